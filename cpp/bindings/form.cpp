@@ -1,0 +1,117 @@
+#include "bindings/bindings.h"
+#include "form/response.h"
+
+namespace efgbnb {
+namespace {
+
+const char* name_of(Recall recall) {
+    constexpr const char* kNames[] = {"perfect", "a-loss", "general", "absent-minded"};
+    return kNames[int(recall)];
+}
+
+void bind_sequences(py::module_& module) {
+    py::class_<SequenceTree> tree(module, "SequenceTree");
+    def_view(tree, "tree_infoset", &SequenceTree::tree_infoset);
+    def_view(tree, "first_action", &SequenceTree::first_action);
+    def_view(tree, "infoset_of_action", &SequenceTree::infoset_of_action);
+    def_view(tree, "infoset_of_point", &SequenceTree::infoset_of_point);
+    def_view(tree, "parent_of_point", &SequenceTree::parent_of_point);
+    def_view(tree, "first_sequence", &SequenceTree::first_sequence);
+    def_view(tree, "point_of_sequence", &SequenceTree::point_of_sequence);
+    def_view(tree, "action_of_sequence", &SequenceTree::action_of_sequence);
+    tree.def_property_readonly("infosets", &SequenceTree::infosets)
+        .def_property_readonly("actions", &SequenceTree::actions)
+        .def_property_readonly("points", &SequenceTree::points)
+        .def_property_readonly("sequences", &SequenceTree::sequences)
+        .def("forgetful_infosets",
+             [](const SequenceTree& self) {
+                 Indices infosets;
+                 for (Index infoset = 0; infoset < self.infosets(); ++infoset)
+                     if (self.forgetful(infoset)) infosets.push_back(infoset);
+                 return to_array(infosets);
+             })
+        .def("recall",
+             [](const SequenceTree& self) {
+                 const auto by_infoset = without_gil([&] { return recall_of_infosets(self); });
+                 const Recall worst = overall_recall(by_infoset);
+                 Indices witnesses;
+                 for (Index infoset = 0; infoset < self.infosets(); ++infoset)
+                     if (worst != Recall::kPerfect && by_infoset[infoset] == worst)
+                         witnesses.push_back(infoset);
+                 return std::pair(name_of(worst), to_array(witnesses));
+             })
+        .def("realization_plan", [](const SequenceTree& self, const Array<double>& behaviour) {
+            return to_array(
+                self.realization_plan(to_reals(behaviour, self.actions(), "behaviour")));
+        });
+
+    py::class_<Indexing> indexing(module, "Indexing");
+    indexing.def(py::init(&index_sequences), WithoutGil())
+        .def_readonly("sequences", &Indexing::sequences);
+    def_view(indexing, "sequence_of_node", &Indexing::sequence_of_node);
+    def_view(indexing, "point_of_node", &Indexing::point_of_node);
+}
+
+void bind_sequence_form(py::module_& module) {
+    py::class_<SequenceForm> form(module, "SequenceForm");
+    def_view(form, "first_entry", &SequenceForm::first_entry);
+    def_view(form, "own_sequence_of_entry", &SequenceForm::own_sequence_of_entry);
+    def_view(form, "payoff_of_entry", &SequenceForm::payoff_of_entry);
+    def_view(form, "error_of_entry", &SequenceForm::error_of_entry);
+    form.def(py::init<const Tree&, Index, bool>(), WithoutGil())
+        .def_readonly("own", &SequenceForm::own)
+        .def_readonly("opponent", &SequenceForm::opponent)
+        .def_readonly("offset", &SequenceForm::offset)
+        .def_readonly("unit", &SequenceForm::unit)
+        .def_readonly("lowest", &SequenceForm::lowest)
+        .def_readonly("highest", &SequenceForm::highest)
+        .def_property_readonly("own_recall",
+                               [](const SequenceForm& self) { return name_of(self.own_recall); })
+        .def_property_readonly(
+            "opponent_recall",
+            [](const SequenceForm& self) { return name_of(self.opponent_recall); })
+        .def_property_readonly("refinement_is_exact", &SequenceForm::refinement_is_exact)
+        .def("payoff_below", &SequenceForm::payoff_below)
+        .def("payoff_above", &SequenceForm::payoff_above)
+        .def("expected_value",
+             [](const SequenceForm& self, const Array<double>& own, const Array<double>& opponent) {
+                 const Reals mine = to_reals(own, self.own.actions(), "own behaviour");
+                 const Reals theirs =
+                     to_reals(opponent, self.opponent.actions(), "opponent behaviour");
+                 return without_gil([&] { return self.expected_value(mine, theirs); });
+             })
+        .def("worth_bounds",
+             [](const SequenceForm& self) {
+                 const WorthBounds bounds = without_gil([&] { return worth_bounds(self); });
+                 return std::pair(to_array(bounds.lower), to_array(bounds.upper));
+             })
+        .def(
+            "best_response",
+            [](const SequenceForm& self, const Array<double>& own_plan, const Stop& stop,
+               double enough) {
+                const Reals plan = to_reals(own_plan, self.own.sequences(), "plan");
+                for (double reach : plan)
+                    if (!(std::abs(reach) <= 2)) throw py::value_error("not a realization plan");
+                const Response response =
+                    without_gil([&] { return best_response(self, plan, stop, enough); });
+                return py::make_tuple(response.floor, response.value,
+                                      to_array(pure_plan(self.opponent, response.choice)));
+            },
+            py::arg("plan"), py::arg("stop"), py::arg("enough") = -kInfinity);
+}
+
+}  // namespace
+
+void bind_form(py::module_& module) {
+    py::class_<Stop>(module, "Stop")
+        .def(py::init<double>(), py::arg("time_limit") = kInfinity)
+        .def("request", &Stop::request)
+        .def_property_readonly("requested", &Stop::requested)
+        .def_property_readonly("due", &Stop::due)
+        .def_property_readonly("elapsed", &Stop::elapsed)
+        .def_property_readonly("remaining", &Stop::remaining);
+    bind_sequences(module);
+    bind_sequence_form(module);
+}
+
+}  // namespace efgbnb

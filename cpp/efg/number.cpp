@@ -1,0 +1,126 @@
+#include "efg/number.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <locale>
+#include <sstream>
+
+#include "efg/tokenizer.h"
+#include "rounding.h"
+
+namespace efgbnb {
+namespace {
+
+constexpr std::string_view kMinusSign = "\xE2\x88\x92";
+// Exact arithmetic expands a number in full, so its length and exponent must be modest.
+constexpr std::size_t kLongestNumber = 1000, kLongestExponent = 4;
+// However few digits were written, a sum further than this from 1 is a mistake.
+constexpr double kLargestRoundingError = 0.025;
+// Numbers printed with six significant digits, or from single precision, can miss 1 by this much.
+constexpr double kSixDigitError = 1e-5;
+
+std::size_t take_digits(std::string_view& text) {
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    text.remove_prefix(digits);
+    return digits;
+}
+
+bool take_any(std::string_view& text, std::string_view characters) {
+    if (text.empty() || characters.find(text[0]) == characters.npos) return false;
+    text.remove_prefix(1);
+    return true;
+}
+
+// NaN if the number is out of a double's normal range.
+double to_double(std::string_view text) {
+    double value = 0;
+#ifdef __cpp_lib_to_chars
+    if (std::from_chars(text.data(), text.data() + text.size(), value).ec != std::errc{})
+        return NAN;
+#else
+    std::istringstream stream{std::string(text)};
+    stream.imbue(std::locale::classic());
+    if (!(stream >> value)) return NAN;
+#endif
+    return value == 0 || std::isnormal(value) ? value : NAN;
+}
+
+// Decides on the digits, since doubles cannot tell 3 x 0.3333333333333333 from 1.
+bool decimals_sum_to_one(std::span<const Number* const> numbers, Index places) {
+    std::vector<std::int64_t> column(places + 1);
+    for (const Number* number : numbers) {
+        const std::string_view text = number->text;
+        const std::size_t point = text.find('.');
+        if (number->value >= 1 && (point == text.npos || (point > 0 && text[point - 1] != '0')))
+            ++column[0];
+        for (Index place = 1; place <= number->places; ++place)
+            column[place] += text[point + place] - '0';
+    }
+    for (Index place = places; place > 0; --place) {
+        if (column[place] % 10 != 0) return false;
+        column[place - 1] += column[place] / 10;
+    }
+    return column[0] == 1;
+}
+
+}  // namespace
+
+Number parse_number(std::string_view word, Index line) {
+    const auto fail = [&](const char* cause) { fail_at(line, excerpt(word) + cause); };
+    if (word.size() > kLongestNumber) fail(" is too long for a number");
+    std::string_view rest = word;
+    bool negative = rest.starts_with(kMinusSign);
+    if (negative) {
+        rest.remove_prefix(kMinusSign.size());
+    } else {
+        negative = rest.starts_with('-');
+        take_any(rest, "+-");
+    }
+    const std::string_view body = rest;
+    Number number;
+    std::size_t digits = take_digits(rest);
+    if (take_any(rest, "/")) {
+        const std::string_view denominator = rest;
+        if (digits == 0 || take_digits(rest) == 0 || !rest.empty()) fail(" is not a number");
+        if (to_double(denominator) == 0) fail(" divides by zero");
+        number.value = to_double(body.substr(0, digits)) / to_double(denominator);
+    } else {
+        if (take_any(rest, ".")) digits += number.places = Index(take_digits(rest));
+        if (digits > 0 && take_any(rest, "eE")) {
+            const int sign = rest.starts_with('-') ? -1 : 1;
+            take_any(rest, "+-");
+            const std::string exponent(rest);
+            if (take_digits(rest) == 0 || !rest.empty()) fail(" is not a number");
+            if (exponent.size() > kLongestExponent) fail(" has too long an exponent");
+            number.places = std::max(0, number.places - sign * std::stoi(exponent));
+        }
+        if (digits == 0 || !rest.empty()) fail(" is not a number");
+        number.value = to_double(body);
+    }
+    if (number.value != 0 && !std::isnormal(number.value))
+        fail(" is outside the range of floating point");
+    if (negative) number.value = -number.value, number.text += '-';
+    number.text += body;
+    return number;
+}
+
+ChanceSum classify_sum(std::span<const Number* const> probabilities, double sum) {
+    Index places = 0;
+    bool plain = true;
+    for (const Number* number : probabilities) {
+        places = std::max(places, number->places);
+        plain &= number->text.find_first_of("/eE") == std::string::npos;
+    }
+    const double terms = double(probabilities.size()), error = std::abs(sum - 1);
+    if (error <= 2 * (terms + 2) * kRounding)
+        return !plain || decimals_sum_to_one(probabilities, places) ? ChanceSum::kOne
+                                                                    : ChanceSum::kRounded;
+    if (places == 0) return ChanceSum::kWrong;
+    // Each number, rounded or cut short, is off by less than one unit in the last place.
+    const double explained = std::max(0.999 * terms * std::pow(10.0, -places), kSixDigitError);
+    return error <= std::min(explained, kLargestRoundingError) ? ChanceSum::kRounded
+                                                               : ChanceSum::kWrong;
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,81 @@
+#include "form/response.h"
+
+#include <functional>
+
+#include "form/response_search.h"
+#include "rounding.h"
+
+namespace efgbnb {
+namespace {
+
+template <class Better>
+Induction induce(const SequenceTree& tree, Reals gain, Better better) {
+    Induction result{std::move(gain), Indices(tree.points())};
+    Reals& worth = result.worth;
+    for (Index point = tree.points(); point-- > 0;) {
+        Index best = tree.first_sequence[point];
+        for (Index s = best + 1; s < tree.first_sequence[point + 1]; ++s)
+            if (better(worth[s], worth[best])) best = s;
+        result.choice[point] = best;
+        worth[tree.parent_of_point[point]] += worth[best];
+    }
+    return result;
+}
+
+}  // namespace
+
+Induction minimise(const SequenceTree& tree, Reals gain) {
+    return induce(tree, std::move(gain), std::less<>());
+}
+
+Induction maximise(const SequenceTree& tree, Reals gain) {
+    return induce(tree, std::move(gain), std::greater<>());
+}
+
+Reals pure_plan(const SequenceTree& tree, const Indices& choice) {
+    Reals plan(tree.sequences());
+    plan[0] = 1;
+    for (Index point = 0; point < tree.points(); ++point)
+        plan[choice[point]] = plan[tree.parent_of_point[point]];
+    return plan;
+}
+
+Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& stop,
+                       double enough) {
+    if (form.opponent_recall == Recall::kAbsentMinded)
+        throw InputError("an absent-minded opponent may have no pure best response");
+    Reals gain = form.gain_by_opponent_sequence(own_plan, -1);
+    Response response;
+    if (form.refinement_is_exact()) {
+        Induction best = minimise(form.opponent, std::move(gain));
+        response = {best.worth[0], best.worth[0], std::move(best.choice)};
+    } else {
+        response = search_response(form.opponent, gain, stop, enough);
+    }
+    response.floor -= kUnderflow, response.value -= kUnderflow;
+    return response;
+}
+
+double ceiling_against(const SequenceForm& form, RealSpan opponent_plan) {
+    return maximise(form.own, form.gain_by_own_sequence(opponent_plan, 1)).worth[0] + kUnderflow;
+}
+
+WorthBounds worth_bounds(const SequenceForm& form) {
+    const SequenceTree& opponent = form.opponent;
+    Reals losses(opponent.sequences(), -kUnderflow), wins(opponent.sequences(), kUnderflow);
+    for (Index t = 0; t < opponent.sequences(); ++t) {
+        for (Index e = form.first_entry[t]; e < form.first_entry[t + 1]; ++e) {
+            losses[t] += std::min(0.0, form.payoff_of_entry[e] - form.error_of_entry[e]);
+            wins[t] += std::max(0.0, form.payoff_of_entry[e] + form.error_of_entry[e]);
+        }
+    }
+    const Induction worst = minimise(opponent, losses), best = minimise(opponent, wins);
+    WorthBounds bounds;
+    for (Index point = 0; point < opponent.points(); ++point) {
+        bounds.lower.push_back(worst.worth[worst.choice[point]]);
+        bounds.upper.push_back(best.worth[best.choice[point]]);
+    }
+    return bounds;
+}
+
+}  // namespace efgbnb

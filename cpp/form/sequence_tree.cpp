@@ -1,0 +1,116 @@
+#include "form/sequence_tree.h"
+
+#include <cmath>
+#include <unordered_map>
+
+namespace efgbnb {
+namespace {
+
+// Finds points by information set and sequence. Most sets have one point, or meet the same point
+// many times running, so the latest is checked before the hash table.
+class PointFinder {
+  public:
+    explicit PointFinder(SequenceTree& tree) : tree_(tree), latest_(tree.infosets(), kNone) {}
+
+    Index operator()(Index infoset, Index parent) {
+        Index& latest = latest_[infoset];
+        if (latest == kNone) return latest = add(infoset, parent);
+        if (tree_.parent_of_point[latest] == parent) return latest;
+        table_.try_emplace(key(infoset, tree_.parent_of_point[latest]), latest);
+        const auto [entry, added] = table_.try_emplace(key(infoset, parent), kNone);
+        if (added) entry->second = add(infoset, parent);
+        return latest = entry->second;
+    }
+
+  private:
+    static std::int64_t key(Index infoset, Index parent) {
+        return std::int64_t{infoset} << 32 | parent;
+    }
+
+    Index add(Index infoset, Index parent) {
+        const Index point = tree_.points();
+        tree_.infoset_of_point.push_back(infoset);
+        tree_.parent_of_point.push_back(parent);
+        for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a) {
+            tree_.point_of_sequence.push_back(point);
+            tree_.action_of_sequence.push_back(a);
+        }
+        tree_.first_sequence.push_back(count(tree_.point_of_sequence));
+        return point;
+    }
+
+    SequenceTree& tree_;
+    Indices latest_;
+    std::unordered_map<std::int64_t, Index> table_;
+};
+
+}  // namespace
+
+Indexing index_sequences(const Tree& tree, Index player) {
+    Indexing result{{}, Indices(tree.nodes()), Indices(tree.nodes(), kNone)};
+    SequenceTree& own = result.sequences;
+    Indices own_infoset(tree.infosets(), kNone);
+    for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
+        if (tree.player_of_infoset[infoset] != player) continue;
+        own_infoset[infoset] = own.infosets();
+        own.infoset_of_action.insert(own.infoset_of_action.end(), tree.width(infoset),
+                                     own.infosets());
+        own.tree_infoset.push_back(infoset);
+        own.first_action.push_back(count(own.infoset_of_action));
+    }
+    PointFinder find_point(own);
+    walk(
+        tree, Index{0},
+        [&](Index node, Index sequence) {
+            result.sequence_of_node[node] = sequence;
+            const Index infoset = tree.infoset_of_node[node];
+            if (infoset != kNone && own_infoset[infoset] != kNone)
+                result.point_of_node[node] = find_point(own_infoset[infoset], sequence);
+        },
+        [&](Index node, Index sequence, Index action) {
+            const Index point = result.point_of_node[node];
+            return point == kNone ? sequence : own.first_sequence[point] + action;
+        });
+    own.points_of_infoset = Groups(own.infoset_of_point, own.infosets());
+    own.points_after_sequence = Groups(own.parent_of_point, own.sequences());
+    return result;
+}
+
+Reals SequenceTree::uniform_behaviour() const {
+    Reals behaviour(actions());
+    for (Index a = 0; a < actions(); ++a) behaviour[a] = 1.0 / width(infoset_of_action[a]);
+    return behaviour;
+}
+
+Reals SequenceTree::realization_plan(RealSpan behaviour) const {
+    Reals plan(sequences());
+    plan[0] = 1;
+    for (Index point = 0; point < points(); ++point) {
+        const double reach = plan[parent_of_point[point]];
+        if (reach == 0) continue;
+        for (Index s = first_sequence[point]; s < first_sequence[point + 1]; ++s)
+            plan[s] = reach * behaviour[action_of_sequence[s]];
+    }
+    return plan;
+}
+
+void SequenceTree::normalise(Reals& behaviour, RealSpan fallback) const {
+    for (Index infoset = 0; infoset < infosets(); ++infoset) {
+        const Index first = first_action[infoset], end = first_action[infoset + 1];
+        double sum = 0;
+        for (Index a = first; a < end; ++a)
+            sum += behaviour[a] = behaviour[a] > 0 ? behaviour[a] : 0;
+        const bool usable = std::isnormal(sum);
+        for (Index a = first; a < end; ++a)
+            behaviour[a] = usable ? behaviour[a] / sum : fallback[a];
+    }
+}
+
+Reals SequenceTree::average_behaviour(RealSpan plan, RealSpan fallback) const {
+    Reals behaviour(actions());
+    for (Index s = 1; s < sequences(); ++s) behaviour[action_of_sequence[s]] += plan[s];
+    normalise(behaviour, fallback);
+    return behaviour;
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,62 @@
+// One player's sequences and decision points.
+#pragma once
+
+#include "game/tree.h"
+
+namespace efgbnb {
+
+// A decision point is an information set together with one sequence that leads to it, so the points
+// are the information sets of the coarsest perfect-recall refinement. Sequence 0 is the empty one.
+// A point's sequences are consecutive, and everything comes after what leads to it.
+//
+// A `behaviour` holds a probability for each of the player's actions, a `plan` the realization
+// probability of each sequence. Information sets and actions are counted for this player alone.
+struct SequenceTree {
+    Indices tree_infoset;     // by information set: its index in the Tree
+    Indices first_action{0};  // by information set, with one entry past the last
+    Indices infoset_of_action;
+
+    Indices infoset_of_point, parent_of_point;
+    Indices first_sequence{1};  // by point, with one entry past the last
+    Indices point_of_sequence{kNone}, action_of_sequence{kNone};
+
+    Groups points_of_infoset, points_after_sequence;
+
+    Index infosets() const { return count(tree_infoset); }
+    Index actions() const { return first_action.back(); }
+    Index points() const { return count(infoset_of_point); }
+    Index sequences() const { return first_sequence.back(); }
+    Index width(Index infoset) const { return first_action[infoset + 1] - first_action[infoset]; }
+    Index parent(Index sequence) const { return parent_of_point[point_of_sequence[sequence]]; }
+
+    // The sequence that plays `action` at `point`.
+    Index sequence(Index point, Index action) const {
+        return first_sequence[point] + action - first_action[infoset_of_point[point]];
+    }
+
+    // Whether several sequences lead to a real choice, which must then be the same after each.
+    bool forgetful(Index infoset) const {
+        return points_of_infoset[infoset].size() > 1 && width(infoset) > 1;
+    }
+
+    Reals uniform_behaviour() const;
+    Reals realization_plan(RealSpan behaviour) const;
+
+    // Clips to non-negative values and rescales every information set to sum to 1. A set left with
+    // no weight takes its probabilities from `fallback`.
+    void normalise(Reals& behaviour, RealSpan fallback) const;
+
+    // The behaviour that averages a plan of the refinement over each set's points, by reach.
+    Reals average_behaviour(RealSpan plan, RealSpan fallback) const;
+};
+
+struct Indexing {
+    SequenceTree sequences;
+    Indices sequence_of_node;  // the player's moves on the way to each node
+    Indices point_of_node;     // kNone where the player does not move
+};
+
+// A player who is not in the game has the empty sequence alone.
+Indexing index_sequences(const Tree& tree, Index player);
+
+}  // namespace efgbnb

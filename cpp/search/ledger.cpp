@@ -1,0 +1,66 @@
+#include "search/ledger.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rounding.h"
+
+namespace efgbnb {
+namespace {
+
+// Scaled gaps smaller than this are lost in the LP solver's own tolerances.
+constexpr double kResolution = 2e-9;
+// Pruning aims just inside the gap asked for, so that rounding cannot carry the result outside it.
+constexpr double kGapShare = 0.9999;
+
+}  // namespace
+
+Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, double relative_gap)
+    : form(game),
+      stop(signal),
+      epsilon_(epsilon),
+      relative_gap_(relative_gap),
+      behaviour_(game.own.uniform_behaviour()),
+      lower_(game.lowest),
+      upper_(game.highest) {
+    // The refinement's response is never weaker than a real one, and takes no search.
+    const Reals gain = form.gain_by_opponent_sequence(form.own.realization_plan(behaviour_), -1);
+    lower_ = std::max(lower(), minimise(form.opponent, gain).worth[0] - kUnderflow);
+    prove(ceiling_against(form, form.opponent.realization_plan(form.opponent.uniform_behaviour())));
+}
+
+double Ledger::offer(Reals behaviour) {
+    form.own.normalise(behaviour, this->behaviour());
+    const double guarantee =
+        best_response(form, form.own.realization_plan(behaviour), stop, lower()).floor;
+    const std::scoped_lock lock(mutex_);
+    if (guarantee > lower_) lower_ = guarantee, behaviour_ = std::move(behaviour);
+    return guarantee;
+}
+
+void Ledger::prove(double bound) {
+    const std::scoped_lock lock(mutex_);
+    if (bound < upper_) upper_ = bound;
+}
+
+Reals Ledger::behaviour() const {
+    const std::scoped_lock lock(mutex_);
+    return behaviour_;
+}
+
+double Ledger::allowed_gap(double lower_payoff) const {
+    return std::max(epsilon_, relative_gap_ * std::abs(lower_payoff));
+}
+
+bool Ledger::closed() const {
+    const double low = form.payoff_below(lower());
+    return form.payoff_above(upper()) - low <= allowed_gap(low);
+}
+
+double Ledger::cutoff() const {
+    const double value = lower(), payoff = form.payoff_below(value);
+    const double gap = kGapShare * allowed_gap(payoff) - 4 * kRounding * std::abs(payoff);
+    return value + std::max(gap / form.unit, kResolution * std::max(1.0, std::abs(value)));
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,48 @@
+// What one solve has proved so far. Every method writes here, from any thread.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+
+#include "form/response.h"
+
+namespace efgbnb {
+
+// Bounds are scaled values. Both are valid at every moment, and only ever improve.
+class Ledger {
+  public:
+    // The gap may be `epsilon` payoff units, or `relative_gap` times the lower bound's size.
+    Ledger(const SequenceForm& form, const Stop& stop, double epsilon, double relative_gap);
+
+    // Keeps a behaviour, once normalised, if it guarantees more than the incumbent. Returns its
+    // guarantee, or something no greater than lower() if that is all that it took to reject it.
+    double offer(Reals behaviour);
+
+    // Records that no strategy guarantees more than `bound`.
+    void prove(double bound);
+
+    double lower() const { return lower_; }
+    double upper() const { return upper_; }
+    Reals behaviour() const;
+
+    // Whether the bounds, as payoffs, are within the gap asked for.
+    bool closed() const;
+
+    // A region whose bound is at most this need not be searched. Its bound still counts toward the
+    // upper bound. The margin over lower() is the gap asked for, or what an LP can resolve.
+    double cutoff() const;
+
+    const SequenceForm& form;
+    const Stop& stop;
+    std::atomic<std::int64_t> nodes = 0;
+
+  private:
+    double allowed_gap(double lower_payoff) const;
+
+    const double epsilon_, relative_gap_;
+    mutable std::mutex mutex_;
+    Reals behaviour_;
+    std::atomic<double> lower_, upper_;
+};
+
+}  // namespace efgbnb

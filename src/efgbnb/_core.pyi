@@ -1,0 +1,111 @@
+"""The compiled core. The headers under cpp/ document each part."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from efgbnb._arrays import Indices, Reals
+from efgbnb.game.game import RecallKind
+from efgbnb.programs.rows import Rows
+
+class Tree:
+    title: str
+    comment: str
+    player_names: list[str]
+    texts: list[str]
+    infoset_of_node: Indices
+    outcome_of_node: Indices
+    label_of_node: Indices
+    line_of_node: Indices
+    player_of_infoset: Indices
+    number_of_infoset: NDArray[np.int64]
+    label_of_infoset: Indices
+    first_action: Indices
+    label_of_action: Indices
+    probability_of_action: Reals
+    text_of_probability: Indices
+    label_of_outcome: Indices
+    payoffs: Reals
+    text_of_payoff: Indices
+    def __init__(self, fields: dict[str, Any], /) -> None: ...
+    def fields(self) -> dict[str, Any]: ...
+    def lookup(self, indices: ArrayLike, /) -> tuple[str, ...]: ...
+    def parents(self) -> Indices: ...
+    def depth(self) -> int: ...
+    def constant_sum_violation(self) -> str: ...
+
+def read_efg(text: bytes, /) -> tuple[Tree, list[str]]: ...
+
+class Stop:
+    requested: bool
+    due: bool
+    elapsed: float
+    remaining: float
+    def __init__(self, time_limit: float = ...) -> None: ...
+    def request(self) -> None: ...
+
+class SequenceTree:
+    infosets: int
+    actions: int
+    points: int
+    sequences: int
+    tree_infoset: Indices
+    first_action: Indices
+    infoset_of_action: Indices
+    infoset_of_point: Indices
+    parent_of_point: Indices
+    first_sequence: Indices
+    point_of_sequence: Indices
+    action_of_sequence: Indices
+    def forgetful_infosets(self) -> Indices: ...
+    def recall(self) -> tuple[RecallKind, Indices]: ...
+    def realization_plan(self, behaviour: Reals, /) -> Reals: ...
+
+class Indexing:
+    sequences: SequenceTree
+    sequence_of_node: Indices
+    point_of_node: Indices
+    def __init__(self, tree: Tree, player: int, /) -> None: ...
+
+class SequenceForm:
+    own: SequenceTree
+    opponent: SequenceTree
+    own_recall: RecallKind
+    opponent_recall: RecallKind
+    refinement_is_exact: bool
+    first_entry: Indices
+    own_sequence_of_entry: Indices
+    payoff_of_entry: Reals
+    error_of_entry: Reals
+    offset: float
+    unit: float
+    lowest: float
+    highest: float
+    def __init__(self, tree: Tree, player: int, refine_opponent: bool, /) -> None: ...
+    def payoff_below(self, value: float, /) -> float: ...
+    def payoff_above(self, value: float, /) -> float: ...
+    def expected_value(self, own: Reals, opponent: Reals, /) -> float: ...
+    def worth_bounds(self) -> tuple[Reals, Reals]: ...
+    def best_response(
+        self, plan: Reals, stop: Stop, enough: float = ...
+    ) -> tuple[float, float, Reals]:
+        """The proved floor, the response's value, and its realization plan."""
+
+def dual_bound(
+    rows: Rows, multipliers: Reals, objective: Reals, lower: Reals, upper: Reals, /
+) -> float: ...
+
+class Ledger:
+    lower: float
+    upper: float
+    closed: bool
+    cutoff: float
+    nodes: int
+    def __init__(
+        self, form: SequenceForm, stop: Stop, epsilon: float, relative_gap: float, /
+    ) -> None: ...
+    def offer(self, behaviour: Reals, /) -> float: ...
+    def prove(self, bound: float, /) -> None: ...
+    def behaviour(self) -> Reals: ...
+    def count_node(self) -> None: ...

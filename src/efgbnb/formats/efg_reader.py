@@ -1,0 +1,29 @@
+"""Reads Gambit's .efg format."""
+
+from __future__ import annotations
+
+import os
+import warnings
+
+from efgbnb import _core
+from efgbnb._text import printable
+from efgbnb.errors import GameError, GameWarning
+from efgbnb.formats.encoding import read_utf8
+from efgbnb.game.game import Game
+
+
+def read_game(path: str | os.PathLike[str]) -> Game:
+    """Read an .efg file. Gzip compression and the text encoding are found from the content.
+
+    Raises GameError, with the file and the line, for a file that cannot be read. Anything that had
+    to be guessed, such as rounded chance probabilities, comes with a GameWarning.
+    """
+    name = printable(os.fspath(path))
+    try:
+        text, encoding_guesses = read_utf8(path)
+        tree, guesses = _core.read_efg(text)
+    except GameError as error:
+        raise GameError(f"{name}: {error}") from error.__cause__
+    for guess in encoding_guesses + guesses:
+        warnings.warn(GameWarning(f"{name}: {guess}"), stacklevel=2)
+    return Game(tree, name)

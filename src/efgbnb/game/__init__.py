@@ -1,0 +1,1 @@
+"""The immutable game, its builder, and strategies."""

@@ -1,0 +1,28 @@
+"""From a game to the sequence form, for the games that have a maxmin problem we can solve."""
+
+from efgbnb import _core
+from efgbnb.errors import GameError
+from efgbnb.game.game import Game
+
+
+def sequence_form(game: Game, player: int, refine_opponent: bool = False) -> _core.SequenceForm:
+    """The game as `player` sees it; raises GameError, with the reason, if it is out of scope."""
+    if not isinstance(game, Game):
+        raise TypeError(f"expected a Game, not {type(game).__name__}; see efgbnb.read_game")
+    if len(game.players) > 2:
+        raise game._error(f"the game has {len(game.players)} players, but at most 2 are supported")
+    player = game._player(player)
+    if not game.is_constant_sum:
+        raise game._error(f"the game is not zero-sum or constant-sum: {game._sum_violation}")
+    try:
+        form = _core.SequenceForm(game._tree, player, refine_opponent)
+    except GameError as error:
+        raise game._error(str(error)) from None
+    if form.opponent_recall == "absent-minded":
+        infoset = game._table(3 - player)[form.opponent.recall()[1][0]]
+        raise game._error(
+            f"the opponent, player {3 - player}, is absent-minded: one play can meet its {infoset} "
+            "twice, so it may have no pure best response. To play against an opponent who "
+            "remembers everything instead, use refine_opponent=True (--refine-opponent)"
+        )
+    return form

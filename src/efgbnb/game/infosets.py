@@ -1,0 +1,62 @@
+"""The names of one player's information sets and actions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from efgbnb import _core
+
+
+class Infoset(NamedTuple):
+    """An information set: its number in the file, its label and its actions' labels."""
+
+    number: int
+    label: str
+    actions: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"information set {self.number}" + (f" ({self.label!r})" if self.label else "")
+
+
+@dataclass(frozen=True)
+class InfosetTable:
+    """A player's information sets in the core's order, stored flat so that it is quick to make."""
+
+    numbers: tuple[int, ...]
+    labels: tuple[str, ...]
+    first_action: tuple[int, ...]
+    action_labels: tuple[str, ...]
+
+    @classmethod
+    def of(cls, tree: _core.Tree, player: int) -> InfosetTable:
+        owned = tree.player_of_infoset == player
+        widths = np.diff(tree.first_action)
+        return cls(
+            tuple(tree.number_of_infoset[owned].tolist()),
+            tree.lookup(tree.label_of_infoset[owned]),
+            (0, *np.cumsum(widths[owned]).tolist()),
+            tree.lookup(tree.label_of_action[np.repeat(owned, widths)]),
+        )
+
+    @cached_property
+    def index_of_number(self) -> dict[int, int]:
+        return {number: index for index, number in enumerate(self.numbers)}
+
+    def actions(self, index: int) -> slice:
+        """Where a set's actions lie in a flat array."""
+        return slice(self.first_action[index], self.first_action[index + 1])
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, index: int) -> Infoset:
+        labels = self.action_labels[self.actions(index)]
+        return Infoset(self.numbers[index], self.labels[index], labels)
+
+    def __iter__(self) -> Iterator[Infoset]:
+        return (self[index] for index in range(len(self)))

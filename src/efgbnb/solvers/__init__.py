@@ -1,0 +1,1 @@
+"""The solving methods, and the parts that they share."""

@@ -1,0 +1,206 @@
+"""One warm HiGHS model. No other module imports highspy.
+
+Nothing returned from here is trusted: callers turn the multipliers into a bound themselves.
+"""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb import _core
+from efgbnb._arrays import Indices, Reals
+
+_Model = highspy.HighsModelStatus
+_BASIS_STATUSES = np.array(
+    [
+        highspy.HighsBasisStatus.kLower,
+        highspy.HighsBasisStatus.kBasic,
+        highspy.HighsBasisStatus.kUpper,
+    ],
+    dtype=object,
+)
+_NO_REALS, _NO_INDICES = np.empty(0), np.empty(0, np.int32)
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DEVEX_PRICING = 1
+_NO_SCALING, _EQUILIBRATION = 0, 2
+
+# A model with this many rows can run long enough for a stop request to be kept waiting. Smaller
+# ones are spared the cost of a callback.
+_INTERRUPTIBLE_ROWS = 2000
+
+
+class Outcome(IntEnum):
+    """Matches LpOutcome in the core."""
+
+    OPTIMAL = 0
+    UNFINISHED = 1  # reached the cutoff or a limit; the multipliers still give a bound
+    INFEASIBLE = 2  # the multipliers are a ray, which proves it if the solver is right
+    FAILED = 3
+
+
+class Solution(NamedTuple):
+    outcome: Outcome
+    values: Reals = _NO_REALS
+    multipliers: Reals = _NO_REALS
+    """By row; positive where the upper side binds."""
+    basic: Indices = _NO_INDICES
+    """The basic columns j, and the basic rows i as -1 - i."""
+    iterations: int = 0
+
+
+class LinearProgram:
+    """A maximisation that is changed in place and re-solved from its last basis.
+
+    HiGHS minimises the negated objective, since it ignores a cutoff when maximising. Make and use
+    an instance on one thread: the scheduler of HiGHS belongs to a thread.
+    """
+
+    def __init__(self, stop: _core.Stop, tolerance: float = 1e-7) -> None:
+        self._stop = stop
+        self._highs: Any = highspy._core._Highs()
+        self._options: dict[str, float | str] = {}
+        self._interruptible = False
+        self._set("output_flag", False)
+        self._set("threads", 1)
+        self._set("presolve", "off")
+        self._set("primal_feasibility_tolerance", tolerance)
+        self._set("dual_feasibility_tolerance", tolerance)
+        self._set("small_matrix_value", 1e-12)
+        # The model is scaled already, and steepest-edge weights are lost with every new row.
+        self._set("simplex_scale_strategy", _NO_SCALING)
+        self._set("simplex_dual_edge_weight_strategy", _DEVEX_PRICING)
+
+    def add_columns(
+        self,
+        objective: Reals,
+        lower: Reals,
+        upper: Reals,
+        starts: Indices = _NO_INDICES,
+        rows: Indices = _NO_INDICES,
+        values: Reals = _NO_REALS,
+    ) -> None:
+        self._check(
+            self._highs.addCols(
+                len(objective), -objective, lower, upper, len(rows), starts, rows, values
+            )
+        )
+
+    def add_rows(
+        self, starts: Indices, columns: Indices, values: Reals, lower: Reals, upper: Reals
+    ) -> None:
+        self._check(
+            self._highs.addRows(len(lower), lower, upper, len(columns), starts, columns, values)
+        )
+
+    def delete_columns(self, columns: Indices) -> None:
+        self._check(self._highs.deleteCols(len(columns), columns))
+
+    def delete_rows(self, rows: Indices) -> None:
+        self._check(self._highs.deleteRows(len(rows), rows))
+
+    def set_column_bounds(self, columns: Indices, lower: Reals, upper: Reals) -> None:
+        self._check(self._highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def set_objective(self, columns: Indices, objective: Reals) -> None:
+        self._check(self._highs.changeColsCost(len(columns), columns, -objective))
+
+    def set_basis(self, columns: NDArray[np.int8], rows: NDArray[np.int8]) -> None:
+        """Statuses are 0 (at the lower bound), 1 (basic) and 2 (at the upper bound)."""
+        basis = highspy.HighsBasis()
+        basis.col_status = _BASIS_STATUSES[columns].tolist()
+        basis.row_status = _BASIS_STATUSES[rows].tolist()
+        # An alien basis costs a factorisation of its own, which only a wrong count calls for.
+        basis.alien = bool(np.count_nonzero(columns == 1) != np.count_nonzero(rows != 1))
+        self._highs.setBasis(basis)
+
+    def solve(self, cutoff: float = -np.inf, primal: bool = False) -> Solution:
+        """Solve, or stop once the optimum is known to be at most `cutoff`.
+
+        `primal` picks the primal simplex, which suits a changed objective. A failure is retried
+        once from cold.
+        """
+        self._set("objective_bound", -cutoff)
+        self._set("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+        solution = self._run()
+        if solution.outcome == Outcome.FAILED and not self._stop.due:
+            return self.solve_cold()
+        return solution
+
+    def solve_cold(self) -> Solution:
+        """Solve to the end without the last basis, and with the solver's own scaling."""
+        self._highs.clearSolver()
+        self._set("objective_bound", np.inf)
+        self._set("simplex_strategy", _DUAL_SIMPLEX)
+        self._set("simplex_scale_strategy", _EQUILIBRATION)
+        solution = self._run()
+        self._set("simplex_scale_strategy", _NO_SCALING)
+        return solution
+
+    def _run(self) -> Solution:
+        highs = self._highs
+        self._arm_limits()
+        highs.run()
+        status = highs.getModelStatus()
+        iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        if status == _Model.kInfeasible:
+            _, found, ray = highs.getDualRay()
+            if not found:
+                return Solution(Outcome.FAILED, iterations=iterations)
+            return Solution(Outcome.INFEASIBLE, _NO_REALS, -ray, self._basic(), iterations)
+        solution = highs.getSolution()
+        if status == _Model.kOptimal and solution.value_valid and solution.dual_valid:
+            outcome, values = Outcome.OPTIMAL, _reals(solution.col_value)
+        elif solution.dual_valid and (status == _Model.kObjectiveBound or self._stop.due):
+            outcome, values = Outcome.UNFINISHED, _NO_REALS
+        else:
+            return Solution(Outcome.FAILED, iterations=iterations)
+        return Solution(outcome, values, -_reals(solution.row_dual), self._basic(), iterations)
+
+    def _basic(self) -> Indices:
+        status, basic = self._highs.getBasicVariables()
+        return _NO_INDICES if status == highspy.HighsStatus.kError else basic
+
+    def _arm_limits(self) -> None:
+        rows = self._highs.getNumRow()
+        # Far more than a sound solve takes; it ends the rare one that cycles.
+        self._set("simplex_iteration_limit", 20_000 + 50_000 * (rows // 1000))
+        if (remaining := self._stop.remaining) < np.inf:
+            # HiGHS counts its limit over all runs of the object.
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(remaining, 0))
+        if rows >= _INTERRUPTIBLE_ROWS and not self._interruptible:
+            self._interrupt_on(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+
+    def _interrupt_on(self, event: highspy.cb.HighsCallbackType) -> None:
+        stop = self._stop
+
+        def poll(
+            kind: object,
+            message: str,
+            output: object,
+            reply: highspy.cb.HighsCallbackInput,
+            data: object,
+        ) -> None:
+            reply.user_interrupt = stop.requested
+
+        self._interruptible = True
+        self._highs.setCallback(poll, None)
+        self._highs.startCallback(event)
+
+    def _set(self, option: str, value: float | str) -> None:
+        if self._options.get(option) != value:
+            self._check(self._highs.setOptionValue(option, value))
+            self._options[option] = value
+
+    @staticmethod
+    def _check(status: highspy.HighsStatus) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused a change to its model")
+
+
+def _reals(numbers: list[float]) -> Reals:
+    return np.fromiter(numbers, np.float64, len(numbers))

@@ -1,0 +1,138 @@
+"""One solve: runs a method on worker threads, watches it, and makes the result."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from efgbnb import _core
+from efgbnb.game.form import sequence_form
+from efgbnb.game.game import Game
+from efgbnb.game.strategy import Strategy
+from efgbnb.result import Progress, Result, Status
+from efgbnb.solvers.settings import Settings
+
+Worker: TypeAlias = Callable[[], Status | None]
+"""Searches until it is done or `Run.stop` is due. Returns the limit that it hit, if any other."""
+
+ProgressCallback: TypeAlias = Callable[[Progress], object]
+
+_POLL_SECONDS = 0.1
+_HISTORY_SAMPLES = 400
+
+
+class Run:
+    """What the methods share. They work on scaled values and report through `ledger`."""
+
+    def __init__(self, game: Game, player: int, settings: Settings) -> None:
+        self.stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
+        self.form = sequence_form(game, player, settings.refine_opponent)
+        self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
+        self.game, self.player, self.settings = game, int(player), settings
+        self._history = [self.progress()]
+        self._sample_seconds = 0.0
+
+    @property
+    def lp_tolerance(self) -> float:
+        """A feasibility tolerance that is negligible beside the gap asked for."""
+        return min(1e-7, max(1e-10, 1e-4 * (self.ledger.cutoff - self.ledger.lower)))
+
+    def progress(self) -> Progress:
+        return Progress(
+            seconds=self.stop.elapsed,
+            nodes=self.ledger.nodes,
+            lower_bound=self.form.payoff_below(self.ledger.lower),
+            upper_bound=self.form.payoff_above(self.ledger.upper),
+        )
+
+    def supervise(self, workers: Sequence[Worker], callback: ProgressCallback | None) -> Result:
+        """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
+        crew = _Crew(workers, self.stop)
+        try:
+            crew.start()
+            while not crew.wait(_POLL_SECONDS):
+                progress = self.progress()
+                self._record(progress)
+                if callback is not None and callback(progress) is True:
+                    self.stop.request()
+        except KeyboardInterrupt:
+            self.stop.request()
+        except BaseException:
+            self.stop.request()
+            raise
+        finally:
+            crew.join()
+        if crew.errors:
+            raise crew.errors[0]
+        return self._result(crew.limits)
+
+    def _record(self, progress: Progress) -> None:
+        last = self._history[-1]
+        moved = (progress.lower_bound, progress.upper_bound) != (last.lower_bound, last.upper_bound)
+        if moved and progress.seconds >= last.seconds + self._sample_seconds:
+            self._history.append(progress)
+        if len(self._history) >= _HISTORY_SAMPLES:
+            del self._history[1::2]
+            self._sample_seconds = 2 * progress.seconds / _HISTORY_SAMPLES
+
+    def _status(self, limits: Sequence[Status]) -> Status:
+        if self.ledger.closed:
+            return "optimal"
+        if self.stop.requested:
+            return "interrupted"
+        if limits:
+            return limits[0]
+        return "time_limit" if self.stop.due else "numerical_limit"
+
+    def _result(self, limits: Sequence[Status]) -> Result:
+        final = self.progress()
+        return Result(
+            status=self._status(limits),
+            player=self.player,
+            lower_bound=final.lower_bound,
+            upper_bound=final.upper_bound,
+            strategy=Strategy(self.player, self.game._table(self.player), self.ledger.behaviour()),
+            nodes=final.nodes,
+            seconds=final.seconds,
+            settings=self.settings,
+            history=(*self._history, final),
+        )
+
+
+class _Crew:
+    """Worker threads. An error in one stops the rest, and is kept for the caller to raise."""
+
+    def __init__(self, workers: Sequence[Worker], stop: _core.Stop) -> None:
+        self.limits: list[Status] = []
+        self.errors: list[BaseException] = []
+        self._stop = stop
+        # Events, since a Ctrl-C inside Thread.join can mark a running thread as ended.
+        self._finished = [threading.Event() for _ in workers]
+        self._threads = [
+            threading.Thread(target=self._work, args=job, name="efgbnb")
+            for job in zip(workers, self._finished, strict=True)
+        ]
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def wait(self, seconds: float) -> bool:
+        return all(finished.wait(seconds) for finished in self._finished)
+
+    def join(self) -> None:
+        for thread in self._threads:
+            if thread.is_alive():
+                thread.join()
+
+    def _work(self, worker: Worker, finished: threading.Event) -> None:
+        try:
+            if limit := worker():
+                self.limits.append(limit)
+        except BaseException as error:
+            self.errors.append(error)
+            self._stop.request()
+        finally:
+            finished.set()
