@@ -1,0 +1,65 @@
+"""The `efgbnb` command: arguments and printing only.
+
+Each command is a module whose `register(commands)` adds a subparser and sets its `run`, a function
+from the parsed arguments to the exit status. `run` imports what it needs, so that a command does
+not pay for the others. `main` prints any GameError or GameWarning.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from efgbnb.cli import console, info
+from efgbnb.cli.arguments import Exit, Parser, ShowVersion
+from efgbnb.errors import GameError, GameWarning
+
+_COMMANDS = (info,)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    if "numpy" not in sys.modules:
+        # No command does dense linear algebra, and starting a thread per core slows the import.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    console.prepare()
+    try:
+        status = _run(argv)
+        console.flush()
+        return status
+    except GameError as error:
+        console.note(f"efgbnb: error: {error}")
+        return Exit.BAD_INPUT
+    except MemoryError:
+        console.note("efgbnb: error: out of memory")
+        return Exit.FAILED
+    except KeyboardInterrupt:
+        console.note("efgbnb: interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        return Exit.CLOSED_PIPE
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = Parser(
+        prog="efgbnb",
+        description="Maxmin strategies, with proved bounds, in games with imperfect recall.",
+    )
+    parser.add_argument("--version", action=ShowVersion)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.register(commands)
+    try:
+        arguments = parser.parse_args(argv)
+    except SystemExit as stop:
+        return Exit.BAD_INPUT if stop.code else Exit.OK
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GameWarning)
+        warnings.showwarning = _show_warning
+        return int(arguments.run(arguments))
+
+
+def _show_warning(message: Warning | str, *details: object, **more: object) -> None:
+    console.note(f"efgbnb: warning: {message}")

@@ -1,0 +1,63 @@
+"""What the commands' parsers share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from enum import IntEnum
+from typing import Any, NoReturn, TypeAlias
+
+from efgbnb._text import printable
+from efgbnb.cli import console
+from efgbnb.errors import GameError
+
+Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+
+
+class Exit(IntEnum):
+    OK = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    LIMIT = 3
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+class Parser(argparse.ArgumentParser):
+    """Refuses abbreviated flags, since a new flag could change what one means."""
+
+    def __init__(self, **options: Any) -> None:  # noqa: ANN401
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
+class ShowVersion(argparse.Action):
+    """Looks the version up only when asked, since that is slow."""
+
+    def __init__(self, option_strings: list[str], dest: str) -> None:
+        super().__init__(option_strings, dest, nargs=0, help="show the version and exit")
+
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> NoReturn:  # type: ignore[override]
+        from importlib import metadata
+
+        try:
+            console.show(f"efgbnb {metadata.version('efgbnb')}")
+        except metadata.PackageNotFoundError:
+            console.show("efgbnb (not installed)")
+        parser.exit()
+
+
+def add_game(parser: Parser) -> None:
+    parser.add_argument("game", metavar="GAME", help="an .efg file, perhaps compressed with gzip")
+
+
+def check_output(path: str, *inputs: str) -> None:
+    """Refuse, before any work, an output file that cannot be written or is one of the inputs."""
+    from efgbnb.formats.atomic import check_writable
+
+    for source in inputs:
+        if os.path.isfile(source) and os.path.isfile(path) and os.path.samefile(source, path):
+            raise GameError(f"{path}: the output would overwrite the input {source}")
+    check_writable(path)

@@ -1,0 +1,86 @@
+"""`efgbnb info`: a game's sizes, and what each player forgets."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from efgbnb._text import printable
+from efgbnb.cli import console
+from efgbnb.cli.arguments import Commands, Exit, add_game
+
+if TYPE_CHECKING:
+    from efgbnb.game.game import Game
+
+_INFOSETS_SHOWN = 5
+_RECALL = {
+    "perfect": "perfect",
+    "a-loss": "A-loss (all that is forgotten traces back to the player's own actions)",
+    "general": "general (the player forgets things that it saw)",
+    "absent-minded": "absent-minded (one play can meet the same information set twice)",
+}
+
+
+def register(commands: Commands) -> None:
+    summary = "show a game's sizes and each player's kind of recall"
+    parser = commands.add_parser("info", help=summary, description=summary.capitalize() + ".")
+    add_game(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from efgbnb.formats.efg_reader import read_game
+
+    game = read_game(arguments.game)
+    facts = _facts(game)
+    if arguments.json:
+        console.show_json(facts)
+    else:
+        _show(game, facts)
+    return Exit.OK
+
+
+def _facts(game: Game) -> dict[str, Any]:
+    players = []
+    for player, name in enumerate(game.players, 1):
+        recall = game.recall(player)
+        players.append(
+            {
+                "player": player,
+                "name": name,
+                "infosets": len(game._table(player)),
+                "sequences": game.num_sequences(player),
+                "recall": recall.kind,
+                "recall_infosets": list(recall.infosets),
+            }
+        )
+    return {
+        "title": game.title,
+        "nodes": game.num_nodes,
+        "leaves": game.num_leaves,
+        "depth": game.depth,
+        "constant_sum": game.is_constant_sum,
+        "players": players,
+    }
+
+
+def _show(game: Game, facts: dict[str, Any]) -> None:
+    def row(name: str, value: object) -> None:
+        console.show(f"{name:<20}{printable(str(value))}".rstrip())
+
+    row("title", game.title)
+    for size in ("nodes", "leaves", "depth"):
+        row(size, f"{facts[size]:,}")
+    row("constant-sum", "yes" if game.is_constant_sum else f"no: {game._sum_violation}")
+    for player in facts["players"]:
+        console.show()
+        row(f"player {player['player']}", player["name"])
+        row("  information sets", f"{player['infosets']:,}")
+        row("  sequences", f"{player['sequences']:,}")
+        row("  recall", _RECALL[player["recall"]])
+        table, numbers = game._table(player["player"]), player["recall_infosets"]
+        for place, number in enumerate(numbers[:_INFOSETS_SHOWN]):
+            row("" if place else "  shown by", table[table.index_of_number[number]])
+        if len(numbers) > _INFOSETS_SHOWN:
+            row("", f"and {len(numbers) - _INFOSETS_SHOWN:,} more; --json lists them all")

@@ -1,0 +1,120 @@
+"""Writes a file whole or not at all."""
+
+from __future__ import annotations
+
+import errno
+import gzip
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, TypeAlias
+
+from efgbnb.errors import GameError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+_MOST_LINKS = 40
+_GZIP_LEVEL = 6
+
+
+def write_text(path: FilePath, pieces: Iterable[str]) -> None:
+    """Write UTF-8 text as `replacing` does, compressed if the name ends in .gz."""
+    with replacing(path) as file:
+        if os.fspath(path).lower().endswith(".gz"):
+            # No name and no time in the header, so that the same text gives the same bytes.
+            with gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) as packed:
+                packed.writelines(piece.encode() for piece in pieces)
+        else:
+            file.writelines(piece.encode() for piece in pieces)
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` if the block ends well, and is removed otherwise.
+
+    A symbolic link stays, and its target is replaced. A device, a pipe or /dev/stdout cannot be
+    replaced, and is written to directly. Raises GameError, naming the path, if writing fails.
+    """
+    with _naming(path):
+        if (descriptor := _descriptor(path)) is not None:
+            with open(descriptor, "wb", closefd=False) as file:
+                yield file
+        elif _is_stream(path):
+            with open(path, "wb") as file:
+                yield file
+        else:
+            target = os.path.realpath(path)
+            with _temporary_beside(target) as file:
+                with suppress(OSError):  # there is no earlier file, or the disk has no permissions
+                    os.chmod(file.name, stat.S_IMODE(os.stat(target).st_mode))
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+                file.close()
+                os.replace(file.name, target)
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise now the GameError that `replacing` would raise after long work. Changes nothing."""
+    with _naming(path):
+        if (descriptor := _descriptor(path)) is not None:
+            os.write(descriptor, b"")
+        elif not _is_stream(path):
+            with _temporary_beside(os.path.realpath(path)):
+                pass
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
+    name = os.fspath(path)
+    if not name or "\0" in name:
+        raise GameError(f"{name!r} is not a file name")
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        missing = isinstance(error, FileNotFoundError)
+        cause = "its folder does not exist" if missing else error.strerror
+        raise GameError(f"{name}: cannot write the file: {cause}") from error
+
+
+def _descriptor(path: FilePath) -> int | None:
+    """The open file of this process that `path` stands for, as /dev/stdout does.
+
+    Opening such a path anew would truncate a file that the shell has opened for appending.
+    """
+    name = os.fspath(path)
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(os.path.dirname(name))
+        if folder in ("/dev/fd", f"/proc/{os.getpid()}/fd") and os.path.basename(name).isdecimal():
+            return int(os.path.basename(name))
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def _is_stream(path: FilePath) -> bool:
+    """Whether `path` is a device or a pipe. Raises OSError if it may not be written."""
+    if not os.path.basename(path) or os.path.isdir(path):
+        raise OSError(errno.EISDIR, "this is a folder")
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        return False
+    if not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    return not stat.S_ISREG(mode)
+
+
+@contextmanager
+def _temporary_beside(target: str) -> Iterator[BinaryIO]:
+    name = os.path.join(os.path.dirname(target), f".efgbnb-{os.urandom(8).hex()}.tmp")
+    try:
+        with open(name, "xb") as file:
+            yield file
+    finally:
+        with suppress(OSError):
+            os.unlink(name)

@@ -1,0 +1,95 @@
+"""The exact numbers behind a game's payoffs and chance probabilities.
+
+A tree stores each number as a double and, optionally, as the text that it was written in. The text
+is the exact value; a number without one means its double's shortest decimal spelling.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import TypeAlias
+
+import numpy as np
+
+from efgbnb import _core
+from efgbnb._arrays import Indices, Reals
+from efgbnb.errors import GameError
+
+Number: TypeAlias = int | float | Fraction | Decimal | str
+
+# The reader's grammar and limits, so that any number in a game can be written and read back.
+_SPELLING = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?)", re.ASCII)
+_LONGEST_SPELLING = 1000
+_SMALLEST, _LARGEST = Fraction(sys.float_info.min), int(sys.float_info.max)
+
+
+def spell(number: object) -> str:
+    """A number given in Python, as .efg text that `parse` then checks."""
+    if isinstance(number, Rational) and not isinstance(number, bool):
+        if max(abs(int(number.numerator)), int(number.denominator)) > _LARGEST:
+            raise GameError("a number has parts outside the range of floating point")
+        return str(number)
+    if isinstance(number, str | float | np.floating | Decimal):
+        return str(number).strip()
+    raise GameError(f"{number!r} is not a number")
+
+
+def parse(text: str) -> Fraction:
+    """The value of an integer, a decimal or a fraction. A double can stand for it."""
+    if len(text) > _LONGEST_SPELLING:
+        raise GameError(f"'{text[:40]}...' is too long for a number")
+    if not _SPELLING.fullmatch(text):
+        raise GameError(f"{text!r} is not a finite number, written like 2, -0.5, 1e-3 or 1/3")
+    try:
+        value = Fraction(text)
+    except ZeroDivisionError:
+        raise GameError(f"{text!r} divides by zero") from None
+    parts = [abs(value), *map(int, text.lstrip("+-").split("/"))] if "/" in text else [abs(value)]
+    if any(part and not _SMALLEST <= part <= _LARGEST for part in parts):
+        raise GameError(f"{text!r} is outside the range of floating point")
+    return value
+
+
+def spellings(tree: _core.Tree, values: Reals, texts: Indices) -> list[str]:
+    """The exact text of some of a tree's numbers."""
+    pairs = zip(tree.lookup(texts), values.tolist(), strict=True)
+    return [text or repr(value) for text, value in pairs]
+
+
+def exact_payoffs(tree: _core.Tree) -> list[tuple[Fraction, ...]]:
+    """Each outcome's payoffs, by player."""
+    flat = _fractions(spellings(tree, tree.payoffs, tree.text_of_payoff))
+    players = len(tree.player_names)
+    return [tuple(flat[first : first + players]) for first in range(0, len(flat), players)]
+
+
+def exact_probabilities(tree: _core.Tree) -> dict[int, list[Fraction]]:
+    """Each chance set's probabilities, divided by their sum, under the set's index in the tree."""
+    first_action, values, texts = (
+        tree.first_action,
+        tree.probability_of_action,
+        tree.text_of_probability,
+    )
+    known: dict[tuple[str, ...], list[Fraction]] = {}
+    result = {}
+    for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():
+        actions = slice(first_action[infoset], first_action[infoset + 1])
+        written = tuple(spellings(tree, values[actions], texts[actions]))
+        if written not in known:
+            known[written] = normalised([Fraction(text) for text in written])
+        result[infoset] = known[written]
+    return result
+
+
+def normalised(weights: list[Fraction]) -> list[Fraction]:
+    total = sum(weights)
+    return weights if total == 1 else [weight / total for weight in weights]
+
+
+def _fractions(texts: list[str]) -> list[Fraction]:
+    value_of_text = {text: Fraction(text) for text in set(texts)}
+    return [value_of_text[text] for text in texts]
