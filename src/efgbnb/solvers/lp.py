@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from efgbnb import _core
 from efgbnb._arrays import Indices, Reals
 
+MIP_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
+
 _Model = highspy.HighsModelStatus
 _BASIS_STATUSES = np.array(
     [
