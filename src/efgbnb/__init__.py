@@ -5,15 +5,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from efgbnb.errors import GameError, GameWarning
+    from efgbnb.evaluation import Evaluation, evaluate, expected_value
     from efgbnb.formats.efg_reader import read_game
+    from efgbnb.formats.efg_writer import write_game
+    from efgbnb.formats.result_file import read_result, write_result
     from efgbnb.game.builder import GameBuilder
     from efgbnb.game.game import Game, Recall
     from efgbnb.game.infosets import Infoset
     from efgbnb.game.strategy import Strategy
+    from efgbnb.game.transforms import refine
     from efgbnb.result import Progress, Result
     from efgbnb.solvers.solve import solve
 
 __all__ = [
+    "Evaluation",
     "Game",
     "GameBuilder",
     "GameError",
@@ -23,12 +28,19 @@ __all__ = [
     "Recall",
     "Result",
     "Strategy",
+    "evaluate",
+    "expected_value",
     "read_game",
+    "read_result",
+    "refine",
     "solve",
+    "write_game",
+    "write_result",
 ]
 
 # Names load on first use, so that the command can start, and set up NumPy, before importing it.
 _MODULE_OF_NAME = {
+    "Evaluation": "evaluation",
     "Game": "game.game",
     "GameBuilder": "game.builder",
     "GameError": "errors",
@@ -38,8 +50,14 @@ _MODULE_OF_NAME = {
     "Recall": "game.game",
     "Result": "result",
     "Strategy": "game.strategy",
+    "evaluate": "evaluation",
+    "expected_value": "evaluation",
     "read_game": "formats.efg_reader",
+    "read_result": "formats.result_file",
+    "refine": "game.transforms",
     "solve": "solvers.solve",
+    "write_game": "formats.efg_writer",
+    "write_result": "formats.result_file",
 }
 
 if not TYPE_CHECKING:

@@ -12,11 +12,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from efgbnb.cli import console, info
+from efgbnb.cli import console, evaluate, info, solve
 from efgbnb.cli.arguments import Exit, Parser, ShowVersion
 from efgbnb.errors import GameError, GameWarning
 
-_COMMANDS = (info,)
+_COMMANDS = (solve, evaluate, info)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

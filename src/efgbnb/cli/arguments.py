@@ -39,7 +39,7 @@ class ShowVersion(argparse.Action):
     def __init__(self, option_strings: list[str], dest: str) -> None:
         super().__init__(option_strings, dest, nargs=0, help="show the version and exit")
 
-    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> NoReturn:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> NoReturn:
         from importlib import metadata
 
         try:
@@ -51,6 +51,22 @@ class ShowVersion(argparse.Action):
 
 def add_game(parser: Parser) -> None:
     parser.add_argument("game", metavar="GAME", help="an .efg file, perhaps compressed with gzip")
+
+
+def add_time_limit(parser: Parser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+
+
+def add_refine_opponent(parser: Parser) -> None:
+    parser.add_argument(
+        "--refine-opponent",
+        action="store_true",
+        help="play against an opponent who remembers all that it saw and did",
+    )
+
+
+def exit_status(status: str) -> Exit:
+    return {"optimal": Exit.OK, "interrupted": Exit.INTERRUPTED}.get(status, Exit.LIMIT)
 
 
 def check_output(path: str, *inputs: str) -> None:

@@ -36,6 +36,14 @@ def flush() -> None:
         print(end="", flush=True)
 
 
+def is_output(path: str) -> bool:
+    """Whether a file that was written is standard output itself."""
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(1))
+    except OSError:
+        return False
+
+
 def note(line: str) -> None:
     """Print to standard error. A run is worth more than its notes, so failure is ignored."""
     if sys.stderr is None:

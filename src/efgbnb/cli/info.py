@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from efgbnb._text import printable
 from efgbnb.cli import console
 from efgbnb.cli.arguments import Commands, Exit, add_game
+from efgbnb.cli.report import show_row
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
@@ -66,21 +66,18 @@ def _facts(game: Game) -> dict[str, Any]:
 
 
 def _show(game: Game, facts: dict[str, Any]) -> None:
-    def row(name: str, value: object) -> None:
-        console.show(f"{name:<20}{printable(str(value))}".rstrip())
-
-    row("title", game.title)
+    show_row("title", game.title)
     for size in ("nodes", "leaves", "depth"):
-        row(size, f"{facts[size]:,}")
-    row("constant-sum", "yes" if game.is_constant_sum else f"no: {game._sum_violation}")
+        show_row(size, f"{facts[size]:,}")
+    show_row("constant-sum", "yes" if game.is_constant_sum else f"no: {game._sum_violation}")
     for player in facts["players"]:
         console.show()
-        row(f"player {player['player']}", player["name"])
-        row("  information sets", f"{player['infosets']:,}")
-        row("  sequences", f"{player['sequences']:,}")
-        row("  recall", _RECALL[player["recall"]])
+        show_row(f"player {player['player']}", player["name"])
+        show_row("  information sets", f"{player['infosets']:,}")
+        show_row("  sequences", f"{player['sequences']:,}")
+        show_row("  recall", _RECALL[player["recall"]])
         table, numbers = game._table(player["player"]), player["recall_infosets"]
         for place, number in enumerate(numbers[:_INFOSETS_SHOWN]):
-            row("" if place else "  shown by", table[table.index_of_number[number]])
+            show_row("" if place else "  shown by", table[table.index_of_number[number]])
         if len(numbers) > _INFOSETS_SHOWN:
-            row("", f"and {len(numbers) - _INFOSETS_SHOWN:,} more; --json lists them all")
+            show_row("", f"and {len(numbers) - _INFOSETS_SHOWN:,} more; --json lists them all")

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias, TypeGuard
 from efgbnb import _core
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.game.game import Game
-from efgbnb.game.numbers import Number, parse, spell
+from efgbnb.game.numbers import Number, parse, rounding_explains, spell
 
 Payoffs: TypeAlias = Number | Iterable[Number]
 
@@ -231,19 +231,15 @@ class GameBuilder:
 
     def _is_rounded(self, spelled: tuple[str, ...]) -> bool:
         """Whether probabilities miss 1 by more than the noise of arithmetic on floats."""
-        for text in spelled:
-            if self._values[text] < 0:
+        values = [self._values[text] for text in spelled]
+        for text, value in zip(spelled, values, strict=True):
+            if value < 0:
                 raise GameError(f"the chance probability {text} is negative")
-        total = sum(self._values[text] for text in spelled)
-        if abs(total - 1) <= 2 * (len(spelled) + 2) * sys.float_info.epsilon:
+        if abs(sum(values, Fraction(-1))) <= 2 * (len(spelled) + 2) * sys.float_info.epsilon:
             return False
-        # The reader owns the rule for what rounding can explain, so it judges this one node.
-        moves = "".join(f'"" {text} ' for text in spelled)
-        game = f'EFG 2 R "" {{ "" }} c "" 1 {{ {moves}}} 0' + ' t "" 0' * len(spelled)
-        try:
-            _core.read_efg(game.encode())
-        except GameError as error:
-            raise GameError(str(error).removeprefix("line 1: ")) from None
+        if not rounding_explains(spelled):
+            total = sum(map(float, values))
+            raise GameError(f"the chance probabilities sum to {total:.15g}, not 1")
         return True
 
     def _preorder(self) -> Iterator[_Content]:

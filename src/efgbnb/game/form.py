@@ -2,13 +2,12 @@
 
 from efgbnb import _core
 from efgbnb.errors import GameError
-from efgbnb.game.game import Game
+from efgbnb.game.game import Game, require_game
 
 
 def sequence_form(game: Game, player: int, refine_opponent: bool = False) -> _core.SequenceForm:
     """The game as `player` sees it; raises GameError, with the reason, if it is out of scope."""
-    if not isinstance(game, Game):
-        raise TypeError(f"expected a Game, not {type(game).__name__}; see efgbnb.read_game")
+    require_game(game)
     if len(game.players) > 2:
         raise game._error(f"the game has {len(game.players)} players, but at most 2 are supported")
     player = game._player(player)

@@ -105,3 +105,9 @@ class Game:
         ):
             raise self._error(f"there is no player {player!r}; the players are 1 to {players}")
         return int(player)
+
+
+def require_game(game: object) -> None:
+    """Catch the slip of passing a path, or anything else, where a game belongs."""
+    if not isinstance(game, Game):
+        raise TypeError(f"expected a Game, not {type(game).__name__}; see efgbnb.read_game")

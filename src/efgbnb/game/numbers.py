@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -23,7 +24,7 @@ Number: TypeAlias = int | float | Fraction | Decimal | str
 
 # The reader's grammar and limits, so that any number in a game can be written and read back.
 _SPELLING = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?)", re.ASCII)
-_LONGEST_SPELLING = 1000
+LONGEST_SPELLING = 1000
 _SMALLEST, _LARGEST = Fraction(sys.float_info.min), int(sys.float_info.max)
 
 
@@ -40,7 +41,7 @@ def spell(number: object) -> str:
 
 def parse(text: str) -> Fraction:
     """The value of an integer, a decimal or a fraction. A double can stand for it."""
-    if len(text) > _LONGEST_SPELLING:
+    if len(text) > LONGEST_SPELLING:
         raise GameError(f"'{text[:40]}...' is too long for a number")
     if not _SPELLING.fullmatch(text):
         raise GameError(f"{text!r} is not a finite number, written like 2, -0.5, 1e-3 or 1/3")
@@ -48,10 +49,22 @@ def parse(text: str) -> Fraction:
         value = Fraction(text)
     except ZeroDivisionError:
         raise GameError(f"{text!r} divides by zero") from None
-    parts = [abs(value), *map(int, text.lstrip("+-").split("/"))] if "/" in text else [abs(value)]
-    if any(part and not _SMALLEST <= part <= _LARGEST for part in parts):
+    parts = [value, *map(Fraction, text.split("/"))] if "/" in text else [value]
+    if any(part and not _SMALLEST <= abs(part) <= _LARGEST for part in parts):
         raise GameError(f"{text!r} is outside the range of floating point")
     return value
+
+
+def rounding_explains(probabilities: Sequence[str]) -> bool:
+    """Whether probabilities sum to 1, or miss it by no more than their digits explain."""
+    # The reader owns this rule, so it judges a game of one chance node.
+    moves = "".join(f'"" {text} ' for text in probabilities)
+    game = f'EFG 2 R "" {{ "" }} c "" 1 {{ {moves}}} 0' + ' t "" 0' * len(probabilities)
+    try:
+        _core.read_efg(game.encode())
+    except GameError:
+        return False
+    return True
 
 
 def spellings(tree: _core.Tree, values: Reals, texts: Indices) -> list[str]:
@@ -69,11 +82,8 @@ def exact_payoffs(tree: _core.Tree) -> list[tuple[Fraction, ...]]:
 
 def exact_probabilities(tree: _core.Tree) -> dict[int, list[Fraction]]:
     """Each chance set's probabilities, divided by their sum, under the set's index in the tree."""
-    first_action, values, texts = (
-        tree.first_action,
-        tree.probability_of_action,
-        tree.text_of_probability,
-    )
+    first_action = tree.first_action.tolist()
+    values, texts = tree.probability_of_action, tree.text_of_probability
     known: dict[tuple[str, ...], list[Fraction]] = {}
     result = {}
     for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():

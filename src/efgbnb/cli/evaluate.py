@@ -1,0 +1,96 @@
+"""`efgbnb evaluate`: what a saved strategy guarantees."""
+
+from __future__ import annotations
+
+import argparse
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from efgbnb.cli import console, report
+from efgbnb.cli.arguments import (
+    Commands,
+    add_game,
+    add_refine_opponent,
+    add_time_limit,
+    exit_status,
+)
+from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from efgbnb.evaluation import Evaluation
+    from efgbnb.game.game import Game
+
+
+def register(commands: Commands) -> None:
+    summary = "find what a saved strategy guarantees, and the opponent's best response"
+    parser = commands.add_parser("evaluate", help=summary, description=summary.capitalize() + ".")
+    add_game(parser)
+    add = parser.add_argument
+    add("strategy", metavar="STRATEGY", help="a saved result, or just its JSON list of entries")
+    add("--player", type=int, metavar="N", help="whose strategy a bare list is (default: 1)")
+    add("--exact", action="store_true", help="use rational arithmetic on the files' own numbers")
+    add_time_limit(parser)
+    add_refine_opponent(parser)
+    add("--json", action="store_true", help="print JSON")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from efgbnb.evaluation import evaluate
+    from efgbnb.formats.efg_reader import read_game
+    from efgbnb.formats.result_file import read_strategy
+    from efgbnb.game.behaviour import check_labels
+
+    game = read_game(arguments.game)
+    saved = read_strategy(arguments.strategy)
+    player = (saved.player or 1) if arguments.player is None else arguments.player
+    if saved.player not in (None, player):
+        raise GameError(
+            f"{arguments.strategy}: the strategy is player {saved.player}'s, not player {player}'s"
+        )
+    check_labels(game, game._player(player), saved.infosets)
+    evaluation = evaluate(
+        game,
+        saved.probabilities,
+        player,
+        exact=arguments.exact,
+        time_limit=arguments.time_limit,
+        refine_opponent=arguments.refine_opponent,
+    )
+    if arguments.json:
+        console.show_json(_facts(evaluation))
+    else:
+        _show(game, evaluation)
+    return exit_status(evaluation.status)
+
+
+def _facts(evaluation: Evaluation) -> dict[str, Any]:
+    exact = evaluation.exact_guarantee
+    return {
+        "status": evaluation.status,
+        "player": evaluation.player,
+        "guarantee": evaluation.guarantee,
+        "exact_guarantee": None if exact is None else _in_full(exact),
+        "response_value": evaluation.response_value,
+        "response": evaluation.response.to_list(),
+    }
+
+
+def _show(game: Game, evaluation: Evaluation) -> None:
+    figures, complete = report.figures_for(game), evaluation.status == "optimal"
+    report.show_strategy("best response" + ("" if complete else " so far"), evaluation.response)
+    report.show_row("status", evaluation.status)
+    report.show_row("player", report.player_name(game, evaluation.player))
+    exact = evaluation.exact_guarantee
+    report.show_row("guarantee", figures.below(evaluation.guarantee if exact is None else exact))
+    if exact is not None:
+        report.show_row("exact guarantee", _in_full(exact))
+    if not complete:
+        report.show_row("response value", figures.nearest(evaluation.response_value))
+
+
+def _in_full(value: Fraction) -> str:
+    # Decimal prints integers of any length, which str refuses to.
+    return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")

@@ -1,0 +1,56 @@
+"""Results as text."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from efgbnb._text import printable
+from efgbnb.cli import console
+from efgbnb.cli.figures import Figures
+
+if TYPE_CHECKING:
+    from efgbnb.game.game import Game
+    from efgbnb.game.strategy import Strategy
+
+# One long label should not push every other line off the screen.
+_WIDEST_ALIGNED_LABEL = 32
+
+
+def figures_for(game: Game, resolution: float = math.inf) -> Figures:
+    return Figures(float(abs(game._tree.payoffs).max(initial=0)), resolution)
+
+
+def show_row(name: str, value: object) -> None:
+    console.show(f"{name:<20}{printable(str(value))}".rstrip())
+
+
+def player_name(game: Game, player: int) -> str:
+    name = game.players[player - 1]
+    return f"{player}" if name in ("", f"Player {player}") else f"{player} ({name})"
+
+
+def show_strategy(heading: str, strategy: Strategy) -> None:
+    """A line for each information set: its number, its label and the actions that it plays."""
+    if not strategy:
+        return
+    infosets = strategy.infosets
+    labels = [printable(infoset.label) for infoset in infosets]
+    number_width = len(str(max(strategy)))
+    label_width = min(max(map(len, labels)), _WIDEST_ALIGNED_LABEL)
+    console.show(heading)
+    for infoset, label in zip(infosets, labels, strict=True):
+        moves = "  ".join(
+            f"{_action_name(infoset.actions, position)} {probability:.6g}"
+            for position, probability in enumerate(strategy[infoset.number])
+            if probability > 0
+        )
+        named = f"{label:<{label_width}}  " if label_width else ""
+        console.show(f"  {infoset.number:>{number_width}}  {named}{moves}")
+    console.show()
+
+
+def _action_name(actions: tuple[str, ...], position: int) -> str:
+    label = actions[position]
+    clear = label.strip() and actions.count(label) == 1
+    return printable(label if clear else f"{label}#{position + 1}")

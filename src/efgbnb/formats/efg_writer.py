@@ -1,0 +1,111 @@
+"""Writes Gambit's .efg format."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from efgbnb import _core
+from efgbnb.errors import GameError, GameWarning
+from efgbnb.formats.atomic import write_text
+from efgbnb.formats.portable import portable_tree
+from efgbnb.game.game import Game, require_game
+from efgbnb.game.numbers import exact_probabilities, parse, spell, spellings
+
+_NODES_PER_PIECE = 1 << 14
+# A backslash before any other character stands for itself.
+_NEEDS_ESCAPE = re.compile(r'"|\\(?=["\\]|\Z)')
+
+
+def write_game(game: Game, path: str | os.PathLike[str], *, lossless: bool = False) -> None:
+    """Write an .efg file in UTF-8, compressed if its name ends in .gz.
+
+    Gambit and OpenSpiel read the file as the same game. Each kind of change that this takes, such
+    as moving payoffs to the leaves or making labels distinct, comes with a GameWarning. With
+    `lossless` nothing is changed, and only `read_game` is sure to read the file.
+
+    Raises GameError if the file cannot be written; an earlier file then stays whole.
+    """
+    require_game(game)
+    tree, changes = (game._tree, []) if lossless else portable_tree(game._tree)
+    for change in changes:
+        message = f"{os.fspath(path)}: for Gambit and OpenSpiel, {change}"
+        warnings.warn(GameWarning(message), stacklevel=2)
+    write_text(path, _pieces(tree))
+
+
+def _pieces(tree: _core.Tree) -> Iterator[str]:
+    players = " ".join(map(_quoted, tree.player_names))
+    yield f"EFG 2 R {_quoted(tree.title)} {{ {players} }}\n{_quoted(tree.comment)}\n\n"
+
+    labels = [_quoted(text) for text in tree.texts]
+    # A node without an information set or an outcome has the index -1, and so the last entry.
+    kinds = [*("p" if player else "c" for player in tree.player_of_infoset.tolist()), "t"]
+    infosets = [*_infosets(tree, labels), ""]
+    outcomes = [*_outcomes(tree, labels), "0"]
+    columns = tree.infoset_of_node, tree.label_of_node, tree.outcome_of_node
+    for first in range(0, len(columns[0]), _NODES_PER_PIECE):
+        piece = (column[first : first + _NODES_PER_PIECE].tolist() for column in columns)
+        yield "".join(
+            f"{kinds[infoset]} {labels[label]} {infosets[infoset]}{outcomes[outcome]}\n"
+            for infoset, label, outcome in zip(*piece, strict=True)
+        )
+
+
+def _infosets(tree: _core.Tree, labels: list[str]) -> Iterator[str]:
+    first_action = tree.first_action.tolist()
+    actions = [labels[label] for label in tree.label_of_action.tolist()]
+    probabilities = _probabilities(tree)
+    # A file that was read may have given one number to several sets of chance.
+    numbers = np.where(
+        tree.player_of_infoset == 0, np.cumsum(tree.player_of_infoset == 0), tree.number_of_infoset
+    )
+    columns = tree.player_of_infoset.tolist(), numbers.tolist(), tree.label_of_infoset.tolist()
+    for infoset, (player, number, label) in enumerate(zip(*columns, strict=True)):
+        moves = actions[first_action[infoset] : first_action[infoset + 1]]
+        if player:
+            yield f"{player} {number} {labels[label]} {{ {' '.join(moves)} }} "
+        else:
+            pairs = map(" ".join, zip(moves, probabilities[infoset], strict=True))
+            yield f"{number} {labels[label]} {{ {' '.join(pairs)} }} "
+
+
+def _probabilities(tree: _core.Tree) -> dict[int, list[str]]:
+    """As they were written if they sum to 1, and otherwise as the game uses them."""
+    written = spellings(tree, tree.probability_of_action, tree.text_of_probability)
+    first_action = tree.first_action.tolist()
+    chosen: dict[tuple[str, ...], list[str]] = {}
+    result = {}
+    for infoset, exact in exact_probabilities(tree).items():
+        texts = tuple(written[first_action[infoset] : first_action[infoset + 1]])
+        if texts not in chosen:
+            keep = sum(map(Fraction, texts)) == 1 or not all(map(_readable, exact))
+            chosen[texts] = list(texts if keep else map(str, exact))
+        result[infoset] = chosen[texts]
+    return result
+
+
+def _readable(value: Fraction) -> bool:
+    try:
+        parse(spell(value))
+    except GameError:
+        return False
+    return True
+
+
+def _outcomes(tree: _core.Tree, labels: list[str]) -> Iterator[str]:
+    players = len(tree.player_names)
+    payoffs = spellings(tree, tree.payoffs, tree.text_of_payoff)
+    for outcome, label in enumerate(tree.label_of_outcome.tolist()):
+        own = ", ".join(payoffs[outcome * players : (outcome + 1) * players])
+        yield f"{outcome + 1} {labels[label]} {{ {own} }}"
+
+
+def _quoted(text: str) -> str:
+    # The reader drops one carriage return before each line feed.
+    return '"' + _NEEDS_ESCAPE.sub(r"\\\g<0>", text).replace("\r\n", "\r\r\n") + '"'

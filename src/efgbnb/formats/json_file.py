@@ -1,0 +1,88 @@
+"""Reads JSON strictly, with errors that say where it is wrong."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from efgbnb.errors import GameError, GameWarning
+from efgbnb.formats.encoding import read_utf8
+
+Kind = TypeVar("Kind")
+
+_NOUNS = {int: "a whole number", float: "a finite number", str: "a string", list: "a list"}
+
+
+@contextmanager
+def json_content(path: str | os.PathLike[str], stacklevel: int) -> Iterator[Any]:
+    """A file's data. A GameError from reading it, or from the block, names the file."""
+    name = os.fspath(path)
+    try:
+        text, guesses = read_utf8(path)
+        yield _parse(text.decode())
+    except GameError as error:
+        raise GameError(f"{name}: {error}") from error.__cause__
+    for guess in guesses:
+        warnings.warn(GameWarning(f"{name}: {guess}"), stacklevel=stacklevel + 2)
+
+
+def field(record: object, key: str, kind: type[Kind], where: str = "") -> Kind:
+    """A required member of a JSON object. `where` is the object's own place, as in `history[2]`."""
+    if not isinstance(record, dict):
+        raise GameError(f"{where} must be an object, not {excerpt(record)}")
+    place = f"{where}.{key}" if where else key
+    if key not in record:
+        raise GameError(f"{place} is missing")
+    return typed(record[key], kind, place)
+
+
+def typed(value: Any, kind: type[Kind], place: str) -> Kind:  # noqa: ANN401
+    """JSON has one kind of number, so 1 does for 1.0 and the other way round."""
+    if kind is float and type(value) is int and abs(value) < 2**1023:
+        value = float(value)
+    elif kind is int and type(value) is float and value.is_integer():
+        value = int(value)
+    if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
+        raise GameError(f"{place} must be {_NOUNS.get(kind, 'an object')}, not {excerpt(value)}")
+    return value
+
+
+def excerpt(value: object) -> str:
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 40 else text[:40] + "..."
+
+
+def _parse(text: str) -> object:
+    if not text.strip():
+        raise GameError("the file is empty")
+    if text.lstrip()[:4].upper() == "EFG ":
+        raise GameError("this is a game, not a saved result or strategy")
+    try:
+        return json.loads(text.rstrip("\x1a\r\n"), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the file is cut short" if cut else error.msg.removesuffix(" at").lower()
+        place = f"line {error.lineno}, column {error.colno}"
+        raise GameError(f"{place}: not valid JSON: {cause}") from None
+    except RecursionError:
+        raise GameError("the JSON is nested too deeply") from None
+    except GameError:
+        raise
+    except ValueError:
+        raise GameError("a number in the JSON is too long") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in record:
+            raise GameError(f"the key {excerpt(key)} comes twice in one object")
+        record[key] = value
+    return record

@@ -1,0 +1,167 @@
+"""Saved results, and the strategies in them."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import fields
+from itertools import accumulate
+from typing import Any, NamedTuple, cast, get_args
+
+import numpy as np
+
+from efgbnb.errors import GameError
+from efgbnb.formats.atomic import write_text
+from efgbnb.formats.json_file import excerpt, field, json_content, typed
+from efgbnb.game.infosets import Infoset, InfosetTable
+from efgbnb.game.strategy import Strategy
+from efgbnb.result import FORMAT, VERSION, Progress, Result, Status
+from efgbnb.solvers.settings import Settings
+
+# A solver's probabilities sum to 1 far more closely than this, so a larger miss is damage.
+_SUM_TOLERANCE = 1e-9
+
+
+class SavedStrategy(NamedTuple):
+    """A strategy as a file has it, before it is checked against a game."""
+
+    player: int | None
+    infosets: list[Infoset]
+    probabilities: dict[int, list[Any]]
+
+
+def write_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Save `result.to_dict()` as JSON, compressed if the file's name ends in .gz.
+
+    Raises GameError if the file cannot be written; an earlier file then stays whole.
+    """
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a Result, not {type(result).__name__}")
+    write_text(path, _pieces(result.to_dict()))
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Load what `write_result` or `efgbnb solve` saved.
+
+    Raises GameError for a file that is damaged, is not a result, or is in a newer format.
+    """
+    with json_content(path, stacklevel=2) as data:
+        _check_format(data)
+        status = field(data, "status", str)
+        if status not in get_args(Status):
+            raise GameError(f"the status {excerpt(status)} is unknown")
+        player, final = _player(data), _progress(data, "")
+        history = enumerate(field(data, "history", list))
+        return Result(
+            status=cast(Status, status),
+            player=player,
+            lower_bound=final.lower_bound,
+            upper_bound=final.upper_bound,
+            strategy=_strategy(player, _entries(player, field(data, "strategy", list))),
+            nodes=final.nodes,
+            seconds=final.seconds,
+            settings=_settings(field(data, "settings", dict)),
+            history=tuple(_progress(sample, f"history[{index}]") for index, sample in history),
+        )
+
+
+def read_strategy(path: str | os.PathLike[str]) -> SavedStrategy:
+    """The strategy in a result file, or in a file that has only its list of entries."""
+    with json_content(path, stacklevel=2) as data:
+        if isinstance(data, list):
+            return _entries(None, data)
+        _check_format(data)
+        return _entries(_player(data), field(data, "strategy", list))
+
+
+def _pieces(data: dict[str, Any]) -> Iterator[str]:
+    """One line for each member, and for each entry of a list."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+    for place, (key, value) in enumerate(data.items()):
+        yield f"{',' if place else '{'}\n  {encode(key)}: "
+        if isinstance(value, list) and value:
+            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        else:
+            yield encode(value)
+    yield "\n}\n"
+
+
+def _check_format(data: object) -> None:
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')
+    version = field(data, "version", int)
+    if version > VERSION:
+        raise GameError(
+            f"the result has format version {version}, but this efgbnb reads up to {VERSION}; "
+            "upgrade efgbnb"
+        )
+    if version < 1:
+        raise GameError(f"there is no format version {version}")
+
+
+def _player(data: object) -> int:
+    player = field(data, "player", int)
+    if player not in (1, 2):
+        raise GameError(f"player must be 1 or 2, not {player}")
+    return player
+
+
+def _progress(record: object, where: str) -> Progress:
+    progress = Progress(
+        seconds=field(record, "seconds", float, where),
+        nodes=field(record, "nodes", int, where),
+        lower_bound=field(record, "lower_bound", float, where),
+        upper_bound=field(record, "upper_bound", float, where),
+    )
+    prefix = f"{where}: " if where else ""
+    if progress.seconds < 0 or progress.nodes < 0:
+        raise GameError(f"{prefix}seconds and nodes cannot be negative")
+    if progress.lower_bound > progress.upper_bound:
+        raise GameError(f"{prefix}lower_bound is above upper_bound")
+    return progress
+
+
+def _settings(record: dict[str, Any]) -> Settings:
+    known = {setting.name for setting in fields(Settings)}
+    try:
+        return Settings(**{name: value for name, value in record.items() if name in known})
+    except GameError as error:
+        raise GameError(f"settings: {error}") from None
+    except OverflowError:
+        raise GameError("settings: a number is too large") from None
+
+
+def _entries(player: int | None, entries: list[Any]) -> SavedStrategy:
+    saved = SavedStrategy(player, [], {})
+    for index, entry in enumerate(entries):
+        where = f"strategy[{index}]"
+        number = field(entry, "infoset", int, where)
+        if number in saved.probabilities:
+            raise GameError(f"{where}: information set {number} comes twice")
+        row = saved.probabilities[number] = field(entry, "probabilities", list, where)
+        actions = typed(entry.get("actions", [""] * len(row)), list, f"{where}.actions")
+        if len(actions) != len(row):
+            raise GameError(f"{where} has {len(row)} probabilities for {len(actions)} action(s)")
+        labels = tuple(typed(action, str, f"each of {where}.actions") for action in actions)
+        label = typed(entry.get("label", ""), str, f"{where}.label")
+        saved.infosets.append(Infoset(number, label, labels))
+    return saved
+
+
+def _strategy(player: int, saved: SavedStrategy) -> Strategy:
+    behaviour: list[float] = []
+    for index, row in enumerate(saved.probabilities.values()):
+        where = f"strategy[{index}].probabilities"
+        numbers = [typed(item, float, f"each of {where}") for item in row]
+        if not all(0 <= p <= 1 for p in numbers) or abs(math.fsum(numbers) - 1) > _SUM_TOLERANCE:
+            raise GameError(f"{where} must lie between 0 and 1, and sum to 1")
+        behaviour += numbers
+    table = InfosetTable(
+        tuple(saved.probabilities),
+        tuple(infoset.label for infoset in saved.infosets),
+        (0, *accumulate(len(infoset.actions) for infoset in saved.infosets)),
+        tuple(action for infoset in saved.infosets for action in infoset.actions),
+    )
+    return Strategy(player, table, np.array(behaviour))

@@ -1,0 +1,61 @@
+"""Games made from other games."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from efgbnb import _core
+from efgbnb.game.game import Game, require_game
+
+
+def refine(game: Game, player: int | None = None) -> Game:
+    """The coarsest perfect-recall refinement for `player`, or for every player.
+
+    Each information set is split by what the player saw and did on the way to it. The part that
+    the tree meets first keeps the set's number, and the others take the player's lowest free
+    numbers. All parts keep the set's label.
+    """
+    require_game(game)
+    tree = game._tree
+    for refined in range(1, len(game.players) + 1) if player is None else [game._player(player)]:
+        tree = _refined(tree, refined)
+    return game if tree is game._tree else Game(tree, game._source)
+
+
+def _refined(tree: _core.Tree, player: int) -> _core.Tree:
+    indexing = _core.Indexing(tree, player)
+    if indexing.sequences.points == indexing.sequences.infosets:
+        return tree
+
+    # Name each new set by its decision point, or by its old index if it is someone else's, and
+    # order them as the tree first meets them.
+    inner = np.flatnonzero(tree.infoset_of_node >= 0)
+    old, point = tree.infoset_of_node[inner], indexing.point_of_node[inner]
+    name = np.where(point >= 0, point.astype(np.int64) + len(tree.player_of_infoset), old)
+    _, first_node, unordered = np.unique(name, return_index=True, return_inverse=True)
+    order = np.argsort(first_node)
+    infoset_of_node = tree.infoset_of_node.copy()
+    infoset_of_node[inner] = np.argsort(order)[unordered]
+    origin = old[first_node[order]]
+
+    numbers = tree.number_of_infoset[origin]
+    added = np.ones(len(origin), dtype=bool)
+    added[np.unique(origin, return_index=True)[1]] = False
+    taken = tree.number_of_infoset[tree.player_of_infoset == player]
+    free = np.setdiff1d(np.arange(1, indexing.sequences.points + 1), taken)
+    numbers[added] = free[: np.count_nonzero(added)]
+
+    widths = np.diff(tree.first_action)[origin]
+    first_action = np.concatenate(([0], np.cumsum(widths)))
+    shift = tree.first_action[origin] - first_action[:-1]
+    origin_of_action = np.arange(first_action[-1]) + np.repeat(shift, widths)
+
+    fields = tree.fields()
+    for field in ("player_of_infoset", "label_of_infoset"):
+        fields[field] = fields[field][origin]
+    for field in ("label_of_action", "probability_of_action", "text_of_probability"):
+        fields[field] = fields[field][origin_of_action]
+    fields.update(
+        infoset_of_node=infoset_of_node, number_of_infoset=numbers, first_action=first_action
+    )
+    return _core.Tree(fields)
