@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 
 from efgbnb.errors import GameError
 
-Method: TypeAlias = Literal["auto"]
+Method: TypeAlias = Literal["auto", "mdt", "milp"]
 
 _MOST_THREADS = 256
 

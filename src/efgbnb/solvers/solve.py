@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.result import Result
 from efgbnb.solvers import auto
-from efgbnb.solvers.run import ProgressCallback, Run
+from efgbnb.solvers.run import ProgressCallback, Run, Worker
 from efgbnb.solvers.settings import Method, Settings
+
+if TYPE_CHECKING:
+    from efgbnb.solvers.heuristics import ReconstructStrategy, SelectAction
 
 
 def solve(
@@ -23,6 +29,8 @@ def solve(
     seed: int = 0,
     refine_opponent: bool = False,
     progress: ProgressCallback | None = None,
+    reconstruct_strategy: ReconstructStrategy | None = None,
+    select_action: SelectAction | None = None,
 ) -> Result:
     """Find a maxmin behavioural strategy for `player`, with proved bounds on its value.
 
@@ -34,7 +42,8 @@ def solve(
         epsilon: Stop once the bounds are at most this far apart.
         time_limit: In seconds.
         threads: With one, the same settings give the same answer unless the time limit cuts in.
-        method: `auto` is the tuned search.
+        method: `auto` is the tuned search. `mdt` is the paper's Algorithm 1 and `milp` its
+            iterative MILP; both use one thread, and refuse an absent-minded `player`.
         relative_gap: Also stop once the gap is at most this times the lower bound's size.
         node_limit: The most branch-and-bound nodes to solve.
         memory_limit: The most megabytes that the open nodes may take.
@@ -42,6 +51,9 @@ def solve(
         refine_opponent: Play against an opponent who remembers all that it saw and did. Both
             bounds then refer to that game; the lower one also holds against the real opponent.
         progress: Called on this thread about ten times a second. Returning True stops the solve.
+        reconstruct_strategy: For `mdt` and `milp`, replaces `efgbnb.paper.reconstruct_strategy`.
+        select_action: For `mdt` and `milp`, replaces `efgbnb.paper.select_action`. Both are called
+            on the search's own thread, and an error in either is raised from here.
 
     Raises:
         GameError: The game is out of scope, or a setting is out of range.
@@ -57,5 +69,27 @@ def solve(
         seed=seed,
         refine_opponent=refine_opponent,
     )
+    _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
+    _check_heuristic("select_action", select_action, method)
     run = Run(game, player, settings)
-    return run.supervise(auto.workers(run), progress)
+    if method == "auto":
+        return run.supervise(auto.workers(run), progress)
+    return run.supervise([_paper_worker(run, reconstruct_strategy, select_action)], progress)
+
+
+def _check_heuristic(name: str, heuristic: object, method: Method) -> None:
+    if heuristic is not None and not callable(heuristic):
+        raise GameError(f"{name} must be a function, not {heuristic!r}")
+    if heuristic is not None and method == "auto":
+        raise GameError(f'{name} needs method="mdt" or method="milp"; auto has its own heuristics')
+
+
+def _paper_worker(
+    run: Run, reconstruct: ReconstructStrategy | None, select: SelectAction | None
+) -> Worker:
+    from efgbnb.solvers.heuristics import Heuristics
+    from efgbnb.solvers.mdt import DigitSearch
+    from efgbnb.solvers.milp import IterativeMilp
+
+    method = DigitSearch if run.settings.method == "mdt" else IterativeMilp
+    return lambda: method(run, Heuristics(reconstruct, select)).search()

@@ -1,0 +1,5 @@
+"""Families of games. The same arguments give the same game on every machine."""
+
+from efgbnb.generators.random_games import random_game
+
+__all__ = ["random_game"]
