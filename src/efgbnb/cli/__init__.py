@@ -12,11 +12,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from efgbnb.cli import console, evaluate, info, solve
+from efgbnb.cli import console, evaluate, export, generate, info, solve
 from efgbnb.cli.arguments import Exit, Parser, ShowVersion
 from efgbnb.errors import GameError, GameWarning
 
-_COMMANDS = (solve, evaluate, info)
+_COMMANDS = (solve, evaluate, info, generate, export)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,7 +8,7 @@ import warnings
 from efgbnb import _core
 from efgbnb._text import printable
 from efgbnb.errors import GameError, GameWarning
-from efgbnb.formats.encoding import read_utf8
+from efgbnb.formats.encoding import file_error, read_utf8
 from efgbnb.game.game import Game
 
 
@@ -19,11 +19,12 @@ def read_game(path: str | os.PathLike[str]) -> Game:
     to be guessed, such as rounded chance probabilities, comes with a GameWarning.
     """
     name = printable(os.fspath(path))
+    encoding_guesses: list[str] = []
     try:
         text, encoding_guesses = read_utf8(path)
         tree, guesses = _core.read_efg(text)
     except GameError as error:
-        raise GameError(f"{name}: {error}") from error.__cause__
+        raise file_error(name, error, encoding_guesses) from error.__cause__
     for guess in encoding_guesses + guesses:
         warnings.warn(GameWarning(f"{name}: {guess}"), stacklevel=2)
     return Game(tree, name)

@@ -37,7 +37,15 @@ def read_utf8(path: str | PathLike[str]) -> tuple[bytes, list[str]]:
         data = Path(path).read_bytes()
     except OSError as error:
         raise GameError(f"cannot read the file: {error.strerror}") from error
+    except ValueError as error:
+        raise GameError("this is not a file name") from error
     return _to_utf8(_decompress(data))
+
+
+def file_error(name: str, error: GameError, guesses: list[str]) -> GameError:
+    """An error with the file's name, and with any guess at the encoding that may be its cause."""
+    hints = "".join(f" ({guess}; if that is wrong, save it as UTF-8)" for guess in guesses)
+    return GameError(f"{name}: {error}{hints}")
 
 
 def _decompress(data: bytes) -> bytes:

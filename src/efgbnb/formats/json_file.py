@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from efgbnb.errors import GameError, GameWarning
-from efgbnb.formats.encoding import read_utf8
+from efgbnb.formats.encoding import file_error, read_utf8
 
 Kind = TypeVar("Kind")
 
@@ -22,11 +22,12 @@ _NOUNS = {int: "a whole number", float: "a finite number", str: "a string", list
 def json_content(path: str | os.PathLike[str], stacklevel: int) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""
     name = os.fspath(path)
+    guesses: list[str] = []
     try:
         text, guesses = read_utf8(path)
         yield _parse(text.decode())
     except GameError as error:
-        raise GameError(f"{name}: {error}") from error.__cause__
+        raise file_error(name, error, guesses) from error.__cause__
     for guess in guesses:
         warnings.warn(GameWarning(f"{name}: {guess}"), stacklevel=stacklevel + 2)
 
@@ -67,16 +68,25 @@ def _parse(text: str) -> object:
     try:
         return json.loads(text.rstrip("\x1a\r\n"), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        cause = "the file is cut short" if cut else error.msg.removesuffix(" at").lower()
         place = f"line {error.lineno}, column {error.colno}"
-        raise GameError(f"{place}: not valid JSON: {cause}") from None
+        raise GameError(f"{place}: not valid JSON: {_cause(error)}") from None
     except RecursionError:
         raise GameError("the JSON is nested too deeply") from None
     except GameError:
         raise
     except ValueError:
         raise GameError("a number in the JSON is too long") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not rest or error.msg.startswith("Unterminated"):
+        return "the file is cut short"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if "trailing comma" in error.msg or (before.endswith(",") and rest[0] in "]}"):
+        return "no comma may follow the last item"
+    return f"{error.msg.removesuffix(' at').lower()}, at {rest.splitlines()[0][:20]!r}"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

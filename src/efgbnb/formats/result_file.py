@@ -141,11 +141,12 @@ def _entries(player: int | None, entries: list[Any]) -> SavedStrategy:
         if number in saved.probabilities:
             raise GameError(f"{where}: information set {number} comes twice")
         row = saved.probabilities[number] = field(entry, "probabilities", list, where)
-        actions = typed(entry.get("actions", [""] * len(row)), list, f"{where}.actions")
+        given = {key: value for key, value in entry.items() if value is not None}
+        actions = typed(given.get("actions", [""] * len(row)), list, f"{where}.actions")
         if len(actions) != len(row):
             raise GameError(f"{where} has {len(row)} probabilities for {len(actions)} action(s)")
         labels = tuple(typed(action, str, f"each of {where}.actions") for action in actions)
-        label = typed(entry.get("label", ""), str, f"{where}.label")
+        label = typed(given.get("label", ""), str, f"{where}.label")
         saved.infosets.append(Infoset(number, label, labels))
     return saved
 

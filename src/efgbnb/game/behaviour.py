@@ -44,9 +44,13 @@ class Behaviour:
 
     def fractions(self) -> list[Fraction]:
         """Likewise in exact arithmetic, where a float means its shortest decimal spelling."""
+        # Strategies repeat their rows. The key is text, since 0.1 == Fraction(0.1) != 1/10.
+        known: dict[str, list[Fraction]] = {}
         flat: list[Fraction] = []
         for row in self.rows:
-            flat += normalised([Fraction(repr(p) if isinstance(p, float) else p) for p in row])
+            if (key := repr(row)) not in known:
+                known[key] = normalised([Fraction(str(probability)) for probability in row])
+            flat += known[key]
         return flat
 
 
@@ -83,7 +87,7 @@ def check_labels(game: Game, player: int, given: Iterable[Infoset], stacklevel: 
             continue
         pairs = zip(theirs.actions, ours.actions, strict=True)
         differing = [action for action, expected in pairs if action and action != expected]
-        if any(action in ours.actions for action in differing):
+        if any(a in ours.actions and theirs.actions.count(a) == 1 for a in differing):
             raise GameError(
                 f"the strategy at {ours}: the actions are {list(theirs.actions)}, but the game "
                 f"has them in the order {list(ours.actions)}"

@@ -61,6 +61,9 @@ class GameBuilder:
         players: How many there are, or their names.
     """
 
+    Node: TypeAlias = Node
+    """The type of `root` and of the children returned, for annotations."""
+
     def __init__(
         self, players: int | Iterable[str] = 2, *, title: str = "", comment: str = ""
     ) -> None:

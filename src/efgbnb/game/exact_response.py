@@ -41,10 +41,11 @@ def _gains(
     """What each of the opponent's sequences pays at once, weighted by chance and the player."""
     own = _core.Indexing(tree, player).sequences
     first_action = own.first_action.tolist()
-    weights = exact_probabilities(tree)
+    weights = {infoset: _quick(row) for infoset, row in exact_probabilities(tree).items()}
+    moves = _quick(behaviour)
     for index, infoset in enumerate(own.tree_infoset.tolist()):
-        weights[infoset] = behaviour[first_action[index] : first_action[index + 1]]
-    payoffs = exact_payoffs(tree)
+        weights[infoset] = moves[first_action[index] : first_action[index + 1]]
+    payoffs = _quick([outcome[player - 1] for outcome in exact_payoffs(tree)])
     first_move = tree.first_action.tolist()
 
     gain: list[Value] = [0] * opponent.sequences.sequences
@@ -54,12 +55,17 @@ def _gains(
         _check(stop)
         reach = waiting.pop()
         if reach and outcome >= 0:
-            gain[sequence] += reach * payoffs[outcome][player - 1]
+            gain[sequence] += reach * payoffs[outcome]
         if reach and infoset in weights:
             waiting += [reach * weight for weight in reversed(weights[infoset])]
         elif infoset >= 0:
             waiting += [reach] * (first_move[infoset + 1] - first_move[infoset])
     return gain
+
+
+def _quick(values: list[Fraction]) -> list[Value]:
+    """Whole numbers as ints, which are many times quicker than fractions."""
+    return [value.numerator if value.denominator == 1 else value for value in values]
 
 
 def _check(stop: _core.Stop) -> None:

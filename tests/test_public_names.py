@@ -1,0 +1,11 @@
+import efgbnb
+from tests.support.samples import ROOT
+
+
+def test_every_public_name_loads_and_is_documented():
+    pages = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+    assert sorted(efgbnb._MODULE_OF_NAME) == dir(efgbnb) == sorted(efgbnb.__all__)
+    for name in efgbnb.__all__:
+        assert getattr(efgbnb, name).__name__ == name
+        assert f"`{name}" in pages
+    assert not hasattr(efgbnb, "missing")
