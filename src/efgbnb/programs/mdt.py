@@ -217,7 +217,9 @@ def _repeated_entries(
     values = np.empty(copies * length)
     for copy in range(copies):
         first = copy * length
-        starts[copy * rows + 1 : (copy + 1) * rows + 1] = first + template_starts[1:]
-        columns[first : first + length] = column_of_slot[copy][slots]
-        values[first : first + length] = template_values
+        for row in range(1, rows + 1):
+            starts[copy * rows + row] = first + template_starts[row]
+        for entry in range(length):
+            columns[first + entry] = column_of_slot[copy, slots[entry]]
+            values[first + entry] = template_values[entry]
     return starts, columns, values

@@ -67,16 +67,16 @@ def named_program(
 
 
 def _add_all_responses(game: Game, program: MdtProgram) -> None:
-    plans = pure_plans(program.form.opponent)
-    for plan in itertools.islice(plans, MOST_RESPONSES):
-        program.add_response(plan)
-    if next(plans, None) is not None:
+    opponent = program.form.opponent
+    if next(itertools.islice(pure_plans(opponent), MOST_RESPONSES, None), None) is not None:
         raise game._error(
             f"the opponent lacks A-loss recall and has more than {MOST_RESPONSES:,} pure "
             "strategies, each of which needs a row in a written program. Solve the game instead, "
             "which generates only the rows that matter, or use refine_opponent=True "
             "(--refine-opponent)"
         )
+    for plan in pure_plans(opponent):
+        program.add_response(plan)
 
 
 def _in_payoffs(program: MdtProgram, payoff_columns: slice) -> Rows:

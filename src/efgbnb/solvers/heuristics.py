@@ -63,8 +63,8 @@ class Heuristics:
             actions = table.actions(index)
             if (checked := _distribution(probabilities, actions.stop - actions.start)) is None:
                 raise GameError(
-                    f"reconstruct_strategy must give {table[index]} {actions.stop - actions.start} "
-                    f"probabilities that sum to 1, not {probabilities!r}"
+                    f"reconstruct_strategy must give {actions.stop - actions.start} probabilities "
+                    f"that sum to 1 for {table[index]}, not {probabilities!r}"
                 )
             behaviour[actions] = checked
         return behaviour

@@ -97,6 +97,8 @@ class IntegerProgram(LinearProgram):
         if info.primal_solution_status != _FEASIBLE:
             return IntegerSolution(ending, np.inf, None, nodes)
         values = np.array(highs.getSolution().col_value)
+        if ending != "solved" and info.mip_node_count < 1:  # its dual bound may never have been set
+            return IntegerSolution(ending, np.inf, values, nodes)
         # The solver may have pruned anything within the gap of its best solution.
         bound = max(-info.mip_dual_bound, float(values[self._value_column]) + gap)
         bound += _TOLERANCES_ALLOWED * self._tolerance * max(1, abs(bound))

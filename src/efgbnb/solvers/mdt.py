@@ -106,10 +106,9 @@ class DigitSearch:
             self._push(Node(-bound, -next(self._serials), region, *branching))
 
     def _branch(self, region: Region, relaxation: Relaxation) -> tuple[int, float] | None:
-        action = None
-        # Branching cannot help where only the proof of the bound is lacking.
-        if relaxation._value > self._ledger.cutoff:
-            action = self._heuristics.select(relaxation, lambda a: self._can_split(region, a))
+        if relaxation._value <= self._ledger.cutoff:
+            return self._branch_blindly(region)
+        action = self._heuristics.select(relaxation, lambda a: self._can_split(region, a))
         if action is None:
             # Theorem 2 needs a convex combination, which a user's reconstruction may not be.
             self._ledger.offer(relaxation._behaviour)
@@ -117,7 +116,7 @@ class DigitSearch:
         return action, float(relaxation._behaviour[action])
 
     def _branch_blindly(self, region: Region) -> tuple[int, float] | None:
-        """For a node whose LP failed: its children may fare better."""
+        """For a node whose LP failed, or whose multipliers fail to prove its value."""
         self._failures += 1
         if self._failures > _FAILURES_ALLOWED + self._ledger.nodes // 10:
             return None

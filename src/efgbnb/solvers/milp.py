@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from efgbnb import _core
-from efgbnb.result import Status
+from efgbnb.result import Result, Status
 from efgbnb.solvers.digit_lp import DigitLp
 from efgbnb.solvers.heuristics import Heuristics
 from efgbnb.solvers.integer import IntegerProgram, IntegerSolution
@@ -114,3 +115,10 @@ class IterativeMilp:
             ledger.count_node()
         run.ledger = ledger
         return "numerical_limit"
+
+
+def without_withdrawn_bounds(result: Result) -> Result:
+    """The result, with no upper bound in its history that is below the final one."""
+    final = result.upper_bound
+    history = (replace(s, upper_bound=max(s.upper_bound, final)) for s in result.history)
+    return replace(result, history=tuple(history))

@@ -8,7 +8,7 @@ from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.result import Result
 from efgbnb.solvers import auto
-from efgbnb.solvers.run import ProgressCallback, Run, Worker
+from efgbnb.solvers.run import ProgressCallback, Run
 from efgbnb.solvers.settings import Method, Settings
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def solve(
     run = Run(game, player, settings)
     if method == "auto":
         return run.supervise(auto.workers(run), progress)
-    return run.supervise([_paper_worker(run, reconstruct_strategy, select_action)], progress)
+    return _solve_as_in_paper(run, reconstruct_strategy, select_action, progress)
 
 
 def _check_heuristic(name: str, heuristic: object, method: Method) -> None:
@@ -84,12 +84,17 @@ def _check_heuristic(name: str, heuristic: object, method: Method) -> None:
         raise GameError(f'{name} needs method="mdt" or method="milp"; auto has its own heuristics')
 
 
-def _paper_worker(
-    run: Run, reconstruct: ReconstructStrategy | None, select: SelectAction | None
-) -> Worker:
+def _solve_as_in_paper(
+    run: Run,
+    reconstruct: ReconstructStrategy | None,
+    select: SelectAction | None,
+    progress: ProgressCallback | None,
+) -> Result:
+    from efgbnb.solvers import mdt, milp
     from efgbnb.solvers.heuristics import Heuristics
-    from efgbnb.solvers.mdt import DigitSearch
-    from efgbnb.solvers.milp import IterativeMilp
 
-    method = DigitSearch if run.settings.method == "mdt" else IterativeMilp
-    return lambda: method(run, Heuristics(reconstruct, select)).search()
+    heuristics = Heuristics(reconstruct, select)
+    if run.settings.method == "mdt":
+        return run.supervise([lambda: mdt.DigitSearch(run, heuristics).search()], progress)
+    result = run.supervise([lambda: milp.IterativeMilp(run, heuristics).search()], progress)
+    return milp.without_withdrawn_bounds(result)
