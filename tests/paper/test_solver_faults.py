@@ -75,3 +75,19 @@ def test_a_milp_bound_that_a_later_strategy_beats_is_withdrawn(monkeypatch):
     assert result.status == "numerical_limit"
     assert result.lower_bound == pytest.approx(DOORS_VALUE)
     assert all(sample.upper_bound >= DOORS_VALUE for sample in result.history)
+
+
+def test_each_milp_starts_from_a_whole_solution_as_good_as_the_incumbent(monkeypatch):
+    def stop_at_once(milp, gap, start, node_limit, **options):
+        starts.append((start, honest(milp, gap, start, 0, **options).values))
+        return honest(milp, gap, start, node_limit, **options)
+
+    game, honest, starts = doors(), IntegerProgram.optimise, []
+    monkeypatch.setattr(IntegerProgram, "optimise", stop_at_once)
+    solve(game, epsilon=0.02, method="milp")
+    form = sequence_form(game, 1)
+    value_column = form.own.sequences + form.own.actions
+    assert len(starts) > 1
+    for start, accepted in starts:
+        assert accepted[value_column] >= start[value_column] - 1e-9
+        assert form.payoff_above(start[value_column]) >= 0.25  # what the uniform strategy earns

@@ -161,17 +161,6 @@ class MdtProgram:
         _, value, response = self.form.best_response(plan, stop)
         return value < values[self.value_column] - tolerance and self.add_response(response)
 
-    def spell(self, behaviour: Reals) -> Reals:
-        """The values that a behaviour gives to `binaries()`."""
-        values = np.zeros(self.columns)
-        for action, digits in self.digits.items():
-            steps = BASE ** len(digits)
-            cell = min(int(behaviour[action] * steps), steps - 1)
-            for digit in reversed(digits):
-                cell, k = divmod(cell, BASE)
-                values[digit.w[k]] = 1
-        return values[self.binaries()]
-
     def rows(self) -> Rows:
         return stack(self.blocks)
 

@@ -68,6 +68,15 @@ class DigitLp:
                 return Bounded(bound, solution.values)
             self._catch_up()
 
+    def complete(self, behaviour: Reals) -> Reals | None:
+        """The best solution of the MILP that has a behaviour's digits."""
+        region = {}
+        for action, digits in self._program.digits.items():
+            cells = BASE ** len(digits)
+            cell = min(int(behaviour[action] * cells), cells - 1)
+            region[action] = Cells(len(digits), cell, cell)
+        return self.solve(region).values
+
     def answer(self, values: Reals) -> Reals:
         """Generate the responses that matter for the digits of a MILP's solution.
 

@@ -57,7 +57,7 @@ class IntegerProgram(LinearProgram):
     ) -> None:
         self._tolerance = min(max(10 * lp_tolerance, _TIGHTEST), _LOOSEST)
         super().__init__(stop, lp_tolerance)
-        self._binaries, self._value_column = binaries, program.value_column
+        self._value_column = program.value_column
         rows = program.rows()
         self.add_columns(program.objective(), *program.intervals())
         self.add_rows(rows.starts, rows.columns, rows.values, rows.lower, rows.upper)
@@ -76,7 +76,11 @@ class IntegerProgram(LinearProgram):
         *,
         presolve: bool = False,
     ) -> IntegerSolution:
-        """Solve to within `gap`. `start` gives the binaries, and HiGHS completes the solution."""
+        """Solve to within `gap`.
+
+        `start` must be a whole solution: HiGHS would complete a partial one by an LP that has a
+        time limit of its own and cannot be interrupted.
+        """
         highs = self._highs
         self._set("presolve", "on" if presolve else "off")
         self._set("mip_abs_gap", gap)
@@ -86,7 +90,7 @@ class IntegerProgram(LinearProgram):
         self._interrupt_on(MIP_INTERRUPT)
         self._set("time_limit", max(self._stop.remaining, 0.0))
         if start is not None:
-            highs.setSolution(len(start), self._binaries, start)
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.run()
         # These programs always have a solution, so "infeasible" is a failure like any other.
         ending = _ENDINGS.get(highs.getModelStatus().name, "failed")

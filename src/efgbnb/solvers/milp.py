@@ -61,7 +61,7 @@ class IterativeMilp:
             bound, values = self._lp.solve({})
             self._proved = min(self._proved, bound)
             return IntegerSolution("failed" if values is None else "solved", bound, values, 1)
-        start = program.spell(run.ledger.behaviour())
+        start = self._lp.complete(run.ledger.behaviour())
         for presolve in (False, True):
             milp = IntegerProgram(program, program.binaries(), run.stop, run.lp_tolerance)
             solution = milp.optimise(gap, start, node_limit, presolve=presolve)
