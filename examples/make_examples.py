@@ -32,8 +32,8 @@ def forgetful_leduc() -> Game:
     builder = GameBuilder(
         ["Forgetful", "Opponent"],
         title="Leduc hold'em with a forgetful player",
-        comment="In the second round player 1 knows the betting and the strength of its hand, "
-        "but no longer which cards make it. Player 2 forgets nothing.",
+        comment="In the second round player 1 knows the betting, and that it has a pair or else "
+        "its own card. It forgets which pair, and never learns the board. Player 2 forgets nothing.",
     )
     deals = {a + b: Fraction(1 if a == b else 2, 15) for a in RANKS for b in RANKS}
     for cards, node in zip(deals, builder.chance(builder.root, deals), strict=True):
@@ -41,17 +41,11 @@ def forgetful_leduc() -> Game:
             left = {rank: Fraction(2 - cards.count(rank), 4) for rank in RANKS}
             boards = {rank: chance for rank, chance in left.items() if chance}
             for board, turned in zip(boards, builder.chance(called, boards), strict=True):
-                views = strength(cards[0], board), cards[1] + board
+                views = "pair" if cards[0] == board else cards[0], cards[1] + board
                 first, second = ((card == board, RANKS.index(card)) for card in cards)
                 for end, _, pot in betting(builder, turned, views, history + "/", stake, 4):
                     builder.leaf(end, pot * ((first > second) - (first < second)))
     return builder.build()
-
-
-def strength(card: str, board: str) -> str:
-    if card == board:
-        return "pair"
-    return "high" if card == RANKS.replace(board, "")[-1] else "low"
 
 
 def betting(
