@@ -33,7 +33,7 @@ def forgetful_leduc() -> Game:
         ["Forgetful", "Opponent"],
         title="Leduc hold'em with a forgetful player",
         comment="In the second round player 1 knows the betting, and that it has a pair or else "
-        "its own card. It forgets which pair, and never learns the board. Player 2 forgets nothing.",
+        "its own card. It forgets which pair, and ignores the board. Player 2 forgets nothing.",
     )
     deals = {a + b: Fraction(1 if a == b else 2, 15) for a in RANKS for b in RANKS}
     for cards, node in zip(deals, builder.chance(builder.root, deals), strict=True):
