@@ -34,6 +34,10 @@ class IterativeMilp:
         self._found_responses = False
 
     def search(self) -> Status | None:
+        limit = self._iterate()
+        return self._withdraw_bounds() if self._run.ledger.lower > self._run.ledger.upper else limit
+
+    def _iterate(self) -> Status | None:
         run, ledger = self._run, self._run.ledger
         while not (ledger.closed or run.stop.due):
             nodes, limit = self._node_allowance()
@@ -43,13 +47,10 @@ class IterativeMilp:
             gap = max(_MILP_GAP_SHARE * (ledger.cutoff - ledger.lower), _OPEN_GAP_SHARE * open_gap)
             solution = self._solve(gap, nodes)
             relaxation = self._record(solution)
-            if ledger.lower > ledger.upper:
-                return self._withdraw_bounds()
             if relaxation is None or solution.ending != "solved" or ledger.closed:
                 return limit if solution.ending == "node limit" else None
-            if (action := self._select(relaxation, gap)) is not None:
-                self._program.add_digit(action)
-            elif not self._found_responses and ledger.upper - ledger.lower >= open_gap / 2:
+            changed = self._refine(relaxation, gap) or self._found_responses
+            if not changed and ledger.upper - ledger.lower >= open_gap / 2:
                 return None  # the next MILP would be this one again
         return None
 
@@ -93,6 +94,24 @@ class IterativeMilp:
             # Theorem 2 needs a convex combination, which a user's reconstruction may not be.
             ledger.offer(relaxation._behaviour)
         return action
+
+    def _refine(self, relaxation: Relaxation, gap: float) -> bool:
+        """Add a digit, and more while the next MILP plainly cannot close the gap. False if none.
+
+        One LP shows that, by finding a solution of that MILP above the cutoff.
+        """
+        run, ledger, refined = self._run, self._run.ledger, False
+        while (action := self._select(relaxation, gap)) is not None:
+            self._program.add_digit(action)
+            refined = True
+            values = self._lp.complete(relaxation._behaviour)
+            if values is None or run.stop.due:
+                break
+            relaxation = Relaxation(self._scene, values, ledger.behaviour())
+            ledger.offer(self._heuristics.reconstruct(relaxation))
+            if ledger.closed or relaxation._value <= ledger.cutoff:
+                break
+        return refined
 
     def _node_allowance(self) -> tuple[int | None, Status | None]:
         """The most nodes for the next MILP, and the limit that sets that number."""
