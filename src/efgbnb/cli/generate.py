@@ -18,7 +18,7 @@ def register(commands: Commands) -> None:
     summary = "write a game of a built-in family"
     parser = commands.add_parser("generate", help=summary, description=summary.capitalize() + ".")
     families = parser.add_subparsers(title="families", metavar="FAMILY", required=True)
-    for add_family in (_add_random,):
+    for add_family in (_add_random, _add_kuhn, _add_leduc):
         add_family(families).add_argument(
             "-o",
             "--output",
@@ -71,3 +71,45 @@ def _make_random(arguments: argparse.Namespace) -> Game:
 
     names = ("branching", "depth", "seed", "observations", "merge", "chance", "opponent")
     return random_game(**{name: getattr(arguments, name) for name in names})
+
+
+def _add_kuhn(families: Commands) -> Parser:
+    parser = _add_poker(families, "kuhn", "Kuhn poker")
+    parser.set_defaults(make=_make_kuhn)
+    return parser
+
+
+def _make_kuhn(arguments: argparse.Namespace) -> Game:
+    from efgbnb.generators import kuhn
+
+    return kuhn(arguments.ranks)
+
+
+def _add_leduc(families: Commands) -> Parser:
+    parser = _add_poker(families, "leduc", "Leduc hold'em, with forgetful card buckets if asked")
+    parser.add_argument(
+        "--buckets",
+        type=int,
+        nargs=2,
+        metavar=("BEFORE", "AFTER"),
+        help="how many buckets one player has before and after the board card (default: none)",
+    )
+    parser.add_argument(
+        "--seat", type=int, default=1, metavar="N", help="the player with buckets (default: 1)"
+    )
+    parser.set_defaults(make=_make_leduc)
+    return parser
+
+
+def _make_leduc(arguments: argparse.Namespace) -> Game:
+    from efgbnb.generators import leduc
+
+    return leduc(arguments.ranks, arguments.buckets, seat=arguments.seat)
+
+
+def _add_poker(families: Commands, name: str, summary: str) -> Parser:
+    parser = families.add_parser(name, help=summary, description=summary + ".")
+    parser.add_argument(
+        "--ranks", type=int, default=3, metavar="N", help="ranks in the deck (default: 3)"
+    )
+    return parser
