@@ -1,0 +1,80 @@
+"""The games to measure: generated sets, and .efg files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from efgbnb import Game, GameError, read_game
+from efgbnb.game.game import RecallKind
+from efgbnb.generators import leduc, random_game
+
+SETS = ("random-b3", "random-b4", "leduc")
+
+_RANDOM_DEPTH, _RANDOM_GAMES = 6, 24
+_LEDUC_NAME = re.compile(r"leduc(\d+)-buckets(\d+)x(\d+)-seat([12])")
+_LEDUC_SHAPES = ((3, 1, 3), (3, 2, 2), (3, 2, 3), (3, 3, 2), (3, 3, 3), (5, 3, 4), (5, 5, 3))
+
+
+class Entry(NamedTuple):
+    """A game that is not loaded yet. Without a player, the more forgetful one maximises."""
+
+    name: str
+    make: Callable[[], Game]
+    player: int | None
+
+    def load(self) -> Case:
+        game = self.make()
+        return Case(self.name, game, _most_forgetful(game) if self.player is None else self.player)
+
+
+class Case(NamedTuple):
+    name: str
+    game: Game
+    player: int
+
+
+def entries(source: str, player: int | None) -> list[Entry]:
+    """The games of a set, a Leduc name, a folder or a file. `player` applies to files only."""
+    if source == "leduc":
+        return [_leduc(*shape, seat) for shape in _LEDUC_SHAPES for seat in (1, 2)]
+    if source in SETS:
+        make = partial(random_game, int(source.removeprefix("random-b")), _RANDOM_DEPTH)
+        return [Entry(f"seed{seed}", partial(make, seed), 1) for seed in range(_RANDOM_GAMES)]
+    if match := _LEDUC_NAME.fullmatch(source):
+        return [_leduc(*map(int, match.groups()))]
+    return [Entry(path.name, partial(read_game, path), player) for path in _files(source)]
+
+
+def title(source: str) -> str:
+    """A path's last part, so that a table says nothing of where the files were."""
+    return Path(source).resolve().name or source
+
+
+def _leduc(ranks: int, before: int, after: int, seat: int) -> Entry:
+    name = f"leduc{ranks}-buckets{before}x{after}-seat{seat}"
+    return Entry(name, partial(leduc, ranks, (before, after), seat=seat), seat)
+
+
+def _files(source: str) -> list[Path]:
+    path = Path(source)
+    if not source or not path.exists():
+        raise GameError(
+            f"'{source}' is not a folder, a file, a set ({', '.join(SETS)}) or a name such as "
+            "leduc3-buckets2x3-seat1"
+        )
+    if not path.is_dir():
+        return [path]
+    files = [file for file in path.iterdir() if file.name.lower().endswith((".efg", ".efg.gz"))]
+    if not files:
+        raise GameError(f"{source}: the folder has no .efg or .efg.gz file")
+    return sorted(files)
+
+
+def _most_forgetful(game: Game) -> int:
+    """Player 1 on a tie."""
+    players = range(1, len(game.players) + 1)
+    return max(players, key=lambda player: get_args(RecallKind).index(game.recall(player).kind))

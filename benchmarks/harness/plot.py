@@ -1,0 +1,68 @@
+"""Draws games solved against time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from benchmarks.harness.survey import Group
+from efgbnb import GameError
+from efgbnb._text import printable
+from efgbnb.formats.atomic import check_writable, replacing
+
+_MOST_COLUMNS, _LONGEST_TITLE = 4, 32
+_STYLES = (("#0072b2", "solid"), ("#d55e00", "dashed"))
+
+
+def check_path(path: Path) -> None:
+    endings = FigureCanvasBase.get_supported_filetypes()
+    if _format(path) not in endings:
+        raise GameError(f"{path}: a picture's name must end in one of {', '.join(endings)}")
+    check_writable(path)
+
+
+def save(figure: Figure, path: Path) -> None:
+    with replacing(path) as file:
+        figure.savefig(file, format=_format(path), dpi=150)
+
+
+def solved_against_time(
+    groups: Sequence[Group], solvers: tuple[str, str], time_limit: float
+) -> Figure:
+    """A panel for each group, all on one logarithmic scale of time."""
+    columns, rows = min(len(groups), _MOST_COLUMNS), math.ceil(len(groups) / _MOST_COLUMNS)
+    figure = Figure(figsize=(0.6 + 3.4 * columns, 0.3 + 3 * rows), layout="constrained")
+    fastest = min(o.charged(time_limit) for g in groups for s in solvers for o in g.of(s))
+    start = fastest / 2
+    for place, group in enumerate(groups, 1):
+        axes = figure.add_subplot(rows, columns, place)
+        for solver, (colour, dashes) in zip(solvers, _STYLES, strict=True):
+            seconds = sorted(o.charged(time_limit) for o in group.of(solver) if o.solved)
+            counts = [*range(len(seconds) + 1), len(seconds)]
+            times = [start, *seconds, time_limit]
+            axes.step(times, counts, where="post", label=solver, color=colour, linestyle=dashes)
+        games = len(group.records)
+        axes.set_title(f"{_short(group.title)} ({games})", parse_math=False, fontsize="medium")
+        axes.set(xscale="log", xlim=(start, time_limit), ylim=(-0.03 * games, 1.05 * games))
+        axes.set(xlabel="Seconds", ylabel="Games solved")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    figure.legend(handles=figure.axes[0].lines, loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def _format(path: Path) -> str:
+    return path.suffix.removeprefix(".").lower()
+
+
+def _short(title: str) -> str:
+    title = printable(title)
+    return title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 1] + "…"
