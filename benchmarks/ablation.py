@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from benchmarks.harness import tables, timing
 from benchmarks.harness.games import Case
@@ -14,6 +15,7 @@ from benchmarks.harness.survey import Group, Outcomes, Survey, make_parser, run_
 from efgbnb.solvers.auto import TECHNIQUES
 
 DEFAULT = "nothing"
+WARM_UP_SECONDS = 0.1
 
 
 def rows(groups: Sequence[Group], time_limit: float) -> Iterator[list[str]]:
@@ -31,6 +33,8 @@ def ablate(survey: Survey) -> None:
     without |= {technique: [technique] for technique in survey.arguments.techniques}
 
     def measure(case: Case) -> Outcomes:
+        # Otherwise the default, which goes first, would alone pay for cold caches.
+        timing.measure(case, replace(survey.settings, time_limit=WARM_UP_SECONDS))
         return {name: timing.measure(case, survey.settings, off) for name, off in without.items()}
 
     groups = survey.run(measure)
