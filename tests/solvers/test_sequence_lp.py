@@ -1,0 +1,74 @@
+"""The assembly kernels, compiled and interpreted, against rows written out one entry at a time."""
+
+import numpy as np
+import pytest
+
+from efgbnb import GameBuilder
+from efgbnb.game.form import sequence_form
+from efgbnb.programs import kernel
+from efgbnb.programs.sequence_lp import assemble
+from tests.support.plain_games import build, random_plain
+from tests.support.samples import example
+
+
+def forms():
+    builder = GameBuilder()
+    builder.leaf(builder.root, 0)
+    yield sequence_form(builder.build(), 1)
+    yield sequence_form(example("absent-minded-driver"), 1)
+    for seed in range(20):
+        yield sequence_form(build(random_plain(seed)), 1 + seed % 2, refine_opponent=True)
+
+
+def dense(rows, columns):
+    matrix = np.zeros((rows.size, columns))
+    for row in range(rows.size):
+        for entry in range(rows.starts[row], rows.starts[row + 1]):
+            matrix[row, rows.columns[entry]] += rows.values[entry]
+    return matrix
+
+
+def test_the_rows_are_those_of_the_sequence_form():
+    for form in forms():
+        own, opponent, program = form.own, form.opponent, assemble(form)
+        value = own.sequences + own.actions
+        columns = value + 1 + opponent.points
+        assert (program.value_column, len(program.lower)) == (value, columns)
+
+        flow = np.zeros((own.points, columns))
+        for point in range(own.points):
+            flow[point, own.parent_of_point[point]] = -1
+            flow[point, own.first_sequence[point] : own.first_sequence[point + 1]] = 1
+        simplex = np.zeros((own.infosets, columns))
+        for infoset in range(own.infosets):
+            for action in range(own.first_action[infoset], own.first_action[infoset + 1]):
+                simplex[infoset, own.sequences + action] = 1
+        response, error = np.zeros((opponent.sequences, columns)), np.zeros(opponent.sequences)
+        response[0, value] = -1
+        for point in range(opponent.points):
+            first, end = opponent.first_sequence[point : point + 2]
+            response[first:end, value + 1 + point] = -1
+            response[opponent.parent_of_point[point], value + 1 + point] = 1
+        for row in range(opponent.sequences):
+            for entry in range(form.first_entry[row], form.first_entry[row + 1]):
+                response[row, form.own_sequence_of_entry[entry]] = form.payoff_of_entry[entry]
+                error[row] += form.error_of_entry[entry]
+
+        for rows, matrix, lower, upper in [
+            (program.flow, flow, 0, 0),
+            (program.simplex, simplex, 1, 1),
+            (program.response, response, 0, np.inf),
+        ]:
+            np.testing.assert_array_equal(dense(rows, columns), matrix)
+            np.testing.assert_array_equal(rows.lower, lower)
+            np.testing.assert_array_equal(rows.upper, upper)
+        np.testing.assert_array_equal(program.response.error, error)
+
+
+@pytest.mark.parametrize("block", ["flow", "response"])
+def test_compiled_and_interpreted_kernels_agree(monkeypatch, block):
+    interpreted = [getattr(assemble(form), block) for form in forms()]
+    monkeypatch.setattr(kernel, "COMPILE_FROM", 0)
+    for form, expected in zip(forms(), interpreted, strict=True):
+        for ours, theirs in zip(getattr(assemble(form), block), expected, strict=True):
+            np.testing.assert_array_equal(ours, theirs, strict=True)
