@@ -56,6 +56,6 @@ def test_a_chain_with_perfect_recall(tmp_path):
 @pytest.mark.parametrize("chain", [absent_minded_chain, forgetful_chain])
 def test_a_chain_with_imperfect_recall_keeps_valid_bounds_under_a_time_limit(tmp_path, chain):
     game = read_text(tmp_path, HEADER + "".join(chain()))
-    result = solve(game, time_limit=1)
+    result = solve(game, time_limit=0.5)
     assert result.status in ("optimal", "time_limit")
     assert result.lower_bound <= evaluate(game, result).guarantee <= 0.25 <= result.upper_bound

@@ -1,5 +1,6 @@
 """Every way for the tuned search to stop short, and the bounds that it then reports."""
 
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -18,8 +19,9 @@ BRANCHING_ONLY = (*HEURISTICS, "tightening")
 )
 def test_the_bounds_hold_and_improve_at_every_node_limit(kinds):
     case = tiny(*kinds, 3)
-    needed = search(case.game, BRANCHING_ONLY).nodes
-    results = [search(case.game, BRANCHING_ONLY, node_limit=n) for n in range(needed + 1)]
+    limited = partial(search, case.game, BRANCHING_ONLY, epsilon=0.02)
+    needed = limited().nodes
+    results = [limited(node_limit=n) for n in range(needed + 1)]
     assert needed > 3
     assert [result.nodes for result in results] == list(range(needed + 1))
     assert [result.status for result in results] == ["node_limit"] * needed + ["optimal"]

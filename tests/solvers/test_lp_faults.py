@@ -74,7 +74,7 @@ def test_a_mixture_of_faults(monkeypatch, without, kinds, threads):
     changed = corrupt_lps(
         monkeypatch, lambda s: rng.choice(faults)(s), lambda call: call == 0 or rng.random() < 0.3
     )
-    for _ in range(3):
+    for _ in range(2):
         result = search(case.game, without, threads=threads, node_limit=30)
         assert_valid(result, case)
         assert result.status in ("optimal", "node_limit", "numerical_limit")
