@@ -57,5 +57,6 @@ void bind_game(py::module_& module);
 void bind_form(py::module_& module);
 void bind_lp(py::module_& module);
 void bind_search(py::module_& module);
+void bind_inspection(py::module_& module);
 
 }  // namespace efgbnb

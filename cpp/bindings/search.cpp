@@ -1,8 +1,40 @@
-#include "bindings/bindings.h"
-#include "search/ledger.h"
+#include "search/search.h"
+#include "bindings/python_solver.h"
 
 namespace efgbnb {
 namespace {
+
+std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows,
+                                    const Array<double>& lower, const Array<double>& upper,
+                                    double tolerance, const SearchOptions& options) {
+    Problem problem{ledger.form, {}, {}, {}, tolerance};
+    const Index columns = problem.worth_column(ledger.form.opponent.points());
+    problem.rows = to_rows(rows, columns);
+    problem.lower = to_reals(lower, columns, "lower"),
+    problem.upper = to_reals(upper, columns, "upper");
+    if (problem.rows.size() != problem.response_row(ledger.form.opponent.sequences()) ||
+        options.workers < 1)
+        throw py::value_error("the rows or the options do not fit the game");
+    return without_gil(
+        [&] { return std::make_unique<Search>(std::move(problem), ledger, options); });
+}
+
+void bind_options(py::module_& module) {
+    py::class_<SearchOptions>(module, "SearchOptions")
+        .def(py::init())
+        .def_readwrite("workers", &SearchOptions::workers)
+        .def_readwrite("node_limit", &SearchOptions::node_limit)
+        .def_readwrite("memory_limit", &SearchOptions::memory_limit)
+        .def_readwrite("seed", &SearchOptions::seed)
+        .def_readwrite("first_order", &SearchOptions::first_order)
+        .def_readwrite("generation", &SearchOptions::generation)
+        .def_readwrite("local_search", &SearchOptions::local_search)
+        .def_readwrite("tightening", &SearchOptions::tightening)
+        .def_readwrite("strong_branching", &SearchOptions::strong_branching)
+        .def_readwrite("reach_branching", &SearchOptions::reach_branching)
+        .def_readwrite("shares", &SearchOptions::shares)
+        .def_readwrite("exclusive_sums", &SearchOptions::exclusive_sums);
+}
 
 void bind_ledger(py::module_& module) {
     py::class_<Ledger>(module, "Ledger")
@@ -25,6 +57,21 @@ void bind_ledger(py::module_& module) {
 
 }  // namespace
 
-void bind_search(py::module_& module) { bind_ledger(module); }
+void bind_search(py::module_& module) {
+    bind_ledger(module);
+    bind_options(module);
+    py::class_<Search>(module, "Search")
+        .def(py::init(&make_search), py::keep_alive<1, 2>())
+        .def("work", [](Search& self, Index worker, const py::handle& program) -> const char* {
+            if (worker < 0 || worker >= self.context().options.workers)
+                throw py::value_error("no such worker");
+            PythonSolver solver(program);
+            const Limit limit = without_gil([&] { return self.work(worker, solver); });
+            return limit == Limit::kNodes    ? "node_limit"
+                   : limit == Limit::kMemory ? "memory_limit"
+                                             : nullptr;
+        });
+    bind_inspection(module);
+}
 
 }  // namespace efgbnb

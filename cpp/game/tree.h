@@ -12,7 +12,7 @@ inline constexpr Index kChance = 0;
 
 // Nodes are in depth-first preorder, so the action counts alone fix the shape. Information sets,
 // those of chance included, share one index. Labels and the spelling of numbers are indices into
-// `texts`; text 0 is empty, and a number without a spelling is exactly its double.
+// `texts`; text 0 is empty, and a number without a spelling means its shortest decimal spelling.
 struct Tree {
     std::string title, comment;
     std::vector<std::string> player_names;

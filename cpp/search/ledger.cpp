@@ -13,6 +13,19 @@ constexpr double kResolution = 2e-9;
 // Pruning aims just inside the gap asked for, so that rounding cannot carry the result outside it.
 constexpr double kGapShare = 0.9999;
 
+// Both bounds carry their rounding allowances, the upper one twice, so they come no closer than a
+// few.
+constexpr double kAllowances = 6;
+
+double total_error(const SequenceForm& form, const Reals& opponent_plan) {
+    double sum = 0;
+    for (Index t = 0; t < form.opponent.sequences(); ++t)
+        for (Index e = form.first_entry[t]; opponent_plan[t] > 0 && e < form.first_entry[t + 1];
+             ++e)
+            sum += form.error_of_entry[e];
+    return sum;
+}
+
 }  // namespace
 
 Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, double relative_gap)
@@ -31,11 +44,14 @@ Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, dou
 
 double Ledger::offer(Reals behaviour) {
     form.own.normalise(behaviour, this->behaviour());
-    const double guarantee =
-        best_response(form, form.own.realization_plan(behaviour), stop, lower()).floor;
+    const Response response =
+        best_response(form, form.own.realization_plan(behaviour), stop, lower());
     const std::scoped_lock lock(mutex_);
-    if (guarantee > lower_) lower_ = guarantee, behaviour_ = std::move(behaviour);
-    return guarantee;
+    if (response.floor > lower_) {
+        lower_ = response.floor, behaviour_ = std::move(behaviour);
+        allowance_ = total_error(form, pure_plan(form.opponent, response.choice));
+    }
+    return response.floor;
 }
 
 void Ledger::prove(double bound) {
@@ -60,7 +76,9 @@ bool Ledger::closed() const {
 double Ledger::cutoff() const {
     const double value = lower(), payoff = form.payoff_below(value);
     const double gap = kGapShare * allowed_gap(payoff) - 4 * kRounding * std::abs(payoff);
-    return value + std::max(gap / form.unit, kResolution * std::max(1.0, std::abs(value)));
+    const double resolution =
+        kResolution * std::max(1.0, std::abs(value)) + kAllowances * allowance_;
+    return value + std::max(gap / form.unit, resolution);
 }
 
 }  // namespace efgbnb

@@ -43,6 +43,8 @@ class Ledger {
     mutable std::mutex mutex_;
     Reals behaviour_;
     std::atomic<double> lower_, upper_;
+    std::atomic<double> allowance_ =
+        0;  // about what rounding adds to an LP's bound near the incumbent
 };
 
 }  // namespace efgbnb

@@ -1,6 +1,6 @@
 """The compiled core. The headers under cpp/ document each part."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from efgbnb._arrays import Indices, Reals
 from efgbnb.game.game import RecallKind
 from efgbnb.programs.rows import Rows
+from efgbnb.solvers.lp import LinearProgram
 
 class Tree:
     title: str
@@ -109,3 +110,42 @@ class Ledger:
     def prove(self, bound: float, /) -> None: ...
     def behaviour(self) -> Reals: ...
     def count_node(self) -> None: ...
+
+class SearchOptions:
+    workers: int
+    node_limit: int
+    memory_limit: float
+    seed: int
+    first_order: bool
+    generation: bool
+    local_search: bool
+    tightening: bool
+    strong_branching: bool
+    reach_branching: bool
+    shares: bool
+    exclusive_sums: bool
+
+class Search:
+    def __init__(
+        self,
+        ledger: Ledger,
+        rows: Rows,
+        lower: Reals,
+        upper: Reals,
+        tolerance: float,
+        options: SearchOptions,
+        /,
+    ) -> None: ...
+    def work(
+        self, worker: int, program: LinearProgram, /
+    ) -> Literal["node_limit", "memory_limit"] | None: ...
+
+# The first column, the second sequence of a share or -1, and the interval.
+_Restriction: TypeAlias = tuple[int, int, float, float]
+
+def inspect_cuts(
+    search: Search, restrictions: list[_Restriction], values: Reals, /
+) -> tuple[Reals, Reals, list[tuple[Indices, Reals, float]]] | None: ...
+def inspect_relaxation(
+    search: Search, restrictions: list[_Restriction], program: LinearProgram, /
+) -> tuple[float, list[_Restriction]]: ...

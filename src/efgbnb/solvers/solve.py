@@ -69,6 +69,8 @@ def solve(
         seed=seed,
         refine_opponent=refine_opponent,
     )
+    if progress is not None and not callable(progress):
+        raise GameError(f"progress must be a function, not {progress!r}")
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
     _check_heuristic("select_action", select_action, method)
     run = Run(game, player, settings)

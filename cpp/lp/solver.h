@@ -1,0 +1,44 @@
+// The LP solver as the core sees it. Python's solvers.lp.LinearProgram stands behind it.
+#pragma once
+
+#include "lp/rows.h"
+
+namespace efgbnb {
+
+enum class LpOutcome { kOptimal, kUnfinished, kInfeasible, kFailed };
+enum class LpMethod { kDual, kPrimal, kCold };
+
+// Basis statuses, of columns and of rows.
+inline constexpr std::int8_t kAtLower = 0, kBasic = 1, kAtUpper = 2;
+using Statuses = std::vector<std::int8_t>;
+
+// Everything to change before a solve, in the order in which it is applied. Indices are positions
+// in the solver's model.
+struct LpChanges {
+    Indices deleted_rows, deleted_columns;
+    Indices bounded_columns;
+    Reals lower, upper;
+    Indices costed_columns;
+    Reals costs;
+    Rows new_columns;  // transposed: its `columns` are rows, and its sides the columns' bounds
+    Reals new_costs;
+    Rows new_rows;
+    Statuses column_basis, row_basis;  // empty to go on from the solver's own basis
+};
+
+struct LpSolution {
+    LpOutcome outcome = LpOutcome::kFailed;
+    Reals values;       // only if optimal
+    Reals multipliers;  // unless failed; a ray if infeasible
+    Indices basic;      // columns j, and rows i as -1 - i
+    Index iterations = 0;
+};
+
+class LpSolver {
+  public:
+    virtual ~LpSolver() = default;
+    // Maximises; may stop, unfinished, once the optimum is known to be at most `cutoff`.
+    virtual LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method) = 0;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,259 @@
+#include "relaxation/envelopes.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "rounding.h"
+
+namespace efgbnb {
+namespace {
+
+// Less probability than this is the LP solver's noise.
+constexpr double kNegligibleReach = 1e-11;
+// Pairs are formed among a set's most reached points only, as their number grows quadratically.
+constexpr Index kPairedPoints = 8;
+// Likewise, the search for exclusive sequences climbs this many steps for each, and groups no more
+// than kLargestGroup of them.
+constexpr std::size_t kClimbPerPoint = 16, kLargestGroup = 64;
+// A row counts as violated by this many of the LP solver's tolerances, so it is never added twice.
+constexpr double kToleranceFactor = 10;
+// A smaller lower bound on r makes a row that the solver cannot tell from one without x.
+constexpr double kLeastLowerBound = 1e-6;
+
+class Separator {
+  public:
+    Separator(const Problem& problem, const Box& box, RealSpan values,
+              const EnvelopeOptions& options)
+        : problem_(problem),
+          tree_(problem.form.own),
+          box_(box),
+          values_(values),
+          options_(options),
+          visit_(tree_, values) {}
+
+    Cuts run() {
+        for (Index infoset = 0; infoset < tree_.infosets(); ++infoset) {
+            if (!tree_.forgetful(infoset) || !visit_.enter(infoset)) continue;
+            const std::size_t before = cuts_.size();
+            for (Index point : visit_.points) separate_homogeneous({0, {{point, 1.0}}});
+            const bool pinned = infoset == options_.pinned_infoset;
+            if (visit_.error() <= tolerance_ && !pinned) continue;
+            if (options_.shares) separate_shares();
+            // Rows without x are cheaper, so they get their chance first.
+            if (cuts_.size() == before || pinned) separate_through_x(pinned);
+        }
+        return std::move(cuts_);
+    }
+
+  private:
+    // What one row says about x(a), given the plan: sign * x(a) >= sign * value.
+    struct Demand {
+        double value;
+        ReachFactor reach{};
+        ActionFactor action{};
+    };
+
+    ActionFactor side(Index action, double sign) const {
+        const Index x = problem_.action_column(action);
+        return {action, sign, sign > 0 ? box_.lower()[x] : box_.upper()[x]};
+    }
+
+    // r(s) * action factor, in the plan.
+    double product(Index point, ActionFactor factor) const {
+        return factor.sign *
+               (visit_.flow(point, factor.action) - factor.bound * visit_.reach(point));
+    }
+
+    // With no constant in the reach factor, x drops out of the row.
+    void separate_homogeneous(const ReachFactor& reach) {
+        for (Index a = visit_.first_action; a < visit_.end_action; ++a) {
+            for (double sign : {1.0, -1.0}) {
+                const ActionFactor factor = side(a, sign);
+                if (implied(factor)) continue;
+                double slack = 0;
+                for (const auto& [point, weight] : reach.terms)
+                    slack += weight * product(point, factor);
+                if (slack < -tolerance_) cuts_.push_back(multiply(problem_, reach, factor));
+            }
+        }
+    }
+
+    // An upper bound that the other actions' lower bounds imply gives no row of its own.
+    bool implied(ActionFactor factor) const {
+        if (factor.sign > 0) return false;
+        double room = 1;
+        for (Index a = visit_.first_action; a < visit_.end_action; ++a)
+            if (a != factor.action) room -= box_.lower()[problem_.action_column(a)];
+        return factor.bound >= room - 1e-12;
+    }
+
+    void separate_shares() {
+        const Index paired = std::min(count(visit_.points), kPairedPoints);
+        for (Index i = 0; i < paired; ++i) {
+            for (Index j = 0; j < i; ++j) {
+                Index one = visit_.points[i], two = visit_.points[j];
+                const auto [share, swapped] =
+                    share_of(tree_, tree_.parent_of_point[one], tree_.parent_of_point[two]);
+                if (swapped) std::swap(one, two);
+                const auto [low, high] = box_[share];
+                if (low > 0) separate_homogeneous({0, {{one, 1 - low}, {two, -low}}});
+                if (high < 1) separate_homogeneous({0, {{one, high - 1}, {two, high}}});
+            }
+        }
+    }
+
+    // Finds the tightest demand on each x(a) from below and from above, and adds the rows behind
+    // any demands that no distribution can meet together.
+    void separate_through_x(bool pinned) {
+        std::vector<Demand> floors, ceilings;
+        double floor_sum = 0, ceiling_sum = 0;
+        for (Index a = visit_.first_action; a < visit_.end_action; ++a) {
+            floors.push_back(demand(a, 1)), ceilings.push_back(demand(a, -1));
+            floor_sum += floors.back().value, ceiling_sum += ceilings.back().value;
+        }
+        const double tolerance = tolerance_ / std::max(visit_.reach(visit_.points[0]), 1e-2);
+        const bool too_much = floor_sum > 1 + tolerance, too_little = ceiling_sum < 1 - tolerance;
+        for (Index i = 0; i < count(floors); ++i) {
+            const double x = values_[problem_.action_column(visit_.first_action + i)];
+            const bool crossed = floors[i].value > ceilings[i].value + tolerance;
+            if (crossed || too_much || (pinned && floors[i].value > x + tolerance)) add(floors[i]);
+            if ((!too_much && (crossed || too_little)) ||
+                (pinned && ceilings[i].value < x - tolerance))
+                add(ceilings[i]);
+        }
+    }
+
+    void add(const Demand& demand) {
+        if (!demand.reach.terms.empty())
+            cuts_.push_back(multiply(problem_, demand.reach, demand.action));
+    }
+
+    Demand demand(Index action, double sign) const {
+        const ActionFactor near = side(action, sign), far = side(action, -sign);
+        Demand best{near.bound};
+        const auto beats = [&](double value) { return sign * (value - best.value) > 1e-12; };
+        for (Index point : visit_.points) {
+            const auto [low, high] = box_[{tree_.parent_of_point[point]}];
+            if (const double value = near.bound + sign * product(point, near) / high; beats(value))
+                best = {value, {high, {{point, -1.0}}}, near};
+            if (low < kLeastLowerBound) continue;
+            if (const double value = far.bound - sign * product(point, far) / low; beats(value))
+                best = {value, {-low, {{point, 1.0}}}, far};
+        }
+        if (options_.exclusive_sums && visit_.points.size() > 1 && !implied(near))
+            if (Demand sum = exclusive_demand(near); beats(sum.value)) best = std::move(sum);
+        return best;
+    }
+
+    // Sequences that part at the player's own choices are together no likelier than the sequence
+    // before them. This climbs the tree to find the group of them that demands the most.
+    Demand exclusive_demand(ActionFactor factor) const {
+        struct Group {
+            double weight = 0;
+            Indices points;
+        };
+        std::map<Index, Group, std::greater<>> best_after;  // by sequence, deepest first
+        for (Index point : visit_.points)
+            if (const double weight = product(point, factor);
+                weight > kNegligibleReach && best_after.size() < kLargestGroup)
+                best_after[tree_.parent_of_point[point]] = {weight, {point}};
+        Demand best{factor.bound};
+        double most = 0;
+        const std::size_t most_steps = kClimbPerPoint * best_after.size();
+        for (std::size_t step = 0; best_after.size() > 1 && step < most_steps; ++step) {
+            const Index choice = tree_.point_of_sequence[best_after.begin()->first];
+            Group sum;
+            while (!best_after.empty() &&
+                   best_after.begin()->first >= tree_.first_sequence[choice]) {
+                const Group part = std::move(best_after.extract(best_after.begin()).mapped());
+                sum.weight += part.weight;
+                sum.points.insert(sum.points.end(), part.points.begin(), part.points.end());
+            }
+            const Index before = tree_.parent_of_point[choice];
+            const double high = box_.upper()[before];
+            if (sum.points.size() > 1 && sum.weight > most * high && high > 0) {
+                most = sum.weight / high;
+                best = {factor.bound + factor.sign * most, {high, {}}, factor};
+                for (Index point : sum.points) best.reach.terms.emplace_back(point, -1.0);
+            }
+            if (Group& rival = best_after[before]; sum.weight > rival.weight)
+                rival = std::move(sum);
+        }
+        return best;
+    }
+
+    const Problem& problem_;
+    const SequenceTree& tree_;
+    const Box& box_;
+    RealSpan values_;
+    const EnvelopeOptions& options_;
+    const double tolerance_ = kToleranceFactor * problem_.tolerance;
+    Visit visit_;
+    Cuts cuts_;
+};
+
+}  // namespace
+
+bool Visit::enter(Index infoset) {
+    points.clear();
+    double total = 0;
+    for (Index point : tree_.points_of_infoset[infoset])
+        if (reach(point) > kNegligibleReach) points.push_back(point), total += reach(point);
+    if (points.empty()) return false;
+    std::ranges::sort(points, {}, [&](Index point) { return std::pair(-reach(point), point); });
+    first_action = tree_.first_action[infoset], end_action = tree_.first_action[infoset + 1];
+    mean_.assign(end_action - first_action, 0);
+    for (Index point : points)
+        for (Index a = first_action; a < end_action; ++a)
+            mean_[a - first_action] += flow(point, a) / total;
+    return true;
+}
+
+double Visit::error(Index point) const {
+    double sum = 0;
+    for (Index a = first_action; a < end_action; ++a)
+        sum += std::abs(flow(point, a) - reach(point) * mean(a));
+    return sum / 2;
+}
+
+double Visit::error() const {
+    double sum = 0;
+    for (Index point : points) sum += error(point);
+    return sum;
+}
+
+std::shared_ptr<Cut> multiply(const Problem& problem, const ReachFactor& reach,
+                              ActionFactor action) {
+    const SequenceTree& tree = problem.form.own;
+    auto cut = std::make_shared<Cut>();
+    cut->columns.reserve(2 * reach.terms.size() + 1),
+        cut->values.reserve(2 * reach.terms.size() + 1);
+    double size = std::abs(reach.constant);
+    const auto term = [&](Index column, double value) {
+        if (value == 0) return;
+        // An absent-minded player's r(s a) at one point can be the r(s) of another.
+        const auto same = std::ranges::find(cut->columns, column);
+        if (same != cut->columns.end()) {
+            cut->values[same - cut->columns.begin()] += value;
+        } else {
+            cut->columns.push_back(column), cut->values.push_back(value);
+        }
+    };
+    for (const auto& [point, weight] : reach.terms) {
+        term(tree.sequence(point, action.action), action.sign * weight);
+        term(tree.parent_of_point[point], -action.sign * action.bound * weight);
+        size += std::abs(weight);
+    }
+    term(problem.action_column(action.action), action.sign * reach.constant);
+    cut->lower = action.sign * action.bound * reach.constant;
+    cut->error = 4 * kRounding * size;
+    return cut;
+}
+
+Cuts separate_envelopes(const Problem& problem, const Box& box, RealSpan values,
+                        const EnvelopeOptions& options) {
+    return Separator(problem, box, values, options).run();
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,97 @@
+// The LP relaxation of a box, solved with rows and columns generated on demand.
+#pragma once
+
+#include <functional>
+
+#include "form/response.h"
+#include "relaxation/problem.h"
+#include "relaxation/support.h"
+
+namespace efgbnb {
+
+// What to maximise over a box, and how thoroughly.
+struct Goal {
+    using Objective = std::vector<std::pair<Index, double>>;
+
+    Objective objective{};  // by column; empty for the value itself
+    // For the value: stop once the bound is this low. Otherwise: the least value that counts.
+    double cutoff = -kInfinity;
+    Index rounds = 200;  // of cuts and responses; columns are generated for as long as it takes
+    // Stop generating when that could gain no more than this share of the way to the cutoff, or,
+    // for another objective, no more than this.
+    double looseness = 0;
+    double effort_limit = kInfinity;  // give up once effort() passes this
+};
+
+struct Relaxed {
+    double bound = kInfinity;  // proved, whatever the solver did
+    bool solved = false;       // whether values() belongs to this solve
+};
+
+// A basis, with the supports and cuts that go with it. Any worker can start from it.
+struct WarmStart {
+    Support::Saved own, opponent;
+    std::vector<Member> others;  // the x columns, and the value column
+    Indices slack_simplex_rows;
+    std::vector<HeldCut> cuts;
+
+    std::size_t bytes() const;
+};
+
+// Good strategies use few sequences, so the model holds only those that have been needed lately.
+//
+// Leaving out one of the opponent's sequences drops rows, which only relaxes the LP. Leaving out
+// one of the player's drops columns, which does not; but the bound is always computed over all
+// columns, so it is valid in any case, and what makes it weak shows which columns to add.
+class Relaxation {
+  public:
+    using Separator = std::function<Cuts(RealSpan values)>;
+
+    Relaxation(const Problem& problem, const Stop& stop, LpSolver& solver);
+
+    // Adds every sequence whose probability in a plan exceeds `threshold`. The opponent's plan may
+    // be empty.
+    void include(RealSpan own_plan, RealSpan opponent_plan, double threshold);
+    // From now on the model holds the whole game.
+    void include_everything();
+
+    void load(const WarmStart& start, const Cuts& cuts = {});
+    WarmStart save() const;
+    // Swaps the cuts for others, each of which takes over the basis status of the one with its tag.
+    void replace_cuts(const Cuts& cuts);
+
+    // `lower` and `upper` are by column; `separate` gives rows that cut off a solution.
+    Relaxed optimise(RealSpan lower, RealSpan upper, const Goal& goal, const Separator& separate);
+
+    const Reals& values() const { return lp_.values(); }
+    // Whether the model has the column, if only as a follower of another.
+    bool holds(Index column) const { return lp_.columns.leader[column] != kNone; }
+
+    double effort() const { return lp_.effort(); }
+
+  private:
+    void add_cut(const CutPtr& cut, std::int8_t status = kBasic);
+    void prepare(RealSpan lower, RealSpan upper, const Goal& goal);
+    void respect_bounds(RealSpan upper);
+    bool lay_out();
+    void lay_out_actions();
+    double objective_value() const;
+    bool add_rows(const Goal& goal, double tolerance, bool cuts_wanted, const Separator& separate);
+    double certify(bool ray, RealSpan upper);
+    void generate_columns();
+    void generate_responses(double tolerance);
+    void generate_pure_response(double tolerance);
+
+    const Problem& problem_;
+    const Stop& stop_;
+    WorkingLp lp_;
+    Support own_, opponent_;
+    Index patience_;
+    bool cuts_changed_ = false;
+    DualBound dual_;
+    Reals objective_, lower_;
+    Reals excess_;     // by sequence: what the bound owes to absent columns at or after it
+    Reals tie_break_;  // by sequence of the opponent: a little of its gain against random play
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,76 @@
+#include "search/candidates.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace efgbnb {
+namespace {
+
+// Halving an interval this narrow is lost in the LP solver's tolerances.
+constexpr double kNarrowest = 1e-9;
+constexpr Index kPairedPoints = 4;
+
+}  // namespace
+
+std::vector<Candidate> find_candidates(const Context& context, const Region& region) {
+    const Problem& problem = context.problem;
+    const SequenceTree& tree = problem.form.own;
+    std::vector<Candidate> found;
+    const auto add = [&](Variable variable, double value, double error) {
+        if (error > problem.tolerance && region.box[variable].width() > kNarrowest)
+            found.push_back({variable, value, error});
+    };
+    Visit visit(tree, region.values);
+    for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
+        if (!tree.forgetful(infoset) || !visit.enter(infoset)) continue;
+        // With two actions, one's probability fixes the other's.
+        const Index end = tree.width(infoset) == 2 ? visit.first_action + 1 : visit.end_action;
+        for (Index a = visit.first_action; a < end; ++a) {
+            double error = 0;
+            for (Index point : visit.points)
+                error += std::abs(visit.flow(point, a) - visit.reach(point) * visit.mean(a));
+            add({problem.action_column(a)}, visit.mean(a), error / 2);
+        }
+        // A product's envelope is no wider than a quarter of its factors' widths multiplied.
+        double spread = 0;
+        for (Index a = visit.first_action; a < visit.end_action; ++a)
+            spread += region.box[{problem.action_column(a)}].width() / 2;
+        if (context.options.reach_branching)
+            for (Index point : visit.points)
+                add({tree.parent_of_point[point]}, visit.reach(point),
+                    std::min(visit.error(point),
+                             spread / 4 * region.box[{tree.parent_of_point[point]}].width()));
+        if (!context.options.shares) continue;
+        for (Index i = 0; i < std::min(count(visit.points), kPairedPoints); ++i) {
+            for (Index j = 0; j < i; ++j) {
+                Index one = visit.points[i], two = visit.points[j];
+                const auto [share, swapped] =
+                    share_of(tree, tree.parent_of_point[one], tree.parent_of_point[two]);
+                if (swapped) std::swap(one, two);
+                const double value = visit.reach(one) / (visit.reach(one) + visit.reach(two));
+                double error = 0;
+                for (Index a = visit.first_action; a < visit.end_action; ++a)
+                    error +=
+                        std::abs((1 - value) * visit.flow(one, a) - value * visit.flow(two, a));
+                add(share, value, error / 2);
+            }
+        }
+    }
+    std::ranges::stable_sort(found, {}, &Candidate::variable);
+    std::vector<Candidate> merged;
+    for (const Candidate& candidate : found) {
+        if (merged.empty() || merged.back().variable != candidate.variable) {
+            merged.push_back(candidate);
+            continue;
+        }
+        Candidate& sum = merged.back();
+        sum.error += candidate.error;
+        sum.value += (candidate.value - sum.value) * candidate.error / sum.error;
+    }
+    // The same error does less harm, and splitting gains less, where the interval is narrow.
+    for (Candidate& candidate : merged)
+        candidate.error *= std::sqrt(region.box[candidate.variable].width());
+    return merged;
+}
+
+}  // namespace efgbnb

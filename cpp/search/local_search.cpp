@@ -1,0 +1,114 @@
+#include "search/local_search.h"
+
+#include <cmath>
+
+#include "heuristics/polish.h"
+
+namespace efgbnb {
+namespace {
+
+// These many attempts are made at the root, whatever they cost.
+constexpr Index kOpeningAttempts = 2;
+// Later ones may take this share of the search's own effort: the first figure while they succeed,
+// falling toward the second as they fail.
+constexpr double kEagerShare = 0.6, kLeastShare = 0.02, kDiscouragement = 0.3;
+
+// Annealing multiplies the temperature by kCooling down to kColdest, climbing at each one.
+constexpr double kFirstTemperature = 0.03, kCooling = 0.3, kColdest = 5e-5;
+constexpr Index kClimbSteps = 70;
+
+// Trust radii: from an annealed strategy, which is near a local optimum, and from an LP's.
+constexpr double kNearRadius = 0.05, kFarRadius = 0.2;
+// A polish may cost this many annealings.
+constexpr double kPolishBudget = 6;
+
+// A solution that misses the cutoff by this share of the closest miss so far is polished at once.
+// That record fades a little with every region.
+constexpr double kPromising = 0.6, kFading = 1.003;
+
+}  // namespace
+
+LocalSearch::LocalSearch(const Context& context, Relaxation& relaxation, Index worker)
+    : context_(context),
+      ledger_(context.ledger),
+      relaxation_(relaxation),
+      ascent_(ledger_.form, ledger_.stop),
+      random_(context.options.seed + 0x9E3779B97F4A7C15 * worker) {}
+
+void LocalSearch::start_from(const Region& region) {
+    const Reals behaviour = ledger_.form.own.average_behaviour(region.values, ledger_.behaviour());
+    const double guarantee = ledger_.offer(behaviour), miss = ledger_.cutoff() - guarantee;
+    if (!context_.options.local_search) return;
+    const auto is_open = [&] { return region.bound > ledger_.cutoff() && !ledger_.stop.due(); };
+    const bool opening = attempts_ < kOpeningAttempts;
+    const bool promising = !opening && miss < kPromising * closest_miss_;
+    closest_miss_ = opening || promising ? miss : closest_miss_ * kFading;
+    if (promising && is_open()) polish(region, behaviour, kFarRadius, polish_budget_);
+
+    for (bool unpolished = !promising; is_open() && has_effort_to_spare(); ++attempts_) {
+        const double before = ledger_.cutoff();
+        attempt(region, behaviour, unpolished);
+        unpolished &= attempts_ % 2 == 1;
+        fruitless_ = ledger_.lower() > before ? fruitless_ / 2 : fruitless_ + 1;
+    }
+}
+
+bool LocalSearch::has_effort_to_spare() const {
+    const double share = kLeastShare + kEagerShare / (1 + kDiscouragement * fruitless_);
+    return attempts_ < kOpeningAttempts ||
+           polish_effort_ + ascent_.effort() <= share * (relaxation_.effort() - polish_effort_);
+}
+
+// Annealing finds a good strategy from far away, but tends to find the same one. The regions that
+// best-first search visits lead to the others, so their solutions are polished as they are.
+void LocalSearch::attempt(const Region& region, const Reals& behaviour, bool unpolished) {
+    if (attempts_ == 0) {
+        // In most games the root's bound is attained, and a few LPs find out how.
+        polish(region, behaviour, 1, 2 * relaxation_.effort());
+    } else if (attempts_ == 1) {
+        anneal(region, behaviour, kFirstTemperature, 0.05);
+    } else if (attempts_ % 2 == 0 && unpolished) {
+        polish(region, behaviour, kFarRadius, polish_budget_);
+    } else if (attempts_ % 4 == 3) {
+        const double temperature = 0.01 * std::pow(10, uniform());
+        anneal(region, ledger_.behaviour(), temperature, 20 * temperature);
+    } else {
+        const double temperature = 0.0005 * std::pow(40, uniform());
+        anneal(region, behaviour, temperature, temperature);
+    }
+}
+
+void LocalSearch::anneal(const Region& region, Reals behaviour, double temperature, double shake) {
+    const SequenceForm& form = ledger_.form;
+    const double before = ascent_.effort();
+    for (double& probability : behaviour) probability += shake * std::pow(uniform(), 2);
+    form.own.normalise(behaviour, behaviour);
+    double value = -kInfinity;
+    for (; temperature > kColdest; temperature *= kCooling) {
+        behaviour = ascent_.climb(behaviour, temperature, kClimbSteps);
+        value = ledger_.offer(behaviour);
+        if (region.bound <= ledger_.cutoff() || ledger_.stop.due()) return;
+    }
+    if (polish_budget_ == 0) polish_budget_ = kPolishBudget * (ascent_.effort() - before);
+    if (value + 2 * polish_gain_ < ledger_.cutoff()) return;
+    const double gain =
+        std::max(0.0, polish(region, behaviour, kNearRadius, polish_budget_) - value);
+    polish_gain_ = polish_gain_ == kInfinity ? gain : std::max(0.8 * polish_gain_, gain);
+}
+
+double LocalSearch::polish(const Region& region, Reals behaviour, double radius, double effort) {
+    // The region's cuts would hold the polish inside it.
+    WarmStart start = region.start;
+    start.cuts.clear();
+    relaxation_.load(start);
+    const double before = relaxation_.effort();
+    const double value =
+        polish_by_lp(context_.problem, relaxation_, ledger_, std::move(behaviour), radius, effort);
+    polish_effort_ += relaxation_.effort() - before;
+    return value;
+}
+
+// Spelled out, since the standard distributions differ between libraries.
+double LocalSearch::uniform() { return double(random_() >> 11) * 0x1p-53; }
+
+}  // namespace efgbnb

@@ -1,0 +1,40 @@
+// Decides when and from where to look for a better incumbent.
+#pragma once
+
+#include <random>
+
+#include "heuristics/ascent.h"
+#include "search/region.h"
+
+namespace efgbnb {
+
+// One worker's local search. It keeps to a share of that worker's effort, which shrinks while it
+// finds nothing.
+class LocalSearch {
+  public:
+    LocalSearch(const Context& context, Relaxation& relaxation, Index worker);
+
+    // Offers the region's solution as a strategy, and improves on it if there is effort to spare.
+    // The relaxation must be loaded again afterwards.
+    void start_from(const Region& region);
+
+  private:
+    bool has_effort_to_spare() const;
+    void attempt(const Region& region, const Reals& behaviour, bool unpolished);
+    void anneal(const Region& region, Reals behaviour, double temperature, double shake);
+    double polish(const Region& region, Reals behaviour, double radius, double effort);
+    double uniform();
+
+    const Context& context_;
+    Ledger& ledger_;
+    Relaxation& relaxation_;
+    SoftAscent ascent_;
+    std::mt19937_64 random_;
+    Index attempts_ = 0, fruitless_ = 0;
+    double polish_effort_ = 0;
+    double polish_budget_ = 0;         // for one polish
+    double polish_gain_ = kInfinity;   // about the most that polishing adds to an annealed strategy
+    double closest_miss_ = kInfinity;  // of the cutoff, lately, by a region's own solution
+};
+
+}  // namespace efgbnb

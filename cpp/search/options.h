@@ -1,0 +1,25 @@
+// How the tuned search runs.
+#pragma once
+
+#include "common.h"
+
+namespace efgbnb {
+
+struct SearchOptions {
+    Index workers = 1;
+    std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+    double memory_limit = kInfinity;  // bytes, for the open nodes
+    std::uint64_t seed = 0;
+
+    // Techniques. Users always get all of them; tests and benchmarks switch them off one by one.
+    bool first_order = true;
+    bool generation = true;
+    bool local_search = true;
+    bool tightening = true;
+    bool strong_branching = true;
+    bool reach_branching = true;
+    bool shares = true;
+    bool exclusive_sums = true;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,35 @@
+// One thread of the tuned search.
+#pragma once
+
+#include "search/branching.h"
+#include "search/local_search.h"
+
+namespace efgbnb {
+
+class Worker {
+  public:
+    Worker(const Context& context, const Box& root, PseudoCosts& costs, Index index,
+           LpSolver& solver);
+
+    // Takes nodes from the frontier until the search is over.
+    void run();
+
+  private:
+    std::vector<Node> expand(const Node& node);
+    void solve_root(Region& region);
+    void relax(Region& region, double looseness);
+    std::vector<Candidate> conflicts(Region& region);
+    bool is_open(const Region& region) const;
+    std::vector<Node> make_nodes(const Node& parent, Region& region, std::vector<Child> children);
+
+    const Context& context_;
+    Ledger& ledger_;
+    Frontier& frontier_;
+    const Box& root_;
+    PseudoCosts& costs_;
+    const Index index_;
+    Relaxation relaxation_;
+    LocalSearch local_search_;
+};
+
+}  // namespace efgbnb
