@@ -39,8 +39,7 @@ void Frontier::push(Node node) {
 void Frontier::publish() {
     double bound = std::max(discarded_, std::ranges::max(held_));
     if (!heap_.empty()) bound = std::max(bound, heap_.front().node.bound);
-    // The incumbent may lie in a region whose bound is lower only through the rounding allowances.
-    ledger_.prove(std::max(bound, ledger_.lower()));
+    ledger_.prove(bound);
 }
 
 bool Frontier::over() {
