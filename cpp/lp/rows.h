@@ -27,11 +27,6 @@ struct Rows {
         starts.push_back(count(columns));
         lower.push_back(low), upper.push_back(high), error.push_back(slack);
     }
-
-    void clear() {
-        starts.resize(1);
-        columns.clear(), values.clear(), lower.clear(), upper.clear(), error.clear();
-    }
 };
 
 }  // namespace efgbnb

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal, TypeAlias, get_args
 
+from efgbnb import _checks
 from efgbnb.errors import GameError
 
 Method: TypeAlias = Literal["auto", "mdt", "milp"]
@@ -29,9 +30,7 @@ class Settings:
     refine_opponent: bool = False
 
     def __post_init__(self) -> None:
-        if self.method not in get_args(Method):
-            choices = ", ".join(get_args(Method))
-            raise GameError(f"method must be one of {choices}, not {self.method!r}")
+        _checks.one_of("method", self.method, get_args(Method))
         self._number("epsilon", float, 0, math.inf)
         self._number("relative_gap", float, 0, 1)
         self._number("threads", int, 1, _MOST_THREADS + 1)
