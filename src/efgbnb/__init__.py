@@ -4,58 +4,79 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from efgbnb.abstraction import Abstraction, Exploitability, abstract
+    from efgbnb.batch import BatchEntry, solve_batch
     from efgbnb.errors import GameError, GameWarning
     from efgbnb.evaluation import Evaluation, evaluate, expected_value
     from efgbnb.formats.efg_reader import read_game
     from efgbnb.formats.efg_writer import write_game
     from efgbnb.formats.result_file import read_result, write_result
+    from efgbnb.game.arrays import game_from_arrays
     from efgbnb.game.builder import GameBuilder
     from efgbnb.game.game import Game, Recall
     from efgbnb.game.infosets import Infoset
     from efgbnb.game.strategy import Strategy
+    from efgbnb.game.team import merge_team
     from efgbnb.game.transforms import refine
+    from efgbnb.limits import Limits
     from efgbnb.result import Progress, Result
     from efgbnb.solvers.solve import solve
 
 __all__ = [
+    "Abstraction",
+    "BatchEntry",
     "Evaluation",
+    "Exploitability",
     "Game",
     "GameBuilder",
     "GameError",
     "GameWarning",
     "Infoset",
+    "Limits",
     "Progress",
     "Recall",
     "Result",
     "Strategy",
+    "abstract",
     "evaluate",
     "expected_value",
+    "game_from_arrays",
+    "merge_team",
     "read_game",
     "read_result",
     "refine",
     "solve",
+    "solve_batch",
     "write_game",
     "write_result",
 ]
 
 # Names load on first use, so that the command can start, and set up NumPy, before importing it.
 _MODULE_OF_NAME = {
+    "Abstraction": "abstraction",
+    "BatchEntry": "batch",
     "Evaluation": "evaluation",
+    "Exploitability": "abstraction",
     "Game": "game.game",
     "GameBuilder": "game.builder",
     "GameError": "errors",
     "GameWarning": "errors",
     "Infoset": "game.infosets",
+    "Limits": "limits",
     "Progress": "result",
     "Recall": "game.game",
     "Result": "result",
     "Strategy": "game.strategy",
+    "abstract": "abstraction",
     "evaluate": "evaluation",
     "expected_value": "evaluation",
+    "game_from_arrays": "game.arrays",
+    "merge_team": "game.team",
     "read_game": "formats.efg_reader",
     "read_result": "formats.result_file",
     "refine": "game.transforms",
     "solve": "solvers.solve",
+    "solve_batch": "batch",
     "write_game": "formats.efg_writer",
     "write_result": "formats.result_file",
 }

@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict, fields
-from typing import TYPE_CHECKING, get_args
+from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from efgbnb.cli import console, report
-from efgbnb.cli.arguments import (
-    Commands,
-    add_game,
-    add_refine_opponent,
-    add_time_limit,
-    check_output,
-    exit_status,
-)
+from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status
 from efgbnb.cli.figures import Figures
 from efgbnb.cli.progress import ProgressTable
+from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
-from efgbnb.solvers.settings import Method, Settings
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
@@ -34,25 +27,16 @@ def register(commands: Commands) -> None:
         epilog="Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted.",
     )
     add_game(parser)
+    add_settings(parser)
     add = parser.add_argument
-    add("--player", type=int, default=1, metavar="N", help="the maximiser (default: 1)")
-    add("--method", choices=get_args(Method), help="the algorithm (default: %(default)s)")
-    add("--epsilon", type=float, metavar="E", help="stop at this gap (default: %(default)s)")
-    add("--relative-gap", type=float, metavar="R", help="or at R times the lower bound's size")
-    add_time_limit(parser)
-    add("--node-limit", type=int, metavar="N", help="stop after this many search nodes")
-    add("--memory-limit", type=float, metavar="MB", help="stop when open nodes take this much")
-    add("--threads", type=int, metavar="N", help="threads to search on (default: %(default)s)")
-    add("--seed", type=int, metavar="N", help="seeds the local search (default: %(default)s)")
-    add_refine_opponent(parser)
     add("--json", action="store_true", help="print the result as JSON")
     add("-o", "--output", metavar="FILE", help="save the result as JSON (.gz compresses it)")
     add("-q", "--quiet", action="store_true", help="print no progress")
-    parser.set_defaults(run=run, **asdict(Settings()))
+    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings = Settings(**{f.name: getattr(arguments, f.name) for f in fields(Settings)})
+    settings = settings_of(arguments)
     if arguments.output is not None:
         check_output(arguments.output, arguments.game)
 

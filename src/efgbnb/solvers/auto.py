@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Collection
 from functools import partial
 
@@ -9,6 +10,7 @@ from efgbnb import _core
 from efgbnb.programs.rows import stack
 from efgbnb.programs.sequence_lp import assemble
 from efgbnb.result import Status
+from efgbnb.solvers.first_order import bound_large_game
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run, Worker
 
@@ -28,12 +30,32 @@ def workers(run: Run, without: Collection[str] = ()) -> list[Worker]:
     """One for each thread. `without` names techniques to switch off, for tests and benchmarks."""
     if run.ledger.closed:
         return []
-    search, tolerance = make_search(run, without), run.lp_tolerance
+    search = TunedSearch(run, without)
+    return [partial(search.work, index) for index in range(run.settings.threads)]
 
-    def work(index: int) -> Status | None:
-        return search.work(index, LinearProgram(run.stop, tolerance))
 
-    return [partial(work, index) for index in range(run.settings.threads)]
+class TunedSearch:
+    """The first worker to arrive bounds the game with no LP, then sets up the search."""
+
+    def __init__(self, run: Run, without: Collection[str] = ()) -> None:
+        self.core: _core.Search | None = None
+        self._run, self._without = run, without
+        self._lock, self._opened = threading.Lock(), False
+
+    def work(self, index: int) -> Status | None:
+        with self._lock:
+            if not self._opened:
+                self._opened = True
+                self._open()
+        if self.core is None:
+            return None
+        return self.core.work(index, LinearProgram(self._run.stop, self._run.lp_tolerance))
+
+    def _open(self) -> None:
+        if "first_order" not in self._without:
+            bound_large_game(self._run)
+        if not self._run.ledger.closed and not self._run.stop.due:
+            self.core = make_search(self._run, self._without)
 
 
 def make_search(run: Run, without: Collection[str] = ()) -> _core.Search:

@@ -8,6 +8,7 @@ from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.result import Result
 from efgbnb.solvers import auto
+from efgbnb.solvers.initial import Initial, initial_behaviour
 from efgbnb.solvers.run import ProgressCallback, Run
 from efgbnb.solvers.settings import Method, Settings
 
@@ -28,6 +29,7 @@ def solve(
     memory_limit: float | None = None,
     seed: int = 0,
     refine_opponent: bool = False,
+    initial: Initial | None = None,
     progress: ProgressCallback | None = None,
     reconstruct_strategy: ReconstructStrategy | None = None,
     select_action: SelectAction | None = None,
@@ -50,6 +52,7 @@ def solve(
         seed: Seeds the local search.
         refine_opponent: Play against an opponent who remembers all that it saw and did. Both
             bounds then refer to that game; the lower one also holds against the real opponent.
+        initial: A strategy to start from. The result guarantees at least as much.
         progress: Called on this thread about ten times a second. Returning True stops the solve.
         reconstruct_strategy: For `mdt` and `milp`, replaces `efgbnb.paper.reconstruct_strategy`.
         select_action: For `mdt` and `milp`, replaces `efgbnb.paper.select_action`. Both are called
@@ -74,6 +77,8 @@ def solve(
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
     _check_heuristic("select_action", select_action, method)
     run = Run(game, player, settings)
+    if initial is not None:
+        run.ledger.offer(initial_behaviour(game, run.player, initial))
     if method == "auto":
         return run.supervise(auto.workers(run), progress)
     return _solve_as_in_paper(run, reconstruct_strategy, select_action, progress)
