@@ -1,0 +1,51 @@
+"""The way to a Dask scheduler."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TypeAlias
+
+from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Scheduler: TypeAlias = "str | Client"
+
+_CONNECT_SECONDS = 10.0
+
+
+@contextmanager
+def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterator[Client]:
+    """A client of the scheduler at an address. A client that is passed in stays open.
+
+    Raises GameError if Dask is not installed, or nothing answers within `timeout` seconds.
+    """
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise GameError('a scheduler needs Dask: pip install "efgbnb[dask]"') from error
+
+    if isinstance(scheduler, Client):
+        if scheduler.asynchronous:
+            raise GameError("scheduler must be a blocking Dask client, not an asynchronous one")
+        if scheduler.status != "running":
+            raise GameError(f"the Dask client is not connected: it is {scheduler.status}")
+        yield scheduler
+        return
+    # Given no address, Dask would start a cluster of its own.
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise GameError(f"scheduler must be an address or a Dask client, not {scheduler!r}")
+    try:
+        client = Client(scheduler.strip(), timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]
+    except OSError as error:
+        raise GameError(f"{scheduler}: no Dask scheduler answered within {timeout:g} s") from error
+    except Exception as error:  # Dask has no one type for a bad address or a failed handshake
+        raise GameError(f"{scheduler}: cannot connect to a Dask scheduler: {error}") from error
+    try:
+        yield client
+    finally:
+        # The scheduler may be gone by now, which must not cost the caller its results.
+        with suppress(OSError):
+            client.close(timeout=timeout)  # type: ignore[no-untyped-call]
