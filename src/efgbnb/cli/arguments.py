@@ -5,11 +5,15 @@ from __future__ import annotations
 import argparse
 import os
 from enum import IntEnum
-from typing import Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from efgbnb._text import printable
 from efgbnb.cli import console
+from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from efgbnb.game.game import Game
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
@@ -51,6 +55,14 @@ class ShowVersion(argparse.Action):
 
 def add_game(parser: Parser) -> None:
     parser.add_argument("game", metavar="GAME", help="an .efg file, perhaps compressed with gzip")
+    add_limits(parser)
+
+
+def load_game(arguments: argparse.Namespace) -> Game:
+    """Read the game that the arguments of `add_game` name."""
+    from efgbnb.formats.efg_reader import read_game
+
+    return read_game(arguments.game, limits=limits_of(arguments))
 
 
 def add_time_limit(parser: Parser) -> None:

@@ -13,6 +13,7 @@ from efgbnb.cli.arguments import (
     add_refine_opponent,
     add_time_limit,
     exit_status,
+    load_game,
 )
 from efgbnb.errors import GameError
 
@@ -39,11 +40,10 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from efgbnb.evaluation import evaluate
-    from efgbnb.formats.efg_reader import read_game
     from efgbnb.formats.result_file import read_strategy
     from efgbnb.game.behaviour import check_labels
 
-    game = read_game(arguments.game)
+    game = load_game(arguments)
     saved = read_strategy(arguments.strategy)
     player = (saved.player or 1) if arguments.player is None else arguments.player
     if saved.player not in (None, player):

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 import argparse
 
-from efgbnb.cli.arguments import Commands, Exit, add_game, add_refine_opponent, check_output
+from efgbnb.cli.arguments import (
+    Commands,
+    Exit,
+    add_game,
+    add_refine_opponent,
+    check_output,
+    load_game,
+)
 
 
 def register(commands: Commands) -> None:
@@ -31,11 +38,10 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.output, arguments.game)
 
-    from efgbnb.formats.efg_reader import read_game
     from efgbnb.paper import export_program
 
     export_program(
-        read_game(arguments.game),
+        load_game(arguments),
         arguments.output,
         arguments.program,
         player=arguments.player,

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from efgbnb.cli import console
-from efgbnb.cli.arguments import Commands, Exit, add_game
+from efgbnb.cli.arguments import Commands, Exit, add_game, load_game
 from efgbnb.cli.report import show_row
 
 if TYPE_CHECKING:
@@ -30,9 +30,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from efgbnb.formats.efg_reader import read_game
-
-    game = read_game(arguments.game)
+    game = load_game(arguments)
     facts = _facts(game)
     if arguments.json:
         console.show_json(facts)

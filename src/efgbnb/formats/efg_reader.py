@@ -8,20 +8,23 @@ import warnings
 from efgbnb import _core
 from efgbnb._text import printable
 from efgbnb.errors import GameError, GameWarning
-from efgbnb.formats.encoding import file_error, read_utf8
+from efgbnb.formats.encoding import file_error, utf8_pieces
 from efgbnb.game.game import Game
+from efgbnb.limits import Limits, limits_or_default
 
 
-def read_game(path: str | os.PathLike[str]) -> Game:
+def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Game:
     """Read an .efg file. Gzip compression and the text encoding are found from the content.
 
-    Raises GameError, with the file and the line, for a file that cannot be read. Anything that had
-    to be guessed, such as rounded chance probabilities, comes with a GameWarning.
+    Raises GameError, with the file and the line, for a file that cannot be read or that passes one
+    of `limits`. Anything that had to be guessed, such as rounded chance probabilities, comes with
+    a GameWarning.
     """
+    limits = limits_or_default(limits)
     name = printable(os.fspath(path))
     encoding_guesses: list[str] = []
     try:
-        text, encoding_guesses = read_utf8(path)
+        text = b"".join(utf8_pieces(path, limits, "max_game_size", encoding_guesses))
         tree, guesses = _core.read_efg(text)
     except GameError as error:
         raise file_error(name, error, encoding_guesses) from error.__cause__

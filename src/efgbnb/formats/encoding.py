@@ -1,22 +1,33 @@
-"""Turns a text file, however it was saved, into UTF-8."""
+"""Turns a text file, however it was saved, into UTF-8, one piece at a time."""
 
 from __future__ import annotations
 
 import codecs
-import gzip
+import io
+import os
+import stat
 import zlib
-from os import PathLike
-from pathlib import Path
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain
+from typing import Literal
 
 from efgbnb.errors import GameError
+from efgbnb.limits import Limits, flag_of, limits_or_default
+
+SizeLimit = Literal["max_game_size", "max_data_size"]
+
+_PIECE = 1 << 20
+# zlib copies the input that it has not used yet, so it is given little at a time.
+_PACKED_PIECE = 1 << 15
+_GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 # Without a mark, the zero bytes around the first ASCII characters give a wide encoding away.
 _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
@@ -28,18 +39,52 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
 _ARCHIVES = {b"PK\x03\x04": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
-def read_utf8(path: str | PathLike[str]) -> tuple[bytes, list[str]]:
-    """A file's text as UTF-8, and the guesses made. Compression is found from the content.
+def read_utf8(
+    path: str | os.PathLike[str], limits: Limits | None = None
+) -> tuple[bytes, list[str]]:
+    """A file's whole text as UTF-8, within `max_data_size`, and the guesses made.
 
     A GameError from here leaves naming the file to the caller.
     """
+    guesses: list[str] = []
+    text = io.BytesIO()
+    text.writelines(utf8_pieces(path, limits_or_default(limits), "max_data_size", guesses))
+    return text.getvalue(), guesses
+
+
+def utf8_pieces(
+    path: str | os.PathLike[str], limits: Limits, limit: SizeLimit, guesses: list[str]
+) -> Generator[bytes, None, None]:
+    """A file's text as UTF-8. Compression and the encoding are found from the content.
+
+    Guesses are added to `guesses` as they are made.
+    """
+    megabytes = getattr(limits, limit)
+
+    def check(size: int) -> None:
+        if size > megabytes * 1e6:
+            raise GameError(
+                f"the file holds more than the limit of {megabytes:,.15g} MB; "
+                f"to read it, raise {flag_of(limit)} ({limit} in efgbnb.Limits)"
+            )
+
+    def counted(pieces: Iterable[bytes]) -> Iterator[bytes]:
+        size = 0
+        for piece in pieces:
+            size += len(piece)
+            check(size)
+            yield piece
+
     try:
-        data = Path(path).read_bytes()
+        with _open(path) as file:
+            status = os.fstat(file.fileno())
+            if stat.S_ISREG(status.st_mode):
+                check(status.st_size)
+            # Each step is counted, since each can make much out of little, or nothing out of much.
+            stored = counted(iter(lambda: file.read(_PIECE), b""))
+            yield from counted(_to_utf8(counted(_decompressed(stored)), guesses))
     except OSError as error:
         raise GameError(f"cannot read the file: {error.strerror}") from error
-    except ValueError as error:
-        raise GameError("this is not a file name") from error
-    return _to_utf8(_decompress(data))
 
 
 def file_error(name: str, error: GameError, guesses: list[str]) -> GameError:
@@ -48,28 +93,67 @@ def file_error(name: str, error: GameError, guesses: list[str]) -> GameError:
     return GameError(f"{name}: {error}{hints}")
 
 
-def _decompress(data: bytes) -> bytes:
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            return gzip.decompress(data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise GameError(f"the gzip data is damaged: {error}") from error
-    for magic, name in _ARCHIVES.items():
-        if data.startswith(magic):
-            raise GameError(f"this is a {name} file; unpack it, or compress it with gzip instead")
-    return data
-
-
-def _to_utf8(data: bytes) -> tuple[bytes, list[str]]:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or _ZERO_PATTERNS.get(tuple(byte == 0 for byte in data[:4]))
-    if encoding is None and data.isascii():
-        return data, []
+def _open(path: str | os.PathLike[str]) -> io.BufferedReader:
     try:
-        return data.decode(encoding or "utf-8").encode(), []
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].decode(error.encoding, "replace").count("\n") + 1
-        if encoding:
-            raise GameError(f"line {line}: the text is not valid {error.encoding}") from error
-    guess = f"line {line}: the text is not UTF-8, so it was read as Windows-1252"
-    return data.decode("cp1252", "backslashreplace").encode(), [guess]
+        return open(os.fspath(path), "rb")
+    except ValueError as error:
+        raise GameError("this is not a file name") from error
+
+
+def _decompressed(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    first = next(pieces, b"")
+    for magic, name in _ARCHIVES.items():
+        if first.startswith(magic):
+            raise GameError(f"this is a {name} file; unpack it, or compress it with gzip instead")
+    pieces = chain([first], pieces)
+    return _gunzipped(pieces) if first.startswith(b"\x1f\x8b") else pieces
+
+
+def _gunzipped(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """A gzip file is a series of members, each perhaps padded with zeros."""
+    member, text = zlib.decompressobj(_GZIP_FORMAT), bytearray()
+    for piece in pieces:
+        for start in range(0, len(piece), _PACKED_PIECE):
+            packed = piece[start : start + _PACKED_PIECE]
+            while packed := packed.lstrip(b"\0") if member.eof else packed:
+                if member.eof:
+                    member = zlib.decompressobj(_GZIP_FORMAT)
+                try:
+                    text += member.decompress(packed, _PIECE - len(text))
+                except zlib.error as error:
+                    cause = str(error).rpartition(": ")[2]
+                    raise GameError(f"the gzip data is damaged: {cause}") from error
+                packed = member.unused_data if member.eof else member.unconsumed_tail
+                if len(text) == _PIECE:
+                    yield bytes(text)
+                    text.clear()
+    if not member.eof:
+        raise GameError("the gzip data is damaged: it is cut short")
+    if text:
+        yield bytes(text)
+
+
+def _to_utf8(pieces: Iterator[bytes], guesses: list[str]) -> Iterator[bytes]:
+    first = next(pieces, b"")
+    mark, encoding = next((pair for pair in _MARKS if first.startswith(pair[0])), (b"", None))
+    encoding = encoding or _ZERO_PATTERNS.get(tuple(byte == 0 for byte in first[:4]))
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+    line = 1
+    # The empty piece at the end tells the decoder that an unfinished character stays so.
+    for piece in chain(filter(None, [first[len(mark) :]]), pieces, [b""]):
+        if encoding is None and piece.isascii() and not decoder.getstate()[0]:
+            text = piece
+        else:
+            try:
+                text = decoder.decode(piece, final=not piece).encode()
+            except UnicodeDecodeError as error:
+                line += error.object[: error.start].decode(error.encoding, "replace").count("\n")
+                if encoding:
+                    raise GameError(f"line {line}: the text is not valid {encoding}") from error
+                guesses.append(
+                    f"line {line}: the text is not UTF-8, so it was read as Windows-1252"
+                )
+                decoder = codecs.getincrementaldecoder("cp1252")("backslashreplace")
+                text = decoder.decode(error.object).encode()
+        line += text.count(b"\n")
+        yield text

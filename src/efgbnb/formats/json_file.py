@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.encoding import file_error, read_utf8
+from efgbnb.limits import Limits
 
 Kind = TypeVar("Kind")
 
@@ -19,12 +20,14 @@ _NOUNS = {int: "a whole number", float: "a finite number", str: "a string", list
 
 
 @contextmanager
-def json_content(path: str | os.PathLike[str], stacklevel: int) -> Iterator[Any]:
+def json_content(
+    path: str | os.PathLike[str], stacklevel: int, limits: Limits | None = None
+) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""
     name = os.fspath(path)
     guesses: list[str] = []
     try:
-        text, guesses = read_utf8(path)
+        text, guesses = read_utf8(path, limits)
         yield _parse(text.decode())
     except GameError as error:
         raise file_error(name, error, guesses) from error.__cause__
