@@ -23,6 +23,8 @@ from efgbnb.solvers.settings import Settings
 # A solver's probabilities sum to 1 far more closely than this, so a larger miss is damage.
 _SUM_TOLERANCE = 1e-9
 
+EXPLOITABILITY_FORMAT, EXPLOITABILITY_VERSION = "efgbnb-exploitability", 1
+
 
 class SavedStrategy(NamedTuple):
     """A strategy as a file has it, before it is checked against a game."""
@@ -39,7 +41,12 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(result, Result):
         raise TypeError(f"expected a Result, not {type(result).__name__}")
-    write_text(path, _pieces(result.to_dict()))
+    write_record(result.to_dict(), path)
+
+
+def write_record(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    """Save a JSON object, laid out as a result is."""
+    write_text(path, _pieces(data))
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -68,11 +75,14 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 
 
 def read_strategy(path: str | os.PathLike[str]) -> SavedStrategy:
-    """The strategy in a result file, or in a file that has only its list of entries."""
+    """The strategy in a result, in a report of exploitability, or in a bare list of entries."""
     with json_content(path, stacklevel=2) as data:
         if isinstance(data, list):
             return _entries(None, data)
-        _check_format(data)
+        if isinstance(data, dict) and data.get("format") == EXPLOITABILITY_FORMAT:
+            check_version(data, "report", EXPLOITABILITY_VERSION)
+        else:
+            _check_format(data)
         return _entries(_player(data), field(data, "strategy", list))
 
 
@@ -91,10 +101,14 @@ def _pieces(data: dict[str, Any]) -> Iterator[str]:
 def _check_format(data: object) -> None:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')
+    check_version(data, "result", VERSION)
+
+
+def check_version(data: object, noun: str, newest: int) -> None:
     version = field(data, "version", int)
-    if version > VERSION:
+    if version > newest:
         raise GameError(
-            f"the result has format version {version}, but this efgbnb reads up to {VERSION}; "
+            f"the {noun} has format version {version}, but this efgbnb reads up to {newest}; "
             "upgrade efgbnb"
         )
     if version < 1:

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb._arrays import Indices
 from efgbnb.game.game import Game, require_game
 
 
@@ -45,17 +50,40 @@ def _refined(tree: _core.Tree, player: int) -> _core.Tree:
     free = np.setdiff1d(np.arange(1, indexing.sequences.points + 1), taken)
     numbers[added] = free[: np.count_nonzero(added)]
 
-    widths = np.diff(tree.first_action)[origin]
-    first_action = np.concatenate(([0], np.cumsum(widths)))
-    shift = tree.first_action[origin] - first_action[:-1]
-    origin_of_action = np.arange(first_action[-1]) + np.repeat(shift, widths)
-
-    fields = tree.fields()
-    for field in ("player_of_infoset", "label_of_infoset"):
-        fields[field] = fields[field][origin]
-    for field in ("label_of_action", "probability_of_action", "text_of_probability"):
-        fields[field] = fields[field][origin_of_action]
-    fields.update(
-        infoset_of_node=infoset_of_node, number_of_infoset=numbers, first_action=first_action
-    )
+    fields = select_infosets(tree, origin)
+    fields.update(infoset_of_node=infoset_of_node, number_of_infoset=numbers)
     return _core.Tree(fields)
+
+
+def select_infosets(tree: _core.Tree, origin: NDArray[np.integer]) -> dict[str, Any]:
+    """The tree's fields with copies of the sets `origin` as its sets. The nodes are not updated."""
+    fields = tree.fields()
+    for field in ("player_of_infoset", "number_of_infoset", "label_of_infoset"):
+        fields[field] = fields[field][origin]
+    actions = actions_of_infosets(tree.first_action, origin)
+    for field in ("label_of_action", "probability_of_action", "text_of_probability"):
+        fields[field] = fields[field][actions]
+    fields["first_action"] = np.concatenate(([0], np.cumsum(np.diff(tree.first_action)[origin])))
+    return fields
+
+
+def actions_of_infosets(
+    first_action: NDArray[np.integer], infosets: NDArray[np.integer]
+) -> NDArray[np.intp]:
+    """The indices of these sets' actions, one set after another."""
+    widths = np.diff(first_action)[infosets]
+    shift = first_action[infosets] - (np.cumsum(widths) - widths)
+    actions: NDArray[np.intp] = np.arange(widths.sum()) + np.repeat(shift, widths)
+    return actions
+
+
+def added_texts(fields: dict[str, Any], texts: Iterable[str]) -> Indices:
+    """Store texts among a tree's fields, and give their indices."""
+    stored: list[str] = fields["texts"]
+    index_of_text, indices = {"": 0}, []
+    for text in texts:
+        if text not in index_of_text:
+            index_of_text[text] = len(stored)
+            stored.append(text)
+        indices.append(index_of_text[text])
+    return np.array(indices, np.int32)

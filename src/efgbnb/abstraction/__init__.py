@@ -1,0 +1,6 @@
+"""Abstractions of one player's information sets, and what they cost in the original game."""
+
+from efgbnb.abstraction.abstraction import Abstraction, abstract
+from efgbnb.abstraction.exploitability import Exploitability
+
+__all__ = ["Abstraction", "Exploitability", "abstract"]

@@ -1,0 +1,60 @@
+"""Takes in a strategy where two related games make it easy to pass the wrong one's."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from efgbnb.errors import GameError
+from efgbnb.game.behaviour import Probabilities, checked_behaviour
+from efgbnb.game.game import Game
+from efgbnb.game.infosets import InfosetTable
+from efgbnb.game.strategy import Strategy
+
+if TYPE_CHECKING:
+    from efgbnb.result import Result
+
+
+def fitted_strategy(game: Game, player: int, given: Result | Probabilities, kind: str) -> Strategy:
+    """The strategy on the game's own table. `kind` names the game in errors, as in "abstract".
+
+    A Strategy must have the game's labels, since sibling games use the same numbers.
+    """
+    strategy = given if isinstance(given, Mapping) else getattr(given, "strategy", None)
+    if not isinstance(strategy, Mapping):
+        raise TypeError(f"expected a Strategy, a Result or a mapping, not {type(given).__name__}")
+    table = game._table(player)
+    if isinstance(strategy, Strategy):
+        if strategy.player != player:
+            raise GameError(f"the strategy is player {strategy.player}'s, not player {player}'s")
+        if strategy._table is not table and (cause := _difference(strategy._table, table)):
+            raise GameError(f"the strategy is not for the {kind} game: {cause}")
+        # Dividing by the sums again would move the last digits, and with them the guarantee.
+        if strategy._table == table and _is_normalised(strategy):
+            return Strategy(player, table, strategy._behaviour)
+    return Strategy(player, table, checked_behaviour(game, player, strategy).doubles())
+
+
+def _is_normalised(strategy: Strategy) -> bool:
+    """Whether each set's sum is within the rounding that the core allows for."""
+    first_action = np.array(strategy._table.first_action)
+    misses = np.abs(np.add.reduceat(strategy._behaviour, first_action[:-1]) - 1)
+    allowed = np.diff(first_action) * sys.float_info.epsilon / 2
+    return bool((strategy._behaviour >= 0).all() and (misses <= allowed).all())
+
+
+def _difference(theirs: InfosetTable, ours: InfosetTable) -> str:
+    if len(theirs) != len(ours):
+        return f"it has {len(theirs)} information set(s), and the game has {len(ours)}"
+    for infoset in theirs:
+        if infoset.number not in ours.index_of_number:
+            return f"it has {infoset}, which the game lacks"
+        expected = ours[ours.index_of_number[infoset.number]]
+        if infoset.label != expected.label:
+            return f"it has {infoset} where the game has {expected}"
+        if infoset.actions != expected.actions:
+            return f"at {infoset} it has {list(infoset.actions)}, not {list(expected.actions)}"
+    return ""
