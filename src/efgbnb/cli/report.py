@@ -38,7 +38,7 @@ def show_strategy(heading: str, strategy: Strategy) -> None:
     labels = [printable(infoset.label) for infoset in infosets]
     number_width = len(str(max(strategy)))
     label_width = min(max(map(len, labels)), _WIDEST_ALIGNED_LABEL)
-    console.show(heading)
+    console.show(printable(heading))
     for infoset, label in zip(infosets, labels, strict=True):
         moves = "  ".join(
             f"{_action_name(infoset.actions, position)} {probability:.6g}"

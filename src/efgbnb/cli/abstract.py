@@ -1,0 +1,164 @@
+"""`efgbnb abstract`: the least exploitable strategy that fits in an abstraction."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from efgbnb.cli import console, derived, report
+from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
+from efgbnb.cli.figures import Figures
+from efgbnb.cli.limits import limits_of
+from efgbnb.cli.settings import add_settings, settings_of
+from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from efgbnb.abstraction import Abstraction, Exploitability
+    from efgbnb.result import Result
+    from efgbnb.solvers.settings import Settings
+
+
+def register(commands: Commands) -> None:
+    summary = "solve an abstraction, and bound its exploitability in the original game"
+    parser = commands.add_parser(
+        "abstract",
+        help=summary,
+        description=f"{summary.capitalize()}. The abstract game and the original one are solved in "
+        "turn, and the tolerances and limits apply to each.",
+        epilog=derived.EXIT_STATUSES,
+    )
+    add_game(parser)
+    add = parser.add_argument
+    add(
+        "mapping",
+        metavar="MAPPING",
+        action=_OptionalPositional,
+        help="a CSV or JSON file with a bucket for each information set that is to be merged",
+    )
+    add("--template", metavar="FILE", help="instead, write a MAPPING to fill in (.csv or .json)")
+    add("--by-position", action="store_true", help="pair merged actions whatever their labels")
+    add("--original", metavar="RESULT", help="a saved solve of GAME, to use in place of a new one")
+    add_settings(parser)
+    derived.add_outputs(parser, "the abstract game")
+    parser.set_defaults(run=run)
+
+
+class _OptionalPositional(argparse.Action):
+    """Unlike nargs="?", this finds its argument after a flag too."""
+
+    def __init__(self, **options: Any) -> None:  # noqa: ANN401
+        super().__init__(**options)
+        self.required = False
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, value: object, flag: object = None
+    ) -> None:
+        setattr(namespace, self.dest, value)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.template is not None:
+        return _write_template(arguments)
+    if arguments.mapping is None:
+        raise GameError("a MAPPING is needed; --template FILE writes one to fill in")
+    settings = settings_of(arguments)
+    derived.check_outputs(arguments, [arguments.game, arguments.mapping, arguments.original])
+
+    abstraction = _read_abstraction(arguments)
+    original = _read_original(arguments, abstraction, settings)
+    derived.save_game(arguments, abstraction.game)
+    if arguments.no_solve:
+        return Exit.OK
+
+    figures = report.figures_for(abstraction.game, settings.epsilon)
+    result, original = _solve(abstraction, original, settings, figures, arguments.quiet)
+    loss = abstraction.exploitability(result, original)
+    data = loss.to_dict()
+    strategy = data.pop("strategy")
+    data |= {
+        "infosets": {"original": len(loss.strategy), "abstract": len(result.strategy)},
+        "settings": asdict(settings),
+        "strategy": strategy,
+    }
+    derived.deliver(arguments, data, partial(_show, abstraction, result, loss, figures))
+    return exit_status(loss.status)
+
+
+def _write_template(arguments: argparse.Namespace) -> int:
+    path = arguments.template
+    others = (arguments.mapping, arguments.original, arguments.write_game, arguments.output)
+    if any(other is not None for other in others) or arguments.json:
+        raise GameError("--template only writes a file; it takes no MAPPING and no other output")
+    check_output(path, arguments.game)
+    if os.path.isfile(path) and os.path.getsize(path) and not console.is_output(path):
+        raise GameError(f"{path}: the file exists, and a blank template would replace its buckets")
+
+    from efgbnb.formats.mapping.template import write_template
+
+    write_template(path, load_game(arguments), arguments.player)
+    return Exit.OK
+
+
+def _read_abstraction(arguments: argparse.Namespace) -> Abstraction:
+    from efgbnb.abstraction import abstract
+    from efgbnb.formats.mapping.reader import read_mapping
+
+    game = load_game(arguments)
+    buckets = read_mapping(arguments.mapping, game, arguments.player, limits_of(arguments))
+    try:
+        return abstract(game, buckets, arguments.player, by_position=arguments.by_position)
+    except GameError as error:
+        raise GameError(f"{arguments.mapping}: {error}") from None
+
+
+def _read_original(
+    arguments: argparse.Namespace, abstraction: Abstraction, settings: Settings
+) -> Result | None:
+    """A result that does not fit is refused now, and not after a long solve."""
+    if arguments.original is None:
+        return None
+    from efgbnb.abstraction.exploitability import vouched_original
+    from efgbnb.formats.result_file import read_result
+
+    original = read_result(arguments.original)
+    try:
+        return vouched_original(abstraction.original, abstraction.player, original, settings)
+    except GameError as error:
+        raise GameError(f"{arguments.original}: {error}") from None
+
+
+def _solve(
+    abstraction: Abstraction,
+    original: Result | None,
+    settings: Settings,
+    figures: Figures,
+    quiet: bool,
+) -> tuple[Result, Result]:
+    from efgbnb.abstraction.exploitability import settings_for_original
+
+    solve, player = derived.solve_showing_progress, abstraction.player
+    result = solve(abstraction.game, player, settings, figures, None if quiet else "abstract game")
+    if original is None:
+        settings, heading = settings_for_original(result), None if quiet else "original game"
+        original = solve(abstraction.original, player, settings, figures, heading)
+    return result, original
+
+
+def _show(
+    abstraction: Abstraction, result: Result, loss: Exploitability, figures: Figures, saved: bool
+) -> None:
+    if not saved:
+        report.show_strategy("strategy in the abstract game", result.strategy)
+    report.show_row("status", loss.status)
+    report.show_row("player", report.player_name(abstraction.game, loss.player))
+    report.show_row("information sets", f"{len(loss.strategy):,} into {len(result.strategy):,}")
+    for name, (lower, upper) in (
+        ("original value", loss.value),
+        ("guarantee", loss.guarantee),
+        ("exploitability", loss.achieved),
+        ("least possible", loss.least),
+    ):
+        report.show_row(name, f"{figures.below(lower)} to {figures.above(upper)}")

@@ -1,0 +1,89 @@
+"""What the commands share that make a game from another, solve it, and report on the first."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from efgbnb.cli import console
+from efgbnb.cli.arguments import Parser, check_output
+from efgbnb.cli.figures import Figures
+from efgbnb.cli.progress import ProgressTable
+from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from efgbnb.game.game import Game
+    from efgbnb.result import Result
+    from efgbnb.solvers.settings import Settings
+
+EXIT_STATUSES = "Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted."
+
+
+def add_outputs(parser: Parser, game: str) -> None:
+    add = parser.add_argument
+    add("--write-game", metavar="FILE", help=f"save {game} as .efg (.gz compresses it)")
+    add("--no-solve", action="store_true", help="stop after --write-game")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("-o", "--output", metavar="FILE", help="save the result as JSON (.gz compresses it)")
+    add("-q", "--quiet", action="store_true", help="print no progress")
+
+
+def check_outputs(arguments: argparse.Namespace, inputs: Sequence[str | None]) -> None:
+    """Refuse, before any work, outputs that cannot be written or would replace something."""
+    if arguments.no_solve and arguments.write_game is None:
+        raise GameError("--no-solve needs --write-game, or there is nothing to do")
+    if arguments.no_solve and (arguments.json or arguments.output is not None):
+        raise GameError("with --no-solve there is no result for --json or --output")
+    outputs = [path for path in (arguments.write_game, arguments.output) if path is not None]
+    for path in outputs:
+        check_output(path, *filter(None, inputs))
+    for first, second in combinations(map(os.path.realpath, outputs), 2):
+        if first == second != os.devnull:
+            raise GameError(f"{arguments.output}: --write-game and --output name the same file")
+
+
+def save_game(arguments: argparse.Namespace, game: Game) -> None:
+    if arguments.write_game is not None:
+        from efgbnb.formats.efg_writer import write_game
+
+        write_game(game, arguments.write_game)
+
+
+def solve_showing_progress(
+    game: Game, player: int, settings: Settings, figures: Figures, heading: str | None
+) -> Result:
+    """Without a heading, nothing is shown."""
+    from efgbnb.solvers.solve import solve
+
+    if heading is None:
+        return solve(game, player, **asdict(settings))
+    console.note(heading)
+    table = ProgressTable(figures)
+    result = solve(game, player, progress=table.update, **asdict(settings))
+    table.add(result.history[-1])
+    return result
+
+
+def deliver(
+    arguments: argparse.Namespace, data: dict[str, Any], show: Callable[[bool], None]
+) -> None:
+    """Save and print a result. `show` prints it as text, and is told whether it was saved."""
+    from efgbnb.formats.result_file import write_record
+
+    if arguments.output is not None:
+        try:
+            write_record(data, arguments.output)
+        except GameError as failure:
+            console.show_json(data)
+            console.flush()
+            raise GameError(f"{failure}; the result is on standard output instead") from failure
+        if console.is_output(arguments.output):
+            return  # anything more would spoil the JSON
+    if arguments.json:
+        console.show_json(data)
+    else:
+        show(arguments.output is not None)

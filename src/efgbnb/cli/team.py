@@ -1,0 +1,88 @@
+"""`efgbnb team`: team-maxmin strategies for several players of one game."""
+
+from __future__ import annotations
+
+import argparse
+from functools import partial
+from typing import TYPE_CHECKING
+
+from efgbnb.cli import derived, report
+from efgbnb.cli.arguments import Commands, Exit, add_game, exit_status, load_game
+from efgbnb.cli.figures import Figures
+from efgbnb.cli.settings import add_settings, settings_of
+
+if TYPE_CHECKING:
+    from efgbnb.game.team import Team
+    from efgbnb.result import Result
+
+
+def register(commands: Commands) -> None:
+    summary = "find team-maxmin strategies for several players, with proved bounds"
+    parser = commands.add_parser(
+        "team",
+        help=summary,
+        description=f"{summary.capitalize()}. The members randomise independently. The team gets "
+        "the sum of their payoffs, and all other players work together to lower it.",
+        epilog=derived.EXIT_STATUSES,
+        conflict_handler="resolve",
+    )
+    add_game(parser)
+    add_settings(parser)
+    # This takes the place of the --player of other commands.
+    parser.add_argument(
+        "--players",
+        "--player",
+        required=True,
+        type=_numbers,
+        nargs="+",
+        action="extend",
+        metavar="N",
+        help="the team's members",
+    )
+    derived.add_outputs(parser, "the game of the team against the rest")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = settings_of(arguments)
+    derived.check_outputs(arguments, [arguments.game])
+
+    from efgbnb.game.team import merge_team
+
+    team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
+    derived.save_game(arguments, team.game)
+    if arguments.no_solve:
+        return Exit.OK
+
+    figures = report.figures_for(team.game, settings.epsilon)
+    heading = None if arguments.quiet else "team game"
+    result = derived.solve_showing_progress(team.game, 1, settings, figures, heading)
+    members = [
+        {"player": player, "strategy": strategy.to_list()}
+        for player, strategy in team.split(result).items()
+    ]
+    data = {**result.to_dict(), "members": members}
+    derived.deliver(arguments, data, partial(_show, team, result, figures))
+    return exit_status(result.status)
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",") if part.strip()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a player's number") from None
+
+
+def _show(team: Team, result: Result, figures: Figures, saved: bool) -> None:
+    name = partial(report.player_name, team.original)
+    if not saved:
+        for player, strategy in team.split(result).items():
+            report.show_strategy(f"strategy of player {name(player)}", strategy)
+    report.show_row("status", result.status)
+    report.show_row("team", ", ".join(map(name, team.members)))
+    report.show_row("against", ", ".join(map(name, team.opponents)) or "nobody")
+    report.show_row("lower bound", figures.below(result.lower_bound))
+    report.show_row("upper bound", figures.above(result.upper_bound))
+    report.show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
+    report.show_row("nodes", f"{result.nodes:,}")
+    report.show_row("seconds", f"{result.seconds:.2f}")

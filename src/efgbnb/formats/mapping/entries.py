@@ -1,0 +1,187 @@
+"""Holds the entries of a mapping file against a player's information sets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import NamedTuple, TypeAlias
+
+from efgbnb.abstraction.buckets import some_numbers
+from efgbnb.errors import GameError
+from efgbnb.formats.mapping.names import SetNames, tidy, whole_numbers
+from efgbnb.game.infosets import Infoset
+
+# What R, pandas, databases and people write for no value. As a bucket it would merge all of them.
+_NO_VALUE = {
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    "\\n",
+    "-",
+    "\u2013",
+    "\u2014",
+    "?",
+}
+_FAILED_FORMULA = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!|##+)|Err:5\d\d")
+_NUMBER = re.compile(r"[+-]?\d{1,30}([.,]\d{1,30})?([eE][+-]?\d{1,2})?", re.ASCII)
+# Three zeros may be a thousand.
+_EMPTY_FRACTION = re.compile(r"(-?\d+)[.,](?!000$)0+", re.ASCII)
+
+_WORDS_OF_ROLE = {
+    "key": "infoset infosets informationset infostate informationstate set key",
+    "number": "number infosetnumber informationsetnumber setnumber infosetid",
+    "label": "label name infosetlabel infosetname",
+    "bucket": "bucket buckets bucketid bucketname group cluster abstraction",
+    "player": "player",
+}
+_ROLE_OF_WORD = {word: role for role, words in _WORDS_OF_ROLE.items() for word in words.split()}
+KEY_ROLES = frozenset({"key", "number", "label"})
+
+_Reading: TypeAlias = Callable[[str], list[Infoset]]
+
+
+class Entry(NamedTuple):
+    """One row or record, as tidy text. `key` is a number or a label: the file does not say."""
+
+    where: str
+    key: str = ""
+    number: str = ""
+    label: str = ""
+    bucket: str = ""
+    player: str = ""
+
+
+def role_of(heading: str) -> str | None:
+    """The field of an Entry that a column or a JSON key stands for."""
+    return _ROLE_OF_WORD.get("".join(filter(str.isalnum, heading.casefold())))
+
+
+def bucket_by_number(
+    entries: Sequence[Entry], names: SetNames, doubts: list[str]
+) -> dict[int, str]:
+    entries = [_with_roles_settled(entry) for entry in entries if _is_players(entry, names.player)]
+    readings = _readings([entry.key for entry in entries if entry.key], names)
+    found = [(entry, _infoset(entry, names, readings)) for entry in entries]
+    _check_labels(found, names, doubts)
+
+    first: dict[int, tuple[str, str]] = {}
+    for entry, infoset in found:
+        bucket = _bucket(entry)
+        earlier, where = first.setdefault(infoset.number, (bucket, entry.where))
+        if earlier != bucket:
+            raise GameError(
+                f"{entry.where}: {infoset} gets the bucket {bucket!r}, but {earlier!r} at {where}"
+            )
+    if missing := [entry for entry in entries if entry.bucket.casefold() in _NO_VALUE]:
+        doubts.append(
+            f"{missing[0].where}: {missing[0].bucket!r} was read as no bucket{_cases(missing)}; if "
+            "it is one, give it another name"
+        )
+    buckets = {number: bucket for number, (bucket, _) in first.items() if bucket}
+    _note_lookalikes(list(dict.fromkeys(buckets.values())), doubts)
+    return buckets
+
+
+def _is_players(entry: Entry, player: int) -> bool:
+    """False for an entry that says nothing, or nothing about this player's sets."""
+    if entry.player and player not in whole_numbers(entry.player):
+        if _bucket(entry):
+            raise GameError(
+                f"{entry.where}: this is for player {entry.player}, but player {player} is being "
+                "abstracted; see --player"
+            )
+        return False
+    return any((entry.key, entry.number, entry.label, entry.bucket))
+
+
+def _with_roles_settled(entry: Entry) -> Entry:
+    """Beside a label a key is the number, and beside a number it is the label."""
+    if entry.key and (entry.number or entry.label):
+        number, label = entry.number or entry.key, entry.label or entry.key
+        return entry._replace(key="", number=number, label=label)
+    return entry
+
+
+def _readings(keys: Sequence[str], names: SetNames) -> list[_Reading]:
+    """If all keys are numbers or all are labels, that settles those that could be either."""
+    both: list[_Reading] = [names.numbered, names.labelled]
+    return [reading for reading in both if all(map(reading, keys))] or both
+
+
+def _infoset(entry: Entry, names: SetNames, readings: Sequence[_Reading]) -> Infoset:
+    if text := entry.number:
+        found, what = names.numbered(text), f"with the number {text!r}"
+    elif text := entry.label:
+        found, what = names.labelled(text), f"with the label {text!r}"
+    elif text := entry.key:
+        found = list(dict.fromkeys(infoset for read in readings for infoset in read(text)))
+        what = f"with the number or label {text!r}"
+    else:
+        raise GameError(f"{entry.where}: the bucket {entry.bucket!r} has no information set")
+    if not found:
+        raise GameError(f"{entry.where}: player {names.player} has no information set {what}")
+    if len(found) == 1:
+        return found[0]
+    if found == names.labelled(text):
+        remedy = "they share that label, so name them by number"
+    elif found == names.numbered(text):
+        remedy = "write the number with digits alone"
+    else:
+        remedy = 'head the column "number" or "label" (in JSON, use records with such a key)'
+    raise GameError(
+        f"{entry.where}: {text!r} could be any of the information sets {some_numbers(found)}; "
+        + remedy
+    )
+
+
+def _check_labels(
+    found: Sequence[tuple[Entry, Infoset]], names: SetNames, doubts: list[str]
+) -> None:
+    """A spreadsheet may turn a label into a date, but not into the label of another set."""
+    given = [(entry, infoset) for entry, infoset in found if entry.number and entry.label]
+    wrong = [pair for pair in given if pair[1] not in names.labelled(pair[0].label)]
+    worst = [pair for pair in wrong if names.labelled(pair[0].label)]
+    if not wrong:
+        return
+    entry, infoset = (worst or wrong)[0]
+    cause = (
+        f"{entry.where}: the label is {entry.label!r}, but player {names.player}'s information set "
+        f"{infoset.number} has the label {tidy(infoset.label)!r}{_cases(wrong)}"
+    )
+    if worst or len(wrong) == len(given):
+        raise GameError(
+            f"{cause}; the mapping may be for another game or player. To go by the numbers alone, "
+            "leave the labels out"
+        )
+    doubts.append(f"{cause}; the number decides")
+
+
+def _bucket(entry: Entry) -> str:
+    if _FAILED_FORMULA.fullmatch(entry.bucket):
+        raise GameError(f"{entry.where}: the bucket {entry.bucket!r} is a spreadsheet's error")
+    if whole := _EMPTY_FRACTION.fullmatch(entry.bucket):
+        return whole[1]
+    return "" if entry.bucket.casefold() in _NO_VALUE else entry.bucket
+
+
+def _note_lookalikes(buckets: Sequence[str], doubts: list[str]) -> None:
+    """`1.1` and `1.10` may be one number or two names, and `a` and `A` one word or two."""
+    first: dict[object, str] = {}
+    for bucket in buckets:
+        bare = bucket.strip("'\"\u2018\u2019\u201c\u201d").casefold()
+        likeness = Decimal(bare.replace(",", ".")) if _NUMBER.fullmatch(bare) else bare
+        if (other := first.setdefault(likeness, bucket)) != bucket:
+            doubts.append(
+                f"the buckets {other!r} and {bucket!r} were kept apart; if they are one, spell "
+                "them alike"
+            )
+            return
+
+
+def _cases(cases: Sequence[object]) -> str:
+    return f" ({len(cases)} such cases)" if len(cases) > 1 else ""

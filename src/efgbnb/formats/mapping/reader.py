@@ -1,0 +1,62 @@
+"""Reads a mapping file, whichever form it has."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from typing import TYPE_CHECKING
+
+from efgbnb.errors import GameError, GameWarning
+from efgbnb.formats.encoding import file_error, read_utf8
+from efgbnb.formats.json_file import _parse
+from efgbnb.formats.mapping.entries import bucket_by_number
+from efgbnb.formats.mapping.from_json import json_entries
+from efgbnb.formats.mapping.from_table import table_entries
+from efgbnb.formats.mapping.names import SetNames
+from efgbnb.game.game import Game
+
+if TYPE_CHECKING:
+    from efgbnb.limits import Limits
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
+
+
+def read_mapping(
+    path: str | os.PathLike[str], game: Game, player: int, limits: Limits | None = None
+) -> dict[int, str]:
+    """The bucket of each information set that has one, under the set's number.
+
+    Raises GameError, with the file and the place, unless the file has one clear meaning. Whatever
+    was skipped or could have been meant otherwise comes with a GameWarning.
+    """
+    name = os.fspath(path)
+    names = SetNames(game.infosets(player), player)
+    guesses: list[str] = []
+    doubts: list[str] = []
+    try:
+        if name.lower().endswith(_WORKBOOKS):
+            raise GameError("this is a workbook; save its sheet as CSV")
+        data, guesses = read_utf8(path, limits)
+        text = data.decode().lstrip("\ufeff").rstrip("\x1a\0")
+        if not text.strip():
+            raise GameError("the file is empty")
+        if text.lstrip().startswith("EFG 2"):
+            raise GameError("this is a game, not a mapping")
+        if is_json_name(name) or _JSON_START.match(text):
+            entries = json_entries(_parse(text))
+        else:
+            entries = table_entries(text, names, doubts)
+        buckets = bucket_by_number(entries, names, doubts)
+    except GameError as error:
+        raise file_error(name, error, guesses) from error.__cause__
+    if len(set(buckets.values())) == len(buckets):
+        doubts.append("no two information sets share a bucket, so nothing is merged")
+    for doubt in guesses + doubts:
+        warnings.warn(GameWarning(f"{name}: {doubt}"), stacklevel=2)
+    return buckets
+
+
+def is_json_name(name: str) -> bool:
+    return name.lower().removesuffix(".gz").endswith(".json")
