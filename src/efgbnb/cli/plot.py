@@ -1,0 +1,93 @@
+"""`efgbnb plot`: a picture of a saved result."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import re
+from typing import TYPE_CHECKING
+
+from efgbnb.cli.arguments import Commands, Exit, check_output
+from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from efgbnb.game.strategy import Strategy
+
+# With no date in it, the same result gives the same file.
+_METADATA_OF_FORMAT: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+def register(commands: Commands) -> None:
+    summary = "draw a saved result's bounds over time, or its strategy"
+    parser = commands.add_parser("plot", help=summary, description=f"{summary.capitalize()}.")
+    add = parser.add_argument
+    add("result", metavar="RESULT", help="a file saved by solve or batch")
+    add("-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+    add("--strategy", action="store_true", help="draw the strategy instead of the bounds")
+    add("--infosets", type=_ranges, metavar="LIST", help="only these sets, such as 1-20,35")
+    add("--label", metavar="TEXT", help="only the sets whose label contains TEXT")
+    add("--title", metavar="TEXT", help="a line above the picture")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    kind = os.path.splitext(arguments.output)[1].removeprefix(".").lower()
+    if kind not in _METADATA_OF_FORMAT:
+        raise GameError(f"{arguments.output}: a picture's name must end in .png, .svg or .pdf")
+    if not arguments.strategy and (arguments.infosets or arguments.label is not None):
+        raise GameError("--infosets and --label need --strategy")
+    check_output(arguments.output, arguments.result)
+
+    from efgbnb.formats.atomic import replacing
+    from efgbnb.formats.result_file import read_result
+
+    result = read_result(arguments.result)
+    try:
+        from efgbnb import plot
+    except ImportError as error:
+        raise GameError(str(error)) from error
+    from matplotlib import rc_context
+
+    if arguments.strategy:
+        chosen = _chosen(result.strategy, arguments.infosets, arguments.label)
+        figure = plot.plot_strategy(result, infosets=chosen, title=arguments.title)
+    else:
+        figure = plot.plot_bounds(result, title=arguments.title)
+    image = io.BytesIO()
+    with rc_context({"svg.hashsalt": "efgbnb"}):
+        figure.savefig(image, format=kind, metadata=_METADATA_OF_FORMAT[kind])
+    with replacing(arguments.output) as file:
+        file.write(image.getvalue())
+    return Exit.OK
+
+
+def _ranges(text: str) -> list[range]:
+    ranges = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,19})\s*(?:-\s*(\d{1,19})\s*)?", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise argparse.ArgumentTypeError(f"{part!r} is not a number or a range such as 1-20")
+        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return ranges
+
+
+def _chosen(strategy: Strategy, ranges: list[range] | None, text: str | None) -> list[int]:
+    """Sets need not be numbered without gaps, so a range stands for those that lie in it."""
+    numbers = [] if ranges else list(strategy)
+    for span in ranges or ():
+        inside = sorted(number for number in strategy if number in span)
+        if not inside:
+            name = f"{span[0]}" if span[0] == span[-1] else f"from {span[0]} to {span[-1]}"
+            raise GameError(f"player {strategy.player} has no information set {name}")
+        numbers += inside
+    if text is not None:
+        matching = {infoset.number for infoset in strategy.infosets if text in infoset.label}
+        numbers = [number for number in numbers if number in matching]
+        if not numbers:
+            raise GameError(f"no chosen information set has {text!r} in its label")
+    return numbers

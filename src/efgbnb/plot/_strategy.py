@@ -1,0 +1,187 @@
+"""A strategy as one bar for each information set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from efgbnb.errors import GameError
+from efgbnb.game.infosets import Infoset
+from efgbnb.game.strategy import Strategy
+from efgbnb.plot._canvas import MUTED, POINTS_PER_INCH, Lettering, picture
+from efgbnb.plot._colours import PALETTE, Colouring, Move, moves
+from efgbnb.result import Result
+
+# Up to _ROWS * _COLUMNS sets have a labelled bar each. More become stripes, of which a column
+# holds as many as it has pixels for.
+_ROWS, _COLUMNS, _STRIPES, _STRIPE_LABELS = 40, 4, 400, 20
+_ROW_INCHES, _LEAST_WIDTH_INCHES, _BAR_INCHES = 0.21, 7.0, 2.4
+_FONT_SIZE, _LABEL_POINTS, _LEGEND_POINTS = 8, 170, 110
+
+
+def plot_strategy(
+    strategy: Strategy | Result, *, infosets: Iterable[int] | None = None, title: str | None = None
+) -> Figure:
+    """Draw each information set as a bar that its actions share by their probabilities.
+
+    Up to 160 sets are labelled one by one. More are drawn as thin stripes, and beyond 1,600 a
+    stripe is the mean of neighbouring sets.
+
+    Args:
+        strategy: A strategy, or the result that holds it.
+        infosets: The numbers of the sets to draw, from the top. By default, all.
+        title: A line above the picture. Like the labels, it is plain text.
+    """
+    if isinstance(strategy, Result):
+        strategy = strategy.strategy
+    if not isinstance(strategy, Strategy):
+        raise TypeError(f"expected a Strategy or a Result, not {type(strategy).__name__}")
+    chosen = _chosen(strategy, infosets)
+    chart = _Chart(chosen, [moves(infoset.actions, strategy[infoset.number]) for infoset in chosen])
+    count = f"{len(chosen):,} of " * (len(chosen) < len(strategy)) + f"{len(strategy):,}"
+    summary = f"Strategy of player {strategy.player}: {count} information set"
+    summary += "s" * (len(strategy) != 1)
+    if chart.sets_per_row > 1:
+        summary += f", each stripe the mean of {chart.sets_per_row:,}"
+    figure = chart.draw()
+    chart.lettering.heading(figure, title, summary)
+    return figure
+
+
+def _chosen(strategy: Strategy, numbers: Iterable[int] | None) -> list[Infoset]:
+    known = {infoset.number: infoset for infoset in strategy.infosets}
+    if not known:
+        raise GameError(f"player {strategy.player} never moves, so there is no strategy to draw")
+    chosen = {}
+    for number in known if numbers is None else numbers:
+        if number not in known:
+            raise GameError(f"player {strategy.player} has no information set {number!r}")
+        chosen[number] = known[number]
+    if not chosen:
+        raise GameError("no information set was chosen")
+    return list(chosen.values())
+
+
+class _Chart:
+    def __init__(self, infosets: Sequence[Infoset], rows: Sequence[Sequence[Move]]) -> None:
+        self.lettering = Lettering()
+        self._infosets, self._colouring = infosets, Colouring(rows)
+        self._striped = len(rows) > _ROWS * _COLUMNS
+        self.sets_per_row = math.ceil(len(rows) / (_STRIPES * _COLUMNS))
+        self._rows = rows
+        self._count = math.ceil(len(rows) / self.sets_per_row)
+        self._columns = min(math.ceil(self._count / _ROWS), _COLUMNS)
+        self._height = math.ceil(self._count / self._columns)
+
+    def draw(self) -> Figure:
+        columns = [
+            range(first, min(first + self._height, self._count))
+            for first in range(0, self._count, self._height)
+        ]
+        step = math.ceil(self._height / _STRIPE_LABELS) if self._striped else 1
+        labels = [{row: self._label(row) for row in column[::step]} for column in columns]
+        label_inches = sum(self._inches(column.values()) + 0.3 for column in labels)
+        width = max(_LEAST_WIDTH_INCHES, label_inches + _BAR_INCHES * len(columns))
+        bar_points = (width - label_inches - 0.2) / len(columns) * POINTS_PER_INCH
+        figure = picture(width, 1.7 + _ROW_INCHES * min(self._height, _ROWS))
+        panels = figure.subplots(1, len(columns), squeeze=False)[0]
+        for axes, column, shown in zip(panels, columns, labels, strict=True):
+            if self._striped:
+                self._draw_stripes(axes, column)
+            else:
+                self._draw_bars(axes, column, bar_points)
+            axes.set(xlim=(0, 1), ylim=(column[0] + self._height - 0.5, column[0] - 0.5))
+            axes.set_yticks(list(shown), list(shown.values()), **self.lettering.style(_FONT_SIZE))
+            axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"], fontsize=_FONT_SIZE, color=MUTED)
+            axes.set_xlabel("Probability", fontsize=_FONT_SIZE, color=MUTED)
+            axes.tick_params(color=MUTED, left=self._striped)
+            axes.spines[:].set_visible(False)
+        self._add_legend(figure)
+        return figure
+
+    def _label(self, row: int) -> str:
+        infoset = self._infosets[row * self.sets_per_row]
+        label = self.lettering.fit(infoset.label, _FONT_SIZE, _LABEL_POINTS)
+        number = self.lettering.fit(str(infoset.number), _FONT_SIZE, _LABEL_POINTS)
+        return f"{label}  [{number}]" if label.strip() else f"[{number}]"
+
+    def _inches(self, texts: Iterable[str]) -> float:
+        return max(self.lettering.width(text, _FONT_SIZE) for text in texts) / POINTS_PER_INCH
+
+    def _draw_bars(self, axes: Axes, column: range, bar_points: float) -> None:
+        boxes, colours = [], []
+        for row in column:
+            ends = accumulate(move.probability for move in self._rows[row])
+            for move, end in zip(self._rows[row], ends, strict=True):
+                colour = PALETTE[self._colouring.colour(move)]
+                boxes.append(_box(end - move.probability, end, row, 0.86))
+                colours.append(colour)
+                if caption := self._caption(move, move.probability * bar_points - 4):
+                    axes.text(
+                        end - move.probability / 2, row, caption, color=_ink_on(colour),
+                        ha="center", va="center_baseline", in_layout=False,
+                        **self.lettering.style(_FONT_SIZE - 1),
+                    )  # fmt: skip
+        # A white edge parts neighbours of one colour, but would hide a very thin box.
+        edges = [0.5 if (box[1][0] - box[0][0]) * bar_points > 2 else 0 for box in boxes]
+        axes.add_collection(
+            PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=edges)
+        )
+
+    def _caption(self, move: Move, points: float) -> str:
+        """As much as fits of the action's name and its probability."""
+        size = _FONT_SIZE - 1
+        if points < 2 * size:
+            return ""
+        share = ">99%" if 0.995 <= move.probability < 1 else f"{move.probability:.0%}"
+        room = points - self.lettering.width(f"n{share}", size)
+        name = self.lettering.fit(move.name, size, room) if room > size else "…"
+        if name != "…" and (room > 5 * size or "…" not in name):
+            return f"{name} {share}"
+        return share if self.lettering.width(share, size) <= points else ""
+
+    def _draw_stripes(self, axes: Axes, column: range) -> None:
+        boxes, colours = [], []
+        for row in column:
+            members = self._rows[row * self.sets_per_row : (row + 1) * self.sets_per_row]
+            shares = np.zeros(len(PALETTE))
+            for move in (move for member in members for move in member):
+                shares[self._colouring.colour(move)] += move.probability / len(members)
+            for colour, share, end in zip(PALETTE, shares, shares.cumsum(), strict=True):
+                if share > 0:
+                    boxes.append(_box(end - share, end, row, 1))
+                    colours.append(colour)
+        axes.add_collection(
+            PolyCollection(boxes, facecolors=colours, linewidths=0, antialiaseds=False)
+        )
+
+    def _add_legend(self, figure: Figure) -> None:
+        entries = self._colouring.legend
+        names = [self.lettering.fit(name, _FONT_SIZE, _LEGEND_POINTS) for name in entries.values()]
+        across = max(1, int(figure.get_figwidth() / (self._inches(names) + 0.6)))
+        patches = [Patch(color=PALETTE[colour]) for colour in entries]
+        # The names go in afterwards, since a legend drops one that starts with an underscore.
+        legend = figure.legend(
+            patches, ["name"] * len(names), loc="outside lower center", frameon=False,
+            ncols=min(across, len(names)), fontsize=_FONT_SIZE, handlelength=1.2,
+        )  # fmt: skip
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=name, **self.lettering.style(_FONT_SIZE))
+
+
+def _box(start: float, end: float, row: int, thickness: float) -> list[tuple[float, float]]:
+    top, bottom = row - thickness / 2, row + thickness / 2
+    return [(start, top), (end, top), (end, bottom), (start, bottom)]
+
+
+def _ink_on(colour: str) -> str:
+    red, green, blue = to_rgb(colour)
+    return "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
