@@ -54,6 +54,7 @@ auto without_gil(Work work) {
 Rows to_rows(const py::handle& rows, Index columns);
 
 void bind_game(py::module_& module);
+void bind_arrays(py::module_& module);
 void bind_form(py::module_& module);
 void bind_lp(py::module_& module);
 void bind_search(py::module_& module);

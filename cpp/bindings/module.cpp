@@ -11,6 +11,7 @@ PYBIND11_MODULE(_core, module) {
         }
     });
     efgbnb::bind_game(module);
+    efgbnb::bind_arrays(module);
     efgbnb::bind_form(module);
     efgbnb::bind_lp(module);
     efgbnb::bind_search(module);

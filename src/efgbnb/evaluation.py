@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,7 +13,6 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb.errors import GameError
 from efgbnb.game.behaviour import Behaviour, Probabilities, checked_behaviour
 from efgbnb.game.exact_response import exact_response
 from efgbnb.game.form import sequence_form
@@ -62,9 +60,10 @@ def evaluate(
 
     Args:
         game: A one-player game, or a two-player zero-sum or constant-sum game.
-        strategy: A Strategy, a Result, or a mapping from the number of each of the player's
-            information sets to its actions' probabilities.
-        player: Whose strategy a mapping is; 1 unless given. A Strategy or a Result knows.
+        strategy: A Strategy, a Result, a mapping from the number of each of the player's
+            information sets to its actions' probabilities, or an array as `Strategy.to_array`
+            gives.
+        player: Whose strategy a mapping or an array is; 1 unless given. The others know.
         exact: Use rational arithmetic on the game's own numbers. A probability may be a Fraction
             or a string such as "1/3"; a float means its shortest decimal spelling.
         time_limit: In seconds.
@@ -126,11 +125,6 @@ def expected_value(
 def _behaviour(game: Game, player: int, strategy: Result | Probabilities) -> Behaviour:
     if isinstance(strategy, Result):
         strategy = strategy.strategy
-    if not isinstance(strategy, Mapping):
-        kind = type(strategy).__name__
-        raise TypeError(f"expected a Strategy, a Result or a mapping, not {kind}")
-    if isinstance(strategy, Strategy) and strategy.player != player:
-        raise GameError(f"the strategy is player {strategy.player}'s, not player {player}'s")
     return checked_behaviour(game, player, strategy)
 
 
@@ -199,5 +193,5 @@ def _actions_of_plan(tree: _core.SequenceTree, plan: Reals) -> list[int]:
 def _pure_strategy(game: Game, player: int, actions: list[int]) -> Strategy:
     table = game._table(player)
     behaviour = np.zeros(table.first_action[-1])
-    behaviour[np.add(table.first_action[:-1], actions).astype(np.intp)] = 1
+    behaviour[table.starts + np.array(actions, dtype=np.int64)] = 1
     return Strategy(player, table, behaviour)

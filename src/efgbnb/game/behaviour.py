@@ -5,37 +5,61 @@ from __future__ import annotations
 import math
 import sys
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from numbers import Integral
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from efgbnb import _core
 from efgbnb._arrays import Reals
 from efgbnb.errors import GameError, GameWarning
+from efgbnb.game.columns import entry
 from efgbnb.game.game import Game
 from efgbnb.game.infosets import Infoset, InfosetTable
 from efgbnb.game.numbers import Number, normalised, parse, rounding_explains, spell
 from efgbnb.game.strategy import Strategy
+from efgbnb.game.strategy_array import from_array
 
-Probabilities: TypeAlias = Mapping[int, Iterable[Number]]
+Probabilities: TypeAlias = Mapping[int, Iterable[Number]] | NDArray[Any]
 
 # What solvers leave in the probabilities that they compute is not worth a warning.
 _SOLVER_NOISE = 1e-9
+# Nor is what single precision leaves, as in the output of a neural network.
+_SINGLE_NOISE = 1e-5
 # Warnings point past this module and one private helper, at the caller of a public function.
 _CALLER = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _FlatRows:
+    """Rows of floats that lie in one array."""
+
+    table: InfosetTable
+    values: Reals
+
+    def sums(self) -> Reals:
+        return np.add.reduceat(self.values, self.table.starts)
+
+    def __iter__(self) -> Iterator[list[float]]:
+        values = self.values.tolist()
+        return (values[first:end] for first, end in pairwise(self.table.first_action))
 
 
 @dataclass(frozen=True)
 class Behaviour:
     """A player's probabilities as they were given, by information set in the core's order."""
 
-    rows: Sequence[Sequence[float | Fraction]]
+    rows: Sequence[Sequence[float | Fraction]] | _FlatRows
 
     def doubles(self) -> Reals:
         """By action, with each set's divided by their sum."""
+        if isinstance(self.rows, _FlatRows):
+            return self.rows.values / np.repeat(self.rows.sums(), self.rows.table.widths)
         flat: list[float] = []
         for row in self.rows:
             total = math.fsum(row)
@@ -57,22 +81,50 @@ class Behaviour:
 def checked_behaviour(game: Game, player: int, strategy: Probabilities) -> Behaviour:
     """Raises GameError unless the strategy has a distribution for each of the player's sets."""
     table = game._table(player)
-    _check_numbers(table, player, strategy)
-    if isinstance(strategy, Strategy) and strategy._table != table:
-        check_labels(game, player, strategy.infosets, _CALLER + 1)
-    rows, rounded = [], []
-    for infoset in table:
-        try:
-            row, is_rounded = _distribution(strategy[infoset.number], len(infoset.actions))
-        except GameError as error:
-            raise GameError(f"the strategy at {infoset}: {error}") from None
-        rows.append(row)
-        if is_rounded:
-            rounded.append(infoset)
+    rows: Sequence[Sequence[float | Fraction]] | _FlatRows
+    if isinstance(strategy, Strategy):
+        _check_player(player, strategy)
+    if isinstance(strategy, np.ndarray):
+        values, places = from_array(table, player, strategy)
+        single = strategy.dtype.kind == "f" and strategy.itemsize < 8
+        rows = _FlatRows(table, values)
+        rounded = _check_flat(
+            rows,
+            _SINGLE_NOISE if single else _SOLVER_NOISE,
+            lambda action: f" ({entry('strategy', strategy, places[action])})",
+        )
+    elif isinstance(strategy, Strategy) and strategy._table == table:
+        rows = _FlatRows(table, strategy._behaviour)
+        rounded = _check_flat(rows, _SOLVER_NOISE, lambda action: "")
+    elif isinstance(strategy, Mapping):
+        _check_numbers(table, player, strategy)
+        if isinstance(strategy, Strategy):
+            check_labels(game, player, strategy.infosets, _CALLER + 1)
+        rows, rounded = _checked_rows(table, strategy)
+    else:
+        kind = type(strategy).__name__
+        raise TypeError(f"expected a Strategy, a Result, a mapping or a NumPy array, not {kind}")
     if rounded:
         cause = "the probabilities miss 1 by rounding and were renormalised"
-        _warn(rounded, cause, _CALLER)
+        _warn(table[rounded[0]], len(rounded), cause, _CALLER)
     return Behaviour(rows)
+
+
+def check_same_game(game: Game, player: int, strategy: Strategy) -> None:
+    """Raises GameError unless the strategy is the player's, with the game's sets and labels."""
+    _check_player(player, strategy)
+    table = game._table(player)
+    if strategy._table == table:
+        return
+    try:
+        _check_numbers(table, player, strategy)
+        for theirs in strategy._table:
+            _check_same_infoset(table[table.index_of_number[theirs.number]], theirs)
+    except GameError as error:
+        raise GameError(
+            f"the strategy is for another game: {error}. If it is for an abstraction of this "
+            "game, lift it first"
+        ) from None
 
 
 def check_labels(game: Game, player: int, given: Iterable[Infoset], stacklevel: int = 2) -> None:
@@ -96,10 +148,66 @@ def check_labels(game: Game, player: int, given: Iterable[Infoset], stacklevel: 
             renamed.append(ours)
     if renamed:
         cause = "the labels differ from the game's, so the strategy may be for another game"
-        _warn(renamed, cause, stacklevel)
+        _warn(renamed[0], len(renamed), cause, stacklevel)
 
 
-def _check_numbers(table: InfosetTable, player: int, strategy: Probabilities) -> None:
+def _check_player(player: int, strategy: Strategy) -> None:
+    if strategy.player != player:
+        raise GameError(f"the strategy is player {strategy.player}'s, not player {player}'s")
+
+
+def _check_same_infoset(ours: Infoset, theirs: Infoset) -> None:
+    if theirs.label not in ("", ours.label):
+        raise GameError(f"it has {theirs} where the game has {ours}")
+    pairs = zip(theirs.actions, ours.actions, strict=False)
+    if len(theirs.actions) != len(ours.actions) or any(a not in ("", b) for a, b in pairs):
+        raise GameError(
+            f"at {ours} it has the actions {list(theirs.actions)}, and the game "
+            f"{list(ours.actions)}"
+        )
+
+
+def _check_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -> list[int]:
+    """The indices of the sets that were rounded. `source` says where an action was given."""
+    table, values = rows.table, rows.values
+
+    def error(action: int, cause: str) -> GameError:
+        infoset = table[int(np.searchsorted(table.starts, action, side="right")) - 1]
+        return GameError(f"the strategy at {infoset}{source(action)}: {cause}")
+
+    inside = (values >= 0) & (values <= 1 + noise)
+    if not inside.all():
+        action = int(np.argmin(inside))
+        raise error(action, f"the probability {values[action]} is not between 0 and 1")
+    sums = rows.sums()
+    rounded = np.flatnonzero(np.abs(sums - 1) > noise)
+    if len(rounded):
+        first = table.starts[rounded]
+        wrong = _core.first_unexplained_sum(values, first, first + table.widths[rounded])
+        if wrong >= 0:
+            total = sums[rounded[wrong]]
+            raise error(first[wrong], f"the probabilities sum to {total:.15g}, not 1")
+    indices: list[int] = rounded.tolist()
+    return indices
+
+
+def _checked_rows(
+    table: InfosetTable, strategy: Mapping[int, Iterable[Number]]
+) -> tuple[list[list[float | Fraction]], list[int]]:
+    """Each set's probabilities, and the indices of the sets that were rounded."""
+    rows, rounded = [], []
+    for index, infoset in enumerate(table):
+        try:
+            row, is_rounded = _distribution(strategy[infoset.number], len(infoset.actions))
+        except GameError as error:
+            raise GameError(f"the strategy at {infoset}: {error}") from None
+        rows.append(row)
+        if is_rounded:
+            rounded.append(index)
+    return rows, rounded
+
+
+def _check_numbers(table: InfosetTable, player: int, strategy: Mapping[int, object]) -> None:
     for number in strategy:
         if isinstance(number, bool) or not isinstance(number, Integral):
             raise GameError(f"a strategy's keys are information set numbers, not {number!r}")
@@ -135,7 +243,7 @@ def _distribution(given: Iterable[Number], width: int) -> tuple[list[float | Fra
     return row, True
 
 
-def _warn(infosets: list[Infoset], cause: str, stacklevel: int) -> None:
-    more = f" ({len(infosets)} such cases)" if len(infosets) > 1 else ""
-    warning = GameWarning(f"the strategy at {infosets[0]}: {cause}{more}")
+def _warn(first: Infoset, cases: int, cause: str, stacklevel: int) -> None:
+    more = f" ({cases} such cases)" if cases > 1 else ""
+    warning = GameWarning(f"the strategy at {first}: {cause}{more}")
     warnings.warn(warning, stacklevel=stacklevel + 1)

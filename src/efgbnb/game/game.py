@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -29,11 +29,11 @@ class Recall:
 
 
 class Game:
-    """An extensive-form game. `read_game` and `GameBuilder` make one; nothing changes it."""
+    """An immutable extensive-form game, from `read_game`, `GameBuilder` or `game_from_arrays`."""
 
     def __init__(self, tree: _core.Tree, source: str = "") -> None:
         if not isinstance(tree, _core.Tree):
-            raise TypeError("make a Game with efgbnb.read_game or efgbnb.GameBuilder")
+            raise TypeError("make a Game with efgbnb.read_game, GameBuilder or game_from_arrays")
         self._tree = tree
         self._source = source
         self._tables: dict[int, InfosetTable] = {}
@@ -80,6 +80,19 @@ class Game:
         kind, witnesses = _core.Indexing(self._tree, self._player(player)).sequences.recall()
         numbers = self._table(player).numbers
         return Recall(kind, tuple(numbers[index] for index in witnesses))
+
+    def to_arrays(self, *, exact: bool = False, labels: bool = True) -> dict[str, Any]:
+        """The arguments that make this game in `game_from_arrays`, as new arrays in preorder.
+
+        Where an entry does not apply, an integer is -1, a probability 1 and a label empty.
+
+        Args:
+            exact: Give payoffs and probabilities as Fractions instead of floats.
+            labels: Include the three arrays of labels.
+        """
+        from efgbnb.game.arrays import arrays_of
+
+        return arrays_of(self._tree, exact, labels)
 
     def __repr__(self) -> str:
         return f"<Game {self.title!r}: {len(self.players)} player(s), {self.num_nodes} nodes>"

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb import _core
 
@@ -46,6 +47,23 @@ class InfosetTable:
     @cached_property
     def index_of_number(self) -> dict[int, int]:
         return {number: index for index, number in enumerate(self.numbers)}
+
+    @cached_property
+    def number_array(self) -> NDArray[np.int64]:
+        return np.array(self.numbers, dtype=np.int64)
+
+    @cached_property
+    def starts(self) -> NDArray[np.int64]:
+        """By set, the index of its first action."""
+        return np.array(self.first_action[:-1], dtype=np.int64)
+
+    @cached_property
+    def widths(self) -> NDArray[np.int64]:
+        return np.diff(self.starts, append=self.first_action[-1])
+
+    def __reduce__(self) -> tuple[type[InfosetTable], tuple[object, ...]]:
+        """Leaves out what is cached."""
+        return InfosetTable, (self.numbers, self.labels, self.first_action, self.action_labels)
 
     def actions(self, index: int) -> slice:
         """Where a set's actions lie in a flat array."""

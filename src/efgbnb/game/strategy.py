@@ -9,6 +9,7 @@ import numpy as np
 
 from efgbnb._arrays import Reals
 from efgbnb.game.infosets import Infoset, InfosetTable
+from efgbnb.game.strategy_array import to_array
 
 
 class Strategy(Mapping[int, tuple[float, ...]]):
@@ -28,6 +29,14 @@ class Strategy(Mapping[int, tuple[float, ...]]):
     def infosets(self) -> tuple[Infoset, ...]:
         """The labels that go with the probabilities."""
         return tuple(self._table)
+
+    def to_array(self, *, flat: bool = False) -> Reals:
+        """A new array with a row for each information set, by increasing number.
+
+        Short rows are padded with zeros; with `flat` the rows follow one another, unpadded.
+        `evaluate`, `expected_value` and `solve(initial=...)` take either form.
+        """
+        return to_array(self._table, self._behaviour, flat)
 
     def to_list(self) -> list[dict[str, Any]]:
         """The `strategy` entries of a result file."""
