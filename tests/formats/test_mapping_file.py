@@ -46,6 +46,8 @@ def read(tmp_path):
         "1   low\n3   low\n",
         "sep=:\nset:group\n1:low\n3:low\n",
         "1.0,low\n3.00E+00,low\n",
+        "\uff11,low\n'3,low\n",
+        "notes,infoset,bucket\n#1,1,low\n#2,3,low\n",
         "1,0;low\n3,0;low\n",
         ' "J" , "low" \n\n,,\n Q\u00a0,low,,\nK,\n',
         ",,\n,J,low\n,Q,low\n",
@@ -80,6 +82,8 @@ def test_a_whole_number_is_one_bucket_however_it_is_written(read, content):
     [
         ("hand,strength\nJ,low\nQ,low\n", r"line 1 \('hand, strength'\) .* a heading", LOW),
         ("1,low\n3,low\n5,NA\n6,NA\n", r"line 3: 'NA' was read as no bucket \(2 such", LOW),
+        ("1,low\n3,low\n#5,low\n", r"line 3 \('#5, low'\) was taken for a comment", LOW),
+        ("1,low\n3,low\n5,low.\n", "'low' and 'low.' were kept apart", LOW | {5: "low."}),
         ("1,low\n3,low\n5,Low\n", "'low' and 'Low' were kept apart", LOW | {5: "Low"}),
         ("1,1.1\n3,1.1\n5,1.10\n", "'1.1' and '1.10' were kept", {1: "1.1", 3: "1.1", 5: "1.10"}),
         ("infoset,label,bucket\n1,1-Jan,low\n3,Q,low\n", "line 2: .* the number decides", LOW),
@@ -110,6 +114,9 @@ def test_a_guess_comes_with_a_warning(read, content, doubt, buckets):
         ("1,low\ninfoset,bucket\n3,low\n", "line 1 .* but the header is on line 2"),
         ('1,"low\n3,low\n', "line 1: a quote is left open"),
         ('notes,infoset,bucket\n"a,1,low\nb",3,low\n', "line 2: a quote is left open"),
+        ("#DIV/0!,low\n3,low\n", "line 1: .* '#DIV/0!'"),
+        ("1,low\n#N/A,low\n", "line 2: .* '#N/A'"),
+        ("player,infoset,bucket\nAnn,1,low\n", "line 2: 'Ann' is not a player's number"),
         ("1,#REF!\n3,#REF!\n", "line 1: .* a spreadsheet's error"),
         ("infoset,label,bucket\n1,Q,low\n3,Q,low\n", "line 2: the label is 'Q', .* another game"),
         ("infoset,label,bucket\n1,A,low\n3,B,low\n", "line 2: the label is 'A', .* another game"),
@@ -129,6 +136,11 @@ def test_a_guess_comes_with_a_warning(read, content, doubt, buckets):
 def test_an_unclear_file_is_refused_with_the_place_and_the_cause(read, content, cause):
     with pytest.raises(GameError, match=r"map\.csv: .*" + cause):
         read(content)
+
+
+@pytest.mark.parametrize("header", ["bucket,infoset", "bucket,hand"])
+def test_a_bucket_that_starts_a_row_may_look_like_a_comment(read, header):
+    assert read(f"{header}\n#1,1\n#1,3\n") == {1: "#1", 3: "#1"}
 
 
 def test_a_workbook_is_refused_with_advice(read):

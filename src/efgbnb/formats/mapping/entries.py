@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
@@ -27,8 +28,9 @@ _NO_VALUE = {
     "\u2014",
     "?",
 }
-_FAILED_FORMULA = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!|##+)|Err:5\d\d")
+FAILED_FORMULA = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!|##+)|Err:5\d\d")
 _NUMBER = re.compile(r"[+-]?\d{1,30}([.,]\d{1,30})?([eE][+-]?\d{1,2})?", re.ASCII)
+_QUOTES = "'\"\u2018\u2019\u201c\u201d"
 # Three zeros may be a thousand.
 _EMPTY_FRACTION = re.compile(r"(-?\d+)[.,](?!000$)0+", re.ASCII)
 
@@ -90,6 +92,8 @@ def bucket_by_number(
 def _is_players(entry: Entry, player: int) -> bool:
     """False for an entry that says nothing, or nothing about this player's sets."""
     if entry.player and player not in whole_numbers(entry.player):
+        if not whole_numbers(entry.player):
+            raise GameError(f"{entry.where}: {entry.player!r} is not a player's number")
         if _bucket(entry):
             raise GameError(
                 f"{entry.where}: this is for player {entry.player}, but player {player} is being "
@@ -162,7 +166,7 @@ def _check_labels(
 
 
 def _bucket(entry: Entry) -> str:
-    if _FAILED_FORMULA.fullmatch(entry.bucket):
+    if FAILED_FORMULA.fullmatch(entry.bucket):
         raise GameError(f"{entry.where}: the bucket {entry.bucket!r} is a spreadsheet's error")
     if whole := _EMPTY_FRACTION.fullmatch(entry.bucket):
         return whole[1]
@@ -173,7 +177,7 @@ def _note_lookalikes(buckets: Sequence[str], doubts: list[str]) -> None:
     """`1.1` and `1.10` may be one number or two names, and `a` and `A` one word or two."""
     first: dict[object, str] = {}
     for bucket in buckets:
-        bare = bucket.strip("'\"\u2018\u2019\u201c\u201d").casefold()
+        bare = unicodedata.normalize("NFKC", bucket).strip(_QUOTES).rstrip(".").casefold()
         likeness = Decimal(bare.replace(",", ".")) if _NUMBER.fullmatch(bare) else bare
         if (other := first.setdefault(likeness, bucket)) != bucket:
             doubts.append(

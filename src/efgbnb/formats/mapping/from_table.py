@@ -10,7 +10,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from efgbnb.errors import GameError
-from efgbnb.formats.mapping.entries import KEY_ROLES, Entry, role_of
+from efgbnb.formats.mapping.entries import FAILED_FORMULA, KEY_ROLES, Entry, role_of
 from efgbnb.formats.mapping.names import SetNames, tidy, whole_numbers
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def table_entries(text: str, names: SetNames, doubts: list[str]) -> list[Entry]:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, names))
     rows = [row for row in _rows(text, delimiter, names) if row.cells]
     header = next((row for row in rows if row.is_header), None)
-    rows = [row for row in rows if row is header or not _is_comment(row, names)]
+    rows = [row for row in rows if len(row.cells) > 1 or not _is_comment(row.cells[0], names)]
     if header is None:
         return _two_columns(rows, names, doubts)
 
@@ -59,6 +59,8 @@ def table_entries(text: str, names: SetNames, doubts: list[str]) -> list[Entry]:
     if early := [row for row in above if len(row.filled) > 1 and names.knows(row.filled[0])]:
         raise GameError(f"{early[0]} looks like an entry, but the header is on line {header.line}")
     columns = _columns(header)
+    if role_of(header.cells[0]) in (*KEY_ROLES, "player"):
+        below = _without_comments(below, names, doubts)
     # Files that were joined repeat their header.
     return [_entry(row, columns, header) for row in below if row.cells != header.cells]
 
@@ -108,8 +110,18 @@ def _hides_rows(cells: Sequence[str], delimiter: str, names: SetNames) -> bool:
     return sum(len(parts) > 1 and any(map(names.knows, map(tidy, parts))) for parts in lines) > 1
 
 
-def _is_comment(row: _Row, names: SetNames) -> bool:
-    return row.cells[0].startswith(("#", "//")) and not any(map(names.labelled, row.cells))
+def _without_comments(rows: list[_Row], names: SetNames, doubts: list[str]) -> list[_Row]:
+    """Only for rows that start with a set or a player: a bucket or a note may start with #."""
+    comments = {row.line: row for row in rows if _is_comment(row.cells[0], names)}
+    if comments:
+        more = f", as were {len(comments) - 1} more" if len(comments) > 1 else ""
+        doubts.append(f"{comments[min(comments)]} was taken for a comment{more}")
+    return [row for row in rows if row.line not in comments]
+
+
+def _is_comment(cell: str, names: SetNames) -> bool:
+    marked = cell.startswith(("#", "//")) and cell != "#N/A" and not FAILED_FORMULA.fullmatch(cell)
+    return marked and not names.labelled(cell)
 
 
 def _columns(header: _Row) -> dict[str, int]:
@@ -151,11 +163,15 @@ def _two_columns(rows: list[_Row], names: SetNames, doubts: list[str]) -> list[E
         key = (second if flipped else first) or "key"
         roles = ["bucket", key] if flipped else [key, "bucket"]
     elif above:
-        if above[-1].filled[1:] and any(row.filled[1:] == above[-1].filled[1:] for row in rows):
+        last = above[-1].filled
+        if last[1:] and any(row.filled[1:] == last[1:] for row in rows):
             rows.insert(0, above[-1])  # it has a bucket that is in use, so it is a faulty entry
-        more = f", as were {len(above) - 1} more above it" if len(above) > 1 else ""
-        doubts.append(f"{above[-1]} names no information set, and was taken for a heading{more}")
+        else:
+            more = f", as were {len(above) - 1} more above it" if len(above) > 1 else ""
+            doubts.append(f"{above[-1]} names no set, and was taken for a heading{more}")
 
+    if roles[0] != "bucket":
+        rows = _without_comments(rows, names, doubts)
     used = sorted({at for row in rows for at, cell in enumerate(row.cells) if cell})
     if len(used) > 2:
         row = next(row for row in rows if len(row.cells) > used[2])

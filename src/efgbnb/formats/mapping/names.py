@@ -31,7 +31,7 @@ def inert(text: str) -> str:
 
 def whole_numbers(text: str) -> set[int]:
     """Every whole number that a cell may mean: `1.000` is one in English and 1000 in German."""
-    text, numbers = text.removeprefix("'"), set()
+    text, numbers = unicodedata.normalize("NFKC", text).removeprefix("'"), set()
     if found := _DECIMAL.fullmatch(text):
         places = found[2] or ""
         number, rest = divmod(int(found[1] + places) * 10 ** int(found[3] or 0), 10 ** len(places))
