@@ -1,0 +1,215 @@
+"""Runs a batch's jobs on Dask workers, which need not see the client's files.
+
+A task starts a worker process, so a game that kills it takes no Dask worker along. The job goes
+to the task through a queue, and checkpoints come back through another. Dask starts a task again
+when its worker dies; that task finds the queue empty and says so, and the batch sends the job anew
+with the latest checkpoint.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import pickle
+import tempfile
+import threading
+import time
+import uuid
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import distributed
+
+from efgbnb._text import printable
+from efgbnb.batch.jobs import Failed, Job, Lost, Orders, Outcome
+from efgbnb.batch.process import WorkerProcess
+from efgbnb.errors import GameError
+from efgbnb.formats.atomic import replacing
+
+_log = logging.getLogger("efgbnb.batch")
+_dask: Any = distributed  # most of it has no annotations
+
+_STOP = "stop"
+_POLL_SECONDS = 0.5
+_SILENT_SECONDS = 120.0
+# Long enough for a cloud to replace pre-empted machines.
+_NO_WORKERS_SECONDS = 900.0
+
+
+class DaskPool:
+    def __init__(self, client: Any, size: int | None, threads: int) -> None:  # noqa: ANN401
+        self._client, self._size, self._threads_per_job = client, size, threads
+        self._address = printable(client.scheduler.address)
+        self._threads = 0
+        self._heard = self._staffed = self._awake = time.monotonic()
+        self._closed = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, name="efgbnb-batch", daemon=True)
+        self._watcher.start()
+
+    def capacity(self) -> int:
+        now = time.monotonic()
+        if now > self._awake + _SILENT_SECONDS / 2:  # this process was suspended, and heard nothing
+            self._heard = self._staffed = now
+        self._awake = now
+        if self._client.status == "closed" or now > self._heard + _SILENT_SECONDS:
+            raise GameError(f"{self._address}: the connection to the Dask scheduler was lost")
+        if self._heard > self._staffed + _NO_WORKERS_SECONDS:
+            raise GameError(
+                f"{self._address}: the Dask cluster has had no worker for {_NO_WORKERS_SECONDS:g} s"
+            )
+        # One more than fits, so that an adaptive cluster sees a reason to grow.
+        return self._size or self._threads // self._threads_per_job + 1
+
+    def run(self, job: Job, orders: Orders) -> Outcome:
+        parcel = _pack(job)
+        key = f"efgbnb-batch-{uuid.uuid4().hex}"
+        try:
+            with ExitStack() as stack:
+                down, up = _queues(stack, key, self._client)
+                down.put(parcel)
+                del parcel
+                future = self._client.submit(_task, key, key=key)
+                stack.callback(future.release)
+                return _follow(future, down, up, job, orders)
+        except (OSError, CancelledError, asyncio.CancelledError, _dask.KilledWorker):
+            return self._lost("left the cluster", orders)
+        except Exception as error:  # raised on the worker, or by a client that is closing
+            return self._lost(printable(f"could not run it: {error!r}"), orders)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._watcher.join(_POLL_SECONDS)
+
+    def _lost(self, cause: str, orders: Orders) -> Lost:
+        """Wait for a sign of the scheduler, so that its loss is not blamed on game after game."""
+        since = time.monotonic()
+        while self._heard <= since and not orders.stop.wait(_POLL_SECONDS):
+            pass
+        return Lost(cause)
+
+    def _watch(self) -> None:
+        warned = False
+        while True:
+            with suppress(Exception):  # silence is what `capacity` acts on
+                asked = time.monotonic()
+                self._threads = sum(self._client.nthreads().values())
+                self._heard = asked
+                if self._threads:
+                    self._staffed = asked
+                elif not warned:
+                    _log.warning("%s: waiting for a Dask worker to join", self._address)
+                warned = not self._threads
+            if self._closed.wait(_POLL_SECONDS):
+                return
+
+
+def _queues(stack: ExitStack, key: str, client: Any) -> list[Any]:  # noqa: ANN401
+    names = (f"{key}-down", f"{key}-up")
+    return [stack.enter_context(closing(_dask.Queue(name, client))) for name in names]
+
+
+def _pack(job: Job) -> bytes:
+    try:
+        game = job.game.read_bytes() if isinstance(job.game, Path) else None
+    except OSError as error:
+        raise GameError(f"{job.shown}: cannot read the file: {error.strerror}") from error
+    checkpoint = None
+    if job.checkpoint is not None:
+        with suppress(OSError):
+            checkpoint = job.checkpoint.read_bytes()
+    return pickle.dumps((job, game, checkpoint))
+
+
+def _follow(future: Any, down: Any, up: Any, job: Job, orders: Orders) -> Outcome:  # noqa: ANN401
+    told = False
+    while not orders.abandon.is_set():
+        with suppress(TimeoutError):
+            future.exception(timeout=_POLL_SECONDS)
+        done = future.done()
+        if (checkpoints := up.get(batch=True)) and job.checkpoint is not None:
+            try:
+                with replacing(job.checkpoint) as file:
+                    file.write(checkpoints[-1])
+            except GameError as error:
+                _log.warning("%s", error)
+        if done:
+            outcome: Outcome = future.result()
+            return outcome
+        if orders.stop.is_set() and not told:
+            if down.get(batch=True):  # no worker has taken the job, and now none can
+                break
+            down.put(_STOP)
+            told = True
+    return Lost("was abandoned")
+
+
+def _task(key: str) -> Outcome:
+    """Runs on a Dask worker."""
+    with ExitStack() as stack:
+        down, up = _queues(stack, key, _dask.get_client())
+        messages = down.get(batch=True)
+        if not messages or _STOP in messages:
+            return Lost("left the cluster")
+        worker = _dask.get_worker()
+        # Dask clears this folder even after a worker that was killed.
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(dir=worker.local_directory))
+        try:
+            job = _unpack(messages.pop(), Path(scratch))
+        except OSError as error:
+            return Failed(f"a Dask worker cannot store the game: {error.strerror}")
+        link = _Link(key, worker, down, up, job.checkpoint)
+        with closing(WorkerProcess()) as process:
+            outcome = process.run(job, link.orders, link.poll)
+        link.send_checkpoint()
+        return outcome
+
+
+def _unpack(parcel: bytes, scratch: Path) -> Job:
+    parts: tuple[Job, bytes | None, bytes | None] = pickle.loads(parcel)
+    job, game, checkpoint = parts
+    if game is not None:
+        (scratch / "game").write_bytes(game)
+        job = replace(job, game=scratch / "game")
+    if checkpoint is not None:
+        (scratch / "checkpoint").write_bytes(checkpoint)
+    return replace(job, checkpoint=job.checkpoint and scratch / "checkpoint")
+
+
+class _Link:
+    """A task's side of the queues."""
+
+    def __init__(self, key: str, worker: Any, down: Any, up: Any, checkpoint: Path | None) -> None:  # noqa: ANN401
+        self.orders = Orders()
+        self._key, self._worker, self._down, self._up = key, worker, down, up
+        self._checkpoint = checkpoint
+        self._sent, self._polled = self._stamp(), time.monotonic()
+
+    def poll(self) -> None:
+        if time.monotonic() < self._polled + _POLL_SECONDS:
+            return
+        # Dask cannot stop a running task. It only marks it, when the client cancels it or dies.
+        task = self._worker.state.tasks.get(self._key)
+        if task is None or task.state == "cancelled" or self._worker.status.name.startswith("clos"):
+            self.orders.abandon.set()
+            return
+        if self._down.get(batch=True):
+            self.orders.stop.set()
+        self.send_checkpoint()
+        self._polled = time.monotonic()
+
+    def send_checkpoint(self) -> None:
+        stamp = self._stamp()
+        if self._checkpoint is not None and stamp not in (None, self._sent):
+            self._sent = stamp
+            with suppress(FileNotFoundError):
+                self._up.put(self._checkpoint.read_bytes())
+
+    def _stamp(self) -> tuple[int, int] | None:
+        with suppress(OSError):
+            if self._checkpoint is not None:
+                status = self._checkpoint.stat()
+                return status.st_ino, status.st_mtime_ns
+        return None

@@ -1,0 +1,158 @@
+"""Hands a batch's games to a pool, and saves what comes back."""
+
+from __future__ import annotations
+
+import logging
+import queue
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from efgbnb._text import printable
+from efgbnb.batch.entry import BatchEntry
+from efgbnb.batch.folder import Folder
+from efgbnb.batch.jobs import Failed, Lost, Orders, Outcome, Pool, Solved
+from efgbnb.batch.slot import Slot
+from efgbnb.errors import GameError
+
+_log = logging.getLogger("efgbnb.batch")
+
+_ATTEMPTS = 3
+_POLL_SECONDS, _SUMMARY_SECONDS = 0.05, 2.0
+# Schedulers commonly leave 30 seconds between SIGTERM and SIGKILL.
+_GRACE_SECONDS = 20.0
+# A job that is abandoned only has a process to kill, unless its cluster has gone silent.
+_ABANDON_SECONDS = 5.0
+
+
+class Dispatcher:
+    """Runs on a thread of its own, where no Ctrl-C can fall between two steps of a save."""
+
+    def __init__(
+        self,
+        folder: Folder,
+        slots: Sequence[Slot],
+        entries: list[BatchEntry],
+        report: Callable[[BatchEntry], None],
+    ) -> None:
+        self.orders = Orders()
+        self._folder, self._slots, self._entries, self._report = folder, slots, entries, report
+        self._waiting = deque(index for index, entry in enumerate(entries) if is_due(entry))
+        self._running: dict[int, threading.Thread] = {}
+        self._outcomes: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
+        self._losses: Counter[int] = Counter()
+        self._summarised, self._summary_time = list(entries), time.monotonic()
+
+    def run(self, pool: Pool) -> None:
+        try:
+            while (self._waiting or self._running) and not self.orders.stop.is_set():
+                try:
+                    capacity = pool.capacity()
+                except GameError as error:
+                    self._give_up(str(error))
+                    break
+                while self._waiting and len(self._running) < capacity:
+                    self._start(self._waiting.popleft(), pool)
+                self._collect()
+                self._summarise_now_and_then()
+            deadline = time.monotonic() + _GRACE_SECONDS
+            while self._running and not self.orders.abandon.is_set():
+                self._collect()
+                if time.monotonic() > deadline:
+                    break
+        finally:
+            self._abandon()
+            pool.close()
+
+    def _start(self, index: int, pool: Pool) -> None:
+        def attempt() -> None:
+            outcome: Outcome = Lost("could not be reached")
+            try:
+                outcome = pool.run(job, self.orders)
+            except GameError as error:
+                outcome = Failed(str(error))
+            except Exception as error:
+                _log.debug("%s: the attempt raised an error", name, exc_info=True)
+                outcome = Lost(printable(f"could not be reached: {error!r}"))
+            finally:
+                self._outcomes.put((index, outcome))
+
+        name = self._slots[index].name
+        try:
+            job = self._slots[index].job()
+        except GameError as error:
+            self._fail(index, str(error))
+            return
+        _log.info("%s: started", name)
+        thread = threading.Thread(target=attempt, name="efgbnb-batch", daemon=True)
+        thread.start()
+        self._running[index] = thread
+
+    def _collect(self, seconds: float = _POLL_SECONDS) -> None:
+        try:
+            index, outcome = self._outcomes.get(timeout=seconds)
+        except queue.Empty:
+            return
+        self._running.pop(index).join()
+        stopping = self.orders.stop.is_set()
+        if isinstance(outcome, Failed):
+            self._fail(index, outcome.cause)
+        elif isinstance(outcome, Solved):
+            entry = self._slots[index].save(outcome.result, outcome.game_digest, outcome.warnings)
+            self._entries[index] = entry
+            if entry.status == "interrupted" and not stopping:
+                self._retry(index, "was told to stop")
+            else:
+                self._finish(index, entry)
+        elif not stopping:
+            self._retry(index, outcome.cause)
+
+    def _retry(self, index: int, cause: str) -> None:
+        """At the back of the queue: a lack of memory may have passed by then."""
+        self._losses[index] += 1
+        slot = self._slots[index]
+        if self._losses[index] < _ATTEMPTS:
+            _log.warning("%s: its worker %s; the game will be tried again", slot.name, cause)
+            self._waiting.append(index)
+        else:
+            shown = printable(slot.source.shown)
+            self._fail(index, f"{shown}: {_ATTEMPTS} workers were lost on it; the last {cause}")
+
+    def _fail(self, index: int, cause: str) -> None:
+        """The bounds of an interrupted result that was saved on the way still hold."""
+        self._finish(index, replace(self._entries[index], status="failed", error=cause))
+
+    def _finish(self, index: int, entry: BatchEntry) -> None:
+        self._entries[index] = entry
+        self._report(entry)
+
+    def _give_up(self, cause: str) -> None:
+        self._abandon()
+        for index, entry in enumerate(self._entries):
+            if is_due(entry):
+                self._fail(index, cause)
+
+    def _abandon(self) -> None:
+        self.orders.stop.set()
+        self.orders.abandon.set()
+        deadline = time.monotonic() + _ABANDON_SECONDS
+        while self._running and (time.monotonic() < deadline or not self._outcomes.empty()):
+            self._collect()
+        self._running.clear()
+
+    def _summarise_now_and_then(self) -> None:
+        if time.monotonic() < self._summary_time + _SUMMARY_SECONDS:
+            return
+        if self._entries != self._summarised:
+            self._summarised = list(self._entries)
+            try:
+                self._folder.write_summary(self._entries)
+            except GameError as error:
+                _log.warning("%s", error)
+        self._summary_time = time.monotonic()
+
+
+def is_due(entry: BatchEntry) -> bool:
+    return entry.status in ("pending", "interrupted")

@@ -1,0 +1,79 @@
+"""What passes between a batch and its workers."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol, TypeAlias
+
+if TYPE_CHECKING:
+    from efgbnb.game.game import Game
+    from efgbnb.limits import Limits
+    from efgbnb.result import Result
+    from efgbnb.solvers.settings import Settings
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of every game."""
+
+    player: int
+    settings: Settings
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Job:
+    game: Game | Path
+    shown: str
+    request: Request
+    checkpoint: Path | None
+
+
+@dataclass(frozen=True)
+class Solved:
+    result: Result
+    game_digest: str | None
+    """Of the file as it was read, which may be hours after the batch first looked at it."""
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Failed:
+    """Another attempt would end the same way."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Lost:
+    """The worker ended with no answer. The game may be innocent."""
+
+    cause: str
+
+
+Outcome: TypeAlias = Solved | Failed | Lost
+
+
+class Orders:
+    """From the batch to its running jobs."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        """Hand in what you have."""
+        self.abandon = threading.Event()
+        """End at once."""
+
+
+class Pool(Protocol):
+    """A place to run jobs."""
+
+    def capacity(self) -> int:
+        """How many jobs to run at once. Never blocks; raises GameError if none can ever run."""
+
+    def run(self, job: Job, orders: Orders) -> Outcome:
+        """Called on a thread for each job."""
+
+    def close(self) -> None:
+        """Leave no process behind."""

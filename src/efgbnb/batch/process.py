@@ -1,0 +1,170 @@
+"""Worker processes, as the batch sees them.
+
+They are started as plain programs. `multiprocessing` would either fork a host that has threads,
+or run the user's script again, and a Dask worker may not use it at all.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, cast
+
+from efgbnb._text import printable
+from efgbnb.batch.jobs import Job, Lost, Orders, Outcome, Solved
+from efgbnb.batch.worker import GREETING, PULSE, STOP
+
+# Ctrl-C reaches every process on the terminal, but only the batch is to act on it.
+_PROGRAM = """\
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path[:] = sys.argv[2:]
+from efgbnb.batch.worker import main
+main(int(sys.argv[1]))
+"""
+
+_POLL_SECONDS = 0.05
+# Counted in polls, so that the time for which a whole batch is suspended does not count.
+_SILENT_SECONDS = 300
+_LAST_WORDS_BYTES = 300
+
+
+class WorkerProcess:
+    def __init__(self) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        paths = [os.path.abspath(path) for path in sys.path if isinstance(path, str)]
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid()), *paths],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._errors,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            )
+        except BaseException:
+            self._errors.close()
+            raise
+        # Pipes block, so each has a thread, and None marks the end of its queue.
+        self._sent: queue.SimpleQueue[Job | str | None] = queue.SimpleQueue()
+        self._received: queue.SimpleQueue[Outcome | str | None] = queue.SimpleQueue()
+        self._threads = [
+            threading.Thread(target=duty, name="efgbnb-batch", daemon=True)
+            for duty in (self._write, self._read)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def run(self, job: Job, orders: Orders, poll: Callable[[], None] = lambda: None) -> Outcome:
+        self._sent.put(job)
+        silent_polls, told = 0, False
+        while not orders.abandon.is_set():
+            if orders.stop.is_set() and not told:
+                self._sent.put(STOP)
+                told = True
+            try:
+                message = self._received.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                silent_polls += 1
+                if silent_polls * _POLL_SECONDS > _SILENT_SECONDS:
+                    return Lost("stopped responding")
+            else:
+                if not isinstance(message, str):
+                    return message or Lost(self._cause_of_death())
+                silent_polls = 0
+            poll()
+        return Lost("was abandoned")
+
+    def close(self) -> None:
+        """Every file that a worker writes is replaced whole, so it can be killed at any time."""
+        self._process.kill()
+        self._process.wait()
+        self._sent.put(None)
+        for thread in self._threads:
+            thread.join()
+        self._errors.close()
+
+    def _write(self) -> None:
+        with suppress(OSError, MemoryError), cast(IO[bytes], self._process.stdin) as pipe:
+            while (message := self._sent.get()) is not None:
+                pickle.dump(message, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        # A message that is cut short can fail to load in many ways.
+        with suppress(Exception), cast(IO[bytes], self._process.stdout) as pipe:
+            while pipe.readline() not in (GREETING, b""):
+                pass
+            while True:
+                message = pickle.load(pipe)
+                if message != PULSE or self._received.empty():
+                    self._received.put(message)
+        self._received.put(None)
+
+    def _cause_of_death(self) -> str:
+        try:
+            status = self._process.wait(timeout=5)
+        except subprocess.TimeoutExpired:
+            return "stopped responding"
+        if status == 0:
+            return "was told to stop"
+        if status == -9:
+            return "was killed (SIGKILL), perhaps for lack of memory"
+        cause = f"ended with status {status}"
+        if status < 0:
+            cause = f"was ended by signal {-status} ({signal.strsignal(-status)})"
+        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - _LAST_WORDS_BYTES))
+        lines = self._errors.read().decode(errors="replace").strip().splitlines()
+        return f"{cause}: {printable(lines[-1])}" if lines else cause
+
+
+class LocalPool:
+    """Processes on this machine. Each takes job after job, since starting one costs more than
+    solving a small game."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._idle: list[WorkerProcess] = []
+
+    def capacity(self) -> int:
+        return self._size
+
+    def run(self, job: Job, orders: Orders) -> Outcome:
+        try:
+            worker = self._take()
+        except OSError as error:
+            return Lost(f"could not be started: {error.strerror}")
+        sound = False
+        try:
+            outcome = worker.run(job, orders)
+            sound = not isinstance(outcome, Lost) and not (
+                isinstance(outcome, Solved) and outcome.result.status == "interrupted"
+            )
+            return outcome
+        finally:
+            if sound:
+                self._idle.append(worker)
+            else:
+                worker.close()
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+    def _take(self) -> WorkerProcess:
+        with suppress(IndexError):
+            while not (worker := self._idle.pop()).alive:
+                worker.close()
+            return worker
+        return WorkerProcess()

@@ -1,0 +1,230 @@
+"""The entry point to a batch."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from efgbnb import _checks
+from efgbnb._signals import sigterm_as_interrupt
+from efgbnb.batch.dispatch import Dispatcher, is_due
+from efgbnb.batch.entry import BatchEntry
+from efgbnb.batch.folder import Folder, open_folder
+from efgbnb.batch.jobs import Orders, Pool, Request
+from efgbnb.batch.naming import assign_names
+from efgbnb.batch.process import LocalPool
+from efgbnb.batch.slot import Slot
+from efgbnb.batch.sources import Games, Source, find_sources
+from efgbnb.cluster.connection import connected
+from efgbnb.errors import GameError
+from efgbnb.limits import Limits, limits_or_default
+from efgbnb.solvers.settings import Method, Settings
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_log = logging.getLogger("efgbnb.batch")
+
+_MOST_WORKERS = 4096
+_POLL_SECONDS = 0.05
+# A wrapper that passes Ctrl-C on makes one key press arrive twice.
+_ECHO_SECONDS = 0.5
+
+
+def solve_batch(
+    games: Games,
+    output: str | os.PathLike[str],
+    *,
+    player: int = 1,
+    epsilon: float = 1e-3,
+    time_limit: float | None = None,
+    threads: int = 1,
+    method: Method = "auto",
+    relative_gap: float = 0.0,
+    node_limit: int | None = None,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    refine_opponent: bool = False,
+    workers: int | None = None,
+    scheduler: str | Client | None = None,
+    limits: Limits | None = None,
+    progress: Callable[[BatchEntry], object] | None = None,
+) -> tuple[BatchEntry, ...]:
+    """Solve many games in worker processes, and return an entry for each, in the order given.
+
+    A game that fails does not stop the others. A rerun reuses every finished result that is still
+    true of its game and settings, and resumes the other games from their checkpoints.
+
+    Ctrl-C saves the work and returns, with the unfinished games `interrupted` or `pending`. A
+    SIGTERM that would have ended the program still does, once the work is saved.
+
+    Args:
+        games: Files, and folders to search for .efg and .efg.gz files. Or a mapping from names to
+            files and `Game` objects.
+        output: The folder for `NAME.json` and `summary.csv`. It is made if it is missing.
+        workers: How many games to solve at once. By default, as many as the cores allow.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to solve them on.
+        limits: On what a game file may hold.
+        progress: Called on this thread with each entry as it is settled. Returning True stops the
+            batch as Ctrl-C does.
+
+    The other arguments are those of `solve`, and apply to each game.
+
+    Raises:
+        GameError: A setting is out of range, there is no game, the scheduler does not answer, or
+            the output folder cannot be used.
+    """
+    settings = Settings(
+        method=method,
+        epsilon=epsilon,
+        relative_gap=relative_gap,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        seed=seed,
+        refine_opponent=refine_opponent,
+    )
+    player = _checks.whole_number("player", player, 1, 2)
+    request = Request(player, settings, limits_or_default(limits))
+    if workers is not None:
+        workers = _checks.whole_number("workers", workers, 1, _MOST_WORKERS)
+    if progress is not None and not callable(progress):
+        raise GameError(f"progress must be a function, not {progress!r}")
+    sources = find_sources(games)
+    with _sigterm_deferred(), ExitStack() as stack:
+        client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        folder = stack.enter_context(open_folder(output))
+        slots, entries = _plan(sources, folder, request)
+        folder.write_summary(entries)
+        settled: queue.SimpleQueue[BatchEntry] = queue.SimpleQueue()
+        for entry in entries:
+            if not is_due(entry):
+                settled.put(entry)
+        dispatcher = Dispatcher(folder, slots, entries, settled.put)
+
+        def work() -> None:
+            try:
+                dispatcher.run(_pool(client, workers, settings.threads))
+            finally:
+                folder.write_summary(entries)
+
+        _supervise(work, dispatcher.orders, settled, progress)
+    return tuple(entries)
+
+
+def _plan(
+    sources: Sequence[Source], folder: Folder, request: Request
+) -> tuple[list[Slot], list[BatchEntry]]:
+    digests: list[str | None] = []
+    errors: dict[int, str] = {}
+    for index, source in enumerate(sources):
+        try:
+            digests.append(source.digest())
+        except GameError as error:
+            digests.append(None)
+            errors[index] = str(error)
+    names = assign_names(sources, digests, folder.records, folder.path)
+    folder.check(names)
+    slots = [Slot(folder, *game, request) for game in zip(names, sources, digests, strict=True)]
+    entries = []
+    for index, slot in enumerate(slots):
+        try:
+            entry = slot.restore()
+        except GameError as error:
+            entry, errors[index] = slot.blank, str(error)
+        failed = replace(entry, status="failed", error=errors.get(index))
+        entries.append(failed if index in errors else entry)
+    return slots, entries
+
+
+def _pool(client: Client | None, workers: int | None, threads: int) -> Pool:
+    if client is not None:
+        from efgbnb.batch.dask_pool import DaskPool
+
+        return DaskPool(client, workers, threads)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return LocalPool(workers or max(1, (cores or 1) // threads))
+
+
+def _supervise(
+    work: Callable[[], None],
+    orders: Orders,
+    settled: queue.SimpleQueue[BatchEntry],
+    progress: Callable[[BatchEntry], object] | None,
+) -> None:
+    """Whatever is raised on this thread, the work is saved first. A second Ctrl-C cuts it short."""
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            finished.set()
+
+    thread = threading.Thread(target=guarded, name="efgbnb-batch")
+    try:
+        thread.start()
+    except BaseException:
+        orders.stop.set()
+        raise
+    first_interrupt = math.inf
+    while True:
+        try:
+            while not finished.is_set() or not settled.empty():
+                if settled.empty():
+                    finished.wait(_POLL_SECONDS)
+                    continue
+                entry = settled.get()
+                _announce(entry)
+                if progress is not None and progress(entry) is True:
+                    orders.stop.set()
+            break
+        except KeyboardInterrupt:
+            orders.stop.set()
+            first_interrupt = min(first_interrupt, time.monotonic())
+            if time.monotonic() > first_interrupt + _ECHO_SECONDS:
+                orders.abandon.set()
+        except BaseException as error:
+            errors.append(error)
+            progress = None
+            orders.stop.set()
+    thread.join()
+    if errors:
+        raise errors[0]
+
+
+def _announce(entry: BatchEntry) -> None:
+    for warning in entry.warnings:
+        _log.warning("%s", warning)
+    if entry.error is None:
+        _log.info("%s: %s%s", entry.name, entry.status, ", reused" * entry.reused)
+    else:
+        _log.error("%s: failed: %s", entry.name, entry.error)
+
+
+@contextmanager
+def _sigterm_deferred() -> Iterator[None]:
+    """A handler of the host's own is left alone."""
+    if signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    with sigterm_as_interrupt() as termination:
+        try:
+            yield
+        finally:
+            if termination.requested:
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+                signal.raise_signal(signal.SIGTERM)

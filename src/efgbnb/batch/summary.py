@@ -1,0 +1,72 @@
+"""The summary of a batch as a CSV file."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from pathlib import Path
+
+from efgbnb._text import printable
+from efgbnb.batch.entry import BatchEntry
+from efgbnb.formats.atomic import write_text
+
+_VERSION = 1
+_COLUMNS = (
+    "name", "status", "lower_bound", "upper_bound", "gap", "nodes", "seconds", "reused", "game",
+    "result", "error", "warnings", "version",
+)  # fmt: skip
+# Without the mark, Excel reads UTF-8 as the local code page.
+_HEAD = "\N{ZERO WIDTH NO-BREAK SPACE}" + ",".join(_COLUMNS) + "\r\n"
+
+# A spreadsheet keeps 15 digits, and would round more of them to the nearest.
+_DOWN, _UP = Context(prec=15, rounding=ROUND_FLOOR), Context(prec=15, rounding=ROUND_CEILING)
+
+_STARTS_AS_TEXT = re.compile(r"[^\W\d]|\.{0,2}/")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_DATE_OR_TRUTH = re.compile(rf"(true|false|{_MONTH}[-/., ]*\d[-/., \d]*) *", re.IGNORECASE)
+# Where the semicolon parts cells, what follows one starts a cell, whatever the quotes.
+_FORMULA_AFTER_SEMICOLON = re.compile(r';(?=[ "]*[-=+@])')
+
+
+def write_summary(entries: Sequence[BatchEntry], path: Path) -> None:
+    rows = io.StringIO()
+    csv.writer(rows).writerows(map(_row, entries))
+    write_text(path, [_HEAD, rows.getvalue()])
+
+
+def is_summary(path: Path) -> bool:
+    head = _HEAD.encode()
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(head)) == head
+    except OSError:
+        return False
+
+
+def _row(entry: BatchEntry) -> list[object]:
+    numbers: list[object] = [""] * 5
+    if entry.lower_bound is not None and entry.upper_bound is not None:
+        lower, upper = Decimal(entry.lower_bound), Decimal(entry.upper_bound)
+        bounds = _DOWN.normalize(lower), _UP.normalize(upper), _UP.subtract(upper, lower)
+        numbers = [*map(_number, bounds), entry.nodes, f"{entry.seconds:.3f}"]
+    result = entry.result_path and entry.result_path.name
+    texts = (entry.game_path, result, entry.error, " | ".join(entry.warnings))
+    reused = "yes" if entry.reused else "no"
+    cells = [_text(str(text or "")) for text in texts]
+    return [_text(entry.name), entry.status, *numbers, reused, *cells, _VERSION]
+
+
+def _number(value: Decimal) -> str:
+    return format(value, "f" if -7 < value.adjusted() < 15 else "e") if value else "0"
+
+
+def _text(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from reading a formula, a number or a date."""
+    text = _FORMULA_AFTER_SEMICOLON.sub(";'", printable(text))
+    plain = not text or (_STARTS_AS_TEXT.match(text) and not _DATE_OR_TRUTH.fullmatch(text))
+    return text if plain else f"'{text}"

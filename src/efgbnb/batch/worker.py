@@ -1,0 +1,148 @@
+"""The program of a worker process: jobs come on standard input, and outcomes go out.
+
+Only a process of its own can be killed by a game, or for it, at no cost to the others.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import warnings
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from efgbnb._text import printable
+from efgbnb.batch.jobs import Failed, Job, Lost, Outcome, Solved
+from efgbnb.batch.sources import file_digest
+from efgbnb.errors import GameError, GameWarning
+
+if TYPE_CHECKING:
+    from efgbnb.game.game import Game
+    from efgbnb.result import Result
+
+GREETING = b"efgbnb worker\n"
+STOP, PULSE = "stop", "pulse"
+
+_PULSE_SECONDS = 0.5
+# A solve that has taken twice its time limit and this much more is stuck.
+_OVERRUN_SECONDS = 60.0
+
+
+def main(parent: int) -> None:
+    with suppress(OSError):  # short of memory, Linux is to kill a worker and not the batch
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    _Worker(parent).serve()
+
+
+class _Worker:
+    def __init__(self, parent: int) -> None:
+        self._parent = parent
+        self._jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+        self._sending = threading.Lock()
+        self._stopping = False
+        self._deadline: float | None = None
+        """When the running solve is stuck. None if there is no solve, and so nothing to save."""
+        # Whatever a library prints must not get among the messages.
+        self._replies = os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)
+
+    def serve(self) -> NoReturn:
+        # Pre-emption may signal every process, and not only the batch.
+        signal.signal(signal.SIGTERM, lambda *unused: self._stop())
+        self._replies.write(b"\n" + GREETING)
+        for duty in (self._listen, self._pulse):
+            threading.Thread(target=duty, daemon=True).start()
+        while not self._stopping:
+            self._send(self._attempt(self._jobs.get()))
+            self._deadline = None
+        os._exit(0)
+
+    def _listen(self) -> None:
+        """The input ends when the batch does, however it does."""
+        try:
+            while True:
+                message = pickle.load(sys.stdin.buffer)
+                if message == STOP:
+                    self._stop()
+                else:
+                    self._jobs.put(message)
+        except EOFError:
+            os._exit(0)
+        except BaseException as error:
+            print(f"cannot take the job: {error!r}", file=sys.stderr, flush=True)
+            os._exit(1)
+
+    def _pulse(self) -> None:
+        """The parent is watched too, since a fork of it may keep the input open."""
+        while os.name != "posix" or os.getppid() == self._parent:
+            deadline = self._deadline
+            if deadline is None or time.monotonic() < deadline:
+                self._send(PULSE)
+            time.sleep(_PULSE_SECONDS)
+        os._exit(0)
+
+    def _stop(self) -> None:
+        self._stopping = True
+        if self._deadline is None:
+            os._exit(0)
+
+    def _send(self, message: object) -> None:
+        data = pickle.dumps(message)
+        try:
+            with self._sending:
+                self._replies.write(data)
+                self._replies.flush()
+        except OSError:
+            os._exit(0)
+
+    def _attempt(self, job: Job) -> Outcome:
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", GameWarning)
+                game, digest = _load(job)
+                result = self._solve(game, job)
+            notes = [str(w.message) for w in caught if issubclass(w.category, GameWarning)]
+            return Solved(result, digest, tuple(_as_shown(note, job) for note in notes))
+        except GameError as error:
+            return Failed(_as_shown(str(error), job))
+        except MemoryError:
+            return Lost("ran out of memory")
+        except Exception as error:
+            return Failed(printable(f"{job.shown}: internal error: {error!r}"))
+
+    def _solve(self, game: Game, job: Job) -> Result:
+        from efgbnb.solvers.solve import solve
+
+        settings = job.request.settings
+        limit = math.inf if settings.time_limit is None else settings.time_limit
+        self._deadline = time.monotonic() + 2 * limit + _OVERRUN_SECONDS
+        return solve(
+            game, job.request.player, progress=lambda _: self._stopping, **asdict(settings)
+        )
+
+
+def _load(job: Job) -> tuple[Game, str | None]:
+    from efgbnb.formats.efg_reader import read_game
+
+    if not isinstance(job.game, Path):
+        return job.game, None
+    digest = file_digest(job.game, job.shown)
+    game = read_game(job.game, limits=job.request.limits)
+    if file_digest(job.game, job.shown) != digest:
+        raise GameError(f"{job.shown}: the file changed while it was being read")
+    return game, digest
+
+
+def _as_shown(message: str, job: Job) -> str:
+    """The worker's path to the game means nothing to the user."""
+    if not isinstance(job.game, Path):
+        return message
+    return message.replace(printable(str(job.game)), printable(job.shown))

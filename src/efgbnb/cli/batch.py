@@ -1,0 +1,115 @@
+"""`efgbnb batch`: many games, one result file each, and a summary."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from efgbnb._text import printable
+from efgbnb.cli import console
+from efgbnb.cli.arguments import Commands, Exit
+from efgbnb.cli.figures import Figures
+from efgbnb.cli.limits import add_limits, limits_of
+from efgbnb.cli.settings import add_settings, settings_of
+
+if TYPE_CHECKING:
+    from efgbnb.batch import BatchEntry
+
+_HEADER = ("status", "lower bound", "upper bound", "gap", "nodes", "seconds", "name")
+
+
+def register(commands: Commands) -> None:
+    summary = "solve many games, with one result file each and a summary"
+    parser = commands.add_parser(
+        "batch",
+        help=summary,
+        description=f"{summary.capitalize()}. A rerun skips the games that are finished, and "
+        "resumes the others. The settings apply to each game.",
+        epilog="Exit status: 0 all optimal, 1 some game failed, 2 the batch could not start, "
+        "3 some game stopped at a limit, 130 interrupted.",
+    )
+    add = parser.add_argument
+    add("games", nargs="+", metavar="GAMES", help=".efg files, and folders to search for them")
+    add("-o", "--output", required=True, metavar="FOLDER", help="for the results and summary.csv")
+    add("--workers", type=int, metavar="N", help="games at once (default: as the cores allow)")
+    add("--scheduler", metavar="ADDRESS", help="solve them on this Dask cluster")
+    add_settings(parser)
+    add("-q", "--quiet", action="store_true", help="print no progress")
+    add_limits(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, limits = settings_of(arguments), limits_of(arguments)
+
+    from efgbnb._signals import sigterm_as_interrupt
+    from efgbnb.batch import solve_batch
+    from efgbnb.batch.folder import SUMMARY
+
+    with sigterm_as_interrupt(), _log_shown(arguments.quiet):
+        entries = solve_batch(
+            arguments.games,
+            arguments.output,
+            player=arguments.player,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            limits=limits,
+            **asdict(settings),
+        )
+    _show_table(entries, settings.epsilon)
+    counts = Counter(entry.status for entry in entries)
+    tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    reused = sum(entry.reused for entry in entries)
+    console.show()
+    console.show(tally + f"; {reused} from an earlier run" * bool(reused))
+    console.show(f"summary in {printable(os.path.join(arguments.output, SUMMARY))}")
+    if counts["interrupted"] or counts["pending"]:
+        return Exit.INTERRUPTED
+    if counts["failed"]:
+        return Exit.FAILED
+    return Exit.OK if counts["optimal"] == len(entries) else Exit.LIMIT
+
+
+@contextmanager
+def _log_shown(quiet: bool) -> Iterator[None]:
+    import logging
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            prefix = f"efgbnb: {record.levelname.lower()}: " * (record.levelno > logging.INFO)
+            console.note(prefix + printable(record.getMessage()))
+
+    log, handler = logging.getLogger("efgbnb.batch"), Notes()
+    level = log.level
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _show_table(entries: Sequence[BatchEntry], epsilon: float) -> None:
+    """The names come last, where neither their length nor their script can upset the columns."""
+    rows = [_HEADER, *(_row(entry, epsilon) for entry in entries)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for status, *numbers, name in rows:
+        cells = (number.rjust(width) for number, width in zip(numbers, widths[1:-1], strict=True))
+        console.show("  ".join([status.ljust(widths[0]), *cells, name]))
+
+
+def _row(entry: BatchEntry, epsilon: float) -> tuple[str, ...]:
+    lower, upper = entry.lower_bound, entry.upper_bound
+    numbers = ["-"] * 5
+    if lower is not None and upper is not None:
+        # Each game has a scale of its own.
+        figures = Figures(max(abs(lower), abs(upper), min(epsilon * 1e3, 1)), epsilon)
+        numbers = [figures.below(lower), figures.above(upper), figures.gap(lower, upper)]
+        numbers += [f"{entry.nodes:,}", f"{entry.seconds:.2f}"]
+    return (entry.status, *numbers, printable(entry.name))

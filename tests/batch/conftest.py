@@ -1,0 +1,41 @@
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pytest
+
+from efgbnb import read_game, solve
+from efgbnb.batch import solve as entry_point
+from efgbnb.batch.jobs import Solved
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+class InProcess:
+    """A pool with no processes to start. `status` overrides how each solve ends."""
+
+    def __init__(self):
+        self.solved, self.status = [], None
+
+    def capacity(self):
+        return 1
+
+    def run(self, job, orders):
+        game = read_game(job.game) if isinstance(job.game, Path) else job.game
+        result = solve(game, job.request.player, **asdict(job.request.settings))
+        self.solved.append(job.shown)
+        if self.status == "interrupted":
+            orders.stop.set()
+        return Solved(replace(result, status=self.status or result.status), None, ())
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def pool(monkeypatch):
+    pool = InProcess()
+    monkeypatch.setattr(entry_point, "_pool", lambda *unused: pool)
+    return pool
