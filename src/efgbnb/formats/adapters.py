@@ -1,0 +1,78 @@
+"""What the adapters to other libraries share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from efgbnb import _checks
+from efgbnb.errors import GameError
+from efgbnb.game.behaviour import Behaviour, check_same_game, checked_behaviour
+from efgbnb.game.game import Game
+from efgbnb.game.strategy import Strategy
+from efgbnb.result import Result
+
+# Another library's tree is walked in Python, which takes about a minute for this many.
+DEFAULT_MAX_NODES = 10_000_000
+_MOST_NODES = 2**31 - 2
+
+
+def require(module: str, extra: str) -> Any:  # noqa: ANN401
+    """Import a module that comes with an extra."""
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f'efgbnb.{extra} needs {error.name or module}: pip install "efgbnb[{extra}]"',
+            name=error.name,
+        ) from error
+
+
+def checked_cap(max_nodes: object) -> int:
+    return _checks.whole_number("max_nodes", max_nodes, 1, _MOST_NODES)
+
+
+def too_large(size: str, max_nodes: int) -> GameError:
+    return GameError(
+        f"the game has {size} nodes, but max_nodes is {max_nodes:,}; choose a smaller game or "
+        "raise max_nodes"
+    )
+
+
+@contextmanager
+def node_counter(shown: bool, extra: str, total: int | None) -> Iterator[Callable[[], object]]:
+    """A function to call for each node. It moves a bar on standard error, if that is `shown`."""
+    if not isinstance(shown, bool):
+        raise GameError(f"progress_bar must be True or False, not {shown!r}")
+    if not shown:
+        yield lambda: None
+        return
+    tqdm = require("tqdm", extra).tqdm
+    with tqdm(desc="Reading the game", total=total, unit=" nodes", unit_scale=True) as bar:
+        yield bar.update
+
+
+def strategy_of_player(given: Iterable[Result | Strategy]) -> dict[int, Strategy]:
+    strategies: dict[int, Strategy] = {}
+    for item in given:
+        strategy = item.strategy if isinstance(item, Result) else item
+        if not isinstance(strategy, Strategy):
+            raise TypeError(f"expected a Strategy or a Result, not {type(item).__name__}")
+        if strategy.player in strategies:
+            raise GameError(f"there are two strategies for player {strategy.player}")
+        strategies[strategy.player] = strategy
+    if not strategies:
+        raise TypeError("expected at least one Strategy or Result to export")
+    return strategies
+
+
+def exported_behaviour(game: Game, strategy: Strategy) -> Behaviour:
+    """Raises GameError unless the strategy is for this imported game."""
+    check_same_game(game, game._player(strategy.player), strategy)
+    return checked_behaviour(game, strategy.player, strategy)
+
+
+def imported_strategy(game: Game, player: int, rows: dict[int, list[Any]]) -> Strategy:
+    return Strategy(player, game._table(player), checked_behaviour(game, player, rows).doubles())
