@@ -184,6 +184,14 @@ def test_a_coarser_abstractions_strategy_starts_a_finer_one_with_no_loss():
     assert solve(fine.game, time_limit=0).lower_bound < first.lower_bound - 0.1
 
 
+def test_strategies_may_be_arrays():
+    abstraction = abstract(cards(ACTIONS, ACTIONS), {1: 0, 2: 0})
+    assert abstraction.lift(np.array([[0.25, 0.75]])).to_array().tolist() == [[0.25, 0.75]] * 2
+    assert abstraction.project(np.eye(2)) == {1: (0.5, 0.5)}
+    with pytest.raises(TypeError, match="not list"):
+        abstraction.lift([[0.25, 0.75]])
+
+
 def test_an_abstraction_pickles_and_takes_a_player_who_never_moves():
     abstraction = pickle.loads(pickle.dumps(abstract(cards(ACTIONS), {}, 2)))
     assert abstraction.lift({}) == abstraction.project({}) == abstraction.merged_into == {}

@@ -47,7 +47,9 @@ def rows(output):
 def test_abstract_prints_the_strategy_and_true_intervals(run):
     status, output, errors = run("abstract", "cards.efg", "--player", 2, "map.csv")
     summary = rows(output)
-    assert (status, summary["status"], summary["information sets"]) == (0, "optimal", "2 into 1")
+    assert (status, summary["status"]) == (0, "optimal")
+    assert summary["original game"].startswith("2 information set(s), optimal")
+    assert summary["abstract game"].startswith("1 information set(s), optimal")
     assert "1  any  b 1" in output
     expected = {"original value": 2, "guarantee": 1.5, "exploitability": 0.5, "least possible": 0.5}
     for name, exact in expected.items():
@@ -86,7 +88,7 @@ def test_a_template_is_filled_in_and_never_overwritten(run):
     assert text == "player,infoset,label,actions,bucket\n2,4,A,a / b,\n2,7,B,a / b,\n"
     Path("new.csv").write_text(text.replace(",\n", ",x\n"))
     assert "the file exists" in run(*template)[2]
-    assert "2 into 1" in run("abstract", "cards.efg", "new.csv", "--player", 2)[1]
+    assert "1  x  b 1" in run("abstract", "cards.efg", "new.csv", "--player", 2)[1]
     assert "this is for player 2" in run("abstract", KUHN, "new.csv")[2]
 
 
@@ -99,6 +101,19 @@ def test_a_saved_solve_of_the_original_is_checked_before_any_work(run):
     status, _, errors = run(*ABSTRACT[:-1], "--original", "value.json")
     assert (status, errors.count("\n")) == (2, 1)
     assert "value.json: the result is not for the original game" in errors
+
+
+def test_a_coarser_abstractions_report_starts_a_finer_one(run):
+    Path("coarse.csv").write_text("J,low\nQ,low\nJ check bet,weak\nQ check bet,weak\n")
+    Path("fine.csv").write_text("J,low\nQ,low\n")
+    coarse = json.loads(run("abstract", KUHN, "coarse.csv", "--json", "-o", "coarse.json")[1])
+    hasty = ("abstract", KUHN, "fine.csv", "--time-limit", 0, "--json")
+    cold, warm = (json.loads(run(*hasty, *more)[1]) for more in ([], ["--initial", "coarse.json"]))
+    assert warm["guarantee"] == pytest.approx(coarse["guarantee"], abs=1e-12)
+    assert warm["guarantee"]["lower"] > cold["guarantee"]["upper"] + 0.1
+    assert (
+        "coarse.json: the strategy is player 1's" in run(*ABSTRACT, "--initial", "coarse.json")[2]
+    )
 
 
 def test_a_limit_or_an_interruption_still_gives_a_report(run, monkeypatch):

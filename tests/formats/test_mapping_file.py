@@ -158,6 +158,11 @@ def test_labels_that_look_like_numbers_need_the_file_to_settle_which_is_meant(re
     assert read('{"a": [1, 2]}', game) == {1: "a", 2: "a"}
 
 
+def test_beside_a_column_of_labels_the_sets_are_numbers_even_where_they_have_no_label(read):
+    game = labelled("abcd", [1, 2, "1", "2"])
+    assert read("infoset,label,bucket\n1,,a\n2,,a\n3,1,\n", game) == {1: "a", 2: "a"}
+
+
 def test_thousands_separators_are_read_unless_they_could_be_decimal_points(read):
     game = labelled("abc", [1, 1000, 1234])
     assert read('"1,234",a\n1 000,a\n', game) == {1234: "a", 1000: "a"}

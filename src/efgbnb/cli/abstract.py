@@ -8,6 +8,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.cli import console, derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
 from efgbnb.cli.figures import Figures
@@ -17,6 +18,7 @@ from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
     from efgbnb.abstraction import Abstraction, Exploitability
+    from efgbnb.game.strategy import Strategy
     from efgbnb.result import Result
     from efgbnb.solvers.settings import Settings
 
@@ -41,6 +43,7 @@ def register(commands: Commands) -> None:
     add("--template", metavar="FILE", help="instead, write a MAPPING to fill in (.csv or .json)")
     add("--by-position", action="store_true", help="pair merged actions whatever their labels")
     add("--original", metavar="RESULT", help="a saved solve of GAME, to use in place of a new one")
+    add("--initial", metavar="FILE", help="start from a saved strategy of GAME, or a saved report")
     add_settings(parser)
     derived.add_outputs(parser, "the abstract game")
     parser.set_defaults(run=run)
@@ -65,33 +68,35 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.mapping is None:
         raise GameError("a MAPPING is needed; --template FILE writes one to fill in")
     settings = settings_of(arguments)
-    derived.check_outputs(arguments, [arguments.game, arguments.mapping, arguments.original])
+    inputs = [arguments.game, arguments.mapping, arguments.original, arguments.initial]
+    derived.check_outputs(arguments, inputs)
 
-    abstraction = _read_abstraction(arguments)
-    original = _read_original(arguments, abstraction, settings)
-    derived.save_game(arguments, abstraction.game)
-    if arguments.no_solve:
-        return Exit.OK
+    with sigterm_as_interrupt():
+        abstraction = _read_abstraction(arguments)
+        original = _read_original(arguments, abstraction, settings)
+        initial = _read_initial(arguments.initial, abstraction)
+        derived.save_game(arguments, abstraction.game)
+        if arguments.no_solve:
+            return Exit.OK
 
-    figures = report.figures_for(abstraction.game, settings.epsilon)
-    result, original = _solve(abstraction, original, settings, figures, arguments.quiet)
-    loss = abstraction.exploitability(result, original)
-    data = loss.to_dict()
-    strategy = data.pop("strategy")
-    data |= {
-        "infosets": {"original": len(loss.strategy), "abstract": len(result.strategy)},
-        "settings": asdict(settings),
-        "strategy": strategy,
-    }
-    derived.deliver(arguments, data, partial(_show, abstraction, result, loss, figures))
+        from efgbnb.abstraction.exploitability import settings_for_original
+
+        figures = report.figures_for(abstraction.game, settings.epsilon)
+        solve = partial(derived.solve_showing_progress, arguments, abstraction.player, figures)
+        result = solve("abstract game", abstraction.game, settings, initial)
+        if original is None:
+            original = solve("original game", abstraction.original, settings_for_original(result))
+        loss = abstraction.exploitability(result, original)
+        show = partial(_show, abstraction, result, loss, figures)
+        derived.deliver(arguments, _facts(result, loss), show)
     return exit_status(loss.status)
 
 
 def _write_template(arguments: argparse.Namespace) -> int:
     path = arguments.template
-    others = (arguments.mapping, arguments.original, arguments.write_game, arguments.output)
-    if any(other is not None for other in others) or arguments.json:
-        raise GameError("--template only writes a file; it takes no MAPPING and no other output")
+    others = ("mapping", "original", "initial", "write_game", "output", "json")
+    if any(getattr(arguments, other) for other in others):
+        raise GameError("--template only writes a file; it takes no MAPPING and no other files")
     check_output(path, arguments.game)
     if os.path.isfile(path) and os.path.getsize(path) and not console.is_output(path):
         raise GameError(f"{path}: the file exists, and a blank template would replace its buckets")
@@ -130,21 +135,32 @@ def _read_original(
         raise GameError(f"{arguments.original}: {error}") from None
 
 
-def _solve(
-    abstraction: Abstraction,
-    original: Result | None,
-    settings: Settings,
-    figures: Figures,
-    quiet: bool,
-) -> tuple[Result, Result]:
-    from efgbnb.abstraction.exploitability import settings_for_original
+def _read_initial(path: str | None, abstraction: Abstraction) -> Strategy | None:
+    if path is None:
+        return None
+    from efgbnb.formats.result_file import read_strategy
+    from efgbnb.game.behaviour import check_labels
 
-    solve, player = derived.solve_showing_progress, abstraction.player
-    result = solve(abstraction.game, player, settings, figures, None if quiet else "abstract game")
-    if original is None:
-        settings, heading = settings_for_original(result), None if quiet else "original game"
-        original = solve(abstraction.original, player, settings, figures, heading)
-    return result, original
+    saved, player = read_strategy(path), abstraction.player
+    try:
+        if saved.player not in (None, player):
+            raise GameError(f"the strategy is player {saved.player}'s, not player {player}'s")
+        check_labels(abstraction.original, player, saved.infosets)
+        return abstraction.project(saved.probabilities)
+    except GameError as error:
+        raise GameError(f"{path}: {error}") from None
+
+
+def _facts(result: Result, loss: Exploitability) -> dict[str, Any]:
+    def summary(solved: Result) -> dict[str, Any]:
+        names = ("status", "lower_bound", "upper_bound", "nodes", "seconds")
+        facts = {name: getattr(solved, name) for name in names}
+        return {"infosets": len(solved.strategy), **facts, "settings": asdict(solved.settings)}
+
+    data = loss.to_dict()
+    strategy = data.pop("strategy")
+    solves = {"abstract_game": summary(result), "original_game": summary(loss.original)}
+    return {**data, **solves, "strategy": strategy}
 
 
 def _show(
@@ -154,7 +170,9 @@ def _show(
         report.show_strategy("strategy in the abstract game", result.strategy)
     report.show_row("status", loss.status)
     report.show_row("player", report.player_name(abstraction.game, loss.player))
-    report.show_row("information sets", f"{len(loss.strategy):,} into {len(result.strategy):,}")
+    for name, solved in (("original game", loss.original), ("abstract game", result)):
+        work = f"{solved.status} after {solved.nodes:,} node(s) and {solved.seconds:.2f} s"
+        report.show_row(name, f"{len(solved.strategy):,} information set(s), {work}")
     for name, (lower, upper) in (
         ("original value", loss.value),
         ("guarantee", loss.guarantee),

@@ -17,6 +17,7 @@ from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
+    from efgbnb.game.strategy import Strategy
     from efgbnb.result import Result
     from efgbnb.solvers.settings import Settings
 
@@ -54,16 +55,21 @@ def save_game(arguments: argparse.Namespace, game: Game) -> None:
 
 
 def solve_showing_progress(
-    game: Game, player: int, settings: Settings, figures: Figures, heading: str | None
+    arguments: argparse.Namespace,
+    player: int,
+    figures: Figures,
+    heading: str,
+    game: Game,
+    settings: Settings,
+    initial: Strategy | None = None,
 ) -> Result:
-    """Without a heading, nothing is shown."""
     from efgbnb.solvers.solve import solve
 
-    if heading is None:
-        return solve(game, player, **asdict(settings))
+    if arguments.quiet:
+        return solve(game, player, initial=initial, **asdict(settings))
     console.note(heading)
     table = ProgressTable(figures)
-    result = solve(game, player, progress=table.update, **asdict(settings))
+    result = solve(game, player, initial=initial, progress=table.update, **asdict(settings))
     table.add(result.history[-1])
     return result
 

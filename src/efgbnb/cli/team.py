@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.cli import derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, exit_status, load_game
 from efgbnb.cli.figures import Figures
@@ -49,21 +50,22 @@ def run(arguments: argparse.Namespace) -> int:
 
     from efgbnb.game.team import merge_team
 
-    team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
-    derived.save_game(arguments, team.game)
-    if arguments.no_solve:
-        return Exit.OK
+    with sigterm_as_interrupt():
+        team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
+        derived.save_game(arguments, team.game)
+        if arguments.no_solve:
+            return Exit.OK
 
-    figures = report.figures_for(team.game, settings.epsilon)
-    heading = None if arguments.quiet else "team game"
-    result = derived.solve_showing_progress(team.game, 1, settings, figures, heading)
-    members = [
-        {"player": player, "strategy": strategy.to_list()}
-        for player, strategy in team.split(result).items()
-    ]
-    data = {**result.to_dict(), "members": members}
-    derived.deliver(arguments, data, partial(_show, team, result, figures))
+        figures = report.figures_for(team.game, settings.epsilon)
+        result = derived.solve_showing_progress(arguments, 1, figures, "team", team.game, settings)
+        derived.deliver(arguments, _facts(team, result), partial(_show, team, result, figures))
     return exit_status(result.status)
+
+
+def _facts(team: Team, result: Result) -> dict[str, Any]:
+    own = team.split(result).items()
+    members = [{"player": player, "strategy": strategy.to_list()} for player, strategy in own]
+    return {**result.to_dict(), "members": members}
 
 
 def _numbers(text: str) -> list[int]:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +11,7 @@ from efgbnb.game.behaviour import Probabilities, checked_behaviour
 from efgbnb.game.game import Game
 from efgbnb.game.infosets import InfosetTable
 from efgbnb.game.strategy import Strategy
-
-if TYPE_CHECKING:
-    from efgbnb.result import Result
+from efgbnb.result import Result
 
 
 def fitted_strategy(game: Game, player: int, given: Result | Probabilities, kind: str) -> Strategy:
@@ -23,14 +19,9 @@ def fitted_strategy(game: Game, player: int, given: Result | Probabilities, kind
 
     A Strategy must have the game's labels, since sibling games use the same numbers.
     """
-    strategy = given if isinstance(given, Mapping) else getattr(given, "strategy", None)
-    if not isinstance(strategy, Mapping):
-        raise TypeError(f"expected a Strategy, a Result or a mapping, not {type(given).__name__}")
-    table = game._table(player)
-    if isinstance(strategy, Strategy):
-        if strategy.player != player:
-            raise GameError(f"the strategy is player {strategy.player}'s, not player {player}'s")
-        if strategy._table is not table and (cause := _difference(strategy._table, table)):
+    strategy, table = given.strategy if isinstance(given, Result) else given, game._table(player)
+    if isinstance(strategy, Strategy) and strategy.player == player:
+        if strategy._table != table and (cause := _difference(strategy._table, table)):
             raise GameError(f"the strategy is not for the {kind} game: {cause}")
         # Dividing by the sums again would move the last digits, and with them the guarantee.
         if strategy._table == table and _is_normalised(strategy):
@@ -40,10 +31,10 @@ def fitted_strategy(game: Game, player: int, given: Result | Probabilities, kind
 
 def _is_normalised(strategy: Strategy) -> bool:
     """Whether each set's sum is within the rounding that the core allows for."""
-    first_action = np.array(strategy._table.first_action)
-    misses = np.abs(np.add.reduceat(strategy._behaviour, first_action[:-1]) - 1)
-    allowed = np.diff(first_action) * sys.float_info.epsilon / 2
-    return bool((strategy._behaviour >= 0).all() and (misses <= allowed).all())
+    table, behaviour = strategy._table, strategy._behaviour
+    misses = np.abs(np.add.reduceat(behaviour, table.starts) - 1)
+    allowed = table.widths * sys.float_info.epsilon / 2
+    return bool((behaviour >= 0).all() and (misses <= allowed).all())
 
 
 def _difference(theirs: InfosetTable, ours: InfosetTable) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +14,7 @@ from efgbnb.game.game import Game, require_game
 from efgbnb.game.strategy import Strategy
 from efgbnb.game.team_payoffs import summed_payoffs
 from efgbnb.game.transforms import added_texts
-
-if TYPE_CHECKING:
-    from efgbnb.result import Result
+from efgbnb.result import Result
 
 
 def merge_team(game: Game, players: Iterable[int]) -> Team:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # The earlier wins a tie: in `1,0;low` the comma is a decimal one.
 _DELIMITERS = "\t;|, "
-_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_DECLARATION = re.compile(r'"?sep=([^"\w\s\0]|[ \t])"?[,;\t]*\n', re.IGNORECASE)
 _LINE = re.compile(r".+")
 _ROWS_SAMPLED = 1000
 _HEADER_HINT = 'a header row that has "infoset" and "bucket"'
@@ -132,6 +132,9 @@ def _columns(header: _Row) -> dict[str, int]:
                 f"line {header.line}: the columns {header.cells[columns[role]]!r} and {heading!r} "
                 "mean the same; rename or remove one"
             )
+    # This also holds in the rows of sets that have no label.
+    if "label" in columns and "key" in columns and "number" not in columns:
+        columns["number"] = columns.pop("key")
     return columns
 
 
