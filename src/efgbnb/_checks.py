@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Integral, Real
 
 from efgbnb.errors import GameError
@@ -16,6 +18,16 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     ):
         raise GameError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     return int(value)
+
+
+def amount(name: str, value: object, beyond: float = math.inf) -> float:
+    """A finite number that is not negative."""
+    if not isinstance(value, bool) and isinstance(value, Real):
+        with suppress(OverflowError):
+            if 0 <= (number := float(value)) < beyond:
+                return number
+    limit = f" and below {beyond}" if beyond < math.inf else ""
+    raise GameError(f"{name} must be a finite number, at least 0{limit}, not {value!r}")
 
 
 def probability(name: str, value: object) -> float:

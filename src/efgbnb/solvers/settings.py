@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Literal, TypeAlias, get_args
 
 from efgbnb import _checks
 from efgbnb.errors import GameError
 
 Method: TypeAlias = Literal["auto", "mdt", "milp"]
+
+CHECKPOINT_INTERVAL = 60.0
 
 _MOST_THREADS = 256
 
@@ -31,24 +33,22 @@ class Settings:
 
     def __post_init__(self) -> None:
         _checks.one_of("method", self.method, get_args(Method))
-        self._number("epsilon", float, 0, math.inf)
-        self._number("relative_gap", float, 0, 1)
-        self._number("threads", int, 1, _MOST_THREADS + 1)
-        self._number("seed", int, 0, 2**64)
-        for name, kind in (("time_limit", float), ("node_limit", int), ("memory_limit", float)):
-            if getattr(self, name) == math.inf:
-                object.__setattr__(self, name, None)
-            elif getattr(self, name) is not None:
-                self._number(name, kind, 0, 2**63 if kind is int else math.inf)
+        self._check("epsilon", _checks.amount)
+        self._check("relative_gap", _checks.amount, 1)
+        self._check("threads", _checks.whole_number, 1, _MOST_THREADS)
+        self._check("seed", _checks.whole_number, 0, 2**64 - 1)
+        self._check_limit("time_limit", _checks.amount)
+        self._check_limit("node_limit", _checks.whole_number, 0, 2**63 - 1)
+        self._check_limit("memory_limit", _checks.amount)
         if not isinstance(self.refine_opponent, bool):
             raise GameError(f"refine_opponent must be True or False, not {self.refine_opponent!r}")
 
-    def _number(self, name: str, kind: type, least: float, beyond: float) -> None:
+    def _check(self, name: str, check: Callable[..., float], *limits: float) -> None:
         """Check a field, and store it as a plain Python number."""
-        value = getattr(self, name)
-        numeric = isinstance(value, Integral if kind is int else Real)
-        if isinstance(value, bool) or not numeric or not least <= value < beyond:
-            noun = "a whole number" if kind is int else "a finite number"
-            limit = f" and below {beyond}" if beyond < math.inf else ""
-            raise GameError(f"{name} must be {noun}, at least {least}{limit}, not {value!r}")
-        object.__setattr__(self, name, kind(value))
+        object.__setattr__(self, name, check(name, getattr(self, name), *limits))
+
+    def _check_limit(self, name: str, check: Callable[..., float], *limits: float) -> None:
+        if getattr(self, name) == math.inf:
+            object.__setattr__(self, name, None)
+        elif getattr(self, name) is not None:
+            self._check(name, check, *limits)
