@@ -5,7 +5,7 @@ import stat
 import pytest
 
 from efgbnb import GameError
-from efgbnb.formats.atomic import check_writable, write_text
+from efgbnb.formats.atomic import check_writable, replacing, write_text
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 
@@ -80,3 +80,13 @@ def test_an_open_descriptor_is_appended_to(tmp_path):
     with log.open("a") as file:
         write_text(f"/dev/fd/{file.fileno()}", ["later"])
     assert log.read_text() == "earlier later"
+
+
+@posix
+def test_two_writers_of_one_file_leave_each_other_alone(tmp_path):
+    path = tmp_path / "file"
+    with replacing(path) as slow:
+        slow.write(b"slow")
+        write_text(path, ["quick"])
+        assert path.read_text() == "quick"
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("slow", [path])

@@ -7,15 +7,20 @@ import gzip
 import os
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import BinaryIO, TypeAlias
 
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, GameWarning
+from efgbnb.formats.temporary import Temporary
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
 _MOST_LINKS = 40
 _GZIP_LEVEL = 6
+
+
+class UnsavedWarning(GameWarning):
+    """A file could not be written for the last time, and raising would have lost a result."""
 
 
 def write_text(path: FilePath, pieces: Iterable[str]) -> None:
@@ -45,24 +50,25 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
                 yield file
         else:
             target = os.path.realpath(path)
-            with _temporary_beside(target) as file:
+            with closing(Temporary(target)) as temporary:
                 with suppress(OSError):  # there is no earlier file, or the disk has no permissions
-                    os.chmod(file.name, stat.S_IMODE(os.stat(target).st_mode))
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-                file.close()
-                os.replace(file.name, target)
+                    os.chmod(temporary.file.name, stat.S_IMODE(os.stat(target).st_mode))
+                yield temporary.file
+                temporary.commit()
 
 
-def check_writable(path: FilePath) -> None:
-    """Raise now the GameError that `replacing` would raise after long work. Changes nothing."""
+def check_writable(path: FilePath, *, streams: bool = True) -> None:
+    """Raise now the GameError that `replacing` would raise after long work. Changes nothing.
+
+    Without `streams`, the path must be one that can be read back.
+    """
     with _naming(path):
+        if not streams and (_descriptor(path) is not None or _is_stream(path)):
+            raise OSError(errno.EINVAL, "this is a device or a pipe")
         if (descriptor := _descriptor(path)) is not None:
             os.write(descriptor, b"")
         elif not _is_stream(path):
-            with _temporary_beside(os.path.realpath(path)):
-                pass
+            Temporary(os.path.realpath(path)).close()
 
 
 @contextmanager
@@ -107,14 +113,3 @@ def _is_stream(path: FilePath) -> bool:
     if not os.access(path, os.W_OK):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
     return not stat.S_ISREG(mode)
-
-
-@contextmanager
-def _temporary_beside(target: str) -> Iterator[BinaryIO]:
-    name = os.path.join(os.path.dirname(target), f".efgbnb-{os.urandom(8).hex()}.tmp")
-    try:
-        with open(name, "xb") as file:
-            yield file
-    finally:
-        with suppress(OSError):
-            os.unlink(name)
