@@ -57,6 +57,10 @@ class Relaxation {
 
     void load(const WarmStart& start, const Cuts& cuts = {});
     WarmStart save() const;
+    // Leaves the model valid for any region.
+    void drop_cuts() {
+        if (!lp_.cuts.empty()) replace_cuts({});
+    }
     // Swaps the cuts for others, each of which takes over the basis status of the one with its tag.
     void replace_cuts(const Cuts& cuts);
 

@@ -21,6 +21,7 @@ constexpr Index kReliable = 2;
 constexpr double kShareWeight = 1.5, kReachWeight = 0.4;
 // Rates are averaged over about this many observations: of one variable, and of all.
 constexpr Index kMemory = 8, kOverallMemory = 1000;
+constexpr Index kMostObservations = 1 << 30;
 
 struct Option {
     std::vector<Child> children;
@@ -85,6 +86,8 @@ void try_child(const Context& context, Relaxation& relaxation, PseudoCosts& cost
         if (relaxed.solved && child.bound > cutoff)
             child.start = relaxation.save(), child.cuts.clear();
     }
+    // A trial that was cut short says nothing of the variable.
+    if (context.ledger.stop.due()) return;
     costs.record(std::exchange(child.origin, {}), region.bound - child.bound,
                  region.bound - cutoff);
 }
@@ -98,7 +101,8 @@ void PseudoCosts::record(const Origin& origin, double fall, double gap) {
     Mean& mean = by_variable_[origin.variable][origin.side];
     // A fall past the cutoff is not measured in full, so it is no evidence of a smaller rate.
     if (fall >= gap && mean.count > 0 && rate < mean.value) return;
-    mean.value += (rate - mean.value) / (mean.count = std::min(mean.count + 1, kMemory));
+    mean.count = std::min(mean.count, kMostObservations) + 1;
+    mean.value += (rate - mean.value) / std::min(mean.count, kMemory);
     overall_.value +=
         (rate - overall_.value) / (overall_.count = std::min(overall_.count + 1, kOverallMemory));
 }
@@ -112,6 +116,25 @@ PseudoCosts::Estimate PseudoCosts::estimate(const Candidate& candidate) const {
         return candidate.error * (mean.count ? mean.value : prior);
     };
     return {{fall(means[0]), fall(means[1])}, std::min(means[0].count, means[1].count)};
+}
+
+PseudoCosts::Table PseudoCosts::table() const {
+    const std::scoped_lock lock(mutex_);
+    return by_variable_;
+}
+
+void PseudoCosts::learn(const Table& table) {
+    const std::scoped_lock lock(mutex_);
+    double sum = 0, observations = 0;
+    for (const auto& [variable, theirs] : table) {
+        std::array<Mean, 2>& ours = by_variable_[variable];
+        for (Index side : {0, 1}) {
+            if (theirs[side].count > ours[side].count) ours[side] = theirs[side];
+            sum += theirs[side].value * theirs[side].count, observations += theirs[side].count;
+        }
+    }
+    if (overall_.count == 0 && observations > 0)
+        overall_ = {sum / observations, Index(std::min<double>(observations, kOverallMemory))};
 }
 
 std::vector<Child> branch(const Context& context, Relaxation& relaxation, PseudoCosts& costs,

@@ -20,14 +20,19 @@ class PseudoCosts {
     };
     Estimate estimate(const Candidate& candidate) const;
 
-  private:
     struct Mean {
         double value = 0;
         Index count = 0;
     };
+    using Table = std::map<Variable, std::array<Mean, 2>>;
 
+    Table table() const;
+    // Takes over each mean that rests on more observations than the one here.
+    void learn(const Table& table);
+
+  private:
     mutable std::mutex mutex_;
-    std::map<Variable, std::array<Mean, 2>> by_variable_;
+    Table by_variable_;
     Mean overall_;
 };
 

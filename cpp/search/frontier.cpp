@@ -23,11 +23,17 @@ std::int64_t bytes_of(const Node& node) {
     return 2 * sizeof(Node) + node.cuts.size() * (sizeof(Cut) + 2 * kBlockOverhead);
 }
 
+Node no_node() { return {-kInfinity, nullptr, nullptr}; }
+
+Node without_cuts(const Node& node) {
+    return {node.bound, node.trail, node.start, {}, {}, node.failures, node.ancestor};
+}
+
 }  // namespace
 
 Frontier::Frontier(Ledger& ledger, const SearchOptions& options, Node root)
-    : ledger_(ledger), options_(options), held_(options.workers, -kInfinity) {
-    push(std::move(root));
+    : ledger_(ledger), options_(options), held_(options.workers, no_node()) {
+    if (!options.partial) push(std::move(root));
 }
 
 void Frontier::push(Node node) {
@@ -36,15 +42,60 @@ void Frontier::push(Node node) {
     std::push_heap(heap_.begin(), heap_.end());
 }
 
+Node Frontier::pop() {
+    std::pop_heap(heap_.begin(), heap_.end());
+    Node node = std::move(heap_.back().node);
+    heap_.pop_back();
+    node_bytes_ -= bytes_of(node);
+    return node;
+}
+
+void Frontier::admit(std::vector<Node> nodes) {
+    for (Node& node : nodes) {
+        if (node.bound > ledger_.cutoff()) {
+            push(std::move(node));
+        } else {
+            discarded_ = std::max(discarded_, node.bound);
+        }
+    }
+}
+
 void Frontier::publish() {
-    double bound = std::max(discarded_, std::ranges::max(held_));
+    if (options_.partial) return;
+    double bound = discarded_;
+    for (const Node& node : held_) bound = std::max(bound, node.bound);
+    for (const auto& [id, loan] : loans_) bound = std::max(bound, loan.nodes.front().bound);
     if (!heap_.empty()) bound = std::max(bound, heap_.front().node.bound);
     ledger_.prove(bound);
 }
 
+// Nodes up to this bound are not worth solving: they meet the gap, or a restart will cover them.
+double Frontier::threshold() const {
+    return provisional_ ? std::max(discarded_, ledger_.cutoff()) : ledger_.cutoff();
+}
+
+bool Frontier::has_work() const { return !heap_.empty() && heap_.front().node.bound > threshold(); }
+
+std::int64_t Frontier::spare_nodes() const {
+    return options_.node_limit - ledger_.nodes - lent_quota_;
+}
+
+// The ledger keeps the bound proved so far. The new root does not inherit it, since branching is
+// guided by how far bounds fall, and under such a cap none would.
+void Frontier::restart() {
+    while (!heap_.empty()) pop();
+    discarded_ = -kInfinity, provisional_ = false;
+    push({ledger_.form.highest, nullptr, nullptr});
+}
+
 bool Frontier::over() {
     if (ledger_.stop.due() || ledger_.upper() <= ledger_.cutoff()) return true;
-    const bool work_left = !heap_.empty() && heap_.front().node.bound > ledger_.cutoff();
+    if (options_.partial)
+        return !has_work() || taken_ >= quota_ ||
+               (taken_ > 0 && ledger_.stop.elapsed() >= deadline_);
+    // The open nodes go first, since until then they lower the bound sooner than a new root would.
+    if (provisional_ && busy_ == 0 && !has_work() && !ledger_.closed()) restart();
+    const bool work_left = has_work();
     if (work_left && limit_ == Limit::kUnreached) {
         if (ledger_.nodes >= options_.node_limit) limit_ = Limit::kNodes;
         if (double(start_bytes_ + node_bytes_) > options_.memory_limit) limit_ = Limit::kMemory;
@@ -55,13 +106,10 @@ bool Frontier::over() {
 std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation) {
     std::unique_lock lock(mutex_);
     while (!over()) {
-        if (!heap_.empty() && heap_.front().node.bound > ledger_.cutoff()) {
-            std::pop_heap(heap_.begin(), heap_.end());
-            Node node = std::move(heap_.back().node);
-            heap_.pop_back();
-            node_bytes_ -= bytes_of(node);
-            held_[worker] = node.bound;
-            ++busy_, ++ledger_.nodes;
+        if (has_work() && spare_nodes() > 0 && (!delegated_ || heap_.front().node.is_root())) {
+            Node node = pop();
+            held_[worker] = without_cuts(node);
+            ++busy_, ++taken_, ++ledger_.nodes;
             return node;
         }
         const auto batch =
@@ -79,8 +127,14 @@ std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation) {
 
 void Frontier::improve(Index worker, double bound) {
     const std::scoped_lock lock(mutex_);
-    held_[worker] = std::min(held_[worker], bound);
+    // With no strategy left in it, the node counts as none.
+    held_[worker].bound = std::min(held_[worker].bound, bound);
     publish();
+}
+
+void Frontier::narrow(Index worker, std::shared_ptr<const Trail> trail) {
+    const std::scoped_lock lock(mutex_);
+    held_[worker].trail = std::move(trail);
 }
 
 void Frontier::discard(double bound) {
@@ -90,17 +144,34 @@ void Frontier::discard(double bound) {
 
 void Frontier::finish(Index worker, std::vector<Node> children) {
     const std::scoped_lock lock(mutex_);
-    for (Node& child : children) {
-        if (child.bound > ledger_.cutoff()) {
-            push(std::move(child));
-        } else {
-            discarded_ = std::max(discarded_, child.bound);
-        }
-    }
-    held_[worker] = -kInfinity;
+    admit(std::move(children));
+    held_[worker] = no_node();
     --busy_;
     publish();
     changed_.notify_all();
+}
+
+Remainder Frontier::remainder() {
+    const std::scoped_lock lock(mutex_);
+    Remainder remainder{{}, discarded_, provisional_};
+    remainder.nodes.reserve(heap_.size() + held_.size());
+    for (const Entry& entry : heap_) remainder.nodes.push_back(without_cuts(entry.node));
+    for (const Node& node : held_)
+        if (node.bound > -kInfinity) remainder.nodes.push_back(node);
+    for (const auto& [id, loan] : loans_)
+        for (const Node& node : loan.nodes) remainder.nodes.push_back(without_cuts(node));
+    return remainder;
+}
+
+void Frontier::resume(Remainder remainder) {
+    const std::scoped_lock lock(mutex_);
+    if (taken_ > 0 || busy_ > 0) throw std::logic_error("the search has begun");
+    while (!heap_.empty()) pop();
+    discarded_ = remainder.discarded, provisional_ = remainder.provisional, resumed_ = true;
+    for (Node& node : remainder.nodes) push(std::move(node));
+    publish();
+    // Under a root that was tightened too far, a whole tree would be grown only to be dropped.
+    if (provisional_ && !heap_.empty() && heap_.front().node.is_root()) restart();
 }
 
 void Frontier::run_task(Batch& batch, Relaxation& relaxation, std::unique_lock<std::mutex>& lock) {

@@ -3,6 +3,7 @@
 
 #include <condition_variable>
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "relaxation/relaxation.h"
@@ -14,8 +15,18 @@ namespace efgbnb {
 
 enum class Limit { kUnreached, kNodes, kMemory };
 
-// Every strategy lies in an open node, in a node that a worker holds, or in a discarded region. The
-// largest bound over all three is therefore an upper bound, and goes to the ledger as it changes.
+// What is left of a search, or of a part of it. Every strategy there either guarantees at most
+// `discarded`, or lies in a node and guarantees at most that node's bound.
+struct Remainder {
+    std::vector<Node> nodes;
+    double discarded = -kInfinity;
+    // What was discarded met a wider gap than is asked for now, and may have to be searched again.
+    bool provisional = false;
+};
+
+// Every strategy lies in an open node, in a node that is held or lent, or in a discarded region.
+// The largest bound over all of them is therefore an upper bound, and goes to the ledger as it
+// changes.
 class Frontier {
   public:
     using Task = std::function<void(Relaxation&, Index)>;
@@ -28,6 +39,8 @@ class Frontier {
 
     // The held node has a better bound.
     void improve(Index worker, double bound);
+    // The held node has become smaller. What it lost must have been discarded already.
+    void narrow(Index worker, std::shared_ptr<const Trail> trail);
     // Some strategies, none better than `bound`, are dropped for good.
     void discard(double bound);
     // Replaces the held node.
@@ -42,6 +55,34 @@ class Frontier {
     std::shared_ptr<const Trail> keep(Trail trail);
 
     Limit limit() const { return limit_; }
+
+    // The search as it stands, with the nodes that are held or lent as open ones, and without cuts.
+    Remainder remainder();
+    // Takes the place of the root, before any worker starts.
+    void resume(Remainder remainder);
+    // Whether the ledger's upper bound may come from a finer search than the open nodes do.
+    bool resumed() const { return resumed_; }
+
+    // Lending nodes to searches elsewhere. While they are `delegated`, the workers here take only
+    // the root, which is never lent.
+    struct Loan {
+        std::vector<Node> nodes;
+        std::int64_t quota = 0;  // the most nodes that the borrower may solve
+    };
+    void delegate(bool delegated);
+    bool ended();
+    // How many nodes there are to lend, counting no further than `most`.
+    Index lendable(Index most);
+    // Every `stride`th of the best nodes, and `size` at most. A loan with no nodes is not recorded.
+    Loan lend(Index id, Index size, Index stride, std::int64_t quota);
+    // Ends a loan: with what the borrower left of it, or as if it had never been made.
+    void settle(Index id, Remainder remainder, std::int64_t solved);
+    void recall(Index id);
+
+    // The borrower's side. The search is over once it has used its quota or its seconds.
+    void borrow(Loan loan, double seconds);
+    // Empties the frontier. Also says how many nodes were solved.
+    std::pair<Remainder, std::int64_t> hand_back();
 
   private:
     struct Batch {
@@ -58,7 +99,14 @@ class Frontier {
 
     void publish();
     void push(Node node);
+    Node pop();
+    void admit(std::vector<Node> nodes);
+    void restart();
+    double threshold() const;
+    bool has_work() const;
+    std::int64_t spare_nodes() const;
     bool over();
+    Loan end_loan(Index id);
     void run_task(Batch& batch, Relaxation& relaxation, std::unique_lock<std::mutex>& lock);
 
     Ledger& ledger_;
@@ -68,11 +116,16 @@ class Frontier {
     std::mutex mutex_;
     std::condition_variable changed_;
     std::vector<Entry> heap_;
-    Reals held_;  // by worker
+    std::vector<Node> held_;  // by worker; the bound is minus infinity if it holds none
+    std::map<Index, Loan> loans_;
     double discarded_ = -kInfinity;
+    bool provisional_ = false, delegated_ = false;
+    std::atomic<bool> resumed_ = false;
     std::vector<Batch*> batches_;
-    std::int64_t pushed_ = 0;
-    Index busy_ = 0;
+    std::int64_t pushed_ = 0, taken_ = 0, lent_quota_ = 0;
+    std::int64_t quota_ = 0;  // of a partial search, like the deadline
+    double deadline_ = 0;
+    Index busy_ = 0;  // nodes held, and loans
     std::atomic<Limit> limit_ = Limit::kUnreached;
 };
 

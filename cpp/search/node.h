@@ -2,6 +2,8 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
+#include <utility>
 
 #include "relaxation/box.h"
 #include "relaxation/relaxation.h"
@@ -10,8 +12,16 @@ namespace efgbnb {
 
 // A region as its difference from its parent's. What propagation can deduce is not stored.
 struct Trail {
-    std::shared_ptr<const Trail> parent;
+    mutable std::shared_ptr<const Trail> parent;
     Restrictions restrictions;
+
+    Trail(std::shared_ptr<const Trail> before, Restrictions made)
+        : parent(std::move(before)), restrictions(std::move(made)) {}
+    Trail(Trail&&) = default;
+    // Frees its ancestors one by one, since there may be too many to recurse on.
+    ~Trail() {
+        while (parent.use_count() == 1) parent = std::exchange(parent->parent, nullptr);
+    }
 
     // Narrows `box` to the region; false if that leaves nothing.
     bool apply(Box& box) const {
@@ -28,13 +38,26 @@ struct Origin {
     double error = 0;  // 0 if there is nothing to learn
 };
 
+// Nodes from a checkpoint have no warm start. A region that holds several of them is solved again,
+// when the first one needs it, to give them one.
+struct Ancestor {
+    std::shared_ptr<const Trail> trail;
+    std::shared_ptr<Ancestor> parent;
+    std::mutex mutex;  // guards the start
+    std::shared_ptr<const WarmStart> start;
+};
+
 struct Node {
     double bound;
     std::shared_ptr<const Trail> trail;
-    std::shared_ptr<const WarmStart> start;  // an ancestor's; only the root has none
+    std::shared_ptr<const WarmStart> start;  // an ancestor's
     Cuts cuts{};                             // those that the parent's solution violates here
     Origin origin{};
-    Index failures = 0;  // LPs in a row that failed on the way here
+    Index failures = 0;                    // LPs in a row that failed on the way here
+    std::shared_ptr<Ancestor> ancestor{};  // in place of a start
+
+    // The root is the only node that there is, for as long as it is open.
+    bool is_root() const { return !start && !ancestor; }
 };
 
 }  // namespace efgbnb

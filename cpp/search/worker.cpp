@@ -31,8 +31,10 @@ Worker::Worker(const Context& context, const Box& root, PseudoCosts& costs, Inde
 }
 
 void Worker::run() {
-    while (const std::optional<Node> node = frontier_.take(index_, relaxation_))
+    while (std::optional<Node> node = frontier_.take(index_, relaxation_)) {
+        if (node->ancestor) node->start = start_of(*std::exchange(node->ancestor, nullptr));
         frontier_.finish(index_, expand(*node));
+    }
 }
 
 // Returns the nodes that take this one's place. Whatever they leave out is either empty or reported
@@ -40,12 +42,13 @@ void Worker::run() {
 std::vector<Node> Worker::expand(const Node& node) {
     Region region{root_, node.bound};
     if (node.trail && !node.trail->apply(region.box)) return {};
-    if (node.start) {
+    if (node.is_root()) {
+        solve_root(node, region);
+    } else {
         relaxation_.load(*node.start, node.cuts);
         relax(region, kLooseness);
-        costs_.record(node.origin, node.bound - region.bound, node.bound - ledger_.cutoff());
-    } else {
-        solve_root(region);
+        if (!ledger_.stop.due())
+            costs_.record(node.origin, node.bound - region.bound, node.bound - ledger_.cutoff());
     }
     const std::vector<Candidate> candidates = conflicts(region);
     if (region.box.empty()) return {};
@@ -53,22 +56,55 @@ std::vector<Node> Worker::expand(const Node& node) {
         return make_nodes(node, region, branch(context_, relaxation_, costs_, region, candidates));
     if (is_open(region) && !region.solved && node.failures < kMostFailures)
         return make_nodes(node, region, branch_blindly(context_.problem, region));
+    // A region that was cut short stays open, or a resumed search could never close.
+    if (must_stop())
+        return {{region.bound, trail_of(node, std::move(region.restrictions)), node.start,
+                 node.cuts, Origin{}, node.failures}};
     frontier_.discard(region.bound);
     return {};
 }
 
-void Worker::solve_root(Region& region) {
+void Worker::open() {
+    open_by_regret(context_, relaxation_);
+    opened_ = true;
+}
+
+// An ancestor's cuts hold in all of its region, and so in every node below it.
+std::shared_ptr<const WarmStart> Worker::start_of(Ancestor& ancestor) {
+    const std::scoped_lock lock(ancestor.mutex);
+    if (ancestor.start) return ancestor.start;
+    std::shared_ptr<const WarmStart> before;
+    if (ancestor.parent) {
+        before = start_of(*ancestor.parent);
+        relaxation_.load(*before);
+    } else {
+        if (!opened_) open();
+        relaxation_.drop_cuts();
+    }
+    if (Box box = root_; !ancestor.trail || ancestor.trail->apply(box))
+        context_.optimise(relaxation_, box, {.cutoff = ledger_.cutoff(), .looseness = kLooseness});
+    ancestor.parent = nullptr;
+    return ancestor.start = frontier_.keep(relaxation_.save(), before);
+}
+
+void Worker::solve_root(const Node& root, Region& region) {
     const SequenceForm& form = ledger_.form;
+    const auto inherit_bound = [&] {
+        if (!frontier_.resumed()) region.bound = std::min(region.bound, ledger_.upper());
+    };
+    // After a restart, the relaxation holds the cuts of some smaller region.
+    relaxation_.drop_cuts();
     if (form.own_recall == Recall::kPerfect) {
-        if (form.own.sequences() + form.opponent.sequences() > kSmallLp)
-            open_by_regret(context_, relaxation_);
+        if (form.own.sequences() + form.opponent.sequences() > kSmallLp) open();
         relaxation_.include_everything();
+        inherit_bound();
         relax(region, 0);
         // Regret matching is not troubled by payoffs of wildly different sizes, as an LP can be.
-        if (!ledger_.closed()) open_by_regret(context_, relaxation_);
+        if (!ledger_.closed()) open();
         return;
     }
-    open_by_regret(context_, relaxation_);
+    open();
+    inherit_bound();
     relax(region, kLooseness);
     // Tightening pays at the root, where every later node gains from it, for as long as it bites.
     for (bool bites = context_.options.tightening; bites;) {
@@ -77,6 +113,7 @@ void Worker::solve_root(Region& region) {
         const double gap = region.bound - ledger_.cutoff();
         const double left = tighten(context_, relaxation_, region, std::move(candidates));
         if (region.box.empty()) return;
+        frontier_.narrow(index_, trail_of(root, region.restrictions));
         relaxation_.load(region.start);
         relax(region, kLooseness);
         bites = left < kIntervalsLeft || region.bound - ledger_.cutoff() < kGapLeft * gap;
@@ -85,7 +122,6 @@ void Worker::solve_root(Region& region) {
 
 // Solves from whatever the relaxation holds, and looks for a better incumbent near the solution.
 void Worker::relax(Region& region, double looseness) {
-    region.bound = std::min(region.bound, ledger_.upper());
     if (!is_open(region)) return;
     // A game that is one LP is solved to the end, so that its answer is the exact one.
     const bool one_lp =
@@ -112,14 +148,19 @@ std::vector<Candidate> Worker::conflicts(Region& region) {
 }
 
 bool Worker::is_open(const Region& region) const {
-    return !region.box.empty() && region.bound > ledger_.cutoff() && !ledger_.stop.due();
+    return !region.box.empty() && region.bound > ledger_.cutoff() && !must_stop();
+}
+
+bool Worker::must_stop() const { return ledger_.stop.due() || ledger_.upper() <= ledger_.cutoff(); }
+
+std::shared_ptr<const Trail> Worker::trail_of(const Node& node, Restrictions restrictions) {
+    if (restrictions.empty()) return node.trail;
+    return frontier_.keep(Trail{node.trail, std::move(restrictions)});
 }
 
 std::vector<Node> Worker::make_nodes(const Node& parent, Region& region,
                                      std::vector<Child> children) {
-    auto trail = parent.trail;
-    if (!region.restrictions.empty())
-        trail = frontier_.keep(Trail{trail, std::move(region.restrictions)});
+    const auto trail = trail_of(parent, std::move(region.restrictions));
     auto start = parent.start;
     if (region.solved || !start)
         start = frontier_.keep(region.solved ? std::move(region.start) : relaxation_.save(), start);

@@ -16,10 +16,14 @@ class Worker {
 
   private:
     std::vector<Node> expand(const Node& node);
-    void solve_root(Region& region);
+    void solve_root(const Node& root, Region& region);
+    void open();
+    std::shared_ptr<const WarmStart> start_of(Ancestor& ancestor);
     void relax(Region& region, double looseness);
     std::vector<Candidate> conflicts(Region& region);
     bool is_open(const Region& region) const;
+    bool must_stop() const;
+    std::shared_ptr<const Trail> trail_of(const Node& node, Restrictions restrictions);
     std::vector<Node> make_nodes(const Node& parent, Region& region, std::vector<Child> children);
 
     const Context& context_;
@@ -30,6 +34,7 @@ class Worker {
     const Index index_;
     Relaxation relaxation_;
     LocalSearch local_search_;
+    bool opened_ = false;
 };
 
 }  // namespace efgbnb

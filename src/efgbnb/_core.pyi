@@ -9,6 +9,7 @@ from efgbnb._arrays import Indices, Reals
 from efgbnb.game.game import RecallKind
 from efgbnb.programs.rows import Rows
 from efgbnb.solvers.lp import LinearProgram
+from efgbnb.solvers.parcel import Parcel
 
 class Tree:
     title: str
@@ -37,6 +38,9 @@ class Tree:
     def constant_sum_violation(self) -> str: ...
 
 def read_efg(text: bytes, /) -> tuple[Tree, list[str]]: ...
+def tree_from_nodes(fields: dict[str, Any], /) -> tuple[Tree, list[str]]: ...
+def sibling_positions(tree: Tree, /) -> Indices: ...
+def first_unexplained_sum(probabilities: Reals, first: ArrayLike, end: ArrayLike, /) -> int: ...
 
 class Stop:
     requested: bool
@@ -116,6 +120,7 @@ class SearchOptions:
     node_limit: int
     memory_limit: float
     seed: int
+    partial: bool
     first_order: bool
     generation: bool
     local_search: bool
@@ -139,6 +144,21 @@ class Search:
     def work(
         self, worker: int, program: LinearProgram, /
     ) -> Literal["node_limit", "memory_limit"] | None: ...
+    def snapshot(self) -> dict[str, Any]:
+        """The fields of a Parcel, as are the other dictionaries here."""
+    def resume(self, parcel: Parcel, /) -> None: ...
+    def delegate(self, delegated: bool, /) -> None: ...
+    def ended(self) -> bool: ...
+    def lendable(self, most: int, /) -> int: ...
+    def lend(self, loan: int, size: int, stride: int, quota: int, /) -> tuple[dict[str, Any], int]:
+        """The nodes, and how many the borrower may solve; 0 if there is no loan."""
+    def settle(self, loan: int, parcel: Parcel, solved: int, /) -> None: ...
+    def recall(self, loan: int, /) -> None: ...
+
+class Borrower:
+    def __init__(self, search: Search, program: LinearProgram, /) -> None: ...
+    def work(self, loan: Parcel, quota: int, seconds: float, /) -> tuple[dict[str, Any], int]:
+        """What is left of the loan, and how many nodes were solved."""
 
 # The first column, the second sequence of a share or -1, and the interval.
 _Restriction: TypeAlias = tuple[int, int, float, float]
