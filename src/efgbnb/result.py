@@ -34,7 +34,8 @@ class Result:
     """The best strategy found, with bounds that hold whatever the status.
 
     `strategy` guarantees the player at least `lower_bound`, and no behavioural strategy guarantees
-    more than `upper_bound`.
+    more than `upper_bound`. After a resume, `nodes`, `seconds` and `history` cover the earlier
+    runs too.
     """
 
     status: Status

@@ -15,12 +15,13 @@ PATIENCE = 60
 
 # Without these the incumbent is poor, and so cannot hide a region that was wrongly pruned.
 HEURISTICS = ("local_search", "first_order")
+BRANCHING_ONLY = (*HEURISTICS, "tightening")
 
 
-def search(game, without=(), player=1, **settings):
+def search(game, without=(), player=1, *, checkpoint=None, client=None, progress=None, **settings):
     """Like `solve`, with the named techniques switched off."""
     run = Run(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
-    return run.supervise(auto.workers(run, without), None)
+    return auto.solve(run, progress, checkpoint=checkpoint, client=client, without=without)
 
 
 def exact_guarantee(game, result):

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import argparse
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
 from efgbnb.cli import console, report
-from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status
+from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status, load_game
 from efgbnb.cli.figures import Figures
 from efgbnb.cli.progress import ProgressTable
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
+from efgbnb.formats.atomic import UnsavedWarning
+from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
 
 if TYPE_CHECKING:
+    from efgbnb.game.behaviour import Probabilities
     from efgbnb.game.game import Game
     from efgbnb.result import Result
 
@@ -23,12 +31,24 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "solve",
         help=summary,
-        description=f"{summary.capitalize()}. Ctrl-C ends the solve with the best strategy so far.",
+        description=f"{summary.capitalize()}. Ctrl-C or SIGTERM ends the solve with the best "
+        "strategy so far.",
         epilog="Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted.",
     )
     add_game(parser)
     add_settings(parser)
     add = parser.add_argument
+    add("--initial", metavar="FILE", help="start from a saved result or strategy")
+    add(
+        "--checkpoint", metavar="FILE", help="keep the search here, and resume from it if it exists"
+    )
+    add(
+        "--checkpoint-interval",
+        type=float,
+        metavar="S",
+        help=f"seconds between checkpoints (default: {CHECKPOINT_INTERVAL:g})",
+    )
+    add("--scheduler", metavar="ADDRESS", help="share the search among this Dask cluster's workers")
     add("--json", action="store_true", help="print the result as JSON")
     add("-o", "--output", metavar="FILE", help="save the result as JSON (.gz compresses it)")
     add("-q", "--quiet", action="store_true", help="print no progress")
@@ -37,34 +57,101 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
-    if arguments.output is not None:
-        check_output(arguments.output, arguments.game)
+    _check_files(arguments)
 
-    from efgbnb.formats.efg_reader import read_game
     from efgbnb.solvers.solve import solve
 
-    game = read_game(arguments.game)
-    figures = report.figures_for(game, settings.epsilon)
-    table = None if arguments.quiet else ProgressTable(figures)
-    progress = table.update if table else None
-    result = solve(game, arguments.player, progress=progress, **asdict(settings))
-    failure = _save(result, arguments.output)
-    if table:
-        table.add(result.history[-1])
+    # Until there is a game, there is no result to save.
+    with sigterm_as_interrupt():
+        game = load_game(arguments)
+        initial = _initial_strategy(arguments, game)
+    with signals_stop_solves(), _unsaved_checkpoints() as unsaved:
+        figures = report.figures_for(game, settings.epsilon)
+        table = None if arguments.quiet else ProgressTable(figures)
+        result = solve(
+            game,
+            arguments.player,
+            initial=initial,
+            checkpoint=arguments.checkpoint,
+            checkpoint_interval=_interval(arguments),
+            scheduler=arguments.scheduler,
+            progress=table.update if table else None,
+            **asdict(settings),
+        )
+        failure = _save(result, arguments.output)
+        if table:
+            table.add(result.history[-1])
+        _show(arguments, game, result, figures, saved=arguments.output is not None and not failure)
+        console.flush()
+    if failure:
+        unsaved.append(f"{failure}; the result is on standard output instead")
+    if unsaved:
+        raise GameError("; ".join(unsaved))
+    return exit_status(result.status)
 
-    saved = arguments.output is not None and failure is None
+
+def _check_files(arguments: argparse.Namespace) -> None:
+    output, checkpoint = arguments.output, arguments.checkpoint
+    inputs = [path for path in (arguments.game, arguments.initial) if path is not None]
+    if output is not None:
+        check_output(output, *inputs)
+    if checkpoint is None:
+        if arguments.checkpoint_interval is not None:
+            raise GameError("--checkpoint-interval needs --checkpoint")
+        return
+    check_output(checkpoint, *inputs)
+    if output is not None and os.path.realpath(output) == os.path.realpath(checkpoint):
+        raise GameError(f"{output}: the result would overwrite the checkpoint")
+
+
+def _interval(arguments: argparse.Namespace) -> float:
+    given: float | None = arguments.checkpoint_interval
+    return CHECKPOINT_INTERVAL if given is None else given
+
+
+def _initial_strategy(arguments: argparse.Namespace, game: Game) -> Probabilities | None:
+    if arguments.initial is None:
+        return None
+    from efgbnb.formats.result_file import read_strategy
+    from efgbnb.game.behaviour import check_labels
+
+    saved, player = read_strategy(arguments.initial), game._player(arguments.player)
+    if saved.player not in (None, player):
+        raise GameError(
+            f"{arguments.initial}: the strategy is player {saved.player}'s, not player {player}'s"
+        )
+    check_labels(game, player, saved.infosets)
+    return saved.probabilities
+
+
+@contextmanager
+def _unsaved_checkpoints() -> Iterator[list[str]]:
+    """What the library only warns of, so as to return the result, is an error to a pipeline."""
+    messages: list[str] = []
+    show = warnings.showwarning
+
+    def sort(message: Warning | str, *details: Any, **more: Any) -> None:  # noqa: ANN401
+        if isinstance(message, UnsavedWarning):
+            messages.append(str(message))
+        else:
+            show(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = sort
+        yield messages
+
+
+def _show(
+    arguments: argparse.Namespace, game: Game, result: Result, figures: Figures, *, saved: bool
+) -> None:
     if saved and console.is_output(arguments.output):
         pass  # anything more would spoil the JSON
-    elif arguments.json or failure:
+    elif arguments.json or (arguments.output is not None and not saved):
         console.show_json(result.to_dict())
     else:
         if not saved:
             report.show_strategy("strategy", result.strategy)
         _show_summary(game, result, figures)
-    if failure:
-        console.flush()
-        raise GameError(f"{failure}; the result is on standard output instead")
-    return exit_status(result.status)
 
 
 def _save(result: Result, path: str | None) -> GameError | None:

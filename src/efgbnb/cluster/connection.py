@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from efgbnb.errors import GameError
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 Scheduler: TypeAlias = "str | Client"
 
-_CONNECT_SECONDS = 10.0
+_CONNECT_SECONDS, _CLOSE_SECONDS = 10.0, 0.5
 
 
 @contextmanager
@@ -37,15 +38,24 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
     # Given no address, Dask would start a cluster of its own.
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise GameError(f"scheduler must be an address or a Dask client, not {scheduler!r}")
+    # In two steps, since a client that fails to connect still has a thread to be closed.
+    client: Any = Client.__new__(Client)
     try:
-        client = Client(scheduler.strip(), timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]
-    except OSError as error:
-        raise GameError(f"{scheduler}: no Dask scheduler answered within {timeout:g} s") from error
-    except Exception as error:  # Dask has no one type for a bad address or a failed handshake
-        raise GameError(f"{scheduler}: cannot connect to a Dask scheduler: {error}") from error
-    try:
+        try:
+            client.__init__(scheduler.strip(), timeout=timeout, set_as_default=False)
+        except OSError as error:
+            cause = f"no Dask scheduler answered within {timeout:g} s"
+            raise GameError(f"{scheduler}: {cause}") from error
+        except Exception as error:  # Dask has no one type for a bad address or a failed handshake
+            raise GameError(f"{scheduler}: cannot connect to a Dask scheduler: {error}") from error
         yield client
     finally:
-        # The scheduler may be gone by now, which must not cost the caller its results.
-        with suppress(OSError):
-            client.close(timeout=timeout)  # type: ignore[no-untyped-call]
+        # The scheduler may be gone or frozen by now, which must not keep the caller's results.
+        closer = threading.Thread(target=_close, args=(client,), name="efgbnb", daemon=True)
+        closer.start()
+        closer.join(_CLOSE_SECONDS)
+
+
+def _close(client: Any) -> None:  # noqa: ANN401
+    with suppress(Exception):
+        client.close()

@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import astuple, replace
 from typing import TypeAlias
 
 from efgbnb import _core
+from efgbnb._arrays import Reals
+from efgbnb._log import DEBUG, log
+from efgbnb._signals import on_signal
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game
 from efgbnb.game.strategy import Strategy
@@ -20,6 +24,7 @@ Worker: TypeAlias = Callable[[], Status | None]
 ProgressCallback: TypeAlias = Callable[[Progress], object]
 
 _POLL_SECONDS = 0.1
+_LOG_SECONDS = 1.0
 _HISTORY_SAMPLES = 400
 
 
@@ -28,11 +33,13 @@ class Run:
 
     def __init__(self, game: Game, player: int, settings: Settings) -> None:
         self.stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
+        on_signal(self.stop.request)
         self.form = sequence_form(game, player, settings.refine_opponent)
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
         self.game, self.player, self.settings = game, int(player), settings
+        self._earlier_seconds, self._earlier_nodes = 0.0, 0
         self._history = [self.progress()]
-        self._sample_seconds = 0.0
+        self._sample_seconds = self._next_log = 0.0
 
     @property
     def lp_tolerance(self) -> float:
@@ -41,22 +48,54 @@ class Run:
 
     def progress(self) -> Progress:
         return Progress(
-            seconds=self.stop.elapsed,
-            nodes=self.ledger.nodes,
+            seconds=self._earlier_seconds + self.stop.elapsed,
+            nodes=self._earlier_nodes + self.ledger.nodes,
             lower_bound=self.form.payoff_below(self.ledger.lower),
             upper_bound=self.form.payoff_above(self.ledger.upper),
         )
 
+    def history(self) -> tuple[Progress, ...]:
+        """The samples so far, and the present."""
+        return (*self._history, self.progress())
+
+    def follow(self, history: Sequence[Progress]) -> None:
+        """Count on from an earlier run. None of its samples may claim more than is known now."""
+        self._earlier_seconds, self._earlier_nodes = history[-1].seconds, history[-1].nodes
+        now = self.progress()
+        self._history = [
+            replace(
+                sample,
+                lower_bound=min(sample.lower_bound, now.lower_bound),
+                upper_bound=max(sample.upper_bound, now.upper_bound),
+            )
+            for sample in history
+        ]
+        self._thin_history()
+
+    def offer(self, behaviour: Reals) -> None:
+        """Offer a strategy before the search. Evaluating it can take long, so Ctrl-C cuts in."""
+
+        def evaluate() -> None:
+            self.ledger.offer(behaviour)
+
+        self._watch([evaluate], lambda: None)
+
     def supervise(self, workers: Sequence[Worker], callback: ProgressCallback | None) -> Result:
+        def report() -> None:
+            progress = self.progress()
+            self._record(progress)
+            if callback is not None and callback(progress) is True:
+                self.stop.request()
+
+        return self._result(self._watch(workers, report))
+
+    def _watch(self, workers: Sequence[Worker], report: Callable[[], None]) -> list[Status]:
         """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
         crew = _Crew(workers, self.stop)
         try:
             crew.start()
             while not crew.wait(_POLL_SECONDS):
-                progress = self.progress()
-                self._record(progress)
-                if callback is not None and callback(progress) is True:
-                    self.stop.request()
+                report()
         except KeyboardInterrupt:
             self.stop.request()
         except BaseException:
@@ -66,16 +105,22 @@ class Run:
             crew.join()
         if crew.errors:
             raise crew.errors[0]
-        return self._result(crew.limits)
+        return crew.limits
 
     def _record(self, progress: Progress) -> None:
         last = self._history[-1]
         moved = (progress.lower_bound, progress.upper_bound) != (last.lower_bound, last.upper_bound)
         if moved and progress.seconds >= last.seconds + self._sample_seconds:
             self._history.append(progress)
-        if len(self._history) >= _HISTORY_SAMPLES:
+            self._thin_history()
+        if progress.seconds >= self._next_log:
+            self._next_log = progress.seconds + _LOG_SECONDS
+            log(DEBUG, "%.1f s, %d nodes: bounds [%r, %r]", *astuple(progress))
+
+    def _thin_history(self) -> None:
+        while len(self._history) >= _HISTORY_SAMPLES:
+            self._sample_seconds = 2 * self._history[-1].seconds / _HISTORY_SAMPLES
             del self._history[1::2]
-            self._sample_seconds = 2 * progress.seconds / _HISTORY_SAMPLES
 
     def _status(self, limits: Sequence[Status]) -> Status:
         if self.ledger.closed:

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import math
+import os
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
+from efgbnb import _checks
+from efgbnb._log import INFO, log
 from efgbnb.errors import GameError
-from efgbnb.game.game import Game
+from efgbnb.game.game import Game, require_game
 from efgbnb.result import Result
 from efgbnb.solvers import auto
 from efgbnb.solvers.initial import Initial, initial_behaviour
 from efgbnb.solvers.run import ProgressCallback, Run
-from efgbnb.solvers.settings import Method, Settings
+from efgbnb.solvers.settings import CHECKPOINT_INTERVAL, Method, Settings
 
 if TYPE_CHECKING:
+    from efgbnb.cluster.connection import Scheduler
     from efgbnb.solvers.heuristics import ReconstructStrategy, SelectAction
 
 
@@ -30,6 +36,9 @@ def solve(
     seed: int = 0,
     refine_opponent: bool = False,
     initial: Initial | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float = CHECKPOINT_INTERVAL,
+    scheduler: Scheduler | None = None,
     progress: ProgressCallback | None = None,
     reconstruct_strategy: ReconstructStrategy | None = None,
     select_action: SelectAction | None = None,
@@ -53,13 +62,22 @@ def solve(
         refine_opponent: Play against an opponent who remembers all that it saw and did. Both
             bounds then refer to that game; the lower one also holds against the real opponent.
         initial: A strategy to start from. The result guarantees at least as much.
+        checkpoint: For `auto`, a file that keeps the search. If it exists the solve resumes from
+            it, with any settings. Limits apply to each call; the result's nodes, seconds and
+            history cover them all. A write that fails once the solve is under way gives a
+            GameWarning, so that the result is not lost.
+        checkpoint_interval: Seconds between checkpoints. One is also written as the solve ends.
+        scheduler: For `auto`, the address of a Dask scheduler, or a `distributed.Client`. Its
+            workers share the search. The `threads` here solve the root, and go on by themselves
+            whenever no worker is ready.
         progress: Called on this thread about ten times a second. Returning True stops the solve.
         reconstruct_strategy: For `mdt` and `milp`, replaces `efgbnb.paper.reconstruct_strategy`.
         select_action: For `mdt` and `milp`, replaces `efgbnb.paper.select_action`. Both are called
             on the search's own thread, and an error in either is raised from here.
 
     Raises:
-        GameError: The game is out of scope, or a setting is out of range.
+        GameError: The game is out of scope, a setting is out of range, the checkpoint cannot be
+            used, or the scheduler does not answer.
     """
     settings = Settings(
         method=method,
@@ -76,12 +94,45 @@ def solve(
         raise GameError(f"progress must be a function, not {progress!r}")
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
     _check_heuristic("select_action", select_action, method)
-    run = Run(game, player, settings)
-    if initial is not None:
-        run.ledger.offer(initial_behaviour(game, run.player, initial))
-    if method == "auto":
-        return run.supervise(auto.workers(run), progress)
-    return _solve_as_in_paper(run, reconstruct_strategy, select_action, progress)
+    if checkpoint_interval != math.inf:
+        checkpoint_interval = _checks.amount("checkpoint_interval", checkpoint_interval)
+    for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
+        if value is not None and method != "auto":
+            raise GameError(f'{name} needs method="auto"')
+    require_game(game)
+    if checkpoint is not None:
+        _check_checkpoint(checkpoint)
+
+    with _client_of(scheduler) as client:
+        log(INFO, "solving %r for player %r with %r", game, player, settings)
+        run = Run(game, player, settings)
+        if initial is not None:
+            run.offer(initial_behaviour(game, run.player, initial))
+        if method == "auto":
+            result = auto.solve(
+                run, progress, checkpoint=checkpoint, interval=checkpoint_interval, client=client
+            )
+        else:
+            result = _solve_as_in_paper(run, reconstruct_strategy, select_action, progress)
+    ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
+    log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
+    return result
+
+
+def _check_checkpoint(path: str | os.PathLike[str]) -> None:
+    from efgbnb.formats.atomic import check_writable
+
+    if not isinstance(path, str | os.PathLike) or not isinstance(os.fspath(path), str):
+        raise GameError(f"checkpoint must be a path, not {path!r}")
+    check_writable(path, streams=False)
+
+
+def _client_of(scheduler: Scheduler | None) -> AbstractContextManager[object]:
+    if scheduler is None:
+        return nullcontext()
+    from efgbnb.cluster.connection import connected
+
+    return connected(scheduler)
 
 
 def _check_heuristic(name: str, heuristic: object, method: Method) -> None:

@@ -1,0 +1,103 @@
+"""Calls to a Dask cluster that never block, so that nothing there can hang the caller."""
+
+from __future__ import annotations
+
+import asyncio
+import queue
+import uuid
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from efgbnb.cluster.station import Station, confirm, search
+
+Call: TypeAlias = Future[Any]
+
+
+class Link:
+    """Each call runs on the client's own event loop. `next_done` gives them back as they end."""
+
+    def __init__(self, client: Any) -> None:  # noqa: ANN401
+        self._client = client
+        self._pending: set[Call] = set()
+        self._stations: set[Any] = set()
+        self._done: queue.SimpleQueue[Call] = queue.SimpleQueue()
+
+    def list_workers(self) -> Call:
+        """Gives the number of threads by address."""
+
+        async def ask() -> object:
+            return await self._client.nthreads(asynchronous=True)
+
+        return self._start(ask())
+
+    def set_up(self, address: str, job: bytes, number: int, time_limit: float) -> Call:
+        """Gives the Dask future of a Station, which lives until `release` or `close`."""
+
+        async def send() -> object:
+            sending = self._client.scatter(job, workers=[address], hash=False, asynchronous=True)
+            # Cancelled halfway, this would leave the game there with no future to release it.
+            data = await asyncio.shield(sending)
+            self._stations.add(made := self._submit(address, Station, data, number, time_limit))
+            try:
+                await self._fetch(self._submit(address, confirm, made))
+            except BaseException:
+                self.release(made)
+                raise
+            finally:
+                data.release()
+            return made
+
+        return self._start(send())
+
+    def search(self, address: str, made: object, task: bytes) -> Call:
+        async def send() -> object:
+            return await self._fetch(self._submit(address, search, made, task))
+
+        return self._start(send())
+
+    def next_done(self, seconds: float) -> Call | None:
+        try:
+            call = self._done.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        self._pending.discard(call)
+        return call
+
+    def cancel(self, call: Call) -> None:
+        with suppress(RuntimeError):  # the loop has closed, and taken the call with it
+            call.cancel()
+
+    def release(self, made: Any) -> None:  # noqa: ANN401
+        self._stations.discard(made)
+        with suppress(RuntimeError):
+            made.release()
+
+    def close(self) -> None:
+        """Leave nothing on the cluster, without waiting for the garbage collector."""
+        for call in self._pending:
+            self.cancel(call)
+        for made in list(self._stations):
+            self.release(made)
+
+    def _submit(self, address: str, function: Callable[..., object], *arguments: object) -> Any:  # noqa: ANN401
+        key = f"efgbnb-{function.__name__.lower()}-{uuid.uuid4().hex}"
+        return self._client.submit(function, *arguments, key=key, workers=[address], retries=0)
+
+    async def _fetch(self, future: Any) -> object:  # noqa: ANN401
+        try:
+            return await self._client.gather(future, asynchronous=True)
+        finally:
+            future.release()
+
+    def _start(self, coroutine: Coroutine[Any, Any, object]) -> Call:
+        try:
+            call = asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+        except (RuntimeError, AttributeError):  # the client has been closed
+            coroutine.close()
+            call = Future()
+            call.cancel()
+        self._pending.add(call)
+        call.add_done_callback(self._done.put)
+        return call

@@ -1,0 +1,112 @@
+"""The workers of a cluster, as they come and go."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field
+from typing import Any
+
+from distributed import KilledWorker
+
+from efgbnb import _core
+from efgbnb._log import INFO, WARNING, log
+from efgbnb._text import printable
+from efgbnb.cluster.link import Call, Link
+from efgbnb.errors import GameWarning
+
+_LISTING_SECONDS = 0.5
+# A worker whose tasks raise errors is set up this many times before it is left out.
+_MOST_FAULTS = 3
+
+
+@dataclass(eq=False)
+class Member:
+    address: str
+    threads: int
+    station: Any = None
+    """The Dask future of its Station, once that is set up."""
+    tasks: set[Call] = field(default_factory=set)
+    overdue: set[Call] = field(default_factory=set)
+    gone: bool = False
+
+    @property
+    def usable(self) -> bool:
+        return self.station is not None and not self.overdue
+
+
+class Roster:
+    """Sends the game to every worker that appears, and marks those that fail or leave as gone."""
+
+    def __init__(self, link: Link, job: bytes, stop: _core.Stop) -> None:
+        self._link, self._job, self._stop = link, job, stop
+        self._members: dict[str, Member] = {}
+        self._arriving: dict[Call, Member] = {}
+        self._faults: Counter[str] = Counter()
+        self._listing: Call | None = None
+        self._next_listing, self._set_ups = 0.0, 0
+        self._answering, self._warned = True, False
+
+    def usable(self) -> list[Member]:
+        return [member for member in self._members.values() if member.usable]
+
+    def poll(self) -> None:
+        if self._listing is None and self._stop.elapsed >= self._next_listing:
+            self._listing = self._link.list_workers()
+
+    def take(self, call: Call) -> None:
+        """Act on a call that has ended, if it was made here."""
+        error = error_of(call)
+        if call is self._listing:
+            self._listing, self._next_listing = None, self._stop.elapsed + _LISTING_SECONDS
+            if error is not None and self._answering:
+                log(WARNING, "lost the scheduler: %r", error)
+            self._answering = error is None
+            self._update(call.result() if error is None else {})
+        elif (member := self._arriving.pop(call, None)) is not None:
+            if error is not None:
+                self.drop(member, error)
+            elif member.gone:
+                self._link.release(call.result())
+            else:
+                member.station = call.result()
+                log(INFO, "worker %s joined the search", printable(member.address))
+
+    def drop(self, member: Member, error: BaseException | None = None) -> None:
+        """If the worker is still listed, it is set up afresh."""
+        if member.gone:
+            return
+        address = member.address
+        if member.station is not None:
+            self._link.release(member.station)
+        # A task that is tied to a worker which has left would wait for ever.
+        for call, arriving in self._arriving.items():
+            if arriving is member:
+                self._link.cancel(call)
+        member.gone, member.station = True, None
+        del self._members[address]
+        log(WARNING, "lost worker %s: %r", printable(address), error or "it left the cluster")
+        if error is None or isinstance(error, CancelledError | KilledWorker | OSError):
+            return
+        self._faults[address] += 1
+        if self._faults[address] == _MOST_FAULTS and not self._warned:
+            self._warned = True
+            cause = f"{address}: {type(error).__name__}: {error}"
+            warnings.warn(GameWarning(f"the search goes on without worker {cause}"), stacklevel=1)
+
+    def _update(self, threads_of_address: dict[str, int]) -> None:
+        for member in list(self._members.values()):
+            if member.address not in threads_of_address:
+                self.drop(member)
+        for address, threads in threads_of_address.items():
+            if address not in self._members and self._faults[address] < _MOST_FAULTS:
+                member = self._members[address] = Member(address, max(threads, 1))
+                self._set_ups += 1
+                remaining = max(self._stop.remaining, 0)
+                call = self._link.set_up(address, self._job, self._set_ups, remaining)
+                self._arriving[call] = member
+
+
+def error_of(call: Call) -> BaseException | None:
+    return CancelledError() if call.cancelled() else call.exception()

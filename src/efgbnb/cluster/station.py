@@ -1,0 +1,107 @@
+"""What runs on a Dask worker: one game, set up once, and searched a loan at a time.
+
+Messages are pickled here, as Dask would do anyway, so that it does not look through them.
+"""
+
+from __future__ import annotations
+
+import pickle
+import threading
+import time
+from dataclasses import replace
+from importlib import metadata
+from typing import NamedTuple
+
+from efgbnb import _core
+from efgbnb._arrays import Reals
+from efgbnb.errors import GameError
+from efgbnb.game.game import Game
+from efgbnb.solvers.auto import make_search
+from efgbnb.solvers.lp import LinearProgram
+from efgbnb.solvers.parcel import Parcel
+from efgbnb.solvers.run import Run
+from efgbnb.solvers.settings import Settings
+
+# Seeds of different workers lie this far apart, which leaves one for each thread.
+_SEED_STEP = 1 << 16
+
+
+class Job(NamedTuple):
+    game: Game
+    player: int
+    settings: Settings
+    without: tuple[str, ...]
+    layout: tuple[object, ...]
+
+
+class Task(NamedTuple):
+    parcel: Parcel
+    quota: int
+    seconds: float
+    lower: float
+    behaviour: Reals
+
+
+class Answer(NamedTuple):
+    parcel: Parcel
+    nodes: int
+    seconds: float
+    upper: float
+    """For the whole game, and proved without the search."""
+    behaviour: Reals | None
+    """If it is better than the task's."""
+
+
+def layout_of(form: _core.SequenceForm) -> tuple[object, ...]:
+    """What two processes must agree on to mean the same by a parcel."""
+    try:
+        version = metadata.version("efgbnb")
+    except metadata.PackageNotFoundError:
+        version = None
+    sizes = (form.own.sequences, form.own.actions, form.opponent.sequences, form.opponent.points)
+    return (version, form.offset, form.unit, *sizes)
+
+
+class Station:
+    """The result of a Dask task, so that the worker frees it when the solve ends, or dies."""
+
+    def __init__(self, job: bytes, number: int, time_limit: float) -> None:
+        self._arguments = job, number, time_limit
+        game, player, settings, self._without, layout = pickle.loads(job)
+        settings = replace(settings, threads=1, node_limit=None, time_limit=time_limit)
+        self._run = Run(game, player, settings)
+        if layout_of(self._run.form) != layout:
+            raise GameError("it has another version of efgbnb")
+        self._seed = settings.seed + number * _SEED_STEP
+        self._borrowers: dict[int, _core.Borrower] = {}
+        self._borrower()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Dask moves results off a worker that retires or is short of memory."""
+        return Station, self._arguments
+
+    def _borrower(self) -> _core.Borrower:
+        """One for each thread, as HiGHS requires."""
+        run, thread = self._run, threading.get_ident()
+        if thread not in self._borrowers:
+            seed = (self._seed + len(self._borrowers)) % 2**64
+            search = make_search(run, self._without, borrower_seed=seed)
+            program = LinearProgram(run.stop, run.lp_tolerance)
+            self._borrowers[thread] = _core.Borrower(search, program)
+        return self._borrowers[thread]
+
+
+def search(station: Station, message: bytes) -> bytes:
+    """From a Task to its Answer."""
+    task: Task = pickle.loads(message)
+    ledger, start = station._run.ledger, time.perf_counter()
+    if task.lower > ledger.lower:
+        ledger.offer(task.behaviour)
+    fields, nodes = station._borrower().work(task.parcel, task.quota, task.seconds)
+    better = ledger.behaviour() if ledger.lower > task.lower else None
+    seconds = time.perf_counter() - start
+    return pickle.dumps(Answer(Parcel(**fields), nodes, seconds, ledger.upper, better))
+
+
+def confirm(station: Station) -> None:
+    """Tells that a station is set up, without bringing it back."""
