@@ -17,6 +17,8 @@ using std::to_string;
 
 // With many terms of low precision, a bound on the noise would let anything pass.
 constexpr double kLargestNoise = 1e-3;
+// Sharing outcomes only saves memory, so those seen are forgotten before their table grows large.
+constexpr Index kOutcomesRemembered = 1 << 16;
 
 std::string entry(const char* array, Index node) {
     return std::string(array) + "[" + to_string(node) + "]";
@@ -242,6 +244,7 @@ class Filler {
             return true;
         });
         if (found != next) return found;
+        if ((next + 1) % kOutcomesRemembered == 0) outcomes_ = {};
         tree_.label_of_outcome.push_back(0);
         for (std::size_t p = 0; p < players; ++p) {
             tree_.payoffs.push_back(row_[p]);

@@ -128,6 +128,7 @@ def test_any_integer_type_and_layout_will_do(dtype):
 
 
 def test_numbers_and_labels_have_defaults():
+    assert sample(infoset=[label or NAN for label in SETS]).infosets(2)[0].label == "facing"
     assert sample().infosets(2) == ((1, "", ("1", "2")),)
     assert [infoset.number for infoset in sample(infoset=None).infosets(2)] == [1, 2]
     assert sample(**changed("infoset", {1: 2**62, 2: 0})).infosets(1)[0].number == 2**62
@@ -138,7 +139,8 @@ def test_numbers_and_labels_have_defaults():
 def test_a_game_may_have_one_node_or_any_number_of_players():
     alone = game_from_arrays(parent=[-1], player=[-1], payoffs=[3], players=["Ann"])
     assert solve(alone).lower_bound == pytest.approx(3)
-    assert alone.to_arrays(exact=True)["payoffs"].tolist() == [[3]]
+    for exact in (False, True):
+        assert game_from_arrays(**alone.to_arrays(exact=exact)).to_arrays()["payoffs"] == [[3]]
     three = sample(**changed("player", {2: 3}), payoffs=np.ones((11, 3)))
     assert [len(three.infosets(player)) for player in (1, 2, 3)] == [1, 1, 1]
 
@@ -203,7 +205,9 @@ def chain(depth):
 def test_a_very_deep_tree_goes_there_and_back():
     game = game_from_arrays(**shuffled(chain(150_000), 0))
     assert (game.depth, game.num_leaves) == (150_000, 150_001)
-    assert np.array_equal(game.to_arrays()["parent"], chain(150_000)["parent"])
+    back, given = game.to_arrays(), chain(150_000)
+    assert np.array_equal(back["parent"], given["parent"])
+    assert np.array_equal(back["payoffs"], np.outer(given["payoffs"], [1, -1]))
 
 
 def test_the_python_lines_that_run_do_not_grow_with_the_game():

@@ -14,8 +14,8 @@ from efgbnb.formats.adapters import require, too_large
 SpielGame: TypeAlias = Any
 SpielState: TypeAlias = Any
 
-# A probe's mean is at most the tree's size, so by Markov's inequality it passes four times that size
-# with probability 1/4 at most. That all of 14 do has a probability below 1e-8.
+# A probe's mean is at most the tree's size, so by Markov's inequality it passes four times that
+# size with probability 1/4 at most. That all of 14 do has a probability below 1e-8.
 _PROBES, _MARGIN = 14, 4
 _PROBE_WIDTH, _PROBE_DEPTH = 64, 200
 

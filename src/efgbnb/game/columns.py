@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain, count, islice
 from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
@@ -58,7 +59,7 @@ def holds_strings(array: Column) -> bool:
 
 
 def whole_numbers(name: str, array: Column, dtype: type[np.int32 | np.int64]) -> Column:
-    """A copy in `dtype`, with -1 for None."""
+    """In `dtype`, with -1 for None. The core indexes by those of 32 bits, so they are copied."""
     if array.dtype.kind == "O":
         kinds = set(map(type, _items(array)))
         if not all(map(_is_whole_or_none, kinds)):
@@ -75,7 +76,7 @@ def whole_numbers(name: str, array: Column, dtype: type[np.int32 | np.int64]) ->
         if not limits.min <= int(array[place]) <= limits.max:
             shown = _shown(array[place])
             raise GameError(f"{name}[{place}] is {shown}, which overflows {limits.bits} bits")
-    return array.astype(dtype)
+    return array.astype(dtype, copy=dtype is np.int32)
 
 
 class Texts:
@@ -88,7 +89,7 @@ class Texts:
         return list(islice(self._index, 1, None))
 
     def labels(self, name: str, array: Column) -> Indices:
-        known = len(self._index)
+        known, array = len(self._index), _nan_as_none(array)
         try:
             indices = _indices(self._index, _items(array), array.size)
             "".join(islice(self._index, known, None)).encode()
@@ -141,6 +142,16 @@ def _items(array: Column) -> Iterator[Any]:
     """As Python objects, of which only a few are alive at a time."""
     flat = array.reshape(-1)
     return chain.from_iterable(flat[i : i + _PIECE].tolist() for i in range(0, flat.size, _PIECE))
+
+
+def _nan_as_none(array: Column) -> Column:
+    """Data frames mark a missing string with NaN."""
+    if array.dtype.kind == "O":
+        with suppress(TypeError, ValueError):  # an entry that is no label, which is reported later
+            if (missing := array != array).any():
+                array = array.copy()
+                array[missing] = None
+    return array
 
 
 def _indices(index: dict[Any, int], items: Iterator[Any], size: int) -> Indices:

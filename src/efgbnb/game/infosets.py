@@ -49,8 +49,9 @@ class InfosetTable:
         return {number: index for index, number in enumerate(self.numbers)}
 
     @cached_property
-    def number_array(self) -> NDArray[np.int64]:
-        return np.array(self.numbers, dtype=np.int64)
+    def by_number(self) -> NDArray[np.intp]:
+        """The sets' indices, by increasing number."""
+        return np.argsort(self.numbers)
 
     @cached_property
     def starts(self) -> NDArray[np.int64]:

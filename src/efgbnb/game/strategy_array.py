@@ -15,7 +15,7 @@ from efgbnb.game.infosets import InfosetTable
 
 def places(table: InfosetTable, columns: int | None) -> NDArray[np.int64]:
     """By action in the core's order, where it lies in rows padded to `columns`, or not padded."""
-    widths, order = table.widths, np.argsort(table.number_array)
+    widths, order = table.widths, table.by_number
     lengths = widths[order] if columns is None else np.full(len(order), columns)
     start = np.empty(len(order), dtype=np.int64)
     start[order] = np.cumsum(lengths) - lengths
@@ -51,7 +51,7 @@ def from_array(
     stray[where] = False
     if stray.any():
         place = int(np.argmax(stray))
-        infoset = table[int(np.argsort(table.number_array)[place // array.shape[1]])]
+        infoset = table[int(table.by_number[place // array.shape[1]])]
         raise GameError(
             f"{entry('strategy', array, place)} is {array.flat[place]}, not 0, but {infoset} has "
             f"only {len(infoset.actions)} action(s)"
