@@ -1,4 +1,4 @@
-#include "bindings/bindings.h"
+#include "bindings/checked.h"
 #include "efg/reader.h"
 
 namespace efgbnb {
@@ -22,14 +22,34 @@ void for_each_array(Visit visit) {
     visit("text_of_payoff", &Tree::text_of_payoff);
 }
 
+py::object field(const py::dict& fields, const char* name) {
+    if (!fields.contains(name)) throw InputError(name + std::string(" is missing"));
+    return fields[name];
+}
+
+// Bytes will not do, since they need not be UTF-8.
+std::string to_text(const py::handle& text, const char* name) {
+    if (!py::isinstance<py::str>(text)) throw InputError(name + std::string(" must be text"));
+    return py::reinterpret_borrow<py::str>(text);
+}
+
+std::vector<std::string> to_texts(const py::handle& texts, const char* name) {
+    if (!py::isinstance<py::list>(texts) && !py::isinstance<py::tuple>(texts))
+        throw InputError(name + std::string(" must be a list"));
+    std::vector<std::string> result;
+    result.reserve(py::len(texts));
+    for (const py::handle& text : texts) result.push_back(to_text(text, name));
+    return result;
+}
+
 Tree from_fields(const py::dict& fields) {
     Tree tree;
-    tree.title = fields["title"].cast<std::string>();
-    tree.comment = fields["comment"].cast<std::string>();
-    tree.player_names = fields["player_names"].cast<std::vector<std::string>>();
-    tree.texts = fields["texts"].cast<std::vector<std::string>>();
+    tree.title = to_text(field(fields, "title"), "title");
+    tree.comment = to_text(field(fields, "comment"), "comment");
+    tree.player_names = to_texts(field(fields, "player_names"), "player_names");
+    tree.texts = to_texts(field(fields, "texts"), "texts");
     for_each_array([&]<class T>(const char* name, std::vector<T> Tree::* member) {
-        tree.*member = to_vector(fields[name].cast<Array<T>>());
+        tree.*member = checked_vector<T>(field(fields, name), name);
     });
     without_gil([&] { tree.validate(); });
     return tree;
@@ -43,35 +63,62 @@ py::dict to_fields(const py::object& tree) {
     return fields;
 }
 
+py::tuple lookup(const Tree& tree, const py::handle& source) {
+    const Indices indices = checked_vector<Index>(source, "indices");
+    py::tuple texts(indices.size());
+    for (std::size_t i = 0; i < indices.size(); ++i) texts[i] = py::str(tree.texts.at(indices[i]));
+    return texts;
+}
+
+ReadingLimits to_limits(const py::handle& limits) {
+    const auto get = [&](const char* name) {
+        const Index limit = limits.attr(name).cast<Index>();
+        if (limit < 1) throw InputError(name + std::string(" must be positive"));
+        return limit;
+    };
+    return {get("max_nodes"), get("max_players"), get("max_token_length"), get("max_number_length"),
+            get("max_exponent_length")};
+}
+
+std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source,
+                                                      const py::handle& python_limits) {
+    const ReadingLimits limits = to_limits(python_limits);
+    const py::iterator pieces = py::iter(source);
+    const auto append = [&](std::string& text) {
+        const py::gil_scoped_acquire acquire;
+        const auto piece = py::reinterpret_steal<py::object>(PyIter_Next(pieces.ptr()));
+        if (PyErr_Occurred()) throw py::error_already_set();
+        if (piece) text += std::string_view(py::bytes(piece));
+        return bool(piece);
+    };
+    Reading reading = without_gil([&] { return read_efg(append, limits); });
+    return {std::move(reading.tree), std::move(reading.warnings)};
+}
+
 }  // namespace
 
 void bind_game(py::module_& module) {
     py::class_<Tree> tree(module, "Tree");
     tree.def(py::init(&from_fields))
-        .def(py::pickle(&to_fields, &from_fields))
+        // Not py::pickle, which ends the process under pickle's protocols 0 and 1.
+        .def("__reduce__",
+             [](const py::object& self) {
+                 return py::make_tuple(py::type::of(self), py::make_tuple(to_fields(self)));
+             })
         .def("fields", &to_fields)
         .def_readonly("title", &Tree::title)
         .def_readonly("comment", &Tree::comment)
         .def_readonly("player_names", &Tree::player_names)
         .def_readonly("texts", &Tree::texts)
-        .def("lookup",
-             [](const Tree& self, const Array<Index>& indices) {
-                 py::tuple texts(indices.size());
-                 for (py::ssize_t i = 0; i < indices.size(); ++i)
-                     texts[i] = py::str(self.texts.at(indices.data()[i]));
-                 return texts;
-             })
+        .def("lookup", &lookup)
         .def("parents",
              [](const Tree& self) { return to_array(without_gil([&] { return parents(self); })); })
         .def("depth", &depth, WithoutGil())
         .def("constant_sum_violation", &constant_sum_violation, WithoutGil());
+    refuse_unconstructed<Tree>();
     for_each_array([&](const char* name, auto member) { def_view(tree, name, member); });
 
-    module.def("read_efg", [](const py::bytes& data) {
-        const std::string_view text = data;
-        Reading reading = without_gil([&] { return read_efg(text); });
-        return std::pair(std::move(reading.tree), std::move(reading.warnings));
-    });
+    module.def("read_efg", &read_pieces);
 }
 
 }  // namespace efgbnb

@@ -13,21 +13,23 @@ namespace efgbnb {
 namespace {
 
 constexpr std::string_view kMinusSign = "\xE2\x88\x92";
-// Exact arithmetic expands a number in full, so its length and exponent must be modest.
-constexpr std::size_t kLongestNumber = 1000, kLongestExponent = 4;
+// Exact arithmetic expands an exponent in full. Only a zero stays in range with more digits there
+// than this, leading zeros aside, so it is respelled.
+constexpr std::size_t kLongestKeptExponent = 4;
 // However few digits were written, a sum further than this from 1 is a mistake.
 constexpr double kLargestRoundingError = 0.025;
 // Numbers printed with six significant digits, or from single precision, can miss 1 by this much.
 constexpr double kSixDigitError = 1e-5;
 
 std::size_t take_digits(std::string_view& text) {
-    const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    std::size_t digits = 0;
+    while (digits < text.size() && '0' <= text[digits] && text[digits] <= '9') ++digits;
     text.remove_prefix(digits);
     return digits;
 }
 
 bool take_any(std::string_view& text, std::string_view characters) {
-    if (text.empty() || characters.find(text[0]) == characters.npos) return false;
+    if (text.empty() || std::ranges::count(characters, text[0]) == 0) return false;
     text.remove_prefix(1);
     return true;
 }
@@ -66,19 +68,26 @@ bool decimals_sum_to_one(std::span<const Number* const> numbers, Index places) {
 
 }  // namespace
 
-Number parse_number(std::string_view word, Index line) {
+std::string_view with_plain_sign(std::string_view word, std::string& storage) {
+    if (word.starts_with(kMinusSign))
+        return storage.assign(1, '-').append(word.substr(kMinusSign.size()));
+    const bool plus = word.size() > 1 && word[0] == '+' && word[1] != '-';
+    return word.substr(plus);
+}
+
+Number parse_number(std::string_view word, Index line, const ReadingLimits& limits) {
     const auto fail = [&](const char* cause) { fail_at(line, excerpt(word) + cause); };
-    if (word.size() > kLongestNumber) fail(" is too long for a number");
+    const auto check_length = [&](std::size_t length, Index limit, const char* unit,
+                                  const char* field) {
+        if (length > std::size_t(limit))
+            fail_at(line, past_limit("the number " + excerpt(word), limit, unit, field));
+    };
+    check_length(word.size(), limits.max_number_length, "characters", "max_number_length");
     std::string_view rest = word;
-    bool negative = rest.starts_with(kMinusSign);
-    if (negative) {
-        rest.remove_prefix(kMinusSign.size());
-    } else {
-        negative = rest.starts_with('-');
-        take_any(rest, "+-");
-    }
+    const bool negative = take_any(rest, "-");
     const std::string_view body = rest;
-    Number number;
+    Number number{0, 0, std::string(word)};
+    std::string_view exponent;
     std::size_t digits = take_digits(rest);
     if (take_any(rest, "/")) {
         const std::string_view denominator = rest;
@@ -90,18 +99,19 @@ Number parse_number(std::string_view word, Index line) {
         if (digits > 0 && take_any(rest, "eE")) {
             const int sign = rest.starts_with('-') ? -1 : 1;
             take_any(rest, "+-");
-            const std::string exponent(rest);
+            exponent = rest;
             if (take_digits(rest) == 0 || !rest.empty()) fail(" is not a number");
-            if (exponent.size() > kLongestExponent) fail(" has too long an exponent");
-            number.places = std::max(0, number.places - sign * std::stoi(exponent));
+            check_length(exponent.size(), limits.max_exponent_length, "digits in its exponent",
+                         "max_exponent_length");
+            number.places = std::max(0, number.places - sign * std::stoi(std::string(exponent)));
         }
         if (digits == 0 || !rest.empty()) fail(" is not a number");
         number.value = to_double(body);
     }
     if (number.value != 0 && !std::isnormal(number.value))
         fail(" is outside the range of floating point");
-    if (negative) number.value = -number.value, number.text += '-';
-    number.text += body;
+    if (number.value == 0 && exponent.size() > kLongestKeptExponent) return {0, 0, "0"};
+    if (negative) number.value = -number.value;
     return number;
 }
 
@@ -110,7 +120,8 @@ ChanceSum classify_sum(std::span<const Number* const> probabilities, double sum)
     bool plain = true;
     for (const Number* number : probabilities) {
         places = std::max(places, number->places);
-        plain &= number->text.find_first_of("/eE") == std::string::npos;
+        plain &= std::ranges::none_of(number->text,
+                                      [](char c) { return c == '/' || (c | 0x20) == 'e'; });
     }
     const double terms = double(probabilities.size()), error = std::abs(sum - 1);
     if (error <= 2 * (terms + 2) * kRounding)

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "common.h"
+#include "efg/limits.h"
 
 namespace efgbnb {
 
@@ -14,8 +14,12 @@ struct Number {
     std::string text;  // in a spelling that Python's Fraction reads
 };
 
-// Throws InputError, naming `line`, if `word` is not a finite number.
-Number parse_number(std::string_view word, Index line);
+// Drops a plus sign, and respells a typographic minus sign, for which it uses `storage`.
+std::string_view with_plain_sign(std::string_view word, std::string& storage);
+
+// `word` has a plain sign. Throws InputError, naming `line`, if it is not a finite number within
+// the limits.
+Number parse_number(std::string_view word, Index line, const ReadingLimits& limits);
 
 enum class ChanceSum { kOne, kRounded, kWrong };
 

@@ -4,62 +4,42 @@
 #include <cctype>
 #include <cstdio>
 #include <map>
-#include <unordered_map>
 
-#include "efg/number.h"
-#include "efg/tokenizer.h"
+#include "efg/column.h"
+#include "efg/definitions.h"
+#include "efg/texts.h"
 
 namespace efgbnb {
 namespace {
 
 using std::to_string;
 
+constexpr Index kSurplusCounted = 100;
+
 bool equals_any_case(std::string_view word, std::string_view lower) {
     return std::ranges::equal(word, lower,
                               [](unsigned char a, char b) { return std::tolower(a) == b; });
 }
 
-// What a number in the file stands for. Files repeat a description word for word at every use, so
-// comparing the raw text spares parsing it again.
-struct Definition {
-    Index index = kNone, line = 0;
-    bool ambiguous = false;  // the number was given different meanings
-    std::string_view raw;
-};
-
-// Numbers are nearly always small and dense, but need not be.
-class Definitions {
-  public:
-    Definition& operator[](std::int64_t number) {
-        if (number < count(dense_)) return dense_[number];
-        if (!sparse_.empty() || number > 2 * std::int64_t(dense_.size()) + 65536)
-            return sparse_[number];
-        dense_.resize(number + 1);
-        return dense_[number];
-    }
-
-  private:
-    std::vector<Definition> dense_;
-    std::unordered_map<std::int64_t, Definition> sparse_;
-};
-
 enum class Guess { kRounded, kChanceNumber, kOutcomeNumber, kInfosetLabel, kActionLabel };
 
 class Reader {
   public:
-    explicit Reader(std::string_view text) : tokens_(text) {}
+    Reader(TextSource source, const ReadingLimits& limits)
+        : limits_(limits), tokens_(std::move(source), limits), texts_(limits) {}
 
     Reading read() {
         read_header();
-        for (std::int64_t awaited = 1; awaited > 0; --awaited) {
+        for (Index node = 0; node < nodes_; ++node) {
             if (tokens_.at_end())
                 fail_at(tokens_.line(), "the file ends before the tree is complete (at least " +
-                                            to_string(awaited) + " more node(s) must follow)");
-            awaited += read_node();
+                                            to_string(nodes_ - node) +
+                                            " more node(s) must follow)");
+            read_node();
         }
         if (!tokens_.at_end())
             fail_at(tokens_.line(), "the tree is already complete, but the file goes on");
-        Reading reading{std::move(tree_), {}};
+        Reading reading{take_tree(), {}};
         for (auto& [kind, guess] : guesses_) {
             if (guess.second > 1) guess.first += " (" + to_string(guess.second) + " such cases)";
             reading.warnings.push_back(guess.first);
@@ -68,11 +48,6 @@ class Reader {
     }
 
   private:
-    struct Spelling {
-        Number number;
-        Index text;
-    };
-
     void read_header() {
         if (tokens_.at_end()) throw InputError("the file is empty");
         line_ = tokens_.line();
@@ -89,26 +64,38 @@ class Reader {
             fail("expected R or D after 'EFG 2' but found " + excerpt(numbers));
         tree_.title = unescape(tokens_.quoted("the title in quotes"));
         tokens_.brace('{', "'{' and the players' names");
-        while (tokens_.next_is('"')) tree_.player_names.push_back(unescape(tokens_.quoted("")));
+        while (tokens_.next_is('"')) {
+            if (tree_.players() == limits_.max_players)
+                fail(past_limit("the game", limits_.max_players, "players", "max_players"));
+            tree_.player_names.push_back(unescape(tokens_.quoted("")));
+        }
         tokens_.brace('}', "a player's name in quotes or '}'");
         if (tree_.players() == 0) fail("the game has no players");
         if (tokens_.next_is('"')) tree_.comment = unescape(tokens_.quoted(""));
-        infosets_.resize(tree_.players() + 1);
+        infosets_.resize(tree_.player_names.size() + 1);
     }
 
-    // Returns the number of children.
-    Index read_node() {
+    void read_node() {
         line_ = tokens_.line();
         const std::string_view word = tokens_.word("a node (c, p or t)");
         const int kind = word.size() == 1 ? word[0] | 0x20 : 0;
         if (kind != 'c' && kind != 'p' && kind != 't')
             fail("expected a node (c, p or t) but found " + excerpt(word));
-        tree_.line_of_node.push_back(line_);
-        tree_.label_of_node.push_back(intern(tokens_.quoted("the node's name in quotes")));
+        line_of_node_.push_back(line_);
+        label_of_node_.push_back(texts_.add_label(tokens_.quoted("the node's name in quotes")));
         const Index infoset = kind == 't' ? kNone : read_infoset(kind == 'c' ? kChance : player());
-        tree_.infoset_of_node.push_back(infoset);
-        tree_.outcome_of_node.push_back(read_outcome());
-        return infoset == kNone ? 0 : tree_.width(infoset);
+        if (infoset != kNone) {
+            check_room(tree_.width(infoset));
+            nodes_ += tree_.width(infoset);
+        }
+        infoset_of_node_.push_back(infoset);
+        outcome_of_node_.push_back(read_outcome());
+    }
+
+    // Every action promises a node, so a game is refused well before all its nodes are read.
+    void check_room(Index actions) const {
+        if (actions > limits_.max_nodes - nodes_)
+            fail(past_limit("the game", limits_.max_nodes, "nodes", "max_nodes"));
     }
 
     Index player() {
@@ -121,32 +108,37 @@ class Reader {
 
     Index read_infoset(Index player) {
         const std::int64_t number = tokens_.integer("an information set number");
-        Definition& known = infosets_[player][number];
-        if (tokens_.take_if(known.raw)) return known.index;
+        Definitions& definitions = infosets_[player];
+        Definition& known = definitions[number];
+        if (tokens_.take_if(definitions.wording(known))) return known.index;
         const auto name = [&] {
             return "information set " + to_string(number) + " of " +
                    (player == kChance ? "chance" : "player " + to_string(player));
         };
-        const std::size_t start = tokens_.position();
+        const Tokenizer::Place start = tokens_.place();
         const Index label = optional_label();
         if (!tokens_.next_is('{')) {
             if (tokens_.at_end()) tokens_.expected("the list of actions");
-            return recall(known, name(), "actions");
+            return recall(known, name, "actions");
         }
         read_actions(player);
         if (known.index != kNone) {
-            if (player != kChance) {
-                check_same_infoset(known, label, name());
-                return known.index;
-            }
-            if (same_numbers(tree_.probability_of_action, tree_.text_of_probability,
-                             tree_.first_action[known.index], tree_.width(known.index)))
-                return known.index;
-            known.ambiguous = true;
-            guess(Guess::kChanceNumber, name() + " had other probabilities on line " +
-                                            to_string(known.line) + "; each node keeps its own");
+            const bool same = player == kChance ? same_numbers(text_of_probability_,
+                                                               tree_.first_action[known.index],
+                                                               tree_.width(known.index))
+                                                : same_names(known, label, name);
+            if (same) definitions.keep_wording(known, tokens_.since(start));
+            if (same || player != kChance) return known.index;
         }
-        known = {add_infoset(player, number, label), line_, known.ambiguous, tokens_.since(start)};
+        if (player == kChance) check_probabilities();
+        if (known.index != kNone) {
+            known.ambiguous = true;
+            guess(Guess::kChanceNumber, [&] {
+                return name() + " had other probabilities on line " + to_string(known.line) +
+                       "; each node keeps its own";
+            });
+        }
+        known = {number, add_infoset(player, number, label), line_, kNone, known.ambiguous};
         return known.index;
     }
 
@@ -154,69 +146,79 @@ class Reader {
         actions_.clear(), numbers_.clear();
         tokens_.brace('{', "");
         while (tokens_.next_is('"')) {
-            actions_.push_back(intern(tokens_.quoted("")));
-            if (player == kChance) read_number("a probability");
+            check_room(actions_.size() + 1);
+            actions_.push_back(texts_.add_label(tokens_.quoted("")));
+            if (player == kChance) numbers_.push_back(read_number("a probability"));
         }
         tokens_.brace('}', player == kChance
                                ? "an action's name in quotes or '}' (decimals need a point)"
                                : "an action's name in quotes or '}'");
-        if (actions_.empty()) fail("the list of actions is empty");
-        if (player == kChance) check_probabilities();
+        if (actions_.size() == 0) fail("the list of actions is empty");
     }
 
     void check_probabilities() {
-        std::vector<const Number*> probabilities;
+        probabilities_.resize(numbers_.size());
+        std::vector<const Number*> terms(probabilities_.size());
         double sum = 0;
-        for (const Spelling* spelling : numbers_) {
-            if (spelling->number.value < 0)
-                fail("the chance probability " + excerpt(spelling->number.text) + " is negative");
-            probabilities.push_back(&spelling->number);
-            sum += spelling->number.value;
+        for (Index a = 0; a < numbers_.size(); ++a) {
+            Number& number = probabilities_[a];
+            number.value = texts_.value(numbers_[a]), number.places = texts_.places(numbers_[a]);
+            number.text = texts_[numbers_[a]];
+            terms[a] = &number;
+            if (number.value < 0)
+                fail("the chance probability " + excerpt(number.text) + " is negative");
+            sum += number.value;
         }
-        const ChanceSum verdict = classify_sum(probabilities, sum);
+        const ChanceSum verdict = classify_sum(terms, sum);
         if (verdict == ChanceSum::kRounded)
-            guess(Guess::kRounded,
-                  "the chance probabilities miss 1 by rounding and were renormalised");
+            guess(Guess::kRounded, [] {
+                return "the chance probabilities miss 1 by rounding and were renormalised";
+            });
         if (verdict != ChanceSum::kWrong) return;
         char total[32];
         std::snprintf(total, sizeof total, "%.15g", sum);
         fail(std::string("the chance probabilities sum to ") + total + ", not 1");
     }
 
-    void check_same_infoset(const Definition& known, Index label, const std::string& name) {
-        const std::span first(tree_.label_of_action.data() + tree_.first_action[known.index],
-                              tree_.width(known.index));
-        const std::string earlier = " on line " + to_string(known.line);
-        if (first.size() != actions_.size())
-            fail(name + " has " + to_string(actions_.size()) + " actions here but " +
-                 to_string(first.size()) + earlier);
-        bool renamed = false;
-        for (std::size_t a = 0; a < first.size(); ++a) {
-            if (actions_[a] == first[a] || actions_[a] == 0) continue;
-            if (std::ranges::find(first, actions_[a]) != first.end())
-                fail(name + " lists the action " + excerpt(tree_.texts[actions_[a]]) +
-                     " in another position than" + earlier);
-            renamed = true;
-        }
-        if (renamed)
-            guess(Guess::kActionLabel,
-                  name + " had other action names" + earlier + "; actions are matched by position");
-        if (label != 0 && label != tree_.label_of_infoset[known.index])
-            guess(Guess::kInfosetLabel,
-                  name + " had another name" + earlier + "; the number makes it the same set");
+    // Whether a set is described as before, with no guess. Fails if it cannot be the same set.
+    bool same_names(const Definition& known, Index label, const auto& name) {
+        const Index first = tree_.first_action[known.index], width = tree_.width(known.index);
+        const auto earlier = [&] { return " on line " + to_string(known.line); };
+        if (width != actions_.size())
+            fail(name() + " has " + to_string(actions_.size()) + " actions here but " +
+                 to_string(width) + earlier());
+        Indices renamed;
+        for (Index a = 0; a < width; ++a)
+            if (actions_[a] != label_of_action_[first + a] && actions_[a] != 0)
+                renamed.push_back(actions_[a]);
+        std::ranges::sort(renamed);
+        for (Index a = first; a < first + width; ++a)
+            if (std::ranges::binary_search(renamed, label_of_action_[a]))
+                fail(name() + " lists the action " + excerpt(texts_[label_of_action_[a]]) +
+                     " in another position than" + earlier());
+        if (!renamed.empty())
+            guess(Guess::kActionLabel, [&] {
+                return name() + " had other action names" + earlier() +
+                       "; actions are matched by position";
+            });
+        const bool relabelled = label != 0 && label != tree_.label_of_infoset[known.index];
+        if (relabelled)
+            guess(Guess::kInfosetLabel, [&] {
+                return name() + " had another name" + earlier() +
+                       "; the number makes it the same set";
+            });
+        return renamed.empty() && !relabelled;
     }
 
     Index add_infoset(Index player, std::int64_t number, Index label) {
         tree_.player_of_infoset.push_back(player);
         tree_.number_of_infoset.push_back(number);
         tree_.label_of_infoset.push_back(label);
-        for (std::size_t a = 0; a < actions_.size(); ++a) {
-            tree_.label_of_action.push_back(actions_[a]);
-            tree_.probability_of_action.push_back(player == kChance ? numbers_[a]->number.value
-                                                                    : 0);
-            tree_.text_of_probability.push_back(player == kChance ? numbers_[a]->text : 0);
+        for (Index a = 0; a < actions_.size(); ++a) {
+            label_of_action_.push_back(actions_[a]);
+            text_of_probability_.push_back(player == kChance ? numbers_[a] : 0);
         }
-        tree_.first_action.push_back(count(tree_.label_of_action));
+        tree_.first_action.push_back(label_of_action_.size());
         return tree_.infosets() - 1;
     }
 
@@ -224,110 +226,127 @@ class Reader {
         const std::int64_t number = tokens_.integer("an outcome number");
         if (number == 0 && !tokens_.next_is('"') && !tokens_.next_is('{')) return kNone;
         Definition& known = outcomes_[number];
-        if (tokens_.take_if(known.raw)) return known.index;
-        const std::size_t start = tokens_.position();
+        if (tokens_.take_if(outcomes_.wording(known))) return known.index;
+        const auto name = [&] { return "outcome " + to_string(number); };
+        const Tokenizer::Place start = tokens_.place();
         const Index label = optional_label(), players = tree_.players();
-        if (!tokens_.next_is('{'))
-            return number == 0 ? kNone : recall(known, "outcome " + to_string(number), "payoffs");
+        if (!tokens_.next_is('{')) return number == 0 ? kNone : recall(known, name, "payoffs");
         read_payoffs();
-        if (known.index != kNone &&
-            same_numbers(tree_.payoffs, tree_.text_of_payoff, known.index * players, players))
+        if (known.index != kNone && same_numbers(text_of_payoff_, known.index * players, players)) {
+            outcomes_.keep_wording(known, tokens_.since(start));
             return known.index;
+        }
         if (number == 0) {
             guess(Guess::kOutcomeNumber,
-                  "outcome 0 means no payoff, but the payoffs given are used");
+                  [] { return "outcome 0 means no payoff, but the payoffs given are used"; });
         } else if (known.index != kNone) {
             known.ambiguous = true;
-            guess(Guess::kOutcomeNumber, "outcome " + to_string(number) +
-                                             " had other payoffs on line " + to_string(known.line) +
-                                             "; each node keeps its own");
+            guess(Guess::kOutcomeNumber, [&] {
+                return name() + " had other payoffs on line " + to_string(known.line) +
+                       "; each node keeps its own";
+            });
         }
-        known = {count(tree_.label_of_outcome), line_, known.ambiguous, tokens_.since(start)};
-        tree_.label_of_outcome.push_back(label);
-        for (const Spelling* spelling : numbers_) {
-            tree_.payoffs.push_back(spelling->number.value);
-            tree_.text_of_payoff.push_back(spelling->text);
-        }
+        known = {number, add_outcome(label), line_, kNone, known.ambiguous};
         return known.index;
     }
 
     void read_payoffs() {
+        const Index players = tree_.players();
         numbers_.clear();
         tokens_.brace('{', "");
-        while (!tokens_.next_is('}')) read_number("a payoff or '}'");
-        tokens_.brace('}', "");
-        if (count(numbers_) == tree_.players()) return;
-        fail("the outcome has " + to_string(numbers_.size()) + " payoff(s) for " +
-             to_string(tree_.players()) + " player(s)" +
-             (count(numbers_) > tree_.players()
+        // A list that is too long is followed only far enough to make a helpful message.
+        while (!tokens_.next_is('}') && numbers_.size() - players < kSurplusCounted)
+            numbers_.push_back(read_number("a payoff or '}'"));
+        if (numbers_.size() == players) return tokens_.brace('}', "");
+        fail(std::string("the outcome has ") + (tokens_.next_is('}') ? "" : "over ") +
+             to_string(numbers_.size()) + " payoff(s) for " + to_string(players) + " player(s)" +
+             (numbers_.size() > players
                   ? "; a comma separates payoffs, so write 1.5 and 1000, not 1,5 or 1,000"
                   : ""));
     }
 
+    Index add_outcome(Index label) {
+        if (numbers_.size() > limits_.max_payoffs() - text_of_payoff_.size())
+            fail(past_limit("the game", limits_.max_payoffs(), "payoffs, two for each node allowed",
+                            "max_nodes"));
+        for (Index i = 0; i < numbers_.size(); ++i) text_of_payoff_.push_back(numbers_[i]);
+        label_of_outcome_.push_back(label);
+        return label_of_outcome_.size() - 1;
+    }
+
     // The meaning of a number that comes without its description.
-    Index recall(const Definition& known, const std::string& name, const char* content) const {
-        if (known.index == kNone) fail(name + " is used before its " + content + " are given");
-        if (known.ambiguous) fail(name + " has had several meanings, so give its " + content);
+    Index recall(const Definition& known, const auto& name, const char* content) const {
+        if (known.index == kNone) fail(name() + " is used before its " + content + " are given");
+        if (known.ambiguous) fail(name() + " has had several meanings, so give its " + content);
         return known.index;
     }
 
     // Whether the numbers just read are, beyond doubt, those stored from `first` on.
-    bool same_numbers(const Reals& values, const Indices& texts, Index first, Index size) const {
-        // Equal doubles that are spelled this briefly are equal numbers.
-        const auto brief = [&](Index text) { return tree_.texts[text].size() <= 12; };
-        if (count(numbers_) != size) return false;
+    bool same_numbers(const Column& stored, Index first, Index size) const {
+        if (numbers_.size() != size) return false;
         for (Index i = 0; i < size; ++i) {
-            const Index old_text = texts[first + i], new_text = numbers_[i]->text;
-            if (old_text == new_text) continue;
-            if (values[first + i] != numbers_[i]->number.value || !brief(old_text) ||
-                !brief(new_text))
+            if (stored[first + i] == numbers_[i]) continue;
+            const Index before = stored[first + i], now = numbers_[i];
+            // Equal doubles that are spelled this briefly are equal numbers.
+            if (texts_.value(before) != texts_.value(now) || texts_[before].size() > 12 ||
+                texts_[now].size() > 12)
                 return false;
         }
         return true;
     }
 
-    void read_number(const char* what) {
+    Index read_number(const char* what) {
         const Index line = tokens_.line();
-        const std::string_view word = tokens_.word(what);
-        auto found = spellings_.find(word);
-        if (found == spellings_.end()) {
-            found = spellings_.emplace(word, Spelling{parse_number(word, line), count(tree_.texts)})
-                        .first;
-            tree_.texts.push_back(found->second.number.text);
-        }
-        numbers_.push_back(&found->second);
+        return texts_.add_number(tokens_.word(what), line);
     }
 
-    Index optional_label() { return tokens_.next_is('"') ? intern(tokens_.quoted("")) : 0; }
-
-    Index intern(std::string_view content) {
-        if (content.empty()) return 0;
-        const auto [entry, added] = labels_.try_emplace(content, count(tree_.texts));
-        if (added) tree_.texts.push_back(unescape(content));
-        return entry->second;
+    Index optional_label() {
+        return tokens_.next_is('"') ? texts_.add_label(tokens_.quoted("")) : 0;
     }
 
-    void guess(Guess kind, const std::string& message) {
+    Tree take_tree() {
+        infosets_.clear(), outcomes_ = {};
+        tree_.infoset_of_node = infoset_of_node_.take();
+        tree_.outcome_of_node = outcome_of_node_.take();
+        tree_.label_of_node = label_of_node_.take();
+        tree_.line_of_node = line_of_node_.take();
+        tree_.label_of_action = label_of_action_.take();
+        tree_.text_of_probability = text_of_probability_.take();
+        tree_.probability_of_action = texts_.values(tree_.text_of_probability);
+        tree_.label_of_outcome = label_of_outcome_.take();
+        tree_.text_of_payoff = text_of_payoff_.take();
+        tree_.payoffs = texts_.values(tree_.text_of_payoff);
+        tree_.texts = texts_.take();
+        return std::move(tree_);
+    }
+
+    // Only the first message of a kind is shown, so only that one is made.
+    void guess(Guess kind, const auto& message) {
         auto& [first, times] = guesses_[kind];
-        if (times++ == 0) first = "line " + to_string(line_) + ": " + message;
+        if (times++ == 0) first = "line " + to_string(line_) + ": " + message();
     }
 
     [[noreturn]] void fail(const std::string& cause) const { fail_at(line_, cause); }
 
+    const ReadingLimits limits_;
     Tokenizer tokens_;
-    Tree tree_;
+    Texts texts_;
+    Tree tree_;  // the columns and the texts join it at the end
+    Column infoset_of_node_, outcome_of_node_, label_of_node_, line_of_node_;
+    Column label_of_action_, text_of_probability_, label_of_outcome_, text_of_payoff_;
+    Index nodes_ = 1;                    // those read, and those that their actions promise
     Index line_ = 1;                     // where the node being read starts
     std::vector<Definitions> infosets_;  // by player
     Definitions outcomes_;
-    std::unordered_map<std::string_view, Index> labels_;
-    std::unordered_map<std::string_view, Spelling> spellings_;
-    Indices actions_;                       // of the list just read
-    std::vector<const Spelling*> numbers_;  // likewise
+    Column actions_, numbers_;           // the texts of the list just read
+    std::vector<Number> probabilities_;  // likewise
     std::map<Guess, std::pair<std::string, std::int64_t>> guesses_;
 };
 
 }  // namespace
 
-Reading read_efg(std::string_view text) { return Reader(text).read(); }
+Reading read_efg(TextSource source, const ReadingLimits& limits) {
+    return Reader(std::move(source), limits).read();
+}
 
 }  // namespace efgbnb

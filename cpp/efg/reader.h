@@ -2,8 +2,8 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 
+#include "efg/tokenizer.h"
 #include "game/tree.h"
 
 namespace efgbnb {
@@ -13,7 +13,7 @@ struct Reading {
     std::vector<std::string> warnings;  // one for each kind of guess made
 };
 
-// `text` is UTF-8. Throws InputError with the line and the cause.
-Reading read_efg(std::string_view text);
+// Throws InputError with the line and the cause.
+Reading read_efg(TextSource source, const ReadingLimits& limits);
 
 }  // namespace efgbnb

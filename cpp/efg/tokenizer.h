@@ -1,12 +1,17 @@
 // Splits .efg text into words, quoted strings and braces.
 #pragma once
 
+#include <array>
+#include <functional>
 #include <string>
 #include <string_view>
 
-#include "common.h"
+#include "efg/limits.h"
 
 namespace efgbnb {
+
+// Appends the next piece of UTF-8 text, which may be empty. False once there is no more.
+using TextSource = std::function<bool(std::string&)>;
 
 // The start of `text`, in quotes, for a message.
 std::string excerpt(std::string_view text);
@@ -14,42 +19,113 @@ std::string excerpt(std::string_view text);
 [[noreturn]] void fail_at(Index line, const std::string& cause);
 
 // Always rests on the first character of the next token. Commas count as white space.
+//
+// Only a window of the text is in memory. It moves just before a token is taken, and then holds the
+// longest token and white space that the limits allow, so no scan has to stop for more. A view that
+// is returned lasts until the next token is taken.
 class Tokenizer {
   public:
-    explicit Tokenizer(std::string_view text) : text_(text) { skip_space(); }
+    Tokenizer(TextSource source, const ReadingLimits& limits);
 
-    bool at_end() const { return position_ == text_.size(); }
-    bool next_is(char c) const { return !at_end() && text_[position_] == c; }
-    Index line() const { return at_end() ? last_line_ : line_; }
-    std::size_t position() const { return position_; }
+    bool at_end() const { return next_ == end_; }
+    bool next_is(char c) const { return *next_ == c && !at_end(); }
+    Index line() const { return clamped(at_end() ? last_line_ : line_); }
 
-    // The text from `start` to the end of the last token taken.
-    std::string_view since(std::size_t start) const {
-        return text_.substr(start, last_end_ - start);
+    struct Place {
+        std::int64_t offset, line;
+    };
+    Place place() const { return {dropped_ + (next_ - window_.data()), line_}; }
+
+    // The text from `start` to the end of the last token taken, if `take_if` could take it.
+    std::string_view since(const Place& start) const;
+
+    // Takes `text`, a result of `since` that ends in a brace, if it comes next.
+    bool take_if(std::string_view text) {
+        look_ahead();
+        if (text.empty() || !rest().starts_with(text)) return false;
+        take(next_ + text.size());
+        return true;
     }
 
-    // Takes `text`, a run of whole tokens that ends in a brace, if it comes next.
-    bool take_if(std::string_view text);
-
     // Each takes one token or fails, saying that `what` was expected.
-    void brace(char brace, const char* what);
-    std::string_view word(const char* what);
-    std::string_view quoted(const char* what);  // without the quotes; escapes are kept
-    std::int64_t integer(const char* what);
+    void brace(char brace, const char* what) {
+        look_ahead();
+        if (!next_is(brace)) expected(what);
+        take(next_ + 1);
+    }
+
+    std::string_view word(const char* what) {
+        look_ahead();
+        const std::string_view result = next_word();
+        if (result.empty()) expected(what);
+        take(next_ + result.size());
+        return result;
+    }
+
+    // Without the quotes; escapes are kept.
+    std::string_view quoted(const char* what) {
+        look_ahead();
+        if (!next_is('"')) expected(what);
+        const char *first = next_ + 1, *last = first;
+        while (*last != '"' && *last != '\\' && *last != '\n') ++last;
+        if (*last != '"' || last == end_ || last - first > limits_.max_token_length)
+            return unusual_quoted();
+        take(last + 1);
+        return {first, last};
+    }
+
+    std::int64_t integer(const char* what) {
+        look_ahead();
+        const char* last = next_;
+        std::uint64_t value = 0;
+        for (; '0' <= *last && *last <= '9'; ++last) value = 10 * value + (*last - '0');
+        if (last == next_ || last - next_ > safe_digits_ || kind(*last) < kSpace)
+            return unusual_integer(what);
+        take(last);
+        return std::int64_t(value);
+    }
 
     [[noreturn]] void expected(const char* what) const;
 
   private:
-    void skip_space();
-    void take(std::size_t length);
-    void take_lines(std::size_t length);
-    std::size_t word_length() const;
+    // kLead starts a no-break space, among other characters. From kSpace on, each ends a word.
+    enum Kind : std::uint8_t { kLetter, kLead, kSpace, kLineEnd, kDelimiter };
+    static const std::array<Kind, 256> kKinds;
 
-    std::string_view text_;
-    std::size_t position_ = 0, last_end_ = 0;
-    Index line_ = 1, last_line_ = 1;
+    static Kind kind(char c) { return kKinds[static_cast<unsigned char>(c)]; }
+    static Index clamped(std::int64_t line) {
+        return Index(std::min<std::int64_t>(line, std::numeric_limits<Index>::max() - 1));
+    }
+
+    std::string_view rest() const { return {next_, end_}; }
+
+    void look_ahead() {
+        if (end_ - next_ < needed_) move_window();
+    }
+
+    void take(const char* last) {
+        last_end_ = next_ = last, last_line_ = line_;
+        if (*next_ == ' ') ++next_;
+        if (kind(*next_) != kLetter && kind(*next_) != kDelimiter) skip_space();
+    }
+
+    void move_window();
+    void skip_space();
+    std::string_view next_word() const;
+    std::string_view unusual_quoted();
+    std::int64_t unusual_integer(const char* what);
+    [[noreturn]] void fail_length(std::string_view token, const char* hint) const;
+
+    TextSource source_;
+    const ReadingLimits limits_;
+    const Index safe_digits_;  // so many neither overflow nor pass the limit
+    std::int64_t needed_;      // bytes that the window must hold; 0 once the source has ended
+    std::string window_;       // ends in a quote that is not part of the text, to stop every scan
+    std::int64_t dropped_ = 0;
+    const char *next_, *end_, *last_end_ = nullptr;
+    std::int64_t line_ = 1, last_line_ = 1;
     // Where the latest string with a line break in it began and ended: a lost quote makes one.
-    Index long_string_start_ = 0, long_string_end_ = 0;
+    std::int64_t long_string_start_ = 0, long_string_end_ = 0;
 };
 
 // Resolves \" and \\ in the content of a quoted string.

@@ -11,11 +11,11 @@ namespace {
 // concern one player's own payoffs, so accepting such a game cannot make them wrong.
 constexpr double kSumTolerance = 1e-9;
 
-void require(bool holds, const std::string& message) {
-    if (!holds) throw InputError("invalid game arrays: " + message);
+void require(bool holds, std::string_view message) {
+    if (!holds) throw InputError(std::string("invalid game arrays: ").append(message));
 }
 
-void require_indices(const Indices& indices, std::size_t size, Index low, Index end,
+void require_indices(const Indices& indices, std::size_t size, Index low, std::int64_t end,
                      const std::string& name) {
     require(indices.size() == size, name + " must have " + std::to_string(size) + " entries");
     require(std::ranges::all_of(indices, [&](Index i) { return low <= i && i < end; }),
@@ -74,8 +74,11 @@ void Tree::validate() const {
     require_indices(line_of_node, nodes(), 0, std::numeric_limits<Index>::max(), "line_of_node");
     require_indices(player_of_infoset, infosets(), kChance, players() + 1, "player_of_infoset");
     require(count(number_of_infoset) == infosets(), "every information set needs a number");
+    require(std::ranges::all_of(number_of_infoset, [](std::int64_t n) { return n >= 0; }),
+            "an information set has a negative number");
     require_indices(label_of_infoset, infosets(), 0, count(texts), "label_of_infoset");
-    require_indices(first_action, infosets() + 1, 0, Index(actions) + 1, "first_action");
+    require_indices(first_action, player_of_infoset.size() + 1, 0, std::int64_t(actions) + 1,
+                    "first_action");
     require(
         first_action[0] == 0 && first_action.back() == Index(actions) &&
             std::ranges::adjacent_find(first_action, std::greater_equal<>()) == first_action.end(),
@@ -128,13 +131,19 @@ std::string constant_sum_violation(const Tree& tree) {
         double edge, sum = 0;
         Index node = 0;
     };
+    // Adding up each outcome once keeps the time from growing with nodes times players.
+    std::vector<Total> total_of_outcome(tree.label_of_outcome.size());
+    const double* payoff = tree.payoffs.data();
+    for (Total& total : total_of_outcome)
+        for (Index player = 0; player < tree.players(); ++player, ++payoff)
+            total.sum += *payoff, total.size += std::abs(*payoff);
     Extreme highest{-kInfinity}, lowest{kInfinity};
     walk(
         tree, Total{},
         [&](Index node, Total& total) {
-            for (Index player = 1; player <= tree.players(); ++player) {
-                total.sum += tree.payoff(node, player);
-                total.size += std::abs(tree.payoff(node, player));
+            if (const Index outcome = tree.outcome_of_node[node]; outcome != kNone) {
+                total.sum += total_of_outcome[outcome].sum;
+                total.size += total_of_outcome[outcome].size;
             }
             if (tree.infoset_of_node[node] != kNone) return;
             const double slack = kSumTolerance * total.size;

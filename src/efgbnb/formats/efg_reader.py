@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from contextlib import closing
 
 from efgbnb import _core
 from efgbnb._text import printable
@@ -24,8 +25,8 @@ def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> 
     name = printable(os.fspath(path))
     encoding_guesses: list[str] = []
     try:
-        text = b"".join(utf8_pieces(path, limits, "max_game_size", encoding_guesses))
-        tree, guesses = _core.read_efg(text)
+        with closing(utf8_pieces(path, limits, "max_game_size", encoding_guesses)) as pieces:
+            tree, guesses = _core.read_efg(pieces, limits)
     except GameError as error:
         raise file_error(name, error, encoding_guesses) from error.__cause__
     for guess in encoding_guesses + guesses:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -19,12 +19,17 @@ import numpy as np
 from efgbnb import _core
 from efgbnb._arrays import Indices, Reals
 from efgbnb.errors import GameError
+from efgbnb.limits import Limits
 
 Number: TypeAlias = int | float | Fraction | Decimal | str
 
-# The reader's grammar and limits, so that any number in a game can be written and read back.
-_SPELLING = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?)", re.ASCII)
-LONGEST_SPELLING = 1000
+# The reader's grammar and default limits, so that any number given can be written and read back.
+EXPONENT_DIGITS = rf"\d{{1,{Limits.max_exponent_length}}}"
+_SPELLING = re.compile(rf"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?{EXPONENT_DIGITS})?)", re.ASCII)
+LONGEST_SPELLING = Limits.max_number_length
+# Every new denominator lengthens a sum, so that without a limit a small file could take hours.
+_LONGEST_SUM = 10_000
+_SUM_DENOMINATOR_END = 10**_LONGEST_SUM
 _SMALLEST, _LARGEST = Fraction(sys.float_info.min), int(sys.float_info.max)
 
 
@@ -61,7 +66,7 @@ def rounding_explains(probabilities: Sequence[str]) -> bool:
     moves = "".join(f'"" {text} ' for text in probabilities)
     game = f'EFG 2 R "" {{ "" }} c "" 1 {{ {moves}}} 0' + ' t "" 0' * len(probabilities)
     try:
-        _core.read_efg(game.encode())
+        _core.read_efg([game.encode()], Limits())
     except GameError:
         return False
     return True
@@ -96,8 +101,24 @@ def exact_probabilities(tree: _core.Tree) -> dict[int, list[Fraction]]:
 
 
 def normalised(weights: list[Fraction]) -> list[Fraction]:
-    total = sum(weights)
-    return weights if total == 1 else [weight / total for weight in weights]
+    total = exact_sum(weights)
+    if total == 1:
+        return weights
+    shares = {weight: weight / total for weight in set(weights)}
+    return [shares[weight] for weight in weights]
+
+
+def exact_sum(terms: Iterable[Fraction]) -> Fraction:
+    """Raises GameError as soon as the sum grows too long to work with."""
+    total = Fraction()
+    for term in terms:
+        total += term
+        if total.denominator >= _SUM_DENOMINATOR_END:
+            raise GameError(
+                f"adding the fractions exactly takes more than {_LONGEST_SUM:,} digits; "
+                "give them a common denominator, or write them as decimals"
+            )
+    return total
 
 
 def _fractions(texts: list[str]) -> list[Fraction]:
