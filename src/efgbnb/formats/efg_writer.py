@@ -6,6 +6,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +16,7 @@ from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.atomic import write_text
 from efgbnb.formats.portable import portable_tree
 from efgbnb.game.game import Game, require_game
-from efgbnb.game.numbers import exact_probabilities, parse, spell, spellings
+from efgbnb.game.numbers import normalised, parse, spell, spellings
 
 _NODES_PER_PIECE = 1 << 14
 # A backslash before any other character stands for itself.
@@ -81,21 +82,24 @@ def _probabilities(tree: _core.Tree) -> dict[int, list[str]]:
     first_action = tree.first_action.tolist()
     chosen: dict[tuple[str, ...], list[str]] = {}
     result = {}
-    for infoset, exact in exact_probabilities(tree).items():
+    for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():
         texts = tuple(written[first_action[infoset] : first_action[infoset + 1]])
         if texts not in chosen:
-            keep = sum(map(Fraction, texts)) == 1 or not all(map(_readable, exact))
-            chosen[texts] = list(texts if keep else map(str, exact))
+            chosen[texts] = _summing_to_one(texts)
         result[infoset] = chosen[texts]
     return result
 
 
-def _readable(value: Fraction) -> bool:
-    try:
-        parse(spell(value))
-    except GameError:
-        return False
-    return True
+def _summing_to_one(texts: tuple[str, ...]) -> list[str]:
+    given = [Fraction(text) for text in texts]
+    # Where the quotients are too long to work out or to read, the reader will divide again.
+    with suppress(GameError):
+        if (used := normalised(given)) != given:
+            quotients = [spell(probability) for probability in used]
+            for text in quotients:
+                parse(text)
+            return quotients
+    return list(texts)
 
 
 def _outcomes(tree: _core.Tree, labels: list[str]) -> Iterator[str]:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import Any, TypeVar
 
 from efgbnb.errors import GameError, GameWarning
@@ -17,6 +19,10 @@ from efgbnb.limits import Limits
 Kind = TypeVar("Kind")
 
 _NOUNS = {int: "a whole number", float: "a finite number", str: "a string", list: "a list"}
+# Python's parser recurses, and overruns the stack in a program that has raised the recursion limit.
+_DEEPEST = 100
+_STEP_OF_BRACKET = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
+_OTHER_BYTES = bytes(set(range(256)) - {*_STEP_OF_BRACKET, ord('"')})
 
 
 @contextmanager
@@ -68,17 +74,23 @@ def _parse(text: str) -> object:
         raise GameError("the file is empty")
     if text.lstrip()[:4].upper() == "EFG ":
         raise GameError("this is a game, not a saved result or strategy")
+    if _is_too_deep(text.encode()):
+        raise GameError(f"the JSON is nested too deeply: more than {_DEEPEST} levels")
     try:
         return json.loads(text.rstrip("\x1a\r\n"), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise GameError(f"{place}: not valid JSON: {_cause(error)}") from None
-    except RecursionError:
-        raise GameError("the JSON is nested too deeply") from None
     except GameError:
         raise
     except ValueError:
         raise GameError("a number in the JSON is too long") from None
+
+
+def _is_too_deep(data: bytes) -> bool:
+    marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _OTHER_BYTES)
+    brackets = re.sub(rb'"[^"]*"?', b"", marks.replace(b'""', b""))
+    return _DEEPEST + 1 in accumulate(map(_STEP_OF_BRACKET.__getitem__, brackets))
 
 
 def _cause(error: json.JSONDecodeError) -> str:

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
-from operator import add
 
 import numpy as np
 
 from efgbnb import _core
 from efgbnb.errors import GameError
 from efgbnb.formats.portable_text import distinct, plain_label, plain_numbers, plain_text
-from efgbnb.game.numbers import exact_payoffs, exact_probabilities, parse, spellings
+from efgbnb.game.numbers import exact_payoffs, exact_probabilities, exact_sum, parse, spellings
 
 
 def portable_tree(tree: _core.Tree) -> tuple[_core.Tree, list[str]]:
@@ -143,7 +142,9 @@ class _Restating:
                 continue
             if (before, outcome) not in sums:
                 sums[before, outcome] = len(totals)
-                totals.append(tuple(map(add, totals[before], totals[outcome])))
+                totals.append(
+                    tuple(map(exact_sum, zip(totals[before], totals[outcome], strict=True)))
+                )
                 labels.append(labels[outcome])
             total_of_node.append(sums[before, outcome])
         return total_of_node

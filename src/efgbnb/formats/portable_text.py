@@ -6,10 +6,10 @@ import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from efgbnb.game.numbers import LONGEST_SPELLING
+from efgbnb.game.numbers import EXPONENT_DIGITS, LONGEST_SPELLING, exact_sum
 
 # Gambit refuses a plus sign, in an exponent too. OpenSpiel reads a fraction's parts as int32.
-_PLAIN_NUMBER = re.compile(r"-?(\d+(\.\d+)?([eE]-?\d+)?|\d{1,9}/\d{1,9})")
+_PLAIN_NUMBER = re.compile(rf"-?(\d+(\.\d+)?([eE]-?{EXPONENT_DIGITS})?|\d{{1,9}}/\d{{1,9}})")
 _INT32_END = 2**31
 _ROUNDED = Context(prec=20)
 _EXACT = Context(prec=LONGEST_SPELLING - 20)
@@ -53,17 +53,21 @@ def plain_numbers(values: list[Fraction], written: list[str]) -> tuple[list[str]
 
     `written` is kept if it will do. Rounding keeps the sum whenever a decimal can express it.
     """
-    if all(map(_PLAIN_NUMBER.fullmatch, written)) and list(map(Fraction, written)) == values:
+    if all(map(_is_plain, written)) and list(map(Fraction, written)) == values:
         return written, True
     texts = [text for value in values if (text := _exactly(value)) is not None]
     if len(texts) == len(values):
         return texts, True
     rounded = [_decimal(value, _ROUNDED) for value in values]
     largest = max(range(len(values)), key=lambda index: abs(values[index]))
-    rest = sum(values, Fraction(rounded[largest])) - sum(map(Fraction, rounded))
+    rest = exact_sum(values) + Fraction(rounded[largest]) - sum(map(Fraction, rounded))
     if Fraction(_decimal(rest, _EXACT)) == rest:
         rounded[largest] = _decimal(rest, _EXACT)
     return [str(number).replace("+", "") for number in rounded], False
+
+
+def _is_plain(text: str) -> bool:
+    return len(text) <= LONGEST_SPELLING and bool(_PLAIN_NUMBER.fullmatch(text))
 
 
 def _exactly(value: Fraction) -> str | None:
