@@ -1,4 +1,5 @@
 // Single steps of the search, so that tests can hold each one against real strategies.
+#include "bindings/checked.h"
 #include "bindings/python_solver.h"
 #include "search/search.h"
 #include "search/tightening.h"
@@ -16,6 +17,8 @@ Region region_of(const Search& search, const Listed& restrictions) {
                                ? first < problem.value_column()
                                : first < second && second < problem.form.own.sequences();
         if (first < 0 || !known) throw py::value_error("no such variable");
+        if (std::isnan(lower) || std::isnan(upper))
+            throw py::value_error("a bound is not a number");
         region.restrict({{first, second}, {lower, upper}});
     }
     region.restrictions.clear();
@@ -24,13 +27,14 @@ Region region_of(const Search& search, const Listed& restrictions) {
 
 // The propagated bounds, and the rows `values . z >= lower` that cut off a solution; None if empty.
 py::object inspect_cuts(const Search& search, const Listed& restrictions,
-                        const Array<double>& values) {
+                        const py::handle& solution) {
     const Context& context = search.context();
+    const Reals values =
+        with_size(checked_reals(solution, "values"), context.problem.columns(), "values");
     const Box box = region_of(search, restrictions).box;
     if (box.empty()) return py::none();
     py::list cuts;
-    for (const CutPtr& cut :
-         context.separate(box, to_reals(values, context.problem.columns(), "values")))
+    for (const CutPtr& cut : context.separate(box, values))
         cuts.append(py::make_tuple(to_array(cut->columns), to_array(cut->values), cut->lower));
     return py::make_tuple(to_array(box.lower()), to_array(box.upper()), cuts);
 }

@@ -1,16 +1,14 @@
 #include <algorithm>
 
-#include "bindings/bindings.h"
+#include "bindings/checked.h"
 
 namespace efgbnb {
 
 Rows to_rows(const py::handle& source, Index columns) {
     const auto indices = [&](const char* name) {
-        return to_vector(source.attr(name).cast<Array<Index>>());
+        return checked_vector<Index>(source.attr(name), name);
     };
-    const auto reals = [&](const char* name) {
-        return to_vector(source.attr(name).cast<Array<double>>());
-    };
+    const auto reals = [&](const char* name) { return checked_reals(source.attr(name), name); };
     Rows rows{indices("starts"), indices("columns"), reals("values"),
               reals("lower"),    reals("upper"),     reals("error")};
     if (count(rows.starts) != rows.size() + 1 || count(rows.upper) != rows.size() ||
@@ -19,21 +17,30 @@ Rows to_rows(const py::handle& source, Index columns) {
         rows.values.size() != rows.columns.size() ||
         std::ranges::any_of(rows.columns, [&](Index j) { return j < 0 || j >= columns; }))
         throw py::value_error("the sparse rows are inconsistent");
+    // Either would make a bound wrong.
+    if (!std::ranges::all_of(rows.values, [](double a) { return std::isfinite(a); }) ||
+        !std::ranges::all_of(rows.error, [](double error) { return error >= 0; }))
+        throw py::value_error("the sparse rows need finite values, and errors of at least 0");
     return rows;
 }
 
 void bind_lp(py::module_& module) {
-    module.def("dual_bound", [](const py::handle& source, const Array<double>& multipliers,
-                                const Array<double>& objective, const Array<double>& lower,
-                                const Array<double>& upper) {
-        const Index columns = Index(objective.size());
-        const Rows rows = to_rows(source, columns);
-        const Reals y = to_reals(multipliers, rows.size(), "multipliers");
-        DualBound bound;
-        bound.reset(to_vector(objective));
-        for (Index row = 0; row < rows.size(); ++row) bound.add(rows[row], y[row]);
-        return bound.finish(to_reals(lower, columns, "lower"), to_reals(upper, columns, "upper"));
-    });
+    module.def("dual_bound",
+               [](const py::handle& source, const py::handle& multipliers,
+                  const py::handle& objective, const py::handle& lower, const py::handle& upper) {
+                   const Reals costs = checked_reals(objective, "objective");
+                   const auto by_column = [&](const py::handle& values, const char* name) {
+                       return with_size(checked_reals(values, name), count(costs), name);
+                   };
+                   const Rows rows = to_rows(source, count(costs));
+                   // The LP solver's multipliers may be anything, NaN included.
+                   const Reals y = with_size(checked_vector<double>(multipliers, "multipliers"),
+                                             rows.size(), "multipliers");
+                   DualBound bound;
+                   bound.reset(costs);
+                   for (Index row = 0; row < rows.size(); ++row) bound.add(rows[row], y[row]);
+                   return bound.finish(by_column(lower, "lower"), by_column(upper, "upper"));
+               });
 }
 
 }  // namespace efgbnb

@@ -1,0 +1,176 @@
+"""Whatever the core is given, it answers or raises an exception. A crash ends the test run."""
+
+import math
+import pickle
+import random
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from efgbnb import GameError, Limits, _core
+from efgbnb.programs.rows import Rows, stack
+from efgbnb.programs.sequence_lp import assemble
+from efgbnb.solvers.lp import LinearProgram
+from tests.support.samples import SAMPLE, example
+
+REFUSALS = (ValueError, TypeError, IndexError, AttributeError, RuntimeError, KeyError)
+STRANGERS = [None, "text", b"\xff", -1, 0, 3, 2**31, 2**70, math.nan, math.inf, [], [None], {}]
+WILD_INTEGERS = [-2, -1, 0, 1, 2, 5, 10**6, 2**31 - 1, -(2**31), 2**32, 2**32 + 1]
+WILD_REALS = [math.nan, math.inf, -math.inf, -1.0, 0.0, 1e308, -1e308, 5e-324]
+
+TREE = _core.read_efg([SAMPLE.encode()], Limits())[0]
+ARRAYS = [name for name, value in TREE.fields().items() if isinstance(value, np.ndarray)]
+ROWS = Rows(*map(np.array, ([0, 2], [0, 1], [1.0, 1.0], [0.0], [1.0], [0.0])))
+
+
+def spoiled(rng, value):
+    """The value with one thing in it changed."""
+    if rng.random() < 0.15:
+        return rng.choice(STRANGERS)
+    if isinstance(value, dict):
+        key = rng.choice(list(value))
+        return {**value, key: spoiled(rng, value[key])}
+    if isinstance(value, Rows):
+        name = rng.choice(Rows._fields)
+        return value._replace(**{name: spoiled(rng, getattr(value, name))})
+    if isinstance(value, list | tuple) and value:
+        place = rng.randrange(len(value))
+        return type(value)([*value[:place], spoiled(rng, value[place]), *value[place + 1 :]])
+    if not isinstance(value, np.ndarray):
+        return rng.choice(WILD_REALS if isinstance(value, float) else STRANGERS)
+    if rng.random() < 0.3:
+        return rng.choice([value[1:], value[:0], value[::-1], np.tile(value, 2), value[None, :]])
+    whole = value.dtype.kind == "i"
+    copy = value.astype(np.int64 if whole else float)
+    copy[rng.randrange(len(copy))] = rng.choice(WILD_INTEGERS if whole else WILD_REALS)
+    return copy
+
+
+def use(tree):
+    tree.parents(), tree.depth(), tree.constant_sum_violation(), tree.lookup(tree.label_of_action)
+    form = _core.SequenceForm(tree, 1, False)
+    form.best_response(form.own.realization_plan(np.full(form.own.actions, 0.5)), _core.Stop())
+
+
+def calls():
+    """Each function that takes arguments, with good ones."""
+    tree = example("irrational-value")._tree
+    form, stop = _core.SequenceForm(tree, 1, False), _core.Stop()
+    own, other = (np.full(side.actions, 0.5) for side in (form.own, form.opponent))
+    program = assemble(form)
+    rows = stack([program.flow, program.simplex, program.response])
+    setup = (_core.Ledger(form, stop, 1e-3, 0.0), rows, program.lower, program.upper, 1e-9)
+    setup += (_core.SearchOptions(),)
+    search, region = _core.Search(*setup), [(1, -1, 0.25, 0.75)]
+    return {
+        "Tree": (lambda fields: use(_core.Tree(fields)), (TREE.fields(),)),
+        "lookup": (tree.lookup, (tree.label_of_action,)),
+        "read_efg": (_core.read_efg, ([SAMPLE.encode()], Limits())),
+        "Stop": (_core.Stop, (1.0,)),
+        "Indexing": (lambda *given: _core.Indexing(*given).sequences.recall(), (tree, 1)),
+        "SequenceForm": (_core.SequenceForm, (tree, 1, False)),
+        "realization_plan": (form.own.realization_plan, (own,)),
+        "expected_value": (form.expected_value, (own, other)),
+        "best_response": (form.best_response, (form.own.realization_plan(own), stop, -1.0)),
+        "dual_bound": (_core.dual_bound, (ROWS, np.ones(1), np.ones(2), np.zeros(2), np.ones(2))),
+        "Ledger": (_core.Ledger, (form, stop, 1e-3, 0.0)),
+        "offer": (_core.Ledger(form, stop, 1e-3, 0.0).offer, (own,)),
+        "Search": (_core.Search, setup),
+        "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),
+        "inspect_relaxation": (
+            lambda *given: _core.inspect_relaxation(*given, LinearProgram(stop, 1e-9)),
+            (search, region),
+        ),
+    }
+
+
+CALLS = calls()
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_spoiled_arguments_are_refused_or_harmless(name):
+    function, good = CALLS[name]
+    function(*good)
+    rng, refused, tries = random.Random(name), 0, 3000 if name == "Tree" else 200
+    for _ in range(tries):
+        arguments = list(good)
+        place = rng.randrange(len(good))
+        arguments[place] = spoiled(rng, good[place])
+        try:
+            function(*arguments)
+        except REFUSALS:
+            refused += 1
+    assert refused > 0
+    function(*good)
+
+
+@pytest.mark.parametrize("name", ARRAYS)
+def test_a_tree_takes_no_array_that_a_cast_would_change(name):
+    good = TREE.fields()[name]
+    wrong = [good[1:], good[None, :], good.astype(str), good.astype(complex), None]
+    if good.dtype == np.int32:
+        wrong += [good.astype(np.int64) + 2**32, good.astype(np.int64) - 2**32, good + 0.5]
+    elif good.dtype == np.int64:
+        wrong += [good.astype(np.uint64) + np.uint64(2**63), -good]
+    else:
+        wrong += [good + math.nan, good + math.inf]
+    for array in wrong:
+        with pytest.raises(GameError):
+            _core.Tree({**TREE.fields(), name: array})
+
+
+def test_a_tree_takes_only_text_as_text():
+    for change in ({"title": b"\xff"}, {"texts": [*TREE.texts, b"\xff"]}, {"player_names": "ab"}):
+        with pytest.raises(GameError, match="must be"):
+            _core.Tree({**TREE.fields(), **change})
+
+
+@pytest.mark.parametrize("index", [-1, 10**6, 2**32, 0.5])
+def test_a_text_out_of_range_is_not_looked_up(index):
+    with pytest.raises((IndexError, GameError)):
+        TREE.lookup([index])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"columns": np.array([0, 2**32 + 1])},
+        {"values": np.array([1, math.inf])},
+        {"upper": np.array([math.nan])},
+        {"error": np.array([-1.0])},
+    ],
+)
+def test_rows_that_would_give_a_wrong_bound_are_refused(change):
+    with pytest.raises(ValueError, match=next(iter(change))):
+        _core.dual_bound(ROWS._replace(**change), [1.0], [1.0, 1.0], [0.0, 0.0], [1.0, 1.0])
+
+
+@pytest.mark.parametrize("value", [0, -1])
+def test_the_reader_checks_its_limits_itself(value):
+    with pytest.raises(GameError, match="max_token_length must be positive"):
+        _core.read_efg([b"EFG"], SimpleNamespace(**vars(Limits()) | {"max_token_length": value}))
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_a_game_pickles_under_every_protocol(protocol):
+    game = example("kuhn")
+    assert pickle.loads(pickle.dumps(game, protocol)).infosets(1) == game.infosets(1)
+
+
+class Pickled:
+    def __init__(self, *recipe):
+        self.recipe = recipe
+
+    def __reduce__(self):
+        return self.recipe
+
+
+def test_a_damaged_pickle_makes_no_usable_tree():
+    fields = {**TREE.fields(), "infoset_of_node": TREE.infoset_of_node + 1}
+    with pytest.raises(GameError, match="infoset_of_node"):
+        pickle.loads(pickle.dumps(Pickled(_core.Tree, (fields,))))
+    hollow = pickle.loads(b"\x80\x02cefgbnb._core\nTree\n)\x81.")  # made, and never filled
+    for function in (_core.Tree.depth, _core.Tree.fields, lambda tree: _core.Indexing(tree, 1)):
+        with pytest.raises(TypeError, match="never initialised"):
+            function(hollow)
