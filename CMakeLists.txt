@@ -2,27 +2,45 @@ cmake_minimum_required(VERSION 3.18)
 project(efgbnb LANGUAGES CXX)
 
 option(EFGBNB_WERROR "Treat compiler warnings as errors" OFF)
+option(EFGBNB_SANITIZE "Build with ASan and UBSan; see tools/sanitize" OFF)
+option(EFGBNB_FUZZ "Build the reader's fuzzer instead of the extension; see tools/fuzz" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 
-set(PYBIND11_FINDPYTHON ON)
-find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
-pybind11_add_module(_core NO_EXTRAS ${sources})
-target_include_directories(_core PRIVATE cpp)
-target_link_libraries(_core PRIVATE Threads::Threads)
+if(EFGBNB_FUZZ)
+  set(target fuzz_reader)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/form/*.cpp cpp/game/tree.cpp)
+  add_executable(${target} tests/fuzz/read_efg.cpp ${sources})
+  target_compile_options(${target} PRIVATE -fsanitize=fuzzer)
+  target_link_options(${target} PRIVATE -fsanitize=fuzzer)
+else()
+  set(target _core)
+  set(PYBIND11_FINDPYTHON ON)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
+  pybind11_add_module(${target} NO_EXTRAS ${sources})
+  install(TARGETS ${target} LIBRARY DESTINATION efgbnb)
+endif()
+target_include_directories(${target} PRIVATE cpp)
+target_link_libraries(${target} PRIVATE Threads::Threads)
 
 # No -march=native, so that wheels are portable. No -ffast-math and no fused multiply-adds: the
 # rounding allowances in the bounds assume plain IEEE arithmetic.
 if(MSVC)
-  target_compile_options(_core PRIVATE /W3 /fp:precise $<$<BOOL:${EFGBNB_WERROR}>:/WX>)
+  target_compile_options(${target} PRIVATE /W3 /fp:precise $<$<BOOL:${EFGBNB_WERROR}>:/WX>)
 else()
-  target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off
-                                       $<$<BOOL:${EFGBNB_WERROR}>:-Werror>)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off
+                                           $<$<BOOL:${EFGBNB_WERROR}>:-Werror>)
 endif()
 
-install(TARGETS _core LIBRARY DESTINATION efgbnb)
+if(EFGBNB_SANITIZE OR EFGBNB_FUZZ)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(${target} PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  target_link_options(${target} PRIVATE ${sanitizers})
+  # ASan alone misses an index past a vector's size but within its capacity.
+  target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+endif()
