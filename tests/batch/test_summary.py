@@ -55,4 +55,4 @@ def test_the_command_prints_a_table_and_exits_with_the_worst_news(
     shown, lower, upper, *_, name = output.splitlines()[1].split()
     assert (shown, name) == (ending, "a_")
     assert Fraction(lower) <= 3 <= Fraction(upper)
-    assert ("efgbnb: error: missing: failed: missing.efg" in errors) if more else not errors
+    assert ("efgbnb: error: missing.efg: there is no such" in errors) if more else not errors

@@ -39,14 +39,18 @@ class Dispatcher:
     ) -> None:
         self.orders = Orders()
         self._folder, self._slots, self._entries, self._report = folder, slots, entries, report
-        self._waiting = deque(index for index, entry in enumerate(entries) if is_due(entry))
+        self._waiting = deque(index for index, entry in enumerate(entries) if _is_due(entry))
         self._running: dict[int, threading.Thread] = {}
         self._outcomes: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
         self._losses: Counter[int] = Counter()
+        self._settled = 0
         self._summarised, self._summary_time = list(entries), time.monotonic()
 
     def run(self, pool: Pool) -> None:
         try:
+            for index, entry in enumerate(self._entries):
+                if not _is_due(entry):
+                    self._finish(index, entry)
             while (self._waiting or self._running) and not self.orders.stop.is_set():
                 try:
                     capacity = pool.capacity()
@@ -126,12 +130,20 @@ class Dispatcher:
 
     def _finish(self, index: int, entry: BatchEntry) -> None:
         self._entries[index] = entry
+        self._settled += 1
+        for warning in entry.warnings:
+            _log.warning("%s", warning)
+        if entry.error is not None:
+            named = entry.error.startswith(printable(self._slots[index].source.shown))
+            _log.error("%s%s", "" if named else f"{entry.name}: ", entry.error)
+        news = entry.status + ", from an earlier run" * entry.reused
+        _log.info("%s: %s (%d of %d)", entry.name, news, self._settled, len(self._entries))
         self._report(entry)
 
     def _give_up(self, cause: str) -> None:
         self._abandon()
         for index, entry in enumerate(self._entries):
-            if is_due(entry):
+            if _is_due(entry):
                 self._fail(index, cause)
 
     def _abandon(self) -> None:
@@ -154,5 +166,5 @@ class Dispatcher:
         self._summary_time = time.monotonic()
 
 
-def is_due(entry: BatchEntry) -> bool:
+def _is_due(entry: BatchEntry) -> bool:
     return entry.status in ("pending", "interrupted")

@@ -21,6 +21,7 @@ class Request:
     player: int
     settings: Settings
     limits: Limits
+    checkpoint_interval: float
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import queue
@@ -16,7 +15,8 @@ from typing import TYPE_CHECKING
 
 from efgbnb import _checks
 from efgbnb._signals import sigterm_as_interrupt
-from efgbnb.batch.dispatch import Dispatcher, is_due
+from efgbnb.batch.cores import usable_cores
+from efgbnb.batch.dispatch import Dispatcher
 from efgbnb.batch.entry import BatchEntry
 from efgbnb.batch.folder import Folder, open_folder
 from efgbnb.batch.jobs import Orders, Pool, Request
@@ -27,12 +27,10 @@ from efgbnb.batch.sources import Games, Source, find_sources
 from efgbnb.cluster.connection import connected
 from efgbnb.errors import GameError
 from efgbnb.limits import Limits, limits_or_default
-from efgbnb.solvers.settings import Method, Settings
+from efgbnb.solvers.settings import CHECKPOINT_INTERVAL, Method, Settings
 
 if TYPE_CHECKING:
     from distributed import Client
-
-_log = logging.getLogger("efgbnb.batch")
 
 _MOST_WORKERS = 4096
 _POLL_SECONDS = 0.05
@@ -54,6 +52,7 @@ def solve_batch(
     memory_limit: float | None = None,
     seed: int = 0,
     refine_opponent: bool = False,
+    checkpoint_interval: float = CHECKPOINT_INTERVAL,
     workers: int | None = None,
     scheduler: str | Client | None = None,
     limits: Limits | None = None,
@@ -64,8 +63,9 @@ def solve_batch(
     A game that fails does not stop the others. A rerun reuses every finished result that is still
     true of its game and settings, and resumes the other games from their checkpoints.
 
-    Ctrl-C saves the work and returns, with the unfinished games `interrupted` or `pending`. A
-    SIGTERM that would have ended the program still does, once the work is saved.
+    Once games are running, Ctrl-C saves the work and returns, with the unfinished ones
+    `interrupted` or `pending`. A SIGTERM that would have ended the program still does, once the
+    work is saved.
 
     Args:
         games: Files, and folders to search for .efg and .efg.gz files. Or a mapping from names to
@@ -81,7 +81,7 @@ def solve_batch(
 
     Raises:
         GameError: A setting is out of range, there is no game, the scheduler does not answer, or
-            the output folder cannot be used.
+            the output folder or its summary cannot be written.
     """
     settings = Settings(
         method=method,
@@ -95,7 +95,9 @@ def solve_batch(
         refine_opponent=refine_opponent,
     )
     player = _checks.whole_number("player", player, 1, 2)
-    request = Request(player, settings, limits_or_default(limits))
+    if checkpoint_interval != math.inf:
+        checkpoint_interval = _checks.amount("checkpoint_interval", checkpoint_interval)
+    request = Request(player, settings, limits_or_default(limits), checkpoint_interval)
     if workers is not None:
         workers = _checks.whole_number("workers", workers, 1, _MOST_WORKERS)
     if progress is not None and not callable(progress):
@@ -107,9 +109,6 @@ def solve_batch(
         slots, entries = _plan(sources, folder, request)
         folder.write_summary(entries)
         settled: queue.SimpleQueue[BatchEntry] = queue.SimpleQueue()
-        for entry in entries:
-            if not is_due(entry):
-                settled.put(entry)
         dispatcher = Dispatcher(folder, slots, entries, settled.put)
 
         def work() -> None:
@@ -152,8 +151,7 @@ def _pool(client: Client | None, workers: int | None, threads: int) -> Pool:
         from efgbnb.batch.dask_pool import DaskPool
 
         return DaskPool(client, workers, threads)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return LocalPool(workers or max(1, (cores or 1) // threads))
+    return LocalPool(workers or max(1, usable_cores() // threads))
 
 
 def _supervise(
@@ -188,7 +186,6 @@ def _supervise(
                     finished.wait(_POLL_SECONDS)
                     continue
                 entry = settled.get()
-                _announce(entry)
                 if progress is not None and progress(entry) is True:
                     orders.stop.set()
             break
@@ -204,15 +201,6 @@ def _supervise(
     thread.join()
     if errors:
         raise errors[0]
-
-
-def _announce(entry: BatchEntry) -> None:
-    for warning in entry.warnings:
-        _log.warning("%s", warning)
-    if entry.error is None:
-        _log.info("%s: %s%s", entry.name, entry.status, ", reused" * entry.reused)
-    else:
-        _log.error("%s: failed: %s", entry.name, entry.error)
 
 
 @contextmanager

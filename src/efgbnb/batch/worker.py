@@ -16,6 +16,7 @@ import time
 import warnings
 from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -124,9 +125,30 @@ class _Worker:
         settings = job.request.settings
         limit = math.inf if settings.time_limit is None else settings.time_limit
         self._deadline = time.monotonic() + 2 * limit + _OVERRUN_SECONDS
-        return solve(
-            game, job.request.player, progress=lambda _: self._stopping, **asdict(settings)
+        search = partial(
+            solve,
+            game,
+            job.request.player,
+            checkpoint=job.checkpoint,
+            checkpoint_interval=job.request.checkpoint_interval,
+            progress=lambda _: self._stopping,
+            **asdict(settings),
         )
+        try:
+            return search()
+        except GameError as error:
+            if job.checkpoint is None or not _is_useless(job.checkpoint, error):
+                raise
+        job.checkpoint.unlink()
+        note = f"{job.shown}: its checkpoint could not be used, so the search started afresh"
+        warnings.warn(GameWarning(note), stacklevel=1)
+        return search()
+
+
+def _is_useless(checkpoint: Path, error: GameError) -> bool:
+    """Not so if the disk is at fault, or a newer efgbnb could resume from it."""
+    about_it = str(error).startswith(f"{printable(str(checkpoint))}: ")
+    return about_it and error.__cause__ is None and not str(error).endswith("upgrade efgbnb")
 
 
 def _load(job: Job) -> tuple[Game, str | None]:

@@ -16,6 +16,7 @@ from efgbnb.cli.arguments import Commands, Exit
 from efgbnb.cli.figures import Figures
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
+from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
 
 if TYPE_CHECKING:
     from efgbnb.batch import BatchEntry
@@ -39,6 +40,13 @@ def register(commands: Commands) -> None:
     add("--workers", type=int, metavar="N", help="games at once (default: as the cores allow)")
     add("--scheduler", metavar="ADDRESS", help="solve them on this Dask cluster")
     add_settings(parser)
+    add(
+        "--checkpoint-interval",
+        type=float,
+        default=CHECKPOINT_INTERVAL,
+        metavar="S",
+        help="seconds between a game's checkpoints (default: %(default)g)",
+    )
     add("-q", "--quiet", action="store_true", help="print no progress")
     add_limits(parser)
     parser.set_defaults(run=run)
@@ -56,6 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.games,
             arguments.output,
             player=arguments.player,
+            checkpoint_interval=arguments.checkpoint_interval,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             limits=limits,

@@ -1,0 +1,103 @@
+"""A real cluster on loopback."""
+
+import os
+from pathlib import Path
+
+import pytest
+from efgbnb.formats.checkpoint_file import read_checkpoint
+
+from efgbnb import read_game, read_result, solve_batch
+from tests.support.batches import ENDLESS, ended, until, write_constant, write_endless
+
+distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
+
+
+def local_cluster(**options):
+    return distributed.LocalCluster(
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        threads_per_worker=1,
+        **options,
+    )
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("scratch")
+    with (
+        local_cluster(n_workers=1, local_directory=str(scratch)) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_the_workers_need_none_of_the_clients_files(client, monkeypatch):
+    games = {"file": write_constant("a.efg", 3), "bad": "bad.efg"}
+    games["object"] = read_game(write_constant("b.efg", 4))
+    Path("bad.efg").write_text("EFG 2 R")
+
+    def read_once(path, real=Path.read_bytes):
+        data = real(path)
+        if path.suffix == ".efg":
+            path.unlink()
+        return data
+
+    monkeypatch.setattr(Path, "read_bytes", read_once)
+    file, bad, other = solve_batch(games, "out", scheduler=client.scheduler.address)
+    assert not Path("a.efg").exists()
+    assert [round(read_result(entry.result_path).lower_bound) for entry in (file, other)] == [3, 4]
+    assert bad.error.startswith("bad.efg: line 1")
+    write_constant("a.efg", 3)
+    assert solve_batch({"file": "a.efg"}, "out", scheduler=client)[0].reused
+    until(lambda: not client.cluster.scheduler.extensions["queues"].queues)
+
+
+def test_a_killed_worker_costs_only_time_and_a_stop_saves_the_search(client, caplog):
+    def latest():
+        return next(map(read_checkpoint, Path().glob("out/*/endless/*.checkpoint")), None)
+
+    def solver():
+        pids = client.run(os.getpid, on_error="ignore").values()
+        return next((c for pid in pids for c in psutil.Process(pid).children()), None)
+
+    def kill_then_stop(entry):
+        if seen:
+            return True
+        before, first = until(latest), until(solver)
+        first.parent().kill()
+        until(lambda: ended(first))
+        until(lambda: "left the cluster" in caplog.text)
+        seconds = latest().history[-1].seconds
+        until(lambda: latest().history[-1].seconds != seconds)
+        seen.extend([before, solver()])
+        return True
+
+    # The missing game is settled at once, so the callback runs beside the other one's search.
+    games, seen = [write_endless("endless.efg"), "missing.efg"], []
+    options = {"scheduler": client, "checkpoint_interval": 0.1, "progress": kill_then_stop}
+    entry, _ = solve_batch(games, "out", **options, **ENDLESS)
+    before, second = seen
+    assert entry.status == "interrupted"
+    assert read_result(entry.result_path).history[0] == before.history[0]
+    assert latest().history[-1].upper_bound == pytest.approx(entry.upper_bound)
+    assert ended(second)
+    assert client.status == "running"
+
+
+def test_a_lost_scheduler_fails_what_is_left(caplog):
+    games = [write_constant("a.efg", 1), "missing.efg"]
+    with (
+        local_cluster(n_workers=0) as cluster,
+        distributed.Client(cluster.scheduler_address, timeout=5, set_as_default=False) as client,
+    ):
+
+        def shut_down(entry):
+            until(lambda: "waiting for a Dask worker" in caplog.text)
+            cluster.close()
+            client.close()
+
+        entry, _ = solve_batch(games, "out", scheduler=client, progress=shut_down)
+    assert entry.status == "failed"
+    assert "the connection to the Dask scheduler was lost" in entry.error
