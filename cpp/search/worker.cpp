@@ -14,6 +14,8 @@ constexpr double kLooseness = 0.003;
 constexpr double kGapLeft = 0.85, kIntervalsLeft = 0.75;
 // Up to this many sequences, one LP is quicker than anything that could come before it.
 constexpr Index kSmallLp = 5000;
+// Sequences that the incumbent plays less often than this wait to be generated.
+constexpr double kPlayed = 0.003;
 
 }  // namespace
 
@@ -64,9 +66,13 @@ std::vector<Node> Worker::expand(const Node& node) {
     return {};
 }
 
-void Worker::open() {
-    open_by_regret(context_, relaxation_);
-    opened_ = true;
+// Stands in for the opening, which may take long and has been paid for already.
+void Worker::start_from_incumbent() {
+    const SequenceForm& form = ledger_.form;
+    const Reals plan = form.own.realization_plan(ledger_.behaviour());
+    const Induction response = minimise(form.opponent, form.gain_by_opponent_sequence(plan, 0));
+    relaxation_.drop_cuts();
+    relaxation_.include(plan, pure_plan(form.opponent, response.choice), kPlayed);
 }
 
 // An ancestor's cuts hold in all of its region, and so in every node below it.
@@ -78,8 +84,7 @@ std::shared_ptr<const WarmStart> Worker::start_of(Ancestor& ancestor) {
         before = start_of(*ancestor.parent);
         relaxation_.load(*before);
     } else {
-        if (!opened_) open();
-        relaxation_.drop_cuts();
+        start_from_incumbent();
     }
     if (Box box = root_; !ancestor.trail || ancestor.trail->apply(box))
         context_.optimise(relaxation_, box, {.cutoff = ledger_.cutoff(), .looseness = kLooseness});
@@ -95,15 +100,16 @@ void Worker::solve_root(const Node& root, Region& region) {
     // After a restart, the relaxation holds the cuts of some smaller region.
     relaxation_.drop_cuts();
     if (form.own_recall == Recall::kPerfect) {
-        if (form.own.sequences() + form.opponent.sequences() > kSmallLp) open();
+        if (form.own.sequences() + form.opponent.sequences() > kSmallLp)
+            open_by_regret(context_, relaxation_);
         relaxation_.include_everything();
         inherit_bound();
         relax(region, 0);
         // Regret matching is not troubled by payoffs of wildly different sizes, as an LP can be.
-        if (!ledger_.closed()) open();
+        if (!ledger_.closed()) open_by_regret(context_, relaxation_);
         return;
     }
-    open();
+    open_by_regret(context_, relaxation_);
     inherit_bound();
     relax(region, kLooseness);
     // Tightening pays at the root, where every later node gains from it, for as long as it bites.

@@ -17,7 +17,7 @@ class Worker {
   private:
     std::vector<Node> expand(const Node& node);
     void solve_root(const Node& root, Region& region);
-    void open();
+    void start_from_incumbent();
     std::shared_ptr<const WarmStart> start_of(Ancestor& ancestor);
     void relax(Region& region, double looseness);
     std::vector<Candidate> conflicts(Region& region);
@@ -34,7 +34,6 @@ class Worker {
     const Index index_;
     Relaxation relaxation_;
     LocalSearch local_search_;
-    bool opened_ = false;
 };
 
 }  // namespace efgbnb
