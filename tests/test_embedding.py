@@ -5,12 +5,14 @@ import subprocess
 import sys
 import threading
 import weakref
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import pytest
 
-from efgbnb import evaluate, solve
+from efgbnb import _core, evaluate, solve
 from efgbnb.generators import leduc, random_game
 from tests.support.samples import EXAMPLES, example
 
@@ -86,11 +88,12 @@ def test_the_library_prints_nothing_and_leaves_the_host_as_it_was(tmp_path):
 
 
 def census():
-    """The objects of efgbnb and HiGHS. The collector sees the core's only through their owners."""
-    tracked = gc.get_objects()
-    objects = {id(item): item for item in (*tracked, *gc.get_referents(*tracked))}
-    modules = (str(type(item).__module__) for item in objects.values())
-    return sum(module.startswith(("efgbnb", "highspy")) for module in modules)
+    """Counts objects of efgbnb and HiGHS. One that the core leaks keeps a reference to its type."""
+    gc.collect()
+    kinds = Counter(map(type, gc.get_objects()))
+    ours = sum(n for kind, n in kinds.items() if str(kind.__module__).startswith("efgbnb"))
+    natives = [kind for kind in (*vars(_core).values(), highspy.Highs) if isinstance(kind, type)]
+    return ours + sum(map(sys.getrefcount, natives))
 
 
 def fail(progress):
@@ -108,12 +111,12 @@ def test_finished_solves_leave_no_thread_and_no_object():
 
     threads = set(threading.enumerate())
     work()
-    gc.collect()
     before = census()
     game = work()
     assert set(threading.enumerate()) <= threads
-    gc.collect()
-    assert (game(), census() <= before) == (None, True)
+    assert (census() <= before, game()) == (True, None)
+    after, kept = census(), (_core.Stop(1), highspy.Highs())
+    assert census() >= after + len(kept)
 
 
 @pytest.mark.parametrize("method", METHODS)

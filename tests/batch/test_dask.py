@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 import pytest
-from efgbnb.formats.checkpoint_file import read_checkpoint
 
 from efgbnb import read_game, read_result, solve_batch
+from efgbnb.formats.checkpoint_file import read_checkpoint
 from tests.support.batches import ENDLESS, ended, until, write_constant, write_endless
 
 distributed = pytest.importorskip("distributed")

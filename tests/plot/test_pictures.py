@@ -75,6 +75,11 @@ def test_the_first_gap_does_not_flatten_the_rest(kuhn):
     assert finals == [0.0555556, -0.0555556]
 
 
+def test_a_wide_gap_that_lasts_stays_in_view(kuhn):
+    samples = [(0, -100, 100), (1, 0, 5), (8, 0, 0.03), (9, 0, 0.02), (10, 0, 0.01)]
+    assert 5 < plot_bounds(with_history(kuhn, *samples)).axes[0].get_ylim()[1] < 10
+
+
 @pytest.mark.parametrize(
     "samples",
     [
@@ -99,6 +104,10 @@ def test_bars_show_the_probabilities_of_the_chosen_sets():
     assert "2 of 3 information sets" in figure.get_suptitle()
     with pytest.raises(GameError, match="no information set 4"):
         plot_strategy(strategy_of(rows), infosets=[4])
+
+
+def test_a_notebook_gets_a_picture(kuhn):
+    assert plot_strategy(kuhn, infosets=[1])._repr_png_().startswith(b"\x89PNG")
 
 
 def test_labels_stay_text():

@@ -16,9 +16,9 @@ from efgbnb.plot._canvas import MUTED, Lettering, picture
 from efgbnb.result import Progress, Result
 
 _UPPER, _LOWER, _GAP = "#d55e00", "#0072b2", "#333333"
-# The first bounds are the extreme payoffs. Gaps this many times the typical one run off the
-# upper panel, which would otherwise show two flat lines; the lower panel has them all.
-_WIDEST_SHOWN = 8
+# The first bounds are the extreme payoffs. Within this first share of the run, gaps this many times
+# the typical one run off the upper panel, which would otherwise show two flat lines.
+_EARLY_SHARE, _WIDEST_SHOWN = 0.15, 8
 # Time is logarithmic if the run lasted this many times longer than its first step.
 _LOGARITHMIC_FROM = 30
 _MOST_MARKERS = 25
@@ -110,7 +110,7 @@ def _draw_bounds(axes: Axes, seconds: Reals, lower: Reals, upper: Reals) -> None
     gaps = upper - lower
     if len(gaps) > 2:
         shown = gaps <= _WIDEST_SHOWN * np.median(gaps[1:-1])
-        shown[-1] = True
+        shown[max(1, np.searchsorted(seconds, _EARLY_SHARE * seconds[-1], "right") - 1) :] = True
         least, most = lower[shown].min(), upper[shown].max()
         if least < most:
             axes.set_ylim(least - 0.15 * (most - least), most + 0.15 * (most - least))
