@@ -88,7 +88,7 @@ void Frontier::restart() {
     push({ledger_.form.highest, nullptr, nullptr});
 }
 
-bool Frontier::over() {
+bool Frontier::can_end() {
     if (ledger_.stop.due() || ledger_.upper() <= ledger_.cutoff()) return true;
     if (options_.partial)
         return !has_work() || taken_ >= quota_ ||
@@ -127,7 +127,6 @@ std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation) {
 
 void Frontier::improve(Index worker, double bound) {
     const std::scoped_lock lock(mutex_);
-    // With no strategy left in it, the node counts as none.
     held_[worker].bound = std::min(held_[worker].bound, bound);
     publish();
 }
@@ -206,10 +205,13 @@ void Frontier::share(Index tasks, const Task& task, Relaxation& relaxation) {
     if (error) std::rethrow_exception(error);
 }
 
+bool Frontier::starts_are_full() const {
+    return double(start_bytes_) > std::min(kWarmStartBytes, options_.memory_limit / 2);
+}
+
 std::shared_ptr<const WarmStart> Frontier::keep(WarmStart start,
                                                 std::shared_ptr<const WarmStart> fallback) {
-    if (fallback && double(start_bytes_) > std::min(kWarmStartBytes, options_.memory_limit / 2))
-        return fallback;
+    if (fallback && starts_are_full()) return fallback;
     const std::int64_t bytes = start.bytes() + 2 * kBlockOverhead;
     return metered(std::move(start), bytes, start_bytes_);
 }

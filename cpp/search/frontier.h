@@ -105,7 +105,10 @@ class Frontier {
     double threshold() const;
     bool has_work() const;
     std::int64_t spare_nodes() const;
-    bool over();
+    bool can_end();
+    // For good, so that all who ask agree: the cutoff can fall by a rounding.
+    bool over() { return ended_ = ended_ || can_end(); }
+    bool starts_are_full() const;
     Loan end_loan(Index id);
     void run_task(Batch& batch, Relaxation& relaxation, std::unique_lock<std::mutex>& lock);
 
@@ -119,7 +122,7 @@ class Frontier {
     std::vector<Node> held_;  // by worker; the bound is minus infinity if it holds none
     std::map<Index, Loan> loans_;
     double discarded_ = -kInfinity;
-    bool provisional_ = false, delegated_ = false;
+    bool provisional_ = false, delegated_ = false, ended_ = false;
     std::atomic<bool> resumed_ = false;
     std::vector<Batch*> batches_;
     std::int64_t pushed_ = 0, taken_ = 0, lent_quota_ = 0;

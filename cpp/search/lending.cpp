@@ -4,6 +4,20 @@
 #include "search/frontier.h"
 
 namespace efgbnb {
+namespace {
+
+// Gives each node the start of the lent node that it comes from, so that its own can be freed.
+void fall_back(std::vector<Node>& nodes, const std::vector<Node>& lent) {
+    std::map<const Trail*, std::shared_ptr<const WarmStart>> start_of_trail;
+    for (const Node& node : lent) start_of_trail[node.trail.get()] = node.start;
+    for (Node& node : nodes) {
+        const Trail* trail = node.trail.get();
+        while (trail && !start_of_trail.contains(trail)) trail = trail->parent.get();
+        if (trail && start_of_trail[trail]) node.start = start_of_trail[trail];
+    }
+}
+
+}  // namespace
 
 void Frontier::delegate(bool delegated) {
     const std::scoped_lock lock(mutex_);
@@ -50,7 +64,8 @@ Frontier::Loan Frontier::end_loan(Index id) {
 
 void Frontier::settle(Index id, Remainder remainder, std::int64_t solved) {
     const std::scoped_lock lock(mutex_);
-    end_loan(id);
+    const Loan loan = end_loan(id);
+    if (starts_are_full()) fall_back(remainder.nodes, loan.nodes);
     discarded_ = std::max(discarded_, remainder.discarded);
     admit(std::move(remainder.nodes));
     ledger_.nodes += solved;
@@ -65,7 +80,7 @@ void Frontier::recall(Index id) {
 void Frontier::borrow(Loan loan, double seconds) {
     const std::scoped_lock lock(mutex_);
     if (!options_.partial || busy_ > 0) throw std::logic_error("the search cannot borrow");
-    quota_ = loan.quota, deadline_ = ledger_.stop.elapsed() + seconds;
+    ended_ = false, quota_ = loan.quota, deadline_ = ledger_.stop.elapsed() + seconds;
     admit(std::move(loan.nodes));
 }
 

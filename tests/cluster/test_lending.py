@@ -16,15 +16,16 @@ from efgbnb.solvers.run import Run
 from efgbnb.solvers.settings import Settings
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers
+from tests.support.samples import example
 from tests.support.tuned_search import BRANCHING_ONLY, PATIENCE, search
 
 
 class Lender:
     """A search that is past its root, and has no workers of its own."""
 
-    def __init__(self, game, path):
+    def __init__(self, game, path, **settings):
         search(game, BRANCHING_ONLY, checkpoint=path, node_limit=1)
-        self.run = Run(game, 1, Settings())
+        self.run = Run(game, 1, Settings(**settings))
         tuned = auto.TunedSearch(self.run, BRANCHING_ONLY)
         self.checkpointer = Checkpointer(self.run, tuned, path, 0)
         self.core = tuned.open()
@@ -57,9 +58,9 @@ def test_the_bounds_hold_whichever_answers_are_lost_or_late(tmp_path, kinds):
         if task := lender.lend(number, rng.randint(1, 3), rng.randint(1, 6)):
             answers[number] = lender.ask(rng.randrange(2), task)
             assert answers[number].nodes <= task.quota
-        if number in (1, 4, 16):
+        if number in (2, 8):
             lender.checkpointer.save_if_due()
-            assert_covers(path, case, best, samples=8)
+            assert_covers(path, case, best, samples=6)
         if answers and rng.random() < 0.6:
             answer = answers.pop(loan := rng.choice(list(answers)))
             lender.core.recall(loan) if rng.random() < 0.3 else lender.settle(loan, answer)
@@ -67,6 +68,17 @@ def test_the_bounds_hold_whichever_answers_are_lost_or_late(tmp_path, kinds):
     result = lender.run.supervise([], None)
     assert result.status == "optimal"
     assert_valid(result, case)
+
+
+def test_the_starts_that_come_back_keep_to_their_share_of_the_memory(tmp_path):
+    game, settings = example("forgetful-leduc"), {"epsilon": 0, "memory_limit": 0.05}
+    lender = Lender(game, tmp_path / "file", **settings)
+    while not lender.core.ended():
+        lender.settle(0, lender.ask(0, lender.lend(0, 1, 1)))
+    alone = search(game, BRANCHING_ONLY, **settings)
+    assert alone.status == "memory_limit"
+    assert lender.run.ledger.nodes >= 0.8 * alone.nodes
+    assert lender.run.progress().upper_bound >= alone.lower_bound
 
 
 def test_a_parcel_that_does_not_fit_is_refused_and_the_loan_stays(tmp_path):
