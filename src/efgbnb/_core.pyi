@@ -1,5 +1,6 @@
 """The compiled core. The headers under cpp/ document each part."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from efgbnb._arrays import Indices, Reals
 from efgbnb.game.game import RecallKind
+from efgbnb.limits import Limits
 from efgbnb.programs.rows import Rows
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.parcel import Parcel
@@ -37,7 +39,7 @@ class Tree:
     def depth(self) -> int: ...
     def constant_sum_violation(self) -> str: ...
 
-def read_efg(text: bytes, /) -> tuple[Tree, list[str]]: ...
+def read_efg(pieces: Iterable[bytes], limits: Limits, /) -> tuple[Tree, list[str]]: ...
 def tree_from_nodes(fields: dict[str, Any], /) -> tuple[Tree, list[str]]: ...
 def sibling_positions(tree: Tree, /) -> Indices: ...
 def first_unexplained_sum(probabilities: Reals, first: ArrayLike, end: ArrayLike, /) -> int: ...
