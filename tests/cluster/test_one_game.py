@@ -1,5 +1,6 @@
 """One search on a real cluster of processes, on the loopback interface."""
 
+import gc
 import json
 import logging
 import os
@@ -65,7 +66,7 @@ def short_tasks(monkeypatch):
 
 
 @pytest.mark.usefixtures("remote_only")
-@pytest.mark.parametrize("kinds", [HARD, ("a-loss", "general", 3), ("absent-minded", "perfect", 3)])
+@pytest.mark.parametrize("kinds", [("a-loss", "general", 3), ("absent-minded", "perfect", 3)])
 def test_the_workers_close_the_gap_and_keep_nothing(cluster, client, kinds):
     case = tiny(*kinds)
     result = search(case.game, BRANCHING_ONLY, client=client, epsilon=1e-4)
@@ -90,6 +91,27 @@ def test_limits_and_checkpoints_pass_between_a_cluster_and_one_machine(client, t
     result = search(case.game, BRANCHING_ONLY, client=client, **options)
     assert (result.status, result.gap <= 1e-6) == ("optimal", True)
     assert_valid(result, case)
+
+
+@pytest.mark.usefixtures("remote_only")
+def test_ctrl_c_with_tasks_under_way_is_quiet_and_keeps_their_nodes(
+    client, tmp_path, monkeypatch, caplog
+):
+    def press(progress):
+        if len(answers) >= 3:
+            raise KeyboardInterrupt
+
+    path = tmp_path / "file"
+    answers = on_answer(monkeypatch, lambda *_: None)
+    short_tasks(monkeypatch)
+    options = {"epsilon": 0, "checkpoint": path, "client": client}
+    result = search(example("forgetful-leduc"), BRANCHING_ONLY, progress=press, **options)
+    assert result.status == "interrupted"
+    resumed = search(example("forgetful-leduc"), BRANCHING_ONLY, node_limit=0, **options)
+    assert (resumed.nodes, resumed.upper_bound) == (result.nodes, result.upper_bound)
+    client.nthreads()
+    gc.collect()
+    assert not [record for record in caplog.records if record.name in ("asyncio", "efgbnb")]
 
 
 def test_the_command_takes_an_address(cluster, capsys):

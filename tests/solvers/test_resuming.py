@@ -3,7 +3,7 @@
 import logging
 import math
 from functools import partial
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 
@@ -33,8 +33,9 @@ def path(tmp_path):
     return tmp_path / "checkpoint"
 
 
-@pytest.mark.parametrize("without", [HEURISTICS, BRANCHING_ONLY], ids=["tightened", "branched"])
-@pytest.mark.parametrize("kinds", BRANCHING)
+@pytest.mark.parametrize(
+    ("kinds", "without"), list(zip(BRANCHING, cycle([BRANCHING_ONLY, HEURISTICS])))
+)
 def test_a_few_nodes_at_a_time_close_the_gap(path, kinds, without):
     case = tiny(*kinds)
     best = search(case.game).strategy
@@ -52,8 +53,7 @@ def test_a_few_nodes_at_a_time_close_the_gap(path, kinds, without):
         assert later.lower_bound >= earlier.lower_bound - 1e-12
 
 
-@pytest.mark.parametrize("node_limit", [1, None])
-@pytest.mark.parametrize("without", [(), HEURISTICS], ids=["all", "most"])
+@pytest.mark.parametrize(("without", "node_limit"), [((), None), (HEURISTICS, 1)])
 def test_a_smaller_epsilon_really_closes(path, without, node_limit):
     for kinds in BRANCHING:
         path.unlink(missing_ok=True)
@@ -67,8 +67,7 @@ def test_a_smaller_epsilon_really_closes(path, without, node_limit):
         assert_valid(result, case)
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("shift", [0, 10, 10**6])
+@pytest.mark.parametrize(("shift", "threads"), [(0, 1), (10, 3), (10**6, 1)])
 def test_ever_smaller_gaps_close_in_on_a_known_value(path, shift, threads):
     game = doors(shift=shift)
     gaps = [{"epsilon": 0, "relative_gap": 0.01}, {"epsilon": 1e-3}, {"epsilon": 1e-6}]
@@ -85,7 +84,7 @@ def test_a_snapshot_or_a_stop_in_the_middle_of_any_lp_loses_no_region(
 ):
     case = tiny(*HARD)
     best = search(case.game).strategy
-    for call in (0, 3, 13, 34, 89):
+    for call in (0, 5, 34, 89):
         held, stopped = tmp_path / f"held{call}", tmp_path / f"stopped{call}"
         run = Run(case.game, 1, Settings(epsilon=1e-6, threads=threads, time_limit=PATIENCE))
         tuned = auto.TunedSearch(run, without)

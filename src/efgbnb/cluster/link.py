@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import queue
 import uuid
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeAlias
@@ -28,7 +28,7 @@ class Link:
         """Gives the number of threads by address."""
 
         async def ask() -> object:
-            return await self._client.nthreads(asynchronous=True)
+            return await _unbroken(self._client.nthreads(asynchronous=True))
 
         return self._start(ask())
 
@@ -37,8 +37,7 @@ class Link:
 
         async def send() -> object:
             sending = self._client.scatter(job, workers=[address], hash=False, asynchronous=True)
-            # Cancelled halfway, this would leave the game there with no future to release it.
-            data = await asyncio.shield(sending)
+            data = await _unbroken(sending)
             self._stations.add(made := self._submit(address, Station, data, number, time_limit))
             try:
                 await self._fetch(self._submit(address, confirm, made))
@@ -87,7 +86,7 @@ class Link:
 
     async def _fetch(self, future: Any) -> object:  # noqa: ANN401
         try:
-            return await self._client.gather(future, asynchronous=True)
+            return await _unbroken(self._client.gather(future, asynchronous=True))
         finally:
             future.release()
 
@@ -101,3 +100,14 @@ class Link:
         self._pending.add(call)
         call.add_done_callback(self._done.put)
         return call
+
+
+async def _unbroken(request: Awaitable[Any]) -> Any:  # noqa: ANN401
+    """If the caller is cancelled, the request runs to its end unheard.
+
+    Dask's own cannot be cancelled cleanly: they print tracebacks, or leave data on the cluster.
+    """
+    task = asyncio.ensure_future(request)
+    task.add_done_callback(lambda done: done.cancelled() or done.exception())
+    await asyncio.wait([task])
+    return task.result()
