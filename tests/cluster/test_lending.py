@@ -9,6 +9,7 @@ import pytest
 
 from efgbnb import GameError
 from efgbnb.cluster import station
+from efgbnb.generators import random_game
 from efgbnb.solvers import auto
 from efgbnb.solvers.checkpointing import Checkpointer
 from efgbnb.solvers.parcel import Parcel
@@ -23,8 +24,8 @@ from tests.support.tuned_search import BRANCHING_ONLY, PATIENCE, search
 class Lender:
     """A search that is past its root, and has no workers of its own."""
 
-    def __init__(self, game, path, **settings):
-        search(game, BRANCHING_ONLY, checkpoint=path, node_limit=1)
+    def __init__(self, game, path, nodes=1, **settings):
+        search(game, BRANCHING_ONLY, checkpoint=path, node_limit=nodes)
         self.run = Run(game, 1, Settings(**settings))
         tuned = auto.TunedSearch(self.run, BRANCHING_ONLY)
         self.checkpointer = Checkpointer(self.run, tuned, path, 0)
@@ -68,6 +69,16 @@ def test_the_bounds_hold_whichever_answers_are_lost_or_late(tmp_path, kinds):
     result = lender.run.supervise([], None)
     assert result.status == "optimal"
     assert_valid(result, case)
+
+
+@pytest.mark.parametrize(("seed", "nodes"), [(3, 4), (25, 4), (29, 2)])
+def test_the_cuts_of_one_loan_do_not_bound_the_resumed_nodes_of_the_next(tmp_path, seed, nodes):
+    game = random_game(2, 6, seed, merge=0.9)
+    lender = Lender(game, tmp_path / "file", nodes)
+    while not lender.core.ended():
+        lender.settle(0, lender.ask(0, lender.lend(0, 1, 1)))
+    assert lender.run.ledger.closed
+    assert lender.run.progress().upper_bound >= search(game).lower_bound
 
 
 def test_the_starts_that_come_back_keep_to_their_share_of_the_memory(tmp_path):

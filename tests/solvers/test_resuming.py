@@ -8,6 +8,7 @@ from itertools import cycle, pairwise
 import pytest
 
 from efgbnb import solve
+from efgbnb.generators import random_game
 from efgbnb.solvers import auto
 from efgbnb.solvers.checkpointing import Checkpointer
 from efgbnb.solvers.run import Run
@@ -65,6 +66,15 @@ def test_a_smaller_epsilon_really_closes(path, without, node_limit):
         result = search(case.game, without, checkpoint=path)
         assert (result.status, result.gap <= 1e-3) == ("optimal", True)
         assert_valid(result, case)
+
+
+@pytest.mark.parametrize("node_limit", [2, 3, 4])
+def test_the_cuts_of_the_last_open_node_do_not_bound_the_new_root(path, node_limit):
+    game = random_game(2, 6, 28, merge=0.9)
+    search(game, BRANCHING_ONLY, checkpoint=path, epsilon=1, node_limit=node_limit)
+    result = search(game, BRANCHING_ONLY, checkpoint=path)
+    assert result.status == "optimal"
+    assert_sound(result, game, search(game).lower_bound)
 
 
 @pytest.mark.parametrize(("shift", "threads"), [(0, 1), (10, 3), (10**6, 1)])
