@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
-from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -17,14 +15,13 @@ from efgbnb.game.behaviour import Behaviour, Probabilities, checked_behaviour
 from efgbnb.game.exact_response import exact_response
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game, require_game
+from efgbnb.game.response import best_response, cause_of_stop
 from efgbnb.game.strategy import Strategy
 from efgbnb.game.transforms import refine
 from efgbnb.result import Result
 from efgbnb.solvers.settings import Settings
 
 EvaluationStatus: TypeAlias = Literal["optimal", "time_limit", "interrupted"]
-
-_POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,11 +82,11 @@ def evaluate(
     behaviour = _behaviour(game, player, strategy)
 
     own = behaviour.doubles()
-    floor, value, plan = _search(form, form.own.realization_plan(own), stop)
+    floor, value, plan = best_response(form, form.own.realization_plan(own), stop)
     actions = _actions_of_plan(form.opponent, plan)
     response = _pure_strategy(game, 3 - player, actions)
     evaluation = Evaluation(
-        status="optimal" if floor >= value else _stopped(stop),
+        status="optimal" if floor >= value else cause_of_stop(stop),
         player=player,
         guarantee=form.payoff_below(max(floor, form.lowest)),
         response=response,
@@ -128,34 +125,6 @@ def _behaviour(game: Game, player: int, strategy: Result | Probabilities) -> Beh
     return checked_behaviour(game, player, strategy)
 
 
-def _search(form: _core.SequenceForm, plan: Reals, stop: _core.Stop) -> tuple[float, float, Reals]:
-    """The core's best response. A search runs on a thread, which leaves this one to take Ctrl-C."""
-    if form.refinement_is_exact:
-        return form.best_response(plan, stop)
-    answer: Future[tuple[float, float, Reals]] = Future()
-
-    def work() -> None:
-        if not answer.set_running_or_notify_cancel():
-            return
-        try:
-            answer.set_result(form.best_response(plan, stop))
-        except BaseException as error:
-            answer.set_exception(error)
-
-    try:
-        threading.Thread(target=work, name="efgbnb").start()
-        while not answer.done():
-            wait([answer], _POLL_SECONDS)
-    except KeyboardInterrupt:
-        stop.request()
-        if answer.cancel():  # the thread had not begun; a stopped search takes only one pass
-            return form.best_response(plan, stop)
-    except BaseException:
-        stop.request()
-        raise
-    return answer.result()
-
-
 def _made_exact(
     evaluation: Evaluation, game: Game, behaviour: Behaviour, guess: list[int], stop: _core.Stop
 ) -> Evaluation:
@@ -163,7 +132,7 @@ def _made_exact(
     try:
         value, actions = exact_response(game._tree, player, behaviour.fractions(), guess, stop)
     except TimeoutError:
-        return replace(evaluation, status=_stopped(stop))
+        return replace(evaluation, status=cause_of_stop(stop))
     except KeyboardInterrupt:
         return replace(evaluation, status="interrupted")
     nearest = float(value)
@@ -174,10 +143,6 @@ def _made_exact(
         response_value=nearest,
         exact_guarantee=value,
     )
-
-
-def _stopped(stop: _core.Stop) -> EvaluationStatus:
-    return "interrupted" if stop.requested else "time_limit"
 
 
 def _actions_of_plan(tree: _core.SequenceTree, plan: Reals) -> list[int]:

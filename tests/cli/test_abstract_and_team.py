@@ -132,7 +132,7 @@ def test_a_report_that_cannot_be_saved_is_printed(run, monkeypatch):
     def fail(*arguments):
         raise GameError("the disk is full")
 
-    monkeypatch.setattr("efgbnb.formats.result_file.write_record", fail)
+    monkeypatch.setattr("efgbnb.formats.json_file.write_json", fail)
     status, output, errors = run(*ABSTRACT, "-o", "out.json")
     assert (status, json.loads(output)["status"]) == (2, "optimal")
     assert "on standard output instead" in errors

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.evaluation import _search, _stopped
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game
+from efgbnb.game.response import best_response, cause_of_stop
 from efgbnb.game.strategy import Strategy
 from efgbnb.result import Status
 from efgbnb.solvers.settings import Settings
@@ -39,7 +39,7 @@ def guarantee_of(game: Game, strategy: Strategy, settings: Settings) -> Guarante
     form = sequence_form(game, strategy.player, settings.refine_opponent)
     stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
     plan = form.own.realization_plan(strategy._behaviour)
-    floor, value, response = _search(form, plan, stop)
+    floor, value, response = best_response(form, plan, stop)
     # Best or not, the response is one that the opponent can play, so its payoff is a ceiling.
     played = np.repeat(response > 0, np.diff(form.first_entry))
     payoffs = form.payoff_of_entry[played] + form.error_of_entry[played]
@@ -47,7 +47,7 @@ def guarantee_of(game: Game, strategy: Strategy, settings: Settings) -> Guarante
     lower, upper = max(floor, form.lowest), min(ceiling, form.highest)
     return Guarantee(
         Interval(form.payoff_below(lower), form.payoff_above(upper)),
-        "optimal" if floor >= value else _stopped(stop),
+        "optimal" if floor >= value else cause_of_stop(stop),
         not form.refinement_is_exact,
     )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import write_text
-from efgbnb.formats.json_file import field, typed
+from efgbnb.formats.json_file import field, too_new, typed
 
 _FORMAT, _VERSION = "efgbnb-batch-record", 1
 
@@ -40,19 +40,16 @@ def read_record(path: Path) -> Record:
     """A damaged record vouches for nothing. Raises GameError for one that may be sound."""
     try:
         data = json.loads(path.read_bytes())
-        ours = field(data, "format", str) == _FORMAT
-        version = field(data, "version", int)
-        if not ours or version <= _VERSION:
+        if field(data, "format", str) != _FORMAT:
+            return Record(None, {})
+        if field(data, "version", int) <= _VERSION:
             origins = dict(map(_origin, field(data, "results", list)))
-            return Record(field(data, "source", str), origins) if ours else Record(None, {})
+            return Record(field(data, "source", str), origins)
     except OSError as error:
         raise GameError(f"{path}: cannot read the file: {error.strerror}") from error
     except (ValueError, RecursionError):
         return Record(None, {})
-    raise GameError(
-        f"{path}: the record has format version {version}, but this efgbnb reads up to "
-        f"{_VERSION}; upgrade efgbnb"
-    )
+    raise GameError(f"{path}: {too_new('record', data['version'], _VERSION)}")
 
 
 def _origin(entry: object) -> tuple[str, Origin]:

@@ -78,11 +78,11 @@ def deliver(
     arguments: argparse.Namespace, data: dict[str, Any], show: Callable[[bool], None]
 ) -> None:
     """Save and print a result. `show` prints it as text, and is told whether it was saved."""
-    from efgbnb.formats.result_file import write_record
+    from efgbnb.formats.json_file import write_json
 
     if arguments.output is not None:
         try:
-            write_record(data, arguments.output)
+            write_json(data, arguments.output)
         except GameError as failure:
             console.show_json(data)
             console.flush()

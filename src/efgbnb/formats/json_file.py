@@ -1,4 +1,4 @@
-"""Reads JSON strictly, with errors that say where it is wrong."""
+"""Writes JSON files, and reads them strictly, with errors that say where one is wrong."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from itertools import accumulate
 from typing import Any, TypeVar
 
 from efgbnb.errors import GameError, GameWarning
+from efgbnb.formats.atomic import write_text
 from efgbnb.formats.encoding import file_error, read_utf8
 from efgbnb.limits import Limits
 
@@ -23,6 +24,12 @@ _NOUNS = {int: "a whole number", float: "a finite number", str: "a string", list
 _DEEPEST = 100
 _STEP_OF_BRACKET = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
 _OTHER_BYTES = bytes(set(range(256)) - {*_STEP_OF_BRACKET, ord('"')})
+_GAME_START = re.compile(rb"\s*EFG ", re.IGNORECASE)
+
+
+def write_json(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    """Compressed if the file's name ends in .gz."""
+    write_text(path, _pieces(data))
 
 
 @contextmanager
@@ -34,7 +41,9 @@ def json_content(
     guesses: list[str] = []
     try:
         text, guesses = read_utf8(path, limits)
-        yield _parse(text.decode())
+        if _GAME_START.match(text):
+            raise GameError("this is a game, not a saved result or strategy")
+        yield parse_json(text.decode())
     except GameError as error:
         raise file_error(name, error, guesses) from error.__cause__
     for guess in guesses:
@@ -69,11 +78,24 @@ def excerpt(value: object) -> str:
     return text if len(text) <= 40 else text[:40] + "..."
 
 
-def _parse(text: str) -> object:
+def check_version(data: object, noun: str, newest: int) -> None:
+    version = field(data, "version", int)
+    if version > newest:
+        raise GameError(too_new(noun, version, newest))
+    if version < 1:
+        raise GameError(f"there is no format version {version}")
+
+
+def too_new(noun: str, version: int, newest: int) -> str:
+    return (
+        f"the {noun} has format version {version}, but this efgbnb reads up to {newest}; "
+        "upgrade efgbnb"
+    )
+
+
+def parse_json(text: str) -> object:
     if not text.strip():
         raise GameError("the file is empty")
-    if text.lstrip()[:4].upper() == "EFG ":
-        raise GameError("this is a game, not a saved result or strategy")
     if _is_too_deep(text.encode()):
         raise GameError(f"the JSON is nested too deeply: more than {_DEEPEST} levels")
     try:
@@ -85,6 +107,18 @@ def _parse(text: str) -> object:
         raise
     except ValueError:
         raise GameError("a number in the JSON is too long") from None
+
+
+def _pieces(data: dict[str, Any]) -> Iterator[str]:
+    """One line for each member, and for each entry of a list."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+    for place, (key, value) in enumerate(data.items()):
+        yield f"{',' if place else '{'}\n  {encode(key)}: "
+        if isinstance(value, list) and value:
+            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        else:
+            yield encode(value)
+    yield "\n}\n"
 
 
 def _is_too_deep(data: bytes) -> bool:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
-from collections.abc import Iterator
 from dataclasses import fields
 from itertools import accumulate
 from typing import Any, NamedTuple, cast, get_args
@@ -13,8 +11,7 @@ from typing import Any, NamedTuple, cast, get_args
 import numpy as np
 
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import write_text
-from efgbnb.formats.json_file import excerpt, field, json_content, typed
+from efgbnb.formats.json_file import check_version, excerpt, field, json_content, typed, write_json
 from efgbnb.game.infosets import Infoset, InfosetTable
 from efgbnb.game.strategy import Strategy
 from efgbnb.result import FORMAT, VERSION, Progress, Result, Status
@@ -41,12 +38,7 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(result, Result):
         raise TypeError(f"expected a Result, not {type(result).__name__}")
-    write_record(result.to_dict(), path)
-
-
-def write_record(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
-    """Save a JSON object, laid out as a result is."""
-    write_text(path, _pieces(data))
+    write_json(result.to_dict(), path)
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -86,33 +78,10 @@ def read_strategy(path: str | os.PathLike[str]) -> SavedStrategy:
         return _entries(_player(data), field(data, "strategy", list))
 
 
-def _pieces(data: dict[str, Any]) -> Iterator[str]:
-    """One line for each member, and for each entry of a list."""
-    encode = json.JSONEncoder(allow_nan=False).encode
-    for place, (key, value) in enumerate(data.items()):
-        yield f"{',' if place else '{'}\n  {encode(key)}: "
-        if isinstance(value, list) and value:
-            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
-        else:
-            yield encode(value)
-    yield "\n}\n"
-
-
 def _check_format(data: object) -> None:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')
     check_version(data, "result", VERSION)
-
-
-def check_version(data: object, noun: str, newest: int) -> None:
-    version = field(data, "version", int)
-    if version > newest:
-        raise GameError(
-            f"the {noun} has format version {version}, but this efgbnb reads up to {newest}; "
-            "upgrade efgbnb"
-        )
-    if version < 1:
-        raise GameError(f"there is no format version {version}")
 
 
 def _player(data: object) -> int:

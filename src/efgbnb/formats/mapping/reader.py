@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.encoding import file_error, read_utf8
-from efgbnb.formats.json_file import _parse
+from efgbnb.formats.json_file import parse_json
 from efgbnb.formats.mapping.entries import bucket_by_number
 from efgbnb.formats.mapping.from_json import json_entries
 from efgbnb.formats.mapping.from_table import table_entries
@@ -45,7 +45,7 @@ def read_mapping(
         if text.lstrip().startswith("EFG 2"):
             raise GameError("this is a game, not a mapping")
         if is_json_name(name) or _JSON_START.match(text):
-            entries = json_entries(_parse(text))
+            entries = json_entries(parse_json(text))
         else:
             entries = table_entries(text, names, doubts)
         buckets = bucket_by_number(entries, names, doubts)

@@ -8,10 +8,10 @@ import os
 from collections.abc import Sequence
 
 from efgbnb.formats.atomic import write_text
+from efgbnb.formats.json_file import write_json
 from efgbnb.formats.mapping.from_json import FORMAT, VERSION
 from efgbnb.formats.mapping.names import inert
 from efgbnb.formats.mapping.reader import is_json_name
-from efgbnb.formats.result_file import write_record
 from efgbnb.game.game import Game
 from efgbnb.game.infosets import Infoset
 
@@ -25,7 +25,7 @@ def write_template(path: str | os.PathLike[str], game: Game, player: int) -> Non
             for number, label, actions in infosets
         ]
         header = {"format": FORMAT, "version": VERSION, "player": player}
-        write_record({**header, "infosets": records}, path)
+        write_json({**header, "infosets": records}, path)
     else:
         tabs = name.lower().removesuffix(".gz").endswith(".tsv")
         text = _table(infosets, player, "\t" if tabs else ",")
