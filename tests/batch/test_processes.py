@@ -62,13 +62,13 @@ def test_bad_games_fail_alone_in_a_batch_on_a_thread():
     games = {name: f"{name}.efg" for name in ("broken", "pipe", "missing", "rounded")}
     games |= {"large": EXAMPLES / "kuhn.efg", "object": read_game(EXAMPLES / "kuhn.efg")}
     with ThreadPoolExecutor() as host:
-        batch = host.submit(solve_batch, games, "out", workers=2, limits=Limits(max_game_size=1e-3))
+        batch = host.submit(solve_batch, games, "out", workers=2, limits=Limits(max_nodes=20))
     broken, pipe, missing, rounded, large, kuhn = batch.result()
     assert [row["status"] for row in summary()] == ["failed"] * 3 + ["optimal", "failed", "optimal"]
     assert broken.error.startswith("broken.efg: line 4")
     assert "not a regular file" in pipe.error
     assert "No such file" in missing.error
-    assert "max_game_size" in large.error
+    assert "max_nodes" in large.error
     assert rounded.warnings[0].startswith("rounded.efg: line 4")
     assert read_result(kuhn.result_path).lower_bound == kuhn.lower_bound <= -1 / 18
     assert solve_batch({"rounded": "rounded.efg"}, "out")[0].warnings == rounded.warnings

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from efgbnb import GameError, read_game, read_result, solve_batch
+from efgbnb import GameError, Limits, read_game, read_result, solve_batch
 from tests.support.batches import summary, write_constant
 
 pytestmark = pytest.mark.usefixtures("pool")
@@ -108,6 +108,21 @@ def test_a_damaged_record_costs_only_time_and_a_newer_one_is_refused(first):
     record.write_text(json.dumps(json.loads(record.read_text()) | {"version": 2}))
     with pytest.raises(GameError, match="upgrade efgbnb"):
         solve_batch("a.efg", "out")
+
+
+def test_a_sound_result_past_the_limit_is_reported_and_stays(pool, first):
+    [entry] = solve_batch("a.efg", "out", limits=Limits(max_data_size=1e-4))
+    assert (entry.status, "raise --max-data-size" in entry.error) == ("failed", True)
+    assert Path("out/a.json").read_bytes() == first
+    assert solve_batch("a.efg", "out")[0].reused
+    assert len(pool.solved) == 1
+
+
+def test_a_game_past_the_limit_is_refused_unread(pool, monkeypatch):
+    monkeypatch.delattr("efgbnb.batch.sources.file_digest")
+    [entry] = solve_batch(write_constant("a.efg", 1), "out", limits=Limits(max_game_size=1e-5))
+    assert entry.error.startswith("a.efg: the file holds more than the limit")
+    assert (entry.status, pool.solved) == ("failed", [])
 
 
 def test_games_with_one_file_name_keep_their_own_results():

@@ -128,6 +128,24 @@ def test_a_limit_or_an_interruption_still_gives_a_report(run, monkeypatch):
     assert (status, rows(output)["status"]) == (130, "interrupted")
 
 
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [
+        ((*ABSTRACT, "--max-nodes", 6), "cards.efg"),
+        ((*ABSTRACT, "--max-data-size", 1e-6), "map.csv"),
+        ((*ABSTRACT, "--original", "value.json", "--max-data-size", 1e-4), "value.json"),
+        ((*ABSTRACT, "--initial", "value.json", "--max-data-size", 1e-4), "value.json"),
+        (("abstract", "cards.efg", "--template", "new.csv", "--max-nodes", 6), "cards.efg"),
+        (("team", "coins.efg", "--players", 1, "--max-players", 2), "coins.efg"),
+    ],
+)
+def test_every_file_is_read_within_the_limits(run, arguments, name):
+    run("solve", "cards.efg", "--player", 2, "-o", "value.json")
+    status, _, errors = run(*arguments)
+    assert (status, errors.startswith(f"efgbnb: error: {name}: ")) == (2, True)
+    assert f"raise {arguments[-2]}" in errors
+
+
 def test_a_report_that_cannot_be_saved_is_printed(run, monkeypatch):
     def fail(*arguments):
         raise GameError("the disk is full")

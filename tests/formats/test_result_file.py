@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from efgbnb import GameError, read_result, solve, write_result
+from efgbnb import GameError, Limits, read_result, solve, write_result
 from tests.support.samples import SAMPLE, read_text
 
 
@@ -23,6 +23,14 @@ def test_a_result_loads_back_whole(result, tmp_path, name):
     loaded = read_result(tmp_path / name)
     assert loaded == result
     assert loaded.to_dict() == result.to_dict()
+
+
+def test_a_result_is_read_within_the_limits_given(result, path):
+    write_result(result, path)
+    size = path.stat().st_size
+    assert read_result(path, limits=Limits(max_data_size=(size + 1) / 1e6)) == result
+    with pytest.raises(GameError, match="raise --max-data-size"):
+        read_result(path, limits=Limits(max_data_size=(size - 1) / 1e6))
 
 
 def test_the_file_is_the_results_dictionary(result, path):

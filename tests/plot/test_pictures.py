@@ -1,4 +1,5 @@
 import io
+import json
 import subprocess
 import sys
 import warnings
@@ -84,6 +85,7 @@ def test_a_wide_gap_that_lasts_stays_in_view(kuhn):
     "samples",
     [
         [(0, 0.0, 0.0)],
+        [(0, -2, 2), (5e-324, 0, 1), (1, 0, 0.5)],
         [(0, -2, 2), (0.01, 1, 1)],
         [(0, -1.7e308, 1.7e308), (1, 0, 5e-324)],
         [(0, -1e-300, 1e-300), (0, 0, 1e-301), (1e6, 0, 1e-302)],
@@ -94,6 +96,11 @@ def test_short_and_extreme_histories_end_in_view(kuhn, samples):
         seconds, value = axes.lines[-1].get_xydata()[-1]
         assert axes.get_xlim()[0] < seconds < axes.get_xlim()[1]
         assert axes.get_ylim()[0] < value < axes.get_ylim()[1]
+
+
+def test_an_impossible_time_is_refused(kuhn):
+    with pytest.raises(GameError, match=r"no solve takes 1\.7e\+308 seconds"):
+        plot_bounds(with_history(kuhn, (0, -1, 1), (1.7e308, 0, 1)))
 
 
 def test_bars_show_the_probabilities_of_the_chosen_sets():
@@ -163,6 +170,8 @@ def test_the_command_draws_without_pyplot(kuhn, tmp_path):
     [
         ("-o out.txt", "must end in .png"),
         ("-o missing/out.png", "folder does not exist"),
+        ("-o out.png --max-data-size 1e-4", "raise --max-data-size"),
+        ("-o out.png --strategy --max-data-size 1e-4", "raise --max-data-size"),
         ("-o out.png --label K", "need --strategy"),
         ("-o out.png --strategy --infosets 3-1", "not a number or a range"),
         ("-o out.png --strategy --infosets 1,70-99999999999", "no information set from 70 to"),
@@ -175,6 +184,17 @@ def test_the_command_refuses_bad_input(kuhn, tmp_path, monkeypatch, capsys, word
     assert main(["plot", "kuhn.json", *words.split()]) == 2
     assert cause in capsys.readouterr().err
     assert list(Path().iterdir()) == [Path("kuhn.json")]
+
+
+def test_the_command_draws_the_strategy_of_a_report(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    abstraction = efgbnb.abstract(example("kuhn"), {"J": 0, "Q": 0})
+    loss = abstraction.exploitability(efgbnb.solve(abstraction.game))
+    Path("report.json").write_text(json.dumps(loss.to_dict()))
+    assert main(["plot", "report.json", "--strategy", "--infosets", "1", "-o", "out.svg"]) == 0
+    assert "1 of 6 information sets" in Path("out.svg").read_text()
+    assert main(["plot", "report.json", "-o", "out.svg"]) == 2
+    assert "this is a report of exploitability" in capsys.readouterr().err
 
 
 def test_without_matplotlib_the_command_says_what_to_install(kuhn, tmp_path, monkeypatch, capsys):

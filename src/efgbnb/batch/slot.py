@@ -23,7 +23,7 @@ _log = logging.getLogger("efgbnb.batch")
 
 
 class Slot:
-    """Once `restore` has run, the game's result file is either absent or answers the request."""
+    """Once `restore` returns, the game's result file is either absent or answers the request."""
 
     def __init__(
         self, folder: Folder, name: str, source: Source, digest: str | None, request: Request
@@ -112,18 +112,29 @@ class Slot:
             origin = self._record.origin_of_result.get(digest)
             if origin is None or origin.game_digest != self._digest:
                 continue
-            with suppress(GameError):
-                if file == self._path or file_digest(file, self.name) == digest:
-                    result = read_result(file)
-                    if _answers(result, self._request) and result.status != "interrupted":
-                        return digest, result
-                    if _answers(result, self._request) and best[1] is None:
-                        best = digest, result
+            result = self._read(file, digest)
+            if result is None or not _answers(result, self._request):
+                continue
+            if result.status != "interrupted":
+                return digest, result
+            if best[1] is None:
+                best = digest, result
         return best
+
+    def _read(self, file: Path, digest: str) -> Result | None:
+        """A result that is in its place is whole, so failing to read it is no reason to move it."""
+        if file == self._path:
+            return read_result(file, limits=self._request.limits)
+        with suppress(GameError):
+            if file_digest(file, self.name) == digest:
+                return read_result(file, limits=self._request.limits)
+        return None
 
     def _fault(self, digest: str) -> str:
         if digest not in self._record.origin_of_result:
             return "the result file has been damaged or edited"
+        if self._digest is None:
+            return "the earlier result is for a game that cannot be read now"
         if self._record.origin_of_result[digest].game_digest != self._digest:
             return "the earlier result is for another version of the game"
         return "the earlier result is for other settings"

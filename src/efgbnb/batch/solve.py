@@ -73,7 +73,7 @@ def solve_batch(
         output: The folder for `NAME.json` and `summary.csv`. It is made if it is missing.
         workers: How many games to solve at once. By default, as many as the cores allow.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to solve them on.
-        limits: On what a game file may hold.
+        limits: On what a game file, or an earlier result, may hold.
         progress: Called on this thread with each entry as it is settled. Returning True stops the
             batch as Ctrl-C does.
 
@@ -128,7 +128,7 @@ def _plan(
     errors: dict[int, str] = {}
     for index, source in enumerate(sources):
         try:
-            digests.append(source.digest())
+            digests.append(source.digest(request.limits))
         except GameError as error:
             digests.append(None)
             errors[index] = str(error)

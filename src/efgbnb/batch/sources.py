@@ -8,6 +8,7 @@ import pickle
 import re
 import stat
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -15,7 +16,9 @@ from typing import TypeAlias
 from efgbnb._text import printable
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
+from efgbnb.formats.encoding import utf8_pieces
 from efgbnb.game.game import Game
+from efgbnb.limits import Limits
 
 Games: TypeAlias = FilePath | Iterable[FilePath] | Mapping[str, FilePath | Game]
 
@@ -35,10 +38,11 @@ class Source:
     error: str | None = None
     """Why there is no game here, if that is known already."""
 
-    def digest(self) -> str:
+    def digest(self, limits: Limits) -> str:
         if self.error is not None:
             raise GameError(self.error)
         if isinstance(self.game, Path):
+            _check_size(self.game, self.shown, limits)
             return file_digest(self.game, self.shown)
         digest = hashlib.sha256()
         pickler = pickle.Pickler(_Hashing(digest), protocol=5)
@@ -64,6 +68,16 @@ def file_digest(path: Path, shown: str) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise GameError(f"{shown}: cannot read the file: {error.strerror}") from error
+
+
+def _check_size(path: Path, shown: str, limits: Limits) -> None:
+    """A file past the limit is not to be hashed, let alone held in memory to be sent to Dask."""
+    if os.path.isfile(path):
+        try:
+            with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
+                next(pieces, None)
+        except GameError as error:
+            raise GameError(f"{shown}: {error}") from error
 
 
 def find_sources(games: Games) -> list[Source]:

@@ -13,6 +13,7 @@ from efgbnb.cli import console, derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
 from efgbnb.cli.figures import Figures
 from efgbnb.cli.limits import limits_of
+from efgbnb.cli.saved import load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
 
@@ -74,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
     with sigterm_as_interrupt():
         abstraction = _read_abstraction(arguments)
         original = _read_original(arguments, abstraction, settings)
-        initial = _read_initial(arguments.initial, abstraction)
+        initial = _read_initial(arguments, abstraction)
         derived.save_game(arguments, abstraction.game)
         if arguments.no_solve:
             return Exit.OK
@@ -128,25 +129,19 @@ def _read_original(
     from efgbnb.abstraction.exploitability import vouched_original
     from efgbnb.formats.result_file import read_result
 
-    original = read_result(arguments.original)
+    original = read_result(arguments.original, limits=limits_of(arguments))
     try:
         return vouched_original(abstraction.original, abstraction.player, original, settings)
     except GameError as error:
         raise GameError(f"{arguments.original}: {error}") from None
 
 
-def _read_initial(path: str | None, abstraction: Abstraction) -> Strategy | None:
-    if path is None:
+def _read_initial(arguments: argparse.Namespace, abstraction: Abstraction) -> Strategy | None:
+    if (path := arguments.initial) is None:
         return None
-    from efgbnb.formats.result_file import read_strategy
-    from efgbnb.game.behaviour import check_labels
-
-    saved, player = read_strategy(path), abstraction.player
+    _, saved = load_strategy(path, abstraction.original, abstraction.player, limits_of(arguments))
     try:
-        if saved.player not in (None, player):
-            raise GameError(f"the strategy is player {saved.player}'s, not player {player}'s")
-        check_labels(abstraction.original, player, saved.infosets)
-        return abstraction.project(saved.probabilities)
+        return abstraction.project(saved)
     except GameError as error:
         raise GameError(f"{path}: {error}") from None
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from efgbnb.cli.arguments import Commands, Exit, check_output
 from efgbnb.errors import GameError
+from efgbnb.limits import Limits
 
 if TYPE_CHECKING:
     from efgbnb.game.strategy import Strategy
@@ -26,12 +27,19 @@ def register(commands: Commands) -> None:
     summary = "draw a saved result's bounds over time, or its strategy"
     parser = commands.add_parser("plot", help=summary, description=f"{summary.capitalize()}.")
     add = parser.add_argument
-    add("result", metavar="RESULT", help="a file saved by solve or batch")
+    add("result", metavar="RESULT", help="a saved result or, for --strategy, a report")
     add("-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
     add("--strategy", action="store_true", help="draw the strategy instead of the bounds")
     add("--infosets", type=_ranges, metavar="LIST", help="only these sets, such as 1-20,35")
     add("--label", metavar="TEXT", help="only the sets whose label contains TEXT")
     add("--title", metavar="TEXT", help="a line above the picture")
+    add(
+        "--max-data-size",
+        type=float,
+        default=Limits.max_data_size,
+        metavar="MB",
+        help="limit on the size of RESULT, decompressed (default: %(default)s)",
+    )
     parser.set_defaults(run=run)
 
 
@@ -44,9 +52,9 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.output, arguments.result)
 
     from efgbnb.formats.atomic import replacing
-    from efgbnb.formats.result_file import read_result
+    from efgbnb.formats.result_file import read_result, read_solved_strategy
 
-    result = read_result(arguments.result)
+    limits = Limits(max_data_size=arguments.max_data_size)
     try:
         from efgbnb import plot
     except ImportError as error:
@@ -54,9 +62,11 @@ def run(arguments: argparse.Namespace) -> int:
     from matplotlib import rc_context
 
     if arguments.strategy:
-        chosen = _chosen(result.strategy, arguments.infosets, arguments.label)
-        figure = plot.plot_strategy(result, infosets=chosen, title=arguments.title)
+        strategy = read_solved_strategy(arguments.result, limits=limits)
+        chosen = _chosen(strategy, arguments.infosets, arguments.label)
+        figure = plot.plot_strategy(strategy, infosets=chosen, title=arguments.title)
     else:
+        result = read_result(arguments.result, limits=limits)
         figure = plot.plot_bounds(result, title=arguments.title)
     image = io.BytesIO()
     with rc_context({"svg.hashsalt": "efgbnb"}):

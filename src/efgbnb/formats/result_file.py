@@ -14,6 +14,7 @@ from efgbnb.errors import GameError
 from efgbnb.formats.json_file import check_version, excerpt, field, json_content, typed, write_json
 from efgbnb.game.infosets import Infoset, InfosetTable
 from efgbnb.game.strategy import Strategy
+from efgbnb.limits import Limits
 from efgbnb.result import FORMAT, VERSION, Progress, Result, Status
 from efgbnb.solvers.settings import Settings
 
@@ -41,12 +42,15 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     write_json(result.to_dict(), path)
 
 
-def read_result(path: str | os.PathLike[str]) -> Result:
+def read_result(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Result:
     """Load what `write_result` or `efgbnb solve` saved.
 
-    Raises GameError for a file that is damaged, is not a result, or is in a newer format.
+    Raises GameError for a file that is damaged, is not a result, is in a newer format, or is
+    larger than `limits.max_data_size`.
     """
-    with json_content(path, stacklevel=2) as data:
+    with json_content(path, stacklevel=2, limits=limits) as data:
+        if _is_report(data):
+            raise GameError("this is a report of exploitability, not the result of a solve")
         _check_format(data)
         status = field(data, "status", str)
         if status not in get_args(Status):
@@ -66,16 +70,29 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         )
 
 
-def read_strategy(path: str | os.PathLike[str]) -> SavedStrategy:
+def read_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> SavedStrategy:
     """The strategy in a result, in a report of exploitability, or in a bare list of entries."""
-    with json_content(path, stacklevel=2) as data:
-        if isinstance(data, list):
-            return _entries(None, data)
-        if isinstance(data, dict) and data.get("format") == EXPLOITABILITY_FORMAT:
-            check_version(data, "report", EXPLOITABILITY_VERSION)
-        else:
-            _check_format(data)
-        return _entries(_player(data), field(data, "strategy", list))
+    with json_content(path, stacklevel=2, limits=limits) as data:
+        return _entries(None, data) if isinstance(data, list) else _result_entries(data)
+
+
+def read_solved_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Strategy:
+    """The strategy in a result or a report, which says enough to stand without its game."""
+    with json_content(path, stacklevel=2, limits=limits) as data:
+        saved = _result_entries(data)
+        return _strategy(_player(data), saved)
+
+
+def _result_entries(data: object) -> SavedStrategy:
+    if _is_report(data):
+        check_version(data, "report", EXPLOITABILITY_VERSION)
+    else:
+        _check_format(data)
+    return _entries(_player(data), field(data, "strategy", list))
+
+
+def _is_report(data: object) -> bool:
+    return isinstance(data, dict) and data.get("format") == EXPLOITABILITY_FORMAT
 
 
 def _check_format(data: object) -> None:

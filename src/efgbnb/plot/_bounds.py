@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from efgbnb._arrays import Reals
 from efgbnb.cli.figures import Figures
+from efgbnb.errors import GameError
 from efgbnb.plot._canvas import MUTED, Lettering, picture
 from efgbnb.result import Progress, Result
 
@@ -35,7 +36,9 @@ def plot_bounds(result: Result, *, title: str | None = None) -> Figure:
         raise TypeError(f"expected a Result, not {type(result).__name__}; see efgbnb.read_result")
     samples = _samples(result)
     exponent = _unit_exponent(samples)
-    seconds = np.array([sample.seconds for sample in samples])
+    if samples[-1].seconds > 10.0**_PLAIN_EXPONENT:
+        raise GameError(f"the result is damaged: no solve takes {samples[-1].seconds:g} seconds")
+    seconds = np.array([round(sample.seconds, _PLAIN_EXPONENT) for sample in samples])
     lower = np.array([_in_units(sample.lower_bound, exponent) for sample in samples])
     upper = np.array([_in_units(sample.upper_bound, exponent) for sample in samples])
     tolerance = max(result.settings.epsilon, result.settings.relative_gap * abs(result.lower_bound))
