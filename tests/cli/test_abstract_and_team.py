@@ -1,15 +1,18 @@
 """The commands abstract and team, run in this process."""
 
 import json
+import pkgutil
+import signal
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from efgbnb import GameError, read_game, read_result, solve
+from efgbnb import GameError, read_game, read_result, solve, write_game, write_result
 from efgbnb.cli import main
 from tests.support.samples import EXAMPLES
+from tests.test_evaluation import max_cut
 
 KUHN = EXAMPLES / "kuhn.efg"
 
@@ -116,16 +119,86 @@ def test_a_coarser_abstractions_report_starts_a_finer_one(run):
     )
 
 
-def test_a_limit_or_an_interruption_still_gives_a_report(run, monkeypatch):
+def test_a_limit_still_gives_a_report(run):
     Path("map.csv").write_text("J,low\nQ,low\n")
     status, output, _ = run("abstract", KUHN, "map.csv", "--time-limit", 0, "--json")
     value = json.loads(output)["value"]
     assert (status, value["lower"] <= -1 / 18 <= value["upper"]) == (3, True)
-    monkeypatch.setattr(
-        "efgbnb.solvers.solve.solve", lambda *a, **k: replace(solve(*a, **k), status="interrupted")
-    )
-    status, output, _ = run("abstract", KUHN, "map.csv")
-    assert (status, rows(output)["status"]) == (130, "interrupted")
+
+
+@pytest.fixture
+def signal_at(monkeypatch):
+    """Has this process get a signal at one call of a function, which is named with its module."""
+
+    def arrange(number, target, call=1):
+        def signalled(*arguments, real=pkgutil.resolve_name(target)):  # noqa: B008
+            calls.append(signal.raise_signal(number) if len(calls) + 1 == call else None)
+            return real(*arguments)
+
+        calls = []
+        monkeypatch.setattr(target, signalled)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield arrange
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    ("target", "call", "ending"),
+    [
+        ("efgbnb.solvers.run.sequence_form", 1, (130, "interrupted")),
+        ("efgbnb.solvers.run.sequence_form", 2, (130, "interrupted")),
+        ("efgbnb.abstraction.guarantee.sequence_form", 1, (0, "optimal")),
+        ("efgbnb.formats.json_file.write_text", 1, (0, "optimal")),
+    ],
+)
+def test_a_signal_at_any_step_gives_a_valid_report(run, signal_at, number, target, call, ending):
+    Path("map.csv").write_text("J,low\nQ,low\n")
+    signal_at(number, target, call)
+    status = run("abstract", KUHN, "map.csv", "-o", "out.json")[0]
+    report = json.loads(Path("out.json").read_text())
+    assert (status, report["status"]) == ending
+    assert report["value"]["lower"] <= -1 / 18 <= report["value"]["upper"]
+    exact = Fraction(rows(run("evaluate", KUHN, "out.json", "--exact")[1])["exact guarantee"])
+    assert report["achieved"]["lower"] <= Fraction(-1, 18) - exact <= report["achieved"]["upper"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    ("target", "status"),
+    [("efgbnb.solvers.run.sequence_form", 130), ("efgbnb.formats.json_file.write_text", 0)],
+)
+def test_a_signal_at_any_step_gives_a_teams_result(run, signal_at, number, target, status):
+    signal_at(number, target)
+    assert run("team", "coins.efg", "--players", 1, 3, "-o", "out.json")[0] == status
+    result = read_result("out.json")
+    assert result.lower_bound <= 0.5 <= result.upper_bound
+
+
+def test_a_signal_stops_the_search_for_a_response(run, signal_at):
+    write_game(max_cut(9, 40), "cut.efg", lossless=True)
+    Path("map.json").write_text("{}")
+    signal_at(signal.SIGTERM, "efgbnb.abstraction.guarantee.sequence_form")
+    status, output, _ = run("abstract", "cut.efg", "map.json", "--json")
+    report = json.loads(output)
+    assert (status, report["original_game"]["status"]) == (130, "optimal")
+    assert report["guarantee"]["lower"] <= report["guarantee"]["upper"]
+
+
+def test_a_signal_during_the_check_of_a_saved_solve_ends_the_command(run, signal_at):
+    write_game(max_cut(150, 1500), "cut.efg", lossless=True)
+    Path("map.json").write_text("{}")
+    run("solve", "cut.efg", "--time-limit", 0, "-o", "value.json")
+    signal_at(signal.SIGTERM, "efgbnb.game.response.wait")
+    flags = ("--original", "value.json", "--time-limit", 20)
+    status, output, errors = run("abstract", "cut.efg", "map.json", *flags)
+    assert (status, output, errors.splitlines()[-1]) == (130, "", "efgbnb: interrupted")
+
+
+def test_a_saved_solve_that_was_interrupted_counts_as_a_limit(run):
+    write_result(replace(solve(read_game("cards.efg"), 2), status="interrupted"), "value.json")
+    assert run(*ABSTRACT, "--original", "value.json")[0] == 3
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from efgbnb._signals import sigterm_as_interrupt
+from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
 from efgbnb.cli import console, derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
 from efgbnb.cli.figures import Figures
@@ -72,14 +72,16 @@ def run(arguments: argparse.Namespace) -> int:
     inputs = [arguments.game, arguments.mapping, arguments.original, arguments.initial]
     derived.check_outputs(arguments, inputs)
 
+    # Until the first solve begins, there is no report to save.
     with sigterm_as_interrupt():
         abstraction = _read_abstraction(arguments)
         original = _read_original(arguments, abstraction, settings)
         initial = _read_initial(arguments, abstraction)
         derived.save_game(arguments, abstraction.game)
-        if arguments.no_solve:
-            return Exit.OK
+    if arguments.no_solve:
+        return Exit.OK
 
+    with signals_stop_solves() as termination:
         from efgbnb.abstraction.exploitability import settings_for_original
 
         figures = report.figures_for(abstraction.game, settings.epsilon)
@@ -90,6 +92,9 @@ def run(arguments: argparse.Namespace) -> int:
         loss = abstraction.exploitability(result, original)
         show = partial(_show, abstraction, result, loss, figures)
         derived.deliver(arguments, _facts(result, loss), show)
+    # A saved solve that was once interrupted is only a limit now: another run would end the same.
+    if loss.status == "interrupted" and not termination.requested:
+        return Exit.LIMIT
     return exit_status(loss.status)
 
 

@@ -93,3 +93,4 @@ def deliver(
         console.show_json(data)
     else:
         show(arguments.output is not None)
+    console.flush()  # while the caller still holds signals off

@@ -6,7 +6,7 @@ import argparse
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from efgbnb._signals import sigterm_as_interrupt
+from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
 from efgbnb.cli import derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, exit_status, load_game
 from efgbnb.cli.figures import Figures
@@ -50,12 +50,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     from efgbnb.game.team import merge_team
 
+    # Until the solve begins, there is no result to save.
     with sigterm_as_interrupt():
         team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
         derived.save_game(arguments, team.game)
-        if arguments.no_solve:
-            return Exit.OK
+    if arguments.no_solve:
+        return Exit.OK
 
+    with signals_stop_solves():
         figures = report.figures_for(team.game, settings.epsilon)
         result = derived.solve_showing_progress(arguments, 1, figures, "team", team.game, settings)
         derived.deliver(arguments, _facts(team, result), partial(_show, team, result, figures))
