@@ -97,11 +97,11 @@ def test_a_template_is_filled_in_and_never_overwritten(run):
 
 def test_a_saved_solve_of_the_original_is_checked_before_any_work(run):
     run("solve", "cards.efg", "--player", 2, "-o", "value.json")
-    status, output, errors = run(*ABSTRACT[:-1], "--original", "value.json")
+    status, output, errors = run(*ABSTRACT[:-1], "--original-result", "value.json")
     assert (status, errors.count("taken on trust"), errors.count("lower bound  ")) == (0, 1, 1)
     assert rows(output)["least possible"].startswith("0.49")
     Path("cards.efg").write_text(CARDS.replace("3", "4"))
-    status, _, errors = run(*ABSTRACT[:-1], "--original", "value.json")
+    status, _, errors = run(*ABSTRACT[:-1], "--original-result", "value.json")
     assert (status, errors.count("\n")) == (2, 1)
     assert "value.json: the result is not for the original game" in errors
 
@@ -191,14 +191,14 @@ def test_a_signal_during_the_check_of_a_saved_solve_ends_the_command(run, signal
     Path("map.json").write_text("{}")
     run("solve", "cut.efg", "--time-limit", 0, "-o", "value.json")
     signal_at(signal.SIGTERM, "efgbnb.game.response.wait")
-    flags = ("--original", "value.json", "--time-limit", 20)
+    flags = ("--original-result", "value.json", "--time-limit", 20)
     status, output, errors = run("abstract", "cut.efg", "map.json", *flags)
     assert (status, output, errors.splitlines()[-1]) == (130, "", "efgbnb: interrupted")
 
 
 def test_a_saved_solve_that_was_interrupted_counts_as_a_limit(run):
     write_result(replace(solve(read_game("cards.efg"), 2), status="interrupted"), "value.json")
-    assert run(*ABSTRACT, "--original", "value.json")[0] == 3
+    assert run(*ABSTRACT, "--original-result", "value.json")[0] == 3
 
 
 @pytest.mark.parametrize(
@@ -206,7 +206,7 @@ def test_a_saved_solve_that_was_interrupted_counts_as_a_limit(run):
     [
         ((*ABSTRACT, "--max-nodes", 6), "cards.efg"),
         ((*ABSTRACT, "--max-data-size", 1e-6), "map.csv"),
-        ((*ABSTRACT, "--original", "value.json", "--max-data-size", 1e-4), "value.json"),
+        ((*ABSTRACT, "--original-result", "value.json", "--max-data-size", 1e-4), "value.json"),
         ((*ABSTRACT, "--initial", "value.json", "--max-data-size", 1e-4), "value.json"),
         (("abstract", "cards.efg", "--template", "new.csv", "--max-nodes", 6), "cards.efg"),
         (("team", "coins.efg", "--players", 1, "--max-players", 2), "coins.efg"),

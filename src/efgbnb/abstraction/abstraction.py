@@ -112,23 +112,24 @@ class Abstraction:
         return Strategy(self._player, table, np.minimum(mean, 1))
 
     def exploitability(
-        self, strategy: Result | Probabilities, original: Result | None = None
+        self, strategy: Result | Probabilities, *, original_result: Result | None = None
     ) -> Exploitability:
         """How far a strategy of `game` falls short of the player's value in the original game.
 
         Args:
             strategy: A Result of solving `game`, or any strategy of it. Only a Result can prove
                 that some of the loss is the abstraction's own.
-            original: A Result of solving the original game, which any number of abstractions can
-                share. Without it that game is solved here, with the tolerances and limits of
-                `strategy` if that is a Result.
+            original_result: A Result of solving the original game, which any number of
+                abstractions can share. Without it that game is solved here, with the tolerances
+                and limits of `strategy` if that is a Result.
 
         Raises:
             GameError: A result is for another game or player, or only one of the two was solved
                 with `refine_opponent`.
         """
         solved = strategy if isinstance(strategy, Result) else None
-        return exploitability_of(self._original, self.lift(strategy), self._game, solved, original)
+        lifted = self.lift(strategy)
+        return exploitability_of(self._original, lifted, self._game, solved, original_result)
 
     def __repr__(self) -> str:
         before, after = (len(game._table(self._player)) for game in (self._original, self._game))

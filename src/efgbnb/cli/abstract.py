@@ -43,7 +43,7 @@ def register(commands: Commands) -> None:
     )
     add("--template", metavar="FILE", help="instead, write a MAPPING to fill in (.csv or .json)")
     add("--by-position", action="store_true", help="pair merged actions whatever their labels")
-    add("--original", metavar="RESULT", help="a saved solve of GAME, to use in place of a new one")
+    add("--original-result", metavar="FILE", help="a saved solve of GAME, in place of a new one")
     add("--initial", metavar="FILE", help="start from a saved strategy of GAME, or a saved report")
     add_settings(parser)
     derived.add_outputs(parser, "the abstract game")
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.mapping is None:
         raise GameError("a MAPPING is needed; --template FILE writes one to fill in")
     settings = settings_of(arguments)
-    inputs = [arguments.game, arguments.mapping, arguments.original, arguments.initial]
+    inputs = [arguments.game, arguments.mapping, arguments.original_result, arguments.initial]
     derived.check_outputs(arguments, inputs)
 
     # Until the first solve begins, there is no report to save.
@@ -89,7 +89,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = solve("abstract game", abstraction.game, settings, initial)
         if original is None:
             original = solve("original game", abstraction.original, settings_for_original(result))
-        loss = abstraction.exploitability(result, original)
+        loss = abstraction.exploitability(result, original_result=original)
         show = partial(_show, abstraction, result, loss, figures)
         derived.deliver(arguments, _facts(result, loss), show)
     # A saved solve that was once interrupted is only a limit now: another run would end the same.
@@ -100,7 +100,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _write_template(arguments: argparse.Namespace) -> int:
     path = arguments.template
-    others = ("mapping", "original", "initial", "write_game", "output", "json")
+    others = ("mapping", "original_result", "initial", "write_game", "output", "json")
     if any(getattr(arguments, other) for other in others):
         raise GameError("--template only writes a file; it takes no MAPPING and no other files")
     check_output(path, arguments.game)
@@ -129,16 +129,16 @@ def _read_original(
     arguments: argparse.Namespace, abstraction: Abstraction, settings: Settings
 ) -> Result | None:
     """A result that does not fit is refused now, and not after a long solve."""
-    if arguments.original is None:
+    if arguments.original_result is None:
         return None
     from efgbnb.abstraction.exploitability import vouched_original
     from efgbnb.formats.result_file import read_result
 
-    original = read_result(arguments.original, limits=limits_of(arguments))
+    original = read_result(arguments.original_result, limits=limits_of(arguments))
     try:
         return vouched_original(abstraction.original, abstraction.player, original, settings)
     except GameError as error:
-        raise GameError(f"{arguments.original}: {error}") from None
+        raise GameError(f"{arguments.original_result}: {error}") from None
 
 
 def _read_initial(arguments: argparse.Namespace, abstraction: Abstraction) -> Strategy | None:
@@ -159,7 +159,7 @@ def _facts(result: Result, loss: Exploitability) -> dict[str, Any]:
 
     data = loss.to_dict()
     strategy = data.pop("strategy")
-    solves = {"abstract_game": summary(result), "original_game": summary(loss.original)}
+    solves = {"abstract_game": summary(result), "original_game": summary(loss.original_result)}
     return {**data, **solves, "strategy": strategy}
 
 
@@ -170,7 +170,7 @@ def _show(
         report.show_strategy("strategy in the abstract game", result.strategy)
     report.show_row("status", loss.status)
     report.show_row("player", report.player_name(abstraction.game, loss.player))
-    for name, solved in (("original game", loss.original), ("abstract game", result)):
+    for name, solved in (("original game", loss.original_result), ("abstract game", result)):
         work = f"{solved.status} after {solved.nodes:,} node(s) and {solved.seconds:.2f} s"
         report.show_row(name, f"{len(solved.strategy):,} information set(s), {work}")
     for name, (lower, upper) in (
