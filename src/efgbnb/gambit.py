@@ -14,6 +14,7 @@ from efgbnb.formats import adapters, gambit_tree
 from efgbnb.formats.gambit_tree import GambitGame
 from efgbnb.game.game import Game
 from efgbnb.game.strategy import Strategy
+from efgbnb.limits import Limits
 from efgbnb.result import Result
 
 __all__ = ["export_profile", "import_game", "import_profile"]
@@ -24,7 +25,7 @@ _Profile: TypeAlias = Any
 def import_game(
     game: GambitGame | str | os.PathLike[str],
     *,
-    max_nodes: int = adapters.DEFAULT_MAX_NODES,
+    max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> Game:
     """The game, with its labels and its exact payoffs and probabilities.
@@ -44,7 +45,7 @@ def export_profile(
     game: GambitGame | str | os.PathLike[str],
     *strategies: Result | Strategy,
     rational: bool = False,
-    max_nodes: int = adapters.DEFAULT_MAX_NODES,
+    max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> _Profile:
     """A MixedBehaviorProfile that plays these strategies of `import_game(game)`.
@@ -76,7 +77,7 @@ def import_profile(
     profile: _Profile,
     player: int = 1,
     *,
-    max_nodes: int = adapters.DEFAULT_MAX_NODES,
+    max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> Strategy:
     """One player's part of a MixedBehaviorProfile, as a strategy of `import_game(profile.game)`.

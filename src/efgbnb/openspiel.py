@@ -12,6 +12,7 @@ from efgbnb.formats.openspiel_policy import Policy
 from efgbnb.formats.openspiel_tree import SpielTree
 from efgbnb.game.game import Game
 from efgbnb.game.strategy import Strategy
+from efgbnb.limits import Limits
 from efgbnb.result import Result
 
 __all__ = ["export_policy", "import_game", "import_policy"]
@@ -20,7 +21,7 @@ __all__ = ["export_policy", "import_game", "import_policy"]
 def import_game(
     game: SpielGame | str,
     *,
-    max_nodes: int = adapters.DEFAULT_MAX_NODES,
+    max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> Game:
     """The game, with an information set for each information state string, which is its label.
@@ -42,7 +43,7 @@ def import_game(
 def export_policy(
     game: SpielGame | str,
     *strategies: Result | Strategy,
-    max_nodes: int = adapters.DEFAULT_MAX_NODES,
+    max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> Policy:
     """A TabularPolicy that plays these strategies of `import_game(game)`.
@@ -64,7 +65,7 @@ def import_policy(
     policy: Policy,
     player: int = 1,
     *,
-    max_nodes: int = adapters.DEFAULT_MAX_NODES,
+    max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> Strategy:
     """One player's part of a policy, as a strategy of `import_game(game)`.

@@ -249,7 +249,7 @@ def test_a_strategy_that_does_not_fit_is_not_exported():
         ("leduc_pokre", "did you mean leduc_poker"),
         ("kuhn_poker(cards=4)", "Unknown parameter 'cards'"),
         ("kuhn_poker(players=-)", r"kuhn_poker\(players=-\): OpenSpiel failed"),
-        ("hex", "an estimated 40,000,000 or more nodes, but max_nodes is 10,000,000"),
+        ("hex", "an estimated 400,000,000 or more nodes, but max_nodes is 100,000,000"),
         (pyspiel.hunl_game_string("fcpa"), "an estimated"),
     ],
 )

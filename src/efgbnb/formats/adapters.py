@@ -7,16 +7,12 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from efgbnb import _checks
 from efgbnb.errors import GameError
 from efgbnb.game.behaviour import Behaviour, check_same_game, checked_behaviour
 from efgbnb.game.game import Game
 from efgbnb.game.strategy import Strategy
+from efgbnb.limits import Limits
 from efgbnb.result import Result
-
-# Another library's tree is walked in Python, which takes about a minute for this many.
-DEFAULT_MAX_NODES = 10_000_000
-_MOST_NODES = 2**31 - 2
 
 
 def require(module: str, extra: str) -> Any:  # noqa: ANN401
@@ -30,8 +26,8 @@ def require(module: str, extra: str) -> Any:  # noqa: ANN401
         ) from error
 
 
-def checked_cap(max_nodes: object) -> int:
-    return _checks.whole_number("max_nodes", max_nodes, 1, _MOST_NODES)
+def checked_cap(max_nodes: int) -> int:
+    return Limits(max_nodes=max_nodes).max_nodes
 
 
 def too_large(size: str, max_nodes: int) -> GameError:
