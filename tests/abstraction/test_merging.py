@@ -196,3 +196,11 @@ def test_an_abstraction_pickles_and_takes_a_player_who_never_moves():
     abstraction = pickle.loads(pickle.dumps(abstract(cards(ACTIONS), {}, 2)))
     assert abstraction.lift({}) == abstraction.project({}) == abstraction.merged_into == {}
     assert abstraction.exploitability(solve(abstraction.game, 2)).achieved.upper < 1e-3
+
+
+def test_a_loop_over_merged_into_does_not_rebuild_it(monkeypatch):
+    abstraction = abstract(kuhn(), {"J": 0, "Q": 0})
+    first = dict(abstraction.merged_into)
+    assert pickle.loads(pickle.dumps(abstraction)).merged_into == first
+    monkeypatch.delattr(type(abstraction.game), "_table")
+    assert abstraction.merged_into == first

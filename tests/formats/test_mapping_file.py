@@ -6,7 +6,9 @@ import json
 
 import pytest
 
-from efgbnb import GameBuilder, GameError, GameWarning
+from efgbnb import GameBuilder, GameError, GameWarning, Infoset
+from efgbnb.formats.mapping.entries import Entry, bucket_by_number
+from efgbnb.formats.mapping.names import SetNames
 from efgbnb.formats.mapping.reader import read_mapping
 from efgbnb.formats.mapping.template import write_template
 from efgbnb.generators import kuhn
@@ -185,3 +187,21 @@ def test_a_template_reads_back_once_filled_in_whatever_the_labels(name, tmp_path
         assert not [cell for row in rows for cell in row if cell.startswith(("=", "-", "\x1b"))]
         path.write_text("\n".join([lines[0], *(line + "all" for line in lines[1:])]), "utf-8")
     assert read_mapping(path, game, 1) == dict.fromkeys(range(1, len(labels) + 1), "all")
+
+
+def test_two_spellings_of_a_number_are_one_bucket_with_a_warning(read):
+    with pytest.warns(GameWarning, match="line 2: the buckets '1' and '1,0' were read as one"):
+        assert read("J;1\nQ;1,0\n") == {1: "1", 3: "1"}
+
+
+def test_sets_that_share_a_label_are_not_searched_for_every_row():
+    class Counted(Infoset):
+        def __eq__(self, other):
+            comparisons.append(other)
+            return super().__eq__(other)
+
+    comparisons, numbers = [], range(1, 201)
+    names = SetNames([Counted(number, "same", ("a",)) for number in numbers], 1)
+    entries = [Entry("", number=str(number), label="same", bucket="x") for number in numbers]
+    assert bucket_by_number(entries, names, []) == dict.fromkeys(numbers, "x")
+    assert len(comparisons) <= len(numbers)

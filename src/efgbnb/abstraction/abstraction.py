@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -84,9 +85,7 @@ class Abstraction:
     @property
     def merged_into(self) -> Mapping[int, int]:
         """For the number of each of the player's original sets, its number in `game`."""
-        old, new = (game._table(self._player).numbers for game in (self._original, self._game))
-        pairs = zip(old, self._group_of_infoset.tolist(), strict=True)
-        return MappingProxyType({number: new[group] for number, group in pairs})
+        return MappingProxyType(self._new_number_of_old)
 
     def lift(self, strategy: Result | Probabilities) -> Strategy:
         """The strategy of the original game that plays just as this one of `game` does."""
@@ -134,6 +133,12 @@ class Abstraction:
     def __repr__(self) -> str:
         before, after = (len(game._table(self._player)) for game in (self._original, self._game))
         return f"<Abstraction of player {self._player}: {before} information set(s) into {after}>"
+
+    @cached_property
+    def _new_number_of_old(self) -> dict[int, int]:
+        old, new = (game._table(self._player).numbers for game in (self._original, self._game))
+        pairs = zip(old, self._group_of_infoset.tolist(), strict=True)
+        return {number: new[group] for number, group in pairs}
 
     def _shares(self, reach: Reals) -> Reals:
         """Each set's part of its group's reach; equal parts in a group that is never reached."""

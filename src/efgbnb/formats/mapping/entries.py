@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from efgbnb.abstraction.buckets import some_numbers
 from efgbnb.errors import GameError
-from efgbnb.formats.mapping.names import SetNames, tidy, whole_numbers
+from efgbnb.formats.mapping.names import SetNames, spellings, tidy, whole_numbers
 from efgbnb.game.infosets import Infoset
 
 # What R, pandas, databases and people write for no value. As a bucket it would merge all of them.
@@ -86,6 +86,7 @@ def bucket_by_number(
         )
     buckets = {number: bucket for number, (bucket, _) in first.items() if bucket}
     _note_lookalikes(list(dict.fromkeys(buckets.values())), doubts)
+    _note_respelled([entry for entry, _ in found], doubts)
     return buckets
 
 
@@ -148,7 +149,7 @@ def _check_labels(
 ) -> None:
     """A spreadsheet may turn a label into a date, but not into the label of another set."""
     given = [(entry, infoset) for entry, infoset in found if entry.number and entry.label]
-    wrong = [pair for pair in given if pair[1] not in names.labelled(pair[0].label)]
+    wrong = [(entry, infoset) for entry, infoset in given if entry.label not in spellings(infoset)]
     worst = [pair for pair in wrong if names.labelled(pair[0].label)]
     if not wrong:
         return
@@ -183,6 +184,19 @@ def _note_lookalikes(buckets: Sequence[str], doubts: list[str]) -> None:
             doubts.append(
                 f"the buckets {other!r} and {bucket!r} were kept apart; if they are one, spell "
                 "them alike"
+            )
+            return
+
+
+def _note_respelled(entries: Sequence[Entry], doubts: list[str]) -> None:
+    """`1` and `1.0` are one number, but may have been meant as a bucket and a part of one."""
+    first: dict[str, str] = {}
+    for entry in entries:
+        bucket = _bucket(entry)
+        if bucket and (other := first.setdefault(bucket, entry.bucket)) != entry.bucket:
+            doubts.append(
+                f"{entry.where}: the buckets {other!r} and {entry.bucket!r} were read as one "
+                "number; if they are two, give one another name"
             )
             return
 

@@ -42,6 +42,11 @@ def whole_numbers(text: str) -> set[int]:
     return numbers
 
 
+def spellings(infoset: Infoset) -> set[str]:
+    """The tidy cells that are the set's label."""
+    return {tidy(infoset.label), tidy(inert(infoset.label))} - {""}
+
+
 class SetNames:
     """Finds all of a player's sets that a tidy cell may name."""
 
@@ -50,7 +55,7 @@ class SetNames:
         self._by_number = {infoset.number: infoset for infoset in infosets}
         self._by_label: dict[str, list[Infoset]] = {}
         for infoset in infosets:
-            for spelling in {tidy(infoset.label), tidy(inert(infoset.label))} - {""}:
+            for spelling in spellings(infoset):
                 self._by_label.setdefault(spelling, []).append(infoset)
 
     def numbered(self, text: str) -> list[Infoset]:
