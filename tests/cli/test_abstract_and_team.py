@@ -271,3 +271,11 @@ def test_team_saves_a_result_for_the_game_that_it_writes(run):
     status, output, errors = run("evaluate", "team.efg", "out.json")
     assert (status, errors) == (0, "")
     assert float(rows(output)["guarantee"]) == pytest.approx(0.5, abs=1e-3)
+
+
+def test_the_result_of_a_team_of_one_fits_the_game_that_is_written(run):
+    run("team", "cards.efg", "--players", 2, "--write-game", "team.efg", "-o", "out.json")
+    status, output, _ = run("evaluate", "team.efg", "out.json", "--exact")
+    assert (status, rows(output)["exact guarantee"]) == (0, "2")
+    [member] = json.loads(Path("out.json").read_text())["members"]
+    assert [entry["infoset"] for entry in member["strategy"]] == [4, 7]

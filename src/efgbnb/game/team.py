@@ -43,7 +43,8 @@ def merge_team(game: Game, players: Iterable[int]) -> Team:
             pairs = zip(owners[owned].tolist(), tree.lookup(labels[owned]), strict=True)
             named = (f"{names[p - 1]}: {label}" if label else names[p - 1] for p, label in pairs)
             labels[owned] = added_texts(fields, named)
-            numbers[owned] = np.argsort(np.lexsort((numbers[owned], owners[owned]))) + 1
+        # Without gaps, so that a strategy also fits the file that `write_game` makes of the game.
+        numbers[owned] = np.argsort(np.lexsort((numbers[owned], owners[owned]))) + 1
         owners[owned] = side
 
     payoffs, texts = summed_payoffs(game, members, negated_too=bool(others))
