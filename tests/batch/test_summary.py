@@ -23,6 +23,16 @@ def test_names_stay_text_in_a_spreadsheet():
     assert [(row["name"], row["error"]) for row in written] == [(c, c) for c in cells.values()]
 
 
+def test_paths_stay_text_and_can_still_be_opened():
+    paths = [Path(name) for name in ("8x10.efg", "=1+1", "-a", "TRUE", "'a", "a.efg", "/1")]
+    written = rows(
+        [BatchEntry(name="g", game_path=p, result_path=p, status="optimal") for p in paths]
+    )
+    assert [Path(row["game"]) for row in written] == paths
+    expected = ["./8x10.efg", "./=1+1", "./-a", "./TRUE", "./'a", "a.efg", "./1"]
+    assert [row["result"] for row in written] == expected
+
+
 def test_bounds_are_rounded_outward_to_what_a_spreadsheet_keeps():
     rng = random.Random(0)
     scales = [10.0 ** rng.choice([-300, -7, 0, 3, 16, 300]) for _ in range(200)]

@@ -55,14 +55,20 @@ def _row(entry: BatchEntry) -> list[object]:
         bounds = _DOWN.normalize(lower), _UP.normalize(upper), _UP.subtract(upper, lower)
         numbers = [*map(_number, bounds), entry.nodes, f"{entry.seconds:.3f}"]
     result = entry.result_path and entry.result_path.name
-    texts = (entry.game_path, result, entry.error, " | ".join(entry.warnings))
     reused = "yes" if entry.reused else "no"
-    cells = [_text(str(text or "")) for text in texts]
+    cells = [_path(str(path or "")) for path in (entry.game_path, result)]
+    cells += [_text(entry.error or ""), _text(" | ".join(entry.warnings))]
     return [_text(entry.name), entry.status, *numbers, reused, *cells, _VERSION]
 
 
 def _number(value: Decimal) -> str:
     return format(value, "f" if -7 < value.adjusted() < 15 else "e") if value else "0"
+
+
+def _path(path: str) -> str:
+    """With an apostrophe before it, a program that reads the table could not open the file."""
+    needs_guard = _text(path).startswith("'") and not Path(path).anchor
+    return _text(f"./{path}" if needs_guard else path)
 
 
 def _text(text: str) -> str:
