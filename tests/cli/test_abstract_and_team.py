@@ -11,8 +11,7 @@ import pytest
 
 from efgbnb import GameError, read_game, read_result, solve, write_game, write_result
 from efgbnb.cli import main
-from tests.support.samples import EXAMPLES
-from tests.test_evaluation import max_cut
+from tests.support.samples import EXAMPLES, max_cut
 
 KUHN = EXAMPLES / "kuhn.efg"
 

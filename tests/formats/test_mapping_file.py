@@ -74,9 +74,15 @@ def test_every_form_gives_the_same_buckets(read, content):
     assert read(content) == LOW
 
 
-@pytest.mark.parametrize("content", ["1,7\n3,7.0\n", "1;7,00\n3;7\n", '{"1": 7.0, "3": "7"}'])
+@pytest.mark.parametrize("content", ["1,7.0\n3,7.0\n", "1;7,00\n3;7,00\n", '{"1": 7.0, "3": "7"}'])
 def test_a_whole_number_is_one_bucket_however_it_is_written(read, content):
     assert read(content) == {1: "7", 3: "7"}
+
+
+@pytest.mark.parametrize("content", ["1,7\n3,7.0\n", "1;7,00\n3;7\n", '1,7\n3,"7,0"\n'])
+def test_two_spellings_of_a_number_are_one_bucket_with_a_warning(read, content):
+    with pytest.warns(GameWarning, match="line 2: the buckets .* were read as one number"):
+        assert read(content) == {1: "7", 3: "7"}
 
 
 @pytest.mark.parametrize(
@@ -187,11 +193,6 @@ def test_a_template_reads_back_once_filled_in_whatever_the_labels(name, tmp_path
         assert not [cell for row in rows for cell in row if cell.startswith(("=", "-", "\x1b"))]
         path.write_text("\n".join([lines[0], *(line + "all" for line in lines[1:])]), "utf-8")
     assert read_mapping(path, game, 1) == dict.fromkeys(range(1, len(labels) + 1), "all")
-
-
-def test_two_spellings_of_a_number_are_one_bucket_with_a_warning(read):
-    with pytest.warns(GameWarning, match="line 2: the buckets '1' and '1,0' were read as one"):
-        assert read("J;1\nQ;1,0\n") == {1: "1", 3: "1"}
 
 
 def test_sets_that_share_a_label_are_not_searched_for_every_row():
