@@ -1,6 +1,7 @@
 """Real worker processes, and what can happen to them."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pytest
 
 from efgbnb import Limits, read_game, read_result, solve_batch
 from efgbnb.batch import process
+from efgbnb.formats.checkpoint_file import read_checkpoint
 from tests.support.batches import ENDLESS, ended, summary, until, write_constant, write_endless
 from tests.support.samples import EXAMPLES, SAMPLE
 
@@ -74,16 +76,7 @@ def test_bad_games_fail_alone_in_a_batch_on_a_thread():
     assert solve_batch({"rounded": "rounded.efg"}, "out")[0].warnings == rounded.warnings
 
 
-def test_a_dead_worker_costs_a_retry_and_a_deadly_game_only_itself(faults, caplog):
-    games = [write_constant(f"{name}.efg", 1) for name in ("deadly", "unlucky", "greedy")]
-    deadly, *others = solve_batch(games, "out", workers=2)
-    assert [entry.status for entry in others] == ["optimal"] * 2
-    assert deadly.status == "failed"
-    assert "3 workers were lost on it; the last was killed (SIGKILL)" in deadly.error
-    assert "greedy: its worker ran out of memory" in caplog.text
-
-
-def test_a_frozen_worker_is_replaced(faults, monkeypatch, caplog):
+def test_a_lost_worker_costs_a_retry_and_a_deadly_game_only_itself(faults, monkeypatch, caplog):
     def lose_patience_once_frozen(self, job, orders, real=process.WorkerProcess.run):
         def poll():
             frozen = psutil.Process(self._process.pid).status() == psutil.STATUS_STOPPED
@@ -93,8 +86,13 @@ def test_a_frozen_worker_is_replaced(faults, monkeypatch, caplog):
         return real(self, job, orders, poll)
 
     monkeypatch.setattr(process.WorkerProcess, "run", lose_patience_once_frozen)
-    assert solve_batch(write_constant("frozen.efg", 1), "out")[0].status == "optimal"
-    assert "stopped responding" in caplog.text
+    games = [write_constant(f"{name}.efg", 1) for name in ("deadly", "unlucky", "greedy", "frozen")]
+    deadly, *others = solve_batch(games, "out", workers=1)
+    assert [entry.status for entry in others] == ["optimal"] * 3
+    assert deadly.status == "failed"
+    assert "3 workers were lost on it; the last was killed (SIGKILL)" in deadly.error
+    assert "greedy: its worker ran out of memory" in caplog.text
+    assert "frozen: its worker stopped responding" in caplog.text
 
 
 def test_an_error_in_the_callback_is_raised_once_the_workers_are_gone():
@@ -131,24 +129,27 @@ def searching(*words):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_to_every_process_saves_the_work_and_a_rerun_resumes_it(number):
+def test_a_signal_to_every_process_saves_the_work(number):
     with searching(*COMMAND.split()) as (batch, worker):
         os.killpg(batch.pid, number)
         output, errors = batch.communicate()
     assert (batch.returncode, ended(worker), "Traceback" in errors) == (130, True, False)
     assert "1 interrupted, 1 pending" in output
+    [checkpoint] = Path().glob("out/*/endless/*.checkpoint")
     saved = read_result("out/endless.json")
-    [entry] = solve_batch("endless.efg", "out", time_limit=0, **ENDLESS)
-    assert read_result(entry.result_path).history[0] == saved.history[0]
-    assert entry.upper_bound <= saved.upper_bound + 1e-12
+    assert read_checkpoint(checkpoint).history[-1].upper_bound == pytest.approx(saved.upper_bound)
 
 
-def test_sigterm_still_ends_a_script_but_not_before_the_work_is_saved():
+def test_sigterm_ends_a_script_once_the_work_is_saved_and_a_rerun_resumes_it():
     with searching("-c", SCRIPT) as (batch, worker):
         batch.terminate()
         assert batch.communicate() == ("", "")
     assert (batch.returncode, ended(worker)) == (-signal.SIGTERM, True)
-    assert summary()[0]["status"] == read_result("out/endless.json").status == "interrupted"
+    saved = read_result("out/endless.json")
+    assert summary()[0]["status"] == saved.status == "interrupted"
+    [entry] = solve_batch("endless.efg", "out", time_limit=0, **ENDLESS)
+    assert read_result(entry.result_path).history[0] == saved.history[0]
+    assert entry.upper_bound <= saved.upper_bound + 1e-12
 
 
 def test_a_killed_batch_leaves_no_worker_and_a_damaged_checkpoint_costs_only_time():
@@ -156,12 +157,14 @@ def test_a_killed_batch_leaves_no_worker_and_a_damaged_checkpoint_costs_only_tim
         batch.kill()
     until(lambda: ended(worker))
     [checkpoint] = Path().glob("out/*/endless/*.checkpoint")
+    newer = checkpoint.read_bytes().replace(b"checkpoint 1", b"checkpoint 9", 1)
+    twins = checkpoint.parent.with_name("twin") / checkpoint.name
+    twins.parent.mkdir()
+    twins.write_bytes(newer)
     checkpoint.write_bytes(checkpoint.read_bytes()[:-1])
-    [entry] = solve_batch("endless.efg", "out", time_limit=0, **ENDLESS)
+    games = ["endless.efg", shutil.copy("endless.efg", "twin.efg")]
+    entry, twin = solve_batch(games, "out", workers=1, time_limit=0, **ENDLESS)
     assert entry.status == "time_limit"
     assert "started afresh" in entry.warnings[0]
-
-    newer = checkpoint.read_bytes().replace(b"checkpoint 1", b"checkpoint 9", 1)
-    checkpoint.write_bytes(newer)
-    assert "upgrade efgbnb" in solve_batch("endless.efg", "out", node_limit=0, **ENDLESS)[0].error
-    assert checkpoint.read_bytes() == newer
+    assert "upgrade efgbnb" in twin.error
+    assert twins.read_bytes() == newer

@@ -1,6 +1,4 @@
-import io
 import json
-import subprocess
 import sys
 import warnings
 from dataclasses import replace
@@ -48,7 +46,7 @@ def strategy_of(rows):
 def drawn(figure):
     """A missing glyph, a collapsed layout and an empty scale all come as warnings."""
     with warnings.catch_warnings(action="error"):
-        figure.savefig(io.BytesIO(), format="rgba", dpi=40)
+        figure.draw_without_rendering()
     return figure
 
 
@@ -150,16 +148,18 @@ def test_actions_whose_labels_never_recur_are_coloured_by_position():
     assert list(areas) == [*(f"action {n}" for n in range(1, 10)), "others"]
 
 
-def test_the_command_draws_without_pyplot(kuhn, tmp_path):
-    efgbnb.write_result(kuhn, tmp_path / "kuhn.json")
-    program = """if True:
-        import sys
-        from efgbnb.cli import main
-        for name in ("a.svg", "b.svg"):
-            assert main(["plot", "kuhn.json", "--strategy", "--infosets", "1-2", "-o", name]) == 0
-        assert main(["plot", "kuhn.json", "-o", "bounds.PNG"]) == 0
-        assert "matplotlib.pyplot" not in sys.modules"""
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
+def test_the_command_draws_without_pyplot(kuhn, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    # Imported anew, and with no pyplot to be had.
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    monkeypatch.delattr("matplotlib.pyplot", raising=False)
+    monkeypatch.delattr(efgbnb, "plot")
+    for name in [name for name in sys.modules if name.startswith("efgbnb.plot")]:
+        monkeypatch.delitem(sys.modules, name)
+    efgbnb.write_result(kuhn, "kuhn.json")
+    for name in ("a.svg", "b.svg"):
+        assert main(["plot", "kuhn.json", "--strategy", "--infosets", "1-2", "-o", name]) == 0
+    assert main(["plot", "kuhn.json", "-o", "bounds.PNG"]) == 0
     assert "2 of 6 information sets" in (tmp_path / "a.svg").read_text()
     assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()
     assert (tmp_path / "bounds.PNG").read_bytes().startswith(b"\x89PNG")

@@ -1,11 +1,18 @@
 """Many games, solved unattended: one result file each, and a summary."""
 
-import logging
+from typing import TYPE_CHECKING
 
 from efgbnb.batch.entry import BatchEntry
-from efgbnb.batch.solve import solve_batch
 
 __all__ = ["BatchEntry", "solve_batch"]
 
-# Without a handler, Python would print warnings to standard error.
-logging.getLogger(__name__).addHandler(logging.NullHandler())
+if TYPE_CHECKING:
+    from efgbnb.batch.solve import solve_batch
+else:
+    # Every worker process imports this package, and has no use for the rest of the batch.
+    def __getattr__(name: str) -> object:
+        if name != "solve_batch":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from efgbnb.batch.solve import solve_batch
+
+        return solve_batch

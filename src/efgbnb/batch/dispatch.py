@@ -18,6 +18,8 @@ from efgbnb.batch.slot import Slot
 from efgbnb.errors import GameError
 
 _log = logging.getLogger("efgbnb.batch")
+# Without a handler, Python would print warnings to standard error.
+_log.addHandler(logging.NullHandler())
 
 _ATTEMPTS = 3
 _POLL_SECONDS, _SUMMARY_SECONDS = 0.05, 2.0
