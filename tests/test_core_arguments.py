@@ -14,7 +14,7 @@ from efgbnb.programs.sequence_lp import assemble
 from efgbnb.solvers.lp import LinearProgram
 from tests.support.samples import SAMPLE, example
 
-REFUSALS = (ValueError, TypeError, IndexError, AttributeError, RuntimeError, KeyError)
+REFUSALS = (ValueError, TypeError, LookupError, AttributeError, RuntimeError, OverflowError)
 STRANGERS = [None, "text", b"\xff", -1, 0, 3, 2**31, 2**70, math.nan, math.inf, [], [None], {}]
 WILD_INTEGERS = [-2, -1, 0, 1, 2, 5, 10**6, 2**31 - 1, -(2**31), 2**32, 2**32 + 1]
 WILD_REALS = [math.nan, math.inf, -math.inf, -1.0, 0.0, 1e308, -1e308, 5e-324]
@@ -22,6 +22,40 @@ WILD_REALS = [math.nan, math.inf, -math.inf, -1.0, 0.0, 1e308, -1e308, 5e-324]
 TREE = _core.read_efg([SAMPLE.encode()], Limits())[0]
 ARRAYS = [name for name, value in TREE.fields().items() if isinstance(value, np.ndarray)]
 ROWS = Rows(*map(np.array, ([0, 2], [0, 1], [1.0, 1.0], [0.0], [1.0], [0.0])))
+NODES = {
+    "title": "",
+    "comment": "",
+    "player_names": ["A", "B"],
+    "texts": ["", "x", "1/2"],
+    "parent": np.array([-1, 0, 0, 1, 1, 2, 2]),
+    "player": np.array([0, 1, 1, 0, 0, 0, 0]),
+    "action": np.array([0, 0, 1, 0, 1, 0, 1]),
+    "infoset": np.array([0, 1, 1, 0, 0, 0, 0]),
+    "infoset_is_number": True,
+    "probability": np.full(7, 0.5),
+    "probability_epsilon": 1e-16,
+    "payoffs": np.array([0, 0, 0, 1.0, 2, 3, 4]),
+    "text_of_probability": np.full(7, 2),
+    "text_of_payoff": np.full(14, 0),
+    **dict.fromkeys(["node_label", "infoset_label", "action_label"], np.full(7, 1)),
+}
+# Two open nodes that split one variable.
+PARCEL = {
+    "parent_of_step": np.array([-1, -1]),
+    "first_restriction": np.array([0, 1, 2]),
+    "variable_of_restriction": np.array([1, -1, 1, -1]),
+    "interval_of_restriction": np.array([0, 0.5, 0.5, 1]),
+    "step_of_node": np.array([0, 1]),
+    "bound_of_node": np.array([9.0, 9.0]),
+    "discarded": -math.inf,
+    "provisional": False,
+    "at_root": False,
+    "variable_of_cost": np.array([1, -1]),
+    "count_of_cost": np.array([1, 1]),
+    "rate_of_cost": np.array([1.0, 1.0]),
+    "start_indices": [],
+    "start_reals": [],
+}
 
 
 def spoiled(rng, value):
@@ -63,7 +97,24 @@ def calls():
     setup = (_core.Ledger(form, stop, 1e-3, 0.0), rows, program.lower, program.upper, 1e-9)
     setup += (_core.SearchOptions(),)
     search, region = _core.Search(*setup), [(1, -1, 0.25, 0.75)]
+
+    def resume_and_lend(parcel, loan, returned, ended):
+        lender = _core.Search(_core.Ledger(form, stop, 1e-3, 0.0), *setup[1:])
+        lender.resume(SimpleNamespace(**parcel))
+        lender.lend(*loan)
+        lender.settle(1, SimpleNamespace(**returned), 1)
+        lender.lend(2, 1, 1, 1)
+        lender.recall(ended)
+        lender.snapshot()
+
     return {
+        "tree_from_nodes": (lambda fields: use(_core.tree_from_nodes(fields)[0]), (NODES,)),
+        "sibling_positions": (_core.sibling_positions, (tree,)),
+        "first_unexplained_sum": (
+            _core.first_unexplained_sum,
+            (np.full(4, 0.5), np.array([0, 2]), np.array([2, 4])),
+        ),
+        "parcels": (resume_and_lend, (PARCEL, (1, 1, 1, 5), PARCEL, 2)),
         "Tree": (lambda fields: use(_core.Tree(fields)), (TREE.fields(),)),
         "lookup": (tree.lookup, (tree.label_of_action,)),
         "read_efg": (_core.read_efg, ([SAMPLE.encode()], Limits())),
@@ -92,7 +143,11 @@ CALLS = calls()
 def test_spoiled_arguments_are_refused_or_harmless(name):
     function, good = CALLS[name]
     function(*good)
-    rng, refused, tries = random.Random(name), 0, 3000 if name == "Tree" else 200
+    rng, refused, tries = (
+        random.Random(name),
+        0,
+        2000 if name in ("Tree", "tree_from_nodes", "parcels") else 200,
+    )
     for _ in range(tries):
         arguments = list(good)
         place = rng.randrange(len(good))

@@ -22,7 +22,7 @@ void for_each_array(Visit visit) {
     visit("text_of_payoff", &Tree::text_of_payoff);
 }
 
-py::object field(const py::dict& fields, const char* name) {
+py::object required_field(const py::dict& fields, const char* name) {
     if (!fields.contains(name)) throw InputError(name + std::string(" is missing"));
     return fields[name];
 }
@@ -42,20 +42,20 @@ std::vector<std::string> to_texts(const py::handle& texts, const char* name) {
     return result;
 }
 
-Tree from_fields(const py::dict& fields) {
+Tree tree_of_fields(const py::dict& fields) {
     Tree tree;
-    tree.title = to_text(field(fields, "title"), "title");
-    tree.comment = to_text(field(fields, "comment"), "comment");
-    tree.player_names = to_texts(field(fields, "player_names"), "player_names");
-    tree.texts = to_texts(field(fields, "texts"), "texts");
+    tree.title = to_text(required_field(fields, "title"), "title");
+    tree.comment = to_text(required_field(fields, "comment"), "comment");
+    tree.player_names = to_texts(required_field(fields, "player_names"), "player_names");
+    tree.texts = to_texts(required_field(fields, "texts"), "texts");
     for_each_array([&]<class T>(const char* name, std::vector<T> Tree::* member) {
-        tree.*member = checked_vector<T>(field(fields, name), name);
+        tree.*member = checked_vector<T>(required_field(fields, name), name);
     });
     without_gil([&] { tree.validate(); });
     return tree;
 }
 
-py::dict to_fields(const py::object& tree) {
+py::dict fields_of_tree(const py::object& tree) {
     py::dict fields;
     for (const char* name : {"title", "comment", "player_names", "texts"})
         fields[name] = tree.attr(name);
@@ -99,13 +99,13 @@ std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source
 
 void bind_game(py::module_& module) {
     py::class_<Tree> tree(module, "Tree");
-    tree.def(py::init(&from_fields))
+    tree.def(py::init(&tree_of_fields))
         // Not py::pickle, which ends the process under pickle's protocols 0 and 1.
         .def("__reduce__",
              [](const py::object& self) {
-                 return py::make_tuple(py::type::of(self), py::make_tuple(to_fields(self)));
+                 return py::make_tuple(py::type::of(self), py::make_tuple(fields_of_tree(self)));
              })
-        .def("fields", &to_fields)
+        .def("fields", &fields_of_tree)
         .def_readonly("title", &Tree::title)
         .def_readonly("comment", &Tree::comment)
         .def_readonly("player_names", &Tree::player_names)
