@@ -77,12 +77,9 @@ class Reader {
 
     void read_node() {
         line_ = tokens_.line();
-        const std::string_view word = tokens_.word("a node (c, p or t)");
-        const int kind = word.size() == 1 ? word[0] | 0x20 : 0;
-        if (kind != 'c' && kind != 'p' && kind != 't')
-            fail("expected a node (c, p or t) but found " + excerpt(word));
         line_of_node_.push_back(line_);
-        label_of_node_.push_back(texts_.add_label(tokens_.quoted("the node's name in quotes")));
+        const auto [kind, label] = read_kind_and_label();
+        label_of_node_.push_back(label);
         const Index infoset = kind == 't' ? kNone : read_infoset(kind == 'c' ? kChance : player());
         if (infoset != kNone) {
             check_room(tree_.width(infoset));
@@ -90,6 +87,17 @@ class Reader {
         }
         infoset_of_node_.push_back(infoset);
         outcome_of_node_.push_back(read_outcome());
+    }
+
+    std::pair<int, Index> read_kind_and_label() {
+        // Nearly every node of a large file starts in one of these two ways.
+        if (tokens_.take_if(R"(t "")")) return {'t', 0};
+        if (tokens_.take_if(R"(p "")")) return {'p', 0};
+        const std::string_view word = tokens_.word("a node (c, p or t)");
+        const int kind = word.size() == 1 ? word[0] | 0x20 : 0;
+        if (kind != 'c' && kind != 'p' && kind != 't')
+            fail("expected a node (c, p or t) but found " + excerpt(word));
+        return {kind, texts_.add_label(tokens_.quoted("the node's name in quotes"))};
     }
 
     // Every action promises a node, so a game is refused well before all its nodes are read.

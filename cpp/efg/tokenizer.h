@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -39,10 +40,12 @@ class Tokenizer {
     // The text from `start` to the end of the last token taken, if `take_if` could take it.
     std::string_view since(const Place& start) const;
 
-    // Takes `text`, a result of `since` that ends in a brace, if it comes next.
+    // Takes `text` if it comes next: whole tokens on one line, which end in a brace or a quote.
     bool take_if(std::string_view text) {
         look_ahead();
-        if (text.empty() || !rest().starts_with(text)) return false;
+        if (text.empty() || end_ - next_ < std::ssize(text) ||
+            std::memcmp(next_, text.data(), text.size()) != 0)
+            return false;
         take(next_ + text.size());
         return true;
     }
