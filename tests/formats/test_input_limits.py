@@ -60,6 +60,17 @@ def test_other_commands_keep_to_the_limits(tmp_path, monkeypatch, capsys, comman
     assert "more than the limit of 10 nodes" in capsys.readouterr().err
 
 
+def test_evaluate_keeps_a_strategy_to_the_size_limit(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "game.efg").write_text(SAMPLE)
+    entries = [{"infoset": number, "probabilities": [1, 0]} for number in (1, 2)]
+    (tmp_path / "strategy.json").write_text(json.dumps(entries).ljust(2000))
+    command = ["evaluate", "game.efg", "strategy.json", "--max-data-size"]
+    assert main([*command, "0.002"]) == 0
+    assert main([*command, "0.001"]) == 2
+    assert "strategy.json: the file holds more than the limit" in capsys.readouterr().err
+
+
 def test_a_game_is_refused_as_soon_as_its_actions_promise_too_many_nodes(tmp_path):
     (tmp_path / "game.efg").write_text(SAMPLE)
     with pytest.raises(GameError, match="line 5: the game has more than the limit of 4 nodes"):

@@ -39,11 +39,10 @@ sys.setrecursionlimit(10**8)
 readers = {"game": efgbnb.read_game, "result": efgbnb.read_result}
 with open("/proc/self/statm") as file:
     used = int(file.read().split()[0]) * resource.getpagesize()
-for reader, source, limits, spare in json.load(sys.stdin):
-    resource.setrlimit(resource.RLIMIT_AS, (used + spare * 10**6, resource.RLIM_INFINITY))
-    options = {"limits": efgbnb.Limits(**limits)} if limits else {}
+resource.setrlimit(resource.RLIMIT_AS, (used + int(sys.argv[1]) * 10**6,) * 2)
+for reader, source, limits in json.load(sys.stdin):
     try:
-        print(readers[reader](path_of(source), **options), flush=True)
+        print(readers[reader](path_of(source), limits=efgbnb.Limits(**limits)), flush=True)
     except (efgbnb.GameError, MemoryError) as error:
         print(repr(error), flush=True)
 """
@@ -73,9 +72,9 @@ def leaf(payoff):
     return f'{HEADER}t "" 1 "" {{ {payoff} 0 }}'
 
 
-def case(make, answer, *, reader="game", spare=SPARE_MB, **limits):
+def case(make, answer, *, reader="game", **limits):
     """`make` returns a file's content, its size, a device's name in a list, or a pipe's texts."""
-    return make, answer, reader, limits, spare
+    return make, answer, reader, limits
 
 
 CASES = {
@@ -97,7 +96,7 @@ CASES = {
         max_game_size=1.5 * SPARE_MB,
     ),
     "gzip as a result": case(
-        lambda: swelling("[", "0,", 20), "--max-data-size", reader="result", spare=700
+        lambda: swelling("[", "0,", 20), "--max-data-size", reader="result", max_data_size=50
     ),
     "huge file": case(lambda: 10**10, "--max-game-size"),
     "huge result": case(lambda: 10**9, "--max-data-size", reader="result"),
@@ -131,11 +130,11 @@ def source_of(content, path):
 def answers(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     tasks = [
-        (reader, source_of(make(), folder / str(number)), limits, spare)
-        for number, (make, _, reader, limits, spare) in enumerate(CASES.values())
+        (reader, source_of(make(), folder / str(number)), limits)
+        for number, (make, _, reader, limits) in enumerate(CASES.values())
     ]
     child = subprocess.run(
-        [sys.executable, "-c", CHILD],
+        [sys.executable, "-c", CHILD, str(SPARE_MB)],
         input=json.dumps(tasks),
         capture_output=True,
         text=True,

@@ -15,7 +15,8 @@ from efgbnb.cli.arguments import (
     exit_status,
     load_game,
 )
-from efgbnb.errors import GameError
+from efgbnb.cli.limits import limits_of
+from efgbnb.cli.saved import load_strategy
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -40,20 +41,12 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from efgbnb.evaluation import evaluate
-    from efgbnb.formats.result_file import read_strategy
-    from efgbnb.game.behaviour import check_labels
 
     game = load_game(arguments)
-    saved = read_strategy(arguments.strategy)
-    player = (saved.player or 1) if arguments.player is None else arguments.player
-    if saved.player not in (None, player):
-        raise GameError(
-            f"{arguments.strategy}: the strategy is player {saved.player}'s, not player {player}'s"
-        )
-    check_labels(game, game._player(player), saved.infosets)
+    player, saved = load_strategy(arguments.strategy, game, arguments.player, limits_of(arguments))
     evaluation = evaluate(
         game,
-        saved.probabilities,
+        saved,
         player,
         exact=arguments.exact,
         time_limit=arguments.time_limit,
