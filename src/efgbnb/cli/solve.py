@@ -14,7 +14,9 @@ from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
 from efgbnb.cli import console, report
 from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status, load_game
 from efgbnb.cli.figures import Figures
+from efgbnb.cli.limits import limits_of
 from efgbnb.cli.progress import ProgressTable
+from efgbnb.cli.saved import load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import UnsavedWarning
@@ -112,16 +114,7 @@ def _interval(arguments: argparse.Namespace) -> float:
 def _initial_strategy(arguments: argparse.Namespace, game: Game) -> Probabilities | None:
     if arguments.initial is None:
         return None
-    from efgbnb.formats.result_file import read_strategy
-    from efgbnb.game.behaviour import check_labels
-
-    saved, player = read_strategy(arguments.initial), game._player(arguments.player)
-    if saved.player not in (None, player):
-        raise GameError(
-            f"{arguments.initial}: the strategy is player {saved.player}'s, not player {player}'s"
-        )
-    check_labels(game, player, saved.infosets)
-    return saved.probabilities
+    return load_strategy(arguments.initial, game, arguments.player, limits_of(arguments))[1]
 
 
 @contextmanager
