@@ -92,6 +92,7 @@ def calls():
     tree = example("irrational-value")._tree
     form, stop = _core.SequenceForm(tree, 1, False), _core.Stop()
     own, other = (np.full(side.actions, 0.5) for side in (form.own, form.opponent))
+    plans = form.own.realization_plan(own), form.opponent.realization_plan(other)
     program = assemble(form)
     rows = stack([program.flow, program.simplex, program.response])
     setup = (_core.Ledger(form, stop, 1e-3, 0.0), rows, program.lower, program.upper, 1e-9)
@@ -128,6 +129,7 @@ def calls():
         "Ledger": (_core.Ledger, (form, stop, 1e-3, 0.0)),
         "offer": (_core.Ledger(form, stop, 1e-3, 0.0).offer, (own,)),
         "Search": (_core.Search, setup),
+        "inspect_fast_form": (_core.inspect_fast_form, (form, *plans, 0.1)),
         "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),
         "inspect_relaxation": (
             lambda *given: _core.inspect_relaxation(*given, LinearProgram(stop, 1e-9)),

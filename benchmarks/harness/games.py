@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, get_args
 
-from efgbnb import Game, GameError, read_game
+from efgbnb import Game, GameError, Infoset, read_game
 from efgbnb.game.game import RecallKind
 from efgbnb.generators import leduc, random_game
 
@@ -27,14 +28,18 @@ class Entry(NamedTuple):
     player: int | None
 
     def load(self) -> Case:
+        start = time.perf_counter()
         game = self.make()
-        return Case(self.name, game, _most_forgetful(game) if self.player is None else self.player)
+        seconds = time.perf_counter() - start
+        player = _most_forgetful(game) if self.player is None else self.player
+        return Case(self.name, game, player, seconds)
 
 
 class Case(NamedTuple):
     name: str
     game: Game
     player: int
+    loading_seconds: float = 0.0
 
 
 def entries(source: str, player: int | None) -> list[Entry]:
@@ -44,6 +49,10 @@ def entries(source: str, player: int | None) -> list[Entry]:
     if source in SETS:
         make = partial(random_game, int(source.removeprefix("random-b")), _RANDOM_DEPTH)
         return [Entry(f"seed{seed}", partial(make, seed), 1) for seed in range(_RANDOM_GAMES)]
+    if source == "random-b4-depth8":
+        return [Entry(source, partial(random_game, 4, 8, 1), 1)]
+    if source == "liars-dice":
+        return [Entry(source, _liars_dice, 1)]
     if match := _LEDUC_NAME.fullmatch(source):
         return [_leduc(*map(int, match.groups()))]
     return [Entry(path.name, partial(read_game, path), player) for path in _files(source)]
@@ -57,6 +66,17 @@ def title(source: str) -> str:
 def _leduc(ranks: int, before: int, after: int, seat: int) -> Entry:
     name = f"leduc{ranks}-buckets{before}x{after}-seat{seat}"
     return Entry(name, partial(leduc, ranks, (before, after), seat=seat), seat)
+
+
+def _liars_dice() -> Game:
+    """OpenSpiel's, with one die each. Player 1 recalls its die and the last bid."""
+    from efgbnb import abstract, openspiel
+
+    def last_bid(infoset: Infoset) -> tuple[str, str]:
+        die, *bids = infoset.label.split()
+        return die, "".join(bids[-1:])
+
+    return abstract(openspiel.import_game("liars_dice"), last_bid).game
 
 
 def _files(source: str) -> list[Path]:

@@ -1,6 +1,7 @@
 // Single steps of the search, so that tests can hold each one against real strategies.
 #include "bindings/checked.h"
 #include "bindings/python_solver.h"
+#include "first_order/soft_response.h"
 #include "search/search.h"
 #include "search/tightening.h"
 
@@ -58,9 +59,41 @@ std::pair<double, Listed> inspect_relaxation(const Search& search, const Listed&
     return {relaxed.bound, found};
 }
 
+// Both seats' gains, by sequence, as the first-order methods see them; and the soft guarantee and
+// the soft response to the own plan, with the same heat at every point.
+py::tuple inspect_fast_form(const SequenceForm& form, const py::handle& own_plan,
+                            const py::handle& opponent_plan, double heat) {
+    const FastForm fast(form);
+    const auto gains_against = [&](Seat seat, const py::handle& given) {
+        const Layers& theirs = fast[seat];
+        const Reals plan = with_size(checked_reals(given, "plan"), theirs.places(), "plan");
+        Reals by_place(plan.size()), gain;
+        for (Index s = 0; s < count(plan); ++s) by_place[theirs.place_of_sequence[s]] = plan[s];
+        fast.gains(other(seat), by_place, gain);
+        return gain;
+    };
+    const Layers& opponent = fast[Seat::kOpponent];
+    const Reals own_gain = gains_against(Seat::kOpponent, opponent_plan);
+    const Reals opponent_gain = gains_against(Seat::kOwn, own_plan);
+    Reals worth = opponent_gain, response;
+    const double value =
+        -respond_softly(opponent, Reals(form.opponent.points(), 1), heat, worth, response);
+    return py::make_tuple(to_array(fast[Seat::kOwn].by_sequence(own_gain)),
+                          to_array(opponent.by_sequence(opponent_gain)), value,
+                          to_array(opponent.by_sequence(response)));
+}
+
 }  // namespace
 
 void bind_inspection(py::module_& module) {
+    module.def("inspect_fast_form", &inspect_fast_form);
+    module.def(
+        "open_as_if_large",
+        [](Ledger& ledger, Index threads, std::uint64_t seed) {
+            if (threads < 1 || threads > 256) throw py::value_error("threads is out of range");
+            Opening(ledger, threads, seed).run(true);
+        },
+        WithoutGil());
     module.def("inspect_cuts", &inspect_cuts);
     module.def("inspect_relaxation", &inspect_relaxation);
 }

@@ -60,6 +60,22 @@ double ceiling_against(const SequenceForm& form, RealSpan opponent_plan) {
     return maximise(form.own, form.gain_by_own_sequence(opponent_plan, 1)).worth[0] + kUnderflow;
 }
 
+std::vector<bool> first_responses(const SequenceForm& form, RealSpan own_plan,
+                                  RealSpan opponent_plan, double threshold) {
+    const SequenceTree& opponent = form.opponent;
+    std::vector<bool> matters(opponent.points()), played(opponent.sequences(), true);
+    for (Index t = opponent.sequences(); t-- > 1;) {
+        bool reached = false;
+        for (Index e = form.first_entry[t]; e < form.first_entry[t + 1] && !reached; ++e)
+            reached = own_plan[form.own_sequence_of_entry[e]] > threshold;
+        for (Index point : opponent.points_after_sequence[t]) reached |= matters[point];
+        if (reached) matters[opponent.point_of_sequence[t]] = true;
+    }
+    for (Index t = 1; t < opponent.sequences(); ++t)
+        played[t] = opponent_plan[t] > threshold && matters[opponent.point_of_sequence[t]];
+    return played;
+}
+
 WorthBounds worth_bounds(const SequenceForm& form) {
     const SequenceTree& opponent = form.opponent;
     Reals losses(opponent.sequences(), -kUnderflow), wins(opponent.sequences(), kUnderflow);

@@ -34,6 +34,11 @@ Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& 
 // bounds the maxmin value if the plan is that of a real (mixed or behavioural) strategy.
 double ceiling_against(const SequenceForm& form, RealSpan opponent_plan);
 
+// By sequence of the opponent: whether its plan plays it more often than `threshold`, at a point
+// that the player's plan leads to as often. Elsewhere the opponent's plan is arbitrary.
+std::vector<bool> first_responses(const SequenceForm& form, RealSpan own_plan,
+                                  RealSpan opponent_plan, double threshold);
+
 // Encloses, for any strategy of the player, the best-response worth of each point of the opponent.
 struct WorthBounds {
     Reals lower, upper;

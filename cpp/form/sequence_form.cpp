@@ -14,36 +14,79 @@ constexpr double kLargestPayoff = 1e300;
 constexpr double kLargestEntry = 1e6;
 constexpr int kSmallestUnitExponent = -900;
 
-struct Leaf {
+// The payoffs on the way to a node.
+struct Takings {
+    double payoff = 0, size = 0, terms = 0;
+
+    void add(double amount) {
+        if (amount != 0) payoff += amount, size += std::abs(amount), ++terms;
+    }
+    double error() const { return (terms + 2) * kRounding * size; }
+};
+
+// Encloses the payoff of every leaf.
+std::pair<double, double> payoff_range(const Tree& tree, Index player) {
+    double low = kInfinity, high = -kInfinity;
+    walk(
+        tree, Takings{},
+        [&](Index node, Takings& takings) {
+            takings.add(tree.payoff(node, player));
+            if (tree.infoset_of_node[node] != kNone) return;
+            if (takings.size > kLargestPayoff) throw InputError("a payoff is larger than 1e300");
+            low = std::min(low, takings.payoff - takings.error());
+            high = std::max(high, takings.payoff + takings.error());
+        },
+        [](Index, const Takings& takings, Index) { return takings; });
+    return {low, high};
+}
+
+// Chance-weighted sums over some leaves that follow one pair of sequences.
+struct Term {
     Index own_sequence;
-    double reach, payoff, payoff_error;
+    double payoff, size, error;
 };
 
-struct Leaves {
-    std::vector<Leaf> items;
+struct Terms {
+    std::vector<Term> items;
     Indices opponent_sequence;
-    double path_roundings = 0;  // the most that normalising and multiplying cost on one path
+    // The most that normalising and multiplying cost on one path, and the most leaves after one
+    // sequence. No sum in a best response has more terms than that.
+    double path_roundings = 0, most_leaves = 0;
 };
 
-Leaves collect_leaves(const Tree& tree, Index player, const Indexing& own, const Indexing& other) {
+// Leaves that follow the same pair of sequences tend to come one after another in their row. Adding
+// those up at once saves most of the memory, and of the time that sorting them would take.
+Terms collect_terms(const Tree& tree, Index player, double offset, const Indexing& own,
+                    const Indexing& other) {
+    constexpr std::size_t kRecentTerms = 4;  // by row; a set's sequences have consecutive numbers
     struct Path {
-        double reach = 1, payoff = 0, size = 0, terms = 0, roundings = 0;
+        double reach = 1, roundings = 0;
+        Takings takings;
     };
     const Reals probability = tree.normalised_probabilities();
-    Leaves leaves;
-    const std::size_t total = std::ranges::count(tree.infoset_of_node, kNone);
-    leaves.items.reserve(total), leaves.opponent_sequence.reserve(total);
+    Terms terms;
+    const std::size_t leaves = std::ranges::count(tree.infoset_of_node, kNone);
+    terms.items.reserve(leaves), terms.opponent_sequence.reserve(leaves);
+    Indices row_leaves(other.sequences.sequences()), column_leaves(own.sequences.sequences());
+    Indices recent(kRecentTerms * row_leaves.size(), kNone);
     walk(
         tree, Path{},
         [&](Index node, Path& path) {
-            if (const double payoff = tree.payoff(node, player); payoff != 0)
-                path.payoff += payoff, path.size += std::abs(payoff), ++path.terms;
+            path.takings.add(tree.payoff(node, player));
             if (tree.infoset_of_node[node] != kNone) return;
-            if (path.size > kLargestPayoff) throw InputError("a payoff is larger than 1e300");
-            leaves.items.push_back({own.sequence_of_node[node], path.reach, path.payoff,
-                                    (path.terms + 2) * kRounding * path.size});
-            leaves.opponent_sequence.push_back(other.sequence_of_node[node]);
-            leaves.path_roundings = std::max(leaves.path_roundings, path.roundings);
+            const Index s = own.sequence_of_node[node], t = other.sequence_of_node[node];
+            ++column_leaves[s], ++row_leaves[t];
+            terms.path_roundings = std::max(terms.path_roundings, path.roundings);
+            const double payoff = path.reach * (path.takings.payoff - offset);
+            const double error = path.reach * path.takings.error();
+            if (payoff == 0 && error == 0) return;
+            Index& item = recent[kRecentTerms * t + s % kRecentTerms];
+            if (item == kNone || terms.items[item].own_sequence != s) {
+                item = count(terms.items);
+                terms.items.push_back({s, 0, 0, 0}), terms.opponent_sequence.push_back(t);
+            }
+            Term& term = terms.items[item];
+            term.payoff += payoff, term.size += std::abs(payoff), term.error += error;
         },
         [&](Index node, Path path, Index action) {
             const Index infoset = tree.infoset_of_node[node];
@@ -52,7 +95,8 @@ Leaves collect_leaves(const Tree& tree, Index player, const Indexing& own, const
             path.roundings += tree.width(infoset) + 8;
             return path;
         });
-    return leaves;
+    terms.most_leaves = std::max(std::ranges::max(row_leaves), std::ranges::max(column_leaves));
+    return terms;
 }
 
 // The most additions that a term goes through on its way up the tree in a best response.
@@ -77,35 +121,28 @@ double choose_unit(const Reals& entries, double largest_leaf) {
 }
 
 // Fills the matrix, unscaled, with one entry for each pair of sequences that ends the game.
-void merge_leaves(SequenceForm& form, const Leaves& leaves) {
-    const Groups rows(leaves.opponent_sequence, form.opponent.sequences());
-    // No sum in a best response has more terms than a row or a column has leaves.
-    Indices column_leaves(form.own.sequences());
-    for (const Leaf& leaf : leaves.items) ++column_leaves[leaf.own_sequence];
-    Index longest = std::ranges::max(column_leaves);
-    for (Index t = 0; t < form.opponent.sequences(); ++t)
-        longest = std::max(longest, count(rows[t]));
+void merge_terms(SequenceForm& form, const Terms& terms) {
+    const Groups rows(terms.opponent_sequence, form.opponent.sequences());
     const double relative_error =
-        kRounding * (leaves.path_roundings + longest + 8 +
+        kRounding * (terms.path_roundings + terms.most_leaves + 8 +
                      std::max(response_roundings(form.own), response_roundings(form.opponent)));
+    form.own_sequence_of_entry.reserve(terms.items.size());
+    form.payoff_of_entry.reserve(terms.items.size());
+    form.error_of_entry.reserve(terms.items.size());
 
     Indices entry_of_sequence(form.own.sequences(), kNone);
     form.first_entry.push_back(0);
     for (Index t = 0; t < form.opponent.sequences(); ++t) {
         for (Index item : rows[t]) {
-            const Leaf& leaf = leaves.items[item];
-            const double payoff = leaf.payoff - form.offset;
-            const double error =
-                leaf.reach * (leaf.payoff_error + relative_error * std::abs(payoff));
-            if (error == 0 && leaf.reach * payoff == 0) continue;
-            Index& entry = entry_of_sequence[leaf.own_sequence];
+            const Term& term = terms.items[item];
+            Index& entry = entry_of_sequence[term.own_sequence];
             if (entry < form.first_entry.back()) {
                 entry = count(form.payoff_of_entry);
-                form.own_sequence_of_entry.push_back(leaf.own_sequence);
+                form.own_sequence_of_entry.push_back(term.own_sequence);
                 form.payoff_of_entry.push_back(0), form.error_of_entry.push_back(0);
             }
-            form.payoff_of_entry[entry] += leaf.reach * payoff;
-            form.error_of_entry[entry] += error;
+            form.payoff_of_entry[entry] += term.payoff;
+            form.error_of_entry[entry] += term.error + relative_error * term.size;
         }
         form.first_entry.push_back(count(form.payoff_of_entry));
     }
@@ -116,24 +153,19 @@ void merge_leaves(SequenceForm& form, const Leaves& leaves) {
 SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent) {
     if (tree.players() > 2 || player < 1 || player > tree.players())
         throw InputError("the sequence form needs one of at most two players");
-    Leaves leaves;
+    const auto [low, high] = payoff_range(tree, player);
+    // A large common part of all payoffs would drown their differences in the LP.
+    if (std::min(std::abs(low), std::abs(high)) > high - low) offset = (low + high) / 2;
+    Terms terms;
     {
         Indexing mine = index_sequences(tree, player), theirs = index_sequences(tree, 3 - player);
-        leaves = collect_leaves(tree, player, mine, theirs);
+        terms = collect_terms(tree, player, offset, mine, theirs);
         own = std::move(mine.sequences), opponent = std::move(theirs.sequences);
     }
     own_recall = overall_recall(recall_of_infosets(own));
     opponent_recall =
         refine_opponent ? Recall::kPerfect : overall_recall(recall_of_infosets(opponent));
-
-    double low = kInfinity, high = -kInfinity;
-    for (const Leaf& leaf : leaves.items) {
-        low = std::min(low, leaf.payoff - leaf.payoff_error);
-        high = std::max(high, leaf.payoff + leaf.payoff_error);
-    }
-    // A large common part of all payoffs would drown their differences in the LP.
-    if (std::min(std::abs(low), std::abs(high)) > high - low) offset = (low + high) / 2;
-    merge_leaves(*this, leaves);
+    merge_terms(*this, terms);
 
     unit = choose_unit(payoff_of_entry, std::max(high - offset, offset - low));
     for (double& payoff : payoff_of_entry) payoff /= unit;

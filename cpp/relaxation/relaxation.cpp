@@ -57,19 +57,10 @@ void Relaxation::include(RealSpan own_plan, RealSpan opponent_plan, double thres
     for (Index s = 0; s < count(own_plan); ++s)
         if (own_plan[s] > threshold) own_.use(s);
     if (opponent_plan.empty() || !form.refinement_is_exact()) return;
-    // Where the player never comes, the opponent's plan is arbitrary, and one action will do.
-    std::vector<bool> matters(form.opponent.points());
-    for (Index t = form.opponent.sequences(); t-- > 1;) {
-        bool reached = false;
-        for (Index e = form.first_entry[t]; e < form.first_entry[t + 1]; ++e)
-            reached |= own_plan[form.own_sequence_of_entry[e]] > threshold;
-        for (Index point : form.opponent.points_after_sequence[t]) reached |= matters[point];
-        if (reached) matters[form.opponent.point_of_sequence[t]] = true;
-    }
+    const std::vector<bool> played = first_responses(form, own_plan, opponent_plan, threshold);
     opponent_.preference.assign(opponent_plan.begin(), opponent_plan.end());
     for (Index t = 0; t < form.opponent.sequences(); ++t)
-        if (t == 0 || (opponent_plan[t] > threshold && matters[form.opponent.point_of_sequence[t]]))
-            opponent_.use(t);
+        if (played[t]) opponent_.use(t);
 }
 
 void Relaxation::include_everything() {

@@ -42,10 +42,10 @@ Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, dou
     prove(ceiling_against(form, form.opponent.realization_plan(form.opponent.uniform_behaviour())));
 }
 
-double Ledger::offer(Reals behaviour) {
+double Ledger::offer(Reals behaviour, bool exactly) {
     form.own.normalise(behaviour, this->behaviour());
-    const Response response =
-        best_response(form, form.own.realization_plan(behaviour), stop, lower());
+    const Response response = best_response(form, form.own.realization_plan(behaviour), stop,
+                                            exactly ? lower() : kInfinity);
     const std::scoped_lock lock(mutex_);
     if (response.floor > lower_) {
         lower_ = response.floor, behaviour_ = std::move(behaviour);

@@ -16,7 +16,8 @@ class Ledger {
 
     // Keeps a behaviour, once normalised, if it guarantees more than the incumbent. Returns its
     // guarantee, or something no greater than lower() if that is all that it took to reject it.
-    double offer(Reals behaviour);
+    // Unless `exactly`, a forgetful opponent is taken to remember: quick, and never too high.
+    double offer(Reals behaviour, bool exactly = true);
 
     // Records that no strategy guarantees more than `bound`.
     void prove(double bound);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "first_order/annealer.h"
 #include "heuristics/polish.h"
 
 namespace efgbnb {
@@ -12,10 +13,15 @@ constexpr Index kOpeningAttempts = 2;
 // Later ones may take this share of the search's own effort: the first figure while they succeed,
 // falling toward the second as they fail.
 constexpr double kEagerShare = 0.6, kLeastShare = 0.02, kDiscouragement = 0.3;
+// Where the opening has annealed already, those at the root are left out, and count as failures.
+constexpr Index kFruitlessAfterAnnealing = 10;
 
 // Annealing multiplies the temperature by kCooling down to kColdest, climbing at each one.
 constexpr double kFirstTemperature = 0.03, kCooling = 0.3, kColdest = 5e-5;
-constexpr Index kClimbSteps = 70;
+// Heat follows the square root of a point's stakes. In small games both a flat and a proportional
+// one find worse optima.
+constexpr double kEvenness = 0.5;
+constexpr Index kClimbSteps = 75;
 
 // Trust radii: from an annealed strategy, which is near a local optimum, and from an LP's.
 constexpr double kNearRadius = 0.05, kFarRadius = 0.2;
@@ -32,13 +38,14 @@ LocalSearch::LocalSearch(const Context& context, Relaxation& relaxation, Index w
     : context_(context),
       ledger_(context.ledger),
       relaxation_(relaxation),
-      ascent_(ledger_.form, ledger_.stop),
       random_(context.options.seed + 0x9E3779B97F4A7C15 * worker) {}
 
 void LocalSearch::start_from(const Region& region) {
     const Reals behaviour = ledger_.form.own.average_behaviour(region.values, ledger_.behaviour());
     const double guarantee = ledger_.offer(behaviour), miss = ledger_.cutoff() - guarantee;
     if (!context_.options.local_search) return;
+    if (attempts_ == 0 && context_.opening.annealed())
+        attempts_ = kOpeningAttempts, fruitless_ = kFruitlessAfterAnnealing;
     const auto is_open = [&] { return region.bound > ledger_.cutoff() && !ledger_.stop.due(); };
     const bool opening = attempts_ < kOpeningAttempts;
     const bool promising = !opening && miss < kPromising * closest_miss_;
@@ -55,8 +62,8 @@ void LocalSearch::start_from(const Region& region) {
 
 bool LocalSearch::has_effort_to_spare() const {
     const double share = kLeastShare + kEagerShare / (1 + kDiscouragement * fruitless_);
-    return attempts_ < kOpeningAttempts ||
-           polish_effort_ + ascent_.effort() <= share * (relaxation_.effort() - polish_effort_);
+    return attempts_ < kOpeningAttempts || polish_effort_ + (ascent_ ? ascent_->effort() : 0) <=
+                                               share * (relaxation_.effort() - polish_effort_);
 }
 
 // Annealing finds a good strategy from far away, but tends to find the same one. The regions that
@@ -70,26 +77,26 @@ void LocalSearch::attempt(const Region& region, const Reals& behaviour, bool unp
     } else if (attempts_ % 2 == 0 && unpolished) {
         polish(region, behaviour, kFarRadius, polish_budget_);
     } else if (attempts_ % 4 == 3) {
-        const double temperature = 0.01 * std::pow(10, uniform());
+        const double temperature = 0.01 * std::pow(10, uniform(random_));
         anneal(region, ledger_.behaviour(), temperature, 20 * temperature);
     } else {
-        const double temperature = 0.0005 * std::pow(40, uniform());
+        const double temperature = 0.0005 * std::pow(40, uniform(random_));
         anneal(region, behaviour, temperature, temperature);
     }
 }
 
 void LocalSearch::anneal(const Region& region, Reals behaviour, double temperature, double shake) {
-    const SequenceForm& form = ledger_.form;
-    const double before = ascent_.effort();
-    for (double& probability : behaviour) probability += shake * std::pow(uniform(), 2);
-    form.own.normalise(behaviour, behaviour);
+    if (!ascent_)
+        ascent_.emplace(context_.opening.fast_form(), Seat::kOwn, kEvenness, ledger_.stop);
+    const double before = ascent_->effort();
+    shake_up(ledger_.form.own, behaviour, shake, random_);
     double value = -kInfinity;
     for (; temperature > kColdest; temperature *= kCooling) {
-        behaviour = ascent_.climb(behaviour, temperature, kClimbSteps);
+        behaviour = ascent_->climb(behaviour, temperature, kClimbSteps);
         value = ledger_.offer(behaviour);
         if (region.bound <= ledger_.cutoff() || ledger_.stop.due()) return;
     }
-    if (polish_budget_ == 0) polish_budget_ = kPolishBudget * (ascent_.effort() - before);
+    if (polish_budget_ == 0) polish_budget_ = kPolishBudget * (ascent_->effort() - before);
     if (value + 2 * polish_gain_ < ledger_.cutoff()) return;
     const double gain =
         std::max(0.0, polish(region, behaviour, kNearRadius, polish_budget_) - value);
@@ -107,8 +114,5 @@ double LocalSearch::polish(const Region& region, Reals behaviour, double radius,
     polish_effort_ += relaxation_.effort() - before;
     return value;
 }
-
-// Spelled out, since the standard distributions differ between libraries.
-double LocalSearch::uniform() { return double(random_() >> 11) * 0x1p-53; }
 
 }  // namespace efgbnb

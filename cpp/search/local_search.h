@@ -1,9 +1,10 @@
 // Decides when and from where to look for a better incumbent.
 #pragma once
 
+#include <optional>
 #include <random>
 
-#include "heuristics/ascent.h"
+#include "first_order/ascent.h"
 #include "search/region.h"
 
 namespace efgbnb {
@@ -23,12 +24,11 @@ class LocalSearch {
     void attempt(const Region& region, const Reals& behaviour, bool unpolished);
     void anneal(const Region& region, Reals behaviour, double temperature, double shake);
     double polish(const Region& region, Reals behaviour, double radius, double effort);
-    double uniform();
 
     const Context& context_;
     Ledger& ledger_;
     Relaxation& relaxation_;
-    SoftAscent ascent_;
+    std::optional<SoftAscent> ascent_;  // made when first needed
     std::mt19937_64 random_;
     Index attempts_ = 0, fruitless_ = 0;
     double polish_effort_ = 0;

@@ -3,6 +3,7 @@
 
 #include "relaxation/envelopes.h"
 #include "search/frontier.h"
+#include "search/opening.h"
 
 namespace efgbnb {
 
@@ -12,6 +13,7 @@ struct Context {
     const SearchOptions& options;
     Ledger& ledger;
     Frontier& frontier;
+    Opening& opening;
 
     Cuts separate(const Box& box, RealSpan values, Index pinned_infoset = kNone) const {
         return separate_envelopes(problem, box, values,

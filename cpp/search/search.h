@@ -13,7 +13,8 @@ class Search {
           options_(options),
           root_(problem_),
           frontier_(ledger, options_, Node{ledger.upper(), nullptr, nullptr}),
-          context_{problem_, options_, ledger, frontier_} {}
+          opening_(ledger, options_.workers, options_.seed),
+          context_{problem_, options_, ledger, frontier_, opening_} {}
 
     // Searches until the gap closes or a limit is reached. Call once for each worker, each on its
     // own thread and with its own solver.
@@ -42,6 +43,7 @@ class Search {
     const SearchOptions options_;
     const Box root_;
     Frontier frontier_;
+    Opening opening_;
     const Context context_;
     PseudoCosts costs_;
     std::map<Index, Catalogue> catalogue_of_loan_;

@@ -1,6 +1,5 @@
 #include "search/worker.h"
 
-#include "search/opening.h"
 #include "search/tightening.h"
 
 namespace efgbnb {
@@ -14,8 +13,6 @@ constexpr double kLooseness = 0.003;
 constexpr double kGapLeft = 0.85, kIntervalsLeft = 0.75;
 // Up to this many sequences, one LP is quicker than anything that could come before it.
 constexpr Index kSmallLp = 5000;
-// Sequences that the incumbent plays less often than this wait to be generated.
-constexpr double kPlayed = 0.003;
 
 }  // namespace
 
@@ -66,13 +63,20 @@ std::vector<Node> Worker::expand(const Node& node) {
     return {};
 }
 
+// Fills the relaxation with the sequences that the opening finds to be played.
+void Worker::open() {
+    Opening& opening = context_.opening;
+    if (context_.options.first_order) opening.run();
+    relaxation_.include(opening.plan(Seat::kOwn), opening.plan(Seat::kOpponent), kLeastPlayed);
+}
+
 // Stands in for the opening, which may take long and has been paid for already.
 void Worker::start_from_incumbent() {
     const SequenceForm& form = ledger_.form;
     const Reals plan = form.own.realization_plan(ledger_.behaviour());
     const Induction response = minimise(form.opponent, form.gain_by_opponent_sequence(plan, 0));
     relaxation_.drop_cuts();
-    relaxation_.include(plan, pure_plan(form.opponent, response.choice), kPlayed);
+    relaxation_.include(plan, pure_plan(form.opponent, response.choice), kLeastPlayed);
 }
 
 // An ancestor's cuts hold in all of its region, and so in every node below it.
@@ -100,16 +104,16 @@ void Worker::solve_root(const Node& root, Region& region) {
     // After a restart, the relaxation holds the cuts of some smaller region.
     relaxation_.drop_cuts();
     if (form.own_recall == Recall::kPerfect) {
-        if (form.own.sequences() + form.opponent.sequences() > kSmallLp)
-            open_by_regret(context_, relaxation_);
+        if (form.own.sequences() + form.opponent.sequences() > kSmallLp) open();
+        if (must_stop()) return;
         relaxation_.include_everything();
         inherit_bound();
         relax(region, 0);
         // Regret matching is not troubled by payoffs of wildly different sizes, as an LP can be.
-        if (!ledger_.closed()) open_by_regret(context_, relaxation_);
+        if (!ledger_.closed()) open();
         return;
     }
-    open_by_regret(context_, relaxation_);
+    open();
     inherit_bound();
     relax(region, kLooseness);
     // Tightening pays at the root, where every later node gains from it, for as long as it bites.

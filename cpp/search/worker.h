@@ -17,6 +17,7 @@ class Worker {
   private:
     std::vector<Node> expand(const Node& node);
     void solve_root(const Node& root, Region& region);
+    void open();
     void start_from_incumbent();
     std::shared_ptr<const WarmStart> start_of(Ancestor& ancestor);
     void relax(Region& region, double looseness);

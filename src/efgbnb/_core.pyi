@@ -165,6 +165,10 @@ class Borrower:
 # The first column, the second sequence of a share or -1, and the interval.
 _Restriction: TypeAlias = tuple[int, int, float, float]
 
+def inspect_fast_form(
+    form: SequenceForm, own_plan: Reals, opponent_plan: Reals, heat: float, /
+) -> tuple[Reals, Reals, float, Reals]: ...
+def open_as_if_large(ledger: Ledger, threads: int, seed: int, /) -> None: ...
 def inspect_cuts(
     search: Search, restrictions: list[_Restriction], values: Reals, /
 ) -> tuple[Reals, Reals, list[tuple[Indices, Reals, float]]] | None: ...

@@ -12,6 +12,9 @@ Returned = TypeVar("Returned")
 # Importing Numba and loading a cached kernel takes about half a second, so a kernel runs as plain
 # Python until it has about that much work to do.
 COMPILE_FROM = 300_000
+# The first compilation of all takes many seconds and cannot be interrupted, so it is not begun with
+# less than this left of a time limit.
+COMPILING_SECONDS = 60
 
 
 class Kernel(Generic[Arguments, Returned]):

@@ -20,8 +20,8 @@ from efgbnb._arrays import Indices, Reals
 from efgbnb.programs.kernel import Kernel
 from efgbnb.programs.rows import Rows
 
-# Whole-array code takes the interpreter about a microsecond for this many entries.
-_ENTRIES_PER_STEP = 8
+# Whole-array code takes the interpreter about this many microseconds for each entry.
+_STEPS_PER_ENTRY = 0.05
 
 
 class SequenceLp(NamedTuple):
@@ -39,13 +39,13 @@ class SequenceLp(NamedTuple):
     """One for each sequence of the opponent: the best response in its refinement."""
 
 
-def assemble(form: _core.SequenceForm) -> SequenceLp:
-    own = form.own
+def assemble(form: _core.SequenceForm, may_compile: bool = True) -> SequenceLp:
+    own, steps_per_entry = form.own, _STEPS_PER_ENTRY if may_compile else 0
     value_column = own.sequences + own.actions
     least_worth, most_worth = form.worth_bounds()
     lower = np.concatenate([[1.0], np.zeros(value_column - 1), [form.lowest], least_worth])
     upper = np.concatenate([np.ones(value_column), [form.highest], most_worth])
-    flow = _flow_entries.sized(own.sequences // _ENTRIES_PER_STEP)(
+    flow = _flow_entries.sized(int(own.sequences * steps_per_entry))(
         own.first_sequence, own.parent_of_point, own.point_of_sequence
     )
     simplex = Rows(
@@ -64,14 +64,14 @@ def assemble(form: _core.SequenceForm) -> SequenceLp:
         upper,
         Rows(*flow, zeros, zeros, zeros),
         simplex,
-        _response_rows(form, value_column),
+        _response_rows(form, value_column, steps_per_entry),
     )
 
 
-def _response_rows(form: _core.SequenceForm, value_column: int) -> Rows:
+def _response_rows(form: _core.SequenceForm, value_column: int, steps_per_entry: float) -> Rows:
     opponent = form.opponent
     size = len(form.payoff_of_entry) + opponent.sequences
-    starts, columns, values, error = _response_entries.sized(size // _ENTRIES_PER_STEP)(
+    starts, columns, values, error = _response_entries.sized(int(size * steps_per_entry))(
         form.first_entry,
         form.own_sequence_of_entry,
         form.payoff_of_entry,

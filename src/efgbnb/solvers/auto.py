@@ -8,10 +8,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from efgbnb import _core
+from efgbnb.programs.kernel import COMPILING_SECONDS
 from efgbnb.programs.rows import stack
 from efgbnb.programs.sequence_lp import assemble
 from efgbnb.result import Progress, Result, Status
-from efgbnb.solvers.first_order import bound_large_game
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import ProgressCallback, Run, Worker
 from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
@@ -71,7 +71,7 @@ def solve(
 
 
 class TunedSearch:
-    """The first worker to arrive bounds the game with no LP, then sets up the search."""
+    """The first worker to arrive sets the search up, so that the caller can take Ctrl-C."""
 
     def __init__(self, run: Run, without: Collection[str] = ()) -> None:
         self.core: _core.Search | None = None
@@ -110,8 +110,6 @@ class TunedSearch:
         return self._resumed or Parcel.root(self._run.ledger.upper)
 
     def _open(self) -> None:
-        if "first_order" not in self._without and (not self._resumed or self._resumed.at_root):
-            bound_large_game(self._run)
         if not self._run.ledger.closed and not self._run.stop.due:
             core = make_search(self._run, self._without)
             if self._resumed:
@@ -134,6 +132,6 @@ def make_search(
         options.memory_limit = settings.memory_limit * 1e6
     for technique in without:
         setattr(options, technique, False)
-    program = assemble(run.form)
+    program = assemble(run.form, may_compile=run.stop.remaining > COMPILING_SECONDS)
     rows = stack([program.flow, program.simplex, program.response])
     return _core.Search(run.ledger, rows, program.lower, program.upper, run.lp_tolerance, options)

@@ -1,0 +1,146 @@
+"""The peers on abstractions: CFR+ and CFR-BR, compiled, on the same sparse matrix that we use.
+
+That makes an iteration far quicker than one that walks the tree. Neither has a guarantee with
+imperfect recall, so each is credited with the best strategy that it had at any of its checks.
+"""
+
+from __future__ import annotations
+
+import time
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from scipy import sparse
+
+from efgbnb import Game, _core
+from efgbnb._arrays import Indices, Reals
+from efgbnb.game.form import sequence_form
+
+PEERS = ("CFR+", "CFR-BR")
+
+# Checks are not timed. One comes whenever the iterations have grown by this factor.
+_CHECK_GROWTH = 1.05
+
+
+class Best(NamedTuple):
+    guarantee: float
+    iterations: int
+
+
+class _Tree(NamedTuple):
+    first_action: Indices
+    first_sequence: Indices
+    parent_of_point: Indices
+    action_of_sequence: Indices
+
+
+class _Learner:
+    """Regret matching+ with one table for each information set, however many points it has."""
+
+    def __init__(self, sequences: _core.SequenceTree) -> None:
+        self.tree = _Tree(*(getattr(sequences, field) for field in _Tree._fields))
+        self.regret, self.total = np.zeros(sequences.actions), np.zeros(sequences.actions)
+        self._follow_regrets()
+
+    def observe(self, gain: Reals, weight: float) -> None:
+        _add_regrets(self.tree, self.behaviour, gain, self.regret)
+        self._follow_regrets()
+        _add_plan(self.tree, self.plan, weight, self.total)
+
+    def average(self) -> Reals:
+        return _normalised(self.tree, self.total)
+
+    def _follow_regrets(self) -> None:
+        self.behaviour = _normalised(self.tree, self.regret)
+        self.plan = _plan(self.tree, self.behaviour)
+
+
+def run(peer: str, game: Game, player: int, seconds: float) -> Best:
+    """CFR+ alternates with an opponent who learns too; in CFR-BR it responds best at once."""
+    start = time.perf_counter()
+    form = sequence_form(game, player)
+    shape = (form.opponent.sequences, form.own.sequences)
+    by_response = sparse.csr_array(
+        (form.payoff_of_entry, form.own_sequence_of_entry, form.first_entry), shape
+    )
+    by_own = by_response.T.tocsr()
+    own, opponent = _Learner(form.own), _Learner(form.opponent)
+    best, iterations, next_check = -np.inf, 0, 1.0
+    while True:
+        iterations += 1
+        if peer == "CFR+":
+            own.observe(by_own @ opponent.plan, iterations)
+            opponent.observe(-(by_response @ own.plan), iterations)
+        else:
+            own.observe(by_own @ _best_response(opponent.tree, by_response @ own.plan), iterations)
+        now = time.perf_counter()
+        last = now - start >= seconds
+        if last or iterations >= next_check:
+            next_check = _CHECK_GROWTH * iterations
+            for behaviour in (own.behaviour, own.average()):
+                plan = form.own.realization_plan(behaviour)
+                best = max(best, form.best_response(plan, _core.Stop(seconds))[0])
+            start += time.perf_counter() - now
+        if last:
+            return Best(form.payoff_below(best), iterations)
+
+
+@numba.njit
+def _normalised(tree: _Tree, weight: Reals) -> Reals:
+    behaviour = np.empty(len(weight))
+    for infoset in range(len(tree.first_action) - 1):
+        first, end = tree.first_action[infoset], tree.first_action[infoset + 1]
+        total = 0.0
+        for action in range(first, end):
+            total += weight[action]
+        for action in range(first, end):
+            behaviour[action] = weight[action] / total if total > 0 else 1 / (end - first)
+    return behaviour
+
+
+@numba.njit
+def _plan(tree: _Tree, behaviour: Reals) -> Reals:
+    plan = np.ones(len(tree.action_of_sequence))
+    for point, parent in enumerate(tree.parent_of_point):
+        for s in range(tree.first_sequence[point], tree.first_sequence[point + 1]):
+            plan[s] = plan[parent] * behaviour[tree.action_of_sequence[s]]
+    return plan
+
+
+@numba.njit
+def _add_regrets(tree: _Tree, behaviour: Reals, gain: Reals, regret: Reals) -> None:
+    for point in range(len(tree.parent_of_point) - 1, -1, -1):
+        first, end = tree.first_sequence[point], tree.first_sequence[point + 1]
+        value = 0.0
+        for s in range(first, end):
+            value += behaviour[tree.action_of_sequence[s]] * gain[s]
+        for s in range(first, end):
+            regret[tree.action_of_sequence[s]] += gain[s] - value
+        gain[tree.parent_of_point[point]] += value
+    for action in range(len(regret)):
+        regret[action] = max(regret[action], 0.0)
+
+
+@numba.njit
+def _add_plan(tree: _Tree, plan: Reals, weight: float, total: Reals) -> None:
+    for s in range(1, len(plan)):
+        total[tree.action_of_sequence[s]] += weight * plan[s]
+
+
+@numba.njit
+def _best_response(tree: _Tree, loss: Reals) -> Reals:
+    """The plan with the least loss, for a player who remembers everything."""
+    plan = np.zeros(len(loss))
+    for point in range(len(tree.parent_of_point) - 1, -1, -1):
+        best = tree.first_sequence[point]
+        for s in range(best + 1, tree.first_sequence[point + 1]):
+            if loss[s] < loss[best]:
+                best = s
+        plan[best] = 1
+        loss[tree.parent_of_point[point]] += loss[best]
+    plan[0] = 1
+    for point, parent in enumerate(tree.parent_of_point):
+        for s in range(tree.first_sequence[point], tree.first_sequence[point + 1]):
+            plan[s] *= plan[parent]
+    return plan

@@ -1,0 +1,110 @@
+#include "first_order/regret.h"
+
+#include <algorithm>
+
+#include "first_order/vectorised.h"
+
+namespace efgbnb {
+namespace {
+
+// A smaller total cannot be divided by without losing precision to underflow.
+constexpr double kLeastTotal = 1e-200;
+
+// Updates a layer's regrets and choices, and passes its values up. The latest gains are taken as
+// the forecast of the next.
+EFGBNB_VECTORISED void match_regrets(const Layer& layer, const Index* parent,
+                                     double* __restrict gain, double* __restrict forecast,
+                                     double* __restrict regret, double* __restrict choice,
+                                     double* __restrict scratch) {
+    const Index points = layer.points, end = layer.place(layer.width);
+    double value[kLayerPoints], expected[kLayerPoints], total[kLayerPoints], kept[kLayerPoints];
+    for (Index i = 0; i < points; ++i) value[i] = expected[i] = total[i] = 0;
+    for (Index at = layer.first_place; at < end; at += points) {
+        for (Index i = 0; i < points; ++i) {
+            value[i] += choice[at + i] * gain[at + i];
+            expected[i] += choice[at + i] * forecast[at + i];
+        }
+    }
+    for (Index at = layer.first_place; at < end; at += points) {
+        for (Index i = 0; i < points; ++i) {
+            const double now = positive_part(regret[at + i] + gain[at + i] - value[i]);
+            const double next = positive_part(now + forecast[at + i] - expected[i]);
+            regret[at + i] = now, scratch[at + i] = next, total[i] += next;
+        }
+    }
+    // With no regret to match, the choice stays as it is.
+    for (Index i = 0; i < points; ++i) kept[i] = total[i] > kLeastTotal ? 0 : 1;
+    for (Index i = 0; i < points; ++i) total[i] = 1 / (total[i] + kept[i]), expected[i] = 0;
+    for (Index at = layer.first_place; at < end; at += points) {
+        for (Index i = 0; i < points; ++i) {
+            choice[at + i] = kept[i] * choice[at + i] + total[i] * scratch[at + i];
+            expected[i] += choice[at + i] * forecast[at + i];
+        }
+    }
+    for (Index i = 0; i < points; ++i)
+        gain[parent[i]] += value[i], forecast[parent[i]] += expected[i];
+}
+
+EFGBNB_VECTORISED void add_scaled(Index size, double* sum, double factor, const double* term) {
+    for (Index i = 0; i < size; ++i) sum[i] += factor * term[i];
+}
+
+}  // namespace
+
+RegretMatching::Side::Side(const Layers& sequences)
+    : tree(sequences), regret(tree.places()), choice(tree.places()), plan_sum(tree.places()) {
+    for (const Layer& layer : tree.layers)
+        std::fill_n(&choice[layer.first_place], layer.width * layer.points, 1.0 / layer.width);
+    tree.spread(choice, plan);
+}
+
+void RegretMatching::Side::observe(double weight) {
+    forecast = gain;
+    for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
+        match_regrets(*layer, &tree.parent_of_slot[layer->first_slot], gain.data(), forecast.data(),
+                      regret.data(), choice.data(), plan.data());
+    tree.spread(choice, plan);
+    add_scaled(tree.places(), plan_sum.data(), weight, plan.data());
+}
+
+// Where a point has no weight, it plays the latest choice.
+Reals RegretMatching::Side::plan_in_proportion_to(const Reals& weight) const {
+    const SequenceTree& sequences = tree.tree;
+    Reals result = tree.by_sequence(weight);
+    result[0] = 1;
+    for (Index point = 0; point < sequences.points(); ++point) {
+        const Index first = sequences.first_sequence[point],
+                    end = sequences.first_sequence[point + 1];
+        double total = 0;
+        for (Index s = first; s < end; ++s) total += result[s];
+        if (!(total > kLeastTotal)) {
+            total = 0;
+            for (Index s = first; s < end; ++s)
+                total += result[s] = choice[tree.place_of_sequence[s]];
+        }
+        const double reach = result[sequences.parent_of_point[point]];
+        for (Index s = first; s < end; ++s) result[s] = reach * (result[s] / total);
+    }
+    return result;
+}
+
+RegretMatching::RegretMatching(const FastForm& form)
+    : form_(form), own_(form[Seat::kOwn]), opponent_(form[Seat::kOpponent]) {}
+
+void RegretMatching::iterate() {
+    const double weight = ++iterations_;
+    form_.gains(Seat::kOwn, opponent_.plan, own_.gain);
+    own_.observe(weight * weight);
+    form_.gains(Seat::kOpponent, own_.plan, opponent_.gain);
+    opponent_.observe(weight * weight);
+}
+
+Reals RegretMatching::latest_plan(Seat seat) const {
+    return side(seat).plan_in_proportion_to(side(seat).choice);
+}
+
+Reals RegretMatching::average_plan(Seat seat) const {
+    return side(seat).plan_in_proportion_to(side(seat).plan_sum);
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,40 @@
+// Predictive CFR+ on the perfect-recall refinement (Farina, Kroer and Sandholm, 2021).
+#pragma once
+
+#include "first_order/fast_form.h"
+
+namespace efgbnb {
+
+// Approaches the refinement's equilibrium with no LP. The opponent's plans prove upper bounds, the
+// player's suggest strategies, and both show which sequences an LP will need.
+class RegretMatching {
+  public:
+    explicit RegretMatching(const FastForm& form);
+
+    void iterate();
+    Index iterations() const { return iterations_; }
+
+    // Realization plans by sequence: the latest iterate, and the iterates' weighted average. Each
+    // is the plan of a behaviour, computed as SequenceTree does, so the rounding allowances cover
+    // it.
+    Reals latest_plan(Seat seat) const;
+    Reals average_plan(Seat seat) const;
+
+  private:
+    struct Side {
+        explicit Side(const Layers& sequences);
+        void observe(double weight);
+        Reals plan_in_proportion_to(const Reals& weight) const;
+
+        const Layers& tree;
+        Reals gain, forecast, regret, choice, plan, plan_sum;  // by place
+    };
+
+    const Side& side(Seat seat) const { return seat == Seat::kOwn ? own_ : opponent_; }
+
+    const FastForm& form_;
+    Side own_, opponent_;
+    Index iterations_ = 0;
+};
+
+}  // namespace efgbnb

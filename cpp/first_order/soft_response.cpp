@@ -1,0 +1,70 @@
+#include "first_order/soft_response.h"
+
+#include <bit>
+#include <numbers>
+
+#include "first_order/vectorised.h"
+
+namespace efgbnb {
+namespace {
+
+// The library's exp and log are exact, and for that reason not vectorised. These two are good to
+// about 1e-8, which is then multiplied by a small heat.
+
+// exp(-x) for x >= 0, as the 32nd power of a Taylor series. It falls to exactly 0 near x = 20.
+inline double decay(double x) {
+    const double step = (positive_part(24 - x) - 24) / 32;
+    double y = 1 + step * (1. / 6);
+    y = 1 + step * (1. / 5) * y, y = 1 + step * (1. / 4) * y, y = 1 + step * (1. / 3) * y;
+    y = 1 + step * (1. / 2) * y, y = 1 + step * y;
+    y *= y, y *= y, y *= y, y *= y, y *= y;
+    return positive_part(y - 2e-9);
+}
+
+// log(x) for x > 0.71: a power of two is taken out, and the rest is a series in (x - 1) / (x + 1).
+inline double logarithm(double x) {
+    using Bits = std::uint64_t;
+    constexpr Bits kHalfRoot = std::bit_cast<Bits>(std::numbers::sqrt2 / 2);
+    const Bits bits = std::bit_cast<Bits>(x), exponent = (bits - kHalfRoot) >> 52;
+    const double rest = std::bit_cast<double>(bits - (exponent << 52));
+    const double power = std::bit_cast<double>(exponent | std::bit_cast<Bits>(0x1p52)) - 0x1p52;
+    const double z = (rest - 1) / (rest + 1), zz = z * z;
+    return power * std::numbers::ln2 +
+           z * (2 + zz * (2. / 3 + zz * (2. / 5 + zz * (2. / 7 + zz * (2. / 9)))));
+}
+
+EFGBNB_VECTORISED void soften(const Layer& layer, const Index* parent, const double* stakes,
+                              double temperature, double* __restrict gain,
+                              double* __restrict choice) {
+    const Index points = layer.points, first = layer.first_place, end = layer.place(layer.width);
+    double most[kLayerPoints], cold[kLayerPoints], total[kLayerPoints];
+    for (Index i = 0; i < points; ++i)
+        most[i] = gain[first + i], cold[i] = 1 / (temperature * stakes[i]), total[i] = 0;
+    for (Index at = first + points; at < end; at += points)
+        for (Index i = 0; i < points; ++i)
+            most[i] = gain[at + i] > most[i] ? gain[at + i] : most[i];
+    for (Index at = first; at < end; at += points)
+        for (Index i = 0; i < points; ++i)
+            total[i] += choice[at + i] = decay((most[i] - gain[at + i]) * cold[i]);
+    for (Index i = 0; i < points; ++i) {
+        most[i] += temperature * stakes[i] * logarithm(total[i]);
+        total[i] = 1 / total[i];
+    }
+    for (Index at = first; at < end; at += points)
+        for (Index i = 0; i < points; ++i) choice[at + i] *= total[i];
+    for (Index i = 0; i < points; ++i) gain[parent[i]] += most[i];
+}
+
+}  // namespace
+
+double respond_softly(const Layers& tree, const Reals& stakes, double temperature, Reals& gain,
+                      Reals& plan) {
+    plan.resize(tree.places());
+    for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
+        soften(*layer, &tree.parent_of_slot[layer->first_slot], &stakes[layer->first_slot],
+               temperature, gain.data(), plan.data());
+    tree.spread(plan, plan);
+    return gain[0];
+}
+
+}  // namespace efgbnb
