@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from efgbnb.abstraction import Abstraction, Exploitability, abstract
+    from efgbnb.abstraction import Abstraction, Exploitability, Interval, abstract
     from efgbnb.batch import BatchEntry, solve_batch
     from efgbnb.errors import GameError, GameWarning
     from efgbnb.evaluation import Evaluation, evaluate, expected_value
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from efgbnb.game.game import Game, Recall
     from efgbnb.game.infosets import Infoset
     from efgbnb.game.strategy import Strategy
-    from efgbnb.game.team import merge_team
+    from efgbnb.game.team import Team, merge_team
     from efgbnb.game.transforms import refine
     from efgbnb.limits import Limits
     from efgbnb.result import Progress, Result
@@ -32,11 +32,13 @@ __all__ = [
     "GameError",
     "GameWarning",
     "Infoset",
+    "Interval",
     "Limits",
     "Progress",
     "Recall",
     "Result",
     "Strategy",
+    "Team",
     "abstract",
     "evaluate",
     "expected_value",
@@ -62,11 +64,13 @@ _MODULE_OF_NAME = {
     "GameError": "errors",
     "GameWarning": "errors",
     "Infoset": "game.infosets",
+    "Interval": "abstraction",
     "Limits": "limits",
     "Progress": "result",
     "Recall": "game.game",
     "Result": "result",
     "Strategy": "game.strategy",
+    "Team": "game.team",
     "abstract": "abstraction",
     "evaluate": "evaluation",
     "expected_value": "evaluation",

@@ -2,5 +2,6 @@
 
 from efgbnb.abstraction.abstraction import Abstraction, abstract
 from efgbnb.abstraction.exploitability import Exploitability
+from efgbnb.abstraction.guarantee import Interval
 
-__all__ = ["Abstraction", "Exploitability", "abstract"]
+__all__ = ["Abstraction", "Exploitability", "Interval", "abstract"]

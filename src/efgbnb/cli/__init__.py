@@ -11,14 +11,12 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 
-from efgbnb.cli import console
+from efgbnb.cli import abstract, batch, console, evaluate, export, generate, info, plot, solve, team
 from efgbnb.cli.arguments import Exit, Parser, ShowVersion
 from efgbnb.errors import GameError, GameWarning
 
-_COMMANDS = ("solve", "evaluate", "abstract", "team", "batch", "plot", "info", "generate", "export")
+_COMMANDS = (solve, evaluate, abstract, team, batch, plot, info, generate, export)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -52,8 +50,7 @@ def _run(argv: Sequence[str] | None) -> int:
     parser.add_argument("--version", action=ShowVersion)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
-        if find_spec(f"efgbnb.cli.{command}"):
-            import_module(f"efgbnb.cli.{command}").register(commands)
+        command.register(commands)
     try:
         arguments = parser.parse_args(argv)
     except SystemExit as stop:
