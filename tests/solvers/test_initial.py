@@ -1,9 +1,10 @@
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 
-from efgbnb import GameError, evaluate, read_result, solve, write_result
+from efgbnb import GameBuilder, GameError, evaluate, read_result, solve, write_result
 from tests.support.plain_games import build, random_plain, random_strategy
 from tests.support.samples import SAMPLE, example, read_text, uniform
 
@@ -90,3 +91,22 @@ def test_a_start_that_does_not_fit_is_refused():
         solve(game, initial=uniform(game, 1) | {1: [0.5, 0]})
     with pytest.raises(TypeError, match="expected a Strategy, a Result, a mapping or a NumPy"):
         solve(game, initial="start.json")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_start_whose_evaluation_is_cut_short_is_not_swapped_for_a_worse_strategy(method):
+    # Player 1 takes a small sure payoff, or makes player 2 colour a graph, which pays more. With
+    # no time to search the colourings, only the sure payoff can be proved.
+    builder = GameBuilder()
+    sure, graph = builder.decision(builder.root, 1, ["sure", "graph"])
+    builder.leaf(sure, "1/10")
+    edges = list(combinations(range(5), 2))
+    for node, (first, second) in zip(builder.chance(graph, ["1/10"] * 10), edges, strict=True):
+        for colour, later in enumerate(builder.decision(node, 2, ["red", "blue"], first)):
+            for other, end in enumerate(builder.decision(later, 2, ["red", "blue"], second)):
+                builder.leaf(end, int(colour == other))
+    game = builder.build()
+    result = solve(game, method=method, time_limit=0, initial={1: [0, 1]})
+    assert evaluate(game, result).guarantee == pytest.approx(0.4)
+    assert result.lower_bound <= 0.4 <= result.upper_bound
+    assert max(sample.lower_bound for sample in result.history) == result.lower_bound

@@ -13,7 +13,7 @@ from efgbnb.errors import GameError
 from efgbnb.game.game import Game, require_game
 from efgbnb.result import Result
 from efgbnb.solvers import auto
-from efgbnb.solvers.initial import Initial, initial_behaviour
+from efgbnb.solvers.initial import Initial, Start
 from efgbnb.solvers.run import ProgressCallback, Run
 from efgbnb.solvers.settings import CHECKPOINT_INTERVAL, Method, Settings
 
@@ -106,14 +106,15 @@ def solve(
     with _client_of(scheduler) as client:
         log(INFO, "solving %r for player %r with %r", game, player, settings)
         run = Run(game, player, settings)
-        if initial is not None:
-            run.offer(initial_behaviour(game, run.player, initial))
+        start = None if initial is None else Start(run, initial)
         if method == "auto":
             result = auto.solve(
                 run, progress, checkpoint=checkpoint, interval=checkpoint_interval, client=client
             )
         else:
             result = _solve_as_in_paper(run, reconstruct_strategy, select_action, progress)
+    if start is not None:
+        result = start.kept_in(result)
     ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
     log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
     return result
