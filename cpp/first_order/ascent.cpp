@@ -5,6 +5,7 @@
 
 #include "first_order/quasi_newton.h"
 #include "first_order/soft_response.h"
+#include "first_order/vectorised.h"
 
 namespace efgbnb {
 namespace {

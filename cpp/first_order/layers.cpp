@@ -11,9 +11,8 @@ namespace {
 // Keeps products away from subnormal numbers, on which arithmetic is very slow.
 constexpr double kNegligible = 1e-14;
 
-EFGBNB_VECTORISED void spread_layer(const Layer& layer, const Index* parent, const double* choice,
-                                    double* plan) {
-    const Index points = layer.points;
+void spread_layer(const Layer& layer, auto points, const Index* parent, const double* choice,
+                  double* plan) {
     double reach[kLayerPoints];
     for (Index i = 0; i < points; ++i) reach[i] = plan[parent[i]];
     for (Index k = 0; k < layer.width; ++k) {
@@ -24,6 +23,13 @@ EFGBNB_VECTORISED void spread_layer(const Layer& layer, const Index* parent, con
             to[i] = product < kNegligible ? 0 : product;
         }
     }
+}
+
+EFGBNB_VECTORISED void spread_down(const Layers& tree, const double* choice, double* plan) {
+    for (const Layer& layer : tree.layers)
+        with_points(layer, [&](auto points) {
+            spread_layer(layer, points, &tree.parent_of_slot[layer.first_slot], choice, plan);
+        });
 }
 
 }  // namespace
@@ -64,8 +70,7 @@ Layers::Layers(const SequenceTree& sequences)
 void Layers::spread(const Reals& choice, Reals& plan) const {
     plan.resize(places());
     plan[0] = 1;
-    for (const Layer& layer : layers)
-        spread_layer(layer, &parent_of_slot[layer.first_slot], choice.data(), plan.data());
+    spread_down(*this, choice.data(), plan.data());
 }
 
 Reals Layers::by_sequence(const Reals& by_place) const {

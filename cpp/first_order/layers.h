@@ -1,6 +1,8 @@
 // A sequence tree laid out for vector instructions.
 #pragma once
 
+#include <type_traits>
+
 #include "form/sequence_tree.h"
 
 namespace efgbnb {
@@ -15,6 +17,13 @@ struct Layer {
 
 // Few enough that a layer's temporaries stay in the fastest cache.
 inline constexpr Index kLayerPoints = 128;
+
+// Calls `work` with the layer's number of points. Very deep games have a layer for each point, and
+// a constant 1 lets the compiler drop the loops, whose set-up would take most of the time.
+template <class Work>
+void with_points(const Layer& layer, Work work) {
+    layer.points == 1 ? work(std::integral_constant<Index, 1>()) : work(layer.points);
+}
 
 // The empty sequence has place 0, and a layer comes after those that lead to it.
 struct Layers {

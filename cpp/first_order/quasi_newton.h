@@ -7,9 +7,6 @@
 
 namespace efgbnb {
 
-double dot(const Reals& a, const Reals& b);
-void add_scaled(Reals& sum, double factor, const Reals& term);
-
 class QuasiNewton {
   public:
     // `scale` guesses the inverse curvature along each variable, up to a common factor.

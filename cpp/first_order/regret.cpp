@@ -12,11 +12,10 @@ constexpr double kLeastTotal = 1e-200;
 
 // Updates a layer's regrets and choices, and passes its values up. The latest gains are taken as
 // the forecast of the next.
-EFGBNB_VECTORISED void match_regrets(const Layer& layer, const Index* parent,
-                                     double* __restrict gain, double* __restrict forecast,
-                                     double* __restrict regret, double* __restrict choice,
-                                     double* __restrict scratch) {
-    const Index points = layer.points, end = layer.place(layer.width);
+void match_regrets(const Layer& layer, auto points, const Index* parent, double* __restrict gain,
+                   double* __restrict forecast, double* __restrict regret,
+                   double* __restrict choice, double* __restrict scratch) {
+    const Index end = layer.place(layer.width);
     double value[kLayerPoints], expected[kLayerPoints], total[kLayerPoints], kept[kLayerPoints];
     for (Index i = 0; i < points; ++i) value[i] = expected[i] = total[i] = 0;
     for (Index at = layer.first_place; at < end; at += points) {
@@ -45,8 +44,13 @@ EFGBNB_VECTORISED void match_regrets(const Layer& layer, const Index* parent,
         gain[parent[i]] += value[i], forecast[parent[i]] += expected[i];
 }
 
-EFGBNB_VECTORISED void add_scaled(Index size, double* sum, double factor, const double* term) {
-    for (Index i = 0; i < size; ++i) sum[i] += factor * term[i];
+EFGBNB_VECTORISED void match_upward(const Layers& tree, double* gain, double* forecast,
+                                    double* regret, double* choice, double* scratch) {
+    for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
+        with_points(*layer, [&](auto points) {
+            match_regrets(*layer, points, &tree.parent_of_slot[layer->first_slot], gain, forecast,
+                          regret, choice, scratch);
+        });
 }
 
 }  // namespace
@@ -60,11 +64,9 @@ RegretMatching::Side::Side(const Layers& sequences)
 
 void RegretMatching::Side::observe(double weight) {
     forecast = gain;
-    for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
-        match_regrets(*layer, &tree.parent_of_slot[layer->first_slot], gain.data(), forecast.data(),
-                      regret.data(), choice.data(), plan.data());
+    match_upward(tree, gain.data(), forecast.data(), regret.data(), choice.data(), plan.data());
     tree.spread(choice, plan);
-    add_scaled(tree.places(), plan_sum.data(), weight, plan.data());
+    add_scaled(plan_sum, weight, plan);
 }
 
 // Where a point has no weight, it plays the latest choice.

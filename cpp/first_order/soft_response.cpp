@@ -33,10 +33,9 @@ inline double logarithm(double x) {
            z * (2 + zz * (2. / 3 + zz * (2. / 5 + zz * (2. / 7 + zz * (2. / 9)))));
 }
 
-EFGBNB_VECTORISED void soften(const Layer& layer, const Index* parent, const double* stakes,
-                              double temperature, double* __restrict gain,
-                              double* __restrict choice) {
-    const Index points = layer.points, first = layer.first_place, end = layer.place(layer.width);
+void soften(const Layer& layer, auto points, const Index* parent, const double* stakes,
+            double temperature, double* __restrict gain, double* __restrict choice) {
+    const Index first = layer.first_place, end = layer.place(layer.width);
     double most[kLayerPoints], cold[kLayerPoints], total[kLayerPoints];
     for (Index i = 0; i < points; ++i)
         most[i] = gain[first + i], cold[i] = 1 / (temperature * stakes[i]), total[i] = 0;
@@ -55,14 +54,21 @@ EFGBNB_VECTORISED void soften(const Layer& layer, const Index* parent, const dou
     for (Index i = 0; i < points; ++i) gain[parent[i]] += most[i];
 }
 
+EFGBNB_VECTORISED void soften_upward(const Layers& tree, const double* stakes, double temperature,
+                                     double* gain, double* choice) {
+    for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
+        with_points(*layer, [&](auto points) {
+            soften(*layer, points, &tree.parent_of_slot[layer->first_slot],
+                   stakes + layer->first_slot, temperature, gain, choice);
+        });
+}
+
 }  // namespace
 
 double respond_softly(const Layers& tree, const Reals& stakes, double temperature, Reals& gain,
                       Reals& plan) {
     plan.resize(tree.places());
-    for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
-        soften(*layer, &tree.parent_of_slot[layer->first_slot], &stakes[layer->first_slot],
-               temperature, gain.data(), plan.data());
+    soften_upward(tree, stakes.data(), temperature, gain.data(), plan.data());
     tree.spread(plan, plan);
     return gain[0];
 }

@@ -13,7 +13,8 @@ constexpr Index kOpeningAttempts = 2;
 // Later ones may take this share of the search's own effort: the first figure while they succeed,
 // falling toward the second as they fail.
 constexpr double kEagerShare = 0.6, kLeastShare = 0.02, kDiscouragement = 0.3;
-// Where the opening has annealed already, those at the root are left out, and count as failures.
+// Where the opening, or the search that lends the nodes, has annealed already, those at the root
+// are left out and count as failures.
 constexpr Index kFruitlessAfterAnnealing = 10;
 
 // Annealing multiplies the temperature by kCooling down to kColdest, climbing at each one.
@@ -44,7 +45,8 @@ void LocalSearch::start_from(const Region& region) {
     const Reals behaviour = ledger_.form.own.average_behaviour(region.values, ledger_.behaviour());
     const double guarantee = ledger_.offer(behaviour), miss = ledger_.cutoff() - guarantee;
     if (!context_.options.local_search) return;
-    if (attempts_ == 0 && context_.opening.annealed())
+    const bool annealed = context_.opening.annealed() || context_.options.partial;
+    if (attempts_ == 0 && annealed)
         attempts_ = kOpeningAttempts, fruitless_ = kFruitlessAfterAnnealing;
     const auto is_open = [&] { return region.bound > ledger_.cutoff() && !ledger_.stop.due(); };
     const bool opening = attempts_ < kOpeningAttempts;

@@ -84,8 +84,7 @@ void Opening::go_on(RegretMatching& regret, double least_budget) {
         const Reals even = tree.uniform_behaviour();
         return std::vector{even, tree.average_behaviour(plan(seat), even)};
     };
-    // Averaging its refinement's plan leaves a forgetful opponent weak, and the upper bound with
-    // it.
+    // The mean of its refinement's plan is a poor strategy for a forgetful opponent.
     if (!form_.refinement_is_exact())
         add_annealer(
             Seat::kOpponent, [&](const Reals& behaviour) { return -prove_by(behaviour); },
@@ -131,8 +130,8 @@ double Opening::prove_by(const Reals& opponent_behaviour) {
     return bound;
 }
 
-// The first LP has a row for each of the opponent's played sequences, unless its point has no
-// other.
+// The first LP has about a row for each sequence that the opponent plays; with perfect recall, for
+// each that it has.
 double Opening::lp_effort() const {
     double rows = form_.opponent.sequences();
     if (form_.own_recall != Recall::kPerfect) {

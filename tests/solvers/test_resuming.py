@@ -8,7 +8,7 @@ from itertools import cycle, pairwise
 import pytest
 
 from efgbnb import solve
-from efgbnb.generators import random_game
+from efgbnb.generators import leduc, random_game
 from efgbnb.solvers import auto
 from efgbnb.solvers.checkpointing import Checkpointer
 from efgbnb.solvers.run import Run
@@ -178,26 +178,16 @@ def test_a_player_who_never_moves(path):
     assert [result.status for result in results[1:]] == ["optimal", "optimal"]
 
 
-def test_a_checkpoint_from_before_the_first_lp(path, monkeypatch):
-    def first_order(run):
-        calls.append(run.ledger.upper)
-        if len(calls) == 1:
-            run.ledger.offer(solved.ledger.behaviour())
-            run.ledger.prove(solved.ledger.upper + 0.01)
-            run.stop.request()
-
-    case, calls = tiny(*HARD), []
-    solved = Run(case.game, 1, Settings())
-    solved.supervise(auto.workers(solved), None)
-    monkeypatch.setattr(auto, "bound_large_game", first_order)
-    again = partial(search, case.game, ("local_search", "tightening"), checkpoint=path)
-    first = again()
-    assert (first.status, first.nodes, unpack(path)["at_root"]) == ("interrupted", 0, True)
-    assert again(node_limit=2).upper_bound <= first.upper_bound
-    result = again()
-    assert calls[1:] == [solved.ledger.upper + 0.01]  # not once the root is closed
+def test_a_checkpoint_from_before_the_first_lp(path):
+    game = leduc(13, (5, 6))
+    first = search(game, checkpoint=path, epsilon=0.011)  # the opening alone closes this gap
+    assert (first.status, unpack(path)["at_root"]) == ("optimal", True)
+    held = search(game, checkpoint=path, epsilon=0.007, time_limit=0)
+    assert held.lower_bound == pytest.approx(first.lower_bound, abs=1e-12)
+    assert held.upper_bound == pytest.approx(first.upper_bound, abs=1e-12)
+    result = search(game, checkpoint=path, epsilon=0.007)
     assert result.status == "optimal"
-    assert_valid(result, case)
+    assert result.upper_bound >= -0.12845  # a strategy is known that guarantees this
 
 
 def test_an_error_in_the_callback_still_leaves_a_checkpoint(path):

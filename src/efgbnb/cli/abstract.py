@@ -8,10 +8,11 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
 from efgbnb.cli import console, derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
-from efgbnb.cli.figures import Figures
+from efgbnb.cli.delivery import deliver
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.saved import load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
@@ -91,7 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
             original = solve("original game", abstraction.original, settings_for_original(result))
         loss = abstraction.exploitability(result, original_result=original)
         show = partial(_show, abstraction, result, loss, figures)
-        derived.deliver(arguments, _facts(result, loss), show)
+        deliver(arguments, _facts(result, loss), show)
     # A saved solve that was once interrupted is only a limit now: another run would end the same.
     if loss.status == "interrupted" and not termination.requested:
         return Exit.LIMIT

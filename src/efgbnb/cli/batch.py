@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from efgbnb._figures import Figures
 from efgbnb._text import printable
 from efgbnb.cli import console
 from efgbnb.cli.arguments import Commands, Exit
-from efgbnb.cli.figures import Figures
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.solvers.settings import CHECKPOINT_INTERVAL

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from efgbnb._figures import Figures
 from efgbnb.cli import console
 from efgbnb.cli.arguments import Parser, check_output
-from efgbnb.cli.figures import Figures
+from efgbnb.cli.delivery import add_delivery
 from efgbnb.cli.progress import ProgressTable
 from efgbnb.errors import GameError
 
@@ -28,9 +29,7 @@ def add_outputs(parser: Parser, game: str) -> None:
     add = parser.add_argument
     add("--write-game", metavar="FILE", help=f"save {game} as .efg (.gz compresses it)")
     add("--no-solve", action="store_true", help="stop after --write-game")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("-o", "--output", metavar="FILE", help="save the result as JSON (.gz compresses it)")
-    add("-q", "--quiet", action="store_true", help="print no progress")
+    add_delivery(parser)
 
 
 def check_outputs(arguments: argparse.Namespace, inputs: Sequence[str | None]) -> None:
@@ -72,25 +71,3 @@ def solve_showing_progress(
     result = solve(game, player, initial=initial, progress=table.update, **asdict(settings))
     table.add(result.history[-1])
     return result
-
-
-def deliver(
-    arguments: argparse.Namespace, data: dict[str, Any], show: Callable[[bool], None]
-) -> None:
-    """Save and print a result. `show` prints it as text, and is told whether it was saved."""
-    from efgbnb.formats.json_file import write_json
-
-    if arguments.output is not None:
-        try:
-            write_json(data, arguments.output)
-        except GameError as failure:
-            console.show_json(data)
-            console.flush()
-            raise GameError(f"{failure}; the result is on standard output instead") from failure
-        if console.is_output(arguments.output):
-            return  # anything more would spoil the JSON
-    if arguments.json:
-        console.show_json(data)
-    else:
-        show(arguments.output is not None)
-    console.flush()  # while the caller still holds signals off

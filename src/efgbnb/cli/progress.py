@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from efgbnb._figures import Figures
 from efgbnb.cli import console
-from efgbnb.cli.figures import Figures
 
 if TYPE_CHECKING:
     from efgbnb.result import Progress

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from efgbnb._figures import Figures
 from efgbnb._text import printable
 from efgbnb.cli import console
-from efgbnb.cli.figures import Figures
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
     from efgbnb.game.strategy import Strategy
+    from efgbnb.result import Result
 
 # One long label should not push every other line off the screen.
 _WIDEST_ALIGNED_LABEL = 32
@@ -23,6 +24,14 @@ def figures_for(game: Game, resolution: float = math.inf) -> Figures:
 
 def show_row(name: str, value: object) -> None:
     console.show(f"{name:<20}{printable(str(value))}".rstrip())
+
+
+def show_bounds(result: Result, figures: Figures) -> None:
+    show_row("lower bound", figures.below(result.lower_bound))
+    show_row("upper bound", figures.above(result.upper_bound))
+    show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
+    show_row("nodes", f"{result.nodes:,}")
+    show_row("seconds", f"{result.seconds:.2f}")
 
 
 def player_name(game: Game, player: int) -> str:

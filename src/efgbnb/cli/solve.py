@@ -8,12 +8,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
-from efgbnb.cli import console, report
+from efgbnb.cli import report
 from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status, load_game
-from efgbnb.cli.figures import Figures
+from efgbnb.cli.delivery import add_delivery, deliver
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.progress import ProgressTable
 from efgbnb.cli.saved import load_strategy
@@ -51,9 +53,7 @@ def register(commands: Commands) -> None:
         help=f"seconds between checkpoints (default: {CHECKPOINT_INTERVAL:g})",
     )
     add("--scheduler", metavar="ADDRESS", help="share the search among this Dask cluster's workers")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("-o", "--output", metavar="FILE", help="save the result as JSON (.gz compresses it)")
-    add("-q", "--quiet", action="store_true", help="print no progress")
+    add_delivery(parser)
     parser.set_defaults(run=run)
 
 
@@ -80,13 +80,12 @@ def run(arguments: argparse.Namespace) -> int:
             progress=table.update if table else None,
             **asdict(settings),
         )
-        failure = _save(result, arguments.output)
         if table:
             table.add(result.history[-1])
-        _show(arguments, game, result, figures, saved=arguments.output is not None and not failure)
-        console.flush()
-    if failure:
-        unsaved.append(f"{failure}; the result is on standard output instead")
+        try:
+            deliver(arguments, result.to_dict(), partial(_show, game, result, figures))
+        except GameError as failure:
+            unsaved.append(str(failure))
     if unsaved:
         raise GameError("; ".join(unsaved))
     return exit_status(result.status)
@@ -134,36 +133,9 @@ def _unsaved_checkpoints() -> Iterator[list[str]]:
         yield messages
 
 
-def _show(
-    arguments: argparse.Namespace, game: Game, result: Result, figures: Figures, *, saved: bool
-) -> None:
-    if saved and console.is_output(arguments.output):
-        pass  # anything more would spoil the JSON
-    elif arguments.json or (arguments.output is not None and not saved):
-        console.show_json(result.to_dict())
-    else:
-        if not saved:
-            report.show_strategy("strategy", result.strategy)
-        _show_summary(game, result, figures)
-
-
-def _save(result: Result, path: str | None) -> GameError | None:
-    if path is None:
-        return None
-    from efgbnb.formats.result_file import write_result
-
-    try:
-        write_result(result, path)
-    except GameError as error:
-        return error
-    return None
-
-
-def _show_summary(game: Game, result: Result, figures: Figures) -> None:
+def _show(game: Game, result: Result, figures: Figures, saved: bool) -> None:
+    if not saved:
+        report.show_strategy("strategy", result.strategy)
     report.show_row("status", result.status)
     report.show_row("player", report.player_name(game, result.player))
-    report.show_row("lower bound", figures.below(result.lower_bound))
-    report.show_row("upper bound", figures.above(result.upper_bound))
-    report.show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
-    report.show_row("nodes", f"{result.nodes:,}")
-    report.show_row("seconds", f"{result.seconds:.2f}")
+    report.show_bounds(result, figures)

@@ -6,10 +6,11 @@ import argparse
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
 from efgbnb.cli import derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, exit_status, load_game
-from efgbnb.cli.figures import Figures
+from efgbnb.cli.delivery import deliver
 from efgbnb.cli.settings import add_settings, settings_of
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     with signals_stop_solves():
         figures = report.figures_for(team.game, settings.epsilon)
         result = derived.solve_showing_progress(arguments, 1, figures, "team", team.game, settings)
-        derived.deliver(arguments, _facts(team, result), partial(_show, team, result, figures))
+        deliver(arguments, _facts(team, result), partial(_show, team, result, figures))
     return exit_status(result.status)
 
 
@@ -85,8 +86,4 @@ def _show(team: Team, result: Result, figures: Figures, saved: bool) -> None:
     report.show_row("status", result.status)
     report.show_row("team", ", ".join(map(name, team.members)))
     report.show_row("against", ", ".join(map(name, team.opponents)) or "nobody")
-    report.show_row("lower bound", figures.below(result.lower_bound))
-    report.show_row("upper bound", figures.above(result.upper_bound))
-    report.show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
-    report.show_row("nodes", f"{result.nodes:,}")
-    report.show_row("seconds", f"{result.seconds:.2f}")
+    report.show_bounds(result, figures)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from efgbnb._arrays import Reals
-from efgbnb.cli.figures import Figures
+from efgbnb._figures import Figures
 from efgbnb.errors import GameError
 from efgbnb.plot._canvas import MUTED, Lettering, picture
 from efgbnb.result import Progress, Result

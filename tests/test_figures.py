@@ -2,7 +2,7 @@ import random
 from fractions import Fraction
 
 from efgbnb import Progress
-from efgbnb.cli.figures import Figures
+from efgbnb._figures import Figures
 from efgbnb.cli.progress import ProgressTable
 
 
