@@ -231,3 +231,33 @@ def test_a_damaged_pickle_makes_no_usable_tree():
     for function in (_core.Tree.depth, _core.Tree.fields, lambda tree: _core.Indexing(tree, 1)):
         with pytest.raises(TypeError, match="never initialised"):
             function(hollow)
+
+
+CLASSES = [member for member in vars(_core).values() if isinstance(member, type)]
+
+
+@pytest.mark.parametrize("kind", CLASSES, ids=lambda kind: kind.__name__)
+def test_no_member_takes_none_or_an_uninitialised_object(kind):
+    public = [getattr(kind, name) for name in vars(kind) if not name.startswith("_")]
+    assert public
+    for member in public:
+        function = member.fget if isinstance(member, property) else member
+        for self in (None, kind.__new__(kind)):
+            for more in ((), (0,)):
+                with pytest.raises((TypeError, RuntimeError)):
+                    function(self, *more)
+
+
+def test_values_that_would_pass_unnoticed_are_refused():
+    form, stop = _core.SequenceForm(TREE, 1, False), _core.Stop()
+    behaviour = np.full(form.own.actions, 0.5)
+    for call in (
+        lambda: _core.Indexing(TREE, 3),
+        lambda: _core.Ledger(form, stop, math.nan, 0.0),
+        lambda: form.own.realization_plan(behaviour[None, :]),
+        lambda: form.own.realization_plan(behaviour * math.nan),
+        lambda: _core.tree_from_nodes({**NODES, "parent": NODES["parent"] + 2**32}),
+        lambda: _core.tree_from_nodes({**NODES, "player": NODES["player"] + 2**32}),
+    ):
+        with pytest.raises(ValueError, match=r"player|gap|dimension|finite|range"):
+            call()

@@ -1,12 +1,17 @@
 #include <algorithm>
 
-#include "bindings/bindings.h"
+#include "bindings/checked.h"
 #include "game/node_arrays.h"
 #include "game/preorder.h"
 #include "game/rounded_sum.h"
 
 namespace efgbnb {
 namespace {
+
+template <class T>
+Array<T> checked_copy(const py::object& array, const char* name) {
+    return to_array(checked_vector<T>(array.attr("ravel")(), name));
+}
 
 // Lends out the arrays of a dictionary, and keeps any that had to be converted alive.
 class Lender {
@@ -16,7 +21,10 @@ class Lender {
     template <class T>
     void lend(const char* name, std::span<const T>& borrower) {
         if (!fields_.contains(name)) return;
-        const auto array = fields_[name].cast<Array<T>>();
+        const py::object given = fields_[name];
+        // An array of the right type is used as it is, since it may be huge.
+        const auto array =
+            py::isinstance<Array<T>>(given) ? given.cast<Array<T>>() : checked_copy<T>(given, name);
         kept_.push_back(array);
         borrower = {array.data(), std::size_t(array.size())};
     }
@@ -35,7 +43,7 @@ std::pair<Tree, std::vector<std::string>> tree_from_nodes(const py::dict& fields
     tree.texts = fields["texts"].cast<std::vector<std::string>>();
 
     NodeArrays arrays;
-    arrays.parent = to_vector(fields["parent"].cast<Array<Index>>());
+    arrays.parent = checked_vector<Index>(fields["parent"], "parent");
     arrays.infoset_is_number = fields["infoset_is_number"].cast<bool>();
     arrays.probability_epsilon = fields["probability_epsilon"].cast<double>();
     Lender lender(fields);

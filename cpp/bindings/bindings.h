@@ -21,13 +21,6 @@ std::vector<T> to_vector(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
-inline Reals to_reals(const Array<double>& array, Index size, const char* name) {
-    if (array.size() != size)
-        throw py::value_error(std::string(name) + " must have " + std::to_string(size) +
-                              " entries");
-    return to_vector(array);
-}
-
 template <class T>
 Array<T> to_array(const std::vector<T>& items) {
     return Array<T>(py::ssize_t(items.size()), items.data());

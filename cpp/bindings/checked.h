@@ -41,13 +41,33 @@ inline Reals with_size(Reals values, Index size, const char* name) {
     return values;
 }
 
+// Finite numbers, as many as `size`.
+inline Reals to_reals(const py::handle& source, Index size, const char* name) {
+    Reals values = with_size(checked_vector<double>(source, name), size, name);
+    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
+        throw InputError(name + std::string(" has an entry that is not finite"));
+    return values;
+}
+
+// A member function that takes its object by reference. As a pointer, None would pass for one.
+template <class Result, class Class, class... Arguments>
+auto method(Result (Class::*member)(Arguments...) const) {
+    return [member](const Class& self, Arguments... given) { return (self.*member)(given...); };
+}
+
+template <class Result, class Class, class... Arguments>
+auto method(Result (Class::*member)(Arguments...)) {
+    return [member](Class& self, Arguments... given) { return (self.*member)(given...); };
+}
+
 // An object that `__new__` made but `__init__` never saw, as a damaged pickle can leave, would be
 // given raw memory on first use. pybind11 allocates for no other reason through this hook.
-template <class Class>
+template <class... Classes>
 void refuse_unconstructed() {
-    py::detail::get_type_info(typeid(Class))->operator_new = [](std::size_t) -> void* {
-        throw py::type_error("the object was never initialised");
-    };
+    for (const std::type_info* type : {&typeid(Classes)...})
+        py::detail::get_type_info(*type)->operator_new = [](std::size_t) -> void* {
+            throw py::type_error("the object was never initialised");
+        };
 }
 
 }  // namespace efgbnb

@@ -1,4 +1,4 @@
-#include "bindings/bindings.h"
+#include "bindings/checked.h"
 #include "form/response.h"
 
 namespace efgbnb {
@@ -19,10 +19,10 @@ void bind_sequences(py::module_& module) {
     def_view(tree, "first_sequence", &SequenceTree::first_sequence);
     def_view(tree, "point_of_sequence", &SequenceTree::point_of_sequence);
     def_view(tree, "action_of_sequence", &SequenceTree::action_of_sequence);
-    tree.def_property_readonly("infosets", &SequenceTree::infosets)
-        .def_property_readonly("actions", &SequenceTree::actions)
-        .def_property_readonly("points", &SequenceTree::points)
-        .def_property_readonly("sequences", &SequenceTree::sequences)
+    tree.def_property_readonly("infosets", method(&SequenceTree::infosets))
+        .def_property_readonly("actions", method(&SequenceTree::actions))
+        .def_property_readonly("points", method(&SequenceTree::points))
+        .def_property_readonly("sequences", method(&SequenceTree::sequences))
         .def("forgetful_infosets",
              [](const SequenceTree& self) {
                  Indices infosets;
@@ -40,13 +40,17 @@ void bind_sequences(py::module_& module) {
                          witnesses.push_back(infoset);
                  return std::pair(name_of(worst), to_array(witnesses));
              })
-        .def("realization_plan", [](const SequenceTree& self, const Array<double>& behaviour) {
+        .def("realization_plan", [](const SequenceTree& self, const py::handle& behaviour) {
             return to_array(
                 self.realization_plan(to_reals(behaviour, self.actions(), "behaviour")));
         });
 
     py::class_<Indexing> indexing(module, "Indexing");
-    indexing.def(py::init(&index_sequences), WithoutGil())
+    indexing
+        .def(py::init([](const Tree& game, Index player) {
+            if (player < 1 || player > game.players()) throw py::value_error("no such player");
+            return without_gil([&] { return index_sequences(game, player); });
+        }))
         .def_readonly("sequences", &Indexing::sequences);
     def_view(indexing, "sequence_of_node", &Indexing::sequence_of_node);
     def_view(indexing, "point_of_node", &Indexing::point_of_node);
@@ -70,11 +74,11 @@ void bind_sequence_form(py::module_& module) {
         .def_property_readonly(
             "opponent_recall",
             [](const SequenceForm& self) { return name_of(self.opponent_recall); })
-        .def_property_readonly("refinement_is_exact", &SequenceForm::refinement_is_exact)
-        .def("payoff_below", &SequenceForm::payoff_below)
-        .def("payoff_above", &SequenceForm::payoff_above)
+        .def_property_readonly("refinement_is_exact", method(&SequenceForm::refinement_is_exact))
+        .def("payoff_below", method(&SequenceForm::payoff_below))
+        .def("payoff_above", method(&SequenceForm::payoff_above))
         .def("expected_value",
-             [](const SequenceForm& self, const Array<double>& own, const Array<double>& opponent) {
+             [](const SequenceForm& self, const py::handle& own, const py::handle& opponent) {
                  const Reals mine = to_reals(own, self.own.actions(), "own behaviour");
                  const Reals theirs =
                      to_reals(opponent, self.opponent.actions(), "opponent behaviour");
@@ -87,7 +91,7 @@ void bind_sequence_form(py::module_& module) {
              })
         .def(
             "best_response",
-            [](const SequenceForm& self, const Array<double>& own_plan, const Stop& stop,
+            [](const SequenceForm& self, const py::handle& own_plan, const Stop& stop,
                double enough) {
                 const Reals plan = to_reals(own_plan, self.own.sequences(), "plan");
                 for (double reach : plan)
@@ -105,13 +109,14 @@ void bind_sequence_form(py::module_& module) {
 void bind_form(py::module_& module) {
     py::class_<Stop>(module, "Stop")
         .def(py::init<double>(), py::arg("time_limit") = kInfinity)
-        .def("request", &Stop::request)
-        .def_property_readonly("requested", &Stop::requested)
-        .def_property_readonly("due", &Stop::due)
-        .def_property_readonly("elapsed", &Stop::elapsed)
-        .def_property_readonly("remaining", &Stop::remaining);
+        .def("request", method(&Stop::request))
+        .def_property_readonly("requested", method(&Stop::requested))
+        .def_property_readonly("due", method(&Stop::due))
+        .def_property_readonly("elapsed", method(&Stop::elapsed))
+        .def_property_readonly("remaining", method(&Stop::remaining));
     bind_sequences(module);
     bind_sequence_form(module);
+    refuse_unconstructed<Stop, SequenceTree, Indexing, SequenceForm>();
 }
 
 }  // namespace efgbnb

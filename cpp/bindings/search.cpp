@@ -1,19 +1,20 @@
 #include "search/search.h"
+#include "bindings/checked.h"
 #include "bindings/python_solver.h"
 
 namespace efgbnb {
 namespace {
 
-std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows,
-                                    const Array<double>& lower, const Array<double>& upper,
-                                    double tolerance, const SearchOptions& options) {
+std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows, const py::handle& lower,
+                                    const py::handle& upper, double tolerance,
+                                    const SearchOptions& options) {
     Problem problem{ledger.form, {}, {}, {}, tolerance};
     const Index columns = problem.worth_column(ledger.form.opponent.points());
     problem.rows = to_rows(rows, columns);
     problem.lower = to_reals(lower, columns, "lower"),
     problem.upper = to_reals(upper, columns, "upper");
     if (problem.rows.size() != problem.response_row(ledger.form.opponent.sequences()) ||
-        options.workers < 1)
+        options.workers < 1 || !(tolerance > 0))
         throw py::value_error("the rows or the options do not fit the game");
     return without_gil(
         [&] { return std::make_unique<Search>(std::move(problem), ledger, options); });
@@ -56,7 +57,7 @@ Parcel to_parcel(const py::handle& object) {
         if constexpr (std::is_arithmetic_v<T>) {
             field = object.attr(name).template cast<T>();
         } else {
-            field = to_vector(object.attr(name).template cast<Array<typename T::value_type>>());
+            field = checked_vector<typename T::value_type>(object.attr(name), name);
         }
     });
     return parcel;
@@ -85,7 +86,7 @@ void bind_parcels(py::class_<Search>& search) {
                  const Parcel parcel = to_parcel(object);
                  without_gil([&] { self.settle(id, parcel, solved); });
              })
-        .def("recall", &Search::recall);
+        .def("recall", method(&Search::recall));
 }
 
 struct PythonBorrower {
@@ -130,17 +131,17 @@ void bind_ledger(py::module_& module) {
         .def(py::init<const SequenceForm&, const Stop&, double, double>(), py::keep_alive<1, 2>(),
              py::keep_alive<1, 3>(), WithoutGil())
         .def("offer",
-             [](Ledger& self, const Array<double>& behaviour) {
+             [](Ledger& self, const py::handle& behaviour) {
                  Reals copy = to_reals(behaviour, self.form.own.actions(), "behaviour");
                  return without_gil([&] { return self.offer(std::move(copy)); });
              })
-        .def("prove", &Ledger::prove)
+        .def("prove", method(&Ledger::prove))
         .def("behaviour", [](const Ledger& self) { return to_array(self.behaviour()); })
         .def("count_node", [](Ledger& self) { ++self.nodes; })
-        .def_property_readonly("lower", &Ledger::lower)
-        .def_property_readonly("upper", &Ledger::upper)
-        .def_property_readonly("closed", &Ledger::closed)
-        .def_property_readonly("cutoff", &Ledger::cutoff)
+        .def_property_readonly("lower", method(&Ledger::lower))
+        .def_property_readonly("upper", method(&Ledger::upper))
+        .def_property_readonly("closed", method(&Ledger::closed))
+        .def_property_readonly("cutoff", method(&Ledger::cutoff))
         .def_property_readonly("nodes", [](const Ledger& self) { return self.nodes.load(); });
 }
 
@@ -162,6 +163,7 @@ void bind_search(py::module_& module) {
         });
     bind_parcels(search);
     bind_borrower(module);
+    refuse_unconstructed<Ledger, SearchOptions, Search, PythonBorrower>();
     bind_inspection(module);
 }
 

@@ -36,6 +36,7 @@ Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, dou
       behaviour_(game.own.uniform_behaviour()),
       lower_(game.lowest),
       upper_(game.highest) {
+    if (!(epsilon >= 0 && relative_gap >= 0)) throw InputError("a gap must be at least 0");
     // The refinement's response is never weaker than a real one, and takes no search.
     const Reals gain = form.gain_by_opponent_sequence(form.own.realization_plan(behaviour_), -1);
     lower_ = std::max(lower(), minimise(form.opponent, gain).worth[0] - kUnderflow);

@@ -27,6 +27,20 @@ constexpr Index kMostFruitlessRuns = 8;
 // In a larger game, one exact response of a forgetful opponent could take all the time there is.
 constexpr Index kMostSearchedSequences = 2000;
 
+// Tells whether a gap still falls by a tenth each time that the iterations treble. It does not in
+// very deep games, nor once it is down to single precision.
+class Headway {
+  public:
+    bool made(Index iterations, double gap) {
+        if (gap < 0.9 * gap_) gap_ = gap, iterations_ = iterations;
+        return iterations < 3.0 * iterations_;
+    }
+
+  private:
+    double gap_ = kInfinity;
+    Index iterations_ = 0;
+};
+
 }  // namespace
 
 Opening::Opening(Ledger& ledger, Index threads, std::uint64_t seed)
@@ -54,16 +68,15 @@ void Opening::run(bool as_if_large) {
 void Opening::go_on(RegretMatching& regret, double least_budget) {
     const bool forgets = form_.own_recall != Recall::kPerfect;
     std::atomic<double> budget = std::max(least_budget, lp_effort()), annealing_effort = 0;
+    Headway headway;
     std::vector<Job> jobs{[&] {
         match_regrets(regret, regret.iterations() + regret.iterations() / 4 + 1);
         budget = std::max(least_budget, lp_effort());
-        const double effort = regret.iterations() * fast_.effort();
-        const Reals gain = form_.gain_by_opponent_sequence(own_plan_, 0);
-        const double refined = minimise(form_.opponent, gain).worth[0];
-        const double left = ceiling_against(form_, opponent_plan_) - refined;
+        const double effort = regret.iterations() * fast_.effort(), left = refinement_gap();
         const bool spent = effort > budget * (forgets ? kRegretShare : kPerfectRecallShare);
-        return over() || spent || left < kSettled * (ledger_.upper() - ledger_.lower()) ? kInfinity
-                                                                                        : effort;
+        const bool settled = left < kSettled * (ledger_.upper() - ledger_.lower());
+        const bool stalled = !headway.made(regret.iterations(), left);
+        return over() || spent || settled || stalled ? kInfinity : effort;
     }};
 
     const auto add_annealer = [&](Seat seat, Annealer::Judge judge, std::vector<Reals> starts) {
@@ -128,6 +141,11 @@ double Opening::prove_by(const Reals& opponent_behaviour) {
         ceiling_against(form_, form_.opponent.realization_plan(opponent_behaviour));
     ledger_.prove(bound);
     return bound;
+}
+
+double Opening::refinement_gap() const {
+    const Reals gain = form_.gain_by_opponent_sequence(own_plan_, 0);
+    return ceiling_against(form_, opponent_plan_) - minimise(form_.opponent, gain).worth[0];
 }
 
 // The first LP has about a row for each sequence that the opponent plays; with perfect recall, for
