@@ -244,7 +244,7 @@ def test_no_member_takes_none_or_an_uninitialised_object(kind):
         function = member.fget if isinstance(member, property) else member
         for self in (None, kind.__new__(kind)):
             for more in ((), (0,)):
-                with pytest.raises((TypeError, RuntimeError)):
+                with pytest.raises(REFUSALS):
                     function(self, *more)
 
 

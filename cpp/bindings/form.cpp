@@ -48,7 +48,9 @@ void bind_sequences(py::module_& module) {
     py::class_<Indexing> indexing(module, "Indexing");
     indexing
         .def(py::init([](const Tree& game, Index player) {
-            if (player < 1 || player > game.players()) throw py::value_error("no such player");
+            // A one-player game has an opponent who never moves.
+            if (player < 1 || player > std::max(game.players(), 2))
+                throw py::value_error("no such player");
             return without_gil([&] { return index_sequences(game, player); });
         }))
         .def_readonly("sequences", &Indexing::sequences);

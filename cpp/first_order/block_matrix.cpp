@@ -21,7 +21,9 @@ constexpr Index kMostComparisons = 8;
 // The product of two smaller numbers would be subnormal, on which arithmetic is very slow.
 constexpr double kNegligible = 1e-15;
 
-float single(double value) { return std::abs(value) < kNegligible ? 0 : float(value); }
+float single(double value) { return float(std::abs(value) < kNegligible ? 0 : value); }
+// Likewise for a probability, with no branch to keep the loop from being vectorised.
+float weight(double probability) { return float(probability + kNegligible); }
 
 EFGBNB_VECTORISED void multiply(const float* values, Index groups, Index columns,
                                 const float* weights, double scale, const Index* rows,
@@ -54,7 +56,7 @@ EFGBNB_VECTORISED void multiply_transposed(const float* values, Index groups, In
     for (Index group = 0; group < groups; ++group, rows += kLanes, values += columns * kLanes) {
         float weights[kLanes];
         EFGBNB_LANES
-        for (Index k = 0; k < kLanes; ++k) weights[k] = float(by_row[rows[k]]);
+        for (Index k = 0; k < kLanes; ++k) weights[k] = weight(by_row[rows[k]]);
         for (Index j = 0; j < columns; ++j) {
             EFGBNB_LANES
             for (Index k = 0; k < kLanes; ++k)
@@ -122,7 +124,7 @@ void BlockMatrix::times(const Reals& by_column, double sign, Reals& by_row) cons
     std::vector<float> weights(widest_);
     for (const Block& block : blocks_) {
         const Index* columns = &block_columns_[block.first_column];
-        for (Index j = 0; j < block.columns; ++j) weights[j] = float(by_column[columns[j]]);
+        for (Index j = 0; j < block.columns; ++j) weights[j] = weight(by_column[columns[j]]);
         multiply(patterns_[block.pattern].data(), block.groups, block.columns, weights.data(),
                  sign * block.scale, &block_rows_[block.first_row], by_row.data());
     }

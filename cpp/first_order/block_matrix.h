@@ -24,7 +24,7 @@ class BlockMatrix {
     void add_block(std::span<const Entry> entries);
     void add_loose(const Entry& entry) { loose_.push_back(entry); }
 
-    // The products with a vector by column, and by row, each times `sign`.
+    // The products with probabilities by column, and by row, each times `sign`.
     void times(const Reals& by_column, double sign, Reals& by_row) const;
     void transposed_times(const Reals& by_row, double sign, Reals& by_column) const;
 

@@ -9,7 +9,7 @@ namespace efgbnb {
 namespace {
 
 // Keeps products away from subnormal numbers, on which arithmetic is very slow.
-constexpr double kNegligible = 1e-14;
+constexpr double kNegligible = 1e-200;
 
 void spread_layer(const Layer& layer, auto points, const Index* parent, const double* choice,
                   double* plan) {

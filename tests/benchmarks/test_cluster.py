@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 
 from benchmarks import cluster
+from benchmarks.harness import timing
 from benchmarks.harness.timing import Outcome
 from tests.support.samples import EXAMPLES
 
@@ -12,7 +13,7 @@ def test_two_workers_are_compared_with_one_thread_and_with_one_worker(monkeypatc
         return Outcome("optimal", seconds - 0.01, 0, 1, 1)
 
     monkeypatch.setattr(cluster, "local_cluster", nullcontext)
-    monkeypatch.setattr(cluster.timing, "measure", lambda *_: outcome(9))
+    monkeypatch.setattr(timing, "measure", lambda *_: outcome(9))
     monkeypatch.setattr(cluster, "measure_on", lambda workers, *_: outcome(12 / workers))
     assert cluster.main([str(EXAMPLES / "kuhn.efg")]) == 0
     cells = capsys.readouterr().out.replace("\N{MULTIPLICATION SIGN}", "").splitlines()[2]

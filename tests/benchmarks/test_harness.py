@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks import race, scaling
-from benchmarks.harness import games, tables, timing
+from benchmarks import race
+from benchmarks.harness import games, speedup, tables, timing
 from benchmarks.harness.survey import Group, Record
 from benchmarks.harness.timing import Outcome
 from efgbnb import write_game
@@ -40,7 +40,7 @@ def test_a_game_is_lost_on_time_or_else_on_the_gap():
 def test_the_mean_speed_up_leaves_out_games_that_no_run_solves():
     pairs = [(solved(2.99), solved(0.99)), (unsolved(2), unsolved(1))]
     records = [Record("", {"one": one, "two": two}) for one, two in pairs]
-    assert list(scaling.rows(records, 10))[-1] == ["Geometric mean of 1", "", "", tables.times(3)]
+    assert list(speedup.rows(records, 10))[-1] == ["Geometric mean of 1", "", "", tables.times(3)]
 
 
 def test_intervals_may_miss_each_other_only_by_their_slack():

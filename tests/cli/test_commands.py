@@ -96,10 +96,10 @@ def test_the_output_is_checked_before_solving(run, monkeypatch, output):
 
 
 def test_a_result_that_cannot_be_saved_is_printed(run, monkeypatch):
-    def disk_full(result, path):
+    def disk_full(data, path):
         raise GameError("out.json: cannot write the file")
 
-    monkeypatch.setattr("efgbnb.formats.result_file.write_result", disk_full)
+    monkeypatch.setattr("efgbnb.formats.json_file.write_json", disk_full)
     status, output, errors = run("solve", KUHN, "-o", "out.json")
     assert (status, json.loads(output)["format"]) == (2, "efgbnb-result")
     assert "on standard output instead" in errors

@@ -11,6 +11,7 @@ from efgbnb import solve
 from efgbnb.generators import leduc, random_game
 from efgbnb.solvers import auto
 from efgbnb.solvers.checkpointing import Checkpointer
+from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.settings import Settings
 from tests.paper.games import DOORS_VALUE, doors
@@ -178,13 +179,17 @@ def test_a_player_who_never_moves(path):
     assert [result.status for result in results[1:]] == ["optimal", "optimal"]
 
 
-def test_a_checkpoint_from_before_the_first_lp(path):
+def test_a_checkpoint_from_before_the_first_lp_keeps_what_the_opening_found(path, monkeypatch):
+    def crash(*arguments):
+        raise MemoryError
+
     game = leduc(13, (5, 6))
-    first = search(game, checkpoint=path, epsilon=0.011)  # the opening alone closes this gap
-    assert (first.status, unpack(path)["at_root"]) == ("optimal", True)
-    held = search(game, checkpoint=path, epsilon=0.007, time_limit=0)
-    assert held.lower_bound == pytest.approx(first.lower_bound, abs=1e-12)
-    assert held.upper_bound == pytest.approx(first.upper_bound, abs=1e-12)
+    with monkeypatch.context() as patch:
+        patch.setattr(LinearProgram, "solve", crash)
+        with pytest.raises(MemoryError):
+            search(game, checkpoint=path, epsilon=0.007)
+    assert unpack(path)["at_root"]
+    assert 0.007 < search(game, checkpoint=path, epsilon=0.007, time_limit=0).gap < 0.011
     result = search(game, checkpoint=path, epsilon=0.007)
     assert result.status == "optimal"
     assert result.upper_bound >= -0.12845  # a strategy is known that guarantees this

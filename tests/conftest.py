@@ -1,0 +1,6 @@
+import signal
+
+
+def pytest_configure():
+    # A shell starts background jobs with Ctrl-C ignored, and tests that send it would never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
