@@ -22,7 +22,9 @@ constexpr double kFirstTemperature = 0.03, kCooling = 0.3, kColdest = 5e-5;
 // Heat follows the square root of a point's stakes. In small games both a flat and a proportional
 // one find worse optima.
 constexpr double kEvenness = 0.5;
-constexpr Index kClimbSteps = 75;
+constexpr double kClimbSteps = 75, kMostClimbSteps = 250;
+// With more sequences than this, a game needs longer climbs and a colder end, in proportion.
+constexpr double kSmallGame = 3000;
 
 // Trust radii: from an annealed strategy, which is near a local optimum, and from an LP's.
 constexpr double kNearRadius = 0.05, kFarRadius = 0.2;
@@ -92,9 +94,13 @@ void LocalSearch::anneal(const Region& region, Reals behaviour, double temperatu
         ascent_.emplace(context_.opening.fast_form(), Seat::kOwn, kEvenness, ledger_.stop);
     const double before = ascent_->effort();
     shake_up(ledger_.form.own, behaviour, shake, random_);
+    const SequenceForm& form = ledger_.form;
+    const double size =
+        std::max(1.0, (form.own.sequences() + form.opponent.sequences()) / kSmallGame);
+    const auto steps = Index(std::min(kClimbSteps * size, kMostClimbSteps));
     double value = -kInfinity;
-    for (; temperature > kColdest; temperature *= kCooling) {
-        behaviour = ascent_->climb(behaviour, temperature, kClimbSteps);
+    for (; temperature > kColdest / size; temperature *= kCooling) {
+        behaviour = ascent_->climb(behaviour, temperature, steps);
         value = ledger_.offer(behaviour);
         if (region.bound <= ledger_.cutoff() || ledger_.stop.due()) return;
     }
