@@ -1,6 +1,7 @@
 #include "search/opening.h"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 
@@ -14,6 +15,9 @@ namespace {
 constexpr Index kFewestIterations = 28, kMostIterations = 250, kSequencesPerIteration = 100;
 // A first LP takes about this many microseconds for the square of its rows.
 constexpr double kLpEffort = 0.03;
+// Against general recall its rows are dense and come one by one, each from a search. It then takes
+// about this many for the sizes of the two trees multiplied, to the power 1.5.
+constexpr double kPureResponseEffort = 0.008;
 // It is worth putting off if it costs this many iterations.
 constexpr double kDearLp = 600;
 // Shares of its effort. Annealing gets more, since an LP's own solution is a poor strategy. With
@@ -110,7 +114,8 @@ void Opening::go_on(RegretMatching& regret, double least_budget) {
     }
     for (std::vector<Reals>& own : starts)
         add_annealer(Seat::kOwn, [&](const Reals& behaviour) { return offer(behaviour); }, own);
-    annealed_ = forgets;
+    // Against general recall, annealing climbs the guarantee of another game: the refinement's.
+    annealed_ = forgets && form_.refinement_is_exact();
     take_turns(jobs, threads_);
 }
 
@@ -152,6 +157,8 @@ double Opening::refinement_gap() const {
 // each that it has.
 double Opening::lp_effort() const {
     double rows = form_.opponent.sequences();
+    if (!form_.refinement_is_exact())
+        return kPureResponseEffort * std::pow(rows * form_.own.sequences(), 1.5);
     if (form_.own_recall != Recall::kPerfect) {
         const std::vector<bool> held =
             first_responses(form_, own_plan_, opponent_plan_, kLeastPlayed);
