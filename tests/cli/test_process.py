@@ -54,7 +54,8 @@ def test_closed_standard_error_does_not_stop_a_solve():
 
 
 @posix
-def test_ctrl_c_while_reading_exits_with_130(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_reading_exits_with_130(tmp_path, number):
     os.mkfifo(tmp_path / "pipe")
     with subprocess.Popen(
         [*COMMAND, "info", tmp_path / "pipe"],
@@ -62,5 +63,5 @@ def test_ctrl_c_while_reading_exits_with_130(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         with open(tmp_path / "pipe", "w"):  # returns once the command is reading
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
         assert (process.wait(), process.stderr.read()) == (130, b"efgbnb: interrupted\n")

@@ -2,7 +2,7 @@
 
 Each command is a module whose `register(commands)` adds a subparser and sets its `run`, a function
 from the parsed arguments to the exit status. `run` imports what it needs, so that a command does
-not pay for the others. `main` prints any GameError or GameWarning.
+not pay for the others. `main` prints any GameError or GameWarning, and treats SIGTERM as Ctrl-C.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.cli import abstract, batch, console, evaluate, export, generate, info, plot, solve, team
 from efgbnb.cli.arguments import Exit, Parser, ShowVersion
 from efgbnb.errors import GameError, GameWarning
@@ -55,7 +56,7 @@ def _run(argv: Sequence[str] | None) -> int:
         arguments = parser.parse_args(argv)
     except SystemExit as stop:
         return Exit.BAD_INPUT if stop.code else Exit.OK
-    with warnings.catch_warnings():
+    with sigterm_as_interrupt(), warnings.catch_warnings():
         warnings.simplefilter("always", GameWarning)
         warnings.showwarning = _show_warning
         return int(arguments.run(arguments))

@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from efgbnb._figures import Figures
-from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
+from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import console, derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
 from efgbnb.cli.delivery import deliver
@@ -73,12 +73,10 @@ def run(arguments: argparse.Namespace) -> int:
     inputs = [arguments.game, arguments.mapping, arguments.original_result, arguments.initial]
     derived.check_outputs(arguments, inputs)
 
-    # Until the first solve begins, there is no report to save.
-    with sigterm_as_interrupt():
-        abstraction = _read_abstraction(arguments)
-        original = _read_original(arguments, abstraction, settings)
-        initial = _read_initial(arguments, abstraction)
-        derived.save_game(arguments, abstraction.game)
+    abstraction = _read_abstraction(arguments)
+    original = _read_original(arguments, abstraction, settings)
+    initial = _read_initial(arguments, abstraction)
+    derived.save_game(arguments, abstraction.game)
     if arguments.no_solve:
         return Exit.OK
 

@@ -36,6 +36,39 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         super().error(printable(message))
 
+    def parse_known_args(self, *given: Any, **more: Any) -> tuple[Any, list[str]]:  # noqa: ANN401
+        """Refuses what is left over here, where the command's own usage and flags are known."""
+        self.usage = self._short_usage()
+        arguments, unknown = super().parse_known_args(*given, **more)
+        if unknown:
+            self.error(f"unrecognized arguments: {' '.join(unknown)}{self._advice(unknown)}")
+        return arguments, []
+
+    def _short_usage(self) -> str:
+        """Only what is required. Files come first, since a flag with a list would swallow them."""
+        words, last = ["%(prog)s"], "[options]"
+        for action in sorted(self._actions, key=lambda action: bool(action.option_strings)):
+            value = f"{action.metavar}" + "..." * (action.nargs == "+")
+            if action.nargs == argparse.PARSER:
+                last = f"{value} ..."
+            elif action.required:
+                words += [*action.option_strings[:1], value]
+            elif not action.option_strings:
+                words.append(f"[{value}]")
+        return " ".join([*words, last])
+
+    def _advice(self, unknown: list[str]) -> str:
+        from difflib import get_close_matches
+
+        flags = [flag for action in self._actions for flag in action.option_strings]
+        for word in unknown:
+            typed = word.partition("=")[0]
+            if typed.startswith("-") and len(typed) > 2:
+                longer = [flag for flag in flags if flag.startswith(typed)]
+                if close := longer or get_close_matches(typed, flags, 1, cutoff=0.75):
+                    return f"; did you mean {' or '.join(close)}?"
+        return "; --help lists the options"
+
 
 class ShowVersion(argparse.Action):
     """Looks the version up only when asked, since that is slow."""
@@ -81,10 +114,17 @@ def exit_status(status: str) -> Exit:
     return {"optimal": Exit.OK, "interrupted": Exit.INTERRUPTED}.get(status, Exit.LIMIT)
 
 
+def refuse_dash(path: str) -> None:
+    """Whoever types `-o -` does not want a file of that name."""
+    if path == "-":
+        raise GameError("standard output is /dev/stdout, not '-'; a file of that name is ./-")
+
+
 def check_output(path: str, *inputs: str) -> None:
     """Refuse, before any work, an output file that cannot be written or is one of the inputs."""
     from efgbnb.formats.atomic import check_writable
 
+    refuse_dash(path)
     for source in inputs:
         if os.path.isfile(source) and os.path.isfile(path) and os.path.samefile(source, path):
             raise GameError(f"{path}: the output would overwrite the input {source}")

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from efgbnb._figures import Figures
 from efgbnb._text import printable
 from efgbnb.cli import console
-from efgbnb.cli.arguments import Commands, Exit
+from efgbnb.cli.arguments import Commands, Exit, refuse_dash
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
@@ -54,12 +54,12 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings, limits = settings_of(arguments), limits_of(arguments)
+    refuse_dash(arguments.output)
 
-    from efgbnb._signals import sigterm_as_interrupt
     from efgbnb.batch import solve_batch
     from efgbnb.batch.folder import SUMMARY
 
-    with sigterm_as_interrupt(), _log_shown(arguments.quiet):
+    with _log_shown(arguments.quiet):
         entries = solve_batch(
             arguments.games,
             arguments.output,

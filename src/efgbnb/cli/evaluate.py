@@ -62,6 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _facts(evaluation: Evaluation) -> dict[str, Any]:
     exact = evaluation.exact_guarantee
     return {
+        "format": "efgbnb-evaluation",
+        "version": 1,
         "status": evaluation.status,
         "player": evaluation.player,
         "guarantee": evaluation.guarantee,

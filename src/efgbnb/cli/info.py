@@ -54,6 +54,8 @@ def _facts(game: Game) -> dict[str, Any]:
             }
         )
     return {
+        "format": "efgbnb-info",
+        "version": 1,
         "title": game.title,
         "nodes": game.num_nodes,
         "leaves": game.num_leaves,

@@ -13,7 +13,11 @@ from efgbnb.solvers.settings import Method, Settings
 def add_settings(parser: Parser) -> None:
     add = parser.add_argument
     add("--player", type=int, default=1, metavar="N", help="the maximiser (default: 1)")
-    add("--method", choices=get_args(Method), help="the algorithm (default: %(default)s)")
+    add(
+        "--method",
+        choices=get_args(Method),
+        help="auto, the tuned search, is the default; mdt and milp are the paper's baselines",
+    )
     add("--epsilon", type=float, metavar="E", help="stop at this gap (default: %(default)s)")
     add("--relative-gap", type=float, metavar="R", help="or at R times the lower bound's size")
     add_time_limit(parser)

@@ -12,7 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from efgbnb._figures import Figures
-from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
+from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import report
 from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status, load_game
 from efgbnb.cli.delivery import add_delivery, deliver
@@ -63,10 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     from efgbnb.solvers.solve import solve
 
-    # Until there is a game, there is no result to save.
-    with sigterm_as_interrupt():
-        game = load_game(arguments)
-        initial = _initial_strategy(arguments, game)
+    game = load_game(arguments)
+    initial = _initial_strategy(arguments, game)
     with signals_stop_solves(), _unsaved_checkpoints() as unsaved:
         figures = report.figures_for(game, settings.epsilon)
         table = None if arguments.quiet else ProgressTable(figures)

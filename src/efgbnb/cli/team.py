@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from efgbnb._figures import Figures
-from efgbnb._signals import signals_stop_solves, sigterm_as_interrupt
+from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import derived, report
 from efgbnb.cli.arguments import Commands, Exit, add_game, exit_status, load_game
 from efgbnb.cli.delivery import deliver
@@ -51,10 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     from efgbnb.game.team import merge_team
 
-    # Until the solve begins, there is no result to save.
-    with sigterm_as_interrupt():
-        team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
-        derived.save_game(arguments, team.game)
+    team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
+    derived.save_game(arguments, team.game)
     if arguments.no_solve:
         return Exit.OK
 
