@@ -84,10 +84,13 @@ _MODULE_OF_NAME = {
     "write_game": "formats.efg_writer",
     "write_result": "formats.result_file",
 }
+_PUBLIC_MODULES = ("gambit", "generators", "openspiel", "paper", "plot")
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name in _PUBLIC_MODULES:
+            return import_module(f"efgbnb.{name}")
         if name not in _MODULE_OF_NAME:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         value = globals()[name] = getattr(import_module(f"efgbnb.{_MODULE_OF_NAME[name]}"), name)

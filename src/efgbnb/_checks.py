@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from numbers import Integral, Real
@@ -39,3 +41,20 @@ def probability(name: str, value: object) -> float:
 def one_of(name: str, value: object, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise GameError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def switch(name: str, value: object) -> bool:
+    """True or False, NumPy's included. Truthiness would not do: "no" is true."""
+    numpy = sys.modules.get("numpy")  # the command checks its flags before it imports NumPy
+    if not isinstance(value, (bool, getattr(numpy, "bool_", bool))):
+        raise GameError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def file_name(path: object, kind: str = "file") -> str:
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str):
+        raise TypeError(f"expected a path as a str or a Path, not {type(name).__name__}")
+    if not name or "\0" in name:
+        raise GameError(f"{name!r} is not a {kind} name")
+    return name

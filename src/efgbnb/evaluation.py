@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from efgbnb import _core
+from efgbnb import _checks, _core
 from efgbnb._arrays import Reals
 from efgbnb.game.behaviour import Behaviour, Probabilities, checked_behaviour
 from efgbnb.game.exact_response import exact_response
-from efgbnb.game.form import sequence_form
+from efgbnb.game.form import require_two_sides, sequence_form
 from efgbnb.game.game import Game, require_game
 from efgbnb.game.response import best_response, cause_of_stop
 from efgbnb.game.strategy import Strategy
@@ -71,6 +71,7 @@ def evaluate(
         GameError: The game is out of scope, or the strategy does not fit it.
     """
     require_game(game)
+    exact = _checks.switch("exact", exact)
     limit = Settings(time_limit=time_limit, refine_opponent=refine_opponent).time_limit
     stop = _core.Stop(math.inf if limit is None else limit)
     if player is None:
@@ -108,9 +109,7 @@ def expected_value(
 
     The game need not be constant-sum. A one-player game needs no `strategy2`.
     """
-    require_game(game)
-    if len(game.players) > 2:
-        raise game._error(f"the game has {len(game.players)} players, but at most 2 are supported")
+    require_two_sides(game)
     player = game._player(player)
     first = _behaviour(game, 1, strategy1).doubles()
     second = _behaviour(game, 2, {} if strategy2 is None else strategy2).doubles()

@@ -9,7 +9,8 @@ import os
 import warnings
 from typing import Any, TypeAlias
 
-from efgbnb.errors import GameError, GameWarning
+from efgbnb import _checks
+from efgbnb.errors import GameWarning
 from efgbnb.formats import adapters, gambit_tree
 from efgbnb.formats.gambit_tree import GambitGame
 from efgbnb.game.game import Game
@@ -57,8 +58,7 @@ def export_profile(
         GameError: A strategy is for another game, such as an abstraction that it has not been
             lifted from.
     """
-    if not isinstance(rational, bool):
-        raise GameError(f"rational must be True or False, not {rational!r}")
+    rational = _checks.switch("rational", rational)
     by_player = adapters.strategy_of_player(strategies)
     source = gambit_tree.tree_game(game)
     ours = gambit_tree.imported(source, max_nodes, progress_bar)

@@ -15,7 +15,7 @@ from efgbnb.errors import GameError
 from efgbnb.formats import program_writer
 from efgbnb.formats.atomic import write_text
 from efgbnb.game.form import sequence_form
-from efgbnb.game.game import Game
+from efgbnb.game.game import Game, require_game
 from efgbnb.programs.mdt import refuse_absent_minded
 from efgbnb.programs.named import ProgramKind, named_program
 from efgbnb.programs.precision import MOST_DIGITS, Stakes
@@ -123,6 +123,8 @@ def export_program(
         GameError: An argument is out of range, or the file cannot be written, or the opponent lacks
             A-loss recall and has more than 20,000 pure strategies.
     """
+    require_game(game)
+    path = _checks.file_name(path)
     _checks.one_of("program", program, get_args(ProgramKind))
     if program == "bilinear" and precision is not None:
         raise GameError("the bilinear program is exact, and takes no precision")
@@ -161,11 +163,10 @@ def _checked_precision(precision: int) -> int:
     return _checks.whole_number("precision", precision, 0, MOST_DIGITS)
 
 
-def _format_of(path: str | os.PathLike[str]) -> str:
-    ending = os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1].removeprefix(".")
+def _format_of(path: str) -> str:
+    ending = os.path.splitext(path.lower().removesuffix(".gz"))[1].removeprefix(".")
     if ending not in _WRITERS:
         raise GameError(
-            f"{os.fspath(path)}: the name must end in .lp or .mps, unless a format is given "
-            "(--format)"
+            f"{path}: the name must end in .lp or .mps, unless a format is given (--format)"
         )
     return ending

@@ -8,12 +8,11 @@ from types import MappingProxyType
 
 import numpy as np
 
-from efgbnb import _core
+from efgbnb import _checks, _core
 from efgbnb._arrays import Reals
 from efgbnb.abstraction.buckets import Merge, bucket_label, buckets_of
 from efgbnb.abstraction.exploitability import Exploitability, exploitability_of
 from efgbnb.abstraction.partition import check_actions, leaders_of, merged_tree
-from efgbnb.errors import GameError
 from efgbnb.game.behaviour import Probabilities
 from efgbnb.game.fitting import fitted_strategy
 from efgbnb.game.game import Game, require_game
@@ -42,8 +41,7 @@ def abstract(
     """
     require_game(game)
     player = game._player(player)
-    if not isinstance(by_position, bool):
-        raise GameError(f"by_position must be True or False, not {by_position!r}")
+    by_position = _checks.switch("by_position", by_position)
     infosets = game.infosets(player)
     buckets = buckets_of(infosets, merge, player)
     leaders = leaders_of(buckets)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from efgbnb import _checks
 from efgbnb.batch import summary
 from efgbnb.batch.entry import BatchEntry
 from efgbnb.batch.records import read_record
@@ -64,9 +65,7 @@ class Folder:
 @contextmanager
 def open_folder(output: FilePath) -> Iterator[Folder]:
     """Makes the folder if need be, and keeps other batches out of it."""
-    name = os.fspath(output)
-    if not name or "\0" in name:
-        raise GameError(f"{name!r} is not a folder name")
+    name = _checks.file_name(output, "folder")
     if os.path.lexists(name) and not os.path.isdir(name):
         raise GameError(f"{name}: the output must be a folder, and this is not one")
     state = Path(name, _STATE)

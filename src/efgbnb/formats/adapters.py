@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
+from efgbnb import _checks
 from efgbnb.errors import GameError
 from efgbnb.game.behaviour import Behaviour, check_same_game, checked_behaviour
 from efgbnb.game.game import Game
@@ -40,9 +41,7 @@ def too_large(size: str, max_nodes: int) -> GameError:
 @contextmanager
 def node_counter(shown: bool, extra: str, total: int | None) -> Iterator[Callable[[], object]]:
     """A function to call for each node. It moves a bar on standard error, if that is `shown`."""
-    if not isinstance(shown, bool):
-        raise GameError(f"progress_bar must be True or False, not {shown!r}")
-    if not shown:
+    if not _checks.switch("progress_bar", shown):
         yield lambda: None
         return
     tqdm = require("tqdm", extra).tqdm

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import BinaryIO, TypeAlias
 
+from efgbnb import _checks
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.temporary import Temporary
 
@@ -73,9 +74,7 @@ def check_writable(path: FilePath, *, streams: bool = True) -> None:
 
 @contextmanager
 def _naming(path: FilePath) -> Iterator[None]:
-    name = os.fspath(path)
-    if not name or "\0" in name:
-        raise GameError(f"{name!r} is not a file name")
+    name = _checks.file_name(path)
     try:
         yield
     except BrokenPipeError:

@@ -6,7 +6,7 @@ import os
 import warnings
 from contextlib import closing
 
-from efgbnb import _core
+from efgbnb import _checks, _core
 from efgbnb._text import printable
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.encoding import file_error, utf8_pieces
@@ -22,7 +22,10 @@ def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> 
     a GameWarning.
     """
     limits = limits_or_default(limits)
-    name = printable(os.fspath(path))
+    name = _checks.file_name(path)
+    if name.lstrip().startswith("EFG 2") and '"' in name and not os.path.exists(name):
+        raise GameError("read_game takes the path of a file, not its text")
+    name = printable(name)
     encoding_guesses: list[str] = []
     try:
         with closing(utf8_pieces(path, limits, "max_game_size", encoding_guesses)) as pieces:

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from efgbnb import _core
+from efgbnb import _checks, _core
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.atomic import write_text
 from efgbnb.formats.portable import portable_tree
@@ -33,9 +33,10 @@ def write_game(game: Game, path: str | os.PathLike[str], *, lossless: bool = Fal
     Raises GameError if the file cannot be written; an earlier file then stays whole.
     """
     require_game(game)
+    name, lossless = _checks.file_name(path), _checks.switch("lossless", lossless)
     tree, changes = (game._tree, []) if lossless else portable_tree(game._tree)
     for change in changes:
-        message = f"{os.fspath(path)}: for Gambit and OpenSpiel, {change}"
+        message = f"{name}: for Gambit and OpenSpiel, {change}"
         warnings.warn(GameWarning(message), stacklevel=2)
     write_text(path, _pieces(tree))
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any, TypeVar
 
+from efgbnb import _checks
 from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.atomic import write_text
 from efgbnb.formats.encoding import file_error, read_utf8
@@ -37,7 +38,7 @@ def json_content(
     path: str | os.PathLike[str], stacklevel: int, limits: Limits | None = None
 ) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""
-    name = os.fspath(path)
+    name = _checks.file_name(path)
     guesses: list[str] = []
     try:
         text, guesses = read_utf8(path, limits)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -103,6 +104,8 @@ def checked_behaviour(game: Game, player: int, strategy: Probabilities) -> Behav
         rows, rounded = _checked_rows(table, strategy)
     else:
         kind = type(strategy).__name__
+        if isinstance(strategy, str | os.PathLike):
+            kind += "; see efgbnb.read_result"
         raise TypeError(f"expected a Strategy, a Result, a mapping or a NumPy array, not {kind}")
     if rounded:
         cause = "the probabilities miss 1 by rounding and were renormalised"

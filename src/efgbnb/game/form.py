@@ -5,11 +5,18 @@ from efgbnb.errors import GameError
 from efgbnb.game.game import Game, require_game
 
 
-def sequence_form(game: Game, player: int, refine_opponent: bool = False) -> _core.SequenceForm:
-    """The game as `player` sees it; raises GameError, with the reason, if it is out of scope."""
+def require_two_sides(game: Game) -> None:
     require_game(game)
     if len(game.players) > 2:
-        raise game._error(f"the game has {len(game.players)} players, but at most 2 are supported")
+        raise game._error(
+            f"the game has {len(game.players)} players, but at most 2 are supported. To set one "
+            "or more of them against all the rest, use merge_team (efgbnb team)"
+        )
+
+
+def sequence_form(game: Game, player: int, refine_opponent: bool = False) -> _core.SequenceForm:
+    """The game as `player` sees it; raises GameError, with the reason, if it is out of scope."""
+    require_two_sides(game)
     player = game._player(player)
     if not game.is_constant_sum:
         raise game._error(f"the game is not zero-sum or constant-sum: {game._sum_violation}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -9,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from efgbnb import _core
+from efgbnb import _checks, _core
 from efgbnb.errors import GameError
 from efgbnb.game.infosets import Infoset, InfosetTable
 
@@ -92,6 +93,7 @@ class Game:
         """
         from efgbnb.game.arrays import arrays_of
 
+        exact, labels = _checks.switch("exact", exact), _checks.switch("labels", labels)
         return arrays_of(self._tree, exact, labels)
 
     def __repr__(self) -> str:
@@ -123,4 +125,19 @@ class Game:
 def require_game(game: object) -> None:
     """Catch the slip of passing a path, or anything else, where a game belongs."""
     if not isinstance(game, Game):
-        raise TypeError(f"expected a Game, not {type(game).__name__}; see efgbnb.read_game")
+        raise TypeError(f"expected a Game, not {_mistaken(game)}")
+
+
+def _mistaken(given: object) -> str:
+    """What was given in place of a game, and the way from there to one."""
+    name = type(given).__name__
+    libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+    if "pyspiel" in libraries:
+        return f"OpenSpiel's {name}; see efgbnb.openspiel.import_game"
+    if "pygambit" in libraries:
+        return f"Gambit's {name}; see efgbnb.gambit.import_game"
+    if name in ("Abstraction", "Team"):
+        return f"{name}; pass its .game"
+    if name == "GameBuilder":
+        return f"{name}; call its .build()"
+    return f"{name}; see efgbnb.read_game" if isinstance(given, str | os.PathLike) else name

@@ -7,15 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from efgbnb import _checks
 from efgbnb._arrays import Reals
 from efgbnb.game.infosets import Infoset, InfosetTable
 from efgbnb.game.strategy_array import to_array
 
 
 class Strategy(Mapping[int, tuple[float, ...]]):
-    """An immutable map from an information set's number to its actions' probabilities."""
+    """An immutable map from an information set's number to its actions' probabilities.
+
+    Only efgbnb makes these. For a strategy of your own, use a plain mapping or a NumPy array.
+    """
 
     def __init__(self, player: int, table: InfosetTable, behaviour: Reals) -> None:
+        if not isinstance(table, InfosetTable):
+            raise TypeError("only efgbnb makes a Strategy; pass a plain mapping or a NumPy array")
         self._player = player
         self._table = table
         self._behaviour = np.array(behaviour, dtype=np.float64)
@@ -36,7 +42,7 @@ class Strategy(Mapping[int, tuple[float, ...]]):
         Short rows are padded with zeros; with `flat` the rows follow one another, unpadded.
         `evaluate`, `expected_value` and `solve(initial=...)` take either form.
         """
-        return to_array(self._table, self._behaviour, flat)
+        return to_array(self._table, self._behaviour, _checks.switch("flat", flat))
 
     def to_list(self) -> list[dict[str, Any]]:
         """The `strategy` entries of a result file."""

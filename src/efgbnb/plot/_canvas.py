@@ -13,6 +13,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextToPath
 
 from efgbnb._text import printable
+from efgbnb.errors import GameError
 
 MUTED = "#666666"
 POINTS_PER_INCH = 72
@@ -71,6 +72,8 @@ class Lettering:
         return self._ruler.get_text_width_height_descent(shown, font, ismath=False)[0]
 
     def heading(self, figure: Figure, title: str | None, summary: str) -> None:
+        if not isinstance(title, str | None):
+            raise GameError(f"the title must be a string, not {title!r}")
         room = 0.96 * figure.get_figwidth() * POINTS_PER_INCH
         lines = [self.fit(line, 11, room) for line in (title, summary) if line]
         figure.suptitle("\n".join(lines), x=0.012, ha="left", linespacing=1.5, **self.style(11))

@@ -60,6 +60,8 @@ def _chosen(strategy: Strategy, numbers: Iterable[int] | None) -> list[Infoset]:
     known = {infoset.number: infoset for infoset in strategy.infosets}
     if not known:
         raise GameError(f"player {strategy.player} never moves, so there is no strategy to draw")
+    if isinstance(numbers, str) or not isinstance(numbers, Iterable | None):
+        raise TypeError(f"infosets must be a list of the sets' numbers, not {numbers!r}")
     chosen = {}
     for number in known if numbers is None else numbers:
         if number not in known:

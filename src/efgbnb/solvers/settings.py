@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 from efgbnb import _checks
-from efgbnb.errors import GameError
 
 Method: TypeAlias = Literal["auto", "mdt", "milp"]
 
@@ -40,8 +39,7 @@ class Settings:
         self._check_limit("time_limit", _checks.amount)
         self._check_limit("node_limit", _checks.whole_number, 0, 2**63 - 1)
         self._check_limit("memory_limit", _checks.amount)
-        if not isinstance(self.refine_opponent, bool):
-            raise GameError(f"refine_opponent must be True or False, not {self.refine_opponent!r}")
+        self._check("refine_opponent", _checks.switch)
 
     def _check(self, name: str, check: Callable[..., float], *limits: float) -> None:
         """Check a field, and store it as a plain Python number."""
