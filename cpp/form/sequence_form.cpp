@@ -13,6 +13,8 @@ constexpr double kLargestPayoff = 1e300;
 // The unit keeps entries at or below this, so that one outlier does not overflow the LP solver.
 constexpr double kLargestEntry = 1e6;
 constexpr int kSmallestUnitExponent = -900;
+// The relative allowance of a larger amount has room for all that underflow can lose of it.
+constexpr double kSafeFromUnderflow = 1e-280;
 
 // The payoffs on the way to a node.
 struct Takings {
@@ -21,7 +23,13 @@ struct Takings {
     void add(double amount) {
         if (amount != 0) payoff += amount, size += std::abs(amount), ++terms;
     }
-    double error() const { return (terms + 2) * kRounding * size; }
+    // The allowance for the payoff times `reach`. Underflow is counted here, before the unit
+    // magnifies it beyond what kUnderflow covers.
+    double error(double reach = 1) const {
+        const double relative = reach * ((terms + 2) * kRounding * size);
+        if (reach * size >= kSafeFromUnderflow || reach == 0 || size == 0) return relative;
+        return relative + (terms + 2) * std::numeric_limits<double>::denorm_min();
+    }
 };
 
 // Encloses the payoff of every leaf.
@@ -78,7 +86,7 @@ Terms collect_terms(const Tree& tree, Index player, double offset, const Indexin
             ++column_leaves[s], ++row_leaves[t];
             terms.path_roundings = std::max(terms.path_roundings, path.roundings);
             const double payoff = path.reach * (path.takings.payoff - offset);
-            const double error = path.reach * path.takings.error();
+            const double error = path.takings.error(path.reach);
             if (payoff == 0 && error == 0) return;
             Index& item = recent[kRecentTerms * t + s % kRecentTerms];
             if (item == kNone || terms.items[item].own_sequence != s) {
