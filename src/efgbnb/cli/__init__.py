@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return Exit.CLOSED_PIPE
 
 
-def _run(argv: Sequence[str] | None) -> int:
+def _parser() -> Parser:
     parser = Parser(
         prog="efgbnb",
         description="Maxmin strategies, with proved bounds, in games with imperfect recall.",
@@ -52,8 +52,12 @@ def _run(argv: Sequence[str] | None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.register(commands)
+    return parser
+
+
+def _run(argv: Sequence[str] | None) -> int:
     try:
-        arguments = parser.parse_args(argv)
+        arguments = _parser().parse_args(argv)
     except SystemExit as stop:
         return Exit.BAD_INPUT if stop.code else Exit.OK
     with sigterm_as_interrupt(), warnings.catch_warnings():

@@ -11,7 +11,15 @@ from typing import TYPE_CHECKING, Any
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import console, derived, report
-from efgbnb.cli.arguments import Commands, Exit, add_game, check_output, exit_status, load_game
+from efgbnb.cli.arguments import (
+    Commands,
+    Exit,
+    add_game,
+    add_player,
+    check_output,
+    exit_status,
+    load_game,
+)
 from efgbnb.cli.delivery import deliver
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.saved import load_strategy
@@ -46,6 +54,7 @@ def register(commands: Commands) -> None:
     add("--by-position", action="store_true", help="pair merged actions whatever their labels")
     add("--original-result", metavar="FILE", help="a saved solve of GAME, in place of a new one")
     add("--initial", metavar="FILE", help="start from a saved strategy of GAME, or a saved report")
+    add_player(parser)
     add_settings(parser)
     derived.add_outputs(parser, "the abstract game")
     parser.set_defaults(run=run)

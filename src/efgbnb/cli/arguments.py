@@ -98,6 +98,11 @@ def load_game(arguments: argparse.Namespace) -> Game:
     return read_game(arguments.game, limits=limits_of(arguments))
 
 
+def add_player(parser: Parser) -> None:
+    meaning = "the maximiser (default: 1)"
+    parser.add_argument("--player", type=int, default=1, metavar="N", help=meaning)
+
+
 def add_time_limit(parser: Parser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
 

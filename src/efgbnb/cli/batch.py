@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from efgbnb._figures import Figures
 from efgbnb._text import printable
 from efgbnb.cli import console
-from efgbnb.cli.arguments import Commands, Exit, refuse_dash
+from efgbnb.cli.arguments import Commands, Exit, add_player, refuse_dash
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
@@ -39,6 +39,7 @@ def register(commands: Commands) -> None:
     add("-o", "--output", required=True, metavar="FOLDER", help="for the results and summary.csv")
     add("--workers", type=int, metavar="N", help="games at once (default: as the cores allow)")
     add("--scheduler", metavar="ADDRESS", help="solve them on this Dask cluster")
+    add_player(parser)
     add_settings(parser)
     add(
         "--checkpoint-interval",

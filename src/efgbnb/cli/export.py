@@ -8,6 +8,7 @@ from efgbnb.cli.arguments import (
     Commands,
     Exit,
     add_game,
+    add_player,
     add_refine_opponent,
     check_output,
     load_game,
@@ -30,7 +31,7 @@ def register(commands: Commands) -> None:
     )
     add("--precision", type=int, metavar="P", help="a MILP's number of decimal digits")
     add("--format", choices=("lp", "mps"), help="if the file's name does not say")
-    add("--player", type=int, default=1, metavar="N", help="the maximiser (default: 1)")
+    add_player(parser)
     add_refine_opponent(parser)
     parser.set_defaults(run=run)
 

@@ -12,7 +12,6 @@ from efgbnb.solvers.settings import Method, Settings
 
 def add_settings(parser: Parser) -> None:
     add = parser.add_argument
-    add("--player", type=int, default=1, metavar="N", help="the maximiser (default: 1)")
     add(
         "--method",
         choices=get_args(Method),

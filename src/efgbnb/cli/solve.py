@@ -14,7 +14,14 @@ from typing import TYPE_CHECKING, Any
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import report
-from efgbnb.cli.arguments import Commands, add_game, check_output, exit_status, load_game
+from efgbnb.cli.arguments import (
+    Commands,
+    add_game,
+    add_player,
+    check_output,
+    exit_status,
+    load_game,
+)
 from efgbnb.cli.delivery import add_delivery, deliver
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.progress import ProgressTable
@@ -40,6 +47,7 @@ def register(commands: Commands) -> None:
         epilog="Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted.",
     )
     add_game(parser)
+    add_player(parser)
     add_settings(parser)
     add = parser.add_argument
     add("--initial", metavar="FILE", help="start from a saved result or strategy")

@@ -26,14 +26,10 @@ def register(commands: Commands) -> None:
         description=f"{summary.capitalize()}. The members randomise independently. The team gets "
         "the sum of their payoffs, and all other players work together to lower it.",
         epilog=derived.EXIT_STATUSES,
-        conflict_handler="resolve",
     )
     add_game(parser)
-    add_settings(parser)
-    # This takes the place of the --player of other commands.
     parser.add_argument(
         "--players",
-        "--player",
         required=True,
         type=_numbers,
         nargs="+",
@@ -41,6 +37,7 @@ def register(commands: Commands) -> None:
         metavar="N",
         help="the team's members",
     )
+    add_settings(parser)
     derived.add_outputs(parser, "the game of the team against the rest")
     parser.set_defaults(run=run)
 
