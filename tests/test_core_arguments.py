@@ -128,6 +128,7 @@ def calls():
         "dual_bound": (_core.dual_bound, (ROWS, np.ones(1), np.ones(2), np.zeros(2), np.ones(2))),
         "Ledger": (_core.Ledger, (form, stop, 1e-3, 0.0)),
         "offer": (_core.Ledger(form, stop, 1e-3, 0.0).offer, (own,)),
+        "confirm": (_core.Ledger(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),
         "Search": (_core.Search, setup),
         "inspect_fast_form": (_core.inspect_fast_form, (form, *plans, 0.1)),
         "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),

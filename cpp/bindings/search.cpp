@@ -135,6 +135,11 @@ void bind_ledger(py::module_& module) {
                  Reals copy = to_reals(behaviour, self.form.own.actions(), "behaviour");
                  return without_gil([&] { return self.offer(std::move(copy)); });
              })
+        .def("confirm",
+             [](Ledger& self, const py::handle& behaviour, double claimed) {
+                 Reals copy = to_reals(behaviour, self.form.own.actions(), "behaviour");
+                 return without_gil([&] { return self.confirm(std::move(copy), claimed); });
+             })
         .def("prove", method(&Ledger::prove))
         .def("behaviour", [](const Ledger& self) { return to_array(self.behaviour()); })
         .def("count_node", [](Ledger& self) { ++self.nodes; })

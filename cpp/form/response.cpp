@@ -40,8 +40,8 @@ Reals pure_plan(const SequenceTree& tree, const Indices& choice) {
     return plan;
 }
 
-Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& stop,
-                       double enough) {
+Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& stop, double enough,
+                       double sufficient) {
     if (form.opponent_recall == Recall::kAbsentMinded)
         throw InputError("an absent-minded opponent may have no pure best response");
     Reals gain = form.gain_by_opponent_sequence(own_plan, -1);
@@ -50,7 +50,7 @@ Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& 
         Induction best = minimise(form.opponent, std::move(gain));
         response = {best.worth[0], best.worth[0], std::move(best.choice)};
     } else {
-        response = search_response(form.opponent, gain, stop, enough);
+        response = search_response(form.opponent, gain, stop, enough, sufficient);
     }
     response.floor -= kUnderflow, response.value -= kUnderflow;
     return response;

@@ -26,9 +26,10 @@ struct Response {
 };
 
 // Without A-loss recall the best response is NP-hard, and found by branch and bound. That search
-// ends, with `floor` < `value`, once `stop` is due or it holds the player to `enough` or less.
+// ends, with `floor` < `value`, once `stop` is due or it holds the player to `enough` or less,
+// or once it has proved a floor of `sufficient`.
 Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& stop,
-                       double enough = -kInfinity);
+                       double enough = -kInfinity, double sufficient = kInfinity);
 
 // Proved: no strategy of the player earns more against this plan, even with perfect recall. It
 // bounds the maxmin value if the plan is that of a real (mixed or behavioural) strategy.

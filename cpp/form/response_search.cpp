@@ -17,7 +17,7 @@ class ResponseSearch {
           regret_(tree.actions()),
           played_(tree.infosets(), kNone) {}
 
-    Response run(const Stop& stop, double enough) {
+    Response run(const Stop& stop, double enough, double sufficient) {
         Response response{best_.worth[0], kInfinity, {}};
         std::vector<Level> path;
         do {
@@ -28,14 +28,15 @@ class ResponseSearch {
             }
             if (response.value <= enough || stop.due()) {
                 if (response.choice.empty()) settle(response);
-                response.floor = response.value;
+                response.floor = std::min(response.value, least_skipped_);
                 for (const Level& level : path)
                     if (!level.options.empty())
                         response.floor = std::min(response.floor, level.options.back().first);
                 return response;
             }
-        } while (advance(path, response.value));
-        response.floor = response.value;
+        } while (advance(path, std::min(response.value, sufficient)));
+        if (response.choice.empty()) settle(response);
+        response.floor = std::min(response.value, least_skipped_);
         return response;
     }
 
@@ -64,6 +65,8 @@ class ResponseSearch {
                 level.options.pop_back();
                 return true;
             }
+            if (!level.options.empty())
+                least_skipped_ = std::min(least_skipped_, level.options.back().first);
             fix(level.infoset, kNone);
         }
         return false;
@@ -138,7 +141,8 @@ class ResponseSearch {
     const SequenceTree& tree_;
     const Reals& gain_;
     Induction best_;
-    Indices fixed_;  // by information set: the action imposed, or kNone
+    Indices fixed_;                     // by information set: the action imposed, or kNone
+    double least_skipped_ = kInfinity;  // the lowest bound of an option that was never tried
     Reals regret_;
     Indices played_, reached_, clashes_;
 };
@@ -146,8 +150,8 @@ class ResponseSearch {
 }  // namespace
 
 Response search_response(const SequenceTree& tree, const Reals& gain, const Stop& stop,
-                         double enough) {
-    return ResponseSearch(tree, gain).run(stop, enough);
+                         double enough, double sufficient) {
+    return ResponseSearch(tree, gain).run(stop, enough, sufficient);
 }
 
 }  // namespace efgbnb

@@ -6,8 +6,8 @@
 namespace efgbnb {
 
 // Minimises the total gain over pure strategies that play one action in each information set.
-// The tree must not be absent-minded. See best_response for `stop` and `enough`.
+// The tree must not be absent-minded. See best_response for the other arguments.
 Response search_response(const SequenceTree& tree, const Reals& gain, const Stop& stop,
-                         double enough);
+                         double enough, double sufficient);
 
 }  // namespace efgbnb

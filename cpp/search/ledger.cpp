@@ -44,9 +44,17 @@ Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, dou
 }
 
 double Ledger::offer(Reals behaviour, bool exactly) {
+    return consider(std::move(behaviour), exactly ? lower() : kInfinity, kInfinity);
+}
+
+double Ledger::confirm(Reals behaviour, double claimed) {
+    return consider(std::move(behaviour), lower(), claimed);
+}
+
+double Ledger::consider(Reals behaviour, double enough, double sufficient) {
     form.own.normalise(behaviour, this->behaviour());
-    const Response response = best_response(form, form.own.realization_plan(behaviour), stop,
-                                            exactly ? lower() : kInfinity);
+    const Response response =
+        best_response(form, form.own.realization_plan(behaviour), stop, enough, sufficient);
     const std::scoped_lock lock(mutex_);
     if (response.floor > lower_) {
         lower_ = response.floor, behaviour_ = std::move(behaviour);

@@ -18,6 +18,9 @@ class Ledger {
     // guarantee, or something no greater than lower() if that is all that it took to reject it.
     // Unless `exactly`, a forgetful opponent is taken to remember: quick, and never too high.
     double offer(Reals behaviour, bool exactly = true);
+    // Like offer(), for a behaviour whose guarantee was `claimed` elsewhere. No more than that is
+    // proved again, since a better floor may take far longer than the claim did.
+    double confirm(Reals behaviour, double claimed);
 
     // Records that no strategy guarantees more than `bound`.
     void prove(double bound);
@@ -38,6 +41,7 @@ class Ledger {
     std::atomic<std::int64_t> nodes = 0;
 
   private:
+    double consider(Reals behaviour, double enough, double sufficient);
     double allowed_gap(double lower_payoff) const;
 
     const double epsilon_, relative_gap_;

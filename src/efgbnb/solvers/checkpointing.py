@@ -100,7 +100,10 @@ class Checkpointer:
         run, ledger, translation = self._run, self._run.ledger, self._translation
         self._check_origin(checkpoint)
         parcel = translation.parcel(checkpoint)
-        run.offer(translation.behaviour(checkpoint))
+        # The stored bound may be one against the opponent's refinement, or from a response that was
+        # cut short. An exact one could then take all the time there is.
+        claimed = (checkpoint.history[-1].lower_bound - run.form.offset) / run.form.unit
+        run.offer(translation.behaviour(checkpoint), claimed - self._noise() / 2)
         searched = parcel.bound_of_node.max(initial=parcel.discarded)
         upper = min(translation.upper(checkpoint), searched)
         if upper < ledger.lower:
@@ -121,9 +124,12 @@ class Checkpointer:
         log(INFO, message, self._name, last.seconds, last.nodes, regions)
 
     def _falls_short(self, now: Progress, checkpoint: Checkpoint) -> bool:
-        ledger = self._run.ledger
-        noise = _EVALUATION_NOISE * (ledger.cutoff - ledger.lower) * self._run.form.unit
+        noise = self._noise() * self._run.form.unit
         return now.lower_bound < checkpoint.history[-1].lower_bound - noise
+
+    def _noise(self) -> float:
+        ledger = self._run.ledger
+        return _EVALUATION_NOISE * (ledger.cutoff - ledger.lower)
 
     def _check_origin(self, checkpoint: Checkpoint) -> None:
         player, refined = checkpoint.player, checkpoint.refine_opponent

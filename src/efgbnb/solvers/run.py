@@ -72,11 +72,14 @@ class Run:
         ]
         self._thin_history()
 
-    def offer(self, behaviour: Reals) -> None:
-        """Offer a strategy before the search. Evaluating it can take long, so Ctrl-C cuts in."""
+    def offer(self, behaviour: Reals, claimed: float = math.inf) -> None:
+        """Offer a strategy before the search. Evaluating it can take long, so Ctrl-C cuts in.
+
+        The evaluation may end once it has proved the scaled value `claimed`.
+        """
 
         def evaluate() -> None:
-            self.ledger.offer(behaviour)
+            self.ledger.confirm(behaviour, claimed)
 
         self._watch([evaluate], lambda: None)
 

@@ -1,0 +1,36 @@
+"""A stored strategy is evaluated only as far as its stored bound needs."""
+
+import math
+
+import pytest
+
+from efgbnb import solve
+from efgbnb.solvers.run import Run
+from efgbnb.solvers.settings import Settings
+from tests.support.samples import max_cut
+from tests.support.tuned_search import PATIENCE
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_claim_is_proved_if_it_is_true_and_never_believed(seed):
+    game = max_cut(12, 40, seed)
+
+    def floor(claimed):
+        ledger = Run(game, 1, Settings()).ledger
+        ledger.confirm(ledger.behaviour(), claimed)
+        return ledger.lower
+
+    exact = floor(math.inf)
+    floors = [floor(exact * tenths / 10) for tenths in range(13)]
+    assert floors[0] < floors[5] < exact
+    for tenths, proved in enumerate(floors):
+        assert min(exact * tenths / 10, exact) <= proved <= exact
+
+
+def test_a_resume_does_not_wait_for_a_response_that_the_first_run_did_without(tmp_path):
+    game = max_cut(200, 600)  # its exact response would take years
+    settings = {"epsilon": 0.6, "checkpoint": tmp_path / "file", "time_limit": PATIENCE}
+    first, second = (solve(game, **settings) for _ in range(2))
+    assert (first.status, second.status) == ("optimal", "optimal")
+    assert second.lower_bound >= first.lower_bound
+    assert second.seconds < PATIENCE
