@@ -141,7 +141,9 @@ double Opening::offer(Reals behaviour) {
                          form_.opponent.sequences() <= kMostSearchedSequences);
 }
 
-double Opening::prove_by(const Reals& opponent_behaviour) {
+// The bound must not rest on the annealer's arithmetic, where an overflow leaves no distribution.
+double Opening::prove_by(Reals opponent_behaviour) {
+    form_.opponent.normalise(opponent_behaviour, form_.opponent.uniform_behaviour());
     const double bound =
         ceiling_against(form_, form_.opponent.realization_plan(opponent_behaviour));
     ledger_.prove(bound);

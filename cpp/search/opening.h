@@ -27,7 +27,7 @@ class Opening {
     void match_regrets(RegretMatching& regret, Index iterations);
     void go_on(RegretMatching& regret, double least_budget);
     double offer(Reals behaviour);
-    double prove_by(const Reals& opponent_behaviour);
+    double prove_by(Reals opponent_behaviour);
     double refinement_gap() const;
     double lp_effort() const;
     bool over() const;
