@@ -45,10 +45,19 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> None:
 
 def switch(name: str, value: object) -> bool:
     """True or False, NumPy's included. Truthiness would not do: "no" is true."""
-    numpy = sys.modules.get("numpy")  # the command checks its flags before it imports NumPy
-    if not isinstance(value, (bool, getattr(numpy, "bool_", bool))):
+    if not _is_boolean(value):
         raise GameError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def asks_to_stop(answer: object) -> bool:
+    """Whether a callback returned True. One that ends in `file.write(...)` returns a count."""
+    return _is_boolean(answer) and bool(answer)
+
+
+def _is_boolean(value: object) -> bool:
+    numpy = sys.modules.get("numpy")  # the command checks its flags before it imports NumPy
+    return isinstance(value, (bool, getattr(numpy, "bool_", bool)))
 
 
 def file_name(path: object, kind: str = "file") -> str:

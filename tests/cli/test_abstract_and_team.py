@@ -137,9 +137,7 @@ def signal_at(monkeypatch):
         calls = []
         monkeypatch.setattr(target, signalled)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield arrange
-    signal.signal(signal.SIGINT, previous)
+    return arrange
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

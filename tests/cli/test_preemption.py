@@ -51,9 +51,7 @@ this.supervise(search.workers(), None)
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda *arguments: (main(["solve", *map(str, arguments), "-q"]), *capsys.readouterr())
-    signal.signal(signal.SIGINT, previous)
+    return lambda *arguments: (main(["solve", *map(str, arguments), "-q"]), *capsys.readouterr())
 
 
 def test_kill_9_at_any_point_of_a_write_leaves_a_checkpoint_and_no_pile_of_files(tmp_path):

@@ -4,6 +4,7 @@ import signal
 import threading
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from efgbnb import solve
@@ -27,6 +28,14 @@ def test_the_callback_sees_valid_bounds_on_the_calling_thread_and_can_stop_the_s
         assert earlier.lower_bound <= later.lower_bound <= later.upper_bound <= earlier.upper_bound
 
 
+def test_numpys_true_stops_the_search_too_but_a_count_does_not():
+    answers = [np.True_, np.False_, 7]
+    result = solve(
+        endless()[0], epsilon=0, time_limit=PATIENCE, progress=lambda _: answers and answers.pop()
+    )
+    assert (result.status, answers) == ("interrupted", [])
+
+
 def test_an_error_in_the_callback_ends_every_worker():
     def broken(_):
         raise LookupError("no such window")
@@ -37,15 +46,6 @@ def test_an_error_in_the_callback_ends_every_worker():
     assert set(threading.enumerate()) <= before
 
 
-@pytest.fixture
-def ctrl_c_raises():
-    """A background job inherits a SIGINT that is ignored."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
-
-
-@pytest.mark.usefixtures("ctrl_c_raises")
 @pytest.mark.parametrize("threads", [1, 3])
 def test_ctrl_c_returns_the_best_strategy_so_far(monkeypatch, threads):
     def press(solution):

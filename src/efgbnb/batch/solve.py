@@ -186,7 +186,7 @@ def _supervise(
                     finished.wait(_POLL_SECONDS)
                     continue
                 entry = settled.get()
-                if progress is not None and progress(entry) is True:
+                if progress is not None and _checks.asks_to_stop(progress(entry)):
                     orders.stop.set()
             break
         except KeyboardInterrupt:

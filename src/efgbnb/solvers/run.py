@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import astuple, replace
 from typing import TypeAlias
 
-from efgbnb import _core
+from efgbnb import _checks, _core
 from efgbnb._arrays import Reals
 from efgbnb._log import DEBUG, log
 from efgbnb._signals import on_signal
@@ -87,7 +87,7 @@ class Run:
         def report() -> None:
             progress = self.progress()
             self._record(progress)
-            if callback is not None and callback(progress) is True:
+            if callback is not None and _checks.asks_to_stop(callback(progress)):
                 self.stop.request()
 
         return self._result(self._watch(workers, report))
