@@ -121,6 +121,7 @@ def calls():
         "read_efg": (_core.read_efg, ([SAMPLE.encode()], Limits())),
         "Stop": (_core.Stop, (1.0,)),
         "Indexing": (lambda *given: _core.Indexing(*given).sequences.recall(), (tree, 1)),
+        "payoff_range": (_core.payoff_range, (tree, 1)),
         "SequenceForm": (_core.SequenceForm, (tree, 1, False)),
         "realization_plan": (form.own.realization_plan, (own,)),
         "expected_value": (form.expected_value, (own, other)),
@@ -235,6 +236,7 @@ def test_a_damaged_pickle_makes_no_usable_tree():
 
 
 CLASSES = [member for member in vars(_core).values() if isinstance(member, type)]
+CLASSES.remove(_core.OutOfTimeError)
 
 
 @pytest.mark.parametrize("kind", CLASSES, ids=lambda kind: kind.__name__)

@@ -65,6 +65,7 @@ void bind_sequence_form(py::module_& module) {
     def_view(form, "payoff_of_entry", &SequenceForm::payoff_of_entry);
     def_view(form, "error_of_entry", &SequenceForm::error_of_entry);
     form.def(py::init<const Tree&, Index, bool>(), WithoutGil())
+        .def(py::init<const Tree&, Index, bool, const Stop&>(), WithoutGil())
         .def_readonly("own", &SequenceForm::own)
         .def_readonly("opponent", &SequenceForm::opponent)
         .def_readonly("offset", &SequenceForm::offset)
@@ -116,6 +117,11 @@ void bind_form(py::module_& module) {
         .def_property_readonly("due", method(&Stop::due))
         .def_property_readonly("elapsed", method(&Stop::elapsed))
         .def_property_readonly("remaining", method(&Stop::remaining));
+    module.def("payoff_range", [](const Tree& tree, Index player) {
+        if (player < 1 || player > tree.players()) throw py::value_error("no such player");
+        return without_gil([&] { return payoff_range(tree, player); });
+    });
+    py::register_local_exception<OutOfTime>(module, "OutOfTimeError");
     bind_sequences(module);
     bind_sequence_form(module);
     refuse_unconstructed<Stop, SequenceTree, Indexing, SequenceForm>();

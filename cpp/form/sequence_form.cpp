@@ -32,21 +32,23 @@ struct Takings {
     }
 };
 
-// Encloses the payoff of every leaf.
-std::pair<double, double> payoff_range(const Tree& tree, Index player) {
-    double low = kInfinity, high = -kInfinity;
-    walk(
-        tree, Takings{},
-        [&](Index node, Takings& takings) {
-            takings.add(tree.payoff(node, player));
-            if (tree.infoset_of_node[node] != kNone) return;
-            if (takings.size > kLargestPayoff) throw InputError("a payoff is larger than 1e300");
-            low = std::min(low, takings.payoff - takings.error());
-            high = std::max(high, takings.payoff + takings.error());
-        },
-        [](Index, const Takings& takings, Index) { return takings; });
-    return {low, high};
-}
+// Counts steps of work, and looks at the clock so rarely that a small game never does.
+class Pace {
+  public:
+    explicit Pace(const Stop& deadline) : deadline_(deadline) {}
+
+    void step(Index steps = 1) {
+        if ((steps_ += steps) < kStepsBetweenLooks) return;
+        if (deadline_.due()) throw OutOfTime();
+        steps_ = 0;
+    }
+
+  private:
+    static constexpr Index kStepsBetweenLooks = 1 << 19;
+
+    const Stop& deadline_;
+    std::int64_t steps_ = 0;
+};
 
 // Chance-weighted sums over some leaves that follow one pair of sequences.
 struct Term {
@@ -65,7 +67,7 @@ struct Terms {
 // Leaves that follow the same pair of sequences tend to come one after another in their row. Adding
 // those up at once saves most of the memory, and of the time that sorting them would take.
 Terms collect_terms(const Tree& tree, Index player, double offset, const Indexing& own,
-                    const Indexing& other) {
+                    const Indexing& other, Pace& pace) {
     constexpr std::size_t kRecentTerms = 4;  // by row; a set's sequences have consecutive numbers
     struct Path {
         double reach = 1, roundings = 0;
@@ -82,6 +84,7 @@ Terms collect_terms(const Tree& tree, Index player, double offset, const Indexin
         [&](Index node, Path& path) {
             path.takings.add(tree.payoff(node, player));
             if (tree.infoset_of_node[node] != kNone) return;
+            pace.step();
             const Index s = own.sequence_of_node[node], t = other.sequence_of_node[node];
             ++column_leaves[s], ++row_leaves[t];
             terms.path_roundings = std::max(terms.path_roundings, path.roundings);
@@ -129,7 +132,7 @@ double choose_unit(const Reals& entries, double largest_leaf) {
 }
 
 // Fills the matrix, unscaled, with one entry for each pair of sequences that ends the game.
-void merge_terms(SequenceForm& form, const Terms& terms) {
+void merge_terms(SequenceForm& form, const Terms& terms, Pace& pace) {
     const Groups rows(terms.opponent_sequence, form.opponent.sequences());
     const double relative_error =
         kRounding * (terms.path_roundings + terms.most_leaves + 8 +
@@ -142,6 +145,7 @@ void merge_terms(SequenceForm& form, const Terms& terms) {
     form.first_entry.push_back(0);
     for (Index t = 0; t < form.opponent.sequences(); ++t) {
         for (Index item : rows[t]) {
+            pace.step();
             const Term& term = terms.items[item];
             Index& entry = entry_of_sequence[term.own_sequence];
             if (entry < form.first_entry.back()) {
@@ -158,22 +162,43 @@ void merge_terms(SequenceForm& form, const Terms& terms) {
 
 }  // namespace
 
-SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent) {
+std::pair<double, double> payoff_range(const Tree& tree, Index player) {
+    double low = kInfinity, high = -kInfinity;
+    walk(
+        tree, Takings{},
+        [&](Index node, Takings& takings) {
+            takings.add(tree.payoff(node, player));
+            if (tree.infoset_of_node[node] != kNone) return;
+            if (takings.size > kLargestPayoff) throw InputError("a payoff is larger than 1e300");
+            low = std::min(low, takings.payoff - takings.error());
+            high = std::max(high, takings.payoff + takings.error());
+        },
+        [](Index, const Takings& takings, Index) { return takings; });
+    return {low, high};
+}
+
+SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent,
+                           const Stop& deadline) {
     if (tree.players() > 2 || player < 1 || player > tree.players())
         throw InputError("the sequence form needs one of at most two players");
     const auto [low, high] = payoff_range(tree, player);
     // A large common part of all payoffs would drown their differences in the LP.
     if (std::min(std::abs(low), std::abs(high)) > high - low) offset = (low + high) / 2;
+    Pace pace(deadline);
     Terms terms;
     {
-        Indexing mine = index_sequences(tree, player), theirs = index_sequences(tree, 3 - player);
-        terms = collect_terms(tree, player, offset, mine, theirs);
+        const auto index = [&](Index mover) {
+            pace.step(tree.nodes());
+            return index_sequences(tree, mover);
+        };
+        Indexing mine = index(player), theirs = index(3 - player);
+        terms = collect_terms(tree, player, offset, mine, theirs, pace);
         own = std::move(mine.sequences), opponent = std::move(theirs.sequences);
     }
     own_recall = overall_recall(recall_of_infosets(own));
     opponent_recall =
         refine_opponent ? Recall::kPerfect : overall_recall(recall_of_infosets(opponent));
-    merge_terms(*this, terms);
+    merge_terms(*this, terms, pace);
 
     unit = choose_unit(payoff_of_entry, std::max(high - offset, offset - low));
     for (double& payoff : payoff_of_entry) payoff /= unit;

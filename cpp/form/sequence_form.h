@@ -2,14 +2,22 @@
 #pragma once
 
 #include "form/recall.h"
+#include "stop.h"
 
 namespace efgbnb {
+
+struct OutOfTime : std::exception {};
+
+// Encloses what every leaf pays the player.
+std::pair<double, double> payoff_range(const Tree& tree, Index player);
 
 // Values inside the solvers are scaled: payoff = offset + unit * value, where the unit is a power
 // of two that brings the matrix entries near 1.
 struct SequenceForm {
-    // With `refine_opponent` the opponent is taken to remember everything it saw and did.
-    SequenceForm(const Tree& tree, Index player, bool refine_opponent);
+    // With `refine_opponent` the opponent is taken to remember everything it saw and did. On a
+    // large game, throws OutOfTime once the deadline is due.
+    SequenceForm(const Tree& tree, Index player, bool refine_opponent,
+                 const Stop& deadline = Stop());
 
     SequenceTree own, opponent;
     Recall own_recall, opponent_recall;

@@ -7,6 +7,7 @@ import pytest
 from efgbnb import _core, abstract, evaluate, solve
 from efgbnb.generators import leduc
 from efgbnb.programs import kernel
+from efgbnb.solvers import unindexed
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.settings import Settings
@@ -92,6 +93,19 @@ def test_a_forgetful_opponent_is_annealed_for_the_upper_bound():
     theirs = solve(game, player=2, refine_opponent=True, node_limit=1)
     assert ours.upper_bound <= -theirs.lower_bound + 2e-3
     assert ours.upper_bound >= -theirs.upper_bound
+
+
+def test_a_limit_that_ends_during_indexing_gives_uniform_play_and_the_range_of_payoffs(monkeypatch):
+    monkeypatch.setattr(unindexed, "_OVERRUN_SECONDS", 0)
+    game = leduc(20, (2, 2))
+    result = solve(game, time_limit=0)
+    assert (result.status, result.nodes) == ("time_limit", 0)
+    assert (result.lower_bound, result.upper_bound) == pytest.approx((-13, 13))
+    assert result.lower_bound <= -13 < 13 <= result.upper_bound
+    assert result.strategy[1] == (0.5, 0.5)
+    # A start is never given up for that.
+    started = solve(game, time_limit=0, initial=result)
+    assert started.lower_bound == pytest.approx(evaluate(game, result).guarantee)
 
 
 def test_a_short_time_limit_never_waits_for_the_compiler(monkeypatch):

@@ -14,14 +14,19 @@ def require_two_sides(game: Game) -> None:
         )
 
 
-def sequence_form(game: Game, player: int, refine_opponent: bool = False) -> _core.SequenceForm:
-    """The game as `player` sees it; raises GameError, with the reason, if it is out of scope."""
+def sequence_form(
+    game: Game, player: int, refine_opponent: bool = False, deadline: _core.Stop | None = None
+) -> _core.SequenceForm:
+    """The game as `player` sees it; raises GameError, with the reason, if it is out of scope.
+
+    Raises _core.OutOfTimeError if the game is large and the deadline passes.
+    """
     require_two_sides(game)
     player = game._player(player)
     if not game.is_constant_sum:
         raise game._error(f"the game is not zero-sum or constant-sum: {game._sum_violation}")
     try:
-        form = _core.SequenceForm(game._tree, player, refine_opponent)
+        form = _core.SequenceForm(game._tree, player, refine_opponent, deadline or _core.Stop())
     except GameError as error:
         raise game._error(str(error)) from None
     if form.opponent_recall == "absent-minded":

@@ -31,10 +31,12 @@ _HISTORY_SAMPLES = 400
 class Run:
     """What the methods share. They work on scaled values and report through `ledger`."""
 
-    def __init__(self, game: Game, player: int, settings: Settings) -> None:
+    def __init__(
+        self, game: Game, player: int, settings: Settings, deadline: _core.Stop | None = None
+    ) -> None:
         self.stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
         on_signal(self.stop.request)
-        self.form = sequence_form(game, player, settings.refine_opponent)
+        self.form = sequence_form(game, player, settings.refine_opponent, deadline)
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
         self.game, self.player, self.settings = game, int(player), settings
         self._earlier_seconds, self._earlier_nodes = 0.0, 0

@@ -7,7 +7,7 @@ import os
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
-from efgbnb import _checks
+from efgbnb import _checks, _core
 from efgbnb._log import INFO, log
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game, require_game
@@ -16,6 +16,7 @@ from efgbnb.solvers import auto
 from efgbnb.solvers.initial import Initial, Start
 from efgbnb.solvers.run import ProgressCallback, Run
 from efgbnb.solvers.settings import CHECKPOINT_INTERVAL, Method, Settings
+from efgbnb.solvers.unindexed import indexing_deadline, unindexed_result
 
 if TYPE_CHECKING:
     from efgbnb.cluster.connection import Scheduler
@@ -105,7 +106,14 @@ def solve(
 
     with _client_of(scheduler) as client:
         log(INFO, "solving %r for player %r with %r", game, player, settings)
-        run = Run(game, player, settings)
+        deadline = indexing_deadline(settings)
+        # An earlier strategy or search must not be answered with less than it already has.
+        continues = initial is not None or checkpoint is not None
+        try:
+            run = Run(game, player, settings, None if continues else deadline)
+        except _core.OutOfTimeError:
+            log(INFO, "time_limit before the game was indexed")
+            return unindexed_result(game, int(player), settings, deadline)
         start = None if initial is None else Start(run, initial)
         if method == "auto":
             result = auto.solve(
