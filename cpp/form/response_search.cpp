@@ -26,17 +26,14 @@ class ResponseSearch {
             } else {
                 response.value = best_.worth[0], response.choice = best_.choice;
             }
-            if (response.value <= enough || stop.due()) {
-                if (response.choice.empty()) settle(response);
-                response.floor = std::min(response.value, least_skipped_);
-                for (const Level& level : path)
-                    if (!level.options.empty())
-                        response.floor = std::min(response.floor, level.options.back().first);
-                return response;
-            }
+            if (response.value <= enough || stop.due()) break;
         } while (advance(path, std::min(response.value, sufficient)));
         if (response.choice.empty()) settle(response);
         response.floor = std::min(response.value, least_skipped_);
+        // The path is empty unless the search ended early.
+        for (const Level& level : path)
+            if (!level.options.empty())
+                response.floor = std::min(response.floor, level.options.back().first);
         return response;
     }
 

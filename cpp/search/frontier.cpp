@@ -89,7 +89,7 @@ void Frontier::restart() {
 }
 
 bool Frontier::can_end() {
-    if (ledger_.stop.due() || ledger_.upper() <= ledger_.cutoff()) return true;
+    if (ledger_.must_stop()) return true;
     if (options_.partial)
         return !has_work() || taken_ >= quota_ ||
                (taken_ > 0 && ledger_.stop.elapsed() >= deadline_);

@@ -36,6 +36,9 @@ class Ledger {
     // upper bound. The margin over lower() is the gap asked for, or what an LP can resolve.
     double cutoff() const;
 
+    // Whether the stop is due, or nothing is left above the cutoff.
+    bool must_stop() const { return stop.due() || upper() <= cutoff(); }
+
     const SequenceForm& form;
     const Stop& stop;
     std::atomic<std::int64_t> nodes = 0;

@@ -106,14 +106,13 @@ void Opening::go_on(RegretMatching& regret, double least_budget) {
         add_annealer(
             Seat::kOpponent, [&](const Reals& behaviour) { return -prove_by(behaviour); },
             starts_of(Seat::kOpponent));
-    const Index annealers = forgets ? threads_ : 0;
-    std::vector<std::vector<Reals>> starts(annealers);
     if (forgets) {
         std::vector<Reals> all = starts_of(Seat::kOwn);
-        for (Index i = 0; i < count(all); ++i) starts[i % annealers].push_back(std::move(all[i]));
+        std::vector<std::vector<Reals>> starts(threads_);
+        for (Index i = 0; i < count(all); ++i) starts[i % threads_].push_back(std::move(all[i]));
+        for (std::vector<Reals>& own : starts)
+            add_annealer(Seat::kOwn, [&](const Reals& behaviour) { return offer(behaviour); }, own);
     }
-    for (std::vector<Reals>& own : starts)
-        add_annealer(Seat::kOwn, [&](const Reals& behaviour) { return offer(behaviour); }, own);
     // Against general recall, annealing climbs the guarantee of another game: the refinement's.
     annealed_ = forgets && form_.refinement_is_exact();
     take_turns(jobs, threads_);
@@ -169,8 +168,6 @@ double Opening::lp_effort() const {
     return kLpEffort * rows * rows;
 }
 
-bool Opening::over() const {
-    return ledger_.stop.due() || ledger_.closed() || ledger_.upper() <= ledger_.cutoff();
-}
+bool Opening::over() const { return ledger_.must_stop() || ledger_.closed(); }
 
 }  // namespace efgbnb

@@ -56,7 +56,7 @@ std::vector<Node> Worker::expand(const Node& node) {
     if (is_open(region) && !region.solved && node.failures < kMostFailures)
         return make_nodes(node, region, branch_blindly(context_.problem, region));
     // A region that was cut short stays open, or a resumed search could never close.
-    if (must_stop())
+    if (ledger_.must_stop())
         return {{region.bound, trail_of(node, std::move(region.restrictions)), node.start,
                  node.cuts, Origin{}, node.failures}};
     frontier_.discard(region.bound);
@@ -105,7 +105,7 @@ void Worker::solve_root(const Node& root, Region& region) {
     relaxation_.drop_cuts();
     if (form.own_recall == Recall::kPerfect) {
         if (form.own.sequences() + form.opponent.sequences() > kSmallLp) open();
-        if (must_stop()) return;
+        if (ledger_.must_stop()) return;
         relaxation_.include_everything();
         inherit_bound();
         relax(region, 0);
@@ -158,10 +158,8 @@ std::vector<Candidate> Worker::conflicts(Region& region) {
 }
 
 bool Worker::is_open(const Region& region) const {
-    return !region.box.empty() && region.bound > ledger_.cutoff() && !must_stop();
+    return !region.box.empty() && region.bound > ledger_.cutoff() && !ledger_.must_stop();
 }
-
-bool Worker::must_stop() const { return ledger_.stop.due() || ledger_.upper() <= ledger_.cutoff(); }
 
 std::shared_ptr<const Trail> Worker::trail_of(const Node& node, Restrictions restrictions) {
     if (restrictions.empty()) return node.trail;

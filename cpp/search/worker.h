@@ -23,7 +23,6 @@ class Worker {
     void relax(Region& region, double looseness);
     std::vector<Candidate> conflicts(Region& region);
     bool is_open(const Region& region) const;
-    bool must_stop() const;
     std::shared_ptr<const Trail> trail_of(const Node& node, Restrictions restrictions);
     std::vector<Node> make_nodes(const Node& parent, Region& region, std::vector<Child> children);
 
