@@ -50,6 +50,16 @@ def switch(name: str, value: object) -> bool:
     return bool(value)
 
 
+def interval(name: str, value: object) -> float:
+    """Seconds between two events; infinity for never."""
+    return math.inf if value == math.inf else amount(name, value)
+
+
+def optional_function(name: str, value: object) -> None:
+    if value is not None and not callable(value):
+        raise GameError(f"{name} must be a function, not {value!r}")
+
+
 def asks_to_stop(answer: object) -> bool:
     """Whether a callback returned True. One that ends in `file.write(...)` returns a count."""
     return _is_boolean(answer) and bool(answer)

@@ -95,13 +95,11 @@ def solve_batch(
         refine_opponent=refine_opponent,
     )
     player = _checks.whole_number("player", player, 1, 2)
-    if checkpoint_interval != math.inf:
-        checkpoint_interval = _checks.amount("checkpoint_interval", checkpoint_interval)
+    checkpoint_interval = _checks.interval("checkpoint_interval", checkpoint_interval)
     request = Request(player, settings, limits_or_default(limits), checkpoint_interval)
     if workers is not None:
         workers = _checks.whole_number("workers", workers, 1, _MOST_WORKERS)
-    if progress is not None and not callable(progress):
-        raise GameError(f"progress must be a function, not {progress!r}")
+    _checks.optional_function("progress", progress)
     sources = find_sources(games)
     with _sigterm_deferred(), ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))

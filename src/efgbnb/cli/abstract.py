@@ -12,6 +12,7 @@ from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import console, derived, report
 from efgbnb.cli.arguments import (
+    EXIT_STATUSES,
     Commands,
     Exit,
     add_game,
@@ -40,7 +41,7 @@ def register(commands: Commands) -> None:
         help=summary,
         description=f"{summary.capitalize()}. The abstract game and the original one are solved in "
         "turn, and the tolerances and limits apply to each.",
-        epilog=derived.EXIT_STATUSES,
+        epilog=EXIT_STATUSES,
     )
     add_game(parser)
     add = parser.add_argument

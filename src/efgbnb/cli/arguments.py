@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
+EXIT_STATUSES = "Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted."
+
 
 class Exit(IntEnum):
     OK = 0

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from efgbnb.result import Result
     from efgbnb.solvers.settings import Settings
 
-EXIT_STATUSES = "Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted."
-
 
 def add_outputs(parser: Parser, game: str) -> None:
     add = parser.add_argument

@@ -15,6 +15,7 @@ from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import report
 from efgbnb.cli.arguments import (
+    EXIT_STATUSES,
     Commands,
     add_game,
     add_player,
@@ -44,7 +45,7 @@ def register(commands: Commands) -> None:
         help=summary,
         description=f"{summary.capitalize()}. Ctrl-C or SIGTERM ends the solve with the best "
         "strategy so far.",
-        epilog="Exit status: 0 optimal, 2 bad input, 3 stopped at a limit, 130 interrupted.",
+        epilog=EXIT_STATUSES,
     )
     add_game(parser)
     add_player(parser)

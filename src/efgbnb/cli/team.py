@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import derived, report
-from efgbnb.cli.arguments import Commands, Exit, add_game, exit_status, load_game
+from efgbnb.cli.arguments import EXIT_STATUSES, Commands, Exit, add_game, exit_status, load_game
 from efgbnb.cli.delivery import deliver
 from efgbnb.cli.settings import add_settings, settings_of
 
@@ -25,7 +25,7 @@ def register(commands: Commands) -> None:
         help=summary,
         description=f"{summary.capitalize()}. The members randomise independently. The team gets "
         "the sum of their payoffs, and all other players work together to lower it.",
-        epilog=derived.EXIT_STATUSES,
+        epilog=EXIT_STATUSES,
     )
     add_game(parser)
     parser.add_argument(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
@@ -91,12 +90,10 @@ def solve(
         seed=seed,
         refine_opponent=refine_opponent,
     )
-    if progress is not None and not callable(progress):
-        raise GameError(f"progress must be a function, not {progress!r}")
+    _checks.optional_function("progress", progress)
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
     _check_heuristic("select_action", select_action, method)
-    if checkpoint_interval != math.inf:
-        checkpoint_interval = _checks.amount("checkpoint_interval", checkpoint_interval)
+    checkpoint_interval = _checks.interval("checkpoint_interval", checkpoint_interval)
     for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
         if value is not None and method != "auto":
             raise GameError(f'{name} needs method="auto"')
@@ -145,8 +142,7 @@ def _client_of(scheduler: Scheduler | None) -> AbstractContextManager[object]:
 
 
 def _check_heuristic(name: str, heuristic: object, method: Method) -> None:
-    if heuristic is not None and not callable(heuristic):
-        raise GameError(f"{name} must be a function, not {heuristic!r}")
+    _checks.optional_function(name, heuristic)
     if heuristic is not None and method == "auto":
         raise GameError(f'{name} needs method="mdt" or method="milp"; auto has its own heuristics')
 
