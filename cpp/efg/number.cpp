@@ -48,24 +48,6 @@ double to_double(std::string_view text) {
     return value == 0 || std::isnormal(value) ? value : NAN;
 }
 
-// Decides on the digits, since doubles cannot tell 3 x 0.3333333333333333 from 1.
-bool decimals_sum_to_one(std::span<const Number* const> numbers, Index places) {
-    std::vector<std::int64_t> column(places + 1);
-    for (const Number* number : numbers) {
-        const std::string_view text = number->text;
-        const std::size_t point = text.find('.');
-        if (number->value >= 1 && (point == text.npos || (point > 0 && text[point - 1] != '0')))
-            ++column[0];
-        for (Index place = 1; place <= number->places; ++place)
-            column[place] += text[point + place] - '0';
-    }
-    for (Index place = places; place > 0; --place) {
-        if (column[place] % 10 != 0) return false;
-        column[place - 1] += column[place] / 10;
-    }
-    return column[0] == 1;
-}
-
 }  // namespace
 
 std::string_view with_plain_sign(std::string_view word, std::string& storage) {
@@ -117,16 +99,9 @@ Number parse_number(std::string_view word, Index line, const ReadingLimits& limi
 
 ChanceSum classify_sum(std::span<const Number* const> probabilities, double sum) {
     Index places = 0;
-    bool plain = true;
-    for (const Number* number : probabilities) {
-        places = std::max(places, number->places);
-        plain &= std::ranges::none_of(number->text,
-                                      [](char c) { return c == '/' || (c | 0x20) == 'e'; });
-    }
+    for (const Number* number : probabilities) places = std::max(places, number->places);
     const double terms = double(probabilities.size()), error = std::abs(sum - 1);
-    if (error <= 2 * (terms + 2) * kRounding)
-        return !plain || decimals_sum_to_one(probabilities, places) ? ChanceSum::kOne
-                                                                    : ChanceSum::kRounded;
+    if (error <= 2 * (terms + 2) * kRounding) return ChanceSum::kOne;
     if (places == 0) return ChanceSum::kWrong;
     // Each number, rounded or cut short, is off by less than one unit in the last place.
     const double explained = std::max(0.999 * terms * std::pow(10.0, -places), kSixDigitError);

@@ -23,7 +23,8 @@ Number parse_number(std::string_view word, Index line, const ReadingLimits& limi
 
 enum class ChanceSum { kOne, kRounded, kWrong };
 
-// Whether probabilities sum to 1, miss it by no more than their digits explain, or are wrong.
+// Whether probabilities sum to 1 as nearly as doubles can, miss it by no more than their digits
+// explain, or are wrong.
 ChanceSum classify_sum(std::span<const Number* const> probabilities, double sum);
 
 }  // namespace efgbnb

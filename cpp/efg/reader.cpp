@@ -29,16 +29,13 @@ class Reader {
         : limits_(limits), tokens_(std::move(source), limits), texts_(limits) {}
 
     Reading read() {
-        read_header();
-        for (Index node = 0; node < nodes_; ++node) {
-            if (tokens_.at_end())
-                fail_at(tokens_.line(), "the file ends before the tree is complete (at least " +
-                                            to_string(nodes_ - node) +
-                                            " more node(s) must follow)");
-            read_node();
+        try {
+            read_header();
+            read_nodes();
+        } catch (const InputError& error) {
+            tokens_.blame_lost_quote(error);
+            throw;
         }
-        if (!tokens_.at_end())
-            fail_at(tokens_.line(), "the tree is already complete, but the file goes on");
         Reading reading{take_tree(), {}};
         for (auto& [kind, guess] : guesses_) {
             if (guess.second > 1) guess.first += " (" + to_string(guess.second) + " such cases)";
@@ -73,6 +70,18 @@ class Reader {
         if (tree_.players() == 0) fail("the game has no players");
         if (tokens_.next_is('"')) tree_.comment = unescape(tokens_.quoted(""));
         infosets_.resize(tree_.player_names.size() + 1);
+    }
+
+    void read_nodes() {
+        for (Index node = 0; node < nodes_; ++node) {
+            if (tokens_.at_end())
+                fail_at(tokens_.line(), "the file ends before the tree is complete (at least " +
+                                            to_string(nodes_ - node) +
+                                            " more node(s) must follow)");
+            read_node();
+        }
+        if (!tokens_.at_end())
+            fail_at(tokens_.line(), "the tree is already complete, but the file goes on");
     }
 
     void read_node() {

@@ -16,6 +16,19 @@ bool is_no_break_space(const char* text) {
     return text[0] == kNoBreakSpace[0] && text[1] == kNoBreakSpace[1];
 }
 
+std::int64_t line_breaks(std::string_view text) {
+    std::int64_t breaks = 0;
+    for (std::size_t i = 0; i < text.size(); ++i)
+        breaks += text[i] == '\n' || (text[i] == '\r' && !text.substr(i).starts_with("\r\n"));
+    return breaks;
+}
+
+bool has_odd_quotes(std::string_view text) {
+    bool odd = false;
+    for (std::size_t i = 0; i < text.size(); i += text[i] == '\\' ? 2 : 1) odd ^= text[i] == '"';
+    return odd;
+}
+
 }  // namespace
 
 std::string excerpt(std::string_view text) {
@@ -106,8 +119,10 @@ std::string_view Tokenizer::unusual_quoted() {
     if (std::ssize(content) > limits_.max_token_length)
         fail_length(content, "; or is a closing quote missing?");
     if (length >= text.size()) fail_at(line(), "a quote opens here and is never closed");
-    if (const auto breaks = std::ranges::count(content, '\n'); breaks > 0)
-        long_string_start_ = line_, long_string_end_ = line_ += breaks;
+    if (const auto breaks = line_breaks(content); breaks > 0) {
+        if (long_strings_end_ != line_) long_strings_start_ = line_;
+        long_strings_end_ = line_ += breaks;
+    }
     take(next_ + length + 2);
     return content;
 }
@@ -133,9 +148,22 @@ void Tokenizer::expected(const char* what) const {
                         (next_is('"') ? "a quoted string" : excerpt(found));
     if (found.starts_with("\xE2\x80\x9C") || found.starts_with("\xE2\x80\x9E"))
         cause += "; replace typographic quotes with plain ones (\")";
-    if (long_string_end_ == line_)
-        cause += "; is a closing quote missing on line " + std::to_string(long_string_start_) + "?";
     fail_at(line(), cause);
+}
+
+// Once a quote is lost, the text between strings is read as strings, and so every later line ends
+// inside one. The reader then fails in the first line that it finds words in, whatever the cause
+// that it gives. The quote was lost where that run of long strings began.
+void Tokenizer::blame_lost_quote(const InputError& error) const {
+    const std::string_view text = rest();
+    const bool whole = needed_ == 0;
+    const std::size_t line_end = text.find_first_of("\r\n");
+    if ((line_end == text.npos && !whole) || !has_odd_quotes(text.substr(0, line_end))) return;
+    const Index line = clamped(long_strings_end_ == line_ ? long_strings_start_ : line_);
+    // A later line may close the string, which was then meant to be long, or lose another quote.
+    if (has_odd_quotes(whole ? text : text.substr(0, text.find_last_of("\r\n"))))
+        fail_at(line, "a quote is not closed, or not opened");
+    throw InputError(error.what() + ("; is a quote missing on line " + std::to_string(line) + "?"));
 }
 
 std::string unescape(std::string_view content) {

@@ -70,7 +70,7 @@ class Tokenizer {
         look_ahead();
         if (!next_is('"')) expected(what);
         const char *first = next_ + 1, *last = first;
-        while (*last != '"' && *last != '\\' && *last != '\n') ++last;
+        while (*last != '"' && *last != '\\' && kind(*last) != kLineEnd) ++last;
         if (*last != '"' || last == end_ || last - first > limits_.max_token_length)
             return unusual_quoted();
         take(last + 1);
@@ -89,6 +89,9 @@ class Tokenizer {
     }
 
     [[noreturn]] void expected(const char* what) const;
+
+    // Throws a better error than this one, which ended the reading, if a lost quote explains it.
+    void blame_lost_quote(const InputError& error) const;
 
   private:
     // kLead starts a no-break space, among other characters. From kSpace on, each ends a word.
@@ -127,8 +130,8 @@ class Tokenizer {
     std::int64_t dropped_ = 0;
     const char *next_, *end_, *last_end_ = nullptr;
     std::int64_t line_ = 1, last_line_ = 1;
-    // Where the latest string with a line break in it began and ended: a lost quote makes one.
-    std::int64_t long_string_start_ = 0, long_string_end_ = 0;
+    // The lines of the latest run of strings with line breaks, each opening where the last closed.
+    std::int64_t long_strings_start_ = 0, long_strings_end_ = 0;
 };
 
 // Resolves \" and \\ in the content of a quoted string.

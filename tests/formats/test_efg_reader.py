@@ -124,7 +124,7 @@ def test_a_guess_comes_with_a_warning(tmp_path, text, guess):
         (changed('"fold" "call"', '"call" "fold"'), "line 12: .*another position"),
         (changed('"fold" "call"', '"fold"'), "line 12: .*1 actions here but 2 on line 7"),
         (changed('5 "" { -2, 2 }', "5"), "line 14: outcome 5 is used before"),
-        (changed('5 ""', '5 "'), "line 14: a quote opens here"),
+        (changed('5 ""', '5 "'), "line 14: a quote is not closed"),
         (changed('t "" 5 "" { -2, 2 }\n', ""), "line 13: the file ends before the tree"),
         (SAMPLE + 't "" 1\n', "line 15: the tree is already complete"),
         (gzip.compress(SAMPLE.encode(), mtime=0)[:-9], "the gzip data is damaged"),
@@ -136,6 +136,32 @@ def test_a_guess_comes_with_a_warning(tmp_path, text, guess):
 def test_a_bad_file_is_refused_with_the_line_and_the_cause(tmp_path, text, cause):
     with pytest.raises(GameError, match=rf"game\.efg: {cause}"):
         read_text(tmp_path, text)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("text", [SAMPLE, SAMPLE.replace("strong", 'a \\" b')])
+def test_every_lost_quote_is_named_with_its_line(tmp_path, text, line_end):
+    for quote in re.finditer(r'(?<!\\)"', text):
+        damaged = text[: quote.start()] + text[quote.end() :]
+        line = text.count("\n", 0, quote.start()) + 1
+        with pytest.raises(GameError, match=rf"game\.efg: line {line}: a quote is not closed"):
+            read_text(tmp_path, damaged.replace("\n", line_end))
+
+
+def test_a_label_of_two_lines_is_not_taken_for_a_lost_quote(tmp_path):
+    with pytest.raises(GameError, match=r"line 12: 'x' is not a number$"):
+        read_text(tmp_path, changed('"" { -1/3', '"two\nlines" { x'))
+    with pytest.raises(GameError, match="line 10: there is no player 3"):
+        read_text(tmp_path, changed('1 2 "weak"', '3 2 "two\nlines"'))
+
+
+@pytest.mark.parametrize("spell", [repr, "{:.17g}".format, "{:.15g}".format, "{:.16e}".format])
+def test_probabilities_at_full_precision_draw_no_warning(tmp_path, spell):
+    rng = random.Random(0)
+    for weights in ([1] * 3, [1] * 49, *([rng.random() for _ in range(n)] for n in range(2, 30))):
+        moves = "".join(f'"" {spell(weight / sum(weights))} ' for weight in weights)
+        text = f'EFG 2 R "" {{ "" }} c "" 1 {{ {moves}}} 0' + ' t "" 1 "" { 7 }' * len(weights)
+        assert evaluate(read_text(tmp_path, text), {}, exact=True).exact_guarantee == 7
 
 
 @pytest.mark.parametrize("name", ["missing.efg", ".", "a\0b"])
