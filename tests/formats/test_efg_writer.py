@@ -2,9 +2,20 @@ import gzip
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
-from efgbnb import GameBuilder, GameWarning, _core, evaluate, expected_value, read_game, write_game
+from efgbnb import (
+    GameBuilder,
+    GameWarning,
+    _core,
+    evaluate,
+    expected_value,
+    game_from_arrays,
+    read_game,
+    write_game,
+)
+from efgbnb.formats import portable_text
 from efgbnb.game.game import Game
 from tests.support.plain_games import build, random_plain, random_strategy
 from tests.support.samples import SAMPLE, read_text
@@ -151,3 +162,19 @@ def test_a_number_without_a_spelling_means_its_shortest_decimal(path, lossless):
     game = Game(_core.Tree(fields))
     write_game(game, path, lossless=lossless)
     assert exact_value(game) == exact_value(read_game(path)) == Fraction(3, 100) + 9 * 10**21
+
+
+def test_full_precision_floats_are_written_without_a_fraction(path, monkeypatch):
+    """Fractions take a hundred times as long, which is minutes on a million nodes."""
+    rng, parent = np.random.default_rng(0), (np.arange(121) - 1) // 3
+    probability = np.append(1, rng.dirichlet([1] * 3, 40))
+    payoffs = rng.normal(size=121) * 10.0 ** rng.integers(-20, 20, 121)
+    for paid in (payoffs, payoffs * (np.arange(121) >= 40)):
+        game = game_from_arrays(
+            parent=parent, player=0 * parent, payoffs=paid, probability=probability
+        )
+        with monkeypatch.context() as patch, warnings.catch_warnings(action="ignore"):
+            patch.setattr(portable_text, "_exactly", None)
+            write_game(game, path)
+        assert "+" not in path.read_text()
+        assert abs(exact_value(read_game(path)) / exact_value(game) - 1) < 1e-17

@@ -16,7 +16,7 @@ from efgbnb.errors import GameError, GameWarning
 from efgbnb.formats.atomic import write_text
 from efgbnb.formats.portable import portable_tree
 from efgbnb.game.game import Game, require_game
-from efgbnb.game.numbers import normalised, parse, spell, spellings
+from efgbnb.game.numbers import chance_sums, common_numerators, spell, spellings
 
 _NODES_PER_PIECE = 1 << 14
 # A backslash before any other character stands for itself.
@@ -45,7 +45,9 @@ def _pieces(tree: _core.Tree) -> Iterator[str]:
     players = " ".join(map(_quoted, tree.player_names))
     yield f"EFG 2 R {_quoted(tree.title)} {{ {players} }}\n{_quoted(tree.comment)}\n\n"
 
-    labels = [_quoted(text) for text in tree.texts]
+    named = tree.label_of_node, tree.label_of_infoset, tree.label_of_action, tree.label_of_outcome
+    used = np.unique(np.concatenate(named))
+    labels = dict(zip(used.tolist(), map(_quoted, tree.lookup(used)), strict=True))
     # A node without an information set or an outcome has the index -1, and so the last entry.
     kinds = [*("p" if player else "c" for player in tree.player_of_infoset.tolist()), "t"]
     infosets = [*_infosets(tree, labels), ""]
@@ -59,7 +61,7 @@ def _pieces(tree: _core.Tree) -> Iterator[str]:
         )
 
 
-def _infosets(tree: _core.Tree, labels: list[str]) -> Iterator[str]:
+def _infosets(tree: _core.Tree, labels: dict[int, str]) -> Iterator[str]:
     first_action = tree.first_action.tolist()
     actions = [labels[label] for label in tree.label_of_action.tolist()]
     probabilities = _probabilities(tree)
@@ -69,41 +71,36 @@ def _infosets(tree: _core.Tree, labels: list[str]) -> Iterator[str]:
     )
     columns = tree.player_of_infoset.tolist(), numbers.tolist(), tree.label_of_infoset.tolist()
     for infoset, (player, number, label) in enumerate(zip(*columns, strict=True)):
-        moves = actions[first_action[infoset] : first_action[infoset + 1]]
+        own = slice(first_action[infoset], first_action[infoset + 1])
+        moves = actions[own]
         if player:
             yield f"{player} {number} {labels[label]} {{ {' '.join(moves)} }} "
         else:
-            pairs = map(" ".join, zip(moves, probabilities[infoset], strict=True))
+            pairs = map(" ".join, zip(moves, probabilities[own], strict=True))
             yield f"{number} {labels[label]} {{ {' '.join(pairs)} }} "
 
 
-def _probabilities(tree: _core.Tree) -> dict[int, list[str]]:
-    """As they were written if they sum to 1, and otherwise as the game uses them."""
+def _probabilities(tree: _core.Tree) -> list[str]:
+    """By action. Those that a reader would have to renormalise are given as the game uses them."""
     written = spellings(tree, tree.probability_of_action, tree.text_of_probability)
-    first_action = tree.first_action.tolist()
     chosen: dict[tuple[str, ...], list[str]] = {}
-    result = {}
-    for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():
-        texts = tuple(written[first_action[infoset] : first_action[infoset + 1]])
-        if texts not in chosen:
+    for infoset in np.flatnonzero(chance_sums(tree) != 1).tolist():
+        actions = slice(*tree.first_action[infoset : infoset + 2])
+        if (texts := tuple(written[actions])) not in chosen:
             chosen[texts] = _summing_to_one(texts)
-        result[infoset] = chosen[texts]
-    return result
+        written[actions] = chosen[texts]
+    return written
 
 
 def _summing_to_one(texts: tuple[str, ...]) -> list[str]:
-    given = [Fraction(text) for text in texts]
     # Where the quotients are too long to work out or to read, the reader will divide again.
     with suppress(GameError):
-        if (used := normalised(given)) != given:
-            quotients = [spell(probability) for probability in used]
-            for text in quotients:
-                parse(text)
-            return quotients
+        total = sum(weights := common_numerators(texts)[0])
+        return [spell(Fraction(weight, total)) for weight in weights]
     return list(texts)
 
 
-def _outcomes(tree: _core.Tree, labels: list[str]) -> Iterator[str]:
+def _outcomes(tree: _core.Tree, labels: dict[int, str]) -> Iterator[str]:
     players = len(tree.player_names)
     payoffs = spellings(tree, tree.payoffs, tree.text_of_payoff)
     for outcome, label in enumerate(tree.label_of_outcome.tolist()):

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb._arrays import Indices, Reals
 from efgbnb.errors import GameError
-from efgbnb.formats.portable_text import distinct, plain_label, plain_numbers, plain_text
-from efgbnb.game.numbers import exact_payoffs, exact_probabilities, exact_sum, parse, spellings
+from efgbnb.formats.portable_text import (
+    Payoff,
+    added,
+    distinct,
+    is_plain,
+    plain_label,
+    plain_payoffs,
+    plain_probabilities,
+    plain_text,
+)
+from efgbnb.game.numbers import double_of, spellings
+
+# From here on, Python spells a float with an exponent that has a plus sign.
+_PRINTED_WITH_PLUS = 1e16
 
 
 def portable_tree(tree: _core.Tree) -> tuple[_core.Tree, list[str]]:
@@ -39,31 +52,30 @@ class _Restating:
         """OpenSpiel wants payoffs at every leaf, and nowhere else."""
         tree, players = self.tree, len(self.tree.player_names)
         leaves = tree.infoset_of_node < 0
-        totals = [*exact_payoffs(tree), (Fraction(),) * players]
-        written = [*spellings(tree, tree.payoffs, tree.text_of_payoff), *["0"] * players]
         labels = [*tree.label_of_outcome.tolist(), 0]
+        values = np.append(tree.payoffs, np.zeros(players)).reshape(-1, players)
+        texts = np.append(tree.text_of_payoff, self._intern("0" * players)).reshape(-1, players)
         total_of_node = np.where(tree.outcome_of_node < 0, len(labels) - 1, tree.outcome_of_node)
+        sums: list[tuple[Payoff, ...]] = []
         if (tree.outcome_of_node[~leaves] >= 0).any():
             self._note("inner", "the payoffs on inner nodes were added to the leaves")
-            total_of_node = np.array(self._add_along_paths(totals, labels))
+            sums = self._rows(values, texts)
+            total_of_node = np.array(self._add_along_paths(sums, labels))
 
         used, outcome_of_leaf = np.unique(total_of_node[leaves], return_inverse=True)
-        payoffs = [
-            text
-            for total in used.tolist()
-            for text in self._spell(totals[total], written[total * players : (total + 1) * players])
-        ]
+        if sums:
+            values, texts = self._plain_rows([sums[total] for total in used.tolist()])
+        else:
+            values, texts = values[used], texts[used]
+            if (odd := ~self._are_plain(values, texts).all(axis=1)).any():
+                values[odd], texts[odd] = self._plain_rows(self._rows(values[odd], texts[odd]))
         outcome_of_node = np.full(len(leaves), -1)
         outcome_of_node[leaves] = outcome_of_leaf
-        try:
-            doubles = {text: float(parse(text)) for text in set(payoffs)}
-        except GameError as error:
-            raise GameError(f"the payoffs on one path cannot be added up: {error}") from None
         self.fields.update(
             outcome_of_node=outcome_of_node,
             label_of_outcome=np.array(labels)[used],
-            payoffs=[doubles[text] for text in payoffs],
-            text_of_payoff=self._intern(payoffs),
+            payoffs=values.ravel(),
+            text_of_payoff=texts.ravel(),
         )
 
     def respell_probabilities(self) -> None:
@@ -72,11 +84,11 @@ class _Restating:
         written = spellings(tree, tree.probability_of_action, tree.text_of_probability)
         texts = tree.text_of_probability.copy()
         known: dict[tuple[str, ...], list[int]] = {}
-        for infoset, exact in exact_probabilities(tree).items():
+        for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():
             actions = slice(first_action[infoset], first_action[infoset + 1])
             own = tuple(written[actions])
             if own not in known:
-                known[own] = self._intern(self._spell(exact, own))
+                known[own] = self._intern(self._noted(*plain_probabilities(written[actions])))
             texts[actions] = known[own]
         self.fields["text_of_probability"] = texts
 
@@ -129,7 +141,26 @@ class _Restating:
             named = (infosets > 0) & (self.tree.player_of_infoset == player)
             infosets[named] = self._separated(infosets[named].tolist(), "information sets")
 
-    def _add_along_paths(self, totals: list[tuple[Fraction, ...]], labels: list[int]) -> list[int]:
+    def _rows(self, values: Reals, texts: Indices) -> list[tuple[Payoff, ...]]:
+        pairs = zip(texts.ravel().tolist(), values.ravel().tolist(), strict=True)
+        written = (self._texts[text] or repr(value) for text, value in pairs)
+        return list(zip(*[written] * values.shape[1], strict=True))
+
+    def _are_plain(self, values: Reals, texts: Indices) -> NDArray[np.bool_]:
+        plain = np.zeros(len(self._texts), bool)
+        used = np.unique(texts)
+        plain[used] = [is_plain(self._texts[text]) for text in used.tolist()]
+        return np.where(texts == 0, np.abs(values) < _PRINTED_WITH_PLUS, plain[texts])
+
+    def _plain_rows(self, rows: list[tuple[Payoff, ...]]) -> tuple[Reals, Indices]:
+        written = [text for row in rows for text in self._noted(*plain_payoffs(row))]
+        try:
+            values = np.reshape(list(map(double_of, written)), (len(rows), -1))
+        except GameError as error:
+            raise GameError(f"the payoffs on one path cannot be added up: {error}") from None
+        return values, np.reshape(self._intern(written), values.shape)
+
+    def _add_along_paths(self, totals: list[tuple[Payoff, ...]], labels: list[int]) -> list[int]:
         """By node, the index in `totals` of all that is paid up to it. Extends both lists."""
         nothing = len(totals) - 1
         sums: dict[tuple[int, int], int] = {}
@@ -142,15 +173,12 @@ class _Restating:
                 continue
             if (before, outcome) not in sums:
                 sums[before, outcome] = len(totals)
-                totals.append(
-                    tuple(map(exact_sum, zip(totals[before], totals[outcome], strict=True)))
-                )
+                totals.append(tuple(map(added, totals[before], totals[outcome])))
                 labels.append(labels[outcome])
             total_of_node.append(sums[before, outcome])
         return total_of_node
 
-    def _spell(self, values: Iterable[Fraction], written: Iterable[str]) -> list[str]:
-        texts, exact = plain_numbers(list(values), list(written))
+    def _noted(self, texts: list[str], exact: bool) -> list[str]:
         if not exact:
             self._note("rounded", "fractions with parts beyond 32 bits were rounded to 20 digits")
         return texts

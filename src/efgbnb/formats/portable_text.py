@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import re
-from decimal import Context, Decimal
+from collections.abc import Sequence
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
+from functools import reduce
+from typing import TypeAlias
 
-from efgbnb.game.numbers import EXPONENT_DIGITS, LONGEST_SPELLING, exact_sum
+from efgbnb.game.numbers import EXPONENT_DIGITS, LONGEST_SPELLING, common_numerators, exact_sum
+
+Payoff: TypeAlias = str | Fraction
 
 # Gambit refuses a plus sign, in an exponent too. OpenSpiel reads a fraction's parts as int32.
 _PLAIN_NUMBER = re.compile(rf"-?(\d+(\.\d+)?([eE]-?{EXPONENT_DIGITS})?|\d{{1,9}}/\d{{1,9}})")
 _INT32_END = 2**31
 _ROUNDED = Context(prec=20)
 _EXACT = Context(prec=LONGEST_SPELLING - 20)
+_UNROUNDED = Context(prec=MAX_PREC)  # for sums alone
 # The two disagree on a backslash that could be an escape.
 _DOUBTFUL_BACKSLASH = re.compile(r"\\(?=\\|\Z)")
 _NOT_PRINTABLE_ASCII = re.compile(r"[^ -~]")
@@ -48,25 +55,54 @@ def distinct(labels: list[str]) -> list[str]:
     return result
 
 
-def plain_numbers(values: list[Fraction], written: list[str]) -> tuple[list[str], bool]:
-    """Spell one node's probabilities or one leaf's payoffs, and say whether that is exact.
+def plain_payoffs(payoffs: Sequence[Payoff]) -> tuple[list[str], bool]:
+    """Spell one leaf's payoffs, and say whether that is exact."""
+    texts = [payoff.replace("+", "") for payoff in payoffs if isinstance(payoff, str)]
+    if len(texts) == len(payoffs) and all(map(is_plain, texts)):
+        return texts, True
+    return _respelled([Fraction(payoff) for payoff in payoffs])
 
-    `written` is kept if it will do. Rounding keeps the sum whenever a decimal can express it.
-    """
-    if all(map(_is_plain, written)) and list(map(Fraction, written)) == values:
+
+def plain_probabilities(written: list[str]) -> tuple[list[str], bool]:
+    """Likewise one node's probabilities, so that they sum to exactly 1."""
+    weights, whole = common_numerators(written)
+    total = sum(weights)
+    if total == whole and all(map(is_plain, written)):
         return written, True
+    if total == whole or total < _INT32_END * math.gcd(*weights):
+        return _respelled([Fraction(weight, total) for weight in weights])
+    # Full-precision floats come here by the million, and decimals are far quicker than fractions.
+    return _summing_to([_ROUNDED.divide(weight, total) for weight in weights], Decimal(1)), False
+
+
+def added(first: Payoff, second: Payoff) -> Payoff:
+    """The exact sum. Raises GameError if it is too long to work with."""
+    if isinstance(first, str) and isinstance(second, str) and "/" not in first + second:
+        return str(_UNROUNDED.add(Decimal(first), Decimal(second)))
+    return exact_sum([Fraction(first), Fraction(second)])
+
+
+def _respelled(values: list[Fraction]) -> tuple[list[str], bool]:
+    """Rounding keeps the sum whenever a decimal can express it."""
     texts = [text for value in values if (text := _exactly(value)) is not None]
     if len(texts) == len(values):
         return texts, True
-    rounded = [_decimal(value, _ROUNDED) for value in values]
-    largest = max(range(len(values)), key=lambda index: abs(values[index]))
-    rest = exact_sum(values) + Fraction(rounded[largest]) - sum(map(Fraction, rounded))
-    if Fraction(_decimal(rest, _EXACT)) == rest:
-        rounded[largest] = _decimal(rest, _EXACT)
-    return [str(number).replace("+", "") for number in rounded], False
+    rounded, total = [_decimal(value, _ROUNDED) for value in values], exact_sum(values)
+    if Fraction(decimal := _decimal(total, _EXACT)) == total:
+        return _summing_to(rounded, decimal), False
+    return list(map(_spelled, rounded)), False
 
 
-def _is_plain(text: str) -> bool:
+def _summing_to(numbers: list[Decimal], total: Decimal) -> list[str]:
+    """The largest makes up the difference, unless that takes too many digits."""
+    miss = _UNROUNDED.subtract(total, reduce(_UNROUNDED.add, numbers))
+    largest = numbers.index(max(numbers, key=Decimal.copy_abs))
+    if is_plain(_spelled(mended := _UNROUNDED.add(numbers[largest], miss))):
+        numbers[largest] = mended
+    return list(map(_spelled, numbers))
+
+
+def is_plain(text: str) -> bool:
     return len(text) <= LONGEST_SPELLING and bool(_PLAIN_NUMBER.fullmatch(text))
 
 
@@ -74,8 +110,12 @@ def _exactly(value: Fraction) -> str | None:
     if max(abs(value.numerator), value.denominator) < _INT32_END:
         return str(value)
     number = _decimal(value, _EXACT)
-    return str(number).replace("+", "") if Fraction(number) == value else None
+    return _spelled(number) if Fraction(number) == value else None
 
 
 def _decimal(value: Fraction, context: Context) -> Decimal:
-    return context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    return context.divide(value.numerator, value.denominator)
+
+
+def _spelled(number: Decimal) -> str:
+    return str(number).replace("+", "")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -18,7 +17,7 @@ from efgbnb.errors import GameError, GameWarning
 from efgbnb.game.builder import GameBuilder
 from efgbnb.game.columns import Column, Texts, as_array, holds_strings, whole_numbers
 from efgbnb.game.game import Game
-from efgbnb.game.numbers import exact_payoffs, exact_probabilities
+from efgbnb.game.numbers import chance_sums, exact_payoffs, exact_probabilities
 
 ByNode: TypeAlias = ArrayLike | Sequence[object]
 
@@ -208,12 +207,8 @@ def _pick(values: Column, indices: Column, default: object) -> Column:
 def _probabilities(tree: _core.Tree) -> Reals:
     """By action, and 1 for a player's. Only those that were rounded are divided by their sum."""
     given, widths = tree.probability_of_action, np.diff(tree.first_action)
-    sums = np.add.reduceat(given, tree.first_action[:-1])
-    chance = tree.player_of_infoset == 0
-    rounded = chance & (np.abs(sums - 1) > (widths + 2) * math.ulp(1.0))
-    return np.where(
-        np.repeat(chance, widths), given / np.repeat(np.where(rounded, sums, 1), widths), 1
-    )
+    chance = np.repeat(tree.player_of_infoset == 0, widths)
+    return np.where(chance, given / np.repeat(chance_sums(tree), widths), 1)
 
 
 def _exact_probabilities(tree: _core.Tree) -> Column:

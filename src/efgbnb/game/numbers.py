@@ -6,6 +6,7 @@ is the exact value; a number without one means its double's shortest decimal spe
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -72,6 +73,13 @@ def rounding_explains(probabilities: Sequence[str]) -> bool:
     return True
 
 
+def chance_sums(tree: _core.Tree) -> Reals:
+    """By set: the sum of its chance probabilities if they were rounded, and otherwise 1."""
+    sums = np.add.reduceat(tree.probability_of_action, tree.first_action[:-1])
+    noise = (np.diff(tree.first_action) + 2) * math.ulp(1.0)
+    return np.where((tree.player_of_infoset == 0) & (np.abs(sums - 1) > noise), sums, 1.0)
+
+
 def spellings(tree: _core.Tree, values: Reals, texts: Indices) -> list[str]:
     """The exact text of some of a tree's numbers."""
     pairs = zip(tree.lookup(texts), values.tolist(), strict=True)
@@ -113,12 +121,31 @@ def exact_sum(terms: Iterable[Fraction]) -> Fraction:
     total = Fraction()
     for term in terms:
         total += term
-        if total.denominator >= _SUM_DENOMINATOR_END:
-            raise GameError(
-                f"adding the fractions exactly takes more than {_LONGEST_SUM:,} digits; "
-                "give them a common denominator, or write them as decimals"
-            )
+        _check_length(total.denominator)
     return total
+
+
+def common_numerators(texts: Sequence[str]) -> tuple[list[int], int]:
+    """Numbers over one denominator, and that denominator. Raises GameError if it is too long."""
+    ratios = [(Fraction if "/" in text else Decimal)(text).as_integer_ratio() for text in texts]
+    whole = 1
+    for _, denominator in ratios:
+        _check_length(whole := math.lcm(whole, denominator))
+    return [numerator * (whole // denominator) for numerator, denominator in ratios], whole
+
+
+def double_of(text: str) -> float:
+    """As `parse` gives it, but quickly. The text must be spelled as a number."""
+    value = 0.0 if "/" in text else float(text)
+    return value if sys.float_info.min < abs(value) < sys.float_info.max else float(parse(text))
+
+
+def _check_length(denominator: int) -> None:
+    if denominator >= _SUM_DENOMINATOR_END:
+        raise GameError(
+            f"adding the fractions exactly takes more than {_LONGEST_SUM:,} digits; "
+            "give them a common denominator, or write them as decimals"
+        )
 
 
 def _fractions(texts: list[str]) -> list[Fraction]:
