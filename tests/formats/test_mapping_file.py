@@ -206,3 +206,26 @@ def test_sets_that_share_a_label_are_not_searched_for_every_row():
     entries = [Entry("", number=str(number), label="same", bucket="x") for number in numbers]
     assert bucket_by_number(entries, names, []) == dict.fromkeys(numbers, "x")
     assert len(comparisons) <= len(numbers)
+
+
+@pytest.mark.parametrize("name", ["template.csv", "template.tsv"])
+def test_no_part_of_a_label_in_a_template_can_run_as_a_formula(tmp_path, name):
+    labels = ["x;=3+3", "x,=3+3", 'y; "@A1', "-1;+2", "a, -b"]
+    builder = GameBuilder()
+    for label, node in zip(labels, builder.chance(builder.root, ["1/5"] * 5), strict=True):
+        for leaf in builder.decision(node, 1, ["a;=1", "b"], label):
+            builder.leaf(leaf, 0)
+    game, path = builder.build(), tmp_path / name
+    write_template(path, game, 1)
+    own = "\t" if name.endswith("tsv") else ","
+    for delimiter in {";", ",", own}:
+        rows = csv.reader(path.read_text().splitlines(), delimiter=delimiter)
+        assert not [
+            cell for row in rows for cell in row if cell.strip(' "').startswith(tuple("=+-@"))
+        ]
+    header, *rows = path.read_text().splitlines()
+    path.write_text("\n".join([header, *(row + "all" for row in rows)]))
+    assert read_mapping(path, game, 1) == dict.fromkeys(range(1, 6), "all")
+    # As the first release wrote them, with only the start of a label guarded.
+    path.write_text("label|bucket\nx;=3+3|all\n'-1;+2|all\n")
+    assert read_mapping(path, game, 1) == {1: "all", 4: "all"}

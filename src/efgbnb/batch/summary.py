@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
 
-from efgbnb._text import printable
 from efgbnb.batch.entry import BatchEntry
 from efgbnb.formats.atomic import write_text
+from efgbnb.formats.cells import as_text
 
 _VERSION = 1
 _COLUMNS = (
@@ -23,12 +22,6 @@ _HEAD = "\N{ZERO WIDTH NO-BREAK SPACE}" + ",".join(_COLUMNS) + "\r\n"
 
 # A spreadsheet keeps 15 digits, and would round more of them to the nearest.
 _DOWN, _UP = Context(prec=15, rounding=ROUND_FLOOR), Context(prec=15, rounding=ROUND_CEILING)
-
-_STARTS_AS_TEXT = re.compile(r"[^\W\d]|\.{0,2}/")
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
-_DATE_OR_TRUTH = re.compile(rf"(true|false|{_MONTH}[-/., ]*\d[-/., \d]*) *", re.IGNORECASE)
-# Where the semicolon parts cells, what follows one starts a cell, whatever the quotes.
-_FORMULA_AFTER_SEMICOLON = re.compile(r';(?=[ "]*[-=+@])')
 
 
 def write_summary(entries: Sequence[BatchEntry], path: Path) -> None:
@@ -57,8 +50,8 @@ def _row(entry: BatchEntry) -> list[object]:
     result = entry.result_path and entry.result_path.name
     reused = "yes" if entry.reused else "no"
     cells = [_path(str(path or "")) for path in (entry.game_path, result)]
-    cells += [_text(entry.error or ""), _text(" | ".join(entry.warnings))]
-    return [_text(entry.name), entry.status, *numbers, reused, *cells, _VERSION]
+    cells += [as_text(entry.error or ""), as_text(" | ".join(entry.warnings))]
+    return [as_text(entry.name), entry.status, *numbers, reused, *cells, _VERSION]
 
 
 def _number(value: Decimal) -> str:
@@ -67,12 +60,5 @@ def _number(value: Decimal) -> str:
 
 def _path(path: str) -> str:
     """With an apostrophe before it, a program that reads the table could not open the file."""
-    needs_guard = _text(path).startswith("'") and not Path(path).anchor
-    return _text(f"./{path}" if needs_guard else path)
-
-
-def _text(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from reading a formula, a number or a date."""
-    text = _FORMULA_AFTER_SEMICOLON.sub(";'", printable(text))
-    plain = not text or (_STARTS_AS_TEXT.match(text) and not _DATE_OR_TRUTH.fullmatch(text))
-    return text if plain else f"'{text}"
+    needs_guard = as_text(path).startswith("'") and not Path(path).anchor
+    return as_text(f"./{path}" if needs_guard else path)

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from efgbnb._text import printable
+from efgbnb.formats.cells import without_formulas
 from efgbnb.game.infosets import Infoset
 
 # Spreadsheets write 1 as 1.0, 1,0 or 1.00E+00, and 1000 with a comma, a point or a space in it.
@@ -14,19 +15,12 @@ _DECIMAL = re.compile(r"\+?(\d{1,20})(?:[.,](\d{0,30}))?(?:[eE]\+?(\d{1,2}))?", 
 _GROUPED = re.compile(
     r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3}){0,5})(?:(?!\2)[.,]0+)?", re.ASCII
 )
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 
 
 def tidy(text: str) -> str:
     """Without the differences that nobody sees: padding, kinds of space and of accent."""
     return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
-
-
-def inert(text: str) -> str:
-    """As a cell that a spreadsheet shows and does not run."""
-    shown = printable(text)
-    return "'" + shown if shown.lstrip().startswith(_FORMULA_STARTS) else shown
 
 
 def whole_numbers(text: str) -> set[int]:
@@ -43,8 +37,11 @@ def whole_numbers(text: str) -> set[int]:
 
 
 def spellings(infoset: Infoset) -> set[str]:
-    """The tidy cells that are the set's label."""
-    return {tidy(infoset.label), tidy(inert(infoset.label))} - {""}
+    """The tidy cells that are the set's label: bare, or guarded in any of a template's ways."""
+    label = infoset.label
+    guarded = [without_formulas(label, delimiter) for delimiter in ",\t"]
+    at_start_only = "'" * (guarded[0][:1] != printable(label)[:1]) + printable(label)
+    return {tidy(text) for text in (label, at_start_only, *guarded)} - {""}
 
 
 class SetNames:

@@ -6,11 +6,12 @@ import csv
 import io
 import os
 from collections.abc import Sequence
+from functools import partial
 
 from efgbnb.formats.atomic import write_text
+from efgbnb.formats.cells import without_formulas
 from efgbnb.formats.json_file import write_json
 from efgbnb.formats.mapping.from_json import FORMAT, VERSION
-from efgbnb.formats.mapping.names import inert
 from efgbnb.formats.mapping.reader import is_json_name
 from efgbnb.game.game import Game
 from efgbnb.game.infosets import Infoset
@@ -37,6 +38,7 @@ def _table(infosets: Sequence[Infoset], player: int, delimiter: str) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerow(["player", "infoset", "label", "actions", "bucket"])
+    inert = partial(without_formulas, delimiter=delimiter)
     writer.writerows(
         [player, number, inert(label), inert(" / ".join(actions)), ""]
         for number, label, actions in infosets
