@@ -306,3 +306,11 @@ def test_a_missing_extra_says_how_to_install_it():
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert 'pip install "efgbnb[gambit]"' in output
     assert 'pip install "efgbnb[openspiel]"' in output
+
+
+def test_a_game_with_more_actions_than_it_declares_is_not_exported():
+    import open_spiel.python.games  # noqa: F401
+
+    game = import_game("chat_game")
+    with pytest.raises(GameError, match=r"chat_game.*declares 2 distinct actions.*\[0, 1, 2"):
+        export_policy("chat_game", solve(game, own_payoffs=True, refine_opponent=True))

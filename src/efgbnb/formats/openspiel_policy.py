@@ -16,6 +16,7 @@ Policy: TypeAlias = Any
 def tabular_policy(tree: SpielTree, strategies: Mapping[int, Strategy]) -> Policy:
     behaviours = {p: exported_behaviour(tree.game, s).doubles() for p, s in strategies.items()}
     _check_keys(tree, strategies)
+    _check_actions(tree)
     # Left to find the states itself, TabularPolicy recurses on depth and keeps every one of them.
     states = {
         known.history: known.state
@@ -76,4 +77,17 @@ def _check_keys(tree: SpielTree, strategies: Mapping[int, Strategy]) -> None:
                 raise GameError(
                     f"players {player} and {other} both have the information state "
                     f"{min(shared)!r}, and a TabularPolicy has only one row for it"
+                )
+
+
+def _check_actions(tree: SpielTree) -> None:
+    """OpenSpiel would write past the end of a row, and may then crash."""
+    columns = tree.source.num_distinct_actions()
+    for own in tree.information_states.values():
+        for known in own.values():
+            if not 0 <= known.actions[0] <= known.actions[-1] < columns:
+                raise GameError(
+                    f"{tree.source}: the game declares {columns} distinct actions, but has the "
+                    f"actions {known.actions} at {known.key[:60]!r}, so a TabularPolicy has no "
+                    "place for them"
                 )
