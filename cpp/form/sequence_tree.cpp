@@ -47,7 +47,9 @@ class PointFinder {
 }  // namespace
 
 Indexing index_sequences(const Tree& tree, Index player) {
-    Indexing result{{}, Indices(tree.nodes()), Indices(tree.nodes(), kNone)};
+    // Not in braces: if an allocation fails there, GCC 12 destroys the earlier members twice.
+    Indexing result;
+    result.sequence_of_node.resize(tree.nodes()), result.point_of_node.assign(tree.nodes(), kNone);
     SequenceTree& own = result.sequences;
     Indices own_infoset(tree.infosets(), kNone);
     for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
