@@ -14,7 +14,8 @@ find_package(Threads REQUIRED)
 
 if(EFGBNB_FUZZ)
   set(target fuzz_reader)
-  file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/form/*.cpp cpp/game/tree.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/form/*.cpp cpp/game/tree.cpp
+       cpp/game/payoff_sums.cpp)
   add_executable(${target} tests/fuzz/read_efg.cpp ${sources})
   target_compile_options(${target} PRIVATE -fsanitize=fuzzer)
   target_link_options(${target} PRIVATE -fsanitize=fuzzer)

@@ -17,8 +17,14 @@ from typing import NamedTuple
 
 import efgbnb
 from efgbnb.generators import random_game
+from efgbnb.solvers.heuristics import Heuristics
+from efgbnb.solvers.milp import IterativeMilp
+from efgbnb.solvers.run import Run
+from efgbnb.solvers.settings import Settings
 
-METHODS = ("auto", "mdt", "milp")
+# The last is the paper's method as it stands. `milp` adds a proof of HiGHS's upper bound.
+UNPROVED = "milp-unproved"
+METHODS = ("auto", "mdt", "milp", UNPROVED)
 
 
 class Task(NamedTuple):
@@ -67,16 +73,29 @@ def read_log(path: Path | None) -> dict[Task, Outcome]:
 
 def measure(task: Task) -> Outcome:
     game = random_game(task.branching, task.depth, task.seed)
+    if task.method == UNPROVED:
+        return _unproved(Run(game, 1, Settings(epsilon=task.epsilon, time_limit=task.time_limit)))
     result = efgbnb.solve(game, 1, task.epsilon, task.time_limit, method=task.method)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return Outcome(result.status, result.seconds, result.lower_bound, result.upper_bound)
 
 
+def _unproved(run: Run) -> Outcome:
+    """Solved on HiGHS's word. The bounds are still the proved ones."""
+    milp = IterativeMilp(run, Heuristics(None, None))
+    result = run.supervise([lambda: milp.iterate(confirming=False)], None)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    status = "optimal" if milp.claim <= run.ledger.cutoff else result.status
+    return Outcome(status, result.seconds, result.lower_bound, result.upper_bound)
+
+
 def run(tasks: Sequence[Task], log: Path | None) -> dict[Task, Outcome]:
     outcomes = read_log(log)
     missing = [task for task in tasks if task not in outcomes]
-    for method in {task.method for task in missing}:  # so that no solve pays for an import
+    # So that no solve pays for an import.
+    for method in {task.method.partition("-")[0] for task in missing}:
         efgbnb.solve(random_game(2, 4), method=method, node_limit=2)
     for task in missing:
         outcome = outcomes[task] = measure(task)

@@ -82,7 +82,7 @@ def spoiled(rng, value):
 
 
 def use(tree):
-    tree.parents(), tree.depth(), tree.constant_sum_violation(), tree.lookup(tree.label_of_action)
+    tree.parents(), tree.depth(), tree.unequal_sums(True), tree.lookup(tree.label_of_action)
     form = _core.SequenceForm(tree, 1, False)
     form.best_response(form.own.realization_plan(np.full(form.own.actions, 0.5)), _core.Stop())
 

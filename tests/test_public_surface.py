@@ -17,10 +17,11 @@ from efgbnb import cli
 from efgbnb.result import Status
 from tests.support.samples import EXAMPLES
 
-SEARCH = "relative_gap=0, node_limit=None, memory_limit=None, seed=0, refine_opponent=False"
+OPPONENT = "refine_opponent=False, own_payoffs=False"
+SEARCH = f"relative_gap=0, node_limit=None, memory_limit=None, seed=0, {OPPONENT}"
 SOLVE = "player=1, epsilon=1e-3, time_limit=None, threads=1, method='auto'"
 WALK = "max_nodes=100_000_000, progress_bar=False"
-MILP = "game, precision, player=1, *, time_limit=None, refine_opponent=False"
+MILP = f"game, precision, player=1, *, time_limit=None, {OPPONENT}"
 LIMITS = {
     "max_nodes": 100_000_000,
     "max_players": 1000,
@@ -33,8 +34,7 @@ LIMITS = {
 
 SIGNATURES = {
     "abstract": "game, merge, player=1, *, by_position=False",
-    "evaluate": "game, strategy, player=None, *, exact=False, time_limit=None, "
-    "refine_opponent=False",
+    "evaluate": f"game, strategy, player=None, *, exact=False, time_limit=None, {OPPONENT}",
     "expected_value": "game, strategy1, strategy2=None, *, player=1",
     "game_from_arrays": "*, parent, player, payoffs, infoset=None, probability=None, action=None, "
     "infoset_label=None, action_label=None, node_label=None, players=None, title='', comment=''",
@@ -81,7 +81,7 @@ SIGNATURES = {
     "paper.Relaxation.error": "self, action",
     "paper.error_bound": "game, precision, player=1",
     "paper.export_program": "game, path, program='bilinear', *, player=1, precision=None, "
-    "format=None, refine_opponent=False",
+    f"format=None, {OPPONENT}",
     "paper.lower_bound_milp": MILP,
     "paper.max_precision": "game, epsilon, player=1",
     "paper.reconstruct_strategy": "relaxation",
@@ -93,7 +93,8 @@ SIGNATURES = {
 
 BOUNDS = "lower_bound upper_bound nodes seconds"
 SETTINGS = (
-    "method epsilon relative_gap time_limit node_limit memory_limit threads seed refine_opponent"
+    "method epsilon relative_gap time_limit node_limit memory_limit threads seed refine_opponent "
+    "own_payoffs"
 )
 ATTRIBUTES = {
     "Abstraction": "original game player merged_into",
@@ -134,6 +135,7 @@ SOLVER_FLAGS = FILE_FLAGS | {
     "--threads": 1,
     "--seed": 0,
     "--refine-opponent": False,
+    "--own-payoffs": False,
     "-q --quiet": False,
 }
 RESULT_FLAGS = SOLVER_FLAGS | {"--json": False, "-o --output": None}
@@ -145,7 +147,7 @@ COMMANDS = {
     | dict.fromkeys(["--initial", "--checkpoint", "--checkpoint-interval", "--scheduler"]),
     "evaluate GAME STRATEGY": FILE_FLAGS
     | dict.fromkeys(["--player", "--time-limit"])
-    | dict.fromkeys(["--exact", "--refine-opponent", "--json"], False),
+    | dict.fromkeys(["--exact", "--refine-opponent", "--own-payoffs", "--json"], False),
     "abstract GAME MAPPING": DERIVED_FLAGS
     | {"--player": 1, "--by-position": False}
     | dict.fromkeys(["--template", "--original-result", "--initial"]),
@@ -159,7 +161,7 @@ COMMANDS = {
     "info GAME": FILE_FLAGS | {"--json": False},
     "export GAME": FILE_FLAGS
     | OUTPUT
-    | {"--program": "bilinear", "--player": 1, "--refine-opponent": False}
+    | {"--program": "bilinear", "--player": 1, "--refine-opponent": False, "--own-payoffs": False}
     | dict.fromkeys(["--precision", "--format"]),
     "generate kuhn": OUTPUT | {"--ranks": 3},
     "generate leduc": OUTPUT | {"--ranks": 3, "--buckets": None, "--seat": 1},

@@ -1,5 +1,6 @@
 #include "bindings/checked.h"
 #include "efg/reader.h"
+#include "game/payoff_sums.h"
 
 namespace efgbnb {
 namespace {
@@ -114,7 +115,7 @@ void bind_game(py::module_& module) {
         .def("parents",
              [](const Tree& self) { return to_array(without_gil([&] { return parents(self); })); })
         .def("depth", &depth, WithoutGil())
-        .def("constant_sum_violation", &constant_sum_violation, WithoutGil());
+        .def("unequal_sums", &unequal_sums, WithoutGil());
     refuse_unconstructed<Tree>();
     for_each_array([&](const char* name, auto member) { def_view(tree, name, member); });
 

@@ -142,7 +142,7 @@ void bind_ledger(py::module_& module) {
              })
         .def("prove", method(&Ledger::prove))
         .def("behaviour", [](const Ledger& self) { return to_array(self.behaviour()); })
-        .def("count_node", [](Ledger& self) { ++self.nodes; })
+        .def("count_nodes", [](Ledger& self, std::uint32_t nodes) { self.nodes += nodes; })
         .def_property_readonly("lower", method(&Ledger::lower))
         .def_property_readonly("upper", method(&Ledger::upper))
         .def_property_readonly("closed", method(&Ledger::closed))

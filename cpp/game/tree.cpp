@@ -2,14 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
 namespace efgbnb {
 namespace {
-
-// Payoff sums this close, relative to the payoffs, differ only by how they were printed. Bounds
-// concern one player's own payoffs, so accepting such a game cannot make them wrong.
-constexpr double kSumTolerance = 1e-9;
 
 void require(bool holds, std::string_view message) {
     if (!holds) throw InputError(std::string("invalid game arrays: ").append(message));
@@ -52,14 +47,6 @@ void validate_infosets(const Tree& tree) {
     std::ranges::sort(names);
     require(std::ranges::adjacent_find(names) == names.end(),
             "two information sets of one player have the same number");
-}
-
-std::string describe_leaf(const Tree& tree, Index node, double sum) {
-    char number[32];
-    std::snprintf(number, sizeof number, "%.12g", sum);
-    const Index line = tree.line_of_node[node];
-    return number + (line > 0 ? " at the leaf on line " + std::to_string(line)
-                              : " at node " + std::to_string(node));
 }
 
 }  // namespace
@@ -120,41 +107,6 @@ Index depth(const Tree& tree) {
         tree, Index{0}, [&](Index, Index level) { deepest = std::max(deepest, level); },
         [](Index, Index level, Index) { return level + 1; });
     return deepest;
-}
-
-std::string constant_sum_violation(const Tree& tree) {
-    if (tree.players() == 1) return "";
-    struct Total {
-        double sum = 0, size = 0;
-    };
-    struct Extreme {
-        double edge, sum = 0;
-        Index node = 0;
-    };
-    // Adding up each outcome once keeps the time from growing with nodes times players.
-    std::vector<Total> total_of_outcome(tree.label_of_outcome.size());
-    const double* payoff = tree.payoffs.data();
-    for (Total& total : total_of_outcome)
-        for (Index player = 0; player < tree.players(); ++player, ++payoff)
-            total.sum += *payoff, total.size += std::abs(*payoff);
-    Extreme highest{-kInfinity}, lowest{kInfinity};
-    walk(
-        tree, Total{},
-        [&](Index node, Total& total) {
-            if (const Index outcome = tree.outcome_of_node[node]; outcome != kNone) {
-                total.sum += total_of_outcome[outcome].sum;
-                total.size += total_of_outcome[outcome].size;
-            }
-            if (tree.infoset_of_node[node] != kNone) return;
-            const double slack = kSumTolerance * total.size;
-            if (total.sum - slack > highest.edge) highest = {total.sum - slack, total.sum, node};
-            if (total.sum + slack < lowest.edge) lowest = {total.sum + slack, total.sum, node};
-        },
-        [](Index, const Total& total, Index) { return total; });
-    if (highest.edge <= lowest.edge) return "";
-    if (lowest.node < highest.node) std::swap(lowest, highest);
-    return "the payoffs sum to " + describe_leaf(tree, highest.node, highest.sum) + " but to " +
-           describe_leaf(tree, lowest.node, lowest.sum);
 }
 
 }  // namespace efgbnb

@@ -80,7 +80,4 @@ Indices parents(const Tree& tree);
 // The largest number of moves on a path.
 Index depth(const Tree& tree);
 
-// Why the payoffs are not constant-sum, or an empty string if they are.
-std::string constant_sum_violation(const Tree& tree);
-
 }  // namespace efgbnb

@@ -138,9 +138,11 @@ void Worker::relax(Region& region, double looseness) {
         ledger_.form.own_recall == Recall::kPerfect && ledger_.form.refinement_is_exact();
     const Goal goal{.cutoff = one_lp ? -kInfinity : ledger_.cutoff(), .looseness = looseness};
     const Relaxed relaxed = context_.optimise(relaxation_, region.box, goal);
-    region.bound = std::min(region.bound, relaxed.bound), region.solved = relaxed.solved;
+    region.bound = std::min(region.bound, relaxed.bound);
     frontier_.improve(index_, region.bound);
-    if (!region.solved || !(one_lp || is_open(region))) return;
+    // The cutoff can fall by a rounding, so a region that is not open now may be so later.
+    region.solved = relaxed.solved && (one_lp || is_open(region));
+    if (!region.solved) return;
     region.values = relaxation_.values();
     region.start = relaxation_.save();
     local_search_.start_from(region);

@@ -1,5 +1,9 @@
 """The error and the warning that bad or doubtful input raises."""
 
+import os
+import sys
+import warnings
+
 from efgbnb._text import printable
 
 
@@ -15,3 +19,11 @@ class GameWarning(UserWarning):
 
     def __init__(self, message: str) -> None:
         super().__init__(printable(message))
+
+
+def warn(message: str, kind: type[GameWarning] = GameWarning) -> None:
+    """Issue a warning that points at the nearest caller outside this package."""
+    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(kind(message), stacklevel=level)

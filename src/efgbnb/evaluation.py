@@ -49,6 +49,7 @@ def evaluate(
     exact: bool = False,
     time_limit: float | None = None,
     refine_opponent: bool = False,
+    own_payoffs: bool = False,
 ) -> Evaluation:
     """Find what a behavioural strategy guarantees, and the response that holds it there.
 
@@ -66,6 +67,7 @@ def evaluate(
         time_limit: In seconds.
         refine_opponent: Play against an opponent who remembers all that it saw and did. The
             response is then a strategy in `refine(game, opponent)`.
+        own_payoffs: Take a game that is not constant-sum, as `solve` does.
 
     Raises:
         GameError: The game is out of scope, or the strategy does not fit it.
@@ -79,7 +81,7 @@ def evaluate(
     player = game._player(player)
     if refine_opponent and len(game.players) == 2:
         game = refine(game, 3 - player)
-    form = sequence_form(game, player)
+    form = sequence_form(game, player, own_payoffs=_checks.switch("own_payoffs", own_payoffs))
     behaviour = _behaviour(game, player, strategy)
 
     own = behaviour.doubles()

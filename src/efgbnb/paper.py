@@ -56,13 +56,16 @@ def upper_bound_milp(
     *,
     time_limit: float | None = None,
     refine_opponent: bool = False,
+    own_payoffs: bool = False,
 ) -> MilpSolution:
     """Solve the upper-bound MILP, and reconstruct a strategy from its optimum.
 
-    To within HiGHS's tolerances, `value` is at least the maxmin value, and exceeds `guarantee` by
-    at most `error_bound(game, precision, player)`. The other arguments are those of `solve`.
+    The true optimum is at least the maxmin value, and exceeds `guarantee` by at most
+    `error_bound(game, precision, player)`. `value` is only HiGHS's estimate of it, and proves
+    nothing. The other arguments are those of `solve`.
     """
-    return _solve_milp(game, precision, player, time_limit, refine_opponent, remainders=True)
+    settings = _milp_settings(time_limit, refine_opponent, own_payoffs)
+    return _solve_milp(game, precision, player, settings, remainders=True)
 
 
 def lower_bound_milp(
@@ -72,12 +75,15 @@ def lower_bound_milp(
     *,
     time_limit: float | None = None,
     refine_opponent: bool = False,
+    own_payoffs: bool = False,
 ) -> MilpSolution:
-    """Solve the MILP without Δ terms, whose `value` is at most the maxmin value.
+    """Solve the MILP without Δ terms, whose optimum is at most the maxmin value.
 
-    It finds the best strategy whose probabilities in forgetful sets have `precision` digits.
+    It looks for the best strategy whose probabilities in forgetful sets have `precision` digits.
+    `value` is HiGHS's estimate; the proved bound is `guarantee`.
     """
-    return _solve_milp(game, precision, player, time_limit, refine_opponent, remainders=False)
+    settings = _milp_settings(time_limit, refine_opponent, own_payoffs)
+    return _solve_milp(game, precision, player, settings, remainders=False)
 
 
 def error_bound(game: Game, precision: int, player: int = 1) -> float:
@@ -107,6 +113,7 @@ def export_program(
     precision: int | None = None,
     format: Literal["lp", "mps"] | None = None,
     refine_opponent: bool = False,
+    own_payoffs: bool = False,
 ) -> None:
     """Write a program for another solver. Its objective is the player's payoff.
 
@@ -118,6 +125,7 @@ def export_program(
         precision: Needed for the MILPs, and for nothing else.
         format: By default, the ending of `path`. MPS cannot hold the bilinear program.
         refine_opponent: As for `solve`.
+        own_payoffs: Likewise.
 
     Raises:
         GameError: An argument is out of range, or the file cannot be written, or the opponent lacks
@@ -135,27 +143,26 @@ def export_program(
     _checks.one_of("format", chosen, tuple(_WRITERS))
     if program == "bilinear" and chosen == "mps":
         raise GameError("the bilinear program can be written only in LP format, not as MPS")
-    form = sequence_form(game, player, Settings(refine_opponent=refine_opponent).refine_opponent)
+    settings = _milp_settings(None, refine_opponent, own_payoffs)
+    form = sequence_form(game, player, settings.refine_opponent, settings.own_payoffs)
     write_text(path, _WRITERS[chosen](named_program(game, player, form, program, digits)))
 
 
+def _milp_settings(time_limit: float | None, refine_opponent: bool, own_payoffs: bool) -> Settings:
+    return Settings(time_limit=time_limit, refine_opponent=refine_opponent, own_payoffs=own_payoffs)
+
+
 def _solve_milp(
-    game: Game,
-    precision: int,
-    player: int,
-    time_limit: float | None,
-    refine_opponent: bool,
-    *,
-    remainders: bool,
+    game: Game, precision: int, player: int, settings: Settings, *, remainders: bool
 ) -> MilpSolution:
     precision = _checked_precision(precision)
-    settings = Settings(method="milp", time_limit=time_limit, refine_opponent=refine_opponent)
     return FixedPrecisionMilp(Run(game, player, settings), precision, remainders=remainders).solve()
 
 
 def _stakes(game: Game, player: int) -> Stakes:
-    # The theorems hold whatever the opponent remembers.
-    refuse_absent_minded(game, player, sequence_form(game, player, refine_opponent=True))
+    # The theorems hold whatever the opponent remembers, and whatever it is paid.
+    form = sequence_form(game, player, refine_opponent=True, own_payoffs=True)
+    refuse_absent_minded(game, player, form)
     return Stakes.of(game, player)
 
 

@@ -62,8 +62,11 @@ def test_every_setting_is_a_flag(run):
         "seed": 3,
     }
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
-    output = run("solve", KUHN, "--json", "--refine-opponent", *flags)[1]
-    assert json.loads(output)["settings"] == settings | {"refine_opponent": True}
+    output = run("solve", KUHN, "--json", "--refine-opponent", "--own-payoffs", *flags)[1]
+    assert json.loads(output)["settings"] == settings | {
+        "refine_opponent": True,
+        "own_payoffs": True,
+    }
 
 
 def test_the_defaults_are_those_of_the_function(run):

@@ -6,9 +6,12 @@ import logging
 import os
 import signal
 import socket
+import subprocess
 import sys
 import time
+import warnings
 
+import highspy
 import pytest
 from distributed import Client, LocalCluster
 
@@ -114,6 +117,24 @@ def test_ctrl_c_with_tasks_under_way_is_quiet_and_keeps_their_nodes(
     assert not [record for record in caplog.records if record.name in ("asyncio", "efgbnb")]
 
 
+@pytest.mark.usefixtures("remote_only")
+def test_the_workers_threads_stay_free_for_other_users_of_highs(client):
+    def run_highs_on_two_threads():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        return highs.run().name
+
+    case = tiny(*HARD)
+    for _ in range(2):
+        result = search(case.game, BRANCHING_ONLY, client=client, epsilon=1e-4)
+        assert (result.status, result.nodes > 3) == ("optimal", True)
+        for worker in client.nthreads():
+            job = client.submit(run_highs_on_two_threads, workers=[worker], pure=False)
+            assert job.result() == "kOk"
+
+
 def test_the_command_takes_an_address(cluster, capsys):
     game = str(EXAMPLES / "irrational-value.efg")
     assert main(["solve", game, "--scheduler", cluster.scheduler_address, "--json"]) == 0
@@ -172,7 +193,8 @@ def test_a_client_that_closes_leaves_the_search_to_this_process(client, monkeypa
     monkeypatch.setattr(coordinator.Coordinator, "_has_help", lambda self: True)
     short_tasks(monkeypatch)
     on_answer(monkeypatch, close)
-    result = search(case.game, BRANCHING_ONLY, client=client, epsilon=1e-5)
+    with warnings.catch_warnings(action="ignore"):  # it may have time to miss the scheduler
+        result = search(case.game, BRANCHING_ONLY, client=client, epsilon=1e-5)
     assert (result.status, client.status) == ("optimal", "closed")
     assert_valid(result, case)
 
@@ -195,6 +217,25 @@ def test_killing_every_worker_costs_only_time(client, monkeypatch, caplog):
     assert caplog.text.count("lost worker") >= 2
     assert all(progress.upper_bound >= case.reachable for progress in seen)
     assert_valid(result, case)
+
+
+def test_losing_the_scheduler_prints_nothing_of_dask():
+    listeners = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
+    code = """
+import sys, time
+from efgbnb.cluster.connection import connected
+with connected(sys.argv[1]) as client:
+    print(flush=True)
+    while client.status == "running":
+        time.sleep(0.01)
+    time.sleep(0.3)
+time.sleep(0.3)
+"""
+    with LocalCluster(n_workers=0, scheduler_kwargs=listeners, host="127.0.0.1") as doomed:
+        command = [sys.executable, "-c", code, doomed.scheduler_address]
+        user = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        user.stdout.readline()
+    assert (*user.communicate(timeout=PATIENCE), user.returncode) == ("", "", 0)
 
 
 def test_a_scheduler_that_does_not_answer():

@@ -5,6 +5,7 @@
 
 #include "efg/reader.h"
 #include "form/response.h"
+#include "game/payoff_sums.h"
 
 namespace efgbnb {
 namespace {
@@ -73,7 +74,7 @@ void examine(std::string_view text) {
     tree.validate();  // what the reader accepts must pass, so nothing is caught here
     check(tree.nodes() <= kLimits.max_nodes, "the limit on nodes holds");
     check(depth(tree) < count(parents(tree)), "a path is shorter than the tree");
-    constant_sum_violation(tree);
+    unequal_sums(tree, true);
     for (Index player = 1; player <= tree.players(); ++player) {
         recall_of_infosets(index_sequences(tree, player).sequences);
         respond(tree, player);

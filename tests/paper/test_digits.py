@@ -39,7 +39,7 @@ def test_compiled_and_interpreted_rows_agree(monkeypatch):
     form = sequence_form(small(seed=5), 1)
     interpreted = rows()
     kernel = mdt._repeated_entries
-    monkeypatch.setattr(kernel, "sized", lambda steps: kernel.compiled)
+    monkeypatch.setattr(kernel, "sized", lambda entries, stop: kernel.compiled)
     for ours, theirs in zip(itertools.chain(*interpreted), itertools.chain(*rows()), strict=True):
         np.testing.assert_array_equal(ours, theirs, strict=True)
 

@@ -58,23 +58,29 @@ def test_a_milp_bound_below_the_incumbent_is_retried(monkeypatch):
 def test_a_milp_solver_that_is_always_wrong(monkeypatch, claim):
     corrupt(monkeypatch, IntegerProgram, "optimise", lambda s: s._replace(**claim))
     result = solve(doors(), epsilon=0.02, method="milp")
-    assert result.status == "numerical_limit"
+    assert result.status == "optimal"
     assert_encloses(result, DOORS_VALUE)
 
 
-def test_a_milp_bound_that_a_later_strategy_beats_is_withdrawn(monkeypatch):
-    def reconstruct(relaxation):
-        calls.append(relaxation)
-        best = (3 - 3**0.5) / 2
-        return {i: (0.5, 0.5) if len(calls) < 3 else (best, 1 - best) for i in (1, 2)}
+@pytest.mark.parametrize("claim", [0.25, 0.35], ids=["meets the gap", "leaves it open"])
+@pytest.mark.parametrize("node_limit", [None, *range(1, 8)])
+def test_a_milp_bound_that_no_incumbent_refutes_is_never_reported(monkeypatch, claim, node_limit):
+    def uniform(relaxation):
+        return dict.fromkeys((1, 2), (0.5, 0.5))
 
-    game, calls = doors(), []
-    unit = sequence_form(game, 1).unit
-    corrupt(monkeypatch, IntegerProgram, "optimise", lambda s: s._replace(bound=0.35 / unit))
-    result = solve(game, method="milp", reconstruct_strategy=reconstruct)
-    assert result.status == "numerical_limit"
-    assert result.lower_bound == pytest.approx(DOORS_VALUE)
-    assert all(sample.upper_bound >= DOORS_VALUE for sample in result.history)
+    game, seen = doors(), []
+    bound = (claim + 1e-9) / sequence_form(game, 1).unit
+    corrupt(monkeypatch, IntegerProgram, "optimise", lambda s: s._replace(bound=bound))
+    options = {"node_limit": node_limit, "progress": seen.append}
+    result = solve(game, method="milp", reconstruct_strategy=uniform, **options)
+    assert result.status == "optimal" or node_limit
+    assert all(sample.upper_bound >= DOORS_VALUE for sample in (*seen, *result.history))
+
+
+def test_a_milp_solve_that_is_stopped_has_proved_more_than_its_first_lp():
+    first, later = (solve(doors(), epsilon=1e-6, method="milp", node_limit=n) for n in (1, 12))
+    assert later.status == "node_limit"
+    assert DOORS_VALUE <= later.upper_bound < first.upper_bound - 0.01
 
 
 def test_each_milp_starts_from_a_whole_solution_as_good_as_the_incumbent(monkeypatch):

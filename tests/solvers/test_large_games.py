@@ -6,7 +6,6 @@ import pytest
 
 from efgbnb import _core, abstract, evaluate, solve
 from efgbnb.generators import leduc
-from efgbnb.programs import kernel
 from efgbnb.solvers import unindexed
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run
@@ -106,15 +105,3 @@ def test_a_limit_that_ends_during_indexing_gives_uniform_play_and_the_range_of_p
     # A start is never given up for that.
     started = solve(game, time_limit=0, initial=result)
     assert started.lower_bound == pytest.approx(evaluate(game, result).guarantee)
-
-
-def test_a_short_time_limit_never_waits_for_the_compiler(monkeypatch):
-    def refuse(self):
-        raise AssertionError("compiled")
-
-    monkeypatch.setattr(kernel, "COMPILE_FROM", 1)
-    monkeypatch.setattr(kernel.Kernel, "compiled", property(refuse))
-    game = leduc(3, (1, 3))
-    assert solve(game, time_limit=kernel.COMPILING_SECONDS).status == "optimal"
-    with pytest.raises(AssertionError, match="compiled"):
-        solve(game)

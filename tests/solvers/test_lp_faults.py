@@ -2,11 +2,14 @@
 
 import random
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 
-from efgbnb.solvers.lp import Outcome, Solution
+from efgbnb import _core
+from efgbnb.solvers.lp import LinearProgram, Outcome, Solution
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.tuned_search import HEURISTICS, corrupt_lps, search
 
@@ -92,3 +95,17 @@ def test_an_exception_reaches_the_caller_and_ends_every_worker(monkeypatch, call
     with pytest.raises(MemoryError, match="no room for the factors"):
         search(tiny("general", "a-loss", 3).game, HEURISTICS, threads=threads)
     assert set(threading.enumerate()) <= before
+
+
+def test_highs_refusing_to_run_is_an_error_and_not_a_failed_lp():
+    def solve_after_a_job_on_two_threads():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.run()
+        program = LinearProgram(_core.Stop())
+        program.add_columns(np.ones(1), np.zeros(1), np.ones(1))
+        program.solve()
+
+    with ThreadPoolExecutor(1) as thread, pytest.raises(RuntimeError, match="refused to run"):
+        thread.submit(solve_after_a_job_on_two_threads).result()

@@ -36,7 +36,7 @@ class Guarantee(NamedTuple):
 
 
 def guarantee_of(game: Game, strategy: Strategy, settings: Settings) -> Guarantee:
-    form = sequence_form(game, strategy.player, settings.refine_opponent)
+    form = sequence_form(game, strategy.player, settings.refine_opponent, settings.own_payoffs)
     stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
     plan = form.own.realization_plan(strategy._behaviour)
     floor, value, response = best_response(form, plan, stop)

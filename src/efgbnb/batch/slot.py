@@ -164,5 +164,7 @@ def _answers(result: Result, request: Request) -> bool:
         return old == new
     if (old.method, old.seed, old.refine_opponent) != (new.method, new.seed, new.refine_opponent):
         return False
+    if old.own_payoffs and not new.own_payoffs:  # the game may be refused now
+        return False
     lower, upper = Fraction(result.lower_bound), Fraction(result.upper_bound)
     return upper - lower <= max(Fraction(new.epsilon), Fraction(new.relative_gap) * abs(lower))

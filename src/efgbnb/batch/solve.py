@@ -52,6 +52,7 @@ def solve_batch(
     memory_limit: float | None = None,
     seed: int = 0,
     refine_opponent: bool = False,
+    own_payoffs: bool = False,
     checkpoint_interval: float = CHECKPOINT_INTERVAL,
     workers: int | None = None,
     scheduler: str | Client | None = None,
@@ -93,6 +94,7 @@ def solve_batch(
         threads=threads,
         seed=seed,
         refine_opponent=refine_opponent,
+        own_payoffs=own_payoffs,
     )
     player = _checks.whole_number("player", player, 1, 2)
     checkpoint_interval = _checks.interval("checkpoint_interval", checkpoint_interval)

@@ -11,6 +11,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.cli import abstract, batch, console, evaluate, export, generate, info, plot, solve, team
@@ -62,9 +63,12 @@ def _run(argv: Sequence[str] | None) -> int:
         return Exit.BAD_INPUT if stop.code else Exit.OK
     with sigterm_as_interrupt(), warnings.catch_warnings():
         warnings.simplefilter("always", GameWarning)
-        warnings.showwarning = _show_warning
+        warnings.showwarning = partial(_show_warning, set())
         return int(arguments.run(arguments))
 
 
-def _show_warning(message: Warning | str, *details: object, **more: object) -> None:
-    console.note(f"efgbnb: warning: {message}")
+def _show_warning(shown: set[str], message: Warning | str, *rest: object, **more: object) -> None:
+    """A command may solve one game several times over, but says what it guessed only once."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        console.note(f"efgbnb: warning: {message}")

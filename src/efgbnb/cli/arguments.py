@@ -109,11 +109,16 @@ def add_time_limit(parser: Parser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
 
 
-def add_refine_opponent(parser: Parser) -> None:
+def add_opponent(parser: Parser) -> None:
     parser.add_argument(
         "--refine-opponent",
         action="store_true",
         help="play against an opponent who remembers all that it saw and did",
+    )
+    parser.add_argument(
+        "--own-payoffs",
+        action="store_true",
+        help="take a game that is not constant-sum: the opponent only lowers the player's payoffs",
     )
 
 

@@ -10,7 +10,7 @@ from efgbnb.cli import console, report
 from efgbnb.cli.arguments import (
     Commands,
     add_game,
-    add_refine_opponent,
+    add_opponent,
     add_time_limit,
     exit_status,
     load_game,
@@ -34,7 +34,7 @@ def register(commands: Commands) -> None:
     add("--player", type=int, metavar="N", help="whose strategy a bare list is (default: 1)")
     add("--exact", action="store_true", help="use rational arithmetic on the files' own numbers")
     add_time_limit(parser)
-    add_refine_opponent(parser)
+    add_opponent(parser)
     add("--json", action="store_true", help="print JSON")
     parser.set_defaults(run=run)
 
@@ -51,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         exact=arguments.exact,
         time_limit=arguments.time_limit,
         refine_opponent=arguments.refine_opponent,
+        own_payoffs=arguments.own_payoffs,
     )
     if arguments.json:
         console.show_json(_facts(evaluation))

@@ -8,8 +8,8 @@ from efgbnb.cli.arguments import (
     Commands,
     Exit,
     add_game,
+    add_opponent,
     add_player,
-    add_refine_opponent,
     check_output,
     load_game,
 )
@@ -32,7 +32,7 @@ def register(commands: Commands) -> None:
     add("--precision", type=int, metavar="P", help="a MILP's number of decimal digits")
     add("--format", choices=("lp", "mps"), help="if the file's name does not say")
     add_player(parser)
-    add_refine_opponent(parser)
+    add_opponent(parser)
     parser.set_defaults(run=run)
 
 
@@ -49,5 +49,6 @@ def run(arguments: argparse.Namespace) -> int:
         precision=arguments.precision,
         format=arguments.format,
         refine_opponent=arguments.refine_opponent,
+        own_payoffs=arguments.own_payoffs,
     )
     return Exit.OK

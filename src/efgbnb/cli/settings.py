@@ -6,7 +6,7 @@ import argparse
 from dataclasses import asdict, fields
 from typing import get_args
 
-from efgbnb.cli.arguments import Parser, add_refine_opponent, add_time_limit
+from efgbnb.cli.arguments import Parser, add_opponent, add_time_limit
 from efgbnb.solvers.settings import Method, Settings
 
 
@@ -24,7 +24,7 @@ def add_settings(parser: Parser) -> None:
     add("--memory-limit", type=float, metavar="MB", help="stop when open nodes take this much")
     add("--threads", type=int, metavar="N", help="threads to search on (default: %(default)s)")
     add("--seed", type=int, metavar="N", help="seeds the local search (default: %(default)s)")
-    add_refine_opponent(parser)
+    add_opponent(parser)
     parser.set_defaults(**asdict(Settings()))
 
 

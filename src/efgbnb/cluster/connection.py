@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
+import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from efgbnb._log import DEBUG, log
 from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
@@ -15,6 +18,10 @@ if TYPE_CHECKING:
 Scheduler: TypeAlias = "str | Client"
 
 _CONNECT_SECONDS, _CLOSE_SECONDS = 10.0, 0.5
+_NOISY_LOGGERS = (
+    "distributed.client", "distributed.batched", "distributed.core", "distributed.utils",
+    "distributed.comm.tcp", "tornado.application", "asyncio",
+)  # fmt: skip
 
 
 @contextmanager
@@ -40,6 +47,7 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
         raise GameError(f"scheduler must be an address or a Dask client, not {scheduler!r}")
     # In two steps, since a client that fails to connect still has a thread to be closed.
     client: Any = Client.__new__(Client)
+    hush = _Hush(client)
     try:
         try:
             client.__init__(scheduler.strip(), timeout=timeout, set_as_default=False)
@@ -51,11 +59,34 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
         yield client
     finally:
         # The scheduler may be gone or frozen by now, which must not keep the caller's results.
-        closer = threading.Thread(target=_close, args=(client,), name="efgbnb", daemon=True)
+        closer = threading.Thread(target=_close, args=(client, hush), name="efgbnb", daemon=True)
         closer.start()
         closer.join(_CLOSE_SECONDS)
 
 
-def _close(client: Any) -> None:  # noqa: ANN401
+class _Hush(logging.Filter):
+    """Turns what Dask logs about our own client, tracebacks and all, into our debug messages."""
+
+    def __init__(self, client: Any) -> None:  # noqa: ANN401
+        super().__init__()
+        self._client = client
+        for name in _NOISY_LOGGERS:
+            logging.getLogger(name).addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        # The client has an event loop to itself.
+        with suppress(RuntimeError, AttributeError):  # this thread or the client has no loop
+            if asyncio.get_running_loop() is self._client.loop.asyncio_loop:
+                log(DEBUG, "%s: %s", record.name, record.getMessage())
+                return False
+        return True
+
+    def remove(self) -> None:
+        for name in _NOISY_LOGGERS:
+            logging.getLogger(name).removeFilter(self)
+
+
+def _close(client: Any, hush: _Hush) -> None:  # noqa: ANN401
     with suppress(Exception):
         client.close()
+    hush.remove()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from efgbnb import _core
 from efgbnb._log import INFO, WARNING, log
 from efgbnb._text import printable
 from efgbnb.cluster.link import Call, Link
-from efgbnb.errors import GameWarning
+from efgbnb.errors import warn
 
 _LISTING_SECONDS = 0.5
 # A worker whose tasks raise errors is set up this many times before it is left out.
@@ -62,6 +61,7 @@ class Roster:
             self._listing, self._next_listing = None, self._stop.elapsed + _LISTING_SECONDS
             if error is not None and self._answering:
                 log(WARNING, "lost the scheduler: %r", error)
+                warn("the Dask scheduler does not answer; the search goes on here until it does")
             self._answering = error is None
             self._update(call.result() if error is None else {})
         elif (member := self._arriving.pop(call, None)) is not None:
@@ -93,7 +93,7 @@ class Roster:
         if self._faults[address] == _MOST_FAULTS and not self._warned:
             self._warned = True
             cause = f"{address}: {type(error).__name__}: {error}"
-            warnings.warn(GameWarning(f"the search goes on without worker {cause}"), stacklevel=1)
+            warn(f"the search goes on without worker {cause}")
 
     def _update(self, threads_of_address: dict[str, int]) -> None:
         for member in list(self._members.values()):

@@ -5,12 +5,14 @@ Messages are pickled here, as Dask would do anyway, so that it does not look thr
 
 from __future__ import annotations
 
+import itertools
 import pickle
-import threading
+import queue
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib import metadata
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
@@ -69,26 +71,33 @@ class Station:
         self._arguments = job, number, time_limit
         game, player, settings, self._without, layout = pickle.loads(job)
         settings = replace(settings, threads=1, node_limit=None, time_limit=time_limit)
+        settings = replace(settings, own_payoffs=True)  # the caller has checked the sums
         self._run = Run(game, player, settings)
         if layout_of(self._run.form) != layout:
             raise GameError("it has another version of efgbnb")
-        self._seed = settings.seed + number * _SEED_STEP
-        self._borrowers: dict[int, _core.Borrower] = {}
-        self._borrower()
+        self._seeds = itertools.count(settings.seed + number * _SEED_STEP)
+        self._idle: queue.SimpleQueue[_core.Borrower] = queue.SimpleQueue()
+        self._idle.put(self._new_borrower())
 
     def __reduce__(self) -> tuple[object, ...]:
         """Dask moves results off a worker that retires or is short of memory."""
         return Station, self._arguments
 
-    def _borrower(self) -> _core.Borrower:
-        """One for each thread, as HiGHS requires."""
-        run, thread = self._run, threading.get_ident()
-        if thread not in self._borrowers:
-            seed = (self._seed + len(self._borrowers)) % 2**64
-            search = make_search(run, self._without, borrower_seed=seed)
-            program = LinearProgram(run.stop, run.lp_tolerance)
-            self._borrowers[thread] = _core.Borrower(search, program)
-        return self._borrowers[thread]
+    def work(self, task: Task) -> tuple[dict[str, Any], int]:
+        """On a new thread, since other jobs use Dask's for HiGHS too: see LinearProgram."""
+        try:
+            borrower = self._idle.get_nowait()
+        except queue.Empty:
+            borrower = self._new_borrower()
+        with ThreadPoolExecutor(1, "efgbnb") as thread:
+            left = thread.submit(borrower.work, task.parcel, task.quota, task.seconds).result()
+        self._idle.put(borrower)
+        return left
+
+    def _new_borrower(self) -> _core.Borrower:
+        run = self._run
+        search = make_search(run, self._without, borrower_seed=next(self._seeds) % 2**64)
+        return _core.Borrower(search, LinearProgram(run.stop, run.lp_tolerance))
 
 
 def search(station: Station, message: bytes) -> bytes:
@@ -97,7 +106,7 @@ def search(station: Station, message: bytes) -> bytes:
     ledger, start = station._run.ledger, time.perf_counter()
     if task.lower > ledger.lower:
         ledger.offer(task.behaviour)
-    fields, nodes = station._borrower().work(task.parcel, task.quota, task.seconds)
+    fields, nodes = station.work(task)
     better = ledger.behaviour() if ledger.lower > task.lower else None
     seconds = time.perf_counter() - start
     return pickle.dumps(Answer(Parcel(**fields), nodes, seconds, ledger.upper, better))

@@ -1,7 +1,7 @@
 """From a game to the sequence form, for the games that have a maxmin problem we can solve."""
 
 from efgbnb import _core
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.game.game import Game, require_game
 
 
@@ -15,7 +15,11 @@ def require_two_sides(game: Game) -> None:
 
 
 def sequence_form(
-    game: Game, player: int, refine_opponent: bool = False, deadline: _core.Stop | None = None
+    game: Game,
+    player: int,
+    refine_opponent: bool = False,
+    own_payoffs: bool = False,
+    deadline: _core.Stop | None = None,
 ) -> _core.SequenceForm:
     """The game as `player` sees it; raises GameError, with the reason, if it is out of scope.
 
@@ -23,8 +27,8 @@ def sequence_form(
     """
     require_two_sides(game)
     player = game._player(player)
-    if not game.is_constant_sum:
-        raise game._error(f"the game is not zero-sum or constant-sum: {game._sum_violation}")
+    if not own_payoffs:
+        _check_sums(game, player)
     try:
         form = _core.SequenceForm(game._tree, player, refine_opponent, deadline or _core.Stop())
     except GameError as error:
@@ -37,3 +41,15 @@ def sequence_form(
             "remembers everything instead, use refine_opponent=True (--refine-opponent)"
         )
     return form
+
+
+def _check_sums(game: Game, player: int) -> None:
+    if not game.is_constant_sum:
+        raise game._error(
+            f"the game is not zero-sum or constant-sum: {game._sum_violation}. For what player "
+            f"{player} can guarantee of its own payoffs, whatever the other is paid, use "
+            "own_payoffs=True (--own-payoffs)"
+        )
+    if game._unequal_sums:
+        guess = f"{game._unequal_sums}, which was taken for rounding; player {player}'s are used"
+        warn(str(game._error(guess)))

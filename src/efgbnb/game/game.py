@@ -67,6 +67,7 @@ class Game:
 
     @property
     def is_constant_sum(self) -> bool:
+        """Whether the payoffs have the same sum in every play, but for rounding."""
         return not self._sum_violation
 
     def infosets(self, player: int) -> tuple[Infoset, ...]:
@@ -101,7 +102,11 @@ class Game:
 
     @cached_property
     def _sum_violation(self) -> str:
-        return self._tree.constant_sum_violation()
+        return self._unequal_sums and self._tree.unequal_sums(True)
+
+    @cached_property
+    def _unequal_sums(self) -> str:
+        return self._tree.unequal_sums(False)
 
     def _table(self, player: int) -> InfosetTable:
         if player not in self._tables:

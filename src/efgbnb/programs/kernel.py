@@ -3,37 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from contextlib import suppress
 from typing import Generic, ParamSpec, TypeVar
+
+from efgbnb import _core
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 # Importing Numba and loading a cached kernel takes about half a second, so a kernel runs as plain
-# Python until it has about that much work to do.
-COMPILE_FROM = 300_000
+# NumPy until it has about that much work to do: so many entries to write.
+COMPILE_FROM = 6_000_000
 # The first compilation of all takes many seconds and cannot be interrupted, so it is not begun with
 # less than this left of a time limit.
 COMPILING_SECONDS = 60
 
 
 class Kernel(Generic[Arguments, Returned]):
-    """Decorates a function written in the subset of Python and NumPy that Numba compiles."""
+    """Decorates a function that Numba compiles. It works on whole arrays, to be quick without."""
 
     def __init__(self, function: Callable[Arguments, Returned]) -> None:
         self.interpreted = function
+        self._compiled: Callable[Arguments, Returned] | None = None
 
-    @cached_property
-    def compiled(self) -> Callable[Arguments, Returned]:
+    def compiled(self, *given: Arguments.args, **more: Arguments.kwargs) -> Returned:
         import numba
 
-        compiled: Callable[Arguments, Returned]
-        try:
-            compiled = numba.njit(cache=True, nogil=True)(self.interpreted)
-        except RuntimeError:  # no writable place for the cache
-            compiled = numba.njit(nogil=True)(self.interpreted)
-        return compiled
+        if self._compiled is None:
+            # The cache may have no place, no room or a damaged file, and each fails in its own way.
+            with suppress(Exception):
+                cached: Callable[Arguments, Returned]
+                cached = numba.njit(cache=True, nogil=True)(self.interpreted)
+                returned, self._compiled = cached(*given, **more), cached
+                return returned
+            self._compiled = numba.njit(nogil=True)(self.interpreted)
+        return self._compiled(*given, **more)
 
-    def sized(self, steps: int) -> Callable[Arguments, Returned]:
-        """The faster version for a call that takes the interpreter about `steps` microseconds."""
-        return self.compiled if steps >= COMPILE_FROM else self.interpreted
+    def sized(self, entries: int, stop: _core.Stop | None) -> Callable[Arguments, Returned]:
+        """The faster version for a call that writes so many entries before `stop`."""
+        in_time = stop is None or stop.remaining > COMPILING_SECONDS
+        return self.compiled if entries >= COMPILE_FROM and in_time else self.interpreted

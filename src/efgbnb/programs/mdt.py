@@ -82,8 +82,10 @@ class MdtProgram:
     refinement would make its optimum too low to be an upper bound.
     """
 
-    def __init__(self, form: _core.SequenceForm, *, envelopes: bool = True) -> None:
-        base = sequence_lp.assemble(form)
+    def __init__(
+        self, form: _core.SequenceForm, stop: _core.Stop | None = None, *, envelopes: bool = True
+    ) -> None:
+        base, self._stop = sequence_lp.assemble(form, stop), stop
         self.form, self.products = form, Products.of(form.own)
         self.first_action_column, self.value_column = base.first_action_column, base.value_column
         self.columns = len(base.lower) if form.refinement_is_exact else base.value_column + 1
@@ -97,7 +99,7 @@ class MdtProgram:
             slots = np.zeros((len(self.products.action), _SLOTS), np.int32)
             slots[:, _DX] = self.first_action_column + self.products.action
             slots[:, _DR] = self.products.sequence
-            self.blocks.append(_repeat(_FIRST_ENVELOPE, slots))
+            self.blocks.append(_repeat(_FIRST_ENVELOPE, slots, stop))
 
     def objective(self) -> Reals:
         objective = np.zeros(self.columns)
@@ -132,14 +134,15 @@ class MdtProgram:
         slots[:, _R_HAT], slots[:, _DR] = digit.r_hat, digit.dr
         slots[:, _EARLIER_DX] = self._last_dx(action)
         slots[:, _EARLIER_DR] = digits[-1].dr if digits else self.products.sequence[terms]
-        self.blocks += [_repeat(_DIGIT_OF_ACTION, slots[:1]), _repeat(_DIGIT_OF_PRODUCT, slots)]
+        self.blocks.append(_repeat(_DIGIT_OF_ACTION, slots[:1], self._stop))
+        self.blocks.append(_repeat(_DIGIT_OF_PRODUCT, slots, self._stop))
         self.columns += new.size
         digits.append(digit)
 
-    def set_precision(self, precision: int, stop: _core.Stop | None = None) -> None:
-        """Give every x(a) at least this many digits, unless `stop` comes first."""
+    def set_precision(self, precision: int) -> None:
+        """Give every x(a) at least this many digits, unless the stop comes first."""
         for action, digits in self.digits.items():
-            if stop is not None and stop.due:
+            if self._stop is not None and self._stop.due:
                 return
             for _ in range(len(digits), precision):
                 self.add_digit(action)
@@ -186,10 +189,10 @@ def _select(rows: Rows, kept: Indices) -> Rows:
     return Rows(starts, rows.columns[entries], rows.values[entries], *sides)
 
 
-def _repeat(template: Rows, column_of_slot: Indices) -> Rows:
+def _repeat(template: Rows, column_of_slot: Indices, stop: _core.Stop | None) -> Rows:
     """A copy of the template for each line of `column_of_slot`."""
     copies = len(column_of_slot)
-    entries = _repeated_entries.sized(copies * len(template.columns))(
+    entries = _repeated_entries.sized(copies * len(template.columns), stop)(
         template.starts, template.columns, template.values, column_of_slot
     )
     sides = (np.tile(side, copies) for side in (template.lower, template.upper, template.error))
@@ -202,13 +205,6 @@ def _repeated_entries(
 ) -> tuple[Indices, Indices, Reals]:
     copies, rows, length = len(column_of_slot), len(template_starts) - 1, len(slots)
     starts = np.zeros(copies * rows + 1, np.int32)
-    columns = np.empty(copies * length, np.int32)
-    values = np.empty(copies * length)
-    for copy in range(copies):
-        first = copy * length
-        for row in range(1, rows + 1):
-            starts[copy * rows + row] = first + template_starts[row]
-        for entry in range(length):
-            columns[first + entry] = column_of_slot[copy, slots[entry]]
-            values[first + entry] = template_values[entry]
-    return starts, columns, values
+    starts[1:] = (length * np.arange(copies).reshape(copies, 1) + template_starts[1:]).ravel()
+    values = (np.ones((copies, 1)) * template_values).ravel()
+    return starts, column_of_slot[:, slots].ravel(), values

@@ -5,8 +5,6 @@ Columns, in order:
     x(a)    the probability of each of the player's actions;
     v       the value, which is maximised;
     v(p)    the worth of each decision point of the opponent.
-
-The kernels work on whole arrays, so that they are quick on small games without being compiled.
 """
 
 from __future__ import annotations
@@ -19,9 +17,6 @@ from efgbnb import _core
 from efgbnb._arrays import Indices, Reals
 from efgbnb.programs.kernel import Kernel
 from efgbnb.programs.rows import Rows
-
-# Whole-array code takes the interpreter about this many microseconds for each entry.
-_STEPS_PER_ENTRY = 0.05
 
 
 class SequenceLp(NamedTuple):
@@ -39,13 +34,13 @@ class SequenceLp(NamedTuple):
     """One for each sequence of the opponent: the best response in its refinement."""
 
 
-def assemble(form: _core.SequenceForm, may_compile: bool = True) -> SequenceLp:
-    own, steps_per_entry = form.own, _STEPS_PER_ENTRY if may_compile else 0
+def assemble(form: _core.SequenceForm, stop: _core.Stop | None = None) -> SequenceLp:
+    own = form.own
     value_column = own.sequences + own.actions
     least_worth, most_worth = form.worth_bounds()
     lower = np.concatenate([[1.0], np.zeros(value_column - 1), [form.lowest], least_worth])
     upper = np.concatenate([np.ones(value_column), [form.highest], most_worth])
-    flow = _flow_entries.sized(int(own.sequences * steps_per_entry))(
+    flow = _flow_entries.sized(own.sequences, stop)(
         own.first_sequence, own.parent_of_point, own.point_of_sequence
     )
     simplex = Rows(
@@ -64,14 +59,14 @@ def assemble(form: _core.SequenceForm, may_compile: bool = True) -> SequenceLp:
         upper,
         Rows(*flow, zeros, zeros, zeros),
         simplex,
-        _response_rows(form, value_column, steps_per_entry),
+        _response_rows(form, value_column, stop),
     )
 
 
-def _response_rows(form: _core.SequenceForm, value_column: int, steps_per_entry: float) -> Rows:
+def _response_rows(form: _core.SequenceForm, value_column: int, stop: _core.Stop | None) -> Rows:
     opponent = form.opponent
     size = len(form.payoff_of_entry) + opponent.sequences
-    starts, columns, values, error = _response_entries.sized(int(size * steps_per_entry))(
+    starts, columns, values, error = _response_entries.sized(size, stop)(
         form.first_entry,
         form.own_sequence_of_entry,
         form.payoff_of_entry,

@@ -8,7 +8,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from efgbnb import _core
-from efgbnb.programs.kernel import COMPILING_SECONDS
 from efgbnb.programs.rows import stack
 from efgbnb.programs.sequence_lp import assemble
 from efgbnb.result import Progress, Result, Status
@@ -132,6 +131,6 @@ def make_search(
         options.memory_limit = settings.memory_limit * 1e6
     for technique in without:
         setattr(options, technique, False)
-    program = assemble(run.form, may_compile=run.stop.remaining > COMPILING_SECONDS)
+    program = assemble(run.form, run.stop)
     rows = stack([program.flow, program.simplex, program.response])
     return _core.Search(run.ledger, rows, program.lower, program.upper, run.lp_tolerance, options)

@@ -20,10 +20,12 @@ _TOLERANCE = 1e-8
 
 @dataclass(frozen=True, kw_only=True)
 class MilpSolution:
-    """A MILP's optimum and the strategy reconstructed from it.
+    """HiGHS's estimate of a MILP's optimum, and the strategy reconstructed from it.
 
-    `status` is `optimal` if the MILP was solved. Otherwise `value` and `relaxation` are None, and
-    `strategy` is the best one met. It is proved to guarantee `guarantee` in either case.
+    `value` is not a proved bound, and can be far off where payoffs differ greatly in size; for
+    one, use `solve`. `status` is `optimal` if HiGHS says that it solved the MILP. Otherwise `value`
+    and `relaxation` are None, and `strategy` is the best one met. It is proved to guarantee
+    `guarantee` in either case.
     """
 
     status: Status
@@ -61,9 +63,9 @@ class FixedPrecisionMilp:
 
     def _search(self) -> None:
         run = self._run
-        scene = Scene(run.game, run.player, run.form)
+        scene = Scene(run)
         program, uniform = scene.program, run.ledger.behaviour()
-        program.set_precision(self._precision, run.stop)
+        program.set_precision(self._precision)
         while not run.stop.due:
             solved, values = self._solve_once(program)
             if values is None:

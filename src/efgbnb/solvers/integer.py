@@ -91,9 +91,8 @@ class IntegerProgram(LinearProgram):
         self._set("time_limit", max(self._stop.remaining, 0.0))
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        highs.run()
         # These programs always have a solution, so "infeasible" is a failure like any other.
-        ending = _ENDINGS.get(highs.getModelStatus().name, "failed")
+        ending = _ENDINGS.get(self._run_highs().name, "failed")
         info = highs.getInfo()
         nodes = max(1, info.mip_node_count)
         if ending == "failed" or not info.valid:

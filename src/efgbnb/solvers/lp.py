@@ -58,8 +58,9 @@ class Solution(NamedTuple):
 class LinearProgram:
     """A maximisation that is changed in place and re-solved from its last basis.
 
-    HiGHS minimises the negated objective, since it ignores a cutoff when maximising. Make and use
-    an instance on one thread: the scheduler of HiGHS belongs to a thread.
+    HiGHS minimises the negated objective, since it ignores a cutoff when maximising. Solve only on
+    a thread that efgbnb started: a thread's first run fixes how many threads HiGHS uses there, and
+    any run that asks for another number fails, be it ours or the user's.
     """
 
     def __init__(self, stop: _core.Stop, tolerance: float = 1e-7) -> None:
@@ -146,8 +147,7 @@ class LinearProgram:
     def _run(self) -> Solution:
         highs = self._highs
         self._arm_limits()
-        highs.run()
-        status = highs.getModelStatus()
+        status = self._run_highs()
         iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         if status == _Model.kInfeasible:
             _, found, ray = highs.getDualRay()
@@ -162,6 +162,17 @@ class LinearProgram:
         else:
             return Solution(Outcome.FAILED, iterations=iterations)
         return Solution(outcome, values, -_reals(solution.row_dual), self._basic(), iterations)
+
+    def _run_highs(self) -> highspy.HighsModelStatus:
+        """A solve may fail on its numbers. One that never began would fail every time."""
+        clock = self._highs.getRunTime()
+        failed = self._highs.run() == highspy.HighsStatus.kError
+        status: highspy.HighsModelStatus = self._highs.getModelStatus()
+        if failed and status == _Model.kMemoryLimit:
+            raise MemoryError("HiGHS ran out of memory")
+        if failed and self._highs.getRunTime() == clock:
+            raise RuntimeError("HiGHS refused to run, as it does on a thread set up for other work")
+        return _Model.kSolveError if failed else status
 
     def _basic(self) -> Indices:
         status, basic = self._highs.getBasicVariables()

@@ -55,7 +55,7 @@ def children(cells: Cells, probability: float) -> Iterator[Cells]:
 class DigitSearch:
     def __init__(self, run: Run, heuristics: Heuristics) -> None:
         self._run, self._ledger, self._heuristics = run, run.ledger, heuristics
-        self._scene = Scene(run.game, run.player, run.form)
+        self._scene = Scene(run)
         self._caps = self._scene.precision_caps(run.settings.epsilon)
         self._fringe: list[Node] = []
         self._fringe_bytes = self._failures = 0
@@ -89,7 +89,7 @@ class DigitSearch:
     def _create_node(self, lp: DigitLp, region: Region, parent_bound: float) -> None:
         ledger = self._ledger
         bound, values = lp.solve(region, ledger.cutoff)
-        ledger.count_node()
+        ledger.count_nodes(1)
         # Bounds that differ by noise are made equal, so that the search dives through a plateau.
         if bound > max(parent_bound - self._run.lp_tolerance, ledger.cutoff):
             bound = parent_bound

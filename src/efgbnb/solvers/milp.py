@@ -1,12 +1,15 @@
-"""The paper's iterative MILP: solve, then give one more digit to the term with the most error."""
+"""The paper's iterative MILP: solve, then give one more digit to the term with the most error.
+
+A MILP's dual bound has no certificate, and on payoffs of very different sizes HiGHS gets it wrong.
+So its claim only steers the iteration, and the tuned search proves what goes in the ledger.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
-from efgbnb import _core
-from efgbnb.result import Result, Status
+from efgbnb.result import Status
+from efgbnb.solvers.auto import TunedSearch
 from efgbnb.solvers.digit_lp import DigitLp
 from efgbnb.solvers.heuristics import Heuristics
 from efgbnb.solvers.integer import IntegerProgram, IntegerSolution
@@ -25,34 +28,57 @@ _NODE_BYTES, _BYTES_PER_BINARY = 200, 64
 class IterativeMilp:
     def __init__(self, run: Run, heuristics: Heuristics) -> None:
         self._run, self._heuristics = run, heuristics
-        self._scene = Scene(run.game, run.player, run.form)
+        self._scene = Scene(run)
         self._program = self._scene.program
         self._lp = DigitLp(self._program, run.stop, run.lp_tolerance)
         self._caps = self._scene.precision_caps((1 - 2 * _MILP_GAP_SHARE) * run.settings.epsilon)
-        # The best upper bound that does not rest on the MILP solver's word.
-        self._proved = run.ledger.upper
         self._found_responses = False
+        self.claim = run.ledger.upper
+        """The upper bound, on the word of HiGHS."""
 
     def search(self) -> Status | None:
-        limit = self._iterate()
-        return self._withdraw_bounds() if self._run.ledger.lower > self._run.ledger.upper else limit
+        run = self._run
+        if limit := self.iterate(confirming=True):
+            return limit
+        return TunedSearch(run.aside(run.ledger, threads=1, seed=0)).work(0)
 
-    def _iterate(self) -> Status | None:
+    def iterate(self, *, confirming: bool) -> Status | None:
+        """The paper's method. It ends once the claim meets the gap, or can get no further."""
         run, ledger = self._run, self._run.ledger
-        while not (ledger.closed or run.stop.due):
+        while not (self._is_over() or run.stop.due):
             nodes, limit = self._node_allowance()
             if nodes == 0:
                 return limit
-            open_gap = ledger.upper - ledger.lower
+            open_gap = self.claim - ledger.lower
             gap = max(_MILP_GAP_SHARE * (ledger.cutoff - ledger.lower), _OPEN_GAP_SHARE * open_gap)
             solution = self._solve(gap, nodes)
             relaxation = self._record(solution)
-            if relaxation is None or solution.ending != "solved" or ledger.closed:
+            if relaxation is None or solution.ending != "solved" or self._is_over():
                 return limit if solution.ending == "node limit" else None
+            if confirming and self.claim < ledger.upper:
+                self._confirm(solution.nodes)
             changed = self._refine(relaxation, gap) or self._found_responses
-            if not changed and ledger.upper - ledger.lower >= open_gap / 2:
+            if not changed and self.claim - ledger.lower >= open_gap / 2:
                 return None  # the next MILP would be this one again
         return None
+
+    def _is_over(self) -> bool:
+        return self._run.ledger.closed or self.claim <= self._run.ledger.cutoff
+
+    def _confirm(self, nodes: int) -> None:
+        """Prove a bound about as good as the claim, so that a solve that is stopped has one.
+
+        The search's own strategy is left out unless it refutes the claim.
+        """
+        run, ledger = self._run, self._run.ledger
+        if run.settings.node_limit is not None:
+            nodes = min(nodes, run.settings.node_limit - ledger.nodes)
+        proof = run.ledger_for((self.claim - ledger.lower) * run.form.unit)
+        TunedSearch(run.aside(proof, threads=1, seed=0, node_limit=max(nodes, 0))).work(0)
+        ledger.count_nodes(proof.nodes)
+        ledger.prove(proof.upper)
+        if proof.lower > self.claim:
+            ledger.offer(proof.behaviour())
 
     def _solve(self, gap: float, node_limit: int | None) -> IntegerSolution:
         """A failure, or a bound that the incumbent refutes, is retried once with presolve."""
@@ -60,7 +86,7 @@ class IterativeMilp:
         if not any(program.digits.values()):
             # At precision 0 the MILP is an LP, so its bound can be proved.
             bound, values = self._lp.solve({})
-            self._proved = min(self._proved, bound)
+            run.ledger.prove(bound)
             return IntegerSolution("failed" if values is None else "solved", bound, values, 1)
         start = self._lp.complete(run.ledger.behaviour())
         for presolve in (False, True):
@@ -71,17 +97,16 @@ class IterativeMilp:
         return IntegerSolution("failed", math.inf, None, solution.nodes)
 
     def _record(self, solution: IntegerSolution) -> Relaxation | None:
-        """Enter a solution's nodes, strategy and bound in the ledger."""
+        """Enter a solution's nodes and strategy in the ledger, and note its claim."""
         ledger, relaxation = self._run.ledger, None
-        for _ in range(solution.nodes):
-            ledger.count_node()
+        ledger.count_nodes(solution.nodes)
         if solution.values is not None:
             blocks = len(self._program.blocks)
             values = self._lp.answer(solution.values)
             self._found_responses = len(self._program.blocks) > blocks
             relaxation = Relaxation(self._scene, values, ledger.behaviour())
             ledger.offer(self._heuristics.reconstruct(relaxation))
-        ledger.prove(solution.bound)
+        self.claim = min(self.claim, solution.bound)
         return relaxation
 
     def _select(self, relaxation: Relaxation, gap: float) -> int | None:
@@ -109,7 +134,7 @@ class IterativeMilp:
                 break
             relaxation = Relaxation(self._scene, values, ledger.behaviour())
             ledger.offer(self._heuristics.reconstruct(relaxation))
-            if ledger.closed or relaxation._value <= ledger.cutoff:
+            if self._is_over() or relaxation._value <= ledger.cutoff:
                 break
         return refined
 
@@ -123,21 +148,3 @@ class IterativeMilp:
             node_bytes = _NODE_BYTES + _BYTES_PER_BINARY * binaries
             allowances.append((int(settings.memory_limit / node_bytes * 1e6), "memory_limit"))
         return min(allowances, default=(None, None))
-
-    def _withdraw_bounds(self) -> Status:
-        """A strategy has beaten a MILP's bound, so none of them stands."""
-        run, refuted = self._run, self._run.ledger
-        ledger = _core.Ledger(run.form, run.stop, run.settings.epsilon, run.settings.relative_gap)
-        ledger.offer(refuted.behaviour())
-        ledger.prove(self._proved)
-        for _ in range(refuted.nodes):
-            ledger.count_node()
-        run.ledger = ledger
-        return "numerical_limit"
-
-
-def without_withdrawn_bounds(result: Result) -> Result:
-    """The result, with no upper bound in its history that is below the final one."""
-    final = result.upper_bound
-    history = (replace(s, upper_bound=max(s.upper_bound, final)) for s in result.history)
-    return replace(result, history=tuple(history))

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb.game.game import Game
 from efgbnb.game.infosets import Infoset
 from efgbnb.programs.mdt import MdtProgram, refuse_absent_minded
 from efgbnb.programs.precision import Stakes
+from efgbnb.solvers.run import Run
 
 # A probability this small is the LP solver's rounding, not a part of the solution.
 _NOISE = 1e-13
@@ -46,10 +45,11 @@ class Conflict:
 class Scene:
     """What the relaxations of one solve have in common."""
 
-    def __init__(self, game: Game, player: int, form: _core.SequenceForm) -> None:
+    def __init__(self, run: Run) -> None:
+        game, player, form = run.game, run.player, run.form
         refuse_absent_minded(game, player, form)
         self.player, self.table = player, game._table(player)
-        self.program, self.stakes = MdtProgram(form), Stakes.of(game, player)
+        self.program, self.stakes = MdtProgram(form, run.stop), Stakes.of(game, player)
         own, products, stakes = form.own, self.program.products, self.stakes
         self.weight_of_product = np.maximum(
             stakes.stake_of_point[products.point] / (stakes.whole_range or 1), _LEAST_WEIGHT

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import astuple, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from efgbnb import _checks, _core
 from efgbnb._arrays import Reals
@@ -36,7 +37,9 @@ class Run:
     ) -> None:
         self.stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
         on_signal(self.stop.request)
-        self.form = sequence_form(game, player, settings.refine_opponent, deadline)
+        self.form = sequence_form(
+            game, player, settings.refine_opponent, settings.own_payoffs, deadline
+        )
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
         self.game, self.player, self.settings = game, int(player), settings
         self._earlier_seconds, self._earlier_nodes = 0.0, 0
@@ -47,6 +50,19 @@ class Run:
     def lp_tolerance(self) -> float:
         """A feasibility tolerance that is negligible beside the gap asked for."""
         return min(1e-7, max(1e-10, 1e-4 * (self.ledger.cutoff - self.ledger.lower)))
+
+    def ledger_for(self, epsilon: float) -> _core.Ledger:
+        """A second ledger, which starts with what this one knows and asks for another gap."""
+        ledger = _core.Ledger(self.form, self.stop, epsilon, 0)
+        ledger.confirm(self.ledger.behaviour(), self.ledger.lower)
+        ledger.prove(self.ledger.upper)
+        return ledger
+
+    def aside(self, ledger: _core.Ledger, **settings: Any) -> Run:  # noqa: ANN401
+        """For a search that serves this run: the same game and stop, with other settings."""
+        other = copy(self)
+        other.ledger, other.settings = ledger, replace(self.settings, **settings)
+        return other
 
     def progress(self) -> Progress:
         return Progress(

@@ -29,6 +29,7 @@ class Settings:
     threads: int = 1
     seed: int = 0
     refine_opponent: bool = False
+    own_payoffs: bool = False
 
     def __post_init__(self) -> None:
         _checks.one_of("method", self.method, get_args(Method))
@@ -40,6 +41,7 @@ class Settings:
         self._check_limit("node_limit", _checks.whole_number, 0, 2**63 - 1)
         self._check_limit("memory_limit", _checks.amount)
         self._check("refine_opponent", _checks.switch)
+        self._check("own_payoffs", _checks.switch)
 
     def _check(self, name: str, check: Callable[..., float], *limits: float) -> None:
         """Check a field, and store it as a plain Python number."""

@@ -35,6 +35,7 @@ def solve(
     memory_limit: float | None = None,
     seed: int = 0,
     refine_opponent: bool = False,
+    own_payoffs: bool = False,
     initial: Initial | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = CHECKPOINT_INTERVAL,
@@ -61,6 +62,8 @@ def solve(
         seed: Seeds the local search.
         refine_opponent: Play against an opponent who remembers all that it saw and did. Both
             bounds then refer to that game; the lower one also holds against the real opponent.
+        own_payoffs: Take a game that is not constant-sum, such as one with a rake. The opponent
+            plays to lower the player's payoffs, whatever it is paid itself.
         initial: A strategy to start from. The result guarantees at least as much.
         checkpoint: For `auto`, a file that keeps the search. If it exists the solve resumes from
             it, with any settings. Limits apply to each call; the result's nodes, seconds and
@@ -89,6 +92,7 @@ def solve(
         threads=threads,
         seed=seed,
         refine_opponent=refine_opponent,
+        own_payoffs=own_payoffs,
     )
     _checks.optional_function("progress", progress)
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
@@ -157,7 +161,5 @@ def _solve_as_in_paper(
     from efgbnb.solvers.heuristics import Heuristics
 
     heuristics = Heuristics(reconstruct, select)
-    if run.settings.method == "mdt":
-        return run.supervise([lambda: mdt.DigitSearch(run, heuristics).search()], progress)
-    result = run.supervise([lambda: milp.IterativeMilp(run, heuristics).search()], progress)
-    return milp.without_withdrawn_bounds(result)
+    method = mdt.DigitSearch if run.settings.method == "mdt" else milp.IterativeMilp
+    return run.supervise([lambda: method(run, heuristics).search()], progress)
