@@ -78,6 +78,7 @@ void bind_sequence_form(py::module_& module) {
             "opponent_recall",
             [](const SequenceForm& self) { return name_of(self.opponent_recall); })
         .def_property_readonly("refinement_is_exact", method(&SequenceForm::refinement_is_exact))
+        .def_property_readonly("is_wide", method(&SequenceForm::is_wide))
         .def("payoff_below", method(&SequenceForm::payoff_below))
         .def("payoff_above", method(&SequenceForm::payoff_above))
         .def("expected_value",

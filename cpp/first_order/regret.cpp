@@ -71,23 +71,7 @@ void RegretMatching::Side::observe(double weight) {
 
 // Where a point has no weight, it plays the latest choice.
 Reals RegretMatching::Side::plan_in_proportion_to(const Reals& weight) const {
-    const SequenceTree& sequences = tree.tree;
-    Reals result = tree.by_sequence(weight);
-    result[0] = 1;
-    for (Index point = 0; point < sequences.points(); ++point) {
-        const Index first = sequences.first_sequence[point],
-                    end = sequences.first_sequence[point + 1];
-        double total = 0;
-        for (Index s = first; s < end; ++s) total += result[s];
-        if (!(total > kLeastTotal)) {
-            total = 0;
-            for (Index s = first; s < end; ++s)
-                total += result[s] = choice[tree.place_of_sequence[s]];
-        }
-        const double reach = result[sequences.parent_of_point[point]];
-        for (Index s = first; s < end; ++s) result[s] = reach * (result[s] / total);
-    }
-    return result;
+    return tree.tree.plan_in_proportion(tree.by_sequence(weight), tree.by_sequence(choice));
 }
 
 RegretMatching::RegretMatching(const FastForm& form)

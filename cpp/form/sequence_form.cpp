@@ -11,7 +11,7 @@ namespace {
 // Sums of payoffs, and their differences, must stay finite.
 constexpr double kLargestPayoff = 1e300;
 // The unit keeps entries at or below this, so that one outlier does not overflow the LP solver.
-constexpr double kLargestEntry = 1e6;
+constexpr double kLargestEntry = 1e9;
 constexpr int kSmallestUnitExponent = -900;
 // The relative allowance of a larger amount has room for all that underflow can lose of it.
 constexpr double kSafeFromUnderflow = 1e-280;
@@ -201,7 +201,8 @@ SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent,
     merge_terms(*this, terms, pace);
 
     unit = choose_unit(payoff_of_entry, std::max(high - offset, offset - low));
-    for (double& payoff : payoff_of_entry) payoff /= unit;
+    for (double& payoff : payoff_of_entry)
+        largest_entry = std::max(largest_entry, std::abs(payoff /= unit));
     for (double& error : error_of_entry) error /= unit;
     lowest = round_down((low - offset) / unit), highest = round_up((high - offset) / unit);
 }

@@ -31,9 +31,13 @@ struct SequenceForm {
 
     double offset = 0, unit = 1;
     double lowest = 0, highest = 0;  // enclose every leaf's scaled payoff
+    double largest_entry = 0;
 
     // Whether every pure strategy of the opponent's refinement is one of its real strategies.
     bool refinement_is_exact() const { return opponent_recall <= Recall::kALoss; }
+
+    // Whether some entry is so large that a rounding, or an LP's usual tolerance, times it matters.
+    bool is_wide() const { return largest_entry > 1e5; }
 
     // Payoffs for scaled values, rounded outward.
     double payoff_below(double value) const;

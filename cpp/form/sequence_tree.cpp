@@ -108,6 +108,23 @@ void SequenceTree::normalise(Reals& behaviour, RealSpan fallback) const {
     }
 }
 
+Reals SequenceTree::plan_in_proportion(Reals plan, RealSpan fallback) const {
+    constexpr double kLeastTotal = 1e-200;  // to divide by less could underflow
+    plan[0] = 1;
+    for (Index point = 0; point < points(); ++point) {
+        const Index first = first_sequence[point], end = first_sequence[point + 1];
+        double total = 0;
+        for (Index s = first; s < end; ++s) total += plan[s];
+        if (!(total > kLeastTotal && total < kInfinity)) {
+            total = 0;
+            for (Index s = first; s < end; ++s) total += plan[s] = fallback[s];
+        }
+        const double reach = plan[parent_of_point[point]];
+        for (Index s = first; s < end; ++s) plan[s] = reach * (plan[s] / total);
+    }
+    return plan;
+}
+
 Reals SequenceTree::average_behaviour(RealSpan plan, RealSpan fallback) const {
     Reals behaviour(actions());
     for (Index s = 1; s < sequences(); ++s) behaviour[action_of_sequence[s]] += plan[s];

@@ -46,6 +46,11 @@ struct SequenceTree {
     // no weight takes its probabilities from `fallback`.
     void normalise(Reals& behaviour, RealSpan fallback) const;
 
+    // The plan of the refinement that plays each point's sequences in proportion to `weight`, or to
+    // `fallback` where they have none. It is rounded as realization_plan is, so it can prove
+    // bounds.
+    Reals plan_in_proportion(Reals weight, RealSpan fallback) const;
+
     // The behaviour that averages a plan of the refinement over each set's points, by reach.
     Reals average_behaviour(RealSpan plan, RealSpan fallback) const;
 };

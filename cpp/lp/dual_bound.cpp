@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "rounding.h"
 
@@ -28,16 +29,27 @@ void DualBound::add(const RowView& row, double multiplier) {
 }
 
 double DualBound::finish(RealSpan lower, RealSpan upper) const {
-    double total = total_, total_size = total_size_, column_size = 0, terms = rows_;
+    double total = total_, total_size = total_size_, terms = rows_;
     for (std::size_t j = 0; j < reduced_.size(); ++j) {
         if (size_[j] == 0) continue;
-        const double term = std::max(reduced_[j] * lower[j], reduced_[j] * upper[j]);
+        // The doubt in a reduced cost costs nothing where the column is plainly best left at 0.
+        const double doubt = kRounding * (rows_ + 4) * size_[j];
+        const double term = std::max(reduced_[j] * lower[j] + doubt * std::abs(lower[j]),
+                                     reduced_[j] * upper[j] + doubt * std::abs(upper[j]));
         total += term, total_size += std::abs(term), terms += term != 0;
-        column_size += size_[j] * std::max(-lower[j], upper[j]);
     }
-    const double error = kRounding * ((terms + 4) * total_size + (rows_ + 4) * column_size);
+    const double error = kRounding * (terms + 4) * total_size;
     const double bound = total + (error + 2 * row_error_ + kUnderflow);
     return std::isfinite(bound) ? bound : kInfinity;
+}
+
+// The rows add up to  weight * z[column] <= the bound on the other columns.
+double DualBound::finish_for(Index column, RealSpan lower, RealSpan upper) {
+    const double weight = 1 - reduced_[column];
+    if (!(weight > 0.5 && size_[column] < 4)) return finish(lower, upper);
+    const double doubt = kRounding * (rows_ + 6) * std::exchange(size_[column], 0);
+    const double rest = finish(lower, upper);
+    return round_up(rest / (rest > 0 ? weight - doubt : weight + doubt)) + kUnderflow;
 }
 
 }  // namespace efgbnb

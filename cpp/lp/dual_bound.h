@@ -26,6 +26,10 @@ class DualBound {
     // An upper bound on the objective over the rows added and these intervals; never NaN.
     double finish(RealSpan lower, RealSpan upper) const;
 
+    // Likewise for the column that is the whole objective, if possible without its own interval.
+    // That may be so wide that one rounding in its reduced cost would spoil the bound.
+    double finish_for(Index column, RealSpan lower, RealSpan upper);
+
     const Reals& reduced_costs() const { return reduced_; }
 
   private:

@@ -117,7 +117,7 @@ void WorkingLp::expand(const Row& row, Index first_place, Emit emit) {
     }
     for (Index place : touched_)
         if (const double sum = std::exchange(sums_[place], 0); std::abs(sum) > 1e-12)
-            emit(place, sum);
+            emit(place, std::max(sum, least_entry));
     touched_.clear();
 }
 
@@ -227,12 +227,12 @@ LpOutcome WorkingLp::absorb(const LpSolution& solution) {
     return solution.outcome;
 }
 
-void WorkingLp::add_multipliers(DualBound& bound) const {
+void WorkingLp::add_multipliers(DualBound& bound, Index end_row) const {
     for (const Row& row : model_rows_) {
         if (row.multiplier == 0) continue;
         if (row.cut) {
             bound.add(row.cut->view(), row.multiplier);
-        } else {
+        } else if (row.id < end_row) {
             for (Index member : members_of_row_[row.id]) bound.add(pool_[member], row.multiplier);
         }
     }

@@ -45,6 +45,8 @@ class WorkingLp {
     Selection columns, rows;
     std::vector<HeldCut> cuts;
     bool basis_edited = false;  // set it after changing a status, other than of something new
+    // Entries below this reach the solver as this. Its multipliers are still held to the true rows.
+    double least_entry = -kInfinity;
 
     // The spans are by column of the pool.
     LpOutcome solve(RealSpan objective, RealSpan lower, RealSpan upper, double cutoff,
@@ -54,7 +56,8 @@ class WorkingLp {
     const Reals& values() const { return values_; }
     // Of the latest solve that did not fail; `multipliers` is by row of the pool.
     const Reals& multipliers() const { return multipliers_; }
-    void add_multipliers(DualBound& bound) const;
+    // Leaves out the pool's rows from `end_row` on.
+    void add_multipliers(DualBound& bound, Index end_row) const;
 
     bool pivoted() const { return pivoted_; }  // in the latest solve
 

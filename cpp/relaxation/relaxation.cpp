@@ -20,7 +20,7 @@ constexpr double kWorthAColumn = 0.5;
 // Where the value is only a constraint, a response must undercut it by this much, relatively.
 constexpr double kResponseSlack = 1e-3;
 // Among equal responses, prefer one that is good against play that the LP has yet to try.
-constexpr double kTieBreak = 1e-11;
+constexpr double kTieBreak = 1e-11, kLargestTieGain = 100;
 
 }  // namespace
 
@@ -47,7 +47,8 @@ Relaxation::Relaxation(const Problem& problem, const Stop& stop, LpSolver& solve
     const SequenceForm& form = problem.form;
     tie_break_ =
         form.gain_by_opponent_sequence(form.own.realization_plan(form.own.uniform_behaviour()), 0);
-    for (double& gain : tie_break_) gain *= kTieBreak;
+    for (double& gain : tie_break_)
+        gain = kTieBreak * std::clamp(gain, -kLargestTieGain, kLargestTieGain);
     lp_.columns.leader[problem.value_column()] = problem.value_column();
 }
 
@@ -194,10 +195,8 @@ void Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
 // The solver gives multipliers for the rows in the model. This completes them, from the leaves up,
 // with multipliers on flow rows that move whatever an absent column could gain to the sequence
 // before it, where it may well be outweighed.
-double Relaxation::certify(bool ray, RealSpan upper) {
+void Relaxation::complete_multipliers(RealSpan upper) {
     const SequenceTree& own = problem_.form.own;
-    dual_.reset(ray ? Reals(objective_.size()) : objective_);
-    lp_.add_multipliers(dual_);
     const Reals& reduced = dual_.reduced_costs();
     const auto move_up = [&](Index point, double gain) {
         if (gain != 0) dual_.add(problem_.rows[problem_.flow_row(point)], gain);
@@ -216,7 +215,42 @@ double Relaxation::certify(bool ray, RealSpan upper) {
         move_up(point, most);
     }
     own_.preference = excess_;
-    return dual_.finish(lower_, upper);
+}
+
+// The response rows' multipliers are a plan of the opponent, but for rounding. The exact plan near
+// them gives one row, in which the worths cancel.
+void Relaxation::add_responses_as_one_row() {
+    const SequenceForm& form = problem_.form;
+    Reals weight(form.opponent.sequences()), held(weight.size());
+    for (Index t = 0; t < count(weight); ++t) {
+        weight[t] = std::max(0.0, -lp_.multipliers()[problem_.response_row(t)]);
+        held[t] = opponent_.has(t) ? 1 : 1e-100;
+    }
+    const double total = weight[0];
+    const Cut row = response_row(form.opponent.plan_in_proportion(std::move(weight), held));
+    dual_.add(row.view(), -total);
+}
+
+double Relaxation::certify(bool ray, bool for_value, RealSpan upper) {
+    const auto start = [&](Index end_row) {
+        dual_.reset(ray ? Reals(objective_.size()) : objective_);
+        lp_.add_multipliers(dual_, end_row);
+    };
+    const auto finish = [&] {
+        complete_multipliers(upper);
+        return for_value && !ray ? dual_.finish_for(problem_.value_column(), lower_, upper)
+                                 : dual_.finish(lower_, upper);
+    };
+    start(problem_.rows.size());
+    const double bound = finish();
+    if (!problem_.form.is_wide() || !problem_.form.refinement_is_exact()) return bound;
+    // The worths have intervals as wide as the payoffs, so try to do without them.
+    const Reals excess = excess_;
+    start(problem_.response_row(0));
+    add_responses_as_one_row();
+    const double other = finish();
+    own_.preference = excess_ = excess;
+    return std::min(bound, other);
 }
 
 void Relaxation::generate_columns() {
@@ -271,17 +305,22 @@ void Relaxation::generate_pure_response(double tolerance) {
         values()[problem_.value_column()] - std::max(tolerance, 3 * problem_.tolerance);
     const Response response = best_response(form, values(), stop_, enough);
     if (response.value >= enough) return;
-    const Reals gain = form.gain_by_own_sequence(pure_plan(form.opponent, response.choice), 1);
-    auto cut = std::make_shared<Cut>();
+    auto cut = std::make_shared<Cut>(response_row(pure_plan(form.opponent, response.choice)));
     double activity = 0;
-    for (Index s = 0; s < count(gain); ++s) {
-        if (gain[s] == 0) continue;
-        cut->columns.push_back(s), cut->values.push_back(gain[s]);
-        activity += gain[s] * values()[s];
-    }
-    cut->columns.push_back(problem_.value_column()), cut->values.push_back(-1);
+    for (Index k = 0; k + 1 < count(cut->columns); ++k)
+        activity += std::max(cut->values[k], lp_.least_entry) * values()[cut->columns[k]];
     if (activity < enough + problem_.tolerance)
         lp_.cuts.push_back({std::move(cut)}), cuts_changed_ = true;
+}
+
+// The value, which is the last entry, is at most what the opponent's plan leaves.
+Cut Relaxation::response_row(RealSpan opponent_plan) const {
+    const Reals gain = problem_.form.gain_by_own_sequence(opponent_plan, 1);
+    Cut row;
+    for (Index s = 0; s < count(gain); ++s)
+        if (gain[s] != 0) row.columns.push_back(s), row.values.push_back(gain[s]);
+    row.columns.push_back(problem_.value_column()), row.values.push_back(-1);
+    return row;
 }
 
 double Relaxation::objective_value() const {
@@ -318,7 +357,7 @@ Relaxed Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
         own_.tick(values());
         opponent_.tick(RealSpan(lp_.multipliers()).subspan(problem_.response_row(0)));
         const bool ray = outcome == LpOutcome::kInfeasible;
-        const double bound = certify(ray, upper);
+        const double bound = certify(ray, for_value, upper);
         if (ray && bound < 0) return {-kInfinity, false};
         if (!ray) result.bound = std::min(result.bound, bound);
         if (result.bound <= target || effort() > goal.effort_limit) break;

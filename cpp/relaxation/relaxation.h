@@ -64,6 +64,10 @@ class Relaxation {
     // Swaps the cuts for others, each of which takes over the basis status of the one with its tag.
     void replace_cuts(const Cuts& cuts);
 
+    // Shows the solver no loss larger than this, which only relaxes the LP. Within its tolerance it
+    // could otherwise win by playing a huge loss with a negative probability.
+    void soften_losses(double largest) { lp_.least_entry = -std::max(largest, 1e3); }
+
     // `lower` and `upper` are by column; `separate` gives rows that cut off a solution.
     Relaxed optimise(RealSpan lower, RealSpan upper, const Goal& goal, const Separator& separate);
 
@@ -81,7 +85,10 @@ class Relaxation {
     void lay_out_actions();
     double objective_value() const;
     bool add_rows(const Goal& goal, double tolerance, bool cuts_wanted, const Separator& separate);
-    double certify(bool ray, RealSpan upper);
+    double certify(bool ray, bool for_value, RealSpan upper);
+    void complete_multipliers(RealSpan upper);
+    void add_responses_as_one_row();
+    Cut response_row(RealSpan opponent_plan) const;
     void generate_columns();
     void generate_responses(double tolerance);
     void generate_pure_response(double tolerance);

@@ -69,9 +69,11 @@ void Frontier::publish() {
     ledger_.prove(bound);
 }
 
-// Nodes up to this bound are not worth solving: they meet the gap, or a restart will cover them.
+// Nodes up to this bound are not worth solving: they meet the gap, or a restart will cover them, or
+// a region with a higher bound has been given up, as happens again and again beside a huge payoff.
 double Frontier::threshold() const {
-    return provisional_ ? std::max(discarded_, ledger_.cutoff()) : ledger_.cutoff();
+    return provisional_ || ledger_.form.is_wide() ? std::max(discarded_, ledger_.cutoff())
+                                                  : ledger_.cutoff();
 }
 
 bool Frontier::has_work() const { return !heap_.empty() && heap_.front().node.bound > threshold(); }

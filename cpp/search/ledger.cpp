@@ -17,12 +17,12 @@ constexpr double kGapShare = 0.9999;
 // few.
 constexpr double kAllowances = 6;
 
-double total_error(const SequenceForm& form, const Reals& opponent_plan) {
+double total_error(const SequenceForm& form, const Reals& own_plan, const Reals& opponent_plan) {
     double sum = 0;
     for (Index t = 0; t < form.opponent.sequences(); ++t)
         for (Index e = form.first_entry[t]; opponent_plan[t] > 0 && e < form.first_entry[t + 1];
              ++e)
-            sum += form.error_of_entry[e];
+            sum += form.error_of_entry[e] * own_plan[form.own_sequence_of_entry[e]];
     return sum;
 }
 
@@ -53,12 +53,12 @@ double Ledger::confirm(Reals behaviour, double claimed) {
 
 double Ledger::consider(Reals behaviour, double enough, double sufficient) {
     form.own.normalise(behaviour, this->behaviour());
-    const Response response =
-        best_response(form, form.own.realization_plan(behaviour), stop, enough, sufficient);
+    const Reals plan = form.own.realization_plan(behaviour);
+    const Response response = best_response(form, plan, stop, enough, sufficient);
     const std::scoped_lock lock(mutex_);
     if (response.floor > lower_) {
         lower_ = response.floor, behaviour_ = std::move(behaviour);
-        allowance_ = total_error(form, pure_plan(form.opponent, response.choice));
+        allowance_ = total_error(form, plan, pure_plan(form.opponent, response.choice));
     }
     return response.floor;
 }
@@ -85,8 +85,8 @@ bool Ledger::closed() const {
 double Ledger::cutoff() const {
     const double value = lower(), payoff = form.payoff_below(value);
     const double gap = kGapShare * allowed_gap(payoff) - 4 * kRounding * std::abs(payoff);
-    const double resolution =
-        kResolution * std::max(1.0, std::abs(value)) + kAllowances * allowance_;
+    const double resolution = kResolution * std::max(1.0, form.is_wide() ? 0 : std::abs(value)) +
+                              kAllowances * allowance_;
     return value + std::max(gap / form.unit, resolution);
 }
 

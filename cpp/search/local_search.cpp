@@ -1,5 +1,6 @@
 #include "search/local_search.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "first_order/annealer.h"
@@ -35,6 +36,8 @@ constexpr double kPolishBudget = 6;
 // That record fades a little with every region.
 constexpr double kPromising = 0.6, kFading = 1.003;
 
+constexpr double kFaintest = 1e-8;
+
 }  // namespace
 
 LocalSearch::LocalSearch(const Context& context, Relaxation& relaxation, Index worker)
@@ -45,6 +48,7 @@ LocalSearch::LocalSearch(const Context& context, Relaxation& relaxation, Index w
 
 void LocalSearch::start_from(const Region& region) {
     const Reals behaviour = ledger_.form.own.average_behaviour(region.values, ledger_.behaviour());
+    if (ledger_.form.is_wide()) offer_nearby(behaviour);
     const double guarantee = ledger_.offer(behaviour), miss = ledger_.cutoff() - guarantee;
     if (!context_.options.local_search) return;
     const bool annealed = context_.opening.annealed() || context_.options.partial;
@@ -61,6 +65,17 @@ void LocalSearch::start_from(const Region& region) {
         attempt(region, behaviour, unpolished);
         unpolished &= attempts_ % 2 == 1;
         fruitless_ = ledger_.lower() > before ? fruitless_ / 2 : fruitless_ + 1;
+    }
+}
+
+// Beside a huge payoff, probabilities that an LP cannot see decide the guarantee: a huge win must
+// be threatened, however rarely, and a huge loss never risked.
+void LocalSearch::offer_nearby(const Reals& behaviour) {
+    for (double least = kFaintest; least < 1e-2; least *= 3) {
+        Reals raised = behaviour, cleared = behaviour;
+        for (double& probability : raised) probability = std::max(probability, least);
+        std::ranges::replace_if(cleared, [&](double p) { return p < least; }, 0);
+        ledger_.offer(std::move(raised)), ledger_.offer(std::move(cleared));
     }
 }
 

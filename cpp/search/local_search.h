@@ -20,6 +20,7 @@ class LocalSearch {
     void start_from(const Region& region);
 
   private:
+    void offer_nearby(const Reals& behaviour);
     bool has_effort_to_spare() const;
     void attempt(const Region& region, const Reals& behaviour, bool unpolished);
     void anneal(const Region& region, Reals behaviour, double temperature, double shake);

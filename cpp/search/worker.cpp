@@ -1,12 +1,16 @@
 #include "search/worker.h"
 
+#include <algorithm>
+
 #include "search/tightening.h"
 
 namespace efgbnb {
 namespace {
 
-// A region is given up, with its bound, after this many failed LPs in a row on the way to it.
+// A region is given up, with its bound, after this many LPs in a row on the way to it that failed,
+// or that misplaced no more probability than kNoise.
 constexpr Index kMostFailures = 4;
+constexpr double kNoise = 1e-7;
 // See Goal::looseness.
 constexpr double kLooseness = 0.003;
 // Tightening goes on while a round leaves at most this share of the gap, or of the intervals.
@@ -51,10 +55,11 @@ std::vector<Node> Worker::expand(const Node& node) {
     }
     const std::vector<Candidate> candidates = conflicts(region);
     if (region.box.empty()) return {};
-    if (is_open(region) && !candidates.empty())
-        return make_nodes(node, region, branch(context_, relaxation_, costs_, region, candidates));
-    if (is_open(region) && !region.solved && node.failures < kMostFailures)
-        return make_nodes(node, region, branch_blindly(context_.problem, region));
+    const Index failures = region.solved && !is_noise(candidates) ? 0 : node.failures + 1;
+    if (is_open(region) && failures <= kMostFailures && (!candidates.empty() || !region.solved))
+        return make_nodes(node, region, failures,
+                          region.solved ? branch(context_, relaxation_, costs_, region, candidates)
+                                        : branch_blindly(context_.problem, region));
     // A region that was cut short stays open, or a resumed search could never close.
     if (ledger_.must_stop())
         return {{region.bound, trail_of(node, std::move(region.restrictions)), node.start,
@@ -159,6 +164,12 @@ std::vector<Candidate> Worker::conflicts(Region& region) {
     return region.solved && is_open(region) ? find_candidates(context_, region) : candidates;
 }
 
+// Whether all that keeps the region open is a huge payoff times the LP's tolerance.
+bool Worker::is_noise(const std::vector<Candidate>& candidates) const {
+    return ledger_.form.is_wide() &&
+           std::ranges::all_of(candidates, [](const Candidate& c) { return c.error < kNoise; });
+}
+
 bool Worker::is_open(const Region& region) const {
     return !region.box.empty() && region.bound > ledger_.cutoff() && !ledger_.must_stop();
 }
@@ -168,7 +179,7 @@ std::shared_ptr<const Trail> Worker::trail_of(const Node& node, Restrictions res
     return frontier_.keep(Trail{node.trail, std::move(restrictions)});
 }
 
-std::vector<Node> Worker::make_nodes(const Node& parent, Region& region,
+std::vector<Node> Worker::make_nodes(const Node& parent, Region& region, Index failures,
                                      std::vector<Child> children) {
     const auto trail = trail_of(parent, std::move(region.restrictions));
     auto start = parent.start;
@@ -178,8 +189,7 @@ std::vector<Node> Worker::make_nodes(const Node& parent, Region& region,
     for (Child& child : children)
         nodes.push_back({child.bound, frontier_.keep(Trail{trail, {child.restriction}}),
                          child.start ? frontier_.keep(std::move(*child.start), start) : start,
-                         std::move(child.cuts), child.origin,
-                         region.solved ? 0 : parent.failures + 1});
+                         std::move(child.cuts), child.origin, failures});
     return nodes;
 }
 

@@ -22,9 +22,11 @@ class Worker {
     std::shared_ptr<const WarmStart> start_of(Ancestor& ancestor);
     void relax(Region& region, double looseness);
     std::vector<Candidate> conflicts(Region& region);
+    bool is_noise(const std::vector<Candidate>& candidates) const;
     bool is_open(const Region& region) const;
     std::shared_ptr<const Trail> trail_of(const Node& node, Restrictions restrictions);
-    std::vector<Node> make_nodes(const Node& parent, Region& region, std::vector<Child> children);
+    std::vector<Node> make_nodes(const Node& parent, Region& region, Index failures,
+                                 std::vector<Child> children);
 
     const Context& context_;
     Ledger& ledger_;

@@ -85,6 +85,7 @@ class SequenceForm:
     own_recall: RecallKind
     opponent_recall: RecallKind
     refinement_is_exact: bool
+    is_wide: bool
     first_entry: Indices
     own_sequence_of_entry: Indices
     payoff_of_entry: Reals

@@ -43,7 +43,7 @@ def test_the_rows_are_those_of_the_sequence_form():
         for infoset in range(own.infosets):
             for action in range(own.first_action[infoset], own.first_action[infoset + 1]):
                 simplex[infoset, own.sequences + action] = 1
-        response, error = np.zeros((opponent.sequences, columns)), np.zeros(opponent.sequences)
+        response = np.zeros((opponent.sequences, columns))
         response[0, value] = -1
         for point in range(opponent.points):
             first, end = opponent.first_sequence[point : point + 2]
@@ -51,8 +51,8 @@ def test_the_rows_are_those_of_the_sequence_form():
             response[opponent.parent_of_point[point], value + 1 + point] = 1
         for row in range(opponent.sequences):
             for entry in range(form.first_entry[row], form.first_entry[row + 1]):
-                response[row, form.own_sequence_of_entry[entry]] = form.payoff_of_entry[entry]
-                error[row] += form.error_of_entry[entry]
+                raised = form.payoff_of_entry[entry] + form.error_of_entry[entry]
+                response[row, form.own_sequence_of_entry[entry]] = raised
 
         for rows, matrix, lower, upper in [
             (program.flow, flow, 0, 0),
@@ -62,7 +62,6 @@ def test_the_rows_are_those_of_the_sequence_form():
             np.testing.assert_array_equal(dense(rows, columns), matrix)
             np.testing.assert_array_equal(rows.lower, lower)
             np.testing.assert_array_equal(rows.upper, upper)
-        np.testing.assert_array_equal(program.response.error, error)
 
 
 @pytest.mark.parametrize("block", ["flow", "response"])

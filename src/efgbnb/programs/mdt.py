@@ -83,9 +83,16 @@ class MdtProgram:
     """
 
     def __init__(
-        self, form: _core.SequenceForm, stop: _core.Stop | None = None, *, envelopes: bool = True
+        self,
+        form: _core.SequenceForm,
+        stop: _core.Stop | None = None,
+        *,
+        envelopes: bool = True,
+        raised: bool = True,
     ) -> None:
-        base, self._stop = sequence_lp.assemble(form, stop), stop
+        """Only `raised` payoffs prove bounds; a program for another solver has the plain ones."""
+        self._payoffs = sequence_lp.raised_payoffs(form) if raised else form.payoff_of_entry
+        base, self._stop = sequence_lp.assemble(form, stop, self._payoffs), stop
         self.form, self.products = form, Products.of(form.own)
         self.first_action_column, self.value_column = base.first_action_column, base.value_column
         self.columns = len(base.lower) if form.refinement_is_exact else base.value_column + 1
@@ -153,7 +160,7 @@ class MdtProgram:
         if key in self._responses:
             return False
         self._responses.add(key)
-        self.blocks.append(pure_response_row(self.form, plan, self.value_column))
+        self.blocks.append(pure_response_row(self.form, self._payoffs, plan, self.value_column))
         return True
 
     def add_violated_response(self, values: Reals, stop: _core.Stop, tolerance: float) -> bool:

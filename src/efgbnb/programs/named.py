@@ -39,7 +39,7 @@ class NamedProgram(NamedTuple):
 def named_program(
     game: Game, player: int, form: _core.SequenceForm, kind: ProgramKind, precision: int
 ) -> NamedProgram:
-    program = MdtProgram(form, envelopes=kind != "bilinear")
+    program = MdtProgram(form, envelopes=kind != "bilinear", raised=False)
     if not form.refinement_is_exact:
         _add_all_responses(game, program)
     payoff_columns = slice(program.value_column, program.columns)

@@ -14,10 +14,12 @@ from efgbnb._arrays import Reals
 from efgbnb.programs.rows import Rows
 
 
-def pure_response_row(form: _core.SequenceForm, plan: Reals, value_column: int) -> Rows:
+def pure_response_row(
+    form: _core.SequenceForm, payoffs: Reals, plan: Reals, value_column: int
+) -> Rows:
     """The row `-v + (payoffs against the plan) . r >= 0`, for a plan of zeros and ones."""
     played = np.repeat(plan > 0, np.diff(form.first_entry))
-    gain = np.bincount(form.own_sequence_of_entry[played], form.payoff_of_entry[played])
+    gain = np.bincount(form.own_sequence_of_entry[played], payoffs[played])
     sequences = np.flatnonzero(gain)
     return Rows(
         np.array([0, 1 + len(sequences)], np.int32),
@@ -25,7 +27,7 @@ def pure_response_row(form: _core.SequenceForm, plan: Reals, value_column: int) 
         np.append(-1.0, gain[sequences]),
         np.zeros(1),
         np.full(1, np.inf),
-        np.full(1, form.error_of_entry[played].sum()),
+        np.zeros(1),
     )
 
 

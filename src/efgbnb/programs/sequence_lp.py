@@ -34,8 +34,19 @@ class SequenceLp(NamedTuple):
     """One for each sequence of the opponent: the best response in its refinement."""
 
 
-def assemble(form: _core.SequenceForm, stop: _core.Stop | None = None) -> SequenceLp:
-    own = form.own
+def raised_payoffs(form: _core.SequenceForm) -> Reals:
+    """By entry, with the rounding allowance, so that a row holds for every real strategy.
+
+    An allowance for the whole row would let a huge payoff blur the bound even where it is unplayed.
+    """
+    return form.payoff_of_entry + form.error_of_entry
+
+
+def assemble(
+    form: _core.SequenceForm, stop: _core.Stop | None = None, payoffs: Reals | None = None
+) -> SequenceLp:
+    """`payoffs` takes the place of the raised ones."""
+    own, payoffs = form.own, raised_payoffs(form) if payoffs is None else payoffs
     value_column = own.sequences + own.actions
     least_worth, most_worth = form.worth_bounds()
     lower = np.concatenate([[1.0], np.zeros(value_column - 1), [form.lowest], least_worth])
@@ -59,23 +70,25 @@ def assemble(form: _core.SequenceForm, stop: _core.Stop | None = None) -> Sequen
         upper,
         Rows(*flow, zeros, zeros, zeros),
         simplex,
-        _response_rows(form, value_column, stop),
+        _response_rows(form, payoffs, value_column, stop),
     )
 
 
-def _response_rows(form: _core.SequenceForm, value_column: int, stop: _core.Stop | None) -> Rows:
+def _response_rows(
+    form: _core.SequenceForm, payoffs: Reals, value_column: int, stop: _core.Stop | None
+) -> Rows:
     opponent = form.opponent
     size = len(form.payoff_of_entry) + opponent.sequences
-    starts, columns, values, error = _response_entries.sized(size, stop)(
+    starts, columns, values = _response_entries.sized(size, stop)(
         form.first_entry,
         form.own_sequence_of_entry,
-        form.payoff_of_entry,
-        form.error_of_entry,
+        payoffs,
         opponent.point_of_sequence,
         opponent.parent_of_point,
         value_column,
     )
-    return Rows(starts, columns, values, np.zeros(len(error)), np.full(len(error), np.inf), error)
+    zeros = np.zeros(opponent.sequences)
+    return Rows(starts, columns, values, zeros, zeros + np.inf, zeros)
 
 
 @Kernel
@@ -98,11 +111,10 @@ def _response_entries(
     first_entry: Indices,
     own_sequence_of_entry: Indices,
     payoff_of_entry: Reals,
-    error_of_entry: Reals,
     point_of_sequence: Indices,
     parent_of_point: Indices,
     value_column: int,
-) -> tuple[Indices, Indices, Reals, Reals]:
+) -> tuple[Indices, Indices, Reals]:
     """Rows `-v(point of t) + payoffs of t . r + sum of v(points after t) >= 0`, in that order.
 
     The empty sequence has point -1, which makes its row bound the value itself.
@@ -128,5 +140,4 @@ def _response_entries(
     places = np.arange(len(points)) + 1 + row_of_point + first_entry[row_of_point + 1]
     columns[places] = value_column + 1 + points
 
-    error = np.bincount(row_of_entry, error_of_entry, minlength=rows).astype(np.float64)
-    return starts, columns, values, error
+    return starts, columns, values

@@ -49,7 +49,8 @@ class Run:
     @property
     def lp_tolerance(self) -> float:
         """A feasibility tolerance that is negligible beside the gap asked for."""
-        return min(1e-7, max(1e-10, 1e-4 * (self.ledger.cutoff - self.ledger.lower)))
+        gap = 0 if self.form.is_wide else self.ledger.cutoff - self.ledger.lower
+        return min(1e-7, max(1e-10, 1e-4 * gap))
 
     def ledger_for(self, epsilon: float) -> _core.Ledger:
         """A second ledger, which starts with what this one knows and asks for another gap."""
