@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(efgbnb LANGUAGES CXX)
 
 option(EFGBNB_WERROR "Treat compiler warnings as errors" OFF)
-option(EFGBNB_SANITIZE "Build with ASan and UBSan; see tools/sanitize" OFF)
+set(EFGBNB_SANITIZE "" CACHE STRING "Sanitisers to build with; see tools/sanitize")
 option(EFGBNB_FUZZ "Build the reader's fuzzer instead of the extension; see tools/fuzz" OFF)
 option(EFGBNB_UNITY "Compile the bindings as one unit, as pip always does" OFF)
 
@@ -14,6 +14,7 @@ find_package(Threads REQUIRED)
 
 if(EFGBNB_FUZZ)
   set(target fuzz_reader)
+  set(EFGBNB_SANITIZE address,undefined,float-cast-overflow)
   file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/form/*.cpp cpp/game/tree.cpp
        cpp/game/payoff_sums.cpp)
   add_executable(${target} tests/fuzz/read_efg.cpp ${sources})
@@ -45,8 +46,8 @@ else()
                                            $<$<BOOL:${EFGBNB_WERROR}>:-Werror>)
 endif()
 
-if(EFGBNB_SANITIZE OR EFGBNB_FUZZ)
-  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+if(EFGBNB_SANITIZE)
+  set(sanitizers -fsanitize=${EFGBNB_SANITIZE} -fno-sanitize-recover=all)
   target_compile_options(${target} PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
   target_link_options(${target} PRIVATE ${sanitizers})
   # ASan alone misses an index past a vector's size but within its capacity.

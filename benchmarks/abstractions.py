@@ -17,20 +17,20 @@ from benchmarks.harness.timing import Outcome
 from efgbnb.generators import kuhn
 
 GAMES = ("leduc", "leduc13-buckets5x6-seat1", "leduc26-buckets8x10-seat1")
-HEADER = ("Game", "Our seconds", "Upper bound", "Our guarantee", *cfr.PEERS, "Our lead")
 
 
 def lead(outcomes: Outcomes) -> float:
-    return outcomes["efgbnb"].lower_bound - max(outcomes[peer].lower_bound for peer in cfr.PEERS)
+    ours, *peers = outcomes.values()
+    return ours.lower_bound - max(peer.lower_bound for peer in peers)
 
 
-def compare(survey: Survey) -> None:
-    for peer in cfr.PEERS:
+def compare(survey: Survey, peers: Sequence[str] = cfr.PEERS) -> None:
+    for peer in peers:
         cfr.run(peer, kuhn(), 1, 0)  # compiles it
 
     def measure(case: Case) -> Outcomes:
         outcomes = {"efgbnb": timing.measure(case, survey.settings)}
-        for peer in cfr.PEERS:
+        for peer in peers:
             best = cfr.run(peer, case.game, case.player, survey.time_limit)
             status = f"{best.iterations:,} iterations"
             outcomes[peer] = Outcome(status, survey.time_limit, best.guarantee, math.inf, 0)
@@ -43,7 +43,11 @@ def compare(survey: Survey) -> None:
         values = (ours.upper_bound, *(each.lower_bound for each in outcomes.values()))
         figures = (f"{value:.5f}" for value in (*values, lead(outcomes)))
         rows.append([name.split("/")[-1], f"{ours.seconds:.2f}", *figures])
-    print(tables.table(HEADER, rows))
+    print(
+        tables.table(
+            ("Game", "Our seconds", "Upper bound", "Our guarantee", *peers, "Our lead"), rows
+        )
+    )
     behind = sum(lead(outcomes) < -survey.settings.epsilon for _, outcomes in records)
     print(f"\nA peer is more than epsilon ahead on {behind} of {len(records)} game(s).")
 

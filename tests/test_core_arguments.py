@@ -96,7 +96,7 @@ def calls():
     program = assemble(form)
     rows = stack([program.flow, program.simplex, program.response])
     setup = (_core.Ledger(form, stop, 1e-3, 0.0), rows, program.lower, program.upper, 1e-9)
-    setup += (_core.SearchOptions(),)
+    setup += (_core.SearchOptions(), None)
     search, region = _core.Search(*setup), [(1, -1, 0.25, 0.75)]
 
     def resume_and_lend(parcel, loan, returned, ended):

@@ -1,6 +1,6 @@
-"""The peers on abstractions: CFR+ and CFR-BR, compiled, on the same sparse matrix that we use.
+"""The peers: CFR+, CFR-BR and plain regret matching, compiled, on the same sparse matrix that we use.
 
-That makes an iteration far quicker than one that walks the tree. Neither has a guarantee with
+That makes an iteration far quicker than one that walks the tree. None has a guarantee with
 imperfect recall, so each is credited with the best strategy that it had at any of its checks.
 """
 
@@ -18,6 +18,7 @@ from efgbnb._arrays import Indices, Reals
 from efgbnb.game.form import sequence_form
 
 PEERS = ("CFR+", "CFR-BR")
+REACH_WEIGHTED = "Regret matching"
 
 # Checks are not timed. One comes whenever the iterations have grown by this factor.
 _CHECK_GROWTH = 1.05
@@ -43,8 +44,9 @@ class _Learner:
         self.regret, self.total = np.zeros(sequences.actions), np.zeros(sequences.actions)
         self._follow_regrets()
 
-    def observe(self, gain: Reals, weight: float) -> None:
-        _add_regrets(self.tree, self.behaviour, gain, self.regret)
+    def observe(self, gain: Reals, weight: float, *, by_reach: bool = False) -> None:
+        reach = self.plan if by_reach else np.ones(len(gain))
+        _add_regrets(self.tree, self.behaviour, reach, gain, self.regret)
         self._follow_regrets()
         _add_plan(self.tree, self.plan, weight, self.total)
 
@@ -57,7 +59,10 @@ class _Learner:
 
 
 def run(peer: str, game: Game, player: int, seconds: float) -> Best:
-    """CFR+ alternates with an opponent who learns too; in CFR-BR it responds best at once."""
+    """CFR+ alternates with an opponent who learns too; in CFR-BR it responds best at once.
+
+    Regret matching is CFR-BR with each regret weighted by the player's own reach.
+    """
     start = time.perf_counter()
     form = sequence_form(game, player)
     shape = (form.opponent.sequences, form.own.sequences)
@@ -73,7 +78,8 @@ def run(peer: str, game: Game, player: int, seconds: float) -> Best:
             own.observe(by_own @ opponent.plan, iterations)
             opponent.observe(-(by_response @ own.plan), iterations)
         else:
-            own.observe(by_own @ _best_response(opponent.tree, by_response @ own.plan), iterations)
+            response = _best_response(opponent.tree, by_response @ own.plan)
+            own.observe(by_own @ response, iterations, by_reach=peer == REACH_WEIGHTED)
         now = time.perf_counter()
         last = now - start >= seconds
         if last or iterations >= next_check:
@@ -109,14 +115,16 @@ def _plan(tree: _Tree, behaviour: Reals) -> Reals:
 
 
 @numba.njit
-def _add_regrets(tree: _Tree, behaviour: Reals, gain: Reals, regret: Reals) -> None:
+def _add_regrets(tree: _Tree, behaviour: Reals, reach: Reals, gain: Reals, regret: Reals) -> None:
     for point in range(len(tree.parent_of_point) - 1, -1, -1):
         first, end = tree.first_sequence[point], tree.first_sequence[point + 1]
         value = 0.0
         for s in range(first, end):
             value += behaviour[tree.action_of_sequence[s]] * gain[s]
         for s in range(first, end):
-            regret[tree.action_of_sequence[s]] += gain[s] - value
+            regret[tree.action_of_sequence[s]] += reach[tree.parent_of_point[point]] * (
+                gain[s] - value
+            )
         gain[tree.parent_of_point[point]] += value
     for action in range(len(regret)):
         regret[action] = max(regret[action], 0.0)

@@ -14,6 +14,15 @@ from efgbnb.game.game import RecallKind
 from efgbnb.generators import leduc, random_game
 
 SETS = ("random-b3", "random-b4", "leduc")
+# OpenSpiel's games, and the players in the team.
+TEAMS = {
+    "team-kuhn3": ("kuhn_poker(players=3)", (1, 2)),
+    "team-kuhn4": ("kuhn_poker(players=4)", (2, 3, 4)),
+    "team-kuhn5": ("kuhn_poker(players=5)", (1, 2, 3, 4)),
+    "team-goofspiel": ("goofspiel(players=3,num_cards=4,imp_info=True)", (1, 2)),
+    "team-leduc-early": ("leduc_poker(players=3,suit_isomorphism=True)", (1, 2)),
+    "team-leduc": ("leduc_poker(players=3)", (2, 3)),
+}
 
 _RANDOM_DEPTH, _RANDOM_GAMES = 6, 24
 _LEDUC_NAME = re.compile(r"leduc(\d+)-buckets(\d+)x(\d+)-seat([12])")
@@ -53,6 +62,8 @@ def entries(source: str, player: int | None) -> list[Entry]:
         return [Entry(source, partial(random_game, 4, 8, 1), 1)]
     if source == "liars-dice":
         return [Entry(source, _liars_dice, 1)]
+    if source in TEAMS:
+        return [Entry(source, partial(_team, *TEAMS[source]), 1)]
     if match := _LEDUC_NAME.fullmatch(source):
         return [_leduc(*map(int, match.groups()))]
     return [Entry(path.name, partial(read_game, path), player) for path in _files(source)]
@@ -77,6 +88,12 @@ def _liars_dice() -> Game:
         return die, "".join(bids[-1:])
 
     return abstract(openspiel.import_game("liars_dice"), last_bid).game
+
+
+def _team(name: str, members: tuple[int, ...]) -> Game:
+    from efgbnb import merge_team, openspiel
+
+    return merge_team(openspiel.import_game(name), members).game
 
 
 def _files(source: str) -> list[Path]:

@@ -12,15 +12,16 @@ const char* name_of(Recall recall) {
 void bind_sequences(py::module_& module) {
     py::class_<SequenceTree> tree(module, "SequenceTree");
     def_view(tree, "tree_infoset", &SequenceTree::tree_infoset);
-    def_view(tree, "first_action", &SequenceTree::first_action);
+    def_view<decltype(tree), SequenceTree, Index>(tree, "first_action",
+                                                  &SequenceTree::first_action);
     def_view(tree, "infoset_of_action", &SequenceTree::infoset_of_action);
     def_view(tree, "infoset_of_point", &SequenceTree::infoset_of_point);
     def_view(tree, "parent_of_point", &SequenceTree::parent_of_point);
     def_view(tree, "first_sequence", &SequenceTree::first_sequence);
     def_view(tree, "point_of_sequence", &SequenceTree::point_of_sequence);
     def_view(tree, "action_of_sequence", &SequenceTree::action_of_sequence);
-    tree.def_property_readonly("infosets", method(&SequenceTree::infosets))
-        .def_property_readonly("actions", method(&SequenceTree::actions))
+    tree.def_property_readonly("infosets", [](const SequenceTree& self) { return self.infosets(); })
+        .def_property_readonly("actions", [](const SequenceTree& self) { return self.actions(); })
         .def_property_readonly("points", method(&SequenceTree::points))
         .def_property_readonly("sequences", method(&SequenceTree::sequences))
         .def("forgetful_infosets",

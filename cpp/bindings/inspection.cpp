@@ -1,5 +1,6 @@
 // Single steps of the search, so that tests can hold each one against real strategies.
 #include "bindings/checked.h"
+#include "bindings/python_audit.h"
 #include "bindings/python_solver.h"
 #include "first_order/soft_response.h"
 #include "search/search.h"
@@ -26,7 +27,7 @@ Region region_of(const Search& search, const Listed& restrictions) {
     return region;
 }
 
-// The propagated bounds, and the rows `values . z >= lower` that cut off a solution; None if empty.
+// The propagated bounds, and the cuts that cut off a solution; None if empty.
 py::object inspect_cuts(const Search& search, const Listed& restrictions,
                         const py::handle& solution) {
     const Context& context = search.context();
@@ -34,10 +35,8 @@ py::object inspect_cuts(const Search& search, const Listed& restrictions,
         with_size(checked_reals(solution, "values"), context.problem.columns(), "values");
     const Box box = region_of(search, restrictions).box;
     if (box.empty()) return py::none();
-    py::list cuts;
-    for (const CutPtr& cut : context.separate(box, values))
-        cuts.append(py::make_tuple(to_array(cut->columns), to_array(cut->values), cut->lower));
-    return py::make_tuple(to_array(box.lower()), to_array(box.upper()), cuts);
+    return py::make_tuple(to_array(box.lower()), to_array(box.upper()),
+                          PythonAudit::shown(context.separate(box, values)));
 }
 
 // A region's bound, generated from the smallest supports, and what one round of tightening finds.
@@ -88,10 +87,12 @@ py::tuple inspect_fast_form(const SequenceForm& form, const py::handle& own_plan
 void bind_inspection(py::module_& module) {
     module.def("inspect_fast_form", &inspect_fast_form);
     module.def(
-        "open_as_if_large",
-        [](Ledger& ledger, Index threads, std::uint64_t seed) {
-            if (threads < 1 || threads > 256) throw py::value_error("threads is out of range");
-            Opening(ledger, threads, seed).run(true);
+        "open_without_lp",
+        [](Ledger& ledger, Index annealers, std::uint64_t seed) {
+            if (annealers < 1 || annealers > 256)
+                throw py::value_error("annealers is out of range");
+            Opening opening(ledger, annealers, seed);
+            for (opening.run(); opening.help();) continue;
         },
         WithoutGil());
     module.def("inspect_cuts", &inspect_cuts);

@@ -12,12 +12,16 @@ class PythonSolver : public LpSolver {
   public:
     explicit PythonSolver(py::handle program) : program_(program) {}
 
-    LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method) override {
+    LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method,
+                     const Pause& pause) override {
         const py::gil_scoped_acquire acquire;
         apply(changes);
+        py::object waits = py::none();
+        if (pause) waits = py::cpp_function([&](Index made) { return pause(made); }, WithoutGil());
         const py::tuple solution =
-            method == LpMethod::kCold ? program_.attr("solve_cold")()
-                                      : program_.attr("solve")(cutoff, method == LpMethod::kPrimal);
+            method == LpMethod::kCold
+                ? program_.attr("solve_cold")(waits)
+                : program_.attr("solve")(cutoff, method == LpMethod::kPrimal, waits);
         return {LpOutcome(solution[0].cast<int>()), to_vector(solution[1].cast<Array<double>>()),
                 to_vector(solution[2].cast<Array<double>>()),
                 to_vector(solution[3].cast<Array<Index>>()), solution[4].cast<Index>()};

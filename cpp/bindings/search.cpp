@@ -1,5 +1,6 @@
 #include "search/search.h"
 #include "bindings/checked.h"
+#include "bindings/python_audit.h"
 #include "bindings/python_solver.h"
 
 namespace efgbnb {
@@ -7,8 +8,9 @@ namespace {
 
 std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows, const py::handle& lower,
                                     const py::handle& upper, double tolerance,
-                                    const SearchOptions& options) {
+                                    const SearchOptions& options, const py::object& audit) {
     Problem problem{ledger.form, {}, {}, {}, tolerance};
+    if (!audit.is_none()) problem.audit = std::make_shared<PythonAudit>(audit);
     const Index columns = problem.worth_column(ledger.form.opponent.points());
     problem.rows = to_rows(rows, columns);
     problem.lower = to_reals(lower, columns, "lower"),
@@ -156,7 +158,7 @@ void bind_search(py::module_& module) {
     bind_ledger(module);
     bind_options(module);
     py::class_<Search> search(module, "Search");
-    search.def(py::init(&make_search), py::keep_alive<1, 2>())
+    search.def(py::init(&make_search), py::keep_alive<1, 2>(), py::keep_alive<1, 8>())
         .def("work", [](Search& self, Index worker, const py::handle& program) -> const char* {
             if (worker < 0 || worker >= self.context().options.workers)
                 throw py::value_error("no such worker");

@@ -1,5 +1,6 @@
 #include "first_order/annealer.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -10,49 +11,76 @@ namespace {
 // ones.
 constexpr double kFirstTemperature = 0.003, kCooling = 0.3;
 constexpr Index kMostStages = 10, kEvaluations = 250;
-// With thousands of points, heat in proportion to the stakes keeps the total blur small.
-constexpr double kEvenness = 1;
 // From this stage on, a run that is behind an earlier one rarely catches up.
 constexpr Index kTellingStage = 2;
+// Mirror ascent ends about as cold as this stage is.
+constexpr Index kStageAfterMirror = 2;
+// A drift's length, the most times that it doubles, and the steps between two judgements.
+constexpr Index kDriftSteps = 400, kMostDoublings = 5, kStepsAtOnce = 50;
 
 }  // namespace
 
-void shake_up(const SequenceTree& tree, Reals& behaviour, double shake, std::mt19937_64& random) {
+void shake_up(const ActionSets& sets, Reals& behaviour, double shake, std::mt19937_64& random) {
     for (double& probability : behaviour) probability += shake * std::pow(uniform(random), 2);
-    tree.normalise(behaviour, behaviour);
+    sets.normalise(behaviour, behaviour);
 }
 
-Annealer::Annealer(const FastForm& form, Seat seat, const Stop& stop, Judge judge, double tolerance,
-                   std::vector<Reals> starts, std::uint64_t seed)
-    : tree_(form[seat].tree),
-      ascent_(form, seat, kEvenness, stop),
+Annealer::Annealer(Landscape& landscape, const Stop& stop, Judge judge, double tolerance,
+                   std::function<Reals()> hint, Runs runs, std::uint64_t seed)
+    : landscape_(landscape),
+      stop_(stop),
+      ascent_(landscape, stop),
       judge_(std::move(judge)),
       tolerance_(tolerance),
-      starts_(std::move(starts)),
+      hint_(std::move(hint)),
+      stride_(runs.stride),
       random_(seed),
-      record_of_stage_(kMostStages, -kInfinity) {}
+      record_of_stage_(kMostStages, -kInfinity),
+      run_(runs.first) {}
 
-Reals Annealer::next_start() {
-    if (runs_ < count(starts_)) return std::move(starts_[runs_]);
-    Reals start = best_.empty() || runs_ % 2 ? tree_.uniform_behaviour() : best_;
-    shake_up(tree_, start, 0.1 * std::pow(10, uniform(random_)), random_);
-    return start;
+double Annealer::advance() {
+    if (behaviour_.empty()) begin_run();
+    return drift_ ? drift() : climb();
 }
 
-void Annealer::advance() {
-    if (stage_ == 0) behaviour_ = next_start(), guarantee_ = -kInfinity;
-    const double temperature = kFirstTemperature * std::pow(kCooling, stage_);
-    behaviour_ = ascent_.climb(behaviour_, temperature, kEvaluations);
+void Annealer::begin_run() {
+    const ActionSets& sets = landscape_.sets();
+    const bool from_best = run_ > 3 && run_ % 3 == 1 && !best_.empty();
+    behaviour_ = run_ == 1 ? hint_() : from_best ? best_ : sets.uniform_behaviour();
+    if (run_ > 2) shake_up(sets, behaviour_, 0.1 * std::pow(10, uniform(random_)), random_);
+    stage_ = steps_made_ = 0, steps_ = kDriftSteps, guarantee_ = -kInfinity;
+    if (run_ % 3 == 0) {
+        drift_ = std::make_unique<MirrorAscent>(landscape_, behaviour_);
+        stage_ = kStageAfterMirror, steps_ <<= std::min(run_ / 3, kMostDoublings);
+    } else if (run_ == 2) {
+        drift_ = std::make_unique<ReachRegret>(landscape_, behaviour_);
+    }
+}
+
+double Annealer::drift() {
+    Index steps = 0;
+    for (; steps < kStepsAtOnce && steps_made_ < steps_ && !stop_.due(); ++steps)
+        drift_->step(steps_made_++ / double(steps_));
+    judge_(behaviour_ = drift_->behaviour());
+    if (steps_made_ == steps_) drift_.reset();
+    return steps * (landscape_.effort() + 0.03 * count(behaviour_));
+}
+
+double Annealer::climb() {
+    const double effort = ascent_.effort();
+    behaviour_ =
+        ascent_.climb(behaviour_, kFirstTemperature * std::pow(kCooling, stage_), kEvaluations);
     const double before = std::exchange(guarantee_, judge_(behaviour_));
     double& record = record_of_stage_[stage_];
     const bool behind = ascent_.soft_value() < record + tolerance_;
     record = std::max(record, ascent_.soft_value());
     const bool telling = stage_++ >= kTellingStage;
-    if (stage_ < kMostStages && !(telling && (behind || guarantee_ < before + tolerance_))) return;
-
-    fruitless_ = guarantee_ > best_guarantee_ + tolerance_ ? 0 : fruitless_ + 1;
-    if (guarantee_ > best_guarantee_) best_guarantee_ = guarantee_, best_ = behaviour_;
-    stage_ = 0, ++runs_;
+    if (stage_ == kMostStages || (telling && (behind || guarantee_ < before + tolerance_))) {
+        fruitless_ = guarantee_ > best_guarantee_ + tolerance_ ? 0 : fruitless_ + 1;
+        if (guarantee_ > best_guarantee_) best_guarantee_ = guarantee_, best_ = behaviour_;
+        behaviour_.clear(), run_ += stride_;
+    }
+    return ascent_.effort() - effort;
 }
 
 }  // namespace efgbnb

@@ -2,46 +2,60 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <random>
 
 #include "first_order/ascent.h"
+#include "first_order/drift.h"
 
 namespace efgbnb {
 
+// A run drifts, or takes a start as it is, and then climbs as the temperature falls. The first
+// three start from mirror ascent, from `hint` and from regret matching. Later ones start from ever
+// longer mirror ascents, and from the best strategy or a random one, shaken.
 class Annealer {
   public:
     // Takes a behaviour to where it may count as a bound, and returns its guarantee for the seat.
     using Judge = std::function<double(const Reals&)>;
 
-    // Cooling ends once a stage gains less than `tolerance`. The runs take `starts` in turn, and
-    // then go on from the best strategy so far, or from random ones.
-    Annealer(const FastForm& form, Seat seat, const Stop& stop, Judge judge, double tolerance,
-             std::vector<Reals> starts, std::uint64_t seed);
+    // Several annealers share the runs: this one makes every `stride`th, from the `first`.
+    struct Runs {
+        Index first = 0, stride = 1;
+    };
 
-    // Climbs at one temperature.
-    void advance();
+    // Cooling ends once a stage gains less than `tolerance`.
+    Annealer(Landscape& landscape, const Stop& stop, Judge judge, double tolerance,
+             std::function<Reals()> hint, Runs runs, std::uint64_t seed);
 
-    bool between_runs() const { return stage_ == 0; }
+    // Drifts a little, or climbs at one temperature. Returns the effort that it took.
+    double advance();
+
+    // Since the last one that found a better strategy.
     Index fruitless_runs() const { return fruitless_; }
-    double effort() const { return ascent_.effort(); }
+    bool has_finished_a_run() const { return !best_.empty(); }
 
   private:
-    Reals next_start();
+    void begin_run();
+    double drift();
+    double climb();
 
-    const SequenceTree& tree_;
+    Landscape& landscape_;
+    const Stop& stop_;
     SoftAscent ascent_;
     const Judge judge_;
     const double tolerance_;
-    std::vector<Reals> starts_;
+    const std::function<Reals()> hint_;
+    const Index stride_;
     std::mt19937_64 random_;
-    Reals behaviour_, best_;
-    Reals record_of_stage_;  // the highest soft value that any run has reached there
+    std::unique_ptr<Drift> drift_;  // until it has made its steps
+    Reals behaviour_, best_;        // the first is empty between runs
+    Reals record_of_stage_;         // the highest soft value that any run has reached there
     double guarantee_ = -kInfinity, best_guarantee_ = -kInfinity;
-    Index stage_ = 0, runs_ = 0, fruitless_ = 0;
+    Index run_, stage_ = 0, steps_ = 0, steps_made_ = 0, fruitless_ = 0;
 };
 
 // Moves a behaviour toward a random one, by about `shake` for each action.
-void shake_up(const SequenceTree& tree, Reals& behaviour, double shake, std::mt19937_64& random);
+void shake_up(const ActionSets& sets, Reals& behaviour, double shake, std::mt19937_64& random);
 
 // From 0 to 1. Spelled out, since the standard distributions differ between libraries.
 inline double uniform(std::mt19937_64& random) { return double(random() >> 11) * 0x1p-53; }

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "first_order/quasi_newton.h"
-#include "first_order/soft_response.h"
 #include "first_order/vectorised.h"
 
 namespace efgbnb {
@@ -12,22 +11,19 @@ namespace {
 
 // A probability of exactly zero has no gradient and could never grow.
 constexpr double kLeastProbability = 1e-4;
-// A set that is reached less often takes no longer steps for it.
-constexpr double kLeastReach = 1e-3;
 constexpr double kFirstMove = 0.03;
 // The model remembers as many steps as it can use in the time of one evaluation.
 constexpr double kShortestMemory = 8, kLongestMemory = 100, kEffortOfMemory = 0.0012;
+// Steps times actions. More would not stay in the cache, and take several times as long.
+constexpr double kMostRemembered = 6e5;
 
 }  // namespace
 
-SoftAscent::SoftAscent(const FastForm& form, Seat seat, double evenness, const Stop& stop)
-    : form_(form), seat_(seat), mine_(form[seat]), stop_(stop), own_stakes_(form.stakes(seat)) {
-    const Reals stakes = form.stakes(other(seat));
-    const double whole = std::max(stakes.back(), 1e-100);
-    for (Index point : form[other(seat)].point_of_slot)
-        their_stakes_.push_back(whole * std::pow(std::max(stakes[point] / whole, 1e-30), evenness));
-    memory_ = Index(std::clamp(form.effort() / (kEffortOfMemory * (1 + mine_.tree.actions())),
-                               kShortestMemory, kLongestMemory));
+SoftAscent::SoftAscent(Landscape& landscape, const Stop& stop)
+    : landscape_(landscape), sets_(landscape.sets()), stop_(stop) {
+    const double affordable = std::min(landscape.effort() / kEffortOfMemory, kMostRemembered);
+    memory_ =
+        Index(std::clamp(affordable / (1 + sets_.actions()), kShortestMemory, kLongestMemory));
 }
 
 // Probabilities are proportional to the squares of the variables, which keeps them in the simplex
@@ -36,51 +32,25 @@ Reals SoftAscent::behaviour_of(const Reals& roots) const {
     Reals behaviour(roots.size());
     std::ranges::transform(roots, behaviour.begin(),
                            [](double root) { return root * root + 1e-100; });
-    mine_.tree.normalise(behaviour, behaviour);
+    sets_.normalise(behaviour, behaviour);
     return behaviour;
 }
 
-// A set curves the guarantee in proportion to how often it is reached and to what is at stake
-// there. Without this, rarely reached sets hardly move.
+// Without this, rarely reached sets hardly move.
 Reals SoftAscent::inverse_curvature(const Reals& behaviour) const {
-    const SequenceTree& tree = mine_.tree;
-    const Reals plan = tree.realization_plan(behaviour);
-    const double whole = std::max(own_stakes_.back(), 1e-100);
-    Reals weight(tree.infosets(), 1e-12), result(tree.actions());
-    for (Index point = 0; point < tree.points(); ++point)
-        weight[tree.infoset_of_point[point]] +=
-            own_stakes_[point] / whole * (plan[tree.parent_of_point[point]] + kLeastReach);
-    for (Index a = 0; a < tree.actions(); ++a) result[a] = 1 / weight[tree.infoset_of_action[a]];
+    const Reals weight = landscape_.curvature(behaviour);
+    Reals result;
+    for (Index infoset = 0; infoset < sets_.infosets(); ++infoset)
+        result.resize(sets_.first_action[infoset + 1], 1 / weight[infoset]);
     return result;
 }
 
 double SoftAscent::evaluate(const Reals& roots, double temperature, Reals& gradient) {
     const Reals behaviour = behaviour_of(roots);
-    choice_.resize(mine_.places());
-    for (Index at = 1; at < mine_.places(); ++at)
-        choice_[at] = behaviour[mine_.action_of_place[at]];
-    mine_.spread(choice_, plan_);
-    form_.gains(other(seat_), plan_, their_gain_);
-    const double value =
-        -respond_softly(form_[other(seat_)], their_stakes_, temperature, their_gain_, their_plan_);
-    form_.gains(seat_, their_plan_, gain_);
-
-    gradient.assign(roots.size(), 0);
-    for (auto layer = mine_.layers.rbegin(); layer != mine_.layers.rend(); ++layer) {
-        const Index end = layer->place(layer->width);
-        for (Index i = 0; i < layer->points; ++i) {
-            const Index before = mine_.parent_of_slot[layer->first_slot + i];
-            double worth = 0;
-            for (Index at = layer->first_place + i; at < end; at += layer->points)
-                worth += choice_[at] * gain_[at];
-            for (Index at = layer->first_place + i; at < end; at += layer->points)
-                gradient[mine_.action_of_place[at]] += plan_[before] * (gain_[at] - worth);
-            gain_[before] += worth;
-        }
-    }
+    const double value = landscape_.evaluate(behaviour, temperature, gradient);
     for (Index a = 0; a < count(roots); ++a)
         gradient[a] *= roots[a] == 0 ? 0 : 2 * behaviour[a] / roots[a];
-    effort_ += form_.effort() + 0.015 * count(roots);
+    effort_ += landscape_.effort() + 0.015 * count(roots);
     return value;
 }
 

@@ -1,18 +1,16 @@
 // Local search without an LP: quasi-Newton ascent against an opponent who responds softly.
 #pragma once
 
-#include "first_order/fast_form.h"
+#include "first_order/landscape.h"
 #include "stop.h"
 
 namespace efgbnb {
 
-// The other seat's best response is replaced by a soft one, which makes the guarantee smooth.
-// L-BFGS climbs it, and the caller lowers the temperature between climbs.
+// A soft response makes the guarantee smooth. L-BFGS climbs it, and the caller lowers the
+// temperature between climbs.
 class SoftAscent {
   public:
-    // A point's heat is the temperature times the game's stakes, times its own share of them to the
-    // power `evenness`.
-    SoftAscent(const FastForm& form, Seat seat, double evenness, const Stop& stop);
+    SoftAscent(Landscape& landscape, const Stop& stop);
 
     // Climbs from `behaviour`, evaluating the soft guarantee about `evaluations` times at most.
     Reals climb(const Reals& behaviour, double temperature, Index evaluations);
@@ -28,14 +26,10 @@ class SoftAscent {
     Reals inverse_curvature(const Reals& behaviour) const;
     double evaluate(const Reals& roots, double temperature, Reals& gradient);
 
-    const FastForm& form_;
-    const Seat seat_;
-    const Layers& mine_;
+    Landscape& landscape_;
+    const ActionSets& sets_;
     const Stop& stop_;
-    Reals own_stakes_;    // by point
-    Reals their_stakes_;  // by slot
     Index memory_;
-    Reals choice_, plan_, gain_, their_gain_, their_plan_;  // by place
     double soft_value_ = 0, effort_ = 0;
 };
 

@@ -78,12 +78,6 @@ Indexing index_sequences(const Tree& tree, Index player) {
     return result;
 }
 
-Reals SequenceTree::uniform_behaviour() const {
-    Reals behaviour(actions());
-    for (Index a = 0; a < actions(); ++a) behaviour[a] = 1.0 / width(infoset_of_action[a]);
-    return behaviour;
-}
-
 Reals SequenceTree::realization_plan(RealSpan behaviour) const {
     Reals plan(sequences());
     plan[0] = 1;
@@ -94,18 +88,6 @@ Reals SequenceTree::realization_plan(RealSpan behaviour) const {
             plan[s] = reach * behaviour[action_of_sequence[s]];
     }
     return plan;
-}
-
-void SequenceTree::normalise(Reals& behaviour, RealSpan fallback) const {
-    for (Index infoset = 0; infoset < infosets(); ++infoset) {
-        const Index first = first_action[infoset], end = first_action[infoset + 1];
-        double sum = 0;
-        for (Index a = first; a < end; ++a)
-            sum += behaviour[a] = behaviour[a] > 0 ? behaviour[a] : 0;
-        const bool usable = std::isnormal(sum);
-        for (Index a = first; a < end; ++a)
-            behaviour[a] = usable ? behaviour[a] / sum : fallback[a];
-    }
 }
 
 Reals SequenceTree::plan_in_proportion(Reals plan, RealSpan fallback) const {

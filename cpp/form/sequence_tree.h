@@ -1,6 +1,7 @@
 // One player's sequences and decision points.
 #pragma once
 
+#include "form/action_sets.h"
 #include "game/tree.h"
 
 namespace efgbnb {
@@ -9,11 +10,10 @@ namespace efgbnb {
 // are the information sets of the coarsest perfect-recall refinement. Sequence 0 is the empty one.
 // A point's sequences are consecutive, and everything comes after what leads to it.
 //
-// A `behaviour` holds a probability for each of the player's actions, a `plan` the realization
-// probability of each sequence. Information sets and actions are counted for this player alone.
-struct SequenceTree {
-    Indices tree_infoset;     // by information set: its index in the Tree
-    Indices first_action{0};  // by information set, with one entry past the last
+// A `plan` holds the realization probability of each sequence. Information sets and actions are
+// counted for this player alone.
+struct SequenceTree : ActionSets {
+    Indices tree_infoset;  // by information set: its index in the Tree
     Indices infoset_of_action;
 
     Indices infoset_of_point, parent_of_point;
@@ -22,11 +22,8 @@ struct SequenceTree {
 
     Groups points_of_infoset, points_after_sequence;
 
-    Index infosets() const { return count(tree_infoset); }
-    Index actions() const { return first_action.back(); }
     Index points() const { return count(infoset_of_point); }
     Index sequences() const { return first_sequence.back(); }
-    Index width(Index infoset) const { return first_action[infoset + 1] - first_action[infoset]; }
     Index parent(Index sequence) const { return parent_of_point[point_of_sequence[sequence]]; }
 
     // The sequence that plays `action` at `point`.
@@ -39,12 +36,7 @@ struct SequenceTree {
         return points_of_infoset[infoset].size() > 1 && width(infoset) > 1;
     }
 
-    Reals uniform_behaviour() const;
     Reals realization_plan(RealSpan behaviour) const;
-
-    // Clips to non-negative values and rescales every information set to sum to 1. A set left with
-    // no weight takes its probabilities from `fallback`.
-    void normalise(Reals& behaviour, RealSpan fallback) const;
 
     // The plan of the refinement that plays each point's sequences in proportion to `weight`, or to
     // `fallback` where they have none. It is rounded as realization_plan is, so it can prove

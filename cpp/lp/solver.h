@@ -1,6 +1,8 @@
 // The LP solver as the core sees it. Python's solvers.lp.LinearProgram stands behind it.
 #pragma once
 
+#include <functional>
+
 #include "lp/rows.h"
 
 namespace efgbnb {
@@ -34,11 +36,17 @@ struct LpSolution {
     Index iterations = 0;
 };
 
+// Called from inside a long solve with the iterations made since the last call. The solve waits for
+// it, and ends unfinished if it returns false.
+using Pause = std::function<bool(Index)>;
+
 class LpSolver {
   public:
     virtual ~LpSolver() = default;
-    // Maximises; may stop, unfinished, once the optimum is known to be at most `cutoff`.
-    virtual LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method) = 0;
+    // Maximises; may stop, unfinished, once the optimum is known to be at most `cutoff`. The pause
+    // may be empty.
+    virtual LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method,
+                             const Pause& pause) = 0;
 };
 
 }  // namespace efgbnb

@@ -8,6 +8,8 @@ namespace efgbnb {
 namespace {
 
 constexpr std::int8_t kLongestIdle = 100;
+// A smaller model is solved too soon to be worth pausing.
+constexpr Index kLongRows = 2000;
 
 // The leaders whose members differ between two selections.
 std::vector<bool> changed_leaders(const Indices& before, const Indices& after) {
@@ -186,10 +188,15 @@ LpOutcome WorkingLp::solve(RealSpan objective, RealSpan lower, RealSpan upper, d
     send_columns(changes, objective, lower, upper);
     send_rows(changes);
     send_basis(changes);
-    const LpSolution solution = solver_.solve(changes, cutoff, method);
-    pivoted_ = solution.iterations > 0;
     const double size = count(model_rows_) + 0.5 * count(model_columns_);
-    effort_ += 300 + 1.5 * size + solution.iterations * (8 + 0.05 * size);
+    const auto spend = [&](double effort) { return effort_ += effort, meanwhile(effort); };
+    const double iteration = 8 + 0.05 * size;
+    Index counted = 0;
+    const Pause pause = [&](Index made) { return counted += made, spend(made * iteration); };
+    const LpSolution solution =
+        solver_.solve(changes, cutoff, method, count(model_rows_) >= kLongRows ? pause : nullptr);
+    pivoted_ = solution.iterations > 0;
+    spend(300 + 1.5 * size + std::max(0, solution.iterations - counted) * iteration);
     return absorb(solution);
 }
 

@@ -47,6 +47,9 @@ class WorkingLp {
     bool basis_edited = false;  // set it after changing a status, other than of something new
     // Entries below this reach the solver as this. Its multipliers are still held to the true rows.
     double least_entry = -kInfinity;
+    // Called after each solve and during a long one, with the effort since the last call. Other
+    // work can be done there, while the solver keeps its place. False gives the solve up.
+    std::function<bool(double)> meanwhile = [](double) { return true; };
 
     // The spans are by column of the pool.
     LpOutcome solve(RealSpan objective, RealSpan lower, RealSpan upper, double cutoff,

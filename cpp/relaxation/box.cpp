@@ -1,7 +1,9 @@
 #include "relaxation/box.h"
 
 #include <algorithm>
+#include <optional>
 
+#include "relaxation/audit.h"
 #include "rounding.h"
 
 namespace efgbnb {
@@ -57,6 +59,20 @@ Interval Box::operator[](Variable variable) const {
 }
 
 void Box::restrict(const Restriction& restriction) {
+    if (!problem_->audit) return impose(restriction);
+    const Box before = *this;
+    impose(restriction);
+    problem_->audit->narrowed(before, {restriction}, *this);
+}
+
+bool Box::propagate() {
+    const std::optional<Box> before = problem_->audit ? std::optional(*this) : std::nullopt;
+    carry_changes();
+    if (before) problem_->audit->narrowed(*before, {}, *this);
+    return !empty_;
+}
+
+void Box::impose(const Restriction& restriction) {
     const auto [variable, interval] = restriction;
     if (!variable.is_share()) return narrow(variable.first, interval.lower, interval.upper);
     const auto found = std::ranges::find(shares_, variable, &Restriction::variable);
@@ -138,7 +154,7 @@ void Box::propagate_shares() {
     }
 }
 
-bool Box::propagate() {
+void Box::carry_changes() {
     const SequenceTree& tree = problem_->form.own;
     const std::size_t most_steps = 8 * std::size_t(tree.points() + tree.infosets());
     propagate_shares();
@@ -160,7 +176,6 @@ bool Box::propagate() {
         if (next + 1 == queue_.size() && !empty_) propagate_shares();
     }
     queue_.clear();
-    return !empty_;
 }
 
 }  // namespace efgbnb

@@ -44,6 +44,7 @@ class Box {
     const Reals& upper() const { return upper_; }
 
     Interval operator[](Variable variable) const;
+    const Restrictions& stated_shares() const { return shares_; }
     bool empty() const { return empty_; }
 
     // Narrows one interval. Follow with propagate().
@@ -53,6 +54,8 @@ class Box {
     bool propagate();
 
   private:
+    void impose(const Restriction& restriction);
+    void carry_changes();
     void narrow(Index column, double lower, double upper);
     void schedule(Index point);
     void propagate_sum(Index first, Index end, Index total);

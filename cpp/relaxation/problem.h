@@ -1,10 +1,14 @@
 // The bilinear program: the rows that Python assembled, and the column layout.
 #pragma once
 
+#include <memory>
+
 #include "form/sequence_form.h"
 #include "lp/rows.h"
 
 namespace efgbnb {
+
+class Audit;
 
 // Columns: r by sequence, x by action, the value, then the worth of each point of the opponent.
 // Rows: flow by point, simplex by information set, then response by sequence of the opponent.
@@ -14,6 +18,7 @@ struct Problem {
     Rows rows;
     Reals lower, upper;
     double tolerance;  // the LP solver's, for feasibility
+    std::shared_ptr<Audit> audit{};
 
     Index columns() const { return count(lower); }
     Index action_column(Index action) const { return form.own.sequences() + action; }

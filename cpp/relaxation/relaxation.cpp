@@ -349,7 +349,8 @@ Relaxed Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
     LpMethod method = for_value ? LpMethod::kDual : LpMethod::kPrimal;
     double stop_at = target, previous = kInfinity;
     bool retried = false;
-    for (Index solves = 0, round = 0; solves < kMostSolves && !stop_.due(); ++solves) {
+    for (Index solves = 0, round = 0; solves < kMostSolves && !stop_.due() && lp_.meanwhile(0);
+         ++solves) {
         const LpOutcome outcome =
             lp_.solve(objective_, lower_, upper, stop_at, std::exchange(method, LpMethod::kDual));
         result.solved = outcome == LpOutcome::kOptimal;

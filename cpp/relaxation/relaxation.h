@@ -68,6 +68,9 @@ class Relaxation {
     // could otherwise win by playing a huge loss with a negative probability.
     void soften_losses(double largest) { lp_.least_entry = -std::max(largest, 1e3); }
 
+    // See WorkingLp::meanwhile.
+    void share_time(std::function<bool(double)> meanwhile) { lp_.meanwhile = std::move(meanwhile); }
+
     // `lower` and `upper` are by column; `separate` gives rows that cut off a solution.
     Relaxed optimise(RealSpan lower, RealSpan upper, const Goal& goal, const Separator& separate);
 

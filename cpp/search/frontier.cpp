@@ -105,9 +105,10 @@ bool Frontier::can_end() {
     return limit_ != Limit::kUnreached || (!work_left && busy_ == 0);
 }
 
-std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation) {
+std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation,
+                                   const std::function<bool()>& idle) {
     std::unique_lock lock(mutex_);
-    while (!over()) {
+    for (bool may_help = true; !over();) {
         if (has_work() && spare_nodes() > 0 && (!delegated_ || heap_.front().node.is_root())) {
             Node node = pop();
             held_[worker] = without_cuts(node);
@@ -118,9 +119,14 @@ std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation) {
             std::ranges::find_if(batches_, [](Batch* b) { return b->next < b->size; });
         if (batch != batches_.end()) {
             run_task(**batch, relaxation, lock);
+        } else if (may_help) {
+            lock.unlock();
+            may_help = idle();
+            lock.lock();
         } else {
             // Wakes by itself too, since nothing signals that the stop is due.
             changed_.wait_for(lock, std::chrono::milliseconds(20));
+            may_help = true;
         }
     }
     changed_.notify_all();

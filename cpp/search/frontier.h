@@ -34,8 +34,10 @@ class Frontier {
     Frontier(Ledger& ledger, const SearchOptions& options, Node root);
 
     // The node with the highest bound, which `worker` then holds; nothing once the search is over.
-    // While it waits, the worker helps with the tasks that others share.
-    std::optional<Node> take(Index worker, Relaxation& relaxation);
+    // While it waits, the worker helps with the tasks that others share, or else calls `idle`,
+    // which says whether it found something to do.
+    std::optional<Node> take(Index worker, Relaxation& relaxation,
+                             const std::function<bool()>& idle);
 
     // The held node has a better bound.
     void improve(Index worker, double bound);

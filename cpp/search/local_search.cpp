@@ -106,7 +106,8 @@ void LocalSearch::attempt(const Region& region, const Reals& behaviour, bool unp
 
 void LocalSearch::anneal(const Region& region, Reals behaviour, double temperature, double shake) {
     if (!ascent_)
-        ascent_.emplace(context_.opening.fast_form(), Seat::kOwn, kEvenness, ledger_.stop);
+        ascent_.emplace(landscape_.emplace(context_.opening.fast_form(), Seat::kOwn, kEvenness),
+                        ledger_.stop);
     const double before = ascent_->effort();
     shake_up(ledger_.form.own, behaviour, shake, random_);
     const SequenceForm& form = ledger_.form;

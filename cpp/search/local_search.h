@@ -5,6 +5,7 @@
 #include <random>
 
 #include "first_order/ascent.h"
+#include "first_order/form_landscape.h"
 #include "search/region.h"
 
 namespace efgbnb {
@@ -29,7 +30,8 @@ class LocalSearch {
     const Context& context_;
     Ledger& ledger_;
     Relaxation& relaxation_;
-    std::optional<SoftAscent> ascent_;  // made when first needed
+    std::optional<FormLandscape> landscape_;  // made when first needed, like the next
+    std::optional<SoftAscent> ascent_;
     std::mt19937_64 random_;
     Index attempts_ = 0, fruitless_ = 0;
     double polish_effort_ = 0;

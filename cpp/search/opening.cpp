@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "first_order/annealer.h"
-#include "first_order/turns.h"
+#include "first_order/form_landscape.h"
 
 namespace efgbnb {
 namespace {
@@ -18,15 +18,23 @@ constexpr double kLpEffort = 0.03;
 // Against general recall its rows are dense and come one by one, each from a search. It then takes
 // about this many for the sizes of the two trees multiplied, to the power 1.5.
 constexpr double kPureResponseEffort = 0.008;
-// It is worth putting off if it costs this many iterations.
-constexpr double kDearLp = 600;
-// Shares of its effort. Annealing gets more, since an LP's own solution is a poor strategy. With
-// perfect recall, regret matching is on its way to the answer itself.
-constexpr double kRegretShare = 0.3, kAnnealingShare = 0.7, kPerfectRecallShare = 4;
+// The other methods wait until the LPs have had, or are expected to need, the first of these many
+// iterations' effort. The LP waits for no estimate beyond the second.
+constexpr double kDearLp = 600, kLongestWait = 6000;
+// In a small game the search's own annealing is enough, unless it takes longer than this.
+constexpr double kLeastPatience = 2e5;
+// See Turns. Only the LPs can close most gaps. Annealing comes next, since an LP's own solution is
+// a poor strategy; its hope is divided by one more than its fruitless runs.
+constexpr double kLpHope = 0.3, kAnnealingHope = 0.15, kRegretHope = 0.06;
+// With perfect recall, regret matching is on its way to the answer itself.
+constexpr double kPerfectRecallHope = 0.5;
+// With thousands of points, heat in proportion to the stakes keeps the total blur small.
+constexpr double kEvenness = 1;
 // Regret matching has no more to give once the refinement's gap is this share of the game's.
 constexpr double kSettled = 0.02;
 // Annealing counts gains down to this share of the gap asked for.
 constexpr double kAnnealingTolerance = 0.005;
+// After these many, annealing no longer gets the threads that are idle.
 constexpr Index kMostFruitlessRuns = 8;
 // In a larger game, one exact response of a forgetful opponent could take all the time there is.
 constexpr Index kMostSearchedSequences = 2000;
@@ -54,75 +62,90 @@ Opening::Opening(Ledger& ledger, Index threads, std::uint64_t seed)
       threads_(threads),
       seed_(seed),
       own_plan_(form_.own.realization_plan(form_.own.uniform_behaviour())),
-      opponent_plan_(form_.opponent.realization_plan(form_.opponent.uniform_behaviour())) {}
+      opponent_plan_(form_.opponent.realization_plan(form_.opponent.uniform_behaviour())),
+      turns_([this] { return ledger_.upper() - ledger_.lower(); }, [this] { return over(); },
+             kLpHope) {}
 
-void Opening::run(bool as_if_large) {
-    if (std::exchange(ran_, true)) return;
-    RegretMatching regret(fast_);
+void Opening::run() {
+    if (regret_) return;
+    regret_.emplace(fast_);
     const Index sequences = form_.own.sequences() + form_.opponent.sequences();
     const Index iterations =
         std::clamp(sequences / kSequencesPerIteration, kFewestIterations, kMostIterations);
-    while (regret.iterations() < iterations && !over())
-        match_regrets(regret, std::min(2 * regret.iterations() + 4, iterations));
-    const double dear = kDearLp * fast_.effort();
-    if (!over() && (as_if_large || lp_effort() > dear)) go_on(regret, dear);
-}
-
-// The estimate of the LP's effort falls as the plans sharpen, but the budget stays above the least.
-void Opening::go_on(RegretMatching& regret, double least_budget) {
-    const bool forgets = form_.own_recall != Recall::kPerfect;
-    std::atomic<double> budget = std::max(least_budget, lp_effort()), annealing_effort = 0;
-    Headway headway;
-    std::vector<Job> jobs{[&] {
-        match_regrets(regret, regret.iterations() + regret.iterations() / 4 + 1);
-        budget = std::max(least_budget, lp_effort());
-        const double effort = regret.iterations() * fast_.effort(), left = refinement_gap();
-        const bool spent = effort > budget * (forgets ? kRegretShare : kPerfectRecallShare);
-        const bool settled = left < kSettled * (ledger_.upper() - ledger_.lower());
-        const bool stalled = !headway.made(regret.iterations(), left);
-        return over() || spent || settled || stalled ? kInfinity : effort;
-    }};
-
-    const auto add_annealer = [&](Seat seat, Annealer::Judge judge, std::vector<Reals> starts) {
-        const double tolerance = kAnnealingTolerance * (ledger_.cutoff() - ledger_.lower());
-        const auto annealer = std::make_shared<Annealer>(
-            fast_, seat, ledger_.stop, judge, tolerance, std::move(starts), seed_ + jobs.size());
-        jobs.push_back([&, annealer] {
-            const double before = annealer->effort();
-            if (!over()) annealer->advance();
-            const double total = annealing_effort += annealer->effort() - before;
-            const bool spent = total > kAnnealingShare * budget ||
-                               annealer->fruitless_runs() >= kMostFruitlessRuns;
-            return over() || (spent && annealer->between_runs()) ? kInfinity : annealer->effort();
-        });
+    // They are for the LP's sake, so there is no hurry for them if that is far off.
+    const auto lp_is_far_off = [&] {
+        return regret_->iterations() > kFewestIterations && lp_effort() >= longest_wait();
     };
-    const auto starts_of = [&](Seat seat) {
-        const SequenceTree& tree = fast_[seat].tree;
-        const Reals even = tree.uniform_behaviour();
-        return std::vector{even, tree.average_behaviour(plan(seat), even)};
-    };
+    while (regret_->iterations() < iterations && !over() && !lp_is_far_off())
+        match_regrets(std::min(2 * regret_->iterations() + 4, iterations));
+    if (over()) return;
+    turns_.expect_of_host(lp_effort());
+    for (Index place = 0; place < threads_ && form_.own_recall != Recall::kPerfect; ++place)
+        add_annealer(Seat::kOwn, place, threads_);
     // The mean of its refinement's plan is a poor strategy for a forgetful opponent.
-    if (!form_.refinement_is_exact())
-        add_annealer(
-            Seat::kOpponent, [&](const Reals& behaviour) { return -prove_by(behaviour); },
-            starts_of(Seat::kOpponent));
-    if (forgets) {
-        std::vector<Reals> all = starts_of(Seat::kOwn);
-        std::vector<std::vector<Reals>> starts(threads_);
-        for (Index i = 0; i < count(all); ++i) starts[i % threads_].push_back(std::move(all[i]));
-        for (std::vector<Reals>& own : starts)
-            add_annealer(Seat::kOwn, [&](const Reals& behaviour) { return offer(behaviour); }, own);
-    }
-    // Against general recall, annealing climbs the guarantee of another game: the refinement's.
-    annealed_ = forgets && form_.refinement_is_exact();
-    take_turns(jobs, threads_);
+    if (!form_.refinement_is_exact()) add_annealer(Seat::kOpponent, 0, 1);
+    add_regret_matching();
+    turns_.cut_in(0);
 }
 
-void Opening::match_regrets(RegretMatching& regret, Index iterations) {
+bool Opening::help() { return turns_.help(kAnnealingHope / (1 + kMostFruitlessRuns)); }
+
+Reals Opening::plan(Seat seat) const {
+    const std::scoped_lock lock(mutex_);
+    return seat == Seat::kOwn ? own_plan_ : opponent_plan_;
+}
+
+void Opening::add_regret_matching() {
+    const double hope = form_.own_recall == Recall::kPerfect ? kPerfectRecallHope : kRegretHope;
+    const auto job = [this, hope, headway = Headway()]() mutable -> Turns::Step {
+        const Index before = regret_->iterations();
+        match_regrets(before + before / 4 + 1);
+        // The estimate falls as the plans sharpen.
+        turns_.expect_of_host(lp_effort());
+        const double left = refinement_gap();
+        const bool settled = left < kSettled * (ledger_.upper() - ledger_.lower());
+        const bool goes_on = !settled && headway.made(regret_->iterations(), left);
+        return {(regret_->iterations() - before) * fast_.effort(), goes_on ? hope : 0};
+    };
+    turns_.add(job, hope, patience());
+}
+
+void Opening::add_annealer(Seat seat, Index place, Index of) {
+    // Made at its first turn, which in most small games never comes.
+    struct Parts {
+        std::optional<FormLandscape> landscape;
+        std::optional<Annealer> annealer;
+    };
+    const auto judge = [this, seat](const Reals& behaviour) {
+        return seat == Seat::kOwn ? offer(behaviour) : -prove_by(behaviour);
+    };
+    const auto hint = [this, seat] {
+        const SequenceTree& tree = fast_[seat].tree;
+        return tree.average_behaviour(plan(seat), tree.uniform_behaviour());
+    };
+    const auto job = [=, this, parts = std::make_shared<Parts>()]() -> Turns::Step {
+        std::optional<Annealer>& annealer = parts->annealer;
+        if (!annealer)
+            annealer.emplace(parts->landscape.emplace(fast_, seat, kEvenness), ledger_.stop, judge,
+                             kAnnealingTolerance * (ledger_.cutoff() - ledger_.lower()), hint,
+                             Annealer::Runs{place, of}, seed_ + place);
+        const double effort = annealer->advance();
+        // Against general recall, annealing climbs the guarantee of another game: the refinement's.
+        if (form_.refinement_is_exact() && annealer->has_finished_a_run()) annealed_ = true;
+        return {effort, kAnnealingHope / (1 + annealer->fruitless_runs())};
+    };
+    turns_.add(job, kAnnealingHope, patience());
+}
+
+void Opening::match_regrets(Index iterations) {
+    RegretMatching& regret = *regret_;
     do regret.iterate();
     while (regret.iterations() < iterations && !ledger_.stop.due());
-    own_plan_ = regret.average_plan(Seat::kOwn);
-    opponent_plan_ = regret.average_plan(Seat::kOpponent);
+    {
+        const std::scoped_lock lock(mutex_);
+        own_plan_ = regret.average_plan(Seat::kOwn);
+        opponent_plan_ = regret.average_plan(Seat::kOpponent);
+    }
     for (const Reals& plan : {regret.latest_plan(Seat::kOwn), own_plan_})
         offer(form_.own.average_behaviour(plan, ledger_.behaviour()));
     for (const Reals& plan : {regret.latest_plan(Seat::kOpponent), opponent_plan_}) {
@@ -154,19 +177,23 @@ double Opening::refinement_gap() const {
     return ceiling_against(form_, opponent_plan_) - minimise(form_.opponent, gain).worth[0];
 }
 
-// The first LP has about a row for each sequence that the opponent plays; with perfect recall, for
-// each that it has.
+// The first LP has about a row for each sequence that the opponent plays, and for every other one
+// of the player's; with perfect recall, for each that the opponent has.
 double Opening::lp_effort() const {
+    const double longest = longest_wait();
     double rows = form_.opponent.sequences();
     if (!form_.refinement_is_exact())
-        return kPureResponseEffort * std::pow(rows * form_.own.sequences(), 1.5);
-    if (form_.own_recall != Recall::kPerfect) {
-        const std::vector<bool> held =
-            first_responses(form_, own_plan_, opponent_plan_, kLeastPlayed);
-        rows = std::ranges::count(held, true);
-    }
-    return kLpEffort * rows * rows;
+        return std::min(longest, kPureResponseEffort * std::pow(rows * form_.own.sequences(), 1.5));
+    if (form_.own_recall == Recall::kPerfect) return std::min(longest, kLpEffort * rows * rows);
+    rows =
+        std::ranges::count(first_responses(form_, own_plan_, opponent_plan_, kLeastPlayed), true) +
+        std::ranges::count_if(own_plan_, [](double r) { return r > kLeastPlayed; }) / 2;
+    return std::min(longest, kLpEffort * rows * rows);
 }
+
+double Opening::longest_wait() const { return kLongestWait / kDearLp * patience(); }
+
+double Opening::patience() const { return std::max(kDearLp * fast_.effort(), kLeastPatience); }
 
 bool Opening::over() const { return ledger_.must_stop() || ledger_.closed(); }
 

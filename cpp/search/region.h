@@ -1,17 +1,12 @@
 // The node that a worker is solving, as the steps of the search see it.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
+#include "relaxation/audit.h"
 #include "relaxation/envelopes.h"
 #include "search/frontier.h"
 #include "search/opening.h"
 
 namespace efgbnb {
-
-// A loss that is this many times the value, or a thousand gaps, is as good as infinite.
-inline constexpr double kLargestLoss = 1e6;
 
 // What all workers share.
 struct Context {
@@ -21,21 +16,9 @@ struct Context {
     Frontier& frontier;
     Opening& opening;
 
-    Cuts separate(const Box& box, RealSpan values, Index pinned_infoset = kNone) const {
-        return separate_envelopes(problem, box, values,
-                                  {options.shares, options.exclusive_sums, pinned_infoset});
-    }
-
+    Cuts separate(const Box& box, RealSpan values, Index pinned_infoset = kNone) const;
     Relaxed optimise(Relaxation& relaxation, const Box& box, const Goal& goal,
-                     Index pinned_infoset = kNone) const {
-        if (problem.form.is_wide())
-            relaxation.soften_losses(kLargestLoss *
-                                     std::max({std::abs(ledger.lower()), std::abs(ledger.upper()),
-                                               1e3 * (ledger.cutoff() - ledger.lower())}));
-        return relaxation.optimise(box.lower(), box.upper(), goal, [&](RealSpan values) {
-            return separate(box, values, pinned_infoset);
-        });
-    }
+                     Index pinned_infoset = kNone) const;
 };
 
 struct Region {

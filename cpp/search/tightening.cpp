@@ -59,13 +59,18 @@ class Tightener {
         const double most = end.variable.is_share() ? bound_share(relaxation, box, end)
                                                     : bound_column(relaxation, box, end);
         lock.lock();
-        if (most == -kInfinity)
-            return region_.restrict({{0}, {0, 0}});  // r(empty) is 1: nothing left
+        if (most == -kInfinity) return keep({{0}, {0, 0}});  // r(empty) is 1: nothing left
         Interval narrower = old;
         (end.sign > 0 ? narrower.upper : narrower.lower) =
             end.sign * std::max(most, end.sign > 0 ? 0.0 : -1.0);
         if (narrower.width() < (1 - kWorthKeeping) * old.width() && !region_.box.empty())
-            region_.restrict({end.variable, narrower});
+            keep({end.variable, narrower});
+    }
+
+    void keep(const Restriction& restriction) {
+        if (const auto& audit = context_.problem.audit)
+            audit->tightened(region_.box, cutoff_, restriction);
+        region_.restrict(restriction);
     }
 
     double bound_column(Relaxation& relaxation, const Box& box, const End& end) {

@@ -31,10 +31,15 @@ Worker::Worker(const Context& context, const Box& root, PseudoCosts& costs, Inde
       relaxation_(context.problem, ledger_.stop, solver),
       local_search_(context, relaxation_, index) {
     if (!context.options.generation) relaxation_.include_everything();
+    relaxation_.share_time([this](double effort) {
+        context_.opening.cut_in(effort);
+        return !ledger_.must_stop();
+    });
 }
 
 void Worker::run() {
-    while (std::optional<Node> node = frontier_.take(index_, relaxation_)) {
+    const auto idle = [&] { return context_.opening.help(); };
+    while (std::optional<Node> node = frontier_.take(index_, relaxation_, idle)) {
         if (node->ancestor) node->start = start_of(*std::exchange(node->ancestor, nullptr));
         frontier_.finish(index_, expand(*node));
     }
@@ -64,6 +69,7 @@ std::vector<Node> Worker::expand(const Node& node) {
     if (ledger_.must_stop())
         return {{region.bound, trail_of(node, std::move(region.restrictions)), node.start,
                  node.cuts, Origin{}, node.failures}};
+    if (const auto& audit = context_.problem.audit) audit->discarded(region.box, region.bound);
     frontier_.discard(region.bound);
     return {};
 }
@@ -116,6 +122,7 @@ void Worker::solve_root(const Node& root, Region& region) {
         relax(region, 0);
         // Regret matching is not troubled by payoffs of wildly different sizes, as an LP can be.
         if (!ledger_.closed()) open();
+        while (context_.opening.help()) continue;
         return;
     }
     open();
@@ -181,6 +188,11 @@ std::shared_ptr<const Trail> Worker::trail_of(const Node& node, Restrictions res
 
 std::vector<Node> Worker::make_nodes(const Node& parent, Region& region, Index failures,
                                      std::vector<Child> children) {
+    if (const auto& audit = context_.problem.audit) {
+        std::vector<std::pair<Restriction, double>> parts;
+        for (const Child& child : children) parts.emplace_back(child.restriction, child.bound);
+        audit->split(region.box, parts);
+    }
     const auto trail = trail_of(parent, std::move(region.restrictions));
     auto start = parent.start;
     if (region.solved || !start)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from benchmarks import abstractions, large
+from benchmarks import abstractions, large, teams
 from benchmarks.harness import cfr
 from efgbnb.generators import kuhn
 
@@ -22,11 +22,15 @@ def cells(output):
     return dict(zip(header, row, strict=True))
 
 
-@pytest.mark.parametrize("peer", cfr.PEERS)
+@pytest.mark.parametrize("peer", [*cfr.PEERS, cfr.REACH_WEIGHTED])
 def test_a_peer_approaches_the_value_of_kuhn_poker(peer, monkeypatch):
     ticks = iter(range(10**6))
     monkeypatch.setattr(cfr, "time", type("Clock", (), {"perf_counter": lambda: next(ticks)}))
-    assert -1 / 18 - 2e-3 < cfr.run(peer, kuhn(), 1, 3000).guarantee <= -1 / 18
+    assert (
+        -1 / 18 - (2e-3 if peer in cfr.PEERS else 1e-2)
+        < cfr.run(peer, kuhn(), 1, 3000).guarantee
+        <= -1 / 18
+    )
 
 
 def test_the_lead_is_over_the_better_peer(capsys):
@@ -34,6 +38,12 @@ def test_the_lead_is_over_the_better_peer(capsys):
     row = cells(capsys.readouterr().out)
     best = max(float(row[peer]) for peer in cfr.PEERS)
     assert float(row["Our lead"]) == pytest.approx(float(row["Our guarantee"]) - best, abs=2e-5)
+
+
+def test_a_team_is_measured_beside_plain_regret_matching(capsys):
+    assert teams.main(["team-kuhn3", "--time-limit", "0.2"]) == 0
+    row = cells(capsys.readouterr().out)
+    assert float(row["Regret matching"]) <= float(row["Upper bound"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

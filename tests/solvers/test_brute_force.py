@@ -3,7 +3,14 @@
 import pytest
 
 from efgbnb.solvers import auto
-from tests.support.brute_force import OPPONENT_RECALLS, RECALLS, assert_valid, tiny
+from tests.support.brute_force import (
+    BRANCHING,
+    OPPONENT_RECALLS,
+    RECALLS,
+    STUBBORN,
+    assert_valid,
+    tiny,
+)
 from tests.support.tuned_search import HEURISTICS, search
 
 FORGETFUL = [(own, opponent) for own in RECALLS[1:] for opponent in OPPONENT_RECALLS]
@@ -44,6 +51,15 @@ def test_a_gap_of_one_millionth_closes(own, opponent):
     for seed in range(4):
         case = tiny(own, opponent, seed)
         assert_optimal(search(case.game, epsilon=1e-6), case)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "without"), [*((k, ()) for k in STUBBORN), *((k, ["tightening"]) for k in BRANCHING)]
+)
+def test_a_gap_of_one_millionth_closes_by_branching(kinds, without):
+    result = search(tiny(*kinds).game, without, epsilon=1e-6)
+    assert result.nodes > 1
+    assert_optimal(result, tiny(*kinds))
 
 
 @pytest.mark.parametrize("threads", [2, 3])

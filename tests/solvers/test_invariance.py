@@ -6,9 +6,9 @@ import pytest
 
 from efgbnb import GameBuilder
 from tests.support.brute_force import rebuilt, tiny
-from tests.support.tuned_search import HEURISTICS, exact_guarantee, search
+from tests.support.tuned_search import BRANCHING_ONLY, HEURISTICS, exact_guarantee, search
 
-pytestmark = pytest.mark.parametrize("without", [(), HEURISTICS])
+pytestmark = pytest.mark.parametrize("without", [(), HEURISTICS, BRANCHING_ONLY])
 
 KINDS = [("a-loss", "general"), ("general", "a-loss"), ("absent-minded", "perfect")]
 
@@ -19,6 +19,7 @@ def assert_same_value(case, change, without, player=1, scale=1, shift=0):
     before = search(case.game)
     after = search(changed, without, player, epsilon=float(scale) * 1e-3)
     assert before.status == after.status == "optimal"
+    assert after.nodes > 1 or without != BRANCHING_ONLY
     earned = exact_guarantee(changed, after)
     assert after.lower_bound <= earned <= shift + scale * Fraction(before.upper_bound)
     assert shift + scale * exact_guarantee(case.game, before) <= after.upper_bound

@@ -16,7 +16,7 @@ from tests.support.tuned_search import PATIENCE
 
 def opened(game, player=1, threads=1, **settings):
     run = Run(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
-    return run.supervise([lambda: _core.open_as_if_large(run.ledger, threads, 0)], None)
+    return run.supervise([lambda: _core.open_without_lp(run.ledger, threads, 0)], None)
 
 
 class FirstLpError(Exception):

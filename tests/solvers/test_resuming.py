@@ -187,10 +187,10 @@ def test_a_checkpoint_from_before_the_first_lp_keeps_what_the_opening_found(path
     with monkeypatch.context() as patch:
         patch.setattr(LinearProgram, "solve", crash)
         with pytest.raises(MemoryError):
-            search(game, checkpoint=path, epsilon=0.007)
+            search(game, checkpoint=path, epsilon=0.005)
     assert unpack(path)["at_root"]
-    assert 0.007 < search(game, checkpoint=path, epsilon=0.007, time_limit=0).gap < 0.011
-    result = search(game, checkpoint=path, epsilon=0.007)
+    assert 0.005 < search(game, checkpoint=path, epsilon=0.005, time_limit=0).gap < 0.011
+    result = search(game, checkpoint=path, epsilon=0.005)
     assert result.status == "optimal"
     assert result.upper_bound >= -0.12845  # a strategy is known that guarantees this
 

@@ -137,3 +137,13 @@ def _best_on_grid(plain, game):
         best = trials[table.min(axis=0).argmax()]
         trials = np.clip(best + radius * steps, 0, 1)
     return {number: [p, 1 - p] for number, p in zip(own, best, strict=True)}
+
+
+# For each pair of recalls, the seed of a game whose search branches if it may not tighten.
+BRANCHING = [
+    (own, opponent, seed)
+    for own, seeds in zip(RECALLS[1:], [(2, 0, 15), (5, 5, 8), (12, 5, 10)], strict=True)
+    for opponent, seed in zip(OPPONENT_RECALLS, seeds, strict=True)
+]
+# These branch with every technique on, at a gap of 1e-6.
+STUBBORN = [("a-loss", "general", 7), ("a-loss", "general", 15), ("general", "general", 16)]

@@ -133,4 +133,5 @@ def make_search(
         setattr(options, technique, False)
     program = assemble(run.form, run.stop)
     rows = stack([program.flow, program.simplex, program.response])
-    return _core.Search(run.ledger, rows, program.lower, program.upper, run.lp_tolerance, options)
+    limits = program.lower, program.upper
+    return _core.Search(run.ledger, rows, *limits, run.lp_tolerance, options, run.audit)

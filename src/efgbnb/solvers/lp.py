@@ -5,8 +5,9 @@ Nothing returned from here is trusted: callers turn the multipliers into a bound
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
@@ -34,6 +35,10 @@ _NO_SCALING, _EQUILIBRATION = 0, 2
 # A model with this many rows can run long enough for a stop request to be kept waiting. Smaller
 # ones are spared the cost of a callback.
 _INTERRUPTIBLE_ROWS = 2000
+_ITERATIONS_AT_ONCE = 50
+
+Pause: TypeAlias = Callable[[int], bool]
+"""Called during a long solve, with the iterations since its last call. False ends the solve."""
 
 
 class Outcome(IntEnum):
@@ -55,6 +60,39 @@ class Solution(NamedTuple):
     iterations: int = 0
 
 
+class _Watch:
+    """What HiGHS calls at each iteration. It keeps its factors and its place while it waits."""
+
+    def __init__(self, stop: _core.Stop) -> None:
+        self._stop, self._calls, self._given_up = stop, 0, False
+        self._pause: Pause | None = None
+        self._error: BaseException | None = None
+
+    def ended(self) -> bool:
+        return self._given_up or self._stop.due
+
+    def over(self, solve: Callable[[], Solution], pause: Pause | None) -> Solution:
+        self._pause, self._calls, self._given_up = pause, 0, False
+        try:
+            solution = solve()
+        finally:
+            self._pause, error, self._error = None, self._error, None
+        if error is not None:
+            raise error
+        return solution
+
+    def poll(
+        self, kind: object, text: str, output: object, reply: highspy.cb.HighsCallbackInput, _: None
+    ) -> None:
+        self._calls += 1
+        if self._pause and self._calls % _ITERATIONS_AT_ONCE == 0 and not self._given_up:
+            try:
+                self._given_up = not self._pause(_ITERATIONS_AT_ONCE)
+            except BaseException as error:  # it must not pass through HiGHS
+                self._given_up, self._error = True, error
+        reply.user_interrupt = self._given_up or self._stop.requested
+
+
 class LinearProgram:
     """A maximisation that is changed in place and re-solved from its last basis.
 
@@ -64,7 +102,7 @@ class LinearProgram:
     """
 
     def __init__(self, stop: _core.Stop, tolerance: float = 1e-7) -> None:
-        self._stop = stop
+        self._stop, self._watch = stop, _Watch(stop)
         self._highs: Any = highspy._core._Highs()
         self._options: dict[str, float | str] = {}
         self._interruptible = False
@@ -121,7 +159,9 @@ class LinearProgram:
         basis.alien = bool(np.count_nonzero(columns == 1) != np.count_nonzero(rows != 1))
         self._highs.setBasis(basis)
 
-    def solve(self, cutoff: float = -np.inf, primal: bool = False) -> Solution:
+    def solve(
+        self, cutoff: float = -np.inf, primal: bool = False, pause: Pause | None = None
+    ) -> Solution:
         """Solve, or stop once the optimum is known to be at most `cutoff`.
 
         `primal` picks the primal simplex, which suits a changed objective. A failure is retried
@@ -129,18 +169,18 @@ class LinearProgram:
         """
         self._set("objective_bound", -cutoff)
         self._set("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
-        solution = self._run()
-        if solution.outcome == Outcome.FAILED and not self._stop.due:
-            return self.solve_cold()
+        solution = self._watch.over(self._run, pause)
+        if solution.outcome == Outcome.FAILED and not self._watch.ended():
+            return self.solve_cold(pause)
         return solution
 
-    def solve_cold(self) -> Solution:
+    def solve_cold(self, pause: Pause | None = None) -> Solution:
         """Solve to the end without the last basis, and with the solver's own scaling."""
         self._highs.clearSolver()
         self._set("objective_bound", np.inf)
         self._set("simplex_strategy", _DUAL_SIMPLEX)
         self._set("simplex_scale_strategy", _EQUILIBRATION)
-        solution = self._run()
+        solution = self._watch.over(self._run, pause)
         self._set("simplex_scale_strategy", _NO_SCALING)
         return solution
 
@@ -157,7 +197,7 @@ class LinearProgram:
         solution = highs.getSolution()
         if status == _Model.kOptimal and solution.value_valid and solution.dual_valid:
             outcome, values = Outcome.OPTIMAL, _reals(solution.col_value)
-        elif solution.dual_valid and (status == _Model.kObjectiveBound or self._stop.due):
+        elif solution.dual_valid and (status == _Model.kObjectiveBound or self._watch.ended()):
             outcome, values = Outcome.UNFINISHED, _NO_REALS
         else:
             return Solution(Outcome.FAILED, iterations=iterations)
@@ -189,19 +229,8 @@ class LinearProgram:
             self._interrupt_on(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
 
     def _interrupt_on(self, event: highspy.cb.HighsCallbackType) -> None:
-        stop = self._stop
-
-        def poll(
-            kind: object,
-            message: str,
-            output: object,
-            reply: highspy.cb.HighsCallbackInput,
-            data: object,
-        ) -> None:
-            reply.user_interrupt = stop.requested
-
         self._interruptible = True
-        self._highs.setCallback(poll, None)
+        self._highs.setCallback(self._watch.poll, None)
         self._highs.startCallback(event)
 
     def _set(self, option: str, value: float | str) -> None:

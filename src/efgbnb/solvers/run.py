@@ -42,6 +42,8 @@ class Run:
         )
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
         self.game, self.player, self.settings = game, int(player), settings
+        self.audit: object = None
+        """For tests: hears of every deduction, as cpp/bindings/python_audit.h describes."""
         self._earlier_seconds, self._earlier_nodes = 0.0, 0
         self._history = [self.progress()]
         self._sample_seconds = self._next_log = 0.0

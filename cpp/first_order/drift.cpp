@@ -1,0 +1,68 @@
+#include "first_order/drift.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "first_order/vectorised.h"
+
+namespace efgbnb {
+namespace {
+
+// So cold that the response is a best one even to moves that are all but never made.
+constexpr double kFrozen = 1e-20;
+
+constexpr double kHottest = 2e-2, kColdest = 3e-4;
+// In the logarithm of a probability.
+constexpr double kFirstStep = 0.25, kLastStep = 0.015, kLongestStep = 2;
+// The shares of the momentum and of the spread that each step keeps.
+constexpr double kMomentum = 0.7, kSpreadMemory = 0.9;
+// An action counts in its set's spread by its probability plus this, so no step is out of scale.
+constexpr double kLeastWeight = 0.01;
+// From less, an action would take too long to come back.
+constexpr double kLeastProbability = 1e-5;
+
+double between(double first, double last, double progress) {
+    return first * std::pow(last / first, progress);
+}
+
+}  // namespace
+
+ReachRegret::ReachRegret(Landscape& landscape, Reals start)
+    : landscape_(landscape), latest_(std::move(start)), best_(latest_), regret_(best_.size()) {}
+
+void ReachRegret::step(double) {
+    const double value = landscape_.evaluate(latest_, kFrozen, advantage_);
+    if (value > best_value_) best_value_ = value, best_ = latest_;
+    add_scaled(regret_, 1, advantage_);
+    landscape_.sets().normalise(advantage_ = regret_, latest_);
+    std::swap(advantage_, latest_);
+}
+
+MirrorAscent::MirrorAscent(Landscape& landscape, Reals start)
+    : landscape_(landscape),
+      behaviour_(std::move(start)),
+      momentum_(behaviour_.size()),
+      spread_(landscape.sets().infosets()) {}
+
+void MirrorAscent::step(double progress) {
+    const ActionSets& sets = landscape_.sets();
+    landscape_.evaluate(behaviour_, between(kHottest, kColdest, progress), advantage_);
+    weight_ = kSpreadMemory * weight_ + 1;
+    const double length = between(kFirstStep, kLastStep, progress);
+    for (Index infoset = 0; infoset < sets.infosets(); ++infoset) {
+        const Index first = sets.first_action[infoset], end = sets.first_action[infoset + 1];
+        spread_[infoset] *= kSpreadMemory;
+        for (Index a = first; a < end; ++a) {
+            momentum_[a] = kMomentum * momentum_[a] + (1 - kMomentum) * advantage_[a];
+            spread_[infoset] += (behaviour_[a] + kLeastWeight) * advantage_[a] * advantage_[a];
+        }
+        const double rate = length / (1e-30 + std::sqrt(spread_[infoset] / weight_));
+        for (Index a = first; a < end; ++a) {
+            const double move = std::clamp(rate * momentum_[a], -kLongestStep, kLongestStep);
+            behaviour_[a] = std::max(kLeastProbability, behaviour_[a] * std::exp(move));
+        }
+    }
+    sets.normalise(behaviour_, behaviour_);
+}
+
+}  // namespace efgbnb

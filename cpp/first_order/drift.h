@@ -1,0 +1,51 @@
+// Methods that follow the gradient in long steps, whatever becomes of the value. They cross the
+// shallow optima at which a climb stops, and give it a start.
+#pragma once
+
+#include "first_order/landscape.h"
+
+namespace efgbnb {
+
+class Drift {
+  public:
+    virtual ~Drift() = default;
+
+    // `progress` rises from 0 to 1 over a run.
+    virtual void step(double progress) = 0;
+    virtual const Reals& behaviour() const = 0;
+};
+
+// Regret matching on the real information sets, against a best response. The regrets are weighted
+// by how often the seat itself reaches a set, which makes them the gradient of its guarantee.
+class ReachRegret : public Drift {
+  public:
+    ReachRegret(Landscape& landscape, Reals start);
+
+    void step(double progress) override;
+    // The best iterate.
+    const Reals& behaviour() const override { return best_; }
+
+  private:
+    Landscape& landscape_;
+    Reals latest_, best_, regret_, advantage_;  // by action
+    double best_value_ = -kInfinity;
+};
+
+// Multiplies each probability by the exponential of its advantage, with momentum and a step for
+// each set as in Adam (Kingma and Ba, 2015). The steps shrink and the response hardens as the run
+// goes on.
+class MirrorAscent : public Drift {
+  public:
+    MirrorAscent(Landscape& landscape, Reals start);
+
+    void step(double progress) override;
+    const Reals& behaviour() const override { return behaviour_; }
+
+  private:
+    Landscape& landscape_;
+    Reals behaviour_, advantage_, momentum_;  // by action
+    Reals spread_;                            // by set: the mean square of its advantages
+    double weight_ = 0;                       // of all steps in that mean
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,29 @@
+// The landscape of a game in sequence form.
+#pragma once
+
+#include "first_order/fast_form.h"
+#include "first_order/landscape.h"
+
+namespace efgbnb {
+
+class FormLandscape : public Landscape {
+  public:
+    // A point's heat is the temperature times the game's stakes, times its own share of them to the
+    // power `evenness`.
+    FormLandscape(const FastForm& form, Seat seat, double evenness);
+
+    const ActionSets& sets() const override { return mine_.tree; }
+    double evaluate(const Reals& behaviour, double temperature, Reals& advantage) override;
+    Reals curvature(const Reals& behaviour) override;
+    double effort() const override { return form_.effort(); }
+
+  private:
+    const FastForm& form_;
+    const Seat seat_;
+    const Layers& mine_;
+    Reals own_stakes_;                                      // by point
+    Reals their_stakes_;                                    // by slot
+    Reals choice_, plan_, gain_, their_gain_, their_plan_;  // by place
+};
+
+}  // namespace efgbnb

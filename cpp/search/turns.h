@@ -1,0 +1,60 @@
+// Shares the effort among methods, by what each has lately gained for it.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <mutex>
+
+#include "common.h"
+
+namespace efgbnb {
+
+// One method, the *host*, runs on the callers' stacks and lets the others, the *jobs*, cut in. Each
+// method's effort is kept in proportion to its recent gain plus its hope. A gain is the logarithm
+// of the factor by which the gap shrank. Efforts are counted, not timed, so on one thread the turns
+// are always the same.
+class Turns {
+  public:
+    struct Step {
+        double effort;
+        // What the job may yet gain, though it has shown nothing lately; 0 once it is finished.
+        double hope;
+    };
+    using Job = std::function<Step()>;
+
+    Turns(std::function<double()> gap, std::function<bool()> over, double hosts_hope);
+
+    // The job waits until the host has had `patience` and gained nothing lately.
+    void add(Job job, double hope, double patience);
+    // Until it begins, the host counts as having had this effort.
+    void expect_of_host(double effort);
+
+    // Records the host's latest effort, and steps the jobs until it is the host's turn again.
+    void cut_in(double hosts_effort);
+    // For a thread with nothing else to do: steps a job that has at least this hope, if one is
+    // free.
+    bool help(double least_hope);
+
+  private:
+    struct Account {
+        Job job;
+        double hope, effort = 0, gain = 0;
+        bool busy = false;
+
+        void record(double spent, double gained);
+        double debt() const { return effort / (gain + hope); }
+    };
+
+    bool step(std::unique_lock<std::mutex>& lock, double least_hope, double most_debt);
+    double gain_since(double& gap) const;
+
+    const std::function<double()> gap_;
+    const std::function<bool()> over_;
+    std::mutex mutex_;
+    Account host_;
+    bool host_began_ = false;
+    double gap_seen_ = 0;  // when a turn last ended
+    std::deque<Account> jobs_;
+};
+
+}  // namespace efgbnb
