@@ -1,4 +1,4 @@
-"""The peers: CFR+, CFR-BR and plain regret matching, compiled, on the same sparse matrix that we use.
+"""The peers: CFR+, CFR-BR and plain regret matching, compiled, on our own sparse matrix.
 
 That makes an iteration far quicker than one that walks the tree. None has a guarantee with
 imperfect recall, so each is credited with the best strategy that it had at any of its checks.

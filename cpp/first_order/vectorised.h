@@ -6,8 +6,10 @@
 #include "common.h"
 
 // Compiles a function a second time with AVX2, to be chosen when the library loads. Both versions
-// do the same arithmetic in the same order, so they give the same results.
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+// do the same arithmetic in the same order, so they give the same results. TSan cannot yet run when
+// that choice is made.
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_THREAD__)
 #define EFGBNB_VECTORISED __attribute__((flatten, target_clones("avx2", "default")))
 #else
 #define EFGBNB_VECTORISED

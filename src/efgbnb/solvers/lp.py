@@ -61,10 +61,10 @@ class Solution(NamedTuple):
 
 
 class _Watch:
-    """What HiGHS calls at each iteration. It keeps its factors and its place while it waits."""
+    """What HiGHS calls every so many iterations. It keeps its factors and its place meanwhile."""
 
     def __init__(self, stop: _core.Stop) -> None:
-        self._stop, self._calls, self._given_up = stop, 0, False
+        self._stop, self._counted, self._given_up = stop, 0, False
         self._pause: Pause | None = None
         self._error: BaseException | None = None
 
@@ -72,7 +72,7 @@ class _Watch:
         return self._given_up or self._stop.due
 
     def over(self, solve: Callable[[], Solution], pause: Pause | None) -> Solution:
-        self._pause, self._calls, self._given_up = pause, 0, False
+        self._pause, self._counted, self._given_up = pause, 0, False
         try:
             solution = solve()
         finally:
@@ -82,12 +82,18 @@ class _Watch:
         return solution
 
     def poll(
-        self, kind: object, text: str, output: object, reply: highspy.cb.HighsCallbackInput, _: None
+        self,
+        kind: object,
+        text: str,
+        output: highspy.cb.HighsCallbackOutput,
+        reply: highspy.cb.HighsCallbackInput,
+        _: None,
     ) -> None:
-        self._calls += 1
-        if self._pause and self._calls % _ITERATIONS_AT_ONCE == 0 and not self._given_up:
+        made = output.simplex_iteration_count - self._counted
+        if self._pause and made >= _ITERATIONS_AT_ONCE and not self._given_up:
+            self._counted += made
             try:
-                self._given_up = not self._pause(_ITERATIONS_AT_ONCE)
+                self._given_up = not self._pause(made)
             except BaseException as error:  # it must not pass through HiGHS
                 self._given_up, self._error = True, error
         reply.user_interrupt = self._given_up or self._stop.requested
