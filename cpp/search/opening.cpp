@@ -76,7 +76,9 @@ void Opening::run() {
     const auto lp_is_far_off = [&] {
         return regret_->iterations() > kFewestIterations && lp_effort() >= longest_wait();
     };
-    while (regret_->iterations() < iterations && !over() && !lp_is_far_off())
+    // Beside a huge payoff they may close a gap that is too fine for an LP, and so for over().
+    const auto is_wanted = [&] { return !ledger_.stop.due() && !ledger_.closed(); };
+    while (regret_->iterations() < iterations && is_wanted() && !lp_is_far_off())
         match_regrets(std::min(2 * regret_->iterations() + 4, iterations));
     if (over()) return;
     turns_.expect_of_host(lp_effort());
@@ -149,6 +151,12 @@ void Opening::match_regrets(Index iterations) {
     for (const Reals& plan : {regret.latest_plan(Seat::kOwn), own_plan_})
         offer(form_.own.average_behaviour(plan, ledger_.behaviour()));
     for (const Reals& plan : {regret.latest_plan(Seat::kOpponent), opponent_plan_}) {
+        // Once a huge payoff has deterred the opponent, the rest is below what iterations can see.
+        if (form_.is_wide()) {
+            const Induction reply = maximise(form_.own, form_.gain_by_own_sequence(plan, 0));
+            const Reals pure = pure_plan(form_.own, reply.choice);
+            offer(form_.own.average_behaviour(pure, ledger_.behaviour()));
+        }
         // Only a strategy that the opponent can really play proves anything.
         if (form_.refinement_is_exact()) {
             ledger_.prove(ceiling_against(form_, plan));

@@ -55,3 +55,17 @@ def test_a_threat_that_is_almost_never_carried_out(outlier):
     result = solve(builder.build(), node_limit=20)
     assert result.status == "optimal"
     assert result.lower_bound == pytest.approx(2, abs=2e-3)
+
+
+@pytest.mark.parametrize("player", [1, 2])
+def test_a_huge_payoff_that_only_deters(player):
+    """Player 1 sees a coin and bids; player 2 sees the bid, and must keep clear of the prize."""
+    builder, prize = GameBuilder(), 10**19
+    payoffs = [[(prize, 2), (-2, 0)], [(-1, 1), (0, prize)]]
+    for side, coin in zip(payoffs, builder.chance(builder.root, ["1/2", "1/2"]), strict=True):
+        for bid, node in enumerate(builder.decision(coin, 1, ["low", "high"])):
+            for reply, end in enumerate(builder.decision(node, 2, ["call", "pass"], f"{bid}")):
+                builder.leaf(end, side[bid][reply])
+    result = solve(builder.build(), player)
+    assert result.status == "optimal"
+    assert result.lower_bound == pytest.approx(1.5 if player == 1 else -1.5)
