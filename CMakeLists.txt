@@ -15,8 +15,8 @@ find_package(Threads REQUIRED)
 if(EFGBNB_FUZZ)
   set(target fuzz_reader)
   set(EFGBNB_SANITIZE address,undefined,float-cast-overflow)
-  file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/form/*.cpp cpp/game/tree.cpp
-       cpp/game/payoff_sums.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/text/*.cpp cpp/form/*.cpp
+       cpp/game/*.cpp)
   add_executable(${target} tests/fuzz/read_efg.cpp ${sources})
   target_compile_options(${target} PRIVATE -fsanitize=fuzzer)
   target_link_options(${target} PRIVATE -fsanitize=fuzzer)

@@ -12,7 +12,7 @@ from dataclasses import replace
 from benchmarks.harness import tables, timing
 from benchmarks.harness.games import Case
 from benchmarks.harness.survey import Group, Outcomes, Survey, make_parser, run_script
-from efgbnb.solvers.auto import TECHNIQUES
+from efgbnb.solvers.search.tuned import TECHNIQUES
 
 DEFAULT = "nothing"
 WARM_UP_SECONDS = 0.1

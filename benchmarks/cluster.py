@@ -20,7 +20,7 @@ from benchmarks.harness.games import Case
 from benchmarks.harness.survey import Survey, make_parser, run_script
 from benchmarks.harness.timing import Outcome
 from efgbnb import GameError, solve
-from efgbnb.solvers.settings import Settings
+from efgbnb.settings import Settings
 
 if TYPE_CHECKING:
     from distributed import Client

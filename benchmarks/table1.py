@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import efgbnb
 from efgbnb.generators import random_game
-from efgbnb.solvers.heuristics import Heuristics
-from efgbnb.solvers.milp import IterativeMilp
+from efgbnb.paper.heuristics import Heuristics
+from efgbnb.paper.milp import IterativeMilp
+from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
 
 # The last is the paper's method as it stands. `milp` adds a proof of HiGHS's upper bound.
 UNPROVED = "milp-unproved"

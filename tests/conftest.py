@@ -4,3 +4,8 @@ import signal
 def pytest_configure():
     # A shell starts background jobs with Ctrl-C ignored, and tests that send it would never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+# pygambit takes minutes to compile, so its tests run only when their folder is named:
+#     pip install ".[test,gambit]" && python -m pytest tests/gambit
+collect_ignore = ["gambit"]

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, Limits, _core
-from efgbnb.programs.rows import Rows, stack
-from efgbnb.programs.sequence_lp import assemble
 from efgbnb.solvers.lp import LinearProgram
+from efgbnb.solvers.rows import Rows, stack
+from efgbnb.solvers.sequence_lp import assemble
 from tests.support.samples import SAMPLE, example
 
 REFUSALS = (ValueError, TypeError, LookupError, AttributeError, RuntimeError, OverflowError)
@@ -100,13 +100,14 @@ def calls():
     search, region = _core.Search(*setup), [(1, -1, 0.25, 0.75)]
 
     def resume_and_lend(parcel, loan, returned, ended):
-        lender = _core.Search(_core.Ledger(form, stop, 1e-3, 0.0), *setup[1:])
-        lender.resume(SimpleNamespace(**parcel))
+        resumed = _core.Search(_core.Ledger(form, stop, 1e-3, 0.0), *setup[1:])
+        _core.resume(resumed, SimpleNamespace(**parcel))
+        lender = _core.Lender(resumed)
         lender.lend(*loan)
         lender.settle(1, SimpleNamespace(**returned), 1)
         lender.lend(2, 1, 1, 1)
         lender.recall(ended)
-        lender.snapshot()
+        _core.snapshot(resumed)
 
     return {
         "tree_from_nodes": (lambda fields: use(_core.tree_from_nodes(fields)[0]), (NODES,)),

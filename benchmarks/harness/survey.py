@@ -14,7 +14,7 @@ from benchmarks.harness.games import Case
 from benchmarks.harness.timing import Outcome
 from efgbnb import GameError
 from efgbnb._text import printable
-from efgbnb.solvers.settings import Settings
+from efgbnb.settings import Settings
 
 _CONTRADICTION, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 

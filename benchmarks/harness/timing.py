@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from benchmarks.harness.games import Case
 from efgbnb.generators import leduc
-from efgbnb.solvers import auto
+from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
+from efgbnb.solvers.search.tuned import TunedSearch
 
 # Added to both times of a ratio, so that games which take no time do not decide a mean.
 SHIFT_SECONDS = 0.01
@@ -49,7 +49,7 @@ def measure(case: Case, settings: Settings, without: Collection[str] = ()) -> Ou
     """The wall time of all that `efgbnb.solve` does, with the named techniques switched off."""
     start = time.perf_counter()
     run = Run(case.game, case.player, settings)
-    result = run.supervise(auto.workers(run, without), None)
+    result = run.supervise(TunedSearch(run, without).workers(), None)
     seconds = time.perf_counter() - start
     if result.status == "interrupted":
         raise KeyboardInterrupt

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from efgbnb.programs import kernel
-from efgbnb.programs.sequence_lp import assemble
+from efgbnb.solvers import kernel
+from efgbnb.solvers.sequence_lp import assemble
 
 pytestmark = pytest.mark.benchmark(group="assembly")
 

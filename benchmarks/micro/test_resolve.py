@@ -8,9 +8,9 @@ import pytest
 from efgbnb import _core
 from efgbnb.game.form import sequence_form
 from efgbnb.generators import leduc
-from efgbnb.programs.rows import stack
-from efgbnb.programs.sequence_lp import assemble
 from efgbnb.solvers.lp import LinearProgram, Outcome
+from efgbnb.solvers.rows import stack
+from efgbnb.solvers.sequence_lp import assemble
 
 pytestmark = pytest.mark.benchmark(group="re-solve")
 

@@ -43,7 +43,7 @@ auto without_gil(Work work) {
     return work();
 }
 
-// Copies and checks a programs.rows.Rows over `columns` columns.
+// Copies and checks a solvers.rows.Rows over `columns` columns.
 Rows to_rows(const py::handle& rows, Index columns);
 
 void bind_game(py::module_& module);
@@ -51,6 +51,7 @@ void bind_arrays(py::module_& module);
 void bind_form(py::module_& module);
 void bind_lp(py::module_& module);
 void bind_search(py::module_& module);
+void bind_parcels(py::module_& module);
 void bind_inspection(py::module_& module);
 
 }  // namespace efgbnb

@@ -22,94 +22,6 @@ std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows, cons
         [&] { return std::make_unique<Search>(std::move(problem), ledger, options); });
 }
 
-// Calls visit(name, field) for each field of a solvers.parcel.Parcel.
-template <class AnyParcel, class Visit>
-void for_each_field(AnyParcel& parcel, Visit visit) {
-    visit("parent_of_step", parcel.parent_of_step);
-    visit("first_restriction", parcel.first_restriction);
-    visit("variable_of_restriction", parcel.variable_of_restriction);
-    visit("interval_of_restriction", parcel.interval_of_restriction);
-    visit("step_of_node", parcel.step_of_node);
-    visit("bound_of_node", parcel.bound_of_node);
-    visit("discarded", parcel.discarded);
-    visit("provisional", parcel.provisional);
-    visit("at_root", parcel.at_root);
-    visit("variable_of_cost", parcel.variable_of_cost);
-    visit("count_of_cost", parcel.count_of_cost);
-    visit("rate_of_cost", parcel.rate_of_cost);
-    visit("start_indices", parcel.start_indices);
-    visit("start_reals", parcel.start_reals);
-}
-
-py::dict to_fields(const Parcel& parcel) {
-    py::dict fields;
-    for_each_field(parcel, [&]<class T>(const char* name, const T& field) {
-        if constexpr (std::is_arithmetic_v<T>) {
-            fields[name] = field;
-        } else {
-            fields[name] = to_array(field);
-        }
-    });
-    return fields;
-}
-
-Parcel to_parcel(const py::handle& object) {
-    Parcel parcel;
-    for_each_field(parcel, [&]<class T>(const char* name, T& field) {
-        if constexpr (std::is_arithmetic_v<T>) {
-            field = object.attr(name).template cast<T>();
-        } else {
-            field = checked_vector<typename T::value_type>(object.attr(name), name);
-        }
-    });
-    return parcel;
-}
-
-void bind_parcels(py::class_<Search>& search) {
-    search
-        .def("snapshot",
-             [](Search& self) { return to_fields(without_gil([&] { return self.snapshot(); })); })
-        .def("resume",
-             [](Search& self, const py::handle& object) {
-                 const Parcel parcel = to_parcel(object);
-                 without_gil([&] { self.resume(parcel); });
-             })
-        .def("delegate", [](Search& self, bool on) { self.context().frontier.delegate(on); })
-        .def("ended", [](Search& self) { return self.context().frontier.ended(); })
-        .def("lendable",
-             [](Search& self, Index most) { return self.context().frontier.lendable(most); })
-        .def("lend",
-             [](Search& self, Index id, Index size, Index stride, std::int64_t quota) {
-                 const auto loan = without_gil([&] { return self.lend(id, size, stride, quota); });
-                 return std::pair(to_fields(loan.first), loan.second);
-             })
-        .def("settle",
-             [](Search& self, Index id, const py::handle& object, std::int64_t solved) {
-                 const Parcel parcel = to_parcel(object);
-                 without_gil([&] { self.settle(id, parcel, solved); });
-             })
-        .def("recall", method(&Search::recall));
-}
-
-struct PythonBorrower {
-    PythonBorrower(Search& search, const py::handle& program)
-        : solver(program), borrower(search, solver) {}
-
-    PythonSolver solver;
-    Borrower borrower;
-};
-
-void bind_borrower(py::module_& module) {
-    py::class_<PythonBorrower>(module, "Borrower")
-        .def(py::init<Search&, const py::handle&>(), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
-        .def("work", [](PythonBorrower& self, const py::handle& object, std::int64_t quota,
-                        double seconds) {
-            const Parcel loan = to_parcel(object);
-            const auto left = without_gil([&] { return self.borrower.work(loan, quota, seconds); });
-            return std::pair(to_fields(left.first), left.second);
-        });
-}
-
 void bind_options(py::module_& module) {
     py::class_<SearchOptions>(module, "SearchOptions")
         .def(py::init())
@@ -124,8 +36,7 @@ void bind_options(py::module_& module) {
         .def_readwrite("tightening", &SearchOptions::tightening)
         .def_readwrite("strong_branching", &SearchOptions::strong_branching)
         .def_readwrite("reach_branching", &SearchOptions::reach_branching)
-        .def_readwrite("shares", &SearchOptions::shares)
-        .def_readwrite("exclusive_sums", &SearchOptions::exclusive_sums);
+        .def_readwrite("shares", &SearchOptions::shares);
 }
 
 void bind_ledger(py::module_& module) {
@@ -157,8 +68,8 @@ void bind_ledger(py::module_& module) {
 void bind_search(py::module_& module) {
     bind_ledger(module);
     bind_options(module);
-    py::class_<Search> search(module, "Search");
-    search.def(py::init(&make_search), py::keep_alive<1, 2>(), py::keep_alive<1, 8>())
+    py::class_<Search>(module, "Search")
+        .def(py::init(&make_search), py::keep_alive<1, 2>(), py::keep_alive<1, 8>())
         .def("work", [](Search& self, Index worker, const py::handle& program) -> const char* {
             if (worker < 0 || worker >= self.context().options.workers)
                 throw py::value_error("no such worker");
@@ -168,9 +79,8 @@ void bind_search(py::module_& module) {
                    : limit == Limit::kMemory ? "memory_limit"
                                              : nullptr;
         });
-    bind_parcels(search);
-    bind_borrower(module);
-    refuse_unconstructed<Ledger, SearchOptions, Search, PythonBorrower>();
+    bind_parcels(module);
+    refuse_unconstructed<Ledger, SearchOptions, Search>();
     bind_inspection(module);
 }
 

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "efg/tokenizer.h"
 #include "game/tree.h"
+#include "text/tokenizer.h"
 
 namespace efgbnb {
 

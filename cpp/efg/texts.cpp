@@ -1,6 +1,6 @@
 #include "efg/texts.h"
 
-#include "efg/tokenizer.h"
+#include "text/tokenizer.h"
 
 namespace efgbnb {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "efg/hash_index.h"
-#include "efg/number.h"
+#include "text/number.h"
 
 namespace efgbnb {
 

@@ -9,8 +9,8 @@ namespace {
 
 // From a hotter start all runs end at the same mediocre optimum, and from a colder one at poor
 // ones.
-constexpr double kFirstTemperature = 0.003, kCooling = 0.3;
-constexpr Index kMostStages = 10, kEvaluations = 250;
+constexpr double kFirstTemperature = 0.003, kColdest = 3e-8;
+constexpr Index kEvaluations = 250;
 // From this stage on, a run that is behind an earlier one rarely catches up.
 constexpr Index kTellingStage = 2;
 // Mirror ascent ends about as cold as this stage is.
@@ -35,7 +35,6 @@ Annealer::Annealer(Landscape& landscape, const Stop& stop, Judge judge, double t
       hint_(std::move(hint)),
       stride_(runs.stride),
       random_(seed),
-      record_of_stage_(kMostStages, -kInfinity),
       run_(runs.first) {}
 
 double Annealer::advance() {
@@ -68,17 +67,21 @@ double Annealer::drift() {
 
 double Annealer::climb() {
     const double effort = ascent_.effort();
-    behaviour_ =
-        ascent_.climb(behaviour_, kFirstTemperature * std::pow(kCooling, stage_), kEvaluations);
-    const double before = std::exchange(guarantee_, judge_(behaviour_));
+    if (!cooling_) {
+        const double hottest = kFirstTemperature * std::pow(Cooling::kFactor, stage_);
+        cooling_.emplace(ascent_, behaviour_, hottest, kColdest, kEvaluations);
+    }
+    const double before = std::exchange(guarantee_, judge_(cooling_->climb()));
+    if (stage_ >= count(record_of_stage_)) record_of_stage_.resize(stage_ + 1, -kInfinity);
     double& record = record_of_stage_[stage_];
     const bool behind = ascent_.soft_value() < record + tolerance_;
     record = std::max(record, ascent_.soft_value());
     const bool telling = stage_++ >= kTellingStage;
-    if (stage_ == kMostStages || (telling && (behind || guarantee_ < before + tolerance_))) {
+    if (cooling_->done() || (telling && (behind || guarantee_ < before + tolerance_))) {
         fruitless_ = guarantee_ > best_guarantee_ + tolerance_ ? 0 : fruitless_ + 1;
-        if (guarantee_ > best_guarantee_) best_guarantee_ = guarantee_, best_ = behaviour_;
-        behaviour_.clear(), run_ += stride_;
+        if (guarantee_ > best_guarantee_)
+            best_guarantee_ = guarantee_, best_ = cooling_->behaviour();
+        cooling_.reset(), behaviour_.clear(), run_ += stride_;
     }
     return ascent_.effort() - effort;
 }

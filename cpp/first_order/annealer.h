@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <random>
 
 #include "first_order/ascent.h"
@@ -47,9 +48,10 @@ class Annealer {
     const std::function<Reals()> hint_;
     const Index stride_;
     std::mt19937_64 random_;
-    std::unique_ptr<Drift> drift_;  // until it has made its steps
-    Reals behaviour_, best_;        // the first is empty between runs
-    Reals record_of_stage_;         // the highest soft value that any run has reached there
+    std::unique_ptr<Drift> drift_;    // until it has made its steps
+    std::optional<Cooling> cooling_;  // after that
+    Reals behaviour_, best_;          // the first is empty between runs
+    Reals record_of_stage_;           // the highest soft value that any run has reached there
     double guarantee_ = -kInfinity, best_guarantee_ = -kInfinity;
     Index run_, stage_ = 0, steps_ = 0, steps_made_ = 0, fruitless_ = 0;
 };

@@ -33,4 +33,33 @@ class SoftAscent {
     double soft_value_ = 0, effort_ = 0;
 };
 
+// One climb after another, each from where the last ended and at a lower temperature.
+class Cooling {
+  public:
+    Cooling(SoftAscent& ascent, Reals start, double hottest, double coldest, Index evaluations)
+        : ascent_(ascent),
+          behaviour_(std::move(start)),
+          temperature_(hottest),
+          coldest_(coldest),
+          evaluations_(evaluations) {}
+
+    static constexpr double kFactor = 0.3;
+
+    bool done() const { return temperature_ <= coldest_; }
+    const Reals& behaviour() const { return behaviour_; }
+
+    const Reals& climb() {
+        behaviour_ = ascent_.climb(behaviour_, temperature_, evaluations_);
+        temperature_ *= kFactor;
+        return behaviour_;
+    }
+
+  private:
+    SoftAscent& ascent_;
+    Reals behaviour_;
+    double temperature_;
+    const double coldest_;
+    const Index evaluations_;
+};
+
 }  // namespace efgbnb

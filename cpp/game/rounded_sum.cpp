@@ -4,7 +4,7 @@
 #include <charconv>
 #include <cstdlib>
 
-#include "efg/number.h"
+#include "text/number.h"
 
 namespace efgbnb {
 namespace {

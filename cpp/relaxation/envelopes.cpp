@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "rounding.h"
 
@@ -13,9 +12,6 @@ namespace {
 constexpr double kNegligibleReach = 1e-11;
 // Pairs are formed among a set's most reached points only, as their number grows quadratically.
 constexpr Index kPairedPoints = 8;
-// Likewise, the search for exclusive sequences climbs this many steps for each, and groups no more
-// than kLargestGroup of them.
-constexpr std::size_t kClimbPerPoint = 16, kLargestGroup = 64;
 // A row counts as violated by this many of the LP solver's tolerances, so it is never added twice.
 constexpr double kToleranceFactor = 10;
 // A smaller lower bound on r makes a row that the solver cannot tell from one without x.
@@ -140,45 +136,6 @@ class Separator {
             if (low < kLeastLowerBound) continue;
             if (const double value = far.bound - sign * product(point, far) / low; beats(value))
                 best = {value, {-low, {{point, 1.0}}}, far};
-        }
-        if (options_.exclusive_sums && visit_.points.size() > 1 && !implied(near))
-            if (Demand sum = exclusive_demand(near); beats(sum.value)) best = std::move(sum);
-        return best;
-    }
-
-    // Sequences that part at the player's own choices are together no likelier than the sequence
-    // before them. This climbs the tree to find the group of them that demands the most.
-    Demand exclusive_demand(ActionFactor factor) const {
-        struct Group {
-            double weight = 0;
-            Indices points;
-        };
-        std::map<Index, Group, std::greater<>> best_after;  // by sequence, deepest first
-        for (Index point : visit_.points)
-            if (const double weight = product(point, factor);
-                weight > kNegligibleReach && best_after.size() < kLargestGroup)
-                best_after[tree_.parent_of_point[point]] = {weight, {point}};
-        Demand best{factor.bound};
-        double most = 0;
-        const std::size_t most_steps = kClimbPerPoint * best_after.size();
-        for (std::size_t step = 0; best_after.size() > 1 && step < most_steps; ++step) {
-            const Index choice = tree_.point_of_sequence[best_after.begin()->first];
-            Group sum;
-            while (!best_after.empty() &&
-                   best_after.begin()->first >= tree_.first_sequence[choice]) {
-                const Group part = std::move(best_after.extract(best_after.begin()).mapped());
-                sum.weight += part.weight;
-                sum.points.insert(sum.points.end(), part.points.begin(), part.points.end());
-            }
-            const Index before = tree_.parent_of_point[choice];
-            const double high = box_.upper()[before];
-            if (sum.points.size() > 1 && sum.weight > most * high && high > 0) {
-                most = sum.weight / high;
-                best = {factor.bound + factor.sign * most, {high, {}}, factor};
-                for (Index point : sum.points) best.reach.terms.emplace_back(point, -1.0);
-            }
-            if (Group& rival = best_after[before]; sum.weight > rival.weight)
-                rival = std::move(sum);
         }
         return best;
     }

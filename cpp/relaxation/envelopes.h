@@ -52,7 +52,7 @@ std::shared_ptr<Cut> multiply(const Problem& problem, const ReachFactor& reach,
                               ActionFactor action);
 
 struct EnvelopeOptions {
-    bool shares = true, exclusive_sums = true;
+    bool shares = true;
     // The set whose x the LP is optimising. Other sets' x are free to fit their points.
     Index pinned_infoset = kNone;
 };

@@ -6,8 +6,8 @@
 #include <map>
 #include <optional>
 
+#include "form/ledger.h"
 #include "relaxation/relaxation.h"
-#include "search/ledger.h"
 #include "search/node.h"
 #include "search/options.h"
 

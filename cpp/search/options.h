@@ -21,7 +21,6 @@ struct SearchOptions {
     bool strong_branching = true;
     bool reach_branching = true;
     bool shares = true;
-    bool exclusive_sums = true;
 };
 
 }  // namespace efgbnb

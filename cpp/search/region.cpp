@@ -12,8 +12,7 @@ constexpr double kRuinInValues = 1e6, kRuinInGaps = 1e9;
 }  // namespace
 
 Cuts Context::separate(const Box& box, RealSpan values, Index pinned_infoset) const {
-    Cuts cuts = separate_envelopes(problem, box, values,
-                                   {options.shares, options.exclusive_sums, pinned_infoset});
+    Cuts cuts = separate_envelopes(problem, box, values, {options.shares, pinned_infoset});
     if (problem.audit) problem.audit->separated(box, cuts);
     return cuts;
 }

@@ -1,10 +1,10 @@
 // The node that a worker is solving, as the steps of the search see it.
 #pragma once
 
+#include "opening/opening.h"
 #include "relaxation/audit.h"
 #include "relaxation/envelopes.h"
 #include "search/frontier.h"
-#include "search/opening.h"
 
 namespace efgbnb {
 

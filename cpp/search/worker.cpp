@@ -18,6 +18,11 @@ constexpr double kGapLeft = 0.85, kIntervalsLeft = 0.75;
 // Up to this many sequences, one LP is quicker than anything that could come before it.
 constexpr Index kSmallLp = 5000;
 
+LocalSearch::Zeal zeal_of(const SearchOptions& options) {
+    using enum LocalSearch::Zeal;
+    return !options.local_search ? kOffersOnly : options.partial ? kAnnealedElsewhere : kFull;
+}
+
 }  // namespace
 
 Worker::Worker(const Context& context, const Box& root, PseudoCosts& costs, Index index,
@@ -29,7 +34,8 @@ Worker::Worker(const Context& context, const Box& root, PseudoCosts& costs, Inde
       costs_(costs),
       index_(index),
       relaxation_(context.problem, ledger_.stop, solver),
-      local_search_(context, relaxation_, index) {
+      local_search_(context.problem, ledger_, context.opening, relaxation_,
+                    zeal_of(context.options), context.options.seed + 0x9E3779B97F4A7C15 * index) {
     if (!context.options.generation) relaxation_.include_everything();
     relaxation_.share_time([this](double effort) {
         context_.opening.cut_in(effort);
@@ -157,7 +163,7 @@ void Worker::relax(Region& region, double looseness) {
     if (!region.solved) return;
     region.values = relaxation_.values();
     region.start = relaxation_.save();
-    local_search_.start_from(region);
+    local_search_.start_from({region.bound, region.values, region.start});
 }
 
 // What there is to branch on in an open region. If a loose solve shows nothing, the gap may come

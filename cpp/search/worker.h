@@ -1,8 +1,8 @@
 // One thread of the tuned search.
 #pragma once
 
+#include "local_search/local_search.h"
 #include "search/branching.h"
-#include "search/local_search.h"
 
 namespace efgbnb {
 

@@ -4,23 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from efgbnb.abstraction import Abstraction, Exploitability, Interval, abstract
-    from efgbnb.batch import BatchEntry, solve_batch
+    from efgbnb.abstraction.abstraction import Abstraction, abstract
+    from efgbnb.abstraction.exploitability import Exploitability
+    from efgbnb.abstraction.guarantee import Interval
+    from efgbnb.abstraction.team import Team, merge_team
+    from efgbnb.batch.entry import BatchEntry
+    from efgbnb.batch.solve import solve_batch
     from efgbnb.errors import GameError, GameWarning
-    from efgbnb.evaluation import Evaluation, evaluate, expected_value
-    from efgbnb.formats.efg_reader import read_game
-    from efgbnb.formats.efg_writer import write_game
+    from efgbnb.formats.efg.reader import read_game
+    from efgbnb.formats.efg.writer import write_game
     from efgbnb.formats.result_file import read_result, write_result
     from efgbnb.game.arrays import game_from_arrays
     from efgbnb.game.builder import GameBuilder
     from efgbnb.game.game import Game, Recall
     from efgbnb.game.infosets import Infoset
-    from efgbnb.game.strategy import Strategy
-    from efgbnb.game.team import Team, merge_team
     from efgbnb.game.transforms import refine
     from efgbnb.limits import Limits
-    from efgbnb.result import Progress, Result
-    from efgbnb.solvers.solve import solve
+    from efgbnb.solving import solve
+    from efgbnb.strategy.evaluation import Evaluation, evaluate, expected_value
+    from efgbnb.strategy.result import Progress, Result
+    from efgbnb.strategy.strategy import Strategy
 
 __all__ = [
     "Abstraction",
@@ -55,33 +58,33 @@ __all__ = [
 
 # Names load on first use, so that the command can start, and set up NumPy, before importing it.
 _MODULE_OF_NAME = {
-    "Abstraction": "abstraction",
-    "BatchEntry": "batch",
-    "Evaluation": "evaluation",
-    "Exploitability": "abstraction",
+    "Abstraction": "abstraction.abstraction",
+    "BatchEntry": "batch.entry",
+    "Evaluation": "strategy.evaluation",
+    "Exploitability": "abstraction.exploitability",
     "Game": "game.game",
     "GameBuilder": "game.builder",
     "GameError": "errors",
     "GameWarning": "errors",
     "Infoset": "game.infosets",
-    "Interval": "abstraction",
+    "Interval": "abstraction.guarantee",
     "Limits": "limits",
-    "Progress": "result",
+    "Progress": "strategy.result",
     "Recall": "game.game",
-    "Result": "result",
-    "Strategy": "game.strategy",
-    "Team": "game.team",
-    "abstract": "abstraction",
-    "evaluate": "evaluation",
-    "expected_value": "evaluation",
+    "Result": "strategy.result",
+    "Strategy": "strategy.strategy",
+    "Team": "abstraction.team",
+    "abstract": "abstraction.abstraction",
+    "evaluate": "strategy.evaluation",
+    "expected_value": "strategy.evaluation",
     "game_from_arrays": "game.arrays",
-    "merge_team": "game.team",
-    "read_game": "formats.efg_reader",
+    "merge_team": "abstraction.team",
+    "read_game": "formats.efg.reader",
     "read_result": "formats.result_file",
     "refine": "game.transforms",
-    "solve": "solvers.solve",
-    "solve_batch": "batch",
-    "write_game": "formats.efg_writer",
+    "solve": "solving",
+    "solve_batch": "batch.solve",
+    "write_game": "formats.efg.writer",
     "write_result": "formats.result_file",
 }
 _PUBLIC_MODULES = ("gambit", "generators", "openspiel", "paper", "plot")

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from efgbnb._arrays import Indices, Reals
 from efgbnb.game.game import RecallKind
 from efgbnb.limits import Limits
-from efgbnb.programs.rows import Rows
 from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.parcel import Parcel
+from efgbnb.solvers.rows import Rows
+from efgbnb.solvers.search.parcel import Parcel
 
 class Tree:
     title: str
@@ -138,7 +138,6 @@ class SearchOptions:
     strong_branching: bool
     reach_branching: bool
     shares: bool
-    exclusive_sums: bool
 
 class Search:
     def __init__(
@@ -155,9 +154,14 @@ class Search:
     def work(
         self, worker: int, program: LinearProgram, /
     ) -> Literal["node_limit", "memory_limit"] | None: ...
-    def snapshot(self) -> dict[str, Any]:
-        """The fields of a Parcel, as are the other dictionaries here."""
-    def resume(self, parcel: Parcel, /) -> None: ...
+
+def snapshot(search: Search, /) -> dict[str, Any]:
+    """The fields of a Parcel, as are the other dictionaries here."""
+
+def resume(search: Search, parcel: Parcel, /) -> None: ...
+
+class Lender:
+    def __init__(self, search: Search, /) -> None: ...
     def delegate(self, delegated: bool, /) -> None: ...
     def ended(self) -> bool: ...
     def lendable(self, most: int, /) -> int: ...

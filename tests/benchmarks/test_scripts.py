@@ -12,7 +12,7 @@ from benchmarks.harness import scip
 from benchmarks.harness.timing import Outcome
 from efgbnb import write_game
 from efgbnb.generators import kuhn
-from efgbnb.solvers import auto
+from efgbnb.solvers.search.tuned import TECHNIQUES, TunedSearch
 from tests.support.samples import EXAMPLES
 
 DOORS = EXAMPLES / "irrational-value.efg"
@@ -85,12 +85,14 @@ def test_a_picture_that_cannot_be_saved_is_refused_before_the_race(run, name, ca
 
 
 def test_the_ablation_switches_off_each_technique_in_turn(run, monkeypatch):
-    workers, switched_off = auto.workers, []
-    monkeypatch.setattr(auto, "workers", lambda r, off: switched_off.extend(off) or workers(r, off))
+    workers, switched_off = TunedSearch.workers, []
+    monkeypatch.setattr(
+        TunedSearch, "workers", lambda s: switched_off.extend(s.without) or workers(s)
+    )
     status, output, _ = run(ablation, DOORS)
-    assert (status, switched_off) == (0, list(auto.TECHNIQUES))
+    assert (status, switched_off) == (0, list(TECHNIQUES))
     assert [row[:2] for row in rows(output)] == [
-        [name, "1 of 1"] for name in ("nothing", *auto.TECHNIQUES)
+        [name, "1 of 1"] for name in ("nothing", *TECHNIQUES)
     ]
 
 

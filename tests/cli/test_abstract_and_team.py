@@ -187,7 +187,7 @@ def test_a_signal_during_the_check_of_a_saved_solve_ends_the_command(run, signal
     write_game(max_cut(150, 1500), "cut.efg", lossless=True)
     Path("map.json").write_text("{}")
     run("solve", "cut.efg", "--time-limit", 0, "-o", "value.json")
-    signal_at(signal.SIGTERM, "efgbnb.game.response.wait")
+    signal_at(signal.SIGTERM, "efgbnb.strategy.response.wait")
     flags = ("--original-result", "value.json", "--time-limit", 20)
     status, output, errors = run("abstract", "cut.efg", "map.json", *flags)
     assert (status, output, errors.splitlines()[-1]) == (130, "", "efgbnb: interrupted")

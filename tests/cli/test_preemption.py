@@ -29,7 +29,11 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"
 # Solves with a checkpoint after every LP, and kills itself at a given system call of the writing.
 KILLED = """
 import itertools, os, pickle, signal, sys
-from efgbnb.solvers import auto, checkpointing, lp, run, settings
+from efgbnb.solvers.search.tuned import TunedSearch
+from efgbnb.solvers.search import checkpointing
+from efgbnb.solvers import lp
+from efgbnb.solvers import run
+from efgbnb import settings
 
 def deadly(function):
     def call(*arguments):
@@ -41,7 +45,7 @@ def deadly(function):
 calls, solve = itertools.count(), lp.LinearProgram._run
 os.chmod, os.fsync, os.replace = map(deadly, (os.chmod, os.fsync, os.replace))
 this = run.Run(pickle.load(open("game", "rb")), 1, settings.Settings(epsilon=1e-7))
-search = auto.TunedSearch(this, ("local_search", "first_order", "tightening"))
+search = TunedSearch(this, ("local_search", "first_order", "tightening"))
 checkpointer = checkpointing.Checkpointer(this, search, "saved", 0)
 lp.LinearProgram._run = lambda program: checkpointer.save_if_due() or solve(program)
 this.supervise(search.workers(), None)

@@ -7,14 +7,14 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from efgbnb import GameError
+from efgbnb import GameError, _core
 from efgbnb.cluster import station
 from efgbnb.generators import random_game
-from efgbnb.solvers import auto
-from efgbnb.solvers.checkpointing import Checkpointer
-from efgbnb.solvers.parcel import Parcel
+from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
+from efgbnb.solvers.search.checkpointing import Checkpointer
+from efgbnb.solvers.search.parcel import Parcel
+from efgbnb.solvers.search.tuned import TunedSearch
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers
 from tests.support.samples import example
@@ -27,9 +27,9 @@ class Lender:
     def __init__(self, game, path, nodes=1, **settings):
         search(game, BRANCHING_ONLY, checkpoint=path, node_limit=nodes)
         self.run = Run(game, 1, Settings(**settings))
-        tuned = auto.TunedSearch(self.run, BRANCHING_ONLY)
+        tuned = TunedSearch(self.run, BRANCHING_ONLY)
         self.checkpointer = Checkpointer(self.run, tuned, path, 0)
-        self.core = tuned.open()
+        self.core = tuned.open() and _core.Lender(tuned.open())
         layout = station.layout_of(self.run.form)
         self.job = station.Job(game, 1, self.run.settings, BRANCHING_ONLY, layout)
         self.stations = [station.Station(pickle.dumps(self.job), n, PATIENCE) for n in range(2)]

@@ -208,7 +208,7 @@ def test_a_very_long_trail_does_not_overflow_the_stack(game, path):
 )
 def test_bad_options_are_refused_before_any_work(game, tmp_path, monkeypatch, options, cause):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("efgbnb.solvers.solve.Run", lambda *_: pytest.fail("began"))
+    monkeypatch.setattr("efgbnb.solving.Run", lambda *_: pytest.fail("began"))
     with pytest.raises(GameError, match=cause):
         solve(game, **options)
     assert not list(tmp_path.iterdir())

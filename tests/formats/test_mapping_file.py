@@ -64,7 +64,7 @@ def read(tmp_path):
         "player,infoset,bucket\n1,1,low\n2,1,\n1,3,low\n",
         "\ufeffinfoset,bucket\n1,low\n3,low\n",
         "infoset\tbucket\r\n1\tlow\r\n3\tlow\r\n".encode("utf-16"),
-        gzip.compress(b"1,low\n3,low\n"),
+        gzip.compress(b"1,low\n3,low\n", mtime=0),
         '{"1": "low", "Q": "low", "K": null}',
         '{"low": [1.0, "Q"]}',
         '[{"infoset": 1, "bucket": "low"}, {"Label": "Q", "Bucket": " low"}, {"infoset": 5}]',

@@ -8,11 +8,11 @@ import pytest
 
 from efgbnb import _core, evaluate
 from efgbnb.game.form import sequence_form
-from efgbnb.programs import mdt
-from efgbnb.programs.mdt import MdtProgram
-from efgbnb.programs.pure_responses import pure_plans
-from efgbnb.solvers.digit_lp import Cells, DigitLp
-from efgbnb.solvers.mdt import children
+from efgbnb.paper import mdt_rows as mdt
+from efgbnb.paper.digit_lp import Cells, DigitLp
+from efgbnb.paper.mdt import children
+from efgbnb.paper.mdt_rows import MdtProgram
+from efgbnb.paper.pure_responses import pure_plans
 from tests.paper.games import doors, small
 from tests.support.plain_games import pure_strategies, random_strategy
 

@@ -7,7 +7,7 @@ import pytest
 
 from efgbnb import solve
 from efgbnb.game.form import sequence_form
-from efgbnb.solvers.integer import IntegerProgram
+from efgbnb.paper.integer import IntegerProgram
 from efgbnb.solvers.lp import LinearProgram, Outcome, Solution
 from tests.paper.games import DOORS_VALUE, assert_encloses, doors
 

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from efgbnb import solve
+from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
 from tests.support.samples import max_cut
 from tests.support.tuned_search import PATIENCE
 

@@ -70,7 +70,7 @@ def test_the_bounds_of_a_start_are_not_believed():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('1 2 "weak"', '1 3 "weak"', "has information set 2, but player 1 has no such set"),
+        ('1 2 "weak"', '1 3 "weak"', "has information set 2 .*, which the game lacks"),
         ('"weak"', '"poor"', r"it has information set 2 \('weak'\) where the game has .*'poor'"),
         ('"check" "bet"', '"bet" "check"', r"it has the actions \['check', 'bet'\]"),
     ],

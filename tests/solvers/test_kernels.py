@@ -8,7 +8,7 @@ import pytest
 
 from efgbnb import solve
 from efgbnb.generators import leduc
-from efgbnb.programs import kernel
+from efgbnb.solvers import kernel
 
 
 @pytest.mark.parametrize("method", ["auto", "mdt", "milp"])

@@ -5,8 +5,8 @@ import pytest
 
 from efgbnb import GameBuilder
 from efgbnb.game.form import sequence_form
-from efgbnb.programs import kernel
-from efgbnb.programs.sequence_lp import assemble
+from efgbnb.solvers import kernel
+from efgbnb.solvers.sequence_lp import assemble
 from tests.support.plain_games import build, random_plain
 from tests.support.samples import example
 

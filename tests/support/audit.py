@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from efgbnb import solve
-from efgbnb.solvers import auto
+from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
+from efgbnb.solvers.search.method import tuned_search
 from tests.support.tuned_search import PATIENCE
 
 # Witnesses are known only in floating point. test_allowances.py looks at the last digits.
@@ -19,7 +19,7 @@ def audited_search(game, without=(), witnesses=None, **settings):
     """The result, and how many times each kind of deduction had a witness to keep."""
     run = Run(game, 1, Settings(**{"time_limit": PATIENCE, **settings}))
     run.audit = Audit(run, witnesses_of(game, run.form) if witnesses is None else witnesses)
-    return auto.solve(run, None, without=without), run.audit.checks
+    return tuned_search(run, None, without=without), run.audit.checks
 
 
 def witnesses_of(game, form, size=600):

@@ -6,10 +6,10 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb.generators import leduc, random_game
-from efgbnb.solvers import auto
+from efgbnb.settings import Settings
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
+from efgbnb.solvers.search.tuned import make_search
 from tests.support.plain_games import build, random_plain
 
 
@@ -30,7 +30,7 @@ class Bench:
 
     def __init__(self, game, seed, without=()):
         self.run = Run(game, 1, Settings())
-        self.search = auto.make_search(self.run, without)
+        self.search = make_search(self.run, without)
         self.own = self.run.form.own
         self.rng = np.random.default_rng(seed)
 

@@ -1,14 +1,15 @@
 """Ways to run the tuned search with parts of it switched off or broken."""
 
 import itertools
-from functools import cache
+from functools import cache, partial
 
 from efgbnb import evaluate
+from efgbnb.cluster.coordinator import coordinate
 from efgbnb.generators import random_game
-from efgbnb.solvers import auto
+from efgbnb.settings import Settings
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
+from efgbnb.solvers.search.method import tuned_search
 
 # No test comes near this limit. It turns a search that never ends into a failure.
 PATIENCE = 60
@@ -21,7 +22,8 @@ BRANCHING_ONLY = (*HEURISTICS, "tightening")
 def search(game, without=(), player=1, *, checkpoint=None, client=None, progress=None, **settings):
     """Like `solve`, with the named techniques switched off."""
     run = Run(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
-    return auto.solve(run, progress, checkpoint=checkpoint, client=client, without=without)
+    helper = client and partial(coordinate, client)
+    return tuned_search(run, progress, checkpoint=checkpoint, helper=helper, without=without)
 
 
 def exact_guarantee(game, result):

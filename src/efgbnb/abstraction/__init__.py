@@ -1,4 +1,4 @@
-"""Abstractions of one player's information sets, and what they cost in the original game."""
+"""Games made from games, by buckets or teams, and what they cost in the original game."""
 
 from efgbnb.abstraction.abstraction import Abstraction, abstract
 from efgbnb.abstraction.exploitability import Exploitability

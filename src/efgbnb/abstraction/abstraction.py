@@ -13,12 +13,12 @@ from efgbnb._arrays import Reals
 from efgbnb.abstraction.buckets import Merge, bucket_label, buckets_of
 from efgbnb.abstraction.exploitability import Exploitability, exploitability_of
 from efgbnb.abstraction.partition import check_actions, leaders_of, merged_tree
-from efgbnb.game.behaviour import Probabilities
-from efgbnb.game.fitting import fitted_strategy
 from efgbnb.game.game import Game, require_game
-from efgbnb.game.strategy import Strategy
 from efgbnb.game.transforms import actions_of_infosets
-from efgbnb.result import Result
+from efgbnb.strategy.behaviour import Probabilities
+from efgbnb.strategy.fitting import fitted_strategy
+from efgbnb.strategy.result import Result
+from efgbnb.strategy.strategy import Strategy
 
 
 def abstract(

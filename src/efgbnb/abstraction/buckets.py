@@ -9,11 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from efgbnb.errors import GameError
-from efgbnb.game.infosets import Infoset
+from efgbnb.game.infosets import Infoset, some_numbers
 
 Merge: TypeAlias = Mapping[Any, Hashable] | Callable[[Infoset], Hashable]
-
-_NUMBERS_SHOWN = 5
 
 
 def buckets_of(infosets: Sequence[Infoset], merge: Merge, player: int) -> list[Hashable]:
@@ -31,11 +29,6 @@ def bucket_label(bucket: object) -> str:
     if isinstance(bucket, frozenset):  # whose order changes from one run to the next
         return " ".join(sorted(map(bucket_label, bucket)))
     return str(bucket).encode(errors="backslashreplace").decode()
-
-
-def some_numbers(infosets: Sequence[Infoset]) -> str:
-    shown = ", ".join(str(infoset.number) for infoset in infosets[:_NUMBERS_SHOWN])
-    return shown + (", ..." if len(infosets) > _NUMBERS_SHOWN else "")
 
 
 class _Finder:

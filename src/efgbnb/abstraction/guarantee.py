@@ -11,10 +11,10 @@ import numpy as np
 from efgbnb import _core
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game
-from efgbnb.game.response import best_response, cause_of_stop
-from efgbnb.game.strategy import Strategy
-from efgbnb.result import Status
-from efgbnb.solvers.settings import Settings
+from efgbnb.settings import Settings
+from efgbnb.strategy.response import best_response, cause_of_stop
+from efgbnb.strategy.result import Status
+from efgbnb.strategy.strategy import Strategy
 
 # As kUnderflow in the core: it covers all that underflow can lose in one sum.
 _UNDERFLOW = 1e-280

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from efgbnb.result import Status
+from efgbnb.strategy.result import Status
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
     from efgbnb.limits import Limits
-    from efgbnb.result import Result
-    from efgbnb.solvers.settings import Settings
+    from efgbnb.settings import Settings
+    from efgbnb.strategy.result import Result
 
 
 @dataclass(frozen=True)

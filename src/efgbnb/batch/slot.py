@@ -17,7 +17,7 @@ from efgbnb.batch.records import Origin, Record, write_record
 from efgbnb.batch.sources import Source, file_digest
 from efgbnb.errors import GameError
 from efgbnb.formats.result_file import read_result, write_result
-from efgbnb.result import Result
+from efgbnb.strategy.result import Result
 
 _log = logging.getLogger("efgbnb.batch")
 

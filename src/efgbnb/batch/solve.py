@@ -27,7 +27,7 @@ from efgbnb.batch.sources import Games, Source, find_sources
 from efgbnb.cluster.connection import connected
 from efgbnb.errors import GameError
 from efgbnb.limits import Limits, limits_or_default
-from efgbnb.solvers.settings import CHECKPOINT_INTERVAL, Method, Settings
+from efgbnb.settings import CHECKPOINT_INTERVAL, Method, settings_among
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -84,18 +84,7 @@ def solve_batch(
         GameError: A setting is out of range, there is no game, the scheduler does not answer, or
             the output folder or its summary cannot be written.
     """
-    settings = Settings(
-        method=method,
-        epsilon=epsilon,
-        relative_gap=relative_gap,
-        time_limit=time_limit,
-        node_limit=node_limit,
-        memory_limit=memory_limit,
-        threads=threads,
-        seed=seed,
-        refine_opponent=refine_opponent,
-        own_payoffs=own_payoffs,
-    )
+    settings = settings_among(locals())
     player = _checks.whole_number("player", player, 1, 2)
     checkpoint_interval = _checks.interval("checkpoint_interval", checkpoint_interval)
     request = Request(player, settings, limits_or_default(limits), checkpoint_interval)

@@ -23,11 +23,11 @@ from typing import TYPE_CHECKING, NoReturn
 from efgbnb._text import printable
 from efgbnb.batch.jobs import Failed, Job, Lost, Outcome, Solved
 from efgbnb.batch.sources import file_digest
-from efgbnb.errors import GameError, GameWarning
+from efgbnb.errors import GameError, GameWarning, warn
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
-    from efgbnb.result import Result
+    from efgbnb.strategy.result import Result
 
 GREETING = b"efgbnb worker\n"
 STOP, PULSE = "stop", "pulse"
@@ -120,7 +120,7 @@ class _Worker:
             return Failed(printable(f"{job.shown}: internal error: {error!r}"))
 
     def _solve(self, game: Game, job: Job) -> Result:
-        from efgbnb.solvers.solve import solve
+        from efgbnb.solving import solve
 
         settings = job.request.settings
         limit = math.inf if settings.time_limit is None else settings.time_limit
@@ -141,7 +141,7 @@ class _Worker:
                 raise
         job.checkpoint.unlink()
         note = f"{job.shown}: its checkpoint could not be used, so the search started afresh"
-        warnings.warn(GameWarning(note), stacklevel=1)
+        warn(note)
         return search()
 
 
@@ -152,7 +152,7 @@ def _is_useless(checkpoint: Path, error: GameError) -> bool:
 
 
 def _load(job: Job) -> tuple[Game, str | None]:
-    from efgbnb.formats.efg_reader import read_game
+    from efgbnb.formats.efg.reader import read_game
 
     if not isinstance(job.game, Path):
         return job.game, None

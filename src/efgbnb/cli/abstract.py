@@ -29,9 +29,9 @@ from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
     from efgbnb.abstraction import Abstraction, Exploitability
-    from efgbnb.game.strategy import Strategy
-    from efgbnb.result import Result
-    from efgbnb.solvers.settings import Settings
+    from efgbnb.settings import Settings
+    from efgbnb.strategy.result import Result
+    from efgbnb.strategy.strategy import Strategy
 
 
 def register(commands: Commands) -> None:

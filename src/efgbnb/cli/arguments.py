@@ -95,7 +95,7 @@ def add_game(parser: Parser) -> None:
 
 def load_game(arguments: argparse.Namespace) -> Game:
     """Read the game that the arguments of `add_game` name."""
-    from efgbnb.formats.efg_reader import read_game
+    from efgbnb.formats.efg.reader import read_game
 
     return read_game(arguments.game, limits=limits_of(arguments))
 

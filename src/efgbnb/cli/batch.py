@@ -16,7 +16,7 @@ from efgbnb.cli import console
 from efgbnb.cli.arguments import Commands, Exit, add_player, refuse_dash
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
-from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
+from efgbnb.settings import CHECKPOINT_INTERVAL
 
 if TYPE_CHECKING:
     from efgbnb.batch import BatchEntry

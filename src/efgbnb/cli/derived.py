@@ -18,9 +18,9 @@ from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
-    from efgbnb.game.strategy import Strategy
-    from efgbnb.result import Result
-    from efgbnb.solvers.settings import Settings
+    from efgbnb.settings import Settings
+    from efgbnb.strategy.result import Result
+    from efgbnb.strategy.strategy import Strategy
 
 
 def add_outputs(parser: Parser, game: str) -> None:
@@ -46,7 +46,7 @@ def check_outputs(arguments: argparse.Namespace, inputs: Sequence[str | None]) -
 
 def save_game(arguments: argparse.Namespace, game: Game) -> None:
     if arguments.write_game is not None:
-        from efgbnb.formats.efg_writer import write_game
+        from efgbnb.formats.efg.writer import write_game
 
         write_game(game, arguments.write_game)
 
@@ -60,7 +60,7 @@ def solve_showing_progress(
     settings: Settings,
     initial: Strategy | None = None,
 ) -> Result:
-    from efgbnb.solvers.solve import solve
+    from efgbnb.solving import solve
 
     if arguments.quiet:
         return solve(game, player, initial=initial, **asdict(settings))

@@ -21,8 +21,8 @@ from efgbnb.cli.saved import load_strategy
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from efgbnb.evaluation import Evaluation
     from efgbnb.game.game import Game
+    from efgbnb.strategy.evaluation import Evaluation
 
 
 def register(commands: Commands) -> None:
@@ -40,7 +40,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from efgbnb.evaluation import evaluate
+    from efgbnb.strategy.evaluation import evaluate
 
     game = load_game(arguments)
     player, saved = load_strategy(arguments.strategy, game, arguments.player, limits_of(arguments))

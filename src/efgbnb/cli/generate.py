@@ -32,7 +32,7 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.output)
 
-    from efgbnb.formats.efg_writer import write_game
+    from efgbnb.formats.efg.writer import write_game
 
     write_game(arguments.make(arguments), arguments.output)
     return Exit.OK

@@ -13,7 +13,7 @@ from efgbnb.errors import GameError
 from efgbnb.limits import Limits
 
 if TYPE_CHECKING:
-    from efgbnb.game.strategy import Strategy
+    from efgbnb.strategy.strategy import Strategy
 
 # With no date in it, the same result gives the same file.
 _METADATA_OF_FORMAT: dict[str, dict[str, None]] = {
@@ -55,10 +55,9 @@ def run(arguments: argparse.Namespace) -> int:
     from efgbnb.formats.result_file import read_result, read_solved_strategy
 
     limits = Limits(max_data_size=arguments.max_data_size)
-    try:
-        from efgbnb import plot
-    except ImportError as error:
-        raise GameError(str(error)) from error
+    from efgbnb import plot  # first, as it says how to get matplotlib
+
+    # isort: split
     from matplotlib import rc_context
 
     if arguments.strategy:

@@ -8,7 +8,7 @@ from efgbnb._figures import Figures
 from efgbnb.cli import console
 
 if TYPE_CHECKING:
-    from efgbnb.result import Progress
+    from efgbnb.strategy.result import Progress
 
 # The wait between rows grows with the run, so that a day's log still fits on a few screens.
 _SHORTEST_WAIT, _LONGEST_WAIT, _WAIT_SHARE = 0.25, 300.0, 0.1

@@ -11,8 +11,8 @@ from efgbnb.cli import console
 
 if TYPE_CHECKING:
     from efgbnb.game.game import Game
-    from efgbnb.game.strategy import Strategy
-    from efgbnb.result import Result
+    from efgbnb.strategy.result import Result
+    from efgbnb.strategy.strategy import Strategy
 
 # One long label should not push every other line off the screen.
 _WIDEST_ALIGNED_LABEL = 32

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
-    from efgbnb.game.behaviour import Probabilities
     from efgbnb.game.game import Game
     from efgbnb.limits import Limits
+    from efgbnb.strategy.behaviour import Probabilities
 
 
 def load_strategy(
@@ -17,7 +17,7 @@ def load_strategy(
 ) -> tuple[int, Probabilities]:
     """Whose strategy it is, and its probabilities. Without `player` the file says, or it is 1."""
     from efgbnb.formats.result_file import read_strategy
-    from efgbnb.game.behaviour import check_labels
+    from efgbnb.strategy.behaviour import check_labels
 
     saved = read_strategy(path, limits=limits)
     player = game._player((saved.player or 1) if player is None else player)

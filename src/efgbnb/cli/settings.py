@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import get_args
 
 from efgbnb.cli.arguments import Parser, add_opponent, add_time_limit
-from efgbnb.solvers.settings import Method, Settings
+from efgbnb.settings import Method, Settings, settings_among
 
 
 def add_settings(parser: Parser) -> None:
@@ -29,4 +29,4 @@ def add_settings(parser: Parser) -> None:
 
 
 def settings_of(arguments: argparse.Namespace) -> Settings:
-    return Settings(**{field.name: getattr(arguments, field.name) for field in fields(Settings)})
+    return settings_among(vars(arguments))

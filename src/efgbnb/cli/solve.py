@@ -30,12 +30,12 @@ from efgbnb.cli.saved import load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import UnsavedWarning
-from efgbnb.solvers.settings import CHECKPOINT_INTERVAL
+from efgbnb.settings import CHECKPOINT_INTERVAL
 
 if TYPE_CHECKING:
-    from efgbnb.game.behaviour import Probabilities
     from efgbnb.game.game import Game
-    from efgbnb.result import Result
+    from efgbnb.strategy.behaviour import Probabilities
+    from efgbnb.strategy.result import Result
 
 
 def register(commands: Commands) -> None:
@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
     _check_files(arguments)
 
-    from efgbnb.solvers.solve import solve
+    from efgbnb.solving import solve
 
     game = load_game(arguments)
     initial = _initial_strategy(arguments, game)

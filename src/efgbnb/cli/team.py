@@ -14,8 +14,8 @@ from efgbnb.cli.delivery import deliver
 from efgbnb.cli.settings import add_settings, settings_of
 
 if TYPE_CHECKING:
-    from efgbnb.game.team import Team
-    from efgbnb.result import Result
+    from efgbnb.abstraction.team import Team
+    from efgbnb.strategy.result import Result
 
 
 def register(commands: Commands) -> None:
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
     derived.check_outputs(arguments, [arguments.game])
 
-    from efgbnb.game.team import merge_team
+    from efgbnb.abstraction.team import merge_team
 
     team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
     derived.save_game(arguments, team.game)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from efgbnb._extras import require
 from efgbnb._log import DEBUG, log
 from efgbnb.errors import GameError
 
@@ -30,10 +31,8 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
 
     Raises GameError if Dask is not installed, or nothing answers within `timeout` seconds.
     """
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise GameError('a scheduler needs Dask: pip install "efgbnb[dask]"') from error
+    require("distributed", "dask")
+    from distributed import Client
 
     if isinstance(scheduler, Client):
         if scheduler.asynchronous:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 import math
 import pickle
-from collections.abc import Collection
 from typing import NamedTuple
 
 from efgbnb import _core
@@ -18,9 +17,9 @@ from efgbnb._text import printable
 from efgbnb.cluster.link import Call, Link
 from efgbnb.cluster.roster import Member, Roster, error_of
 from efgbnb.cluster.station import Answer, Job, Task, layout_of
-from efgbnb.solvers.auto import TunedSearch
-from efgbnb.solvers.parcel import Parcel
 from efgbnb.solvers.run import Run
+from efgbnb.solvers.search.parcel import Parcel
+from efgbnb.solvers.search.tuned import TunedSearch
 
 _POLL_SECONDS = 0.02
 # A task runs this long, or this share of the solve so far, up to the longest. With many threads it
@@ -34,11 +33,12 @@ _LARGEST_TASK_BYTES = 4e6
 _WIDEST_STRIDE = 8
 
 
-def coordinate(run: Run, search: TunedSearch, client: object, without: Collection[str]) -> None:
+def coordinate(client: object, search: TunedSearch) -> None:
     """Runs beside the search's own workers, which solve the root, and more if no one else can."""
     if (core := search.open()) is not None:
-        job = Job(run.game, run.player, run.settings, tuple(without), layout_of(run.form))
-        Coordinator(run, core, Link(client), pickle.dumps(job)).work()
+        run = search.run
+        job = Job(run.game, run.player, run.settings, tuple(search.without), layout_of(run.form))
+        Coordinator(run, _core.Lender(core), Link(client), pickle.dumps(job)).work()
 
 
 class _Loan(NamedTuple):
@@ -49,7 +49,7 @@ class _Loan(NamedTuple):
 
 
 class Coordinator:
-    def __init__(self, run: Run, core: _core.Search, link: Link, job: bytes) -> None:
+    def __init__(self, run: Run, core: _core.Lender, link: Link, job: bytes) -> None:
         self._run, self._core, self._link = run, core, link
         self._roster = Roster(link, job, run.stop)
         self._loans: dict[Call, _Loan] = {}

@@ -18,11 +18,11 @@ from efgbnb import _core
 from efgbnb._arrays import Reals
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game
-from efgbnb.solvers.auto import make_search
+from efgbnb.settings import Settings
 from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.parcel import Parcel
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.settings import Settings
+from efgbnb.solvers.search.parcel import Parcel
+from efgbnb.solvers.search.tuned import make_search
 
 # Seeds of different workers lie this far apart, which leaves one for each thread.
 _SEED_STEP = 1 << 16

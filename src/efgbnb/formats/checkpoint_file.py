@@ -18,7 +18,7 @@ from efgbnb._arrays import Reals
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath, replacing
 from efgbnb.formats.json_file import field
-from efgbnb.result import Progress
+from efgbnb.strategy.result import Progress
 
 Table: TypeAlias = NDArray[np.void]
 

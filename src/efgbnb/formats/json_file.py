@@ -6,14 +6,13 @@ import json
 import math
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any, TypeVar
 
 from efgbnb import _checks
-from efgbnb.errors import GameError, GameWarning
+from efgbnb.errors import GameError, warn
 from efgbnb.formats.atomic import write_text
 from efgbnb.formats.encoding import file_error, read_utf8
 from efgbnb.limits import Limits
@@ -34,9 +33,7 @@ def write_json(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
 
 
 @contextmanager
-def json_content(
-    path: str | os.PathLike[str], stacklevel: int, limits: Limits | None = None
-) -> Iterator[Any]:
+def json_content(path: str | os.PathLike[str], limits: Limits | None = None) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""
     name = _checks.file_name(path)
     guesses: list[str] = []
@@ -48,7 +45,7 @@ def json_content(
     except GameError as error:
         raise file_error(name, error, guesses) from error.__cause__
     for guess in guesses:
-        warnings.warn(GameWarning(f"{name}: {guess}"), stacklevel=stacklevel + 2)
+        warn(f"{name}: {guess}")
 
 
 def field(record: object, key: str, kind: type[Kind], where: str = "") -> Kind:

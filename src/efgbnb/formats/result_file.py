@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import fields
 from itertools import accumulate
 from typing import Any, NamedTuple, cast, get_args
 
@@ -13,10 +12,10 @@ import numpy as np
 from efgbnb.errors import GameError
 from efgbnb.formats.json_file import check_version, excerpt, field, json_content, typed, write_json
 from efgbnb.game.infosets import Infoset, InfosetTable
-from efgbnb.game.strategy import Strategy
 from efgbnb.limits import Limits
-from efgbnb.result import FORMAT, VERSION, Progress, Result, Status
-from efgbnb.solvers.settings import Settings
+from efgbnb.settings import Settings, settings_among
+from efgbnb.strategy.result import FORMAT, VERSION, Progress, Result, Status
+from efgbnb.strategy.strategy import Strategy
 
 # A solver's probabilities sum to 1 far more closely than this, so a larger miss is damage.
 _SUM_TOLERANCE = 1e-9
@@ -48,7 +47,7 @@ def read_result(path: str | os.PathLike[str], *, limits: Limits | None = None) -
     Raises GameError for a file that is damaged, is not a result, is in a newer format, or is
     larger than `limits.max_data_size`.
     """
-    with json_content(path, stacklevel=2, limits=limits) as data:
+    with json_content(path, limits=limits) as data:
         if _is_report(data):
             raise GameError("this is a report of exploitability, not the result of a solve")
         _check_format(data)
@@ -72,13 +71,13 @@ def read_result(path: str | os.PathLike[str], *, limits: Limits | None = None) -
 
 def read_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> SavedStrategy:
     """The strategy in a result, in a report of exploitability, or in a bare list of entries."""
-    with json_content(path, stacklevel=2, limits=limits) as data:
+    with json_content(path, limits=limits) as data:
         return _entries(None, data) if isinstance(data, list) else _result_entries(data)
 
 
 def read_solved_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Strategy:
     """The strategy in a result or a report, which says enough to stand without its game."""
-    with json_content(path, stacklevel=2, limits=limits) as data:
+    with json_content(path, limits=limits) as data:
         saved = _result_entries(data)
         return _strategy(_player(data), saved)
 
@@ -124,9 +123,8 @@ def _progress(record: object, where: str) -> Progress:
 
 
 def _settings(record: dict[str, Any]) -> Settings:
-    known = {setting.name for setting in fields(Settings)}
     try:
-        return Settings(**{name: value for name, value in record.items() if name in known})
+        return settings_among(record)
     except GameError as error:
         raise GameError(f"settings: {error}") from None
     except OverflowError:

@@ -1,1 +1,1 @@
-"""The immutable game, its builder, and strategies."""
+"""The explicit game, its builder and its arrays."""

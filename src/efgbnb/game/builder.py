@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +11,7 @@ from numbers import Integral
 from typing import Any, TypeAlias, TypeGuard
 
 from efgbnb import _core
-from efgbnb.errors import GameError, GameWarning
+from efgbnb.errors import GameError, warn
 from efgbnb.game.game import Game
 from efgbnb.game.numbers import Number, parse, rounding_explains, spell
 
@@ -106,7 +105,7 @@ class GameBuilder:
             raise self._error(index, error) from None
         if rounded:
             cause = "the chance probabilities miss 1 by rounding and were renormalised"
-            warnings.warn(GameWarning(f"{self._describe(index)}: {cause}"), stacklevel=2)
+            warn(f"{self._describe(index)}: {cause}")
         self._accepted.add(spelled)
         return self._fill(index, _Infoset(_CHANCE, None, actions, spelled), paid)
 

@@ -92,7 +92,7 @@ class Game:
             exact: Give payoffs and probabilities as Fractions instead of floats.
             labels: Include the three arrays of labels.
         """
-        from efgbnb.game.arrays import arrays_of
+        from efgbnb.game.to_arrays import arrays_of
 
         exact, labels = _checks.switch("exact", exact), _checks.switch("labels", labels)
         return arrays_of(self._tree, exact, labels)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
+
+_NUMBERS_SHOWN = 5
 
 
 class Infoset(NamedTuple):
@@ -22,6 +24,11 @@ class Infoset(NamedTuple):
 
     def __str__(self) -> str:
         return f"information set {self.number}" + (f" ({self.label!r})" if self.label else "")
+
+
+def some_numbers(infosets: Sequence[Infoset]) -> str:
+    shown = ", ".join(str(infoset.number) for infoset in infosets[:_NUMBERS_SHOWN])
+    return shown + (", ..." if len(infosets) > _NUMBERS_SHOWN else "")
 
 
 @dataclass(frozen=True)

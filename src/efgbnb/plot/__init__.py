@@ -4,14 +4,11 @@ The figures are not registered with pyplot and no setting of matplotlib is chang
 drawn without a display, and are freed like any other object.
 """
 
-from importlib.util import find_spec
+from efgbnb._extras import require
 
-if find_spec("matplotlib") is None:
-    raise ModuleNotFoundError(
-        'plotting needs matplotlib: pip install "efgbnb[plot]"', name="matplotlib"
-    )
+require("matplotlib", "plot")
 
-from efgbnb.plot._bounds import plot_bounds
-from efgbnb.plot._strategy import plot_strategy
+from efgbnb.plot._bounds import plot_bounds  # noqa: E402
+from efgbnb.plot._strategy import plot_strategy  # noqa: E402
 
 __all__ = ["plot_bounds", "plot_strategy"]

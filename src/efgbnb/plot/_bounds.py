@@ -14,7 +14,7 @@ from efgbnb._arrays import Reals
 from efgbnb._figures import Figures
 from efgbnb.errors import GameError
 from efgbnb.plot._canvas import MUTED, Lettering, picture
-from efgbnb.result import Progress, Result
+from efgbnb.strategy.result import Progress, Result
 
 _UPPER, _LOWER, _GAP = "#d55e00", "#0072b2", "#333333"
 # The first bounds are the extreme payoffs. Within this first share of the run, gaps this many times

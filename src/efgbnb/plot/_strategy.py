@@ -15,10 +15,10 @@ from matplotlib.patches import Patch
 
 from efgbnb.errors import GameError
 from efgbnb.game.infosets import Infoset
-from efgbnb.game.strategy import Strategy
 from efgbnb.plot._canvas import MUTED, POINTS_PER_INCH, Lettering, picture
 from efgbnb.plot._colours import PALETTE, Colouring, Move, moves
-from efgbnb.result import Result
+from efgbnb.strategy.result import Result
+from efgbnb.strategy.strategy import Strategy
 
 # Up to _ROWS * _COLUMNS sets have a labelled bar each. More become stripes, of which a column
 # holds as many as it has pixels for.

@@ -1,1 +1,1 @@
-"""The solving methods, and the parts that they share."""
+"""What all methods share: the run, the LP and its rows."""

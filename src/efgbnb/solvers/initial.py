@@ -9,11 +9,11 @@ import numpy as np
 
 from efgbnb._arrays import Reals
 from efgbnb.errors import GameError
-from efgbnb.game.behaviour import Probabilities, check_same_game, checked_behaviour
 from efgbnb.game.game import Game
-from efgbnb.game.strategy import Strategy
-from efgbnb.result import Result
 from efgbnb.solvers.run import Run
+from efgbnb.strategy.behaviour import Probabilities, check_same_game, checked_behaviour
+from efgbnb.strategy.result import Result
+from efgbnb.strategy.strategy import Strategy
 
 Initial: TypeAlias = Result | Probabilities
 

@@ -15,9 +15,9 @@ from efgbnb._log import DEBUG, log
 from efgbnb._signals import on_signal
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game
-from efgbnb.game.strategy import Strategy
-from efgbnb.result import Progress, Result, Status
-from efgbnb.solvers.settings import Settings
+from efgbnb.settings import Settings
+from efgbnb.strategy.result import Progress, Result, Status
+from efgbnb.strategy.strategy import Strategy
 
 Worker: TypeAlias = Callable[[], Status | None]
 """Searches until it is done or `Run.stop` is due. Returns the limit that it hit, if any other."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb.game.game import Game
-from efgbnb.game.strategy import Strategy
-from efgbnb.result import Progress, Result
-from efgbnb.solvers.settings import Settings
+from efgbnb.settings import Settings
+from efgbnb.strategy.result import Progress, Result
+from efgbnb.strategy.strategy import Strategy
 
 # A solve may overrun its limit by a tenth and a second. Indexing gets part of that second, which
 # leaves the rest for the work that cannot be cut short.

@@ -8,10 +8,9 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
-from efgbnb.abstraction.buckets import some_numbers
 from efgbnb.errors import GameError
 from efgbnb.formats.mapping.names import SetNames, spellings, tidy, whole_numbers
-from efgbnb.game.infosets import Infoset
+from efgbnb.game.infosets import Infoset, some_numbers
 
 # What R, pandas, databases and people write for no value. As a bucket it would merge all of them.
 _NO_VALUE = {

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from typing import TYPE_CHECKING
 
-from efgbnb.errors import GameError, GameWarning
+from efgbnb.errors import GameError, warn
 from efgbnb.formats.encoding import file_error, read_utf8
 from efgbnb.formats.json_file import parse_json
 from efgbnb.formats.mapping.entries import bucket_by_number
@@ -54,7 +53,7 @@ def read_mapping(
     if len(set(buckets.values())) == len(buckets):
         doubts.append("no two information sets share a bucket, so nothing is merged")
     for doubt in guesses + doubts:
-        warnings.warn(GameWarning(f"{name}: {doubt}"), stacklevel=2)
+        warn(f"{name}: {doubt}")
     return buckets
 
 

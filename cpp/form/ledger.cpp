@@ -1,0 +1,93 @@
+#include "form/ledger.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rounding.h"
+
+namespace efgbnb {
+namespace {
+
+// Scaled gaps smaller than this are lost in the LP solver's own tolerances.
+constexpr double kResolution = 2e-9;
+// Pruning aims just inside the gap asked for, so that rounding cannot carry the result outside it.
+constexpr double kGapShare = 0.9999;
+
+// Both bounds carry their rounding allowances, the upper one twice, so they come no closer than a
+// few.
+constexpr double kAllowances = 6;
+
+double total_error(const SequenceForm& form, const Reals& own_plan, const Reals& opponent_plan) {
+    double sum = 0;
+    for (Index t = 0; t < form.opponent.sequences(); ++t)
+        for (Index e = form.first_entry[t]; opponent_plan[t] > 0 && e < form.first_entry[t + 1];
+             ++e)
+            sum += form.error_of_entry[e] * own_plan[form.own_sequence_of_entry[e]];
+    return sum;
+}
+
+}  // namespace
+
+Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, double relative_gap)
+    : form(game),
+      stop(signal),
+      epsilon_(epsilon),
+      relative_gap_(relative_gap),
+      behaviour_(game.own.uniform_behaviour()),
+      lower_(game.lowest),
+      upper_(game.highest) {
+    if (!(epsilon >= 0 && relative_gap >= 0)) throw InputError("a gap must be at least 0");
+    // The refinement's response is never weaker than a real one, and takes no search.
+    const Reals gain = form.gain_by_opponent_sequence(form.own.realization_plan(behaviour_), -1);
+    lower_ = std::max(lower(), minimise(form.opponent, gain).worth[0] - kUnderflow);
+    prove(ceiling_against(form, form.opponent.realization_plan(form.opponent.uniform_behaviour())));
+}
+
+double Ledger::offer(Reals behaviour, bool exactly) {
+    return consider(std::move(behaviour), exactly ? lower() : kInfinity, kInfinity);
+}
+
+double Ledger::confirm(Reals behaviour, double claimed) {
+    return consider(std::move(behaviour), lower(), claimed);
+}
+
+double Ledger::consider(Reals behaviour, double enough, double sufficient) {
+    form.own.normalise(behaviour, this->behaviour());
+    const Reals plan = form.own.realization_plan(behaviour);
+    const Response response = best_response(form, plan, stop, enough, sufficient);
+    const std::scoped_lock lock(mutex_);
+    if (response.floor > lower_) {
+        lower_ = response.floor, behaviour_ = std::move(behaviour);
+        allowance_ = total_error(form, plan, pure_plan(form.opponent, response.choice));
+    }
+    return response.floor;
+}
+
+void Ledger::prove(double bound) {
+    const std::scoped_lock lock(mutex_);
+    if (bound < upper_) upper_ = bound;
+}
+
+Reals Ledger::behaviour() const {
+    const std::scoped_lock lock(mutex_);
+    return behaviour_;
+}
+
+double Ledger::allowed_gap(double lower_payoff) const {
+    return std::max(epsilon_, relative_gap_ * std::abs(lower_payoff));
+}
+
+bool Ledger::closed() const {
+    const double low = form.payoff_below(lower());
+    return form.payoff_above(upper()) - low <= allowed_gap(low);
+}
+
+double Ledger::cutoff() const {
+    const double value = lower(), payoff = form.payoff_below(value);
+    const double gap = kGapShare * allowed_gap(payoff) - 4 * kRounding * std::abs(payoff);
+    const double resolution = kResolution * std::max(1.0, form.is_wide() ? 0 : std::abs(value)) +
+                              kAllowances * allowance_;
+    return value + std::max(gap / form.unit, resolution);
+}
+
+}  // namespace efgbnb

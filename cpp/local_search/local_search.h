@@ -1,0 +1,55 @@
+// Decides when and from where to look for a better incumbent.
+#pragma once
+
+#include <optional>
+#include <random>
+
+#include "first_order/ascent.h"
+#include "first_order/form_landscape.h"
+#include "opening/opening.h"
+#include "relaxation/relaxation.h"
+
+namespace efgbnb {
+
+// One worker's local search. It keeps to a share of that worker's effort, which shrinks while it
+// finds nothing.
+class LocalSearch {
+  public:
+    // A solved region of the search.
+    struct Lead {
+        double bound;
+        RealSpan values;  // by column
+        const WarmStart& start;
+    };
+    enum class Zeal { kOffersOnly, kAnnealedElsewhere, kFull };
+
+    LocalSearch(const Problem& problem, Ledger& ledger, const Opening& opening,
+                Relaxation& relaxation, Zeal zeal, std::uint64_t seed);
+
+    // Offers the region's solution as a strategy, and improves on it if there is effort to spare.
+    // The relaxation must be loaded again afterwards.
+    void start_from(const Lead& region);
+
+  private:
+    void offer_nearby(const Reals& behaviour);
+    bool has_effort_to_spare() const;
+    void attempt(const Lead& region, const Reals& behaviour, bool unpolished);
+    void anneal(const Lead& region, Reals behaviour, double temperature, double shake);
+    double polish(const Lead& region, Reals behaviour, double radius, double effort);
+
+    const Problem& problem_;
+    Ledger& ledger_;
+    const Opening& opening_;
+    Relaxation& relaxation_;
+    const Zeal zeal_;
+    std::optional<FormLandscape> landscape_;  // made when first needed, like the next
+    std::optional<SoftAscent> ascent_;
+    std::mt19937_64 random_;
+    Index attempts_ = 0, fruitless_ = 0;
+    double polish_effort_ = 0;
+    double polish_budget_ = 0;         // for one polish
+    double polish_gain_ = kInfinity;   // about the most that polishing adds to an annealed strategy
+    double closest_miss_ = kInfinity;  // of the cutoff, lately, by a region's own solution
+};
+
+}  // namespace efgbnb

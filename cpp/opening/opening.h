@@ -1,0 +1,60 @@
+// The first-order methods, which begin a search and then take turns with its LPs.
+#pragma once
+
+#include <optional>
+
+#include "first_order/regret.h"
+#include "form/ledger.h"
+#include "opening/turns.h"
+
+namespace efgbnb {
+
+// A few iterations of regret matching prove first bounds, and often close the gap. From then on
+// regret matching, annealing and the LPs share the effort by what each gains. Where the first LP
+// looks dear, the other two go first.
+class Opening {
+  public:
+    Opening(Ledger& ledger, Index threads, std::uint64_t seed);
+
+    // Works until it is the turn of the first LP. Does nothing the second time.
+    void run();
+    // For an LP to call as it goes, with its effort since the last call. Returns when it may go on.
+    void cut_in(double lp_effort) { turns_.cut_in(lp_effort); }
+    // For an idle thread. False if there is nothing worth doing.
+    bool help();
+
+    const FastForm& fast_form() const { return fast_; }
+
+    // The refinement's equilibrium as far as it is known, by sequence.
+    Reals plan(Seat seat) const;
+    // Whether a good strategy has been looked for hard.
+    bool annealed() const { return annealed_; }
+
+  private:
+    void match_regrets(Index iterations);
+    void add_regret_matching();
+    void add_annealer(Seat seat, Index place, Index of);
+    double offer(Reals behaviour);
+    double prove_by(Reals opponent_behaviour);
+    double refinement_gap() const;
+    double lp_effort() const;
+    double patience() const;
+    double longest_wait() const;
+    bool over() const;
+
+    Ledger& ledger_;
+    const SequenceForm& form_;
+    const FastForm fast_;
+    const Index threads_;
+    const std::uint64_t seed_;
+    std::optional<RegretMatching> regret_;
+    mutable std::mutex mutex_;  // guards the plans against all but the thread that matches regrets
+    Reals own_plan_, opponent_plan_;
+    Turns turns_;
+    std::atomic<bool> annealed_ = false;
+};
+
+// Sequences played less often than this wait for the LP to generate them.
+inline constexpr double kLeastPlayed = 0.003;
+
+}  // namespace efgbnb

@@ -1,0 +1,20 @@
+// What makes a node quick to solve, as a parcel carries it: its warm start, cuts and origin.
+#pragma once
+
+#include "parcels/parcel.h"
+
+namespace efgbnb {
+
+void write_starts(const std::vector<Node>& nodes, Catalogue& catalogue, Parcel& parcel);
+
+// These throw std::invalid_argument for anything that does not fit the problem.
+void read_starts(const Parcel& parcel, const Context& context, Catalogue& catalogue,
+                 std::vector<Node>& nodes);
+Variable checked_variable(const Problem& problem, Index first, Index second);
+
+template <class T, class... Items>
+void append(std::vector<T>& list, Items... items) {
+    (list.push_back(items), ...);
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,36 @@
+"""Reads Gambit's .efg format."""
+
+from __future__ import annotations
+
+import os
+from contextlib import closing
+
+from efgbnb import _checks, _core
+from efgbnb._text import printable
+from efgbnb.errors import GameError, warn
+from efgbnb.formats.encoding import file_error, utf8_pieces
+from efgbnb.game.game import Game
+from efgbnb.limits import Limits, limits_or_default
+
+
+def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Game:
+    """Read an .efg file. Gzip compression and the text encoding are found from the content.
+
+    Raises GameError, with the file and the line, for a file that cannot be read or that passes one
+    of `limits`. Anything that had to be guessed, such as rounded chance probabilities, comes with
+    a GameWarning.
+    """
+    limits = limits_or_default(limits)
+    name = _checks.file_name(path)
+    if name.lstrip().startswith("EFG 2") and '"' in name and not os.path.exists(name):
+        raise GameError("read_game takes the path of a file, not its text")
+    name = printable(name)
+    encoding_guesses: list[str] = []
+    try:
+        with closing(utf8_pieces(path, limits, "max_game_size", encoding_guesses)) as pieces:
+            tree, guesses = _core.read_efg(pieces, limits)
+    except GameError as error:
+        raise file_error(name, error, encoding_guesses) from error.__cause__
+    for guess in encoding_guesses + guesses:
+        warn(f"{name}: {guess}")
+    return Game(tree, name)

@@ -1,0 +1,88 @@
+"""Games and policies from and to OpenSpiel. Needs `pip install "efgbnb[openspiel]"`.
+
+Each function takes an OpenSpiel game, or its name with any parameters, and walks its whole tree.
+OpenSpiel's player 0 is player 1 here.
+"""
+
+from __future__ import annotations
+
+from efgbnb import _adapters
+from efgbnb.game.game import Game
+from efgbnb.limits import Limits
+from efgbnb.openspiel.loading import SpielGame
+from efgbnb.openspiel.policy import Policy, policy_rows, require_policy, tabular_policy
+from efgbnb.openspiel.tree import SpielTree
+from efgbnb.strategy.result import Result
+from efgbnb.strategy.strategy import Strategy
+
+__all__ = ["export_policy", "import_game", "import_policy"]
+
+
+def import_game(
+    game: SpielGame | str,
+    *,
+    max_nodes: int = Limits.max_nodes,
+    progress_bar: bool = False,
+) -> Game:
+    """The game, with an information set for each information state string, which is its label.
+
+    Simultaneous moves are made turn-based, and a leaf pays the returns of its play.
+
+    Args:
+        game: An OpenSpiel game, or a name such as "liars_dice_ir(dice_sides=3)".
+        max_nodes: A larger game is refused; at once, if a random sample shows it far larger.
+        progress_bar: Count the nodes on standard error.
+
+    Raises:
+        GameError: The game is too large or mean-field, samples its chance moves, has no
+            information state strings, or has one with different sets of legal actions.
+    """
+    return SpielTree(game, max_nodes, progress_bar, keep_states=False).game
+
+
+def export_policy(
+    game: SpielGame | str,
+    *strategies: Result | Strategy,
+    max_nodes: int = Limits.max_nodes,
+    progress_bar: bool = False,
+) -> Policy:
+    """A TabularPolicy that plays these strategies of `import_game(game)`.
+
+    A player without a strategy plays uniformly. If the game has simultaneous moves, the policy is
+    for its turn-based form, which is the policy's `game`.
+
+    Raises:
+        GameError: A strategy is for another game, such as an abstraction that it has not been
+            lifted from.
+    """
+    by_player = _adapters.strategy_of_player(strategies)
+    tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
+    return tabular_policy(tree, by_player)
+
+
+def import_policy(
+    game: SpielGame | str,
+    policy: Policy,
+    player: int = 1,
+    *,
+    max_nodes: int = Limits.max_nodes,
+    progress_bar: bool = False,
+) -> Strategy:
+    """One player's part of a policy, as a strategy of `import_game(game)`.
+
+    Args:
+        game: An OpenSpiel game, or its name.
+        policy: A policy from OpenSpiel's Python or C++ side, or a mapping such as
+            `TabularPolicy.to_dict` gives. It is asked once for each information state. If the
+            game has simultaneous moves, it must be a policy for the turn-based form.
+        player: Counted from 1.
+
+    Raises:
+        GameError: The policy lacks an information state, plays an illegal action, or has
+            probabilities that do not sum to 1.
+    """
+    require_policy(policy)
+    tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
+    player = tree.game._player(player)
+    rows = policy_rows(tree, policy, player)
+    return _adapters.imported_strategy(tree.game, player, rows)

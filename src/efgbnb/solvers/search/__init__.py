@@ -1,0 +1,1 @@
+"""The tuned search, and its checkpoints."""

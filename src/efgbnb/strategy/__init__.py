@@ -1,0 +1,1 @@
+"""Strategies, the results that carry them, the checks on a user's, and what they are worth."""

@@ -1,0 +1,86 @@
+"""First-order methods and LPs take turns, even in the middle of an LP."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from efgbnb import _core, merge_team, solve
+from efgbnb.openspiel import import_game
+from efgbnb.settings import Settings
+from efgbnb.solvers import lp
+from efgbnb.solvers.lp import LinearProgram, Outcome
+from efgbnb.solvers.run import Run
+from efgbnb.solvers.search.method import tuned_search
+from tests.support.tuned_search import PATIENCE
+
+
+@cache
+def team_kuhn():
+    """The opponent is tiny, so the LP has few responses, but the team has 42,000 sequences."""
+    return merge_team(import_game("kuhn_poker(players=5)"), [1, 2, 3, 4]).game
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_team_gets_a_good_strategy_before_its_root_is_solved(threads):
+    options = {"threads": threads, "time_limit": PATIENCE}
+    result = solve(team_kuhn(), progress=lambda now: now.lower_bound > -0.0225, **options)
+    assert (result.status, result.nodes) == ("interrupted", 1)
+
+
+def long_program():
+    """A packing problem with enough rows to be paused, and hundreds of iterations."""
+    rng, size, each = np.random.default_rng(0), 2000, 3
+    program = LinearProgram(_core.Stop())
+    program.add_columns(rng.random(size), np.zeros(size), np.ones(size))
+    columns = np.concatenate([rng.choice(size, each, replace=False) for _ in range(size)])
+    rows = np.arange(0, each * size, each, dtype=np.int32), columns.astype(np.int32)
+    program.add_rows(*rows, rng.random(each * size), np.zeros(size), np.full(size, 0.5))
+    return program
+
+
+def test_an_lp_is_paused_all_along_and_goes_on_where_it_was():
+    made = []
+    paused = long_program().solve(pause=lambda iterations: made.append(iterations) or True)
+    straight = long_program().solve()
+    assert paused.iterations == straight.iterations > 1000
+    assert np.array_equal(paused.values, straight.values)
+    assert max(made) <= 200
+    assert 0 <= paused.iterations - sum(made) <= 200
+
+
+def test_an_lp_that_is_given_up_still_has_multipliers():
+    solution = long_program().solve(pause=lambda iterations: False)
+    assert (solution.outcome, len(solution.multipliers)) == (Outcome.UNFINISHED, 2000)
+    assert solution.iterations <= 200
+
+
+class EnoughError(Exception):
+    pass
+
+
+def bounds_around_pauses(game, monkeypatch):
+    """Up to the first pause of HiGHS in which a bound moves, which ends the solve with an error."""
+    run, seen, honest = Run(game, 1, Settings(time_limit=PATIENCE)), [], lp._Watch.over
+
+    def over(watch, solve_lp, pause):
+        def watched(iterations):
+            before = run.ledger.lower, run.ledger.upper
+            goes_on = pause(iterations)
+            seen.append((iterations, run.ledger.lower, run.ledger.upper))
+            if seen[-1][1:] != before:
+                raise EnoughError
+            return goes_on
+
+        return honest(watch, solve_lp, pause and watched)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(lp._Watch, "over", over)
+        with pytest.raises(EnoughError):
+            tuned_search(run, None)
+    return seen
+
+
+def test_bounds_move_in_the_middle_of_an_lp_and_at_the_same_place_every_time(monkeypatch):
+    game = merge_team(import_game("leduc_poker(players=3,suit_isomorphism=True)"), [1, 2]).game
+    assert bounds_around_pauses(game, monkeypatch) == bounds_around_pauses(game, monkeypatch)
