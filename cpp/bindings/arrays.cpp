@@ -14,9 +14,9 @@ Array<T> checked_copy(const py::object& array, const char* name) {
 }
 
 // Lends out the arrays of a dictionary, and keeps any that had to be converted alive.
-class Lender {
+class FieldReader {
   public:
-    explicit Lender(const py::dict& fields) : fields_(fields) {}
+    explicit FieldReader(const py::dict& fields) : fields_(fields) {}
 
     template <class T>
     void lend(const char* name, std::span<const T>& borrower) {
@@ -46,7 +46,7 @@ std::pair<Tree, std::vector<std::string>> tree_from_nodes(const py::dict& fields
     arrays.parent = checked_vector<Index>(fields["parent"], "parent");
     arrays.infoset_is_number = fields["infoset_is_number"].cast<bool>();
     arrays.probability_epsilon = fields["probability_epsilon"].cast<double>();
-    Lender lender(fields);
+    FieldReader lender(fields);
     lender.lend("player", arrays.player);
     lender.lend("action", arrays.action);
     lender.lend("infoset", arrays.infoset);
