@@ -46,6 +46,12 @@ else()
                                            $<$<BOOL:${EFGBNB_WERROR}>:-Werror>)
 endif()
 
+# The passes over card games are compiled again for wider vectors, and chosen when they first run.
+if(NOT MSVC AND NOT APPLE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  set_source_files_properties(cpp/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(cpp/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
+endif()
+
 if(EFGBNB_SANITIZE)
   set(sanitizers -fsanitize=${EFGBNB_SANITIZE} -fno-sanitize-recover=all)
   target_compile_options(${target} PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)

@@ -8,6 +8,9 @@
 
 namespace efgbnb {
 
+// Ends work that has nothing to show until it is finished.
+struct OutOfTime : std::exception {};
+
 class Stop {
   public:
     explicit Stop(double time_limit = kInfinity) : time_limit_(time_limit) {}

@@ -52,6 +52,8 @@ void bind_form(py::module_& module);
 void bind_lp(py::module_& module);
 void bind_search(py::module_& module);
 void bind_parcels(py::module_& module);
+void bind_cards(py::module_& module);
+void bind_passes(py::module_& module);
 void bind_inspection(py::module_& module);
 
 }  // namespace efgbnb

@@ -15,4 +15,6 @@ PYBIND11_MODULE(_core, module) {
     efgbnb::bind_form(module);
     efgbnb::bind_lp(module);
     efgbnb::bind_search(module);
+    efgbnb::bind_cards(module);
+    efgbnb::bind_passes(module);
 }

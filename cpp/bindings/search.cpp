@@ -40,7 +40,15 @@ void bind_options(py::module_& module) {
 }
 
 void bind_ledger(py::module_& module) {
-    py::class_<Ledger>(module, "Ledger")
+    py::class_<Bounds>(module, "Bounds")
+        .def(py::init<double, double, const Stop&, double, double>(), py::keep_alive<1, 4>())
+        .def("prove", method(&Bounds::prove))
+        .def("count_nodes", [](Bounds& self, std::uint32_t nodes) { self.nodes += nodes; })
+        .def_property_readonly("lower", method(&Bounds::lower))
+        .def_property_readonly("upper", method(&Bounds::upper))
+        .def_property_readonly("closed", method(&Bounds::closed))
+        .def_property_readonly("nodes", [](const Bounds& self) { return self.nodes.load(); });
+    py::class_<Ledger, Bounds>(module, "Ledger")
         .def(py::init<const SequenceForm&, const Stop&, double, double>(), py::keep_alive<1, 2>(),
              py::keep_alive<1, 3>(), WithoutGil())
         .def("offer",
@@ -53,14 +61,8 @@ void bind_ledger(py::module_& module) {
                  Reals copy = to_reals(behaviour, self.form.own.actions(), "behaviour");
                  return without_gil([&] { return self.confirm(std::move(copy), claimed); });
              })
-        .def("prove", method(&Ledger::prove))
         .def("behaviour", [](const Ledger& self) { return to_array(self.behaviour()); })
-        .def("count_nodes", [](Ledger& self, std::uint32_t nodes) { self.nodes += nodes; })
-        .def_property_readonly("lower", method(&Ledger::lower))
-        .def_property_readonly("upper", method(&Ledger::upper))
-        .def_property_readonly("closed", method(&Ledger::closed))
-        .def_property_readonly("cutoff", method(&Ledger::cutoff))
-        .def_property_readonly("nodes", [](const Ledger& self) { return self.nodes.load(); });
+        .def_property_readonly("cutoff", method(&Ledger::cutoff));
 }
 
 }  // namespace
@@ -80,7 +82,7 @@ void bind_search(py::module_& module) {
                                              : nullptr;
         });
     bind_parcels(module);
-    refuse_unconstructed<Ledger, SearchOptions, Search>();
+    refuse_unconstructed<Bounds, Ledger, SearchOptions, Search>();
     bind_inspection(module);
 }
 

@@ -17,6 +17,8 @@ constexpr Index kTellingStage = 2;
 constexpr Index kStageAfterMirror = 2;
 // A drift's length, the most times that it doubles, and the steps between two judgements.
 constexpr Index kDriftSteps = 400, kMostDoublings = 5, kStepsAtOnce = 50;
+// A hurried drift takes this share of the time that is left.
+constexpr double kHurriedShare = 0.97;
 
 }  // namespace
 
@@ -33,7 +35,7 @@ Annealer::Annealer(Landscape& landscape, const Stop& stop, Judge judge, double t
       judge_(std::move(judge)),
       tolerance_(tolerance),
       hint_(std::move(hint)),
-      stride_(runs.stride),
+      runs_(runs),
       random_(seed),
       run_(runs.first) {}
 
@@ -48,6 +50,7 @@ void Annealer::begin_run() {
     behaviour_ = run_ == 1 ? hint_() : from_best ? best_ : sets.uniform_behaviour();
     if (run_ > 2) shake_up(sets, behaviour_, 0.1 * std::pow(10, uniform(random_)), random_);
     stage_ = steps_made_ = 0, steps_ = kDriftSteps, guarantee_ = -kInfinity;
+    time_for_run_ = runs_.hurried ? stop_.remaining() : kInfinity;
     if (run_ % 3 == 0) {
         drift_ = std::make_unique<MirrorAscent>(landscape_, behaviour_);
         stage_ = kStageAfterMirror, steps_ <<= std::min(run_ / 3, kMostDoublings);
@@ -56,12 +59,18 @@ void Annealer::begin_run() {
     }
 }
 
+double Annealer::progress() const {
+    const double made = steps_made_ / double(steps_);
+    if (time_for_run_ == kInfinity) return made;
+    return std::max(made, (1 - stop_.remaining() / time_for_run_) / kHurriedShare);
+}
+
 double Annealer::drift() {
     Index steps = 0;
-    for (; steps < kStepsAtOnce && steps_made_ < steps_ && !stop_.due(); ++steps)
-        drift_->step(steps_made_++ / double(steps_));
+    for (; steps < kStepsAtOnce && progress() < 1 && !stop_.due(); ++steps, ++steps_made_)
+        drift_->step(progress());
     judge_(behaviour_ = drift_->behaviour());
-    if (steps_made_ == steps_) drift_.reset();
+    if (progress() >= 1) drift_.reset();
     return steps * (landscape_.effort() + 0.03 * count(behaviour_));
 }
 
@@ -81,7 +90,7 @@ double Annealer::climb() {
         fruitless_ = guarantee_ > best_guarantee_ + tolerance_ ? 0 : fruitless_ + 1;
         if (guarantee_ > best_guarantee_)
             best_guarantee_ = guarantee_, best_ = cooling_->behaviour();
-        cooling_.reset(), behaviour_.clear(), run_ += stride_;
+        cooling_.reset(), behaviour_.clear(), run_ += runs_.stride;
     }
     return ascent_.effort() - effort;
 }

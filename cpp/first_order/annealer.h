@@ -19,9 +19,11 @@ class Annealer {
     // Takes a behaviour to where it may count as a bound, and returns its guarantee for the seat.
     using Judge = std::function<double(const Reals&)>;
 
-    // Several annealers share the runs: this one makes every `stride`th, from the `first`.
+    // Several annealers share the runs: this one makes every `stride`th, from the `first`. If they
+    // are `hurried`, a drift that would outlast the time limit cools faster and ends before it.
     struct Runs {
         Index first = 0, stride = 1;
+        bool hurried = false;
     };
 
     // Cooling ends once a stage gains less than `tolerance`.
@@ -37,6 +39,7 @@ class Annealer {
 
   private:
     void begin_run();
+    double progress() const;
     double drift();
     double climb();
 
@@ -46,12 +49,13 @@ class Annealer {
     const Judge judge_;
     const double tolerance_;
     const std::function<Reals()> hint_;
-    const Index stride_;
+    const Runs runs_;
     std::mt19937_64 random_;
     std::unique_ptr<Drift> drift_;    // until it has made its steps
     std::optional<Cooling> cooling_;  // after that
     Reals behaviour_, best_;          // the first is empty between runs
     Reals record_of_stage_;           // the highest soft value that any run has reached there
+    double time_for_run_ = kInfinity;
     double guarantee_ = -kInfinity, best_guarantee_ = -kInfinity;
     Index run_, stage_ = 0, steps_ = 0, steps_made_ = 0, fruitless_ = 0;
 };

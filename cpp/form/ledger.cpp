@@ -29,17 +29,12 @@ double total_error(const SequenceForm& form, const Reals& own_plan, const Reals&
 }  // namespace
 
 Ledger::Ledger(const SequenceForm& game, const Stop& signal, double epsilon, double relative_gap)
-    : form(game),
-      stop(signal),
-      epsilon_(epsilon),
-      relative_gap_(relative_gap),
-      behaviour_(game.own.uniform_behaviour()),
-      lower_(game.lowest),
-      upper_(game.highest) {
-    if (!(epsilon >= 0 && relative_gap >= 0)) throw InputError("a gap must be at least 0");
+    : Bounds(game.lowest, game.highest, signal, epsilon, relative_gap),
+      form(game),
+      behaviour_(game.own.uniform_behaviour()) {
     // The refinement's response is never weaker than a real one, and takes no search.
     const Reals gain = form.gain_by_opponent_sequence(form.own.realization_plan(behaviour_), -1);
-    lower_ = std::max(lower(), minimise(form.opponent, gain).worth[0] - kUnderflow);
+    attain(minimise(form.opponent, gain).worth[0] - kUnderflow, [] {});
     prove(ceiling_against(form, form.opponent.realization_plan(form.opponent.uniform_behaviour())));
 }
 
@@ -55,26 +50,16 @@ double Ledger::consider(Reals behaviour, double enough, double sufficient) {
     form.own.normalise(behaviour, this->behaviour());
     const Reals plan = form.own.realization_plan(behaviour);
     const Response response = best_response(form, plan, stop, enough, sufficient);
-    const std::scoped_lock lock(mutex_);
-    if (response.floor > lower_) {
-        lower_ = response.floor, behaviour_ = std::move(behaviour);
+    attain(response.floor, [&] {
         allowance_ = total_error(form, plan, pure_plan(form.opponent, response.choice));
-    }
+        behaviour_ = std::move(behaviour);
+    });
     return response.floor;
-}
-
-void Ledger::prove(double bound) {
-    const std::scoped_lock lock(mutex_);
-    if (bound < upper_) upper_ = bound;
 }
 
 Reals Ledger::behaviour() const {
     const std::scoped_lock lock(mutex_);
     return behaviour_;
-}
-
-double Ledger::allowed_gap(double lower_payoff) const {
-    return std::max(epsilon_, relative_gap_ * std::abs(lower_payoff));
 }
 
 bool Ledger::closed() const {

@@ -1,17 +1,14 @@
 // What one solve has proved so far. Every method writes here, from any thread.
 #pragma once
 
-#include <atomic>
-#include <mutex>
-
+#include "form/bounds.h"
 #include "form/response.h"
 
 namespace efgbnb {
 
-// Bounds are scaled values. Both are valid at every moment, and only ever improve.
-class Ledger {
+// Its bounds are scaled values.
+class Ledger : public Bounds {
   public:
-    // The gap may be `epsilon` payoff units, or `relative_gap` times the lower bound's size.
     Ledger(const SequenceForm& form, const Stop& stop, double epsilon, double relative_gap);
 
     // Keeps a behaviour, once normalised, if it guarantees more than the incumbent. Returns its
@@ -22,15 +19,8 @@ class Ledger {
     // proved again, since a better floor may take far longer than the claim did.
     double confirm(Reals behaviour, double claimed);
 
-    // Records that no strategy guarantees more than `bound`.
-    void prove(double bound);
-
-    double lower() const { return lower_; }
-    double upper() const { return upper_; }
     Reals behaviour() const;
-
-    // Whether the bounds, as payoffs, are within the gap asked for.
-    bool closed() const;
+    bool closed() const override;
 
     // A region whose bound is at most this need not be searched. Its bound still counts toward the
     // upper bound. The margin over lower() is the gap asked for, or what an LP can resolve.
@@ -40,19 +30,13 @@ class Ledger {
     bool must_stop() const { return stop.due() || upper() <= cutoff(); }
 
     const SequenceForm& form;
-    const Stop& stop;
-    std::atomic<std::int64_t> nodes = 0;
 
   private:
     double consider(Reals behaviour, double enough, double sufficient);
-    double allowed_gap(double lower_payoff) const;
 
-    const double epsilon_, relative_gap_;
-    mutable std::mutex mutex_;
     Reals behaviour_;
-    std::atomic<double> lower_, upper_;
-    std::atomic<double> allowance_ =
-        0;  // about what rounding adds to an LP's bound near the incumbent
+    // About what rounding adds to an LP's bound near the incumbent.
+    std::atomic<double> allowance_ = 0;
 };
 
 }  // namespace efgbnb

@@ -6,8 +6,6 @@
 
 namespace efgbnb {
 
-struct OutOfTime : std::exception {};
-
 // Encloses what every leaf pays the player.
 std::pair<double, double> payoff_range(const Tree& tree, Index player);
 

@@ -39,20 +39,6 @@ constexpr Index kMostFruitlessRuns = 8;
 // In a larger game, one exact response of a forgetful opponent could take all the time there is.
 constexpr Index kMostSearchedSequences = 2000;
 
-// Tells whether a gap still falls by a tenth each time that the iterations treble. It does not in
-// very deep games, nor once it is down to single precision.
-class Headway {
-  public:
-    bool made(Index iterations, double gap) {
-        if (gap < 0.9 * gap_) gap_ = gap, iterations_ = iterations;
-        return iterations < 3.0 * iterations_;
-    }
-
-  private:
-    double gap_ = kInfinity;
-    Index iterations_ = 0;
-};
-
 }  // namespace
 
 Opening::Opening(Ledger& ledger, Index threads, std::uint64_t seed)
@@ -63,8 +49,7 @@ Opening::Opening(Ledger& ledger, Index threads, std::uint64_t seed)
       seed_(seed),
       own_plan_(form_.own.realization_plan(form_.own.uniform_behaviour())),
       opponent_plan_(form_.opponent.realization_plan(form_.opponent.uniform_behaviour())),
-      turns_([this] { return ledger_.upper() - ledger_.lower(); }, [this] { return over(); },
-             kLpHope) {}
+      turns_([this] { return ledger_.gap(); }, [this] { return over(); }, kLpHope) {}
 
 void Opening::run() {
     if (regret_) return;
@@ -99,17 +84,15 @@ Reals Opening::plan(Seat seat) const {
 
 void Opening::add_regret_matching() {
     const double hope = form_.own_recall == Recall::kPerfect ? kPerfectRecallHope : kRegretHope;
-    const auto job = [this, hope, headway = Headway()]() mutable -> Turns::Step {
-        const Index before = regret_->iterations();
-        match_regrets(before + before / 4 + 1);
-        // The estimate falls as the plans sharpen.
-        turns_.expect_of_host(lp_effort());
-        const double left = refinement_gap();
-        const bool settled = left < kSettled * (ledger_.upper() - ledger_.lower());
-        const bool goes_on = !settled && headway.made(regret_->iterations(), left);
-        return {(regret_->iterations() - before) * fast_.effort(), goes_on ? hope : 0};
-    };
-    turns_.add(job, hope, patience());
+    turns_.add(as_job(*this, ledger_, hope, kSettled), hope, patience());
+}
+
+double Opening::play() {
+    const Index before = iterations();
+    match_regrets(before + before / 4 + 1);
+    // The estimate falls as the plans sharpen.
+    turns_.expect_of_host(lp_effort());
+    return (iterations() - before) * fast_.effort();
 }
 
 void Opening::add_annealer(Seat seat, Index place, Index of) {

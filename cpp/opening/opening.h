@@ -5,14 +5,14 @@
 
 #include "first_order/regret.h"
 #include "form/ledger.h"
-#include "opening/turns.h"
+#include "opening/self_play.h"
 
 namespace efgbnb {
 
 // A few iterations of regret matching prove first bounds, and often close the gap. From then on
 // regret matching, annealing and the LPs share the effort by what each gains. Where the first LP
 // looks dear, the other two go first.
-class Opening {
+class Opening : private SelfPlay {
   public:
     Opening(Ledger& ledger, Index threads, std::uint64_t seed);
 
@@ -31,12 +31,15 @@ class Opening {
     bool annealed() const { return annealed_; }
 
   private:
+    double play() override;
+    Index iterations() const override { return regret_->iterations(); }
+    double refinement_gap() const override;
+
     void match_regrets(Index iterations);
     void add_regret_matching();
     void add_annealer(Seat seat, Index place, Index of);
     double offer(Reals behaviour);
     double prove_by(Reals opponent_behaviour);
-    double refinement_gap() const;
     double lp_effort() const;
     double patience() const;
     double longest_wait() const;

@@ -4,9 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from efgbnb.abstraction.abstraction import Abstraction, abstract
+    from efgbnb.abstraction.abstraction import Abstraction
     from efgbnb.abstraction.exploitability import Exploitability
     from efgbnb.abstraction.guarantee import Interval
+    from efgbnb.abstraction.merging import abstract
     from efgbnb.abstraction.team import Team, merge_team
     from efgbnb.batch.entry import BatchEntry
     from efgbnb.batch.solve import solve_batch
@@ -74,7 +75,7 @@ _MODULE_OF_NAME = {
     "Result": "strategy.result",
     "Strategy": "strategy.strategy",
     "Team": "abstraction.team",
-    "abstract": "abstraction.abstraction",
+    "abstract": "abstraction.merging",
     "evaluate": "strategy.evaluation",
     "expected_value": "strategy.evaluation",
     "game_from_arrays": "game.arrays",
@@ -87,7 +88,7 @@ _MODULE_OF_NAME = {
     "write_game": "formats.efg.writer",
     "write_result": "formats.result_file",
 }
-_PUBLIC_MODULES = ("gambit", "generators", "openspiel", "paper", "plot")
+_PUBLIC_MODULES = ("gambit", "generators", "openspiel", "paper", "plot", "poker")
 
 if not TYPE_CHECKING:
 

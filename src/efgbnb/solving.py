@@ -13,10 +13,11 @@ from efgbnb.errors import GameError
 from efgbnb.game.game import Game, require_game
 from efgbnb.settings import CHECKPOINT_INTERVAL, Method, settings_among
 from efgbnb.solvers.initial import Initial
-from efgbnb.solvers.run import ProgressCallback, Run
+from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.search.tuned import TunedSearch
 from efgbnb.solvers.solve import solve_by
+from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.strategy.result import Result
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def solve(
     Ctrl-C ends the solve with status `interrupted`, the best strategy so far and valid bounds.
 
     Args:
-        game: A one-player game, or a two-player zero-sum or constant-sum game.
+        game: A one-player game, a two-player zero-sum or constant-sum game, or a card game.
         player: The maximiser, 1 or 2. Values are this player's own payoffs.
         epsilon: Stop once the bounds are at most this far apart.
         time_limit: In seconds.
@@ -60,7 +61,7 @@ def solve(
             iterative MILP; both use one thread, and refuse an absent-minded `player`.
         relative_gap: Also stop once the gap is at most this times the lower bound's size.
         node_limit: The most branch-and-bound nodes to solve.
-        memory_limit: The most megabytes that the open nodes may take.
+        memory_limit: The most megabytes that the open nodes, or a card game's tables, may take.
         seed: Seeds the local search.
         refine_opponent: Play against an opponent who remembers all that it saw and did. Both
             bounds then refer to that game; the lower one also holds against the real opponent.
@@ -107,7 +108,7 @@ def solve(
             )
         else:
             search = partial(_as_in_paper, reconstruct_strategy, select_action, progress)
-        return solve_by(game, player, settings, search, initial, resumes=checkpoint is not None)
+        return solve_by(game, player, settings, search, initial, checkpoint is not None, progress)
 
 
 def _check_checkpoint(path: str | os.PathLike[str]) -> None:

@@ -8,52 +8,15 @@ from types import MappingProxyType
 
 import numpy as np
 
-from efgbnb import _checks, _core
+from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb.abstraction.buckets import Merge, bucket_label, buckets_of
 from efgbnb.abstraction.exploitability import Exploitability, exploitability_of
-from efgbnb.abstraction.partition import check_actions, leaders_of, merged_tree
-from efgbnb.game.game import Game, require_game
+from efgbnb.game.game import Game
 from efgbnb.game.transforms import actions_of_infosets
 from efgbnb.strategy.behaviour import Probabilities
 from efgbnb.strategy.fitting import fitted_strategy
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
-
-
-def abstract(
-    game: Game, merge: Merge, player: int = 1, *, by_position: bool = False
-) -> Abstraction:
-    """Merge information sets of `player`. The other players keep theirs.
-
-    Args:
-        game: Any game.
-        merge: Gives each information set a bucket, which is any hashable value; sets with equal
-            buckets become one. Either a function of an Infoset, or a mapping whose keys are
-            numbers, labels or Infosets. A set that is left out, or gets None, stays alone.
-        player: Whose sets are merged.
-        by_position: Pair the actions of merged sets by position, whatever their labels. Otherwise
-            the sets need the same action labels in the same order.
-
-    Raises:
-        GameError: A key does not name exactly one set, a bucket cannot be compared with others,
-            or the actions in a bucket do not match.
-    """
-    require_game(game)
-    player = game._player(player)
-    by_position = _checks.switch("by_position", by_position)
-    infosets = game.infosets(player)
-    buckets = buckets_of(infosets, merge, player)
-    leaders = leaders_of(buckets)
-    check_actions(infosets, buckets, leaders, by_position)
-    labels = {
-        index: bucket_label(bucket)
-        for index, bucket in enumerate(buckets)
-        if bucket is not None and leaders[index] == index
-    }
-    tree = merged_tree(game._tree, player, leaders, labels)
-    group_of_infoset = np.unique(leaders, return_inverse=True)[1]
-    return Abstraction(game, Game(tree, game._source), player, tuple(group_of_infoset.tolist()))
 
 
 class Abstraction:

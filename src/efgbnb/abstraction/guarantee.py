@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from efgbnb import _core
+from efgbnb.cards.game import CardGame
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
+from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.strategy.card_response import worth_of
 from efgbnb.strategy.response import best_response, cause_of_stop
 from efgbnb.strategy.result import Status
 from efgbnb.strategy.strategy import Strategy
@@ -36,6 +39,12 @@ class Guarantee(NamedTuple):
 
 
 def guarantee_of(game: Game, strategy: Strategy, settings: Settings) -> Guarantee:
+    if isinstance(game, CardGame):
+        # One pass, which takes a small part of any solve's time, and proves far more than none.
+        stop = _core.Stop()
+        worth = worth_of(card_strategy(game, strategy.player, strategy), stop, settings.threads)
+        status: Status = "interrupted" if stop.requested else "optimal"
+        return Guarantee(Interval(worth.lower, worth.upper), status, False)
     form = sequence_form(game, strategy.player, settings.refine_opponent, settings.own_payoffs)
     stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
     plan = form.own.realization_plan(strategy._behaviour)

@@ -19,7 +19,7 @@ _WIDEST_ALIGNED_LABEL = 32
 
 
 def figures_for(game: Game, resolution: float = math.inf) -> Figures:
-    return Figures(float(abs(game._tree.payoffs).max(initial=0)), resolution)
+    return Figures(game._largest_payoff, resolution)
 
 
 def show_row(name: str, value: object) -> None:

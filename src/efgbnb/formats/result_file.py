@@ -10,10 +10,13 @@ from typing import Any, NamedTuple, cast, get_args
 import numpy as np
 
 from efgbnb.errors import GameError
+from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
+from efgbnb.formats.cards.strategy_file import header_in, strategy_in, to_arrays
 from efgbnb.formats.json_file import check_version, excerpt, field, json_content, typed, write_json
 from efgbnb.game.infosets import Infoset, InfosetTable
 from efgbnb.limits import Limits
 from efgbnb.settings import Settings, settings_among
+from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import FORMAT, VERSION, Progress, Result, Status
 from efgbnb.strategy.strategy import Strategy
 
@@ -34,39 +37,52 @@ class SavedStrategy(NamedTuple):
 def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     """Save `result.to_dict()` as JSON, compressed if the file's name ends in .gz.
 
+    The result of a card game is saved with its game and its strategy, as an .npz file.
+
     Raises GameError if the file cannot be written; an earlier file then stays whole.
     """
     if not isinstance(result, Result):
         raise TypeError(f"expected a Result, not {type(result).__name__}")
-    write_json(result.to_dict(), path)
+    if isinstance(result.strategy, CardStrategy):
+        write_arrays(path, to_arrays(result.to_dict(), result.strategy))
+    else:
+        write_json(result.to_dict(), path)
 
 
 def read_result(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Result:
     """Load what `write_result` or `efgbnb solve` saved.
 
     Raises GameError for a file that is damaged, is not a result, is in a newer format, or is
-    larger than `limits.max_data_size`.
+    larger than `limits.max_data_size`; for a card game, than `limits.max_game_size`.
     """
+    if holds_arrays(path):
+        with arrays_in(path, limits) as arrays:
+            data = header_in(arrays)
+            return result_in(data, strategy_in(data, arrays, _player(data)))
     with json_content(path, limits=limits) as data:
         if _is_report(data):
             raise GameError("this is a report of exploitability, not the result of a solve")
         _check_format(data)
-        status = field(data, "status", str)
-        if status not in get_args(Status):
-            raise GameError(f"the status {excerpt(status)} is unknown")
-        player, final = _player(data), _progress(data, "")
-        history = enumerate(field(data, "history", list))
-        return Result(
-            status=cast(Status, status),
-            player=player,
-            lower_bound=final.lower_bound,
-            upper_bound=final.upper_bound,
-            strategy=_strategy(player, _entries(player, field(data, "strategy", list))),
-            nodes=final.nodes,
-            seconds=final.seconds,
-            settings=_settings(field(data, "settings", dict)),
-            history=tuple(_progress(sample, f"history[{index}]") for index, sample in history),
-        )
+        player = _player(data)
+        return result_in(data, _strategy(player, _entries(player, field(data, "strategy", list))))
+
+
+def result_in(data: object, strategy: Strategy) -> Result:
+    status = field(data, "status", str)
+    if status not in get_args(Status):
+        raise GameError(f"the status {excerpt(status)} is unknown")
+    final, history = _progress(data, ""), enumerate(field(data, "history", list))
+    return Result(
+        status=cast(Status, status),
+        player=strategy.player,
+        lower_bound=final.lower_bound,
+        upper_bound=final.upper_bound,
+        strategy=strategy,
+        nodes=final.nodes,
+        seconds=final.seconds,
+        settings=_settings(field(data, "settings", dict)),
+        history=tuple(_progress(sample, f"history[{index}]") for index, sample in history),
+    )
 
 
 def read_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> SavedStrategy:
@@ -77,6 +93,8 @@ def read_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None)
 
 def read_solved_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Strategy:
     """The strategy in a result or a report, which says enough to stand without its game."""
+    if holds_arrays(path):
+        return read_result(path, limits=limits).strategy
     with json_content(path, limits=limits) as data:
         saved = _result_entries(data)
         return _strategy(_player(data), saved)
@@ -95,6 +113,8 @@ def _is_report(data: object) -> bool:
 
 
 def _check_format(data: object) -> None:
+    if isinstance(data, dict) and str(data.get("format")).startswith("efgbnb-card-"):
+        raise GameError("this only describes the solve of a card game; -o FILE saves its strategy")
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')
     check_version(data, "result", VERSION)

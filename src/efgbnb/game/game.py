@@ -100,6 +100,10 @@ class Game:
     def __repr__(self) -> str:
         return f"<Game {self.title!r}: {len(self.players)} player(s), {self.num_nodes} nodes>"
 
+    @property
+    def _largest_payoff(self) -> float:
+        return float(abs(self._tree.payoffs).max(initial=0))
+
     @cached_property
     def _sum_violation(self) -> str:
         return self._unequal_sums and self._tree.unequal_sums(True)

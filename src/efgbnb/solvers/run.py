@@ -1,52 +1,38 @@
-"""One solve: runs a method on worker threads, watches it, and makes the result."""
+"""One solve of an explicit game."""
 
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import astuple, replace
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any
 
-from efgbnb import _checks, _core
+from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb._log import DEBUG, log
-from efgbnb._signals import on_signal
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
-from efgbnb.strategy.result import Progress, Result, Status
+from efgbnb.solvers.supervision import Supervisor
 from efgbnb.strategy.strategy import Strategy
 
-Worker: TypeAlias = Callable[[], Status | None]
-"""Searches until it is done or `Run.stop` is due. Returns the limit that it hit, if any other."""
 
-ProgressCallback: TypeAlias = Callable[[Progress], object]
-
-_POLL_SECONDS = 0.1
-_LOG_SECONDS = 1.0
-_HISTORY_SAMPLES = 400
-
-
-class Run:
+class Run(Supervisor):
     """What the methods share. They work on scaled values and report through `ledger`."""
+
+    ledger: _core.Ledger
 
     def __init__(
         self, game: Game, player: int, settings: Settings, deadline: _core.Stop | None = None
     ) -> None:
-        self.stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
-        on_signal(self.stop.request)
+        super().__init__(player, settings)
         self.form = sequence_form(
             game, player, settings.refine_opponent, settings.own_payoffs, deadline
         )
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
-        self.game, self.player, self.settings = game, int(player), settings
+        self.game, self.player = game, int(player)
         self.audit: object = None
         """For tests: hears of every deduction, as cpp/bindings/python_audit.h describes."""
-        self._earlier_seconds, self._earlier_nodes = 0.0, 0
-        self._history = [self.progress()]
-        self._sample_seconds = self._next_log = 0.0
+        self._begin()
 
     @property
     def lp_tolerance(self) -> float:
@@ -67,31 +53,11 @@ class Run:
         other.ledger, other.settings = ledger, replace(self.settings, **settings)
         return other
 
-    def progress(self) -> Progress:
-        return Progress(
-            seconds=self._earlier_seconds + self.stop.elapsed,
-            nodes=self._earlier_nodes + self.ledger.nodes,
-            lower_bound=self.form.payoff_below(self.ledger.lower),
-            upper_bound=self.form.payoff_above(self.ledger.upper),
-        )
+    def payoff_bounds(self) -> tuple[float, float]:
+        return self.form.payoff_below(self.ledger.lower), self.form.payoff_above(self.ledger.upper)
 
-    def history(self) -> tuple[Progress, ...]:
-        """The samples so far, and the present."""
-        return (*self._history, self.progress())
-
-    def follow(self, history: Sequence[Progress]) -> None:
-        """Count on from an earlier run. None of its samples may claim more than is known now."""
-        self._earlier_seconds, self._earlier_nodes = history[-1].seconds, history[-1].nodes
-        now = self.progress()
-        self._history = [
-            replace(
-                sample,
-                lower_bound=min(sample.lower_bound, now.lower_bound),
-                upper_bound=max(sample.upper_bound, now.upper_bound),
-            )
-            for sample in history
-        ]
-        self._thin_history()
+    def strategy(self) -> Strategy:
+        return Strategy(self.player, self.game._table(self.player), self.ledger.behaviour())
 
     def offer(self, behaviour: Reals, claimed: float = math.inf) -> None:
         """Offer a strategy before the search. Evaluating it can take long, so Ctrl-C cuts in.
@@ -103,105 +69,3 @@ class Run:
             self.ledger.confirm(behaviour, claimed)
 
         self._watch([evaluate], lambda: None)
-
-    def supervise(self, workers: Sequence[Worker], callback: ProgressCallback | None) -> Result:
-        def report() -> None:
-            progress = self.progress()
-            self._record(progress)
-            if callback is not None and _checks.asks_to_stop(callback(progress)):
-                self.stop.request()
-
-        return self._result(self._watch(workers, report))
-
-    def _watch(self, workers: Sequence[Worker], report: Callable[[], None]) -> list[Status]:
-        """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
-        crew = _Crew(workers, self.stop)
-        try:
-            crew.start()
-            while not crew.wait(_POLL_SECONDS):
-                report()
-        except KeyboardInterrupt:
-            self.stop.request()
-        except BaseException:
-            self.stop.request()
-            raise
-        finally:
-            crew.join()
-        if crew.errors:
-            raise crew.errors[0]
-        return crew.limits
-
-    def _record(self, progress: Progress) -> None:
-        last = self._history[-1]
-        moved = (progress.lower_bound, progress.upper_bound) != (last.lower_bound, last.upper_bound)
-        if moved and progress.seconds >= last.seconds + self._sample_seconds:
-            self._history.append(progress)
-            self._thin_history()
-        if progress.seconds >= self._next_log:
-            self._next_log = progress.seconds + _LOG_SECONDS
-            log(DEBUG, "%.1f s, %d nodes: bounds [%r, %r]", *astuple(progress))
-
-    def _thin_history(self) -> None:
-        while len(self._history) >= _HISTORY_SAMPLES:
-            self._sample_seconds = 2 * self._history[-1].seconds / _HISTORY_SAMPLES
-            del self._history[1::2]
-
-    def _status(self, limits: Sequence[Status]) -> Status:
-        if self.ledger.closed:
-            return "optimal"
-        if self.stop.requested:
-            return "interrupted"
-        if limits:
-            return limits[0]
-        return "time_limit" if self.stop.due else "numerical_limit"
-
-    def _result(self, limits: Sequence[Status]) -> Result:
-        final = self.progress()
-        return Result(
-            status=self._status(limits),
-            player=self.player,
-            lower_bound=final.lower_bound,
-            upper_bound=final.upper_bound,
-            strategy=Strategy(self.player, self.game._table(self.player), self.ledger.behaviour()),
-            nodes=final.nodes,
-            seconds=final.seconds,
-            settings=self.settings,
-            history=(*self._history, final),
-        )
-
-
-class _Crew:
-    """Worker threads. An error in one stops the rest, and is kept for the caller to raise."""
-
-    def __init__(self, workers: Sequence[Worker], stop: _core.Stop) -> None:
-        self.limits: list[Status] = []
-        self.errors: list[BaseException] = []
-        self._stop = stop
-        # Events, since a Ctrl-C inside Thread.join can mark a running thread as ended.
-        self._finished = [threading.Event() for _ in workers]
-        self._threads = [
-            threading.Thread(target=self._work, args=job, name="efgbnb")
-            for job in zip(workers, self._finished, strict=True)
-        ]
-
-    def start(self) -> None:
-        for thread in self._threads:
-            thread.start()
-
-    def wait(self, seconds: float) -> bool:
-        return all(finished.wait(seconds) for finished in self._finished)
-
-    def join(self) -> None:
-        for thread in self._threads:
-            if thread.is_alive():
-                thread.join()
-
-    def _work(self, worker: Worker, finished: threading.Event) -> None:
-        try:
-            if limit := worker():
-                self.limits.append(limit)
-        except BaseException as error:
-            self.errors.append(error)
-            self._stop.request()
-        finally:
-            finished.set()

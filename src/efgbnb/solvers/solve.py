@@ -6,11 +6,14 @@ from collections.abc import Callable
 
 from efgbnb import _core
 from efgbnb._log import INFO, log
+from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
+from efgbnb.solvers.cards import solve_cards
 from efgbnb.solvers.initial import Initial, Start
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.method import tuned_search
+from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.solvers.unindexed import indexing_deadline, unindexed_result
 from efgbnb.strategy.result import Result
 
@@ -22,8 +25,27 @@ def solve_by(
     method: Callable[[Run], Result] = tuned_search,
     initial: Initial | None = None,
     resumes: bool = False,
+    progress: ProgressCallback | None = None,
 ) -> Result:
+    """`method` searches a tree, and reports its own progress."""
     log(INFO, "solving %r for player %r with %r", game, player, settings)
+    if isinstance(game, CardGame):
+        result = solve_cards(game, player, settings, method, initial, progress)
+    else:
+        result = _solve_tree(game, player, settings, method, initial, resumes)
+    ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
+    log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
+    return result
+
+
+def _solve_tree(
+    game: Game,
+    player: int,
+    settings: Settings,
+    method: Callable[[Run], Result],
+    initial: Initial | None,
+    resumes: bool,
+) -> Result:
     deadline = indexing_deadline(settings)
     try:
         # An earlier strategy or search must not be answered with less than it already has.
@@ -32,7 +54,4 @@ def solve_by(
         log(INFO, "time_limit before the game was indexed")
         return unindexed_result(game, int(player), settings, deadline)
     start = None if initial is None else Start(run, initial)
-    result = method(run) if start is None else start.kept_in(method(run))
-    ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
-    log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
-    return result
+    return method(run) if start is None else start.kept_in(method(run))

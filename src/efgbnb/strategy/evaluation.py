@@ -5,23 +5,28 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from efgbnb import _checks, _core
 from efgbnb._arrays import Reals
+from efgbnb.cards.game import CardGame
 from efgbnb.game.form import require_two_sides, sequence_form
 from efgbnb.game.game import Game, require_game
 from efgbnb.game.transforms import refine
 from efgbnb.settings import Settings
 from efgbnb.strategy.behaviour import Behaviour, Probabilities, checked_behaviour
+from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.strategy.card_response import response_to, value_between, worth_of
+from efgbnb.strategy.cards import ByBetting
 from efgbnb.strategy.exact_response import exact_response
 from efgbnb.strategy.response import best_response, cause_of_stop
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
 EvaluationStatus: TypeAlias = Literal["optimal", "time_limit", "interrupted"]
+AnyStrategy: TypeAlias = Result | Probabilities | ByBetting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,14 +41,17 @@ class Evaluation:
     response: Strategy
     """The opponent's best pure strategy found. It is empty in a one-player game."""
     response_value: float
-    """The expected payoff against `response`: the guarantee, but for rounding, if complete."""
+    """The expected payoff against `response`: the guarantee, but for rounding, if complete.
+
+    It is NaN if the one pass over a card game was cut short.
+    """
     exact_guarantee: Fraction | None = None
     """The guarantee as a fraction, if that was asked for and the evaluation is complete."""
 
 
 def evaluate(
     game: Game,
-    strategy: Result | Probabilities,
+    strategy: AnyStrategy,
     player: int | None = None,
     *,
     exact: bool = False,
@@ -60,7 +68,7 @@ def evaluate(
         game: A one-player game, or a two-player zero-sum or constant-sum game.
         strategy: A Strategy, a Result, a mapping from the number of each of the player's
             information sets to its actions' probabilities, or an array as `Strategy.to_array`
-            gives.
+            gives. In a card game, also a mapping from each betting to what `at` would give.
         player: Whose strategy a mapping or an array is; 1 unless given. The others know.
         exact: Use rational arithmetic on the game's own numbers. A probability may be a Fraction
             or a string such as "1/3"; a float means its shortest decimal spelling.
@@ -79,7 +87,19 @@ def evaluate(
     if player is None:
         player = strategy.player if isinstance(strategy, Result | Strategy) else 1
     player = game._player(player)
-    if refine_opponent and len(game.players) == 2:
+    if isinstance(game, CardGame):
+        game._maximiser(player)
+        strategy = card_strategy(game, player, strategy)
+        if not exact:
+            lower, value, _ = worth_of(strategy, stop)
+            return Evaluation(
+                status=cause_of_stop(stop) if math.isnan(value) else "optimal",
+                player=player,
+                guarantee=lower,
+                response=response_to(strategy),
+                response_value=value,
+            )
+    elif refine_opponent and len(game.players) == 2:
         game = refine(game, 3 - player)
     form = sequence_form(game, player, own_payoffs=_checks.switch("own_payoffs", own_payoffs))
     behaviour = _behaviour(game, player, strategy)
@@ -102,8 +122,8 @@ def evaluate(
 
 def expected_value(
     game: Game,
-    strategy1: Result | Probabilities,
-    strategy2: Result | Probabilities | None = None,
+    strategy1: AnyStrategy,
+    strategy2: AnyStrategy | None = None,
     *,
     player: int = 1,
 ) -> float:
@@ -113,6 +133,9 @@ def expected_value(
     """
     require_two_sides(game)
     player = game._player(player)
+    if isinstance(game, CardGame):
+        both = card_strategy(game, 1, strategy1), card_strategy(game, 2, strategy2)
+        return value_between(both[player - 1], both[2 - player])
     first = _behaviour(game, 1, strategy1).doubles()
     second = _behaviour(game, 2, {} if strategy2 is None else strategy2).doubles()
     own, other = (first, second) if player == 1 else (second, first)
@@ -120,7 +143,7 @@ def expected_value(
     return form.offset + form.unit * form.expected_value(own, other)
 
 
-def _behaviour(game: Game, player: int, strategy: Result | Probabilities) -> Behaviour:
+def _behaviour(game: Game, player: int, strategy: Any) -> Behaviour:  # noqa: ANN401
     if isinstance(strategy, Result):
         strategy = strategy.strategy
     return checked_behaviour(game, player, strategy)

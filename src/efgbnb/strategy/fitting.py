@@ -6,9 +6,11 @@ import sys
 
 import numpy as np
 
+from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.strategy.behaviour import Probabilities, checked_behaviour, difference
+from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -18,6 +20,8 @@ def fitted_strategy(game: Game, player: int, given: Result | Probabilities, kind
 
     A Strategy must have the game's labels, since sibling games use the same numbers.
     """
+    if isinstance(game, CardGame):
+        return card_strategy(game, player, given, kind)
     strategy, table = given.strategy if isinstance(given, Result) else given, game._table(player)
     if isinstance(strategy, Strategy) and strategy.player == player:
         if cause := difference(strategy._table, table, blanks_match=False):

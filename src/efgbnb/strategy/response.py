@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Literal
+from typing import Literal, TypeVar
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
 from efgbnb._signals import on_signal
+
+Answer = TypeVar("Answer")
 
 _POLL_SECONDS = 0.1
 
@@ -16,31 +19,33 @@ _POLL_SECONDS = 0.1
 def best_response(
     form: _core.SequenceForm, plan: Reals, stop: _core.Stop
 ) -> tuple[float, float, Reals]:
-    """A proved floor, the value of the best response found, and that response's plan.
-
-    A search runs on a thread, which leaves this one to take Ctrl-C.
-    """
+    """A proved floor, the value of the best response found, and that response's plan."""
     if form.refinement_is_exact:
         return form.best_response(plan, stop)
-    on_signal(stop.request)
-    answer: Future[tuple[float, float, Reals]] = Future()
+    return interruptibly(lambda: form.best_response(plan, stop), stop)
 
-    def work() -> None:
+
+def interruptibly(work: Callable[[], Answer], stop: _core.Stop) -> Answer:
+    """Runs on a thread, which leaves this one to turn Ctrl-C into a request to stop."""
+    on_signal(stop.request)
+    answer: Future[Answer] = Future()
+
+    def run() -> None:
         if not answer.set_running_or_notify_cancel():
             return
         try:
-            answer.set_result(form.best_response(plan, stop))
+            answer.set_result(work())
         except BaseException as error:
             answer.set_exception(error)
 
     try:
-        threading.Thread(target=work, name="efgbnb").start()
+        threading.Thread(target=run, name="efgbnb").start()
         while not answer.done():
             wait([answer], _POLL_SECONDS)
     except KeyboardInterrupt:
         stop.request()
-        if answer.cancel():  # the thread had not begun; a stopped search takes only one pass
-            return form.best_response(plan, stop)
+        if answer.cancel():  # the thread had not begun, and stopped work is soon over
+            return work()
     except BaseException:
         stop.request()
         raise

@@ -66,6 +66,6 @@ class Result:
             "nodes": self.nodes,
             "seconds": self.seconds,
             "settings": asdict(self.settings),
-            "strategy": self.strategy.to_list(),
+            **self.strategy._as_data(),
             "history": [asdict(sample) for sample in self.history],
         }

@@ -56,6 +56,10 @@ class Strategy(Mapping[int, tuple[float, ...]]):
             for index, infoset in enumerate(self._table)
         ]
 
+    def _as_data(self) -> dict[str, Any]:
+        """Its part of a result as JSON data."""
+        return {"strategy": self.to_list()}
+
     def __getitem__(self, number: int) -> tuple[float, ...]:
         actions = self._table.actions(self._table.index_of_number[number])
         return tuple(self._behaviour[actions].tolist())

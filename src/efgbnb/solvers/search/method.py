@@ -7,8 +7,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from efgbnb.settings import CHECKPOINT_INTERVAL
-from efgbnb.solvers.run import ProgressCallback, Run
+from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.tuned import TunedSearch
+from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.strategy.result import Progress, Result
 
 if TYPE_CHECKING:

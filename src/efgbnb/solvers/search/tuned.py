@@ -9,9 +9,10 @@ from functools import partial
 from efgbnb import _core
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.rows import stack
-from efgbnb.solvers.run import Run, Worker
+from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.parcel import Parcel
 from efgbnb.solvers.sequence_lp import assemble
+from efgbnb.solvers.supervision import Worker
 from efgbnb.strategy.result import Status
 
 TECHNIQUES = (

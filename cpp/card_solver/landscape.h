@@ -1,0 +1,35 @@
+// The landscape of a card game's buckets.
+#pragma once
+
+#include <functional>
+
+#include "first_order/landscape.h"
+#include "passes/passes.h"
+
+namespace efgbnb {
+
+// The opponent is never stored: it responds on the way. An evaluation can take seconds, so `heard`
+// is told the behaviour of each.
+class CardLandscape : public Landscape {
+  public:
+    using Listener = std::function<void(const Reals&)>;
+
+    CardLandscape(Passes& passes, const Seating& seating, const ActionSets& sets, Listener heard);
+
+    const ActionSets& sets() const override { return sets_; }
+    double evaluate(const Reals& behaviour, double temperature, Reals& advantage) override;
+    Reals curvature(const Reals& behaviour) override;
+    double effort() const override { return 4 * passes_.form.effort(); }
+
+    // How the opponent responds at a temperature. Its early choices are those of the last pass.
+    Choosing response(double temperature);
+
+  private:
+    Passes& passes_;
+    const Seating& seating_;
+    const ActionSets& sets_;
+    const Listener heard_;
+    Tiles choices_;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,44 @@
+// Turns the strategies that a solve comes across into bounds, in double precision.
+#pragma once
+
+#include <optional>
+
+#include "form/bounds.h"
+#include "passes/passes.h"
+
+namespace efgbnb {
+
+// Serves the thread that makes the passes. Bounds are chips.
+class Proofs {
+  public:
+    Proofs(Passes& walks, const Seating& player, Bounds& proved)
+        : passes(walks), seating(player), bounds(proved) {}
+
+    // Each keeps the strategy if it is the best yet, and returns its guarantee.
+    double offer(Reals behaviour);
+    double offer(const Tiles& weights_by_hand);
+
+    // No strategy earns more against the opponent's play than the best one of the refinement. `own`
+    // gives the player's reach, if that play depends on it. Returns the bound.
+    double prove_by(Role<double>& opponent, Role<double>* own = nullptr);
+
+    // Null if the player has no buckets.
+    const Refinement* refinement();
+    const ActionSets& sets();
+
+    // The best strategy is in one of these, or else it is uniform.
+    const Reals& behaviour() const { return behaviour_; }
+    const Tiles& weights() const { return weights_; }
+
+    Passes& passes;
+    const Seating& seating;
+    Bounds& bounds;
+
+  private:
+    std::optional<Refinement> refinement_;
+    std::optional<ActionSets> sets_;
+    Reals behaviour_;
+    Tiles weights_;
+};
+
+}  // namespace efgbnb

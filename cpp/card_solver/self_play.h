@@ -1,0 +1,40 @@
+// Discounted CFR (Brown and Sandholm, 2019) on a card game, or on its buckets' refinement.
+#pragma once
+
+#include "card_solver/proofs.h"
+#include "opening/self_play.h"
+
+namespace efgbnb {
+
+// The opponent's average proves upper bounds. The player's is offered as a strategy.
+class CardSelfPlay : public SelfPlay {
+  public:
+    // It proves what it has, and plays no more, when `reserve` seconds are left.
+    CardSelfPlay(Proofs& proofs, double reserve);
+
+    double play() override;
+    Index iterations() const override { return iterations_; }
+    double refinement_gap() const override { return gap_; }
+
+    // The average as a strategy: each bucket plays the mean of the sequences that end in it.
+    Reals projected() const;
+
+  private:
+    void learn(Index seat);
+    void prove();
+    Index iterations_to_next_proof() const;
+
+    Proofs& proofs_;
+    Passes& passes_;
+    const CardForm& form_;
+    const Index player_;
+    const Refinement* const buckets_;
+    const double reserve_;
+    Tiles regret_[2], average_[2];  // by seat
+    Table<float> plan_;
+    std::vector<Reals> chance_;  // by round and bucket of the refinement
+    Index iterations_ = 0;
+    double gap_ = kInfinity;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,23 @@
+// Who wins a showdown.
+#pragma once
+
+#include "cards/deck.h"
+
+namespace efgbnb {
+
+enum class Ranking {
+    kFiveCard,
+    // Straights and flushes take three cards, and rank: straight flush, three of a kind, straight,
+    // flush, pair. Further cards count as they do with five.
+    kThreeCard,
+    // Likewise, but only the best three cards count.
+    kBestThree,
+};
+
+// The higher one wins. The bits from kCategoryShift on count the category, from 0 for a high card.
+// The ace is also low in a deck of 13 ranks.
+Index strength(const Deck& deck, Ranking ranking, Cards cards);
+
+inline constexpr Index kCategoryShift = 26;
+
+}  // namespace efgbnb

@@ -1,0 +1,3 @@
+#include "kernels/build.h"
+
+const efgbnb::kernels::Build efgbnb::kernels::kPlain = kThisBuild;

@@ -1,0 +1,40 @@
+// A card game as passes see it.
+#pragma once
+
+#include "passes/storage.h"
+
+namespace efgbnb {
+
+// Values are chips.
+struct CardForm {
+    CardForm(std::shared_ptr<const Deals> dealt, Betting bets);
+
+    // For rows, or for a refinement's buckets. Unless `with_last`, the blocks that no other one
+    // follows get no room.
+    Tiles tiles(Index seat, const Refinement* buckets = nullptr, bool with_last = true) const;
+
+    // Bounds on the true value of a pass in double precision, whatever its rounding. That is more
+    // if the pass adds up whole buckets.
+    double below(double value, bool by_buckets = false) const;
+    double above(double value, bool by_buckets = false) const { return -below(-value, by_buckets); }
+
+    // A repeatable estimate, in about microseconds, of a pass in single precision.
+    double effort() const { return effort_; }
+
+    const std::shared_ptr<const Deals> deals;
+    const Betting betting;
+    const std::vector<Block> blocks;
+    double highest = 0;  // the most that a hand can win or lose
+
+  private:
+    double effort_ = 0, roundings_ = 0;
+};
+
+// The kernels for the widest vectors that the processor has, or for those that a test has chosen.
+template <class Real>
+const kernels::Set<Real>& kernels_for();
+
+// 0 for the plainest. Returns false, and changes nothing, if there is no such build to run.
+bool choose_kernels(Index build);
+
+}  // namespace efgbnb

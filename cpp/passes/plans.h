@@ -1,0 +1,67 @@
+// Between a seat's strategy, its tiles and its tables. This work grows with the buckets only.
+#pragma once
+
+#include "passes/roles.h"
+
+namespace efgbnb {
+
+// One seat of a form, with its buckets.
+struct Seating {
+    Seating(const CardForm& game, Index which, Buckets known)
+        : form(game),
+          seat(which),
+          buckets(std::move(known)),
+          places(form.betting, seat, buckets.sizes) {}
+
+    const CardForm& form;
+    const Index seat;
+    Buckets buckets;
+    const Places places;
+};
+
+// Each bucket's plan within each block. A set's probabilities are divided by their sum.
+template <class Real>
+void tabulate(const Seating& seating, RealSpan behaviour, Table<Real>& plan);
+
+// By action: what it leads to, by the `gains` at the exits. With `by_reach`, that is multiplied by
+// how often the seat's play leads there from the block's line.
+template <class Real>
+Reals action_gains(const Seating& seating, RealSpan behaviour, const Table<Real>& gains,
+                   bool by_reach);
+
+// As PlayHands and Respond do for rows. `choose` uses the gains up, and returns the seat's value.
+template <class Real>
+void spread(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+            Tiles* average, float share, Table<Real>& plan);
+template <class Real>
+double choose(const CardForm& form, Index seat, const Refinement& buckets, Choosing how,
+              Table<Real>& gains);
+
+// Calls sitting(item, place, row) for each item of the tiles and its place in a strategy. Row i of
+// a round has the bucket `bucket_of_row[round][i]`, and is passed over if that is kNone.
+template <class AnyTiles, class Use>
+void for_each_item(const CardForm& form, Index seat, const Places& places,
+                   const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use) {
+    constexpr Index kTile = kernels::kTile;
+    for (Index number = 0; number < count(form.blocks); ++number) {
+        const Block& block = form.blocks[number];
+        const Block::Side& side = block.sides[seat];
+        const Indices& buckets = *bucket_of_row[block.round];
+        for (Index first = 0; first < count(buckets); first += kTile) {
+            auto* tile = tiles[number] + std::int64_t(first) * block.actions(seat);
+            for (Index p = 0; p < count(side.points); ++p) {
+                const kernels::Point point = side.points[p];
+                const std::int64_t start = places.first_of_node[side.node_of_point[p]];
+                for (Index row = first; row < std::min(first + kTile, count(buckets)); ++row)
+                    for (Index a = 0; buckets[row] != kNone && a < point.width; ++a)
+                        use(tile[(point.first - block.lines + a) * kTile + row - first],
+                            start + std::int64_t(buckets[row]) * point.width + a, block.round, row);
+            }
+        }
+    }
+}
+
+// The positive parts of a seat's tiles by hand, in the places of a strategy. Writes no other place.
+void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights);
+
+}  // namespace efgbnb

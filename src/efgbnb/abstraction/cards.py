@@ -1,0 +1,102 @@
+"""A card game in which one player knows only its buckets."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from efgbnb._arrays import Indices, Reals
+from efgbnb.abstraction.abstraction import Abstraction
+from efgbnb.cards.buckets import by_round, checked_buckets
+from efgbnb.cards.clustering import equity_buckets
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import Buckets, Layout
+from efgbnb.errors import GameError
+from efgbnb.formats.atomic import FilePath
+from efgbnb.formats.cards.bucket_file import read_buckets, read_round
+from efgbnb.strategy.behaviour import Probabilities
+from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.strategy.cards import ByBetting, CardStrategy
+from efgbnb.strategy.result import Result
+
+RoundBuckets: TypeAlias = ArrayLike | Callable[[NDArray[np.int8]], ArrayLike] | FilePath | None
+CardBuckets: TypeAlias = Sequence[RoundBuckets] | FilePath
+
+# So that a bucket that the player never reaches plays the plain mean of its hands.
+_LEAST_REACH = 1e-30
+
+
+def buckets_from(game: CardGame, given: object) -> Buckets:
+    if isinstance(given, str | os.PathLike):
+        given = read_buckets(game, given)
+    entries = by_round(game, "the list of buckets", given)
+    counts = [entry if isinstance(entry, Integral) else None for entry in entries]
+    found: list[Indices | None] = equity_buckets(game, counts)  # type: ignore[arg-type]
+    for round_, entry in enumerate(entries):
+        if isinstance(entry, str | os.PathLike):
+            entry = read_round(game, round_, entry)
+        elif callable(entry):
+            entry = entry(game.hands(round_ + 1))
+        elif counts[round_] is not None:
+            entry = found[round_]
+        found[round_] = None if entry is None else checked_buckets(game, round_, entry)
+    return tuple(found)
+
+
+class CardAbstraction(Abstraction):
+    _original: CardGame
+    _game: CardGame
+
+    def __init__(self, original: CardGame, given: object, player: int) -> None:
+        if original._abstracted:
+            raise GameError("this game has buckets already; abstract the original game")
+        self._layout = Layout(original._setting, player, buckets_from(original, given))
+        self._original, self._player = original, player
+        self._game = CardGame(original._setting, self._layout)
+
+    def lift(self, strategy: Result | Probabilities | ByBetting) -> CardStrategy:
+        given = card_strategy(self._game, self._player, strategy, "abstract")
+        return card_strategy(self._original, self._player, given)
+
+    def project(self, strategy: Result | Probabilities | ByBetting) -> CardStrategy:
+        """Takes a strategy of the original game, or of any of its abstractions."""
+        given = card_strategy(self._original, self._player, strategy)
+        layout, setting = self._layout, self._layout.setting
+        tree, rounds = setting.betting, range(setting.rules.rounds)
+        chances = [setting.chances(round_, (self._player - 1,)) + _LEAST_REACH for round_ in rounds]
+        parents = [setting.hands(round_).parents() for round_ in rounds]
+        weights = np.zeros(layout.size)
+        waiting: list[tuple[int, int, Reals]] = [(0, 0, np.ones(len(parents[0])))]
+        while waiting:
+            node, round_, reach = waiting.pop()
+            if tree.round[node] > round_:
+                round_, reach = round_ + 1, reach[parents[round_ + 1]]
+            plays = given._at(node).T if tree.mover[node] == self._player - 1 else None
+            held = layout.bucket_of(round_, np.arange(len(reach), dtype=np.int32))
+            for action, child in enumerate(tree.children[node]):
+                if plays is not None:
+                    mass = (reach + _LEAST_REACH) * chances[round_] * plays[action]
+                    layout.rows(weights, node)[:, action] = np.bincount(held, mass)
+                if tree.mover[child] >= 0:
+                    waiting.append(
+                        (child, round_, reach if plays is None else reach * plays[action])
+                    )
+        return CardStrategy(layout, weights)
+
+    def __repr__(self) -> str:
+        before, after = self._layout.setting.num_hands, self._layout.sizes
+        return f"<Abstraction of player {self._player}: {before} hands into {after} buckets>"
+
+    @cached_property
+    def _new_number_of_old(self) -> dict[int, int]:
+        old, new = self._original._layout(self._player), self._layout
+        numbers = CardStrategy(old, None)._table.numbers
+        rounds = new.setting.betting.round
+        parts = [new.first_set[n] + 1 + new.bucket_of(rounds[n], hands) for n, hands in old.sets()]
+        return dict(zip(numbers, np.concatenate(parts).tolist(), strict=True))

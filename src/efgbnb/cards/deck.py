@@ -1,0 +1,69 @@
+"""Cards as numbers and as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from efgbnb._arrays import Indices
+from efgbnb.errors import GameError
+
+RANKS, SUITS = "23456789TJQKA", "cdhs"
+
+_SPELLINGS = str.maketrans("♣♦♥♠♧♢♡♤", "CDHS" * 2, " \t,;|/:-_[]()'\"\ufe0f")
+
+
+@dataclass(frozen=True)
+class Deck:
+    """The letters of the ranks, lowest first, and of the suits. A card is rank * suits + suit."""
+
+    ranks: str
+    suits: str
+
+    @property
+    def size(self) -> int:
+        return len(self.ranks) * len(self.suits)
+
+    def text(self, cards: Iterable[int]) -> str:
+        return "".join(self.names[card] for card in cards)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """With one suit, a card is only its rank."""
+        suits = self.suits if len(self.suits) > 1 else [""]
+        return tuple(rank + suit for rank in self.ranks for suit in suits)
+
+    def parse(self, text: str) -> list[int]:
+        """Takes any letter case, 10 for T, the suits' symbols, and separators between cards."""
+        cards: list[int] = self.parse_all([self.letters(text)], [text])[0].tolist()
+        return cards
+
+    def letters(self, text: str) -> str:
+        """The text as `parse_all` takes it."""
+        letters = text.upper().replace("10", "T").translate(_SPELLINGS)
+        return letters.replace(self.suits.upper(), "") if len(self.suits) == 1 else letters
+
+    def parse_all(self, hands: Sequence[str], sources: Sequence[str]) -> Indices:
+        """A row for each of some hands of one length. An error quotes the hand's source."""
+        step, length = len(self.names[0]), len(hands[0])
+        codes = np.frombuffer("".join(hands).encode("ascii", "replace"), np.uint8)
+        codes = codes.reshape(len(hands), length)[:, : length // step * step]
+        ranks = _positions(self.ranks)[codes[:, ::step]]
+        suits = _positions(self.suits)[codes[:, 1::2]] if step == 2 else np.zeros_like(ranks)
+        wrong = ((ranks < 0) | (suits < 0)).any(axis=1) | bool(length % step)
+        if wrong.any():
+            raise GameError(
+                f"{sources[int(wrong.argmax())][:60]!r} does not spell cards of this deck, which "
+                f"has the ranks {self.ranks} and the suits {self.suits}"
+            )
+        cards: Indices = ranks * len(self.suits) + suits
+        return cards
+
+
+def _positions(letters: str) -> Indices:
+    position = np.full(256, -1, np.int32)
+    position[list(letters.upper().encode())] = np.arange(len(letters))
+    return position

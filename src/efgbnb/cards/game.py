@@ -1,0 +1,242 @@
+"""A game that is given by its rules, and has no tree until something needs one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import accumulate
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from efgbnb import _checks, _core
+from efgbnb._arrays import Indices
+from efgbnb.cards.cost import cost_of, require_hands, require_room
+from efgbnb.cards.layout import Layout
+from efgbnb.cards.ranges import Ranges, checked_ranges
+from efgbnb.cards.rules import MOST_CHIPS, Bets
+from efgbnb.cards.setting import Setting
+from efgbnb.cards.tree import count_nodes, expand
+from efgbnb.errors import GameError
+from efgbnb.game.game import Game
+
+Cards: TypeAlias = str | Sequence[str] | ArrayLike
+
+_MOST_NODES = 20_000_000
+
+
+class CardGame(Game):
+    """Heads-up poker, from `efgbnb.poker`. Rounds count from 1, and values are chips.
+
+    Solving and evaluating work from the rules. Whatever else takes a Game writes the tree out
+    first, which works up to 20 million nodes.
+    """
+
+    def __init__(self, setting: Setting, abstracted: Layout | None = None) -> None:
+        if not isinstance(setting, Setting):
+            raise TypeError("make a CardGame with efgbnb.poker.read_game or efgbnb.poker.game")
+        self._setting, self._source, self._tables = setting, "", {}
+        self._abstracted = None if abstracted is None or abstracted.by_hand else abstracted
+        self._layouts = [
+            abstracted if abstracted and abstracted.player == player else Layout(setting, player)
+            for player in (1, 2)
+        ]
+
+    @property
+    def title(self) -> str:
+        return self._setting.title
+
+    @property
+    def comment(self) -> str:
+        return ""
+
+    @property
+    def players(self) -> tuple[str, ...]:
+        return ("Player 1", "Player 2")
+
+    @property
+    def num_nodes(self) -> int:
+        """Of the whole tree, with no use of symmetry."""
+        return count_nodes(self._setting)
+
+    @property
+    def num_leaves(self) -> int:
+        rounds = zip(self._setting.num_deals, self._setting.counts.rounds, strict=True)
+        return sum(deals * counts.endings for deals, counts in rounds)
+
+    @property
+    def rounds(self) -> int:
+        return self._setting.rules.rounds
+
+    def num_hands(self, round: int) -> int:
+        """Up to suit symmetry. It is known at once, however large."""
+        return self._setting.num_hands[self._round(round)]
+
+    def hands(self, round: int) -> NDArray[np.int8]:
+        """A row for each hand, up to suit symmetry: its hole cards, then the board as dealt."""
+        return self._hands(self._round(round)).cards()
+
+    def index(self, round: int, cards: Cards) -> Indices:
+        """The rows of `hands(round)` for hands in any suits, given as numbers or as text."""
+        round_, hands = self._round(round), self.cards(cards)
+        if hands.shape[-1] != (wanted := self._setting.cards_in_hand(round_)):
+            raise GameError(f"a hand of round {round} has {wanted} card(s), not {hands.shape[-1]}")
+        flat = hands.reshape(-1, wanted)
+        rows = self._hands(round_).find(flat)
+        if (rows < 0).any():
+            hand = flat[rows.argmin()].tolist()
+            cause = f"is not on the board {self.text(self._setting.board)}"
+            cause = "has a card twice" if len(set(hand)) < wanted else cause
+            raise GameError(f"the hand {self.text(hand)} {cause}")
+        return rows.reshape(hands.shape[:-1])[()]
+
+    def cards(self, cards: Cards) -> Indices:
+        """As numbers: a row for text such as "AsKh", and rows for several texts."""
+        deck = self._setting.deck
+        if isinstance(cards, str):
+            return np.array(deck.parse(cards), np.int32)
+        try:
+            array = np.asarray(cards)
+        except ValueError:
+            raise GameError("the hands must all have the same number of cards") from None
+        if array.dtype.kind in "UO" and array.size and all(isinstance(t, str) for t in array.flat):
+            texts: list[str] = array.ravel().tolist()
+            letters = list(map(deck.letters, texts))
+            if len(set(map(len, letters))) > 1:
+                raise GameError("the hands must all have the same number of cards")
+            return deck.parse_all(letters, texts).reshape(*array.shape, -1)
+        if array.ndim == 0 or (array.dtype.kind not in "iu" and array.size):
+            raise GameError("cards must be text, or an array of integers")
+        if array.size and not 0 <= array.min() <= array.max() < deck.size:
+            wrong = array.min() if array.min() < 0 else array.max()
+            raise GameError(f"there is no card {wrong}; the cards are 0 to {deck.size - 1}")
+        return array.astype(np.int32)
+
+    def text(self, cards: Iterable[int]) -> str:
+        """The inverse of `cards`, for one hand."""
+        return self._setting.deck.text(self.cards(list(cards)).ravel().tolist())
+
+    def strength(self, cards: Cards) -> Indices:
+        """A number for each hand. At a showdown the higher one wins."""
+        hands, rules = self.cards(cards), self._setting.rules
+        flat = hands.reshape(int(np.prod(hands.shape[:-1])), hands.shape[-1])
+        if (twice := (np.diff(np.sort(flat), axis=1) == 0).any(axis=1)).any():
+            raise GameError(f"the hand {self.text(flat[twice.argmax()])} has a card twice")
+        found = _core.strengths(len(rules.ranks), len(rules.suits), rules.ranking, flat)
+        return found.reshape(hands.shape[:-1])[()]
+
+    def bettings(self, player: int) -> tuple[str, ...]:
+        """Each betting after which the player acts."""
+        nodes = self._layout(player).nodes
+        return tuple(self._setting.betting.texts[node] for node in nodes)
+
+    def actions(self, betting: str) -> tuple[str, ...]:
+        """The fold if there is a bet to face, the call, and the raises from the smallest."""
+        tree = self._layout(1).setting.betting
+        return tree.actions[tree.decision(betting)]
+
+    def mbb(self, chips: float) -> float:
+        """A value in thousandths of a big blind per game."""
+        return 1000 * chips / self._setting.rules.big_blind
+
+    def subgame(
+        self,
+        *,
+        board: Cards,
+        pot: int,
+        ranges: Ranges = ("any", "any"),
+        bets: Bets | None = None,
+        stack: int | None = None,
+    ) -> CardGame:
+        """The rest of a hand, from the start of the round that shows this board.
+
+        Args:
+            board: Such as "7s9h9cTc".
+            pot: Each player has paid half of it.
+            ranges: One for each player: text such as "QQ+,AKs:0.5", or a weight for each of
+                `itertools.combinations(range(cards in the deck), hole cards)`.
+            bets: Without a limit, replaces the game's raises; its rounds are the subgame's.
+            stack: What each player has left to bet, if that is not what the game leaves.
+        """
+        if self._abstracted:
+            raise GameError("take the subgame from the original game, and then abstract it")
+        rules, shown = self._setting.rules, tuple(self.cards(board).ravel().tolist())
+        sizes = list(accumulate(rules.board_cards))
+        if len(set(shown)) < len(shown):
+            raise GameError(f"the board {self.text(shown)} has a card twice")
+        if len(shown) not in sizes:
+            known = " or ".join(map(str, sorted(set(sizes))))
+            raise GameError(f"a board has {known} cards, but {self.text(shown)!r} has {len(shown)}")
+        half, late = _checks.whole_number("pot", pot, 1, MOST_CHIPS) / 2, sizes.index(len(shown))
+        left = None if stack is None else _checks.whole_number("stack", stack, 1, MOST_CHIPS)
+        rules = replace(
+            rules,
+            board_cards=(len(shown), *rules.board_cards[late + 1 :]),
+            blinds=(half, half),
+            raise_sizes=rules.raise_sizes[late:],
+            max_raises=rules.max_raises[late:],
+            first_players=rules.first_players[late:],
+            stack=rules.stack if left is None else half + left,
+            bets=rules.bets and rules.bets[late:],
+        ).with_bets(bets)
+        title = f"{self.title} on {self.text(shown)}" if shown else f"{self.title} with ranges"
+        return CardGame(Setting(rules, title, shown, checked_ranges(rules, ranges, shown)))
+
+    def to_tree(self, max_nodes: int = _MOST_NODES) -> Game:
+        """The same game as an explicit Game. A strategy of one is a strategy of the other."""
+        _checks.whole_number("max_nodes", max_nodes, 1, 2**31 - 2)
+        if self.num_nodes > max_nodes:
+            raise GameError(
+                f"{self.title} has {self.num_nodes:,} nodes, and this needs its tree, which is "
+                f"written out only up to {max_nodes:,}"
+            )
+        return expand(self._layouts)
+
+    def __repr__(self) -> str:
+        seen = self._abstracted
+        buckets = f", player {seen.player} with {seen.sizes} buckets" if seen else ""
+        return f"<CardGame {self.title!r}: {self.num_nodes:.3g} nodes{buckets}>"
+
+    def __reduce__(self) -> tuple[type[CardGame], tuple[object, ...]]:
+        return CardGame, (self._setting, self._abstracted)
+
+    @cached_property
+    def _tree(self) -> _core.Tree:  # type: ignore[override]
+        return self.to_tree()._tree
+
+    @cached_property
+    def _unequal_sums(self) -> str:
+        return ""
+
+    @property
+    def _largest_payoff(self) -> float:
+        return self._setting.counts.stake
+
+    def _round(self, round_: int) -> int:
+        return _checks.whole_number("round", round_, 1, self.rounds) - 1
+
+    def _hands(self, round_: int) -> _core.Hands:
+        require_hands(self._setting, round_)
+        return self._setting.hands(round_)
+
+    def _layout(self, player: int) -> Layout:
+        """Raises GameError if the betting is too large to list."""
+        setting = self._setting
+        if "betting" not in vars(setting):
+            actions = sum(sum(counts.actions) for counts in setting.counts.rounds)
+            if actions > _MOST_NODES // 10 or not setting.counts.complete:
+                needed = cost_of(setting, 1, [1] * self.rounds).of_pass
+                require_room(setting, "a pass", needed)
+        return self._layouts[self._player(player) - 1]
+
+    def _maximiser(self, player: int) -> Layout:
+        """The player's layout, if its opponent sees everything."""
+        layout = self._layouts[self._player(player) - 1]
+        if self._abstracted not in (None, layout):
+            raise GameError(
+                f"the buckets are player {3 - player}'s, and a card game is solved against an "
+                f"opponent who has none; pass player={3 - player}, or abstract player {player}"
+            )
+        return layout

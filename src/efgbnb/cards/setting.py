@@ -1,0 +1,157 @@
+"""A card game apart from anybody's buckets, with what the core has built for it so far."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+
+from efgbnb import _core
+from efgbnb._arrays import Indices, Reals
+from efgbnb._log import INFO, log
+from efgbnb.cards import betting
+from efgbnb.cards.ranges import holes_of
+from efgbnb.cards.rules import Rules
+
+
+class Setting:
+    """Rounds count from 0. A subgame's first round has the fixed `board`, and it has `ranges`."""
+
+    def __init__(
+        self, rules: Rules, title: str, board: tuple[int, ...] = (), ranges: Reals | None = None
+    ) -> None:
+        self.rules, self.title, self.board, self.ranges = rules, title, board, ranges
+        self.deck = rules.deck
+        self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
+        self._hands: dict[int, _core.Hands] = {}
+        self._form: _core.CardForm | None = None
+
+    def is_like(self, other: Setting) -> bool:
+        return self is other or (
+            (self.rules, set(self.board)) == (other.rules, set(other.board))
+            and np.array_equal(self.weights, other.weights)
+        )
+
+    def cards_in_hand(self, round_: int) -> int:
+        return self.rules.hole_cards + sum(self.rules.board_cards[: round_ + 1])
+
+    @cached_property
+    def holes(self) -> Indices:
+        """In the core's order: by the highest card first."""
+        holes = holes_of(self.rules)
+        return holes[np.lexsort(holes.T)]
+
+    @cached_property
+    def weights(self) -> Reals:
+        """By seat and hole. Each range is scaled by a power of two, which changes no chance."""
+        if self.ranges is None:
+            return np.ones((2, len(self.holes)))
+        ranges = self.ranges[:, np.lexsort(holes_of(self.rules).T)]
+        scaled: Reals = np.ldexp(ranges, 1 - np.frexp(ranges.max(axis=1, keepdims=True))[1])
+        return scaled
+
+    @cached_property
+    def masks(self) -> np.typing.NDArray[np.int64]:
+        """By hole, with a bit for each card."""
+        masks: np.typing.NDArray[np.int64] = (1 << self.holes.astype(np.int64)).sum(axis=1)
+        return masks
+
+    @cached_property
+    def counts(self) -> betting.Counts:
+        return betting.count(self.rules)
+
+    @cached_property
+    def betting(self) -> betting.Betting:
+        return betting.Betting(self.rules)
+
+    @cached_property
+    def num_deals(self) -> list[int]:
+        """By round: the ways to deal both players' cards and the board so far."""
+        one, two = (self.masks[weights > 0] for weights in self.weights)
+        ways = [int(np.count_nonzero((one[:, None] & two) == 0))]
+        left = self.deck.size - 2 * self.rules.hole_cards - len(self.board)
+        for cards in self.dealt:
+            ways.append(ways[-1] * math.comb(left, cards))
+            left -= cards
+        return ways[1:]
+
+    @cached_property
+    def num_hands(self) -> list[int]:
+        """By round, without listing them: the mean number that a symmetry fixes (Burnside)."""
+        sizes, symmetries = (self.rules.hole_cards, *self.dealt), self._symmetries()
+        fixed = [0] * self.rules.rounds
+        for cycles, times in symmetries.items():
+            ways = _ways_to_fill(sizes, cycles)
+            for round_ in range(len(fixed)):
+                filled = tuple(size * (place <= round_ + 1) for place, size in enumerate(sizes))
+                fixed[round_] += times * ways[filled]
+        return [total // symmetries.total() for total in fixed]
+
+    def hands(self, round_: int, stop: _core.Stop | None = None) -> _core.Hands:
+        stop = stop or _core.Stop()
+        if round_ not in self._hands:
+            if round_:
+                self._hands[round_] = self.hands(round_ - 1, stop).next(stop)
+            else:
+                shape = len(self.deck.ranks), len(self.deck.suits), self.rules.hole_cards
+                start = sum(1 << card for card in self.board)
+                dealing = _core.Dealing(*shape, self.dealt, start, self.weights[0], self.weights[1])
+                self._hands[0] = _core.Hands(dealing, stop)
+        return self._hands[round_]
+
+    def form(self, stop: _core.Stop) -> _core.CardForm:
+        """Raises OutOfTimeError once the stop is due."""
+        if self._form is None:
+            log(INFO, "indexing and ranking %d hands", sum(self.num_hands))
+            last, tree = self.hands(self.rules.rounds - 1, stop), self.betting
+            deals = _core.Deals(last, self.rules.ranking, stop)
+            self._form = _core.CardForm(deals, tree.parent, tree.round, tree.mover, tree.stake)
+        return self._form
+
+    def chances(self, round_: int, seats: tuple[int, ...] = (0, 1)) -> Reals:
+        """By hand: how likely one of the seats is to hold it, but for the other's cards."""
+        hands = self.hands(round_)
+        by_hole = sum(self.weights[seat] / self.weights[seat].sum() for seat in seats)
+        chances: Reals = np.asarray(by_hole)[hands.holes()] * hands.copies()
+        return chances / float(chances.sum())
+
+    def __reduce__(self) -> tuple[type[Setting], tuple[object, ...]]:
+        return Setting, (self.rules, self.title, self.board, self.ranges)
+
+    def _symmetries(self) -> Counter[tuple[int, ...]]:
+        """Of each permutation of the suits that keeps the board and the ranges: the lengths of its
+        cycles on the other cards."""
+        suits, found = len(self.deck.suits), Counter[tuple[int, ...]]()
+        cards = np.arange(self.deck.size)
+        for order in permutations(range(suits)):
+            image = cards // suits * suits + np.array(order)[cards % suits]
+            twins = np.searchsorted(self.masks, (1 << image[self.holes].astype(np.int64)).sum(1))
+            keeps_board = set(image[list(self.board)].tolist()) == set(self.board)
+            if keeps_board and np.array_equal(self.weights, self.weights[:, twins]):
+                found[_cycles(image.tolist(), set(range(len(cards))) - set(self.board))] += 1
+        return found
+
+
+def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:
+    lengths = []
+    while cards:
+        card, length = cards.pop(), 1
+        while (card := image[card]) in cards:
+            cards.remove(card)
+            length += 1
+        lengths.append(length)
+    return tuple(sorted(lengths))
+
+
+def _ways_to_fill(sizes: tuple[int, ...], cycles: tuple[int, ...]) -> Counter[tuple[int, ...]]:
+    """By how full each pile is: the ways to get there by giving whole cycles to the piles."""
+    ways = Counter([(0,) * len(sizes)])
+    for length in cycles:
+        for filled, times in list(ways.items()):
+            for pile, size in enumerate(sizes):
+                if filled[pile] + length <= size:
+                    ways[(*filled[:pile], filled[pile] + length, *filled[pile + 1 :])] += times
+    return ways

@@ -1,0 +1,89 @@
+"""NumPy's own files, never with pickle."""
+
+from __future__ import annotations
+
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb import _checks
+from efgbnb.errors import GameError
+from efgbnb.formats.atomic import FilePath, replacing
+from efgbnb.limits import Limits, flag_of, limits_or_default
+
+_ZIP, _NPY = b"PK\x03\x04", b"\x93NUMPY"
+_DAMAGE = (
+    *(ValueError, EOFError, SyntaxError, TokenError, OverflowError, MemoryError),
+    *(RuntimeError, zipfile.BadZipFile, zlib.error),
+)
+
+
+def holds_arrays(path: FilePath) -> bool:
+    """A pipe is taken not to, since a look would use up its start."""
+    try:
+        if not os.path.isfile(_checks.file_name(path)):
+            return False
+        with open(path, "rb") as file:
+            return file.read(len(_NPY)).startswith((_ZIP, _NPY))
+    except OSError:
+        return False
+
+
+def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any]]) -> None:
+    """As .npz, with no time in it, so that the same arrays give the same bytes."""
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+@contextmanager
+def arrays_in(path: FilePath, limits: Limits | None) -> Iterator[dict[str, NDArray[Any]]]:
+    """By name; the one array of an .npy file has an empty name. Any GameError names the file."""
+    try:
+        yield _read(path, limits_or_default(limits).max_game_size)
+    except GameError as error:
+        raise GameError(f"{os.fspath(path)}: {error}") from error.__cause__
+
+
+def _read(path: FilePath, megabytes: float) -> dict[str, NDArray[Any]]:
+    try:
+        with open(path, "rb") as file:
+            if file.read(len(_NPY)) == _NPY:
+                _check_size(os.fstat(file.fileno()).st_size, megabytes)
+                file.seek(0)
+                return {"": np.lib.format.read_array(file, allow_pickle=False)}
+            with zipfile.ZipFile(file) as archive:
+                _check_size(sum(member.file_size for member in archive.infolist()), megabytes)
+                return {
+                    name.removesuffix(".npy"): _member(archive, name) for name in archive.namelist()
+                }
+    except GameError:
+        raise
+    except OSError as error:
+        raise GameError(f"cannot read the file: {error.strerror or error}") from error
+    except _DAMAGE as error:
+        raise GameError(f"the file is damaged, or holds no plain arrays: {error}") from error
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    with archive.open(name) as member:
+        array: NDArray[Any] = np.lib.format.read_array(member, allow_pickle=False)
+        if member.read(1):  # the checksum is compared only at the end
+            raise ValueError(f"{name} is longer than its array")
+        return array
+
+
+def _check_size(size: int, megabytes: float) -> None:
+    if size > megabytes * 1e6:
+        raise GameError(
+            f"the file holds more than the limit of {megabytes:,.15g} MB; to read it, raise "
+            f"{flag_of('max_game_size')} (max_game_size in efgbnb.Limits)"
+        )

@@ -1,0 +1,23 @@
+"""Heads-up poker from its rules, at sizes that no tree could hold.
+
+`efgbnb.abstract`, `solve`, `evaluate` and the rest take these games as they take any other.
+"""
+
+from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
+from efgbnb.cards.game import CardGame
+from efgbnb.formats.cards.bucket_file import read_buckets, write_buckets
+from efgbnb.poker.games import NAMES, game, read_endgame, read_game
+from efgbnb.strategy.cards import CardStrategy
+
+__all__ = [
+    "NAMES",
+    "CardGame",
+    "CardStrategy",
+    "equity_buckets",
+    "game",
+    "potential_aware_buckets",
+    "read_buckets",
+    "read_endgame",
+    "read_game",
+    "write_buckets",
+]
