@@ -10,25 +10,27 @@ from typing import TYPE_CHECKING, Any
 
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
-from efgbnb.cli import console, derived, report
+from efgbnb.cli import card_abstract, console, derived, report
 from efgbnb.cli.arguments import (
     EXIT_STATUSES,
     Commands,
     Exit,
-    add_game,
     add_player,
     check_output,
     exit_status,
-    load_game,
 )
-from efgbnb.cli.delivery import deliver
+from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_progress import note_how_to_stop, steps_shown
+from efgbnb.cli.delivery import check_card_output, deliver, deliver_cards
+from efgbnb.cli.games import add_game, as_cards, kind_of, load_game
 from efgbnb.cli.limits import limits_of
-from efgbnb.cli.saved import load_strategy
+from efgbnb.cli.saved import load_strategy, naming
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
     from efgbnb.abstraction import Abstraction, Exploitability
+    from efgbnb.game.game import Game
     from efgbnb.settings import Settings
     from efgbnb.strategy.result import Result
     from efgbnb.strategy.strategy import Strategy
@@ -43,13 +45,14 @@ def register(commands: Commands) -> None:
         "turn, and the tolerances and limits apply to each.",
         epilog=EXIT_STATUSES,
     )
-    add_game(parser)
+    add_game(parser, writes_buckets=True)
     add = parser.add_argument
     add(
         "mapping",
         metavar="MAPPING",
         action=_OptionalPositional,
-        help="a CSV or JSON file with a bucket for each information set that is to be merged",
+        help="a CSV or JSON file with a bucket for each information set that is to be merged; "
+        "for a card game, a file as for --buckets",
     )
     add("--template", metavar="FILE", help="instead, write a MAPPING to fill in (.csv or .json)")
     add("--by-position", action="store_true", help="pair merged actions whatever their labels")
@@ -77,19 +80,33 @@ class _OptionalPositional(argparse.Action):
 def run(arguments: argparse.Namespace) -> int:
     if arguments.template is not None:
         return _write_template(arguments)
-    if arguments.mapping is None:
+    if kind_of(arguments.game, limits_of(arguments)) != "efg":
+        card_abstract.take_mapping(arguments)
+    elif arguments.mapping is None and arguments.buckets is None:
         raise GameError("a MAPPING is needed; --template FILE writes one to fill in")
     settings = settings_of(arguments)
     inputs = [arguments.game, arguments.mapping, arguments.original_result, arguments.initial]
-    derived.check_outputs(arguments, inputs)
+    derived.check_outputs(arguments, [*inputs, *bucket_files(arguments)])
 
-    abstraction = _read_abstraction(arguments)
+    game = load_game(arguments)
+    if (cards := as_cards(game)) is None:
+        return _run_on(arguments, _read_abstraction(arguments, game), settings)
+    check_card_output(arguments)
+    with steps_shown(arguments, cards):
+        return _run_on(
+            arguments, card_abstract.read_abstraction(arguments, cards, settings), settings
+        )
+
+
+def _run_on(arguments: argparse.Namespace, abstraction: Abstraction, settings: Settings) -> int:
     original = _read_original(arguments, abstraction, settings)
     initial = _read_initial(arguments, abstraction)
     derived.save_game(arguments, abstraction.game)
     if arguments.no_solve:
         return Exit.OK
 
+    if (cards := as_cards(abstraction.game)) is not None:
+        note_how_to_stop(arguments, cards, settings)
     with signals_stop_solves() as termination:
         from efgbnb.abstraction.exploitability import settings_for_original
 
@@ -99,8 +116,13 @@ def run(arguments: argparse.Namespace) -> int:
         if original is None:
             original = solve("original game", abstraction.original, settings_for_original(result))
         loss = abstraction.exploitability(result, original_result=original)
-        show = partial(_show, abstraction, result, loss, figures)
-        deliver(arguments, _facts(result, loss), show)
+        facts = _facts(result, loss)
+        if cards is None:
+            deliver(arguments, facts, partial(_show, abstraction, result, loss, figures))
+        else:
+            deliver_cards(
+                arguments, result, facts, partial(card_abstract.show, cards, result, loss)
+            )
     # A saved solve that was once interrupted is only a limit now: another run would end the same.
     if loss.status == "interrupted" and not termination.requested:
         return Exit.LIMIT
@@ -112,26 +134,31 @@ def _write_template(arguments: argparse.Namespace) -> int:
     others = ("mapping", "original_result", "initial", "write_game", "output", "json")
     if any(getattr(arguments, other) for other in others):
         raise GameError("--template only writes a file; it takes no MAPPING and no other files")
+    if arguments.buckets is not None:
+        raise GameError(
+            "--template takes no --buckets; --write-buckets FILE --no-solve saves those"
+        )
     check_output(path, arguments.game)
     if os.path.isfile(path) and os.path.getsize(path) and not console.is_output(path):
         raise GameError(f"{path}: the file exists, and a blank template would replace its buckets")
 
     from efgbnb.formats.mapping.template import write_template
 
-    write_template(path, load_game(arguments), arguments.player)
+    game = load_game(arguments)
+    if (cards := as_cards(game)) is None:
+        write_template(path, game, arguments.player)
+    else:
+        card_abstract.write_template(path, cards)
     return Exit.OK
 
 
-def _read_abstraction(arguments: argparse.Namespace) -> Abstraction:
+def _read_abstraction(arguments: argparse.Namespace, game: Game) -> Abstraction:
     from efgbnb.abstraction import abstract
     from efgbnb.formats.mapping.reader import read_mapping
 
-    game = load_game(arguments)
     buckets = read_mapping(arguments.mapping, game, arguments.player, limits_of(arguments))
-    try:
+    with naming(arguments.mapping):
         return abstract(game, buckets, arguments.player, by_position=arguments.by_position)
-    except GameError as error:
-        raise GameError(f"{arguments.mapping}: {error}") from None
 
 
 def _read_original(
@@ -144,20 +171,16 @@ def _read_original(
     from efgbnb.formats.result_file import read_result
 
     original = read_result(arguments.original_result, limits=limits_of(arguments))
-    try:
+    with naming(arguments.original_result):
         return vouched_original(abstraction.original, abstraction.player, original, settings)
-    except GameError as error:
-        raise GameError(f"{arguments.original_result}: {error}") from None
 
 
 def _read_initial(arguments: argparse.Namespace, abstraction: Abstraction) -> Strategy | None:
     if (path := arguments.initial) is None:
         return None
     _, saved = load_strategy(path, abstraction.original, abstraction.player, limits_of(arguments))
-    try:
+    with naming(path):
         return abstraction.project(saved)
-    except GameError as error:
-        raise GameError(f"{path}: {error}") from None
 
 
 def _facts(result: Result, loss: Exploitability) -> dict[str, Any]:
@@ -167,9 +190,9 @@ def _facts(result: Result, loss: Exploitability) -> dict[str, Any]:
         return {"infosets": len(solved.strategy), **facts, "settings": asdict(solved.settings)}
 
     data = loss.to_dict()
-    strategy = data.pop("strategy")
+    strategy = {"strategy": data.pop("strategy")} if "strategy" in data else {}
     solves = {"abstract_game": summary(result), "original_game": summary(loss.original_result)}
-    return {**data, **solves, "strategy": strategy}
+    return {**data, **solves, **strategy}
 
 
 def _show(
@@ -180,12 +203,6 @@ def _show(
     report.show_row("status", loss.status)
     report.show_row("player", report.player_name(abstraction.game, loss.player))
     for name, solved in (("original game", loss.original_result), ("abstract game", result)):
-        work = f"{solved.status} after {solved.nodes:,} node(s) and {solved.seconds:.2f} s"
-        report.show_row(name, f"{len(solved.strategy):,} information set(s), {work}")
-    for name, (lower, upper) in (
-        ("original value", loss.value),
-        ("guarantee", loss.guarantee),
-        ("exploitability", loss.achieved),
-        ("least possible", loss.least),
-    ):
+        report.show_row(name, f"{len(solved.strategy):,} information set(s), {report.work(solved)}")
+    for name, (lower, upper) in report.intervals(loss):
         report.show_row(name, f"{figures.below(lower)} to {figures.above(upper)}")

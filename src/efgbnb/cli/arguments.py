@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Mapping
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+from itertools import combinations
+from typing import Any, NoReturn, TypeAlias
 
 from efgbnb._text import printable
 from efgbnb.cli import console
-from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.errors import GameError
-
-if TYPE_CHECKING:
-    from efgbnb.game.game import Game
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
@@ -45,6 +43,10 @@ class Parser(argparse.ArgumentParser):
         if unknown:
             self.error(f"unrecognized arguments: {' '.join(unknown)}{self._advice(unknown)}")
         return arguments, []
+
+    def _parse_optional(self, word: str) -> Any:  # noqa: ANN401
+        """A list such as -,10,10 is a value, although it starts as a flag does."""
+        return None if word.startswith("-,") else super()._parse_optional(word)
 
     def _short_usage(self) -> str:
         """Only what is required. Files come first, since a flag with a list would swallow them."""
@@ -88,18 +90,6 @@ class ShowVersion(argparse.Action):
         parser.exit()
 
 
-def add_game(parser: Parser) -> None:
-    parser.add_argument("game", metavar="GAME", help="an .efg file, perhaps compressed with gzip")
-    add_limits(parser)
-
-
-def load_game(arguments: argparse.Namespace) -> Game:
-    """Read the game that the arguments of `add_game` name."""
-    from efgbnb.formats.efg.reader import read_game
-
-    return read_game(arguments.game, limits=limits_of(arguments))
-
-
 def add_player(parser: Parser) -> None:
     meaning = "the maximiser (default: 1)"
     parser.add_argument("--player", type=int, default=1, metavar="N", help=meaning)
@@ -107,6 +97,10 @@ def add_player(parser: Parser) -> None:
 
 def add_time_limit(parser: Parser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+
+
+def add_quiet(parser: Parser) -> None:
+    parser.add_argument("-q", "--quiet", action="store_true", help="print no progress")
 
 
 def add_opponent(parser: Parser) -> None:
@@ -141,3 +135,11 @@ def check_output(path: str, *inputs: str) -> None:
         if os.path.isfile(source) and os.path.isfile(path) and os.path.samefile(source, path):
             raise GameError(f"{path}: the output would overwrite the input {source}")
     check_writable(path)
+
+
+def check_distinct(outputs: Mapping[str, str | None]) -> None:
+    """Refuse two flags that name one file to write."""
+    given = [(flag, path) for flag, path in outputs.items() if path is not None]
+    for (flag, path), (other, other_path) in combinations(given, 2):
+        if os.path.realpath(path) == os.path.realpath(other_path) != os.devnull:
+            raise GameError(f"{other_path}: {flag} and {other} name the same file")

@@ -3,19 +3,30 @@
 from __future__ import annotations
 
 import argparse
+import os
+import sys
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from efgbnb.cli import console
-from efgbnb.cli.arguments import Parser
-from efgbnb.errors import GameError
+from efgbnb.cli.arguments import Parser, add_quiet
+from efgbnb.errors import GameError, warn
+
+if TYPE_CHECKING:
+    from efgbnb.strategy.result import Result
 
 
 def add_delivery(parser: Parser) -> None:
     add = parser.add_argument
     add("--json", action="store_true", help="print the result as JSON")
-    add("-o", "--output", metavar="FILE", help="save the result as JSON (.gz compresses it)")
-    add("-q", "--quiet", action="store_true", help="print no progress")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="save the result as JSON (.gz compresses it), or a card game's as .npz",
+    )
+    add_quiet(parser)
 
 
 def deliver(
@@ -33,6 +44,66 @@ def deliver(
             raise GameError(f"{failure}; the result is on standard output instead") from failure
         if console.is_output(arguments.output):
             return  # anything more would spoil the JSON
+    _print(arguments, data, show)
+
+
+def check_card_output(arguments: argparse.Namespace) -> None:
+    """A card game's result is binary, which its user should learn before the solve."""
+    if (path := arguments.output) is None:
+        return
+    if console.is_output(path) and sys.stdout.isatty():
+        raise GameError(
+            f"{path}: a card game's result is binary; --json prints all but its strategy"
+        )
+    if path.lower().endswith((".json", ".gz")):
+        warn(
+            f"{path}: a card game's result is saved as .npz, whatever the name; --json prints JSON"
+        )
+
+
+def deliver_cards(
+    arguments: argparse.Namespace,
+    result: Result,
+    data: dict[str, Any],
+    show: Callable[[bool], None],
+) -> None:
+    """As `deliver`, but what is saved is `result`, since `data` lacks a card game's strategy."""
+    if arguments.output is not None:
+        from efgbnb.formats.result_file import write_result
+
+        try:
+            write_result(result, arguments.output)
+        except GameError as failure:
+            spare = _rescued(result)
+            fate = f"the result is in {spare} instead" if spare else "the strategy is not saved"
+            with suppress(GameError, BrokenPipeError):  # the error must still name the spare file
+                _print(arguments, data, show)
+            raise GameError(f"{failure}; {fate}") from failure
+        if console.is_output(arguments.output):
+            return
+    _print(arguments, data, show)
+
+
+def _rescued(result: Result) -> str | None:
+    """A new file that has the result, in the temporary folder or else the current one."""
+    import tempfile
+
+    from efgbnb.formats.result_file import write_result
+
+    for folder in (None, os.curdir):
+        with suppress(OSError):
+            descriptor, path = tempfile.mkstemp(".npz", "efgbnb-result-", folder)
+            os.close(descriptor)
+            with suppress(GameError):
+                write_result(result, path)
+                return path
+            os.remove(path)
+    return None
+
+
+def _print(
+    arguments: argparse.Namespace, data: dict[str, Any], show: Callable[[bool], None]
+) -> None:
     if arguments.json:
         console.show_json(data)
     else:

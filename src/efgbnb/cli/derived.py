@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 from collections.abc import Sequence
 from dataclasses import asdict
-from itertools import combinations
 from typing import TYPE_CHECKING
 
 from efgbnb._figures import Figures
 from efgbnb.cli import console
-from efgbnb.cli.arguments import Parser, check_output
+from efgbnb.cli.arguments import Parser, check_distinct, check_output
 from efgbnb.cli.delivery import add_delivery
 from efgbnb.cli.progress import ProgressTable
 from efgbnb.errors import GameError
@@ -26,22 +24,25 @@ if TYPE_CHECKING:
 def add_outputs(parser: Parser, game: str) -> None:
     add = parser.add_argument
     add("--write-game", metavar="FILE", help=f"save {game} as .efg (.gz compresses it)")
-    add("--no-solve", action="store_true", help="stop after --write-game")
+    add("--no-solve", action="store_true", help="only write the files asked for")
     add_delivery(parser)
 
 
 def check_outputs(arguments: argparse.Namespace, inputs: Sequence[str | None]) -> None:
     """Refuse, before any work, outputs that cannot be written or would replace something."""
-    if arguments.no_solve and arguments.write_game is None:
+    if arguments.no_solve and arguments.write_game is None and arguments.write_buckets is None:
         raise GameError("--no-solve needs --write-game, or there is nothing to do")
     if arguments.no_solve and (arguments.json or arguments.output is not None):
         raise GameError("with --no-solve there is no result for --json or --output")
-    outputs = [path for path in (arguments.write_game, arguments.output) if path is not None]
-    for path in outputs:
-        check_output(path, *filter(None, inputs))
-    for first, second in combinations(map(os.path.realpath, outputs), 2):
-        if first == second != os.devnull:
-            raise GameError(f"{arguments.output}: --write-game and --output name the same file")
+    outputs = {
+        "--write-game": arguments.write_game,
+        "--write-buckets": arguments.write_buckets,
+        "--output": arguments.output,
+    }
+    for path in outputs.values():
+        if path is not None:
+            check_output(path, *filter(None, inputs))
+    check_distinct(outputs)
 
 
 def save_game(arguments: argparse.Namespace, game: Game) -> None:

@@ -7,12 +7,15 @@ import argparse
 from efgbnb.cli.arguments import (
     Commands,
     Exit,
-    add_game,
     add_opponent,
     add_player,
+    add_quiet,
     check_output,
-    load_game,
 )
+from efgbnb.cli.buckets import require_tree, with_buckets
+from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_progress import steps_shown
+from efgbnb.cli.games import add_game, as_cards, load_game
 
 
 def register(commands: Commands) -> None:
@@ -33,16 +36,22 @@ def register(commands: Commands) -> None:
     add("--format", choices=("lp", "mps"), help="if the file's name does not say")
     add_player(parser)
     add_opponent(parser)
+    add_quiet(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_output(arguments.output, arguments.game)
+    check_output(arguments.output, arguments.game, *bucket_files(arguments))
 
     from efgbnb.paper import export_program
 
+    game = load_game(arguments)
+    if (cards := as_cards(game)) is not None:
+        require_tree(cards, "export")
+        with steps_shown(arguments, cards):
+            game = with_buckets(arguments, cards, arguments.player).to_tree()
     export_program(
-        load_game(arguments),
+        game,
         arguments.output,
         arguments.program,
         player=arguments.player,

@@ -1,12 +1,14 @@
-"""`efgbnb info`: a game's sizes, and what each player forgets."""
+"""`efgbnb info`: a game's sizes, and what each player forgets or what a solve will take."""
 
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from efgbnb.cli import console
-from efgbnb.cli.arguments import Commands, Exit, add_game, load_game
+from efgbnb.cli.arguments import Commands, Exit
+from efgbnb.cli.games import add_game, as_cards, load_game, not_for_trees
 from efgbnb.cli.report import show_row
 
 if TYPE_CHECKING:
@@ -22,20 +24,29 @@ _RECALL = {
 
 
 def register(commands: Commands) -> None:
-    summary = "show a game's sizes and each player's kind of recall"
+    summary = "show a game's sizes and each player's kind of recall, or a card game's cost"
     parser = commands.add_parser("info", help=summary, description=summary.capitalize() + ".")
-    add_game(parser)
+    cards = add_game(parser)
+    cards.add_argument("--player", type=int, metavar="N", help="whose solve to cost (default: 1)")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     game = load_game(arguments)
-    facts = _facts(game)
+    if (cards := as_cards(game)) is not None:
+        from efgbnb.cli import card_info
+
+        player = 1 if arguments.player is None else arguments.player
+        facts, show = card_info.facts_of(arguments, cards, player), partial(card_info.show, cards)
+    elif arguments.player is not None:
+        raise not_for_trees("--player", arguments.game)
+    else:
+        facts, show = _facts(game), partial(_show, game)
     if arguments.json:
         console.show_json(facts)
     else:
-        _show(game, facts)
+        show(facts)
     return Exit.OK
 
 

@@ -9,11 +9,14 @@ import re
 from typing import TYPE_CHECKING
 
 from efgbnb.cli.arguments import Commands, Exit, check_output
+from efgbnb.cli.card_report import has_at_most
 from efgbnb.errors import GameError
 from efgbnb.limits import Limits
 
 if TYPE_CHECKING:
     from efgbnb.strategy.strategy import Strategy
+
+_MOST_CARD_SETS = 200_000
 
 # With no date in it, the same result gives the same file.
 _METADATA_OF_FORMAT: dict[str, dict[str, None]] = {
@@ -62,6 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.strategy:
         strategy = read_solved_strategy(arguments.result, limits=limits)
+        _check_size(strategy)
         chosen = _chosen(strategy, arguments.infosets, arguments.label)
         figure = plot.plot_strategy(strategy, infosets=chosen, title=arguments.title)
     else:
@@ -73,6 +77,17 @@ def run(arguments: argparse.Namespace) -> int:
     with replacing(arguments.output) as file:
         file.write(image.getvalue())
     return Exit.OK
+
+
+def _check_size(strategy: Strategy) -> None:
+    """A card game's sets are all listed first, however few of them are chosen."""
+    from efgbnb.strategy.cards import CardStrategy
+
+    if isinstance(strategy, CardStrategy) and not has_at_most(strategy, _MOST_CARD_SETS):
+        raise GameError(
+            f"--strategy draws a card game's strategy of up to {_MOST_CARD_SETS:,} information "
+            "sets, and this one has more; solve with fewer --buckets, or take a subgame"
+        )
 
 
 def _ranges(text: str) -> list[range]:

@@ -10,6 +10,7 @@ from efgbnb._text import printable
 from efgbnb.cli import console
 
 if TYPE_CHECKING:
+    from efgbnb.abstraction import Exploitability
     from efgbnb.game.game import Game
     from efgbnb.strategy.result import Result
     from efgbnb.strategy.strategy import Strategy
@@ -32,6 +33,19 @@ def show_bounds(result: Result, figures: Figures) -> None:
     show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
     show_row("nodes", f"{result.nodes:,}")
     show_row("seconds", f"{result.seconds:.2f}")
+
+
+def work(result: Result) -> str:
+    return f"{result.status} after {result.nodes:,} node(s) and {result.seconds:.2f} s"
+
+
+def intervals(loss: Exploitability) -> list[tuple[str, tuple[float, float]]]:
+    return [
+        ("original value", loss.value),
+        ("guarantee", loss.guarantee),
+        ("exploitability", loss.achieved),
+        ("least possible", loss.least),
+    ]
 
 
 def player_name(game: Game, player: int) -> str:

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from efgbnb.cli.buckets import require_tree, with_buckets
+from efgbnb.cli.limits import limits_of
 from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
+    from efgbnb.cards.game import CardGame
+    from efgbnb.formats.result_file import SavedStrategy
     from efgbnb.game.game import Game
     from efgbnb.limits import Limits
     from efgbnb.strategy.behaviour import Probabilities
@@ -15,16 +22,80 @@ if TYPE_CHECKING:
 def load_strategy(
     path: str, game: Game, player: int | None, limits: Limits
 ) -> tuple[int, Probabilities]:
-    """Whose strategy it is, and its probabilities. Without `player` the file says, or it is 1."""
-    from efgbnb.formats.result_file import read_strategy
-    from efgbnb.strategy.behaviour import check_labels
+    """Whose strategy it is, and its probabilities. Without `player` the file says, or it is 1.
 
+    A card game's saved result must have the rules of `game`, but may have other buckets.
+    """
+    from efgbnb.cards.game import CardGame
+    from efgbnb.formats.cards.arrays import holds_arrays
+    from efgbnb.formats.result_file import read_result, read_strategy
+    from efgbnb.strategy.behaviour import check_labels
+    from efgbnb.strategy.card_fitting import card_strategy
+
+    if holds_arrays(path):
+        strategy = read_result(path, limits=limits).strategy
+        player = game._player(strategy.player if player is None else player)
+        with naming(path):
+            _check_player(strategy.player, player)
+            if isinstance(game, CardGame):
+                card_strategy(CardGame(game._setting), player, strategy)
+                return player, strategy
+            check_labels(game, player, list(strategy.infosets))
+            return player, dict(strategy)
+    return _fitted(path, read_strategy(path, limits=limits), game, player)
+
+
+def load_for_cards(
+    arguments: argparse.Namespace, path: str, game: CardGame, player: int | None
+) -> tuple[CardGame, int, Probabilities]:
+    """As `load_strategy`, with the game that --buckets makes for the strategy's player.
+
+    A file that is not for this game is refused before any bucket is computed, if that can be told.
+    """
+    from efgbnb.formats.cards.arrays import holds_arrays
+    from efgbnb.formats.result_file import read_strategy
+
+    limits = limits_of(arguments)
+    if holds_arrays(path):
+        player, strategy = load_strategy(path, game, player, limits)
+        return with_buckets(arguments, game, player), player, strategy
     saved = read_strategy(path, limits=limits)
+    require_tree(game, f"{path}: a strategy in JSON")
     player = game._player((saved.player or 1) if player is None else player)
+    game = with_buckets(arguments, game, player)
+    return game, *_fitted(path, saved, game, player)
+
+
+def has_other_buckets(game: CardGame, strategy: Probabilities) -> bool:
+    """A game without buckets takes the strategies of all its abstractions."""
+    from efgbnb.strategy.cards import CardStrategy
+
+    if game._abstracted is None or not isinstance(strategy, CardStrategy):
+        return False
+    return not game._abstracted.is_like(strategy._layout)
+
+
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Puts the file's name before any GameError of the block."""
     try:
-        if saved.player not in (None, player):
-            raise GameError(f"the strategy is player {saved.player}'s, not player {player}'s")
-        check_labels(game, player, saved.infosets)
+        yield
     except GameError as error:
         raise GameError(f"{path}: {error}") from None
+
+
+def _fitted(
+    path: str, saved: SavedStrategy, game: Game, player: int | None
+) -> tuple[int, Probabilities]:
+    from efgbnb.strategy.behaviour import check_labels
+
+    player = game._player((saved.player or 1) if player is None else player)
+    with naming(path):
+        _check_player(saved.player, player)
+        check_labels(game, player, saved.infosets)
     return player, saved.probabilities
+
+
+def _check_player(saved: int | None, wanted: int) -> None:
+    if saved not in (None, wanted):
+        raise GameError(f"the strategy is player {saved}'s, not player {wanted}'s")

@@ -13,26 +13,30 @@ from typing import TYPE_CHECKING, Any
 
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
-from efgbnb.cli import report
+from efgbnb.cli import card_report, report
 from efgbnb.cli.arguments import (
     EXIT_STATUSES,
     Commands,
-    add_game,
     add_player,
+    check_distinct,
     check_output,
     exit_status,
-    load_game,
 )
-from efgbnb.cli.delivery import add_delivery, deliver
+from efgbnb.cli.buckets import bucket_counts, require_solvable, with_buckets
+from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_progress import note_how_to_stop, steps_shown
+from efgbnb.cli.delivery import add_delivery, check_card_output, deliver, deliver_cards
+from efgbnb.cli.games import add_game, as_cards, load_game
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.progress import ProgressTable
-from efgbnb.cli.saved import load_strategy
+from efgbnb.cli.saved import has_other_buckets, load_for_cards, load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import UnsavedWarning
-from efgbnb.settings import CHECKPOINT_INTERVAL
+from efgbnb.settings import CHECKPOINT_INTERVAL, Settings
 
 if TYPE_CHECKING:
+    from efgbnb.cards.game import CardGame
     from efgbnb.game.game import Game
     from efgbnb.strategy.behaviour import Probabilities
     from efgbnb.strategy.result import Result
@@ -47,7 +51,7 @@ def register(commands: Commands) -> None:
         "strategy so far.",
         epilog=EXIT_STATUSES,
     )
-    add_game(parser)
+    add_game(parser, writes_buckets=True)
     add_player(parser)
     add_settings(parser)
     add = parser.add_argument
@@ -70,10 +74,22 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
     _check_files(arguments)
 
+    game = load_game(arguments)
+    if (cards := as_cards(game)) is None:
+        return _solve(arguments, settings, game, _initial_strategy(arguments, game))
+    require_solvable(cards, arguments.player, bucket_counts(arguments, cards), settings)
+    check_card_output(arguments)
+    with steps_shown(arguments, cards):
+        cards, initial = _cards_and_initial(arguments, cards)
+        note_how_to_stop(arguments, cards, settings)
+        return _solve(arguments, settings, cards, initial)
+
+
+def _solve(
+    arguments: argparse.Namespace, settings: Settings, game: Game, initial: Probabilities | None
+) -> int:
     from efgbnb.solving import solve
 
-    game = load_game(arguments)
-    initial = _initial_strategy(arguments, game)
     with signals_stop_solves(), _unsaved_checkpoints() as unsaved:
         figures = report.figures_for(game, settings.epsilon)
         table = None if arguments.quiet else ProgressTable(figures)
@@ -90,7 +106,11 @@ def run(arguments: argparse.Namespace) -> int:
         if table:
             table.add(result.history[-1])
         try:
-            deliver(arguments, result.to_dict(), partial(_show, game, result, figures))
+            if (cards := as_cards(game)) is None:
+                deliver(arguments, result.to_dict(), partial(_show, game, result, figures))
+            else:
+                show = partial(card_report.show_result, cards, result)
+                deliver_cards(arguments, result, result.to_dict(), show)
         except GameError as failure:
             unsaved.append(str(failure))
     if unsaved:
@@ -101,8 +121,12 @@ def run(arguments: argparse.Namespace) -> int:
 def _check_files(arguments: argparse.Namespace) -> None:
     output, checkpoint = arguments.output, arguments.checkpoint
     inputs = [path for path in (arguments.game, arguments.initial) if path is not None]
+    inputs += bucket_files(arguments)
     if output is not None:
         check_output(output, *inputs)
+    if (buckets := arguments.write_buckets) is not None:
+        check_output(buckets, *inputs)
+        check_distinct({"--write-buckets": buckets, "--output": output, "--checkpoint": checkpoint})
     if checkpoint is None:
         if arguments.checkpoint_interval is not None:
             raise GameError("--checkpoint-interval needs --checkpoint")
@@ -121,6 +145,19 @@ def _initial_strategy(arguments: argparse.Namespace, game: Game) -> Probabilitie
     if arguments.initial is None:
         return None
     return load_strategy(arguments.initial, game, arguments.player, limits_of(arguments))[1]
+
+
+def _cards_and_initial(
+    arguments: argparse.Namespace, original: CardGame
+) -> tuple[CardGame, Probabilities | None]:
+    from efgbnb.abstraction.cards import CardAbstraction
+
+    if arguments.initial is None:
+        return with_buckets(arguments, original, arguments.player), None
+    game, player, initial = load_for_cards(arguments, arguments.initial, original, arguments.player)
+    if has_other_buckets(game, initial):
+        initial = CardAbstraction(original, game._layout(player).buckets, player).project(initial)
+    return game, initial
 
 
 @contextmanager

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import derived, report
-from efgbnb.cli.arguments import EXIT_STATUSES, Commands, Exit, add_game, exit_status, load_game
+from efgbnb.cli.arguments import EXIT_STATUSES, Commands, Exit, exit_status
+from efgbnb.cli.buckets import require_tree
 from efgbnb.cli.delivery import deliver
+from efgbnb.cli.games import add_game, as_cards, load_game
 from efgbnb.cli.settings import add_settings, settings_of
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ def register(commands: Commands) -> None:
         "the sum of their payoffs, and all other players work together to lower it.",
         epilog=EXIT_STATUSES,
     )
-    add_game(parser)
+    add_game(parser, buckets=False)
     parser.add_argument(
         "--players",
         required=True,
@@ -48,7 +50,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     from efgbnb.abstraction.team import merge_team
 
-    team = merge_team(load_game(arguments), [p for given in arguments.players for p in given])
+    game = load_game(arguments)
+    if (cards := as_cards(game)) is not None:
+        require_tree(cards, "team")
+        game = cards.to_tree()
+    team = merge_team(game, [p for given in arguments.players for p in given])
     derived.save_game(arguments, team.game)
     if arguments.no_solve:
         return Exit.OK

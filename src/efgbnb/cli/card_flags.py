@@ -1,0 +1,131 @@
+"""The flags that shape a card game and its buckets. Only their form is checked here."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import re
+from typing import TypeAlias
+
+from efgbnb.errors import GameError
+
+Entry: TypeAlias = int | str | None
+"""A round's buckets: how many to make, their file, or None to keep its hands apart."""
+
+RANKINGS = ("five-card", "three-card", "best-three")
+
+_FLAGS = ("ranking", "bets", "board", "pot", "ranges", "stack")
+_BUCKET_FLAGS = ("buckets", "bucket_kind", "write_buckets")
+_APART = ("all", "-", "none")
+
+
+def add_card_flags(
+    parser: argparse.ArgumentParser, *, buckets: bool = True, writes_buckets: bool = False
+) -> argparse._ArgumentGroup:
+    """A flag that the command does without is None in its arguments, as if it were not given."""
+    group = parser.add_argument_group("card games")
+    add = group.add_argument
+    add("--ranking", choices=RANKINGS, help="of hands (default: a named game's own, or five-card)")
+    add(
+        "--bets",
+        type=_bets,
+        metavar="LIST",
+        help="no-limit raises beside all-in, as shares of the pot: 0.5,1 in every round, or "
+        "0.5,1/1 by round (default: 1)",
+    )
+    add("--board", metavar="CARDS", help="take the subgame from this board, such as 7s9h9cTc")
+    add("--pot", type=int, metavar="CHIPS", help="the subgame's pot, half of it from each player")
+    add(
+        "--ranges",
+        nargs=2,
+        metavar=("R1", "R2"),
+        help="each player's hands in the subgame, such as QQ+,AKs:0.5 (default: any any)",
+    )
+    add(
+        "--stack",
+        type=int,
+        metavar="CHIPS",
+        help="what each player starts the hand with or, in a subgame, has left to bet",
+    )
+    if buckets:
+        add(
+            "--buckets",
+            type=bucket_spec,
+            metavar="SPEC",
+            help="the player's buckets: a file, or a list by round such as all,10,10, in which "
+            "'all' keeps the hands apart, a number makes that many buckets, and a file gives them",
+        )
+        add(
+            "--bucket-kind",
+            choices=("equity", "potential-aware"),
+            help="what a number in --buckets makes (default: equity)",
+        )
+    if writes_buckets:
+        add("--write-buckets", metavar="FILE", help="save the buckets, as .npz or else as CSV")
+    parser.set_defaults(**dict.fromkeys(_BUCKET_FLAGS))
+    return group
+
+
+def card_flags_given(arguments: argparse.Namespace) -> list[str]:
+    given = (name for name in _FLAGS + _BUCKET_FLAGS if getattr(arguments, name) is not None)
+    return ["--" + name.replace("_", "-") for name in given]
+
+
+def check_card_flags(arguments: argparse.Namespace) -> None:
+    """Refuse the flags that mean nothing without another."""
+    if arguments.write_buckets is not None:
+        if arguments.buckets is None:
+            raise GameError("--write-buckets needs --buckets")
+        if arguments.write_buckets.lower().endswith(".npy"):
+            raise GameError(f"{arguments.write_buckets}: buckets are saved as .npz or as CSV")
+    if arguments.bucket_kind and not any(isinstance(e, int) for e in _entries(arguments)):
+        raise GameError("--bucket-kind needs a number in --buckets, as in --buckets all,10")
+
+
+def bucket_files(arguments: argparse.Namespace) -> list[str]:
+    """Those that are read, which no output may replace."""
+    return [entry for entry in _entries(arguments) if isinstance(entry, str)]
+
+
+def bucket_spec(text: str) -> str | list[Entry]:
+    """One file for all rounds, or an entry for each."""
+    if "," in text and os.path.exists(text):
+        return text
+    entries = [_entry(part.strip()) for part in text.split(",")]
+    return text if len(entries) == 1 and isinstance(entries[0], str) else entries
+
+
+def _entries(arguments: argparse.Namespace) -> list[Entry]:
+    spec = arguments.buckets
+    return [spec] if isinstance(spec, str) else spec or []
+
+
+def _entry(text: str) -> Entry:
+    if text.lower() in _APART:
+        return None
+    if re.fullmatch(r"[0-9]{1,9}", text) and int(text):
+        return int(text)
+    if not os.path.exists(text):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not 'all', a number of buckets from 1 up, or a file that exists"
+        )
+    return text
+
+
+def _bets(text: str) -> list[float] | list[list[float]]:
+    rounds = [
+        [] if some.strip().lower() in ("", "none") else list(map(_share, some.split(",")))
+        for some in text.split("/")
+    ]
+    return rounds[0] if len(rounds) == 1 else rounds
+
+
+def _share(text: str) -> float:
+    try:
+        share = float(text)
+    except ValueError:
+        share = math.nan
+    if not 0 < share < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share of the pot, such as 0.5")
+    return share
