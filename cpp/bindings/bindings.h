@@ -54,6 +54,8 @@ void bind_search(py::module_& module);
 void bind_parcels(py::module_& module);
 void bind_cards(py::module_& module);
 void bind_passes(py::module_& module);
+void bind_card_solver(py::module_& module);
+void bind_learning(py::module_& module);
 void bind_inspection(py::module_& module);
 
 }  // namespace efgbnb

@@ -17,4 +17,6 @@ PYBIND11_MODULE(_core, module) {
     efgbnb::bind_search(module);
     efgbnb::bind_cards(module);
     efgbnb::bind_passes(module);
+    efgbnb::bind_card_solver(module);
+    efgbnb::bind_learning(module);
 }

@@ -1,12 +1,9 @@
-#include "bindings/checked.h"
-#include "card_solver/solver.h"
+#include "bindings/passes.h"
+
+#include <numeric>
 
 namespace efgbnb {
 namespace {
-
-void require_form(const Passes& passes, const Seating& seating) {
-    if (&passes.form != &seating.form) throw py::value_error("the seating is for another form");
-}
 
 Reals behaviour_at(const Passes& passes, const Seating& seating, const py::handle& given) {
     require_form(passes, seating);
@@ -14,15 +11,6 @@ Reals behaviour_at(const Passes& passes, const Seating& seating, const py::handl
     Reals behaviour = to_reals(given, sets.actions(), "behaviour");
     sets.normalise(behaviour, sets.uniform_behaviour());
     return behaviour;
-}
-
-Array<float> weights_by_hand(const Seating& seating, const Tiles& tiles) {
-    // NumPy's zeros take no memory until they are written.
-    Array<float> weights =
-        py::module_::import("numpy").attr("zeros")(seating.places.size(), "float32");
-    const std::span<float> out(weights.mutable_data(), weights.size());
-    without_gil([&] { write_weights(seating, tiles, out); });
-    return weights;
 }
 
 void bind_card_form(py::module_& module) {
@@ -37,7 +25,21 @@ void bind_card_form(py::module_& module) {
                                 checked_reals(stake, "stake"), count(deals->rounds));
                 return without_gil(
                     [&] { return std::make_unique<CardForm>(deals, std::move(betting)); });
-            }));
+            }))
+        .def_property_readonly("effort", method(&CardForm::effort))
+        .def("rows_of_shared_boards", [](const CardForm& self) {
+            // By board of the shared round, the rows of the last round that follow it.
+            if (self.shared_round == kNone) return to_array(Indices());
+            Indices first(self.deals->rounds[self.shared_round].boards() + 1), rows;
+            std::iota(first.begin(), first.end(), 0);
+            for (Index round = self.shared_round + 1; round < count(self.deals->rounds); ++round)
+                for (Index& board : first)
+                    board = self.deals->rounds[round].hands->first_board[board];
+            const Indices& first_row = self.deals->rounds.back().first_row;
+            for (Index board = 0; board + 1 < count(first); ++board)
+                rows.push_back(first_row[first[board + 1]] - first_row[first[board]]);
+            return to_array(rows);
+        });
     py::class_<Seating>(module, "Seating")
         .def(py::init([](const CardForm& form, Index seat, const std::vector<py::object>& given) {
                  if (seat != 0 && seat != 1) throw py::value_error("no such seat");
@@ -120,36 +122,12 @@ void bind_whole_passes(py::module_& module) {
         });
 }
 
-void bind_card_solver(py::module_& module) {
-    py::class_<Proofs>(module, "Proofs")
-        .def(py::init([](Passes& passes, const Seating& seating, Bounds& bounds) {
-                 require_form(passes, seating);
-                 return std::make_unique<Proofs>(passes, seating, bounds);
-             }),
-             py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
-        .def("offer",
-             [](Proofs& self, const py::handle& given) {
-                 Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
-                 return without_gil([&] { return self.offer(std::move(behaviour)); });
-             })
-        .def("solve",
-             [](Proofs& self, std::uint64_t seed, bool stores_opponent, bool brief) {
-                 without_gil([&] { solve_cards(self, {seed, stores_opponent, brief}); });
-             })
-        .def("weights", [](const Proofs& self) -> py::object {
-            if (!self.behaviour().empty()) return to_array(self.behaviour());
-            if (self.weights().first.empty()) return py::none();
-            return weights_by_hand(self.seating, self.weights());
-        });
-}
-
 }  // namespace
 
 void bind_passes(py::module_& module) {
     bind_card_form(module);
     bind_whole_passes(module);
-    bind_card_solver(module);
-    refuse_unconstructed<CardForm, Seating, Passes, Proofs>();
+    refuse_unconstructed<CardForm, Seating, Passes>();
 }
 
 }  // namespace efgbnb

@@ -27,9 +27,12 @@ Choosing CardLandscape::response(double temperature) {
     return {rule, &choices_, 1, 1, float(kHeat * temperature)};
 }
 
+double CardLandscape::answer(const Reals& behaviour, Choosing how, Reals& gains) {
+    return passes_.answer<float>(seating_, behaviour, how, &gains);
+}
+
 double CardLandscape::evaluate(const Reals& behaviour, double temperature, Reals& advantage) {
-    const double value =
-        passes_.answer<float>(seating_, behaviour, response(temperature), &advantage);
+    const double value = answer(behaviour, response(temperature), advantage);
     for (Index infoset = 0; infoset < sets_.infosets(); ++infoset) {
         const Index first = sets_.first_action[infoset], end = sets_.first_action[infoset + 1];
         double worth = 0;
@@ -44,7 +47,7 @@ Reals CardLandscape::curvature(const Reals& behaviour) {
     Reals blurred = behaviour, gain, weight(sets_.infosets(), 1e-9);
     for (double& probability : blurred) probability += kBlur;
     sets_.normalise(blurred, behaviour);
-    passes_.answer<float>(seating_, blurred, response(kBlurringTemperature), &gain);
+    answer(blurred, response(kBlurringTemperature), gain);
     for (Index infoset = 0; infoset < sets_.infosets(); ++infoset)
         for (Index a = sets_.first_action[infoset]; a < sets_.first_action[infoset + 1]; ++a)
             weight[infoset] += std::abs(gain[a]) / sets_.width(infoset);

@@ -21,12 +21,16 @@ class CardLandscape : public Landscape {
     Reals curvature(const Reals& behaviour) override;
     double effort() const override { return 4 * passes_.form.effort(); }
 
-    // How the opponent responds at a temperature. Its early choices are those of the last pass.
-    Choosing response(double temperature);
+  protected:
+    // The value against a response, and the gains by action. See Passes::answer.
+    virtual double answer(const Reals& behaviour, Choosing how, Reals& gains);
 
-  private:
     Passes& passes_;
     const Seating& seating_;
+
+  private:
+    Choosing response(double temperature);
+
     const ActionSets& sets_;
     const Listener heard_;
     Tiles choices_;

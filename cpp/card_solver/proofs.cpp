@@ -11,6 +11,7 @@ double Proofs::offer(Reals behaviour) {
 }
 
 double Proofs::offer(const Tiles& weights_by_hand) {
+    const Passes::Alone alone(passes);
     PlayHands<double> own(seating.seat, weights_by_hand);
     const double bound =
         passes.form.below(-passes.respond<double>(1 - seating.seat, nullptr, {}, own));
@@ -23,6 +24,27 @@ double Proofs::prove_by(Role<double>& opponent, Role<double>* own) {
     const double bound = passes.form.above(value, refinement());
     bounds.prove(bound);
     return bound;
+}
+
+void Proofs::prove_by_responses(RealSpan behaviour, bool for_any_buckets) {
+    // No one softness is best for all strategies.
+    constexpr float kTemperatures[] = {0.04f, 0.01f, 0.0025f};
+    const Passes::Alone alone(passes);
+    const CardForm& form = passes.form;
+    Tiles choices = form.tiles(1 - seating.seat, nullptr, false);
+    Table<double> plan;
+    tabulate(seating, behaviour, plan);
+    PlayBuckets<double> own(form, seating.seat, seating.buckets, plan, false);
+    for (float temperature : kTemperatures) {
+        const Choosing how{kernels::Rule::kSoft, &choices, 1, 1, temperature};
+        passes.answer<float>(seating, behaviour, how, nullptr);
+        PlayResponse<double> opponent(form, passes.walk<double>(), 1 - seating.seat, how);
+        if (for_any_buckets)
+            bounds.prove(
+                form.above(passes.respond<double>(seating.seat, nullptr, {}, opponent, &own)));
+        else
+            prove_by(opponent, &own);
+    }
 }
 
 const Refinement* Proofs::refinement() {

@@ -22,6 +22,9 @@ class Proofs {
     // gives the player's reach, if that play depends on it. Returns the bound.
     double prove_by(Role<double>& opponent, Role<double>* own = nullptr);
 
+    // Weaker, but it stores no opponent: that responds softly to the behaviour on the way.
+    void prove_by_responses(RealSpan behaviour, bool for_any_buckets);
+
     // Null if the player has no buckets.
     const Refinement* refinement();
     const ActionSets& sets();

@@ -8,21 +8,21 @@ constexpr double kPositivePower = 1.5, kAveragePower = 4;
 constexpr float kKeptOfNegative = 0.5;
 // A proof costs about as much as an iteration.
 constexpr Index kFewestBetweenProofs = 4, kMostProofsPerDoubling = 50;
+// Bringing a strategy by hand back from other processes costs several.
+constexpr Index kFewestBetweenCollections = 25;
 
 }  // namespace
 
-CardSelfPlay::CardSelfPlay(Proofs& proofs, double reserve)
+CardSelfPlay::CardSelfPlay(Proofs& proofs, Regrets& regrets, double reserve,
+                           std::function<void()> pause)
     : proofs_(proofs),
+      regrets_(regrets),
       passes_(proofs.passes),
       form_(passes_.form),
       player_(proofs.seating.seat),
       buckets_(proofs.refinement()),
-      reserve_(reserve) {
-    for (Index seat : {0, 1})
-        for (Tiles* tiles : {&regret_[seat], &average_[seat]}) {
-            if (passes_.stop.due()) throw OutOfTime();
-            *tiles = form_.tiles(seat, seat == player_ ? buckets_ : nullptr);
-        }
+      reserve_(reserve),
+      pause_(std::move(pause)) {
     for (Index round = 0; buckets_ && round < count(buckets_->sizes); ++round) {
         const Reals share = form_.deals->shares(round, player_);
         Reals& chance = chance_.emplace_back(buckets_->sizes[round]);
@@ -33,14 +33,15 @@ CardSelfPlay::CardSelfPlay(Proofs& proofs, double reserve)
 
 double CardSelfPlay::play() {
     const Stop& stop = passes_.stop;
-    const Index before = iterations_, end = before + iterations_to_next_proof();
-    for (double seconds = 0; iterations_ < end && stop.remaining() - reserve_ >= 3.5 * seconds;) {
+    const Index before = iterations(), end = before + iterations_to_next_proof();
+    for (double seconds = 0; iterations() < end && stop.remaining() - reserve_ >= 3.5 * seconds;) {
         const double start = stop.elapsed();
-        ++iterations_, learn(0), learn(1);
+        ++regrets_.iterations, learn(0), learn(1);
         seconds = stop.elapsed() - start;
+        pause_();
     }
     prove();
-    return 4 * form_.effort() * (iterations_ - before + 1);
+    return 4 * form_.effort() * (iterations() - before + 1);
 }
 
 // The gap seldom falls faster than with the square of the iterations.
@@ -48,32 +49,36 @@ Index CardSelfPlay::iterations_to_next_proof() const {
     const Bounds& bounds = proofs_.bounds;
     const double growth = std::sqrt(bounds.gap() / bounds.allowed_gap(bounds.lower())) - 1;
     const double share = std::clamp(growth, 1.0 / kMostProofsPerDoubling, 0.25);
-    return std::max(kFewestBetweenProofs, Index((share > 0 ? share : 0) * iterations_));
+    const Index fewest =
+        passes_.remote() && !buckets_ ? kFewestBetweenCollections : kFewestBetweenProofs;
+    return std::max(fewest, Index((share > 0 ? share : 0) * iterations()));
 }
 
 // The other seat's average grows as it plays.
 void CardSelfPlay::learn(Index seat) {
-    const double past = std::pow(iterations_ - 1, kPositivePower);
-    const float share = float(std::pow(iterations_ / 1000.0, kAveragePower));
-    const Choosing how{kernels::Rule::kRegret, &regret_[seat], float(past / (past + 1)),
+    const double past = std::pow(iterations() - 1, kPositivePower);
+    const float share = float(std::pow(iterations() / 1000.0, kAveragePower));
+    const Choosing how{kernels::Rule::kRegret, &regrets_.regret(seat), float(past / (past + 1)),
                        kKeptOfNegative};
     const Index other = 1 - seat;
     if (buckets_ && other == player_) {
-        spread(form_, other, *buckets_, regret_[other], &average_[other], share, plan_);
+        spread(form_, other, *buckets_, regrets_.regret(other), &regrets_.average(other), share,
+               plan_);
         PlayBuckets<float> role(form_, other, *buckets_, plan_, true);
         passes_.respond(seat, nullptr, how, role);
     } else {
-        PlayHands<float> role(other, regret_[other], &average_[other], share);
+        PlayHands<float> role(other, regrets_.regret(other), &regrets_.average(other), share);
         passes_.respond(seat, seat == player_ ? buckets_ : nullptr, how, role);
     }
 }
 
 void CardSelfPlay::prove() {
-    double lower = buckets_ ? proofs_.offer(projected()) : proofs_.offer(average_[player_]);
-    PlayHands<double> opponent(1 - player_, average_[1 - player_]);
+    if (!buckets_ && passes_.remote()) passes_.remote()->collect(2 * player_ + 1);
+    double lower = buckets_ ? proofs_.offer(projected()) : proofs_.offer(regrets_.average(player_));
+    PlayHands<double> opponent(1 - player_, regrets_.average(1 - player_));
     const double upper = proofs_.prove_by(opponent);
     if (buckets_ && !buckets_->adds_nothing) {
-        spread(form_, player_, *buckets_, average_[player_], nullptr, 0, plan_);
+        spread(form_, player_, *buckets_, regrets_.average(player_), nullptr, 0, plan_);
         PlayBuckets<float> refined(form_, player_, *buckets_, plan_, true);
         lower = -passes_.respond(1 - player_, nullptr, {}, refined);
     }
@@ -84,7 +89,7 @@ Reals CardSelfPlay::projected() const {
     std::vector<const Indices*> current;
     for (const Indices& buckets : buckets_->current) current.push_back(&buckets);
     Reals behaviour(proofs_.seating.places.size());
-    for_each_item(form_, player_, proofs_.seating.places, current, average_[player_],
+    for_each_item(form_, player_, proofs_.seating.places, current, regrets_.average(player_),
                   [&](float weight, std::int64_t place, Index round, Index row) {
                       behaviour[place] += weight * chance_[round][row];
                   });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "card_solver/proofs.h"
+#include "card_solver/regrets.h"
 #include "opening/self_play.h"
 
 namespace efgbnb {
@@ -9,11 +10,12 @@ namespace efgbnb {
 // The opponent's average proves upper bounds. The player's is offered as a strategy.
 class CardSelfPlay : public SelfPlay {
   public:
-    // It proves what it has, and plays no more, when `reserve` seconds are left.
-    CardSelfPlay(Proofs& proofs, double reserve);
+    // It proves what it has, and plays no more, when `reserve` seconds are left. It calls `pause`
+    // between iterations.
+    CardSelfPlay(Proofs& proofs, Regrets& regrets, double reserve, std::function<void()> pause);
 
     double play() override;
-    Index iterations() const override { return iterations_; }
+    Index iterations() const override { return regrets_.iterations; }
     double refinement_gap() const override { return gap_; }
 
     // The average as a strategy: each bucket plays the mean of the sequences that end in it.
@@ -25,15 +27,15 @@ class CardSelfPlay : public SelfPlay {
     Index iterations_to_next_proof() const;
 
     Proofs& proofs_;
+    Regrets& regrets_;
     Passes& passes_;
     const CardForm& form_;
     const Index player_;
     const Refinement* const buckets_;
     const double reserve_;
-    Tiles regret_[2], average_[2];  // by seat
+    const std::function<void()> pause_;
     Table<float> plan_;
     std::vector<Reals> chance_;  // by round and bucket of the refinement
-    Index iterations_ = 0;
     double gap_ = kInfinity;
 };
 

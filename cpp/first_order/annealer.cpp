@@ -40,15 +40,30 @@ Annealer::Annealer(Landscape& landscape, const Stop& stop, Judge judge, double t
       run_(runs.first) {}
 
 double Annealer::advance() {
-    if (behaviour_.empty()) begin_run();
+    if (behaviour_.empty()) begin_run({});
     return drift_ ? drift() : climb();
 }
 
-void Annealer::begin_run() {
+Annealer::Place Annealer::place() const {
+    if (drift_) return {run_, std::min(progress(), 1.0), drift_->behaviour()};
+    return {run_, 1, cooling_ ? cooling_->behaviour() : behaviour_};
+}
+
+void Annealer::resume(Place place) {
+    run_ = place.run;
+    if (place.behaviour.empty()) return;
+    begin_run(std::move(place.behaviour));
+    first_progress_ = place.progress, steps_made_ = Index(place.progress * steps_);
+}
+
+void Annealer::begin_run(Reals start) {
     const ActionSets& sets = landscape_.sets();
-    const bool from_best = run_ > 3 && run_ % 3 == 1 && !best_.empty();
-    behaviour_ = run_ == 1 ? hint_() : from_best ? best_ : sets.uniform_behaviour();
-    if (run_ > 2) shake_up(sets, behaviour_, 0.1 * std::pow(10, uniform(random_)), random_);
+    if (start.empty()) {
+        const bool from_best = run_ > 3 && run_ % 3 == 1 && !best_.empty();
+        start = run_ == 1 ? hint_() : from_best ? best_ : sets.uniform_behaviour();
+        if (run_ > 2) shake_up(sets, start, 0.1 * std::pow(10, uniform(random_)), random_);
+    }
+    behaviour_ = std::move(start), first_progress_ = 0;
     stage_ = steps_made_ = 0, steps_ = kDriftSteps, guarantee_ = -kInfinity;
     time_for_run_ = runs_.hurried ? stop_.remaining() : kInfinity;
     if (run_ % 3 == 0) {
@@ -62,7 +77,8 @@ void Annealer::begin_run() {
 double Annealer::progress() const {
     const double made = steps_made_ / double(steps_);
     if (time_for_run_ == kInfinity) return made;
-    return std::max(made, (1 - stop_.remaining() / time_for_run_) / kHurriedShare);
+    const double spent = (1 - stop_.remaining() / time_for_run_) / kHurriedShare;
+    return std::max(made, first_progress_ + (1 - first_progress_) * spent);
 }
 
 double Annealer::drift() {

@@ -33,12 +33,21 @@ class Annealer {
     // Drifts a little, or climbs at one temperature. Returns the effort that it took.
     double advance();
 
+    // Enough to go on from after a restart, though the momentum is lost.
+    struct Place {
+        Index run = 0;
+        double progress = 0;  // of the drift
+        Reals behaviour;      // empty between runs
+    };
+    Place place() const;
+    void resume(Place place);
+
     // Since the last one that found a better strategy.
     Index fruitless_runs() const { return fruitless_; }
     bool has_finished_a_run() const { return !best_.empty(); }
 
   private:
-    void begin_run();
+    void begin_run(Reals start);
     double progress() const;
     double drift();
     double climb();
@@ -55,7 +64,7 @@ class Annealer {
     std::optional<Cooling> cooling_;  // after that
     Reals behaviour_, best_;          // the first is empty between runs
     Reals record_of_stage_;           // the highest soft value that any run has reached there
-    double time_for_run_ = kInfinity;
+    double time_for_run_ = kInfinity, first_progress_ = 0;
     double guarantee_ = -kInfinity, best_guarantee_ = -kInfinity;
     Index run_, stage_ = 0, steps_ = 0, steps_made_ = 0, fruitless_ = 0;
 };

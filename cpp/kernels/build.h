@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/buckets.h"
+#include "kernels/draws.h"
 #include "kernels/hands.h"
 #include "kernels/settle.h"
 
@@ -11,6 +12,8 @@ namespace {
 constexpr Build kThisBuild{
     {look_up<float>, credit<float>, settle<float>, spread<float>, respond<float>},
     {look_up<double>, credit<double>, settle<double>, spread<double>, respond<double>},
+    look_up_drawn,
+    credit_drawn,
 };
 
 }  // namespace

@@ -75,6 +75,14 @@ struct Credit {
     Matrix<Real> entry, plan, value, gain, sum;
 };
 
+// Each row draws one of `slots` buckets. Every array has kTile entries for a row.
+struct Draws {
+    int slots;
+    const std::int32_t* bucket;
+    const float* share;
+    float* score;  // gains what the row would earn in each slot's bucket
+};
+
 // What each hand wins against the other seat's reach: `contested` for each hand that it beats and
 // minus that for each that beats it, and `certain` for every hand that it can meet. Columns from
 // `showdowns` on have nothing contested, and those from `terminals` on are worth nothing.
@@ -133,6 +141,9 @@ struct Set {
 struct Build {
     Set<float> single;
     Set<double> twice;
+    // As in a Set, for a row that draws its bucket. They need an entry, a gain and a sum.
+    void (*look_up_drawn)(const LookUp<float>&, const Draws&);
+    void (*credit_drawn)(const Credit<float>&, const Draws&);
 };
 
 extern const Build kPlain, kAvx2, kAvx512;

@@ -29,15 +29,7 @@ std::atomic<const kernels::Build*> chosen = runnable(2)   ? runnable(2)
 
 }  // namespace
 
-template <>
-const kernels::Set<float>& kernels_for() {
-    return chosen.load()->single;
-}
-
-template <>
-const kernels::Set<double>& kernels_for() {
-    return chosen.load()->twice;
-}
+const kernels::Build& chosen_kernels() { return *chosen.load(); }
 
 bool choose_kernels(Index build) {
     if (runnable(build)) chosen = runnable(build);
@@ -46,6 +38,8 @@ bool choose_kernels(Index build) {
 
 CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
     : deals(std::move(dealt)), betting(std::move(bets)), blocks(divide(betting, deals->most_rows)) {
+    for (Index round = count(deals->rounds); round-- > 0;)
+        if (deals->rounds[round].boards() > 1) shared_round = round;
     for (double stake : betting.stake) highest = std::max(highest, std::abs(stake));
     // The most roundings that lie between a probability or a weight and the end of a pass.
     Reals roundings(blocks.size(), 3.0 * count(deals->rounds[0].hands->dealing->holes) + 100);

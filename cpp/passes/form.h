@@ -24,15 +24,23 @@ struct CardForm {
     const std::shared_ptr<const Deals> deals;
     const Betting betting;
     const std::vector<Block> blocks;
-    double highest = 0;  // the most that a hand can win or lose
+    Index shared_round = kNone;  // the first with several boards
+    double highest = 0;          // the most that a hand can win or lose
 
   private:
     double effort_ = 0, roundings_ = 0;
 };
 
 // The kernels for the widest vectors that the processor has, or for those that a test has chosen.
+const kernels::Build& chosen_kernels();
+
 template <class Real>
-const kernels::Set<Real>& kernels_for();
+const kernels::Set<Real>& kernels_for() {
+    if constexpr (std::is_same_v<Real, float>)
+        return chosen_kernels().single;
+    else
+        return chosen_kernels().twice;
+}
 
 // 0 for the plainest. Returns false, and changes nothing, if there is no such build to run.
 bool choose_kernels(Index build);

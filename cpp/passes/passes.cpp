@@ -16,15 +16,25 @@ double Passes::respond(Index seat, const Refinement* buckets, Choosing how, Role
 
 template <class Real>
 const Table<Real>& Passes::credit(Index seat, const Buckets& buckets, const Table<Real>* plan,
-                                  bool by_reach, Role<Real>* own, Role<Real>& other,
-                                  double* value) {
+                                  bool by_reach, Role<Real>* own, Role<Real>& other) {
+    Role<Real> idle;
+    CreditBuckets<Real> crediting(form, seat, buckets, plan, &cleared_gains<Real>(buckets),
+                                  by_reach);
+    walk<Real>().run(seat, {own ? own : &idle, &other, &crediting}, stop);
+    return summed_gains<Real>();
+}
+
+template <class Real>
+std::vector<Table<Real>>& Passes::cleared_gains(const Buckets& buckets) {
     Tables<Real>& gains = std::get<Tables<Real>>(gains_);
     gains.resize(crew_.size());
     for (Table<Real>& table : gains) table.clear(form.blocks, buckets);
-    Role<Real> idle;
-    CreditBuckets<Real> crediting(form, seat, buckets, plan, &gains, by_reach);
-    const double total = walk<Real>().run(seat, {own ? own : &idle, &other, &crediting}, stop);
-    if (value) *value = total;
+    return gains;
+}
+
+template <class Real>
+const Table<Real>& Passes::summed_gains() {
+    Tables<Real>& gains = std::get<Tables<Real>>(gains_);
     for (Index thread = 1; thread < count(gains); ++thread)
         for (std::size_t at = 0; at < gains[0].items.size(); ++at)
             gains[0].items[at] += gains[thread].items[at];
@@ -60,7 +70,9 @@ double Passes::expected_value(const Seating& one, RealSpan its, const Seating& t
 #define EFGBNB_INSTANTIATE(Real)                                                                   \
     template double Passes::respond(Index, const Refinement*, Choosing, Role<Real>&, Role<Real>*); \
     template const Table<Real>& Passes::credit(Index, const Buckets&, const Table<Real>*, bool,    \
-                                               Role<Real>*, Role<Real>&, double*);                 \
+                                               Role<Real>*, Role<Real>&);                          \
+    template std::vector<Table<Real>>& Passes::cleared_gains(const Buckets&);                      \
+    template const Table<Real>& Passes::summed_gains();                                            \
     template double Passes::answer<Real>(const Seating&, RealSpan, Choosing, Reals*, bool);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)

@@ -1,6 +1,8 @@
 // Whole passes over a card game. Each throws OutOfTime once the stop is due.
 #pragma once
 
+#include <utility>
+
 #include "passes/plans.h"
 
 namespace efgbnb {
@@ -21,8 +23,7 @@ class Passes {
     // What each bucket's exits gain against the play of `others`. See CreditBuckets.
     template <class Real>
     const Table<Real>& credit(Index seat, const Buckets& buckets, const Table<Real>* plan,
-                              bool by_reach, Role<Real>* own, Role<Real>& other,
-                              double* value = nullptr);
+                              bool by_reach, Role<Real>* own, Role<Real>& other);
 
     // The response to a strategy, and then the strategy's gains by action against that response,
     // whose choices it keeps in `how.tiles`. Returns the strategy's value.
@@ -40,6 +41,29 @@ class Passes {
         else
             return twice_;
     }
+
+    // Who helps with the passes of a solve from now on; null for nobody. Returns who did.
+    Remote* share_with(Remote* remote) {
+        return single_.remote = remote, std::exchange(twice_.remote, remote);
+    }
+    Remote* remote() const { return twice_.remote; }
+
+    // While it lives, nobody helps.
+    struct Alone {
+        explicit Alone(Passes& shared) : passes(shared), remote(shared.share_with(nullptr)) {}
+        ~Alone() { passes.share_with(remote); }
+
+        Passes& passes;
+        Remote* const remote;
+    };
+
+    // A table for each thread to add to, and then their sum.
+    template <class Real>
+    std::vector<Table<Real>>& cleared_gains(const Buckets& buckets);
+    template <class Real>
+    const Table<Real>& summed_gains();
+
+    Crew& crew() { return crew_; }
 
     const CardForm& form;
     const Stop& stop;

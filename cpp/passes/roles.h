@@ -34,12 +34,20 @@ class PlayBuckets : public Role<Real> {
         }
     }
 
-    void descend(Sitting<Real>& sitting) override {
-        kernels_for<Real>().look_up(
-            {sitting.hands, sitting.block->columns(),
-             &buckets_.of_row[sitting.block->round][sitting.first_row],
-             whole_ ? kernels::Matrix<Real>() : sitting.by_exit(sitting.entry[seat_]),
-             plan_.matrix(form_.blocks, sitting.number), sitting.by_exit(sitting.reach[seat_])});
+    void descend(Sitting<Real>& sitting) override { kernels_for<Real>().look_up(job(sitting)); }
+
+    void describe(Errand<Real>& errand) const override {
+        errand.order.play[seat_] = whole_ ? Order::kRefined : Order::kBuckets, errand.plan = &plan_;
+    }
+
+  protected:
+    kernels::LookUp<Real> job(Sitting<Real>& sitting) const {
+        return {sitting.hands,
+                sitting.block->columns(),
+                &buckets_.of_row[sitting.block->round][sitting.first_row],
+                whole_ ? kernels::Matrix<Real>() : sitting.by_exit(sitting.entry[seat_]),
+                plan_.matrix(form_.blocks, sitting.number),
+                sitting.by_exit(sitting.reach[seat_])};
     }
 
   private:
@@ -72,17 +80,7 @@ class CreditBuckets : public Role<Real> {
                     0);
     }
 
-    void ascend(Sitting<Real>& sitting) override {
-        const kernels::Matrix<Real> none;
-        kernels_for<Real>().credit(
-            {sitting.hands, sitting.block->columns(),
-             &buckets_.of_row[sitting.block->round][sitting.first_row],
-             by_reach_ ? sitting.by_exit(sitting.entry[seat_]) : none,
-             plan_ ? plan_->matrix(form_.blocks, sitting.number) : none,
-             sitting.by_exit(sitting.value),
-             gains_ ? (*gains_)[sitting.thread].matrix(form_.blocks, sitting.number) : none,
-             plan_ ? sitting.by_exit(sitting.sum) : none});
-    }
+    void ascend(Sitting<Real>& sitting) override { kernels_for<Real>().credit(job(sitting)); }
 
     void close(Sitting<Real>& sitting, kernels::Matrix<Real> value) override {
         const Block& block = *sitting.block;
@@ -91,6 +89,25 @@ class CreditBuckets : public Role<Real> {
             for (Index exit = 0; exit < block.exits(); ++exit)
                 value.data[row * value.stride + block.line_of_exit[exit]] += sum[exit];
         }
+    }
+
+    void describe(Errand<Real>& errand) const override {
+        errand.must_stay |= !gains_ || by_reach_ != bool(plan_);
+        errand.order.credit = plan_ ? Order::kBuckets : Order::kRefined;
+        errand.gains = gains_ ? gains_->data() : nullptr;
+    }
+
+  protected:
+    kernels::Credit<Real> job(Sitting<Real>& sitting) const {
+        const kernels::Matrix<Real> none;
+        return {sitting.hands,
+                sitting.block->columns(),
+                &buckets_.of_row[sitting.block->round][sitting.first_row],
+                by_reach_ ? sitting.by_exit(sitting.entry[seat_]) : none,
+                plan_ ? plan_->matrix(form_.blocks, sitting.number) : none,
+                sitting.by_exit(sitting.value),
+                gains_ ? (*gains_)[sitting.thread].matrix(form_.blocks, sitting.number) : none,
+                plan_ ? sitting.by_exit(sitting.sum) : none};
     }
 
   private:
@@ -110,6 +127,11 @@ class PlayHands : public Role<Real> {
         : seat_(seat), weights_(weights), average_(average), share_(share) {}
 
     void descend(Sitting<Real>& sitting) override { play(sitting, sitting.place(weights_, seat_)); }
+
+    void describe(Errand<Real>& errand) const override {
+        errand.order.play[seat_] = average_ ? Order::kRegrets : Order::kAverages,
+        errand.order.share = share_;
+    }
 
   protected:
     void play(Sitting<Real>& sitting, const float* weights) const {
@@ -164,6 +186,14 @@ class Respond : public Role<Real> {
              form_.deals->weights.template in<Real>()[seat_].data(), sitting.scratch.data()});
     }
 
+    void describe(Errand<Real>& errand) const override {
+        Order& order = errand.order;
+        order.rule = how_.rule, order.keeps_choices = how_.tiles != nullptr;
+        order.kept_of_positive = how_.kept_of_positive,
+        order.kept_of_negative = how_.kept_of_negative;
+        order.temperature = how_.temperature;
+    }
+
   private:
     const CardForm& form_;
     const Index seat_;
@@ -184,6 +214,10 @@ class PlayResponse : public PlayHands<Real> {
         walk_.settle(sitting, this->seat_);
         respond_.choose(sitting, sitting.choice.data(), {});
         this->play(sitting, sitting.choice.data());
+    }
+
+    void describe(Errand<Real>& errand) const override {
+        respond_.describe(errand), errand.order.play[this->seat_] = Order::kResponse;
     }
 
   private:

@@ -1,5 +1,7 @@
 #include "passes/walk.h"
 
+#include <utility>
+
 #if defined(__x86_64__) || defined(_M_X64)
 #include <xmmintrin.h>
 #endif
@@ -27,31 +29,73 @@ Flushing::~Flushing() {}
 template <class Real>
 double Walk<Real>::run(Index seat, Roles roles, const Stop& stop) {
     seat_ = seat, roles_ = roles, stop_ = &stop;
+    const std::optional<Share> given = std::exchange(share, std::nullopt);
+    only_ = given ? std::optional(given->boards) : std::nullopt;
+    errand_.emplace().order = {.twice = std::is_same_v<Real, double>, .seat = seat};
+    for (const Role<Real>* role : roles) role->describe(*errand_);
+    if (!remote || errand_->must_stay || form_.shared_round == kNone ||
+        !remote->is_ready(errand_->order))
+        errand_.reset();
+
     // Before the first round there is one row, which both seats reach.
     Block before;
-    before.line_of_exit = {0};
+    before.line_of_exit = before.children = {0};
     Sitting<Real> top{};
-    top.block = &before, top.hands.rows = 1;
+    top.number = given ? given->above : kNone;
+    top.block = top.number == kNone ? &before : &form_.blocks[top.number];
+    top.hands.rows = top.number == kNone ? 1 : form_.deals->board(top.block->round, 0).rows;
     for (Buffer<Real>* buffer : {&top.reach[0], &top.reach[1], &top.value})
-        make_room(*buffer, 1, before.columns());
-    top.reach[0][0] = top.reach[1][0] = 1;
-    const Index root = 0;
+        make_room(*buffer, padded(top.hands.rows), top.block->columns());
+    std::string_view message = given ? given->message : "";
+    for (Buffer<Real>& reach : top.reach)
+        given ? add_from_bytes(message, reach.data(), top.cells()) : void(reach[0] = 1);
     const Flushing flushing(std::is_same_v<Real, float>);
-    follow(top, {&root, 1}, 0, crew_.size() > 1 && form_.effort() >= kLeastSharedEffort);
+    follow(top, top.block->children, 0,
+           !errand_ && crew_.size() > 1 && form_.effort() >= kLeastSharedEffort);
+    if (given) append_bytes(*given->answer, top.value.data(), top.cells());
     return top.value[0];
+}
+
+template <class Real>
+std::vector<Remote::Boards> Walk<Real>::hand_out(Sitting<Real>& above) {
+    Errand<Real>& errand = *errand_;
+    errand.order.above = above.number;
+    std::string message;
+    append_bytes(message, &errand.order, 1);
+    if (errand.plan) append_bytes(message, errand.plan->items.data(), errand.plan->items.size());
+    for (const Buffer<Real>& reach : above.reach)
+        append_bytes(message, reach.data(), above.cells());
+    // The caller's arithmetic must not depend on what this thread does with subnormal numbers.
+    const Flushing plain(false);
+    Remote::Outcome outcome = remote->share(errand.order, message);
+    for (std::string_view answer : outcome.answers) {
+        add_from_bytes(answer, above.value.data(), above.cells());
+        if (errand.gains)
+            add_from_bytes(answer, errand.gains->items.data(), errand.gains->items.size());
+    }
+    return std::move(outcome.left);
 }
 
 template <class Real>
 void Walk<Real>::follow(Sitting<Real>& above, std::span<const Index> blocks, Index depth,
                         bool may_share) {
     std::vector<Step> steps;
+    std::optional<std::vector<Remote::Boards>> left;
+    if (only_) left = {*only_};
     bool all_last = true;
     for (Index number : blocks) {
         const Block& block = form_.blocks[number];
         const Indices& first = form_.deals->rounds[block.round].hands->first_board;
-        const Index end = block.deals ? first[above.board + 1] : above.board + 1;
-        for (Index board = block.deals ? first[above.board] : above.board; board < end; ++board)
-            steps.push_back({number, board});
+        const auto add = [&](Index board, Index end) {
+            for (; board < end; ++board) steps.push_back({number, board});
+        };
+        if (block.deals && block.round == form_.shared_round && (errand_ || only_)) {
+            if (!left) left = hand_out(above);
+            for (auto [board, end] : *left) add(board, end);
+        } else if (!only_ || depth > 0) {
+            block.deals ? add(first[above.board], first[above.board + 1])
+                        : add(above.board, above.board + 1);
+        }
         all_last &= block.children.empty();
     }
     std::atomic<Index> taken = 0;

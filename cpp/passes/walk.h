@@ -2,9 +2,11 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 
 #include "passes/crew.h"
 #include "passes/form.h"
+#include "passes/remote.h"
 
 namespace efgbnb {
 
@@ -14,6 +16,7 @@ struct Sitting {
     using Matrix = kernels::Matrix<Real>;
 
     Matrix by_exit(Buffer<Real>& buffer) const { return {buffer.data(), block->columns()}; }
+    std::size_t cells() const { return std::size_t(hands.rows) * block->columns(); }
     // Where this board's rows are in tiles that have a row for every board.
     float* place(const Tiles& tiles, Index seat) const {
         return const_cast<float*>(tiles[number]) + std::int64_t(first_row) * block->actions(seat);
@@ -44,6 +47,8 @@ class Role {
     // Before and after the values at the exits are found.
     virtual void descend(Sitting<Real>&) {}
     virtual void ascend(Sitting<Real>&) {}
+
+    virtual void describe(Errand<Real>&) const {}
 };
 
 // Holds the threads and their buffers from pass to pass.
@@ -61,11 +66,23 @@ class Walk {
     // Fills the sitting's values with what the seat wins in the folds and showdowns.
     void settle(Sitting<Real>& sitting, Index seat) const;
 
+    // Some boards of a pass that another process makes. The next run walks only those: it takes
+    // the reach from `message`, and appends the values to `answer`.
+    struct Share {
+        Index above;
+        Remote::Boards boards;
+        std::string_view message;
+        std::string* answer;
+    };
+    std::optional<Share> share;
+    Remote* remote = nullptr;
+
   private:
     struct Step {
         Index block, board;
     };
 
+    std::vector<Remote::Boards> hand_out(Sitting<Real>& above);
     void follow(Sitting<Real>& above, std::span<const Index> blocks, Index depth, bool may_share);
     template <class Next>
     void take_steps(Sitting<Real>& above, Index thread, Index depth, bool may_share, Next next);
@@ -79,6 +96,8 @@ class Walk {
     Index seat_ = 0;
     Roles roles_;
     const Stop* stop_ = nullptr;
+    std::optional<Errand<Real>> errand_;  // while others help
+    std::optional<Remote::Boards> only_;  // while this one helps
 };
 
 // Grows a buffer, with room for a vector that is read past its end.

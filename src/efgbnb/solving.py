@@ -12,8 +12,10 @@ from efgbnb import _checks
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game, require_game
 from efgbnb.settings import CHECKPOINT_INTERVAL, Method, settings_among
+from efgbnb.solvers.cards.method import Share
 from efgbnb.solvers.initial import Initial
 from efgbnb.solvers.run import Run
+from efgbnb.solvers.saving import keeping_of
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.search.tuned import TunedSearch
 from efgbnb.solvers.solve import solve_by
@@ -75,7 +77,7 @@ def solve(
         checkpoint_interval: Seconds between checkpoints. One is also written as the solve ends.
         scheduler: For `auto`, the address of a Dask scheduler, or a `distributed.Client`. Its
             workers share the search. The `threads` here solve the root, and go on by themselves
-            whenever no worker is ready.
+            whenever no worker is ready. In a large card game they share each pass by boards.
         progress: Called on this thread about ten times a second. Returning True stops the solve.
         reconstruct_strategy: For `mdt` and `milp`, replaces `efgbnb.paper.reconstruct_strategy`.
         select_action: For `mdt` and `milp`, replaces `efgbnb.paper.select_action`. Both are called
@@ -89,47 +91,39 @@ def solve(
     _checks.optional_function("progress", progress)
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
     _check_heuristic("select_action", select_action, method)
-    checkpoint_interval = _checks.interval("checkpoint_interval", checkpoint_interval)
     for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
         if value is not None and method != "auto":
             raise GameError(f'{name} needs method="auto"')
     require_game(game)
-    if checkpoint is not None:
-        _check_checkpoint(checkpoint)
+    keeping = keeping_of(checkpoint, checkpoint_interval)
 
-    with _helper_on(scheduler) as helper:
+    with _helpers_on(scheduler) as (helper, share):
         if method == "auto":
-            search = partial(
-                tuned_search,
-                progress=progress,
-                checkpoint=checkpoint,
-                interval=checkpoint_interval,
-                helper=helper,
-            )
+            search = partial(tuned_search, progress=progress, helper=helper)
+            if keeping is not None:
+                search = partial(search, checkpoint=keeping.path, interval=keeping.interval)
         else:
             search = partial(_as_in_paper, reconstruct_strategy, select_action, progress)
-        return solve_by(game, player, settings, search, initial, checkpoint is not None, progress)
-
-
-def _check_checkpoint(path: str | os.PathLike[str]) -> None:
-    from efgbnb.formats.atomic import check_writable
-
-    if not isinstance(path, str | os.PathLike) or not isinstance(os.fspath(path), str):
-        raise GameError(f"checkpoint must be a path, not {path!r}")
-    check_writable(path, streams=False)
+        return solve_by(
+            game, player, settings, search, initial, keeping=keeping, progress=progress, share=share
+        )
 
 
 @contextmanager
-def _helper_on(scheduler: Scheduler | None) -> Iterator[Callable[[TunedSearch], None] | None]:
+def _helpers_on(
+    scheduler: Scheduler | None,
+) -> Iterator[tuple[Callable[[TunedSearch], None] | None, Share | None]]:
+    """For the search of a tree, and for passes over a card game."""
     if scheduler is None:
-        yield None
+        yield None, None
         return
     from efgbnb.cluster.connection import connected
 
     with connected(scheduler) as client:
         from efgbnb.cluster.coordinator import coordinate
+        from efgbnb.cluster.passes import shared_passes
 
-        yield partial(coordinate, client)
+        yield partial(coordinate, client), partial(shared_passes, client)
 
 
 def _check_heuristic(name: str, heuristic: object, method: Method) -> None:

@@ -41,7 +41,7 @@ class Lender:
         return task if quota else None
 
     def ask(self, borrower, task):
-        return pickle.loads(station.search(self.stations[borrower], pickle.dumps(task)))
+        return pickle.loads(station.serve(self.stations[borrower], pickle.dumps(task)))
 
     def settle(self, number, answer):
         if answer.behaviour is not None:

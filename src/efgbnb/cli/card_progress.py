@@ -47,9 +47,9 @@ def steps_shown(arguments: argparse.Namespace, game: CardGame | None) -> Iterato
 
 def is_beyond_search(game: CardGame, settings: Settings) -> bool:
     """Whether passes are all that a solve has, since the tree is too large to search."""
-    from efgbnb.solvers.cards.method import _MOST_SEARCHED_NODES
+    from efgbnb.solvers.cards.method import MOST_SEARCHED_NODES
 
-    return settings.method == "auto" and game.num_nodes > _MOST_SEARCHED_NODES
+    return settings.method == "auto" and game.num_nodes > MOST_SEARCHED_NODES
 
 
 def note_how_to_stop(arguments: argparse.Namespace, game: CardGame, settings: Settings) -> None:

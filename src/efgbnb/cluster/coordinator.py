@@ -16,7 +16,7 @@ from efgbnb._log import WARNING, log
 from efgbnb._text import printable
 from efgbnb.cluster.link import Call, Link
 from efgbnb.cluster.roster import Member, Roster, error_of
-from efgbnb.cluster.station import Answer, Job, Task, layout_of
+from efgbnb.cluster.station import Answer, Job, Station, Task, layout_of
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.parcel import Parcel
 from efgbnb.solvers.search.tuned import TunedSearch
@@ -38,7 +38,7 @@ def coordinate(client: object, search: TunedSearch) -> None:
     if (core := search.open()) is not None:
         run = search.run
         job = Job(run.game, run.player, run.settings, tuple(search.without), layout_of(run.form))
-        Coordinator(run, _core.Lender(core), Link(client), pickle.dumps(job)).work()
+        Coordinator(run, _core.Lender(core), Link(client, Station, serve), pickle.dumps(job)).work()
 
 
 class _Loan(NamedTuple):

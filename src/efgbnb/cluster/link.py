@@ -10,16 +10,25 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from efgbnb.cluster.station import Station, confirm, search
-
 Call: TypeAlias = Future[Any]
+
+# A longer task goes straight to its worker, and not through the scheduler's graph.
+_LONGEST_INLINE_TASK = 1_000_000
 
 
 class Link:
-    """Each call runs on the client's own event loop. `next_done` gives them back as they end."""
+    """Each call runs on the client's own event loop. `next_done` gives them back as they end.
 
-    def __init__(self, client: Any) -> None:  # noqa: ANN401
-        self._client = client
+    On a worker, `make` sets a station up from a job, and `serve` has a station answer a task.
+    """
+
+    def __init__(
+        self,
+        client: Any,  # noqa: ANN401
+        make: Callable[[bytes, int, float], object],
+        serve: Callable[[Any, bytes], bytes],
+    ) -> None:
+        self._client, self._make, self._serve = client, make, serve
         self._pending: set[Call] = set()
         self._stations: set[Any] = set()
         self._done: queue.SimpleQueue[Call] = queue.SimpleQueue()
@@ -36,11 +45,10 @@ class Link:
         """Gives the Dask future of a Station, which lives until `release` or `close`."""
 
         async def send() -> object:
-            sending = self._client.scatter(job, workers=[address], hash=False, asynchronous=True)
-            data = await _unbroken(sending)
-            self._stations.add(made := self._submit(address, Station, data, number, time_limit))
+            data = await self._scatter(address, job)
+            self._stations.add(made := self._submit(address, self._make, data, number, time_limit))
             try:
-                await self._fetch(self._submit(address, confirm, made))
+                await self._fetch(self._submit(address, _confirm, made))
             except BaseException:
                 self.release(made)
                 raise
@@ -52,7 +60,13 @@ class Link:
 
     def search(self, address: str, made: object, task: bytes) -> Call:
         async def send() -> object:
-            return await self._fetch(self._submit(address, search, made, task))
+            if len(task) <= _LONGEST_INLINE_TASK:
+                return await self._fetch(self._submit(address, self._serve, made, task))
+            data = await self._scatter(address, task)
+            try:
+                return await self._fetch(self._submit(address, self._serve, made, data))
+            finally:
+                data.release()
 
         return self._start(send())
 
@@ -81,8 +95,13 @@ class Link:
             self.release(made)
 
     def _submit(self, address: str, function: Callable[..., object], *arguments: object) -> Any:  # noqa: ANN401
-        key = f"efgbnb-{function.__name__.lower()}-{uuid.uuid4().hex}"
+        key = f"efgbnb-{function.__name__.lower().strip('_')}-{uuid.uuid4().hex}"
         return self._client.submit(function, *arguments, key=key, workers=[address], retries=0)
+
+    async def _scatter(self, address: str, data: bytes) -> Any:  # noqa: ANN401
+        return await _unbroken(
+            self._client.scatter(data, workers=[address], hash=False, asynchronous=True)
+        )
 
     async def _fetch(self, future: Any) -> object:  # noqa: ANN401
         try:
@@ -100,6 +119,10 @@ class Link:
         self._pending.add(call)
         call.add_done_callback(self._done.put)
         return call
+
+
+def _confirm(station: object) -> None:
+    """Tells that a station is set up, without bringing it back."""
 
 
 async def _unbroken(request: Awaitable[Any]) -> Any:  # noqa: ANN401

@@ -50,6 +50,11 @@ class Roster:
     def usable(self) -> list[Member]:
         return [member for member in self._members.values() if member.usable]
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether the workers have been listed, and none is still being set up."""
+        return self._next_listing > 0 and not self._arriving
+
     def poll(self) -> None:
         if self._listing is None and self._stop.elapsed >= self._next_listing:
             self._listing = self._link.list_workers()

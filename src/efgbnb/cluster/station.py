@@ -54,14 +54,17 @@ class Answer(NamedTuple):
     """If it is better than the task's."""
 
 
+def version() -> str | None:
+    try:
+        return metadata.version("efgbnb")
+    except metadata.PackageNotFoundError:
+        return None
+
+
 def layout_of(form: _core.SequenceForm) -> tuple[object, ...]:
     """What two processes must agree on to mean the same by a parcel."""
-    try:
-        version = metadata.version("efgbnb")
-    except metadata.PackageNotFoundError:
-        version = None
     sizes = (form.own.sequences, form.own.actions, form.opponent.sequences, form.opponent.points)
-    return (version, form.offset, form.unit, *sizes)
+    return (version(), form.offset, form.unit, *sizes)
 
 
 class Station:
@@ -100,7 +103,7 @@ class Station:
         return _core.Borrower(search, LinearProgram(run.stop, run.lp_tolerance))
 
 
-def search(station: Station, message: bytes) -> bytes:
+def serve(station: Station, message: bytes) -> bytes:
     """From a Task to its Answer."""
     task: Task = pickle.loads(message)
     ledger, start = station._run.ledger, time.perf_counter()
@@ -110,7 +113,3 @@ def search(station: Station, message: bytes) -> bytes:
     better = ledger.behaviour() if ledger.lower > task.lower else None
     seconds = time.perf_counter() - start
     return pickle.dumps(Answer(Parcel(**fields), nodes, seconds, ledger.upper, better))
-
-
-def confirm(station: Station) -> None:
-    """Tells that a station is set up, without bringing it back."""

@@ -68,4 +68,4 @@ class Run(Supervisor):
         def evaluate() -> None:
             self.ledger.confirm(behaviour, claimed)
 
-        self._watch([evaluate], lambda: None)
+        self.watch([evaluate], lambda: None)

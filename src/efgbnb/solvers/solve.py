@@ -9,9 +9,10 @@ from efgbnb._log import INFO, log
 from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
-from efgbnb.solvers.cards import solve_cards
+from efgbnb.solvers.cards.method import Share, solve_cards
 from efgbnb.solvers.initial import Initial, Start
 from efgbnb.solvers.run import Run
+from efgbnb.solvers.saving import Keeping
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.solvers.unindexed import indexing_deadline, unindexed_result
@@ -24,15 +25,26 @@ def solve_by(
     settings: Settings,
     method: Callable[[Run], Result] = tuned_search,
     initial: Initial | None = None,
-    resumes: bool = False,
+    *,
+    keeping: Keeping | None = None,
     progress: ProgressCallback | None = None,
+    share: Share | None = None,
 ) -> Result:
-    """`method` searches a tree, and reports its own progress."""
+    """`method` searches a tree, with its own progress, checkpoints and help; passes take these."""
     log(INFO, "solving %r for player %r with %r", game, player, settings)
     if isinstance(game, CardGame):
-        result = solve_cards(game, player, settings, method, initial, progress)
+        result = solve_cards(
+            game,
+            player,
+            settings,
+            method,
+            initial=initial,
+            progress=progress,
+            keeping=keeping,
+            share=share,
+        )
     else:
-        result = _solve_tree(game, player, settings, method, initial, resumes)
+        result = _solve_tree(game, player, settings, method, initial, keeping is not None)
     ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
     log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
     return result

@@ -82,9 +82,9 @@ class Supervisor(ABC):
             if callback is not None and _checks.asks_to_stop(callback(progress)):
                 self.stop.request()
 
-        return self._result(self._watch(workers, report))
+        return self.result(self.watch(workers, report))
 
-    def _watch(self, workers: Sequence[Worker], report: Callable[[], None]) -> list[Status]:
+    def watch(self, workers: Sequence[Worker], report: Callable[[], None]) -> list[Status]:
         """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
         crew = _Crew(workers, self.stop)
         try:
@@ -126,7 +126,7 @@ class Supervisor(ABC):
             return limits[0]
         return "time_limit" if self.stop.due else "numerical_limit"
 
-    def _result(self, limits: Sequence[Status]) -> Result:
+    def result(self, limits: Sequence[Status]) -> Result:
         final = self.progress()
         return Result(
             status=self._status(limits),

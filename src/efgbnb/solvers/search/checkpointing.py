@@ -5,13 +5,16 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
-from efgbnb._log import INFO, WARNING, log
+from efgbnb._log import INFO, log
 from efgbnb._text import printable
-from efgbnb.errors import GameError, warn
-from efgbnb.formats.atomic import FilePath, UnsavedWarning
+from efgbnb.cards.game import CardGame
+from efgbnb.errors import GameError
+from efgbnb.formats.atomic import FilePath
+from efgbnb.formats.cards.arrays import holds_arrays
 from efgbnb.formats.checkpoint_file import Checkpoint, damaged, read_checkpoint, write_checkpoint
 from efgbnb.game.fingerprint import fingerprint
 from efgbnb.solvers.run import Run
+from efgbnb.solvers.saving import Keeping, Saver
 from efgbnb.solvers.search.translation import Translation
 from efgbnb.solvers.search.tuned import TunedSearch
 from efgbnb.strategy.result import Progress
@@ -20,19 +23,19 @@ from efgbnb.strategy.result import Progress
 _EVALUATION_NOISE = 1e-5
 
 
-class Checkpointer:
+class Checkpointer(Saver):
     """Resumes `search` from the file, or else writes the file at once, to learn now if it can."""
 
     def __init__(self, run: Run, search: TunedSearch, path: FilePath, interval: float) -> None:
-        self._run, self._search, self._interval = run, search, interval
-        # The host may change its working folder while the solve runs.
-        self._name, self._path = printable(os.fspath(path)), _anchored(path)
+        super().__init__(Keeping(path, interval), run.stop, self._write)
+        self._run, self._search, self._name = run, search, printable(os.fspath(path))
         self._translation = Translation(run.form)
         self._game = fingerprint(run.game, run.player)
         self._loaded: Checkpoint | None = None
-        self._failing = False
-        if (checkpoint := read_checkpoint(path)) is None:
-            self._save(path)
+        # A small card game's tree takes over from the passes, and their file with it.
+        follows_passes = isinstance(run.game, CardGame) and holds_arrays(path)
+        if follows_passes or (checkpoint := read_checkpoint(path)) is None:
+            self._write(path)
         else:
             try:
                 self._resume(checkpoint)
@@ -40,33 +43,7 @@ class Checkpointer:
                 raise GameError(f"{self._name}: {error}") from None
         self._due = run.stop.elapsed + interval
 
-    def save_if_due(self) -> None:
-        """A failure does not end the solve: there may be room again by the next time."""
-        if self._run.stop.elapsed < self._due:
-            return
-        error = self._try_to_save()
-        if error is not None and not self._failing:
-            warn(f"{error}; the solve goes on, and will try again")
-        self._failing = error is not None
-        self._due = self._run.stop.elapsed + self._interval
-
-    def save_at_end(self) -> None:
-        try:
-            error = self._try_to_save()
-        except KeyboardInterrupt:  # it asks for a stop, and the solve has stopped
-            error = self._try_to_save()
-        if error is not None:
-            warn(f"{error}; the checkpoint is from earlier in the solve", UnsavedWarning)
-
-    def _try_to_save(self) -> GameError | None:
-        try:
-            self._save(self._path)
-        except GameError as error:
-            log(WARNING, "checkpoint failed: %s", error)
-            return error
-        return None
-
-    def _save(self, path: FilePath) -> None:
+    def _write(self, path: FilePath) -> None:
         run = self._run
         # In this order, the strategy is at least as good as any that a region was discarded for,
         # and at least as good as the lower bound says.
@@ -139,8 +116,3 @@ class Checkpointer:
             )
         if not self._translation.fits(checkpoint):
             raise damaged("its numbers of actions and sequences are not the game's")
-
-
-def _anchored(path: FilePath) -> str:
-    """Unlike abspath, this leaves `..` after a symbolic link to the system."""
-    return os.fspath(path) if os.path.isabs(path) else os.path.join(os.getcwd(), path)

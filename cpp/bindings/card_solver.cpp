@@ -1,0 +1,184 @@
+#include "bindings/passes.h"
+#include "card_solver/helper.h"
+#include "card_solver/solver.h"
+
+namespace efgbnb {
+namespace {
+
+void check_boards(const CardForm& form, Remote::Boards boards) {
+    if (form.shared_round == kNone || boards.first < 0 || boards.first > boards.second ||
+        boards.second > form.deals->rounds[form.shared_round].boards())
+        throw py::value_error("no such boards");
+}
+
+Index checked_table(Index table) {
+    if (table < 0 || table >= Regrets::kTables) throw py::value_error("no such table");
+    return table;
+}
+
+// Calls a cluster.passes.Sharing.
+class PythonRemote : public Remote {
+  public:
+    PythonRemote(const CardForm& form, py::handle sharing) : form_(form), sharing_(sharing) {}
+
+    bool is_ready(const Order& order) override {
+        const py::gil_scoped_acquire gil;
+        return sharing_.attr("is_ready")(order.continues()).cast<bool>();
+    }
+
+    Outcome share(const Order& order, const std::string& message) override {
+        const py::gil_scoped_acquire gil;
+        auto [answers, left] =
+            sharing_.attr("share")(py::bytes(message), order.uses_tables())
+                .cast<std::pair<std::vector<std::string>, std::vector<Boards>>>();
+        for (Boards boards : left) check_boards(form_, boards);
+        return {std::move(answers), std::move(left)};
+    }
+
+    void collect(Index table) override {
+        const py::gil_scoped_acquire gil;
+        sharing_.attr("collect")(std::vector{table});
+    }
+
+  private:
+    const CardForm& form_;
+    const py::handle sharing_;
+};
+
+std::vector<std::span<float>> runs_of(Regrets& regrets, Index table, Remote::Boards boards,
+                                      std::size_t& size) {
+    check_boards(regrets.form(), boards);
+    auto runs = regrets.runs(checked_table(table), boards);
+    for (const auto& run : runs) size += run.size();
+    return runs;
+}
+
+void bind_regrets(py::module_& module) {
+    py::class_<Regrets>(module, "Regrets")
+        .def_property(
+            "iterations", [](const Regrets& self) { return self.iterations; },
+            [](Regrets& self, Index made) { self.iterations = std::clamp(made, 0, 1 << 30); })
+        .def("store",
+             [](const Regrets& self, Index table) {
+                 const auto stored = zeros<float>(self.stored_size(checked_table(table)));
+                 without_gil([&] { self.store(table, stored.second); });
+                 return stored.first;
+             })
+        .def("load",
+             [](Regrets& self, Index table, const Array<float>& stored) {
+                 if (stored.size() != self.stored_size(checked_table(table)))
+                     throw InputError("a table of regrets has the wrong size");
+                 without_gil([&] { self.load(table, items_of(stored)); });
+             })
+        .def("read",
+             [](Regrets& self, Index table, Remote::Boards boards) {
+                 std::size_t size = 0;
+                 const auto runs = runs_of(self, table, boards, size);
+                 const auto items = zeros<float>(size);
+                 auto out = items.second.begin();
+                 for (const auto& run : runs) out = std::ranges::copy(run, out).out;
+                 return items.first;
+             })
+        .def("write",
+             [](Regrets& self, Index table, Remote::Boards boards, const Array<float>& items) {
+                 std::size_t size = 0;
+                 const auto runs = runs_of(self, table, boards, size);
+                 if (size != std::size_t(items.size()))
+                     throw InputError("a table of regrets has the wrong size");
+                 const float* next = items.data();
+                 for (const auto& run : runs)
+                     std::copy_n(next, run.size(), run.begin()), next += run.size();
+             });
+}
+
+void bind_proofs(py::module_& module) {
+    py::class_<Proofs>(module, "Proofs")
+        .def(py::init([](Passes& passes, const Seating& seating, Bounds& bounds) {
+                 require_form(passes, seating);
+                 return std::make_unique<Proofs>(passes, seating, bounds);
+             }),
+             py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
+        .def("offer",
+             [](Proofs& self, const py::handle& given) {
+                 Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
+                 return without_gil([&] { return self.offer(std::move(behaviour)); });
+             })
+        .def("prove_for_any_buckets",
+             [](Proofs& self, const py::handle& given) {
+                 Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
+                 self.sets().normalise(behaviour, self.sets().uniform_behaviour());
+                 without_gil([&] { self.prove_by_responses(behaviour, true); });
+             })
+        .def("weights", [](const Proofs& self) -> py::object {
+            if (!self.behaviour().empty()) return to_array(self.behaviour());
+            if (self.weights().first.empty()) return py::none();
+            return weights_by_hand(self.seating, self.weights());
+        });
+}
+
+void run_solver(CardSolver& solver, const py::handle& pause, const py::handle& sharing) {
+    Passes& passes = solver.proofs.passes;
+    PythonRemote remote(passes.form, sharing);
+    const Passes::Alone afterwards(passes);
+    if (!sharing.is_none()) passes.share_with(&remote);
+    const bool pauses = !pause.is_none();
+    const py::gil_scoped_release release;
+    solver.run([pause, pauses] {
+        if (!pauses) return;
+        const py::gil_scoped_acquire gil;
+        pause();
+    });
+}
+
+void bind_solver(py::module_& module) {
+    py::class_<CardSolver>(module, "CardSolver")
+        .def(py::init([](Proofs& proofs, std::uint64_t seed, bool stores_opponent, bool brief) {
+                 return without_gil([&] {
+                     return std::make_unique<CardSolver>(proofs,
+                                                         CardOptions{seed, stores_opponent, brief});
+                 });
+             }),
+             py::keep_alive<1, 2>())
+        .def("run", &run_solver)
+        .def("regrets", method(&CardSolver::regrets), py::return_value_policy::reference_internal)
+        .def("place",
+             [](CardSolver& self) -> py::object {
+                 if (!self.annealer()) return py::none();
+                 const Annealer::Place place = self.annealer()->place();
+                 return py::make_tuple(place.run, place.progress, to_array(place.behaviour));
+             })
+        .def("resume", [](CardSolver& self, Index run, double progress, const py::handle& given) {
+            if (!self.annealer()) return;
+            const ActionSets& sets = self.proofs.sets();
+            Reals behaviour = checked_reals(given, "behaviour");
+            if (run < 0 || run > 1 << 30 || !(0 <= progress && progress <= 1) ||
+                (!behaviour.empty() && count(behaviour) != sets.actions()))
+                throw InputError("the place of the annealing does not fit the game");
+            if (!behaviour.empty()) sets.normalise(behaviour, sets.uniform_behaviour());
+            self.annealer()->resume({run, progress, std::move(behaviour)});
+        });
+    py::class_<BoardHelper>(module, "BoardHelper")
+        .def(py::init([](Passes& passes, const Seating& seating) {
+                 require_form(passes, seating);
+                 return std::make_unique<BoardHelper>(passes, seating);
+             }),
+             py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
+        .def(
+            "regrets", [](BoardHelper& self) { return &self.regrets(); },
+            py::return_value_policy::reference_internal)
+        .def("serve", [](BoardHelper& self, const std::string& message, Remote::Boards boards) {
+            check_boards(self.form, boards);
+            return py::bytes(without_gil([&] { return self.serve(message, boards); }));
+        });
+}
+
+}  // namespace
+
+void bind_card_solver(py::module_& module) {
+    bind_regrets(module);
+    bind_proofs(module);
+    bind_solver(module);
+    refuse_unconstructed<Regrets, Proofs, CardSolver, BoardHelper>();
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,31 @@
+// What the bindings of card games share.
+#pragma once
+
+#include "bindings/checked.h"
+#include "passes/passes.h"
+
+namespace efgbnb {
+
+inline void require_form(const Passes& passes, const Seating& seating) {
+    if (&passes.form != &seating.form) throw py::value_error("the seating is for another form");
+}
+
+// NumPy's zeros take no memory until they are written.
+template <class T>
+std::pair<Array<T>, std::span<T>> zeros(std::int64_t size) {
+    Array<T> array = py::module_::import("numpy").attr("zeros")(size, py::dtype::of<T>());
+    return {array, {array.mutable_data(), std::size_t(size)}};
+}
+
+template <class T>
+std::span<const T> items_of(const Array<T>& array) {
+    return {array.data(), std::size_t(array.size())};
+}
+
+inline Array<float> weights_by_hand(const Seating& seating, const Tiles& tiles) {
+    const auto weights = zeros<float>(seating.places.size());
+    without_gil([&] { write_weights(seating, tiles, weights.second); });
+    return weights.first;
+}
+
+}  // namespace efgbnb

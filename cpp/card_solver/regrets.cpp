@@ -1,0 +1,61 @@
+#include "card_solver/regrets.h"
+
+#include <cmath>
+
+namespace efgbnb {
+
+Regrets::Regrets(const CardForm& form, Index player, const Refinement* buckets, const Stop& stop)
+    : form_(form), player_(player), buckets_(buckets) {
+    for (Index table = 0; table < kTables; ++table) {
+        if (stop.due()) throw OutOfTime();
+        tables_[table] = form.tiles(table / 2, is_by_hand(table) ? nullptr : buckets);
+    }
+    for (Index size : buckets ? buckets->sizes : Indices())
+        numbered_.emplace_back(buckets->itself.begin(), buckets->itself.begin() + size);
+}
+
+Places Regrets::places(Index table) const {
+    Indices hands;
+    for (const Deals::Round& round : form_.deals->rounds) hands.push_back(round.hands->size());
+    return {form_.betting, table / 2, is_by_hand(table) ? hands : buckets_->sizes};
+}
+
+std::vector<const Indices*> Regrets::rows(Index table) const {
+    std::vector<const Indices*> found;
+    for (const Deals::Round& round : form_.deals->rounds)
+        found.push_back(is_by_hand(table) ? &round.hand_of_row : &numbered_[found.size()]);
+    return found;
+}
+
+void Regrets::store(Index table, std::span<float> out) const {
+    for_each_item(form_, table / 2, places(table), rows(table), tables_[table],
+                  [&](float item, std::int64_t place, Index, Index) { out[place] = item; });
+}
+
+// A proof must never meet a weight that is not finite.
+void Regrets::load(Index table, std::span<const float> stored) {
+    for_each_item(form_, table / 2, places(table), rows(table), tables_[table],
+                  [&](float& item, std::int64_t place, Index, Index) {
+                      item = std::abs(stored[place]) < 1e36f ? stored[place] : 0;
+                  });
+}
+
+std::vector<std::span<float>> Regrets::runs(Index table, Remote::Boards boards) {
+    std::vector<std::span<float>> found;
+    for (Index number = 0; is_by_hand(table) && number < count(form_.blocks); ++number) {
+        const Block& block = form_.blocks[number];
+        if (block.round < form_.shared_round) continue;
+        auto [first, end] = boards;
+        for (Index round = form_.shared_round + 1; round <= block.round; ++round) {
+            const Indices& first_board = form_.deals->rounds[round].hands->first_board;
+            first = first_board[first], end = first_board[end];
+        }
+        const Indices& first_row = form_.deals->rounds[block.round].first_row;
+        const std::int64_t actions = block.actions(table / 2);
+        float* items = tables_[table][number];
+        found.emplace_back(items + first_row[first] * actions, items + first_row[end] * actions);
+    }
+    return found;
+}
+
+}  // namespace efgbnb

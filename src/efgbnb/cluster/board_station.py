@@ -1,0 +1,59 @@
+"""What runs on a Dask worker for a card game: it walks its boards of each pass."""
+
+from __future__ import annotations
+
+import pickle
+import threading
+from typing import NamedTuple
+
+import numpy as np
+from distributed import get_worker
+from numpy.typing import NDArray
+
+from efgbnb import _core
+from efgbnb.cards.layout import Layout
+from efgbnb.cluster.station import version
+from efgbnb.errors import GameError
+
+
+class Errand(NamedTuple):
+    """Its parts are done in this order. Tables are those of regret matching, on these boards."""
+
+    boards: tuple[int, int]
+    tables: dict[int, NDArray[np.float32]]
+    message: bytes | None
+    """A pass, as cpp/passes/remote.h describes."""
+    wanted: tuple[int, ...] = ()
+
+
+class BoardStation:
+    """The result of a Dask task, so that the worker frees it when the solve ends, or dies."""
+
+    def __init__(self, job: bytes, number: int, time_limit: float) -> None:
+        self._arguments = job, number, time_limit
+        layout: Layout
+        layout, theirs = pickle.loads(job)
+        if theirs != version():
+            raise GameError("it has another version of efgbnb")
+        form = layout.setting.form(_core.Stop(time_limit))
+        passes = _core.Passes(form, get_worker().state.nthreads, _core.Stop())
+        self._helper = _core.BoardHelper(passes, layout.seating(form))
+        # A task that its sender has given up may still be running.
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Dask moves results off a worker that retires or is short of memory."""
+        return BoardStation, self._arguments
+
+
+def serve(station: BoardStation, task: bytes) -> bytes:
+    """From an Errand to the answer to its pass, and the tables that it wants."""
+    boards, tables, message, wanted = pickle.loads(task)
+    with station._lock:
+        helper = station._helper
+        for table, items in tables.items():
+            helper.regrets().write(table, boards, items)
+        answer = None if message is None else helper.serve(message, boards)
+        return pickle.dumps(
+            (answer, {table: helper.regrets().read(table, boards) for table in wanted})
+        )

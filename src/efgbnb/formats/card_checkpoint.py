@@ -1,0 +1,56 @@
+"""The checkpoints of card games: a result as it is saved, and further arrays to go on from."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from efgbnb.errors import GameError
+from efgbnb.formats.atomic import FilePath
+from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
+from efgbnb.formats.cards.strategy_file import Arrays, strategy_in, to_arrays
+from efgbnb.formats.json_file import check_version, field, parse_json
+from efgbnb.formats.result_file import result_in
+from efgbnb.limits import Limits
+from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.result import Result
+
+SOLVE, LEARNING, VERSION = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint", 1
+
+_WORK = {SOLVE: "solving a card game", LEARNING: "learning buckets"}
+
+
+class CardCheckpoint(NamedTuple):
+    result: Result
+    state: dict[str, Any]
+    arrays: Arrays
+
+
+def write_card_checkpoint(path: FilePath, kind: str, checkpoint: CardCheckpoint) -> None:
+    result, state, arrays = checkpoint
+    assert isinstance(result.strategy, CardStrategy)
+    header = result.to_dict() | {"format": kind, "version": VERSION, "state": state}
+    write_arrays(path, to_arrays(header, result.strategy) | arrays)
+
+
+def is_unused(path: FilePath) -> bool:
+    return not os.path.exists(path) or not os.path.getsize(path)
+
+
+@contextmanager
+def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
+    """Any GameError names the file. It is as large as its game needs, so no limit applies."""
+    if not holds_arrays(path):
+        raise GameError(f"{os.fspath(path)}: this is not a checkpoint of {_WORK[kind]}")
+    with arrays_in(path, Limits(max_game_size=1e9)) as arrays:
+        text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
+        header = parse_json(text)
+        if not isinstance(header, dict) or header.get("format") != kind:
+            raise GameError(f"this is not a checkpoint of {_WORK[kind]}")
+        check_version(header, "checkpoint", VERSION)
+        if (player := field(header, "player", int)) not in (1, 2):
+            raise GameError(f"player must be 1 or 2, not {player}")
+        result = result_in(header, strategy_in(header, arrays, player))
+        yield CardCheckpoint(result, field(header, "state", dict), arrays)

@@ -1,0 +1,116 @@
+"""Solves a card game by passes, and then by the search of its tree if that is small."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from typing import TypeAlias
+
+from efgbnb import _core
+from efgbnb._log import INFO, log
+from efgbnb.cards.cost import memory_within
+from efgbnb.cards.game import CardGame
+from efgbnb.errors import GameError
+from efgbnb.formats.card_checkpoint import is_unused
+from efgbnb.formats.cards.arrays import holds_arrays
+from efgbnb.settings import Settings
+from efgbnb.solvers.cards.checkpointing import CardCheckpointer
+from efgbnb.solvers.cards.run import CardRun, Sharing
+from efgbnb.solvers.initial import Initial, initial_behaviour
+from efgbnb.solvers.run import Run
+from efgbnb.solvers.saving import Keeping
+from efgbnb.solvers.search.method import tuned_search
+from efgbnb.solvers.supervision import ProgressCallback
+from efgbnb.strategy.card_fitting import card_strategy, from_tree
+from efgbnb.strategy.result import Result
+
+MOST_SEARCHED_NODES = 2_000_000
+# To write a tree out and index it, which cannot be cut short.
+_SECONDS_PER_NODE, _BYTES_PER_NODE = 2.5e-6, 400
+
+Share: TypeAlias = Callable[[CardRun], AbstractContextManager[Sharing | None]]
+
+
+def solve_cards(
+    game: CardGame,
+    player: int,
+    settings: Settings,
+    search: Callable[[Run], Result] = tuned_search,
+    *,
+    initial: Initial | None = None,
+    progress: ProgressCallback | None = None,
+    keeping: Keeping | None = None,
+    share: Share | None = None,
+) -> Result:
+    """`search` is for the tree, and has its own checkpoints. The paper's methods need the tree."""
+    game._maximiser(player)
+    try:
+        starts = [] if initial is None else [card_strategy(game, player, initial)]
+    except GameError as error:
+        raise GameError(f"initial: {error}") from None
+    nodes = game.num_nodes
+    small = nodes <= MOST_SEARCHED_NODES
+    in_tree = small and keeping and not is_unused(keeping.path) and not holds_arrays(keeping.path)
+    if settings.method != "auto" or in_tree:
+        tree = Run(game, player, settings)
+        for start in starts:
+            tree.offer(initial_behaviour(game, player, start))
+        return _with_cards(game, search(tree))
+
+    run = CardRun(game, player, settings)
+    run.starts = starts
+    small &= nodes * _BYTES_PER_NODE < memory_within(settings.memory_limit)
+    small &= nodes * _SECONDS_PER_NODE < run.stop.remaining / 3
+    with share(run) if share and not small else nullcontext() as run.sharing:
+        result = _by_passes(run, small, progress, keeping)
+    if not small or result.status != "numerical_limit":
+        return result
+    if nodes * _SECONDS_PER_NODE > run.stop.remaining:
+        return _by_passes(run, False, progress, None)
+    try:
+        return _searched(game, result, run.stop, search)
+    except KeyboardInterrupt:
+        return replace(result, status="interrupted")
+
+
+def _by_passes(
+    run: CardRun, brief: bool, progress: ProgressCallback | None, keeping: Keeping | None
+) -> Result:
+    saver = None if keeping is None else CardCheckpointer(run, keeping)
+
+    def work() -> None:
+        run.set_up(brief)
+        if saver is None:
+            return run.work()
+        saver.begin()
+        try:
+            run.work(saver.save_if_due)
+        finally:
+            saver.save_at_end()
+
+    return run.supervise([work], progress)
+
+
+def _searched(
+    game: CardGame, before: Result, stop: _core.Stop, search: Callable[[Run], Result]
+) -> Result:
+    """The tree's chances are exact, so bounds on one game hold for the other."""
+    log(INFO, "going on with the tree of %d nodes", game.num_nodes)
+    behaviour = initial_behaviour(game, before.player, before)
+    left = None if stop.remaining == math.inf else max(stop.remaining, 0)
+    run = Run(game, before.player, replace(before.settings, time_limit=left))
+    run.ledger.offer(behaviour)
+    form, upper = run.form, before.upper_bound
+    slack = 4 * sys.float_info.epsilon * (abs(upper) + abs(form.offset))
+    run.ledger.prove((upper - form.offset + slack) / form.unit)
+    run.follow(
+        [*before.history[:-1], replace(before.history[-1], seconds=stop.elapsed - run.stop.elapsed)]
+    )
+    return replace(_with_cards(game, search(run)), settings=before.settings)
+
+
+def _with_cards(game: CardGame, result: Result) -> Result:
+    return replace(result, strategy=from_tree(game, result.player, result.strategy._behaviour))

@@ -1,0 +1,75 @@
+"""One solve of a card game by passes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Protocol
+
+from efgbnb import _core
+from efgbnb._log import INFO, log
+from efgbnb.cards.cost import in_bytes, memory_within, require_room
+from efgbnb.cards.game import CardGame
+from efgbnb.settings import Settings
+from efgbnb.solvers.supervision import Supervisor
+from efgbnb.strategy.cards import CardStrategy
+
+TABLES = range(4)
+"""Of regret matching: each seat's regrets, and then its average."""
+
+
+class Sharing(Protocol):
+    """Has other processes walk the boards. The core calls more of it: see cluster/passes.py."""
+
+    def begin(self, form: _core.CardForm, regrets: _core.Regrets | None) -> None: ...
+    def collect(self, tables: Sequence[int]) -> None: ...
+
+
+class CardRun(Supervisor):
+    """Its bounds are chips. The set-up is part of the work, so limits and Ctrl-C apply to it."""
+
+    def __init__(self, game: CardGame, player: int, settings: Settings) -> None:
+        self.game, self.layout = game, game._maximiser(player)
+        super().__init__(int(player), settings)
+        cost = self.layout.cost(settings.threads)
+        require_room(game._setting, "a solve", cost.least, settings.memory_limit)
+        self._stores_opponent = cost.full <= memory_within(settings.memory_limit)
+        if not self._stores_opponent:
+            log(INFO, "no room for %s; the upper bound will be weak", in_bytes(cost.full))
+        stake, gaps = game._largest_payoff, (settings.epsilon, settings.relative_gap)
+        self.ledger = _core.Bounds(-stake, stake, self.stop, *gaps)
+        self.starts: list[CardStrategy] = []
+        self.sharing: Sharing | None = None
+        self.solver: _core.CardSolver | None = None
+        self._proofs: _core.Proofs | None = None
+        self._begin()
+
+    def payoff_bounds(self) -> tuple[float, float]:
+        return self.ledger.lower, self.ledger.upper
+
+    def strategy(self) -> CardStrategy:
+        weights = None if self._proofs is None else self._proofs.weights()
+        if weights is None and self.starts:
+            return self.starts[-1]
+        return CardStrategy(self.layout, weights)
+
+    def set_up(self, brief: bool) -> None:
+        """Leaves no solver if the stop comes first."""
+        with suppress(_core.OutOfTimeError):
+            if self._proofs is None:
+                form = self.layout.setting.form(self.stop)
+                passes = _core.Passes(form, self.settings.threads, self.stop)
+                self._proofs = _core.Proofs(passes, self.layout.seating(form), self.ledger)
+                for start in self.starts:
+                    self._proofs.offer(start._laid_out())
+            self.solver = _core.CardSolver(
+                self._proofs, self.settings.seed, self._stores_opponent, brief
+            )
+
+    def work(self, pause: Callable[[], None] | None = None) -> None:
+        """`pause` is called between passes, on the thread that makes them."""
+        with suppress(_core.OutOfTimeError):
+            if self.solver is not None:
+                if self.sharing is not None:
+                    self.sharing.begin(self.layout.setting.form(self.stop), self.solver.regrets())
+                self.solver.run(pause, self.sharing)
