@@ -16,7 +16,7 @@ from efgbnb._log import WARNING, log
 from efgbnb._text import printable
 from efgbnb.cluster.link import Call, Link
 from efgbnb.cluster.roster import Member, Roster, error_of
-from efgbnb.cluster.station import Answer, Job, Station, Task, layout_of
+from efgbnb.cluster.station import Answer, Job, Station, Task, layout_of, serve
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.parcel import Parcel
 from efgbnb.solvers.search.tuned import TunedSearch
