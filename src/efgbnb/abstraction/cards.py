@@ -15,6 +15,7 @@ from efgbnb._arrays import Indices, Reals
 from efgbnb.abstraction.abstraction import Abstraction
 from efgbnb.cards.buckets import by_round, checked_buckets
 from efgbnb.cards.clustering import equity_buckets
+from efgbnb.cards.cost import require_hands
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Buckets, Layout
 from efgbnb.errors import GameError
@@ -42,7 +43,8 @@ def buckets_from(game: CardGame, given: object) -> Buckets:
         if isinstance(entry, str | os.PathLike):
             entry = read_round(game, round_, entry)
         elif callable(entry):
-            entry = entry(game.hands(round_ + 1))
+            if (entry := entry(game.hands(round_ + 1))) is None:
+                raise GameError(f"the function for round {round_ + 1} returned None, not buckets")
         elif counts[round_] is not None:
             entry = found[round_]
         found[round_] = None if entry is None else checked_buckets(game, round_, entry)
@@ -68,6 +70,7 @@ class CardAbstraction(Abstraction):
         """Takes a strategy of the original game, or of any of its abstractions."""
         given = card_strategy(self._original, self._player, strategy)
         layout, setting = self._layout, self._layout.setting
+        require_hands(setting, setting.rules.rounds - 1)
         tree, rounds = setting.betting, range(setting.rules.rounds)
         chances = [setting.chances(round_, (self._player - 1,)) + _LEAST_REACH for round_ in rounds]
         parents = [setting.hands(round_).parents() for round_ in rounds]

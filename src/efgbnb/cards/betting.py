@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from efgbnb import _core
 from efgbnb.cards.rules import Rules
 from efgbnb.errors import GameError
 
@@ -96,9 +97,12 @@ def count(rules: Rules) -> Counts:
     """Without listing the nodes, of which there may be billions."""
     rounds, stake, counted = [RoundCounts() for _ in range(rules.rounds)], 0.0, 0
     level = Counter([State.first(rules)])
-    while level and (counted := counted + len(level)) < _MOST_STATES_COUNTED:
+    while level:
         following: Counter[State] = Counter()
+        counted += len(level)
         for state, times in level.items():
+            if counted + len(following) >= _MOST_STATES_COUNTED:
+                return Counts(rounds, stake, False)
             here, stake = rounds[state.round], max(stake, abs(state.stake))
             if state.mover < 0:
                 here.endings += times
@@ -110,18 +114,20 @@ def count(rules: Rules) -> Counts:
                 for passed in rounds[state.round : child.round]:
                     passed.lines += times
         level = following
-    return Counts(rounds, stake, not level)
+    return Counts(rounds, stake, True)
 
 
 class Betting:
-    """The nodes in preorder."""
+    """The nodes in preorder. Listing them raises OutOfTimeError once the stop is due."""
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, stop: _core.Stop | None = None) -> None:
         self.texts: list[str] = []
         self.actions: list[tuple[str, ...]] = []
         parents, states = list[int](), list[State]()
         waiting = [(-1, "", State.first(rules))]
         while waiting:
+            if stop is not None and len(states) % 1024 == 1023 and stop.due:
+                raise _core.OutOfTimeError
             parent, text, state = waiting.pop()
             following = moves(rules, state)
             for name, child in reversed(following):

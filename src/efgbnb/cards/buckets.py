@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from efgbnb import _checks
 from efgbnb._arrays import Indices
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.rules import entries_of
 from efgbnb.errors import GameError
 
 MOST_BUCKETS = 2**24
@@ -22,11 +23,11 @@ def require_cards(game: object) -> None:
 
 def by_round(game: CardGame, name: str, given: object) -> list[Any]:
     require_cards(game)
-    if isinstance(given, str | dict) or not isinstance(given, Iterable):
+    if isinstance(given, Set) or (entries := entries_of(given)) is None:
         raise GameError(
             f"{name} must be a list with an entry for each round, not {type(given).__name__}"
         )
-    if len(entries := list(given)) != game.rounds:
+    if len(entries) != game.rounds:
         raise GameError(
             f"{name} has {len(entries):,} entries, but the game has {game.rounds} round(s); "
             "None keeps a round's hands apart"

@@ -62,6 +62,8 @@ def require_room(setting: Setting, work: str, needed: float, limit: float | None
     room = memory_within(limit)
     if needed <= room and max(setting.num_hands) < _MOST_ITEMS and setting.counts.complete:
         return
+    if needed <= room and max(setting.num_hands) < _MOST_ITEMS:
+        require_betting(setting)
     about = "about" if setting.counts.complete else "more than"
     seconds = cost_of(setting, 1, [None] * setting.rules.rounds).seconds
     have = "the memory limit is" if limit is not None and room == limit * 1e6 else "there is"
@@ -70,6 +72,14 @@ def require_room(setting: Setting, work: str, needed: float, limit: float | None
         f"{work} takes {about} {in_bytes(needed)} where {have} {in_bytes(room)}, and a best "
         f"response takes {about} {in_time(seconds)}. Take a subgame, fewer bets or fewer buckets"
     )
+
+
+def require_betting(setting: Setting) -> None:
+    if not setting.counts.complete:
+        raise GameError(
+            f"{setting.title} is too large: its betting has too many lines to count. Take fewer "
+            "bets, fewer raises or a shorter stack"
+        )
 
 
 def require_hands(setting: Setting, round_: int) -> None:

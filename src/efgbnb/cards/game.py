@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _checks, _core
 from efgbnb._arrays import Indices
-from efgbnb.cards.cost import cost_of, require_hands, require_room
+from efgbnb.cards.cost import cost_of, require_betting, require_hands, require_room
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.ranges import Ranges, checked_ranges
 from efgbnb.cards.rules import MOST_CHIPS, Bets
@@ -116,7 +116,8 @@ class CardGame(Game):
 
     def text(self, cards: Iterable[int]) -> str:
         """The inverse of `cards`, for one hand."""
-        return self._setting.deck.text(self.cards(list(cards)).ravel().tolist())
+        hand = self.cards(cards if isinstance(cards, str) else list(cards))
+        return self._setting.deck.text(hand.ravel().tolist())
 
     def strength(self, cards: Cards) -> Indices:
         """A number for each hand. At a showdown the higher one wins."""
@@ -192,6 +193,7 @@ class CardGame(Game):
                 f"{self.title} has {self.num_nodes:,} nodes, and this needs its tree, which is "
                 f"written out only up to {max_nodes:,}"
             )
+        require_betting(self._setting)
         return expand(self._layouts)
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb._arrays import Indices
-from efgbnb.cards.cost import Cost, cost_of
+from efgbnb.cards.cost import Cost, cost_of, require_hands
 from efgbnb.cards.setting import Setting
 
 Buckets: TypeAlias = tuple[Indices | None, ...]
@@ -92,6 +92,7 @@ class Layout:
     @cached_property
     def _held(self) -> list[Indices]:
         rounds = range(len(self.buckets))
+        require_hands(self.setting, rounds[-1])
         return [np.unique(self.bucket_of(round_, self._possible(round_))) for round_ in rounds]
 
     def _possible(self, round_: int) -> Indices:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import combinations
 from typing import TypeAlias
 
@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 
 from efgbnb._arrays import Indices, Reals
 from efgbnb.cards.deck import Deck
-from efgbnb.cards.rules import Rules
+from efgbnb.cards.rules import Rules, entries_of
 from efgbnb.errors import GameError
 
 Ranges: TypeAlias = ArrayLike | Sequence[str | ArrayLike]
 
 _CLASS = re.compile(r"([^SO+-]{1,2})([SO]?)(\+|-([^SO+-]{1,2})\2)?")
 _EVERY_HAND = ("ANY", "RANDOM", "XX")
+# Ranges that meet less often would overflow the core's single precision.
+_LEAST_MEETING = 2e-18
 
 
 def holes_of(rules: Rules) -> Indices:
@@ -27,10 +29,10 @@ def holes_of(rules: Rules) -> Indices:
 
 def checked_ranges(rules: Rules, ranges: Ranges, board: Sequence[int]) -> Reals:
     """A row for each player, with no weight on the board's cards."""
-    if isinstance(ranges, str) or not isinstance(ranges, Sequence | np.ndarray) or len(ranges) != 2:
+    if isinstance(ranges, Set) or len(both := entries_of(ranges) or []) != 2:
         raise GameError("ranges must hold two ranges, player 1's and player 2's")
     holes, rows = holes_of(rules), []
-    for player, given in enumerate(ranges, 1):
+    for player, given in enumerate(both, 1):
         try:
             row = parse_range(rules, given) if isinstance(given, str) else _weights(rules, given)
         except GameError as error:
@@ -41,6 +43,9 @@ def checked_ranges(rules: Rules, ranges: Ranges, board: Sequence[int]) -> Reals:
     one, two = ((1 << holes[row > 0].astype(np.int64)).sum(axis=1) for row in rows)
     if (one[:, None] & two).all():
         raise GameError("every hand of one range shares a card with every hand of the other")
+    first, second = (row[row > 0] / row.max() for row in rows)
+    if first @ ((one[:, None] & two) == 0) @ second < _LEAST_MEETING:
+        raise GameError("the ranges share cards in all but a vanishing part of their deals")
     return np.array(rows)
 
 
@@ -60,7 +65,8 @@ def parse_range(rules: Rules, text: str) -> Reals:
 def _weights(rules: Rules, given: object) -> Reals:
     holes = holes_of(rules)
     try:
-        row = np.array(given, np.float64)
+        row = np.asarray(given)
+        row = row.astype(np.float64, casting="unsafe" if row.dtype == object else "same_kind")
     except (TypeError, ValueError, OverflowError):
         raise GameError('it must be an array of weights, or text such as "QQ+,AKs:0.5"') from None
     if row.shape != (len(holes),):

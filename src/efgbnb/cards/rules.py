@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Literal, TypeAlias, get_args
@@ -107,7 +107,14 @@ class Rules:
                 raise GameError(f"a round takes up to {_MOST_BETS} bets, each a share above 0")
 
 
+def entries_of(given: object) -> list[Any] | None:
+    """None unless it lists things: text does not, nor a mapping, nor an array with no axis."""
+    if isinstance(given, str | bytes | Mapping) or getattr(given, "ndim", 1) == 0:
+        return None
+    return list(given) if isinstance(given, Iterable) else None
+
+
 def _listed(bets: object) -> list[Any]:
-    if isinstance(bets, str | bytes) or not isinstance(bets, Iterable):
+    if (entries := entries_of(bets)) is None:
         raise GameError(f"bets must list shares of the pot, such as [0.5, 1], not {bets!r}")
-    return list(bets)
+    return entries

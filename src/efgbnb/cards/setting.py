@@ -106,6 +106,8 @@ class Setting:
         """Raises OutOfTimeError once the stop is due."""
         if self._form is None:
             log(INFO, "indexing and ranking %d hands", sum(self.num_hands))
+            if "betting" not in vars(self):
+                self.betting = betting.Betting(self.rules, stop)
             last, tree = self.hands(self.rules.rounds - 1, stop), self.betting
             deals = _core.Deals(last, self.rules.ranking, stop)
             self._form = _core.CardForm(deals, tree.parent, tree.round, tree.mover, tree.stake)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from efgbnb._arrays import Reals
+from efgbnb.cards.cost import require_room
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError
@@ -36,6 +38,12 @@ def card_strategy(game: CardGame, player: int, given: Any, kind: str | None = No
         )
     if isinstance(strategy, Mapping) and all(isinstance(key, str) for key in strategy):
         return CardStrategy(layout, _by_betting(layout, strategy))
+    if not isinstance(strategy, Mapping | np.ndarray):
+        hint = "; see efgbnb.read_result" if isinstance(strategy, str | os.PathLike) else ""
+        raise TypeError(
+            f"expected a strategy of player {player} as a Strategy, a Result, a mapping or a NumPy "
+            f"array, not {type(strategy).__name__}{hint}"
+        )
     return from_tree(game, player, checked_behaviour(game, player, strategy).doubles())
 
 
@@ -71,6 +79,7 @@ def _check_fit(wanted: Layout, given: Layout, kind: str | None) -> None:
 
 
 def _by_betting(layout: Layout, given: Mapping[Any, Any]) -> Reals:
+    require_room(layout.setting, "a strategy", 8 * layout.size)
     tree, weights = layout.setting.betting, np.zeros(layout.size)
     missing = set(layout.nodes)
     for text, rows in given.items():
@@ -79,8 +88,11 @@ def _by_betting(layout: Layout, given: Mapping[Any, Any]) -> Reals:
         missing.remove(node)
         target, where = layout.rows(weights, node), f"after the betting {text!r}"
         try:
-            target[:] = np.asarray(rows, np.float64)
-        except (TypeError, ValueError):
+            array = np.asarray(rows)
+            if array.shape[-1:] != target.shape[-1:]:
+                raise ValueError  # one number would be spread over the actions
+            np.copyto(target, array, "unsafe" if array.dtype == object else "same_kind")
+        except (TypeError, ValueError, OverflowError):
             raise GameError(
                 f"{where} the strategy needs numbers in the shape {target.shape}: a row for each "
                 f"bucket, and a column for each of {', '.join(tree.actions[node])}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from efgbnb.cards.deck import RANKS, SUITS
@@ -27,7 +28,14 @@ def read_rules(path: FilePath, limits: Limits | None = None) -> Rules:
 
 def definition_of(rules: Rules) -> str:
     """The text of a whole game's definition. It cannot say the ranking or the bets."""
-    fields = {
+    lines = [f"{key} = {' '.join(map(str, values))}" for key, values in fields_of(rules).items()]
+    kind = "limit" if rules.bets is None else "nolimit"
+    return "\n".join(["GAMEDEF", kind, *lines, "END GAMEDEF", ""])
+
+
+def fields_of(rules: Rules) -> dict[str, list[int]]:
+    """The numbers in a whole game's definition, by key."""
+    fields: dict[str, Sequence[float]] = {
         "numPlayers": [2],
         "numRounds": [rules.rounds],
         "blind": rules.blinds,
@@ -40,13 +48,7 @@ def definition_of(rules: Rules) -> str:
         "numHoleCards": [rules.hole_cards],
         "numBoardCards": rules.board_cards,
     }
-    lines = [
-        f"{key} = {' '.join(f'{v:.0f}' for v in values)}"
-        for key, values in fields.items()
-        if values
-    ]
-    kind = "limit" if rules.bets is None else "nolimit"
-    return "\n".join(["GAMEDEF", kind, *lines, "END GAMEDEF", ""])
+    return {key: list(map(int, values)) for key, values in fields.items() if values}
 
 
 class _Definition:

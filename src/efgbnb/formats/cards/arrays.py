@@ -18,10 +18,10 @@ from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath, replacing
 from efgbnb.limits import Limits, flag_of, limits_or_default
 
-_ZIP, _NPY = b"PK\x03\x04", b"\x93NUMPY"
+_ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"
 _DAMAGE = (
     *(ValueError, EOFError, SyntaxError, TokenError, OverflowError, MemoryError),
-    *(RuntimeError, zipfile.BadZipFile, zlib.error),
+    *(TypeError, LookupError, RuntimeError, zipfile.BadZipFile, zlib.error),
 )
 
 
@@ -31,7 +31,7 @@ def holds_arrays(path: FilePath) -> bool:
         if not os.path.isfile(_checks.file_name(path)):
             return False
         with open(path, "rb") as file:
-            return file.read(len(_NPY)).startswith((_ZIP, _NPY))
+            return file.read(len(_NPY)).startswith((_ZIP, _EMPTY_ZIP, _NPY))
     except OSError:
         return False
 
@@ -61,6 +61,7 @@ def _read(path: FilePath, megabytes: float) -> dict[str, NDArray[Any]]:
                 file.seek(0)
                 return {"": np.lib.format.read_array(file, allow_pickle=False)}
             with zipfile.ZipFile(file) as archive:
+                _check_members(archive)
                 _check_size(sum(member.file_size for member in archive.infolist()), megabytes)
                 return {
                     name.removesuffix(".npy"): _member(archive, name) for name in archive.namelist()
@@ -71,6 +72,12 @@ def _read(path: FilePath, megabytes: float) -> dict[str, NDArray[Any]]:
         raise GameError(f"cannot read the file: {error.strerror or error}") from error
     except _DAMAGE as error:
         raise GameError(f"the file is damaged, or holds no plain arrays: {error}") from error
+
+
+def _check_members(archive: zipfile.ZipFile) -> None:
+    """A wrong length in the list of members makes the later ones part of a comment."""
+    if any(b"PK\x01\x02" in member.comment + member.extra for member in archive.infolist()):
+        raise ValueError("its list of members is cut short")
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:

@@ -10,8 +10,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from efgbnb import _checks
 from efgbnb._arrays import Indices
 from efgbnb.cards.buckets import MOST_BUCKETS, by_round, checked_buckets, require_cards
+from efgbnb.cards.deck import Deck
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath, write_text
@@ -21,6 +23,8 @@ from efgbnb.limits import Limits
 
 _VERSION = 1
 _ROW = re.compile(r"""(.*[^\s,;|:])[\s,;|:]+["']?([^\s,;|:"']+)["']?[\s,;|]*""")
+# What programs write for a hand that they left out.
+_NO_BUCKET = re.compile(r"-[0-9.]+|nan|n/?a|null|none", re.IGNORECASE)
 _ROWS_AT_ONCE = 100_000
 
 
@@ -46,11 +50,13 @@ def write_buckets(game: CardGame, buckets: Sequence[ArrayLike | None], path: Fil
     """Save the buckets of each round: as .npz if the name ends so, and otherwise as CSV."""
     entries = enumerate(by_round(game, "buckets", buckets))
     given = {r: checked_buckets(game, r, some) for r, some in entries if some is not None}
-    if (name := os.fspath(path).lower()).endswith(".npy"):
+    if (name := _checks.file_name(path).lower()).endswith(".npy"):
         raise GameError(f"{os.fspath(path)}: buckets are saved as .npz or .csv")
     if name.endswith(".npz"):
         arrays = {f"round{round_ + 1}": array for round_, array in given.items()}
         write_arrays(path, {"version": np.array(_VERSION), **arrays})
+    elif not given:
+        raise GameError("no round has buckets, so the table would be empty")
     elif not all(game._setting.dealt[1:]):
         raise GameError("a table cannot tell apart two rounds with the same cards; save as .npz")
     else:
@@ -75,6 +81,8 @@ def _read(
             return _from_table(game, lines)
     found: list[Indices | None] = [None] * game.rounds
     with arrays_in(path, limits) as arrays:
+        if not arrays:
+            raise GameError("the file has no buckets")
         version = arrays.pop("version", np.array(_VERSION))
         if version.dtype.kind not in "iu" or version.shape or version != _VERSION:
             raise GameError(f"the buckets are not of format version {_VERSION}; upgrade efgbnb")
@@ -106,18 +114,14 @@ def _round_of(game: CardGame, name: str, size: int, rounds: Sequence[int]) -> in
 def _from_table(game: CardGame, lines: list[tuple[int, str]]) -> list[Indices | None]:
     setting, rows_of_length = game._setting, defaultdict[int, list[tuple[int, str, str]]](list)
     for place, (number, line) in enumerate(lines):
-        if (
-            place < 2
-            and re.search("bucket|cluster|^sep=", line, re.IGNORECASE)
-            and not line[-1].isdigit()
-        ):
+        if place < 2 and not rows_of_length and _is_heading(setting.deck, line):
             continue
         if (row := _ROW.fullmatch(line)) is None:
             raise GameError(f"line {number}: expected cards and then a bucket, not {line[:60]!r}")
         letters = setting.deck.letters(row[1])
         rows_of_length[len(letters)].append((number, letters, row[2]))
-    if not lines:
-        raise GameError("the file is empty")
+    if not rows_of_length:
+        raise GameError("the file has no row of cards and a bucket")
     found: list[Indices | None] = [None] * game.rounds
     for rows in rows_of_length.values():
         numbers, hands, labels = zip(*rows, strict=True)
@@ -130,10 +134,27 @@ def _from_table(game: CardGame, lines: list[tuple[int, str]]) -> list[Indices | 
     return found
 
 
+def _is_heading(deck: Deck, line: str) -> bool:
+    """It has neither cards nor a bucket's number."""
+    if (row := _ROW.fullmatch(line)) is None:
+        return line.lower().startswith("sep=")
+    try:
+        deck.parse(row[1])
+    except GameError:
+        return not row[2][0].isdigit()
+    return False
+
+
 def _by_hand(
     game: CardGame, round_: int, cards: Indices, labels: Sequence[str], numbers: Sequence[int]
 ) -> Indices:
     names, label = np.unique(labels, return_inverse=True)
+    if blanks := [name for name in names.tolist() if _NO_BUCKET.fullmatch(name)]:
+        at = labels.index(blanks[0])
+        raise GameError(
+            f"line {numbers[at]}: the hand {game.text(cards[at])} has {blanks[0][:40]!r}, which "
+            "is no bucket"
+        )
     whole = [re.fullmatch(r"([0-9]{1,8})(\.0*)?", name) for name in names.tolist()]
     if all(whole) and max(values := [int(match[1]) for match in whole if match]) < MOST_BUCKETS:
         label = np.array(values)[label]

@@ -25,13 +25,13 @@ Arrays = dict[str, NDArray[Any]]
 def to_arrays(header: dict[str, Any], strategy: CardStrategy) -> Arrays:
     """`header` includes the strategy's own data."""
     layout = strategy._layout
-    text = json.dumps(header, allow_nan=False).encode()
-    arrays = {"header": np.frombuffer(text, np.uint8), "weights": strategy._laid_out()}
+    arrays: Arrays = {"weights": strategy._laid_out()}
     if layout.setting.ranges is not None:
         arrays["ranges"] = layout.setting.ranges
-    return arrays | {
-        f"round{r}": some for r, some in enumerate(layout.buckets, 1) if some is not None
-    }
+    arrays |= {f"round{r}": some for r, some in enumerate(layout.buckets, 1) if some is not None}
+    # No checksum covers an archive's list of members, and without its ranges a game is another.
+    text = json.dumps(header | {"arrays": list(arrays)}, allow_nan=False).encode()
+    return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
 def header_in(arrays: Arrays) -> dict[str, Any]:
@@ -40,6 +40,8 @@ def header_in(arrays: Arrays) -> dict[str, Any]:
     if not isinstance(header, dict) or header.get("format") != RESULT_FORMAT:
         raise GameError("this is not an efgbnb result: it has arrays, but not those of a card game")
     check_version(header, "result", RESULT_VERSION)
+    if lost := [name for name in map(str, field(header, "arrays", list)) if name not in arrays]:
+        raise GameError(f"the file is damaged: it lacks the array {lost[0][:40]!r}")
     return header
 
 
