@@ -1,17 +1,22 @@
 """Games and policies from and to OpenSpiel. Needs `pip install "efgbnb[openspiel]"`.
 
-Each function takes an OpenSpiel game, or its name with any parameters, and walks its whole tree.
+Each function takes an OpenSpiel game, or its name with any parameters, and walks its whole tree;
+only the export of a card game's strategies needs no walk.
 OpenSpiel's player 0 is player 1 here.
 """
 
 from __future__ import annotations
 
 from efgbnb import _adapters
+from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game
 from efgbnb.limits import Limits
 from efgbnb.openspiel.loading import SpielGame
 from efgbnb.openspiel.policy import Policy, policy_rows, require_policy, tabular_policy
 from efgbnb.openspiel.tree import SpielTree
+from efgbnb.openspiel.universal_poker import universal_poker
+from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -41,7 +46,7 @@ def import_game(
 
 
 def export_policy(
-    game: SpielGame | str,
+    game: SpielGame | CardGame | str,
     *strategies: Result | Strategy,
     max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
@@ -51,11 +56,18 @@ def export_policy(
     A player without a strategy plays uniformly. If the game has simultaneous moves, the policy is
     for its turn-based form, which is the policy's `game`.
 
+    Strategies of a game from `efgbnb.poker`, with or without buckets, give a policy for
+    universal_poker that looks each play up when asked, at any size. `game` is then that card game,
+    or a universal_poker game with its rules. Uniform play keeps to the card game's own bets, and
+    asking for a play after any other bet is a GameError.
+
     Raises:
         GameError: A strategy is for another game, such as an abstraction that it has not been
-            lifted from.
+            lifted from; or it is for a subgame, or for a limit game whose stack can run out.
     """
     by_player = _adapters.strategy_of_player(strategies)
+    if isinstance(game, CardGame) or any(isinstance(s, CardStrategy) for s in by_player.values()):
+        return _card_policy(game, by_player)
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
     return tabular_policy(tree, by_player)
 
@@ -86,3 +98,16 @@ def import_policy(
     player = tree.game._player(player)
     rows = policy_rows(tree, policy, player)
     return _adapters.imported_strategy(tree.game, player, rows)
+
+
+def _card_policy(game: SpielGame | CardGame | str, strategies: dict[int, Strategy]) -> Policy:
+    from efgbnb.openspiel.card_policy import CardPolicy
+
+    if isinstance(game, CardGame):
+        cards, given = game, None
+    else:
+        first = next(s for s in strategies.values() if isinstance(s, CardStrategy))
+        cards, given = CardGame(first.game._setting), game
+    source = universal_poker(cards._setting, given)
+    fitted = {player: card_strategy(cards, player, s) for player, s in strategies.items()}
+    return CardPolicy(source, cards, fitted)

@@ -1,0 +1,69 @@
+"""A policy for universal_poker that looks its plays up. Importing this needs OpenSpiel."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from efgbnb._extras import require
+from efgbnb.cards.game import CardGame
+from efgbnb.errors import GameError
+from efgbnb.openspiel.loading import SpielGame, SpielState
+from efgbnb.strategy.cards import CardStrategy
+
+_Policy: Any = require("open_spiel.python.policy", "openspiel").Policy
+_FOLD, _CALL = 0, 1
+
+
+class CardPolicy(_Policy):  # type: ignore[misc]
+    """It stores nothing by information state. `to_tabular()` lists those of a small game."""
+
+    def __init__(
+        self, game: SpielGame, cards: CardGame, strategies: Mapping[int, CardStrategy]
+    ) -> None:
+        super().__init__(game, [0, 1])
+        self._cards, self._strategies = cards, strategies
+        self._has_every_bet = game.get_parameters()["bettingAbstraction"] == "fullgame"
+
+    def action_probabilities(
+        self, state: SpielState, player_id: int | None = None
+    ) -> dict[int, float]:
+        """Of the card game's own actions. Raises GameError after a bet that it lacks."""
+        seat = state.current_player()
+        if seat < 0:
+            raise GameError("no player acts in this state")
+        if player_id not in (None, seat):
+            raise GameError(f"OpenSpiel's player {seat} acts in this state, not {player_id}")
+        betting = _betting(state)
+        if (strategy := self._strategies.get(seat + 1)) is None:
+            names = self._cards.actions(betting)
+            play = dict.fromkeys(names, 1 / len(names))
+        else:
+            play = strategy.look_up(self._hand(state, seat), betting)
+        actions = self._actions(state, betting, list(play))
+        return dict(zip(actions, play.values(), strict=True))
+
+    def _hand(self, state: SpielState, seat: int) -> list[int]:
+        """Chance numbers the cards as we do. It deals to each player in turn, then the board."""
+        dealt = [move.action for move in state.full_history() if move.player < 0]
+        hole = self._cards._setting.rules.hole_cards
+        return dealt[seat * hole : (seat + 1) * hole] + dealt[2 * hole :]
+
+    def _actions(self, state: SpielState, betting: str, names: list[str]) -> list[int]:
+        known = {"f": _FOLD, "c": _CALL}
+        if self._has_every_bet:
+            known |= {name: int(name[1:]) for name in names if name not in known}
+        else:
+            raises = [action for action in state.legal_actions() if action > _CALL]
+            known |= {_betting(state.child(a))[len(betting) :]: a for a in raises}
+        if lacking := [name for name in names if name not in known]:
+            raise GameError(
+                f"after the betting {betting!r} OpenSpiel's game lacks {lacking[0]}; load it with "
+                "bettingAbstraction=fullgame"
+            )
+        return [known[name] for name in names]
+
+
+def _betting(state: SpielState) -> str:
+    text: str = state.information_state_string(0)
+    return text.rpartition("[Sequences: ")[2].rstrip("]").replace("|", "/")

@@ -1,0 +1,70 @@
+"""The universal_poker game that has a card game's rules."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from efgbnb._extras import require
+from efgbnb.cards.rules import MOST_RAISES, Rules
+from efgbnb.cards.setting import Setting
+from efgbnb.errors import GameError, warn
+from efgbnb.formats.cards.acpc import fields_of
+from efgbnb.openspiel.loading import SpielGame, named_errors, sequential_game
+
+_NAME = "universal_poker"
+_OF_SUBGAMES = ("potSize", "boardCards", "handReaches")
+
+
+def universal_poker(setting: Setting, given: SpielGame | str | None) -> SpielGame:
+    """The given game if it fits; without one, a new game, which allows every legal bet."""
+    rules = setting.rules
+    if setting.ranges is not None:
+        raise GameError(f"{setting.title} is a subgame, and only a whole game can be exported")
+    if rules.bets is None and _stack_matters(rules):
+        raise GameError(f"{setting.title} is a limit game with a stack, which {_NAME} ignores")
+    game = _load(rules) if given is None else sequential_game(given)
+    with named_errors(game):
+        _check_fit(game, setting)
+    if rules.ranking != "five-card":
+        warn(
+            f"{_NAME} has no {rules.ranking} ranking, so it pays some showdowns of "
+            f"{setting.title} to the other player, and the bounds do not hold there"
+        )
+    return game
+
+
+def _stack_matters(rules: Rules) -> bool:
+    raised = sum(a * b for a, b in zip(rules.raise_sizes, rules.max_raises, strict=True))
+    return rules.stack is not None and rules.stack <= max(rules.blinds) + raised
+
+
+def _parameters(rules: Rules) -> dict[str, Any]:
+    parameters: dict[str, Any] = {"betting": "limit" if rules.bets is None else "nolimit"}
+    for key, values in fields_of(rules).items():
+        single = key.startswith("num") and key != "numBoardCards"
+        parameters[key] = values[0] if single else " ".join(map(str, values))
+    if rules.bets is None:
+        parameters.pop("stack", None)
+    return parameters
+
+
+def _load(rules: Rules) -> SpielGame:
+    # OpenSpiel's reader of definitions has no way to ask for every bet.
+    every_bet = {} if rules.bets is None else {"bettingAbstraction": "fullgame"}
+    with named_errors(_NAME):
+        return require("pyspiel", "openspiel").load_game(_NAME, _parameters(rules) | every_bet)
+
+
+def _check_fit(game: SpielGame, setting: Setting) -> None:
+    if game.get_type().short_name != _NAME:
+        raise GameError(f"a strategy of {setting.title} is exported only to {_NAME}")
+    theirs, rules = game.get_parameters(), setting.rules
+    if any(theirs.get(key) for key in _OF_SUBGAMES):
+        raise GameError("it is a subgame, and only a whole game can be exported")
+    theirs["maxRaises"] = theirs.get("maxRaises") or f"{MOST_RAISES} " * rules.rounds
+    for key, value in _parameters(rules).items():
+        ours = str(value).split()
+        if str(theirs.get(key)).split()[: len(ours)] != ours:
+            raise GameError(f"its {key} is {theirs.get(key)}, but {setting.title} has {value}")
+    if rules.bets is None and theirs.get("bettingAbstraction") != "fcpa":
+        raise GameError("a limit game has its raises only with bettingAbstraction=fcpa")
