@@ -122,3 +122,11 @@ def test_what_is_missing_is_named():
 def test_a_strategy_of_another_game_is_refused(game, cause):
     with pytest.raises(GameError, match=cause):
         evaluate(game, drawn())
+
+
+@pytest.mark.parametrize("scale", [1e37, 1e-300, 2e-308, 1e-320])
+def test_weights_of_any_size_are_read_as_the_passes_play_them(scale):
+    layout = LEDUC._layout(1)
+    strategy = poker.CardStrategy(layout, np.random.default_rng(0).random(layout.size) * scale)
+    played = {betting: strategy.at(betting) for betting in LEDUC.bettings(1)}
+    assert evaluate(LEDUC, strategy).guarantee == pytest.approx(evaluate(LEDUC, played).guarantee)

@@ -143,6 +143,7 @@ class CardStrategy(Strategy):
 
 def _shares(weights: NDArray[Any]) -> Reals:
     shares: Reals = weights.astype(np.float64)
-    shares += ~shares.any(axis=-1, keepdims=True)
+    # As in the core, whose bounds are for this very play, a subnormal sum is nothing.
+    shares += shares.sum(axis=-1, keepdims=True) < np.finfo(np.float64).smallest_normal
     shares /= shares.sum(axis=-1, keepdims=True)
     return shares
