@@ -37,16 +37,14 @@ void bind_learning(py::module_& module) {
                  self.add_seat(seat, checked_reals(behaviour, "behaviour"));
              })
         .def("step",
-             [](Learner& self, double progress, double length, double penalty, double sharpen) {
-                 return without_gil(
-                     [&] { return self.step(progress, {length, penalty, sharpen, 0}); });
+             [](Learner& self, double progress, double length, double penalty) {
+                 return without_gil([&] { return self.step(progress, {length, penalty, 0}); });
              })
         .def("behaviour",
              [](const Learner& self, Index place) { return to_array(self.behaviour(place)); })
         .def("hardened", [](const Learner& self,
                             Index round) { return to_array(mixtures_of(self, round).hardened()); })
-        .def("doubt",
-             [](const Learner& self, Index round) { return mixtures_of(self, round).doubt(); })
+
         .def("mixtures", [](const Learner& self, Index round) {
             const Mixtures& mixtures = mixtures_of(self, round);
             const std::int64_t size = std::int64_t(mixtures.hands()) * mixtures.slots;

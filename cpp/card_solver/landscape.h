@@ -19,6 +19,8 @@ class CardLandscape : public Landscape {
     const ActionSets& sets() const override { return sets_; }
     double evaluate(const Reals& behaviour, double temperature, Reals& advantage) override;
     Reals curvature(const Reals& behaviour) override;
+    // There is time for few steps, so a line that was given up must come back quickly.
+    Temper temper() const override { return {8e-3, 0.7, 0.001}; }
     double effort() const override { return 4 * passes_.form.effort(); }
 
   protected:

@@ -12,6 +12,8 @@ constexpr double kAnnealingTolerance = 0.005, kShareOfGap = 1e-6;
 constexpr Index kMostFruitlessRuns = 9, kBriefFruitlessRuns = 3, kBriefIterations = 3000;
 // Regret matching leaves this share of the time limit to the end of an annealing run.
 constexpr double kReservedShare = 0.1;
+// The first run takes up a strategy that was given, as if it had drifted this far to it.
+constexpr double kProgressOfGiven = 0.6;
 // Evaluations between two proofs of the lower bound.
 constexpr Index kJudgingInterval = 20;
 
@@ -29,8 +31,7 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
     const bool anneals = buckets && !(buckets->adds_nothing && options.stores_opponent);
     if (anneals && stop_.remaining() < kInfinity) reserve_ = kReservedShare * stop_.remaining();
     if (anneals) {
-        // A strategy that was given is the first to be climbed from.
-        const Index first_run = proofs.behaviour().empty() ? 0 : 1;
+        const Reals given = proofs.behaviour();
         proofs.offer(proofs.sets().uniform_behaviour());
         landscape_.emplace(proofs.passes, proofs.seating, proofs.sets(),
                            [this](const Reals& behaviour) { after_evaluation(behaviour); });
@@ -38,10 +39,9 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
             *landscape_, stop_, [this](const Reals& behaviour) { return judge(behaviour); },
             std::max(kAnnealingTolerance * bounds_.allowed_gap(bounds_.lower()),
                      kShareOfGap * bounds_.gap()),
-            [this, first_run] {
-                return first_run == 0 && self_play_ ? self_play_->projected() : best();
-            },
-            Annealer::Runs{first_run, 1, true}, options.seed);
+            [this] { return self_play_ ? self_play_->projected() : best(); },
+            Annealer::Runs{0, 1, true}, options.seed);
+        annealer_->resume({0, kProgressOfGiven, given});
     }
     if (anneals && !options.stores_opponent) {
         job_ = [this] {

@@ -11,13 +11,11 @@ namespace {
 // So cold that the response is a best one even to moves that are all but never made.
 constexpr double kFrozen = 1e-20;
 
-constexpr double kHottest = 2e-2, kColdest = 3e-4;
+constexpr double kColdest = 3e-4;
 // In the logarithm of a probability.
 constexpr double kFirstStep = 0.25, kLastStep = 0.015, kLongestStep = 2;
-// The shares of the momentum and of the spread that each step keeps.
-constexpr double kMomentum = 0.7, kSpreadMemory = 0.9;
-// An action counts in its set's spread by its probability plus this, so no step is out of scale.
-constexpr double kLeastWeight = 0.01;
+// The share of the momentum that each step keeps.
+constexpr double kMomentum = 0.7;
 // From less, an action would take too long to come back.
 constexpr double kLeastProbability = 1e-5;
 
@@ -46,15 +44,17 @@ MirrorAscent::MirrorAscent(Landscape& landscape, Reals start)
 
 void MirrorAscent::step(double progress) {
     const ActionSets& sets = landscape_.sets();
-    landscape_.evaluate(behaviour_, between(kHottest, kColdest, progress), advantage_);
-    weight_ = kSpreadMemory * weight_ + 1;
+    const Landscape::Temper temper = landscape_.temper();
+    landscape_.evaluate(behaviour_, between(temper.hottest, kColdest, progress), advantage_);
+    weight_ = temper.spread_memory * weight_ + 1;
     const double length = between(kFirstStep, kLastStep, progress);
     for (Index infoset = 0; infoset < sets.infosets(); ++infoset) {
         const Index first = sets.first_action[infoset], end = sets.first_action[infoset + 1];
-        spread_[infoset] *= kSpreadMemory;
+        spread_[infoset] *= temper.spread_memory;
         for (Index a = first; a < end; ++a) {
             momentum_[a] = kMomentum * momentum_[a] + (1 - kMomentum) * advantage_[a];
-            spread_[infoset] += (behaviour_[a] + kLeastWeight) * advantage_[a] * advantage_[a];
+            spread_[infoset] +=
+                (behaviour_[a] + temper.least_weight) * advantage_[a] * advantage_[a];
         }
         const double rate = length / (1e-30 + std::sqrt(spread_[infoset] / weight_));
         for (Index a = first; a < end; ++a) {

@@ -21,6 +21,15 @@ class Landscape {
     // By set, up to a common factor: how sharply the value curves with its probabilities.
     virtual Reals curvature(const Reals& behaviour) = 0;
 
+    // What suits mirror ascent here.
+    struct Temper {
+        double hottest = 2e-2;
+        double spread_memory = 0.9;  // the share of a set's spread that each step keeps
+        // An action counts in that spread by its probability plus this, so no step is out of scale.
+        double least_weight = 0.01;
+    };
+    virtual Temper temper() const { return {}; }
+
     // A repeatable estimate, in about microseconds, of one evaluation.
     virtual double effort() const = 0;
 };

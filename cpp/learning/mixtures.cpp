@@ -91,12 +91,11 @@ double Mixtures::move(Index row, const Step& step, float penalty) {
         spread += (share[slot] + kLeastWeight) * score[slot] * score[slot];
     }
     spread = std::sqrt((spread_[row] = kSpreadMemory * spread_[row] + spread) / float(steps_));
-    const float pull = penalty + float(step.sharpen) * spread;
-    const float rate = float(step.length) / (1e-20f + spread + pull);
+    const float rate = float(step.length) / (1e-20f + spread + penalty);
     float factor[kMostSlots];
     for (Index slot = 0; slot < kMostSlots; ++slot) {
         momentum[slot] = kMomentum * momentum[slot] + (1 - kMomentum) * score[slot];
-        const float move = rate * (momentum[slot] + pull * (share[slot] - purity));
+        const float move = rate * (momentum[slot] + penalty * (share[slot] - purity));
         // (1 + x / 4)^4 is near enough to the exponential.
         const float root = 1 + std::min(std::max(move, -kLongestStep), kLongestStep) / 4;
         factor[slot] = root * root * (root * root);
@@ -146,14 +145,6 @@ Indices Mixtures::hardened() const {
         bucket[round_.hand_of_row[row]] = bucket_[row * kMostSlots + best_slot(row)];
     });
     return bucket;
-}
-
-double Mixtures::doubt() const {
-    double sum = 0;
-    for_each_row(0, 1, [&](Index row, Index) {
-        sum += chance_[row] * (1 - share_[row * kMostSlots + best_slot(row)]);
-    });
-    return sum;
 }
 
 }  // namespace efgbnb

@@ -20,7 +20,6 @@ class Mixtures {
     struct Step {
         double length;   // in the logarithm of a share
         double penalty;  // on mixing, beside the spread of a typical hand's scores
-        double sharpen;
         std::uint64_t seed;
     };
     // Moves the shares by the scores, and clears those. Where there are more buckets than slots,
@@ -31,8 +30,6 @@ class Mixtures {
     void write(std::span<Index> bucket, std::span<float> share) const;
     // By hand, the bucket with the largest share.
     Indices hardened() const;
-    // The chance that a hand draws another one.
-    double doubt() const;
 
     Index hands() const { return round_.hands->size(); }
 

@@ -24,7 +24,7 @@ from efgbnb.game.game import Game
 
 Cards: TypeAlias = str | Sequence[str] | ArrayLike
 
-_MOST_NODES = 20_000_000
+MOST_NODES = 20_000_000
 
 
 class CardGame(Game):
@@ -185,7 +185,7 @@ class CardGame(Game):
         title = f"{self.title} on {self.text(shown)}" if shown else f"{self.title} with ranges"
         return CardGame(Setting(rules, title, shown, checked_ranges(rules, ranges, shown)))
 
-    def to_tree(self, max_nodes: int = _MOST_NODES) -> Game:
+    def to_tree(self, max_nodes: int = MOST_NODES) -> Game:
         """The same game as an explicit Game. A strategy of one is a strategy of the other."""
         _checks.whole_number("max_nodes", max_nodes, 1, 2**31 - 2)
         if self.num_nodes > max_nodes:
@@ -228,7 +228,7 @@ class CardGame(Game):
         setting = self._setting
         if "betting" not in vars(setting):
             actions = sum(sum(counts.actions) for counts in setting.counts.rounds)
-            if actions > _MOST_NODES // 10 or not setting.counts.complete:
+            if actions > MOST_NODES // 10 or not setting.counts.complete:
                 needed = cost_of(setting, 1, [1] * self.rounds).of_pass
                 require_room(setting, "a pass", needed)
         return self._layouts[self._player(player) - 1]

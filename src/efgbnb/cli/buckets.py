@@ -71,11 +71,11 @@ def require_solvable(
 
 
 def require_tree(game: CardGame, work: str) -> None:
-    from efgbnb.cards.game import _MOST_NODES
+    from efgbnb.cards.game import MOST_NODES
 
-    if game.num_nodes > _MOST_NODES:
+    if game.num_nodes > MOST_NODES:
         raise GameError(
-            f"{work} needs the game's tree, which is written out only up to {_MOST_NODES:,} nodes; "
+            f"{work} needs the game's tree, which is written out only up to {MOST_NODES:,} nodes; "
             f"{game.title} has {'' if game._setting.counts.complete else 'more than '}"
             f"{game.num_nodes:,}"
         )

@@ -7,11 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
-from efgbnb.formats.cards.strategy_file import Arrays, strategy_in, to_arrays
-from efgbnb.formats.json_file import check_version, field, parse_json
+from efgbnb.formats.cards.strategy_file import Arrays, header_in, strategy_in, to_arrays
+from efgbnb.formats.json_file import field
 from efgbnb.formats.result_file import result_in
 from efgbnb.limits import Limits
 from efgbnb.strategy.cards import CardStrategy
@@ -42,15 +45,24 @@ def is_unused(path: FilePath) -> bool:
 @contextmanager
 def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
     """Any GameError names the file. It is as large as its game needs, so no limit applies."""
+    refusal = f"this is not a checkpoint of {_WORK[kind]}"
     if not holds_arrays(path):
-        raise GameError(f"{os.fspath(path)}: this is not a checkpoint of {_WORK[kind]}")
+        raise GameError(f"{os.fspath(path)}: {refusal}")
     with arrays_in(path, Limits(max_game_size=1e9)) as arrays:
-        text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
-        header = parse_json(text)
-        if not isinstance(header, dict) or header.get("format") != kind:
-            raise GameError(f"this is not a checkpoint of {_WORK[kind]}")
-        check_version(header, "checkpoint", VERSION)
+        header = header_in(arrays, kind, VERSION, refusal)
         if (player := field(header, "player", int)) not in (1, 2):
             raise GameError(f"player must be 1 or 2, not {player}")
         result = result_in(header, strategy_in(header, arrays, player))
         yield CardCheckpoint(result, field(header, "state", dict), arrays)
+
+
+def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArray[Any]:
+    """`kind` is NumPy's letter for floats or integers."""
+    array = arrays.get(name)
+    if (
+        array is None
+        or (array.dtype.kind, array.ndim) != (kind, dimensions)
+        or not np.isfinite(array).all()
+    ):
+        raise GameError(f"the checkpoint is damaged: its array {name} is missing or unsound")
+    return array

@@ -21,6 +21,8 @@ from efgbnb.strategy.cards import RESULT_FORMAT, RESULT_VERSION, CardStrategy
 
 Arrays = dict[str, NDArray[Any]]
 
+_NO_RESULT = "this is not an efgbnb result: it has arrays, but not those of a card game"
+
 
 def to_arrays(header: dict[str, Any], strategy: CardStrategy) -> Arrays:
     """`header` includes the strategy's own data."""
@@ -34,12 +36,17 @@ def to_arrays(header: dict[str, Any], strategy: CardStrategy) -> Arrays:
     return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
-def header_in(arrays: Arrays) -> dict[str, Any]:
+def header_in(
+    arrays: Arrays,
+    kind: str = RESULT_FORMAT,
+    version: int = RESULT_VERSION,
+    refusal: str = _NO_RESULT,
+) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
     header = parse_json(text)
-    if not isinstance(header, dict) or header.get("format") != RESULT_FORMAT:
-        raise GameError("this is not an efgbnb result: it has arrays, but not those of a card game")
-    check_version(header, "result", RESULT_VERSION)
+    if not isinstance(header, dict) or header.get("format") != kind:
+        raise GameError(refusal)
+    check_version(header, kind.rpartition("-")[2], version)
     if lost := [name for name in map(str, field(header, "arrays", list)) if name not in arrays]:
         raise GameError(f"the file is damaged: it lacks the array {lost[0][:40]!r}")
     return header

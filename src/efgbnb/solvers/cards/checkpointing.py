@@ -6,8 +6,6 @@ import os
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from efgbnb._log import INFO, log
 from efgbnb._text import printable
 from efgbnb.errors import GameError
@@ -17,6 +15,7 @@ from efgbnb.formats.card_checkpoint import (
     CardCheckpoint,
     card_checkpoint_in,
     is_unused,
+    stored_array,
     write_card_checkpoint,
 )
 from efgbnb.formats.json_file import field
@@ -74,13 +73,14 @@ class CardCheckpointer(Saver):
         if (regrets := run.solver.regrets()) is not None and "iterations" in state:
             regrets.iterations = min(max(field(state, "iterations", int, "state"), 0), 2**30)
             for table in TABLES:
-                regrets.load(table, _floats(arrays.pop(f"table{table}", None)))
+                regrets.load(table, stored_array(arrays, f"table{table}", "f", 1))
+                del arrays[f"table{table}"]
         if "run" in state:
             place = (
                 min(max(field(state, "run", int, "state"), 0), 2**30),
                 field(state, "progress", float, "state"),
             )
-            run.solver.resume(*place, _floats(arrays.get("annealed")))
+            run.solver.resume(*place, stored_array(arrays, "annealed", "f", 1))
         self._stored = None
 
     def _write(self, path: FilePath, with_tables: bool = True) -> None:
@@ -98,11 +98,3 @@ class CardCheckpointer(Saver):
         result = replace(run.result([]), status="interrupted")
         write_card_checkpoint(path, SOLVE, CardCheckpoint(result, state, arrays))
         log(INFO, "checkpoint %s written", self._name)
-
-
-def _floats(array: Any) -> Any:  # noqa: ANN401
-    if array is None or array.ndim != 1 or array.dtype.kind != "f" or not np.isfinite(array).all():
-        raise GameError(
-            "the checkpoint is damaged: an array is missing, or is not of finite floats"
-        )
-    return array

@@ -1,0 +1,117 @@
+"""Exploitability against the number of buckets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from math import inf, nextafter
+from numbers import Integral
+
+from efgbnb import _checks
+from efgbnb.abstraction.exploitability import vouched_original
+from efgbnb.abstraction.guarantee import Interval, guarantee_of, shortfall
+from efgbnb.cards.buckets import checked_counts, require_cards
+from efgbnb.cards.game import CardGame
+from efgbnb.errors import GameError
+from efgbnb.learning.regrouping import fits
+from efgbnb.poker.learning import Learned, Players, Start, learn_buckets
+from efgbnb.settings import Settings, settings_among
+from efgbnb.solving import solve
+from efgbnb.strategy.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Size:
+    """One entry of what `compare_sizes` returns."""
+
+    counts: list[int | None]
+    exploitability: Interval
+    """In chips, of the learned strategy in the real game; with both seats, their mean."""
+    learned: Learned = field(repr=False)
+
+
+def compare_sizes(
+    game: CardGame,
+    sizes: Sequence[int | Sequence[int | None]],
+    player: Players = 1,
+    epsilon: float = 1e-3,
+    time_limit: float | None = None,
+    threads: int = 1,
+    *,
+    start: Start = "equity",
+    original_result: Result | None = None,
+    seed: int = 0,
+    on_size: Callable[[Size], object] | None = None,
+) -> list[Size]:
+    """Learn buckets of several sizes, each from the last. `efgbnb.plot.plot_sizes` draws them.
+
+    Ctrl-C returns the sizes so far. The other arguments are those of `learn_buckets`.
+
+    Args:
+        sizes: Increasing. Each is a list of counts by round, or one number for every round after
+            the first.
+        time_limit: For each size, and for the solve of the real game.
+        original_result: A solve of `game`, for its value. One seat needs that, so without it the
+            game is solved first. The two seats' values cancel.
+        on_size: Called with each Size as it is done.
+    """
+    settings = settings_among(locals())
+    _checks.optional_function("on_size", on_size)
+    all_counts = _counts_of(game, sizes)
+    value, found = Interval(0.0, 0.0), list[Size]()
+    if not isinstance(player, str) or player != "both":
+        player = game._player(player)
+        if original_result is None:
+            original_result = solve(game, player, epsilon, time_limit, threads)
+            if original_result.status == "interrupted":
+                return found
+        original = vouched_original(game, player, original_result, original_result.settings)
+        value = Interval(original.lower_bound, original.upper_bound)
+    for counts in all_counts:
+        start = learn_buckets(
+            game, counts, player, epsilon, time_limit, threads, start=start, seed=seed
+        )
+        found.append(
+            Size(counts=counts, exploitability=_loss(game, start, value, settings), learned=start)
+        )
+        if on_size is not None:
+            on_size(found[-1])
+        if start.result.status == "interrupted":
+            break
+    return found
+
+
+def _counts_of(
+    game: CardGame, sizes: Sequence[int | Sequence[int | None]]
+) -> list[list[int | None]]:
+    require_cards(game)
+    if isinstance(sizes, str | Integral) or not len(sizes):
+        raise GameError("sizes must list numbers of buckets, such as [5, 10, 20]")
+    kept = [None] * min(game.rounds - 1, 1)
+    found = [
+        checked_counts(
+            game,
+            [*kept, *[size] * (game.rounds - len(kept))] if isinstance(size, Integral) else size,
+        )
+        for size in sizes
+    ]
+    for smaller, larger in pairwise(found):
+        if not fits(smaller, larger):
+            raise GameError(
+                f"the sizes must grow in the same rounds, but {larger} follows {smaller}"
+            )
+    return found
+
+
+def _loss(game: CardGame, learned: Learned, value: Interval, settings: Settings) -> Interval:
+    floors, ceilings = zip(
+        *(guarantee_of(game, r.strategy, settings).bounds for r in learned.results), strict=True
+    )
+    floors = tuple(
+        max(floor, r.lower_bound) for floor, r in zip(floors, learned.results, strict=True)
+    )
+    mean = Interval(
+        nextafter(sum(floors) / len(floors), -inf), nextafter(sum(ceilings) / len(floors), inf)
+    )
+    return shortfall(value, mean)
