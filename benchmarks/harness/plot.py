@@ -1,14 +1,14 @@
-"""Draws games solved against time."""
+"""Draws games solved, or exploitability, against time."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from benchmarks.harness.survey import Group
 from efgbnb import GameError
@@ -16,7 +16,7 @@ from efgbnb._text import printable
 from efgbnb.formats.atomic import check_writable, replacing
 
 _MOST_COLUMNS, _LONGEST_TITLE = 4, 32
-_STYLES = (("#0072b2", "solid"), ("#d55e00", "dashed"))
+_STYLES = (("#0072b2", "solid"), ("#d55e00", "dashed"), ("#009e73", "dashdot"))
 
 
 def check_path(path: Path) -> None:
@@ -41,7 +41,7 @@ def solved_against_time(
     start = fastest / 2
     for place, group in enumerate(groups, 1):
         axes = figure.add_subplot(rows, columns, place)
-        for solver, (colour, dashes) in zip(solvers, _STYLES, strict=True):
+        for solver, (colour, dashes) in zip(solvers, _STYLES, strict=False):
             seconds = sorted(o.charged(time_limit) for o in group.of(solver) if o.solved)
             counts = [*range(len(seconds) + 1), len(seconds)]
             times = [start, *seconds, time_limit]
@@ -56,6 +56,35 @@ def solved_against_time(
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
     figure.legend(handles=figure.axes[0].lines, loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def exploitability_against_time(
+    title: str, curves: Mapping[str, Sequence[tuple[float, float]]], time_limit: float
+) -> Figure:
+    """Each curve is pairs of seconds and chips. The first hundredth of the time is left out."""
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes, start, shown = figure.add_subplot(), time_limit / 100, list[float]()
+    for (name, curve), (colour, dashes) in zip(curves.items(), _STYLES, strict=False):
+        first = max(sum(seconds <= start for seconds, _ in curve) - 1, 0)
+        seconds, chips = zip(
+            *curve[first:], (max(time_limit, curve[-1][0]), curve[-1][1]), strict=True
+        )
+        axes.step(seconds, chips, where="post", label=name, color=colour, linestyle=dashes)
+        shown += chips
+    axes.set_title(printable(title), parse_math=False, fontsize="medium")
+    axes.set(xscale="log", xlim=(start, time_limit), xlabel="Seconds")
+    axes.set_ylabel("Exploitability in the real game (chips)")
+    if min(shown) > 0:
+        axes.set_yscale("log")
+        narrow = max(shown) < 1000 * min(shown)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda number, _: f"{number:g}"))
+        axis.set_minor_formatter(NullFormatter())
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)
     return figure
 
 

@@ -112,19 +112,30 @@ class Survey:
 
 
 def run_script(script: Callable[[Survey], None], arguments: argparse.Namespace) -> int:
+    def work() -> int:
+        survey = Survey(arguments)
+        script(survey)
+        for fault in survey.skipped + survey.contradictions:
+            _tell(f"error: {fault}")
+        return _CONTRADICTION if survey.contradictions else _BAD_INPUT if survey.skipped else 0
+
+    return exit_status(work)
+
+
+class ContradictionError(Exception):
+    """Two measurements of one game cannot both be right."""
+
+
+def exit_status(work: Callable[[], int | None]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        survey = Survey(arguments)
-        script(survey)
-    except (GameError, OSError) as error:
+        return work() or 0
+    except (ContradictionError, GameError, OSError) as error:
         _tell(f"error: {error}")
-        return _BAD_INPUT
+        return _CONTRADICTION if isinstance(error, ContradictionError) else _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
-    for fault in survey.skipped + survey.contradictions:
-        _tell(f"error: {fault}")
-    return _CONTRADICTION if survey.contradictions else _BAD_INPUT if survey.skipped else 0
 
 
 def _tell(message: str) -> None:

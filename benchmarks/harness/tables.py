@@ -18,6 +18,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(lines)
 
 
+def begin(header: Sequence[str]) -> None:
+    """Prints the head of a table whose rows take long."""
+    print(table(header, []), flush=True)
+
+
+def add(row: Sequence[object]) -> None:
+    print(_line(row), flush=True)
+
+
 def solved(outcomes: Iterable[Outcome]) -> str:
     flags = [outcome.solved for outcome in outcomes]
     return f"{sum(flags)} of {len(flags)}"
