@@ -38,7 +38,8 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
-_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_ZIP = b"PK\x03\x04"
+_ARCHIVES = {_ZIP: "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
 def read_utf8(
@@ -61,32 +62,32 @@ def utf8_pieces(
 
     Guesses are added to `guesses` as they are made.
     """
-    megabytes = getattr(limits, limit)
-
-    def check(size: int) -> None:
-        if size > megabytes * 1e6:
-            raise GameError(
-                f"the file holds more than the limit of {megabytes:,.15g} MB; "
-                f"to read it, raise {flag_of(limit)} ({limit} in efgbnb.Limits)"
-            )
 
     def counted(pieces: Iterable[bytes]) -> Iterator[bytes]:
         size = 0
         for piece in pieces:
             size += len(piece)
-            check(size)
+            check_size(size, limits, limit)
             yield piece
 
     try:
         with _open(path) as file:
             status = os.fstat(file.fileno())
-            if stat.S_ISREG(status.st_mode):
-                check(status.st_size)
+            if regular := stat.S_ISREG(status.st_mode):
+                check_size(status.st_size, limits, limit)
             # Each step is counted, since each can make much out of little, or nothing out of much.
             stored = counted(iter(lambda: file.read(_PIECE), b""))
-            yield from counted(_to_utf8(counted(_decompressed(stored)), guesses))
+            yield from counted(_to_utf8(counted(_decompressed(stored, regular)), guesses))
     except OSError as error:
         raise GameError(f"cannot read the file: {error.strerror}") from error
+
+
+def check_size(size: int, limits: Limits, limit: SizeLimit) -> None:
+    if size > (megabytes := getattr(limits, limit)) * 1e6:
+        raise GameError(
+            f"the file holds more than the limit of {megabytes:,.15g} MB; "
+            f"to read it, raise {flag_of(limit)} ({limit} in efgbnb.Limits)"
+        )
 
 
 def file_error(name: str, error: GameError, guesses: list[str]) -> GameError:
@@ -102,8 +103,21 @@ def _open(path: str | os.PathLike[str]) -> io.BufferedReader:
         raise GameError("this is not a file name") from error
 
 
-def _decompressed(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _starts_arrays(start: bytes) -> bool:
+    """An .npy file, or a zip file whose first member is one."""
+    member = start[30 : 30 + int.from_bytes(start[26:28], "little")]
+    return start.startswith(b"\x93NUMPY") or (start.startswith(_ZIP) and member.endswith(b".npy"))
+
+
+def _decompressed(pieces: Iterator[bytes], regular: bool) -> Iterator[bytes]:
     first = next(pieces, b"")
+    if _starts_arrays(first):
+        advice = (
+            "a game or other text is expected here"
+            if regular
+            else "those are read from a file, not from a pipe"
+        )
+        raise GameError(f"this holds NumPy arrays, like a card game's result or buckets; {advice}")
     for magic, name in _ARCHIVES.items():
         if first.startswith(magic):
             raise GameError(f"this is a {name} file; unpack it, or compress it with gzip instead")
