@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from efgbnb import read_game, read_result, solve_batch
+from efgbnb import poker, read_game, read_result, solve_batch
 from efgbnb.formats.checkpoint_file import read_checkpoint
 from tests.support.batches import ENDLESS, ended, until, write_constant, write_endless
 
@@ -31,6 +31,15 @@ def client(tmp_path_factory):
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+def test_files_of_buckets_travel_to_the_workers(client):
+    poker.write_buckets(poker.game("kuhn"), [[0, 1, 2]], "fine.npz")
+    Path("bad.csv").write_text("J,0\n")
+    fine, bad = solve_batch("kuhn", "out", buckets=["fine.npz", "bad.csv"], scheduler=client)
+    assert read_result(fine.result_path).lower_bound == pytest.approx(-1 / 18, abs=1e-3)
+    assert bad.error.startswith("bad.csv: 2 hand(s)")
+    assert solve_batch("kuhn", "out", buckets="fine.npz")[0].reused
 
 
 def test_the_workers_need_none_of_the_clients_files(client, monkeypatch):

@@ -15,7 +15,7 @@ class BatchEntry:
 
     Attributes:
         name: Unique in the batch. The result file is called after it.
-        game_path: The game's file, or None for a `Game`.
+        game_path: The game's file or, in a batch over buckets, theirs. None if there is no file.
         status: The result's status, or `failed`, or `pending` if the batch ended first.
         result_path: The file for `read_result`, or None if there is none.
         reused: Whether the result comes from an earlier run.

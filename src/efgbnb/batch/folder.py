@@ -32,9 +32,9 @@ class Folder:
             path.parent.name: read_record(path) for path in sorted(self.state.glob(f"*/{RECORD}"))
         }
 
-    def check(self, names: Sequence[str]) -> None:
-        """Refuse to start if a file that no batch wrote is in the way."""
-        ours = {f"{name}.json": name in self.records for name in names}
+    def check(self, results: Sequence[str]) -> None:
+        """Refuse to start if a file that no batch wrote is in the way of these."""
+        ours = {file: file.rpartition(".")[0] in self.records for file in results}
         ours[SUMMARY] = bool(self.records) or summary.is_summary(self.path / SUMMARY)
         for name, is_ours in ours.items():
             path = self.path / name

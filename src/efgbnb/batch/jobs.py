@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
+from efgbnb import _checks
+
 if TYPE_CHECKING:
+    from efgbnb.cards.game import CardGame
     from efgbnb.game.game import Game
     from efgbnb.limits import Limits
     from efgbnb.settings import Settings
@@ -23,6 +26,11 @@ class Request:
     limits: Limits
     checkpoint_interval: float
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "player", _checks.whole_number("player", self.player, 1, 2))
+        interval = _checks.interval("checkpoint_interval", self.checkpoint_interval)
+        object.__setattr__(self, "checkpoint_interval", interval)
+
 
 @dataclass(frozen=True)
 class Job:
@@ -30,6 +38,8 @@ class Job:
     shown: str
     request: Request
     checkpoint: Path | None
+    buckets_of: CardGame | None = None
+    """If the file holds buckets, their game."""
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from efgbnb.batch.records import Record
-from efgbnb.batch.sources import Source, file_name, stem
+from efgbnb.batch.sources import Source, file_name
 from efgbnb.errors import GameError
 
 
 def recorded_path(source: Source, folder: Path) -> str:
     """Relative, so that the games and the results can move together."""
-    if source.name is not None or not isinstance(source.game, Path):
+    if source.name is not None or source.file is None:
         return ""
-    return os.path.relpath(source.game, folder)
+    return os.path.relpath(source.file, folder)
 
 
 def assign_names(
@@ -31,29 +31,28 @@ def assign_names(
     if all(source.name for source in sources):
         return _chosen([source.name or "" for source in sources], records)
     paths = [recorded_path(source, folder) for source in sources]
-    name_of_path = {record.source: name for name, record in records.items()}
+    name_of_path = {record.source: name for name, record in records.items() if record.source}
     names = [name_of_path.get(path, "") for path in paths]
     taken = {_folded(name) for name in names}
-    files = [source.game for source in sources if isinstance(source.game, Path)]
 
-    # A game that has moved is known by its content.
+    # A game that has moved, or has no file, is known by its content.
     unclaimed: dict[str | None, list[str]] = {}
     for name, record in records.items():
         for origin in record.origin_of_result.values():
             unclaimed.setdefault(origin.game_digest, []).append(name)
-    for index, file in enumerate(files):
+    for index, source in enumerate(sources):
         for name in unclaimed.get(digests[index], ()):
-            if not names[index] and _folded(name) not in taken and _could_be(name, file):
+            if not names[index] and _folded(name) not in taken and _could_be(name, source):
                 names[index] = name
                 taken.add(_folded(name))
 
     taken |= {_folded(name) for name, record in records.items() if record.source is not None}
-    uses = Counter(_folded(_plain(file)) for file in files)
+    uses = Counter(_folded(_plain(source)) for source in sources)
     # Games whose file names are unique go first, so that no made-up name takes theirs.
-    for index in sorted(range(len(files)), key=lambda i: uses[_folded(_plain(files[i]))]):
+    for index in sorted(range(len(sources)), key=lambda i: uses[_folded(_plain(sources[i]))]):
         if not names[index]:
-            shared = uses[_folded(_plain(files[index]))] > 1
-            choices = itertools.islice(_choices(files[index]), int(shared), None)
+            shared = uses[_folded(_plain(sources[index]))] > 1
+            choices = _choices(sources[index], shared)
             names[index] = next(name for name in choices if _folded(name) not in taken)
             taken.add(_folded(names[index]))
     return names
@@ -70,21 +69,25 @@ def _chosen(names: list[str], records: Mapping[str, Record]) -> list[str]:
     return names
 
 
-def _plain(file: Path) -> str:
-    return file_name(stem(file))
+def _plain(source: Source) -> str:
+    return file_name(source.stem)
 
 
-def _choices(file: Path) -> Iterator[str]:
-    yield _plain(file)
-    longer = file_name(f"{file.parent.name}-{stem(file)}")
-    yield longer
+def _choices(source: Source, shared: bool) -> Iterator[str]:
+    """`shared` says that another game's file is called the same."""
+    if not shared or source.file is None:
+        yield (longer := _plain(source))
+    if source.file is not None:
+        yield (longer := file_name(f"{source.file.parent.name}-{source.stem}"))
     yield from (f"{longer}-{count}" for count in itertools.count(2))
 
 
-def _could_be(name: str, file: Path) -> bool:
-    """Whether the name was made for a file that is called like this one."""
-    plain = _plain(file)
-    return name == plain or any(n.endswith(f"-{plain}") for n in (name, name.rpartition("-")[0]))
+def _could_be(name: str, source: Source) -> bool:
+    """Whether the name was made for a game that is called like this one."""
+    plain, unnumbered = _plain(source), name.rpartition("-")[0]
+    if source.file is None:
+        return plain in (name, unnumbered)
+    return name == plain or any(n.endswith(f"-{plain}") for n in (name, unnumbered))
 
 
 def _folded(name: str) -> str:

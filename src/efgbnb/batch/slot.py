@@ -14,7 +14,7 @@ from efgbnb.batch.folder import RECORD, Folder, writing
 from efgbnb.batch.jobs import Job, Request
 from efgbnb.batch.naming import recorded_path
 from efgbnb.batch.records import Origin, Record, write_record
-from efgbnb.batch.sources import Source, file_digest
+from efgbnb.batch.sources import RESULT_ENDINGS, Source, file_digest
 from efgbnb.errors import GameError
 from efgbnb.formats.result_file import read_result, write_result
 from efgbnb.strategy.result import Result
@@ -30,15 +30,16 @@ class Slot:
     ) -> None:
         self.name, self.source = name, source
         self._folder, self._digest, self._request = folder, digest, request
-        self._path, self._state = folder.path / f"{name}.json", folder.state / name
+        self._path, self._state = folder.path / (name + source.result_ending), folder.state / name
         self._record = folder.records.get(name, Record(None, {}))
         self._saved: tuple[str, float, float] | None = None
         """The digest and the bounds of the result file."""
-        path = Path(source.shown) if isinstance(source.game, Path) else None
+        path = None if source.file is None else Path(source.shown)
         self.blank = BatchEntry(name=name, game_path=path, status="pending")
 
     def restore(self) -> BatchEntry:
         """The entry that earlier runs have earned. Any other result goes out of the way."""
+        self._set_other_kind_aside()
         files = {
             digest: self._folder.superseded(self._path, digest)
             for digest in reversed(self._record.origin_of_result)
@@ -71,7 +72,8 @@ class Slot:
         search = f"{game}-player{self._request.player}-seed{settings.seed}"
         search += "-refined" * settings.refine_opponent
         checkpoint = self._state / f"{search}.checkpoint" if settings.method == "auto" else None
-        return Job(self.source.game, self.source.shown, self._request, checkpoint)
+        source = self.source
+        return Job(source.game, source.shown, self._request, checkpoint, source.buckets_of)
 
     def save(
         self, result: Result, game_digest: str | None, warnings: tuple[str, ...]
@@ -96,6 +98,14 @@ class Slot:
             return replace(entry, status="failed", result_path=None, error=cause)
         self._saved = digest, result.lower_bound, result.upper_bound
         return entry
+
+    def _set_other_kind_aside(self) -> None:
+        """The name may have stood for a tree and now stand for a card game, or the reverse."""
+        for path in (self._folder.path / (self.name + ending) for ending in RESULT_ENDINGS):
+            other = path != self._path and self._record.origin_of_result and path.is_file()
+            if other and (digest := file_digest(path, str(path))) in self._record.origin_of_result:
+                place = self._folder.set_aside(path)
+                _log.info("%s: %s, so it is now %s", self.name, self._fault(digest), place)
 
     def _is_outdone(self, result: Result) -> bool:
         """Whether the file is still our interrupted result, and no better in either bound."""
@@ -136,7 +146,8 @@ class Slot:
         if self._digest is None:
             return "the earlier result is for a game that cannot be read now"
         if self._record.origin_of_result[digest].game_digest != self._digest:
-            return "the earlier result is for another version of the game"
+            buckets = " or its buckets" * (self.source.buckets_of is not None)
+            return f"the earlier result is for another version of the game{buckets}"
         return "the earlier result is for other settings"
 
     def _write_record(self) -> None:

@@ -18,12 +18,13 @@ from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.batch.cores import usable_cores
 from efgbnb.batch.dispatch import Dispatcher
 from efgbnb.batch.entry import BatchEntry
+from efgbnb.batch.finding import BucketFiles, Games, find_sources
 from efgbnb.batch.folder import Folder, open_folder
 from efgbnb.batch.jobs import Orders, Pool, Request
 from efgbnb.batch.naming import assign_names
 from efgbnb.batch.process import LocalPool
 from efgbnb.batch.slot import Slot
-from efgbnb.batch.sources import Games, Source, find_sources
+from efgbnb.batch.sources import Source
 from efgbnb.cluster.connection import connected
 from efgbnb.errors import GameError
 from efgbnb.limits import Limits, limits_or_default
@@ -42,6 +43,7 @@ def solve_batch(
     games: Games,
     output: str | os.PathLike[str],
     *,
+    buckets: BucketFiles | None = None,
     player: int = 1,
     epsilon: float = 1e-3,
     time_limit: float | None = None,
@@ -69,9 +71,12 @@ def solve_batch(
     work is saved.
 
     Args:
-        games: Files, and folders to search for .efg and .efg.gz files. Or a mapping from names to
-            files and `Game` objects.
-        output: The folder for `NAME.json` and `summary.csv`. It is made if it is missing.
+        games: Files, folders to search for .efg files, .game files and endgames, and card games
+            or their names. Or a mapping from names to any of these but folders, or to any `Game`.
+        output: The folder for `summary.csv` and each `NAME.json`, or a card game's `NAME.npz`. It
+            is made if it is missing.
+        buckets: Files of buckets and folders to search for them, or a mapping from names to such
+            files. `games` is then one card game, which is solved with each file's buckets.
         workers: How many games to solve at once. By default, as many as the cores allow.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to solve them on.
         limits: On what a game file, or an earlier result, may hold.
@@ -85,13 +90,23 @@ def solve_batch(
             the output folder or its summary cannot be written.
     """
     settings = settings_among(locals())
-    player = _checks.whole_number("player", player, 1, 2)
-    checkpoint_interval = _checks.interval("checkpoint_interval", checkpoint_interval)
     request = Request(player, settings, limits_or_default(limits), checkpoint_interval)
+    sources = find_sources(games, buckets, request.limits)
+    return solve_sources(sources, output, request, workers, scheduler, progress)
+
+
+def solve_sources(
+    sources: Sequence[Source],
+    output: str | os.PathLike[str],
+    request: Request,
+    workers: int | None,
+    scheduler: str | Client | None,
+    progress: Callable[[BatchEntry], object] | None = None,
+) -> tuple[BatchEntry, ...]:
+    """The rest of `solve_batch`, once its jobs are found."""
     if workers is not None:
         workers = _checks.whole_number("workers", workers, 1, _MOST_WORKERS)
     _checks.optional_function("progress", progress)
-    sources = find_sources(games)
     with _sigterm_deferred(), ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         folder = stack.enter_context(open_folder(output))
@@ -102,7 +117,7 @@ def solve_batch(
 
         def work() -> None:
             try:
-                dispatcher.run(_pool(client, workers, settings.threads))
+                dispatcher.run(_pool(client, workers, request.settings.threads))
             finally:
                 folder.write_summary(entries)
 
@@ -122,7 +137,7 @@ def _plan(
             digests.append(None)
             errors[index] = str(error)
     names = assign_names(sources, digests, folder.records, folder.path)
-    folder.check(names)
+    folder.check([name + s.result_ending for name, s in zip(names, sources, strict=True)])
     slots = [Slot(folder, *game, request) for game in zip(names, sources, digests, strict=True)]
     entries = []
     for index, slot in enumerate(slots):

@@ -1,35 +1,36 @@
-"""Finds the games of a batch."""
+"""One job of a batch as the user gave it, and the digest that tells if it has changed."""
 
 from __future__ import annotations
 
 import hashlib
+import json
 import os
 import pickle
 import re
 import stat
-from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING
 
-from efgbnb._text import printable
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.encoding import utf8_pieces
+from efgbnb.formats.cards.arrays import holds_arrays
+from efgbnb.formats.encoding import check_size, utf8_pieces
 from efgbnb.game.game import Game
 from efgbnb.limits import Limits
 
-Games: TypeAlias = FilePath | Iterable[FilePath] | Mapping[str, FilePath | Game]
+if TYPE_CHECKING:
+    from efgbnb.cards.game import CardGame
 
-_ENDINGS = (".efg", ".efg.gz")
+RESULT_ENDINGS = (".json", ".npz")
+
 # File names have at most 255 bytes, and a name still gets endings.
 _LONGEST_NAME_BYTES = 200
 
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """A game, or the absolute path of its file. `shown` is what the user called it."""
+    """A game, or the absolute path of the file to read. `shown` is what the user called it."""
 
     game: Game | Path
     shown: str
@@ -37,13 +38,42 @@ class Source:
     """The name that the user chose, if any."""
     error: str | None = None
     """Why there is no game here, if that is known already."""
+    rules_file: Path | None = None
+    """What a card game was read from. That costs next to nothing, so no worker has to."""
+    buckets_of: CardGame | None = None
+    """If the file holds buckets, their game."""
+
+    @property
+    def file(self) -> Path | None:
+        return self.game if isinstance(self.game, Path) else self.rules_file
+
+    @property
+    def is_cards(self) -> bool:
+        from efgbnb.cards.game import CardGame
+
+        return bool(self.rules_file or self.buckets_of) or isinstance(self.game, CardGame)
+
+    @property
+    def stem(self) -> str:
+        if self.file is None:
+            return self.shown
+        endings = "game|txt|npz|npy|csv|tsv" if self.is_cards else "efg"
+        return re.sub(rf"(?i)(\.({endings}))?(\.gz)?\Z", "", self.file.name, count=1)
+
+    @property
+    def result_ending(self) -> str:
+        return RESULT_ENDINGS[self.is_cards]
 
     def digest(self, limits: Limits) -> str:
         if self.error is not None:
             raise GameError(self.error)
         if isinstance(self.game, Path):
             _check_size(self.game, self.shown, limits)
-            return file_digest(self.game, self.shown)
+            return job_digest(self.game, self.shown, self.buckets_of)
+        from efgbnb.cards.game import CardGame
+
+        if isinstance(self.game, CardGame):
+            return _card_digest(self.game)
         digest = hashlib.sha256()
         pickler = pickle.Pickler(_Hashing(digest), protocol=5)
         pickler.fast = True  # no references, whose choice depends on the objects' past
@@ -70,31 +100,37 @@ def file_digest(path: Path, shown: str) -> str:
         raise GameError(f"{shown}: cannot read the file: {error.strerror}") from error
 
 
+def job_digest(path: Path, shown: str, buckets_of: CardGame | None) -> str:
+    """Of a game's file, or of a file of buckets together with their game."""
+    digest = file_digest(path, shown)
+    if buckets_of is None:
+        return digest
+    return hashlib.sha256(f"{_card_digest(buckets_of)} {digest}".encode()).hexdigest()
+
+
+def _card_digest(game: CardGame) -> str:
+    """Records keep it, so it must not depend on the release or the machine."""
+    setting, layout = game._setting, game._abstracted
+    seen = layout and [layout.player, layout.counts]
+    facts = [asdict(setting.rules), sorted(setting.board), setting.ranges is not None, seen]
+    digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=float).encode())
+    for array in (setting.ranges, *(layout.buckets if layout else ())):
+        if array is not None:
+            digest.update(array.astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
 def _check_size(path: Path, shown: str, limits: Limits) -> None:
     """A file past the limit is not to be hashed, let alone held in memory to be sent to Dask."""
     if os.path.isfile(path):
         try:
+            if holds_arrays(path):
+                check_size(path.stat().st_size, limits, "max_game_size")
+                return
             with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
                 next(pieces, None)
         except GameError as error:
             raise GameError(f"{shown}: {error}") from error
-
-
-def find_sources(games: Games) -> list[Source]:
-    """In the order given, and each file once. Raises GameError if there is no game at all."""
-    if isinstance(games, Mapping):
-        sources = _named(games)
-    else:
-        single = isinstance(games, str | bytes | os.PathLike) or not isinstance(games, Iterable)
-        paths = [games] if single else games
-        unique: dict[Game | Path, Source] = {}
-        for path in paths:  # type: ignore[union-attr]
-            for source in _under(_path_name(path)):
-                unique.setdefault(source.game, source)
-        sources = list(unique.values())
-    if all(source.error for source in sources):
-        raise GameError(next((s.error for s in sources if s.error), "no game was given"))
-    return sources
 
 
 def file_name(text: str) -> str:
@@ -102,73 +138,3 @@ def file_name(text: str) -> str:
     safe = "".join(c if c.isprintable() and c not in '/\\:*?"<>|' else "_" for c in text)
     safe = safe.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore")
     return re.sub(r"^\.", "_", safe) or "_"
-
-
-def stem(path: Path) -> str:
-    return re.sub(r"(?i)(\.efg)?(\.gz)?\Z", "", path.name, count=1)
-
-
-def _named(games: Mapping[str, FilePath | Game]) -> list[Source]:
-    sources = []
-    for name, game in games.items():
-        if not isinstance(name, str) or file_name(name) != name:
-            raise GameError(f"the name {name!r} cannot be used for a file")
-        if isinstance(game, Game):
-            sources.append(Source(game=game, shown=name, name=name))
-        else:
-            path = _path_name(game)
-            sources.append(Source(game=_absolute(path), shown=path, name=name))
-    return sources
-
-
-def _path_name(path: object) -> str:
-    if isinstance(path, Game):
-        raise TypeError('a Game needs a name for its result file: pass {"name": game}')
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"expected the path of a game or a folder, not {type(path).__name__}")
-    name = os.fsdecode(path)
-    if not name or "\0" in name:
-        raise GameError(f"{name!r} is not a file name")
-    return name
-
-
-def _absolute(path: str) -> Path:
-    """A link to a game keeps its own name."""
-    folder, name = os.path.split(path)
-    return Path(os.path.realpath(folder), name)
-
-
-def _under(path: str) -> Iterator[Source]:
-    if not os.path.exists(path):
-        yield _missing(path, "there is no such file or folder")
-    elif not os.path.isdir(path):
-        yield Source(game=_absolute(path), shown=path)
-    else:
-        yield from list(_walk(path, set())) or [_missing(path, "it has no .efg or .efg.gz file")]
-
-
-def _walk(folder: str, seen: set[str]) -> Iterator[Source]:
-    """Hidden entries are left out: editors and archivers put files there that are no games."""
-    if os.path.realpath(folder) in seen:
-        return
-    seen.add(os.path.realpath(folder))
-    try:
-        names = sorted((name for name in os.listdir(folder) if name[0] != "."), key=_natural)
-    except OSError as error:
-        yield _missing(folder, f"cannot read the folder: {error.strerror}")
-        return
-    for path in (os.path.join(folder, name) for name in names):
-        if os.path.isdir(path):
-            yield from _walk(path, seen)
-        elif path.lower().endswith(_ENDINGS):
-            yield Source(game=_absolute(path), shown=path)
-
-
-def _natural(name: str) -> tuple[str, str]:
-    """Puts game2 before game10."""
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
-
-
-def _missing(path: str, cause: str) -> Source:
-    place = _absolute(path.rstrip(os.sep) or path)
-    return Source(game=place, shown=path, error=printable(f"{path}: {cause}"))

@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from efgbnb._text import printable
 from efgbnb.batch.jobs import Failed, Job, Lost, Outcome, Solved
-from efgbnb.batch.sources import file_digest
+from efgbnb.batch.sources import job_digest
 from efgbnb.errors import GameError, GameWarning, warn
 
 if TYPE_CHECKING:
@@ -152,15 +152,28 @@ def _is_useless(checkpoint: Path, error: GameError) -> bool:
 
 
 def _load(job: Job) -> tuple[Game, str | None]:
-    from efgbnb.formats.efg.reader import read_game
-
     if not isinstance(job.game, Path):
         return job.game, None
-    digest = file_digest(job.game, job.shown)
-    game = read_game(job.game, limits=job.request.limits)
-    if file_digest(job.game, job.shown) != digest:
+    digest = job_digest(job.game, job.shown, job.buckets_of)
+    game = _read(job.game, job)
+    if job_digest(job.game, job.shown, job.buckets_of) != digest:
         raise GameError(f"{job.shown}: the file changed while it was being read")
     return game, digest
+
+
+def _read(path: Path, job: Job) -> Game:
+    if job.buckets_of is None:
+        from efgbnb.formats.efg.reader import read_game
+
+        return read_game(path, limits=job.request.limits)
+    from efgbnb.abstraction.cards import CardAbstraction
+    from efgbnb.batch.kinds import is_card_result
+    from efgbnb.formats.cards.bucket_file import read_buckets
+
+    if is_card_result(str(path)):
+        raise GameError(f"{job.shown}: this is a saved result or a checkpoint, not buckets")
+    buckets = read_buckets(job.buckets_of, path, limits=job.request.limits)
+    return CardAbstraction(job.buckets_of, buckets, job.request.player)._game
 
 
 def _as_shown(message: str, job: Job) -> str:

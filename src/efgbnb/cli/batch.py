@@ -7,15 +7,18 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING
 
 from efgbnb._figures import Figures
 from efgbnb._text import printable
 from efgbnb.cli import console
 from efgbnb.cli.arguments import Commands, Exit, add_player, refuse_dash
+from efgbnb.cli.card_flags import add_card_flags, card_flags_given
+from efgbnb.cli.games import card_game
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
+from efgbnb.errors import GameError
 from efgbnb.settings import CHECKPOINT_INTERVAL
 
 if TYPE_CHECKING:
@@ -35,7 +38,12 @@ def register(commands: Commands) -> None:
         "3 some game stopped at a limit, 130 interrupted.",
     )
     add = parser.add_argument
-    add("games", nargs="+", metavar="GAMES", help=".efg files, and folders to search for them")
+    add(
+        "games",
+        nargs="+",
+        metavar="GAMES",
+        help=".efg files, .game files, endgames, folders of them, and card games' names",
+    )
     add("-o", "--output", required=True, metavar="FOLDER", help="for the results and summary.csv")
     add("--workers", type=int, metavar="N", help="games at once (default: as the cores allow)")
     add("--scheduler", metavar="ADDRESS", help="solve them on this Dask cluster")
@@ -49,6 +57,14 @@ def register(commands: Commands) -> None:
         help="seconds between a game's checkpoints (default: %(default)g)",
     )
     add("-q", "--quiet", action="store_true", help="print no progress")
+    add_card_flags(parser, buckets=False).add_argument(
+        "--buckets",
+        dest="bucket_files",
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="solve one card game with each of these files of buckets; folders are searched",
+    )
     add_limits(parser)
     parser.set_defaults(run=run)
 
@@ -57,19 +73,19 @@ def run(arguments: argparse.Namespace) -> int:
     settings, limits = settings_of(arguments), limits_of(arguments)
     refuse_dash(arguments.output)
 
-    from efgbnb.batch import solve_batch
+    from efgbnb.batch.finding import find_sources
     from efgbnb.batch.folder import SUMMARY
+    from efgbnb.batch.jobs import Request
+    from efgbnb.batch.solve import solve_sources
 
+    request = Request(arguments.player, settings, limits, arguments.checkpoint_interval)
+    read = partial(card_game, arguments)
+    sources = find_sources(arguments.games, arguments.bucket_files, limits, read)
+    if (flags := card_flags_given(arguments)) and not any(s.is_cards for s in sources):
+        raise GameError(f"{flags[0]} is for card games, and the batch has none")
     with _log_shown(arguments.quiet):
-        entries = solve_batch(
-            arguments.games,
-            arguments.output,
-            player=arguments.player,
-            checkpoint_interval=arguments.checkpoint_interval,
-            workers=arguments.workers,
-            scheduler=arguments.scheduler,
-            limits=limits,
-            **asdict(settings),
+        entries = solve_sources(
+            sources, arguments.output, request, arguments.workers, arguments.scheduler
         )
     _show_table(entries, settings.epsilon)
     counts = Counter(entry.status for entry in entries)

@@ -5,24 +5,19 @@ from __future__ import annotations
 import argparse
 import os
 import re
-from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING
 
 from efgbnb.cli.card_flags import add_card_flags, card_flags_given, check_card_flags
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
+    from efgbnb.batch.kinds import Kind
     from efgbnb.cards.game import CardGame
     from efgbnb.cards.rules import Ranking
     from efgbnb.game.game import Game
     from efgbnb.limits import Limits
-
-Kind: TypeAlias = Literal["efg", "name", "acpc", "endgame"]
-
-_ENDGAME = rb"-(round|board|pot|reach)\b"
-_ACPC = rb"game[-_ ]?def|(no[-_ ]?)?limit\b|num_?(players|rounds|suits|ranks|hole_?cards)\b"
 
 
 def add_game(
@@ -48,7 +43,7 @@ def load_game(arguments: argparse.Namespace, source: str | None = None) -> Game:
     source, limits = arguments.game if source is None else source, limits_of(arguments)
     if (kind := kind_of(source, limits)) != "efg":
         check_card_flags(arguments)
-        return _card_game(arguments, source, kind, limits)
+        return card_game(arguments, source, kind, limits)
     if os.path.exists(source) and (flags := card_flags_given(arguments)):
         raise not_for_trees(flags[0], source)
 
@@ -78,7 +73,9 @@ def kind_of(source: str, limits: Limits) -> Kind:
     So is a pipe, since a look would use up its start.
     """
     if os.path.isfile(source):
-        return _kind_of_file(source, limits)
+        from efgbnb.batch.kinds import kind_of_file
+
+        return kind_of_file(source, limits)
     if os.path.exists(source) and not os.path.isdir(source):
         return "efg"
 
@@ -89,22 +86,6 @@ def kind_of(source: str, limits: Limits) -> Kind:
     if re.fullmatch(r"[^./\\]+(\.game)?", source) and not os.path.lexists(source):
         raise _unknown_name(source)
     return "efg"
-
-
-def _kind_of_file(path: str, limits: Limits) -> Kind:
-    from efgbnb.formats.encoding import utf8_pieces
-
-    try:
-        with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
-            start = next(pieces, b"")
-    except GameError:
-        return "efg"
-    if start.lstrip().startswith((b"EFG", b"NFG")):
-        return "efg"
-    lines = [line.strip() for line in start.lower().splitlines()]
-    if any(re.match(_ENDGAME, line) for line in lines):
-        return "endgame"
-    return "acpc" if any(re.match(_ACPC, line) for line in lines) else "efg"
 
 
 def _unknown_name(source: str) -> GameError:
@@ -122,7 +103,7 @@ def _unknown_name(source: str) -> GameError:
     )
 
 
-def _card_game(arguments: argparse.Namespace, source: str, kind: Kind, limits: Limits) -> CardGame:
+def card_game(arguments: argparse.Namespace, source: str, kind: Kind, limits: Limits) -> CardGame:
     from efgbnb import poker
 
     bets, stack = arguments.bets, arguments.stack

@@ -1,0 +1,44 @@
+"""Tells the kinds of input files apart by their content."""
+
+from __future__ import annotations
+
+import re
+import zipfile
+from contextlib import closing
+from typing import Literal, TypeAlias
+
+from efgbnb.errors import GameError
+from efgbnb.formats.cards.arrays import holds_arrays
+from efgbnb.formats.encoding import utf8_pieces
+from efgbnb.limits import Limits
+
+Kind: TypeAlias = Literal["efg", "name", "acpc", "endgame"]
+
+_ENDGAME = rb"-(round|board|pot|reach)\b"
+_ACPC = rb"game[-_ ]?def|(no[-_ ]?)?limit\b|num_?(players|rounds|suits|ranks|hole_?cards)\b"
+
+
+def is_card_result(path: str) -> bool:
+    """Or a checkpoint. Like buckets they are .npz files, and are often kept beside them."""
+    if not holds_arrays(path):
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "header.npy" in archive.namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+
+
+def kind_of_file(path: str, limits: Limits) -> Kind:
+    """Whatever is not plainly a card game is left to the reader of .efg files to explain."""
+    try:
+        with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
+            start = next(pieces, b"")
+    except GameError:
+        return "efg"
+    if start.lstrip().startswith((b"EFG", b"NFG")):
+        return "efg"
+    lines = [line.strip() for line in start.lower().splitlines()]
+    if any(re.match(_ENDGAME, line) for line in lines):
+        return "endgame"
+    return "acpc" if any(re.match(_ACPC, line) for line in lines) else "efg"
