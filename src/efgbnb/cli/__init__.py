@@ -14,11 +14,23 @@ from collections.abc import Sequence
 from functools import partial
 
 from efgbnb._signals import sigterm_as_interrupt
-from efgbnb.cli import abstract, batch, console, evaluate, export, generate, info, plot, solve, team
+from efgbnb.cli import (
+    abstract,
+    batch,
+    console,
+    evaluate,
+    export,
+    generate,
+    info,
+    learn,
+    plot,
+    solve,
+    team,
+)
 from efgbnb.cli.arguments import Exit, Parser, ShowVersion
 from efgbnb.errors import GameError, GameWarning
 
-_COMMANDS = (solve, evaluate, abstract, team, batch, plot, info, generate, export)
+_COMMANDS = (solve, evaluate, abstract, learn, team, batch, plot, info, generate, export)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

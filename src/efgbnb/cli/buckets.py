@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from efgbnb.cli.card_flags import Entry
@@ -81,16 +82,20 @@ def require_tree(game: CardGame, work: str) -> None:
         )
 
 
+def check_rounds(spec: Sequence[Entry], game: CardGame, flag: str = "--buckets") -> None:
+    if len(spec) != game.rounds:
+        example = ",".join(["all"] * (game.rounds > 1) + ["10"] * max(game.rounds - 1, 1))
+        raise GameError(
+            f"{flag} needs an entry for each of the {game.rounds} round(s) of {game.title}, "
+            f"as in {example}, but has {len(spec)}"
+        )
+
+
 def _by_round(arguments: argparse.Namespace, game: CardGame) -> list[Entry]:
     spec: str | list[Entry] | None = arguments.buckets
     if not isinstance(spec, list):
         return [spec] * game.rounds
-    if len(spec) != game.rounds:
-        example = ",".join(["all"] * (game.rounds > 1) + ["10"] * max(game.rounds - 1, 1))
-        raise GameError(
-            f"--buckets needs an entry for each of the {game.rounds} round(s) of {game.title}, "
-            f"as in {example}, but has {len(spec)}"
-        )
+    check_rounds(spec, game)
     return spec
 
 

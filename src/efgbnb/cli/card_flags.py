@@ -96,6 +96,22 @@ def bucket_spec(text: str) -> str | list[Entry]:
     return text if len(entries) == 1 and isinstance(entries[0], str) else entries
 
 
+def bucket_numbers(text: str) -> list[int | None]:
+    """As `bucket_spec`, where no file will do."""
+    numbers: list[int | None] = []
+    for part in map(str.strip, text.split(",")):
+        if part.lower() not in _APART and not _is_count(part):
+            raise argparse.ArgumentTypeError(
+                f"{part!r} is not 'all' or a number of buckets from 1 up; --start takes a file"
+            )
+        numbers.append(int(part) if _is_count(part) else None)
+    return numbers
+
+
+def _is_count(text: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,9}", text) and int(text))
+
+
 def _entries(arguments: argparse.Namespace) -> list[Entry]:
     spec = arguments.buckets
     return [spec] if isinstance(spec, str) else spec or []
@@ -104,7 +120,7 @@ def _entries(arguments: argparse.Namespace) -> list[Entry]:
 def _entry(text: str) -> Entry:
     if text.lower() in _APART:
         return None
-    if re.fullmatch(r"[0-9]{1,9}", text) and int(text):
+    if _is_count(text):
         return int(text)
     if not os.path.exists(text):
         raise argparse.ArgumentTypeError(

@@ -33,9 +33,13 @@ class Units:
         return _both(self._chips.above(value), self._mbb.above(self._in_mbb(value)))
 
     def between(self, lower: float, upper: float) -> str:
+        return _both(*self.ranges(lower, upper))
+
+    def ranges(self, lower: float, upper: float) -> tuple[str, str]:
+        """In chips and in mbb/g, without the units."""
         mbb = self._mbb.below(self._in_mbb(lower)), self._mbb.above(self._in_mbb(upper))
         chips = self._chips.below(lower), self._chips.above(upper)
-        return _both(" to ".join(chips), " to ".join(mbb))
+        return " to ".join(chips), " to ".join(mbb)
 
     def _in_mbb(self, chips: float | Fraction) -> Fraction:
         return Fraction(chips) * self._per_chip
@@ -44,16 +48,20 @@ class Units:
 def show_result(game: CardGame, result: Result, saved: bool) -> None:
     """`game` is the one that was solved, with its buckets."""
     listed = saved or show_if_small("strategy", result.strategy)
-    units = Units(game, result.settings.epsilon)
     report.show_row("status", result.status)
     report.show_row("player", result.player)
     show_buckets(game)
+    show_bounds(game, result)
+    show_notes(game, result, listed)
+
+
+def show_bounds(game: CardGame, result: Result) -> None:
+    units = Units(game, result.settings.epsilon)
     report.show_row("lower bound", units.below(result.lower_bound))
     report.show_row("upper bound", units.above(result.upper_bound))
     report.show_row("gap", units.above(Fraction(result.upper_bound) - Fraction(result.lower_bound)))
     report.show_row("nodes", f"{result.nodes:,}")
     report.show_row("seconds", f"{result.seconds:.2f}")
-    show_notes(game, result, listed)
 
 
 def show_buckets(game: CardGame) -> None:

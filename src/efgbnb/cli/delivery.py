@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from efgbnb.cli import console
@@ -69,36 +70,45 @@ def deliver_cards(
 ) -> None:
     """As `deliver`, but what is saved is `result`, since `data` lacks a card game's strategy."""
     if arguments.output is not None:
-        from efgbnb.formats.result_file import write_result
-
-        try:
-            write_result(result, arguments.output)
-        except GameError as failure:
-            spare = _rescued(result)
-            fate = f"the result is in {spare} instead" if spare else "the strategy is not saved"
+        if failure := save_result(result, arguments.output):
             with suppress(GameError, BrokenPipeError):  # the error must still name the spare file
                 _print(arguments, data, show)
-            raise GameError(f"{failure}; {fate}") from failure
+            raise GameError(failure)
         if console.is_output(arguments.output):
             return
     _print(arguments, data, show)
 
 
-def _rescued(result: Result) -> str | None:
-    """A new file that has the result, in the temporary folder or else the current one."""
-    import tempfile
-
+def save_result(result: Result, path: str) -> str | None:
     from efgbnb.formats.result_file import write_result
 
+    return save_somewhere(
+        partial(write_result, result), path, "result", "the strategy is not saved"
+    )
+
+
+def save_somewhere(write: Callable[[str], None], path: str, what: str, loss: str) -> str | None:
+    """Write `path`, or else a new .npz file in the temporary folder or the current one.
+
+    Returns the message for a failure, which names the new file or ends with `loss`.
+    """
+    import tempfile
+
+    try:
+        write(path)
+        return None
+    except GameError as error:
+        failure = str(error)
     for folder in (None, os.curdir):
         with suppress(OSError):
-            descriptor, path = tempfile.mkstemp(".npz", "efgbnb-result-", folder)
+            descriptor, spare = tempfile.mkstemp(".npz", f"efgbnb-{what}-", folder)
             os.close(descriptor)
             with suppress(GameError):
-                write_result(result, path)
-                return path
-            os.remove(path)
-    return None
+                write(spare)
+                verb = "are" if what.endswith("s") else "is"
+                return f"{failure}; the {what} {verb} in {spare} instead"
+            os.remove(spare)
+    return f"{failure}; {loss}"
 
 
 def _print(

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import io
-import os
 import re
 from typing import TYPE_CHECKING
 
 from efgbnb.cli.arguments import Commands, Exit, check_output
 from efgbnb.cli.card_report import has_at_most
+from efgbnb.cli.pictures import picture_format, save_picture
 from efgbnb.errors import GameError
 from efgbnb.limits import Limits
 
@@ -17,13 +16,6 @@ if TYPE_CHECKING:
     from efgbnb.strategy.strategy import Strategy
 
 _MOST_CARD_SETS = 200_000
-
-# With no date in it, the same result gives the same file.
-_METADATA_OF_FORMAT: dict[str, dict[str, None]] = {
-    "png": {},
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-}
 
 
 def register(commands: Commands) -> None:
@@ -47,21 +39,15 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    kind = os.path.splitext(arguments.output)[1].removeprefix(".").lower()
-    if kind not in _METADATA_OF_FORMAT:
-        raise GameError(f"{arguments.output}: a picture's name must end in .png, .svg or .pdf")
+    picture_format(arguments.output)
     if not arguments.strategy and (arguments.infosets or arguments.label is not None):
         raise GameError("--infosets and --label need --strategy")
     check_output(arguments.output, arguments.result)
 
-    from efgbnb.formats.atomic import replacing
     from efgbnb.formats.result_file import read_result, read_solved_strategy
 
     limits = Limits(max_data_size=arguments.max_data_size)
     from efgbnb import plot  # first, as it says how to get matplotlib
-
-    # isort: split
-    from matplotlib import rc_context
 
     if arguments.strategy:
         strategy = read_solved_strategy(arguments.result, limits=limits)
@@ -71,11 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         result = read_result(arguments.result, limits=limits)
         figure = plot.plot_bounds(result, title=arguments.title)
-    image = io.BytesIO()
-    with rc_context({"svg.hashsalt": "efgbnb"}):
-        figure.savefig(image, format=kind, metadata=_METADATA_OF_FORMAT[kind])
-    with replacing(arguments.output) as file:
-        file.write(image.getvalue())
+    save_picture(figure, arguments.output)
     return Exit.OK
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from efgbnb._figures import Figures
@@ -33,6 +34,12 @@ def show_bounds(result: Result, figures: Figures) -> None:
     show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
     show_row("nodes", f"{result.nodes:,}")
     show_row("seconds", f"{result.seconds:.2f}")
+
+
+def show_aligned(cells: Sequence[str], widths: Sequence[int]) -> None:
+    """A row of a table that is printed as it grows. Only the first cell is text."""
+    rest = (cell.rjust(width) for cell, width in zip(cells[1:], widths[1:], strict=True))
+    console.show("  ".join([cells[0].ljust(widths[0]), *rest]))
 
 
 def work(result: Result) -> str:

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from efgbnb._figures import Figures
 from efgbnb._signals import signals_stop_solves
@@ -25,6 +22,12 @@ from efgbnb.cli.arguments import (
 from efgbnb.cli.buckets import bucket_counts, require_solvable, with_buckets
 from efgbnb.cli.card_flags import bucket_files
 from efgbnb.cli.card_progress import note_how_to_stop, steps_shown
+from efgbnb.cli.checkpoints import (
+    add_checkpoint,
+    check_checkpoint,
+    interval_of,
+    unsaved_checkpoints,
+)
 from efgbnb.cli.delivery import add_delivery, check_card_output, deliver, deliver_cards
 from efgbnb.cli.games import add_game, as_cards, load_game
 from efgbnb.cli.limits import limits_of
@@ -32,8 +35,7 @@ from efgbnb.cli.progress import ProgressTable
 from efgbnb.cli.saved import has_other_buckets, load_for_cards, load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import UnsavedWarning
-from efgbnb.settings import CHECKPOINT_INTERVAL, Settings
+from efgbnb.settings import Settings
 
 if TYPE_CHECKING:
     from efgbnb.cards.game import CardGame
@@ -56,15 +58,7 @@ def register(commands: Commands) -> None:
     add_settings(parser)
     add = parser.add_argument
     add("--initial", metavar="FILE", help="start from a saved result or strategy")
-    add(
-        "--checkpoint", metavar="FILE", help="keep the search here, and resume from it if it exists"
-    )
-    add(
-        "--checkpoint-interval",
-        type=float,
-        metavar="S",
-        help=f"seconds between checkpoints (default: {CHECKPOINT_INTERVAL:g})",
-    )
+    add_checkpoint(parser, "search")
     add("--scheduler", metavar="ADDRESS", help="share the search among this Dask cluster's workers")
     add_delivery(parser)
     parser.set_defaults(run=run)
@@ -90,7 +84,7 @@ def _solve(
 ) -> int:
     from efgbnb.solving import solve
 
-    with signals_stop_solves(), _unsaved_checkpoints() as unsaved:
+    with signals_stop_solves(), unsaved_checkpoints() as unsaved:
         figures = report.figures_for(game, settings.epsilon)
         table = None if arguments.quiet else ProgressTable(figures)
         result = solve(
@@ -98,7 +92,7 @@ def _solve(
             arguments.player,
             initial=initial,
             checkpoint=arguments.checkpoint,
-            checkpoint_interval=_interval(arguments),
+            checkpoint_interval=interval_of(arguments),
             scheduler=arguments.scheduler,
             progress=table.update if table else None,
             **asdict(settings),
@@ -127,18 +121,9 @@ def _check_files(arguments: argparse.Namespace) -> None:
     if (buckets := arguments.write_buckets) is not None:
         check_output(buckets, *inputs)
         check_distinct({"--write-buckets": buckets, "--output": output, "--checkpoint": checkpoint})
-    if checkpoint is None:
-        if arguments.checkpoint_interval is not None:
-            raise GameError("--checkpoint-interval needs --checkpoint")
-        return
-    check_output(checkpoint, *inputs)
-    if output is not None and os.path.realpath(output) == os.path.realpath(checkpoint):
+    check_checkpoint(arguments, *inputs)
+    if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
         raise GameError(f"{output}: the result would overwrite the checkpoint")
-
-
-def _interval(arguments: argparse.Namespace) -> float:
-    given: float | None = arguments.checkpoint_interval
-    return CHECKPOINT_INTERVAL if given is None else given
 
 
 def _initial_strategy(arguments: argparse.Namespace, game: Game) -> Probabilities | None:
@@ -158,23 +143,6 @@ def _cards_and_initial(
     if has_other_buckets(game, initial):
         initial = CardAbstraction(original, game._layout(player).buckets, player).project(initial)
     return game, initial
-
-
-@contextmanager
-def _unsaved_checkpoints() -> Iterator[list[str]]:
-    """What the library only warns of, so as to return the result, is an error to a pipeline."""
-    messages: list[str] = []
-    show = warnings.showwarning
-
-    def sort(message: Warning | str, *details: Any, **more: Any) -> None:  # noqa: ANN401
-        if isinstance(message, UnsavedWarning):
-            messages.append(str(message))
-        else:
-            show(message, *details, **more)
-
-    with warnings.catch_warnings():
-        warnings.showwarning = sort
-        yield messages
 
 
 def _show(game: Game, result: Result, figures: Figures, saved: bool) -> None:
