@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from efgbnb import GameError, Limits, _core
+from efgbnb import GameError, Limits, _core, abstract, poker
 from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.rows import Rows, stack
 from efgbnb.solvers.sequence_lp import assemble
@@ -141,9 +141,62 @@ def calls():
     }
 
 
-CALLS = calls()
+def card_calls():
+    game, stop = abstract(poker.game("leduc"), [None, 3]).game, _core.Stop()
+    layout, setting = game._layout(1), game._setting
+    form, hands, tree = setting.form(stop), setting.hands(1), setting.betting
+    passes, seating, weights = (
+        _core.Passes(form, 1, stop),
+        layout.seating(form),
+        np.ones(layout.size),
+    )
+    other = game._layout(2).seating(form), np.ones(game._layout(2).size)
+    proofs = _core.Proofs(passes, seating, _core.Bounds(-13, 13, stop, 0.0, 0.0))
+    solver, deals = _core.CardSolver(proofs, 0, True, True), _core.Deals(hands, "five-card", stop)
+    regrets, slots = solver.regrets(), np.tile(np.arange(3), (hands.size, 1))
+
+    def deal(*rules):
+        _core.Deals(_core.Hands(_core.Dealing(*rules), stop).next(stop), "three-card", stop)
+
+    def bet(*arrays):
+        made = _core.CardForm(deals, *arrays)
+        _core.Proofs(
+            _core.Passes(made, 1, stop), layout.seating(made), proofs_bounds
+        ).prove_for_any_buckets(weights)
+
+    def learn(size, bucket, share, seat, behaviour, step):
+        mixture = size, bucket.reshape(slots.shape), share.reshape(slots.shape)
+        learner = _core.Learner(passes, [None, mixture], 0)
+        learner.add_seat(seat, behaviour)
+        learner.step(*step), learner.hardened(1), learner.mixtures(1)
+
+    proofs_bounds = _core.Bounds(-13, 13, stop, 0.0, 0.0)
+    return {
+        "Dealing": (deal, (3, 2, 1, [0, 1], 0, np.ones(6), np.ones(6))),
+        "find": (lambda cards: hands.find(cards.reshape(-1, 2)), (np.array([0, 1, 5, 2]),)),
+        "strengths": (_core.strengths, (3, 2, "five-card", np.array([[0, 1]]))),
+        "earth_movers": (_core.earth_movers_distances, (np.ones(4), np.ones(2), np.ones(4), 2)),
+        "CardForm": (bet, (tree.parent, tree.round, tree.mover, tree.stake)),
+        "Seating": (_core.Seating, (form, 0, list(layout.buckets))),
+        "guarantee": (passes.guarantee, (seating, weights)),
+        "card response": (passes.best_response, (seating, weights)),
+        "answer": (passes.answer, (seating, weights, 0.1, True)),
+        "gains": (passes.gains, (seating, weights, *other)),
+        "card offer": (proofs.offer, (weights,)),
+        "resume": (solver.resume, (0, 0.5, weights)),
+        "load": (regrets.load, (2, regrets.store(2))),
+        "write": (regrets.write, (2, (0, 2), regrets.read(2, (0, 2)))),
+        "Learner": (
+            learn,
+            (3, slots.ravel(), np.full(slots.size, 1 / 3), 0, weights, (0.5, 0.5, 1.0)),
+        ),
+    }
 
 
+CALLS = calls() | card_calls()
+
+
+@pytest.mark.filterwarnings("ignore:overflow encountered in cast")
 @pytest.mark.parametrize("name", CALLS)
 def test_spoiled_arguments_are_refused_or_harmless(name):
     function, good = CALLS[name]
@@ -237,7 +290,8 @@ def test_a_damaged_pickle_makes_no_usable_tree():
 
 
 CLASSES = [member for member in vars(_core).values() if isinstance(member, type)]
-CLASSES.remove(_core.OutOfTimeError)
+for opaque in (_core.OutOfTimeError, _core.Dealing, _core.Deals, _core.Seating):
+    CLASSES.remove(opaque)
 
 
 @pytest.mark.parametrize("kind", CLASSES, ids=lambda kind: kind.__name__)

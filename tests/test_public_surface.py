@@ -20,6 +20,10 @@ from tests.support.samples import EXAMPLES
 OPPONENT = "refine_opponent=False, own_payoffs=False"
 SEARCH = f"relative_gap=0, node_limit=None, memory_limit=None, seed=0, {OPPONENT}"
 SOLVE = "player=1, epsilon=1e-3, time_limit=None, threads=1, method='auto'"
+LEARN = (
+    "player=1, epsilon=1e-3, time_limit=None, threads=1, *, start='equity', memory_limit=None, "
+    "seed=0, progress=None"
+)
 WALK = "max_nodes=100_000_000, progress_bar=False"
 MILP = f"game, precision, player=1, *, time_limit=None, {OPPONENT}"
 LIMITS = {
@@ -45,7 +49,7 @@ SIGNATURES = {
     "solve": f"game, {SOLVE}, *, {SEARCH}, initial=None, checkpoint=None, checkpoint_interval=60, "
     "scheduler=None, progress=None, reconstruct_strategy=None, select_action=None",
     "solve_batch": f"games, output, *, {SOLVE}, {SEARCH}, checkpoint_interval=60, workers=None, "
-    "scheduler=None, limits=None, progress=None",
+    "scheduler=None, limits=None, progress=None, buckets=None",
     "write_game": "game, path, *, lossless=False",
     "write_result": "result, path",
     "Abstraction.exploitability": "self, strategy, *, original_result=None",
@@ -89,6 +93,30 @@ SIGNATURES = {
     "paper.upper_bound_milp": MILP,
     "plot.plot_bounds": "result, *, title=None",
     "plot.plot_strategy": "strategy, *, infosets=None, title=None",
+    "plot.plot_buckets": "game, buckets, round, *, title=None",
+    "plot.plot_sizes": "sizes, *, title=None",
+    "poker.CardGame.actions": "self, betting",
+    "poker.CardGame.bettings": "self, player",
+    "poker.CardGame.cards": "self, cards",
+    "poker.CardGame.hands": "self, round",
+    "poker.CardGame.index": "self, round, cards",
+    "poker.CardGame.mbb": "self, chips",
+    "poker.CardGame.num_hands": "self, round",
+    "poker.CardGame.strength": "self, cards",
+    "poker.CardGame.subgame": "self, *, board, pot, ranges=('any', 'any'), bets=None, stack=None",
+    "poker.CardGame.text": "self, cards",
+    "poker.CardGame.to_tree": "self, max_nodes=20_000_000",
+    "poker.CardStrategy.at": "self, betting",
+    "poker.CardStrategy.look_up": "self, cards, betting",
+    "poker.compare_sizes": f"game, sizes, {LEARN}, original_result=None, on_size=None",
+    "poker.equity_buckets": "game, counts",
+    "poker.game": "name, *, ranking=None, bets=None",
+    "poker.learn_buckets": f"game, counts, {LEARN}, checkpoint=None, checkpoint_interval=60",
+    "poker.potential_aware_buckets": "game, counts, *, seed=0",
+    "poker.read_buckets": "game, path, *, limits=None",
+    "poker.read_endgame": "path, *, bets=None, limits=None",
+    "poker.read_game": "path, *, ranking='five-card', bets=None, limits=None",
+    "poker.write_buckets": "game, buckets, path",
 }
 
 BOUNDS = "lower_bound upper_bound nodes seconds"
@@ -114,6 +142,10 @@ ATTRIBUTES = {
     "paper.ReconstructStrategy": "",
     "paper.Relaxation": "value conflicts",
     "paper.SelectAction": "",
+    "poker.CardGame": "rounds",
+    "poker.CardStrategy": "game",
+    "poker.Learned": "buckets result results",
+    "poker.Size": "counts exploitability learned",
 }
 
 # These are unpacked, so they cannot even grow.
@@ -168,7 +200,24 @@ COMMANDS = {
     "generate random": OUTPUT
     | {"--branching": 3, "--depth": 6, "--seed": 0, "--observations": 2}
     | {"--merge": 0.6, "--chance": 0, "--opponent": "a-loss"},
+    "learn GAME": FILE_FLAGS
+    | {"--player": "1", "--epsilon": 1e-3, "--threads": 1, "--seed": 0}
+    | dict.fromkeys(["--buckets", "--sizes", "--time-limit", "--memory-limit", "--checkpoint"])
+    | dict.fromkeys(["--checkpoint-interval", "--write-buckets", "--plot", "--original-result"])
+    | {"--start": "equity", "--json": False, "-q --quiet": False, "-o --output": None},
 }
+CARD_FLAGS = dict.fromkeys(["--ranking", "--bets", "--board", "--pot", "--ranges", "--stack"])
+for command, more in {
+    "solve GAME": "--buckets --bucket-kind --write-buckets",
+    "abstract GAME MAPPING": "--buckets --bucket-kind --write-buckets",
+    "evaluate GAME STRATEGY": "--buckets --bucket-kind",
+    "export GAME": "--buckets --bucket-kind",
+    "info GAME": "--buckets",
+    "batch GAMES": "--buckets",
+    "team GAME": "",
+    "learn GAME": "",
+}.items():
+    COMMANDS[command] = COMMANDS[command] | CARD_FLAGS | dict.fromkeys(more.split())
 CHOICES = {
     "--method": {"auto", "mdt", "milp"},
     "--program": {"bilinear", "upper-milp", "lower-milp"},
@@ -211,6 +260,16 @@ OUTPUTS = [
             "": "title nodes leaves depth constant_sum",
             "players": "player name infosets sequences recall recall_infosets",
         },
+    ),
+    (
+        "solve kuhn",
+        "efgbnb-card-result",
+        {"": f"status player gap {BOUNDS} game buckets", "settings": SETTINGS, "history": BOUNDS},
+    ),
+    (
+        "learn kuhn --buckets 2 --time-limit 0.1",
+        "efgbnb-card-learning",
+        {"": "status counts counts_used buckets_file result_files", "results": BOUNDS},
     ),
 ]
 

@@ -36,7 +36,7 @@ double CardSelfPlay::play() {
     const Index before = iterations(), end = before + iterations_to_next_proof();
     for (double seconds = 0; iterations() < end && stop.remaining() - reserve_ >= 3.5 * seconds;) {
         const double start = stop.elapsed();
-        ++regrets_.iterations, learn(0), learn(1);
+        learn(0), learn(1), ++regrets_.iterations;
         seconds = stop.elapsed() - start;
         pause_();
     }
@@ -56,8 +56,8 @@ Index CardSelfPlay::iterations_to_next_proof() const {
 
 // The other seat's average grows as it plays.
 void CardSelfPlay::learn(Index seat) {
-    const double past = std::pow(iterations() - 1, kPositivePower);
-    const float share = float(std::pow(iterations() / 1000.0, kAveragePower));
+    const double past = std::pow(iterations(), kPositivePower);
+    const float share = float(std::pow((iterations() + 1) / 1000.0, kAveragePower));
     const Choosing how{kernels::Rule::kRegret, &regrets_.regret(seat), float(past / (past + 1)),
                        kKeptOfNegative};
     const Index other = 1 - seat;

@@ -14,8 +14,8 @@ constexpr Index kMostFruitlessRuns = 9, kBriefFruitlessRuns = 3, kBriefIteration
 constexpr double kReservedShare = 0.1;
 // The first run takes up a strategy that was given, as if it had drifted this far to it.
 constexpr double kProgressOfGiven = 0.6;
-// Evaluations between two proofs of the lower bound.
-constexpr Index kJudgingInterval = 20;
+// The most evaluations between two proofs of the lower bound.
+constexpr std::int64_t kJudgingInterval = 20;
 
 }  // namespace
 
@@ -87,7 +87,9 @@ double CardSolver::judge(const Reals& behaviour) {
 // What has not been proved by the deadline is lost.
 void CardSolver::after_evaluation(const Reals& behaviour) {
     const double seconds = stop_.elapsed() - evaluation_began_;
-    if (++unjudged_ >= kJudgingInterval || stop_.remaining() < 3 * seconds) judge(behaviour);
+    if (++unjudged_ >= std::min(kJudgingInterval, 2 + ++evaluations_ / 4) ||
+        stop_.remaining() < 3 * seconds)
+        judge(behaviour);
     pause_();
     turns_.cut_in(landscape_->effort());
     evaluation_began_ = stop_.elapsed();

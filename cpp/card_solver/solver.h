@@ -50,7 +50,7 @@ class CardSolver {
     Turns::Job job_;
     bool job_goes_on_ = true;
     Turns turns_;
-    Index unjudged_ = 0;
+    std::int64_t evaluations_ = 0, unjudged_ = 0;
     double evaluation_began_ = 0;
 };
 

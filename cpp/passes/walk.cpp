@@ -58,6 +58,7 @@ double Walk<Real>::run(Index seat, Roles roles, const Stop& stop) {
 
 template <class Real>
 std::vector<Remote::Boards> Walk<Real>::hand_out(Sitting<Real>& above) {
+    if (stop_->due()) throw OutOfTime();
     Errand<Real>& errand = *errand_;
     errand.order.above = above.number;
     std::string message;

@@ -11,13 +11,13 @@ from typing import TypeAlias
 
 from efgbnb import poker
 from efgbnb._text import printable
-from efgbnb.batch.kinds import Kind, is_card_result, kind_of_file
 from efgbnb.batch.sources import Source, file_name
 from efgbnb.batch.summary import is_summary
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.named import known_name
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
+from efgbnb.formats.kinds import Kind, is_card_result, kind_of_file
 from efgbnb.game.game import Game
 from efgbnb.limits import Limits
 

@@ -167,8 +167,8 @@ def _read(path: Path, job: Job) -> Game:
 
         return read_game(path, limits=job.request.limits)
     from efgbnb.abstraction.cards import CardAbstraction
-    from efgbnb.batch.kinds import is_card_result
     from efgbnb.formats.cards.bucket_file import read_buckets
+    from efgbnb.formats.kinds import is_card_result
 
     if is_card_result(str(path)):
         raise GameError(f"{job.shown}: this is a saved result or a checkpoint, not buckets")

@@ -102,7 +102,7 @@ def count(rules: Rules) -> Counts:
         counted += len(level)
         for state, times in level.items():
             if counted + len(following) >= _MOST_STATES_COUNTED:
-                return Counts(rounds, stake, False)
+                return Counts(rounds, float(stake), False)
             here, stake = rounds[state.round], max(stake, abs(state.stake))
             if state.mover < 0:
                 here.endings += times
@@ -114,7 +114,7 @@ def count(rules: Rules) -> Counts:
                 for passed in rounds[state.round : child.round]:
                     passed.lines += times
         level = following
-    return Counts(rounds, stake, True)
+    return Counts(rounds, float(stake), True)
 
 
 class Betting:

@@ -13,9 +13,9 @@ from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.errors import GameError
 
 if TYPE_CHECKING:
-    from efgbnb.batch.kinds import Kind
     from efgbnb.cards.game import CardGame
     from efgbnb.cards.rules import Ranking
+    from efgbnb.formats.kinds import Kind
     from efgbnb.game.game import Game
     from efgbnb.limits import Limits
 
@@ -73,7 +73,7 @@ def kind_of(source: str, limits: Limits) -> Kind:
     So is a pipe, since a look would use up its start.
     """
     if os.path.isfile(source):
-        from efgbnb.batch.kinds import kind_of_file
+        from efgbnb.formats.kinds import kind_of_file
 
         return kind_of_file(source, limits)
     if os.path.exists(source) and not os.path.isdir(source):

@@ -68,7 +68,9 @@ def compare(
 
     if arguments.plot is not None:
         from efgbnb.plot import plot_sizes  # now, as it says how to get matplotlib
-    _require_room(arguments, settings, game)
+    for size in arguments.sizes:
+        if isinstance(size, list):
+            check_rounds(size, game, "each of --sizes")
     original = _original_result(arguments, settings, game)
     table = _Table(game, settings, arguments.sizes)
     entries: list[dict[str, Any]] = []
@@ -88,6 +90,7 @@ def compare(
         settings.epsilon,
         settings.time_limit,
         settings.threads,
+        memory_limit=settings.memory_limit,
         start=start,
         original_result=original,
         seed=settings.seed,
@@ -107,18 +110,6 @@ def compare(
     elif interrupted:
         console.note(f"interrupted after {len(found)} of {len(arguments.sizes)} size(s)")
     return interrupted
-
-
-def _require_room(arguments: argparse.Namespace, settings: Settings, game: CardGame) -> None:
-    """The largest size comes last, so it is tried for room now."""
-    from efgbnb.learning.run import Learning
-    from efgbnb.poker.sizes import _counts_of
-
-    for size in arguments.sizes:
-        if isinstance(size, list):
-            check_rounds(size, game, "each of --sizes")
-    players = (1, 2) if arguments.player == "both" else (arguments.player,)
-    Learning(game, _counts_of(game, arguments.sizes)[-1], players, settings)
 
 
 def _original_result(

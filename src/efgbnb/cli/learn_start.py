@@ -30,7 +30,7 @@ def start_files(arguments: argparse.Namespace) -> list[str]:
 
 
 def load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
-    from efgbnb.batch.kinds import is_card_result
+    from efgbnb.formats.kinds import is_card_result
     from efgbnb.formats.result_file import read_result
     from efgbnb.poker import Learned, read_buckets
     from efgbnb.strategy.card_fitting import card_strategy

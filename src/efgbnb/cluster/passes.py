@@ -25,7 +25,7 @@ from efgbnb.solvers.cards.run import TABLES, CardRun
 Boards: TypeAlias = tuple[int, int]
 
 # A quicker pass is over before Dask has handed it out.
-_LEAST_SHARED_SECONDS = 0.03
+_LEAST_SHARED_SECONDS = 0.08
 _POLL_SECONDS = 0.05
 # The most that the first pass waits for workers: in seconds, and as a share of the time limit.
 _LONGEST_WAIT, _WAITING_SHARE = 10.0, 0.1
@@ -123,7 +123,7 @@ class SharedPasses:
         if regrets is None or member in self._holders:
             return {}
         tables = {table: regrets.read(table, self._boards[member]) for table in TABLES}
-        return tables if regrets.iterations > 1 or any(map(np.any, tables.values())) else {}
+        return tables if regrets.iterations > 0 or any(map(np.any, tables.values())) else {}
 
     def _run(self, errands: dict[Member, Errand], heeds_stop: bool) -> dict[Member, Any]:
         """The answers of the workers that give one. The rest are dropped."""

@@ -15,9 +15,9 @@ from efgbnb.cards.setting import Setting
 from efgbnb.strategy.cards import CardStrategy, Weights
 
 # Up to this many buckets, a hand can draw any. With more, it has this many slots, and tries others.
-_MOST_SLOTS, _SLOTS = 16, 12
+_MOST_SLOTS, _SLOTS = 16, 8
 # The share of a hand's draws that go to other buckets at first.
-_BLUR = 0.3
+_BLUR = 0.1
 
 
 class Mixture(NamedTuple):

@@ -23,8 +23,8 @@ from efgbnb.settings import Settings
 from efgbnb.solvers.supervision import Supervisor
 from efgbnb.strategy.cards import CardStrategy, Weights
 
-# What is left of the time limit for the solve that proves the final bounds.
-_FINAL_SHARE = 0.08
+# The final solves get the time of this many passes each, within these shares of the time limit.
+_FINAL_PASSES, _FINAL_SHARES = 120, (0.08, 0.25)
 # Another run begins only if it can have this share of the last one's time.
 _SHORTEST_RUN = 0.3
 _MOST_FRUITLESS_RUNS, _FRUITLESS_WITHOUT_LIMIT = 4, 1
@@ -59,6 +59,16 @@ class Soft(NamedTuple):
     behaviours: list[Weights]
 
 
+def require_room_to_learn(
+    game: CardGame, counts: Sequence[int | None], players: tuple[int, ...], settings: Settings
+) -> None:
+    setting = game._setting
+    hands = sum(n for n, count in zip(setting.num_hands, counts, strict=True) if count)
+    needed = sum(cost_of(setting, player, counts, settings.threads).least for player in players)
+    needed += hands * (_BYTES_PER_HAND + _BYTES_PER_THREAD * settings.threads)
+    require_room(setting, "learning", needed, settings.memory_limit)
+
+
 class Learning(Supervisor):
     """The lower bound is the best candidate's, and the upper one holds for any buckets.
 
@@ -75,10 +85,7 @@ class Learning(Supervisor):
         super().__init__(players[0], settings)
         self.game, self.counts, self.players = game, list(counts), players
         self._setting, stake = game._setting, game._largest_payoff
-        hands = sum(n for n, count in zip(self._setting.num_hands, counts, strict=True) if count)
-        needed = sum(cost_of(self._setting, p, counts, settings.threads).least for p in players)
-        needed += hands * (_BYTES_PER_HAND + _BYTES_PER_THREAD * settings.threads)
-        require_room(self._setting, "learning", needed, settings.memory_limit)
+        require_room_to_learn(game, counts, players, settings)
         self.ledger = _core.Bounds(-math.inf, stake if len(players) == 1 else 0, self.stop, 0, 0)
         self.best: Candidate | None = None
         self.runs = self.fruitless = 0
@@ -86,7 +93,9 @@ class Learning(Supervisor):
         self._sizes: list[int | None] = []
         self._under_way: tuple[_core.Learner, Pace] | None = None
         limit = settings.time_limit
-        self._reserve = 0 if limit is None else _FINAL_SHARE * limit
+        wanted = _FINAL_PASSES * len(players) * cost_of(self._setting, 1, counts).seconds
+        least, most = (share * (limit or 0) for share in _FINAL_SHARES)
+        self._reserve = min(max(wanted, least), most)
         self._begin()
 
     def payoff_bounds(self) -> tuple[float, float]:
@@ -98,7 +107,7 @@ class Learning(Supervisor):
         return self.best.strategies[0]
 
     def start_from(self, strategies: tuple[CardStrategy, ...]) -> None:
-        """It counts as the best until something is proved better, even if its proof is cut short."""
+        """It is the best until something is proved better, even if its proof is cut short."""
         if self.best is None:
             self.best = Candidate(strategies, (-self.game._largest_payoff,) * len(strategies))
         with suppress(_core.OutOfTimeError):

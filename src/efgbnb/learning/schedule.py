@@ -1,6 +1,6 @@
 """How a run of learning goes from soft buckets to hard ones.
 
-The buckets first move freely, in short steps, while the strategies are hot. Then a penalty on
+The buckets first move freely, while the strategies are hot. Then a penalty on
 mixing rises until every draw is certain. Even a small one from the start loses much of the gain.
 """
 
@@ -12,12 +12,12 @@ from typing import NamedTuple
 from efgbnb import _core
 
 # Each pair is for the start and the end.
-_ASCENT = 0.0, 0.8
-_LENGTH = 0.1, 0.6
-_PENALTY = 0.3, 30.0
-_HARDENING = 0.35, 0.95
+_ASCENT = 0.0, 0.9
+_LENGTH = 0.4, 0.8
+_PENALTY = 0.4, 25.0
+_HARDENING = 0.4, 0.95
 
-_FIRST_STEPS, _GROWTH, _MOST_STEPS = 1000, 1.5, 100_000
+_FIRST_STEPS, _GROWTH, _MOST_STEPS = 800, 1.5, 100_000
 
 
 class Step(NamedTuple):

@@ -90,7 +90,7 @@ def learn_buckets(
         raise GameError("this game has buckets already; learn them in the original game")
     if not any(counts):
         raise GameError("no round has a number of buckets, so there is nothing to learn")
-    players = (1, 2) if isinstance(player, str) and player == "both" else (game._player(player),)
+    players = players_of(game, player)
     keeping = keeping_of(checkpoint, checkpoint_interval)
     run = Learning(game, counts, players, settings)
     saver = None if keeping is None else LearningCheckpointer(run, keeping)
@@ -113,6 +113,10 @@ def learn_buckets(
         saver.save_at_end()
     assert run.best is not None
     return Learned(buckets=list(run.best.buckets), results=results)
+
+
+def players_of(game: CardGame, player: Players) -> tuple[int, ...]:
+    return (1, 2) if isinstance(player, str) and player == "both" else (game._player(player),)
 
 
 def _first_strategies(run: Learning, start: Start) -> tuple[CardStrategy, ...]:

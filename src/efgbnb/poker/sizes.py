@@ -15,8 +15,10 @@ from efgbnb.cards.buckets import checked_counts, require_cards
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
 from efgbnb.learning.regrouping import fits
-from efgbnb.poker.learning import Learned, Players, Start, learn_buckets
+from efgbnb.learning.run import require_room_to_learn
+from efgbnb.poker.learning import Learned, Players, Start, learn_buckets, players_of
 from efgbnb.settings import Settings, settings_among
+from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.solving import solve
 from efgbnb.strategy.result import Result
 
@@ -41,7 +43,9 @@ def compare_sizes(
     *,
     start: Start = "equity",
     original_result: Result | None = None,
+    memory_limit: float | None = None,
     seed: int = 0,
+    progress: ProgressCallback | None = None,
     on_size: Callable[[Size], object] | None = None,
 ) -> list[Size]:
     """Learn buckets of several sizes, each from the last. `efgbnb.plot.plot_sizes` draws them.
@@ -60,17 +64,36 @@ def compare_sizes(
     _checks.optional_function("on_size", on_size)
     all_counts = _counts_of(game, sizes)
     value, found = Interval(0.0, 0.0), list[Size]()
-    if not isinstance(player, str) or player != "both":
-        player = game._player(player)
+    players = players_of(game, player)
+    require_room_to_learn(game, all_counts[-1], players, settings)
+    if len(players) == 1:
+        player = players[0]
         if original_result is None:
-            original_result = solve(game, player, epsilon, time_limit, threads)
+            original_result = solve(
+                game,
+                player,
+                epsilon,
+                time_limit,
+                threads,
+                memory_limit=memory_limit,
+                progress=progress,
+            )
             if original_result.status == "interrupted":
                 return found
         original = vouched_original(game, player, original_result, original_result.settings)
         value = Interval(original.lower_bound, original.upper_bound)
     for counts in all_counts:
         start = learn_buckets(
-            game, counts, player, epsilon, time_limit, threads, start=start, seed=seed
+            game,
+            counts,
+            player,
+            epsilon,
+            time_limit,
+            threads,
+            start=start,
+            memory_limit=memory_limit,
+            seed=seed,
+            progress=progress,
         )
         found.append(
             Size(counts=counts, exploitability=_loss(game, start, value, settings), learned=start)

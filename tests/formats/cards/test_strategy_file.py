@@ -1,4 +1,6 @@
 import json
+import os
+import stat
 from dataclasses import replace
 from pathlib import Path
 
@@ -108,3 +110,8 @@ def test_a_file_that_is_wrong_inside(tmp_path, changes, cause):
 def test_a_file_of_buckets_is_no_result():
     with pytest.raises(GameError, match="not an efgbnb result"):
         read_result(VERSION1 / "buckets.npz")
+
+
+def test_a_result_can_be_written_to_a_device():
+    write_result(solve(poker.game("kuhn")), os.devnull)
+    assert stat.S_ISCHR(os.stat(os.devnull).st_mode)

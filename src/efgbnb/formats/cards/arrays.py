@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import stat
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from tokenize import TokenError
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +40,7 @@ def holds_arrays(path: FilePath) -> bool:
 
 def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any]]) -> None:
     """As .npz, with no time in it, so that the same arrays give the same bytes."""
-    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+    with replacing(path) as file, zipfile.ZipFile(_as_it_is(file), "w") as archive:
         for name, array in arrays.items():
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
@@ -51,6 +53,13 @@ def arrays_in(path: FilePath, limits: Limits | None) -> Iterator[dict[str, NDArr
         yield _read(path, limits_or_default(limits).max_game_size)
     except GameError as error:
         raise GameError(f"{os.fspath(path)}: {error}") from error.__cause__
+
+
+def _as_it_is(file: BinaryIO) -> Any:  # noqa: ANN401
+    """A device such as /dev/null claims that it can seek, and zipfile would trust its positions."""
+    if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        return file
+    return SimpleNamespace(write=file.write, flush=file.flush)
 
 
 def _read(path: FilePath, megabytes: float) -> dict[str, NDArray[Any]]:

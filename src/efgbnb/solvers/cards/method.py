@@ -30,6 +30,8 @@ from efgbnb.strategy.result import Result
 MOST_SEARCHED_NODES = 2_000_000
 # To write a tree out and index it, which cannot be cut short.
 _SECONDS_PER_NODE, _BYTES_PER_NODE = 2.5e-6, 400
+# To load the search and its kernels.
+_SECONDS_TO_BEGIN = 0.3
 
 Share: TypeAlias = Callable[[CardRun], AbstractContextManager[Sharing | None]]
 
@@ -63,12 +65,13 @@ def solve_cards(
     run = CardRun(game, player, settings)
     run.starts = starts
     small &= nodes * _BYTES_PER_NODE < memory_within(settings.memory_limit)
-    small &= nodes * _SECONDS_PER_NODE < run.stop.remaining / 3
+    seconds = _SECONDS_TO_BEGIN + nodes * _SECONDS_PER_NODE
+    small &= seconds < run.stop.remaining / 3
     with share(run) if share and not small else nullcontext() as run.sharing:
         result = _by_passes(run, small, progress, keeping)
     if not small or result.status != "numerical_limit":
         return result
-    if nodes * _SECONDS_PER_NODE > run.stop.remaining:
+    if seconds > run.stop.remaining:
         return _by_passes(run, False, progress, None)
     try:
         return _searched(game, result, run.stop, search)

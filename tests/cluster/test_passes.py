@@ -1,0 +1,81 @@
+"""Passes over a card game on a real cluster of processes, on the loopback interface."""
+
+import logging
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster
+
+from efgbnb import abstract, evaluate, poker, solve
+from efgbnb.cluster import passes
+from efgbnb.solvers.cards import method
+from tests.support.tuned_search import PATIENCE
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+LEDUC_VALUE, FORGETFUL_VALUE = -0.0856064, -0.196473
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as started:
+        yield started
+
+
+@pytest.fixture
+def client(cluster, monkeypatch):
+    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)
+    with Client(cluster, set_as_default=False) as opened:
+        opened.wait_for_workers(2, timeout=PATIENCE)
+        yield opened
+
+
+def on_pass(monkeypatch, action):
+    """Calls `action` after each shared pass. Returns the list of how many answered each."""
+    share, answered = passes.SharedPasses.share, []
+
+    def shared(self, message, uses_tables):
+        answers, left = share(self, message, uses_tables)
+        answered.append(len(answers))
+        action(self, len(answered))
+        return answers, left
+
+    monkeypatch.setattr(passes.SharedPasses, "share", shared)
+    return answered
+
+
+def test_both_workers_anneal_and_their_tables_reach_the_checkpoint(client, monkeypatch, tmp_path):
+    game = abstract(poker.game("leduc"), [None, 3]).game
+    answered = on_pass(monkeypatch, lambda self, made: made == 100 and self._stop.request())
+    result = solve(game, scheduler=client, checkpoint=tmp_path / "kept")
+    assert (result.status, set(answered)) == ("interrupted", {2})
+    assert -0.5 < result.lower_bound <= FORGETFUL_VALUE <= result.upper_bound < 0.5
+    assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-9)
+    alone = solve(game, checkpoint=tmp_path / "kept", epsilon=0.125)
+    assert alone.status == "optimal"
+
+
+@pytest.mark.parametrize("fate", [signal.SIGSTOP, signal.SIGKILL], ids=["frozen", "killed"])
+def test_a_lost_worker_costs_only_time(fate, client, monkeypatch):
+    victim = min(client.run(os.getpid).values())
+
+    def strike(self, made):
+        if made == 30:
+            self._patience = 2 if fate == signal.SIGSTOP else PATIENCE
+            os.kill(victim, fate)
+
+    answered, game = on_pass(monkeypatch, strike), poker.game("leduc")
+    try:
+        result = solve(game, epsilon=0.03, scheduler=client)
+    finally:
+        if fate == signal.SIGSTOP:
+            os.kill(victim, signal.SIGCONT)
+    assert answered[:31] == [2] * 30 + [1]
+    assert result.status == "optimal"
+    assert result.lower_bound <= LEDUC_VALUE <= result.upper_bound
+    assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-9)

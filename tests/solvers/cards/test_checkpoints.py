@@ -1,0 +1,132 @@
+"""The solve of a card game, kept in a file."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from efgbnb import GameError, abstract, evaluate, poker, solve
+from efgbnb.formats.cards.arrays import write_arrays
+from efgbnb.solvers.cards import method
+from efgbnb.solvers.cards.checkpointing import CardCheckpointer
+from tests.support.samples import ROOT
+
+SAMPLE = ROOT / "tests" / "formats" / "cards" / "version1" / "solve.checkpoint"
+LEDUC_VALUE = -0.0856064
+
+
+@pytest.fixture
+def no_tree(monkeypatch):
+    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+
+
+@pytest.fixture
+def stop_after(monkeypatch):
+    """Interrupts solves at a given pause, so that nothing depends on the clock."""
+
+    def arrange(pauses):
+        def count(self, made=iter(range(10**9))):  # noqa: B008
+            if next(made) == pauses:
+                self._run.stop.request()
+
+        monkeypatch.setattr(CardCheckpointer, "save_if_due", count)
+
+    return arrange
+
+
+def arrays_of(path):
+    with np.load(path) as stored:
+        return dict(stored)
+
+
+def forgetful():
+    return abstract(poker.game("leduc"), [None, 3]).game
+
+
+def test_regret_matching_goes_on_exactly_where_it_stopped(no_tree, stop_after, tmp_path):
+    game, whole, parts = poker.game("leduc"), tmp_path / "whole", tmp_path / "parts"
+    for path, pauses in ((whole, 59), (parts, 29), (parts, 29)):
+        stop_after(pauses)
+        result = solve(game, epsilon=0, checkpoint=path)
+        assert result.status == "interrupted"
+        assert result.lower_bound <= LEDUC_VALUE <= result.upper_bound
+    one, two = arrays_of(whole), arrays_of(parts)
+    for table in range(4):
+        assert one[f"table{table}"].any()
+        assert np.array_equal(one[f"table{table}"], two[f"table{table}"])
+
+
+def test_annealing_resumes_no_worse_and_counts_on(no_tree, stop_after, tmp_path):
+    stop_after(150)
+    first = solve(forgetful(), checkpoint=tmp_path / "kept")
+    assert arrays_of(tmp_path / "kept")["annealed"].size == first.strategy._layout.size
+    stop_after(600)
+    second = solve(forgetful(), checkpoint=tmp_path / "kept")
+    assert first.lower_bound < second.lower_bound <= -0.19646
+    assert -0.19648 <= second.upper_bound <= first.upper_bound
+    assert second.seconds > first.seconds
+    assert second.history[len(first.history) - 2].seconds <= first.seconds
+    assert evaluate(forgetful(), second).guarantee >= second.lower_bound - 1e-12
+
+
+def test_a_solve_with_no_time_leaves_the_file_as_it_was(no_tree, stop_after, tmp_path):
+    stop_after(100)
+    first = solve(forgetful(), checkpoint=tmp_path / "kept")
+    before = (tmp_path / "kept").read_bytes()
+    again = solve(forgetful(), checkpoint=tmp_path / "kept", time_limit=0)
+    assert (again.strategy, again.upper_bound) == (first.strategy, first.upper_bound)
+    assert (tmp_path / "kept").read_bytes() == before
+
+
+def test_the_tree_of_a_small_game_takes_the_file_over(tmp_path):
+    game, path = abstract(poker.game("leduc"), [2, 2], 2).game, tmp_path / "kept"
+    first = solve(game, 2, 1e-8, checkpoint=path, node_limit=1)
+    assert first.status == "node_limit"
+    assert not path.read_bytes().startswith(b"PK")
+    second = solve(game, 2, 1e-8, checkpoint=path, node_limit=3)
+    assert second.nodes > first.nodes
+    assert second.upper_bound <= first.upper_bound + 1e-12
+    assert second.strategy.at("c").shape == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("game", "player", "cause"),
+    [
+        (poker.game("kuhn"), 1, "another game"),
+        (poker.game("leduc"), 1, "other buckets"),
+        (poker.game("leduc"), 2, "for player 1"),
+    ],
+)
+def test_a_file_for_something_else_is_refused_and_kept(game, player, cause, tmp_path):
+    path = shutil.copy(SAMPLE, tmp_path)
+    with pytest.raises(GameError, match=f"solve.checkpoint: .*{cause}"):
+        solve(game, player, checkpoint=path)
+    assert (tmp_path / SAMPLE.name).read_bytes() == SAMPLE.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["table0", "table3", "annealed"])
+@pytest.mark.parametrize("damage", [lambda a: a[1:], lambda a: a * np.nan, lambda a: a.astype(int)])
+def test_a_damaged_array_is_refused(name, damage, no_tree, tmp_path):
+    arrays = arrays_of(SAMPLE)
+    write_arrays(tmp_path / "kept", arrays | {name: damage(arrays[name])})
+    with pytest.raises(GameError, match="kept: "):
+        solve(forgetful(), checkpoint=tmp_path / "kept")
+
+
+def test_wild_tables_cannot_spoil_a_bound(no_tree, stop_after, tmp_path):
+    arrays, random = arrays_of(SAMPLE), np.random.default_rng(0)
+    for table in range(4):
+        size = arrays[f"table{table}"].size
+        wild = random.choice([-3e38, 3e38, 9e35, 1e-44, 0, 1], size)
+        arrays[f"table{table}"] = wild.astype(np.float32)
+    write_arrays(tmp_path / "kept", arrays)
+    stop_after(400)
+    result = solve(forgetful(), checkpoint=tmp_path / "kept")
+    assert result.lower_bound <= -0.19646
+    assert result.upper_bound >= -0.19648
+
+
+def test_version_1_resumes(no_tree, stop_after, tmp_path):
+    stop_after(0)
+    result = solve(forgetful(), checkpoint=shutil.copy(SAMPLE, tmp_path))
+    assert -0.25 < result.lower_bound < result.upper_bound < -0.05

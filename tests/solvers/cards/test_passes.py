@@ -1,0 +1,110 @@
+"""Gradients, threads, and passes whose boards are walked by helpers."""
+
+import numpy as np
+import pytest
+
+from efgbnb import _core, abstract, poker, solve
+from efgbnb.settings import Settings
+from efgbnb.solvers.cards import method
+from efgbnb.solvers.cards.run import TABLES, CardRun
+from tests.support.cards import card_game, random_buckets, random_game, random_strategy
+
+GAMES = {
+    "three rounds": lambda: card_game(4, 2, 1, (0, 1, 1), raises=2),
+    "a board at once": lambda: card_game(5, 2, 2, (1, 1)),
+    "a round with no card": lambda: card_game(4, 3, 1, (0, 0, 2)),
+    "several blocks before the board": lambda: card_game(3, 2, 1, (0, 1), max_raises=(90, 1)),
+}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_gains_are_the_slope_of_the_soft_value(seed):
+    random, game = np.random.default_rng(seed), random_game(seed)
+    game = abstract(game, random_buckets(game, random)).game
+    layout, form = game._layout(1), game._setting.form(_core.Stop())
+    passes, seating = _core.Passes(form, 1, _core.Stop()), layout.seating(form)
+    one, two = (random_strategy(game, 1, random)._weights for _ in range(2))
+
+    def answer(share):
+        return passes.answer(seating, (1 - share) * one + share * two, 0.3, True)
+
+    slope = (answer(0.51)[0] - answer(0.49)[0]) / 0.02
+    assert answer(0.5)[1] @ (two - one) == pytest.approx(
+        slope, rel=0.01, abs=1e-4 * game._largest_payoff
+    )
+
+
+def test_one_thread_repeats_its_answer_and_two_agree(monkeypatch):
+    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    game = card_game(7, 4, 1, (0, 1, 1), raises=2)
+    one, again, two = (solve(game, epsilon=0.05, threads=threads) for threads in (1, 1, 2))
+    assert (one.lower_bound, one.upper_bound) == (again.lower_bound, again.upper_bound)
+    assert one.strategy == again.strategy
+    assert two.status == "optimal"
+    assert max(one.lower_bound, two.lower_bound) <= min(one.upper_bound, two.upper_bound)
+
+
+class Helpers:
+    """Two helpers in this process. With `failing`, each misses a pass now and then."""
+
+    def __init__(self, layout, failing):
+        self.layout, self.failing, self.answers = layout, failing, 0
+        self.random = np.random.default_rng(0)
+
+    def begin(self, form, regrets):
+        boards, self.regrets = len(form.rows_of_shared_boards()), regrets
+        self.helpers = {
+            part: _core.BoardHelper(_core.Passes(form, 1, _core.Stop()), self.layout.seating(form))
+            for part in ((0, boards // 3), (boards // 3, boards))
+        }
+
+    def is_ready(self, continues):
+        return True
+
+    def share(self, message, uses_tables):
+        left = [part for part in self.helpers if self.random.random() < self.failing]
+        answers = [h.serve(message, part) for part, h in self.helpers.items() if part not in left]
+        self.answers += len(answers)
+        return answers, left
+
+    def collect(self, tables):
+        for part, helper in self.helpers.items():
+            for table in tables:
+                self.regrets.write(table, part, helper.regrets().read(table, part))
+
+
+def solved_for(pauses, game, sharing=None):
+    run, made = CardRun(game, 1, Settings(epsilon=0)), iter(range(pauses, -(10**9), -1))
+    run.sharing = sharing
+    run.set_up(False)
+    run.work(lambda: next(made) or run.stop.request())
+    if sharing:
+        sharing.collect(TABLES)
+    return run
+
+
+@pytest.mark.parametrize("buckets", [None, 3])
+@pytest.mark.parametrize("name", GAMES)
+def test_shared_passes_find_what_whole_ones_do(name, buckets):
+    game = GAMES[name]()
+    game = abstract(game, [None] * (game.rounds - 1) + [buckets]).game
+    # Soon ties are broken otherwise, so only the first steps can be the same.
+    alone, shared = solved_for(1, game), solved_for(1, game, Helpers(game._layout(1), 0))
+    if buckets:
+        assert shared.solver.place()[2] == pytest.approx(alone.solver.place()[2], abs=0.02)
+    helpers = Helpers(game._layout(1), 0)
+    alone, shared = solved_for(60, game), solved_for(60, game, helpers)
+    assert helpers.answers > 200
+    (low, high), (lower, upper) = alone.payoff_bounds(), shared.payoff_bounds()
+    assert max(low, lower) <= min(high, upper)
+    assert upper - lower < 3 * (high - low) < game._largest_payoff
+
+
+@pytest.mark.parametrize("failing", [0, 0.2])
+@pytest.mark.parametrize("buckets", [None, 3])
+def test_bounds_hold_whichever_helpers_fail(buckets, failing):
+    game = abstract(poker.game("leduc"), [None, buckets]).game
+    run = solved_for(900, game, Helpers(game._layout(1), failing))
+    value = -0.196473 if buckets else -0.0856064
+    assert value - 0.05 < run.ledger.lower <= value + 1e-5
+    assert value - 1e-5 <= run.ledger.upper < -0.03
