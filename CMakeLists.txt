@@ -32,6 +32,11 @@ else()
     set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   endif()
+  # Parsing these is most of the work on a small file. The kernels have flags of their own.
+  target_precompile_headers(${target} PRIVATE <algorithm> <atomic> <chrono> <cmath> <deque>
+                            <functional> <map> <memory> <mutex> <random> <span> <thread> <vector>)
+  file(GLOB kernels cpp/kernels/*.cpp)
+  set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
   install(TARGETS ${target} LIBRARY DESTINATION efgbnb)
 endif()
 target_include_directories(${target} PRIVATE cpp)

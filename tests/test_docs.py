@@ -20,6 +20,7 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     for block in BLOCK.finditer(text):
         # Leading blank lines make a traceback give the line on the page.
         source = "\n" * text.count("\n", 0, block.start(1)) + block[1]
+        source = source.replace("seconds = 40", "seconds = 1")
         exec(compile(source, page, "exec"), names)
     assert "efgbnb" in repr(names), "the page's code does not use the package"
 

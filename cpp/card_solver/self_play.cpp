@@ -13,15 +13,13 @@ constexpr Index kFewestBetweenCollections = 25;
 
 }  // namespace
 
-CardSelfPlay::CardSelfPlay(Proofs& proofs, Regrets& regrets, double reserve,
-                           std::function<void()> pause)
+CardSelfPlay::CardSelfPlay(Proofs& proofs, Regrets& regrets, std::function<void()> pause)
     : proofs_(proofs),
       regrets_(regrets),
       passes_(proofs.passes),
       form_(passes_.form),
       player_(proofs.seating.seat),
       buckets_(proofs.refinement()),
-      reserve_(reserve),
       pause_(std::move(pause)) {
     for (Index round = 0; buckets_ && round < count(buckets_->sizes); ++round) {
         const Reals share = form_.deals->shares(round, player_);
@@ -34,13 +32,19 @@ CardSelfPlay::CardSelfPlay(Proofs& proofs, Regrets& regrets, double reserve,
 double CardSelfPlay::play() {
     const Stop& stop = passes_.stop;
     const Index before = iterations(), end = before + iterations_to_next_proof();
-    for (double seconds = 0; iterations() < end && stop.remaining() - reserve_ >= 3.5 * seconds;) {
+    const auto has_time = [&](double seconds) {
+        return stop.remaining() - reserve >=
+               1.5 * seconds + std::max(2 * seconds, seconds > 0 ? 1.3 * proof_seconds_ : 0);
+    };
+    for (double seconds = 0; iterations() < end && has_time(seconds);) {
         const double start = stop.elapsed();
         learn(0), learn(1), ++regrets_.iterations;
         seconds = stop.elapsed() - start;
         pause_();
     }
+    const double start = stop.elapsed();
     prove();
+    proof_seconds_ = stop.elapsed() - start;
     return 4 * form_.effort() * (iterations() - before + 1);
 }
 
@@ -49,8 +53,9 @@ Index CardSelfPlay::iterations_to_next_proof() const {
     const Bounds& bounds = proofs_.bounds;
     const double growth = std::sqrt(bounds.gap() / bounds.allowed_gap(bounds.lower())) - 1;
     const double share = std::clamp(growth, 1.0 / kMostProofsPerDoubling, 0.25);
-    const Index fewest =
+    const Index most =
         passes_.remote() && !buckets_ ? kFewestBetweenCollections : kFewestBetweenProofs;
+    const Index fewest = std::clamp(iterations(), kFewestBetweenProofs, most);
     return std::max(fewest, Index((share > 0 ? share : 0) * iterations()));
 }
 

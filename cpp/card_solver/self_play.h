@@ -10,9 +10,8 @@ namespace efgbnb {
 // The opponent's average proves upper bounds. The player's is offered as a strategy.
 class CardSelfPlay : public SelfPlay {
   public:
-    // It proves what it has, and plays no more, when `reserve` seconds are left. It calls `pause`
-    // between iterations.
-    CardSelfPlay(Proofs& proofs, Regrets& regrets, double reserve, std::function<void()> pause);
+    // It calls `pause` between iterations.
+    CardSelfPlay(Proofs& proofs, Regrets& regrets, std::function<void()> pause);
 
     double play() override;
     Index iterations() const override { return regrets_.iterations; }
@@ -20,6 +19,9 @@ class CardSelfPlay : public SelfPlay {
 
     // The average as a strategy: each bucket plays the mean of the sequences that end in it.
     Reals projected() const;
+
+    // It proves what it has, and plays no more, when this many seconds are left.
+    double reserve = 0;
 
   private:
     void learn(Index seat);
@@ -32,11 +34,10 @@ class CardSelfPlay : public SelfPlay {
     const CardForm& form_;
     const Index player_;
     const Refinement* const buckets_;
-    const double reserve_;
     const std::function<void()> pause_;
     Table<float> plan_;
     std::vector<Reals> chance_;  // by round and bucket of the refinement
-    double gap_ = kInfinity;
+    double gap_ = kInfinity, proof_seconds_ = 0;
 };
 
 }  // namespace efgbnb

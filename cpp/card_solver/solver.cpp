@@ -51,13 +51,14 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
         return;
     }
     regrets_.emplace(proofs.passes.form, proofs.seating.seat, buckets, stop_);
-    self_play_.emplace(proofs, *regrets_, reserve_, [this] { pause_(); });
+    self_play_.emplace(proofs, *regrets_, [this] { pause_(); }).reserve = reserve_;
     job_ = as_job(*self_play_, bounds_, kRegretHope, anneals ? kSettled : -kInfinity);
 }
 
 void CardSolver::run(std::function<void()> pause) {
     pause_ = std::move(pause);
     if (annealer_) anneal();
+    if (self_play_) self_play_->reserve = 0;
     while (self_play_ && job_goes_on_ && !bounds_.closed() &&
            !(options_.brief && self_play_->iterations() >= kBriefIterations))
         job_goes_on_ = job_().hope > 0;

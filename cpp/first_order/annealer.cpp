@@ -64,6 +64,7 @@ void Annealer::begin_run(Reals start) {
         if (run_ > 2) shake_up(sets, start, 0.1 * std::pow(10, uniform(random_)), random_);
     }
     behaviour_ = std::move(start), first_progress_ = 0;
+    drift_.reset(), cooling_.reset();
     stage_ = steps_made_ = 0, steps_ = kDriftSteps, guarantee_ = -kInfinity;
     time_for_run_ = runs_.hurried ? stop_.remaining() : kInfinity;
     if (run_ % 3 == 0) {

@@ -9,7 +9,7 @@ namespace {
 
 // As in MirrorAscent, with a set for each hand.
 constexpr float kMomentum = 0.7f, kSpreadMemory = 0.9f, kLongestStep = 2, kLeastWeight = 0.01f;
-// From less, a bucket would take too long to come back. A newcomer starts there.
+// From less, a bucket would take too long to come back.
 constexpr float kLeastShare = 1e-3f;
 // A newcomer is the bucket of a row this near on the board, or one whose number is this near.
 constexpr Index kNear = 12;

@@ -20,7 +20,7 @@ class Passes {
     double respond(Index seat, const Refinement* buckets, Choosing how, Role<Real>& other,
                    Role<Real>* own = nullptr);
 
-    // What each bucket's exits gain against the play of `others`. See CreditBuckets.
+    // What each bucket's exits gain against the play of `other`. See CreditBuckets.
     template <class Real>
     const Table<Real>& credit(Index seat, const Buckets& buckets, const Table<Real>* plan,
                               bool by_reach, Role<Real>* own, Role<Real>& other);

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, _core, abstract, evaluate, poker, solve
+from efgbnb.formats.card_checkpoint import LEARNING, card_checkpoint_in
 from efgbnb.learning import finishing, schedule
 from efgbnb.learning.checkpointing import LearningCheckpointer
 from efgbnb.learning.regrouping import blurred, filled
@@ -188,3 +189,25 @@ def test_each_size_starts_from_the_last_and_is_no_more_exploitable(player):
         assert size.exploitability.lower - 2e-4 <= loss <= size.exploitability.upper + 2e-4
     with pytest.raises(GameError, match="must grow"):
         poker.compare_sizes(GAME, [3, 2], player)
+
+
+def test_a_checkpoint_of_both_seats_states_one_seats_bounds_and_outlasts_no_time(
+    monkeypatch, tmp_path
+):
+    path = tmp_path / "kept"
+    stop_after(monkeypatch, 60)
+    first = poker.learn_buckets(GAME, [None, 3], "both", checkpoint=path).result
+    before = path.read_bytes()
+    with card_checkpoint_in(path, LEARNING) as stored:
+        assert stored.result.lower_bound == first.lower_bound
+        assert stored.result.upper_bound > 0
+    poker.learn_buckets(GAME, [None, 3], "both", time_limit=0, checkpoint=path)
+    assert path.read_bytes() == before
+
+
+def test_ctrl_c_between_sizes_keeps_those_that_are_done():
+    def interrupt(size):
+        raise KeyboardInterrupt
+
+    (size,) = poker.compare_sizes(GAME, [2, 3], "both", 10, on_size=interrupt)
+    assert size.counts == [None, 2]

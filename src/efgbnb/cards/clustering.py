@@ -82,13 +82,16 @@ def potential_aware_buckets(
 
 def equities(game: CardGame) -> list[Reals]:
     """By round and hand. Later cards are dealt at random, and a tie counts as a half."""
-    log(INFO, "finding the equities of %d hands", game.num_hands(game.rounds))
     setting, last = game._setting, game.rounds - 1
+    if setting.equities is not None:
+        return setting.equities
+    log(INFO, "finding the equities of %d hands", game.num_hands(game.rounds))
     found = [game._hands(last).equities(setting.rules.ranking, _core.Stop())]
     for round_ in range(last, 0, -1):
         hands = setting.hands(round_)
         found.insert(0, _means(hands.parents(), hands.copies().astype(np.float64), found[0]))
-    return [np.round(equity, _EQUITY_PLACES) for equity in found]
+    setting.equities = [np.round(equity, _EQUITY_PLACES) for equity in found]
+    return setting.equities
 
 
 def _numbered(cluster: Indices) -> Indices:

@@ -28,6 +28,7 @@ class Setting:
         self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
         self._hands: dict[int, _core.Hands] = {}
         self._form: _core.CardForm | None = None
+        self.equities: list[Reals] | None = None
 
     def is_like(self, other: Setting) -> bool:
         return self is other or (

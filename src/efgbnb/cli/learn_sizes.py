@@ -65,12 +65,14 @@ def compare(
 ) -> bool:
     """Returns whether it was interrupted."""
     from efgbnb.poker import compare_sizes
+    from efgbnb.poker.sizes import checked_sizes
 
     if arguments.plot is not None:
         from efgbnb.plot import plot_sizes  # now, as it says how to get matplotlib
     for size in arguments.sizes:
         if isinstance(size, list):
             check_rounds(size, game, "each of --sizes")
+    checked_sizes(game, arguments.sizes, arguments.player, settings)
     original = _original_result(arguments, settings, game)
     table = _Table(game, settings, arguments.sizes)
     entries: list[dict[str, Any]] = []

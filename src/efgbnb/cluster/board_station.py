@@ -20,10 +20,13 @@ class Errand(NamedTuple):
     """Its parts are done in this order. Tables are those of regret matching, on these boards."""
 
     boards: tuple[int, int]
-    tables: dict[int, NDArray[np.float32]]
+    tables: dict[int, NDArray[np.float32]] | None
+    """To begin with; those that are missing are zeros."""
     message: bytes | None
     """A pass, as cpp/passes/remote.h describes."""
-    wanted: tuple[int, ...] = ()
+    wanted: tuple[int, ...]
+    goes_on: bool
+    """Whether the sender counts on the tables that earlier errands have left."""
 
 
 class BoardStation:
@@ -40,6 +43,7 @@ class BoardStation:
         self._helper = _core.BoardHelper(passes, layout.seating(form))
         # A task that its sender has given up may still be running.
         self._lock = threading.Lock()
+        self._is_new = True
 
     def __reduce__(self) -> tuple[object, ...]:
         """Dask moves results off a worker that retires or is short of memory."""
@@ -48,10 +52,13 @@ class BoardStation:
 
 def serve(station: BoardStation, task: bytes) -> bytes:
     """From an Errand to the answer to its pass, and the tables that it wants."""
-    boards, tables, message, wanted = pickle.loads(task)
+    boards, tables, message, wanted, goes_on = pickle.loads(task)
     with station._lock:
+        if goes_on and station._is_new:
+            raise RuntimeError("Dask has made its station anew, without the tables")
+        station._is_new &= tables is None
         helper = station._helper
-        for table, items in tables.items():
+        for table, items in (tables or {}).items():
             helper.regrets().write(table, boards, items)
         answer = None if message is None else helper.serve(message, boards)
         return pickle.dumps(

@@ -32,6 +32,8 @@ _LONGEST_WAIT, _WAITING_SHARE = 10.0, 0.1
 # A worker is given up after these seconds, plus this many times what the whole pass would take
 # here, plus the time for its tables at this many bytes a second.
 _PATIENCE_SECONDS, _PATIENCE_FACTOR, _SLOWEST_TRANSFER = 10.0, 50, 5e6
+# After the stop, the last checkpoint waits for tables this long, plus their time at this rate.
+_GRACE_SECONDS, _USUAL_TRANSFER = 2.0, 1e8
 # The copy here is renewed this often, but for no more than this share of the time.
 _RENEWAL_SECONDS, _RENEWAL_SHARE = 120.0, 0.02
 
@@ -57,6 +59,7 @@ class SharedPasses:
         self._roster = Roster(link, pickle.dumps((run.layout, version())), run.stop)
         self._patience = _PATIENCE_SECONDS + _PATIENCE_FACTOR * cost.seconds
         self._transfer_seconds = cost.full / _SLOWEST_TRANSFER
+        self._grace = _GRACE_SECONDS + cost.full / _USUAL_TRANSFER
         self._boards: dict[Member, Boards] = {}
         self._members: list[Member] = []
         self._holders: set[Member] = set()
@@ -90,11 +93,17 @@ class SharedPasses:
     def share(self, message: bytes, uses_tables: bool) -> tuple[list[bytes], list[Boards]]:
         """The answers, and the boards that none of them covers."""
         errands = {
-            member: Errand(boards, self._tables_for(member) if uses_tables else {}, message)
+            member: Errand(
+                boards,
+                self._tables_for(member) if uses_tables else None,
+                message,
+                (),
+                uses_tables and member in self._holders,
+            )
             for member, boards in self._boards.items()
             if member.usable
         }
-        answers = self._run(errands, heeds_stop=True)
+        answers = self._run(errands, is_last=False)
         if uses_tables:
             self._holders.update(answers)
         left = [boards for member, boards in self._boards.items() if member not in answers]
@@ -102,9 +111,11 @@ class SharedPasses:
 
     def collect(self, tables: Sequence[int]) -> None:
         errands = {
-            m: Errand(self._boards[m], {}, None, tuple(tables)) for m in self._holders if m.usable
+            m: Errand(self._boards[m], None, None, tuple(tables), True)
+            for m in self._holders
+            if m.usable
         }
-        for member, (_, found) in self._run(errands, heeds_stop=False).items():
+        for member, (_, found) in self._run(errands, is_last=self._stop.due).items():
             assert self._regrets is not None
             for table, items in found.items():
                 self._regrets.write(table, self._boards[member], items)
@@ -117,22 +128,23 @@ class SharedPasses:
         self._boards = dict(zip(members, pairwise(ends), strict=True))
         self._members, self._holders = members, set()
 
-    def _tables_for(self, member: Member) -> dict[int, Any]:
+    def _tables_for(self, member: Member) -> dict[int, Any] | None:
         """A station starts with zeros, as the first iteration does."""
         regrets = self._regrets
         if regrets is None or member in self._holders:
-            return {}
+            return None
         tables = {table: regrets.read(table, self._boards[member]) for table in TABLES}
         return tables if regrets.iterations > 0 or any(map(np.any, tables.values())) else {}
 
-    def _run(self, errands: dict[Member, Errand], heeds_stop: bool) -> dict[Member, Any]:
+    def _run(self, errands: dict[Member, Errand], is_last: bool) -> dict[Member, Any]:
         """The answers of the workers that give one. The rest are dropped."""
         link, answers = self._link, {}
         calls = {link.search(m.address, m.station, pickle.dumps(e)): m for m, e in errands.items()}
         moves_tables = any(errand.tables or errand.wanted for errand in errands.values())
         latest = self._stop.elapsed + self._patience + moves_tables * self._transfer_seconds
+        latest = self._stop.elapsed + self._grace if is_last else latest
         while calls:
-            if heeds_stop and self._stop.due:
+            if not is_last and self._stop.due:
                 raise _core.OutOfTimeError
             self._roster.poll()
             if (call := link.next_done(_POLL_SECONDS)) in calls:
@@ -146,7 +158,7 @@ class SharedPasses:
             for waiting, member in list(calls.items()):
                 if member.gone or self._stop.elapsed > latest:
                     link.cancel(waiting)
-                    self._roster.drop(calls.pop(waiting), TimeoutError("it did not answer"))
+                    self._roster.drop(calls.pop(waiting), RuntimeError("it did not answer in time"))
         return {member: answers[member] for member in errands if member in answers}
 
     def _listen(self, seconds: float) -> None:

@@ -81,6 +81,8 @@ class LearningCheckpointer(Saver):
     def _write(self, path: FilePath) -> None:
         run, soft = self._run, self._run.soft()
         assert run.best is not None
+        if self.strategies and not run.has_proof:
+            return  # the stop came before anything was proved again, so the file knows more
         state: dict[str, Any] = {"players": run.players, "counts": run.counts, "runs": run.runs}
         arrays: Arrays = {f"weights{s.player}": s._weights for s in run.best.strategies[1:]}
         if soft is not None:
@@ -95,7 +97,7 @@ class LearningCheckpointer(Saver):
                         mixture.bucket,
                         mixture.share,
                     )
-        result = replace(run.result([]), status="interrupted")
+        result = replace(run.result_of(0), status="interrupted")
         write_card_checkpoint(path, LEARNING, CardCheckpoint(result, state, arrays))
         log(INFO, "checkpoint %s written", self._name)
 

@@ -17,32 +17,18 @@ from efgbnb.strategy.result import Progress, Result
 _SHARE_WITHOUT_LIMIT = 0.2
 
 
-def finished(
-    run: Learning, learning: Result, progress: ProgressCallback | None
-) -> tuple[Result, ...]:
+def finished(run: Learning, progress: ProgressCallback | None) -> tuple[Result, ...]:
     """A result for each seat. The run's best candidate becomes theirs."""
     assert run.best is not None
-    seats, stake = len(run.players), run.game._largest_payoff
+    seats = len(run.players)
     end = run.stop.elapsed + (
         1 + _SHARE_WITHOUT_LIMIT * run.stop.elapsed
         if run.stop.remaining == math.inf
         else run.stop.remaining
     )
     results = []
-    for seat, (strategy, lower) in enumerate(zip(*run.best, strict=True)):
-        now = replace(run.progress(), lower_bound=lower)
-        if seats == 1:
-            result = learning
-        else:  # the samples so far are of the mean
-            history = (replace(now, upper_bound=stake),)
-            result = replace(
-                learning,
-                player=strategy.player,
-                strategy=strategy,
-                lower_bound=lower,
-                upper_bound=stake,
-                history=history,
-            )
+    for seat in range(seats):
+        result = run.result_of(seat)
         if not run.stop.requested:
             result = _solved(run, result, max(end - run.stop.elapsed, 0) / (seats - seat), progress)
         results.append(result)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from efgbnb import _core
-from efgbnb._arrays import Reals
 from efgbnb._log import INFO, log
 from efgbnb.cards.clustering import equities
 from efgbnb.cards.cost import cost_of, require_room
@@ -22,6 +22,7 @@ from efgbnb.learning.schedule import Pace, step_at
 from efgbnb.settings import Settings
 from efgbnb.solvers.supervision import Supervisor
 from efgbnb.strategy.cards import CardStrategy, Weights
+from efgbnb.strategy.result import Result
 
 # The final solves get the time of this many passes each, within these shares of the time limit.
 _FINAL_PASSES, _FINAL_SHARES = 120, (0.08, 0.25)
@@ -89,6 +90,7 @@ class Learning(Supervisor):
         self.ledger = _core.Bounds(-math.inf, stake if len(players) == 1 else 0, self.stop, 0, 0)
         self.best: Candidate | None = None
         self.runs = self.fruitless = 0
+        self.has_proof = False
         self.resumed: Soft | None = None
         self._sizes: list[int | None] = []
         self._under_way: tuple[_core.Learner, Pace] | None = None
@@ -106,6 +108,19 @@ class Learning(Supervisor):
         assert self.best is not None
         return self.best.strategies[0]
 
+    def result_of(self, seat: int) -> Result:
+        """About that seat alone, as things stand."""
+        assert self.best is not None
+        result = self.result([])
+        if len(self.players) == 1:
+            return result
+        bounds: dict[str, Any] = {
+            "lower_bound": self.best.guarantees[seat],
+            "upper_bound": self.game._largest_payoff,
+        }
+        now, strategy = replace(result.history[-1], **bounds), self.best.strategies[seat]
+        return replace(result, player=strategy.player, strategy=strategy, history=(now,), **bounds)
+
     def start_from(self, strategies: tuple[CardStrategy, ...]) -> None:
         """It is the best until something is proved better, even if its proof is cut short."""
         if self.best is None:
@@ -121,6 +136,7 @@ class Learning(Supervisor):
         candidate = Candidate(strategies, tuple(floors))
         if self.best is None or candidate.mean > self.best.mean:
             self.best = candidate
+        self.has_proof = True
 
     def work(self, pause: Callable[[], None]) -> None:
         """`pause` is called between steps."""
@@ -129,6 +145,7 @@ class Learning(Supervisor):
         with suppress(_core.OutOfTimeError):
             while (
                 self.fruitless < enough
+                and not self.stop.due
                 and self.stop.remaining - self._reserve > _SHORTEST_RUN * seconds
             ):
                 began, before = self.stop.elapsed, self.payoff_bounds()[0]
@@ -180,7 +197,9 @@ class Learning(Supervisor):
     def _softened(self) -> Soft:
         """The best buckets so far, with the busiest split in place of any that have gone idle."""
         assert self.best is not None
-        buckets, origins = filled(self._setting, self.best.buckets, self.counts, self._equities)
+        buckets, origins = filled(
+            self._setting, self.best.buckets, self.counts, equities(self.game)
+        )
         random = np.random.default_rng([self.settings.seed, self.runs])
         behaviours = [
             carried(
@@ -220,7 +239,3 @@ class Learning(Supervisor):
     @cached_property
     def _passes(self) -> _core.Passes:
         return _core.Passes(self._form, self.settings.threads, self.stop)
-
-    @cached_property
-    def _equities(self) -> list[Reals]:
-        return equities(self.game)

@@ -64,7 +64,7 @@ def learn_buckets(
     """Find buckets, and a strategy on them, that guarantee as much as possible.
 
     The results' bounds refer to the buckets returned. Ctrl-C returns the best ones so far, and
-    they never guarantee less than a strategy in `start` does.
+    they never guarantee less than the strategies in `start` do, on the mean of the seats.
 
     Args:
         game: A card game with no buckets.
@@ -108,8 +108,10 @@ def learn_buckets(
         finally:
             saver.save_at_end()
 
-    results = finished(run, run.supervise([work], progress), progress)
-    if saver is not None and results[0].status != "interrupted":
+    run.supervise([work], progress)
+    before = run.best
+    results = finished(run, progress)
+    if saver is not None and run.best and before and run.best.mean > before.mean:
         saver.save_at_end()
     assert run.best is not None
     return Learned(buckets=list(run.best.buckets), results=results)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf, nextafter
@@ -62,10 +63,9 @@ def compare_sizes(
     """
     settings = settings_among(locals())
     _checks.optional_function("on_size", on_size)
-    all_counts = _counts_of(game, sizes)
+    all_counts = checked_sizes(game, sizes, player, settings)
     value, found = Interval(0.0, 0.0), list[Size]()
     players = players_of(game, player)
-    require_room_to_learn(game, all_counts[-1], players, settings)
     if len(players) == 1:
         player = players[0]
         if original_result is None:
@@ -82,32 +82,33 @@ def compare_sizes(
                 return found
         original = vouched_original(game, player, original_result, original_result.settings)
         value = Interval(original.lower_bound, original.upper_bound)
-    for counts in all_counts:
-        start = learn_buckets(
-            game,
-            counts,
-            player,
-            epsilon,
-            time_limit,
-            threads,
-            start=start,
-            memory_limit=memory_limit,
-            seed=seed,
-            progress=progress,
-        )
-        found.append(
-            Size(counts=counts, exploitability=_loss(game, start, value, settings), learned=start)
-        )
-        if on_size is not None:
-            on_size(found[-1])
-        if start.result.status == "interrupted":
-            break
+    with suppress(KeyboardInterrupt):
+        for counts in all_counts:
+            start = learn_buckets(
+                game,
+                counts,
+                player,
+                epsilon,
+                time_limit,
+                threads,
+                start=start,
+                memory_limit=memory_limit,
+                seed=seed,
+                progress=progress,
+            )
+            loss, interrupted = _loss(game, start, value, settings)
+            found.append(Size(counts=counts, exploitability=loss, learned=start))
+            if on_size is not None:
+                on_size(found[-1])
+            if interrupted or start.result.status == "interrupted":
+                break
     return found
 
 
-def _counts_of(
-    game: CardGame, sizes: Sequence[int | Sequence[int | None]]
+def checked_sizes(
+    game: CardGame, sizes: Sequence[int | Sequence[int | None]], player: Players, settings: Settings
 ) -> list[list[int | None]]:
+    """Each size's counts. The largest comes last, so it is tried for room now."""
     require_cards(game)
     if isinstance(sizes, str | Integral) or not len(sizes):
         raise GameError("sizes must list numbers of buckets, such as [5, 10, 20]")
@@ -124,17 +125,20 @@ def _counts_of(
             raise GameError(
                 f"the sizes must grow in the same rounds, but {larger} follows {smaller}"
             )
+    require_room_to_learn(game, found[-1], players_of(game, player), settings)
     return found
 
 
-def _loss(game: CardGame, learned: Learned, value: Interval, settings: Settings) -> Interval:
-    floors, ceilings = zip(
-        *(guarantee_of(game, r.strategy, settings).bounds for r in learned.results), strict=True
-    )
+def _loss(
+    game: CardGame, learned: Learned, value: Interval, settings: Settings
+) -> tuple[Interval, bool]:
+    """And whether Ctrl-C cut it short."""
+    found = [guarantee_of(game, result.strategy, settings) for result in learned.results]
+    floors, ceilings = zip(*(guarantee.bounds for guarantee in found), strict=True)
     floors = tuple(
         max(floor, r.lower_bound) for floor, r in zip(floors, learned.results, strict=True)
     )
     mean = Interval(
         nextafter(sum(floors) / len(floors), -inf), nextafter(sum(ceilings) / len(floors), inf)
     )
-    return shortfall(value, mean)
+    return shortfall(value, mean), any(guarantee.status == "interrupted" for guarantee in found)

@@ -1,5 +1,6 @@
 """The solve of a card game, kept in a file."""
 
+import json
 import shutil
 
 import numpy as np
@@ -130,3 +131,27 @@ def test_version_1_resumes(no_tree, stop_after, tmp_path):
     stop_after(0)
     result = solve(forgetful(), checkpoint=shutil.copy(SAMPLE, tmp_path))
     assert -0.25 < result.lower_bound < result.upper_bound < -0.05
+
+
+def test_tables_outlast_a_solve_that_has_no_room_for_them(
+    no_tree, stop_after, monkeypatch, tmp_path
+):
+    path, cost = shutil.copy(SAMPLE, tmp_path), forgetful()._layout(1).cost()
+    monkeypatch.setattr("efgbnb.solvers.cards.run.memory_within", lambda limit: cost.least)
+    stop_after(5)
+    solve(forgetful(), checkpoint=path)
+    before, after = arrays_of(SAMPLE), arrays_of(path)
+    assert not np.array_equal(before["annealed"], after["annealed"])
+    assert np.array_equal(before["table3"], after["table3"])
+
+
+def test_seconds_count_on_from_the_passes_into_the_tree(tmp_path):
+    path = shutil.copy(SAMPLE, tmp_path)
+    arrays = arrays_of(path)
+    header = json.loads(arrays["header"].tobytes())
+    header["history"][-1]["seconds"] = 1000
+    write_arrays(path, arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
+    result = solve(forgetful(), checkpoint=path, node_limit=1)
+    seconds = [sample.seconds for sample in result.history]
+    assert (result.nodes, seconds) == (1, sorted(seconds))
+    assert result.seconds > 1000

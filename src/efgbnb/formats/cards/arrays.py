@@ -6,7 +6,7 @@ import os
 import stat
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from tokenize import TokenError
 from types import SimpleNamespace
@@ -38,12 +38,19 @@ def holds_arrays(path: FilePath) -> bool:
         return False
 
 
-def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any]]) -> None:
-    """As .npz, with no time in it, so that the same arrays give the same bytes."""
+def write_arrays(
+    path: FilePath, arrays: Mapping[str, NDArray[Any] | Callable[[], NDArray[Any]]]
+) -> None:
+    """As .npz, with no time in it, so that the same arrays give the same bytes.
+
+    An array may be given as a function, so that it takes memory only while it is written.
+    """
     with replacing(path) as file, zipfile.ZipFile(_as_it_is(file), "w") as archive:
         for name, array in arrays.items():
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
+                np.lib.format.write_array(
+                    member, array() if callable(array) else array, allow_pickle=False
+                )
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from efgbnb._log import INFO, log
@@ -33,6 +34,8 @@ class CardCheckpointer(Saver):
         super().__init__(keeping, run.stop, self._write)
         self._run, self._name = run, printable(os.fspath(keeping.path))
         self._stored: CardCheckpoint | None = None
+        # Tables that this solve has no room for stay in the file, for one that has.
+        self._spare: tuple[dict[str, Any], dict[str, Any]] = {}, {}
         if is_unused(keeping.path):
             return
         with card_checkpoint_in(keeping.path, SOLVE) as stored:
@@ -75,6 +78,9 @@ class CardCheckpointer(Saver):
             for table in TABLES:
                 regrets.load(table, stored_array(arrays, f"table{table}", "f", 1))
                 del arrays[f"table{table}"]
+        elif "iterations" in state:
+            tables = {name: array for name, array in arrays.items() if name.startswith("table")}
+            self._spare = {"iterations": state["iterations"]}, tables
         if "run" in state:
             place = (
                 min(max(field(state, "run", int, "state"), 0), 2**30),
@@ -86,13 +92,13 @@ class CardCheckpointer(Saver):
     def _write(self, path: FilePath, with_tables: bool = True) -> None:
         if self._stored is not None:
             return  # the stop came before the set-up was over, so the file knows more
-        run, state, arrays = self._run, dict[str, Any](), dict[str, Any]()
+        run, state, arrays = self._run, dict(self._spare[0]), dict(self._spare[1])
         if run.solver is not None and with_tables:
             if (regrets := run.solver.regrets()) is not None:
                 if run.sharing is not None:
                     run.sharing.collect(TABLES)
                 state["iterations"] = regrets.iterations
-                arrays = {f"table{table}": regrets.store(table) for table in TABLES}
+                arrays = {f"table{table}": partial(regrets.store, table) for table in TABLES}
             if (place := run.solver.place()) is not None:
                 state["run"], state["progress"], arrays["annealed"] = place
         result = replace(run.result([]), status="interrupted")

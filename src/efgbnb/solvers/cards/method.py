@@ -9,7 +9,6 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TypeAlias
 
-from efgbnb import _core
 from efgbnb._log import INFO, log
 from efgbnb.cards.cost import memory_within
 from efgbnb.cards.game import CardGame
@@ -74,7 +73,7 @@ def solve_cards(
     if seconds > run.stop.remaining:
         return _by_passes(run, False, progress, None)
     try:
-        return _searched(game, result, run.stop, search)
+        return _searched(game, result, run, search)
     except KeyboardInterrupt:
         return replace(result, status="interrupted")
 
@@ -98,20 +97,19 @@ def _by_passes(
 
 
 def _searched(
-    game: CardGame, before: Result, stop: _core.Stop, search: Callable[[Run], Result]
+    game: CardGame, before: Result, passes: CardRun, search: Callable[[Run], Result]
 ) -> Result:
     """The tree's chances are exact, so bounds on one game hold for the other."""
     log(INFO, "going on with the tree of %d nodes", game.num_nodes)
     behaviour = initial_behaviour(game, before.player, before)
-    left = None if stop.remaining == math.inf else max(stop.remaining, 0)
+    left = None if passes.stop.remaining == math.inf else max(passes.stop.remaining, 0)
     run = Run(game, before.player, replace(before.settings, time_limit=left))
     run.ledger.offer(behaviour)
     form, upper = run.form, before.upper_bound
     slack = 4 * sys.float_info.epsilon * (abs(upper) + abs(form.offset))
     run.ledger.prove((upper - form.offset + slack) / form.unit)
-    run.follow(
-        [*before.history[:-1], replace(before.history[-1], seconds=stop.elapsed - run.stop.elapsed)]
-    )
+    seconds = passes.progress().seconds - run.stop.elapsed
+    run.follow([*before.history[:-1], replace(before.history[-1], seconds=seconds)])
     return replace(_with_cards(game, search(run)), settings=before.settings)
 
 
