@@ -14,10 +14,10 @@ from efgbnb.cards.layout import Buckets, Layout
 from efgbnb.cards.setting import Setting
 from efgbnb.strategy.cards import CardStrategy, Weights
 
-# Up to this many buckets, a hand can draw any. With more, it has this many slots, and tries others.
-_MOST_SLOTS, _SLOTS = 16, 8
+# A hand draws among this many buckets, and keeps trying others. More slots learn no better.
+_SLOTS = 6
 # The share of a hand's draws that go to other buckets at first.
-_BLUR = 0.1
+_BLUR = 0.05
 
 
 class Mixture(NamedTuple):
@@ -92,7 +92,7 @@ def filled(
 def blurred(buckets: Indices, random: np.random.Generator) -> Mixture:
     """Each hand also draws the buckets whose numbers are near its own."""
     count = int(buckets.max()) + 1
-    slots = count if count <= _MOST_SLOTS else _SLOTS
+    slots = min(count, _SLOTS)
     bucket = np.clip(buckets - slots // 2, 0, count - slots)[:, None] + np.arange(
         slots, dtype=np.int32
     )

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from efgbnb import _core
 
 # Each pair is for the start and the end.
-_ASCENT = 0.0, 0.9
-_LENGTH = 0.4, 0.8
-_PENALTY = 0.4, 25.0
-_HARDENING = 0.4, 0.95
+_ASCENT = 0.0, 0.7
+_LENGTH = 0.8, 1.2
+_PENALTY = 0.3, 25.0
+_HARDENING = 0.65, 0.97
 
 _FIRST_STEPS, _GROWTH, _MOST_STEPS = 800, 1.5, 100_000
 
