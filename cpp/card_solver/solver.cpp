@@ -13,7 +13,8 @@ constexpr Index kMostFruitlessRuns = 9, kBriefFruitlessRuns = 3, kBriefIteration
 // Regret matching leaves this share of the time limit to the end of an annealing run.
 constexpr double kReservedShare = 0.1;
 // The first run takes up a strategy that was given, as if it had drifted this far to it.
-constexpr double kProgressOfGiven = 0.6;
+// So the upper bound is behind, and regret matching has the first turns.
+constexpr double kProgressOfGiven = 0.6, kEvaluationsOfGiven = 150;
 // The most evaluations between two proofs of the lower bound.
 constexpr std::int64_t kJudgingInterval = 20;
 
@@ -42,6 +43,7 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
             [this] { return self_play_ ? self_play_->projected() : best(); },
             Annealer::Runs{0, 1, true}, options.seed);
         annealer_->resume({0, kProgressOfGiven, given});
+        if (!given.empty()) turns_.expect_of_host(kEvaluationsOfGiven * landscape_->effort());
     }
     if (anneals && !options.stores_opponent) {
         job_ = [this] {
@@ -71,6 +73,7 @@ void CardSolver::anneal() {
         return step;
     };
     turns_.add(job, kRegretHope, 0);
+    turns_.cut_in(0);
     evaluation_began_ = stop_.elapsed();
     const Index enough = options_.brief ? kBriefFruitlessRuns : kMostFruitlessRuns;
     while (!bounds_.closed() && annealer_->fruitless_runs() < enough) annealer_->advance();

@@ -6,75 +6,81 @@
 namespace efgbnb::kernels {
 namespace {
 
-// The slots of one row that are drawn often enough to matter, with their shares made to sum to 1.
+// One row's draws. The rarest count as never, or even hard buckets would play a little blurred.
 struct Drawn {
-    EFGBNB_INLINE Drawn(const Draws& draws, int row) {
+    EFGBNB_INLINE Drawn(const Draws& draws, int row, const Matrix<float>& plans) {
         constexpr float kLeastShare = 2e-3f;
-        float total = 0;
-        for (int at = row * kTile; at < row * kTile + draws.slots; ++at) {
-            bucket[size] = draws.bucket[at], share[size] = draws.share[at];
-            total += draws.share[at] > kLeastShare ? draws.share[at] : 0;
-            size += draws.share[at] > kLeastShare;
+        float total = 1e-30f;
+        EFGBNB_UNROLLED
+        for (int slot = 0; slot < kDrawSlots; ++slot) {
+            const float given = draws.share[row * kDrawSlots + slot];
+            plan[slot] = row_of(plans, draws.bucket[row * kDrawSlots + slot]);
+            total += share[slot] = given * float(given > kLeastShare);
         }
-        unit = 1 / (total + 1e-30f);
+        const float unit = 1 / total;
+        EFGBNB_UNROLLED
+        for (float& part : share) part *= unit;
     }
 
-    EFGBNB_INLINE Lanes<float> mix(const Matrix<float>& plan, int column) const {
-        Lanes<float> sum{};
-        for (int i = 0; i < size; ++i)
-            sum += share[i] * load<float>(row_of(plan, bucket[i]) + column);
-        return unit * sum;
+    EFGBNB_INLINE Lanes<float> mix(int column) const {
+        Lanes<float> sum = share[0] * load<float>(plan[0] + column);
+        EFGBNB_UNROLLED
+        for (int slot = 1; slot < kDrawSlots; ++slot)
+            sum += share[slot] * load<float>(plan[slot] + column);
+        return sum;
     }
 
-    int size = 0, bucket[kTile];
-    float share[kTile], unit;
+    const float* plan[kDrawSlots];
+    float share[kDrawSlots];
 };
 
-void look_up_drawn(const LookUp<float>& given, const Draws& draws) {
+void look_up_drawn(const LookUp<float>& given, const Draws& all_draws) {
     const LookUp<float> job = given;
+    const Draws draws = all_draws;
     for (int row = 0; row < job.board.rows; ++row) {
-        const Drawn drawn(draws, row);
+        const Drawn drawn(draws, row, job.plan);
         const float* entry = row_of(job.entry, job.board.parent[row]);
         for (int at = 0; at < job.columns; at += kLanes<float>)
-            store<float>(row_of(job.reach, row) + at,
-                         load<float>(entry + at) * drawn.mix(job.plan, at));
+            store<float>(row_of(job.reach, row) + at, load<float>(entry + at) * drawn.mix(at));
     }
 }
 
-// It leaves each value multiplied by its entry.
-void credit_drawn(const Credit<float>& given, const Draws& draws) {
+// In one order, whatever the width of the vectors that made them.
+EFGBNB_INLINE float sum_of_tile(const float* items) {
+    float part[4];
+    for (int i = 0; i < 4; ++i)
+        part[i] = (items[i] + items[i + 4]) + (items[i + 8] + items[i + 12]);
+    return (part[0] + part[2]) + (part[1] + part[3]);
+}
+
+void credit_drawn(const Credit<float>& given, const Draws& all_draws) {
     const Credit<float> job = given;
-    constexpr int kStep = kLanes<float>;
-    alignas(64) float by_lane[kTile][kTile] = {};  // by slot
+    const Draws draws = all_draws;
+    alignas(64) float by_lane[kDrawSlots][kTile];
     for (int row = 0; row < job.board.rows; ++row) {
-        const Drawn drawn(draws, row);
-        const int parent = job.board.parent[row];
-        float* value = row_of(job.value, row);
-        for (int at = 0; at < job.columns; at += kStep) {
-            const Lanes<float> plain = load<float>(value + at);
-            const Lanes<float> reached = plain * load<float>(row_of(job.entry, parent) + at);
-            add_to(row_of(job.sum, parent) + at, plain * drawn.mix(job.plan, at));
-            store<float>(value + at, reached);
-            for (int i = 0; i < drawn.size; ++i)
-                add_to(row_of(job.gain, drawn.bucket[i]) + at,
-                       drawn.unit * drawn.share[i] * reached);
-        }
-        for (int slot = 0; slot < draws.slots; ++slot) {
-            const float* plan = row_of(job.plan, draws.bucket[row * kTile + slot]);
-            for (int lane = 0; lane < kTile; lane += kStep) {
-                Lanes<float> sum{};
-                for (int at = lane; at < job.columns; at += kTile)
-                    sum += load<float>(plan + at) * load<float>(value + at);
-                store<float>(by_lane[slot] + lane, sum);
+        const Drawn drawn(draws, row, job.plan);
+        const float *value = row_of(job.value, row),
+                    *entry = row_of(job.entry, job.board.parent[row]);
+        float* sum = row_of(job.sum, job.board.parent[row]);
+        for (int lane = 0; lane < kTile; lane += kLanes<float>) {
+            Lanes<float> score[kDrawSlots] = {};
+            for (int at = lane; at < job.columns; at += kTile) {
+                const Lanes<float> plain = load<float>(value + at),
+                                   reached = plain * load<float>(entry + at);
+                add_to(sum + at, plain * drawn.mix(at));
+                EFGBNB_UNROLLED
+                for (int slot = 0; slot < kDrawSlots; ++slot) {
+                    score[slot] += load<float>(drawn.plan[slot] + at) * reached;
+                    add_to(job.gain.data + (drawn.plan[slot] - job.plan.data) + at,
+                           drawn.share[slot] * reached);
+                }
             }
+            EFGBNB_UNROLLED
+            for (int slot = 0; slot < kDrawSlots; ++slot)
+                store<float>(by_lane[slot] + lane, score[slot]);
         }
-        for (int slot = 0; slot < draws.slots; slot += kStep) {
-            Lanes<float> sum = load<float>(draws.score + row * kTile + slot);
-            for (int lane = 0; lane < kTile; lane += kStep)
-                turn<float>([&](int i) { return by_lane[slot + i] + lane; },
-                            [&](int, Lanes<float> lanes) { sum += lanes; });
-            store<float>(draws.score + row * kTile + slot, sum);
-        }
+        for (int slot = 0; slot < kDrawSlots; ++slot)
+            draws.score[row * kDrawSlots + slot] += sum_of_tile(by_lane[slot]);
     }
 }
 

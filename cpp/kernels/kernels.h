@@ -75,9 +75,11 @@ struct Credit {
     Matrix<Real> entry, plan, value, gain, sum;
 };
 
-// Each row draws one of `slots` buckets. Every array has kTile entries for a row.
+// More learn no better, and a constant lets the loops be unrolled.
+inline constexpr int kDrawSlots = 6;
+
+// Each row draws one of a few buckets. Every array has kDrawSlots entries for a row.
 struct Draws {
-    int slots;
     const std::int32_t* bucket;
     const float* share;
     float* score;  // gains what the row would earn in each slot's bucket
@@ -141,7 +143,8 @@ struct Set {
 struct Build {
     Set<float> single;
     Set<double> twice;
-    // As in a Set, for a row that draws its bucket. They need an entry, a gain and a sum.
+    // As in a Set, for a row that draws its bucket. They need an entry, a sum, and gains laid out
+    // as the plan.
     void (*look_up_drawn)(const LookUp<float>&, const Draws&);
     void (*credit_drawn)(const Credit<float>&, const Draws&);
 };

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "passes/walk.h"
+
 namespace efgbnb {
 namespace {
 
@@ -55,13 +57,14 @@ void Mixtures::for_each_row(Index first_board, Index boards_apart, Use use) cons
 
 kernels::Draws Mixtures::draws(Index first_row, Index thread) {
     const Index first = first_row * kMostSlots;
-    return {slots, &bucket_[first], &share_[first], &score_[thread][first]};
+    return {&bucket_[first], &share_[first], &score_[thread][first]};
 }
 
 void Mixtures::follow_scores(Crew& crew, Step step) {
     steps_ = kSpreadMemory * steps_ + 1;
     Reals spreads(crew.size());
     crew.run([&](Index thread) {
+        const Flushing flushing(true);
         double spread = 0;
         for_each_row(thread, crew.size(), [&](Index row, Index board) {
             spread += chance_[row] * move(row, step, float(step.penalty * typical_spread_));
@@ -92,16 +95,18 @@ double Mixtures::move(Index row, const Step& step, float penalty) {
     }
     spread = std::sqrt((spread_[row] = kSpreadMemory * spread_[row] + spread) / float(steps_));
     const float rate = float(step.length) / (1e-20f + spread + penalty);
-    float factor[kMostSlots];
+    float move[kMostSlots];
     for (Index slot = 0; slot < kMostSlots; ++slot) {
         momentum[slot] = kMomentum * momentum[slot] + (1 - kMomentum) * score[slot];
-        const float move = rate * (momentum[slot] + penalty * (share[slot] - purity));
-        // (1 + x / 4)^4 is near enough to the exponential.
-        const float root = 1 + std::min(std::max(move, -kLongestStep), kLongestStep) / 4;
-        factor[slot] = root * root * (root * root);
+        move[slot] = rate * (momentum[slot] + penalty * (share[slot] - purity));
     }
-    for (Index slot = 0; slot < slots; ++slot)
-        total += share[slot] = std::max(kLeastShare, share[slot] * factor[slot]);
+    for (Index slot = 0; slot < slots; ++slot) {
+        // (1 + x / 4)^4 is near enough to the exponential. Clamping by sizes takes no branch.
+        const float root =
+            1 + (std::abs(move[slot] + kLongestStep) - std::abs(move[slot] - kLongestStep)) / 8;
+        const float moved = share[slot] * (root * root) * (root * root);
+        total += share[slot] = (moved + kLeastShare + std::abs(moved - kLeastShare)) / 2;
+    }
     for (Index slot = 0; slot < kMostSlots; ++slot) share[slot] *= 1 / total;
     return spread;
 }

@@ -9,7 +9,7 @@ namespace efgbnb {
 // One round's. Each hand has a few *slots*, each with a bucket and its share of the draws.
 class Mixtures {
   public:
-    static constexpr Index kMostSlots = kernels::kTile;
+    static constexpr Index kMostSlots = kernels::kDrawSlots;
 
     // The arrays have `slots` entries for each hand.
     Mixtures(const Deals& deals, Index round, Index buckets, Index slots,

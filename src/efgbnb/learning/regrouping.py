@@ -14,7 +14,7 @@ from efgbnb.cards.layout import Buckets, Layout
 from efgbnb.cards.setting import Setting
 from efgbnb.strategy.cards import CardStrategy, Weights
 
-# A hand draws among this many buckets, and keeps trying others. More slots learn no better.
+# A hand draws among this many buckets, and keeps trying others. It is kDrawSlots in the core.
 _SLOTS = 6
 # The share of a hand's draws that go to other buckets at first.
 _BLUR = 0.05

@@ -31,7 +31,7 @@ _SHORTEST_RUN = 0.3
 _MOST_FRUITLESS_RUNS, _FRUITLESS_WITHOUT_LIMIT = 4, 1
 _STEPS_BETWEEN_PROOFS = 25
 # The core's mixtures, with the copies that Python makes of them; and each thread's scores.
-_BYTES_PER_HAND, _BYTES_PER_THREAD = 520, 64
+_BYTES_PER_HAND, _BYTES_PER_THREAD = 260, 24
 
 
 class Candidate(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from efgbnb import _core
 
 # Each pair is for the start and the end.
-_ASCENT = 0.0, 0.7
+_ASCENT = -0.2, 0.7
 _LENGTH = 0.8, 1.2
 _PENALTY = 0.3, 25.0
 _HARDENING = 0.65, 0.97
@@ -24,7 +24,7 @@ class Step(NamedTuple):
     """The arguments of the core's step."""
 
     ascent: float
-    """How far the strategies' own cooling has come."""
+    """How far the strategies' own cooling has come. They start hotter than a solve's."""
     length: float
     penalty: float
 
