@@ -15,6 +15,9 @@ constexpr double kReservedShare = 0.1;
 // The first run takes up a strategy that was given, as if it had drifted this far to it.
 // So the upper bound is behind, and regret matching has the first turns.
 constexpr double kProgressOfGiven = 0.6, kEvaluationsOfGiven = 150;
+// Bounds from responses stay weak, so they wait this long, and count for several times their
+// effort.
+constexpr double kEvaluationsOfResponses = 50;
 // The most evaluations between two proofs of the lower bound.
 constexpr std::int64_t kJudgingInterval = 20;
 
@@ -48,7 +51,7 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
     if (anneals && !options.stores_opponent) {
         job_ = [this] {
             proofs.prove_by_responses(best(), false);
-            return Turns::Step{4 * landscape_->effort(), kRegretHope / 2};
+            return Turns::Step{kEvaluationsOfResponses * landscape_->effort(), kRegretHope / 2};
         };
         return;
     }
@@ -72,7 +75,7 @@ void CardSolver::anneal() {
         job_goes_on_ = step.hope > 0;
         return step;
     };
-    turns_.add(job, kRegretHope, 0);
+    turns_.add(job, kRegretHope, self_play_ ? 0 : kEvaluationsOfResponses * landscape_->effort());
     turns_.cut_in(0);
     evaluation_began_ = stop_.elapsed();
     const Index enough = options_.brief ? kBriefFruitlessRuns : kMostFruitlessRuns;

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from efgbnb.cards.setting import Setting
 from efgbnb.errors import GameError
 
-# For a hand and a way out of its round's betting, on one core with wide vectors.
-_SECONDS_PER_CELL = 1.5e-9
+# For a hand and a way out of its round's betting, in double precision on one core.
+_SECONDS_PER_CELL = 3.75e-9
 _BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _BYTES_AT_REST = 45, 700, 60e6
 # Annealing holds this many doubles for each action of each bucket.
 _DOUBLES_PER_ACTION = 32

@@ -25,7 +25,7 @@ from efgbnb.solvers.cards.run import TABLES, CardRun
 Boards: TypeAlias = tuple[int, int]
 
 # A quicker pass is over before Dask has handed it out.
-_LEAST_SHARED_SECONDS = 0.08
+_LEAST_SHARED_SECONDS = 0.2
 _POLL_SECONDS = 0.05
 # The most that the first pass waits for workers: in seconds, and as a share of the time limit.
 _LONGEST_WAIT, _WAITING_SHARE = 10.0, 0.1

@@ -25,7 +25,7 @@ from efgbnb.strategy.cards import CardStrategy, Weights
 from efgbnb.strategy.result import Result
 
 # The final solves get the time of this many passes each, within these shares of the time limit.
-_FINAL_PASSES, _FINAL_SHARES = 120, (0.08, 0.25)
+_FINAL_PASSES, _FINAL_SHARES = 48, (0.08, 0.25)
 # Another run begins only if it can have this share of the last one's time.
 _SHORTEST_RUN = 0.3
 _MOST_FRUITLESS_RUNS, _FRUITLESS_WITHOUT_LIMIT = 4, 1
