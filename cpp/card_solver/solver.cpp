@@ -17,7 +17,7 @@ constexpr double kReservedShare = 0.1;
 constexpr double kProgressOfGiven = 0.6, kEvaluationsOfGiven = 150;
 // Bounds from responses stay weak, so they wait this long, and count for several times their
 // effort.
-constexpr double kEvaluationsOfResponses = 50;
+constexpr double kPatienceOfResponses = 8, kEvaluationsOfResponses = 50;
 // The most evaluations between two proofs of the lower bound.
 constexpr std::int64_t kJudgingInterval = 20;
 
@@ -75,7 +75,7 @@ void CardSolver::anneal() {
         job_goes_on_ = step.hope > 0;
         return step;
     };
-    turns_.add(job, kRegretHope, self_play_ ? 0 : kEvaluationsOfResponses * landscape_->effort());
+    turns_.add(job, kRegretHope, self_play_ ? 0 : kPatienceOfResponses * landscape_->effort());
     turns_.cut_in(0);
     evaluation_began_ = stop_.elapsed();
     const Index enough = options_.brief ? kBriefFruitlessRuns : kMostFruitlessRuns;
