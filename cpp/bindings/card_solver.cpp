@@ -16,7 +16,7 @@ Index checked_table(Index table) {
     return table;
 }
 
-// Calls a cluster.passes.Sharing.
+// Calls a cluster.passes.SharedPasses.
 class PythonRemote : public Remote {
   public:
     PythonRemote(const CardForm& form, py::handle sharing) : form_(form), sharing_(sharing) {}

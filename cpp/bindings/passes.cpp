@@ -26,7 +26,6 @@ void bind_card_form(py::module_& module) {
                 return without_gil(
                     [&] { return std::make_unique<CardForm>(deals, std::move(betting)); });
             }))
-        .def_property_readonly("effort", method(&CardForm::effort))
         .def("rows_of_shared_boards", [](const CardForm& self) {
             // By board of the shared round, the rows of the last round that follow it.
             if (self.shared_round == kNone) return to_array(Indices());

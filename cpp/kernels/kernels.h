@@ -1,8 +1,8 @@
 // The inner loops of a pass, as the rest of the core sees them.
 //
 // They are compiled once for each instruction set. So this header has plain data only: an inline
-// function here might be linked in from a unit that the processor cannot run. Lanes never mix, so
-// every instruction set gives the same results.
+// function here might be linked in from a unit that the processor cannot run. Lanes are summed only
+// in a fixed order, so every instruction set gives the same results.
 #pragma once
 
 #include <cstdint>

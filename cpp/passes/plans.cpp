@@ -3,7 +3,7 @@
 namespace efgbnb {
 namespace {
 
-// One bucket's plan in one block, by sequence. Calls use(point, where its probabilities are).
+// One bucket's plan in one block, by sequence.
 class BlockPlan {
   public:
     BlockPlan(const Seating& seating, const Block& block)

@@ -37,8 +37,8 @@ template <class Real>
 double choose(const CardForm& form, Index seat, const Refinement& buckets, Choosing how,
               Table<Real>& gains);
 
-// Calls sitting(item, place, row) for each item of the tiles and its place in a strategy. Row i of
-// a round has the bucket `bucket_of_row[round][i]`, and is passed over if that is kNone.
+// Calls use(item, place, round, row) for each item of the tiles and its place in a strategy. Row i
+// of a round has the bucket `bucket_of_row[round][i]`, and is passed over if that is kNone.
 template <class AnyTiles, class Use>
 void for_each_item(const CardForm& form, Index seat, const Places& places,
                    const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use) {

@@ -5,8 +5,8 @@
 
 namespace efgbnb {
 
-// No vector in this memory straddles two cache lines. A large piece asks for huge pages, which
-// halve the time that it takes to touch it first.
+// No vector in this memory straddles two cache lines. A large piece asks for huge pages, so that
+// touching it first takes fewer faults.
 void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* memory, std::size_t bytes);
 

@@ -231,7 +231,6 @@ class CardForm:
     def __init__(
         self, deals: Deals, parent: Indices, round: Indices, mover: Indices, stake: Reals, /
     ) -> None: ...
-    effort: float
     def rows_of_shared_boards(self) -> Indices: ...
 
 class Seating:

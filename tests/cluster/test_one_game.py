@@ -2,7 +2,6 @@
 
 import gc
 import json
-import logging
 import os
 import signal
 import socket
@@ -27,14 +26,6 @@ from tests.support.tuned_search import BRANCHING_ONLY, PATIENCE, assert_sound, e
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 HARD = ("general", "a-loss", 3)
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
-    listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as started:
-        yield started
 
 
 @pytest.fixture

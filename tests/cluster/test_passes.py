@@ -1,11 +1,10 @@
 """Passes over a card game on a real cluster of processes, on the loopback interface."""
 
-import logging
 import os
 import signal
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 from efgbnb import abstract, evaluate, poker, solve
 from efgbnb.cluster import passes
@@ -15,14 +14,6 @@ from tests.support.tuned_search import PATIENCE
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 LEDUC_VALUE, FORGETFUL_VALUE = -0.0856064, -0.196473
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
-    listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as started:
-        yield started
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ class Cost(NamedTuple):
 def cost_of(setting: Setting, player: int, buckets: Sequence[int | None], threads: int = 1) -> Cost:
     """`buckets` has their number in each round, or None where each hand is its own."""
     own, other = player - 1, 2 - player
-    held = float(setting.weights[:, (setting.masks & _mask(setting)) == 0].any(axis=0).mean())
+    held = float(setting.weights[:, (setting.masks & setting.board_mask) == 0].any(axis=0).mean())
     cells = own_tables = opponent_tables = 0.0
     of_pass, remembered = _BYTES_AT_REST, 1
     for round_, counts in enumerate(setting.counts.rounds):
@@ -83,6 +83,8 @@ def require_betting(setting: Setting) -> None:
 
 
 def require_hands(setting: Setting, round_: int) -> None:
+    if setting.has_hands(round_):
+        return
     hands = setting.num_hands[round_]
     if hands >= _MOST_ITEMS or _BYTES_PER_HAND * hands > memory_within(None):
         raise GameError(
@@ -114,7 +116,3 @@ def in_time(seconds: float) -> str:
 def _in_units(amount: float, units: Sequence[tuple[float, str]]) -> str:
     size, name = next((unit for unit in units if amount >= unit[0]), units[-1])
     return f"{float(f'{amount / size:.2g}'):,.12g} {name}"
-
-
-def _mask(setting: Setting) -> int:
-    return sum(1 << card for card in setting.board)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb._arrays import Indices
 from efgbnb.errors import GameError
@@ -61,6 +62,12 @@ class Deck:
             )
         cards: Indices = ranks * len(self.suits) + suits
         return cards
+
+
+def masks_of(cards: NDArray[np.signedinteger]) -> NDArray[np.int64]:
+    """By row, with a bit for each of its cards."""
+    masks: NDArray[np.int64] = (1 << cards.astype(np.int64)).sum(axis=1)
+    return masks
 
 
 def _positions(letters: str) -> Indices:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from efgbnb import _core
 from efgbnb._arrays import Indices
 from efgbnb.cards.cost import Cost, cost_of, require_hands
+from efgbnb.cards.deck import masks_of
 from efgbnb.cards.setting import Setting
 
 Buckets: TypeAlias = tuple[Indices | None, ...]
@@ -102,7 +103,7 @@ class Layout:
             return np.arange(setting.num_hands[round_], dtype=np.int32)
         hands = setting.hands(round_)
         unmet = own = np.flatnonzero(setting.weights[self.player - 1][hands.holes()])
-        masks = (1 << hands.cards().astype(np.int64)).sum(axis=1)
+        masks = masks_of(hands.cards())
         for other in setting.masks[setting.weights[2 - self.player] > 0]:
             unmet = unmet[masks[unmet] & other != 0]
         return np.setdiff1d(own, unmet).astype(np.int32)

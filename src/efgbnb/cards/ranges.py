@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from efgbnb._arrays import Indices, Reals
-from efgbnb.cards.deck import Deck
+from efgbnb.cards.deck import Deck, masks_of
 from efgbnb.cards.rules import Rules, entries_of
 from efgbnb.errors import GameError
 
@@ -40,7 +40,7 @@ def checked_ranges(rules: Rules, ranges: Ranges, board: Sequence[int]) -> Reals:
         rows.append(np.where(np.isin(holes, board).any(axis=1), 0.0, row))
         if not rows[-1].any():
             raise GameError(f"player {player}'s range has no hand that the board leaves possible")
-    one, two = ((1 << holes[row > 0].astype(np.int64)).sum(axis=1) for row in rows)
+    one, two = (masks_of(holes[row > 0]) for row in rows)
     if (one[:, None] & two).all():
         raise GameError("every hand of one range shares a card with every hand of the other")
     first, second = (row[row > 0] / row.max() for row in rows)

@@ -13,6 +13,7 @@ from efgbnb import _core
 from efgbnb._arrays import Indices, Reals
 from efgbnb._log import INFO, log
 from efgbnb.cards import betting
+from efgbnb.cards.deck import masks_of
 from efgbnb.cards.ranges import holes_of
 from efgbnb.cards.rules import Rules
 
@@ -25,6 +26,7 @@ class Setting:
     ) -> None:
         self.rules, self.title, self.board, self.ranges = rules, title, board, ranges
         self.deck = rules.deck
+        self.board_mask = sum(1 << card for card in board)
         self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
         self._hands: dict[int, _core.Hands] = {}
         self._form: _core.CardForm | None = None
@@ -56,9 +58,8 @@ class Setting:
 
     @cached_property
     def masks(self) -> np.typing.NDArray[np.int64]:
-        """By hole, with a bit for each card."""
-        masks: np.typing.NDArray[np.int64] = (1 << self.holes.astype(np.int64)).sum(axis=1)
-        return masks
+        """By hole."""
+        return masks_of(self.holes)
 
     @cached_property
     def counts(self) -> betting.Counts:
@@ -91,6 +92,9 @@ class Setting:
                 fixed[round_] += times * ways[filled]
         return [total // symmetries.total() for total in fixed]
 
+    def has_hands(self, round_: int) -> bool:
+        return round_ in self._hands
+
     def hands(self, round_: int, stop: _core.Stop | None = None) -> _core.Hands:
         stop = stop or _core.Stop()
         if round_ not in self._hands:
@@ -98,8 +102,7 @@ class Setting:
                 self._hands[round_] = self.hands(round_ - 1, stop).next(stop)
             else:
                 shape = len(self.deck.ranks), len(self.deck.suits), self.rules.hole_cards
-                start = sum(1 << card for card in self.board)
-                dealing = _core.Dealing(*shape, self.dealt, start, self.weights[0], self.weights[1])
+                dealing = _core.Dealing(*shape, self.dealt, self.board_mask, *self.weights)
                 self._hands[0] = _core.Hands(dealing, stop)
         return self._hands[round_]
 
@@ -131,7 +134,7 @@ class Setting:
         cards = np.arange(self.deck.size)
         for order in permutations(range(suits)):
             image = cards // suits * suits + np.array(order)[cards % suits]
-            twins = np.searchsorted(self.masks, (1 << image[self.holes].astype(np.int64)).sum(1))
+            twins = np.searchsorted(self.masks, masks_of(image[self.holes]))
             keeps_board = set(image[list(self.board)].tolist()) == set(self.board)
             if keeps_board and np.array_equal(self.weights, self.weights[:, twins]):
                 found[_cycles(image.tolist(), set(range(len(cards))) - set(self.board))] += 1

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from efgbnb import _core
 from efgbnb._arrays import Indices
 from efgbnb.cards.betting import FOLD, SHOWDOWN
+from efgbnb.cards.deck import masks_of
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.setting import Setting
 from efgbnb.game.arrays import game_from_arrays
@@ -135,7 +136,7 @@ def _dealt(setting: Setting, before: _Deals, cards: int) -> _Deals:
     boards = list(combinations(range(setting.deck.size), cards))
     added = np.array(boards, np.int32).reshape(len(boards), cards)
     taken = np.hstack([*before.holes, before.board])
-    masks = [(1 << some.astype(np.int64)).sum(axis=1) for some in (taken, added)]
+    masks = [masks_of(some) for some in (taken, added)]
     earlier, new = np.nonzero((masks[0][:, None] & masks[1]) == 0)
     return _Deals(
         [holes[earlier] for holes in before.holes],

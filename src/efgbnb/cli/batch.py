@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -101,24 +101,15 @@ def run(arguments: argparse.Namespace) -> int:
     return Exit.OK if counts["optimal"] == len(entries) else Exit.LIMIT
 
 
-@contextmanager
-def _log_shown(quiet: bool) -> Iterator[None]:
+def _log_shown(quiet: bool) -> AbstractContextManager[None]:
     import logging
 
-    class Notes(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            prefix = f"efgbnb: {record.levelname.lower()}: " * (record.levelno > logging.INFO)
-            console.note(prefix + printable(record.getMessage()))
+    def show(record: logging.LogRecord) -> None:
+        prefix = f"efgbnb: {record.levelname.lower()}: " * (record.levelno > logging.INFO)
+        console.note(prefix + printable(record.getMessage()))
 
-    log, handler = logging.getLogger("efgbnb.batch"), Notes()
-    level = log.level
-    log.setLevel(logging.WARNING if quiet else logging.INFO)
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
+    level = logging.WARNING if quiet else logging.INFO
+    return console.listening(logging.getLogger("efgbnb.batch"), level, show)
 
 
 def _show_table(entries: Sequence[BatchEntry], epsilon: float) -> None:

@@ -77,7 +77,7 @@ def _show_rules(game: CardGame) -> None:
     else:
         show_row("board", setting.deck.text(setting.board) or "none yet")
         show_row("pot", f"{sum(rules.blinds):.12g}")
-        free = setting.masks & sum(1 << card for card in setting.board) == 0
+        free = setting.masks & setting.board_mask == 0
         held = (f"{int((weights[free] > 0).sum()):,}" for weights in setting.weights)
         show_row("ranges", " and ".join(held) + " holdings")
     show_row("big blind", rules.big_blind)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
@@ -20,29 +19,22 @@ if TYPE_CHECKING:
 _FEWEST_NODES_SHOWN = 100_000
 
 
-@contextmanager
-def steps_shown(arguments: argparse.Namespace, game: CardGame | None) -> Iterator[None]:
+def steps_shown(
+    arguments: argparse.Namespace, game: CardGame | None
+) -> AbstractContextManager[None]:
     """Within the block, print the steps that the library's card modules log."""
     if game is None or arguments.quiet or game.num_nodes < _FEWEST_NODES_SHOWN:
-        yield
-        return
+        return nullcontext()
     import logging
 
-    class Steps(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            if "cards" in (record.module, PurePath(record.pathname).parent.name):
-                text = printable(record.getMessage())
-                console.note(re.sub(r"(?<= )\d{4,}(?= )", lambda n: f"{int(n[0]):,}", text))
+    def show(record: logging.LogRecord) -> None:
+        is_of_cards = "cards" in (record.module, PurePath(record.pathname).parent.name)
+        if is_of_cards and record.levelno >= logging.INFO:
+            text = printable(record.getMessage())
+            console.note(re.sub(r"(?<= )\d{4,}(?= )", lambda n: f"{int(n[0]):,}", text))
 
-    log, handler = logging.getLogger("efgbnb"), Steps(logging.INFO)
-    level = log.level
-    log.setLevel(min(log.getEffectiveLevel(), logging.INFO))
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
+    log = logging.getLogger("efgbnb")
+    return console.listening(log, min(log.getEffectiveLevel(), logging.INFO), show)
 
 
 def is_beyond_search(game: CardGame, settings: Settings) -> bool:

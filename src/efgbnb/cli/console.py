@@ -6,11 +6,14 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from efgbnb.errors import GameError
+
+if TYPE_CHECKING:
+    from logging import Logger, LogRecord
 
 
 def prepare() -> None:
@@ -52,6 +55,25 @@ def note(line: str) -> None:
         print(line, file=sys.stderr, flush=True)
     except OSError:
         _discard(sys.stderr)
+
+
+@contextmanager
+def listening(log: Logger, level: int, hear: Callable[[LogRecord], None]) -> Iterator[None]:
+    """Within the block, the log has this level and `hear` gets its records."""
+    import logging
+
+    class Listener(logging.Handler):
+        def emit(self, record: LogRecord) -> None:
+            hear(record)
+
+    handler, before = Listener(), log.level
+    log.setLevel(level)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(before)
 
 
 @contextmanager

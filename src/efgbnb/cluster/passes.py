@@ -61,7 +61,6 @@ class SharedPasses:
         self._transfer_seconds = cost.full / _SLOWEST_TRANSFER
         self._grace = _GRACE_SECONDS + cost.full / _USUAL_TRANSFER
         self._boards: dict[Member, Boards] = {}
-        self._members: list[Member] = []
         self._holders: set[Member] = set()
         self._regrets: _core.Regrets | None = None
         self._rows = np.zeros(1, np.int64)
@@ -80,7 +79,7 @@ class SharedPasses:
     def is_ready(self, continues: bool) -> bool:
         """A pass that continues the last one needs the same workers on the same boards."""
         self._listen(0)
-        if not continues and self._roster.usable() != self._members:
+        if not continues and self._roster.usable() != list(self._boards):
             self.collect(TABLES)
             self._divide(self._roster.usable())
         elif not continues and self._stop.elapsed > self._next_renewal:
@@ -126,7 +125,7 @@ class SharedPasses:
         ends = np.searchsorted(self._rows, self._rows[-1] * threads / max(threads[-1], 1)).tolist()
         ends[-1] = len(self._rows) - 1
         self._boards = dict(zip(members, pairwise(ends), strict=True))
-        self._members, self._holders = members, set()
+        self._holders = set()
 
     def _tables_for(self, member: Member) -> dict[int, Any] | None:
         """A station starts with zeros, as the first iteration does."""

@@ -15,7 +15,7 @@ from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
 from efgbnb.formats.cards.strategy_file import Arrays, header_in, strategy_in, to_arrays
 from efgbnb.formats.json_file import field
-from efgbnb.formats.result_file import result_in
+from efgbnb.formats.result_file import player_in, result_in
 from efgbnb.limits import Limits
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import Result
@@ -50,9 +50,7 @@ def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
         raise GameError(f"{os.fspath(path)}: {refusal}")
     with arrays_in(path, Limits(max_game_size=1e9)) as arrays:
         header = header_in(arrays, kind, VERSION, refusal)
-        if (player := field(header, "player", int)) not in (1, 2):
-            raise GameError(f"player must be 1 or 2, not {player}")
-        result = result_in(header, strategy_in(header, arrays, player))
+        result = result_in(header, strategy_in(header, arrays, player_in(header)))
         yield CardCheckpoint(result, field(header, "state", dict), arrays)
 
 

@@ -58,12 +58,12 @@ def read_result(path: str | os.PathLike[str], *, limits: Limits | None = None) -
     if holds_arrays(path):
         with arrays_in(path, limits) as arrays:
             data = header_in(arrays)
-            return result_in(data, strategy_in(data, arrays, _player(data)))
+            return result_in(data, strategy_in(data, arrays, player_in(data)))
     with json_content(path, limits=limits) as data:
         if _is_report(data):
             raise GameError("this is a report of exploitability, not the result of a solve")
         _check_format(data)
-        player = _player(data)
+        player = player_in(data)
         return result_in(data, _strategy(player, _entries(player, field(data, "strategy", list))))
 
 
@@ -97,7 +97,7 @@ def read_solved_strategy(path: str | os.PathLike[str], *, limits: Limits | None 
         return read_result(path, limits=limits).strategy
     with json_content(path, limits=limits) as data:
         saved = _result_entries(data)
-        return _strategy(_player(data), saved)
+        return _strategy(player_in(data), saved)
 
 
 def _result_entries(data: object) -> SavedStrategy:
@@ -105,7 +105,7 @@ def _result_entries(data: object) -> SavedStrategy:
         check_version(data, "report", EXPLOITABILITY_VERSION)
     else:
         _check_format(data)
-    return _entries(_player(data), field(data, "strategy", list))
+    return _entries(player_in(data), field(data, "strategy", list))
 
 
 def _is_report(data: object) -> bool:
@@ -120,7 +120,7 @@ def _check_format(data: object) -> None:
     check_version(data, "result", VERSION)
 
 
-def _player(data: object) -> int:
+def player_in(data: object) -> int:
     player = field(data, "player", int)
     if player not in (1, 2):
         raise GameError(f"player must be 1 or 2, not {player}")

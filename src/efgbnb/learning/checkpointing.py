@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from efgbnb._log import INFO, log
-from efgbnb._text import printable
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
@@ -35,7 +33,7 @@ class LearningCheckpointer(Saver):
 
     def __init__(self, run: Learning, keeping: Keeping) -> None:
         super().__init__(keeping, run.stop, self._write)
-        self._run, self._name = run, printable(os.fspath(keeping.path))
+        self._run = run
         self.strategies: tuple[CardStrategy, ...] = ()
         self._history: tuple[Progress, ...] = ()
         if not is_unused(keeping.path):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from efgbnb import _checks, _core
 from efgbnb._log import WARNING, log
+from efgbnb._text import printable
 from efgbnb.errors import GameError, warn
 from efgbnb.formats.atomic import FilePath, UnsavedWarning, check_writable
 
@@ -32,6 +33,7 @@ class Saver:
     def __init__(
         self, keeping: Keeping, clock: _core.Stop, save: Callable[[FilePath], None]
     ) -> None:
+        self._name = printable(os.fspath(keeping.path))
         # The host may change its working folder while the solve runs.
         self._path, self._interval = _anchored(keeping.path), keeping.interval
         self._clock, self._save, self._failing = clock, save, False

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from efgbnb import _core
 from efgbnb._log import INFO, log
 from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
-from efgbnb.solvers.cards.method import Share, solve_cards
 from efgbnb.solvers.initial import Initial, Start
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.saving import Keeping
@@ -17,6 +17,9 @@ from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.solvers.unindexed import indexing_deadline, unindexed_result
 from efgbnb.strategy.result import Result
+
+if TYPE_CHECKING:
+    from efgbnb.solvers.cards.method import Share
 
 
 def solve_by(
@@ -33,6 +36,8 @@ def solve_by(
     """`method` searches a tree, with its own progress, checkpoints and help; passes take these."""
     log(INFO, "solving %r for player %r with %r", game, player, settings)
     if isinstance(game, CardGame):
+        from efgbnb.solvers.cards.method import solve_cards
+
         result = solve_cards(
             game,
             player,

@@ -5,7 +5,7 @@ import pytest
 
 from efgbnb import GameError, GameWarning, poker
 from efgbnb.cards.named import GAMES
-from efgbnb.formats.cards.acpc import definition_of
+from efgbnb.formats.cards.acpc import fields_of
 
 TEXT = """GAMEDEF
 limit
@@ -57,6 +57,12 @@ SAVED = {
 @pytest.mark.parametrize("name", SAVED)
 def test_files_as_people_save_them(read, name):
     assert read(SAVED[name]) == LEDUC
+
+
+def definition_of(rules):
+    lines = [f"{key} = {' '.join(map(str, values))}" for key, values in fields_of(rules).items()]
+    kind = "limit" if rules.bets is None else "nolimit"
+    return "\n".join(["GAMEDEF", kind, *lines, "END GAMEDEF", ""])
 
 
 @pytest.mark.parametrize("name", GAMES)

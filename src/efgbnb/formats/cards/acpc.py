@@ -26,13 +26,6 @@ def read_rules(path: FilePath, limits: Limits | None = None) -> Rules:
         return _Definition(lines).rules()
 
 
-def definition_of(rules: Rules) -> str:
-    """The text of a whole game's definition. It cannot say the ranking or the bets."""
-    lines = [f"{key} = {' '.join(map(str, values))}" for key, values in fields_of(rules).items()]
-    kind = "limit" if rules.bets is None else "nolimit"
-    return "\n".join(["GAMEDEF", kind, *lines, "END GAMEDEF", ""])
-
-
 def fields_of(rules: Rules) -> dict[str, list[int]]:
     """The numbers in a whole game's definition, by key."""
     fields: dict[str, Sequence[float]] = {

@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from efgbnb import _checks
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath, replacing
-from efgbnb.limits import Limits, flag_of, limits_or_default
+from efgbnb.formats.encoding import check_size
+from efgbnb.limits import Limits, limits_or_default
 
 _ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"
 _DAMAGE = (
@@ -57,7 +58,7 @@ def write_arrays(
 def arrays_in(path: FilePath, limits: Limits | None) -> Iterator[dict[str, NDArray[Any]]]:
     """By name; the one array of an .npy file has an empty name. Any GameError names the file."""
     try:
-        yield _read(path, limits_or_default(limits).max_game_size)
+        yield _read(path, limits_or_default(limits))
     except GameError as error:
         raise GameError(f"{os.fspath(path)}: {error}") from error.__cause__
 
@@ -69,16 +70,17 @@ def _as_it_is(file: BinaryIO) -> Any:  # noqa: ANN401
     return SimpleNamespace(write=file.write, flush=file.flush)
 
 
-def _read(path: FilePath, megabytes: float) -> dict[str, NDArray[Any]]:
+def _read(path: FilePath, limits: Limits) -> dict[str, NDArray[Any]]:
     try:
         with open(path, "rb") as file:
             if file.read(len(_NPY)) == _NPY:
-                _check_size(os.fstat(file.fileno()).st_size, megabytes)
+                check_size(os.fstat(file.fileno()).st_size, limits, "max_game_size")
                 file.seek(0)
                 return {"": np.lib.format.read_array(file, allow_pickle=False)}
             with zipfile.ZipFile(file) as archive:
                 _check_members(archive)
-                _check_size(sum(member.file_size for member in archive.infolist()), megabytes)
+                size = sum(member.file_size for member in archive.infolist())
+                check_size(size, limits, "max_game_size")
                 return {
                     name.removesuffix(".npy"): _member(archive, name) for name in archive.namelist()
                 }
@@ -102,11 +104,3 @@ def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
         if member.read(1):  # the checksum is compared only at the end
             raise ValueError(f"{name} is longer than its array")
         return array
-
-
-def _check_size(size: int, megabytes: float) -> None:
-    if size > megabytes * 1e6:
-        raise GameError(
-            f"the file holds more than the limit of {megabytes:,.15g} MB; to read it, raise "
-            f"{flag_of('max_game_size')} (max_game_size in efgbnb.Limits)"
-        )

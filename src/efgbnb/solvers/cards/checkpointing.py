@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from efgbnb._log import INFO, log
-from efgbnb._text import printable
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.card_checkpoint import (
@@ -32,7 +30,7 @@ class CardCheckpointer(Saver):
 
     def __init__(self, run: CardRun, keeping: Keeping) -> None:
         super().__init__(keeping, run.stop, self._write)
-        self._run, self._name = run, printable(os.fspath(keeping.path))
+        self._run = run
         self._stored: CardCheckpoint | None = None
         # Tables that this solve has no room for stay in the file, for one that has.
         self._spare: tuple[dict[str, Any], dict[str, Any]] = {}, {}

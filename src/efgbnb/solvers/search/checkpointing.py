@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 
 from efgbnb._log import INFO, log
-from efgbnb._text import printable
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
@@ -28,7 +26,7 @@ class Checkpointer(Saver):
 
     def __init__(self, run: Run, search: TunedSearch, path: FilePath, interval: float) -> None:
         super().__init__(Keeping(path, interval), run.stop, self._write)
-        self._run, self._search, self._name = run, search, printable(os.fspath(path))
+        self._run, self._search = run, search
         self._translation = Translation(run.form)
         self._game = fingerprint(run.game, run.player)
         self._loaded: Checkpoint | None = None
