@@ -84,7 +84,7 @@ Reals Opening::plan(Seat seat) const {
 
 void Opening::add_regret_matching() {
     const double hope = form_.own_recall == Recall::kPerfect ? kPerfectRecallHope : kRegretHope;
-    turns_.add(as_job(*this, ledger_, hope, kSettled), hope, patience());
+    add(as_job(*this, ledger_, hope, kSettled), hope);
 }
 
 double Opening::play() {
@@ -119,7 +119,7 @@ void Opening::add_annealer(Seat seat, Index place, Index of) {
         if (form_.refinement_is_exact() && annealer->has_finished_a_run()) annealed_ = true;
         return {effort, kAnnealingHope / (1 + annealer->fruitless_runs())};
     };
-    turns_.add(job, kAnnealingHope, patience());
+    add(job, kAnnealingHope);
 }
 
 void Opening::match_regrets(Index iterations) {

@@ -22,6 +22,9 @@ class Opening : private SelfPlay {
     void cut_in(double lp_effort) { turns_.cut_in(lp_effort); }
     // For an idle thread. False if there is nothing worth doing.
     bool help();
+    // Lets another method take turns, from any thread. Like the opening's own, it first waits for
+    // the LPs to have their chance. Efforts are in about microseconds; see Turns for the hope.
+    void add(Turns::Job job, double hope) { turns_.add(std::move(job), hope, patience()); }
 
     const FastForm& fast_form() const { return fast_; }
 
