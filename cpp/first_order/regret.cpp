@@ -55,14 +55,14 @@ EFGBNB_VECTORISED void match_upward(const Layers& tree, double* gain, double* fo
 
 }  // namespace
 
-RegretMatching::Side::Side(const Layers& sequences)
+RegretMatcher::RegretMatcher(const Layers& sequences)
     : tree(sequences), regret(tree.places()), choice(tree.places()), plan_sum(tree.places()) {
     for (const Layer& layer : tree.layers)
         std::fill_n(&choice[layer.first_place], layer.width * layer.points, 1.0 / layer.width);
     tree.spread(choice, plan);
 }
 
-void RegretMatching::Side::observe(double weight) {
+void RegretMatcher::observe(double weight) {
     forecast = gain;
     match_upward(tree, gain.data(), forecast.data(), regret.data(), choice.data(), plan.data());
     tree.spread(choice, plan);
@@ -70,7 +70,7 @@ void RegretMatching::Side::observe(double weight) {
 }
 
 // Where a point has no weight, it plays the latest choice.
-Reals RegretMatching::Side::plan_in_proportion_to(const Reals& weight) const {
+Reals RegretMatcher::plan_in_proportion_to(const Reals& weight) const {
     return tree.tree.plan_in_proportion(tree.by_sequence(weight), tree.by_sequence(choice));
 }
 

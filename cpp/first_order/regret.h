@@ -5,6 +5,19 @@
 
 namespace efgbnb {
 
+// One seat's regrets, and the plan that matches them.
+struct RegretMatcher {
+    explicit RegretMatcher(const Layers& sequences);
+
+    // Takes in `gain`, which it uses up, and adds the next plan to the sum with this weight.
+    void observe(double weight);
+    // By sequence, for weights by place.
+    Reals plan_in_proportion_to(const Reals& weight) const;
+
+    const Layers& tree;
+    Reals gain, forecast, regret, choice, plan, plan_sum;  // by place
+};
+
 // Approaches the refinement's equilibrium with no LP. The opponent's plans prove upper bounds, the
 // player's suggest strategies, and both show which sequences an LP will need.
 class RegretMatching {
@@ -21,19 +34,10 @@ class RegretMatching {
     Reals average_plan(Seat seat) const;
 
   private:
-    struct Side {
-        explicit Side(const Layers& sequences);
-        void observe(double weight);
-        Reals plan_in_proportion_to(const Reals& weight) const;
-
-        const Layers& tree;
-        Reals gain, forecast, regret, choice, plan, plan_sum;  // by place
-    };
-
-    const Side& side(Seat seat) const { return seat == Seat::kOwn ? own_ : opponent_; }
+    const RegretMatcher& side(Seat seat) const { return seat == Seat::kOwn ? own_ : opponent_; }
 
     const FastForm& form_;
-    Side own_, opponent_;
+    RegretMatcher own_, opponent_;
     Index iterations_ = 0;
 };
 

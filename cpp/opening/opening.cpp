@@ -7,6 +7,7 @@
 
 #include "first_order/annealer.h"
 #include "first_order/form_landscape.h"
+#include "opening/pricing_job.h"
 
 namespace efgbnb {
 namespace {
@@ -28,6 +29,8 @@ constexpr double kLeastPatience = 2e5;
 constexpr double kLpHope = 0.3, kAnnealingHope = 0.15, kRegretHope = 0.06;
 // With perfect recall, regret matching is on its way to the answer itself.
 constexpr double kPerfectRecallHope = 0.5;
+// Pricing's hope at first, and the most memory that it takes: in bytes, and of the limit.
+constexpr double kPricingHope = 0.1, kPricingBytes = 6e8, kPricingShare = 0.25;
 // With thousands of points, heat in proportion to the stakes keeps the total blur small.
 constexpr double kEvenness = 1;
 // Regret matching has no more to give once the refinement's gap is this share of the game's.
@@ -41,14 +44,17 @@ constexpr Index kMostSearchedSequences = 2000;
 
 }  // namespace
 
-Opening::Opening(Ledger& ledger, Index threads, std::uint64_t seed)
+Opening::Opening(Ledger& ledger, Index threads, std::uint64_t seed, bool pricing,
+                 double memory_limit)
     : ledger_(ledger),
       form_(ledger.form),
       fast_(form_),
       threads_(threads),
       seed_(seed),
+      pricing_bytes_(pricing ? std::min(kPricingBytes, kPricingShare * memory_limit) : 0),
       own_plan_(form_.own.realization_plan(form_.own.uniform_behaviour())),
       opponent_plan_(form_.opponent.realization_plan(form_.opponent.uniform_behaviour())),
+      real_plan_(opponent_plan_),
       turns_([this] { return ledger_.gap(); }, [this] { return over(); }, kLpHope) {}
 
 void Opening::run() {
@@ -72,6 +78,7 @@ void Opening::run() {
     // The mean of its refinement's plan is a poor strategy for a forgetful opponent.
     if (!form_.refinement_is_exact()) add_annealer(Seat::kOpponent, 0, 1);
     add_regret_matching();
+    add_pricing();
     turns_.cut_in(0);
 }
 
@@ -122,6 +129,16 @@ void Opening::add_annealer(Seat seat, Index place, Index of) {
     add(job, kAnnealingHope);
 }
 
+// Short of general recall, mixed strategies earn all that the refinement does.
+void Opening::add_pricing() {
+    if (form_.own_recall < Recall::kGeneral || !Pricing::fits(form_, pricing_bytes_)) return;
+    const auto real_plan = [this] {
+        const std::scoped_lock lock(mutex_);
+        return real_plan_;
+    };
+    add(PricingJob(fast_, ledger_, pricing_bytes_, kPricingHope, real_plan), kPricingHope);
+}
+
 void Opening::match_regrets(Index iterations) {
     RegretMatching& regret = *regret_;
     do regret.iterate();
@@ -157,9 +174,11 @@ double Opening::offer(Reals behaviour) {
 // The bound must not rest on the annealer's arithmetic, where an overflow leaves no distribution.
 double Opening::prove_by(Reals opponent_behaviour) {
     form_.opponent.normalise(opponent_behaviour, form_.opponent.uniform_behaviour());
-    const double bound =
-        ceiling_against(form_, form_.opponent.realization_plan(opponent_behaviour));
+    Reals plan = form_.opponent.realization_plan(opponent_behaviour);
+    const double bound = ceiling_against(form_, plan);
     ledger_.prove(bound);
+    const std::scoped_lock lock(mutex_);
+    if (bound < real_bound_) real_bound_ = bound, real_plan_ = std::move(plan);
     return bound;
 }
 

@@ -10,11 +10,13 @@
 namespace efgbnb {
 
 // A few iterations of regret matching prove first bounds, and often close the gap. From then on
-// regret matching, annealing and the LPs share the effort by what each gains. Where the first LP
-// looks dear, the other two go first.
+// regret matching, annealing, pricing and the LPs share the effort by what each gains. Where the
+// first LP looks dear, the others go first.
 class Opening : private SelfPlay {
   public:
-    Opening(Ledger& ledger, Index threads, std::uint64_t seed);
+    // `pricing` switches that method on. It keeps within a share of `memory_limit`, in bytes.
+    Opening(Ledger& ledger, Index threads, std::uint64_t seed, bool pricing = true,
+            double memory_limit = kInfinity);
 
     // Works until it is the turn of the first LP. Does nothing the second time.
     void run();
@@ -41,6 +43,7 @@ class Opening : private SelfPlay {
     void match_regrets(Index iterations);
     void add_regret_matching();
     void add_annealer(Seat seat, Index place, Index of);
+    void add_pricing();
     double offer(Reals behaviour);
     double prove_by(Reals opponent_behaviour);
     double lp_effort() const;
@@ -53,9 +56,13 @@ class Opening : private SelfPlay {
     const FastForm fast_;
     const Index threads_;
     const std::uint64_t seed_;
+    const double pricing_bytes_;
     std::optional<RegretMatching> regret_;
-    mutable std::mutex mutex_;  // guards the plans against all but the thread that matches regrets
+    mutable std::mutex mutex_;  // guards the plans against all but the thread that writes them
     Reals own_plan_, opponent_plan_;
+    // Of a forgetful opponent's real plans, the one that has proved most, and its bound.
+    Reals real_plan_;
+    double real_bound_ = kInfinity;
     Turns turns_;
     std::atomic<bool> annealed_ = false;
 };

@@ -1,0 +1,75 @@
+// Upper bounds below the refinement's value, with no LP.
+#pragma once
+
+#include <memory>
+
+#include "first_order/regret.h"
+#include "moments/moments.h"
+
+namespace efgbnb {
+
+// Regret matching in which the player plans in the tree of Moments, and pays a price for each tie
+// that it breaks. Prices follow the breaches by AdaGrad (Duchi, Hazan and Singer, 2011). Ties are
+// added where the player's plan has most at stake. What it does not play stays as in the
+// refinement, until it is drawn there because the rest has become dear.
+//
+// The bounds approach the value of mixed strategies at best, since those break no tie either.
+class Pricing {
+  public:
+    // Whether the refinement's moments fit in this memory, with room for some ties.
+    static bool fits(const SequenceForm& form, double bytes);
+
+    Pricing(const FastForm& fast, const Stop& stop, double bytes);
+
+    // From now on the opponent plays this plan, by sequence, which must be of a real strategy. One
+    // whose refinement is not exact needs that before the first round.
+    void hold_opponent_to(Reals plan) { held_ = std::move(plan); }
+
+    struct Round {
+        double effort;
+        double ceiling;  // proved, for the game's maxmin value
+        // About what later rounds can bring that down to. Minus infinity while it is too early to
+        // say.
+        double prospect;
+    };
+    // Adds ties, and iterates for a while.
+    Round play();
+    Index iterations() const { return iterations_; }
+
+  private:
+    // The player's side, which is laid out anew when the tree grows.
+    struct Player {
+        explicit Player(const Moments& moments);
+
+        const Layers layers;
+        RegretMatcher matcher;
+        Indices place_of_form_place;  // its place for each of the FastForm's
+        Indices first_term{0}, place_of_term;
+    };
+    struct Price {
+        double stake = 0, level = 0, squared_breaches = 0, sum = 0;
+        double asked = 0;  // the level after one more step like the last
+    };
+
+    void iterate();
+    void move_prices(double weight);
+    bool add_ties();
+    void lay_out();
+    void weigh_ties();
+    Reals stakes(const Reals& opponent_plan) const;
+    double prospect(const Reals& gain) const;
+
+    const FastForm& fast_;
+    const SequenceForm& form_;
+    const Stop& stop_;
+    Moments moments_;
+    std::unique_ptr<Player> player_;
+    RegretMatcher opponent_;
+    std::vector<Price> prices_;       // by tie
+    Reals own_plan_, opponent_plan_;  // the last round's averages, by sequence
+    Reals held_, by_form_place_;
+    Index iterations_ = 0;
+    double total_weight_ = 0;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,36 @@
+// Pricing, as a job that takes turns.
+#pragma once
+
+#include "form/bounds.h"
+#include "moments/pricing.h"
+#include "opening/turns.h"
+
+namespace efgbnb {
+
+// Its hope shrinks with the room between its prospect and the upper bound. So it soon gives way
+// where the search has already passed the value of mixed strategies.
+class PricingJob {
+  public:
+    // `real_plan` gives a real strategy's plan, for an opponent whose refinement is not exact.
+    PricingJob(const FastForm& fast, Bounds& bounds, double bytes, double hope,
+               std::function<Reals()> real_plan)
+        : fast_(fast),
+          bounds_(bounds),
+          bytes_(bytes),
+          hope_(hope),
+          real_plan_(std::move(real_plan)) {}
+
+    Turns::Step operator()();
+
+  private:
+    const FastForm& fast_;
+    Bounds& bounds_;
+    const double bytes_, hope_;
+    const std::function<Reals()> real_plan_;
+    // Made at its first turn, which in most small games never comes, and freed after its last.
+    std::shared_ptr<Pricing> pricing_;
+    double ceiling_ = kInfinity, fall_ = 0, least_spread_ = kInfinity;
+    Index reached_ = 0;  // the iterations that the least spread took
+};
+
+}  // namespace efgbnb
