@@ -56,6 +56,8 @@ void bind_cards(py::module_& module);
 void bind_passes(py::module_& module);
 void bind_card_solver(py::module_& module);
 void bind_learning(py::module_& module);
+void bind_finishing(py::module_& module);
+void bind_reports(py::module_& module);
 void bind_inspection(py::module_& module);
 
 }  // namespace efgbnb

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from efgbnb import _checks
 from efgbnb.learning.run import Candidate, Learning
+from efgbnb.solvers.finishing import NOISE, Finishing
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.solve import solve_by
-from efgbnb.solvers.supervision import ProgressCallback
+from efgbnb.solvers.supervision import ProgressCallback, at_most
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import Progress, Result
 
@@ -29,7 +30,10 @@ def finished(run: Learning, progress: ProgressCallback | None) -> tuple[Result, 
     results = []
     for seat in range(seats):
         result = run.result_of(seat)
-        if not run.stop.requested:
+        if run.stop.requested:
+            stopped = replace(result, status="interrupted")
+            result = Finishing(run.game, run.settings).of_cards(stopped, result.strategy)
+        else:
             result = _solved(run, result, max(end - run.stop.elapsed, 0) / (seats - seat), progress)
         results.append(result)
     if run.stop.requested:
@@ -74,12 +78,17 @@ def _solved(
     if result.status == "interrupted":
         run.stop.request()
     final = joined(result.history[-1])
+    # The solve has less only if it had no time to evaluate its start, or by rounding.
+    kept = result.lower_bound >= before.lower_bound - NOISE
+    if kept:
+        final = replace(final, lower_bound=result.lower_bound)
+    history = (*before.history, *map(joined, result.history[1:-1]), final)
     return replace(
         result,
-        strategy=result.strategy if result.lower_bound >= before.lower_bound else before.strategy,
+        strategy=result.strategy if kept else before.strategy,
         lower_bound=final.lower_bound,
         upper_bound=final.upper_bound,
         seconds=final.seconds,
         settings=run.settings,
-        history=(*before.history, *map(joined, result.history[1:-1]), final),
+        history=at_most(history, final.lower_bound),
     )

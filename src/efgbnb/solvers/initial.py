@@ -11,6 +11,7 @@ from efgbnb._arrays import Reals
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.solvers.run import Run
+from efgbnb.solvers.supervision import at_most
 from efgbnb.strategy.behaviour import Probabilities, check_same_game, checked_behaviour
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
@@ -27,14 +28,17 @@ class Start:
     def __init__(self, run: Run, initial: Initial) -> None:
         self._run, self._behaviour = run, initial_behaviour(run.game, run.player, initial)
         run.offer(self._behaviour)
+        self.floor = run.ledger.lower
         # Against general recall the evaluation is a search. If that was cut short, the ledger
         # underrates the start, and may prefer a worse strategy whose bound is easier to prove.
         self._underrated = not run.form.refinement_is_exact and run.stop.due
 
+    def is_in_doubt(self, result: Result) -> bool:
+        """Whether the start may guarantee more than the result does."""
+        return self._underrated and result.status != "optimal"
+
     def kept_in(self, result: Result) -> Result:
         """The result, with the start as its strategy unless its own is proved as good."""
-        if not self._underrated or result.status == "optimal":
-            return result
         run, form, own = self._run, self._run.form, result.strategy._behaviour
         if np.allclose(own, self._behaviour, rtol=0, atol=_RENORMALISING):
             return result
@@ -42,9 +46,9 @@ class Start:
         if ceiling <= run.ledger.lower:
             return result
         lower = min(result.lower_bound, form.payoff_below(max(floor, form.lowest)))
-        history = (replace(s, lower_bound=min(s.lower_bound, lower)) for s in result.history)
+        history = at_most(result.history, lower)
         strategy = Strategy(run.player, run.game._table(run.player), self._behaviour)
-        return replace(result, strategy=strategy, lower_bound=lower, history=tuple(history))
+        return replace(result, strategy=strategy, lower_bound=lower, history=history)
 
 
 def initial_behaviour(game: Game, player: int, initial: Initial) -> Reals:

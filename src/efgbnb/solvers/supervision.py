@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, replace
 from typing import TypeAlias
 
@@ -24,6 +24,11 @@ ProgressCallback: TypeAlias = Callable[[Progress], object]
 _POLL_SECONDS = 0.1
 _LOG_SECONDS = 1.0
 _HISTORY_SAMPLES = 400
+
+
+def at_most(history: Iterable[Progress], lower: float) -> tuple[Progress, ...]:
+    """The samples, with none that claims a lower bound above this one."""
+    return tuple(s if s.lower_bound <= lower else replace(s, lower_bound=lower) for s in history)
 
 
 class Supervisor(ABC):

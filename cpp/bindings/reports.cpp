@@ -1,0 +1,87 @@
+#include "bindings/strategies.h"
+#include "finishing/trembling.h"
+#include "form/response.h"
+#include "reports/cards.h"
+#include "reports/splits.h"
+#include "reports/tree.h"
+
+namespace efgbnb {
+namespace {
+
+void bind_tree_reports(py::module_& module) {
+    module.def("report_on_tree",
+               [](const Tree& tree, Index player, const py::handle& own, const py::handle& other) {
+                   if (tree.players() > 2 || player < 1 || player > tree.players())
+                       throw py::value_error("no such player");
+                   const Reals mine = checked_reals(own, "behaviour"),
+                               theirs = checked_reals(other, "opponent");
+                   const TreeReport report =
+                       without_gil([&] { return report_on_tree(tree, player, mine, theirs); });
+                   return py::make_tuple(to_array(report.reach), to_array(report.visits),
+                                         to_array(report.own_slips), to_array(report.action_value));
+               });
+    // By point of the opponent, the sequence that a best response plays there.
+    module.def("best_choices", [](const SequenceForm& form, const py::handle& given,
+                                  const Stop& stop) {
+        const Reals behaviour = to_probabilities(given, form.own.actions(), "behaviour");
+        return to_array(without_gil(
+            [&] { return best_response(form, form.own.realization_plan(behaviour), stop).choice; }));
+    });
+    module.def("advantages_apart",
+               [](const SequenceForm& abstract, const SequenceForm& original,
+                  const py::handle& actions, const py::handle& given, const Stop& stop) {
+                   const Index size = abstract.own.actions();
+                   const Reals behaviour = to_probabilities(given, size, "behaviour");
+                   const Indices merged = checked_vector<Index>(actions, "merged");
+                   if (count(merged) != original.own.actions() ||
+                       std::ranges::any_of(merged, [&](Index a) { return a < 0 || a >= size; }))
+                       throw py::value_error("the merged actions do not fit the games");
+                   return to_array(without_gil([&] {
+                       return advantages_apart(abstract, original, merged, behaviour, stop);
+                   }));
+               });
+}
+
+py::tuple as_arrays(const Survey& found) {
+    return py::make_tuple(to_array(found.gains), to_array(found.reach));
+}
+
+void bind_card_reports(py::module_& module) {
+    module.def("survey_against", [](Passes& passes, const Seating& one, const py::handle& first,
+                                    const Seating& two, const py::handle& second) {
+        if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
+        const Reals its = card_behaviour(passes, one, first),
+                    theirs = card_behaviour(passes, two, second);
+        return as_arrays(without_gil([&] {
+            Table<double> plan;
+            tabulate(two, theirs, plan);
+            PlayBuckets<double> opponent(passes.form, two.seat, two.buckets, plan, false);
+            return survey(passes, one, its, opponent);
+        }));
+    });
+    module.def("survey_response", [](Passes& passes, const Seating& seating,
+                                     const py::handle& given, float tremble) {
+        if (!(0 <= tremble && tremble <= 1)) throw py::value_error("the tremble is out of range");
+        const Reals behaviour = card_behaviour(passes, seating, given);
+        return as_arrays(without_gil([&] {
+            Tiles choices = passes.form.tiles(1 - seating.seat, nullptr, false);
+            passes.answer<double>(seating, behaviour, {.tiles = &choices}, nullptr);
+            PlayTrembling<double> opponent(passes, 1 - seating.seat, {.tiles = &choices}, tremble);
+            return survey(passes, seating, behaviour, opponent);
+        }));
+    });
+    module.def("gains_apart", [](Passes& passes, const Seating& seating, const py::handle& given) {
+        const Reals behaviour = card_behaviour(passes, seating, given);
+        return to_array(
+            without_gil([&] { return settled_gains_apart(passes, seating, behaviour); }));
+    });
+}
+
+}  // namespace
+
+void bind_reports(py::module_& module) {
+    bind_tree_reports(module);
+    bind_card_reports(module);
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,23 @@
+// Takes in the strategies that finishing and reports are given.
+#pragma once
+
+#include "bindings/passes.h"
+
+namespace efgbnb {
+
+inline Reals to_probabilities(const py::handle& source, Index size, const char* name) {
+    Reals values = to_reals(source, size, name);
+    if (!std::ranges::all_of(values, [](double value) { return 0 <= value && value <= 2; }))
+        throw InputError(name + std::string(" has an entry that is no probability"));
+    return values;
+}
+
+inline Reals card_behaviour(const Passes& passes, const Seating& seating, const py::handle& given) {
+    require_form(passes, seating);
+    const ActionSets sets = seating.places.sets(seating.form.betting);
+    Reals behaviour = to_reals(given, sets.actions(), "behaviour");
+    sets.normalise(behaviour, sets.uniform_behaviour());
+    return behaviour;
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,134 @@
+#include "finishing/shift.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace efgbnb {
+namespace {
+
+constexpr std::int64_t kWorkBetweenLooks = 1 << 16;
+constexpr Responder::Effect kBlank{0, 0, kInfinity};
+
+}  // namespace
+
+Budget::Budget(const SequenceForm& form, double sweeps, const Stop& stop)
+    : stop_(stop),
+      most_(std::int64_t(sweeps * (double(count(form.payoff_of_entry)) + form.own.sequences() +
+                                   form.opponent.sequences()))) {}
+
+bool Budget::is_spent() {
+    if (spent_ >= next_look_) {
+        next_look_ = spent_ + kWorkBetweenLooks;
+        if (stop_.due()) most_ = 0;
+    }
+    return spent_ >= most_;
+}
+
+Shift::Shift(const SequenceForm& game)
+    : form(game),
+      amount(form.opponent.sequences()),
+      first_entry_(form.own.sequences() + 2),
+      entries_(form.payoff_of_entry.size()),
+      listed_(form.opponent.points()) {
+    for (Index s : form.own_sequence_of_entry) ++first_entry_[s + 2];
+    for (Index s = 1; s < count(first_entry_); ++s) first_entry_[s] += first_entry_[s - 1];
+    for (Index t = 0; t < form.opponent.sequences(); ++t)
+        for (Index e = form.first_entry[t]; e < form.first_entry[t + 1]; ++e)
+            entries_[first_entry_[form.own_sequence_of_entry[e] + 1]++] = {t,
+                                                                           form.payoff_of_entry[e]};
+}
+
+void Shift::clear() {
+    const Indices& first = form.opponent.first_sequence;
+    for (Index point : points) {
+        listed_[point] = false;
+        for (Index t = first[point]; t < first[point + 1]; ++t) amount[t] = 0;
+    }
+    points.clear(), amount[0] = size = 0;
+}
+
+std::int64_t Shift::add(Index sequence, double weight, RealSpan behaviour) {
+    const SequenceTree &own = form.own, &opponent = form.opponent;
+    std::int64_t work = -count(points);
+    if (weight != 0) waiting_.emplace_back(sequence, weight);
+    while (!waiting_.empty()) {
+        const auto [s, reach] = waiting_.back();
+        waiting_.pop_back();
+        work += 1 + first_entry_[s + 1] - first_entry_[s];
+        for (Index e = first_entry_[s]; e < first_entry_[s + 1]; ++e) {
+            auto [t, payoff] = entries_[e];
+            amount[t] += reach * payoff, size += std::abs(reach * payoff);
+            const Index known = count(points);
+            for (; t > 0 && !listed_[opponent.point_of_sequence[t]]; t = opponent.parent(t))
+                listed_[points.emplace_back(opponent.point_of_sequence[t])] = true;
+            std::reverse(points.begin() + known, points.end());
+        }
+        for (Index point : own.points_after_sequence[s])
+            for (Index next = own.first_sequence[point]; next < own.first_sequence[point + 1];
+                 ++next)
+                if (const double probability = behaviour[own.action_of_sequence[next]])
+                    waiting_.emplace_back(next, reach * probability);
+    }
+    return work + count(points);
+}
+
+Responder::Responder(const SequenceTree& opponent, Reals gain, double tremble)
+    : tree_(opponent), tremble_(tremble), regret_(std::move(gain)), after_(regret_.size(), kBlank) {
+    for (Index point = tree_.points(); point-- > 0;) {
+        const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];
+        const double least = *std::min_element(regret_.begin() + first, regret_.begin() + end);
+        double total = 0;
+        for (Index t = first; t < end; ++t) total += regret_[t] -= least;
+        regret_[tree_.parent_of_point[point]] += least + tremble * total / (end - first);
+    }
+    value = regret_[0];
+}
+
+template <bool kApply>
+Responder::Effect Responder::follow(const Shift& shift, double step) {
+    const auto take = [&](Index t) {
+        const Effect later = std::exchange(after_[t], kBlank);
+        const double amount = shift.amount[t];
+        return Effect{later.rise + step * amount, later.slope + amount,
+                      amount < 0 ? 0 : later.cushion};
+    };
+    for (Index at = count(shift.points); at-- > 0;) {
+        const Index point = shift.points[at];
+        const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];
+        double least = kInfinity, slope = 0, harmed = kInfinity, rises = 0, slopes = 0;
+        for (Index t = first; t < end; ++t) {
+            const Effect here = take(t);
+            const double worth = regret_[t] + here.rise;
+            if (worth < least) least = worth, slope = here.slope;
+            harmed = std::min(harmed, worth + here.cushion);
+            rises += here.rise, slopes += here.slope;
+            if (kApply) regret_[t] = worth;
+        }
+        for (Index t = first; kApply && t < end; ++t) regret_[t] -= least;
+        Effect& above = after_[tree_.parent_of_point[point]];
+        const double share = tremble_ / (end - first);
+        above.rise += (1 - tremble_) * least + share * rises;
+        above.slope += (1 - tremble_) * slope + share * slopes;
+        above.cushion = std::min(above.cushion, harmed - least);
+    }
+    return take(0);
+}
+
+template Responder::Effect Responder::follow<false>(const Shift&, double);
+template Responder::Effect Responder::follow<true>(const Shift&, double);
+
+Reals Responder::plan() const {
+    Reals plan(tree_.sequences(), 1);
+    for (Index point = 0; point < tree_.points(); ++point) {
+        const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];
+        const auto ties = std::count(regret_.begin() + first, regret_.begin() + end, 0.0);
+        const double reach = plan[tree_.parent_of_point[point]];
+        for (Index t = first; t < end; ++t)
+            plan[t] =
+                reach * (tremble_ / (end - first) + (regret_[t] == 0 ? (1 - tremble_) / ties : 0));
+    }
+    return plan;
+}
+
+}  // namespace efgbnb

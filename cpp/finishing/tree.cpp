@@ -1,0 +1,69 @@
+#include "finishing/tree.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "finishing/dominance.h"
+#include "finishing/dust.h"
+#include "finishing/guard.h"
+#include "finishing/replies.h"
+
+namespace efgbnb {
+namespace {
+
+// The work allowed for clearing dust set by set, in passes over the form.
+constexpr double kSweeps = 50;
+
+// Calls use(infoset, probabilities) for each set that has dust, with what it plays without.
+template <class Use>
+void for_each_dusty(const ActionSets& sets, const Reals& behaviour, Use use) {
+    Reals cleared;
+    for (Index infoset = sets.infosets(); infoset-- > 0;) {
+        const double* first = &behaviour[sets.first_action[infoset]];
+        cleared.assign(first, first + sets.width(infoset));
+        if (!clear_dust(cleared.data(), count(cleared))) continue;
+        double total = 0;
+        for (double probability : cleared) total += probability;
+        for (double& probability : cleared) probability /= total;
+        use(infoset, cleared);
+    }
+}
+
+}  // namespace
+
+std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behaviour, double floor,
+                                    double least, const Stop& stop) {
+    const SequenceTree& own = form.own;
+    const auto proved = [&](Reals candidate) -> std::optional<Finished> {
+        if (candidate == behaviour) return std::nullopt;
+        const double bound = best_response(form, own.realization_plan(candidate), stop,
+                                           std::nextafter(least, -kInfinity), floor)
+                                 .floor;
+        if (!(bound >= least)) return std::nullopt;
+        return Finished{std::move(candidate), bound};
+    };
+
+    Shift shift(form);
+    Reals undominated = behaviour;
+    drop_dominated(shift, undominated, stop);
+    Reals improved = undominated;
+    if (improve_replies(shift, improved, floor, stop)) drop_dominated(shift, improved, stop);
+
+    Reals cleared = improved;
+    for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
+        std::ranges::copy(probabilities, &cleared[own.first_action[infoset]]);
+    });
+    if (auto finished = proved(cleared)) return finished;
+    if (cleared != improved && !stop.due()) {
+        // The guarantee needs some of the dust. Half of the room is left for rounding.
+        Budget budget(form, kSweeps, stop);
+        Guard guard(shift, cleared = improved, floor, budget);
+        for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
+            if (!budget.is_spent()) guard.try_to_play(infoset, probabilities, (floor - least) / 2);
+        });
+        if (auto finished = proved(cleared)) return finished;
+    }
+    return undominated == cleared || stop.due() ? std::nullopt : proved(std::move(undominated));
+}
+
+}  // namespace efgbnb

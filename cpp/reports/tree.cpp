@@ -1,0 +1,89 @@
+#include "reports/tree.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace efgbnb {
+namespace {
+
+// The moves that lead to a node. A logarithm keeps the beliefs of a deep set from underflowing.
+struct Way {
+    std::pair<Index, Index> slips;  // the player's and the opponent's
+    double log_weight = 0, reach = 1, paid = 0;
+
+    bool is_possible() const { return log_weight > -kInfinity; }
+};
+
+}  // namespace
+
+TreeReport report_on_tree(const Tree& tree, Index player, RealSpan behaviour, RealSpan theirs) {
+    const Indexing mine = index_sequences(tree, player), other = index_sequences(tree, 3 - player);
+    const SequenceTree& own = mine.sequences;
+    if (count(behaviour) != own.actions() || count(theirs) != other.sequences.sequences())
+        throw InputError("the strategies do not fit the game");
+    const Reals chances = tree.normalised_probabilities();
+    const auto set_of = [&](Index node) {
+        const Index point = mine.point_of_node[node];
+        return point == kNone ? kNone : own.infoset_of_point[point];
+    };
+    const auto probability = [&](Index node, Index action) {
+        if (const Index set = set_of(node); set != kNone)
+            return behaviour[own.first_action[set] + action];
+        if (const Index point = other.point_of_node[node]; point != kNone)
+            return theirs[other.sequences.first_sequence[point] + action];
+        return chances[tree.first_action[tree.infoset_of_node[node]] + action];
+    };
+
+    // What each node pays from there on, and where its subtree ends.
+    Reals worth(tree.nodes());
+    Indices end(tree.nodes());
+    for (Index node = tree.nodes(); node-- > 0;) {
+        const Index infoset = tree.infoset_of_node[node];
+        worth[node] = tree.payoff(node, player), end[node] = node + 1;
+        for (Index a = 0; infoset != kNone && a < tree.width(infoset); ++a)
+            worth[node] += probability(node, a) * worth[end[node]], end[node] = end[end[node]];
+    }
+
+    const Index sets = own.infosets();
+    constexpr Index kMost = std::numeric_limits<Index>::max();
+    TreeReport report{Reals(sets), Reals(sets), Indices(sets, kMost), Reals(own.actions())};
+    std::vector<Way> likeliest(sets, Way{{kMost, kMost}});
+    Reals belief(sets);    // in units of the likeliest way's weight
+    Indices inside(sets);  // where the subtree of the latest first visit ends
+    const auto visit = [&](Index node, Way& way) {
+        way.paid += tree.payoff(node, player);
+        const Index set = set_of(node);
+        if (set == kNone) return;
+        report.visits[set] += way.reach;
+        if (node >= inside[set]) report.reach[set] += way.reach, inside[set] = end[node];
+        report.own_slips[set] = std::min(report.own_slips[set], way.slips.first);
+        Way& best = likeliest[set];
+        if (!way.is_possible() || way.slips > best.slips) return;
+        double kept = 1;
+        if (way.slips < best.slips || way.log_weight > best.log_weight)
+            kept = way.slips < best.slips ? 0 : std::exp(best.log_weight - way.log_weight),
+            best = way;
+        const double weight = std::exp(way.log_weight - best.log_weight);
+        belief[set] = kept * belief[set] + weight;
+        for (Index a = own.first_action[set], child = node + 1; a < own.first_action[set + 1];
+             ++a, child = end[child])
+            report.action_value[a] =
+                kept * report.action_value[a] + weight * (way.paid + worth[child]);
+    };
+    walk(tree, Way{}, visit, [&](Index node, Way way, Index action) {
+        const double chosen = probability(node, action);
+        way.reach *= chosen;
+        if (chosen > 0 || tree.player_of_infoset[tree.infoset_of_node[node]] == kChance)
+            way.log_weight += std::log(chosen);
+        else
+            ++(set_of(node) == kNone ? way.slips.second : way.slips.first);
+        return way;
+    });
+    for (Index a = 0; a < own.actions(); ++a) {
+        const double total = belief[own.infoset_of_action[a]];
+        report.action_value[a] = total > 0 ? report.action_value[a] / total : std::nan("");
+    }
+    return report;
+}
+
+}  // namespace efgbnb
