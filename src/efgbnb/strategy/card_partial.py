@@ -1,0 +1,128 @@
+"""Play after some of a card game's bettings, as people write it, checked against the game."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from efgbnb._arrays import Reals
+from efgbnb.cards.cost import require_room
+from efgbnb.cards.layout import Layout
+from efgbnb.errors import GameError
+from efgbnb.game.numbers import parse, spell
+from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.keys import number_in
+from efgbnb.strategy.partial import BySet, action_positions, partial_rows
+
+# Enough for what single precision leaves.
+_SUM_TOLERANCE = 1e-5
+
+_WORDS = {"fold": "f", "call": "c", "check": "c", "raise": "r", "bet": "r"}
+
+
+def partial_by_betting(
+    layout: Layout, given: Mapping[Any, Any] | BySet, noun: str = "strategy"
+) -> dict[int, Reals]:
+    """By each betting node that is given: a row for each bucket, and a column for each action.
+
+    A key is a betting, or one set's number or label, as in "Ks:cr". The row of a bucket that is not
+    given is NaN. The others may miss 1 by rounding. An array may be a read-only view.
+    """
+    tree, found = layout.setting.betting, dict[int, Reals]()
+    by_set: BySet = given
+    if isinstance(given, Mapping) and not isinstance(given, CardStrategy):
+        by_set = {key: play for key, play in given.items() if not _is_betting(key)}
+        for text in filter(_is_betting, given):
+            if (node := tree.decision(text, layout.player)) in found:
+                raise GameError(f"the {noun} has the betting {tree.texts[node]!r} twice")
+            try:
+                found[node] = _rows(layout, node, given[text], noun)
+            except GameError as error:
+                raise GameError(f"after the betting {text!r} {error}") from None
+    for node, rows in _by_set(layout, by_set, noun).items() if by_set else ():
+        if found.setdefault(node, rows) is not rows:
+            raise GameError(
+                f"the {noun} has the betting {tree.texts[node]!r} twice: whole, and set by set"
+            )
+    return found
+
+
+def _is_betting(key: object) -> bool:
+    return isinstance(key, str) and ":" not in key and number_in(key) is None
+
+
+def _shape(layout: Layout, node: int) -> tuple[int, int]:
+    tree = layout.setting.betting
+    return layout.sizes[tree.round[node]], int(tree.width[node])
+
+
+def _by_set(layout: Layout, given: BySet, noun: str) -> dict[int, Reals]:
+    table, found = CardStrategy(layout, None)._table, dict[int, Reals]()
+    rows = partial_rows(table, layout.player, given, noun)
+    places = np.array([table.numbers[index] - 1 for index in rows], np.int64)
+    nodes = np.searchsorted(layout.first_set, places, "right") - 1
+    buckets = places - layout.first_set[nodes]
+    for node, bucket, row in zip(nodes.tolist(), buckets.tolist(), rows.values(), strict=True):
+        if node not in found:
+            found[node] = np.full(_shape(layout, node), np.nan)
+        found[node][bucket] = row
+        found[node][bucket] /= found[node][bucket].sum()
+    return found
+
+
+def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
+    actions, shape = layout.setting.betting.actions[node], _shape(layout, node)
+    require_room(layout.setting, f"a {noun}", 8 * shape[0] * shape[1])
+    try:
+        array = _numbers(_by_position(play, actions))
+        if array.shape[-1:] != shape[-1:]:
+            raise ValueError  # one number would be spread over the actions
+        rows = np.broadcast_to(array, shape)
+    except GameError as error:
+        raise GameError(f"in the {noun}, {error}") from None
+    except (TypeError, ValueError, OverflowError):
+        raise GameError(
+            f"the {noun} needs numbers in the shape {shape}: a row for each bucket, and a column "
+            f"for each of {', '.join(actions)}"
+        ) from None
+    array = np.atleast_2d(array)
+    sound = (array >= 0).all(axis=1) & (abs(array.sum(axis=1) - 1) <= _SUM_TOLERANCE)
+    if not sound.all():
+        row = int(sound.argmin())
+        raise GameError(f"row {row} is {array[row].tolist()}, which is no distribution")
+    return rows
+
+
+def _by_position(play: object, actions: Sequence[str]) -> object:
+    """An action's name becomes a row, and columns by name a table."""
+    if isinstance(play, str):
+        play = {play: 1}
+    if isinstance(play, list | tuple) and play and isinstance(play[0], Mapping | str):
+        if isinstance(play[0], Mapping) or play[0][:1].isalpha():
+            return [_by_position(row, actions) for row in play]
+    if not isinstance(play, Mapping):
+        return play
+    columns = [np.zeros(())] * len(actions)
+    names = [_action_name(key, actions) for key in play]
+    for position, column in zip(action_positions(actions, names), play.values(), strict=True):
+        columns[position] = _numbers(column)
+    return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+
+def _action_name(key: object, actions: Sequence[str]) -> object:
+    """The letter for a word such as "fold". "raise" will do where there is one raise."""
+    if not isinstance(key, str):
+        return key
+    letter = _WORDS.get(key.lower(), key.lower())
+    fitting = [action for action in actions if letter in (action, action[0])]
+    return fitting[0] if len(fitting) == 1 else key
+
+
+def _numbers(given: object) -> Reals:
+    array = np.asarray(given)
+    if array.dtype.kind in "UO":
+        items = [item if isinstance(item, float) else parse(spell(item)) for item in array.flat]
+        return np.array(items, np.float64).reshape(array.shape)
+    return array.astype(np.float64, casting="same_kind", copy=False)
