@@ -1,5 +1,6 @@
 #include "bindings/checked.h"
 #include "efg/reader.h"
+#include "form/fingerprint.h"
 #include "game/payoff_sums.h"
 
 namespace efgbnb {
@@ -114,6 +115,12 @@ void bind_game(py::module_& module) {
         .def("lookup", &lookup)
         .def("parents",
              [](const Tree& self) { return to_array(without_gil([&] { return parents(self); })); })
+        .def("fingerprint",
+             [](const Tree& self, Index player) {
+                 const auto [shape, payoffs, chances] =
+                     without_gil([&] { return fingerprint(self, player); });
+                 return std::tuple(shape, payoffs.value, payoffs.size, chances.value, chances.size);
+             })
         .def("depth", &depth, WithoutGil())
         .def("unequal_sums", &unequal_sums, WithoutGil());
     refuse_unconstructed<Tree>();

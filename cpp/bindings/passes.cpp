@@ -13,6 +13,27 @@ Reals behaviour_at(const Passes& passes, const Seating& seating, const py::handl
     return behaviour;
 }
 
+Buckets buckets_of(const CardForm& form, const std::vector<py::object>& given) {
+    std::vector<Indices> buckets;
+    for (const py::object& round : given)
+        buckets.push_back(round.is_none() ? Indices() : checked_vector<Index>(round, "buckets"));
+    return without_gil([&] { return Buckets(*form.deals, buckets); });
+}
+
+// A seat's buckets, and by node its rows, one after another.
+using GivenLocks = std::pair<std::vector<py::object>, std::vector<py::object>>;
+
+Locks locks_of(const CardForm& form, Index seat, const std::optional<GivenLocks>& given) {
+    if (!given) return {};
+    Buckets buckets = buckets_of(form, given->first);
+    std::vector<Reals> rows;
+    for (const py::object& node : given->second)
+        rows.push_back(node.is_none() ? Reals() : checked_vector<double>(node, "locks"));
+    return without_gil([&] {
+        return Locks(form.betting, form.blocks, seat, std::move(buckets), std::move(rows));
+    });
+}
+
 void bind_card_form(py::module_& module) {
     py::class_<CardForm>(module, "CardForm")
         .def(
@@ -26,6 +47,13 @@ void bind_card_form(py::module_& module) {
                 return without_gil(
                     [&] { return std::make_unique<CardForm>(deals, std::move(betting)); });
             }))
+        .def("locked",
+             [](const CardForm& self, const std::optional<GivenLocks>& first,
+                const std::optional<GivenLocks>& second) {
+                 Locks one = locks_of(self, 0, first), two = locks_of(self, 1, second);
+                 return std::make_unique<CardForm>(self,
+                                                   std::array{std::move(one), std::move(two)});
+             })
         .def("rows_of_shared_boards", [](const CardForm& self) {
             // By board of the shared round, the rows of the last round that follow it.
             if (self.shared_round == kNone) return to_array(Indices());
@@ -42,13 +70,9 @@ void bind_card_form(py::module_& module) {
     py::class_<Seating>(module, "Seating")
         .def(py::init([](const CardForm& form, Index seat, const std::vector<py::object>& given) {
                  if (seat != 0 && seat != 1) throw py::value_error("no such seat");
-                 std::vector<Indices> buckets;
-                 for (const py::object& round : given)
-                     buckets.push_back(round.is_none() ? Indices()
-                                                       : checked_vector<Index>(round, "buckets"));
-                 return without_gil([&] {
-                     return std::make_unique<Seating>(form, seat, Buckets(*form.deals, buckets));
-                 });
+                 Buckets buckets = buckets_of(form, given);
+                 return without_gil(
+                     [&] { return std::make_unique<Seating>(form, seat, std::move(buckets)); });
              }),
              py::keep_alive<1, 2>());
     module.def("choose_kernels", &choose_kernels);

@@ -47,6 +47,28 @@ void Proofs::prove_by_responses(RealSpan behaviour, bool for_any_buckets) {
     }
 }
 
+bool Proofs::takes_one_response() const {
+    const auto& locks = passes.form.locks;
+    return locks[seating.seat].leave_no_choice() ||
+           (locks[1 - seating.seat].leave_no_choice() && seating.buckets.by_hand);
+}
+
+void Proofs::respond_to_locks() {
+    const CardForm& form = passes.form;
+    const Index seat = seating.seat;
+    if (form.locks[seat].leave_no_choice()) {
+        PlayLocks<double> own(seat);
+        const double value = -passes.respond<double>(1 - seat, nullptr, {}, own);
+        bounds.attain(form.below(value), [] {}), bounds.prove(form.above(value));
+        return;
+    }
+    Tiles choices = form.tiles(seat);
+    PlayLocks<double> opponent(1 - seat);
+    const double value = passes.respond<double>(seat, nullptr, {.tiles = &choices}, opponent);
+    bounds.attain(form.below(value), [&] { weights_ = std::move(choices), behaviour_ = {}; });
+    bounds.prove(form.above(value));
+}
+
 const Refinement* Proofs::refinement() {
     if (seating.buckets.by_hand) return nullptr;
     if (!refinement_) refinement_.emplace(*passes.form.deals, seating.buckets);

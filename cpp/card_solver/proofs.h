@@ -25,6 +25,11 @@ class Proofs {
     // Weaker, but it stores no opponent: that responds softly to the behaviour on the way.
     void prove_by_responses(RealSpan behaviour, bool for_any_buckets);
 
+    // Whether a seat is locked everywhere and the other plays by hand. One best response then gives
+    // the game's value, and `respond_to_locks` proves it from both sides.
+    bool takes_one_response() const;
+    void respond_to_locks();
+
     // Null if the player has no buckets.
     const Refinement* refinement();
     const ActionSets& sets();

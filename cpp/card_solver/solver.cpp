@@ -31,6 +31,7 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
       turns_([this] { return bounds_.gap(); },
              [this] { return bounds_.closed() || stop_.remaining() < 1.2 * reserve_; },
              kAnnealingHope) {
+    if (proofs.takes_one_response()) return;
     const Refinement* buckets = proofs.refinement();
     const bool anneals = buckets && !(buckets->adds_nothing && options.stores_opponent);
     if (anneals && stop_.remaining() < kInfinity) reserve_ = kReservedShare * stop_.remaining();
@@ -62,6 +63,7 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
 
 void CardSolver::run(std::function<void()> pause) {
     pause_ = std::move(pause);
+    if (proofs.takes_one_response()) proofs.respond_to_locks();
     if (annealer_) anneal();
     if (self_play_) self_play_->reserve = 0;
     while (self_play_ && job_goes_on_ && !bounds_.closed() &&

@@ -47,6 +47,9 @@ Refinement::Refinement(const Deals& deals, const Buckets& buckets) {
         }
         sizes.push_back(count(now)), of_row.push_back(std::move(found));
         before.resize(padded(count(now)));
+        if (buckets.locked_as.empty()) continue;
+        Indices& keys = locked_as.emplace_back(padded(count(now)));
+        for (Index at = 0; at < count(now); ++at) keys[at] = buckets.locked_as[number][now[at]];
     }
     itself.resize(padded(std::ranges::max(sizes)));
     std::iota(itself.begin(), itself.end(), 0);

@@ -14,6 +14,8 @@ struct Buckets {
     bool by_hand = true;          // each hand of each round is its own
     Indices sizes;                // by round
     std::vector<Indices> of_row;  // by round; 0 in the padding
+    // By round and bucket, in whole tiles: its key in the seat's locks, if there are any.
+    std::vector<Indices> locked_as;
 };
 
 // The same buckets, but remembered: one for each sequence of them that occurs.

@@ -46,6 +46,39 @@ EFGBNB_INLINE void share_out(const float* weight, auto width, Lanes<Real> reach,
         use(a, (larger(load<Real>(weight + a * kTile), zero) + even) * unit);
 }
 
+// An action's locked probabilities in the lanes that have these keys; NaN in those that are free.
+template <class Real>
+EFGBNB_INLINE Lanes<Real> locked_shares(const Lock& lock, const std::int32_t* key, int action) {
+    if (lock.stride == 0) return all(Real(lock.rows[action]));
+    Real shares[kLanes<Real>];
+    for (int i = 0; i < kLanes<Real>; ++i)
+        shares[i] = Real(lock.rows[key[i] * lock.stride + action]);
+    return load<Real>(shares);
+}
+
+// Overwrites the plans of a point's actions in the lanes that are locked.
+template <class Real>
+EFGBNB_APART void play_locked(const Lock& lock, const std::int32_t* key, Point point, Real* plan) {
+    const Lanes<Real> reach = load<Real>(plan + point.parent * kLanes<Real>);
+    for (int a = 0; a < point.width; ++a) {
+        const Lanes<Real> share = locked_shares<Real>(lock, key, a);
+        Real* played = plan + (point.first + a) * kLanes<Real>;
+        store<Real>(played, share >= Real(0) ? share * reach : load<Real>(played));
+    }
+}
+
+// A point's worth: by the locked probabilities, or else as it was `chosen`.
+template <class Real>
+EFGBNB_APART Lanes<Real> locked_worth(const Lock& lock, const std::int32_t* key, int width,
+                                      const Real* gain, Lanes<Real> chosen) {
+    Lanes<Real> share{}, worth{};
+    for (int a = 0; a < width; ++a) {
+        share = locked_shares<Real>(lock, key, a);
+        worth += share * load<Real>(gain + a * kLanes<Real>);
+    }
+    return share >= Real(0) ? worth : chosen;
+}
+
 template <class Real>
 void spread(const Spread<Real>& given) {
     const Spread<Real> job = given;
@@ -72,6 +105,9 @@ void spread(const Spread<Real>& given) {
                                                    job.share * reach);
                                 });
             });
+            if (const Lock* locks = job.locks.of_point; locks && locks[next - tree.point].rows)
+                play_locked(locks[next - tree.point], job.locks.key_of_row + row, point,
+                            job.scratch);
         }
         store<Real>(plan(tree.sequences), Lanes<Real>{});
         for (int exit = 0; exit < tree.columns; exit += kStep)
@@ -171,6 +207,8 @@ void respond_by(const Respond<Real>& given) {
                 } else {
                     worth = match_regrets(gains, width, kept, job);
                 }
+                if (const Lock* locks = job.locks.of_point; locks && locks[p].rows)
+                    worth = locked_worth(locks[p], job.locks.key_of_row + row, width, gains, worth);
                 add_to(gain(point.parent), worth);
             });
         }

@@ -56,6 +56,19 @@ struct Tree {
     int columns;
 };
 
+// The probabilities that are fixed at a point: a row for each key, or with a stride of 0 one for
+// all. A row of NaNs is free.
+struct Lock {
+    const double* rows = nullptr;
+    std::int64_t stride = 0;
+};
+
+// Null if the seat has none.
+struct Locks {
+    const Lock* of_point = nullptr;
+    const std::int32_t* key_of_row = nullptr;
+};
+
 // reach[row] = entry[parent of row] * plan[bucket of row]. With no entry, that factor is 1.
 template <class Real>
 struct LookUp {
@@ -108,6 +121,7 @@ struct Spread {
     const float* weight;
     float *average, share;
     Real* scratch;  // kTile for each sequence, and kTile squared more
+    Locks locks;    // override the weights; the average is of no use where they do
 };
 
 enum class Rule { kBest, kSoft, kRegret };
@@ -127,6 +141,7 @@ struct Respond {
     float temperature;
     const Weights<Real>* own;
     Real* scratch;
+    Locks locks;  // override the choice; the tiles are of no use where they do
 };
 
 // With doubles, there are no regrets and no averages.

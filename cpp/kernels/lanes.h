@@ -20,6 +20,7 @@ constexpr int kVectorBytes = 16;
 
 #if defined(__GNUC__)
 #define EFGBNB_INLINE inline __attribute__((always_inline))
+#define EFGBNB_APART __attribute__((noinline))
 #define EFGBNB_UNROLLED _Pragma("GCC unroll 16")
 
 template <class Real>
@@ -31,6 +32,7 @@ struct VectorOf {
 };
 #else
 #define EFGBNB_INLINE inline
+#define EFGBNB_APART
 #define EFGBNB_UNROLLED
 
 template <class Real>

@@ -60,6 +60,18 @@ CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
     roundings_ = std::ranges::max(roundings);
 }
 
+// A locked point divides, multiplies and adds no more often than one that plays by weights, and its
+// worth is a mean of what a responder could have chosen. So the allowance is the same.
+CardForm::CardForm(const CardForm& free, std::array<Locks, 2> fixed)
+    : deals(free.deals),
+      betting(free.betting),
+      blocks(free.blocks),
+      locks(std::move(fixed)),
+      shared_round(free.shared_round),
+      highest(free.highest),
+      effort_(free.effort_),
+      roundings_(free.roundings_) {}
+
 Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last) const {
     Tiles result;
     result.lay_out(blocks, [&](const Block& block) -> std::int64_t {

@@ -1,6 +1,9 @@
 // A card game as passes see it.
 #pragma once
 
+#include <array>
+
+#include "passes/locks.h"
 #include "passes/storage.h"
 
 namespace efgbnb {
@@ -8,6 +11,8 @@ namespace efgbnb {
 // Values are chips.
 struct CardForm {
     CardForm(std::shared_ptr<const Deals> dealt, Betting bets);
+    // The same game under these locks, which were made for its betting and its blocks.
+    CardForm(const CardForm& free, std::array<Locks, 2> fixed);
 
     // For rows, or for a refinement's buckets. Unless `with_last`, the blocks that no other one
     // follows get no room.
@@ -24,6 +29,7 @@ struct CardForm {
     const std::shared_ptr<const Deals> deals;
     const Betting betting;
     const std::vector<Block> blocks;
+    const std::array<Locks, 2> locks;
     Index shared_round = kNone;  // the first with several boards
     double highest = 0;          // the most that a hand can win or lose
 

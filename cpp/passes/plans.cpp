@@ -7,19 +7,24 @@ namespace {
 class BlockPlan {
   public:
     BlockPlan(const Seating& seating, const Block& block)
-        : side_(block.sides[seating.seat]), places_(seating.places), plan_(side_.sequences + 1, 1) {
+        : side_(block.sides[seating.seat]), seating_(seating), plan_(side_.sequences + 1, 1) {
         plan_.back() = 0;
     }
 
     std::int64_t place(Index point, Index bucket) const {
-        return places_.first_of_node[side_.node_of_point[point]] +
+        return seating_.places.first_of_node[side_.node_of_point[point]] +
                std::int64_t(bucket) * side_.points[point].width;
+    }
+
+    const double* locked(Index point, Index bucket) const {
+        return seating_.locked(side_.node_of_point[point], bucket);
     }
 
     const Reals& of(Index bucket, RealSpan behaviour) {
         for (Index p = 0; p < count(side_.points); ++p) {
             const kernels::Point point = side_.points[p];
-            const double* probability = &behaviour[place(p, bucket)];
+            const double* probability = locked(p, bucket);
+            if (!probability) probability = &behaviour[place(p, bucket)];
             double total = 0;
             for (Index a = 0; a < point.width; ++a) total += probability[a];
             const double unit = plan_[point.parent] / total;
@@ -30,7 +35,7 @@ class BlockPlan {
 
   private:
     const Block::Side& side_;
-    const Places& places_;
+    const Seating& seating_;
     Reals plan_;
 };
 
@@ -83,6 +88,11 @@ Reals action_gains(const Seating& seating, RealSpan behaviour, const Table<Real>
             for (Index sequence : side.sequence_of_exit) gain[sequence] += *entry++;
             for (Index p = count(side.points); p-- > 0;) {
                 const kernels::Point point = side.points[p];
+                if (const double* locked = plans.locked(p, bucket)) {
+                    for (Index a = 0; a < point.width; ++a)
+                        gain[point.parent] += locked[a] * gain[point.first + a];
+                    continue;
+                }
                 const std::int64_t first = plans.place(p, bucket);
                 for (Index a = 0; a < point.width; ++a) {
                     gain[point.parent] += behaviour[first + a] * gain[point.first + a];
@@ -108,7 +118,8 @@ void spread(const CardForm& form, Index seat, const Refinement& buckets, const T
                                     number ? lines_of(form, plan, parents[number], block)
                                            : kernels::Matrix<Real>{certain.data(), 0},
                                     plan.matrix(form.blocks, number), weights[number],
-                                    average ? (*average)[number] : nullptr, share, scratch.data()});
+                                    average ? (*average)[number] : nullptr, share, scratch.data(),
+                                    form.locks[seat].on_buckets(number, block.round, buckets)});
     }
 }
 
@@ -135,7 +146,8 @@ double choose(const CardForm& form, Index seat, const Refinement& buckets, Choos
                                      nullptr,
                                      0,
                                      nullptr,
-                                     scratch.data()});
+                                     scratch.data(),
+                                     form.locks[seat].on_buckets(number, block.round, buckets)});
         if (number == 0) break;
         const kernels::Matrix<Real> above = lines_of(form, gains, parents[number], block);
         for (Index row = 0; row < rows; ++row)

@@ -10,8 +10,13 @@ struct Seating {
     Seating(const CardForm& game, Index which, Buckets known)
         : form(game),
           seat(which),
-          buckets(std::move(known)),
+          buckets(form.locks[seat].keyed(*form.deals, std::move(known))),
           places(form.betting, seat, buckets.sizes) {}
+
+    // The bucket's probabilities at the node if they are locked, or else null.
+    const double* locked(Index node, Index bucket) const {
+        return form.locks[seat].row(node, form.betting.round[node], buckets, bucket);
+    }
 
     const CardForm& form;
     const Index seat;
@@ -24,7 +29,7 @@ template <class Real>
 void tabulate(const Seating& seating, RealSpan behaviour, Table<Real>& plan);
 
 // By action: what it leads to, by the `gains` at the exits. With `by_reach`, that is multiplied by
-// how often the seat's play leads there from the block's line.
+// how often the seat's play leads there from the block's line. A locked action gains nothing.
 template <class Real>
 Reals action_gains(const Seating& seating, RealSpan behaviour, const Table<Real>& gains,
                    bool by_reach);

@@ -138,7 +138,7 @@ class PlayHands : public Role<Real> {
         kernels_for<Real>().spread({sitting.hands, sitting.block->tree(seat_), sitting.above[seat_],
                                     sitting.by_exit(sitting.reach[seat_]), weights,
                                     average_ ? sitting.place(*average_, seat_) : nullptr, share_,
-                                    sitting.scratch.data()});
+                                    sitting.scratch.data(), sitting.locks[seat_]});
     }
 
     const Index seat_;
@@ -147,6 +147,23 @@ class PlayHands : public Role<Real> {
     const Tiles& weights_;
     Tiles* average_;
     const float share_;
+};
+
+// Plays by its locks, which must leave it no choice, and so needs no weights.
+template <class Real>
+class PlayLocks : public PlayHands<Real> {
+  public:
+    explicit PlayLocks(Index seat) : PlayHands<Real>(seat, kNoWeights) {}
+
+    void descend(Sitting<Real>& sitting) override {
+        make_room(sitting.choice, padded(sitting.hands.rows), sitting.block->actions(this->seat_));
+        this->play(sitting, sitting.choice.data());
+    }
+
+    void describe(Errand<Real>& errand) const override { errand.must_stay = true; }
+
+  private:
+    static inline const Tiles kNoWeights;
 };
 
 // Chooses hand by hand, and passes up what that is worth.
@@ -183,7 +200,8 @@ class Respond : public Role<Real> {
             {sitting.hands, sitting.block->tree(seat_), how_.rule, sitting.by_exit(sitting.value),
              sum, tiles, how_.kept_of_positive, how_.kept_of_negative,
              sitting.block->sides[seat_].heat.data(), float(how_.temperature * share),
-             form_.deals->weights.template in<Real>()[seat_].data(), sitting.scratch.data()});
+             form_.deals->weights.template in<Real>()[seat_].data(), sitting.scratch.data(),
+             sitting.locks[seat_]});
     }
 
     void describe(Errand<Real>& errand) const override {

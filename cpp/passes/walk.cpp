@@ -154,6 +154,9 @@ void Walk<Real>::work(Sitting<Real>& sitting, Index board, Index depth, bool may
     sitting.hands =
         block.deals ? deals.board(block.round, board) : deals.same_board(block.round, board);
     if (sitting.hands.rows == 0) return;
+    for (Index seat : {0, 1})
+        sitting.locks[seat] =
+            form_.locks[seat].on_rows(sitting.number, block.round, sitting.first_row);
     for (Role<Real>* role : roles_) role->descend(sitting);
     settle(sitting, seat_);
     if (!block.children.empty()) follow(sitting, block.children, depth + 1, may_share);

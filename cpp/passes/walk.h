@@ -29,6 +29,7 @@ struct Sitting {
 
     Index board, first_row;
     kernels::Board hands;
+    kernels::Locks locks[2];
     Buffer<Real> reach[2], value;
 
     Buffer<Real> entry[2], sum, scratch;  // for roles

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from efgbnb import _checks
 from efgbnb.errors import GameError
-from efgbnb.game.game import Game, require_game
-from efgbnb.settings import CHECKPOINT_INTERVAL, Method, settings_among
+from efgbnb.game.form import require_two_sides
+from efgbnb.game.game import Game
+from efgbnb.settings import CHECKPOINT_INTERVAL, Method, Settings, settings_among
 from efgbnb.solvers.cards.method import Share
 from efgbnb.solvers.initial import Initial
 from efgbnb.solvers.run import Run
@@ -20,11 +23,16 @@ from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.search.tuned import TunedSearch
 from efgbnb.solvers.solve import solve_by
 from efgbnb.solvers.supervision import ProgressCallback
+from efgbnb.strategy.identity import fingerprint_of
 from efgbnb.strategy.result import Result
 
 if TYPE_CHECKING:
     from efgbnb.cluster.connection import Scheduler
     from efgbnb.paper.heuristics import ReconstructStrategy, SelectAction
+    from efgbnb.strategy.locks import Locks
+
+# A preparation that takes less is not counted against the time limit.
+_NEGLIGIBLE_SECONDS = 0.02
 
 
 def solve(
@@ -41,6 +49,7 @@ def solve(
     seed: int = 0,
     refine_opponent: bool = False,
     own_payoffs: bool = False,
+    locks: Locks | None = None,
     initial: Initial | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = CHECKPOINT_INTERVAL,
@@ -69,6 +78,9 @@ def solve(
             bounds then refer to that game; the lower one also holds against the real opponent.
         own_payoffs: Take a game that is not constant-sum, such as one with a rake. The opponent
             plays to lower the player's payoffs, whatever it is paid itself.
+        locks: Play that is fixed: a Strategy or a Result, whose player is then locked everywhere,
+            or a mapping from a player to its play at some sets, such as `{2: {"Q": "call"}}`. Both
+            bounds then refer to the locked game. The strategy has the player's own locks in it.
         initial: A strategy to start from. The result guarantees at least as much.
         checkpoint: For `auto`, a file that keeps the search. If it exists the solve resumes from
             it, with any settings. Limits apply to each call; the result's nodes, seconds and
@@ -94,8 +106,22 @@ def solve(
     for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
         if value is not None and method != "auto":
             raise GameError(f'{name} needs method="auto"')
-    require_game(game)
+    require_two_sides(game)
     keeping = keeping_of(checkpoint, checkpoint_interval)
+
+    began, player = time.perf_counter(), game._player(player)
+    fingerprint, locking = fingerprint_of(game, player), None
+    if isinstance(initial, Result):
+        initial = initial.strategy  # a start is welcome from any game that it fits
+    if locks is not None:
+        from efgbnb.strategy.locks import locking_of, narrowed_start
+
+        locking = locking_of(game, locks, player, settings.refine_opponent)
+        if locking is not None:
+            game, initial = locking.game, narrowed_start(locking, game, player, initial)
+    spent = time.perf_counter() - began
+    spent *= spent > _NEGLIGIBLE_SECONDS
+    left = _less(settings, spent)
 
     with _helpers_on(scheduler) as (helper, share):
         if method == "auto":
@@ -104,9 +130,32 @@ def solve(
                 search = partial(search, checkpoint=keeping.path, interval=keeping.interval)
         else:
             search = partial(_as_in_paper, reconstruct_strategy, select_action, progress)
-        return solve_by(
-            game, player, settings, search, initial, keeping=keeping, progress=progress, share=share
+        result = solve_by(
+            game, player, left, search, initial, keeping=keeping, progress=progress, share=share
         )
+
+    def finished() -> Result:
+        seconds = result.seconds + spent
+        return replace(
+            result,
+            strategy=result.strategy if locking is None else locking.restored(result.strategy),
+            seconds=seconds,
+            settings=settings,
+            history=(*result.history[:-1], replace(result.history[-1], seconds=seconds)),
+            locked=() if locking is None else locking.players,
+            fingerprint=fingerprint,
+        )
+
+    try:
+        return finished()
+    except KeyboardInterrupt:  # it asks for a stop, and the solve has stopped
+        return finished()
+
+
+def _less(settings: Settings, seconds: float) -> Settings:
+    if settings.time_limit is None or not seconds:
+        return settings
+    return replace(settings, time_limit=max(settings.time_limit - seconds, 0))
 
 
 @contextmanager

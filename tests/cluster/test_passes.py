@@ -70,3 +70,13 @@ def test_a_lost_worker_costs_only_time(fate, client, monkeypatch):
     assert result.status == "optimal"
     assert result.lower_bound <= LEDUC_VALUE <= result.upper_bound
     assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-9)
+
+
+def test_workers_play_by_the_locks(client, monkeypatch):
+    game, locks = poker.game("leduc"), {1: {"Q:": "raise"}, 2: {"K:r": "fold", "rc/r": "call"}}
+    alone = solve(game, epsilon=0.01, locks=locks)
+    answered = on_pass(monkeypatch, lambda self, made: None)
+    shared = solve(game, epsilon=0.2, locks=locks, scheduler=client)
+    assert (shared.status, set(answered)) == ("optimal", {2})
+    assert shared.lower_bound <= alone.upper_bound
+    assert LEDUC_VALUE + 0.25 < alone.lower_bound <= shared.upper_bound

@@ -52,6 +52,8 @@ def cost_of(setting: Setting, player: int, buckets: Sequence[int | None], thread
         own_tables += size * (8 * _DOUBLES_PER_ACTION * counts.actions[own] + 12 * exits)
         own_tables += remembered * (8 * counts.actions[own] + (12 * threads + 4) * exits)
         own_tables += 4 * rows * counts.actions[other] * (round_ + 1 < len(buckets))
+    for locks in setting.locks.values():  # the core has its own copy, and a key for each hand
+        of_pass += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(setting.num_hands)
     full = of_pass + own_tables + opponent_tables
     least = full - opponent_tables if any(buckets) else full
     return Cost(cells * _SECONDS_PER_CELL, of_pass, least, full)

@@ -15,6 +15,7 @@ from efgbnb import _checks, _core
 from efgbnb._arrays import Indices
 from efgbnb.cards.cost import cost_of, require_betting, require_hands, require_room
 from efgbnb.cards.layout import Layout
+from efgbnb.cards.locks import LockedSetting
 from efgbnb.cards.ranges import Ranges, checked_ranges
 from efgbnb.cards.rules import MOST_CHIPS, Bets
 from efgbnb.cards.setting import Setting
@@ -194,7 +195,10 @@ class CardGame(Game):
                 f"written out only up to {max_nodes:,}"
             )
         require_betting(self._setting)
-        return expand(self._layouts)
+        game = expand(self._layouts)
+        if isinstance(self._setting, LockedSetting):
+            return Game(self._setting.locked_tree(game._tree, self._layouts))
+        return game
 
     def __repr__(self) -> str:
         seen = self._abstracted

@@ -71,8 +71,18 @@ class Layout:
         return hands if buckets is None else buckets[hands]
 
     def sets(self) -> Iterator[tuple[int, Indices]]:
-        """Each node of the player, with the buckets that it can hold there."""
-        return ((node, self._held[self.setting.betting.round[node]]) for node in self.nodes)
+        """Each node of the player, with the buckets that it can hold and that are free there."""
+        locks = self.setting.locks.get(self.player)
+        for node in self.nodes:
+            held = self._held[self.setting.betting.round[node]]
+            yield node, held if locks is None else held[np.isnan(locks.at(self, node, held)[:, 0])]
+
+    def places(self, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Of the actions of the information sets with these numbers, one set after another."""
+        nodes = np.searchsorted(self.first_set, numbers - 1, "right") - 1
+        widths = self.setting.betting.width[nodes]
+        first = self.first_place[nodes] + (numbers - 1 - self.first_set[nodes]) * widths
+        return np.arange(widths.sum()) + np.repeat(first - (np.cumsum(widths) - widths), widths)
 
     def labels(self, node: int, buckets: Indices) -> list[str]:
         names, text = (

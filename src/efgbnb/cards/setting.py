@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +33,8 @@ class Setting:
         self._hands: dict[int, _core.Hands] = {}
         self._form: _core.CardForm | None = None
         self.equities: list[Reals] | None = None
+        self.locks: Mapping[int, Any] = {}
+        """By player, its SeatLocks. Only a LockedSetting has any."""
 
     def is_like(self, other: Setting) -> bool:
         return self is other or (
@@ -83,7 +87,9 @@ class Setting:
     @cached_property
     def num_hands(self) -> list[int]:
         """By round, without listing them: the mean number that a symmetry fixes (Burnside)."""
-        sizes, symmetries = (self.rules.hole_cards, *self.dealt), self._symmetries()
+        sizes, unseen = (self.rules.hole_cards, *self.dealt), set(range(self.deck.size))
+        unseen -= set(self.board)
+        symmetries = Counter(_cycles(image.tolist(), set(unseen)) for image, _ in self.symmetries())
         fixed = [0] * self.rules.rounds
         for cycles, times in symmetries.items():
             ways = _ways_to_fill(sizes, cycles)
@@ -127,18 +133,16 @@ class Setting:
     def __reduce__(self) -> tuple[type[Setting], tuple[object, ...]]:
         return Setting, (self.rules, self.title, self.board, self.ranges)
 
-    def _symmetries(self) -> Counter[tuple[int, ...]]:
-        """Of each permutation of the suits that keeps the board and the ranges: the lengths of its
-        cycles on the other cards."""
-        suits, found = len(self.deck.suits), Counter[tuple[int, ...]]()
-        cards = np.arange(self.deck.size)
+    def symmetries(self) -> Iterator[tuple[Indices, Indices]]:
+        """Each permutation of the suits that keeps the board and the ranges, as the images of the
+        cards and of the holes."""
+        suits, cards = len(self.deck.suits), np.arange(self.deck.size)
         for order in permutations(range(suits)):
             image = cards // suits * suits + np.array(order)[cards % suits]
             twins = np.searchsorted(self.masks, masks_of(image[self.holes]))
             keeps_board = set(image[list(self.board)].tolist()) == set(self.board)
             if keeps_board and np.array_equal(self.weights, self.weights[:, twins]):
-                found[_cycles(image.tolist(), set(range(len(cards))) - set(self.board))] += 1
-        return found
+                yield image.astype(np.int32), twins.astype(np.int32)
 
 
 def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:

@@ -51,6 +51,7 @@ def show_result(game: CardGame, result: Result, saved: bool) -> None:
     report.show_row("status", result.status)
     report.show_row("player", result.player)
     show_buckets(game)
+    report.show_locks(result.locked)
     show_bounds(game, result)
     show_notes(game, result, listed)
 

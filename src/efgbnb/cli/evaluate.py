@@ -20,6 +20,7 @@ from efgbnb.cli.buckets import require_tree
 from efgbnb.cli.card_progress import steps_shown
 from efgbnb.cli.games import add_game, as_cards, load_game
 from efgbnb.cli.limits import limits_of
+from efgbnb.cli.locks import add_locks, load_locks
 from efgbnb.cli.saved import has_other_buckets, load_for_cards, load_strategy
 from efgbnb.errors import GameError
 
@@ -45,6 +46,7 @@ def register(commands: Commands) -> None:
     add("--exact", action="store_true", help="use rational arithmetic on the files' own numbers")
     add_time_limit(parser)
     add_opponent(parser)
+    add_locks(parser)
     add("--json", action="store_true", help="print JSON")
     add_quiet(parser)
     parser.set_defaults(run=run)
@@ -99,6 +101,7 @@ def _evaluate(
         time_limit=arguments.time_limit,
         refine_opponent=arguments.refine_opponent,
         own_payoffs=arguments.own_payoffs,
+        locks=load_locks(arguments, game),
     )
 
 
@@ -113,6 +116,7 @@ def _facts(evaluation: Evaluation, with_response: bool = True) -> dict[str, Any]
         "exact_guarantee": None if exact is None else _in_full(exact),
         "response_value": None if math.isnan(value) else value,
         "response": evaluation.response.to_list() if with_response else None,
+        **({"locked": list(evaluation.locked)} if evaluation.locked else {}),
     }
 
 
@@ -129,6 +133,7 @@ def _show_guarantee(
 ) -> None:
     report.show_row("status", evaluation.status)
     report.show_row("player", report.player_name(game, evaluation.player))
+    report.show_locks(evaluation.locked)
     exact = evaluation.exact_guarantee
     report.show_row("guarantee", below(evaluation.guarantee if exact is None else exact))
     if exact is not None:

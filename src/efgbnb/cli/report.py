@@ -36,6 +36,12 @@ def show_bounds(result: Result, figures: Figures) -> None:
     show_row("seconds", f"{result.seconds:.2f}")
 
 
+def show_locks(players: Sequence[int]) -> None:
+    if players:
+        whose = "both players'" if len(players) > 1 else f"player {players[0]}'s"
+        show_row("locks", f"{whose}; the values are not those of the free game")
+
+
 def show_aligned(cells: Sequence[str], widths: Sequence[int]) -> None:
     """A row of a table that is printed as it grows. Only the first cell is text."""
     rest = (cell.rjust(width) for cell, width in zip(cells[1:], widths[1:], strict=True))

@@ -31,6 +31,7 @@ from efgbnb.cli.checkpoints import (
 from efgbnb.cli.delivery import add_delivery, check_card_output, deliver, deliver_cards
 from efgbnb.cli.games import add_game, as_cards, load_game
 from efgbnb.cli.limits import limits_of
+from efgbnb.cli.locks import add_locks, load_locks, lock_files
 from efgbnb.cli.progress import ProgressTable
 from efgbnb.cli.saved import has_other_buckets, load_for_cards, load_strategy
 from efgbnb.cli.settings import add_settings, settings_of
@@ -58,6 +59,7 @@ def register(commands: Commands) -> None:
     add_settings(parser)
     add = parser.add_argument
     add("--initial", metavar="FILE", help="start from a saved result or strategy")
+    add_locks(parser)
     add_checkpoint(parser, "search")
     add("--scheduler", metavar="ADDRESS", help="share the search among this Dask cluster's workers")
     add_delivery(parser)
@@ -84,12 +86,14 @@ def _solve(
 ) -> int:
     from efgbnb.solving import solve
 
+    locks = load_locks(arguments, game)
     with signals_stop_solves(), unsaved_checkpoints() as unsaved:
         figures = report.figures_for(game, settings.epsilon)
         table = None if arguments.quiet else ProgressTable(figures)
         result = solve(
             game,
             arguments.player,
+            locks=locks,
             initial=initial,
             checkpoint=arguments.checkpoint,
             checkpoint_interval=interval_of(arguments),
@@ -115,7 +119,7 @@ def _solve(
 def _check_files(arguments: argparse.Namespace) -> None:
     output, checkpoint = arguments.output, arguments.checkpoint
     inputs = [path for path in (arguments.game, arguments.initial) if path is not None]
-    inputs += bucket_files(arguments)
+    inputs += [*bucket_files(arguments), *lock_files(arguments)]
     if output is not None:
         check_output(output, *inputs)
     if (buckets := arguments.write_buckets) is not None:
@@ -150,4 +154,5 @@ def _show(game: Game, result: Result, figures: Figures, saved: bool) -> None:
         report.show_strategy("strategy", result.strategy)
     report.show_row("status", result.status)
     report.show_row("player", report.player_name(game, result.player))
+    report.show_locks(result.locked)
     report.show_bounds(result, figures)

@@ -18,7 +18,7 @@ from efgbnb.formats.json_file import field
 from efgbnb.formats.result_file import player_in, result_in
 from efgbnb.limits import Limits
 from efgbnb.strategy.cards import CardStrategy
-from efgbnb.strategy.result import Result
+from efgbnb.strategy.result import LOCKED_VERSION, Result
 
 SOLVE, LEARNING, VERSION = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint", 1
 
@@ -34,7 +34,8 @@ class CardCheckpoint(NamedTuple):
 def write_card_checkpoint(path: FilePath, kind: str, checkpoint: CardCheckpoint) -> None:
     result, state, arrays = checkpoint
     assert isinstance(result.strategy, CardStrategy)
-    header = result.to_dict() | {"format": kind, "version": VERSION, "state": state}
+    version = LOCKED_VERSION if result.locked else VERSION
+    header = result.to_dict() | {"format": kind, "version": version, "state": state}
     write_arrays(path, to_arrays(header, result.strategy) | arrays)
 
 
@@ -49,7 +50,7 @@ def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
     if not holds_arrays(path):
         raise GameError(f"{os.fspath(path)}: {refusal}")
     with arrays_in(path, Limits(max_game_size=1e9)) as arrays:
-        header = header_in(arrays, kind, VERSION, refusal)
+        header = header_in(arrays, kind, LOCKED_VERSION if kind == SOLVE else VERSION, refusal)
         result = result_in(header, strategy_in(header, arrays, player_in(header)))
         yield CardCheckpoint(result, field(header, "state", dict), arrays)
 

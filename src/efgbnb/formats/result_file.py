@@ -9,15 +9,20 @@ from typing import Any, NamedTuple, cast, get_args
 
 import numpy as np
 
+from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
 from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
 from efgbnb.formats.cards.strategy_file import header_in, strategy_in, to_arrays
 from efgbnb.formats.json_file import check_version, excerpt, field, json_content, typed, write_json
+from efgbnb.game.game import Game, require_game
 from efgbnb.game.infosets import Infoset, InfosetTable
 from efgbnb.limits import Limits
 from efgbnb.settings import Settings, settings_among
+from efgbnb.strategy.behaviour import check_same_game
+from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import CardStrategy
-from efgbnb.strategy.result import FORMAT, VERSION, Progress, Result, Status
+from efgbnb.strategy.identity import check_result, is_fingerprint
+from efgbnb.strategy.result import FORMAT, LOCKED_VERSION, Progress, Result, Status
 from efgbnb.strategy.strategy import Strategy
 
 # A solver's probabilities sum to 1 far more closely than this, so a larger miss is damage.
@@ -32,6 +37,7 @@ class SavedStrategy(NamedTuple):
     player: int | None
     infosets: list[Infoset]
     probabilities: dict[int, list[Any]]
+    fingerprint: str | None = None
 
 
 def write_result(result: Result, path: str | os.PathLike[str]) -> None:
@@ -49,25 +55,41 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
         write_json(result.to_dict(), path)
 
 
-def read_result(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Result:
-    """Load what `write_result` or `efgbnb solve` saved.
+def read_result(
+    path: str | os.PathLike[str], *, game: Game | None = None, limits: Limits | None = None
+) -> Result:
+    """Load what `write_result` or `efgbnb solve` saved; with a `game`, only if it is that game's.
 
     Raises GameError for a file that is damaged, is not a result, is in a newer format, or is
     larger than `limits.max_data_size`; for a card game, than `limits.max_game_size`.
     """
+    if game is not None:
+        require_game(game)
     if holds_arrays(path):
         with arrays_in(path, limits) as arrays:
             data = header_in(arrays)
-            return result_in(data, strategy_in(data, arrays, player_in(data)))
+            return _for_game(game, result_in(data, strategy_in(data, arrays, player_in(data))))
     with json_content(path, limits=limits) as data:
         if _is_report(data):
             raise GameError("this is a report of exploitability, not the result of a solve")
         _check_format(data)
         player = player_in(data)
-        return result_in(data, _strategy(player, _entries(player, field(data, "strategy", list))))
+        strategy = _strategy(player, _entries(player, field(data, "strategy", list)))
+        return _for_game(game, result_in(data, strategy))
 
 
-def result_in(data: object, strategy: Strategy) -> Result:
+def _for_game(game: Game | None, result: Result) -> Result:
+    if game is None:
+        return result
+    check_result(game, result, "read it without the game, and pass the result's .strategy")
+    if isinstance(game, CardGame):
+        card_strategy(game, result.player, result.strategy)
+    elif result.fingerprint is None:  # labels are then all there is to go by
+        check_same_game(game, game._player(result.player), result.strategy)
+    return result
+
+
+def result_in(data: dict[str, Any], strategy: Strategy) -> Result:
     status = field(data, "status", str)
     if status not in get_args(Status):
         raise GameError(f"the status {excerpt(status)} is unknown")
@@ -82,7 +104,27 @@ def result_in(data: object, strategy: Strategy) -> Result:
         seconds=final.seconds,
         settings=_settings(field(data, "settings", dict)),
         history=tuple(_progress(sample, f"history[{index}]") for index, sample in history),
+        locked=_locked(data),
+        fingerprint=_fingerprint(data, isinstance(strategy, CardStrategy)),
+        _saved=True,
     )
+
+
+def _locked(data: dict[str, Any]) -> tuple[int, ...]:
+    if "locked" not in data and data["version"] < LOCKED_VERSION:
+        return ()
+    players = [typed(player, int, "each of locked") for player in field(data, "locked", list)]
+    if players not in ([], [1], [2], [1, 2]):
+        raise GameError("locked must list player 1, player 2 or both, in that order")
+    return tuple(players)
+
+
+def _fingerprint(data: dict[str, Any], of_cards: bool = False) -> str | None:
+    if data.get("fingerprint") is None:
+        return None
+    if not is_fingerprint(text := field(data, "fingerprint", str), of_cards):
+        raise GameError(f"the fingerprint {excerpt(text)} is damaged; without one the file loads")
+    return text
 
 
 def read_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> SavedStrategy:
@@ -100,12 +142,13 @@ def read_solved_strategy(path: str | os.PathLike[str], *, limits: Limits | None 
         return _strategy(player_in(data), saved)
 
 
-def _result_entries(data: object) -> SavedStrategy:
+def _result_entries(data: Any) -> SavedStrategy:  # noqa: ANN401
     if _is_report(data):
         check_version(data, "report", EXPLOITABILITY_VERSION)
     else:
         _check_format(data)
-    return _entries(player_in(data), field(data, "strategy", list))
+    saved = _entries(player_in(data), field(data, "strategy", list))
+    return saved._replace(fingerprint=_fingerprint(data))
 
 
 def _is_report(data: object) -> bool:
@@ -117,7 +160,7 @@ def _check_format(data: object) -> None:
         raise GameError("this only describes the solve of a card game; -o FILE saves its strategy")
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')
-    check_version(data, "result", VERSION)
+    check_version(data, "result", LOCKED_VERSION)
 
 
 def player_in(data: object) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -21,9 +21,13 @@ from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.card_response import response_to, value_between, worth_of
 from efgbnb.strategy.cards import ByBetting
 from efgbnb.strategy.exact_response import exact_response
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.response import best_response, cause_of_stop
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
+
+if TYPE_CHECKING:
+    from efgbnb.strategy.locks import Locks
 
 EvaluationStatus: TypeAlias = Literal["optimal", "time_limit", "interrupted"]
 AnyStrategy: TypeAlias = Result | Probabilities | ByBetting
@@ -47,6 +51,8 @@ class Evaluation:
     """
     exact_guarantee: Fraction | None = None
     """The guarantee as a fraction, if that was asked for and the evaluation is complete."""
+    locked: tuple[int, ...] = ()
+    """The players who had locks. If any did, the guarantee is not that of the free game."""
 
 
 def evaluate(
@@ -58,6 +64,7 @@ def evaluate(
     time_limit: float | None = None,
     refine_opponent: bool = False,
     own_payoffs: bool = False,
+    locks: Locks | None = None,
 ) -> Evaluation:
     """Find what a behavioural strategy guarantees, and the response that holds it there.
 
@@ -76,9 +83,12 @@ def evaluate(
         refine_opponent: Play against an opponent who remembers all that it saw and did. The
             response is then a strategy in `refine(game, opponent)`.
         own_payoffs: Take a game that is not constant-sum, as `solve` does.
+        locks: Play that is fixed, as in `solve`. The response has the opponent's locks in it, and
+            the player's own take the place of what `strategy` has at those sets.
 
     Raises:
-        GameError: The game is out of scope, or the strategy does not fit it.
+        GameError: The game is out of scope, the strategy does not fit it, or it is a saved result
+            of another game.
     """
     require_game(game)
     exact = _checks.switch("exact", exact)
@@ -86,7 +96,25 @@ def evaluate(
     stop = _core.Stop(math.inf if limit is None else limit)
     if player is None:
         player = strategy.player if isinstance(strategy, Result | Strategy) else 1
-    player = game._player(player)
+    player, own_payoffs = game._player(player), _checks.switch("own_payoffs", own_payoffs)
+    check_result(game, strategy)
+    if isinstance(strategy, Result):
+        strategy = strategy.strategy
+    if locks is not None:
+        from efgbnb.strategy.locks import locking_of
+
+        if (locking := locking_of(game, locks, player, refine_opponent)) is not None:
+            narrowed = locking.narrowed(player, strategy)
+            found = _evaluate(locking.game, narrowed, player, exact, own_payoffs, stop)
+            return replace(found, response=locking.restored(found.response), locked=locking.players)
+    if refine_opponent and len(game.players) == 2 and not isinstance(game, CardGame):
+        game = refine(game, 3 - player)
+    return _evaluate(game, strategy, player, exact, own_payoffs, stop)
+
+
+def _evaluate(
+    game: Game, strategy: AnyStrategy, player: int, exact: bool, own_payoffs: bool, stop: _core.Stop
+) -> Evaluation:
     if isinstance(game, CardGame):
         game._maximiser(player)
         strategy = card_strategy(game, player, strategy)
@@ -99,9 +127,7 @@ def evaluate(
                 response=response_to(strategy),
                 response_value=value,
             )
-    elif refine_opponent and len(game.players) == 2:
-        game = refine(game, 3 - player)
-    form = sequence_form(game, player, own_payoffs=_checks.switch("own_payoffs", own_payoffs))
+    form = sequence_form(game, player, own_payoffs=own_payoffs)
     behaviour = _behaviour(game, player, strategy)
 
     own = behaviour.doubles()
@@ -133,6 +159,8 @@ def expected_value(
     """
     require_two_sides(game)
     player = game._player(player)
+    for given in (strategy1, strategy2):
+        check_result(game, given)
     if isinstance(game, CardGame):
         both = card_strategy(game, 1, strategy1), card_strategy(game, 2, strategy2)
         return value_between(both[player - 1], both[2 - player])

@@ -13,6 +13,8 @@ Status: TypeAlias = Literal[
 ]
 
 FORMAT, VERSION = "efgbnb-result", 1
+LOCKED_VERSION = 2
+"""Of any file whose bounds are under locks, which a reader of version 1 would not notice."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +50,11 @@ class Result:
     settings: Settings
     history: tuple[Progress, ...] = field(repr=False)
     """How the bounds moved: a few hundred samples at most, the last being the final state."""
+    locked: tuple[int, ...] = ()
+    """The players who had locks. If any did, the bounds are not those of the free game."""
+    fingerprint: str | None = field(default=None, repr=False)
+    """Of the game, without the locks. A saved result is refused for a game with another."""
+    _saved: bool = field(default=False, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -66,6 +73,8 @@ class Result:
             "nodes": self.nodes,
             "seconds": self.seconds,
             "settings": asdict(self.settings),
+            **({} if self.fingerprint is None else {"fingerprint": self.fingerprint}),
             **self.strategy._as_data(),
+            **({"version": LOCKED_VERSION, "locked": list(self.locked)} if self.locked else {}),
             "history": [asdict(sample) for sample in self.history],
         }

@@ -17,7 +17,8 @@ from efgbnb.cards.rules import Rules
 from efgbnb.cards.setting import Setting
 from efgbnb.errors import GameError
 from efgbnb.formats.json_file import check_version, field, parse_json
-from efgbnb.strategy.cards import RESULT_FORMAT, RESULT_VERSION, CardStrategy
+from efgbnb.strategy.cards import RESULT_FORMAT, CardStrategy
+from efgbnb.strategy.result import LOCKED_VERSION
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -39,7 +40,7 @@ def to_arrays(header: dict[str, Any], strategy: CardStrategy) -> Arrays:
 def header_in(
     arrays: Arrays,
     kind: str = RESULT_FORMAT,
-    version: int = RESULT_VERSION,
+    version: int = LOCKED_VERSION,
     refusal: str = _NO_RESULT,
 ) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"

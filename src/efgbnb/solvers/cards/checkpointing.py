@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from efgbnb._log import INFO, log
+from efgbnb.cards.locks import LockedSetting
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.card_checkpoint import (
@@ -31,6 +32,8 @@ class CardCheckpointer(Saver):
     def __init__(self, run: CardRun, keeping: Keeping) -> None:
         super().__init__(keeping, run.stop, self._write)
         self._run = run
+        setting = run.layout.setting
+        self._locks = setting.digest() if isinstance(setting, LockedSetting) else None
         self._stored: CardCheckpoint | None = None
         # Tables that this solve has no room for stay in the file, for one that has.
         self._spare: tuple[dict[str, Any], dict[str, Any]] = {}, {}
@@ -48,7 +51,10 @@ class CardCheckpointer(Saver):
                 raise GameError(
                     f"the checkpoint is for {'other buckets' if same_game else 'another game'}"
                 )
-            run.starts.append(card_strategy(run.game, run.player, result))
+            if (locks := stored.state.get("locks")) != self._locks:
+                how = "without" if locks is None else "under other" if self._locks else "under"
+                raise GameError(f"the checkpoint was made {how} locks, which changes the game")
+            run.starts.append(card_strategy(run.game, run.player, result.strategy))
             self._stored = stored
 
     def begin(self) -> None:
@@ -99,6 +105,9 @@ class CardCheckpointer(Saver):
                 arrays = {f"table{table}": partial(regrets.store, table) for table in TABLES}
             if (place := run.solver.place()) is not None:
                 state["run"], state["progress"], arrays["annealed"] = place
-        result = replace(run.result([]), status="interrupted")
+        if self._locks is not None:
+            state["locks"] = self._locks
+        locked = tuple(run.layout.setting.locks)
+        result = replace(run.result([]), status="interrupted", locked=locked)
         write_card_checkpoint(path, SOLVE, CardCheckpoint(result, state, arrays))
         log(INFO, "checkpoint %s written", self._name)
