@@ -1,6 +1,6 @@
 #include "bindings/checked.h"
 #include "efg/reader.h"
-#include "form/fingerprint.h"
+#include "game/fingerprint.h"
 #include "game/payoff_sums.h"
 
 namespace efgbnb {

@@ -7,6 +7,8 @@ namespace {
 constexpr double kAnnealingHope = 0.5, kRegretHope = 0.1;
 // See as_job.
 constexpr double kSettled = 0.002;
+// The first averages can be lucky, above all under locks, and the next ones then seem to stall.
+constexpr Index kFewestIterations = 100;
 // Annealing counts gains down to this share of the gap asked for, or of the gap that there is.
 constexpr double kAnnealingTolerance = 0.005, kShareOfGap = 1e-6;
 constexpr Index kMostFruitlessRuns = 9, kBriefFruitlessRuns = 3, kBriefIterations = 3000;
@@ -58,7 +60,14 @@ CardSolver::CardSolver(Proofs& proving, const CardOptions& options)
     }
     regrets_.emplace(proofs.passes.form, proofs.seating.seat, buckets, stop_);
     self_play_.emplace(proofs, *regrets_, [this] { pause_(); }).reserve = reserve_;
-    job_ = as_job(*self_play_, bounds_, kRegretHope, anneals ? kSettled : -kInfinity);
+    const double settled = anneals ? kSettled : -kInfinity;
+    job_ = [this, settled, job = as_job(*self_play_, bounds_, kRegretHope, settled)] {
+        Turns::Step step = job();
+        if (self_play_->iterations() < kFewestIterations &&
+            self_play_->refinement_gap() >= settled * bounds_.gap())
+            step.hope = kRegretHope;
+        return step;
+    };
 }
 
 void CardSolver::run(std::function<void()> pause) {

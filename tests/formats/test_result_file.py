@@ -50,7 +50,9 @@ def test_a_file_saved_again_by_another_program_loads(result, path, encoding):
     ("damage", "cause"),
     [
         (lambda d: d.pop("format"), "not an efgbnb result"),
-        (lambda d: d.update(version=2), "format version 2.*upgrade efgbnb"),
+        (lambda d: d.update(version=3), "format version 3.*upgrade efgbnb"),
+        (lambda d: d.update(version=2), "locked is missing"),
+        (lambda d: d.update(locked=[2, 2]), "locked must list"),
         (lambda d: d.update(version="1"), 'version must be a whole number, not "1"'),
         (lambda d: d.update(status="fine"), 'status "fine" is unknown'),
         (lambda d: d.update(player=True), "player must be a whole number, not true"),

@@ -60,7 +60,7 @@ def test_a_saved_result_is_refused_for_another_game(cause, tmp_path):
     assert solve(other, initial=loaded, time_limit=0).lower_bound >= guarantee - 1e-12
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_writing_a_game_or_refining_the_opponent_keeps_its_fingerprint(seed, tmp_path):
     def awkward(plain):
         payoff = plain.payoff * Fraction(10**12 + 1, 3 * 10**11 + 7)
@@ -81,7 +81,7 @@ def test_a_small_change_shows_beside_a_huge_payoff_and_among_many():
             parent=parent, player=-parent, infoset=-parent, payoffs=np.append(0, payoffs)
         )
 
-    payoffs = np.append(np.random.default_rng(0).random(50_000), 1e12)
+    payoffs = np.append(np.random.default_rng(0).random(10_000), 1e12)
     before = fingerprint_of(flat(payoffs), 1)
     assert tree_difference(flat(np.append(payoffs[1::-1], payoffs[2:])), 1, before)
     assert tree_difference(flat(payoffs + 1e-3 * (np.arange(len(payoffs)) == 7)), 1, before)

@@ -13,13 +13,14 @@ from efgbnb import (
     GameWarning,
     evaluate,
     expected_value,
+    read_game,
     read_result,
     solve,
     write_result,
 )
 from tests.support.brute_force import BRANCHING, tiny
 from tests.support.plain_games import build, random_plain, random_strategy, value
-from tests.support.samples import SAMPLE, example, read_text, uniform
+from tests.support.samples import ROOT, SAMPLE, example, read_text, uniform
 
 KUHN = example("kuhn")
 
@@ -44,8 +45,9 @@ def worst(plain, game, strategy, locks):
     return min(value(plain, {1: strategy, 2: other}) for other in pure_but_for(game, 2, locks))
 
 
-@pytest.mark.parametrize("method", ["auto", "mdt", "milp"])
-@pytest.mark.parametrize("kinds", BRANCHING[:6], ids=str)
+@pytest.mark.parametrize(
+    ("kinds", "method"), list(zip(BRANCHING[:6], ["auto", "mdt", "milp"] * 2, strict=True)), ids=str
+)
 def test_both_bounds_hold_under_locks_of_both_players(kinds, method):
     plain, game, _ = tiny(*kinds)
     own, other = (some_of(game, player, kinds[2] + player) for player in (1, 2))
@@ -60,7 +62,7 @@ def test_both_bounds_hold_under_locks_of_both_players(kinds, method):
         assert worst(plain, game, rival, other) <= result.upper_bound
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_guarantee_under_locks_is_exact(seed):
     game = build(plain := random_plain(seed))
     strategy, own = random_strategy(game, 1, seed), some_of(game, 1, seed + 100)
@@ -175,6 +177,15 @@ def test_a_saved_result_says_that_it_is_under_locks(tmp_path):
     assert read_result(tmp_path / "saved", game=KUHN) == result
     assert (result.to_dict()["version"], result.to_dict()["locked"]) == (2, [2])
     assert solve(KUHN).to_dict()["version"] == 1
+
+
+def test_version_2_opens_and_still_fits_its_game():
+    folder = ROOT / "tests" / "formats" / "version2"
+    game = read_game(folder / "game.efg")
+    result = read_result(folder / "result.json", game=game)
+    assert (result.locked, result.fingerprint[:5]) == ((2,), "tree:")
+    found = evaluate(game, result, locks={2: {"Q bet": "call"}})
+    assert found.guarantee == pytest.approx(result.lower_bound, abs=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,8 @@ class Layout:
         nodes = np.searchsorted(self.first_set, numbers - 1, "right") - 1
         widths = self.setting.betting.width[nodes]
         first = self.first_place[nodes] + (numbers - 1 - self.first_set[nodes]) * widths
-        return np.arange(widths.sum()) + np.repeat(first - (np.cumsum(widths) - widths), widths)
+        shift: NDArray[np.int64] = np.repeat(first - (np.cumsum(widths) - widths), widths)
+        return np.arange(len(shift)) + shift
 
     def labels(self, node: int, buckets: Indices) -> list[str]:
         names, text = (

@@ -30,7 +30,7 @@ class SeatLocks(NamedTuple):
         if len(rows) == 1:
             return np.broadcast_to(rows, (layout.sizes[round_], width))[held]
         if layout.buckets[round_] is None and (coarser := self.buckets[round_]) is not None:
-            return rows[coarser[held]]
+            held = coarser[held]
         return rows[held]
 
     def imposed(self, layout: Layout, weights: NDArray[Any]) -> Reals:

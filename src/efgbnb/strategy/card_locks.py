@@ -87,7 +87,7 @@ def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: A
 
 def _whole_bettings(layout: Layout, play: dict[Any, Any]) -> dict[int, Reals]:
     """Rows that are NaN in an array stay free, and a row for all buckets is kept once."""
-    free: dict[int, NDArray[np.bool_]] = {}
+    free: dict[int, Any] = {}
     for key, given in play.items():
         if isinstance(given, np.ndarray) and given.ndim == 2 and given.dtype.kind == "f":
             unset = np.isnan(given).all(axis=1, keepdims=True)

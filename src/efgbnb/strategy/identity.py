@@ -24,7 +24,7 @@ _IN_PYTHON = "pass the result's .strategy"
 
 
 class _OfTree(NamedTuple):
-    """See cpp/form/fingerprint.h."""
+    """See cpp/game/fingerprint.h."""
 
     shape: int
     payoffs: float

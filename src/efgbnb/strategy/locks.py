@@ -172,7 +172,7 @@ def _whole(game: Game, player: int, strategy: Any) -> Reals:  # noqa: ANN401
 
 def _with_sums_of_one(table: InfosetTable, shares: Reals) -> Reals:
     """A row that misses 1 by no more than the core allows for keeps its digits."""
-    sums = np.add.reduceat(shares, table.starts)
+    sums: Reals = np.add.reduceat(shares, table.starts)
     sums[np.abs(sums - 1) <= table.widths * sys.float_info.epsilon / 2] = 1
     return shares / np.repeat(sums, table.widths)
 

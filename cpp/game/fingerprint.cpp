@@ -1,8 +1,9 @@
-#include "form/fingerprint.h"
+#include "game/fingerprint.h"
 
+#include <array>
 #include <cmath>
 
-#include "form/sequence_tree.h"
+#include "game/key_index.h"
 
 namespace efgbnb {
 namespace {
@@ -16,19 +17,48 @@ double mix(std::uint64_t& state, std::uint64_t word) {
     return double(std::int64_t(state) >> 11) * 0x1p-52;
 }
 
+struct Path {
+    Fingerprint::Sum paid;
+    Index point = kNone, action = 0;  // the opponent's latest
+};
+
+// Numbers the opponent's decision points as they are met. index_sequences would take as long as all
+// the rest, for its arrays by node.
+class Points {
+  public:
+    explicit Points(Index infosets) : latest_(infosets, kNone) {}
+
+    Index after(const Path& path, Index infoset) {
+        const std::array key{infoset, path.point, path.action};
+        const auto matches = [&](Index point) { return keys_[point] == key; };
+        Index& point = latest_[infoset];
+        if (point != kNone && matches(point)) return point;
+        point = index_.find_or_add(KeyHash().add(key[0]).add(key[1]).add(key[2]), count(keys_),
+                                   matches);
+        if (point == count(keys_)) keys_.push_back(key);
+        return point;
+    }
+
+  private:
+    Indices latest_;  // by information set
+    std::vector<std::array<Index, 3>> keys_;
+    KeyIndex index_;
+};
+
 }  // namespace
 
 Fingerprint fingerprint(const Tree& tree, Index player) {
     if (player < 1 || player > 2 || player > tree.players())
         throw InputError("a fingerprint is for player 1 or 2 of the game");
-    const Indices opponents_point = index_sequences(tree, 3 - player).point_of_node;
+    Points points(tree.infosets());
     const Reals probability = tree.normalised_probabilities();
     Indices rank_of_infoset(tree.infosets(), kNone);
     Index ranked = 0;
     Fingerprint found;
     walk(
-        tree, Fingerprint::Sum{},
-        [&](Index node, Fingerprint::Sum& paid) {
+        tree, Path{},
+        [&](Index node, Path& path) {
+            Fingerprint::Sum& paid = path.paid;
             const double payoff = tree.payoff(node, player);
             paid.value += payoff, paid.size += std::abs(payoff);
             const Index infoset = tree.infoset_of_node[node];
@@ -42,14 +72,19 @@ Fingerprint fingerprint(const Tree& tree, Index player) {
             const Index mover = tree.player_of_infoset[infoset];
             Index& rank = rank_of_infoset[infoset];
             if (mover == player && rank == kNone) rank = ranked++;
+            if (mover == 3 - player) path.point = points.after(path, infoset);
             mix(found.shape, std::uint64_t(mover) << 32 | std::uint64_t(tree.width(infoset)));
-            mix(found.shape, std::uint32_t(mover == player ? rank : opponents_point[node]));
+            mix(found.shape, std::uint32_t(mover == 3 - player ? path.point : rank));
             if (mover != kChance) return;
             for (Index a = tree.first_action[infoset]; a < tree.first_action[infoset + 1]; ++a)
                 found.chances.value += mix(found.shape, 0) * probability[a];
             ++found.chances.size;
         },
-        [](Index, const Fingerprint::Sum& paid, Index) { return paid; });
+        [&](Index node, Path path, Index action) {
+            if (tree.player_of_infoset[tree.infoset_of_node[node]] == 3 - player)
+                path.action = action;
+            return path;
+        });
     return found;
 }
 
