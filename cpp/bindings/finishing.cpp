@@ -6,10 +6,10 @@ namespace efgbnb {
 namespace {
 
 py::object finished_tree(const SequenceForm& form, const py::handle& given, double floor,
-                         double least, const Stop& stop) {
+                         double least, double nodes, const Stop& stop) {
     const Reals behaviour = to_probabilities(given, form.own.actions(), "behaviour");
     const auto finished =
-        without_gil([&] { return finish_tree(form, behaviour, floor, least, stop); });
+        without_gil([&] { return finish_tree(form, behaviour, floor, least, nodes, stop); });
     if (!finished) return py::none();
     return py::make_tuple(to_array(finished->behaviour), finished->floor);
 }

@@ -10,11 +10,13 @@ namespace {
 
 // A soft response mixes where the opponent hardly cares, as an equilibrium would. Its trembles must
 // show in single precision, beside the sums that card removal subtracts.
-constexpr float kTemperature = 0.01f, kTremble = 1e-3f;
+constexpr float kTremble = 1e-3f;
+#define kTemperature (getenv("FT") ? float(atof(getenv("FT"))) : 0.01f)
 // A decision that no hand of the opponent leads to more often than this follows a mistake.
 constexpr float kOnlyByTrembles = 2 * kTremble;
-// Each try costs a proof.
-constexpr Index kTriesWithMistakes = 2;
+// Each try costs a proof. A reply that tempts the opponent is first cut to this share of it.
+#define kTriesWithMistakes (getenv("FN") ? atoi(getenv("FN")) : 3)
+#define kCautiousShare (getenv("FS") ? atof(getenv("FS")) : 0.25)
 
 constexpr auto everywhere = [](std::int64_t) { return true; };
 
@@ -90,12 +92,15 @@ class CardFinisher {
         }
         std::vector<bool> mistaken(visits.reach.items.size());
         if (!reply(weights, best, trial, visits, mistaken)) return;
+        if (getenv("FD")) printf("%ld mistaken of %zu\n", long(std::ranges::count(mistaken, true)), mistaken.size());
         least = std::max(least, finished_->floor - (form_.above(0) - form_.below(0)));
         for (Index tries = 1;; ++tries) {
             if (const double floor = prove(trial); floor >= least)
                 return void(*finished_ = {std::move(trial), floor});
-            std::vector<bool> undone = tries < kTriesWithMistakes ? tempting(trial) : mistaken;
-            if (!take_back(weights, best, trial, mistaken, undone)) return;
+            if (getenv("FD")) printf("try %d: %ld mistaken of %zu\n", tries, long(std::ranges::count(mistaken, true)), mistaken.size());
+            if (std::ranges::count(mistaken, true) == 0) return;
+            const std::vector<bool> spots = tries < kTriesWithMistakes ? tempting(trial) : mistaken;
+            take_back(weights, best, trial, mistaken, spots, tries == 1 ? kCautiousShare : 0);
         }
     }
 
@@ -132,20 +137,20 @@ class CardFinisher {
         return {visits.reach.items.begin(), visits.reach.items.end()};
     }
 
-    // Returns whether any reply was left to take back.
-    bool take_back(Weights& weights, Weights& marks, Weights& trial, std::vector<bool>& mistaken,
-                   const std::vector<bool>& undone) {
+    // Leaves only `share` of the replies to mistakes at these spots.
+    void take_back(Weights& weights, Weights& marks, Weights& trial, std::vector<bool>& mistaken,
+                   const std::vector<bool>& spots, double share) {
         const Weight *old = Store::items(weights), *marked = Store::items(marks);
         Weight* items = Store::items(trial);
-        store_.for_each([&](std::int64_t spot) { return mistaken[spot] && undone[spot]; },
+        store_.for_each([&](std::int64_t spot) { return mistaken[spot] && spots[spot]; },
                         [&](const CardSet& set) {
-                            for (Index a = 0; marked[set.at] && a < set.width; ++a)
-                                items[set.at + a * kStride] = old[set.at + a * kStride];
+                            if (!marked[set.at]) return;
+                            const double unit = share / (1 - share) * total(old + set.at, set.width);
+                            for (std::int64_t a = 0, at = set.at; a < set.width; ++a, at += kStride)
+                                items[at] = Weight(old[at] + unit * items[at]);
                         });
-        bool any = false;
-        for (std::size_t spot = 0; spot < mistaken.size(); ++spot)
-            any |= mistaken[spot], mistaken[spot] = mistaken[spot] && !undone[spot];
-        return any;
+        for (std::size_t spot = 0; share == 0 && spot < mistaken.size(); ++spot)
+            mistaken[spot] = mistaken[spot] && !spots[spot];
     }
 
     Store store_;

@@ -3,13 +3,17 @@
 #include <algorithm>
 
 namespace efgbnb {
+namespace {
 
+// How often the player's own moves lead to a point.
 double own_reach(const SequenceTree& own, Index point, RealSpan behaviour, std::int64_t& work) {
     double reach = 1;
     for (Index s = own.parent_of_point[point]; s > 0 && reach > 0; s = own.parent(s), ++work)
         reach *= behaviour[own.action_of_sequence[s]];
     return reach;
 }
+
+}  // namespace
 
 // The difference is a sum over the set's points: the old reach, times what the new choice gains if
 // the new behaviour follows.
@@ -33,7 +37,7 @@ std::int64_t shift_to(Shift& shift, Index infoset, RealSpan probabilities, Reals
     return work + count(points);
 }
 
-Guard::Guard(Shift& shift, Reals& behaviour, double floor, Budget& budget)
+Guard::Guard(const Shift& shift, Reals& behaviour, double floor, Budget& budget)
     : shift_(shift),
       behaviour_(behaviour),
       budget_(budget),

@@ -9,21 +9,18 @@ namespace efgbnb {
 // as it began. This is exact in an absent-minded set too. Returns the work done.
 std::int64_t shift_to(Shift& shift, Index infoset, RealSpan probabilities, Reals& behaviour);
 
-// How often the player's own moves lead to a point.
-double own_reach(const SequenceTree& own, Index point, RealSpan behaviour, std::int64_t& work);
-
 // Every response that a change harms must leave the player the floor, even if the opponent
 // remembers everything. The other responses left it that much before, and lose nothing.
 class Guard {
   public:
     // The behaviour guarantees at least `floor`.
-    Guard(Shift& shift, Reals& behaviour, double floor, Budget& budget);
+    Guard(const Shift& shift, Reals& behaviour, double floor, Budget& budget);
 
     // Whether the set now plays these. The guarantee may end `loss` below the best that it has been.
     bool try_to_play(Index infoset, RealSpan probabilities, double loss = 0);
 
   private:
-    Shift& shift_;
+    Shift shift_;
     Reals& behaviour_;
     Budget& budget_;
     Responder responder_;

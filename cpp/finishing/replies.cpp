@@ -12,9 +12,11 @@ namespace {
 // The opponent's trembles only weigh one mistake against another, since the guard has the last
 // word. The player's give a belief to the sets that it never reaches, and must change little else.
 constexpr double kOpponentTremble = 0.01, kOwnTremble = 1e-9;
-// The work allowed, in passes over the form, and the most times that a set is visited.
-constexpr double kSweeps = 12;
-constexpr Index kMostVisits = 4;
+// The work allowed, in passes over the form.
+constexpr double kSweeps = 40;
+// After the first visit, the sets get more only for work that the search's nodes have paid for.
+constexpr Index kMostVisits = 6;
+constexpr double kWorkPerNode = 1000;
 // A shorter step would only leave odd probabilities behind.
 constexpr double kLeastStep = 1.0 / 128;
 constexpr Index kMostCuts = 4, kMostHalvings = 2;
@@ -43,9 +45,10 @@ class Replies {
                     kOpponentTremble),
           recall_(recall_of_infosets(own_)) {}
 
+    std::int64_t work() const { return budget_.spent(); }
+
     // Whether it changed anything.
     bool sweep() {
-        if (budget_.is_spent()) return false;
         bool changed = false;
         plan_ = own_.realization_plan(blurred_);
         worth_ = form_.gain_by_own_sequence(trembler_.plan(), 0);
@@ -88,10 +91,10 @@ class Replies {
         for (Index halvings = 0; step >= kLeastStep && halvings <= kMostHalvings;
              ++halvings, step /= 2) {
             if (!guard_.try_to_play(infoset, mixed(infoset, step))) continue;
-            mix_.assign(&behaviour_[own_.first_action[infoset]],
-                        &behaviour_[own_.first_action[infoset]] + own_.width(infoset));
-            shift_blurred(infoset), trembler_.apply(shift_, 1);
-            std::ranges::copy(mix_, &blurred_[own_.first_action[infoset]]);
+            if (!straight) shift_blurred(infoset);
+            trembler_.apply(shift_, straight ? step : 1);
+            for (Index a = own_.first_action[infoset]; a < own_.first_action[infoset + 1]; ++a)
+                blurred_[a] = blurred(behaviour_[a]);
             return true;
         }
         return false;
@@ -163,11 +166,10 @@ class Replies {
 
 }  // namespace
 
-bool improve_replies(Shift& shift, Reals& behaviour, double floor, const Stop& stop) {
+void improve_replies(Shift& shift, Reals& behaviour, double floor, double nodes, const Stop& stop) {
     Replies replies(shift, behaviour, floor, stop);
-    Index fruitful = 0;
-    while (fruitful < kMostVisits && replies.sweep()) ++fruitful;
-    return fruitful > 0;
+    for (Index visit = 0; visit < kMostVisits; ++visit)
+        if (!replies.sweep() || replies.work() > kWorkPerNode * (nodes + 1)) return;
 }
 
 }  // namespace efgbnb

@@ -6,7 +6,8 @@
 namespace efgbnb {
 
 // Climbs, set by set, what the behaviour guarantees if both players tremble. No step lowers what it
-// guarantees if they do not, which is at least `floor`. Returns whether it changed anything.
-bool improve_replies(Shift& shift, Reals& behaviour, double floor, const Stop& stop);
+// guarantees if they do not, which is at least `floor`. It takes more trouble if the solve
+// took more `nodes`.
+void improve_replies(Shift& shift, Reals& behaviour, double floor, double nodes, const Stop& stop);
 
 }  // namespace efgbnb

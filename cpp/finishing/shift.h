@@ -11,6 +11,7 @@ class Budget {
     Budget(const SequenceForm& form, double sweeps, const Stop& stop);
 
     void spend(std::int64_t work) { spent_ += work; }
+    std::int64_t spent() const { return spent_; }
     bool is_spent();
 
   private:

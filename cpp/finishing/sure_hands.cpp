@@ -49,7 +49,19 @@ SureHands::SureHands(const Seating& seating)
                 of_row[row] & (facts[bucket[row]] | ~kNeverFolds);
         });
     }
-    //LOCKS
+    find_forced_folds(seating);
+}
+
+void SureHands::find_forced_folds(const Seating& seating) {
+    for (Index node = betting_.nodes(); node-- > 1;) {
+        bool folds = may_be_forced_[node];
+        if (betting_.mover[node] == seating.seat && can_fold(node))
+            for (Index bucket = 0; !folds && bucket < count(facts_[betting_.round[node]]); ++bucket)
+                if (const std::uint8_t known = facts(node, bucket);
+                    known & kNeverFolds && !(known & kEmpty))
+                    folds = seating.locked(node, bucket) && *seating.locked(node, bucket) > 0;
+        if (folds) may_be_forced_[betting_.parent[node]] = true;
+    }
 }
 
 // The rows are in order of strength, so the first of the other seat's that is tried nearly always

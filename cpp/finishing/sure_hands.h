@@ -28,7 +28,7 @@ class SureHands {
         };
         const auto children = betting_.children[node];
         const Index width = count(children);
-        const Index call = width > 1 && betting_.mover[children[0]] == Betting::kFold;
+        const Index call = can_fold(node);
         const bool closes = betting_.mover[children[call]] == Betting::kShowdown;
         // A hand that never loses and never folds gets no less than its showdown would now pay.
         const bool stays = known & kNeverFolds && !may_be_forced_[node];
@@ -57,7 +57,12 @@ class SureHands {
     std::uint8_t facts(Index node, Index bucket) const {
         return facts_[betting_.round[node]][bucket];
     }
+    bool can_fold(Index node) const {
+        return betting_.width(node) > 1 &&
+               betting_.mover[betting_.children[node][0]] == Betting::kFold;
+    }
     std::vector<std::uint8_t> showdowns(const Seating& seating) const;
+    void find_forced_folds(const Seating& seating);
 
     const Betting& betting_;
     std::vector<std::vector<std::uint8_t>> facts_;  // by round and bucket

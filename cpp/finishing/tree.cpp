@@ -32,7 +32,7 @@ void for_each_dusty(const ActionSets& sets, const Reals& behaviour, Use use) {
 }  // namespace
 
 std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behaviour, double floor,
-                                    double least, const Stop& stop) {
+                                    double least, double nodes, const Stop& stop) {
     const SequenceTree& own = form.own;
     const auto proved = [&](Reals candidate) -> std::optional<Finished> {
         if (candidate == behaviour) return std::nullopt;
@@ -44,10 +44,9 @@ std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behav
     };
 
     Shift shift(form);
-    Reals undominated = behaviour;
-    drop_dominated(shift, undominated, stop);
-    Reals improved = undominated;
-    if (improve_replies(shift, improved, floor, stop)) drop_dominated(shift, improved, stop);
+    Reals improved = behaviour;
+    improve_replies(shift, improved, floor, nodes, stop);
+    drop_dominated(shift, improved, stop);
 
     Reals cleared = improved;
     for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
@@ -63,7 +62,10 @@ std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behav
         });
         if (auto finished = proved(cleared)) return finished;
     }
-    return undominated == cleared || stop.due() ? std::nullopt : proved(std::move(undominated));
+    if (improved == behaviour || stop.due()) return std::nullopt;
+    // Rounding has spoilt the proof, as it can beside huge payoffs.
+    drop_dominated(shift, improved = behaviour, stop);
+    return proved(std::move(improved));
 }
 
 }  // namespace efgbnb

@@ -13,8 +13,8 @@ struct Finished {
 };
 
 // `behaviour` guarantees `floor`. Nothing if it needs no change, or if no changed one is proved to
-// guarantee `least` before the stop.
+// guarantee `least` before the stop. `nodes` is how many the solve took.
 std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behaviour, double floor,
-                                    double least, const Stop& stop);
+                                    double least, double nodes, const Stop& stop);
 
 }  // namespace efgbnb

@@ -20,6 +20,7 @@ from efgbnb.strategy.behaviour import Probabilities
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import ByBetting, CardStrategy
 from efgbnb.strategy.fitting import fitted_strategy
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.whole import to_the_end
 
@@ -61,6 +62,7 @@ def rank_splits(
     if not isinstance(abstraction, Abstraction):
         raise TypeError(f"expected what efgbnb.abstract returns, not {type(abstraction).__name__}")
     own_payoffs = _checks.switch("own_payoffs", own_payoffs)
+    check_result(abstraction.game, strategy)
     if isinstance(abstraction, CardAbstraction):
         given = card_strategy(abstraction._game, abstraction.player, strategy, "abstract")
         splits = _of_buckets(abstraction, given)

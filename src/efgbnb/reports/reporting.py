@@ -17,6 +17,7 @@ from efgbnb.reports.report import Report
 from efgbnb.reports.trees import best_play, given_play, tree_report
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.evaluation import AnyStrategy, _behaviour
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -53,6 +54,9 @@ def report(
     if player is None:
         player = strategy.player if isinstance(strategy, Result | Strategy) else 1
     player = game._player(player)
+    check_result(game, strategy)
+    with _about_the_opponent():
+        check_result(game, opponent)
     if opponent is not None and len(game.players) == 1:
         raise GameError("the game has one player, so there is no opponent to give")
     if isinstance(game, CardGame):

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import TypeAlias
 
 from efgbnb import _core
-from efgbnb._log import INFO, log
+from efgbnb._log import DEBUG, INFO, log
+from efgbnb._signals import on_signal
+from efgbnb.cards.cost import cost_of
 from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.supervision import at_most
+from efgbnb.solvers.supervision import at_most, watch
+from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -54,7 +56,7 @@ class Finishing:
         def finish(stop: _core.Stop) -> tuple[Strategy, float] | None:
             room = (floor - promised) * form.unit
             least = floor - self._allowed_loss(result, room, form.unit) / form.unit
-            found = _core.finish_tree(form, result.strategy._behaviour, floor, least, stop)
+            found = _core.finish_tree(form, result.strategy._behaviour, floor, least, result.nodes, stop)
             if found is None:
                 return None
             strategy = Strategy(run.player, result.strategy._table, found[0])
@@ -65,8 +67,6 @@ class Finishing:
 
     def of_cards(self, result: Result, start: Strategy | None = None) -> Result:
         """The guarantee stays at that of `start` or more."""
-        from efgbnb.strategy.cards import CardStrategy
-
         strategy = result.strategy
         assert isinstance(strategy, CardStrategy)
         layout, threads = strategy._layout, self._asked.threads
@@ -95,24 +95,28 @@ class Finishing:
 
     def _after(self, result: Result, finish: Finish, seconds: float) -> Result:
         """`seconds` is about how long `finish` takes."""
-        stop, found = _core.Stop(self._seconds_left(result)), None
+        stop, found = _core.Stop(self._seconds_left(result)), [(result.strategy, result.lower_bound)]
+
+        def work() -> None:
+            if not stop.due and (finished := finish(stop)):
+                found.append(finished)
+
         try:
             if seconds < _BRIEF_SECONDS or result.status == "interrupted":
-                found = None if stop.due else finish(stop)
+                work()
             else:
-                from efgbnb.strategy.response import interruptibly
-
-                found = interruptibly(partial(finish, stop), stop)
+                on_signal(stop.request)
+                watch([work], stop, lambda: None)
         except KeyboardInterrupt:
             stop.request()
         except MemoryError:
             log(INFO, "no memory to finish the strategy")
         self.is_done = True
-        strategy, lower = found or (result.strategy, result.lower_bound)
+        strategy, lower = found[-1]
         status = "interrupted" if stop.requested else result.status
         if result.status == "optimal" or result.upper_bound - lower <= self._allowed_gap(lower):
             status = "optimal"
-        log(INFO, "finishing took %.3f s, and %s", stop.elapsed, "held" if found else "changed nothing")
+        log(DEBUG, "finishing took %.3f s: the guarantee is %r", stop.elapsed, lower)
         final = replace(result.history[-1], lower_bound=lower, seconds=result.seconds + stop.elapsed)
         return replace(
             result,
@@ -150,8 +154,6 @@ def _seconds_wanted(game: Game, settings: Settings, limit: float) -> float:
     least = min(_SEARCH_SHARE * limit, _MOST_SEARCH_SECONDS)
     if not isinstance(game, CardGame):
         return least + _SECONDS_PER_NODE * game.num_nodes
-    from efgbnb.cards.cost import cost_of
-
     seconds = cost_of(game._setting, 1, [None] * game.rounds).seconds / settings.threads
     # Time that would not even pay for the first proof is better left to the solve.
     return max(least, _PASSES * seconds) if _FEWEST_PASSES * seconds <= _SHARE * limit else 0

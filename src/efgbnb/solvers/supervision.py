@@ -90,22 +90,7 @@ class Supervisor(ABC):
         return self.result(self.watch(workers, report))
 
     def watch(self, workers: Sequence[Worker], report: Callable[[], None]) -> list[Status]:
-        """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
-        crew = _Crew(workers, self.stop)
-        try:
-            crew.start()
-            while not crew.wait(_POLL_SECONDS):
-                report()
-        except KeyboardInterrupt:
-            self.stop.request()
-        except BaseException:
-            self.stop.request()
-            raise
-        finally:
-            crew.join()
-        if crew.errors:
-            raise crew.errors[0]
-        return crew.limits
+        return watch(workers, self.stop, report)
 
     def _record(self, progress: Progress) -> None:
         last = self._history[-1]
@@ -144,6 +129,25 @@ class Supervisor(ABC):
             settings=self.settings,
             history=(*self._history, final),
         )
+
+
+def watch(workers: Sequence[Worker], stop: _core.Stop, report: Callable[[], None]) -> list[Status]:
+    """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
+    crew = _Crew(workers, stop)
+    try:
+        crew.start()
+        while not crew.wait(_POLL_SECONDS):
+            report()
+    except KeyboardInterrupt:
+        stop.request()
+    except BaseException:
+        stop.request()
+        raise
+    finally:
+        crew.join()
+    if crew.errors:
+        raise crew.errors[0]
+    return crew.limits
 
 
 class _Crew:
