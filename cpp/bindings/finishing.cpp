@@ -1,4 +1,5 @@
 #include "bindings/strategies.h"
+#include "card_solver/proofs.h"
 #include "finishing/cards.h"
 #include "finishing/tree.h"
 
@@ -17,6 +18,9 @@ py::object finished_tree(const SequenceForm& form, const py::handle& given, doub
 py::object finished_cards(Passes& passes, const Seating& seating, const py::handle& given,
                           double least) {
     require_form(passes, seating);
+    // A best response to locks is as good as can be in every set already.
+    Bounds unused(0, 0, passes.stop, 0, 0);
+    if (Proofs(passes, seating, unused).takes_one_response()) return py::none();
     if (seating.buckets.by_hand && py::isinstance<Array<float>>(given)) {
         const auto weights = given.cast<Array<float>>();
         if (weights.size() != seating.places.size()) throw InputError("the weights do not fit");

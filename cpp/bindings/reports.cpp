@@ -21,12 +21,13 @@ void bind_tree_reports(py::module_& module) {
                                          to_array(report.own_slips), to_array(report.action_value));
                });
     // By point of the opponent, the sequence that a best response plays there.
-    module.def("best_choices", [](const SequenceForm& form, const py::handle& given,
-                                  const Stop& stop) {
-        const Reals behaviour = to_probabilities(given, form.own.actions(), "behaviour");
-        return to_array(without_gil(
-            [&] { return best_response(form, form.own.realization_plan(behaviour), stop).choice; }));
-    });
+    module.def(
+        "best_choices", [](const SequenceForm& form, const py::handle& given, const Stop& stop) {
+            const Reals behaviour = to_probabilities(given, form.own.actions(), "behaviour");
+            return to_array(without_gil([&] {
+                return best_response(form, form.own.realization_plan(behaviour), stop).choice;
+            }));
+        });
     module.def("advantages_apart",
                [](const SequenceForm& abstract, const SequenceForm& original,
                   const py::handle& actions, const py::handle& given, const Stop& stop) {

@@ -10,15 +10,35 @@ namespace {
 
 // A soft response mixes where the opponent hardly cares, as an equilibrium would. Its trembles must
 // show in single precision, beside the sums that card removal subtracts.
-constexpr float kTremble = 1e-3f;
-#define kTemperature (getenv("FT") ? float(atof(getenv("FT"))) : 0.01f)
+constexpr float kTemperature = 0.003f, kTremble = 1e-3f;
 // A decision that no hand of the opponent leads to more often than this follows a mistake.
 constexpr float kOnlyByTrembles = 2 * kTremble;
-// Each try costs a proof. A reply that tempts the opponent is first cut to this share of it.
-#define kTriesWithMistakes (getenv("FN") ? atoi(getenv("FN")) : 3)
-#define kCautiousShare (getenv("FS") ? atof(getenv("FS")) : 0.25)
+// Each try costs a proof. Replies that fail the first are cut to this share of them.
+constexpr Index kTriesWithMistakes = 3;
+constexpr double kCautiousShare = 0.25;
 
 constexpr auto everywhere = [](std::int64_t) { return true; };
+
+// Adds up what the seat wins by the reach that its role gives it.
+class Winnings : public Role<double> {
+  public:
+    explicit Winnings(Index seat) : seat_(seat) {}
+
+    void ascend(Sitting<double>& sitting) override {
+        double sum = 0;
+        for (std::size_t row = 0; row < sitting.cells(); row += sitting.block->columns())
+            for (std::size_t at = row; at < row + sitting.block->terminals; ++at)
+                sum += sitting.reach[seat_][at] * sitting.value[at];
+        const std::scoped_lock lock(mutex_);
+        total += sum;
+    }
+
+    double total = 0;
+
+  private:
+    const Index seat_;
+    std::mutex mutex_;
+};
 
 template <class Store>
 class CardFinisher {
@@ -77,14 +97,23 @@ class CardFinisher {
         return form_.below(-passes_.respond<double>(1 - seat_, nullptr, {.tiles = &choices_}, own));
     }
 
+    // Against the best response that the last proof found, with trembles.
+    double trembled_value(const Weights& weights) {
+        auto own = store_.template role<double>(weights);
+        PlayTrembling<double> opponent(passes_, 1 - seat_, {.tiles = &choices_}, kTremble);
+        Winnings winnings(seat_);
+        passes_.walk<double>().run(seat_, {&own, &opponent, &winnings}, passes_.stop);
+        return winnings.total;
+    }
+
     // Where the seat never comes, any play guarantees the same. Where only a mistake leads, a reply
-    // costs nothing unless it makes the mistake pay; it is taken back if the response then goes
-    // there.
+    // is taken back if it makes the mistake pay, or if the opponent can turn it to account later.
     void improve_replies(double least) {
         Weights &weights = finished_->weights, best, trial;
         Visits visits(form_, seat_, Store::kByBoard);
         {
-            const Choosing softly{kernels::Rule::kSoft, &choices_, 1, 1, kTemperature};
+            Tiles soft_choices = choices_;
+            const Choosing softly{kernels::Rule::kSoft, &soft_choices, 1, 1, kTemperature};
             auto own = store_.template role<float>(weights);
             passes_.respond<float>(1 - seat_, nullptr, softly, own);
             PlayTrembling<float> opponent(passes_, 1 - seat_, softly, kTremble);
@@ -92,14 +121,16 @@ class CardFinisher {
         }
         std::vector<bool> mistaken(visits.reach.items.size());
         if (!reply(weights, best, trial, visits, mistaken)) return;
-        if (getenv("FD")) printf("%ld mistaken of %zu\n", long(std::ranges::count(mistaken, true)), mistaken.size());
+        const auto any = [&] { return std::ranges::count(mistaken, true) > 0; };
+        const double before = any() ? trembled_value(weights) : 0;
         least = std::max(least, finished_->floor - (form_.above(0) - form_.below(0)));
         for (Index tries = 1;; ++tries) {
-            if (const double floor = prove(trial); floor >= least)
+            const double floor = prove(trial);
+            if (floor >= least && (!any() || trembled_value(trial) >= before))
                 return void(*finished_ = {std::move(trial), floor});
-            if (getenv("FD")) printf("try %d: %ld mistaken of %zu\n", tries, long(std::ranges::count(mistaken, true)), mistaken.size());
-            if (std::ranges::count(mistaken, true) == 0) return;
-            const std::vector<bool> spots = tries < kTriesWithMistakes ? tempting(trial) : mistaken;
+            if (!any()) return;
+            const bool blames_some = floor < least && tries < kTriesWithMistakes;
+            const std::vector<bool> spots = blames_some ? tempting(trial) : mistaken;
             take_back(weights, best, trial, mistaken, spots, tries == 1 ? kCautiousShare : 0);
         }
     }
@@ -145,7 +176,8 @@ class CardFinisher {
         store_.for_each([&](std::int64_t spot) { return mistaken[spot] && spots[spot]; },
                         [&](const CardSet& set) {
                             if (!marked[set.at]) return;
-                            const double unit = share / (1 - share) * total(old + set.at, set.width);
+                            const double unit =
+                                share / (1 - share) * total(old + set.at, set.width);
                             for (std::int64_t a = 0, at = set.at; a < set.width; ++a, at += kStride)
                                 items[at] = Weight(old[at] + unit * items[at]);
                         });

@@ -49,8 +49,8 @@ class Dominance {
         bool changed = false;
         for (Index low = count(ranked_); low-- > 1;) {
             const Index worse = ranked_[low].second;
-            for (Index high = 0; behaviour_[worse] > 0 && ranked_[high].first < ranked_[low].first &&
-                                 !budget_.is_spent();
+            for (Index high = 0; behaviour_[worse] > 0 &&
+                                 ranked_[high].first < ranked_[low].first && !budget_.is_spent();
                  ++high)
                 if (const Index better = ranked_[high].second; dominates(infoset, better, worse)) {
                     const double moved = std::exchange(behaviour_[worse], 0);

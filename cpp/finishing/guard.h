@@ -16,7 +16,8 @@ class Guard {
     // The behaviour guarantees at least `floor`.
     Guard(const Shift& shift, Reals& behaviour, double floor, Budget& budget);
 
-    // Whether the set now plays these. The guarantee may end `loss` below the best that it has been.
+    // Whether the set now plays these. The guarantee may end `loss` below the best that it has
+    // been.
     bool try_to_play(Index infoset, RealSpan probabilities, double loss = 0);
 
   private:

@@ -15,8 +15,8 @@ class SureHands {
 
     bool is_held(Index node, Index bucket) const { return !(facts(node, bucket) & kEmpty); }
 
-    // Moves the weight of a set's dominated actions, which lie `stride` apart. Returns whether there
-    // was any.
+    // Moves the weight of a set's dominated actions, which lie `stride` apart. Returns whether
+    // there was any.
     template <class Weight>
     bool mend(Index node, Index bucket, Weight* weight, Index stride) const {
         const std::uint8_t known = facts(node, bucket);

@@ -59,7 +59,8 @@ class CreditHands : public Role<double> {
             for (Index p = count(side.points); p-- > 0;) {
                 const kernels::Point point = side.points[p];
                 const double* gains = &gain_[point.first];
-                best[place(p)] += plan_[point.parent] * *std::max_element(gains, gains + point.width);
+                best[place(p)] +=
+                    plan_[point.parent] * *std::max_element(gains, gains + point.width);
                 for (Index a = 0; a < point.width; ++a)
                     gain_[point.parent] += behaviour_[place(p) + a] * gains[a];
             }

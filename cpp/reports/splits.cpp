@@ -1,7 +1,5 @@
 #include "reports/splits.h"
 
-#include <cstdlib>
-
 #include "card_solver/landscape.h"
 #include "first_order/ascent.h"
 #include "first_order/form_landscape.h"
@@ -10,12 +8,23 @@
 namespace efgbnb {
 namespace {
 
-double env(const char* name, double usual) { return getenv(name) ? atof(getenv(name)) : usual; }
-#define kTreeTemperature env("TT", 3e-3)
-#define kCardTemperature env("CT", 2e-2)
-#define kTreeEvaluations Index(env("TE", 300))
-#define kCardEvaluations Index(env("CE", 30))
-#define kEvenness env("EV", 1)
+// The ranking hardly changes between a third of these temperatures and three times them.
+constexpr double kTreeTemperature = 3e-3, kCardTemperature = 2e-2, kEvenness = 1;
+constexpr Index kTreeEvaluations = 300, kCardEvaluations = 40;
+
+// Remembers how soft its latest response was.
+class Settling : public CardLandscape {
+  public:
+    using CardLandscape::CardLandscape;
+
+    float softness = 0;
+
+  private:
+    double answer(const Reals& behaviour, Choosing how, Reals& gains) override {
+        softness = how.temperature;
+        return CardLandscape::answer(behaviour, how, gains);
+    }
+};
 
 }  // namespace
 
@@ -34,10 +43,10 @@ Reals advantages_apart(const SequenceForm& abstract, const SequenceForm& origina
 
 Reals settled_gains_apart(Passes& passes, const Seating& seating, const Reals& behaviour) {
     const ActionSets sets = seating.places.sets(passes.form.betting);
-    CardLandscape landscape(passes, seating, sets, [](const Reals&) {});
+    Settling landscape(passes, seating, sets, [](const Reals&) {});
     const Reals settled =
         SoftAscent(landscape, passes.stop).climb(behaviour, kCardTemperature, kCardEvaluations);
-    return gains_apart(passes, seating, settled, float(0.25 * kCardTemperature));
+    return gains_apart(passes, seating, settled, landscape.softness);
 }
 
 }  // namespace efgbnb

@@ -17,15 +17,15 @@ def assert_the_first_gains(coarse, **settings):
     return splits, finer
 
 
-def test_the_merge_that_costs_is_ranked_before_those_that_do_not():
+def test_splitting_the_first_set_of_a_tree_gains():
     kuhn = example("kuhn")
     labels = [infoset.label for infoset in kuhn.infosets(1)]
     late = {label[0]: label for label in labels if len(label) > 1}
     coarse = abstract(kuhn, {"J": "open", "Q": "open", late["J"]: "call", late["K"]: "call"})
     splits, finer = assert_the_first_gains(coarse)
-    assert [(split.label, split.members) for split in splits] == [("call", 2), ("open", 2)]
-    assert {i.label for i in finer.game.infosets(1)} == {*labels, "open"} - {"J", "Q"}
-    assert [i.label for i in coarse.game.infosets(1) if i.number in splits[0].infosets] == ["call"]
+    assert [(split.label, split.members) for split in splits] == [("open", 2), ("call", 2)]
+    assert {i.label for i in finer.game.infosets(1)} == {*labels, "call"} - {late["J"], late["K"]}
+    assert [i.label for i in coarse.game.infosets(1) if i.number in splits[0].infosets] == ["open"]
 
 
 @pytest.mark.parametrize("player", [1, 2])

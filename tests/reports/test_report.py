@@ -8,7 +8,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from efgbnb import GameBuilder, GameError, abstract, evaluate, poker, read_result, solve, write_result
+from efgbnb import (
+    GameBuilder,
+    GameError,
+    abstract,
+    evaluate,
+    poker,
+    read_result,
+    solve,
+    write_result,
+)
 from efgbnb.reports.reporting import report
 from tests.support import cards
 from tests.support.plain_games import build, random_plain, random_strategy, value
@@ -21,7 +30,12 @@ def visits(plain, both, weights, reach=1, paid=0, met=()):
     """Each node of player 1, how often `weights` lead there, and what its actions then pay."""
     paid += plain.payoff
     if plain.player == 1:
-        yield plain.infoset, reach, plain.infoset in met, [paid + value(c, both) for c in plain.children]
+        yield (
+            plain.infoset,
+            reach,
+            plain.infoset in met,
+            [paid + value(c, both) for c in plain.children],
+        )
         met += (plain.infoset,)
     if plain.children:
         odds = weights[plain.player][plain.infoset] if plain.player else plain.probabilities
@@ -100,7 +114,9 @@ def test_the_default_opponent_holds_the_player_to_its_guarantee(seed):
     game = build(plain._replace(player=1, infoset=99, payoff=0, children=(plain,)))
     refined, play = game.recall(2).kind == "absent-minded", random_strategy(game, 1, seed)
     guarantee = evaluate(game, play, refine_opponent=refined).guarantee
-    assert report(game, play, refine_opponent=refined).values[-1] == pytest.approx(guarantee, abs=1e-9)
+    assert report(game, play, refine_opponent=refined).values[-1] == pytest.approx(
+        guarantee, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize("seed", range(16))

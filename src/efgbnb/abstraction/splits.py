@@ -78,7 +78,11 @@ def _of_sets(
     behaviour = fitted_strategy(game, player, strategy, "abstract")._behaviour
     coarse = sequence_form(game, player, True, own_payoffs)
     fine = sequence_form(abstraction.original, player, True, True)
-    table, group, merged = game._table(player), abstraction._group_of_infoset, abstraction._merged_action
+    table, group, merged = (
+        game._table(player),
+        abstraction._group_of_infoset,
+        abstraction._merged_action,
+    )
     if len(group) == len(table):
         return []
     advantages = to_the_end(
@@ -100,7 +104,11 @@ def _of_sets(
 
 
 def _without_set(abstraction: Abstraction, split: int) -> Abstraction:
-    original, player, group = abstraction.original, abstraction.player, abstraction._group_of_infoset
+    original, player, group = (
+        abstraction.original,
+        abstraction.player,
+        abstraction._group_of_infoset,
+    )
     leaders = np.unique(group, return_index=True)[1][group]
     leaders = np.where(group == split, np.arange(len(group)), leaders)
     names = abstraction.game._table(player).labels

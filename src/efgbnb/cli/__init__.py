@@ -31,7 +31,19 @@ from efgbnb.cli import (
 from efgbnb.cli.arguments import Exit, Parser, ShowVersion
 from efgbnb.errors import GameError, GameWarning
 
-_COMMANDS = (solve, evaluate, set_report, abstract, learn, team, batch, plot, info, generate, export)
+_COMMANDS = (
+    solve,
+    evaluate,
+    set_report,
+    abstract,
+    learn,
+    team,
+    batch,
+    plot,
+    info,
+    generate,
+    export,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

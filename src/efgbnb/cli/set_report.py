@@ -47,7 +47,9 @@ def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     game = load_game(arguments)
     with steps_shown(arguments, cards := as_cards(game)):
-        strategy, abstraction = _of_tree(arguments, game) if cards is None else _of_cards(arguments, cards)
+        strategy, abstraction = (
+            _of_tree(arguments, game) if cards is None else _of_cards(arguments, cards)
+        )
         if not arguments.splits:
             _show_report(arguments, game, abstraction, strategy)
         elif abstraction is None:
@@ -123,7 +125,9 @@ def _show_report(
     if arguments.opponent is not None:
         if len(game.players) == 1:
             raise GameError("--opponent needs a game of two players")
-        _, opponent = load_strategy(arguments.opponent, game, 3 - strategy.player, limits_of(arguments))
+        _, opponent = load_strategy(
+            arguments.opponent, game, 3 - strategy.player, limits_of(arguments)
+        )
     if cards is not None and arguments.betting is not None:
         cards._setting.betting.decision(arguments.betting, strategy.player)  # before the passes
     found = report(
@@ -140,7 +144,9 @@ def _show_report(
         found.write_csv(arguments.csv)
 
 
-def _show_splits(arguments: argparse.Namespace, abstraction: Abstraction, strategy: Strategy) -> None:
+def _show_splits(
+    arguments: argparse.Namespace, abstraction: Abstraction, strategy: Strategy
+) -> None:
     from efgbnb.abstraction.splits import rank_splits
     from efgbnb.reports.text import aligned
 

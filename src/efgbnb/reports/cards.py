@@ -83,7 +83,12 @@ def _surveyed(strategy: CardStrategy, opponent: CardStrategy | None, stop: _core
     shape = size, int(layout.setting.betting.width[layout.nodes].max(initial=0))
     met = np.zeros(size)
     columns = Columns(
-        np.zeros(size, np.int64), met, met, np.zeros(size, bool), np.zeros(shape), np.full(shape, np.nan)
+        np.zeros(size, np.int64),
+        met,
+        met,
+        np.zeros(size, bool),
+        np.zeros(shape),
+        np.full(shape, np.nan),
     )
     for node, buckets in layout.sets():
         rows = slice(sets.rows[node].start, sets.rows[node].stop)

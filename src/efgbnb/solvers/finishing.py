@@ -41,8 +41,10 @@ NOISE = 1e-12
 class Finishing:
     """Made as a solve begins. The solve itself goes by `settings`, which keep some time back."""
 
-    def __init__(self, game: Game, settings: Settings) -> None:
+    def __init__(self, game: Game, settings: Settings, resumes: bool = False) -> None:
         self._asked = self.settings = settings
+        # A checkpoint has the unfinished strategy, which a solve with no time would hand back.
+        self._least_seconds = _MOST_GRACE if resumes else 0.0
         self._clock, self._reserve = _core.Stop(), 0.0
         self.is_done = False
         if (limit := settings.time_limit) is not None:
@@ -56,7 +58,9 @@ class Finishing:
         def finish(stop: _core.Stop) -> tuple[Strategy, float] | None:
             room = (floor - promised) * form.unit
             least = floor - self._allowed_loss(result, room, form.unit) / form.unit
-            found = _core.finish_tree(form, result.strategy._behaviour, floor, least, result.nodes, stop)
+            found = _core.finish_tree(
+                form, result.strategy._behaviour, floor, least, result.nodes, stop
+            )
             if found is None:
                 return None
             strategy = Strategy(run.player, result.strategy._table, found[0])
@@ -95,7 +99,10 @@ class Finishing:
 
     def _after(self, result: Result, finish: Finish, seconds: float) -> Result:
         """`seconds` is about how long `finish` takes."""
-        stop, found = _core.Stop(self._seconds_left(result)), [(result.strategy, result.lower_bound)]
+        stop, found = (
+            _core.Stop(self._seconds_left(result)),
+            [(result.strategy, result.lower_bound)],
+        )
 
         def work() -> None:
             if not stop.due and (finished := finish(stop)):
@@ -117,7 +124,9 @@ class Finishing:
         if result.status == "optimal" or result.upper_bound - lower <= self._allowed_gap(lower):
             status = "optimal"
         log(DEBUG, "finishing took %.3f s: the guarantee is %r", stop.elapsed, lower)
-        final = replace(result.history[-1], lower_bound=lower, seconds=result.seconds + stop.elapsed)
+        final = replace(
+            result.history[-1], lower_bound=lower, seconds=result.seconds + stop.elapsed
+        )
         return replace(
             result,
             status=status,
@@ -131,7 +140,11 @@ class Finishing:
     def _seconds_left(self, result: Result) -> float:
         spent, limit = self._clock.elapsed, self._asked.time_limit
         # A method that ran late has not taken all of the reserve with it.
-        left = math.inf if limit is None else max(limit - spent, self._reserve / 2)
+        left = (
+            math.inf
+            if limit is None
+            else max(limit - spent, self._reserve / 2, self._least_seconds)
+        )
         if result.status == "interrupted":
             return min(left, max(_SHARE * spent, _LEAST_GRACE), _MOST_GRACE)
         return left

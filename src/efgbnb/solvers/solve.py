@@ -37,7 +37,7 @@ def solve_by(
 ) -> Result:
     """`method` searches a tree, with its own progress, checkpoints and help; passes take these."""
     log(INFO, "solving %r for player %r with %r", game, player, settings)
-    finishing = Finishing(game, settings)
+    finishing = Finishing(game, settings, keeping is not None)
     if isinstance(game, CardGame):
         from efgbnb.solvers.cards.method import solve_cards
         from efgbnb.strategy.card_fitting import card_strategy

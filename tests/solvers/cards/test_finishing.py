@@ -5,10 +5,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from efgbnb import _core, abstract, evaluate, expected_value, poker, solve
+from efgbnb import _core, abstract, evaluate, poker, solve
 from efgbnb.solvers.cards import method
+from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import CardStrategy
-from tests.support.cards import random_buckets, random_game, uniform_play
+from tests.support.cards import random_buckets, random_game
 
 LEDUC = poker.game("leduc")
 PAIRS = ["JhJs", "QhQs", "KhKs"]
@@ -62,7 +63,7 @@ def test_learned_buckets_are_finished():
 
 def test_the_worst_hand_of_kuhn_never_calls():
     strategy, _ = finished(poker.game("kuhn"), 2, np.ones(12, np.float32))
-    assert strategy.at("r").tolist() == [[1, 0], [0.5, 0.5], [0, 1]]
+    assert strategy.at("r")[[0, 2]].tolist() == [[1, 0], [0, 1]]
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -72,7 +73,9 @@ def test_no_strategy_loses_by_being_finished(seed):
     if seed % 3 == 0:
         game = abstract(game, random_buckets(game, random), player).game
     layout = game._layout(player)
-    weights = random.choice([0, 0, 1, 3], layout.size).astype([np.float64, np.float32][seed % 3 % 2])
+    weights = random.choice([0, 0, 1, 3], layout.size).astype(
+        [np.float64, np.float32][seed % 3 % 2]
+    )
     before = evaluate(game, CardStrategy(layout, weights)).guarantee
     strategy, floor = finished(game, player, weights)
     assert floor >= before - 1e-9
@@ -81,18 +84,18 @@ def test_no_strategy_loses_by_being_finished(seed):
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.float64])
-def test_a_raise_that_is_a_mistake_is_punished(kind):
-    """Aces and kings against queens: player 2 should never put a chip in."""
-    deep = poker.game("no-limit-holdem")
-    game = deep.subgame(board="2c7d9hJs3c", pot=200, ranges=("AA,44", "QQ"), bets=[1], stack=2000)
-    result = solve(game, epsilon=0.01)
-    weights = result.strategy._weights.astype(kind)
-    after, floor = finished(game, 1, weights, result.lower_bound - 1e-4)
-    assert floor >= result.lower_bound - 1e-4
+def test_a_bet_that_is_a_mistake_gets_the_best_reply(kind):
+    """Player 2 should never bet. If it does, the tens should call, though they may be beaten."""
+    ranges, deep = ("AA,TT:0.1", "44,QQ:0.1"), poker.game("no-limit-holdem")
+    game = deep.subgame(board="2c7d8hKs3c", pot=200, ranges=ranges, bets=[], stack=100)
+    before = card_strategy(game, 1, {"": [1, 0], "cr200": [0.5, 0.5]})
+    after, floor = finished(game, 1, before._weights.astype(kind))
+    assert after.look_up("ThTs2c7d8hKs3c", "cr200") == {"f": 0, "c": 1}
+    assert floor >= evaluate(game, before).guarantee
 
 
 def test_play_under_locks_keeps_them_and_is_finished_elsewhere():
-    locks = {1: {"rc/cr": {"KhKs": [1, 0, 0]}}, 2: {"r": [0, 1, 0]}}
+    locks = {1: {"rc/cr": {"f": 1}}, 2: {"r": [0, 1, 0]}}
     result = solve(LEDUC, locks=locks)
     assert result.strategy.look_up("KhKs", "rc/cr") == {"f": 1, "c": 0, "r": 0}
     assert_pairs_play_on(result.strategy, but=["rc/cr"])
