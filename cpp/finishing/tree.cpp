@@ -13,6 +13,8 @@ namespace {
 
 // The work allowed for clearing dust set by set, in passes over the form.
 constexpr double kSweeps = 50;
+// With less time than this, the replies might leave none for what matters more.
+constexpr double kSecondsPerEntry = 1e-6;
 
 // Calls use(infoset, probabilities) for each set that has dust, with what it plays without.
 template <class Use>
@@ -45,7 +47,8 @@ std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behav
 
     Shift shift(form);
     Reals improved = behaviour;
-    improve_replies(shift, improved, floor, nodes, stop);
+    if (stop.remaining() > kSecondsPerEntry * count(form.payoff_of_entry))
+        improve_replies(shift, improved, floor, nodes, stop);
     drop_dominated(shift, improved, stop);
 
     Reals cleared = improved;

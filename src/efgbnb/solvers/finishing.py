@@ -27,7 +27,7 @@ Finish: TypeAlias = Callable[[_core.Stop], tuple[Strategy, float] | None]
 _SHARE = 0.1
 _LEAST_GRACE, _MOST_GRACE = 0.02, 0.3
 # A tree takes time by its size, but the proof against general recall is a search.
-_SECONDS_PER_NODE, _SEARCH_SHARE, _MOST_SEARCH_SECONDS = 5e-7, 0.02, 10.0
+_SECONDS_PER_NODE, _SEARCH_SHARE, _MOST_SEARCH_SECONDS = 1.5e-6, 0.02, 10.0
 # In the time of best responses: dominance, dust and their proof; and that with the replies.
 _FEWEST_PASSES, _PASSES = 2, 10
 # Quicker work is over before a thread could take Ctrl-C for it.
@@ -167,6 +167,10 @@ def _seconds_wanted(game: Game, settings: Settings, limit: float) -> float:
     least = min(_SEARCH_SHARE * limit, _MOST_SEARCH_SECONDS)
     if not isinstance(game, CardGame):
         return least + _SECONDS_PER_NODE * game.num_nodes
+    from efgbnb.solvers.cards.method import MOST_SEARCHED_NODES
+
+    if game.num_nodes <= MOST_SEARCHED_NODES:
+        least += _SECONDS_PER_NODE * game.num_nodes
     seconds = cost_of(game._setting, 1, [None] * game.rounds).seconds / settings.threads
     # Time that would not even pay for the first proof is better left to the solve.
     return max(least, _PASSES * seconds) if _FEWEST_PASSES * seconds <= _SHARE * limit else 0
