@@ -44,9 +44,9 @@ def table_lines(rows: Sequence[Row]) -> list[str]:
             value = _figure(row.action_values[position], size)
             table.append([*lead, name, f"{row.probabilities[position]:.4g}", value, note])
             lead, note = [""] * len(lead), ""
-    shown = [0, 1, 2, 3, 4, 5, 6, 7, 8]
+    shown = list(range(len(table[0])))
     if all(row.visits == row.reach for row in rows):
-        shown.remove(3)
+        shown.remove(table[0].index("visits"))
     return aligned([[line[at] for at in shown] for line in table], ("label", "action", ""))
 
 
@@ -55,7 +55,7 @@ def aligned(table: Sequence[Sequence[str]], texts: Sequence[str]) -> list[str]:
     widths = [min(max(map(len, column)), _WIDEST_ALIGNED) for column in zip(*table, strict=True)]
     pads = [str.ljust if heading in texts else str.rjust for heading in table[0]]
     return [
-        "  ".join(pad(*fit) for pad, *fit in zip(pads, line, widths, strict=True)).rstrip()
+        "  ".join(pad(cell, n) for pad, cell, n in zip(pads, line, widths, strict=True)).rstrip()
         for line in table
     ]
 
