@@ -81,6 +81,7 @@ ReadingLimits to_limits(const py::handle& limits) {
             get("max_exponent_length")};
 }
 
+template <Reading (*read)(TextSource, const ReadingLimits&)>
 std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source,
                                                       const py::handle& python_limits) {
     const ReadingLimits limits = to_limits(python_limits);
@@ -92,7 +93,7 @@ std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source
         if (piece) text += std::string_view(py::bytes(piece));
         return bool(piece);
     };
-    Reading reading = without_gil([&] { return read_efg(append, limits); });
+    Reading reading = without_gil([&] { return read(append, limits); });
     return {std::move(reading.tree), std::move(reading.warnings)};
 }
 
@@ -119,7 +120,8 @@ void bind_game(py::module_& module) {
     refuse_unconstructed<Tree>();
     for_each_array([&](const char* name, auto member) { def_view(tree, name, member); });
 
-    module.def("read_efg", &read_pieces);
+    module.def("read_efg", &read_pieces<read_efg>);
+    module.def("read_lite_efg", &read_pieces<read_lite_efg>);
 }
 
 }  // namespace efgbnb

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cctype>
-#include <cstdio>
-#include <map>
 
+#include "efg/checks.h"
 #include "efg/column.h"
 #include "efg/definitions.h"
 #include "efg/texts.h"
@@ -21,8 +20,6 @@ bool equals_any_case(std::string_view word, std::string_view lower) {
                               [](unsigned char a, char b) { return std::tolower(a) == b; });
 }
 
-enum class Guess { kRounded, kChanceNumber, kOutcomeNumber, kInfosetLabel, kActionLabel };
-
 class Reader {
   public:
     Reader(TextSource source, const ReadingLimits& limits)
@@ -36,12 +33,7 @@ class Reader {
             tokens_.blame_lost_quote(error);
             throw;
         }
-        Reading reading{take_tree(), {}};
-        for (auto& [kind, guess] : guesses_) {
-            if (guess.second > 1) guess.first += " (" + to_string(guess.second) + " such cases)";
-            reading.warnings.push_back(guess.first);
-        }
-        return reading;
+        return {take_tree(), guesses_.warnings()};
     }
 
   private:
@@ -147,7 +139,7 @@ class Reader {
             if (same) definitions.keep_wording(known, tokens_.since(start));
             if (same || player != kChance) return known.index;
         }
-        if (player == kChance) check_probabilities();
+        if (player == kChance) check_probabilities(texts_, copied(numbers_, now_), line_, guesses_);
         if (known.index != kNone) {
             known.ambiguous = true;
             guess(Guess::kChanceNumber, [&] {
@@ -173,58 +165,27 @@ class Reader {
         if (actions_.size() == 0) fail("the list of actions is empty");
     }
 
-    void check_probabilities() {
-        probabilities_.resize(numbers_.size());
-        std::vector<const Number*> terms(probabilities_.size());
-        double sum = 0;
-        for (Index a = 0; a < numbers_.size(); ++a) {
-            Number& number = probabilities_[a];
-            number.value = texts_.value(numbers_[a]), number.places = texts_.places(numbers_[a]);
-            number.text = texts_[numbers_[a]];
-            terms[a] = &number;
-            if (number.value < 0)
-                fail("the chance probability " + excerpt(number.text) + " is negative");
-            sum += number.value;
-        }
-        const ChanceSum verdict = classify_sum(terms, sum);
-        if (verdict == ChanceSum::kRounded)
-            guess(Guess::kRounded, [] {
-                return "the chance probabilities miss 1 by rounding and were renormalised";
-            });
-        if (verdict != ChanceSum::kWrong) return;
-        char total[32];
-        std::snprintf(total, sizeof total, "%.15g", sum);
-        fail(std::string("the chance probabilities sum to ") + total + ", not 1");
-    }
-
     // Whether a set is described as before, with no guess. Fails if it cannot be the same set.
     bool same_names(const Definition& known, Index label, const auto& name) {
         const Index first = tree_.first_action[known.index], width = tree_.width(known.index);
         const auto earlier = [&] { return " on line " + to_string(known.line); };
-        if (width != actions_.size())
-            fail(name() + " has " + to_string(actions_.size()) + " actions here but " +
-                 to_string(width) + earlier());
-        Indices renamed;
-        for (Index a = 0; a < width; ++a)
-            if (actions_[a] != label_of_action_[first + a] && actions_[a] != 0)
-                renamed.push_back(actions_[a]);
-        std::ranges::sort(renamed);
-        for (Index a = first; a < first + width; ++a)
-            if (std::ranges::binary_search(renamed, label_of_action_[a]))
-                fail(name() + " lists the action " + excerpt(texts_[label_of_action_[a]]) +
-                     " in another position than" + earlier());
-        if (!renamed.empty())
-            guess(Guess::kActionLabel, [&] {
-                return name() + " had other action names" + earlier() +
-                       "; actions are matched by position";
-            });
+        before_.clear();
+        for (Index a = first; a < first + width; ++a) before_.push_back(label_of_action_[a]);
+        const bool alike = same_actions(texts_, copied(actions_, now_), before_, line_, known.line,
+                                        name, guesses_);
         const bool relabelled = label != 0 && label != tree_.label_of_infoset[known.index];
         if (relabelled)
             guess(Guess::kInfosetLabel, [&] {
                 return name() + " had another name" + earlier() +
                        "; the number makes it the same set";
             });
-        return renamed.empty() && !relabelled;
+        return alike && !relabelled;
+    }
+
+    static const Indices& copied(const Column& column, Indices& copy) {
+        copy.resize(column.size());
+        for (Index i = 0; i < column.size(); ++i) copy[i] = column[i];
+        return copy;
     }
 
     Index add_infoset(Index player, std::int64_t number, Index label) {
@@ -284,8 +245,7 @@ class Reader {
 
     Index add_outcome(Index label) {
         if (numbers_.size() > limits_.max_payoffs() - text_of_payoff_.size())
-            fail(past_limit("the game", limits_.max_payoffs(), "payoffs, two for each node allowed",
-                            "max_nodes"));
+            fail(limits_.past_payoffs());
         for (Index i = 0; i < numbers_.size(); ++i) text_of_payoff_.push_back(numbers_[i]);
         label_of_outcome_.push_back(label);
         return label_of_outcome_.size() - 1;
@@ -337,11 +297,7 @@ class Reader {
         return std::move(tree_);
     }
 
-    // Only the first message of a kind is shown, so only that one is made.
-    void guess(Guess kind, const auto& message) {
-        auto& [first, times] = guesses_[kind];
-        if (times++ == 0) first = "line " + to_string(line_) + ": " + message();
-    }
+    void guess(Guess kind, const auto& message) { guesses_.add(kind, line_, message); }
 
     [[noreturn]] void fail(const std::string& cause) const { fail_at(line_, cause); }
 
@@ -355,9 +311,9 @@ class Reader {
     Index line_ = 1;                     // where the node being read starts
     std::vector<Definitions> infosets_;  // by player
     Definitions outcomes_;
-    Column actions_, numbers_;           // the texts of the list just read
-    std::vector<Number> probabilities_;  // likewise
-    std::map<Guess, std::pair<std::string, std::int64_t>> guesses_;
+    Column actions_, numbers_;  // the texts of the list just read
+    Indices now_, before_;      // room for such a list in one piece
+    Guesses guesses_;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Reads Gambit's .efg format.
+// Reads Gambit's .efg format, and LiteEFG's lines of nodes and information sets.
 #pragma once
 
 #include <string>
@@ -13,7 +13,8 @@ struct Reading {
     std::vector<std::string> warnings;  // one for each kind of guess made
 };
 
-// Throws InputError with the line and the cause.
+// Both throw InputError with the line and the cause.
 Reading read_efg(TextSource source, const ReadingLimits& limits);
+Reading read_lite_efg(TextSource source, const ReadingLimits& limits);
 
 }  // namespace efgbnb

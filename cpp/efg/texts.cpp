@@ -7,9 +7,14 @@ namespace efgbnb {
 Index Texts::find_label(std::string_view content) {
     if (std::ranges::any_of(content, [](char c) { return c == '\\' || c == '\r'; }))
         content = scratch_ = unescape(content);
-    const std::uint32_t hash = labels_.hash(content);
-    Index text = labels_.find(hash, [&](Index known) { return texts_[known] == content; });
-    if (text == kNone) labels_.add(hash, text = add(std::string(content)));
+    return add_plain(content);
+}
+
+Index Texts::add_plain(std::string_view label) {
+    if (label.empty()) return 0;
+    const std::uint32_t hash = labels_.hash(label);
+    Index text = labels_.find(hash, [&](Index known) { return texts_[known] == label; });
+    if (text == kNone) labels_.add(hash, text = add(std::string(label)));
     return text;
 }
 

@@ -16,6 +16,7 @@ class Texts {
 
     // `content` is that of a quoted string, with its escapes.
     Index add_label(std::string_view content) { return content.empty() ? 0 : find_label(content); }
+    Index add_plain(std::string_view label);
 
     // Throws InputError, naming `line`, if `word` is not a finite number within the limits.
     Index add_number(std::string_view word, Index line);

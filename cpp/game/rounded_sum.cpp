@@ -27,18 +27,16 @@ std::string shortest_spelling(double value) {
 }
 
 bool rounding_explains(RealSpan probabilities, std::span<const std::string_view> spellings) {
-    std::vector<Number> numbers(probabilities.size());
-    std::vector<const Number*> terms;
+    Index places = 0;
     double sum = 0;
-    for (std::size_t i = 0; i < numbers.size(); ++i) {
-        Number& number = numbers[i];
-        sum += number.value = probabilities[i];
+    for (std::size_t i = 0; i < probabilities.size(); ++i) {
+        sum += probabilities[i];
         const bool spelled = i < spellings.size() && !spellings[i].empty();
-        number.text = spelled ? std::string(spellings[i]) : shortest_spelling(number.value + 0.0);
-        number.places = decimal_places(number.text);
-        terms.push_back(&number);
+        const std::string text =
+            spelled ? std::string(spellings[i]) : shortest_spelling(probabilities[i] + 0.0);
+        places = std::max(places, decimal_places(text));
     }
-    return classify_sum(terms, sum) != ChanceSum::kWrong;
+    return classify_sum(count(probabilities), places, sum) != ChanceSum::kWrong;
 }
 
 }  // namespace efgbnb

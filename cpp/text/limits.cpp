@@ -11,4 +11,8 @@ std::string past_limit(const std::string& subject, Index limit, const char* unit
            "; to read it, raise --" + flag + " (" + field + " in efgbnb.Limits)";
 }
 
+std::string ReadingLimits::past_payoffs() const {
+    return past_limit("the game", max_payoffs(), "payoffs, two for each node allowed", "max_nodes");
+}
+
 }  // namespace efgbnb

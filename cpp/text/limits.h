@@ -18,6 +18,7 @@ struct ReadingLimits {
         return Index(std::clamp<std::int64_t>(2 * std::int64_t{max_nodes}, 1'000'000,
                                               std::numeric_limits<Index>::max()));
     }
+    std::string past_payoffs() const;
 };
 
 // As in "the game has more than the limit of 1,000 players; to read it, raise --max-players".

@@ -97,10 +97,8 @@ Number parse_number(std::string_view word, Index line, const ReadingLimits& limi
     return number;
 }
 
-ChanceSum classify_sum(std::span<const Number* const> probabilities, double sum) {
-    Index places = 0;
-    for (const Number* number : probabilities) places = std::max(places, number->places);
-    const double terms = double(probabilities.size()), error = std::abs(sum - 1);
+ChanceSum classify_sum(Index probabilities, Index places, double sum) {
+    const double terms = probabilities, error = std::abs(sum - 1);
     if (error <= 2 * (terms + 2) * kRounding) return ChanceSum::kOne;
     if (places == 0) return ChanceSum::kWrong;
     // Each number, rounded or cut short, is off by less than one unit in the last place.

@@ -24,7 +24,7 @@ Number parse_number(std::string_view word, Index line, const ReadingLimits& limi
 enum class ChanceSum { kOne, kRounded, kWrong };
 
 // Whether probabilities sum to 1 as nearly as doubles can, miss it by no more than their digits
-// explain, or are wrong.
-ChanceSum classify_sum(std::span<const Number* const> probabilities, double sum);
+// explain, or are wrong. `places` is the most decimal places in any of them.
+ChanceSum classify_sum(Index probabilities, Index places, double sum);
 
 }  // namespace efgbnb

@@ -17,7 +17,7 @@ from efgbnb.cards.game import CardGame
 from efgbnb.cards.named import known_name
 from efgbnb.errors import GameError
 from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.kinds import Kind, is_card_result, kind_of_file
+from efgbnb.formats.kinds import Kind, is_card_result, is_lite_file, kind_of_file
 from efgbnb.game.game import Game
 from efgbnb.limits import Limits
 
@@ -28,6 +28,7 @@ BucketFiles: TypeAlias = FilePath | Iterable[FilePath] | Mapping[str, FilePath]
 CardReader: TypeAlias = Callable[[str, Kind, Limits], CardGame]
 
 _GAME_ENDINGS = (".efg", ".game")
+_LITE_ENDINGS = (".txt", ".openspiel")
 _BUCKET_ENDINGS = (".npz", ".npy", ".csv", ".tsv")
 
 
@@ -69,7 +70,7 @@ class _GameFinder:
     read: CardReader
     names_first: bool
     """Whether a game's name means the game even if a folder is called so."""
-    lack = "it has no .efg or .efg.gz file, and no card game"
+    lack = "it has no .efg or .efg.gz file, no LiteEFG file, and no card game"
 
     def ready(self, given: object) -> Source | None:
         """The source, if what is given is not a path."""
@@ -82,15 +83,22 @@ class _GameFinder:
         return Source(game=self.read(name, "name", self.limits), shown=name)
 
     def wants(self, path: str) -> bool:
-        """Endgames have no ending of their own."""
-        return _ends(path, _GAME_ENDINGS) or (
-            _ends(path, (".txt",)) and self._kind(path) == "endgame"
-        )
+        """Endgames and LiteEFG's files have no ending of their own."""
+        if _ends(path, _GAME_ENDINGS):
+            return True
+        is_bare = "." not in os.path.basename(path).removesuffix(".gz")
+        may_be_lite = (is_bare or _ends(path, _LITE_ENDINGS)) and os.path.isfile(path)
+        if may_be_lite and is_lite_file(path, self.limits):
+            return True
+        return _ends(path, (".txt",)) and self._kind(path) == "endgame"
 
     def resolved(self, source: Source) -> Source:
         """With a card game in place of its file."""
-        if not isinstance(source.game, Path) or (kind := self._kind(source.shown)) == "efg":
+        if not isinstance(source.game, Path):
             return source
+        if (kind := self._kind(source.shown)) == "efg":
+            may_be_lite = os.path.isfile(source.shown) and not _ends(source.shown, (".efg",))
+            return replace(source, is_lite=may_be_lite and is_lite_file(source.shown, self.limits))
         source = replace(source, rules_file=source.game)
         try:
             return replace(source, game=self.read(source.shown, kind, self.limits))

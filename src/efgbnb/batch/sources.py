@@ -42,6 +42,8 @@ class Source:
     """What a card game was read from. That costs next to nothing, so no worker has to."""
     buckets_of: CardGame | None = None
     """If the file holds buckets, their game."""
+    is_lite: bool = False
+    """Whether the file is in LiteEFG's format, which has other endings."""
 
     @property
     def file(self) -> Path | None:
@@ -58,6 +60,8 @@ class Source:
         if self.file is None:
             return self.shown
         endings = "game|txt|npz|npy|csv|tsv" if self.is_cards else "efg"
+        if self.is_lite:
+            endings += "|game|txt|openspiel"
         return re.sub(rf"(?i)(\.({endings}))?(\.gz)?\Z", "", self.file.name, count=1)
 
     @property

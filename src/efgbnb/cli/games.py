@@ -1,4 +1,4 @@
-"""The GAME of a command: an .efg file, a card game's name, an ACPC definition or an endgame."""
+"""The GAME of a command: a tree's file, a card game's name, an ACPC definition or an endgame."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ def add_game(
     parser.add_argument(
         "game",
         metavar="GAME",
-        help="an .efg file, an ACPC .game file or a Libratus endgame, perhaps compressed with "
-        "gzip; or a card game's name, such as leduc, rhode-island or no-limit-holdem",
+        help="an .efg or LiteEFG file, an ACPC .game file or a Libratus endgame, perhaps compressed"
+        " with gzip; or a card game's name, such as leduc, rhode-island or no-limit-holdem",
     )
     group = add_card_flags(parser, buckets=buckets, writes_buckets=writes_buckets)
     add_limits(parser)
@@ -55,6 +55,13 @@ def load_game(arguments: argparse.Namespace, source: str | None = None) -> Game:
         if not os.path.isfile(source) and "starts with 'gamedef" in str(error).lower():
             raise GameError(f"{error}; a card game is read from a file, not from a pipe") from None
         raise
+
+
+def load_plain_game(source: str) -> Game:
+    """For a command that has none of a game's flags."""
+    parser = argparse.ArgumentParser()
+    add_game(parser)
+    return load_game(parser.parse_args(["--", source]))
 
 
 def as_cards(game: Game) -> CardGame | None:

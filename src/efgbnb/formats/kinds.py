@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 
 from efgbnb.errors import GameError
 from efgbnb.formats.cards.arrays import holds_arrays
+from efgbnb.formats.efg.lite import is_lite
 from efgbnb.formats.encoding import utf8_pieces
 from efgbnb.limits import Limits
 
@@ -29,16 +30,24 @@ def is_card_result(path: str) -> bool:
         return False
 
 
+def is_lite_file(path: str, limits: Limits) -> bool:
+    return is_lite(_start(path, limits))
+
+
 def kind_of_file(path: str, limits: Limits) -> Kind:
-    """Whatever is not plainly a card game is left to the reader of .efg files to explain."""
-    try:
-        with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
-            start = next(pieces, b"")
-    except GameError:
-        return "efg"
-    if start.lstrip().startswith((b"EFG", b"NFG")):
+    """Whatever is not plainly a card game is "efg", and is left to `read_game` to explain."""
+    start = _start(path, limits)
+    if start.lstrip().startswith((b"EFG", b"NFG")) or is_lite(start):
         return "efg"
     lines = [line.strip() for line in start.lower().splitlines()]
     if any(re.match(_ENDGAME, line) for line in lines):
         return "endgame"
     return "acpc" if any(re.match(_ACPC, line) for line in lines) else "efg"
+
+
+def _start(path: str, limits: Limits) -> bytes:
+    try:
+        with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
+            return next(pieces, b"")
+    except GameError:
+        return b""

@@ -11,6 +11,7 @@ from efgbnb.cards.rules import MOST_RAISES, MOST_ROUNDS, Rules
 from efgbnb.errors import GameError, warn
 from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.cards.text import lines_of
+from efgbnb.formats.efg.lite import is_lite
 from efgbnb.limits import Limits
 
 _KEYS = (
@@ -23,6 +24,8 @@ _LINE = re.compile(r"([^\W\d]*)\s*[=:]?\s*(.*)")
 
 def read_rules(path: FilePath, limits: Limits | None = None) -> Rules:
     with lines_of(path, limits) as lines:
+        if lines and is_lite(lines[0][1].encode()):
+            raise GameError("this is a LiteEFG game, not an ACPC definition; see efgbnb.read_game")
         return _Definition(lines).rules()
 
 

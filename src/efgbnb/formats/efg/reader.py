@@ -1,20 +1,22 @@
-"""Reads Gambit's .efg format."""
+"""Reads Gambit's .efg format, and LiteEFG's."""
 
 from __future__ import annotations
 
 import os
 from contextlib import closing
+from itertools import chain
 
 from efgbnb import _checks, _core
 from efgbnb._text import printable
 from efgbnb.errors import GameError, warn
+from efgbnb.formats.efg.lite import is_lite
 from efgbnb.formats.encoding import file_error, utf8_pieces
 from efgbnb.game.game import Game
 from efgbnb.limits import Limits, limits_or_default
 
 
 def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Game:
-    """Read an .efg file. Gzip compression and the text encoding are found from the content.
+    """Read an .efg or LiteEFG file. The content tells its format, compression and encoding.
 
     Raises GameError, with the file and the line, for a file that cannot be read or that passes one
     of `limits`. Anything that had to be guessed, such as rounded chance probabilities, comes with
@@ -28,7 +30,9 @@ def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> 
     encoding_guesses: list[str] = []
     try:
         with closing(utf8_pieces(path, limits, "max_game_size", encoding_guesses)) as pieces:
-            tree, guesses = _core.read_efg(pieces, limits)
+            start = next(pieces, b"")
+            read = _core.read_lite_efg if is_lite(start) else _core.read_efg
+            tree, guesses = read(chain([start], pieces), limits)
     except GameError as error:
         raise file_error(name, error, encoding_guesses) from error.__cause__
     for guess in encoding_guesses + guesses:

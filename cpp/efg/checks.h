@@ -1,0 +1,41 @@
+// The rules that hold in a game file of either format. Each throws InputError, naming the line.
+#pragma once
+
+#include <algorithm>
+
+#include "efg/guesses.h"
+#include "efg/texts.h"
+#include "text/tokenizer.h"
+
+namespace efgbnb {
+
+// Of one chance node's probabilities. If they `may_fall_short` of 1, and do so by more than
+// rounding, returns what is missing; otherwise 0.
+double check_probabilities(const Texts& texts, std::span<const Index> numbers, Index line,
+                           Guesses& guesses, bool may_fall_short = false);
+
+// Whether a node's actions, which are labels in `texts`, are named as those of its set were on
+// `earlier_line`. Blank ones match anything. `name()` is the set's.
+bool same_actions(const Texts& texts, std::span<const Index> actions,
+                  std::span<const Index> earlier, Index line, Index earlier_line, const auto& name,
+                  Guesses& guesses) {
+    const auto there = [&] { return " on line " + std::to_string(earlier_line); };
+    if (actions.size() != earlier.size())
+        fail_at(line, name() + " has " + std::to_string(actions.size()) + " actions here but " +
+                          std::to_string(earlier.size()) + there());
+    Indices renamed;
+    for (std::size_t a = 0; a < actions.size(); ++a)
+        if (actions[a] != earlier[a] && actions[a] != 0) renamed.push_back(actions[a]);
+    if (renamed.empty()) return true;
+    std::ranges::sort(renamed);
+    for (Index action : earlier)
+        if (std::ranges::binary_search(renamed, action))
+            fail_at(line, name() + " lists the action " + excerpt(texts[action]) +
+                              " in another position than" + there());
+    guesses.add(Guess::kActionLabel, line, [&] {
+        return name() + " had other action names" + there() + "; actions are matched by position";
+    });
+    return false;
+}
+
+}  // namespace efgbnb
