@@ -152,7 +152,7 @@ def test_other_slips_get_clear_errors():
 
 def test_a_strategy_of_another_game_or_player_is_not_lifted():
     game = kuhn()
-    low, high = abstract(game, {"J": "low", "Q": "low"}), abstract(game, {"Q": "high", "K": "high"})
+    low, high = abstract(game, {1: "low", 3: "low"}), abstract(game, {3: "high", 5: "high"})
     with pytest.raises(GameError, match=r"not for the abstract game: it has .*'low'"):
         high.lift(solve(low.game))
     with pytest.raises(GameError, match="not for the abstract game: it has 6"):
@@ -199,7 +199,7 @@ def test_an_abstraction_pickles_and_takes_a_player_who_never_moves():
 
 
 def test_a_loop_over_merged_into_does_not_rebuild_it(monkeypatch):
-    abstraction = abstract(kuhn(), {"J": 0, "Q": 0})
+    abstraction = abstract(kuhn(), {1: 0, 3: 0})
     first = dict(abstraction.merged_into)
     assert pickle.loads(pickle.dumps(abstraction)).merged_into == first
     monkeypatch.delattr(type(abstraction.game), "_table")

@@ -11,7 +11,7 @@ import pytest
 from efgbnb import GameError, GameWarning, Limits, evaluate, read_game, read_result, write_game
 from efgbnb.cli import main
 from efgbnb.formats.encoding import read_utf8
-from efgbnb.formats.result_file import read_strategy
+from efgbnb.formats.play_file import read_play
 from efgbnb.limits import flag_of
 from tests.support.samples import SAMPLE, read_text
 
@@ -150,4 +150,4 @@ def test_brackets_in_json_strings_are_not_nesting(tmp_path):
     labels = ["\\", "[" * 200, '"' + "{" * 200, ""]
     entries = [{"infoset": k, "label": s, "probabilities": [1]} for k, s in enumerate(labels)]
     (tmp_path / "strategy.json").write_text(json.dumps(entries))
-    assert [i.label for i in read_strategy(tmp_path / "strategy.json").infosets] == labels
+    assert read_play(tmp_path / "strategy.json").probabilities == entries

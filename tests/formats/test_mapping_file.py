@@ -14,6 +14,8 @@ from efgbnb.formats.mapping.template import write_template
 from efgbnb.generators import kuhn
 
 LOW = {1: "low", 3: "low"}  # the jack and the queen
+# In Kuhn poker "J" is also a part of "J check bet", which test_by_part.py is about.
+pytestmark = pytest.mark.filterwarnings("ignore:.*matches only in part")
 
 
 def labelled(labels, numbers=None):

@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -314,3 +315,28 @@ def test_a_game_with_more_actions_than_it_declares_is_not_exported():
     game = import_game("chat_game")
     with pytest.raises(GameError, match=r"chat_game.*declares 2 distinct actions.*\[0, 1, 2"):
         export_policy("chat_game", solve(game, own_payoffs=True, refine_opponent=True))
+
+
+@pytest.mark.parametrize("name", ["kuhn_poker", POKER])
+def test_a_policy_that_went_through_json_is_read_with_or_without_openspiel(name):
+    source, game = pyspiel.load_game(name), import_game(name)
+    solver = cfr.CFRPlusSolver(source)
+    for _ in range(3):
+        solver.evaluate_and_update_policy()
+    policy = solver.average_policy()
+    wanted = evaluate(game, import_policy(source, policy)).guarantee
+    pairs = policy.to_dict()
+    played = {key: {a: p for a, p in row if p} for key, row in pairs.items()}
+    for form in (pairs, {key: dict(row) for key, row in pairs.items()}, played):
+        saved = json.loads(json.dumps(form))
+        assert evaluate(game, import_policy(source, saved)).guarantee == pytest.approx(wanted)
+        assert evaluate(game, saved).guarantee == pytest.approx(wanted)
+
+
+def test_a_policy_may_name_its_actions_and_leave_out_what_it_never_reaches():
+    policy = {"0": {"Bet": 1}, "1": {"1": 1}, "2": {1: 1}}
+    assert import_policy("kuhn_poker", policy)[1] == (0, 1)
+    with pytest.raises(GameError, match=r"'2pb'.*can reach"):
+        import_policy("kuhn_poker", policy | {"2": {"Pass": 1}})
+    with pytest.raises(GameError, match="action 1 twice"):
+        import_policy("kuhn_poker", policy | {"2": {"Bet": 0.5, "1": 0.5}})

@@ -188,7 +188,7 @@ def test_the_command_refuses_bad_input(kuhn, tmp_path, monkeypatch, capsys, word
 
 def test_the_command_draws_the_strategy_of_a_report(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    abstraction = efgbnb.abstract(example("kuhn"), {"J": 0, "Q": 0})
+    abstraction = efgbnb.abstract(example("kuhn"), {1: 0, 3: 0})
     loss = abstraction.exploitability(efgbnb.solve(abstraction.game))
     Path("report.json").write_text(json.dumps(loss.to_dict()))
     assert main(["plot", "report.json", "--strategy", "--infosets", "1", "-o", "out.svg"]) == 0

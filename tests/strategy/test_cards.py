@@ -87,9 +87,9 @@ def test_uniform_play_in_kuhn_poker_has_its_known_guarantee():
         ({"": [[0.5]] * 3}, r"shape \(3, 2\)"),
         ({"": np.ones((2, 2)) / 2}, r"shape \(3, 2\)"),
         ({"": [[1, 0], [1]]}, r"shape \(3, 2\)"),
-        ({"": ["a", "b"]}, r"shape \(3, 2\)"),
+        ({"": ["a", "b"]}, "no action 'a'"),
         ({"": [1j, 1]}, r"shape \(3, 2\)"),
-        ({"": [10**400, 1]}, r"shape \(3, 2\)"),
+        ({"": [10**400, 1]}, "outside the range"),
         ({"": [[1, 0], [2, -1], [1, 0]]}, "row 1 is .* no distribution"),
         ({"": [np.nan, 1]}, "no distribution"),
         ({"": [0.5, 0.4]}, "no distribution"),
@@ -105,7 +105,7 @@ def test_a_bad_strategy_by_betting(change, cause):
 def test_what_is_missing_is_named():
     with pytest.raises(GameError, match="lacks the betting"):
         evaluate(LEDUC, {"": [1, 0]})
-    with pytest.raises(TypeError, match=r"strategy of player 2 .* not NoneType"):
+    with pytest.raises(TypeError, match=r"strategy of player 2, not NoneType"):
         expected_value(LEDUC, drawn())
     with pytest.raises(TypeError, match="read_result"):
         evaluate(poker.game("rhode-island"), "result.npz")

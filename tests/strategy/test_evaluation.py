@@ -201,7 +201,7 @@ def test_rounded_probabilities_come_with_a_warning(sample):
     [
         ({1: [1, 0]}, r"lacks player 1's information set 2 \('weak'\)"),
         ({1: [1, 0], 2: [1, 0], 3: [1]}, "set 3, but player 1 has no such set"),
-        ({"1": [1, 0], 2: [1, 0]}, "keys are information set numbers, not '1'"),
+        ({1.0: [1, 0], 2: [1, 0]}, "keys must be numbers or labels .*, not 1.0"),
         ({1: [1], 2: [1, 0]}, "1 probabilities for 2 action"),
         ({1: [0.5, 0.4], 2: [1, 0]}, "sum to 0.9, not 1"),
         ({1: [0, 0], 2: [1, 0]}, "sum to 0, not 1"),
@@ -209,7 +209,7 @@ def test_rounded_probabilities_come_with_a_warning(sample):
         ({1: [float("nan"), 1], 2: [1, 0]}, "nan is not between"),
         ({1: [None, 1], 2: [1, 0]}, "None is not a number"),
         ({1: "10", 2: [1, 0]}, "expected a list of 2 probabilities"),
-        ({1: {0: 0.5, 1: 0.5}, 2: [1, 0]}, "expected a list of 2 probabilities"),
+        ({1: {1: 0.5, 2: 0.5}, 2: [1, 0]}, "there is no action 2"),
     ],
 )
 def test_a_strategy_that_does_not_fit_is_refused(sample, strategy, cause):

@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.game.infosets import Infoset, some_numbers
+from efgbnb.game.label_parts import half_matched, way_to_part
 
 Merge: TypeAlias = Mapping[Any, Hashable] | Callable[[Infoset], Hashable]
 
@@ -19,7 +20,7 @@ def buckets_of(infosets: Sequence[Infoset], merge: Merge, player: int) -> list[H
     if isinstance(merge, Mapping):
         return _looked_up(_Finder(infosets, player), merge)
     if callable(merge):
-        return [_checked(infoset, _called(merge, infoset)) for infoset in infosets]
+        return [checked_bucket(infoset, _called(merge, infoset)) for infoset in infosets]
     raise TypeError(f"merge must be a mapping or a function, not {type(merge).__name__}")
 
 
@@ -65,6 +66,7 @@ class _Finder:
             )
         if not found:
             hint = "; a set's number must be given as an int" if label.isdecimal() else ""
+            hint += way_to_part(label, self.infosets)
             raise GameError(
                 f"player {self._player} has no information set with the label {label!r}{hint}"
             )
@@ -75,9 +77,13 @@ def _looked_up(finder: _Finder, merge: Mapping[Any, Hashable]) -> list[Hashable]
     bucket_of_number: dict[int, Hashable] = {}
     for key, bucket in merge.items():
         infoset = finder.find(key)
-        earlier = bucket_of_number.setdefault(infoset.number, _checked(infoset, bucket))
+        earlier = bucket_of_number.setdefault(infoset.number, checked_bucket(infoset, bucket))
         if earlier != bucket:
             raise GameError(f"{infoset} is given two buckets, {earlier!r} and {bucket!r}")
+    by_label = {key: bucket for key, bucket in merge.items() if isinstance(key, str)}
+    left_out = [infoset for infoset in finder.infosets if infoset.number not in bucket_of_number]
+    if doubt := half_matched(by_label, left_out):
+        warn(doubt)
     return [bucket_of_number.get(infoset.number) for infoset in finder.infosets]
 
 
@@ -89,17 +95,17 @@ def _called(key: Callable[[Infoset], Hashable], infoset: Infoset) -> Hashable:
         raise
 
 
-def _checked(infoset: Infoset, bucket: Hashable) -> Hashable:
+def checked_bucket(owner: object, bucket: Hashable) -> Hashable:
     try:
         hash(bucket)
     except TypeError:
         raise GameError(
-            f"the bucket of {infoset} is {bucket!r}, which is not hashable; use a string, a number "
+            f"the bucket of {owner} is {bucket!r}, which is not hashable; use a string, a number "
             "or a tuple of them"
         ) from None
     if not _equals_its_like(bucket):
         raise GameError(
-            f"the bucket of {infoset} is {bucket!r}, which can equal no other; use None to leave "
+            f"the bucket of {owner} is {bucket!r}, which can equal no other; use None to leave "
             "a set alone"
         )
     return bucket

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from efgbnb._arrays import Indices, Reals
+from efgbnb._arrays import Indices
 from efgbnb.abstraction.abstraction import Abstraction
 from efgbnb.cards.buckets import by_round, checked_buckets
 from efgbnb.cards.clustering import equity_buckets
@@ -24,6 +24,7 @@ from efgbnb.formats.cards.bucket_file import read_buckets, read_round
 from efgbnb.strategy.behaviour import Probabilities
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import ByBetting, CardStrategy
+from efgbnb.strategy.reached import reach_by_hand
 from efgbnb.strategy.result import Result
 
 RoundBuckets: TypeAlias = ArrayLike | Callable[[NDArray[np.int8]], ArrayLike] | FilePath | None
@@ -73,23 +74,13 @@ class CardAbstraction(Abstraction):
         require_hands(setting, setting.rules.rounds - 1)
         tree, rounds = setting.betting, range(setting.rules.rounds)
         chances = [setting.chances(round_, (self._player - 1,)) + _LEAST_REACH for round_ in rounds]
-        parents = [setting.hands(round_).parents() for round_ in rounds]
         weights = np.zeros(layout.size)
-        waiting: list[tuple[int, int, Reals]] = [(0, 0, np.ones(len(parents[0])))]
-        while waiting:
-            node, round_, reach = waiting.pop()
-            if tree.round[node] > round_:
-                round_, reach = round_ + 1, reach[parents[round_ + 1]]
-            plays = given._at(node).T if tree.mover[node] == self._player - 1 else None
+        for node, reach, rows in reach_by_hand(layout, np.ones(len(chances[0])), given._at):
+            round_ = int(tree.round[node])
             held = layout.bucket_of(round_, np.arange(len(reach), dtype=np.int32))
-            for action, child in enumerate(tree.children[node]):
-                if plays is not None:
-                    mass = (reach + _LEAST_REACH) * chances[round_] * plays[action]
-                    layout.rows(weights, node)[:, action] = np.bincount(held, mass)
-                if tree.mover[child] >= 0:
-                    waiting.append(
-                        (child, round_, reach if plays is None else reach * plays[action])
-                    )
+            for action, play in enumerate(rows.T):
+                mass = (reach + _LEAST_REACH) * chances[round_] * play
+                layout.rows(weights, node)[:, action] = np.bincount(held, mass)
         return CardStrategy(layout, weights)
 
     def __repr__(self) -> str:

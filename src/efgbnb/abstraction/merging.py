@@ -9,14 +9,22 @@ import numpy as np
 from efgbnb import _checks
 from efgbnb.abstraction.abstraction import Abstraction
 from efgbnb.abstraction.buckets import Merge, bucket_label, buckets_of
+from efgbnb.abstraction.by_part import buckets_by_part
 from efgbnb.abstraction.cards import CardAbstraction, CardBuckets
 from efgbnb.abstraction.partition import check_actions, leaders_of, merged_tree
 from efgbnb.cards.game import CardGame
+from efgbnb.errors import GameError
 from efgbnb.game.game import Game, require_game
+from efgbnb.game.label_parts import Pattern, part_pattern
 
 
 def abstract(
-    game: Game, merge: Merge | CardBuckets, player: int = 1, *, by_position: bool = False
+    game: Game,
+    merge: Merge | CardBuckets,
+    player: int = 1,
+    *,
+    by_position: bool = False,
+    by_part: str | Pattern | None = None,
 ) -> Abstraction:
     """Merge information sets of `player`. The other players keep theirs.
 
@@ -31,6 +39,9 @@ def abstract(
         player: Whose sets are merged.
         by_position: Pair the actions of merged sets by position, whatever their labels. Otherwise
             the sets need the same action labels in the same order.
+        by_part: A regular expression, such as r"^\\w+" for the first word. The mapping's keys are
+            then parts of labels: what it matches, or its first group. Sets become one if their
+            labels are equal once each key is replaced by its bucket.
 
     Raises:
         GameError: A key does not name exactly one set, a bucket cannot be compared with others,
@@ -40,9 +51,14 @@ def abstract(
     player = game._player(player)
     by_position = _checks.switch("by_position", by_position)
     if isinstance(game, CardGame):
+        if by_part is not None:
+            raise GameError("by_part is for explicit games; a card game's buckets go by hands")
         return CardAbstraction(game, merge, player)
     infosets = game.infosets(player)
-    buckets = buckets_of(infosets, cast(Merge, merge), player)
+    if by_part is None:
+        buckets = buckets_of(infosets, cast(Merge, merge), player)
+    else:
+        buckets = buckets_by_part(infosets, merge, player, part_pattern(by_part))
     leaders = leaders_of(buckets)
     check_actions(infosets, buckets, leaders, by_position)
     labels = {

@@ -56,6 +56,11 @@ def register(commands: Commands) -> None:
     )
     add("--template", metavar="FILE", help="instead, write a MAPPING to fill in (.csv or .json)")
     add("--by-position", action="store_true", help="pair merged actions whatever their labels")
+    add(
+        "--by-part",
+        metavar="REGEX",
+        help=r"MAPPING has buckets for parts of the labels, such as '^\w+' for the first word",
+    )
     add("--original-result", metavar="FILE", help="a saved solve of GAME, in place of a new one")
     add("--initial", metavar="FILE", help="start from a saved strategy of GAME, or a saved report")
     add_player(parser)
@@ -81,6 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.template is not None:
         return _write_template(arguments)
     if kind_of(arguments.game, limits_of(arguments)) != "efg":
+        if arguments.by_part is not None:
+            raise GameError("--by-part is for explicit games; a card game's buckets go by hands")
         card_abstract.take_mapping(arguments)
     elif arguments.mapping is None and arguments.buckets is None:
         raise GameError("a MAPPING is needed; --template FILE writes one to fill in")
@@ -138,6 +145,8 @@ def _write_template(arguments: argparse.Namespace) -> int:
         raise GameError(
             "--template takes no --buckets; --write-buckets FILE --no-solve saves those"
         )
+    if arguments.by_part is not None:
+        raise GameError("--template lists whole information sets, so it takes no --by-part")
     check_output(path, arguments.game)
     if os.path.isfile(path) and os.path.getsize(path) and not console.is_output(path):
         raise GameError(f"{path}: the file exists, and a blank template would replace its buckets")
@@ -154,11 +163,18 @@ def _write_template(arguments: argparse.Namespace) -> int:
 
 def _read_abstraction(arguments: argparse.Namespace, game: Game) -> Abstraction:
     from efgbnb.abstraction import abstract
-    from efgbnb.formats.mapping.reader import read_mapping
+    from efgbnb.formats.mapping.reader import read_mapping, read_part_mapping
+    from efgbnb.game.label_parts import part_pattern
 
-    buckets = read_mapping(arguments.mapping, game, arguments.player, limits_of(arguments))
-    with naming(arguments.mapping):
-        return abstract(game, buckets, arguments.player, by_position=arguments.by_position)
+    path, player, limits = arguments.mapping, arguments.player, limits_of(arguments)
+    pattern = None if arguments.by_part is None else part_pattern(arguments.by_part)
+    buckets = (
+        read_mapping(path, game, player, limits)
+        if pattern is None
+        else read_part_mapping(path, game, player, pattern, limits)
+    )
+    with naming(path):
+        return abstract(game, buckets, player, by_position=arguments.by_position, by_part=pattern)
 
 
 def _read_original(

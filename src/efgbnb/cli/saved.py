@@ -28,21 +28,22 @@ def load_strategy(
     """
     from efgbnb.cards.game import CardGame
     from efgbnb.formats.cards.arrays import holds_arrays
-    from efgbnb.formats.result_file import read_result, read_strategy
-    from efgbnb.strategy.behaviour import check_labels
+    from efgbnb.formats.play_file import read_play
+    from efgbnb.formats.result_file import read_result
     from efgbnb.strategy.card_fitting import card_strategy
+    from efgbnb.strategy.partial import check_labels, check_player
 
     if holds_arrays(path):
         strategy = read_result(path, limits=limits).strategy
         player = game._player(strategy.player if player is None else player)
         with naming(path):
-            _check_player(strategy.player, player)
+            check_player(strategy.player, player)
             if isinstance(game, CardGame):
                 card_strategy(CardGame(game._setting), player, strategy)
                 return player, strategy
-            check_labels(game, player, list(strategy.infosets))
+            check_labels(game._table(player), strategy.infosets)
             return player, dict(strategy)
-    return _fitted(path, read_strategy(path, limits=limits), game, player)
+    return _fitted(path, read_play(path, limits=limits), game, player)
 
 
 def load_for_cards(
@@ -53,14 +54,15 @@ def load_for_cards(
     A file that is not for this game is refused before any bucket is computed, if that can be told.
     """
     from efgbnb.formats.cards.arrays import holds_arrays
-    from efgbnb.formats.result_file import read_strategy
+    from efgbnb.formats.play_file import read_play
 
     limits = limits_of(arguments)
     if holds_arrays(path):
         player, strategy = load_strategy(path, game, player, limits)
         return with_buckets(arguments, game, player), player, strategy
-    saved = read_strategy(path, limits=limits)
-    require_tree(game, f"{path}: a strategy in JSON")
+    saved = read_play(path, limits=limits)
+    if saved.infosets or isinstance(saved.probabilities, list):
+        require_tree(game, f"{path}: a strategy in JSON")
     player = game._player((saved.player or 1) if player is None else player)
     game = with_buckets(arguments, game, player)
     return game, *_fitted(path, saved, game, player)
@@ -87,15 +89,11 @@ def naming(path: str) -> Iterator[None]:
 def _fitted(
     path: str, saved: SavedStrategy, game: Game, player: int | None
 ) -> tuple[int, Probabilities]:
-    from efgbnb.strategy.behaviour import check_labels
+    from efgbnb.strategy.partial import check_labels, check_player
 
     player = game._player((saved.player or 1) if player is None else player)
     with naming(path):
-        _check_player(saved.player, player)
-        check_labels(game, player, saved.infosets)
+        check_player(saved.player, player)
+        if saved.infosets:
+            check_labels(game._table(player), saved.infosets)
     return player, saved.probabilities
-
-
-def _check_player(saved: int | None, wanted: int) -> None:
-    if saved not in (None, wanted):
-        raise GameError(f"the strategy is player {saved}'s, not player {wanted}'s")

@@ -12,14 +12,13 @@ from efgbnb import _core
 from efgbnb._arrays import Reals
 from efgbnb.game.columns import Column
 from efgbnb.game.numbers import chance_sums, exact_payoffs, exact_probabilities
+from efgbnb.game.paths import move_of_node
 
 
 def arrays_of(tree: _core.Tree, exact: bool, labels: bool) -> dict[str, Any]:
     """What `Game.to_arrays` returns."""
     parent, action, sets = tree.parents(), _core.sibling_positions(tree), tree.infoset_of_node
-    # By node, the index of the action that leads to it.
-    move = np.full(len(parent), -1, dtype=np.int32)
-    move[1:] = tree.first_action[sets[parent[1:]]] + action[1:]
+    move = move_of_node(tree, parent, action)
     numbers = np.where(tree.player_of_infoset == 0, -1, tree.number_of_infoset)
     players = len(tree.player_names)
     if exact:

@@ -85,13 +85,14 @@ def import_policy(
     Args:
         game: An OpenSpiel game, or its name.
         policy: A policy from OpenSpiel's Python or C++ side, or a mapping such as
-            `TabularPolicy.to_dict` gives. It is asked once for each information state. If the
-            game has simultaneous moves, it must be a policy for the turn-based form.
+            `TabularPolicy.to_dict` gives, also after a trip through JSON. A mapping may leave out
+            the information states that it never reaches. If the game has simultaneous moves, it
+            must be a policy for the turn-based form.
         player: Counted from 1.
 
     Raises:
-        GameError: The policy lacks an information state, plays an illegal action, or has
-            probabilities that do not sum to 1.
+        GameError: The policy lacks an information state that it reaches, plays an illegal action,
+            or has probabilities that do not sum to 1.
     """
     require_policy(policy)
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)

@@ -9,6 +9,7 @@ from efgbnb._adapters import exported_behaviour
 from efgbnb._extras import require
 from efgbnb.errors import GameError
 from efgbnb.openspiel.tree import InformationState, SpielTree
+from efgbnb.strategy.keys import number_in
 from efgbnb.strategy.strategy import Strategy
 
 Policy: TypeAlias = Any
@@ -40,9 +41,18 @@ def require_policy(policy: Policy) -> None:
 
 
 def policy_rows(tree: SpielTree, policy: Policy, player: int) -> dict[int, list[Any]]:
-    """By the number of each of the player's sets, the probabilities of its legal actions."""
+    """By the number of each set that the policy has, the probabilities of its legal actions."""
     own = tree.information_states[player].values()
-    return {known.number: _row(tree, policy, known) for known in own}
+    given = [known for known in own if _has(policy, known.key)]
+    return {known.number: _row(tree, policy, known) for known in given or own}
+
+
+def _has(policy: Policy, key: str) -> bool:
+    """Asks as `_row` does, so that a defaultdict has every key."""
+    try:
+        return not isinstance(policy, Mapping) or policy[key] is not None
+    except KeyError:
+        return False
 
 
 def _row(tree: SpielTree, policy: Policy, known: InformationState) -> list[Any]:
@@ -60,14 +70,26 @@ def _row(tree: SpielTree, policy: Policy, known: InformationState) -> list[Any]:
         raise GameError(
             f"the policy at {known.key!r} must pair actions with probabilities, not be {answer!r}"
         ) from None
-    row = [probabilities.pop(action, 0) for action in known.actions]
-    for action, probability in probabilities.items():
-        if probability != 0:
+    row: dict[int, Any] = {}
+    for key, probability in probabilities.items():
+        if (action := _action(known, key)) in row:
+            raise GameError(f"the policy at {known.key!r} has the action {action} twice")
+        if action is not None:
+            row[action] = probability
+        elif probability != 0:
             raise GameError(
-                f"the policy at {known.key!r} gives {probability} to the action {action!r}, but "
-                f"the legal ones are {known.actions}"
+                f"the policy at {known.key!r} gives {probability} to the action {key!r}, but "
+                f"the legal ones are {known.actions}, named {known.labels}"
             )
-    return row
+    return [row.get(action, 0) for action in known.actions]
+
+
+def _action(known: InformationState, key: Any) -> int | None:  # noqa: ANN401
+    """A legal action, by its number or else its name. JSON turns the number into text."""
+    if (number := key if (whole := number_in(key)) is None else whole) in known.actions:
+        return int(number)
+    is_name = whole is None and known.labels.count(key) == 1
+    return known.actions[known.labels.index(key)] if is_name else None
 
 
 def _check_keys(tree: SpielTree, strategies: Mapping[int, Strategy]) -> None:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 import os
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,19 +15,29 @@ from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError
 from efgbnb.game.columns import entry
 from efgbnb.game.game import Game
-from efgbnb.game.infosets import Infoset, InfosetTable
-from efgbnb.game.numbers import Number, normalised, parse, rounding_explains, spell
+from efgbnb.game.infosets import InfosetTable
+from efgbnb.game.numbers import normalised
 from efgbnb.strategy.array import from_array
+from efgbnb.strategy.partial import (
+    ROUNDED,
+    SOLVER_NOISE,
+    BySet,
+    Row,
+    check_player,
+    is_entries,
+    partial_rows,
+    warn_at,
+)
+from efgbnb.strategy.profile import own_part
+from efgbnb.strategy.reached import reached_sets
 from efgbnb.strategy.strategy import Strategy
 
-Probabilities: TypeAlias = Mapping[int, Iterable[Number]] | NDArray[Any]
+Probabilities: TypeAlias = BySet | NDArray[Any]
 
-# What solvers leave in the probabilities that they compute is not worth a warning.
-_SOLVER_NOISE = 1e-9
-# Nor is what single precision leaves, as in the output of a neural network.
+# What single precision leaves, as in the output of a neural network, is not worth a warning.
 _SINGLE_NOISE = 1e-5
 
 
@@ -77,42 +85,44 @@ class Behaviour:
 
 
 def checked_behaviour(game: Game, player: int, strategy: Probabilities) -> Behaviour:
-    """Raises GameError unless the strategy has a distribution for each of the player's sets."""
+    """Raises GameError unless the strategy has a distribution for each set that it can reach.
+
+    It plays evenly in those that it leaves out.
+    """
     table = game._table(player)
-    rows: Sequence[Sequence[float | Fraction]] | _FlatRows
     if isinstance(strategy, Strategy):
-        _check_player(player, strategy)
+        check_player(strategy.player, player)
     if isinstance(strategy, np.ndarray):
         values, places = from_array(table, player, strategy)
         single = strategy.dtype.kind == "f" and strategy.itemsize < 8
-        rows = _FlatRows(table, values)
-        rounded = _check_flat(
-            rows,
-            _SINGLE_NOISE if single else _SOLVER_NOISE,
+        return _checked_flat(
+            _FlatRows(table, values),
+            _SINGLE_NOISE if single else SOLVER_NOISE,
             lambda action: f" ({entry('strategy', strategy, places[action])})",
         )
-    elif isinstance(strategy, Strategy) and strategy._table == table:
-        rows = _FlatRows(table, strategy._behaviour)
-        rounded = _check_flat(rows, _SOLVER_NOISE, lambda action: "")
-    elif isinstance(strategy, Mapping):
-        _check_numbers(table, player, strategy)
-        if isinstance(strategy, Strategy):
-            check_labels(game, player, strategy.infosets)
-        rows, rounded = _checked_rows(table, strategy)
-    else:
-        kind = type(strategy).__name__
-        if isinstance(strategy, str | os.PathLike):
-            kind += "; see efgbnb.read_result"
-        raise TypeError(f"expected a Strategy, a Result, a mapping or a NumPy array, not {kind}")
-    if rounded:
-        cause = "the probabilities miss 1 by rounding and were renormalised"
-        _warn(table[rounded[0]], len(rounded), cause)
-    return Behaviour(rows)
+    if isinstance(strategy, Strategy) and strategy._table == table:
+        return _checked_flat(_FlatRows(table, strategy._behaviour), SOLVER_NOISE, lambda action: "")
+    if not isinstance(strategy, Mapping) and not is_entries(strategy):
+        raise wrong_kind(strategy, player)
+    given = own_part(game, player, strategy) if isinstance(strategy, Mapping) else strategy
+    rows = partial_rows(table, player, given)
+    if len(rows) < len(table):
+        # efgbnb's own strategies have all their game's sets, so such a one is for another game.
+        _complete(game, player, rows, strict=isinstance(strategy, Strategy))
+    return Behaviour([rows[index] for index in range(len(table))])
+
+
+def wrong_kind(given: object, player: int) -> TypeError:
+    hint = "; see efgbnb.read_result" if isinstance(given, str | os.PathLike) else ""
+    return TypeError(
+        f"expected a Strategy, a Result, a mapping or a NumPy array as the strategy of player "
+        f"{player}, not {type(given).__name__}{hint}"
+    )
 
 
 def check_same_game(game: Game, player: int, strategy: Strategy) -> None:
     """Raises GameError unless the strategy is the player's, with the game's sets and labels."""
-    _check_player(player, strategy)
+    check_player(strategy.player, player)
     if cause := difference(strategy._table, game._table(player), blanks_match=True):
         raise GameError(
             f"the strategy is for another game: {cause}. If it is for an abstraction of this "
@@ -142,37 +152,8 @@ def difference(theirs: InfosetTable, ours: InfosetTable, blanks_match: bool) -> 
     return ""
 
 
-def check_labels(game: Game, player: int, given: Iterable[Infoset]) -> None:
-    """Compare the labels that came with a strategy to the game's. Blank ones match anything."""
-    table = game._table(player)
-    renamed = []
-    for theirs in given:
-        if theirs.number not in table.index_of_number:
-            continue
-        ours = table[table.index_of_number[theirs.number]]
-        if len(theirs.actions) != len(ours.actions):
-            continue
-        pairs = zip(theirs.actions, ours.actions, strict=True)
-        differing = [action for action, expected in pairs if action and action != expected]
-        if any(a in ours.actions and theirs.actions.count(a) == 1 for a in differing):
-            raise GameError(
-                f"the strategy at {ours}: the actions are {list(theirs.actions)}, but the game "
-                f"has them in the order {list(ours.actions)}"
-            )
-        if differing or theirs.label not in ("", ours.label):
-            renamed.append(ours)
-    if renamed:
-        cause = "the labels differ from the game's, so the strategy may be for another game"
-        _warn(renamed[0], len(renamed), cause)
-
-
-def _check_player(player: int, strategy: Strategy) -> None:
-    if strategy.player != player:
-        raise GameError(f"the strategy is player {strategy.player}'s, not player {player}'s")
-
-
-def _check_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -> list[int]:
-    """The indices of the sets that were rounded. `source` says where an action was given."""
+def _checked_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -> Behaviour:
+    """`source` says where an action was given."""
     table, values = rows.table, rows.values
 
     def error(action: int, cause: str) -> GameError:
@@ -191,62 +172,22 @@ def _check_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -> 
         if wrong >= 0:
             total = sums[rounded[wrong]]
             raise error(first[wrong], f"the probabilities sum to {total:.15g}, not 1")
-    indices: list[int] = rounded.tolist()
-    return indices
+    warn_at(table, rounded.tolist(), ROUNDED, "strategy")
+    return Behaviour(rows)
 
 
-def _checked_rows(
-    table: InfosetTable, strategy: Mapping[int, Iterable[Number]]
-) -> tuple[list[list[float | Fraction]], list[int]]:
-    """Each set's probabilities, and the indices of the sets that were rounded."""
-    rows, rounded = [], []
-    for index, infoset in enumerate(table):
-        try:
-            row, is_rounded = _distribution(strategy[infoset.number], len(infoset.actions))
-        except GameError as error:
-            raise GameError(f"the strategy at {infoset}: {error}") from None
-        rows.append(row)
-        if is_rounded:
-            rounded.append(index)
-    return rows, rounded
-
-
-def _check_numbers(table: InfosetTable, player: int, strategy: Mapping[int, object]) -> None:
-    for number in strategy:
-        if isinstance(number, bool) or not isinstance(number, Integral):
-            raise GameError(f"a strategy's keys are information set numbers, not {number!r}")
-        if number not in table.index_of_number:
-            raise GameError(
-                f"the strategy has information set {number}, but player {player} has no such set"
-            )
-    if missing := [index for index, number in enumerate(table.numbers) if number not in strategy]:
-        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise GameError(f"the strategy lacks player {player}'s {table[missing[0]]}{more}")
-
-
-def _distribution(given: Iterable[Number], width: int) -> tuple[list[float | Fraction], bool]:
-    """One set's probabilities, and whether they were rounded."""
-    listed = isinstance(given, Sequence) or (isinstance(given, np.ndarray) and given.ndim == 1)
-    if not listed or isinstance(given, str | bytes):
-        raise GameError(f"expected a list of {width} probabilities, not {given!r}")
-    items = list(given)
-    if len(items) != width:
-        raise GameError(f"there are {len(items)} probabilities for {width} action(s)")
-    row: list[float | Fraction] = [
-        float(item) if isinstance(item, float) else parse(spell(item)) for item in items
-    ]
-    for item, probability in zip(items, row, strict=True):
-        if not 0 <= probability <= 1 + _SOLVER_NOISE:
-            raise GameError(f"the probability {item} is not between 0 and 1")
-    total = math.fsum(row)
-    if abs(total - 1) <= _SOLVER_NOISE:
-        return row, False
-    pairs = zip(items, row, strict=True)
-    if not rounding_explains([spell(item) for item, p in pairs if p >= sys.float_info.min]):
-        raise GameError(f"the probabilities sum to {total:.15g}, not 1")
-    return row, True
-
-
-def _warn(first: Infoset, cases: int, cause: str) -> None:
-    more = f" ({cases} such cases)" if cases > 1 else ""
-    warn(f"the strategy at {first}: {cause}{more}")
+def _complete(game: Game, player: int, rows: dict[int, Row], strict: bool) -> None:
+    """Adds the sets that are left out. Raises GameError if one may be reached, or if `strict`."""
+    table = game._table(player)
+    left_out = needed = [index for index in range(len(table)) if index not in rows]
+    if not strict:
+        played = np.zeros(table.first_action[-1], np.bool_)
+        for index, row in rows.items():
+            played[table.actions(index)] = [probability > 0 for probability in row]
+        needed = np.intersect1d(left_out, reached_sets(game._tree, player, played)).tolist()
+    if needed:
+        more = f" and {len(needed) - 1} more" if len(needed) > 1 else ""
+        reason = "" if strict else ", which it can reach"
+        raise GameError(f"the strategy lacks player {player}'s {table[needed[0]]}{more}{reason}")
+    for index, width in zip(left_out, table.widths[left_out].tolist(), strict=True):
+        rows[index] = [Fraction(1, width)] * width

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb._arrays import Reals
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError
-from efgbnb.strategy.behaviour import checked_behaviour
+from efgbnb.strategy.behaviour import checked_behaviour, wrong_kind
+from efgbnb.strategy.card_partial import partial_by_betting
 from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.partial import BySet, check_player, is_entries
+from efgbnb.strategy.reached import reach_by_hand
 from efgbnb.strategy.result import Result
-
-# Enough for what single precision leaves.
-_SUM_TOLERANCE = 1e-5
+from efgbnb.strategy.strategy import Strategy
 
 
 def card_strategy(game: CardGame, player: int, given: Any, kind: str | None = None) -> CardStrategy:  # noqa: ANN401
@@ -36,15 +38,11 @@ def card_strategy(game: CardGame, player: int, given: Any, kind: str | None = No
         return CardStrategy(
             layout, strategy._weights, Layout(layout.setting, player, strategy._stored.buckets)
         )
-    if isinstance(strategy, Mapping) and all(isinstance(key, str) for key in strategy):
-        return CardStrategy(layout, _by_betting(layout, strategy))
-    if not isinstance(strategy, Mapping | np.ndarray):
-        hint = "; see efgbnb.read_result" if isinstance(strategy, str | os.PathLike) else ""
-        raise TypeError(
-            f"expected a strategy of player {player} as a Strategy, a Result, a mapping or a NumPy "
-            f"array, not {type(strategy).__name__}{hint}"
-        )
-    return from_tree(game, player, checked_behaviour(game, player, strategy).doubles())
+    if isinstance(strategy, Strategy | np.ndarray):
+        return from_tree(game, player, checked_behaviour(game, player, strategy).doubles())
+    if not isinstance(strategy, Mapping) and not is_entries(strategy):
+        raise wrong_kind(strategy, player)
+    return CardStrategy(layout, _written(layout, strategy))
 
 
 def from_tree(game: CardGame, player: int, behaviour: Reals) -> CardStrategy:
@@ -60,8 +58,7 @@ def from_tree(game: CardGame, player: int, behaviour: Reals) -> CardStrategy:
 
 def _check_fit(wanted: Layout, given: Layout, kind: str | None) -> None:
     game = f"the {kind} game" if kind else "this game"
-    if given.player != wanted.player:
-        raise GameError(f"the strategy is player {given.player}'s, not player {wanted.player}'s")
+    check_player(given.player, wanted.player)
     ours, theirs = wanted.setting, given.setting
     if not ours.is_like(theirs):
         unlike = [
@@ -78,31 +75,36 @@ def _check_fit(wanted: Layout, given: Layout, kind: str | None) -> None:
         )
 
 
-def _by_betting(layout: Layout, given: Mapping[Any, Any]) -> Reals:
+def _written(layout: Layout, given: BySet) -> Reals:
+    """The weights, which are 0 in the sets that are left out."""
     require_room(layout.setting, "a strategy", 8 * layout.size)
-    tree, weights = layout.setting.betting, np.zeros(layout.size)
-    missing = set(layout.nodes)
-    for text, rows in given.items():
-        if (node := tree.decision(text, layout.player)) not in missing:
-            raise GameError(f"the strategy has the betting {tree.texts[node]!r} twice")
-        missing.remove(node)
-        target, where = layout.rows(weights, node), f"after the betting {text!r}"
-        try:
-            array = np.asarray(rows)
-            if array.shape[-1:] != target.shape[-1:]:
-                raise ValueError  # one number would be spread over the actions
-            np.copyto(target, array, "unsafe" if array.dtype == object else "same_kind")
-        except (TypeError, ValueError, OverflowError):
-            raise GameError(
-                f"{where} the strategy needs numbers in the shape {target.shape}: a row for each "
-                f"bucket, and a column for each of {', '.join(tree.actions[node])}"
-            ) from None
-        sound = (target >= 0).all(axis=1) & (abs(target.sum(axis=1) - 1) <= _SUM_TOLERANCE)
-        if not sound.all():
-            row = int(sound.argmin())
-            raise GameError(
-                f"{where} row {row} is {target[row].tolist()}, which is no distribution"
-            )
-    if missing:
-        raise GameError(f"the strategy lacks the betting {tree.texts[min(missing)]!r}")
+    weights, is_whole = np.zeros(layout.size), True
+    found = partial_by_betting(layout, given)
+    for node, rows in found.items():
+        layout.rows(weights, node)[:] = np.nan_to_num(rows)
+        is_whole = is_whole and not np.isnan(rows[:, 0]).any()
+    if not is_whole or len(found) < len(layout.nodes):
+        _check_left_out(layout, weights)
     return weights
+
+
+def _check_left_out(layout: Layout, weights: Reals) -> None:
+    setting, tree = layout.setting, layout.setting.betting
+    possible = cache(layout._possible)
+
+    def played(node: int) -> NDArray[np.bool_]:
+        buckets, rows = layout.buckets[tree.round[node]], layout.rows(weights, node) > 0
+        return rows if buckets is None else rows[buckets]
+
+    for node, reach, rows in reach_by_hand(layout, np.ones(setting.num_hands[0], np.bool_), played):
+        round_ = int(tree.round[node])
+        if not (lacking := reach & ~rows.any(axis=1)).any():
+            continue
+        if len(hands := possible(round_)[lacking[possible(round_)]]):
+            hand = setting.deck.text(setting.hands(round_).cards()[hands[0]].tolist())
+            bucket = layout.bucket_of(round_, hands)[0]
+            held = f"{hand} (bucket {bucket})" if layout.counts[round_] else hand
+            betting = f"the betting {tree.texts[node]!r}"
+            if rows.any():
+                raise GameError(f"after {betting} the strategy lacks {held}, which can get there")
+            raise GameError(f"the strategy lacks {betting}, which it can reach with {held}")

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from efgbnb import _core
 from efgbnb._arrays import Reals
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.layout import Layout
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.game.numbers import parse, spell
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.keys import number_in
-from efgbnb.strategy.partial import BySet, action_positions, partial_rows
+from efgbnb.strategy.partial import ROUNDED, BySet, action_positions, keyed, partial_rows
 
 # Enough for what single precision leaves.
 _SUM_TOLERANCE = 1e-5
@@ -79,7 +80,7 @@ def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
         array = _numbers(_by_position(play, actions))
         if array.shape[-1:] != shape[-1:]:
             raise ValueError  # one number would be spread over the actions
-        rows = np.broadcast_to(array, shape)
+        np.broadcast_to(array, shape)
     except GameError as error:
         raise GameError(f"in the {noun}, {error}") from None
     except (TypeError, ValueError, OverflowError):
@@ -87,28 +88,51 @@ def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
             f"the {noun} needs numbers in the shape {shape}: a row for each bucket, and a column "
             f"for each of {', '.join(actions)}"
         ) from None
-    array = np.atleast_2d(array)
-    sound = (array >= 0).all(axis=1) & (abs(array.sum(axis=1) - 1) <= _SUM_TOLERANCE)
-    if not sound.all():
-        row = int(sound.argmin())
-        raise GameError(f"row {row} is {array[row].tolist()}, which is no distribution")
-    return rows
+    return np.broadcast_to(
+        _distributions(np.atleast_2d(array), noun, layout.setting.betting.texts[node]), shape
+    )
+
+
+def _distributions(rows: Reals, noun: str, text: str) -> Reals:
+    """Rows that were rounded are divided by their sums, with a warning."""
+    sums, width = rows.sum(axis=1), rows.shape[1]
+    unsound = np.flatnonzero(~((rows >= 0) & (rows <= 1 + _SUM_TOLERANCE)).all(axis=1))
+    rounded = np.flatnonzero(abs(sums - 1) > _SUM_TOLERANCE)
+    if len(rounded) and not len(unsound):
+        first = np.arange(len(rounded)) * width
+        wrong = _core.first_unexplained_sum(rows[rounded].ravel(), first, first + width)
+        unsound = rounded[[wrong] if wrong >= 0 else []]
+    if len(unsound):
+        raise GameError(
+            f"row {unsound[0]} is {rows[unsound[0]].tolist()}, which is no distribution"
+        )
+    if not len(rounded):
+        return rows
+    warn(f"the {noun} after the betting {text!r}: {ROUNDED}")
+    shares: Reals = rows / sums[:, None]
+    return shares
 
 
 def _by_position(play: object, actions: Sequence[str]) -> object:
     """An action's name becomes a row, and columns by name a table."""
     if isinstance(play, str):
         play = {play: 1}
-    if isinstance(play, list | tuple) and play and isinstance(play[0], Mapping | str):
-        if isinstance(play[0], Mapping) or play[0][:1].isalpha():
-            return [_by_position(row, actions) for row in play]
-    if not isinstance(play, Mapping):
+    first = play[0] if isinstance(play, list | tuple) and play else None
+    if isinstance(first, Mapping) or _is_name(first):
+        return [_by_position(row, actions) for row in play]  # type: ignore[attr-defined]
+    pairs = keyed(play)
+    # Pairs of numbers are the rows of a betting with two actions.
+    if pairs is None or not (isinstance(play, Mapping) or _is_name(pairs[0][0])):
         return play
     columns = [np.zeros(())] * len(actions)
-    names = [_action_name(key, actions) for key in play]
-    for position, column in zip(action_positions(actions, names), play.values(), strict=True):
+    names = [_action_name(key, actions) for key, _ in pairs]
+    for position, (_, column) in zip(action_positions(actions, names), pairs, strict=True):
         columns[position] = _numbers(column)
     return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+
+def _is_name(item: object) -> bool:
+    return isinstance(item, str) and item[:1].isalpha()
 
 
 def _action_name(key: object, actions: Sequence[str]) -> object:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from efgbnb._arrays import Reals
+from efgbnb._arrays import Indices, Reals
 from efgbnb.cards.game import CardGame, Cards
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError
@@ -17,7 +17,7 @@ from efgbnb.game.infosets import InfosetTable
 from efgbnb.strategy.strategy import Strategy
 
 Weights: TypeAlias = NDArray[np.float32] | Reals
-ByBetting: TypeAlias = Mapping[str, ArrayLike]
+ByBetting: TypeAlias = Mapping[str, ArrayLike | Mapping[Any, ArrayLike]]
 
 RESULT_FORMAT, RESULT_VERSION = "efgbnb-card-result", 1
 
@@ -60,10 +60,8 @@ class CardStrategy(Strategy):
         """The probability of each action, for the player's hole cards followed by the board."""
         tree = self._layout.setting.betting
         node = tree.decision(betting, self._player)
-        round_ = int(tree.round[node])
-        hand = self.game.index(round_ + 1, self.game.cards(cards).ravel())
-        row = self._stored.rows(self._weights, node)[self._stored.bucket_of(round_, hand)]
-        return dict(zip(tree.actions[node], _shares(row).tolist(), strict=True))
+        hand = self.game.index(int(tree.round[node]) + 1, self.game.cards(cards).ravel())
+        return dict(zip(tree.actions[node], self._of_hands(node, hand).tolist(), strict=True))
 
     def __len__(self) -> int:
         return sum(len(buckets) for _, buckets in self._layout.sets())
@@ -90,6 +88,11 @@ class CardStrategy(Strategy):
         shares = _shares(self._stored.rows(self._weights, node))
         buckets = self._stored.buckets[self._layout.setting.betting.round[node]]
         return shares if self._stored is self._layout or buckets is None else shares[buckets]
+
+    def _of_hands(self, node: int, hands: Indices) -> Reals:
+        """By these rows of `game.hands`, and by action."""
+        buckets = self._stored.bucket_of(int(self._layout.setting.betting.round[node]), hands)
+        return _shares(self._stored.rows(self._weights, node)[buckets])
 
     def _laid_out(self) -> Weights:
         """The weights for the buckets of its own game."""

@@ -27,7 +27,7 @@ class Wording(NamedTuple):
 
 
 def is_whole(key: object) -> bool:
-    return isinstance(key, Integral) and not isinstance(key, bool)
+    return type(key) is int or (isinstance(key, Integral) and not isinstance(key, bool))
 
 
 def number_in(key: object) -> int | None:
@@ -77,9 +77,8 @@ def meanings(
                 + wording.advice
             )
         if index in key_of:
-            raise GameError(
-                f"{wording.thing(index)} comes twice, as {key_of[index]!r} and as {key!r}"
-            )
+            ways = f", as {key_of[index]!r} and as {key!r}" if key_of[index] != key else ""
+            raise GameError(f"{wording.thing(index)} comes twice{ways}")
         key_of[index] = key
     return list(key_of)
 

@@ -43,6 +43,11 @@ def partial_rows(
     """
     if isinstance(given, Strategy):
         check_player(given.player, player, noun)
+    elif is_result_data(given):
+        raise GameError(
+            f"the {noun} is a whole result as JSON data; load its file with efgbnb.read_result, or "
+            'pass its "strategy"'
+        )
     labelled = given.infosets if isinstance(given, Strategy) else ()
     if isinstance(given, Mapping):
         keys, plays = list(given), list(given.values())
@@ -149,34 +154,43 @@ def is_entries(given: object) -> bool:
     return isinstance(given, list) and all(isinstance(entry, Mapping) for entry in given)
 
 
-def _by_position(play: object, actions: Sequence[str]) -> list[Any]:
-    listed = isinstance(play, Sequence) or (isinstance(play, np.ndarray) and play.ndim == 1)
-    pairs: list[Any]
+def is_result_data(given: object) -> bool:
+    """Whether it is what `Result.to_dict` gives, or the like."""
+    if not isinstance(given, Mapping):
+        return False
+    has_format = isinstance(given.get("format"), str) and "version" in given
+    return has_format or bool(is_entries(given.get("strategy")) and given["strategy"])
+
+
+def keyed(play: object) -> list[Any] | None:
+    """The pairs of an action and a probability, if the play has that form."""
     if isinstance(play, Mapping):
-        pairs = list(play.items())
-    elif isinstance(play, str) and play in actions:
-        pairs = [(play, 1)]
-    elif not listed or isinstance(play, str | bytes):
+        return list(play.items())
+    if not isinstance(play, list | tuple) or not play or not isinstance(play[0], list | tuple):
+        return None
+    are_pairs = all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in play)
+    return list(play) if are_pairs else None
+
+
+def _by_position(play: Any, actions: Sequence[str]) -> list[Any]:  # noqa: ANN401
+    if isinstance(play, str) and actions.count(play) == 1:
+        return [int(action == play) for action in actions]
+    pairs = [(play, 1)] if isinstance(play, str) and play in actions else keyed(play)
+    if pairs is not None:
+        items = [0] * len(actions)
+        positions = action_positions(actions, [key for key, _ in pairs])
+        for position, (_, probability) in zip(positions, pairs, strict=True):
+            items[position] = probability
+        return items
+    listed = isinstance(play, Sequence) or (isinstance(play, np.ndarray) and play.ndim == 1)
+    if not listed or isinstance(play, str | bytes):
         raise GameError(
             f"expected a list of {len(actions)} probabilities, or those of {list(actions)} by "
             f"name, not {play!r}"
         )
-    else:
-        pairs = list(play)  # type: ignore[call-overload]
-        if not pairs or not all(isinstance(p, tuple | list) and len(p) == 2 for p in pairs):
-            if len(pairs) != len(actions):
-                raise GameError(
-                    f"there are {len(pairs)} probabilities for {len(actions)} action(s)"
-                )
-            return pairs
-    items = [0] * len(actions)
-    if isinstance(play, str) and actions.count(play) == 1:
-        items[actions.index(play)] = 1
-        return items
-    positions = action_positions(actions, [key for key, _ in pairs])
-    for position, (_, probability) in zip(positions, pairs, strict=True):
-        items[position] = probability
-    return items
+    if len(play) != len(actions):
+        raise GameError(f"there are {len(play)} probabilities for {len(actions)} action(s)")
+    return list(play)
 
 
 def _from_entries(
@@ -188,19 +202,23 @@ def _from_entries(
     for place, entry in enumerate(entries):
         where = f"the {noun}'s entry {place}"
         number, label = entry.get("infoset"), entry.get("label") or ""
-        actions = entry.get("actions") or ()
+        actions: Any = entry.get("actions") or ()
         if "probabilities" not in entry or (number is None and not label):
             raise GameError(f'{where} needs "probabilities", and "infoset" or "label"')
         names = (label, *actions) if isinstance(actions, list | tuple) else (None,)
         if not all(isinstance(name, str) for name in names):
             raise GameError(f'{where} needs text as its "label", and a list of texts as "actions"')
+        if actions and isinstance(row := entry["probabilities"], list) and len(row) != len(actions):
+            raise GameError(f"{where} has {len(row)} probabilities for {len(actions)} action(s)")
         if number is None:
-            if len(found := by_label.get(label, ())) != 1:
+            if len(found := by_label.get(label, [])) != 1:
                 raise GameError(
                     f"{where} has the label {label!r}, which {len(found)} of player {player}'s "
                     f"information sets have{'' if found else likely_slip(label, table.labels)}"
                 )
             number = table.numbers[found[0]]
+        elif isinstance(number, float) and number.is_integer():
+            number = int(number)
         elif (number := number_in(number)) is None:
             raise GameError(f'{where} needs a whole number as its "infoset"')
         numbers.append(number)

@@ -9,8 +9,9 @@ from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from efgbnb.errors import GameError
-from efgbnb.formats.mapping.names import SetNames, spellings, tidy, whole_numbers
+from efgbnb.formats.mapping.names import PartNames, SetNames, spellings, tidy, whole_numbers
 from efgbnb.game.infosets import Infoset, some_numbers
+from efgbnb.game.label_parts import half_matched
 
 # What R, pandas, databases and people write for no value. As a bucket it would merge all of them.
 _NO_VALUE = {
@@ -34,7 +35,7 @@ _QUOTES = "'\"\u2018\u2019\u201c\u201d"
 _EMPTY_FRACTION = re.compile(r"(-?\d+)[.,](?!000$)0+", re.ASCII)
 
 _WORDS_OF_ROLE = {
-    "key": "infoset infosets informationset infostate informationstate set key",
+    "key": "infoset infosets informationset infostate informationstate set key part",
     "number": "number infosetnumber informationsetnumber setnumber infosetid",
     "label": "label name infosetlabel infosetname",
     "bucket": "bucket buckets bucketid bucketname group cluster abstraction",
@@ -55,6 +56,8 @@ class Entry(NamedTuple):
     label: str = ""
     bucket: str = ""
     player: str = ""
+    heading: str = ""
+    """Of the key's column, if it is no word for a set: "card", perhaps."""
 
 
 def role_of(heading: str) -> str | None:
@@ -86,6 +89,8 @@ def bucket_by_number(
     buckets = {number: bucket for number, (bucket, _) in first.items() if bucket}
     _note_lookalikes(list(dict.fromkeys(buckets.values())), doubts)
     _note_respelled([entry for entry, _ in found], doubts)
+    if not isinstance(names, PartNames):
+        _note_half_matched(found, names, doubts)
     return buckets
 
 
@@ -119,16 +124,16 @@ def _readings(keys: Sequence[str], names: SetNames) -> list[_Reading]:
 
 def _infoset(entry: Entry, names: SetNames, readings: Sequence[_Reading]) -> Infoset:
     if text := entry.number:
-        found, what = names.numbered(text), f"with the number {text!r}"
+        found, what = names.numbered(text), "number"
     elif text := entry.label:
-        found, what = names.labelled(text), f"with the label {text!r}"
+        found, what = names.labelled(text), "label"
     elif text := entry.key:
         found = list(dict.fromkeys(infoset for read in readings for infoset in read(text)))
-        what = f"with the number or label {text!r}"
+        what = "number or label"
     else:
         raise GameError(f"{entry.where}: the bucket {entry.bucket!r} has no information set")
     if not found:
-        raise GameError(f"{entry.where}: player {names.player} has no information set {what}")
+        raise GameError(f"{entry.where}: {names.lacks(text, what)}")
     if len(found) == 1:
         return found[0]
     if found == names.labelled(text):
@@ -171,6 +176,22 @@ def _bucket(entry: Entry) -> str:
     if whole := _EMPTY_FRACTION.fullmatch(entry.bucket):
         return whole[1]
     return "" if entry.bucket.casefold() in _NO_VALUE else entry.bucket
+
+
+def _note_half_matched(
+    found: Sequence[tuple[Entry, Infoset]], names: SetNames, doubts: list[str]
+) -> None:
+    """Under a heading such as "card", even a set's number may be meant as a part of the labels."""
+    bucket_of_key = {}
+    for entry, infoset in found:
+        is_label = not entry.number and (entry.key or entry.label) in spellings(infoset)
+        if is_label or entry.heading:
+            bucket_of_key[infoset.label if is_label else str(infoset.number)] = (
+                _bucket(entry) or None
+            )
+    listed = {infoset.number for _, infoset in found}
+    if doubt := half_matched(bucket_of_key, [i for i in names.infosets if i.number not in listed]):
+        doubts.append(doubt)
 
 
 def _note_lookalikes(buckets: Sequence[str], doubts: list[str]) -> None:

@@ -152,18 +152,18 @@ def _entry(row: _Row, columns: dict[str, int], header: _Row) -> Entry:
 
 def _two_columns(rows: list[_Row], names: SetNames, doubts: list[str]) -> list[Entry]:
     """Without a full header the set comes first, unless one known heading says otherwise."""
-    roles = ["key", "bucket"]
+    roles, heading = ["key", "bucket"], ""
     start = next((at for at, row in enumerate(rows) if _starts_table(row, names)), len(rows))
     if start == len(rows):
-        raise GameError(
-            f"no row has an information set of player {names.player}, by number or label, and "
-            "then its bucket" + (f"; the first is {rows[0]}" if rows else "")
-        )
+        cause = names.lacks_all(rows[-1].filled[0] if rows else "")
+        raise GameError(cause + (f"; the first is {rows[0]}" if rows else ""))
     above, rows = rows[:start], rows[start:]
     if not _names_set(rows[0].filled[0], names):
-        first, second = map(role_of, rows.pop(0).filled)
+        headings = rows.pop(0).filled
+        first, second = map(role_of, headings)
         flipped = first == "bucket" or second in KEY_ROLES
         key = (second if flipped else first) or "key"
+        heading = "" if role_of(headings[flipped]) else headings[flipped]
         roles = ["bucket", key] if flipped else [key, "bucket"]
     elif above:
         last = above[-1].filled
@@ -184,7 +184,11 @@ def _two_columns(rows: list[_Row], names: SetNames, doubts: list[str]) -> list[E
         )
     columns = list(zip(roles, used, strict=False))
     return [
-        Entry(f"line {row.line}", **{r: row.cells[at] for r, at in columns if at < len(row.cells)})
+        Entry(
+            f"line {row.line}",
+            heading=heading,
+            **{role: row.cells[at] for role, at in columns if at < len(row.cells)},
+        )
         for row in rows
     ]
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from efgbnb._text import printable
 from efgbnb.formats.cells import without_formulas
 from efgbnb.game.infosets import Infoset
+from efgbnb.game.label_parts import Pattern, lacks_part, parts_of, way_to_part
 
 # Spreadsheets write 1 as 1.0, 1,0 or 1.00E+00, and 1000 with a comma, a point or a space in it.
 _DECIMAL = re.compile(r"\+?(\d{1,20})(?:[.,](\d{0,30}))?(?:[eE]\+?(\d{1,2}))?", re.ASCII)
@@ -48,7 +49,7 @@ class SetNames:
     """Finds all of a player's sets that a tidy cell may name."""
 
     def __init__(self, infosets: Sequence[Infoset], player: int) -> None:
-        self.player = player
+        self.infosets, self.player = infosets, player
         self._by_number = {infoset.number: infoset for infoset in infosets}
         self._by_label: dict[str, list[Infoset]] = {}
         for infoset in infosets:
@@ -63,3 +64,38 @@ class SetNames:
 
     def knows(self, text: str) -> bool:
         return bool(self.labelled(text) or self.numbered(text))
+
+    def lacks(self, text: str, sought: str) -> str:
+        """The error for a cell that names nothing. `sought` is "number", "label" or both."""
+        cause = f"player {self.player} has no information set with the {sought} {text!r}"
+        return cause + ("" if sought == "number" else way_to_part(text, self.infosets))
+
+    def lacks_all(self, first: str) -> str:
+        """The error for a table in which no row names anything. `first` is some row's key."""
+        return (
+            f"no row has an information set of player {self.player}, by number or label, and then "
+            f"its bucket{way_to_part(first, self.infosets)}"
+        )
+
+
+class _Part(Infoset):
+    def __str__(self) -> str:
+        return f"the part {self.label!r}"
+
+
+class PartNames(SetNames):
+    """With `by_part` a cell names a part of the labels, which here stands in for a set."""
+
+    def __init__(self, infosets: Sequence[Infoset], player: int, pattern: Pattern) -> None:
+        self._pattern, self.parts = pattern, parts_of(infosets, pattern)
+        super().__init__([_Part(at, part, ()) for at, part in enumerate(self.parts)], player)
+
+    def numbered(self, text: str) -> list[Infoset]:
+        numbers = map(str, sorted(whole_numbers(text)))
+        return self.labelled(text) or [part for number in numbers for part in self.labelled(number)]
+
+    def lacks(self, text: str, sought: str) -> str:
+        return lacks_part(self.player, text, self.parts, self._pattern)
+
+    def lacks_all(self, first: str) -> str:
+        return f"no row has a part of a label and then its bucket: {self.lacks(first, '')}"

@@ -12,8 +12,9 @@ from efgbnb.formats.json_file import parse_json
 from efgbnb.formats.mapping.entries import bucket_by_number
 from efgbnb.formats.mapping.from_json import json_entries
 from efgbnb.formats.mapping.from_table import table_entries
-from efgbnb.formats.mapping.names import SetNames
+from efgbnb.formats.mapping.names import PartNames, SetNames
 from efgbnb.game.game import Game
+from efgbnb.game.label_parts import Pattern
 
 if TYPE_CHECKING:
     from efgbnb.limits import Limits
@@ -30,8 +31,22 @@ def read_mapping(
     Raises GameError, with the file and the place, unless the file has one clear meaning. Whatever
     was skipped or could have been meant otherwise comes with a GameWarning.
     """
+    buckets = _read(path, SetNames(game.infosets(player), player), limits)
+    if len(set(buckets.values())) == len(buckets):
+        warn(f"{os.fspath(path)}: no two information sets share a bucket, so nothing is merged")
+    return buckets
+
+
+def read_part_mapping(
+    path: str | os.PathLike[str], game: Game, player: int, pattern: Pattern, limits: Limits
+) -> dict[str, str]:
+    """Likewise for a file whose keys are what the pattern finds in the labels."""
+    names = PartNames(game.infosets(player), player, pattern)
+    return {names.parts[place]: bucket for place, bucket in _read(path, names, limits).items()}
+
+
+def _read(path: str | os.PathLike[str], names: SetNames, limits: Limits | None) -> dict[int, str]:
     name = os.fspath(path)
-    names = SetNames(game.infosets(player), player)
     guesses: list[str] = []
     doubts: list[str] = []
     try:
@@ -50,8 +65,6 @@ def read_mapping(
         buckets = bucket_by_number(entries, names, doubts)
     except GameError as error:
         raise file_error(name, error, guesses) from error.__cause__
-    if len(set(buckets.values())) == len(buckets):
-        doubts.append("no two information sets share a bucket, so nothing is merged")
     for doubt in guesses + doubts:
         warn(f"{name}: {doubt}")
     return buckets
