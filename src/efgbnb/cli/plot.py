@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 
 from efgbnb.cli.arguments import Commands, Exit, check_output
 from efgbnb.cli.card_report import has_at_most
+from efgbnb.cli.games import as_cards, load_plain_game
 from efgbnb.cli.pictures import picture_format, save_picture
+from efgbnb.cli.saved import load_strategy, naming
 from efgbnb.errors import GameError
 from efgbnb.limits import Limits
 
@@ -22,11 +24,20 @@ def register(commands: Commands) -> None:
     summary = "draw a saved result's bounds over time, or its strategy"
     parser = commands.add_parser("plot", help=summary, description=f"{summary.capitalize()}.")
     add = parser.add_argument
-    add("result", metavar="RESULT", help="a saved result or, for --strategy, a report")
+    add(
+        "result",
+        metavar="RESULT",
+        help="a saved result; for a strategy also a report, or with --game any saved strategy",
+    )
     add("-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
     add("--strategy", action="store_true", help="draw the strategy instead of the bounds")
     add("--infosets", type=_ranges, metavar="LIST", help="only these sets, such as 1-20,35")
     add("--label", metavar="TEXT", help="only the sets whose label contains TEXT")
+    add("--grid", action="store_true", help="draw a card game's strategy as the grid of hands")
+    add("--betting", metavar="LINE", help="with --grid: the betting so far, such as rc/")
+    add("--board", metavar="CARDS", help="with --grid: the board so far, such as QsJhTd")
+    add("--game", metavar="GAME", help="the file or name of the game, for a strategy of your own")
+    add("--player", type=int, metavar="N", help="whose strategy that is (default: 1)")
     add("--title", metavar="TEXT", help="a line above the picture")
     add(
         "--max-data-size",
@@ -40,17 +51,19 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     picture_format(arguments.output)
-    if not arguments.strategy and (arguments.infosets or arguments.label is not None):
-        raise GameError("--infosets and --label need --strategy")
-    check_output(arguments.output, arguments.result)
+    _check_flags(arguments)
+    check_output(arguments.output, arguments.result, *filter(None, [arguments.game]))
 
-    from efgbnb.formats.result_file import read_result, read_solved_strategy
+    from efgbnb.formats.result_file import read_result
 
     limits = Limits(max_data_size=arguments.max_data_size)
     from efgbnb import plot  # first, as it says how to get matplotlib
 
-    if arguments.strategy:
-        strategy = read_solved_strategy(arguments.result, limits=limits)
+    if arguments.grid:
+        strategy, betting = _read_strategy(arguments, limits), arguments.betting or ""
+        figure = plot.plot_grid(strategy, betting, arguments.board, title=arguments.title)
+    elif arguments.strategy:
+        strategy = _read_strategy(arguments, limits)
         _check_size(strategy)
         chosen = _chosen(strategy, arguments.infosets, arguments.label)
         figure = plot.plot_strategy(strategy, infosets=chosen, title=arguments.title)
@@ -59,6 +72,40 @@ def run(arguments: argparse.Namespace) -> int:
         figure = plot.plot_bounds(result, title=arguments.title)
     save_picture(figure, arguments.output)
     return Exit.OK
+
+
+def _check_flags(arguments: argparse.Namespace) -> None:
+    def given(*names: str) -> bool:
+        return any(getattr(arguments, name) is not None for name in names)
+
+    if arguments.strategy and arguments.grid:
+        raise GameError("--strategy and --grid are two pictures; ask for one")
+    if not arguments.strategy and given("infosets", "label"):
+        raise GameError("--infosets and --label need --strategy")
+    if not arguments.grid and given("betting", "board"):
+        raise GameError("--betting and --board need --grid")
+    if not (arguments.strategy or arguments.grid) and given("game", "player"):
+        raise GameError("--game and --player need --strategy or --grid")
+
+
+def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
+    from efgbnb.formats.result_file import read_solved_strategy
+    from efgbnb.plot._given import player_after, strategy_to_draw
+
+    path, player = arguments.result, arguments.player
+    if arguments.game is None:
+        try:
+            return strategy_to_draw(read_solved_strategy(path, limits=limits), None, player)
+        except GameError as error:
+            if "not an efgbnb result" not in str(error):
+                raise
+            raise GameError(f"{error}; a strategy of your own needs --game") from None
+    game = load_plain_game(arguments.game)
+    if arguments.grid and player is None and (cards := as_cards(game)) is not None:
+        player = player_after(cards, arguments.betting or "")
+    player, saved = load_strategy(path, game, player, limits)
+    with naming(path):
+        return strategy_to_draw(saved, game, player)
 
 
 def _check_size(strategy: Strategy) -> None:

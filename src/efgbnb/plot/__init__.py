@@ -10,7 +10,8 @@ require("matplotlib", "plot")
 
 from efgbnb.plot._bounds import plot_bounds  # noqa: E402
 from efgbnb.plot._buckets import plot_buckets  # noqa: E402
+from efgbnb.plot._grid import plot_grid  # noqa: E402
 from efgbnb.plot._sizes import plot_sizes  # noqa: E402
 from efgbnb.plot._strategy import plot_strategy  # noqa: E402
 
-__all__ = ["plot_bounds", "plot_buckets", "plot_sizes", "plot_strategy"]
+__all__ = ["plot_bounds", "plot_buckets", "plot_grid", "plot_sizes", "plot_strategy"]

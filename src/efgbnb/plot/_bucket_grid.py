@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from efgbnb.cards.game import CardGame
+from efgbnb.strategy.hand_chart import cells_of
 
 
 class Grid(NamedTuple):
@@ -35,8 +36,7 @@ def grids_of(game: CardGame, round_: int) -> list[Grid]:
         return hands
 
     if setting.rules.hole_cards == 2:
-        high, low = np.minimum(first, second), np.maximum(first, second)
-        hands = np.maximum(cells(high, low, suited), cells(low, high, ~suited))
+        hands = cells(*cells_of(ranks, len(setting.deck.suits), cards), np.ones_like(suited))
         return [Grid("Suited above the diagonal, offsuit below", "Hole card", "Hole card", hands)]
     return [
         Grid(title, "Hole card", "Board card", cells(first, second, chosen))

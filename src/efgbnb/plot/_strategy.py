@@ -14,9 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from efgbnb.errors import GameError
+from efgbnb.game.game import Game
 from efgbnb.game.infosets import Infoset
 from efgbnb.plot._canvas import MUTED, POINTS_PER_INCH, Lettering, picture
 from efgbnb.plot._colours import PALETTE, Colouring, Move, moves
+from efgbnb.plot._given import strategy_to_draw
+from efgbnb.strategy.behaviour import Probabilities
+from efgbnb.strategy.partial import set_indices
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -28,7 +32,12 @@ _FONT_SIZE, _LABEL_POINTS, _LEGEND_POINTS = 8, 170, 110
 
 
 def plot_strategy(
-    strategy: Strategy | Result, *, infosets: Iterable[int] | None = None, title: str | None = None
+    strategy: Result | Probabilities,
+    *,
+    infosets: Iterable[int | str] | None = None,
+    title: str | None = None,
+    game: Game | None = None,
+    player: int | None = None,
 ) -> Figure:
     """Draw each information set as a bar that its actions share by their probabilities.
 
@@ -36,14 +45,13 @@ def plot_strategy(
     stripe is the mean of neighbouring sets.
 
     Args:
-        strategy: A strategy, or the result that holds it.
-        infosets: The numbers of the sets to draw, from the top. By default, all.
+        strategy: A strategy, or the result that holds it; with `game`, any that `evaluate` takes.
+        infosets: The numbers or labels of the sets to draw, from the top. By default, all.
         title: A line above the picture. Like the labels, it is plain text.
+        game: The game of a strategy of your own. Sets that it leaves out are drawn as even play.
+        player: Whose that is; 1 unless given.
     """
-    if isinstance(strategy, Result):
-        strategy = strategy.strategy
-    if not isinstance(strategy, Strategy):
-        raise TypeError(f"expected a Strategy or a Result, not {type(strategy).__name__}")
+    strategy = strategy_to_draw(strategy, game, player)
     chosen = _chosen(strategy, infosets)
     chart = _Chart(chosen, [moves(infoset.actions, strategy[infoset.number]) for infoset in chosen])
     count = f"{len(chosen):,} of " * (len(chosen) < len(strategy)) + f"{len(strategy):,}"
@@ -56,14 +64,17 @@ def plot_strategy(
     return figure
 
 
-def _chosen(strategy: Strategy, numbers: Iterable[int] | None) -> list[Infoset]:
+def _chosen(strategy: Strategy, numbers: Iterable[int | str] | None) -> list[Infoset]:
     known = {infoset.number: infoset for infoset in strategy.infosets}
     if not known:
         raise GameError(f"player {strategy.player} never moves, so there is no strategy to draw")
     if isinstance(numbers, str) or not isinstance(numbers, Iterable | None):
         raise TypeError(f"infosets must be a list of the sets' numbers, not {numbers!r}")
-    chosen = {}
-    for number in known if numbers is None else numbers:
+    keys, table, chosen = list(known if numbers is None else numbers), strategy._table, {}
+    labels = list(dict.fromkeys(key for key in keys if isinstance(key, str)))
+    index_of = dict(zip(labels, set_indices(table, strategy.player, labels, "choice"), strict=True))
+    for key in keys:
+        number = table.numbers[index_of[key]] if isinstance(key, str) else key
         if number not in known:
             raise GameError(f"player {strategy.player} has no information set {number!r}")
         chosen[number] = known[number]
