@@ -158,6 +158,20 @@ def test_chosen_hands_override_the_betting_wherever_they_stand():
     assert response.at("r").tolist() == [[1, 0, 0], [0, 0.25, 0.75], [0, 1, 0]]
 
 
+def test_hands_may_also_be_listed_under_their_betting():
+    game = card_game(ranks=3, raises=2)
+    flat, nested, columns = (
+        evaluate(game, uniform_play(game, 1), locks={2: play}).response
+        for play in (
+            {"Q,K:r": "raise", "A:r": [1, 0, 0]},
+            {"r": {"Q,K": "raise", "A": [1, 0, 0]}},
+            {"r": {"raise": [1, 1, 0], "0": [0, 0, 1]}},
+        )
+    )
+    assert flat == nested == columns
+    assert flat.at("r").tolist() == [[0, 0, 1], [0, 0, 1], [1, 0, 0]]
+
+
 def test_a_player_with_buckets_is_locked_by_whole_buckets():
     game = abstract(card_game(ranks=3), [[0, 0, 1], None]).game
     for key in ("bucket 0:", "Q,K:"):

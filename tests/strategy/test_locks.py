@@ -149,6 +149,12 @@ def test_a_strategy_need_not_repeat_the_locks():
     assert evaluate(KUHN, play, exact=True, locks=locks).exact_guarantee == Fraction(-5, 12)
 
 
+def test_a_policy_of_both_players_locks_the_one_that_is_named():
+    policy = {infoset.label: [0.5, 0.5] for player in (1, 2) for infoset in KUHN.infosets(player)}
+    assert evaluate(KUHN, policy, locks={2: policy}).guarantee == pytest.approx(1 / 8)
+    assert evaluate(KUHN, policy, locks={1: policy}).guarantee == pytest.approx(-5 / 12)
+
+
 def test_a_rounded_lock_draws_one_warning():
     with pytest.warns(GameWarning, match="renormalised") as caught:
         result = solve(KUHN, locks={1: {1: [0.3333, 0.6666]}})
@@ -196,6 +202,7 @@ def test_version_2_opens_and_still_fits_its_game():
         ({1: [0, 1]}, r"player 1's play is \[0, 1\]; expected a Strategy"),
         ({1: {}, "1": {}}, "player 1 comes twice"),
         ({1: {99: [0, 1]}}, "player 1 has no such set"),
+        ({2: {"J": "bet", "Q bet": "call"}}, "the key 'J', but player 2 has no"),
         ({1: {"J": [1, 1]}}, "sum to 2"),
         ({1: {"J": "fold"}}, "'fold'"),
     ],

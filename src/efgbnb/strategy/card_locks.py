@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ from efgbnb.strategy.cards import CardStrategy, Weights
 from efgbnb.strategy.strategy import Strategy
 
 _BUCKET = re.compile(r"\s*bucket\s*(\d{1,12})\s*", re.IGNORECASE | re.ASCII)
+# By name or position. Only a range of one low card, in a game of one hole card, is spelled so too.
+_ACTION = re.compile(r"[fcr][\d.]*|fold|call|check|raise|bet|\d", re.IGNORECASE | re.ASCII)
 
 
 class CardLocking:
@@ -75,14 +78,29 @@ def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: A
         return SeatLocks(given._stored.buckets, {node: stored._at(node) for node in layout.nodes})
     if not isinstance(play, Mapping):
         return SeatLocks(layout.buckets, partial_by_betting(layout, play, "lock"))
-    for_some = {key: play[key] for key in play if isinstance(key, str) and ":" in key}
-    rows = _whole_bettings(layout, {key: play[key] for key in play if key not in for_some})
-    for key, chosen in for_some.items():
+    whole, for_some = {}, list[tuple[str, object]]()
+    for key, given in play.items():
+        if isinstance(key, str) and ":" in key:
+            for_some.append((key, given))
+        elif _goes_by_holder(given):
+            for_some += [(f"{holders}:{key}", row) for holders, row in given.items()]
+        else:
+            whole[key] = given
+    rows = _whole_bettings(layout, whole)
+    for key, chosen in for_some:
         try:
             _lock_some(game, layout, rows, key, chosen)
         except GameError as error:
             raise GameError(f"{key[:60]!r}: {error}") from None
     return SeatLocks(layout.buckets, rows)
+
+
+def _goes_by_holder(given: object) -> bool:
+    """As {"QQ+": row} does, and {"call": 1} or {"call": column} does not."""
+    return isinstance(given, Mapping) and any(
+        isinstance(key, str) and not _ACTION.fullmatch(key) and not isinstance(row, Number)
+        for key, row in given.items()
+    )
 
 
 def _whole_bettings(layout: Layout, play: dict[Any, Any]) -> dict[int, Reals]:

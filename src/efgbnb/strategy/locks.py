@@ -24,6 +24,7 @@ from efgbnb.strategy.behaviour import check_same_game, checked_behaviour
 from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.keys import number_in
 from efgbnb.strategy.partial import SOLVER_NOISE, Row, is_entries, partial_rows
+from efgbnb.strategy.profile import own_part
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -113,11 +114,12 @@ class _TreeLocking:
             self.game._unequal_sums = ""  # what it is paid cannot matter to one who has no choice
 
     def narrowed(self, player: int, strategy: Any) -> Any:  # noqa: ANN401
-        if player not in self._locks:
+        if player not in self._locks and not _is_partial(strategy):
             return strategy
         table, free = self._given._table(player), self.game._table(player).index_of_number
         if _is_partial(strategy):
-            rows = _rows(table, player, strategy, "strategy")
+            given = strategy if is_entries(strategy) else own_part(self._given, player, strategy)
+            rows = _rows(table, player, given, "strategy")
             return {table.numbers[i]: row for i, row in rows.items() if table.numbers[i] in free}
         shares = _by_number(table, _whole(self._given, player, strategy))
         return shares[np.isnan(self._shares_by_number(player))]
@@ -142,6 +144,9 @@ def _fixed(game: Game, player: int, play: Any) -> Fixed:  # noqa: ANN401
         if isinstance(play, Strategy):
             check_same_game(game, player, play)
         return Fixed(_whole(game, player, play))
+    # In a mapping that has only some sets, another player's label is a slip and must be named.
+    if not is_entries(play) and len(own := own_part(game, player, play)) == len(table):
+        play = own
     shares, spellings = np.full(table.first_action[-1], np.nan), {}
     for index, row in _rows(table, player, play, "lock").items():
         for action, share in enumerate(row, table.first_action[index]):
