@@ -21,7 +21,8 @@ def test_splitting_the_first_set_of_a_tree_gains():
     kuhn = example("kuhn")
     labels = [infoset.label for infoset in kuhn.infosets(1)]
     late = {label[0]: label for label in labels if len(label) > 1}
-    coarse = abstract(kuhn, {"J": "open", "Q": "open", late["J"]: "call", late["K"]: "call"})
+    merged = {"J": "open", "Q": "open", late["J"]: "call", late["K"]: "call"}
+    coarse = abstract(kuhn, lambda infoset: merged.get(infoset.label))
     splits, finer = assert_the_first_gains(coarse)
     assert [(split.label, split.members) for split in splits] == [("open", 2), ("call", 2)]
     assert {i.label for i in finer.game.infosets(1)} == {*labels, "call"} - {late["J"], late["K"]}
@@ -46,6 +47,6 @@ def test_an_abstraction_that_merges_nothing_has_no_splits():
 def test_the_strategy_must_be_for_the_abstract_game():
     kuhn = generators.kuhn()
     with pytest.raises(GameError, match="not for the abstract game"):
-        rank_splits(abstract(kuhn, {"J": 0, "Q": 0}), solve(kuhn))
+        rank_splits(abstract(kuhn, lambda infoset: infoset.actions), solve(kuhn))
     with pytest.raises(TypeError, match="abstract returns"):
         rank_splits(kuhn, solve(kuhn))

@@ -46,7 +46,9 @@ def test_a_version_1_checkpoint_resumes(game, path):
     _, nodes, lower, upper = stored["history"][-1]
     loaded = solve(game, checkpoint=path, node_limit=0)
     assert (loaded.status, loaded.nodes) == ("node_limit", nodes)
-    assert (loaded.lower_bound, loaded.upper_bound) == pytest.approx((lower, upper), abs=1e-9)
+    # The file keeps the search's own strategy, which finishing improves on.
+    assert unpack(path)["history"][-1][2:] == pytest.approx([lower, upper], abs=1e-9)
+    assert (loaded.lower_bound > lower, loaded.upper_bound) == (True, pytest.approx(upper))
     result = search(game, HEURISTICS, checkpoint=path, epsilon=stored["epsilon"])
     assert result.status == "optimal"
     assert result.lower_bound <= optimum.upper_bound
