@@ -8,7 +8,7 @@
 namespace efgbnb {
 namespace {
 
-// The ranking hardly changes between a third of these temperatures and three times them.
+// A third of these temperatures, or three times them, ranks about as well.
 constexpr double kTreeTemperature = 3e-3, kCardTemperature = 2e-2, kEvenness = 1;
 constexpr Index kTreeEvaluations = 300, kCardEvaluations = 40;
 
