@@ -1,5 +1,6 @@
 #include "bindings/checked.h"
 #include "efg/reader.h"
+#include "game/fingerprint.h"
 #include "game/payoff_sums.h"
 
 namespace efgbnb {
@@ -81,6 +82,7 @@ ReadingLimits to_limits(const py::handle& limits) {
             get("max_exponent_length")};
 }
 
+template <Reading (*read)(TextSource, const ReadingLimits&)>
 std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source,
                                                       const py::handle& python_limits) {
     const ReadingLimits limits = to_limits(python_limits);
@@ -92,7 +94,7 @@ std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source
         if (piece) text += std::string_view(py::bytes(piece));
         return bool(piece);
     };
-    Reading reading = without_gil([&] { return read_efg(append, limits); });
+    Reading reading = without_gil([&] { return read(append, limits); });
     return {std::move(reading.tree), std::move(reading.warnings)};
 }
 
@@ -114,12 +116,19 @@ void bind_game(py::module_& module) {
         .def("lookup", &lookup)
         .def("parents",
              [](const Tree& self) { return to_array(without_gil([&] { return parents(self); })); })
+        .def("fingerprint",
+             [](const Tree& self, Index player) {
+                 const auto [shape, payoffs, chances] =
+                     without_gil([&] { return fingerprint(self, player); });
+                 return std::tuple(shape, payoffs.value, payoffs.size, chances.value, chances.size);
+             })
         .def("depth", &depth, WithoutGil())
         .def("unequal_sums", &unequal_sums, WithoutGil());
     refuse_unconstructed<Tree>();
     for_each_array([&](const char* name, auto member) { def_view(tree, name, member); });
 
-    module.def("read_efg", &read_pieces);
+    module.def("read_efg", &read_pieces<read_efg>);
+    module.def("read_lite_efg", &read_pieces<read_lite_efg>);
 }
 
 }  // namespace efgbnb

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, replace
 from typing import TypeAlias
 
@@ -24,6 +24,11 @@ ProgressCallback: TypeAlias = Callable[[Progress], object]
 _POLL_SECONDS = 0.1
 _LOG_SECONDS = 1.0
 _HISTORY_SAMPLES = 400
+
+
+def at_most(history: Iterable[Progress], lower: float) -> tuple[Progress, ...]:
+    """The samples, with none that claims a lower bound above this one."""
+    return tuple(s if s.lower_bound <= lower else replace(s, lower_bound=lower) for s in history)
 
 
 class Supervisor(ABC):
@@ -85,22 +90,7 @@ class Supervisor(ABC):
         return self.result(self.watch(workers, report))
 
     def watch(self, workers: Sequence[Worker], report: Callable[[], None]) -> list[Status]:
-        """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
-        crew = _Crew(workers, self.stop)
-        try:
-            crew.start()
-            while not crew.wait(_POLL_SECONDS):
-                report()
-        except KeyboardInterrupt:
-            self.stop.request()
-        except BaseException:
-            self.stop.request()
-            raise
-        finally:
-            crew.join()
-        if crew.errors:
-            raise crew.errors[0]
-        return crew.limits
+        return watch(workers, self.stop, report)
 
     def _record(self, progress: Progress) -> None:
         last = self._history[-1]
@@ -139,6 +129,25 @@ class Supervisor(ABC):
             settings=self.settings,
             history=(*self._history, final),
         )
+
+
+def watch(workers: Sequence[Worker], stop: _core.Stop, report: Callable[[], None]) -> list[Status]:
+    """Run each worker on a thread of its own, which leaves this one free to take Ctrl-C."""
+    crew = _Crew(workers, stop)
+    try:
+        crew.start()
+        while not crew.wait(_POLL_SECONDS):
+            report()
+    except KeyboardInterrupt:
+        stop.request()
+    except BaseException:
+        stop.request()
+        raise
+    finally:
+        crew.join()
+    if crew.errors:
+        raise crew.errors[0]
+    return crew.limits
 
 
 class _Crew:
