@@ -111,6 +111,10 @@ def calls():
 
     return {
         "tree_from_nodes": (lambda fields: use(_core.tree_from_nodes(fields)[0]), (NODES,)),
+        "finish_tree": (_core.finish_tree, (form, own, -9.0, -9.0, 1.0, stop)),
+        "report_on_tree": (_core.report_on_tree, (tree, 1, own, plans[1])),
+        "best_choices": (_core.best_choices, (form, own, stop)),
+        "advantages_apart": (_core.advantages_apart, (form, form, np.arange(len(own)), own, stop)),
         "sibling_positions": (_core.sibling_positions, (tree,)),
         "first_unexplained_sum": (
             _core.first_unexplained_sum,
@@ -118,8 +122,10 @@ def calls():
         ),
         "parcels": (resume_and_lend, (PARCEL, (1, 1, 1, 5), PARCEL, 2)),
         "Tree": (lambda fields: use(_core.Tree(fields)), (TREE.fields(),)),
+        "fingerprint": (tree.fingerprint, (1,)),
         "lookup": (tree.lookup, (tree.label_of_action,)),
         "read_efg": (_core.read_efg, ([SAMPLE.encode()], Limits())),
+        "read_lite_efg": (_core.read_lite_efg, ([b"node / leaf payoffs 1=0"], Limits())),
         "Stop": (_core.Stop, (1.0,)),
         "Indexing": (lambda *given: _core.Indexing(*given).sequences.recall(), (tree, 1)),
         "payoff_range": (_core.payoff_range, (tree, 1)),
@@ -164,6 +170,10 @@ def card_calls():
             _core.Passes(made, 1, stop), layout.seating(made), proofs_bounds
         ).prove_for_any_buckets(weights)
 
+    def lock(buckets, rows):
+        made = form.locked((buckets, [rows, *[None] * (len(tree.parent) - 1)]), None)
+        _core.Passes(made, 1, stop).answer(layout.seating(made), weights, 0.1, True)
+
     def learn(size, bucket, share, seat, behaviour, step):
         mixture = size, bucket.reshape(slots.shape), share.reshape(slots.shape)
         learner = _core.Learner(passes, [None, mixture], 0)
@@ -177,11 +187,16 @@ def card_calls():
         "strengths": (_core.strengths, (3, 2, "five-card", np.array([[0, 1]]))),
         "earth_movers": (_core.earth_movers_distances, (np.ones(4), np.ones(2), np.ones(4), 2)),
         "CardForm": (bet, (tree.parent, tree.round, tree.mover, tree.stake)),
+        "locked": (lock, (list(layout.buckets), np.full(6, 0.5))),
         "Seating": (_core.Seating, (form, 0, list(layout.buckets))),
         "guarantee": (passes.guarantee, (seating, weights)),
         "card response": (passes.best_response, (seating, weights)),
         "answer": (passes.answer, (seating, weights, 0.1, True)),
         "gains": (passes.gains, (seating, weights, *other)),
+        "finish_cards": (_core.finish_cards, (passes, seating, weights, -13.0)),
+        "survey_against": (_core.survey_against, (passes, seating, weights, *other)),
+        "survey_response": (_core.survey_response, (passes, seating, weights, 0.1)),
+        "gains_apart": (_core.gains_apart, (passes, seating, weights)),
         "card offer": (proofs.offer, (weights,)),
         "resume": (solver.resume, (0, 0.5, weights)),
         "load": (regrets.load, (2, regrets.store(2))),

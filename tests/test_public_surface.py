@@ -37,20 +37,30 @@ LIMITS = {
 }
 
 SIGNATURES = {
-    "abstract": "game, merge, player=1, *, by_position=False",
-    "evaluate": f"game, strategy, player=None, *, exact=False, time_limit=None, {OPPONENT}",
+    "abstract": "game, merge, player=1, *, by_position=False, by_part=None",
+    "evaluate": f"game, strategy, player=None, *, exact=False, time_limit=None, {OPPONENT}, "
+    "locks=None",
     "expected_value": "game, strategy1, strategy2=None, *, player=1",
     "game_from_arrays": "*, parent, player, payoffs, infoset=None, probability=None, action=None, "
     "infoset_label=None, action_label=None, node_label=None, players=None, title='', comment=''",
     "merge_team": "game, players",
     "read_game": "path, *, limits=None",
-    "read_result": "path, *, limits=None",
+    "read_result": "path, *, limits=None, game=None",
     "refine": "game, player=None",
     "solve": f"game, {SOLVE}, *, {SEARCH}, initial=None, checkpoint=None, checkpoint_interval=60, "
-    "scheduler=None, progress=None, reconstruct_strategy=None, select_action=None",
+    "scheduler=None, progress=None, reconstruct_strategy=None, select_action=None, locks=None",
     "solve_batch": f"games, output, *, {SOLVE}, {SEARCH}, checkpoint_interval=60, workers=None, "
     "scheduler=None, limits=None, progress=None, buckets=None",
+    "sequence_form": "game",
+    "Sequences.plan": "self, strategy",
+    "Sequences.strategy": "self, plan",
     "write_game": "game, path, *, lossless=False",
+    "rank_splits": "abstraction, strategy, *, own_payoffs=False",
+    "report": f"game, strategy, player=None, *, opponent=None, {OPPONENT}",
+    "Report.at": "self, betting",
+    "Report.table": "self, rows=200",
+    "Report.write_csv": "self, path",
+    "Split.abstraction": "self",
     "write_result": "result, path",
     "Abstraction.exploitability": "self, strategy, *, original_result=None",
     "Abstraction.lift": "self, strategy",
@@ -92,7 +102,8 @@ SIGNATURES = {
     "paper.select_action": "relaxation, candidates",
     "paper.upper_bound_milp": MILP,
     "plot.plot_bounds": "result, *, title=None",
-    "plot.plot_strategy": "strategy, *, infosets=None, title=None",
+    "plot.plot_strategy": "strategy, *, infosets=None, title=None, game=None, player=None",
+    "plot.plot_grid": "strategy, betting='', board=None, *, game=None, title=None",
     "plot.plot_buckets": "game, buckets, round, *, title=None",
     "plot.plot_sizes": "sizes, *, title=None",
     "poker.CardGame.actions": "self, betting",
@@ -127,15 +138,19 @@ SETTINGS = (
 ATTRIBUTES = {
     "Abstraction": "original game player merged_into",
     "BatchEntry": f"name game_path status {BOUNDS} gap result_path reused error warnings",
-    "Evaluation": "status player guarantee response response_value exact_guarantee",
+    "Evaluation": "status player guarantee response response_value exact_guarantee locked",
     "Exploitability": "status player achieved least value guarantee strategy original_result",
     "Game": "title comment players num_nodes num_leaves depth is_constant_sum",
     "GameBuilder": "root Node",
     "Limits": " ".join(LIMITS),
     "Progress": f"{BOUNDS} gap",
     "Recall": "kind infosets",
-    "Result": f"status player {BOUNDS} gap strategy settings history",
+    "Result": f"status player {BOUNDS} gap strategy settings history locked fingerprint",
     "Strategy": "player infosets get items keys values",
+    "SequenceForm": "payoffs first second",
+    "Sequences": "constraints rhs labels row_labels parent infoset action same_action",
+    "Report": "player infosets numbers reach visits unreached values probabilities action_values",
+    "Split": "label infosets members estimate",
     "Team": "original game members opponents",
     "paper.Conflict": "infoset reach stakes behaviours",
     "paper.MilpSolution": "status value relaxation strategy guarantee",
@@ -181,15 +196,20 @@ COMMANDS = {
     | dict.fromkeys(["--player", "--time-limit"])
     | dict.fromkeys(["--exact", "--refine-opponent", "--own-payoffs", "--json"], False),
     "abstract GAME MAPPING": DERIVED_FLAGS
-    | {"--player": 1, "--by-position": False}
+    | {"--player": 1, "--by-position": False, "--by-part": None}
     | dict.fromkeys(["--template", "--original-result", "--initial"]),
+    "report GAME STRATEGY": FILE_FLAGS
+    | dict.fromkeys(["--player", "--opponent", "--betting", "--rows", "--csv", "--mapping"])
+    | dict.fromkeys(["--splits", "--by-position", "--refine-opponent", "--own-payoffs"], False),
     "team GAME": DERIVED_FLAGS | {"--players": ...},
     "batch GAMES": SOLVER_FLAGS
     | OUTPUT
     | {"--player": 1, "--workers": None, "--scheduler": None, "--checkpoint-interval": 60},
     "plot RESULT": OUTPUT
-    | {"--strategy": False, "--max-data-size": 500}
-    | dict.fromkeys(["--infosets", "--label", "--title"]),
+    | {"--strategy": False, "--grid": False, "--max-data-size": 500}
+    | dict.fromkeys(
+        ["--infosets", "--label", "--title", "--betting", "--board", "--game", "--player"]
+    ),
     "info GAME": FILE_FLAGS | {"--json": False},
     "export GAME": FILE_FLAGS
     | OUTPUT
@@ -212,12 +232,17 @@ for command, more in {
     "abstract GAME MAPPING": "--buckets --bucket-kind --write-buckets",
     "evaluate GAME STRATEGY": "--buckets --bucket-kind",
     "export GAME": "--buckets --bucket-kind",
+    "report GAME STRATEGY": "--buckets --bucket-kind",
     "info GAME": "--buckets",
     "batch GAMES": "--buckets",
     "team GAME": "",
     "learn GAME": "",
 }.items():
     COMMANDS[command] = COMMANDS[command] | CARD_FLAGS | dict.fromkeys(more.split())
+for command in ("solve GAME", "evaluate GAME STRATEGY"):
+    COMMANDS[command] = COMMANDS[command] | {"--lock": [], "--any-game": False}
+COMMANDS["plot RESULT"] = COMMANDS["plot RESULT"] | {"--any-game": False}
+COMMANDS["report GAME STRATEGY"] = COMMANDS["report GAME STRATEGY"] | {"--any-game": False}
 CHOICES = {
     "--method": {"auto", "mdt", "milp"},
     "--program": {"bilinear", "upper-milp", "lower-milp"},
@@ -228,7 +253,7 @@ CHOICES = {
 # By the dotted path to an object, its keys. A path goes through a list by its first entry.
 ENTRY = "infoset label actions probabilities"
 RESULT_KEYS = {
-    "": f"status player gap {BOUNDS}",
+    "": f"status player gap {BOUNDS} fingerprint",
     "settings": SETTINGS,
     "strategy": ENTRY,
     "history": BOUNDS,
@@ -362,7 +387,8 @@ def test_a_command_keeps_its_arguments_and_flags(usage):
             action = parser._option_string_actions[flag]
             assert default is ... or (action.default, action.required) == (default, False), flag
             assert (action.nargs == 0) == (default is False), flag
-            assert CHOICES.get(flag, set()) <= set(action.choices or ()), flag
+            if action.metavar != "FILE":
+                assert CHOICES.get(flag, set()) <= set(action.choices or ()), flag
             kept.add(action)
     assert not [action.dest for action in parser._actions if action.required and action not in kept]
 

@@ -29,7 +29,7 @@ py::object finished_cards(Passes& passes, const Seating& seating, const py::hand
         if (!finished) return py::none();
         return py::make_tuple(weights_by_hand(seating, finished->weights), finished->floor);
     }
-    Reals behaviour = card_behaviour(passes, seating, given);
+    Reals behaviour = behaviour_at(passes, seating, given);
     const auto finished =
         without_gil([&] { return finish_cards(passes, seating, std::move(behaviour), least); });
     if (!finished) return py::none();

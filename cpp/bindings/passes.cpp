@@ -2,16 +2,10 @@
 
 #include <numeric>
 
+#include "bindings/strategies.h"
+
 namespace efgbnb {
 namespace {
-
-Reals behaviour_at(const Passes& passes, const Seating& seating, const py::handle& given) {
-    require_form(passes, seating);
-    const ActionSets sets = seating.places.sets(seating.form.betting);
-    Reals behaviour = to_reals(given, sets.actions(), "behaviour");
-    sets.normalise(behaviour, sets.uniform_behaviour());
-    return behaviour;
-}
 
 Buckets buckets_of(const CardForm& form, const std::vector<py::object>& given) {
     std::vector<Indices> buckets;

@@ -51,8 +51,8 @@ void bind_card_reports(py::module_& module) {
     module.def("survey_against", [](Passes& passes, const Seating& one, const py::handle& first,
                                     const Seating& two, const py::handle& second) {
         if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
-        const Reals its = card_behaviour(passes, one, first),
-                    theirs = card_behaviour(passes, two, second);
+        const Reals its = behaviour_at(passes, one, first),
+                    theirs = behaviour_at(passes, two, second);
         return as_arrays(without_gil([&] {
             Table<double> plan;
             tabulate(two, theirs, plan);
@@ -63,7 +63,7 @@ void bind_card_reports(py::module_& module) {
     module.def("survey_response", [](Passes& passes, const Seating& seating,
                                      const py::handle& given, float tremble) {
         if (!(0 <= tremble && tremble <= 1)) throw py::value_error("the tremble is out of range");
-        const Reals behaviour = card_behaviour(passes, seating, given);
+        const Reals behaviour = behaviour_at(passes, seating, given);
         return as_arrays(without_gil([&] {
             Tiles choices = passes.form.tiles(1 - seating.seat, nullptr, false);
             passes.answer<double>(seating, behaviour, {.tiles = &choices}, nullptr);
@@ -72,7 +72,7 @@ void bind_card_reports(py::module_& module) {
         }));
     });
     module.def("gains_apart", [](Passes& passes, const Seating& seating, const py::handle& given) {
-        const Reals behaviour = card_behaviour(passes, seating, given);
+        const Reals behaviour = behaviour_at(passes, seating, given);
         return to_array(
             without_gil([&] { return settled_gains_apart(passes, seating, behaviour); }));
     });

@@ -12,7 +12,7 @@ inline Reals to_probabilities(const py::handle& source, Index size, const char* 
     return values;
 }
 
-inline Reals card_behaviour(const Passes& passes, const Seating& seating, const py::handle& given) {
+inline Reals behaviour_at(const Passes& passes, const Seating& seating, const py::handle& given) {
     require_form(passes, seating);
     const ActionSets sets = seating.places.sets(seating.form.betting);
     Reals behaviour = to_reals(given, sets.actions(), "behaviour");

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from efgbnb.abstraction.exploitability import Exploitability
     from efgbnb.abstraction.guarantee import Interval
     from efgbnb.abstraction.merging import abstract
+    from efgbnb.abstraction.splits import Split, rank_splits
     from efgbnb.abstraction.team import Team, merge_team
     from efgbnb.batch.entry import BatchEntry
     from efgbnb.batch.solve import solve_batch
@@ -21,8 +22,11 @@ if TYPE_CHECKING:
     from efgbnb.game.infosets import Infoset
     from efgbnb.game.transforms import refine
     from efgbnb.limits import Limits
+    from efgbnb.reports.report import Report
+    from efgbnb.reports.reporting import report
     from efgbnb.solving import solve
     from efgbnb.strategy.evaluation import Evaluation, evaluate, expected_value
+    from efgbnb.strategy.matrices import SequenceForm, Sequences, sequence_form
     from efgbnb.strategy.result import Progress, Result
     from efgbnb.strategy.strategy import Strategy
 
@@ -40,7 +44,11 @@ __all__ = [
     "Limits",
     "Progress",
     "Recall",
+    "Report",
     "Result",
+    "SequenceForm",
+    "Sequences",
+    "Split",
     "Strategy",
     "Team",
     "abstract",
@@ -48,9 +56,12 @@ __all__ = [
     "expected_value",
     "game_from_arrays",
     "merge_team",
+    "rank_splits",
     "read_game",
     "read_result",
     "refine",
+    "report",
+    "sequence_form",
     "solve",
     "solve_batch",
     "write_game",
@@ -72,7 +83,11 @@ _MODULE_OF_NAME = {
     "Limits": "limits",
     "Progress": "strategy.result",
     "Recall": "game.game",
+    "Report": "reports.report",
     "Result": "strategy.result",
+    "SequenceForm": "strategy.matrices",
+    "Sequences": "strategy.matrices",
+    "Split": "abstraction.splits",
     "Strategy": "strategy.strategy",
     "Team": "abstraction.team",
     "abstract": "abstraction.merging",
@@ -80,9 +95,12 @@ _MODULE_OF_NAME = {
     "expected_value": "strategy.evaluation",
     "game_from_arrays": "game.arrays",
     "merge_team": "abstraction.team",
+    "rank_splits": "abstraction.splits",
     "read_game": "formats.efg.reader",
     "read_result": "formats.result_file",
     "refine": "game.transforms",
+    "sequence_form": "strategy.matrices",
+    "report": "reports.reporting",
     "solve": "solving",
     "solve_batch": "batch.solve",
     "write_game": "formats.efg.writer",

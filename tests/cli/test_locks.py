@@ -51,6 +51,9 @@ def test_another_games_result_is_taken_only_if_that_is_meant(run):
     run("solve", "other.efg", "-o", "other.json", "-q")
     for command in [
         ("solve", "sample.efg", "--player", 2, "--lock", "other.json"),
+        ("evaluate", "sample.efg", "other.json"),
+        ("report", "sample.efg", "other.json"),
+        ("plot", "other.json", "--strategy", "--game", "sample.efg", "-o", "play.svg"),
     ]:
         status, _, errors = run(*command)
         assert (status, "had other payoffs" in errors, "--any-game" in errors) == (2, True, True)

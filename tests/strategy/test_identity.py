@@ -21,6 +21,7 @@ from efgbnb import (
     write_game,
     write_result,
 )
+from efgbnb.plot import plot_strategy
 from efgbnb.strategy.identity import fingerprint_of, tree_difference
 from tests.support.cards import card_game
 from tests.support.plain_games import build, random_plain
@@ -50,6 +51,8 @@ def test_a_saved_result_is_refused_for_another_game(cause, tmp_path):
         lambda: evaluate(other, loaded),
         lambda: expected_value(other, loaded, reply),
         lambda: solve(other, 2, locks=loaded),
+        lambda: abstract(other, {}).project(loaded),
+        lambda: plot_strategy(loaded, game=other),
         lambda: read_result(tmp_path / "result", game=other),
     ):
         with pytest.raises(GameError, match=rf"which had {cause}\. .* the result's \.strategy"):
@@ -134,3 +137,20 @@ def test_a_result_without_a_fingerprint_is_held_to_its_labels(tmp_path):
     assert read_result(path, game=other).fingerprint is None
     with pytest.raises(GameError, match="for another game"):
         read_result(path, game=example("kuhn"))
+
+
+def test_exploitability_takes_no_bounds_of_another_game(tmp_path):
+    game = read_text(tmp_path, SAMPLE)
+    coarse = abstract(game, {1: "any", 2: "any"})
+    loss = coarse.exploitability(solve(coarse.game))
+    assert loss.original_result.fingerprint == fingerprint_of(game, 1)
+    locked = solve(coarse.game, locks={2: {1: "fold"}})
+    apart = coarse.exploitability(locked)
+    assert apart.guarantee.upper == pytest.approx(evaluate(coarse.game, locked).guarantee)
+    assert apart.guarantee.upper < locked.lower_bound - 0.5
+    with pytest.raises(GameError, match="solved under locks"):
+        coarse.exploitability(locked, original_result=solve(game, locks={2: {1: "fold"}}))
+    # The optimal strategy never checks when strong, so its guarantee is the same in both.
+    other = read_text(tmp_path, SAMPLE.replace("{ 1.5, -1.5 }", "{ -9, 9 }"))
+    with pytest.raises(GameError, match="not for the original game: its game had other payoffs"):
+        coarse.exploitability(locked, original_result=solve(other))

@@ -194,7 +194,9 @@ def _read_original(
 def _read_initial(arguments: argparse.Namespace, abstraction: Abstraction) -> Strategy | None:
     if (path := arguments.initial) is None:
         return None
-    _, saved = load_strategy(path, abstraction.original, abstraction.player, limits_of(arguments))
+    _, saved = load_strategy(
+        path, abstraction.original, abstraction.player, limits_of(arguments), any_game=True
+    )
     with naming(path):
         return abstraction.project(saved)
 

@@ -56,7 +56,13 @@ def run(arguments: argparse.Namespace) -> int:
     game = load_game(arguments)
     if (cards := as_cards(game)) is not None:
         return _run_on_cards(arguments, cards)
-    player, saved = load_strategy(arguments.strategy, game, arguments.player, limits_of(arguments))
+    player, saved = load_strategy(
+        arguments.strategy,
+        game,
+        arguments.player,
+        limits_of(arguments),
+        any_game=arguments.any_game,
+    )
     evaluation = _evaluate(arguments, game, saved, player)
     if arguments.json:
         console.show_json(_facts(evaluation))
@@ -69,7 +75,9 @@ def _run_on_cards(arguments: argparse.Namespace, game: CardGame) -> int:
     if arguments.exact:
         require_tree(game, "--exact")
     with steps_shown(arguments, game):
-        game, player, saved = load_for_cards(arguments, arguments.strategy, game, arguments.player)
+        game, player, saved = load_for_cards(
+            arguments, arguments.strategy, game, arguments.player, any_game=arguments.any_game
+        )
         if has_other_buckets(game, saved):
             raise GameError(
                 f"{arguments.strategy}: the strategy has other buckets; it brings its own, so "

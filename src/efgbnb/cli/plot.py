@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from efgbnb.cli.arguments import Commands, Exit, check_output
 from efgbnb.cli.card_report import has_at_most
 from efgbnb.cli.games import as_cards, load_plain_game
+from efgbnb.cli.identity import add_any_game
 from efgbnb.cli.pictures import picture_format, save_picture
 from efgbnb.cli.saved import load_strategy, naming
 from efgbnb.errors import GameError
@@ -38,6 +39,7 @@ def register(commands: Commands) -> None:
     add("--board", metavar="CARDS", help="with --grid: the board so far, such as QsJhTd")
     add("--game", metavar="GAME", help="the file or name of the game, for a strategy of your own")
     add("--player", type=int, metavar="N", help="whose strategy that is (default: 1)")
+    add_any_game(parser)
     add("--title", metavar="TEXT", help="a line above the picture")
     add(
         "--max-data-size",
@@ -103,7 +105,7 @@ def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
     game = load_plain_game(arguments.game)
     if arguments.grid and player is None and (cards := as_cards(game)) is not None:
         player = player_after(cards, arguments.betting or "")
-    player, saved = load_strategy(path, game, player, limits)
+    player, saved = load_strategy(path, game, player, limits, any_game=arguments.any_game)
     with naming(path):
         return strategy_to_draw(saved, game, player)
 

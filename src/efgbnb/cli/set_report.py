@@ -11,6 +11,7 @@ from efgbnb.cli.arguments import Commands, Exit, add_opponent, add_quiet, check_
 from efgbnb.cli.card_flags import bucket_files
 from efgbnb.cli.card_progress import steps_shown
 from efgbnb.cli.games import add_game, as_cards, load_game, not_for_trees
+from efgbnb.cli.identity import add_any_game
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.saved import has_other_buckets, load_for_cards, load_strategy, naming
 from efgbnb.errors import GameError
@@ -39,6 +40,7 @@ def register(commands: Commands) -> None:
     add("--by-position", action="store_true", help="pair merged actions whatever their labels")
     add("--splits", action="store_true", help="instead, rank merged sets by the gain of splitting")
     add_opponent(parser)
+    add_any_game(parser)
     add_quiet(parser)
     parser.set_defaults(run=run)
 
@@ -81,7 +83,9 @@ def _of_tree(arguments: argparse.Namespace, game: Game) -> tuple[Strategy, Abstr
     if arguments.betting is not None:
         raise not_for_trees("--betting", arguments.game)
     limits = limits_of(arguments)
-    player, saved = load_strategy(arguments.strategy, game, arguments.player, limits)
+    player, saved = load_strategy(
+        arguments.strategy, game, arguments.player, limits, any_game=arguments.any_game
+    )
     with naming(arguments.strategy):
         strategy = fitted_strategy(game, player, saved, "given")
     if arguments.mapping is None:
@@ -102,7 +106,9 @@ def _of_cards(arguments: argparse.Namespace, game: CardGame) -> tuple[Strategy, 
 
     if arguments.mapping is not None:
         raise GameError("--mapping is for .efg files; a card game's strategy brings its buckets")
-    seen, player, saved = load_for_cards(arguments, arguments.strategy, game, arguments.player)
+    seen, player, saved = load_for_cards(
+        arguments, arguments.strategy, game, arguments.player, any_game=arguments.any_game
+    )
     if has_other_buckets(seen, saved):
         raise GameError(
             f"{arguments.strategy}: the strategy has other buckets; it brings its own, so leave "
@@ -126,7 +132,11 @@ def _show_report(
         if len(game.players) == 1:
             raise GameError("--opponent needs a game of two players")
         _, opponent = load_strategy(
-            arguments.opponent, game, 3 - strategy.player, limits_of(arguments)
+            arguments.opponent,
+            game,
+            3 - strategy.player,
+            limits_of(arguments),
+            any_game=arguments.any_game,
         )
     if cards is not None and arguments.betting is not None:
         cards._setting.betting.decision(arguments.betting, strategy.player)  # before the passes

@@ -133,7 +133,9 @@ def _check_files(arguments: argparse.Namespace) -> None:
 def _initial_strategy(arguments: argparse.Namespace, game: Game) -> Probabilities | None:
     if arguments.initial is None:
         return None
-    return load_strategy(arguments.initial, game, arguments.player, limits_of(arguments))[1]
+    return load_strategy(
+        arguments.initial, game, arguments.player, limits_of(arguments), any_game=True
+    )[1]
 
 
 def _cards_and_initial(
@@ -143,7 +145,9 @@ def _cards_and_initial(
 
     if arguments.initial is None:
         return with_buckets(arguments, original, arguments.player), None
-    game, player, initial = load_for_cards(arguments, arguments.initial, original, arguments.player)
+    game, player, initial = load_for_cards(
+        arguments, arguments.initial, original, arguments.player, any_game=True
+    )
     if has_other_buckets(game, initial):
         initial = CardAbstraction(original, game._layout(player).buckets, player).project(initial)
     return game, initial

@@ -127,12 +127,6 @@ def _fingerprint(data: dict[str, Any], of_cards: bool = False) -> str | None:
     return text
 
 
-def read_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> SavedStrategy:
-    """The strategy in a result, in a report of exploitability, or in a bare list of entries."""
-    with json_content(path, limits=limits) as data:
-        return _entries(None, data) if isinstance(data, list) else _result_entries(data)
-
-
 def read_solved_strategy(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Strategy:
     """The strategy in a result or a report, which says enough to stand without its game."""
     if holds_arrays(path):

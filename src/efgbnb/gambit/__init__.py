@@ -15,6 +15,7 @@ from efgbnb.gambit import tree
 from efgbnb.gambit.tree import GambitGame
 from efgbnb.game.game import Game
 from efgbnb.limits import Limits
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -62,6 +63,8 @@ def export_profile(
     by_player = _adapters.strategy_of_player(strategies)
     source = tree.tree_game(game)
     ours = tree.imported(source, max_nodes, progress_bar)
+    for given in strategies:
+        check_result(ours, given)
     profile = source.mixed_behavior_profile(rational=rational)
     for player, strategy in by_player.items():
         behaviour, table = _adapters.exported_behaviour(ours, strategy), ours._table(player)

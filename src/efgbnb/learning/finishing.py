@@ -12,6 +12,7 @@ from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.solve import solve_by
 from efgbnb.solvers.supervision import ProgressCallback, at_most
 from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.identity import fingerprint_of
 from efgbnb.strategy.result import Progress, Result
 
 # With no time limit, the solves get this share of the time that learning took, and a second.
@@ -40,7 +41,10 @@ def finished(run: Learning, progress: ProgressCallback | None) -> tuple[Result, 
         results = [replace(result, status="interrupted") for result in results]
     strategies = tuple(r.strategy for r in results if isinstance(r.strategy, CardStrategy))
     run.best = Candidate(strategies, tuple(result.lower_bound for result in results))
-    return tuple(results)
+    return tuple(
+        replace(result, fingerprint=fingerprint_of(strategy.game, result.player))
+        for result, strategy in zip(results, strategies, strict=True)
+    )
 
 
 def _solved(

@@ -17,6 +17,7 @@ from efgbnb.openspiel.tree import SpielTree
 from efgbnb.openspiel.universal_poker import universal_poker
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -69,6 +70,8 @@ def export_policy(
     if isinstance(game, CardGame) or any(isinstance(s, CardStrategy) for s in by_player.values()):
         return _card_policy(game, by_player)
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
+    for given in strategies:
+        check_result(tree.game, given)
     return tabular_policy(tree, by_player)
 
 

@@ -97,7 +97,9 @@ def _summary(result: Result) -> str:
         result.status, f"Stopped at the {result.status.replace('_', ' ')}"
     )
     seconds = f"{result.seconds:,.0f}" if result.seconds >= 100 else f"{result.seconds:.3g}"
-    return f"{ending} after {seconds} s and {result.nodes:,} node{'s' * (result.nodes != 1)}"
+    return f"{ending} after {seconds} s and {result.nodes:,} node{'s' * (result.nodes != 1)}" + (
+        ", under locks" if result.locked else ""
+    )
 
 
 def _steps(axes: Axes, seconds: Reals, values: Reals, colour: str) -> None:

@@ -6,6 +6,7 @@ from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game, require_game
 from efgbnb.strategy.behaviour import Probabilities, checked_behaviour
 from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.partial import check_player
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
@@ -35,5 +36,6 @@ def strategy_to_draw(
     player = game._player(player)
     if isinstance(game, CardGame):
         return card_strategy(game, player, given)
+    check_result(game, given)
     behaviour = checked_behaviour(game, player, strategy).doubles()
     return Strategy(player, game._table(player), behaviour)

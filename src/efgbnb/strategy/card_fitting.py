@@ -17,6 +17,7 @@ from efgbnb.errors import GameError
 from efgbnb.strategy.behaviour import checked_behaviour, wrong_kind
 from efgbnb.strategy.card_partial import partial_by_betting
 from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.partial import BySet, check_player, is_entries
 from efgbnb.strategy.reached import reach_by_hand
 from efgbnb.strategy.result import Result
@@ -30,6 +31,7 @@ def card_strategy(game: CardGame, player: int, given: Any, kind: str | None = No
     one, a game with no buckets takes the strategies of all its abstractions.
     """
     layout = game._layout(player)
+    check_result(game, given)
     strategy = given.strategy if isinstance(given, Result) else given
     if isinstance(strategy, CardStrategy):
         _check_fit(layout, strategy._layout, kind)
@@ -48,11 +50,8 @@ def card_strategy(game: CardGame, player: int, given: Any, kind: str | None = No
 def from_tree(game: CardGame, player: int, behaviour: Reals) -> CardStrategy:
     """`behaviour` is by action of the game's tree, in the core's order."""
     layout, table = game._layout(player), game._table(player)
-    index = np.array(table.numbers, np.int64) - 1
-    node = np.searchsorted(layout.first_set, index, "right") - 1
-    first = layout.first_place[node] + (index - layout.first_set[node]) * table.widths
     weights = np.zeros(layout.size)
-    weights[np.arange(len(behaviour)) + np.repeat(first - table.starts, table.widths)] = behaviour
+    weights[layout.places(np.array(table.numbers, np.int64))] = behaviour
     return CardStrategy(layout, weights)
 
 

@@ -11,6 +11,7 @@ from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.strategy.behaviour import Probabilities, checked_behaviour, difference
 from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.strategy.identity import check_result
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
 
@@ -22,6 +23,7 @@ def fitted_strategy(game: Game, player: int, given: Result | Probabilities, kind
     """
     if isinstance(game, CardGame):
         return card_strategy(game, player, given, kind)
+    check_result(game, given)
     strategy, table = given.strategy if isinstance(given, Result) else given, game._table(player)
     if isinstance(strategy, Strategy) and strategy.player == player:
         if cause := difference(strategy._table, table, blanks_match=False):

@@ -106,7 +106,7 @@ class Checkpointer(Saver):
         if player != self._run.player:
             raise GameError(f"the checkpoint is for player {player}, not player {self._run.player}")
         if checkpoint.game != self._game:
-            raise GameError("the checkpoint is for another game")
+            raise GameError("the checkpoint is for another game, or was made under other locks")
         if refined != self._run.settings.refine_opponent:
             raise GameError(
                 f"the checkpoint was made {'with' if refined else 'without'} refine_opponent "
