@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "first_order/vectorised.h"
-#include "form/response.h"
 
 namespace efgbnb {
 namespace {
@@ -21,8 +20,13 @@ constexpr Index kUntiedIterations = 75;
 constexpr Index kSettlingIterations = 75;
 // A round adds no more than this share of the items, or this many. Play may yet move elsewhere.
 constexpr double kGrowth = 0.5, kLeastGrowth = 5000;
-// A price's first step, as a share of its tie's stake. Three times more is noisy; a third, slow.
-constexpr double kStep = 0.009;
+// About what tying gains, as a share of the stakes that it covers.
+constexpr double kWorthOfTying = 0.05;
+// So many items cost little in any game.
+constexpr double kFewItems = 1000;
+// Steps are in proportion to these shares of the tie's stake and of the price itself. Most prices
+// stay far below their stakes, where longer steps would be noise; the others gather speed.
+constexpr double kStepByStake = 0.005, kStepByPrice = 0.5;
 // A breach that is much smaller takes a shorter first step.
 constexpr double kFaintBreach = 1e-3;
 // A tie's stake counts the opponent as playing at random this often, since its play will change.
@@ -69,18 +73,24 @@ Pricing::Round Pricing::play() {
     const Reals& sum = player_->matcher.plan_sum;
     for (Index place : fast_[Seat::kOwn].place_of_sequence)
         own_plan_.push_back(sum[player_->place_of_form_place[place]] / sum[0]);
-    opponent_plan_ = held_.empty() ? opponent_.plan_in_proportion_to(opponent_.plan_sum) : held_;
+    // This is a plan even if prices have overflowed.
+    opponent_plan_ = !held_.empty() ? held_
+                                    : form_.opponent.plan_in_proportion(
+                                          opponent_.tree.by_sequence(opponent_.plan_sum),
+                                          Reals(form_.opponent.sequences(), 1));
 
     Reals average;
     for (const Price& price : prices_) average.push_back(price.sum / total_weight_);
     const Reals gain = form_.gain_by_own_sequence(opponent_plan_, 1);
+    const double ceiling = moments_.ceiling(gain, average), earned = earnings(gain);
     const bool is_early = is_behind || iterations_ < kUntiedIterations + kSettlingIterations;
+    spread_ = is_early ? kInfinity : std::abs(ceiling - earned);
     return {(length + kIterationsPerRound) * (fast_.effort() + kEffortPerItem * moments_.size()),
-            moments_.ceiling(gain, average), is_early ? -kInfinity : prospect(gain)};
+            ceiling, is_early ? -kInfinity : earned - kWorthOfTying * untied_};
 }
 
 // What the average plan earns. As a rule it is exploited by more than it gains by breaking ties.
-double Pricing::prospect(const Reals& gain) const {
+double Pricing::earnings(const Reals& gain) const {
     if (!held_.empty()) return dot(gain, own_plan_);
     return minimise(form_.opponent, form_.gain_by_opponent_sequence(own_plan_, 0)).worth[0];
 }
@@ -115,8 +125,9 @@ void Pricing::move_prices(double weight) {
             breach -= own.plan[place_of_term[k]];
         Price& price = prices_[tie];
         price.squared_breaches += breach * breach;
-        const double step = kStep * price.stake * breach /
-                            std::sqrt(price.squared_breaches + kFaintBreach * kFaintBreach);
+        const double scale = kStepByStake * price.stake + kStepByPrice * std::abs(price.level);
+        const double step =
+            scale * breach / std::sqrt(price.squared_breaches + kFaintBreach * kFaintBreach);
         price.level -= step, price.asked = price.level - step;
         price.sum += weight * price.asked;
     }
@@ -125,26 +136,30 @@ void Pricing::move_prices(double weight) {
 
 // False if the round's growth did not suffice.
 bool Pricing::add_ties() {
-    const Reals stake = stakes(opponent_plan_);
+    const Induction stake = stakes(opponent_plan_);
     std::vector<std::pair<double, Index>> wanted;
-    double total = 0, untied = 0;
+    double total = 0;
+    untied_ = 0;
     for (Index s = 1; s < form_.own.sequences(); ++s) {
+        // A choice may win nothing and yet avoid much, so it is its point's stake that counts.
         const Index moment = moments_.of_sequence(s);
-        const double played = own_plan_[s] * stake[moment];
+        const Index point = moments_.tree().point_of_sequence[moment];
+        const double played = moment ? own_plan_[s] * stake.worth[stake.choice[point]] : 0;
         if (!(played > 0)) continue;
         total += played;
-        if (!moments_.is_tied(moment)) untied += played, wanted.emplace_back(played, moment);
+        if (!moments_.is_tied(moment)) untied_ += played, wanted.emplace_back(played, moment);
     }
     std::ranges::sort(wanted);
-    const double may_stay_untied = total / std::sqrt(iterations_);
+    // More is tied as the run goes on, and as soon as the present ties have little left to give.
+    const double may_stay = std::min(total / std::sqrt(iterations_), spread_ / kWorthOfTying);
     // Up to this size, ties cost little beside the payoff matrix and the opponent.
-    const double cheap = 0.5 * fast_.effort() / kEffortPerItem;
+    const double cheap = std::max(0.5 * fast_.effort() / kEffortPerItem, kFewItems);
     const double most = moments_.size() + std::max(kGrowth * moments_.size(), kLeastGrowth);
     for (Index steps = 1; moments_.size() < most && (steps % 1024 || !stop_.due()); ++steps) {
         if (moments_.tie_a_term()) continue;
-        if (wanted.empty() || (untied <= may_stay_untied && moments_.size() > cheap)) return true;
+        if (wanted.empty() || (untied_ <= may_stay && moments_.size() > cheap)) return true;
         moments_.tie(wanted.back().second);
-        untied -= wanted.back().first, wanted.pop_back();
+        untied_ -= wanted.back().first, wanted.pop_back();
     }
     return false;
 }
@@ -169,7 +184,7 @@ void Pricing::weigh_ties() {
     Reals plan = form_.opponent.realization_plan(form_.opponent.uniform_behaviour());
     for (Index t = 0; t < count(plan); ++t)
         plan[t] = std::lerp(opponent_plan_[t], plan[t], kRandomPlay);
-    const Reals direct = stakes(plan);
+    const Reals direct = stakes(plan).worth;
     Reals stake = direct;
     prices_.resize(moments_.ties());
     for (Index tie = 0; tie < moments_.ties(); ++tie) {
@@ -182,13 +197,13 @@ void Pricing::weigh_ties() {
 }
 
 // By moment: the size of the payoffs that can follow it.
-Reals Pricing::stakes(const Reals& opponent_plan) const {
+Induction Pricing::stakes(const Reals& opponent_plan) const {
     Reals size(moments_.tree().sequences());
     for (Index t = 0; t < form_.opponent.sequences(); ++t)
         for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e)
             size[moments_.of_sequence(form_.own_sequence_of_entry[e])] +=
                 opponent_plan[t] * std::abs(form_.payoff_of_entry[e]);
-    return maximise(moments_.tree(), std::move(size)).worth;
+    return maximise(moments_.tree(), std::move(size));
 }
 
 }  // namespace efgbnb

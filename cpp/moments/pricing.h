@@ -4,12 +4,13 @@
 #include <memory>
 
 #include "first_order/regret.h"
+#include "form/response.h"
 #include "moments/moments.h"
 
 namespace efgbnb {
 
 // Regret matching in which the player plans in the tree of Moments, and pays a price for each tie
-// that it breaks. Prices follow the breaches by AdaGrad (Duchi, Hazan and Singer, 2011). Ties are
+// that it breaks. Prices follow the breaches by AdaGrad. Ties are
 // added where the player's plan has most at stake. What it does not play stays as in the
 // refinement, until it is drawn there because the rest has become dear.
 //
@@ -56,8 +57,8 @@ class Pricing {
     bool add_ties();
     void lay_out();
     void weigh_ties();
-    Reals stakes(const Reals& opponent_plan) const;
-    double prospect(const Reals& gain) const;
+    Induction stakes(const Reals& opponent_plan) const;
+    double earnings(const Reals& gain) const;
 
     const FastForm& fast_;
     const SequenceForm& form_;
@@ -70,6 +71,8 @@ class Pricing {
     Reals held_, by_form_place_;
     Index iterations_ = 0;
     double total_weight_ = 0;
+    double untied_ = 0;          // the stakes that are played and not tied
+    double spread_ = kInfinity;  // between the last round's ceiling and its plan's earnings
 };
 
 }  // namespace efgbnb

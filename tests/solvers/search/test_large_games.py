@@ -4,31 +4,16 @@ from functools import cache
 
 import pytest
 
-from efgbnb import _core, abstract, evaluate, solve
+from efgbnb import abstract, evaluate, solve
 from efgbnb.generators import leduc
-from efgbnb.settings import Settings
 from efgbnb.solvers import unindexed
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.run import Run
 from tests.support.brute_force import OPPONENT_RECALLS, RECALLS, assert_valid, tiny
-from tests.support.tuned_search import PATIENCE
-
-
-def opened(game, player=1, threads=1, **settings):
-    run = Run(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
-    return run.supervise([lambda: _core.open_without_lp(run.ledger, threads, 0)], None)
-
-
-class FirstLpError(Exception):
-    pass
+from tests.support.opening import FirstLpError, opened, refuse_lps
 
 
 @pytest.fixture
 def no_lp(monkeypatch):
-    def refuse(*arguments):
-        raise FirstLpError
-
-    monkeypatch.setattr(LinearProgram, "solve", refuse)
+    refuse_lps(monkeypatch)
 
 
 @cache
@@ -57,10 +42,10 @@ def test_annealing_alone_finds_a_strategy_that_the_search_proves_optimal(buckets
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_large_game_has_good_bounds_before_its_first_lp(threads):
     # The search proves this game's value to be from -0.12845 to -0.12744, and its refinement's
-    # is -0.12218.
+    # is -0.12218. Pricing gets a little below that.
     result = opened(large(), threads=threads)
     assert -0.1285 <= result.lower_bound <= evaluate(large(), result).guarantee + 1e-12
-    assert -0.12218 <= result.upper_bound <= -0.118
+    assert -0.12744 <= result.upper_bound <= -0.12218
 
 
 @pytest.mark.usefixtures("no_lp")
