@@ -9,6 +9,8 @@ namespace {
 
 // Only so many of the latest factors are looked at, or very deep games would take quadratic time.
 constexpr Index kMostFactors = 24;
+// Sorting may leave this many moments for each sequence, and this many more.
+constexpr double kSortingFactor = 3, kSortingRoom = 10000;
 // A larger price, or one that is not a number, counts as 0. So no sum overflows.
 constexpr double kLargestPrice = 1e100;
 
@@ -56,10 +58,11 @@ std::vector<Indices> remembered_actions(const SequenceTree& tree) {
 Moments::Moments(const SequenceTree& own, Index most)
     : most_(most), rank_(rank_infosets(own)), remembered_(remembered_actions(own)) {
     tree_.first_action = own.first_action, tree_.infoset_of_action = own.infoset_of_action;
+    // Sorting adds moments where sets come in no fixed order, and is given up if they are too many.
+    const double room = std::min<double>(most_, kSortingFactor * own.sequences() + kSortingRoom);
     for (Index s = 1; s < own.sequences(); ++s) {
         const Index before = of_sequence(own.parent(s)), action = own.action_of_sequence[s];
-        // Sorting adds moments where sets come in no fixed order. Those left need their room.
-        const bool has_room = size() + own.sequences() - s < most_;
+        const bool has_room = size() + own.sequences() - s < room;
         moment_of_sequence_.push_back(has_room ? times(before, action) : append(before, action));
     }
 }

@@ -32,12 +32,15 @@ constexpr double kFaintBreach = 1e-3;
 // A tie's stake counts the opponent as playing at random this often, since its play will change.
 constexpr double kRandomPlay = 0.1;
 
-Index items_in(double bytes) { return Index(std::min(bytes / kBytesPerItem, 1e8)); }
+// A sequence of the opponent takes about a quarter of an item's memory.
+Index most_items(const SequenceForm& form, double bytes) {
+    return Index(std::min(bytes / kBytesPerItem, 1e8)) - form.opponent.sequences() / 4;
+}
 
 }  // namespace
 
 bool Pricing::fits(const SequenceForm& form, double bytes) {
-    return items_in(bytes) > 1.2 * form.own.sequences() + form.opponent.sequences() / 4;
+    return most_items(form, bytes) > 1.2 * form.own.sequences();
 }
 
 Pricing::Player::Player(const Moments& moments) : layers(moments.tree()), matcher(layers) {
@@ -52,7 +55,7 @@ Pricing::Pricing(const FastForm& fast, const Stop& stop, double bytes)
     : fast_(fast),
       form_(fast.form),
       stop_(stop),
-      moments_(form_.own, items_in(bytes) - form_.opponent.sequences() / 4),
+      moments_(form_.own, most_items(form_, bytes)),
       opponent_(fast[Seat::kOpponent]) {
     lay_out();
 }
@@ -69,16 +72,7 @@ Pricing::Round Pricing::play() {
         if (stop_.due()) return {0, kInfinity, -kInfinity};
         iterate();
     }
-    own_plan_.clear();
-    const Reals& sum = player_->matcher.plan_sum;
-    for (Index place : fast_[Seat::kOwn].place_of_sequence)
-        own_plan_.push_back(sum[player_->place_of_form_place[place]] / sum[0]);
-    // This is a plan even if prices have overflowed.
-    opponent_plan_ = !held_.empty() ? held_
-                                    : form_.opponent.plan_in_proportion(
-                                          opponent_.tree.by_sequence(opponent_.plan_sum),
-                                          Reals(form_.opponent.sequences(), 1));
-
+    take_averages();
     Reals average;
     for (const Price& price : prices_) average.push_back(price.sum / total_weight_);
     const Reals gain = form_.gain_by_own_sequence(opponent_plan_, 1);
@@ -87,6 +81,16 @@ Pricing::Round Pricing::play() {
     spread_ = is_early ? kInfinity : std::abs(ceiling - earned);
     return {(length + kIterationsPerRound) * (fast_.effort() + kEffortPerItem * moments_.size()),
             ceiling, is_early ? -kInfinity : earned - kWorthOfTying * untied_};
+}
+
+// The opponent's is a plan even if prices have overflowed.
+void Pricing::take_averages() {
+    own_plan_.clear();
+    const Reals& sum = player_->matcher.plan_sum;
+    for (Index place : fast_[Seat::kOwn].place_of_sequence)
+        own_plan_.push_back(sum[player_->place_of_form_place[place]] / sum[0]);
+    const Reals weight = opponent_.tree.by_sequence(opponent_.plan_sum), even(weight.size(), 1);
+    opponent_plan_ = held_.empty() ? form_.opponent.plan_in_proportion(weight, even) : held_;
 }
 
 // What the average plan earns. As a rule it is exploited by more than it gains by breaking ties.

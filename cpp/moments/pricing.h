@@ -10,9 +10,9 @@
 namespace efgbnb {
 
 // Regret matching in which the player plans in the tree of Moments, and pays a price for each tie
-// that it breaks. Prices follow the breaches by AdaGrad. Ties are
-// added where the player's plan has most at stake. What it does not play stays as in the
-// refinement, until it is drawn there because the rest has become dear.
+// that it breaks. Prices follow the breaches by AdaGrad. Ties are added where the player's plan has
+// most at stake. What it does not play stays as in the refinement, until it is drawn there because
+// the rest has become dear.
 //
 // The bounds approach the value of mixed strategies at best, since those break no tie either.
 class Pricing {
@@ -29,8 +29,7 @@ class Pricing {
     struct Round {
         double effort;
         double ceiling;  // proved, for the game's maxmin value
-        // About what later rounds can bring that down to. Minus infinity while it is too early to
-        // say.
+        // About what later rounds can bring that down to; minus infinity if too early to say.
         double prospect;
     };
     // Adds ties, and iterates for a while.
@@ -58,6 +57,7 @@ class Pricing {
     void lay_out();
     void weigh_ties();
     Induction stakes(const Reals& opponent_plan) const;
+    void take_averages();
     double earnings(const Reals& gain) const;
 
     const FastForm& fast_;

@@ -2,7 +2,6 @@
 
 import random
 from fractions import Fraction
-from functools import cache
 from itertools import product
 
 import pytest
@@ -11,6 +10,7 @@ from efgbnb import GameBuilder, solve
 from tests.support.brute_force import OPPONENT_RECALLS, assert_valid, guarantee, tiny
 from tests.support.opening import FirstLpError, opened, refuse_lps
 from tests.support.plain_games import Plain, build, pure_strategies, random_plain, value
+from tests.support.samples import read_text
 from tests.support.tuned_search import exact_guarantee, search
 
 
@@ -53,13 +53,21 @@ def random_team(cards, seed):
     return team(cards, lambda *_: rng.randint(-9, 9))
 
 
-@cache
-def guessing(cards):
+@pytest.fixture(scope="module")
+def guessing(tmp_path_factory):
     """The second member wins by guessing the parity of the first's card, which it never sees.
 
     The refinement shows it that card, and is worth 1. The game is worth 1/2.
     """
-    return build(team(cards, lambda first, second, a, b, c: int(b == first % 2)))
+    cards = 100
+    deals = list(product(range(cards), repeat=2))
+    lines = ['EFG 2 R "" { "1" "2" }', 'c "" 1 "" {', f'"" 1/{len(deals)} ' * len(deals), "} 0"]
+    lose, win = 't "" 1 "" { 0 0 }', 't "" 2 "" { 1 -1 }'
+    for first, second in deals:
+        guess = f'p "" 1 {1 + cards + second} "" {{ "even" "odd" }} 0'
+        lines.append(f'p "" 1 {1 + first} "" {{ "a" "b" }} 0')
+        lines += 2 * [guess, *((lose, win) if first % 2 else (win, lose))]
+    return read_text(tmp_path_factory.mktemp("guessing"), "\n".join(lines))
 
 
 @pytest.mark.parametrize("opponent", OPPONENT_RECALLS)
@@ -129,15 +137,15 @@ def test_a_forgetful_opponent_is_held_to_a_real_strategy():
     assert 0 <= opened(game).upper_bound < 0.01
 
 
-def test_a_large_team_game_closes_before_any_lp_and_repeats_its_answer(monkeypatch):
+def test_a_large_team_game_closes_before_any_lp_and_repeats_its_answer(guessing, monkeypatch):
     refuse_lps(monkeypatch)
-    first, second = (solve(guessing(64), epsilon=0.05) for _ in range(2))
+    first, second = (solve(guessing, epsilon=0.05) for _ in range(2))
     assert first.status == "optimal"
     assert 0.5 <= first.upper_bound == second.upper_bound
 
 
 @pytest.mark.parametrize("setting", [{"without": ["pricing"]}, {"memory_limit": 5}])
-def test_it_is_left_out_if_switched_off_or_short_of_memory(monkeypatch, setting):
+def test_it_is_left_out_if_switched_off_or_short_of_memory(guessing, monkeypatch, setting):
     refuse_lps(monkeypatch)
     with pytest.raises(FirstLpError):
-        search(guessing(64), epsilon=0.05, **setting)
+        search(guessing, epsilon=0.05, **setting)
