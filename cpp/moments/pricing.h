@@ -4,14 +4,15 @@
 #include <memory>
 
 #include "first_order/regret.h"
+#include "form/response.h"
 #include "moments/moments.h"
 
 namespace efgbnb {
 
 // Regret matching in which the player plans in the tree of Moments, and pays a price for each tie
-// that it breaks. Prices follow the breaches by AdaGrad (Duchi, Hazan and Singer, 2011). Ties are
-// added where the player's plan has most at stake. What it does not play stays as in the
-// refinement, until it is drawn there because the rest has become dear.
+// that it breaks. Prices follow the breaches by AdaGrad. Ties are added where the player's plan has
+// most at stake. What it does not play stays as in the refinement, until it is drawn there because
+// the rest has become dear.
 //
 // The bounds approach the value of mixed strategies at best, since those break no tie either.
 class Pricing {
@@ -28,8 +29,7 @@ class Pricing {
     struct Round {
         double effort;
         double ceiling;  // proved, for the game's maxmin value
-        // About what later rounds can bring that down to. Minus infinity while it is too early to
-        // say.
+        // About what later rounds can bring that down to; minus infinity if too early to say.
         double prospect;
     };
     // Adds ties, and iterates for a while.
@@ -56,8 +56,9 @@ class Pricing {
     bool add_ties();
     void lay_out();
     void weigh_ties();
-    Reals stakes(const Reals& opponent_plan) const;
-    double prospect(const Reals& gain) const;
+    Induction stakes(const Reals& opponent_plan) const;
+    void take_averages();
+    double earnings(const Reals& gain) const;
 
     const FastForm& fast_;
     const SequenceForm& form_;
@@ -70,6 +71,8 @@ class Pricing {
     Reals held_, by_form_place_;
     Index iterations_ = 0;
     double total_weight_ = 0;
+    double untied_ = 0;          // the stakes that are played and not tied
+    double spread_ = kInfinity;  // between the last round's ceiling and its plan's earnings
 };
 
 }  // namespace efgbnb
