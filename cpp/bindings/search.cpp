@@ -36,7 +36,8 @@ void bind_options(py::module_& module) {
         .def_readwrite("tightening", &SearchOptions::tightening)
         .def_readwrite("strong_branching", &SearchOptions::strong_branching)
         .def_readwrite("reach_branching", &SearchOptions::reach_branching)
-        .def_readwrite("shares", &SearchOptions::shares);
+        .def_readwrite("shares", &SearchOptions::shares)
+        .def_readwrite("pricing", &SearchOptions::pricing);
 }
 
 void bind_ledger(py::module_& module) {

@@ -21,6 +21,7 @@ struct SearchOptions {
     bool strong_branching = true;
     bool reach_branching = true;
     bool shares = true;
+    bool pricing = true;
 };
 
 }  // namespace efgbnb

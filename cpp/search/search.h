@@ -12,7 +12,8 @@ class Search {
           options_(options),
           root_(problem_),
           frontier_(ledger, options_, Node{ledger.upper(), nullptr, nullptr}),
-          opening_(ledger, options_.workers, options_.seed),
+          opening_(ledger, options_.workers, options_.seed, options_.pricing,
+                   options_.memory_limit),
           context_{problem_, options_, ledger, frontier_, opening_} {}
 
     // Searches until the gap closes or a limit is reached. Call once for each worker, each on its

@@ -145,6 +145,7 @@ class SearchOptions:
     strong_branching: bool
     reach_branching: bool
     shares: bool
+    pricing: bool
 
 class Search:
     def __init__(

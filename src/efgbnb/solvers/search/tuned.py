@@ -23,6 +23,7 @@ TECHNIQUES = (
     "strong_branching",
     "reach_branching",
     "shares",
+    "pricing",
 )
 
 
