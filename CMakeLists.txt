@@ -4,7 +4,7 @@ project(efgbnb LANGUAGES CXX)
 option(EFGBNB_WERROR "Treat compiler warnings as errors" OFF)
 set(EFGBNB_SANITIZE "" CACHE STRING "Sanitisers to build with; see tools/sanitize")
 option(EFGBNB_FUZZ "Build the reader's fuzzer instead of the extension; see tools/fuzz" OFF)
-option(EFGBNB_UNITY "Compile the bindings as one unit, as pip always does" OFF)
+option(EFGBNB_UNITY "Compile each folder as one unit, as pip always does" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -27,10 +27,22 @@ else()
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
   pybind11_add_module(${target} NO_EXTRAS ${sources})
   if(EFGBNB_UNITY OR SKBUILD)
-    # Each unit that includes pybind11 compiles most of it again.
-    file(GLOB bindings cpp/bindings/*.cpp)
-    set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+    # Each unit compiles most of pybind11, or of the standard templates, again.
+    foreach(source IN LISTS sources)
+      get_filename_component(folder ${source} DIRECTORY)
+      get_filename_component(folder ${folder} NAME)
+      if(NOT folder STREQUAL kernels)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+      endif()
+    endforeach()
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+      # GCC takes an included source for a header. The bindings are a third of the build, and hold
+      # no hot loop.
+      target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+      set_source_files_properties(${CMAKE_BINARY_DIR}/CMakeFiles/_core.dir/Unity/unity_bindings_cxx.cxx
+                                  PROPERTIES COMPILE_FLAGS -O1)
+    endif()
   endif()
   # Parsing these is most of the work on a small file. The kernels have flags of their own.
   target_precompile_headers(${target} PRIVATE <algorithm> <atomic> <chrono> <cmath> <deque>

@@ -37,11 +37,10 @@ def bound(survey: Survey) -> None:
         ours = timing.measure(case, settings)
         peak = megabytes("VmHWM")
         peer = timing.measure(case, settings, without=["first_order"])
-        gap = peer.upper_bound - peer.lower_bound
         row = [case.name, f"{case.game.num_nodes:,}", f"{case.loading_seconds:.1f}"]
         row += [ours.status.replace("_", " "), f"{ours.seconds:.2f}"]
         row += [f"{ours.lower_bound:.6f}", f"{ours.upper_bound:.6f}"]
-        rows.append([*row, f"{peak:.0f}", str(peer) if peer.solved else f"{gap:.2g}"])
+        rows.append([*row, f"{peak:.0f}", str(peer) if peer.solved else f"{peer.gap:.2g}"])
         return {"efgbnb": ours, "LPs alone": peer}
 
     survey.run(measure)

@@ -51,8 +51,8 @@ def profile(survey: Survey) -> None:
     def measure(case: Case) -> Outcomes:
         in_program, in_highs = Clock(), Clock()
 
-        def timed_program(stop: _core.Stop, tolerance: float) -> Timed:
-            program = LinearProgram(stop, tolerance)
+        def timed_program(stop: _core.Stop, tolerance: float, *, hasty: bool) -> Timed:
+            program = LinearProgram(stop, tolerance, hasty=hasty)
             program._highs = Timed(program._highs, in_highs)
             return Timed(program, in_program)
 

@@ -139,6 +139,10 @@ def calls():
         "confirm": (_core.Ledger(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),
         "Search": (_core.Search, setup),
         "inspect_fast_form": (_core.inspect_fast_form, (form, *plans, 0.1)),
+        "inspect_subgames": (
+            lambda ledger: _core.inspect_subgames(ledger, LinearProgram(stop), 0.0),
+            (_core.Ledger(form, stop, 1e-3, 0.0),),
+        ),
         "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),
         "inspect_relaxation": (
             lambda *given: _core.inspect_relaxation(*given, LinearProgram(stop, 1e-9)),

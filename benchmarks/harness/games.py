@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, get_args
 
+from benchmarks.harness import absent
 from efgbnb import Game, GameError, Infoset, read_game
 from efgbnb.game.game import RecallKind
 from efgbnb.generators import leduc, random_game
@@ -27,6 +29,10 @@ TEAMS = {
 _RANDOM_DEPTH, _RANDOM_GAMES = 6, 24
 _LEDUC_NAME = re.compile(r"leduc(\d+)-buckets(\d+)x(\d+)-seat([12])")
 _LEDUC_SHAPES = ((3, 1, 3), (3, 2, 2), (3, 2, 3), (3, 3, 2), (3, 3, 3), (5, 3, 4), (5, 5, 3))
+_ABSENT_SHAPES = (
+    *((absent.simulation, *shape) for shape in ((2, 6), (3, 5), (4, 4))),
+    *((absent.detection, *shape) for shape in ((6, 3), (8, 3), (10, 3), (6, 4))),
+)
 
 
 class Entry(NamedTuple):
@@ -60,6 +66,13 @@ def entries(source: str, player: int | None) -> list[Entry]:
         return [Entry(f"seed{seed}", partial(make, seed), 1) for seed in range(_RANDOM_GAMES)]
     if source == "random-b4-depth8":
         return [Entry(source, partial(random_game, 4, 8, 1), 1)]
+    if source == "absent":
+        return [
+            Entry(f"{make.__name__}{seed}", partial(make, seed, *shape), 1)
+            for seed, (make, *shape) in enumerate(_ABSENT_SHAPES)
+        ]
+    if source == "three-rounds":
+        return [Entry(source, _three_rounds, 1)]
     if source == "liars-dice":
         return [Entry(source, _liars_dice, 1)]
     if source in TEAMS:
@@ -88,6 +101,17 @@ def _liars_dice() -> Game:
         return die, "".join(bids[-1:])
 
     return abstract(openspiel.import_game("liars_dice"), last_bid).game
+
+
+def _three_rounds() -> Game:
+    """Leduc with four ranks and a second board card. Player 1 has three buckets after each."""
+    from efgbnb import abstract, poker
+    from efgbnb.cards.named import GAMES
+    from efgbnb.cards.setting import Setting
+
+    betting = {"raise_sizes": (2, 4, 4), "max_raises": (2, 2, 2), "first_players": (1, 1, 1)}
+    rules = replace(GAMES["leduc"], ranks="TJQK", board_cards=(0, 1, 1), **betting)
+    return abstract(poker.CardGame(Setting(rules, "three-rounds")), [None, 3, 3]).game
 
 
 def _team(name: str, members: tuple[int, ...]) -> Game:

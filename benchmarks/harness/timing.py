@@ -6,13 +6,14 @@ import itertools
 import statistics
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from benchmarks.harness.games import Case
 from efgbnb.generators import leduc
 from efgbnb.settings import Settings
-from efgbnb.solvers.run import Run
-from efgbnb.solvers.search.tuned import TunedSearch
+from efgbnb.solvers.search.method import tuned_search
+from efgbnb.solvers.solve import solve_by
 
 # Added to both times of a ratio, so that games which take no time do not decide a mean.
 SHIFT_SECONDS = 0.01
@@ -31,25 +32,28 @@ class Outcome(NamedTuple):
     def solved(self) -> bool:
         return self.status == "optimal"
 
+    @property
+    def gap(self) -> float:
+        return self.upper_bound - self.lower_bound
+
     def charged(self, time_limit: float) -> float:
         """The seconds that count in a ratio: the limit, for a game that is not solved."""
         return min(self.seconds, time_limit) if self.solved else time_limit
 
     def standing(self) -> tuple[int, float]:
         """Less is better: solved games by their time, and then the others by their gap."""
-        return (0, self.seconds) if self.solved else (1, self.upper_bound - self.lower_bound)
+        return (0, self.seconds) if self.solved else (1, self.gap)
 
     def __str__(self) -> str:
         if self.solved:
             return f"{self.seconds:.3f} s"
-        return f"{self.status.replace('_', ' ')}, gap {self.upper_bound - self.lower_bound:.2g}"
+        return f"{self.status.replace('_', ' ')}, gap {self.gap:.2g}"
 
 
 def measure(case: Case, settings: Settings, without: Collection[str] = ()) -> Outcome:
     """The wall time of all that `efgbnb.solve` does, with the named techniques switched off."""
     start = time.perf_counter()
-    run = Run(case.game, case.player, settings)
-    result = run.supervise(TunedSearch(run, without).workers(), None)
+    result = solve_by(case.game, case.player, settings, partial(tuned_search, without=without))
     seconds = time.perf_counter() - start
     if result.status == "interrupted":
         raise KeyboardInterrupt

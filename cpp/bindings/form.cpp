@@ -1,4 +1,5 @@
 #include "bindings/checked.h"
+#include "form/folding.h"
 #include "form/response.h"
 
 namespace efgbnb {
@@ -80,6 +81,7 @@ void bind_sequence_form(py::module_& module) {
             [](const SequenceForm& self) { return name_of(self.opponent_recall); })
         .def_property_readonly("refinement_is_exact", method(&SequenceForm::refinement_is_exact))
         .def_property_readonly("is_wide", method(&SequenceForm::is_wide))
+        .def("fold_opponent", &fold_opponent, WithoutGil())
         .def("payoff_below", method(&SequenceForm::payoff_below))
         .def("payoff_above", method(&SequenceForm::payoff_above))
         .def("expected_value",

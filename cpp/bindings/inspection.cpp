@@ -5,6 +5,7 @@
 #include "first_order/soft_response.h"
 #include "search/search.h"
 #include "search/tightening.h"
+#include "subgames/decomposition.h"
 
 namespace efgbnb {
 namespace {
@@ -82,6 +83,21 @@ py::tuple inspect_fast_form(const SequenceForm& form, const py::handle& own_plan
                           to_array(opponent.by_sequence(response)));
 }
 
+// The bound of the decomposition into subgames after some effort; None if the game has none.
+std::optional<double> inspect_subgames(Ledger& ledger, const py::handle& program, double effort) {
+    PythonSolver solver(program);
+    return without_gil([&]() -> std::optional<double> {
+        Opening opening(ledger, 1, 0);
+        opening.run();
+        const auto decomposition =
+            Decomposition::of(ledger, opening.plan(Seat::kOpponent), solver, kInfinity);
+        if (!decomposition) return std::nullopt;
+        do effort -= decomposition->step();
+        while (effort > 0 && !ledger.stop.due());
+        return decomposition->bound();
+    });
+}
+
 }  // namespace
 
 void bind_inspection(py::module_& module) {
@@ -95,6 +111,7 @@ void bind_inspection(py::module_& module) {
             for (opening.run(); opening.help();) continue;
         },
         WithoutGil());
+    module.def("inspect_subgames", &inspect_subgames);
     module.def("inspect_cuts", &inspect_cuts);
     module.def("inspect_relaxation", &inspect_relaxation);
 }

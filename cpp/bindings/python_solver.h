@@ -10,11 +10,23 @@ namespace efgbnb {
 // Python; HiGHS lets go of it again while it runs.
 class PythonSolver : public LpSolver {
   public:
-    explicit PythonSolver(py::handle program) : program_(program) {}
+    // Needs the GIL. If `borrowed`, the program is only asked for a sibling, at the first solve.
+    explicit PythonSolver(py::handle program, bool borrowed = false)
+        : program_(py::reinterpret_borrow<py::object>(program)), borrowed_(borrowed) {}
+    ~PythonSolver() override {
+        const py::gil_scoped_acquire acquire;
+        program_ = py::object();
+    }
+
+    std::unique_ptr<LpSolver> sibling() const override {
+        const py::gil_scoped_acquire acquire;
+        return std::make_unique<PythonSolver>(program_, true);
+    }
 
     LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method,
                      const Pause& pause) override {
         const py::gil_scoped_acquire acquire;
+        if (std::exchange(borrowed_, false)) program_ = program_.attr("sibling")();
         apply(changes);
         py::object waits = py::none();
         if (pause) waits = py::cpp_function([&](Index made) { return pause(made); }, WithoutGil());
@@ -46,7 +58,8 @@ class PythonSolver : public LpSolver {
         send("set_basis", changes.column_basis, changes.row_basis);
     }
 
-    py::handle program_;
+    py::object program_;
+    bool borrowed_;
 };
 
 }  // namespace efgbnb

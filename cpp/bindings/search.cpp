@@ -9,7 +9,7 @@ namespace {
 std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows, const py::handle& lower,
                                     const py::handle& upper, double tolerance,
                                     const SearchOptions& options, const py::object& audit) {
-    Problem problem{ledger.form, {}, {}, {}, tolerance};
+    Problem problem = without_gil([&] { return Problem(ledger.form, tolerance); });
     if (!audit.is_none()) problem.audit = std::make_shared<PythonAudit>(audit);
     const Index columns = problem.worth_column(ledger.form.opponent.points());
     problem.rows = to_rows(rows, columns);
@@ -35,6 +35,11 @@ void bind_options(py::module_& module) {
         .def_readwrite("local_search", &SearchOptions::local_search)
         .def_readwrite("tightening", &SearchOptions::tightening)
         .def_readwrite("strong_branching", &SearchOptions::strong_branching)
+        .def_readwrite("merging", &SearchOptions::merging)
+        .def_readwrite("factors", &SearchOptions::factors)
+        .def_readwrite("squares", &SearchOptions::squares)
+        .def_readwrite("bernstein", &SearchOptions::bernstein)
+        .def_readwrite("subgames", &SearchOptions::subgames)
         .def_readwrite("reach_branching", &SearchOptions::reach_branching)
         .def_readwrite("shares", &SearchOptions::shares)
         .def_readwrite("pricing", &SearchOptions::pricing);

@@ -13,7 +13,7 @@ namespace {
 // word. The player's give a belief to the sets that it never reaches, and must change little else.
 constexpr double kOpponentTremble = 0.01, kOwnTremble = 1e-9;
 // The work allowed, in passes over the form.
-constexpr double kSweeps = 40;
+constexpr double kSweepsOfReplies = 40;
 // After the first visit, the sets get more only for work that the search's nodes have paid for.
 constexpr Index kMostVisits = 6;
 constexpr double kWorkPerNode = 1000;
@@ -38,7 +38,7 @@ class Replies {
           own_(form_.own),
           behaviour_(behaviour),
           blurred_(blurred(behaviour)),
-          budget_(form_, kSweeps, stop),
+          budget_(form_, kSweepsOfReplies, stop),
           guard_(shift, behaviour, floor, budget_),
           trembler_(form_.opponent,
                     form_.gain_by_opponent_sequence(own_.realization_plan(blurred_), 0),

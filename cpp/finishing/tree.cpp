@@ -12,7 +12,7 @@ namespace efgbnb {
 namespace {
 
 // The work allowed for clearing dust set by set, in passes over the form.
-constexpr double kSweeps = 50;
+constexpr double kSweepsInAll = 50;
 // With less time than this, the replies might leave none for what matters more.
 constexpr double kSecondsPerEntry = 1e-6;
 
@@ -58,7 +58,7 @@ std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behav
     if (auto finished = proved(cleared)) return finished;
     if (cleared != improved && !stop.due()) {
         // The guarantee needs some of the dust. Half of the room is left for rounding.
-        Budget budget(form, kSweeps, stop);
+        Budget budget(form, kSweepsInAll, stop);
         Guard guard(shift, cleared = improved, floor, budget);
         for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
             if (!budget.is_spent()) guard.try_to_play(infoset, probabilities, (floor - least) / 2);

@@ -11,13 +11,13 @@ namespace {
 // So cold that the response is a best one even to moves that are all but never made.
 constexpr double kFrozen = 1e-20;
 
-constexpr double kColdest = 3e-4;
+constexpr double kColdestDrift = 3e-4;
 // In the logarithm of a probability.
 constexpr double kFirstStep = 0.25, kLastStep = 0.015, kLongestStep = 2;
 // The share of the momentum that each step keeps.
 constexpr double kMomentum = 0.7;
 // From less, an action would take too long to come back.
-constexpr double kLeastProbability = 1e-5;
+constexpr double kLeastInDrift = 1e-5;
 
 double between(double first, double last, double progress) {
     return first * std::pow(last / first, progress);
@@ -45,7 +45,7 @@ MirrorAscent::MirrorAscent(Landscape& landscape, Reals start)
 void MirrorAscent::step(double progress) {
     const ActionSets& sets = landscape_.sets();
     const Landscape::Temper temper = landscape_.temper();
-    landscape_.evaluate(behaviour_, between(temper.hottest, kColdest, progress), advantage_);
+    landscape_.evaluate(behaviour_, between(temper.hottest, kColdestDrift, progress), advantage_);
     weight_ = temper.spread_memory * weight_ + 1;
     const double length = between(kFirstStep, kLastStep, progress);
     for (Index infoset = 0; infoset < sets.infosets(); ++infoset) {
@@ -59,7 +59,7 @@ void MirrorAscent::step(double progress) {
         const double rate = length / (1e-30 + std::sqrt(spread_[infoset] / weight_));
         for (Index a = first; a < end; ++a) {
             const double move = std::clamp(rate * momentum_[a], -kLongestStep, kLongestStep);
-            behaviour_[a] = std::max(kLeastProbability, behaviour_[a] * std::exp(move));
+            behaviour_[a] = std::max(kLeastInDrift, behaviour_[a] * std::exp(move));
         }
     }
     sets.normalise(behaviour_, behaviour_);

@@ -9,7 +9,7 @@ namespace efgbnb {
 namespace {
 
 // Keeps products away from subnormal numbers, on which arithmetic is very slow.
-constexpr double kNegligible = 1e-200;
+constexpr double kLeastProduct = 1e-200;
 
 void spread_layer(const Layer& layer, auto points, const Index* parent, const double* choice,
                   double* plan) {
@@ -20,7 +20,7 @@ void spread_layer(const Layer& layer, auto points, const Index* parent, const do
         double* to = plan + layer.place(k);
         for (Index i = 0; i < points; ++i) {
             const double product = reach[i] * from[i];
-            to[i] = product < kNegligible ? 0 : product;
+            to[i] = product < kLeastProduct ? 0 : product;
         }
     }
 }

@@ -16,9 +16,10 @@ struct SequenceForm {
     // large game, throws OutOfTime once the deadline is due.
     SequenceForm(const Tree& tree, Index player, bool refine_opponent,
                  const Stop& deadline = Stop());
+    SequenceForm() = default;  // for a part of a game, to be filled in
 
     SequenceTree own, opponent;
-    Recall own_recall, opponent_recall;
+    Recall own_recall = Recall::kPerfect, opponent_recall = Recall::kPerfect;
 
     // Chance-weighted payoffs in compressed rows, one row for each sequence of the opponent.
     Indices first_entry, own_sequence_of_entry;

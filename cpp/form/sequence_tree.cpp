@@ -73,9 +73,24 @@ Indexing index_sequences(const Tree& tree, Index player) {
             const Index point = result.point_of_node[node];
             return point == kNone ? sequence : own.first_sequence[point] + action;
         });
-    own.points_of_infoset = Groups(own.infoset_of_point, own.infosets());
-    own.points_after_sequence = Groups(own.parent_of_point, own.sequences());
+    own.group_points();
     return result;
+}
+
+Index SequenceTree::add_point(Index parent, Index width) {
+    const Index point = points(), first = sequences();
+    infoset_of_point.push_back(point), parent_of_point.push_back(parent);
+    first_sequence.push_back(first + width), first_action.push_back(first + width - 1);
+    for (Index s = first; s < first + width; ++s) {
+        point_of_sequence.push_back(point), infoset_of_action.push_back(point);
+        action_of_sequence.push_back(s - 1);
+    }
+    return first;
+}
+
+void SequenceTree::group_points() {
+    points_of_infoset = Groups(infoset_of_point, infosets());
+    points_after_sequence = Groups(parent_of_point, sequences());
 }
 
 Reals SequenceTree::realization_plan(RealSpan behaviour) const {

@@ -36,6 +36,11 @@ struct SequenceTree : ActionSets {
         return points_of_infoset[infoset].size() > 1 && width(infoset) > 1;
     }
 
+    // For a tree with perfect recall that is made from another. Each point is a set of its own.
+    // Returns its first sequence; group_points() must follow the last.
+    Index add_point(Index parent, Index width);
+    void group_points();
+
     Reals realization_plan(RealSpan behaviour) const;
 
     // The plan of the refinement that plays each point's sequences in proportion to `weight`, or to

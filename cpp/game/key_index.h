@@ -28,9 +28,15 @@ class KeyIndex {
     template <class Matches>
     Index find_or_add(const KeyHash& key, Index next, Matches matches) {
         if (2 * keys_ >= slots_.size()) grow();
-        Slot& slot = probe(key.value(), matches);
+        Slot& slot = slots_[probe(key.value(), matches)];
         if (slot.index == kNone) slot = {key.value(), next}, ++keys_;
         return slot.index;
+    }
+
+    // Likewise, but kNone for a key that is not known.
+    template <class Matches>
+    Index find(const KeyHash& key, Matches matches) const {
+        return slots_[probe(key.value(), matches)].index;
     }
 
   private:
@@ -40,10 +46,10 @@ class KeyIndex {
     };
 
     template <class Matches>
-    Slot& probe(std::uint32_t hash, Matches matches) {
+    std::size_t probe(std::uint32_t hash, Matches matches) const {
         for (std::size_t place = hash;; ++place) {
-            Slot& slot = slots_[place & (slots_.size() - 1)];
-            if (slot.index == kNone || (slot.hash == hash && matches(slot.index))) return slot;
+            const Slot& slot = slots_[place &= slots_.size() - 1];
+            if (slot.index == kNone || (slot.hash == hash && matches(slot.index))) return place;
         }
     }
 
@@ -51,7 +57,7 @@ class KeyIndex {
         std::vector<Slot> old(2 * slots_.size());
         old.swap(slots_);
         for (const Slot& slot : old)
-            if (slot.index != kNone) probe(slot.hash, [](Index) { return false; }) = slot;
+            if (slot.index != kNone) slots_[probe(slot.hash, [](Index) { return false; })] = slot;
     }
 
     std::vector<Slot> slots_ = std::vector<Slot>(16);  // a power of two, at most half full

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "lp/rows.h"
 
@@ -47,6 +48,8 @@ class LpSolver {
     // may be empty.
     virtual LpSolution solve(const LpChanges& changes, double cutoff, LpMethod method,
                              const Pause& pause) = 0;
+    // One with an empty model of its own. It may outlive this one, and costs nothing until used.
+    virtual std::unique_ptr<LpSolver> sibling() const = 0;
 };
 
 }  // namespace efgbnb

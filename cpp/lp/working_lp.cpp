@@ -43,6 +43,15 @@ bool all_finite(const Reals& numbers, std::size_t size) {
 
 }  // namespace
 
+void Cut::add(Index column, double value) {
+    if (value == 0) return;
+    if (const auto same = std::ranges::find(columns, column); same != columns.end()) {
+        values[same - columns.begin()] += value;
+    } else {
+        columns.push_back(column), values.push_back(value);
+    }
+}
+
 WorkingLp::WorkingLp(const Rows& pool, Index pool_columns, LpSolver& solver)
     : columns(pool_columns, kAtLower),
       rows(pool.size(), kBasic),
@@ -210,6 +219,7 @@ LpOutcome WorkingLp::absorb(const LpSolution& solution) {
     for (Index i = 0; i < count(model_rows_); ++i) {
         Row& row = model_rows_[i];
         row.multiplier = solution.multipliers[i];
+        if (row.cut) cuts[row.id].weight = float(std::min(std::abs(row.multiplier), 1e30));
         if (row.cut || row.multiplier == 0) continue;
         for (Index member : members_of_row_[row.id]) multipliers_[member] = row.multiplier;
     }

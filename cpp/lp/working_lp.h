@@ -16,6 +16,9 @@ struct Cut {
     Index tag = 0;  // tells a family's cuts apart when all are replaced at once
 
     RowView view() const { return {columns, values, lower, upper, error}; }
+    // A column may come twice: an absent-minded player's r(s a) at one point is the r(s) of
+    // another.
+    void add(Index column, double value);
 };
 using CutPtr = std::shared_ptr<const Cut>;
 using Cuts = std::vector<CutPtr>;
@@ -24,6 +27,7 @@ struct HeldCut {
     CutPtr cut;
     std::int8_t status = kBasic;
     std::int8_t idle = 0;  // solves since it was last binding
+    float weight = 0;      // the size of its latest multiplier
 };
 
 // Which of a pool's columns, or rows, are in the model. Several can share a place there, under the

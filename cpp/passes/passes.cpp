@@ -76,5 +76,6 @@ double Passes::expected_value(const Seating& one, RealSpan its, const Seating& t
     template double Passes::answer<Real>(const Seating&, RealSpan, Choosing, Reals*, bool);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)
+#undef EFGBNB_INSTANTIATE
 
 }  // namespace efgbnb

@@ -175,5 +175,6 @@ void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> 
     template double choose(const CardForm&, Index, const Refinement&, Choosing, Table<Real>&);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)
+#undef EFGBNB_INSTANTIATE
 
 }  // namespace efgbnb

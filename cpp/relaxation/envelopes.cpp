@@ -12,8 +12,6 @@ namespace {
 constexpr double kNegligibleReach = 1e-11;
 // Pairs are formed among a set's most reached points only, as their number grows quadratically.
 constexpr Index kPairedPoints = 8;
-// A row counts as violated by this many of the LP solver's tolerances, so it is never added twice.
-constexpr double kToleranceFactor = 10;
 // A smaller lower bound on r makes a row that the solver cannot tell from one without x.
 constexpr double kLeastLowerBound = 1e-6;
 
@@ -145,7 +143,7 @@ class Separator {
     const Box& box_;
     RealSpan values_;
     const EnvelopeOptions& options_;
-    const double tolerance_ = kToleranceFactor * problem_.tolerance;
+    const double tolerance_ = problem_.least_violation();
     Visit visit_;
     Cuts cuts_;
 };
@@ -187,22 +185,12 @@ std::shared_ptr<Cut> multiply(const Problem& problem, const ReachFactor& reach,
     cut->columns.reserve(2 * reach.terms.size() + 1),
         cut->values.reserve(2 * reach.terms.size() + 1);
     double size = std::abs(reach.constant);
-    const auto term = [&](Index column, double value) {
-        if (value == 0) return;
-        // An absent-minded player's r(s a) at one point can be the r(s) of another.
-        const auto same = std::ranges::find(cut->columns, column);
-        if (same != cut->columns.end()) {
-            cut->values[same - cut->columns.begin()] += value;
-        } else {
-            cut->columns.push_back(column), cut->values.push_back(value);
-        }
-    };
     for (const auto& [point, weight] : reach.terms) {
-        term(tree.sequence(point, action.action), action.sign * weight);
-        term(tree.parent_of_point[point], -action.sign * action.bound * weight);
+        cut->add(tree.sequence(point, action.action), action.sign * weight);
+        cut->add(tree.parent_of_point[point], -action.sign * action.bound * weight);
         size += std::abs(weight);
     }
-    term(problem.action_column(action.action), action.sign * reach.constant);
+    cut->add(problem.action_column(action.action), action.sign * reach.constant);
     cut->lower = action.sign * action.bound * reach.constant;
     cut->error = 4 * kRounding * size;
     return cut;

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "form/monomials.h"
 #include "form/sequence_form.h"
 #include "lp/rows.h"
 
@@ -14,11 +15,20 @@ class Audit;
 // Rows: flow by point, simplex by information set, then response by sequence of the opponent.
 // The products r(s a) = r(s) x(a) of the forgetful sets are left to envelopes and branching.
 struct Problem {
+    Problem(const SequenceForm& game, double feasibility)
+        : form(game), monomials(game.own), tolerance(feasibility) {}
+
     const SequenceForm& form;
+    Monomials monomials;
     Rows rows;
     Reals lower, upper;
     double tolerance;  // the LP solver's, for feasibility
-    std::shared_ptr<Audit> audit{};
+    std::shared_ptr<Audit> audit;
+    // Twins share one column, and then all of the player's columns stay in the model.
+    bool merged = false;
+
+    // A row counts as violated only by several tolerances, so that it is never added twice.
+    double least_violation() const { return 10 * tolerance; }
 
     Index columns() const { return count(lower); }
     Index action_column(Index action) const { return form.own.sequences() + action; }

@@ -1,6 +1,7 @@
 #include "relaxation/relaxation.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -14,7 +15,9 @@ constexpr Index kMostSolves = 5000;
 // A proved bound this far above the solver's optimum means that the solve went wrong.
 constexpr double kSuspicious = 1e-5;
 // How many solves a sequence or a cut may go unused before it leaves the model, or a warm start.
-constexpr Index kSequencePatience = 50, kCutPatience = 6, kSavedCutPatience = 4;
+constexpr Index kSequencePatience = 12, kCutPatience = 15, kSavedCutPatience = 4;
+// Squares come one set of actions at a time, so the bound may stand still for these many rounds.
+constexpr Index kFlatRoundsOfSquares = 8;
 // At a point, columns are added that gain at least this share of what the best one does.
 constexpr double kWorthAColumn = 0.5;
 // Where the value is only a constraint, a response must undercut it by this much, relatively.
@@ -50,6 +53,7 @@ Relaxation::Relaxation(const Problem& problem, const Stop& stop, LpSolver& solve
     for (double& gain : tie_break_)
         gain = kTieBreak * std::clamp(gain, -kLargestTieGain, kLargestTieGain);
     lp_.columns.leader[problem.value_column()] = problem.value_column();
+    if (problem.merged) own_.merge(problem.monomials);
 }
 
 void Relaxation::include(RealSpan own_plan, RealSpan opponent_plan, double threshold) {
@@ -151,7 +155,9 @@ bool Relaxation::lay_out() {
 }
 
 // A sequence that shares a place has the leader's bounds, so the latest solution may break its own.
-void Relaxation::respect_bounds(RealSpan upper) {
+void Relaxation::respect_bounds() {
+    if (problem_.merged) return;
+    const Reals& upper = upper_;
     const SequenceTree& own = problem_.form.own;
     for (Index point = 0; point < own.points(); ++point) {
         const double reach =
@@ -175,27 +181,44 @@ void Relaxation::respect_bounds(RealSpan upper) {
     }
 }
 
-void Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
+// False if the intervals of two twins do not meet.
+bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
     const Index value = problem_.value_column();
     std::ranges::fill(objective_, 0);
     objective_[value] = goal.objective.empty();
     for (const auto& [column, cost] : goal.objective) objective_[column] += cost;
-    lower_.assign(lower.begin(), lower.end());
+    lower_.assign(lower.begin(), lower.end()), upper_.assign(upper.begin(), upper.end());
+    for (Index s = 1; problem_.merged && s < problem_.form.own.sequences(); ++s) {
+        const Index first = problem_.monomials.first_twin(s);
+        lower_[first] = std::max(lower_[first], lower[s]);
+        upper_[first] = std::min(upper_[first], upper[s]);
+        if (lower_[first] > upper_[first]) return false;
+    }
     if (!goal.objective.empty())
         lower_[value] = std::clamp(goal.cutoff, lower[value], upper[value]);
     for (Index s = 0; s < problem_.form.own.sequences(); ++s)
         if (lower[s] > 0 || objective_[s] != 0) own_.use(s);
     own_.prune(patience_), opponent_.prune(patience_);
     std::erase_if(lp_.cuts, [](const HeldCut& held) { return held.idle > kCutPatience; });
-    respect_bounds(upper);
+    respect_bounds();
     cuts_changed_ = true;
     lay_out();
+    return true;
+}
+
+// The row r(s) = r(its first twin) hands each twin's reduced cost to the column that they share.
+void Relaxation::tie_twins() {
+    constexpr std::array kDifference{1.0, -1.0};
+    for (Index s = 1; s < problem_.form.own.sequences(); ++s)
+        if (const std::array both{s, problem_.monomials.first_twin(s)}; both[1] != s)
+            dual_.add({both, kDifference, 0, 0, 0}, dual_.reduced_costs()[s]);
 }
 
 // The solver gives multipliers for the rows in the model. This completes them, from the leaves up,
 // with multipliers on flow rows that move whatever an absent column could gain to the sequence
 // before it, where it may well be outweighed.
-void Relaxation::complete_multipliers(RealSpan upper) {
+void Relaxation::complete_multipliers() {
+    if (problem_.merged) return tie_twins();
     const SequenceTree& own = problem_.form.own;
     const Reals& reduced = dual_.reduced_costs();
     const auto move_up = [&](Index point, double gain) {
@@ -209,7 +232,7 @@ void Relaxation::complete_multipliers(RealSpan upper) {
     for (Index point = own.points(); point-- > 0;) {
         double most = own_.has_point(point) ? 0 : -kInfinity;
         for (Index s = own.first_sequence[point]; s < own.first_sequence[point + 1]; ++s) {
-            excess_[s] = upper[s] > 0 ? excess_[s] + reduced[s] : -kInfinity;
+            excess_[s] = upper_[s] > 0 ? excess_[s] + reduced[s] : -kInfinity;
             most = std::max(most, excess_[s]);
         }
         move_up(point, most);
@@ -231,15 +254,21 @@ void Relaxation::add_responses_as_one_row() {
     dual_.add(row.view(), -total);
 }
 
-double Relaxation::certify(bool ray, bool for_value, RealSpan upper) {
+Reals Relaxation::response() const {
+    Reals plan(problem_.form.opponent.sequences());
+    for (Index t = 0; t < count(plan); ++t) plan[t] = -lp_.multipliers()[problem_.response_row(t)];
+    return plan;
+}
+
+double Relaxation::certify(bool ray, bool for_value) {
     const auto start = [&](Index end_row) {
         dual_.reset(ray ? Reals(objective_.size()) : objective_);
         lp_.add_multipliers(dual_, end_row);
     };
     const auto finish = [&] {
-        complete_multipliers(upper);
-        return for_value && !ray ? dual_.finish_for(problem_.value_column(), lower_, upper)
-                                 : dual_.finish(lower_, upper);
+        complete_multipliers();
+        return for_value && !ray ? dual_.finish_for(problem_.value_column(), lower_, upper_)
+                                 : dual_.finish(lower_, upper_);
     };
     start(problem_.rows.size());
     const double bound = finish();
@@ -342,23 +371,25 @@ bool Relaxation::add_rows(const Goal& goal, double tolerance, bool cuts_wanted,
 
 Relaxed Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
                              const Separator& separate) {
-    prepare(lower, upper, goal);
+    if (!prepare(lower, upper, goal)) return {-kInfinity, false};
     const bool for_value = goal.objective.empty();
     const double target = for_value ? goal.cutoff : -kInfinity;
     Relaxed result;
     LpMethod method = for_value ? LpMethod::kDual : LpMethod::kPrimal;
     double stop_at = target, previous = kInfinity;
+    const Index most_flat =
+        problem_.form.own_recall == Recall::kAbsentMinded ? kFlatRoundsOfSquares : 0;
     bool retried = false;
-    for (Index solves = 0, round = 0; solves < kMostSolves && !stop_.due() && lp_.meanwhile(0);
-         ++solves) {
+    for (Index solves = 0, round = 0, flat_rounds = 0;
+         solves < kMostSolves && !stop_.due() && lp_.meanwhile(0); ++solves) {
         const LpOutcome outcome =
-            lp_.solve(objective_, lower_, upper, stop_at, std::exchange(method, LpMethod::kDual));
+            lp_.solve(objective_, lower_, upper_, stop_at, std::exchange(method, LpMethod::kDual));
         result.solved = outcome == LpOutcome::kOptimal;
         if (outcome == LpOutcome::kFailed) break;
         own_.tick(values());
         opponent_.tick(RealSpan(lp_.multipliers()).subspan(problem_.response_row(0)));
         const bool ray = outcome == LpOutcome::kInfeasible;
-        const double bound = certify(ray, for_value, upper);
+        const double bound = certify(ray, for_value);
         if (ray && bound < 0) return {-kInfinity, false};
         if (!ray) result.bound = std::min(result.bound, bound);
         if (result.bound <= target || effort() > goal.effort_limit) break;
@@ -369,12 +400,14 @@ Relaxed Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
                 for_value && goal.looseness > 0 ? std::max(0.0, reached - target) : 1;
             const double tolerance = kNoise * size + goal.looseness * way;
             if (bound > reached + tolerance) generate_columns();
-            respect_bounds(upper);
+            respect_bounds();
             bool grew = lay_out();
             // Cuts that hardly moved the bound last time are not worth another round.
             // Nor are cuts that the solver's tolerance let it ignore.
             const bool flat = std::abs(std::exchange(previous, reached) - reached) <= tolerance;
-            const bool stalled = flat && (goal.looseness > 0 || !lp_.pivoted());
+            flat_rounds = flat ? flat_rounds + 1 : 0;
+            const bool stalled =
+                flat && ((goal.looseness > 0 && flat_rounds > most_flat) || !lp_.pivoted());
             if (round++ < goal.rounds)
                 grew |= add_rows(goal, tolerance, grew || !stalled, separate);
             if (grew) continue;

@@ -75,6 +75,8 @@ class Relaxation {
     Relaxed optimise(RealSpan lower, RealSpan upper, const Goal& goal, const Separator& separate);
 
     const Reals& values() const { return lp_.values(); }
+    // The opponent's plan in the latest solve, as far as its sequences have rows.
+    Reals response() const;
     // Whether the model has the column, if only as a follower of another.
     bool holds(Index column) const { return lp_.columns.leader[column] != kNone; }
 
@@ -82,14 +84,15 @@ class Relaxation {
 
   private:
     void add_cut(const CutPtr& cut, std::int8_t status = kBasic);
-    void prepare(RealSpan lower, RealSpan upper, const Goal& goal);
-    void respect_bounds(RealSpan upper);
+    bool prepare(RealSpan lower, RealSpan upper, const Goal& goal);
+    void respect_bounds();
     bool lay_out();
     void lay_out_actions();
     double objective_value() const;
     bool add_rows(const Goal& goal, double tolerance, bool cuts_wanted, const Separator& separate);
-    double certify(bool ray, bool for_value, RealSpan upper);
-    void complete_multipliers(RealSpan upper);
+    double certify(bool ray, bool for_value);
+    void complete_multipliers();
+    void tie_twins();
     void add_responses_as_one_row();
     Cut response_row(RealSpan opponent_plan) const;
     void generate_columns();
@@ -103,7 +106,7 @@ class Relaxation {
     Index patience_;
     bool cuts_changed_ = false;
     DualBound dual_;
-    Reals objective_, lower_;
+    Reals objective_, lower_, upper_;
     Reals excess_;     // by sequence: what the bound owes to absent columns at or after it
     Reals tie_break_;  // by sequence of the opponent: a little of its gain against random play
 };

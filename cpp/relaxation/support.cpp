@@ -1,6 +1,7 @@
 #include "relaxation/support.h"
 
 #include <algorithm>
+#include <set>
 
 namespace efgbnb {
 namespace {
@@ -28,6 +29,21 @@ Support::Support(const SequenceTree& tree, Slice sequences, Slice links, bool se
       last_used_(tree.sequences()),
       last_exposed_(tree.points()),
       clock_(kFirstTick) {}
+
+// The points of one set after twins have the same link. The first basis is the slack one.
+void Support::merge(const Monomials& monomials) {
+    merged_ = true;
+    std::ranges::fill(held_, true), std::ranges::fill(status_, unplayed_);
+    for (Index s = 0; s < tree_.sequences(); ++s) leader_[s] = offset_ + monomials.first_twin(s);
+    std::set<std::pair<Index, Index>> linked;
+    for (Index point = 0; point < tree_.points(); ++point) {
+        const Index parent = tree_.parent_of_point[point], infoset = tree_.infoset_of_point[point];
+        const bool too_long = monomials.degree(parent) >= Monomials::kHighestDegree;
+        if (linked.emplace(monomials.first_twin(parent), infoset).second || too_long)
+            link_leader_[point] = link_offset_ + point;
+        actions_held_[point] = tree_.width(infoset), link_status_[point] = played_;
+    }
+}
 
 // The first action at a point is the played one, which keeps the basis square and its duals as they
 // were.
@@ -81,6 +97,7 @@ bool Support::is_plain(Index point) const {
 }
 
 void Support::prune(Index patience) {
+    if (merged_) return;
     std::vector<std::uint8_t> wanted(tree_.sequences());
     for (Index point = tree_.points(); point-- > 0;) {
         if (!has_point(point)) continue;
@@ -103,7 +120,7 @@ void Support::prune(Index patience) {
 }
 
 bool Support::lay_out() {
-    if (!std::exchange(changed_, false)) return false;
+    if (!std::exchange(changed_, false) || merged_) return false;
     std::ranges::fill(leader_, kNone), std::ranges::fill(link_leader_, kNone);
     if (held_[0]) leader_[0] = offset_;
     for (Index point = 0; point < tree_.points(); ++point) {
@@ -120,18 +137,25 @@ bool Support::lay_out() {
 Support::Saved Support::save() const {
     Saved saved;
     for (Index s = 0; s < tree_.sequences(); ++s)
-        if (held_[s]) saved.sequences.push_back({s, status_[s]});
+        if (merged_ ? status_[s] != unplayed_ : held_[s])
+            saved.sequences.push_back({s, status_[s]});
     for (Index point = 0; point < tree_.points(); ++point)
-        if (has_point(point) && link_status_[point] != unplayed_)
+        if ((merged_ ? has_link(point) : has_point(point)) && link_status_[point] != unplayed_)
             saved.links.push_back({point, link_status_[point]});
     saved.sequences.shrink_to_fit();
     return saved;
 }
 
 void Support::restore(const Saved& saved, Index patience) {
-    std::ranges::fill(held_, false), std::ranges::fill(actions_held_, 0);
-    for (const Member& member : saved.sequences)
-        hold(member.id), status_[member.id] = member.status;
+    if (merged_) {
+        std::ranges::fill(status_, unplayed_), std::ranges::fill(link_status_, unplayed_);
+    } else {
+        std::ranges::fill(held_, false), std::ranges::fill(actions_held_, 0);
+    }
+    for (const Member& member : saved.sequences) {
+        if (!merged_) hold(member.id);
+        status_[member.id] = member.status;
+    }
     for (const Member& member : saved.links) link_status_[member.id] = member.status;
     for (Index s = 0; s < tree_.sequences(); ++s)
         if (!held_[s] && clock_ - last_used_[s] <= patience) add(s);

@@ -1,7 +1,7 @@
 // The sequences of one player that the LP takes into account.
 #pragma once
 
-#include "form/sequence_tree.h"
+#include "form/monomials.h"
 #include "lp/working_lp.h"
 
 namespace efgbnb {
@@ -27,6 +27,9 @@ class Support {
 
     // `sequences_are_columns` says which of the two this is.
     Support(const SequenceTree& tree, Slice sequences, Slice links, bool sequences_are_columns);
+
+    // Holds every sequence for good, with one place for each monomial and no link twice.
+    void merge(const Monomials& monomials);
 
     bool has(Index sequence) const { return held_[sequence]; }
     bool has_point(Index point) const { return actions_held_[point] > 0; }
@@ -72,7 +75,7 @@ class Support {
     Indices actions_held_;  // by point
     std::vector<std::int64_t> last_used_, last_exposed_;
     std::int64_t clock_;
-    bool changed_ = true;
+    bool changed_ = true, merged_ = false;
 };
 
 }  // namespace efgbnb

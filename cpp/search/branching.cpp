@@ -7,13 +7,13 @@ namespace efgbnb {
 namespace {
 
 // The split is at the solution's value, moved this share of the way to the middle.
-constexpr double kPull = 0.4;
+constexpr double kPull = 0.25;
 // At most this many branchings are tried at a node, and none whose estimate is below this share of
 // the best known one's.
-constexpr std::size_t kMostTrials = 8;
+constexpr std::size_t kMostTrials = 5;
 constexpr double kLeastPromise = 0.1;
 // Good branchings differ by a few hundredths of the gap, so trials must be solved more finely.
-constexpr Index kTrialRounds = 3;
+constexpr Index kTrialRounds = 2;
 constexpr double kTrialLooseness = 0.005;
 // A variable's history is trusted after this many observations on each side.
 constexpr Index kReliable = 2;

@@ -9,6 +9,33 @@ namespace {
 // Halving an interval this narrow is lost in the LP solver's tolerances.
 constexpr double kNarrowest = 1e-9;
 constexpr Index kPairedPoints = 4;
+// This share of a set's weight goes by what agreeing there would cost. The rest is even, since the
+// opponent also punishes a change that costs nothing against its present plan.
+constexpr double kByLoss = 0.7;
+
+// By information set, how much its misplaced probability counts: 1 on average.
+Reals weights_of_sets(const SequenceForm& form, const Region& region) {
+    const SequenceTree& tree = form.own;
+    Reals weight(tree.infosets(), 1);
+    if (region.response.empty()) return weight;
+    const Reals worth = maximise(tree, form.gain_by_own_sequence(region.response, 0)).worth;
+    double losses = 0, errors = 0;
+    Visit visit(tree, region.values);
+    for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
+        if (!tree.forgetful(infoset) || !visit.enter(infoset)) continue;
+        double loss = 0;
+        for (Index point : visit.points)
+            for (Index a = visit.first_action; a < visit.end_action; ++a)
+                loss += (visit.flow(point, a) - visit.reach(point) * visit.mean(a)) *
+                        worth[tree.sequence(point, a)];
+        const double error = visit.error();
+        weight[infoset] = loss > 0 && error > 0 ? loss / error : 0;
+        losses += weight[infoset] * error, errors += error;
+    }
+    const bool known = 0 < losses && losses < kInfinity;
+    for (double& w : weight) w = known ? 1 - kByLoss + kByLoss * (w * errors / losses) : 1;
+    return weight;
+}
 
 }  // namespace
 
@@ -16,13 +43,14 @@ std::vector<Candidate> find_candidates(const Context& context, const Region& reg
     const Problem& problem = context.problem;
     const SequenceTree& tree = problem.form.own;
     std::vector<Candidate> found;
-    const auto add = [&](Variable variable, double value, double error) {
-        if (error > problem.tolerance && region.box[variable].width() > kNarrowest)
-            found.push_back({variable, value, error});
-    };
+    const Reals weight = weights_of_sets(problem.form, region);
     Visit visit(tree, region.values);
     for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
         if (!tree.forgetful(infoset) || !visit.enter(infoset)) continue;
+        const auto add = [&](Variable variable, double value, double error) {
+            if (error > problem.tolerance && region.box[variable].width() > kNarrowest)
+                found.push_back({variable, value, weight[infoset] * error});
+        };
         // With two actions, one's probability fixes the other's.
         const Index end = tree.width(infoset) == 2 ? visit.first_action + 1 : visit.end_action;
         for (Index a = visit.first_action; a < end; ++a) {

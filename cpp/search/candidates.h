@@ -9,7 +9,8 @@ namespace efgbnb {
 struct Candidate {
     Variable variable;
     double value;  // in the solution
-    double error;  // the probability misplaced, which narrowing it would put right
+    double error;  // the probability misplaced, which narrowing it would put right, weighted by its
+                   // cost
 };
 
 // In order of variable, each one once. Empty if the solution is a real strategy.

@@ -22,6 +22,11 @@ struct SearchOptions {
     bool reach_branching = true;
     bool shares = true;
     bool pricing = true;
+    bool merging = true;
+    bool factors = true;
+    bool squares = true;
+    bool bernstein = true;
+    bool subgames = true;
 };
 
 }  // namespace efgbnb

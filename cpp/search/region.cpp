@@ -3,16 +3,27 @@
 #include <algorithm>
 #include <cmath>
 
+#include "relaxation/factors.h"
+
 namespace efgbnb {
 namespace {
 
 // A loss is as good as infinite at this many times the value, or this many times the gap asked for.
 constexpr double kRuinInValues = 1e6, kRuinInGaps = 1e9;
 
+// In other games such rows are rare, and cost more than they gain.
+bool has_other_factors(const Problem& problem) {
+    return problem.form.own_recall == Recall::kAbsentMinded ||
+           problem.monomials.distinct() < problem.form.own.sequences();
+}
+
 }  // namespace
 
 Cuts Context::separate(const Box& box, RealSpan values, Index pinned_infoset) const {
     Cuts cuts = separate_envelopes(problem, box, values, {options.shares, pinned_infoset});
+    if (options.factors && has_other_factors(problem))
+        std::ranges::move(separate_factors(problem, box, values, options.squares),
+                          std::back_inserter(cuts));
     if (problem.audit) problem.audit->separated(box, cuts);
     return cuts;
 }

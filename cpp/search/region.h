@@ -15,6 +15,7 @@ struct Context {
     Ledger& ledger;
     Frontier& frontier;
     Opening& opening;
+    mutable std::atomic_flag subgames_added{};
 
     Cuts separate(const Box& box, RealSpan values, Index pinned_infoset = kNone) const;
     Relaxed optimise(Relaxation& relaxation, const Box& box, const Goal& goal,
@@ -25,9 +26,10 @@ struct Region {
     Box box;
     double bound;
     Restrictions restrictions{};  // made at this node
-    bool solved = false;          // whether the next two are the relaxation's of this box
+    bool solved = false;          // whether the next three are the relaxation's of this box
     Reals values{};               // by column
     WarmStart start{};
+    Reals response{};  // by sequence of the opponent; may be left empty
 
     void restrict(const Restriction& restriction) {
         restrictions.push_back(restriction);

@@ -8,7 +8,7 @@ namespace efgbnb {
 class Search {
   public:
     Search(Problem problem, Ledger& ledger, const SearchOptions& options)
-        : problem_(std::move(problem)),
+        : problem_(laid_out(std::move(problem), options)),
           options_(options),
           root_(problem_),
           frontier_(ledger, options_, Node{ledger.upper(), nullptr, nullptr}),
@@ -29,6 +29,15 @@ class Search {
     PseudoCosts costs;
 
   private:
+    // With few twins, or many columns left, it is better to generate columns and tie twins by cuts.
+    static Problem laid_out(Problem problem, const SearchOptions& options) {
+        constexpr double kMostDistinct = 0.9, kMostColumns = 30'000;
+        problem.merged = options.merging &&
+                         problem.monomials.distinct() <=
+                             std::min(kMostDistinct * problem.form.own.sequences(), kMostColumns);
+        return problem;
+    }
+
     const Problem problem_;
     const SearchOptions options_;
     const Box root_;

@@ -18,7 +18,7 @@ constexpr double kLeastTotal = 1e-6;
 constexpr Index kDinkelbachSteps = 2;
 // One round of cuts and responses for each end, and columns until the bound is within 0.01.
 constexpr Index kRounds = 1;
-constexpr double kLooseness = 0.01;
+constexpr double kLoosenessOfEnds = 0.01;
 
 class Tightener {
   public:
@@ -104,7 +104,7 @@ class Tightener {
     }
 
     Relaxed solve(Relaxation& relaxation, const Box& box, Goal::Objective objective, Index pinned) {
-        const Goal goal{std::move(objective), cutoff_, kRounds, kLooseness};
+        const Goal goal{std::move(objective), cutoff_, kRounds, kLoosenessOfEnds};
         const Relaxed relaxed = context_.optimise(relaxation, box, goal, pinned);
         if (!relaxed.solved) return relaxed;
         const std::scoped_lock lock(mutex_);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "search/bernstein.h"
+#include "search/subgame_job.h"
 #include "search/tightening.h"
 
 namespace efgbnb {
@@ -33,6 +35,7 @@ Worker::Worker(const Context& context, const Box& root, PseudoCosts& costs, Inde
       root_(root),
       costs_(costs),
       index_(index),
+      solver_(solver),
       relaxation_(context.problem, ledger_.stop, solver),
       local_search_(context.problem, ledger_, context.opening, relaxation_,
                     zeal_of(context.options), context.options.seed + 0x9E3779B97F4A7C15 * index) {
@@ -84,6 +87,9 @@ std::vector<Node> Worker::expand(const Node& node) {
 void Worker::open() {
     Opening& opening = context_.opening;
     if (context_.options.first_order) opening.run();
+    if (context_.options.first_order && context_.options.subgames && !ledger_.must_stop() &&
+        ledger_.form.own_recall != Recall::kPerfect)
+        if (!context_.subgames_added.test_and_set()) add_subgame_job(context_, solver_);
     relaxation_.include(opening.plan(Seat::kOwn), opening.plan(Seat::kOpponent), kLeastPlayed);
 }
 
@@ -131,6 +137,9 @@ void Worker::solve_root(const Node& root, Region& region) {
         while (context_.opening.help()) continue;
         return;
     }
+    if (context_.options.bernstein)
+        bound_by_bernstein(ledger_, context_.problem.monomials, context_.options.memory_limit);
+    if (ledger_.must_stop()) return;
     open();
     inherit_bound();
     relax(region, kLooseness);
@@ -163,6 +172,7 @@ void Worker::relax(Region& region, double looseness) {
     if (!region.solved) return;
     region.values = relaxation_.values();
     region.start = relaxation_.save();
+    region.response = relaxation_.response();
     local_search_.start_from({region.bound, region.values, region.start});
 }
 

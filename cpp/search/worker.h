@@ -34,6 +34,7 @@ class Worker {
     const Box& root_;
     PseudoCosts& costs_;
     const Index index_;
+    const LpSolver& solver_;
     Relaxation relaxation_;
     LocalSearch local_search_;
 };

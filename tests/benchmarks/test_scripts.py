@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import ablation, memory, race, scaling, time_split
+from benchmarks import ablation, memory, race, scaling, time_split, versions
 from benchmarks.harness import scip
 from benchmarks.harness.timing import Outcome
 from efgbnb import write_game
@@ -145,3 +145,10 @@ def test_bad_usage_is_explained(run, arguments, cause):
     status, output, errors = run(scaling, *arguments)
     assert (status, output) == (2, "")
     assert cause in errors
+
+
+def test_versions_race_in_processes_of_their_own(run):
+    status, output, _ = run(versions, DOORS, "--python", sys.executable)
+    assert (status, rows(output)[0][1:3]) == (0, ["1 of 1", "1 of 1"])
+    status, _, errors = run(versions, DOORS, "--python", "no-such-python")
+    assert (status, "no-such-python" in errors) == (2, True)

@@ -15,10 +15,10 @@ BRANCHING_ONLY = (*HEURISTICS, "tightening")
 
 
 @pytest.mark.parametrize(
-    "kinds", [("a-loss", "general"), ("general", "a-loss"), ("absent-minded", "perfect")]
+    "kinds", [("a-loss", "general", 5), ("general", "a-loss", 3), ("absent-minded", "perfect", 3)]
 )
 def test_the_bounds_hold_and_improve_at_every_node_limit(kinds):
-    case = tiny(*kinds, 3)
+    case = tiny(*kinds)
     limited = partial(search, case.game, BRANCHING_ONLY, epsilon=0.02)
     needed = limited().nodes
     results = [limited(node_limit=n) for n in range(needed + 1)]

@@ -19,13 +19,16 @@ def audited_search(game, without=(), witnesses=None, **settings):
     """The result, and how many times each kind of deduction had a witness to keep."""
     run = Run(game, 1, Settings(**{"time_limit": PATIENCE, **settings}))
     run.audit = Audit(run, witnesses_of(game, run.form) if witnesses is None else witnesses)
-    return tuned_search(run, None, without=without), run.audit.checks
+    result = tuned_search(run, None, without=without)
+    # Bernstein's basis, pricing and subgames each deduce one thing: a bound on the whole game.
+    assert run.audit.guarantee.max() <= run.ledger.upper
+    return result, run.audit.checks
 
 
-def witnesses_of(game, form, size=600):
+def witnesses_of(game, form, size=600, node_limit=500):
     """The optimal strategy first, then ones at every distance from it, in every direction."""
     own, rng = form.own, np.random.default_rng(0)
-    best = solve(game, epsilon=1e-6, node_limit=500).strategy._behaviour
+    best = solve(game, epsilon=1e-6, node_limit=node_limit).strategy._behaviour
     others = rng.random((size, own.actions)) ** rng.choice([1, 4, 30], (size, 1)) + 1e-300
     sets = own.infoset_of_action
     others /= np.add.reduceat(others, own.first_action[:-1], axis=1)[:, sets]

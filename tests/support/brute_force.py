@@ -142,7 +142,7 @@ def _best_on_grid(plain, game):
 # For each pair of recalls, the seed of a game whose search branches if it may not tighten.
 BRANCHING = [
     (own, opponent, seed)
-    for own, seeds in zip(RECALLS[1:], [(2, 0, 15), (5, 5, 8), (12, 5, 10)], strict=True)
+    for own, seeds in zip(RECALLS[1:], [(2, 0, 15), (5, 5, 8), (20, 2, 10)], strict=True)
     for opponent, seed in zip(OPPONENT_RECALLS, seeds, strict=True)
 ]
 # These branch with every technique on, at a gap of 1e-6.

@@ -22,3 +22,8 @@ def refuse_lps(monkeypatch):
         raise FirstLpError
 
     monkeypatch.setattr(LinearProgram, "solve", refuse)
+
+
+def keep_large(monkeypatch):
+    """Folded, a Leduc game that is quick to test has a first LP too cheap to wait for."""
+    monkeypatch.setattr(_core.SequenceForm, "fold_opponent", lambda form: None)

@@ -19,10 +19,9 @@ from efgbnb._arrays import Reals
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
-from efgbnb.solvers.lp import LinearProgram
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.search.parcel import Parcel
-from efgbnb.solvers.search.tuned import make_search
+from efgbnb.solvers.search.tuned import make_program, make_search
 
 # Seeds of different workers lie this far apart, which leaves one for each thread.
 _SEED_STEP = 1 << 16
@@ -100,7 +99,7 @@ class Station:
     def _new_borrower(self) -> _core.Borrower:
         run = self._run
         search = make_search(run, self._without, borrower_seed=next(self._seeds) % 2**64)
-        return _core.Borrower(search, LinearProgram(run.stop, run.lp_tolerance))
+        return _core.Borrower(search, make_program(run))
 
 
 def serve(station: Station, message: bytes) -> bytes:

@@ -31,6 +31,11 @@ _NO_REALS, _NO_INDICES = np.empty(0), np.empty(0, np.int32)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _DEVEX_PRICING = 1
 _NO_SCALING, _EQUILIBRATION = 0, 2
+_GUARDS = {
+    "dual_simplex_cost_perturbation_multiplier": 1.0,
+    "primal_simplex_bound_perturbation_multiplier": 1.0,
+    "rebuild_refactor_solution_error_tolerance": 1e-8,
+}
 
 # A model with this many rows can run long enough for a stop request to be kept waiting. Smaller
 # ones are spared the cost of a callback.
@@ -107,11 +112,13 @@ class LinearProgram:
     any run that asks for another number fails, be it ours or the user's.
     """
 
-    def __init__(self, stop: _core.Stop, tolerance: float = 1e-7) -> None:
-        self._stop, self._watch = stop, _Watch(stop)
+    def __init__(self, stop: _core.Stop, tolerance: float = 1e-7, *, hasty: bool = False) -> None:
+        """`hasty` tries a small model first without HiGHS's guards against cycling and drift."""
+        self._stop, self._tolerance, self._hasty = stop, tolerance, hasty
+        self._watch = _Watch(stop)
         self._highs: Any = highspy._core._Highs()
         self._options: dict[str, float | str] = {}
-        self._interruptible = False
+        self._interruptible, self._guarded = False, True
         self._set("output_flag", False)
         self._set("threads", 1)
         self._set("presolve", "off")
@@ -121,6 +128,10 @@ class LinearProgram:
         # The model is scaled already, and steepest-edge weights are lost with every new row.
         self._set("simplex_scale_strategy", _NO_SCALING)
         self._set("simplex_dual_edge_weight_strategy", _DEVEX_PRICING)
+
+    def sibling(self) -> LinearProgram:
+        """An empty one, with the same stop and tolerance."""
+        return LinearProgram(self._stop, self._tolerance)
 
     def add_columns(
         self,
@@ -175,6 +186,7 @@ class LinearProgram:
         """
         self._set("objective_bound", -cutoff)
         self._set("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+        self._guard(not self._hasty or self._highs.getNumRow() >= _INTERRUPTIBLE_ROWS)
         solution = self._watch.over(self._run, pause)
         if solution.outcome == Outcome.FAILED and not self._watch.ended():
             return self.solve_cold(pause)
@@ -183,12 +195,20 @@ class LinearProgram:
     def solve_cold(self, pause: Pause | None = None) -> Solution:
         """Solve to the end without the last basis, and with the solver's own scaling."""
         self._highs.clearSolver()
+        self._guard(True)
         self._set("objective_bound", np.inf)
         self._set("simplex_strategy", _DUAL_SIMPLEX)
         self._set("simplex_scale_strategy", _EQUILIBRATION)
         solution = self._watch.over(self._run, pause)
         self._set("simplex_scale_strategy", _NO_SCALING)
         return solution
+
+    def _guard(self, on: bool) -> None:
+        """A few pivots from the optimum, to perturb and clean up takes more than the pivots."""
+        if on != self._guarded:
+            self._guarded = on
+            for option, usual in _GUARDS.items():
+                self._set(option, usual if on else 0.0)
 
     def _run(self) -> Solution:
         highs = self._highs
@@ -227,7 +247,8 @@ class LinearProgram:
     def _arm_limits(self) -> None:
         rows = self._highs.getNumRow()
         # Far more than a sound solve takes; it ends the rare one that cycles.
-        self._set("simplex_iteration_limit", 20_000 + 50_000 * (rows // 1000))
+        most = 20_000 + 50_000 * (rows // 1000) if self._guarded else 500 + 300 * (rows // 100)
+        self._set("simplex_iteration_limit", most)
         if (remaining := self._stop.remaining) < np.inf:
             # HiGHS counts its limit over all runs of the object.
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(remaining, 0))

@@ -28,6 +28,8 @@ class Run(Supervisor):
         self.form = sequence_form(
             game, player, settings.refine_opponent, settings.own_payoffs, deadline
         )
+        if settings.method == "auto":
+            self.form.fold_opponent()
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
         self.game, self.player = game, int(player)
         self.audit: object = None

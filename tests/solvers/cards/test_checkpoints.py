@@ -80,14 +80,14 @@ def test_a_solve_with_no_time_leaves_the_file_as_it_was(no_tree, stop_after, tmp
 
 
 def test_the_tree_of_a_small_game_takes_the_file_over(tmp_path):
-    game, path = abstract(poker.game("leduc"), [2, 2], 2).game, tmp_path / "kept"
+    game, path = abstract(poker.game("leduc"), [3, 2], 2).game, tmp_path / "kept"
     first = solve(game, 2, 1e-8, checkpoint=path, node_limit=1)
     assert first.status == "node_limit"
     assert not path.read_bytes().startswith(b"PK")
     second = solve(game, 2, 1e-8, checkpoint=path, node_limit=3)
     assert second.nodes > first.nodes
     assert second.upper_bound <= first.upper_bound + 1e-12
-    assert second.strategy.at("c").shape == (2, 2)
+    assert second.strategy.at("c").shape == (3, 2)
 
 
 @pytest.mark.parametrize(

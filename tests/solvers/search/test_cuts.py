@@ -36,7 +36,7 @@ def cuts_checked(without):
 
 
 def test_propagation_and_single_point_envelopes_keep_every_strategy_of_the_region():
-    sizes = cuts_checked(without=["shares"])
+    sizes = cuts_checked(without=["shares", "factors"])
     assert len(sizes) > 500
     assert max(sizes) <= 3
 

@@ -8,7 +8,7 @@ from efgbnb import abstract, evaluate, solve
 from efgbnb.generators import leduc
 from efgbnb.solvers import unindexed
 from tests.support.brute_force import OPPONENT_RECALLS, RECALLS, assert_valid, tiny
-from tests.support.opening import FirstLpError, opened, refuse_lps
+from tests.support.opening import FirstLpError, keep_large, opened, refuse_lps
 
 
 @pytest.fixture
@@ -49,7 +49,8 @@ def test_a_large_game_has_good_bounds_before_its_first_lp(threads):
 
 
 @pytest.mark.usefixtures("no_lp")
-def test_auto_anneals_a_large_game_before_any_lp():
+def test_auto_anneals_a_large_game_before_any_lp(monkeypatch):
+    keep_large(monkeypatch)
     assert solve(large(), epsilon=0.011).status == "optimal"
     with pytest.raises(FirstLpError):
         solve(large(), epsilon=0.005)

@@ -17,6 +17,7 @@ from efgbnb.solvers.search.tuned import TunedSearch
 from tests.paper.games import DOORS_VALUE, doors
 from tests.support.brute_force import assert_valid, rebuilt, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers, unpack
+from tests.support.opening import keep_large
 from tests.support.samples import example, max_cut
 from tests.support.tuned_search import (
     BRANCHING_ONLY,
@@ -95,7 +96,7 @@ def test_a_snapshot_or_a_stop_in_the_middle_of_any_lp_loses_no_region(
 ):
     case = tiny(*HARD)
     best = search(case.game).strategy
-    for call in (0, 5, 34, 89):
+    for call in (0, 5, 21, 55):
         held, stopped = tmp_path / f"held{call}", tmp_path / f"stopped{call}"
         run = Run(case.game, 1, Settings(epsilon=1e-6, threads=threads, time_limit=PATIENCE))
         tuned = TunedSearch(run, without)
@@ -183,6 +184,7 @@ def test_a_checkpoint_from_before_the_first_lp_keeps_what_the_opening_found(path
     def crash(*arguments):
         raise MemoryError
 
+    keep_large(monkeypatch)
     game = leduc(13, (5, 6))
     with monkeypatch.context() as patch:
         patch.setattr(LinearProgram, "solve", crash)

@@ -24,6 +24,11 @@ TECHNIQUES = (
     "reach_branching",
     "shares",
     "pricing",
+    "merging",
+    "factors",
+    "squares",
+    "bernstein",
+    "subgames",
 )
 
 
@@ -47,7 +52,7 @@ class TunedSearch:
     def work(self, index: int) -> Status | None:
         if (core := self.open()) is None:
             return None
-        return core.work(index, LinearProgram(self.run.stop, self.run.lp_tolerance))
+        return core.work(index, make_program(self.run))
 
     def open(self) -> _core.Search | None:
         """None if the solve is over before it needs one."""
@@ -73,6 +78,10 @@ class TunedSearch:
             if self._resumed:
                 _core.resume(core, self._resumed)
             self.core = core
+
+
+def make_program(run: Run) -> LinearProgram:
+    return LinearProgram(run.stop, run.lp_tolerance, hasty=not run.form.is_wide)
 
 
 def make_search(

@@ -1,0 +1,42 @@
+// A sequence's probability is the product of its actions', in whatever order they come.
+#pragma once
+
+#include "form/sequence_tree.h"
+#include "game/key_index.h"
+
+namespace efgbnb {
+
+// Sequences with the same actions are *twins*, and the first of them stands for their monomial.
+// Every answer is exact: a hash only says where to look.
+class Monomials {
+  public:
+    // Longer sequences are taken to have no twins, which is never wrong, and keeps the time linear.
+    static constexpr Index kHighestDegree = 64;
+
+    explicit Monomials(const SequenceTree& tree);
+
+    Index first_twin(Index sequence) const { return first_twin_[sequence]; }
+    // Of a first twin, itself included.
+    std::span<const Index> twins(Index sequence) const { return twins_[sequence]; }
+    Index distinct() const { return distinct_; }
+    Index degree(Index sequence) const { return degree_[sequence]; }
+
+    // The actions of a sequence, in increasing order.
+    Indices factors(Index sequence) const;
+
+    // The first sequence with the actions of `sequence` and the action `added`, less the action
+    // `dropped`; kNone if there is none. Either action may be kNone.
+    Index find(Index sequence, Index added, Index dropped) const;
+
+  private:
+    bool has_factors(Index candidate, Index sequence, Index added, Index dropped) const;
+
+    const SequenceTree& tree_;
+    Indices first_twin_, degree_;
+    Groups twins_;
+    std::vector<std::uint64_t> hash_;  // by sequence: a sum over its actions
+    KeyIndex first_twins_;
+    Index distinct_ = 0;
+};
+
+}  // namespace efgbnb
