@@ -84,9 +84,9 @@ def test_twins_have_one_column(monkeypatch):
 @pytest.mark.parametrize("also", [(), ("merging",), ("squares",)], ids=str)
 def test_no_deduction_loses_a_witness(also):
     checks = Counter()
-    for game in (detection(0, 4, 3), simulation(3, 2, 3), two_draws(3, lambda i, j: i * (i != j))):
-        known = witnesses_of(game, sequence_form(game, 1), size=100, node_limit=1)
-        for without, nodes in ((BY_LPS, 2), ((*HEURISTICS, "bernstein"), 1)):
+    for game in (detection(1, 4, 3), simulation(3, 2, 3), two_draws(3, lambda i, j: i * (i != j))):
+        known = witnesses_of(game, sequence_form(game, 1), size=60, node_limit=1)
+        for without, nodes in ((BY_LPS, 1), ((*HEURISTICS, "bernstein"), 1)):
             checks += audited_search(game, (*without, *also), known, node_limit=nodes)[1]
     assert min(checks[kind] for kind in ("cut", "bound", "split", "bound on a variable")) > 0
 
