@@ -14,6 +14,9 @@ namespace {
 // A smaller matrix has little to gain, and a larger one would overrun a short time limit.
 constexpr Index kFewestEntries = 4000, kMostEntries = 1'000'000;
 constexpr double kMostKept = 0.9;
+// Beside a larger common part of all payoffs, in units, the allowances decide how close bounds
+// come.
+constexpr double kLargestOffset = 1e4;
 // Equal payoffs may have been summed in another order, so they are compared on a grid of this many
 // bits more than their allowance. One that stands for another then differs by less than a step,
 // from a payoff with less than twice its allowance.
@@ -62,7 +65,7 @@ Indices kinds_of_points(const SequenceForm& form) {
 void fold_opponent(SequenceForm& form) {
     const Index entries = count(form.payoff_of_entry);
     if (entries < kFewestEntries || entries > kMostEntries || !form.refinement_is_exact() ||
-        form.is_wide())
+        form.is_wide() || std::abs(form.offset) > kLargestOffset * form.unit)
         return;
     const SequenceTree& tree = form.opponent;
     const Indices kind = kinds_of_points(form);
@@ -74,6 +77,8 @@ void fold_opponent(SequenceForm& form) {
         for (Index e = form.first_entry[t]; e < form.first_entry[t + 1]; ++e) {
             folded.own_sequence_of_entry.push_back(form.own_sequence_of_entry[e]);
             folded.payoff_of_entry.push_back(times * form.payoff_of_entry[e]);
+            folded.largest_entry =
+                std::max(folded.largest_entry, std::abs(folded.payoff_of_entry.back()));
             folded.error_of_entry.push_back((times > 1 ? times * kAllowancesOfCopy : 1) *
                                             form.error_of_entry[e]);
         }
@@ -91,7 +96,8 @@ void fold_opponent(SequenceForm& form) {
         for (Index t = first; t < end; ++t)
             image[t] = placed + t - first, keep(t, copies_of_point[point]);
     }
-    if (folded.opponent.sequences() > kMostKept * tree.sequences()) return;
+    if (folded.opponent.sequences() > kMostKept * tree.sequences() || folded.is_wide()) return;
+    form.largest_entry = folded.largest_entry;
     folded.opponent.group_points();
     form.opponent = std::move(folded.opponent), form.first_entry = std::move(folded.first_entry);
     form.own_sequence_of_entry = std::move(folded.own_sequence_of_entry);

@@ -9,7 +9,8 @@ namespace efgbnb {
 // response. This keeps one of them, with its payoffs multiplied. Every bound on the folded form
 // holds for the game, but the opponent's points no longer stand for its information sets.
 //
-// Leaves alone a form that is tiny, huge or has few repeats, or whose opponent has general recall.
+// Leaves alone a form that is tiny, huge, short of precision or has few repeats, or whose opponent
+// has general recall.
 void fold_opponent(SequenceForm& form);
 
 }  // namespace efgbnb

@@ -30,19 +30,19 @@ class FactorSeparator {
 
     Cuts run() {
         for (Index s = 1; s < tree_.sequences(); ++s) {
-            if (values_[s] <= tolerance_ || monomials_.degree(s) > Monomials::kHighestDegree)
+            if (monomials_.first_twin(s) != s || monomials_.degree(s) > Monomials::kHighestDegree)
                 continue;
-            if (!problem_.merged) tie_twins(s);
-            if (monomials_.first_twin(s) == s) factorise(s);
+            if (!problem_.merged) tie_twins(monomials_.twins(s));
+            if (values_[s] > tolerance_) factorise(s);
         }
         return std::move(cuts_);
     }
 
   private:
-    void tie_twins(Index s) {
-        const auto twins = monomials_.twins(monomials_.first_twin(s));
+    void tie_twins(std::span<const Index> twins) {
         const Index least = std::ranges::min(twins, {}, [&](Index twin) { return values_[twin]; });
-        if (least != s) require({{least, 1}, {s, -1}});
+        for (Index twin : twins)
+            if (values_[twin] > values_[least]) require({{least, 1}, {twin, -1}});
     }
 
     void factorise(Index s) {

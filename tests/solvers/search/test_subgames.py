@@ -97,3 +97,15 @@ def test_a_folded_opponent_responds_as_the_real_one_does():
             floor, exact = (form.best_response(plan, _core.Stop())[0] for form in (folded, whole))
             assert exact - 1e-8 <= floor <= exact
         assert folded.opponent.sequences < 0.9 * whole.opponent.sequences
+
+
+def test_folding_costs_no_precision_beside_a_large_common_payoff():
+    builder, actions = GameBuilder(), list("abcdefghijkl")
+    payoffs = 10**8 + np.random.default_rng(0).integers(-9, 10, (12, 12))
+    for copy, node in enumerate(builder.chance(builder.root, ["1/32"] * 32)):
+        for row, reply in zip(payoffs, builder.decision(node, 1, actions, "own"), strict=True):
+            for payoff, leaf in zip(
+                row, builder.decision(reply, 2, actions, f"{copy}"), strict=True
+            ):
+                builder.leaf(leaf, int(payoff))
+    assert solve(builder.build(), epsilon=3e-7).status == "optimal"
