@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "disjoint_sets.h"
 #include "form/response.h"
 
 namespace efgbnb {
@@ -45,27 +45,24 @@ FastForm::FastForm(const SequenceForm& exact)
 void FastForm::find_blocks() {
     const Indices own_kind = kind_of_sequences(form.own),
                   row_kind = kind_of_sequences(form.opponent);
-    Indices leader(std::size_t(form.own.sequences()) * kKinds);  // by column and kind of row
-    std::iota(leader.begin(), leader.end(), 0);
-    const auto find = [&](Index item) {
-        while (leader[item] != item) item = leader[item] = leader[leader[item]];
-        return item;
-    };
+    DisjointSets sets(std::size_t(form.own.sequences()) * kKinds);  // by column and kind of row
     Indices part_of_entry(form.payoff_of_entry.size()), row_of_entry(part_of_entry.size());
     for (Index t = 0; t < form.opponent.sequences(); ++t) {
         Index part_of_kind[kKinds] = {kNone, kNone, kNone, kNone};
         for (Index e = form.first_entry[t]; e < form.first_entry[t + 1]; ++e) {
-            const Index s = form.own_sequence_of_entry[e], part = find(s * kKinds + row_kind[t]);
+            const Index s = form.own_sequence_of_entry[e],
+                        part = sets.find(s * kKinds + row_kind[t]);
             Index& joined = part_of_kind[own_kind[s]];
             if (joined == kNone) joined = part;
-            part_of_entry[e] = leader[part] = joined;
+            sets.join(part, joined);
+            part_of_entry[e] = joined;
             row_of_entry[e] = opponent_.place_of_sequence[t];
         }
     }
-    for (Index& part : part_of_entry) part = find(part);
-    const Groups parts(part_of_entry, count(leader));
+    for (Index& part : part_of_entry) part = sets.find(part);
+    const Groups parts(part_of_entry, sets.size());
     std::vector<BlockMatrix::Entry> entries;
-    for (Index part = 0; part < count(leader); ++part) {
+    for (Index part = 0; part < sets.size(); ++part) {
         entries.clear();
         for (Index e : parts[part])
             entries.push_back({row_of_entry[e],

@@ -14,29 +14,17 @@ class PointFinder {
 
     Index operator()(Index infoset, Index parent) {
         Index& latest = latest_[infoset];
-        if (latest == kNone) return latest = add(infoset, parent);
+        if (latest == kNone) return latest = tree_.add_point_of(infoset, parent);
         if (tree_.parent_of_point[latest] == parent) return latest;
         table_.try_emplace(key(infoset, tree_.parent_of_point[latest]), latest);
         const auto [entry, added] = table_.try_emplace(key(infoset, parent), kNone);
-        if (added) entry->second = add(infoset, parent);
+        if (added) entry->second = tree_.add_point_of(infoset, parent);
         return latest = entry->second;
     }
 
   private:
     static std::int64_t key(Index infoset, Index parent) {
         return std::int64_t{infoset} << 32 | parent;
-    }
-
-    Index add(Index infoset, Index parent) {
-        const Index point = tree_.points();
-        tree_.infoset_of_point.push_back(infoset);
-        tree_.parent_of_point.push_back(parent);
-        for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a) {
-            tree_.point_of_sequence.push_back(point);
-            tree_.action_of_sequence.push_back(a);
-        }
-        tree_.first_sequence.push_back(count(tree_.point_of_sequence));
-        return point;
     }
 
     SequenceTree& tree_;
@@ -77,15 +65,21 @@ Indexing index_sequences(const Tree& tree, Index player) {
     return result;
 }
 
+Index SequenceTree::add_point_of(Index infoset, Index parent) {
+    const Index point = points();
+    infoset_of_point.push_back(infoset), parent_of_point.push_back(parent);
+    for (Index a = first_action[infoset]; a < first_action[infoset + 1]; ++a)
+        point_of_sequence.push_back(point), action_of_sequence.push_back(a);
+    first_sequence.push_back(count(point_of_sequence));
+    return point;
+}
+
 Index SequenceTree::add_point(Index parent, Index width) {
-    const Index point = points(), first = sequences();
-    infoset_of_point.push_back(point), parent_of_point.push_back(parent);
-    first_sequence.push_back(first + width), first_action.push_back(first + width - 1);
-    for (Index s = first; s < first + width; ++s) {
-        point_of_sequence.push_back(point), infoset_of_action.push_back(point);
-        action_of_sequence.push_back(s - 1);
-    }
-    return first;
+    const Index infoset = infosets();
+    infoset_of_action.insert(infoset_of_action.end(), width, infoset);
+    first_action.push_back(count(infoset_of_action));
+    const Index point = add_point_of(infoset, parent);
+    return first_sequence[point];
 }
 
 void SequenceTree::group_points() {

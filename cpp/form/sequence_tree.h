@@ -36,6 +36,8 @@ struct SequenceTree : ActionSets {
         return points_of_infoset[infoset].size() > 1 && width(infoset) > 1;
     }
 
+    // Appends a point of the set, with its sequences, and returns it.
+    Index add_point_of(Index infoset, Index parent);
     // For a tree with perfect recall that is made from another. Each point is a set of its own.
     // Returns its first sequence; group_points() must follow the last.
     Index add_point(Index parent, Index width);

@@ -148,10 +148,7 @@ Index Moments::append(Index moment, Index action) {
     const Index point =
         point_index_.find_or_add(KeyHash().add(moment).add(infoset), tree_.points(), matches);
     if (point == tree_.points()) {
-        tree_.infoset_of_point.push_back(infoset), tree_.parent_of_point.push_back(moment);
-        for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a)
-            tree_.point_of_sequence.push_back(point), tree_.action_of_sequence.push_back(a);
-        tree_.first_sequence.push_back(count(tree_.point_of_sequence));
+        tree_.add_point_of(infoset, moment);
         tied_.resize(tree_.sequences());
     }
     return tree_.sequence(point, action);

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <ranges>
 
+#include "disjoint_sets.h"
+
 namespace efgbnb {
 namespace {
 
@@ -26,10 +28,8 @@ class Cutter {
           own_image_(own_.sequences()),
           opponent_image_(opponent_.sequences()),
           late_(opponent_.points()),
-          leader_(own_.infosets() + opponent_.points()),
-          part_of_leader_(leader_.size(), kNone) {
-        std::iota(leader_.begin(), leader_.end(), 0);
-    }
+          sets_(own_.infosets() + opponent_.points()),
+          part_of_leader_(sets_.size(), kNone) {}
 
     std::optional<Partition> run(Index most_in_trunk, Index most_entries) {
         if (!connect()) return std::nullopt;
@@ -51,11 +51,6 @@ class Cutter {
   private:
     bool is_late(Index s) const { return entry_[s] != s; }
     Index set_of(Index s) const { return own_.infoset_of_point[own_.point_of_sequence[s]]; }
-    Index find(Index item) {
-        while (leader_[item] != item) item = leader_[item] = leader_[leader_[item]];
-        return item;
-    }
-    void join(Index one, Index other) { leader_[find(one)] = find(other); }
     auto payoffs_of(Index t) const {
         return std::views::iota(form_.first_entry[t], form_.first_entry[t + 1]);
     }
@@ -65,18 +60,18 @@ class Cutter {
         for (Index s = 1; s < own_.sequences(); ++s) {
             const Index before = own_.parent(s);
             entry_[s] = is_late(before) || own_.forgetful(set_of(s)) ? entry_[before] : s;
-            if (is_late(before)) join(set_of(s), set_of(before));
+            if (is_late(before)) sets_.join(set_of(s), set_of(before));
         }
         for (Index t = 0; t < opponent_.sequences(); ++t) {
             const Index point = opponent_.point_of_sequence[t];
             const Index before = t ? opponent_.point_of_sequence[opponent_.parent(t)] : kNone;
             if (before != kNone && late_[before])
-                late_[point] = true, join(own_.infosets() + point, own_.infosets() + before);
+                late_[point] = true, sets_.join(own_.infosets() + point, own_.infosets() + before);
             for (Index e : payoffs_of(t)) {
                 const Index s = form_.own_sequence_of_entry[e];
                 if (!is_late(s)) continue;
                 if (t == 0) return false;
-                late_[point] = true, join(own_.infosets() + point, set_of(s));
+                late_[point] = true, sets_.join(own_.infosets() + point, set_of(s));
             }
         }
         return true;
@@ -111,7 +106,7 @@ class Cutter {
     void copy_opponent(std::vector<Subgame>& subgames) {
         for (Index point = 0; point < opponent_.points(); ++point) {
             if (!late_[point]) continue;
-            Index& part = part_of_leader_[find(own_.infosets() + point)];
+            Index& part = part_of_leader_[sets_.find(own_.infosets() + point)];
             if (part == kNone) {
                 part = count(subgames), subgames.emplace_back();
                 subgames[part].gate_of_sequence = subgames[part].opponent_origin = {kNone};
@@ -188,7 +183,8 @@ class Cutter {
     Indices entry_;                       // by sequence: the last one in the trunk on the way to it
     Indices own_image_, opponent_image_;  // by sequence: its number in its part
     std::vector<bool> late_;              // by point of the opponent
-    Indices leader_, part_of_leader_;     // over the player's sets, and then the opponent's points
+    DisjointSets sets_;                   // over the player's sets, and then the opponent's points
+    Indices part_of_leader_;
 };
 
 }  // namespace

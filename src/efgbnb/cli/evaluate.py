@@ -41,8 +41,10 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser("evaluate", help=summary, description=summary.capitalize() + ".")
     add_game(parser)
     add = parser.add_argument
-    add("strategy", metavar="STRATEGY", help="a saved result, or just its JSON list of entries")
-    add("--player", type=int, metavar="N", help="whose strategy a bare list is (default: 1)")
+    add("strategy", metavar="STRATEGY", help="a saved result or strategy of GAME")
+    add(
+        "--player", type=int, metavar="N", help="whose it is, if the file does not say (default: 1)"
+    )
     add("--exact", action="store_true", help="use rational arithmetic on the files' own numbers")
     add_time_limit(parser)
     add_opponent(parser)
