@@ -43,8 +43,8 @@ class Winnings : public Role<double> {
 template <class Store>
 class CardFinisher {
   public:
-    using Weight = Store::Weight;
-    using Weights = Store::Weights;
+    using Weight = typename Store::Weight;
+    using Weights = typename Store::Weights;
     static constexpr Index kStride = Store::kStride;
 
     explicit CardFinisher(Store store)

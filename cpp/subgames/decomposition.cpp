@@ -171,7 +171,8 @@ void Decomposition::split() {
     for (const auto& [tag, amount] : error) {
         if (amount <= kWorthSplitting * most) continue;
         cones_[tag % count(cones_)].split(tag / count(cones_));
-        std::erase_if(lp_.cuts, [&](const HeldCut& held) { return held.cut->tag == tag; });
+        std::erase_if(lp_.cuts,
+                      [split = tag](const HeldCut& held) { return held.cut->tag == split; });
     }
 }
 

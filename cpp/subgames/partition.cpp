@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
-#include <ranges>
 
 #include "disjoint_sets.h"
 
@@ -51,9 +50,6 @@ class Cutter {
   private:
     bool is_late(Index s) const { return entry_[s] != s; }
     Index set_of(Index s) const { return own_.infoset_of_point[own_.point_of_sequence[s]]; }
-    auto payoffs_of(Index t) const {
-        return std::views::iota(form_.first_entry[t], form_.first_entry[t + 1]);
-    }
 
     // False if a late payoff comes before any move of the opponent.
     bool connect() {
@@ -67,7 +63,7 @@ class Cutter {
             const Index before = t ? opponent_.point_of_sequence[opponent_.parent(t)] : kNone;
             if (before != kNone && late_[before])
                 late_[point] = true, sets_.join(own_.infosets() + point, own_.infosets() + before);
-            for (Index e : payoffs_of(t)) {
+            for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e) {
                 const Index s = form_.own_sequence_of_entry[e];
                 if (!is_late(s)) continue;
                 if (t == 0) return false;
@@ -123,8 +119,8 @@ class Cutter {
 
     void list_entries(Subgame& subgame) const {
         std::vector<bool> listed(own_.sequences());
-        for (Index t : subgame.opponent_origin | std::views::drop(1)) {
-            for (Index e : payoffs_of(t)) {
+        for (Index t : std::span(subgame.opponent_origin).subspan(1)) {
+            for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e) {
                 const Index entry = entry_[form_.own_sequence_of_entry[e]];
                 if (!listed[entry])
                     listed[entry] = true, subgame.entries.push_back(own_image_[entry]);
@@ -168,7 +164,9 @@ class Cutter {
     void copy_payoffs(SequenceForm& to, const Indices& opponent_origin, Image image) const {
         to.first_entry = {0};
         for (Index t : opponent_origin) {
-            for (Index e : t == kNone ? std::views::iota(0, 0) : payoffs_of(t)) {
+            const Index first = t == kNone ? 0 : form_.first_entry[t];
+            const Index end = t == kNone ? 0 : form_.first_entry[t + 1];
+            for (Index e = first; e < end; ++e) {
                 to.own_sequence_of_entry.push_back(image(form_.own_sequence_of_entry[e]));
                 to.payoff_of_entry.push_back(form_.payoff_of_entry[e] + form_.error_of_entry[e]);
             }
