@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from benchmarks.harness.survey import Group
 from efgbnb import GameError
 from efgbnb._text import printable
-from efgbnb.formats.atomic import check_writable, replacing
+from efgbnb.io.atomic import check_writable, replacing
 
 _MOST_COLUMNS, _LONGEST_TITLE = 4, 32
 _STYLES = (("#0072b2", "solid"), ("#d55e00", "dashed"), ("#009e73", "dashdot"))

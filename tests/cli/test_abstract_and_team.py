@@ -147,7 +147,7 @@ def signal_at(monkeypatch):
         ("efgbnb.solvers.run.sequence_form", 1, (130, "interrupted")),
         ("efgbnb.solvers.run.sequence_form", 2, (130, "interrupted")),
         ("efgbnb.abstraction.guarantee.sequence_form", 1, (0, "optimal")),
-        ("efgbnb.formats.json_file.write_text", 1, (0, "optimal")),
+        ("efgbnb.io.json_file.write_text", 1, (0, "optimal")),
     ],
 )
 def test_a_signal_at_any_step_gives_a_valid_report(run, signal_at, number, target, call, ending):
@@ -164,7 +164,7 @@ def test_a_signal_at_any_step_gives_a_valid_report(run, signal_at, number, targe
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize(
     ("target", "status"),
-    [("efgbnb.solvers.run.sequence_form", 130), ("efgbnb.formats.json_file.write_text", 0)],
+    [("efgbnb.solvers.run.sequence_form", 130), ("efgbnb.io.json_file.write_text", 0)],
 )
 def test_a_signal_at_any_step_gives_a_teams_result(run, signal_at, number, target, status):
     signal_at(number, target)
@@ -220,7 +220,7 @@ def test_a_report_that_cannot_be_saved_is_printed(run, monkeypatch):
     def fail(*arguments):
         raise GameError("the disk is full")
 
-    monkeypatch.setattr("efgbnb.formats.json_file.write_json", fail)
+    monkeypatch.setattr("efgbnb.io.json_file.write_json", fail)
     status, output, errors = run(*ABSTRACT, "-o", "out.json")
     assert (status, json.loads(output)["status"]) == (2, "optimal")
     assert "on standard output instead" in errors

@@ -102,7 +102,7 @@ def test_a_result_that_cannot_be_saved_is_printed(run, monkeypatch):
     def disk_full(data, path):
         raise GameError("out.json: cannot write the file")
 
-    monkeypatch.setattr("efgbnb.formats.json_file.write_json", disk_full)
+    monkeypatch.setattr("efgbnb.io.json_file.write_json", disk_full)
     status, output, errors = run("solve", KUHN, "-o", "out.json")
     assert (status, json.loads(output)["format"]) == (2, "efgbnb-result")
     assert "on standard output instead" in errors

@@ -10,8 +10,8 @@ import pytest
 
 from efgbnb import GameError, GameWarning, Limits, evaluate, read_game, read_result, write_game
 from efgbnb.cli import main
-from efgbnb.formats.encoding import read_utf8
 from efgbnb.formats.play_file import read_play
+from efgbnb.io.encoding import read_utf8
 from efgbnb.limits import flag_of
 from tests.support.samples import SAMPLE, read_text
 

@@ -19,8 +19,8 @@ from efgbnb.cards.cost import require_hands
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Buckets, Layout
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.cards.bucket_file import read_buckets, read_round
+from efgbnb.io.atomic import FilePath
 from efgbnb.strategy.behaviour import Probabilities
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import ByBetting, CardStrategy

@@ -27,7 +27,7 @@ from efgbnb._text import printable
 from efgbnb.batch.jobs import Failed, Job, Lost, Orders, Outcome
 from efgbnb.batch.process import WorkerProcess
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import replacing
+from efgbnb.io.atomic import replacing
 
 _log = logging.getLogger("efgbnb.batch")
 _dask: Any = distributed  # most of it has no annotations

@@ -16,9 +16,9 @@ from efgbnb.batch.summary import is_summary
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.named import known_name
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.kinds import Kind, is_card_result, is_lite_file, kind_of_file
 from efgbnb.game.game import Game
+from efgbnb.io.atomic import FilePath
 from efgbnb.limits import Limits
 
 Games: TypeAlias = (

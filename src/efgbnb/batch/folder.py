@@ -15,7 +15,7 @@ from efgbnb.batch.entry import BatchEntry
 from efgbnb.batch.records import read_record
 from efgbnb.batch.sources import file_digest
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath, check_writable
+from efgbnb.io.atomic import FilePath, check_writable
 
 SUMMARY = "summary.csv"
 RECORD = "record"

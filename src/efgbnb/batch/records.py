@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import write_text
-from efgbnb.formats.json_file import field, too_new, typed
+from efgbnb.io.atomic import write_text
+from efgbnb.io.json_file import field, too_new, typed
 
 _FORMAT, _VERSION = "efgbnb-batch-record", 1
 

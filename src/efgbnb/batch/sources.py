@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from efgbnb.errors import GameError
-from efgbnb.formats.cards.arrays import holds_arrays
-from efgbnb.formats.encoding import check_size, utf8_pieces
 from efgbnb.game.game import Game
+from efgbnb.io.archive import holds_arrays
+from efgbnb.io.encoding import check_size, utf8_pieces
 from efgbnb.limits import Limits
 
 if TYPE_CHECKING:

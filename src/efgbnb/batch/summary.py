@@ -9,8 +9,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
 
 from efgbnb.batch.entry import BatchEntry
-from efgbnb.formats.atomic import write_text
-from efgbnb.formats.cells import as_text
+from efgbnb.io.atomic import write_text
+from efgbnb.io.cells import as_text
 
 _VERSION = 1
 _COLUMNS = (

@@ -128,7 +128,7 @@ def refuse_dash(path: str) -> None:
 
 def check_output(path: str, *inputs: str) -> None:
     """Refuse, before any work, an output file that cannot be written or is one of the inputs."""
-    from efgbnb.formats.atomic import check_writable
+    from efgbnb.io.atomic import check_writable
 
     refuse_dash(path)
     for source in inputs:

@@ -10,7 +10,7 @@ from typing import Any
 
 from efgbnb.cli.arguments import Parser, check_output
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import UnsavedWarning
+from efgbnb.io.atomic import UnsavedWarning
 from efgbnb.settings import CHECKPOINT_INTERVAL
 
 

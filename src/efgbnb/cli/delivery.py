@@ -35,7 +35,7 @@ def deliver(
 ) -> None:
     """Save and print a result. `show` prints it as text, and is told whether it was saved."""
     if arguments.output is not None:
-        from efgbnb.formats.json_file import write_json
+        from efgbnb.io.json_file import write_json
 
         try:
             write_json(data, arguments.output)

@@ -50,9 +50,9 @@ def _player_and_path(text: str) -> tuple[int | None, str]:
 def _load(
     arguments: argparse.Namespace, game: Game, player: int | None, path: str
 ) -> tuple[int, Any]:
-    from efgbnb.formats.cards.arrays import holds_arrays
     from efgbnb.formats.play_file import read_play
     from efgbnb.formats.result_file import read_result
+    from efgbnb.io.archive import holds_arrays
     from efgbnb.strategy.partial import check_labels, check_player
     from efgbnb.strategy.result import Result
 

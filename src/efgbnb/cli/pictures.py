@@ -7,7 +7,7 @@ import os
 from typing import TYPE_CHECKING
 
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import replacing
+from efgbnb.io.atomic import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

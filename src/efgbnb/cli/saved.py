@@ -29,9 +29,9 @@ def load_strategy(
     With `any_game`, a result need not have the game's fingerprint.
     """
     from efgbnb.cards.game import CardGame
-    from efgbnb.formats.cards.arrays import holds_arrays
     from efgbnb.formats.play_file import read_play
     from efgbnb.formats.result_file import read_result
+    from efgbnb.io.archive import holds_arrays
     from efgbnb.strategy.card_fitting import card_strategy
     from efgbnb.strategy.partial import check_labels, check_player
 
@@ -57,8 +57,8 @@ def load_for_cards(
 
     A file that is not for this game is refused before any bucket is computed, if that can be told.
     """
-    from efgbnb.formats.cards.arrays import holds_arrays
     from efgbnb.formats.play_file import read_play
+    from efgbnb.io.archive import holds_arrays
 
     limits = limits_of(arguments)
     if holds_arrays(path):

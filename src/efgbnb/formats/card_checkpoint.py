@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
 from efgbnb.formats.cards.strategy_file import Arrays, header_in, strategy_in, to_arrays
-from efgbnb.formats.json_file import field
 from efgbnb.formats.result_file import player_in, result_in
+from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.json_file import field
 from efgbnb.limits import Limits
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import LOCKED_VERSION, Result

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from efgbnb._arrays import Reals
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath, replacing
-from efgbnb.formats.json_file import field
+from efgbnb.io.atomic import FilePath, replacing
+from efgbnb.io.json_file import field
 from efgbnb.strategy.result import Progress
 
 Table: TypeAlias = NDArray[np.void]

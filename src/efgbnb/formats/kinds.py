@@ -8,9 +8,9 @@ from contextlib import closing
 from typing import Literal, TypeAlias
 
 from efgbnb.errors import GameError
-from efgbnb.formats.cards.arrays import holds_arrays
 from efgbnb.formats.efg.lite import is_lite
-from efgbnb.formats.encoding import utf8_pieces
+from efgbnb.io.archive import holds_arrays
+from efgbnb.io.encoding import utf8_pieces
 from efgbnb.limits import Limits
 
 Kind: TypeAlias = Literal["efg", "name", "acpc", "endgame"]

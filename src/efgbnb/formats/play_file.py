@@ -6,8 +6,8 @@ import os
 from typing import Any
 
 from efgbnb.errors import GameError
-from efgbnb.formats.json_file import excerpt, json_content
 from efgbnb.formats.result_file import SavedStrategy, _result_entries
+from efgbnb.io.json_file import excerpt, json_content
 from efgbnb.limits import Limits
 from efgbnb.strategy.partial import is_entries, is_result_data
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
-from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
 from efgbnb.formats.cards.strategy_file import header_in, strategy_in, to_arrays
-from efgbnb.formats.json_file import check_version, excerpt, field, json_content, typed, write_json
 from efgbnb.game.game import Game, require_game
 from efgbnb.game.infosets import Infoset, InfosetTable
+from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
+from efgbnb.io.json_file import check_version, excerpt, field, json_content, typed, write_json
 from efgbnb.limits import Limits
 from efgbnb.settings import Settings, settings_among
 from efgbnb.strategy.behaviour import check_same_game

@@ -10,7 +10,6 @@ import numpy as np
 from efgbnb._log import INFO, log
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.card_checkpoint import (
     LEARNING,
     CardCheckpoint,
@@ -20,7 +19,8 @@ from efgbnb.formats.card_checkpoint import (
     write_card_checkpoint,
 )
 from efgbnb.formats.cards.strategy_file import Arrays, strategy_in
-from efgbnb.formats.json_file import field
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.json_file import field
 from efgbnb.learning.regrouping import Mixture, fits
 from efgbnb.learning.run import Learning, Soft
 from efgbnb.solvers.saving import Keeping, Saver

@@ -12,9 +12,9 @@ from typing import Literal, get_args
 
 from efgbnb import _checks
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import write_text
 from efgbnb.game.form import sequence_form
 from efgbnb.game.game import Game, require_game
+from efgbnb.io.atomic import write_text
 from efgbnb.paper import program_writer
 from efgbnb.paper.fixed_precision import FixedPrecisionMilp, MilpSolution
 from efgbnb.paper.heuristics import (

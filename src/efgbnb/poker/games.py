@@ -10,9 +10,9 @@ from efgbnb.cards.named import GAMES, known_name
 from efgbnb.cards.rules import Bets, Ranking
 from efgbnb.cards.setting import Setting
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.cards.acpc import read_rules
 from efgbnb.formats.cards.libratus import read_subgame
+from efgbnb.io.atomic import FilePath
 from efgbnb.limits import Limits
 
 NAMES = tuple(GAMES)

@@ -14,7 +14,7 @@ from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
+from efgbnb.io.atomic import FilePath
 from efgbnb.learning.checkpointing import LearningCheckpointer
 from efgbnb.learning.finishing import finished
 from efgbnb.learning.regrouping import carried, compacted, fits

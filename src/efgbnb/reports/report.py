@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from efgbnb import _checks
 from efgbnb._arrays import Reals
-from efgbnb.formats.atomic import FilePath, write_text
 from efgbnb.game.infosets import Infoset
+from efgbnb.io.atomic import FilePath, write_text
 from efgbnb.reports.text import Row, csv_lines, table_lines
 
 ROWS_SHOWN = 200

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from efgbnb._text import printable
-from efgbnb.formats.cells import as_text
 from efgbnb.game.infosets import Infoset
+from efgbnb.io.cells import as_text
 
 _CSV_COLUMNS = "infoset,label,reach,visits,value,unreached,position,action,probability,action_value"
 # One long label should not push every other line off the screen.

@@ -10,7 +10,7 @@ from efgbnb import _checks, _core
 from efgbnb._log import WARNING, log
 from efgbnb._text import printable
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.atomic import FilePath, UnsavedWarning, check_writable
+from efgbnb.io.atomic import FilePath, UnsavedWarning, check_writable
 
 
 class Keeping(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, GameWarning, Limits, _core, read_game, write_game
-from efgbnb.formats import encoding
 from efgbnb.game.game import Game
 from efgbnb.generators import leduc, random_game
+from efgbnb.io import encoding
 from tests.support.samples import EXAMPLES, SAMPLE, read_text
 
 SPLICES = ["0", "-1", "2147483648", "9" * 19, "1e308", "1e-320", "0/0", "1/3", "{", "}", '"', '""']

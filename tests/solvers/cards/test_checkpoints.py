@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, abstract, evaluate, poker, solve
-from efgbnb.formats.cards.arrays import write_arrays
+from efgbnb.io.archive import write_arrays
 from efgbnb.solvers.cards import method
 from efgbnb.solvers.cards.checkpointing import CardCheckpointer
 from tests.support.samples import ROOT

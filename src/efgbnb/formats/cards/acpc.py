@@ -9,9 +9,9 @@ from difflib import get_close_matches
 from efgbnb.cards.deck import RANKS, SUITS
 from efgbnb.cards.rules import MOST_RAISES, MOST_ROUNDS, Rules
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.cards.text import lines_of
 from efgbnb.formats.efg.lite import is_lite
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.lines import lines_of
 from efgbnb.limits import Limits
 
 _KEYS = (

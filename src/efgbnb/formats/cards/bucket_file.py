@@ -16,9 +16,9 @@ from efgbnb.cards.buckets import MOST_BUCKETS, by_round, checked_buckets, requir
 from efgbnb.cards.deck import Deck
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath, write_text
-from efgbnb.formats.cards.arrays import arrays_in, holds_arrays, write_arrays
-from efgbnb.formats.cards.text import lines_of
+from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
+from efgbnb.io.atomic import FilePath, write_text
+from efgbnb.io.lines import lines_of
 from efgbnb.limits import Limits
 
 _VERSION = 1

@@ -9,8 +9,8 @@ import numpy as np
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.rules import Bets
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.cards.text import lines_of
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.lines import lines_of
 from efgbnb.limits import Limits
 
 _CARDS, _HOLES = 52, 1326

@@ -16,7 +16,7 @@ from efgbnb.cards.ranges import checked_ranges
 from efgbnb.cards.rules import Rules
 from efgbnb.cards.setting import Setting
 from efgbnb.errors import GameError
-from efgbnb.formats.json_file import check_version, field, parse_json
+from efgbnb.io.json_file import check_version, field, parse_json
 from efgbnb.strategy.cards import RESULT_FORMAT, CardStrategy
 from efgbnb.strategy.result import LOCKED_VERSION
 

@@ -10,8 +10,8 @@ from efgbnb import _checks, _core
 from efgbnb._text import printable
 from efgbnb.errors import GameError, warn
 from efgbnb.formats.efg.lite import is_lite
-from efgbnb.formats.encoding import file_error, utf8_pieces
 from efgbnb.game.game import Game
+from efgbnb.io.encoding import file_error, utf8_pieces
 from efgbnb.limits import Limits, limits_or_default
 
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from efgbnb import _checks, _core
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.atomic import write_text
 from efgbnb.formats.efg.portable import portable_tree
 from efgbnb.game.game import Game, require_game
 from efgbnb.game.numbers import chance_sums, common_numerators, spell, spellings
+from efgbnb.io.atomic import write_text
 
 _NODES_PER_PIECE = 1 << 14
 # A backslash before any other character stands for itself.

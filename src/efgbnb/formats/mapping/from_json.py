@@ -7,9 +7,9 @@ import math
 from typing import Any
 
 from efgbnb.errors import GameError
-from efgbnb.formats.json_file import check_version, excerpt, field
 from efgbnb.formats.mapping.entries import KEY_ROLES, Entry, role_of
 from efgbnb.formats.mapping.names import tidy
+from efgbnb.io.json_file import check_version, excerpt, field
 
 FORMAT, VERSION = "efgbnb-mapping", 1
 

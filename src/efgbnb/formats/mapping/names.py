@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Sequence
 
 from efgbnb._text import printable
-from efgbnb.formats.cells import without_formulas
 from efgbnb.game.infosets import Infoset
 from efgbnb.game.label_parts import Pattern, lacks_part, parts_of, way_to_part
+from efgbnb.io.cells import without_formulas
 
 # Spreadsheets write 1 as 1.0, 1,0 or 1.00E+00, and 1000 with a comma, a point or a space in it.
 _DECIMAL = re.compile(r"\+?(\d{1,20})(?:[.,](\d{0,30}))?(?:[eE]\+?(\d{1,2}))?", re.ASCII)

@@ -7,14 +7,14 @@ import re
 from typing import TYPE_CHECKING
 
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.encoding import file_error, read_utf8
-from efgbnb.formats.json_file import parse_json
 from efgbnb.formats.mapping.entries import bucket_by_number
 from efgbnb.formats.mapping.from_json import json_entries
 from efgbnb.formats.mapping.from_table import table_entries
 from efgbnb.formats.mapping.names import PartNames, SetNames
 from efgbnb.game.game import Game
 from efgbnb.game.label_parts import Pattern
+from efgbnb.io.encoding import file_error, read_utf8
+from efgbnb.io.json_file import parse_json
 
 if TYPE_CHECKING:
     from efgbnb.limits import Limits

@@ -8,13 +8,13 @@ import os
 from collections.abc import Sequence
 from functools import partial
 
-from efgbnb.formats.atomic import write_text
-from efgbnb.formats.cells import without_formulas
-from efgbnb.formats.json_file import write_json
 from efgbnb.formats.mapping.from_json import FORMAT, VERSION
 from efgbnb.formats.mapping.reader import is_json_name
 from efgbnb.game.game import Game
 from efgbnb.game.infosets import Infoset
+from efgbnb.io.atomic import write_text
+from efgbnb.io.cells import without_formulas
+from efgbnb.io.json_file import write_json
 
 
 def write_template(path: str | os.PathLike[str], game: Game, player: int) -> None:

@@ -9,7 +9,6 @@ from typing import Any
 from efgbnb._log import INFO, log
 from efgbnb.cards.locks import LockedSetting
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
 from efgbnb.formats.card_checkpoint import (
     SOLVE,
     CardCheckpoint,
@@ -18,7 +17,8 @@ from efgbnb.formats.card_checkpoint import (
     stored_array,
     write_card_checkpoint,
 )
-from efgbnb.formats.json_file import field
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.json_file import field
 from efgbnb.solvers.cards.run import TABLES, CardRun
 from efgbnb.solvers.saving import Keeping, Saver
 from efgbnb.strategy.card_fitting import card_strategy

@@ -14,7 +14,7 @@ from efgbnb.cards.cost import memory_within
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
 from efgbnb.formats.card_checkpoint import is_unused
-from efgbnb.formats.cards.arrays import holds_arrays
+from efgbnb.io.archive import holds_arrays
 from efgbnb.settings import Settings
 from efgbnb.solvers.cards.checkpointing import CardCheckpointer
 from efgbnb.solvers.cards.run import CardRun, Sharing

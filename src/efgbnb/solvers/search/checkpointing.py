@@ -7,10 +7,10 @@ from dataclasses import replace
 from efgbnb._log import INFO, log
 from efgbnb.cards.game import CardGame
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.cards.arrays import holds_arrays
 from efgbnb.formats.checkpoint_file import Checkpoint, damaged, read_checkpoint, write_checkpoint
 from efgbnb.game.fingerprint import fingerprint
+from efgbnb.io.archive import holds_arrays
+from efgbnb.io.atomic import FilePath
 from efgbnb.solvers.run import Run
 from efgbnb.solvers.saving import Keeping, Saver
 from efgbnb.solvers.search.translation import Translation

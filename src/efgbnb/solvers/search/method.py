@@ -13,7 +13,7 @@ from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.strategy.result import Progress, Result
 
 if TYPE_CHECKING:
-    from efgbnb.formats.atomic import FilePath
+    from efgbnb.io.atomic import FilePath
 
 
 def tuned_search(

@@ -5,7 +5,7 @@ import stat
 import pytest
 
 from efgbnb import GameError
-from efgbnb.formats.atomic import check_writable, replacing, write_text
+from efgbnb.io.atomic import check_writable, replacing, write_text
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from efgbnb import _checks
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.atomic import FilePath
-from efgbnb.formats.encoding import file_error, read_utf8
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.encoding import file_error, read_utf8
 from efgbnb.limits import Limits
 
 

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from efgbnb import _checks
 from efgbnb.errors import GameError
-from efgbnb.formats.atomic import FilePath, replacing
-from efgbnb.formats.encoding import check_size
+from efgbnb.io.atomic import FilePath, replacing
+from efgbnb.io.encoding import check_size
 from efgbnb.limits import Limits, limits_or_default
 
 _ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"

@@ -12,7 +12,7 @@ from typing import BinaryIO, TypeAlias
 
 from efgbnb import _checks
 from efgbnb.errors import GameError, GameWarning
-from efgbnb.formats.temporary import Temporary
+from efgbnb.io.temporary import Temporary
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

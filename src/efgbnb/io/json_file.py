@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from efgbnb import _checks
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.atomic import write_text
-from efgbnb.formats.encoding import file_error, read_utf8
+from efgbnb.io.atomic import write_text
+from efgbnb.io.encoding import file_error, read_utf8
 from efgbnb.limits import Limits
 
 Kind = TypeVar("Kind")

@@ -1,0 +1,1 @@
+"""Files and tables, with no knowledge of any game."""
