@@ -44,6 +44,19 @@ else()
                                   PROPERTIES COMPILE_FLAGS -O1)
     endif()
   endif()
+  # A cluster's workers must be built from the same sources as the caller, whatever the compiler.
+  file(GLOB_RECURSE hashed CONFIGURE_DEPENDS cpp/*.cpp cpp/*.h)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${hashed})
+  foreach(source IN LISTS hashed)
+    file(READ ${source} text)
+    string(REPLACE "\r" "" text "${text}")
+    string(SHA256 digest "${digest}${text}")
+  endforeach()
+  file(CONFIGURE OUTPUT source_digest.cpp CONTENT [[
+#include "bindings/source_digest.h"
+const char* const efgbnb::kSourceDigest = "@digest@";
+]])
+  target_sources(${target} PRIVATE ${CMAKE_BINARY_DIR}/source_digest.cpp)
   # Parsing these is most of the work on a small file. The kernels have flags of their own.
   target_precompile_headers(${target} PRIVATE <algorithm> <atomic> <chrono> <cmath> <deque>
                             <functional> <map> <memory> <mutex> <random> <span> <thread> <vector>)

@@ -1,5 +1,9 @@
 import signal
 
+import pytest
+
+from efgbnb import _core
+
 
 def pytest_configure():
     # A shell starts background jobs with Ctrl-C ignored, and tests that send it would never end.
@@ -9,3 +13,9 @@ def pytest_configure():
 # pygambit takes minutes to compile, so its tests run only when their folder is named:
 #     pip install ".[test,gambit]" && python -m pytest tests/gambit
 collect_ignore = ["gambit"]
+
+
+@pytest.fixture(autouse=True)
+def _widest_kernels():
+    """The choice holds for the whole process, so a test could inherit an earlier one's."""
+    assert any(_core.choose_kernels(build) for build in (2, 1, 0))

@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -184,17 +185,21 @@ def card_calls():
         learner.add_seat(seat, behaviour)
         learner.step(*step), learner.hardened(1), learner.mixtures(1)
 
+    waugh = _core.WaughIndexer(3, 2, [1, 1])
     proofs_bounds = _core.Bounds(-13, 13, stop, 0.0, 0.0)
     return {
         "Dealing": (deal, (3, 2, 1, [0, 1], 0, np.ones(6), np.ones(6))),
         "find": (lambda cards: hands.find(cards.reshape(-1, 2)), (np.array([0, 1, 5, 2]),)),
+        "WaughIndexer": (_core.WaughIndexer, (3, 2, [1, 1])),
+        "index": (lambda cards: waugh.index(cards.reshape(-1, 2)), (np.array([0, 1, 5, 2]),)),
+        "unindex": (waugh.unindex, (np.array([0, 14]),)),
         "strengths": (_core.strengths, (3, 2, "five-card", np.array([[0, 1]]))),
         "earth_movers": (_core.earth_movers_distances, (np.ones(4), np.ones(2), np.ones(4), 2)),
         "CardForm": (bet, (tree.parent, tree.round, tree.mover, tree.stake)),
         "locked": (lock, (list(layout.buckets), np.full(6, 0.5))),
         "Seating": (_core.Seating, (form, 0, list(layout.buckets))),
         "guarantee": (passes.guarantee, (seating, weights)),
-        "card response": (passes.best_response, (seating, weights)),
+        "card response": (passes.best_response, (seating, weights, 0.1)),
         "answer": (passes.answer, (seating, weights, 0.1, True)),
         "gains": (passes.gains, (seating, weights, *other)),
         "finish_cards": (_core.finish_cards, (passes, seating, weights, -13.0)),
@@ -203,7 +208,9 @@ def card_calls():
         "gains_apart": (_core.gains_apart, (passes, seating, weights)),
         "card offer": (proofs.offer, (weights,)),
         "resume": (solver.resume, (0, 0.5, weights)),
-        "load": (regrets.load, (2, regrets.store(2))),
+        "first_places": (regrets.first_places, (2,)),
+        "store": (regrets.store, (2, 1, 9)),
+        "load": (regrets.load, (2, 1, 9, regrets.store(2, 1, 9))),
         "write": (regrets.write, (2, (0, 2), regrets.read(2, (0, 2)))),
         "Learner": (
             learn,
@@ -313,16 +320,66 @@ for opaque in (_core.OutOfTimeError, _core.Dealing, _core.Deals, _core.Seating):
     CLASSES.remove(opaque)
 
 
+def instances():
+    """A real object of each class."""
+    form, stop = _core.SequenceForm(TREE, 1, False), _core.Stop()
+    program, ledger = assemble(form), _core.Ledger(form, stop, 1e-3, 0.0)
+    rows = stack([program.flow, program.simplex, program.response])
+    options, partial = _core.SearchOptions(), _core.SearchOptions()
+    partial.partial = True
+    searches = [
+        _core.Search(ledger, rows, program.lower, program.upper, 1e-9, some, None)
+        for some in (options, partial)
+    ]
+    layout = poker.game("kuhn")._layout(1)
+    cards = layout.setting.form(stop)
+    passes, seating = _core.Passes(cards, 1, stop), layout.seating(cards)
+    bounds = _core.Bounds(-2, 2, stop, 0.1, 0.0)
+    proofs = _core.Proofs(passes, seating, bounds)
+    solver = _core.CardSolver(proofs, 0, True, True)
+    found = [TREE, stop, form, form.own, _core.Indexing(TREE, 1), ledger, options, searches[0]]
+    found += [_core.Lender(searches[0]), _core.Borrower(searches[1], LinearProgram(stop))]
+    found += [layout.setting.hands(0), _core.WaughIndexer(3, 1, [1]), cards, passes, seating]
+    found += [bounds, proofs, solver, solver.regrets(), _core.BoardHelper(passes, seating)]
+    found += [_core.Learner(passes, [(1, np.zeros((3, 1), int), np.ones((3, 1)))], 0)]
+    return {type(instance): instance for instance in found}
+
+
+def arguments_for(function, real):
+    """Of the types that its signature asks for, so that only `self` can be at fault."""
+    samples = {
+        "object": np.zeros(1),
+        "bool": True,
+        "str": "five-card",
+        "tuple[collections": None,
+        "tuple[": (0, 0),
+        "typing.Annotated": np.zeros(1, int),
+        "typing.Supports": 0,
+        **{f"efgbnb._core.{kind.__name__}": real[kind] for kind in (_core.Stop, _core.Seating)},
+    }
+    signature = (function.__doc__ or "").partition("\n")[0].rpartition(" -> ")[0]
+    return [
+        next(value for start, value in samples.items() if kind.startswith(start))
+        for kind in re.split(r", \w+: ", signature)[1:]
+    ]
+
+
 @pytest.mark.parametrize("kind", CLASSES, ids=lambda kind: kind.__name__)
 def test_no_member_takes_none_or_an_uninitialised_object(kind):
     public = [getattr(kind, name) for name in vars(kind) if not name.startswith("_")]
     assert public
     for member in public:
-        function = member.fget if isinstance(member, property) else member
-        for self in (None, kind.__new__(kind)):
-            for more in ((), (0,)):
-                with pytest.raises(REFUSALS):
-                    function(self, *more)
+        function, real = member.fget if isinstance(member, property) else member, instances()
+        arguments = arguments_for(function, real)
+        try:
+            function(real[kind], *arguments)
+        except REFUSALS as error:
+            assert "incompatible function arguments" not in str(error)  # noqa: PT017
+        with pytest.raises((TypeError, RuntimeError), match=r"never initialised|non-held"):
+            function(kind.__new__(kind), *arguments)
+        refusals = TypeError, RuntimeError, AttributeError
+        with pytest.raises(refusals, match=r"incompatible|expected|cast|NoneType|^$"):
+            function(None, *arguments)
 
 
 def test_values_that_would_pass_unnoticed_are_refused():

@@ -37,7 +37,8 @@ LIMITS = {
 }
 
 SIGNATURES = {
-    "abstract": "game, merge, player=1, *, by_position=False, by_part=None",
+    "abstract": "game, merge, player=1, *, by_position=False, by_part=None, order=None, "
+    "commonest=False",
     "evaluate": f"game, strategy, player=None, *, exact=False, time_limit=None, {OPPONENT}, "
     "locks=None",
     "expected_value": "game, strategy1, strategy2=None, *, player=1",
@@ -50,7 +51,7 @@ SIGNATURES = {
     "solve": f"game, {SOLVE}, *, {SEARCH}, initial=None, checkpoint=None, checkpoint_interval=60, "
     "scheduler=None, progress=None, reconstruct_strategy=None, select_action=None, locks=None",
     "solve_batch": f"games, output, *, {SOLVE}, {SEARCH}, checkpoint_interval=60, workers=None, "
-    "scheduler=None, limits=None, progress=None, buckets=None",
+    "scheduler=None, limits=None, progress=None, buckets=None, order=None, commonest=False",
     "sequence_form": "game",
     "Sequences.plan": "self, strategy",
     "Sequences.strategy": "self, plan",
@@ -109,24 +110,25 @@ SIGNATURES = {
     "poker.CardGame.actions": "self, betting",
     "poker.CardGame.bettings": "self, player",
     "poker.CardGame.cards": "self, cards",
-    "poker.CardGame.hands": "self, round",
-    "poker.CardGame.index": "self, round, cards",
+    "poker.CardGame.hands": "self, round, indices=None, *, order=None",
+    "poker.CardGame.index": "self, round, cards, *, order=None",
     "poker.CardGame.mbb": "self, chips",
-    "poker.CardGame.num_hands": "self, round",
+    "poker.CardGame.num_hands": "self, round, *, order=None",
     "poker.CardGame.strength": "self, cards",
-    "poker.CardGame.subgame": "self, *, board, pot, ranges=('any', 'any'), bets=None, stack=None",
+    "poker.CardGame.subgame": "self, *, board, pot, ranges=('any', 'any'), bets=None, stack=None, "
+    "big_blind=None, range_order=None",
     "poker.CardGame.text": "self, cards",
     "poker.CardGame.to_tree": "self, max_nodes=20_000_000",
     "poker.CardStrategy.at": "self, betting",
     "poker.CardStrategy.look_up": "self, cards, betting",
     "poker.compare_sizes": f"game, sizes, {LEARN}, original_result=None, on_size=None",
     "poker.equity_buckets": "game, counts",
-    "poker.game": "name, *, ranking=None, bets=None",
+    "poker.game": "name, *, ranking=None, bets=None, big_blind=None",
     "poker.learn_buckets": f"game, counts, {LEARN}, checkpoint=None, checkpoint_interval=60",
     "poker.potential_aware_buckets": "game, counts, *, seed=0",
-    "poker.read_buckets": "game, path, *, limits=None",
+    "poker.read_buckets": "game, path, *, limits=None, order=None, commonest=False",
     "poker.read_endgame": "path, *, bets=None, limits=None",
-    "poker.read_game": "path, *, ranking='five-card', bets=None, limits=None",
+    "poker.read_game": "path, *, ranking='five-card', bets=None, limits=None, big_blind=None",
     "poker.write_buckets": "game, buckets, path",
 }
 
@@ -145,7 +147,7 @@ ATTRIBUTES = {
     "Limits": " ".join(LIMITS),
     "Progress": f"{BOUNDS} gap",
     "Recall": "kind infosets",
-    "Result": f"status player {BOUNDS} gap strategy settings history locked fingerprint",
+    "Result": f"status player {BOUNDS} gap strategy settings history locked fingerprint reason",
     "Strategy": "player infosets get items keys values",
     "SequenceForm": "payoffs first second",
     "Sequences": "constraints rhs labels row_labels parent infoset action same_action",
@@ -227,6 +229,8 @@ COMMANDS = {
     | {"--start": "equity", "--json": False, "-q --quiet": False, "-o --output": None},
 }
 CARD_FLAGS = dict.fromkeys(["--ranking", "--bets", "--board", "--pot", "--ranges", "--stack"])
+CARD_FLAGS |= dict.fromkeys(["--big-blind", "--range-order", "--bucket-order"])
+CARD_FLAGS["--commonest-bucket"] = False
 for command, more in {
     "solve GAME": "--buckets --bucket-kind --write-buckets",
     "abstract GAME MAPPING": "--buckets --bucket-kind --write-buckets",

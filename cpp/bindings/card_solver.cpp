@@ -53,22 +53,33 @@ std::vector<std::span<float>> runs_of(Regrets& regrets, Index table, Remote::Boa
     return runs;
 }
 
+std::int64_t size_of_piece(const Regrets& regrets, Index table, NodeRange nodes) {
+    const auto first_place = regrets.places(checked_table(table)).first_of_node;
+    if (nodes.first < 0 || nodes.first > nodes.end || nodes.end >= count(first_place))
+        throw py::value_error("no such nodes");
+    return first_place[nodes.end] - first_place[nodes.first];
+}
+
 void bind_regrets(py::module_& module) {
     py::class_<Regrets>(module, "Regrets")
         .def_property(
             "iterations", [](const Regrets& self) { return self.iterations; },
             [](Regrets& self, Index made) { self.iterations = std::clamp(made, 0, 1 << 30); })
-        .def("store",
+        .def("first_places",
              [](const Regrets& self, Index table) {
-                 const auto stored = zeros<float>(self.stored_size(checked_table(table)));
-                 without_gil([&] { self.store(table, stored.second); });
-                 return stored.first;
+                 return to_array(self.places(checked_table(table)).first_of_node);
+             })
+        .def("store",
+             [](const Regrets& self, Index table, Index first, Index end) {
+                 const auto piece = zeros<float>(size_of_piece(self, table, {first, end}));
+                 without_gil([&] { self.store(table, {first, end}, piece.second); });
+                 return piece.first;
              })
         .def("load",
-             [](Regrets& self, Index table, const Array<float>& stored) {
-                 if (stored.size() != self.stored_size(checked_table(table)))
+             [](Regrets& self, Index table, Index first, Index end, const Array<float>& piece) {
+                 if (piece.size() != size_of_piece(self, table, {first, end}))
                      throw InputError("a table of regrets has the wrong size");
-                 without_gil([&] { self.load(table, items_of(stored)); });
+                 without_gil([&] { self.load(table, {first, end}, items_of(piece)); });
              })
         .def("read",
              [](Regrets& self, Index table, Remote::Boards boards) {
@@ -100,6 +111,14 @@ void bind_proofs(py::module_& module) {
              py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
         .def("offer",
              [](Proofs& self, const py::handle& given) {
+                 // A strategy by hand is as large as a table of regrets, so it is not made doubles.
+                 if (self.seating.buckets.by_hand && py::isinstance<Array<float>>(given)) {
+                     const auto weights = given.cast<Array<float>>();
+                     if (weights.size() != self.seating.places.size())
+                         throw InputError("the weights do not fit");
+                     return without_gil(
+                         [&] { return self.offer(read_weights(self.seating, items_of(weights))); });
+                 }
                  Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
                  return without_gil([&] { return self.offer(std::move(behaviour)); });
              })

@@ -1,6 +1,7 @@
 #include "bindings/checked.h"
 #include "cards/deals.h"
 #include "cards/equity.h"
+#include "cards/isomorphism.h"
 
 namespace efgbnb {
 namespace {
@@ -9,6 +10,7 @@ Ranking ranking_named(const std::string& name) {
     if (name == "five-card") return Ranking::kFiveCard;
     if (name == "three-card") return Ranking::kThreeCard;
     if (name == "best-three") return Ranking::kBestThree;
+    if (name == "short-deck") return Ranking::kShortDeck;
     throw py::value_error("no such ranking");
 }
 
@@ -29,10 +31,10 @@ auto by_hand(Of of) {
 
 // An array of what `of(row)` gives for each row of a matrix.
 template <class Of>
-Array<Index> by_row(const Array<Index>& rows, Of of) {
+auto by_row(const Array<Index>& rows, Of of) {
     if (rows.ndim() != 2) throw py::value_error("cards must have two dimensions");
-    Array<Index> result(rows.shape(0));
-    Index* out = result.mutable_data();
+    Array<std::invoke_result_t<Of, std::span<const Index>>> result(rows.shape(0));
+    auto* out = result.mutable_data();
     const py::gil_scoped_release release;
     for (py::ssize_t row = 0; row < rows.shape(0); ++row)
         out[row] = of(std::span(rows.data() + row * rows.shape(1), rows.shape(1)));
@@ -98,10 +100,37 @@ void bind_hands(py::module_& module) {
     refuse_unconstructed<Dealing, Hands, Deals>();
 }
 
+Array<std::int8_t> hands_at(const WaughIndexer& indexer, const Array<std::int64_t>& indices) {
+    const py::ssize_t width = indexer.cards();
+    Array<std::int8_t> result({indices.size(), width});
+    std::int8_t* out = result.mutable_data();
+    without_gil([&] {
+        for (py::ssize_t row = 0; row < indices.size(); ++row)
+            indexer.unindex(indices.data()[row], {out + row * width, std::size_t(width)});
+    });
+    return result;
+}
+
+void bind_waugh_indexer(py::module_& module) {
+    py::class_<WaughIndexer>(module, "WaughIndexer")
+        .def(py::init([](Index ranks, Index suits, Indices group_sizes) {
+            return std::make_unique<WaughIndexer>(Deck(ranks, suits), std::move(group_sizes));
+        }))
+        .def_property_readonly("size", method(&WaughIndexer::size))
+        .def("index",
+             [](const WaughIndexer& self, const Array<Index>& cards) {
+                 return by_row(cards,
+                               [&](std::span<const Index> hand) { return self.index(hand); });
+             })
+        .def("unindex", &hands_at);
+    refuse_unconstructed<WaughIndexer>();
+}
+
 }  // namespace
 
 void bind_cards(py::module_& module) {
     bind_hands(module);
+    bind_waugh_indexer(module);
     module.def("strengths", [](Index ranks, Index suits, const std::string& name,
                                const Array<Index>& cards) {
         const Deck deck(ranks, suits);

@@ -1,4 +1,7 @@
+#include <system_error>
+
 #include "bindings/bindings.h"
+#include "bindings/source_digest.h"
 
 PYBIND11_MODULE(_core, module) {
     namespace py = pybind11;
@@ -8,8 +11,13 @@ PYBIND11_MODULE(_core, module) {
             if (thrown) std::rethrow_exception(thrown);
         } catch (const efgbnb::InputError& error) {
             py::set_error(py::module_::import("efgbnb.errors").attr("GameError"), error.what());
+        } catch (const std::system_error& error) {
+            // What std::thread reports when there is no room for a stack.
+            if (error.code() != std::errc::resource_unavailable_try_again) throw;
+            py::set_error(PyExc_MemoryError, "a thread could not be started");
         }
     });
+    module.attr("SOURCE_DIGEST") = efgbnb::kSourceDigest;
     efgbnb::bind_game(module);
     efgbnb::bind_arrays(module);
     efgbnb::bind_form(module);

@@ -87,8 +87,9 @@ void bind_whole_passes(py::module_& module) {
                      [&] { return self.answer<double>(seating, behaviour, {}, nullptr); });
                  return std::tuple(self.form.below(value), value, self.form.above(value));
              })
+        // With a temperature above 0, a soft one.
         .def("best_response",
-             [](Passes& self, const Seating& seating, const py::handle& given) {
+             [](Passes& self, const Seating& seating, const py::handle& given, float temperature) {
                  const Reals behaviour = behaviour_at(self, seating, given);
                  const CardForm& form = self.form;
                  const Seating other(
@@ -96,7 +97,12 @@ void bind_whole_passes(py::module_& module) {
                      Buckets(*form.deals, std::vector<Indices>(form.deals->rounds.size())));
                  Tiles choices = form.tiles(other.seat);
                  without_gil([&] {
-                     self.answer<double>(seating, behaviour, {.tiles = &choices}, nullptr);
+                     if (temperature > 0)
+                         self.answer<float>(seating, behaviour,
+                                            {kernels::Rule::kSoft, &choices, 1, 1, temperature},
+                                            nullptr);
+                     else
+                         self.answer<double>(seating, behaviour, {.tiles = &choices}, nullptr);
                  });
                  return weights_by_hand(other, choices);
              })

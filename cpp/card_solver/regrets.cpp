@@ -27,17 +27,23 @@ std::vector<const Indices*> Regrets::rows(Index table) const {
     return found;
 }
 
-void Regrets::store(Index table, std::span<float> out) const {
-    for_each_item(form_, table / 2, places(table), rows(table), tables_[table],
-                  [&](float item, std::int64_t place, Index, Index) { out[place] = item; });
+void Regrets::store(Index table, NodeRange nodes, std::span<float> piece) const {
+    const Places all = places(table);
+    const std::int64_t first = all.first_of_node[nodes.first];
+    const auto put = [&](float item, std::int64_t place, Index, Index) {
+        piece[place - first] = item;
+    };
+    for_each_item(form_, table / 2, all, rows(table), tables_[table], put, nodes);
 }
 
 // A proof must never meet a weight that is not finite.
-void Regrets::load(Index table, std::span<const float> stored) {
-    for_each_item(form_, table / 2, places(table), rows(table), tables_[table],
-                  [&](float& item, std::int64_t place, Index, Index) {
-                      item = std::abs(stored[place]) < 1e36f ? stored[place] : 0;
-                  });
+void Regrets::load(Index table, NodeRange nodes, std::span<const float> piece) {
+    const Places all = places(table);
+    const std::int64_t first = all.first_of_node[nodes.first];
+    const auto take = [&](float& item, std::int64_t place, Index, Index) {
+        item = std::abs(piece[place - first]) < 1e36f ? piece[place - first] : 0;
+    };
+    for_each_item(form_, table / 2, all, rows(table), tables_[table], take, nodes);
 }
 
 std::vector<std::span<float>> Regrets::runs(Index table, Remote::Boards boards) {

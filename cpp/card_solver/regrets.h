@@ -19,10 +19,11 @@ class Regrets {
     Tiles& average(Index seat) { return tables_[2 * seat + 1]; }
     bool is_by_hand(Index table) const { return !buckets_ || table / 2 != player_; }
 
-    // For a file: laid out as a strategy is, which does not depend on the blocks.
-    std::int64_t stored_size(Index table) const { return places(table).size(); }
-    void store(Index table, std::span<float> out) const;
-    void load(Index table, std::span<const float> stored);
+    // For a file: laid out as a strategy is, which does not depend on the blocks. A table goes to
+    // and from the file in pieces, each of which has all the places of some betting nodes.
+    Places places(Index table) const;
+    void store(Index table, NodeRange nodes, std::span<float> piece) const;
+    void load(Index table, NodeRange nodes, std::span<const float> piece);
 
     // For another process: the runs of a table by hand that follow some shared boards.
     std::vector<std::span<float>> runs(Index table, Remote::Boards boards);
@@ -30,7 +31,6 @@ class Regrets {
     Index iterations = 0;
 
   private:
-    Places places(Index table) const;
     std::vector<const Indices*> rows(Index table) const;
 
     const CardForm& form_;

@@ -12,9 +12,10 @@ Ranks highest(Ranks ranks, Index many) {
     return ranks;
 }
 
-// Grows with the top card of the best run; 0 if there is none.
-Ranks straight(Ranks ranks, Index length, bool ace_is_low) {
-    Ranks run = ranks << 1 | (ace_is_low ? ranks >> 12 : 0);
+// Grows with the top card of the best run; 0 if there is none. `low_ace` is the rank that also
+// plays below the lowest, if any does.
+Ranks straight(Ranks ranks, Index length, Ranks low_ace) {
+    Ranks run = ranks << 1 | Ranks((ranks & low_ace) != 0);
     for (Index step = 1; step < length; ++step) run &= run >> 1;
     return std::bit_width(run);
 }
@@ -26,7 +27,11 @@ Index code(Index category, Ranks deciding, Ranks kickers = 0) {
 }  // namespace
 
 Index strength(const Deck& deck, Ranking ranking, Cards cards) {
-    const bool five = ranking == Ranking::kFiveCard, ace_is_low = deck.ranks == Deck::kMostRanks;
+    const bool short_deck = ranking == Ranking::kShortDeck;
+    const bool five = ranking == Ranking::kFiveCard || short_deck;
+    // With fewer than five ranks, one ace would count at both ends of a run.
+    const bool ace_is_low = deck.ranks == Deck::kMostRanks || (short_deck && deck.ranks >= 5);
+    const Ranks low_ace = ace_is_low ? Ranks(1) << (deck.ranks - 1) : 0;
     const Index length = five ? 5 : 3, counted = ranking == Ranking::kBestThree ? 3 : 5;
     Ranks of_suit[Deck::kMostSuits] = {}, held = 0, pairs = 0, trips = 0, quads = 0;
     for_each_bit(cards, [&](Index card) { of_suit[card % deck.suits] |= 1 << card / deck.suits; });
@@ -35,14 +40,16 @@ Index strength(const Deck& deck, Ranking ranking, Cards cards) {
         quads |= trips & ranks, trips |= pairs & ranks, pairs |= held & ranks, held |= ranks;
         if (std::popcount(ranks) < length) continue;
         flush = std::max(flush, highest(ranks, length));
-        straight_flush = std::max(straight_flush, straight(ranks, length, ace_is_low));
+        straight_flush = std::max(straight_flush, straight(ranks, length, low_ace));
     }
     const Ranks four = highest(quads, 1), three = highest(trips, 1);
-    const Ranks run = straight(held, length, ace_is_low);
+    const Ranks run = straight(held, length, low_ace);
 
     if (straight_flush) return code(8, straight_flush);
     if (four && counted == 5) return code(7, four, highest(held & ~four, 1));
-    if (three && pairs != three && counted == 5) return code(6, three, highest(pairs & ~three, 1));
+    if (flush && short_deck) return code(6, flush);
+    if (three && pairs != three && counted == 5)
+        return code(short_deck ? 5 : 6, three, highest(pairs & ~three, 1));
     if (three && !five) return code(5, three);
     if (run && !five) return code(4, run);
     if (flush) return code(five ? 5 : 3, flush);

@@ -12,6 +12,9 @@ enum class Ranking {
     kThreeCard,
     // Likewise, but only the best three cards count.
     kBestThree,
+    // As with five cards, but a flush beats a full house, and the ace also plays just below the
+    // deck's lowest rank: A6789 is a straight in a deck of 36.
+    kShortDeck,
 };
 
 // The higher one wins. The bits from kCategoryShift on count the category, from 0 for a high card.

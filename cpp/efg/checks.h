@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "efg/guesses.h"
 #include "efg/texts.h"
@@ -9,10 +10,13 @@
 
 namespace efgbnb {
 
-// Of one chance node's probabilities. If they `may_fall_short` of 1, and do so by more than
-// rounding, returns what is missing; otherwise 0.
-double check_probabilities(const Texts& texts, std::span<const Index> numbers, Index line,
-                           Guesses& guesses, bool may_fall_short = false);
+// Of one chance node's probabilities. Returns their sum if it misses 1 by more than rounding, which
+// is an error unless `any_sum` is given.
+std::optional<double> check_probabilities(const Texts& texts, std::span<const Index> numbers,
+                                          Index line, Guesses& guesses, bool any_sum = false);
+
+// Replaces weights by their shares of their `sum`: exact fractions, unless those would be long.
+void divide_by_sum(Texts& texts, std::span<Index> weights, double sum, Index line);
 
 // Whether a node's actions, which are labels in `texts`, are named as those of its set were on
 // `earlier_line`. Blank ones match anything. `name()` is the set's.

@@ -16,7 +16,8 @@ enum class Guess {
     kActionLabel,
     kNoInfoset,
     kNoPayoff,
-    kShortChances
+    kShortChances,
+    kChanceWeights
 };
 
 class Guesses {

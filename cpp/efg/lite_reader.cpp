@@ -103,22 +103,29 @@ class Joiner {
         tree_.outcome_of_node.push_back(outcome);
     }
 
-    // In the random one-player games of Tewolde et al. the probabilities fall short of 1, and their
-    // solvers use them as they are. One more move, to a leaf that pays nothing, gives the same
-    // value.
+    // LiteEFG divides a node's probabilities by their sum. But in the random one-player games of
+    // Tewolde et al. they fall short of 1, and their solvers use them as they are. One more move,
+    // to a leaf that pays nothing, gives the same value.
     Index add_chance(const Node& node) {
         const auto numbers = std::span(file_.probabilities).subspan(node.first, node.size);
-        const double rest = check_probabilities(file_.texts, numbers, node.line, file_.guesses,
-                                                tree_.players() == 1);
+        const std::optional<double> sum =
+            check_probabilities(file_.texts, numbers, node.line, file_.guesses, true);
+        const bool falls_short = sum && *sum < 1 && tree_.players() == 1;
+        if (sum && !falls_short) {
+            divide_by_sum(file_.texts, numbers, *sum, node.line);
+            file_.guesses.add(Guess::kChanceWeights, node.line, [] {
+                return "the chance probabilities do not sum to 1, and were divided by their sum";
+            });
+        }
         const Index infoset = add_infoset(node, {0, ++file_.infosets_of_player[kChance]});
-        if (rest == 0) return infoset;
+        if (!falls_short) return infoset;
         file_.guesses.add(Guess::kShortChances, node.line, [] {
             return "the chance probabilities sum to less than 1; the rest ends the game with the "
                    "payoff 0";
         });
         tree_.label_of_action.push_back(file_.texts.add_plain("(the rest)"));
         tree_.text_of_probability.push_back(
-            file_.texts.add_number(shortest_spelling(rest), node.line));
+            file_.texts.add_number(shortest_spelling(1 - *sum), node.line));
         ++tree_.first_action.back();
         return infoset;
     }

@@ -26,17 +26,7 @@ struct ByHand {
 
     static float* items(Tiles& tiles) { return tiles.items.data(); }
 
-    Tiles load() const {
-        std::vector<const Indices*> hands;
-        for (const Deals::Round& round : seating.form.deals->rounds)
-            hands.push_back(&round.hand_of_row);
-        Tiles tiles = seating.form.tiles(seating.seat);
-        for_each_item(seating.form, seating.seat, seating.places, hands, tiles,
-                      [&](float& item, std::int64_t place, Index, Index) {
-                          item = given[place] > 0 && given[place] < 1e36f ? given[place] : 0;
-                      });
-        return tiles;
-    }
+    Tiles load() const { return read_weights(seating, given); }
 
     // `wanted(spot)` may rule out a decision on a board.
     template <class Wanted, class Visit>

@@ -54,6 +54,12 @@ kernels::Matrix<Real> lines_of(const CardForm& form, const Table<Real>& table, I
     return matrix;
 }
 
+std::vector<const Indices*> hands_of_rows(const CardForm& form) {
+    std::vector<const Indices*> hands;
+    for (const Deals::Round& round : form.deals->rounds) hands.push_back(&round.hand_of_row);
+    return hands;
+}
+
 }  // namespace
 
 template <class Real>
@@ -158,13 +164,19 @@ double choose(const CardForm& form, Index seat, const Refinement& buckets, Choos
 }
 
 void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights) {
-    std::vector<const Indices*> hands;
-    for (const Deals::Round& round : seating.form.deals->rounds)
-        hands.push_back(&round.hand_of_row);
-    for_each_item(seating.form, seating.seat, seating.places, hands, tiles,
+    for_each_item(seating.form, seating.seat, seating.places, hands_of_rows(seating.form), tiles,
                   [&](float weight, std::int64_t place, Index, Index) {
                       weights[place] = weight > 0 ? weight : 0;
                   });
+}
+
+Tiles read_weights(const Seating& seating, std::span<const float> weights) {
+    Tiles tiles = seating.form.tiles(seating.seat);
+    for_each_item(seating.form, seating.seat, seating.places, hands_of_rows(seating.form), tiles,
+                  [&](float& item, std::int64_t place, Index, Index) {
+                      item = weights[place] > 0 && weights[place] < 1e36f ? weights[place] : 0;
+                  });
+    return tiles;
 }
 
 #define EFGBNB_INSTANTIATE(Real)                                                                 \

@@ -42,19 +42,31 @@ template <class Real>
 double choose(const CardForm& form, Index seat, const Refinement& buckets, Choosing how,
               Table<Real>& gains);
 
-// Calls use(item, place, round, row) for each item of the tiles and its place in a strategy. Row i
-// of a round has the bucket `bucket_of_row[round][i]`, and is passed over if that is kNone.
+// The betting nodes from `first` up to `end`.
+struct NodeRange {
+    Index first = 0, end = std::numeric_limits<Index>::max();
+};
+
+// Calls use(item, place, round, row) for each item of the tiles at these nodes, and its place in a
+// strategy. Row i of a round has the bucket `bucket_of_row[round][i]`, and is passed over if that
+// is kNone.
 template <class AnyTiles, class Use>
 void for_each_item(const CardForm& form, Index seat, const Places& places,
-                   const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use) {
+                   const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use,
+                   NodeRange nodes = {}) {
     constexpr Index kTile = kernels::kTile;
+    Indices points;
     for (Index number = 0; number < count(form.blocks); ++number) {
         const Block& block = form.blocks[number];
         const Block::Side& side = block.sides[seat];
         const Indices& buckets = *bucket_of_row[block.round];
-        for (Index first = 0; first < count(buckets); first += kTile) {
+        points.clear();
+        for (Index p = 0; p < count(side.points); ++p)
+            if (nodes.first <= side.node_of_point[p] && side.node_of_point[p] < nodes.end)
+                points.push_back(p);
+        for (Index first = 0; !points.empty() && first < count(buckets); first += kTile) {
             auto* tile = tiles[number] + std::int64_t(first) * block.actions(seat);
-            for (Index p = 0; p < count(side.points); ++p) {
+            for (Index p : points) {
                 const kernels::Point point = side.points[p];
                 const std::int64_t start = places.first_of_node[side.node_of_point[p]];
                 for (Index row = first; row < std::min(first + kTile, count(buckets)); ++row)
@@ -68,5 +80,7 @@ void for_each_item(const CardForm& form, Index seat, const Places& places,
 
 // The positive parts of a seat's tiles by hand, in the places of a strategy. Writes no other place.
 void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights);
+// The inverse. A weight that is negative, or so large that a sum could overflow, is read as 0.
+Tiles read_weights(const Seating& seating, std::span<const float> weights);
 
 }  // namespace efgbnb

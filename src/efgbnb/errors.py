@@ -14,6 +14,10 @@ class GameError(ValueError):
         super().__init__(printable(message))
 
 
+class NoRoomError(GameError, MemoryError):
+    """Work that the machine could hold, but not this process or its container."""
+
+
 class GameWarning(UserWarning):
     """The input was usable only after a guess, which the message describes."""
 

@@ -22,7 +22,7 @@ from efgbnb.solvers.saving import keeping_of
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.search.tuned import TunedSearch
 from efgbnb.solvers.solve import solve_by
-from efgbnb.solvers.supervision import ProgressCallback
+from efgbnb.solvers.supervision import ProgressCallback, never_worse
 from efgbnb.strategy.identity import fingerprint_of
 from efgbnb.strategy.result import Result
 
@@ -101,6 +101,7 @@ def solve(
     """
     settings = settings_among(locals())
     _checks.optional_function("progress", progress)
+    progress = never_worse(progress)
     _check_heuristic("reconstruct_strategy", reconstruct_strategy, method)
     _check_heuristic("select_action", select_action, method)
     for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):

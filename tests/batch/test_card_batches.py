@@ -146,3 +146,13 @@ def test_sigterm_saves_a_card_job_and_the_rerun_goes_on():
     (entry,) = solve_batch(game, "out", buckets="four.npz", epsilon=1000)
     assert entry.lower_bound >= first.lower_bound - 1e-6 > -100
     assert entry.seconds > first.seconds
+
+
+def test_a_result_is_reused_only_for_buckets_that_were_read_in_the_same_way():
+    game = poker.game("leduc")
+    np.save("by-board.npy", game.hands(2, order="waugh")[:, 1] // 2)
+    for options, reused in (({"order": "waugh"}, False), ({"order": "waugh"}, True), ({}, False)):
+        (entry,) = solve_batch(game, "out", buckets="by-board.npy", epsilon=5, **options)
+        buckets = read_result(entry.result_path).strategy._layout.buckets[1]
+        assert entry.reused == reused
+        assert np.array_equal(buckets, game.hands(2)[:, 1] // 2) == bool(options)

@@ -8,15 +8,16 @@ import pytest
 from efgbnb import _core, abstract, evaluate, expected_value, solve
 from efgbnb.solvers.cards import method, run
 from efgbnb.strategy.card_response import worth_of
-from tests.support.cards import card_game, encloses, random_buckets, random_game, random_strategy
+from tests.support.cards import (
+    card_game,
+    choose_some_kernels,
+    encloses,
+    random_buckets,
+    random_game,
+    random_strategy,
+)
 
 SEEDS = range(32)
-
-
-@pytest.fixture(autouse=True)
-def _widest_kernels_afterwards():
-    yield
-    assert any(_core.choose_kernels(build) for build in (2, 1, 0))
 
 
 def drawn(seed):
@@ -37,7 +38,7 @@ def by_passes(game, player, stores_opponent=True, **settings):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(method, "_searched", lambda game, before, *rest: before)
         if not stores_opponent:
-            patch.setattr(run, "memory_within", lambda limit: 0)
+            patch.setattr(run, "memory_within", lambda *limits: 0)
         return solve(game, player, **settings)
 
 
@@ -67,7 +68,7 @@ def test_a_strategy_is_worth_what_it_is_in_the_tree(seed):
 def test_the_bounds_of_the_passes_hold_in_the_tree(seed):
     game, player, random = drawn(seed)
     tree = game.to_tree()
-    _core.choose_kernels(int(random.integers(3)))
+    choose_some_kernels(random)
     ours = by_passes(game, player, epsilon=0.01, threads=int(random.integers(1, 3)))
     theirs = solve(tree, player, epsilon=1e-3, node_limit=1)
     assert 0 <= exactly(tree, ours.strategy) - Fraction(ours.lower_bound) < 1e-5

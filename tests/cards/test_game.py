@@ -68,11 +68,11 @@ def test_a_subgame_deals_by_the_product_of_the_weights():
         ({"board": "2c3c"}, "0 or 3 or 4 or 5 cards"),
         ({"board": "2c3c2c"}, "a card twice"),
         ({"pot": 0}, "pot must be"),
-        ({"pot": 10.5}, "pot must be"),
+        ({"pot": 10 / 3}, "pot must be"),
         ({"pot": 40000}, "leaves nothing to bet"),
         ({"stack": 0}, "stack must be"),
         ({"bets": 0.5}, "bets must list"),
-        ({"bets": "0.5"}, "bets must list"),
+        ({"bets": "half"}, "not a share of the pot"),
         ({"bets": np.array(0.5)}, "bets must list"),
         ({"bets": {1: [0.5]}}, "bets must list"),
         ({"bets": [0]}, "above 0"),
@@ -136,8 +136,8 @@ def test_betting_without_end_is_refused(monkeypatch):
 
 
 def test_a_memory_limit_that_is_too_low_is_named():
-    with pytest.raises(GameError, match="the memory limit is 1 MB"):
-        solve(poker.game("leduc"), memory_limit=1)
+    with pytest.raises(GameError, match=r"rhode-island is too large.*the memory limit is 100 MB"):
+        solve(poker.game("rhode-island"), memory_limit=100)
 
 
 def test_a_pickled_game_is_the_same_game():

@@ -12,9 +12,10 @@ from efgbnb import write_result as write
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.identity import fingerprint_of
 from efgbnb.strategy.locks import locking_of
-from tests.cards.test_against_tree import _widest_kernels_afterwards, by_passes  # noqa: F401
+from tests.cards.test_against_tree import by_passes
 from tests.support.cards import (
     card_game,
+    choose_some_kernels,
     encloses,
     random_buckets,
     random_game,
@@ -77,7 +78,7 @@ def test_a_strategy_is_worth_what_it_is_in_the_locked_tree(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_bounds_of_the_passes_hold_in_the_locked_tree(seed):
     game, player, locks, by_number, random = drawn(seed)
-    _core.choose_kernels(int(random.integers(3)))
+    choose_some_kernels(random)
     ours = by_passes(game, player, stores_opponent=seed % 4 != 1, epsilon=0.01, locks=locks)
     theirs = solve(game.to_tree(), player, node_limit=1, locks=by_number)
     assert_plays(ours.strategy, by_number[player])
@@ -244,3 +245,15 @@ def test_version_2_opens_and_resumes(tmp_path):
     resumed = solve(game, epsilon=0.05, locks=locks, checkpoint=kept)
     assert resumed.upper_bound == saved.upper_bound
     assert resumed.lower_bound == pytest.approx(saved.lower_bound, abs=1e-6)
+
+
+def test_a_range_that_is_locked_hand_by_hand_needs_no_search_for_each(monkeypatch):
+    river = poker.game("no-limit-holdem").subgame(board="Td8s5h3c2c", pot=400, stack=400, bets=[])
+    calls = river.strength(river.hands(1)) >> 26 > 0
+    rows = np.column_stack([~calls, calls]).astype(float)
+    expected = locking_of(river, {2: {"r600": rows}}, 1, False).game._setting.digest()
+    monkeypatch.setattr("efgbnb.strategy.card_locks.parse_range", None)
+    for cards in (slice(1, None, -1), slice(None)):
+        keys = [f"{river.text(hand[cards])}:r600" for hand in river.hands(1)]
+        by_hand = {key: "call" if call else [1, 0] for key, call in zip(keys, calls, strict=True)}
+        assert locking_of(river, {2: by_hand}, 1, False).game._setting.digest() == expected

@@ -1,10 +1,12 @@
 from itertools import combinations
 
 import numpy as np
+import pokerkit
 import pytest
 import treys
 
-from efgbnb import GameError, _core, poker
+from efgbnb import GameError, _core, poker, solve
+from tests.support.cards import card_game
 
 HOLDEM = poker.game("limit-holdem")
 
@@ -64,3 +66,26 @@ def test_the_ace_is_low_only_in_a_whole_deck():
 def test_a_card_twice_is_refused():
     with pytest.raises(GameError, match="AsKdAs has a card twice"):
         HOLDEM.strength("AsKdAs")
+
+
+@pytest.mark.parametrize("size", [5, 6, 7])
+def test_the_short_deck_order_is_that_of_pokerkit(size):
+    game, random = card_game(9, 4, 2, (0, 3), ranking="short-deck"), np.random.default_rng(size)
+    decks = [range(36), range(20, 36), range(0, 36, 2), [*range(16), *range(32, 36)]]
+    hands = np.array([random.permutation(deck)[:size] for deck in decks for _ in range(150)])
+    theirs = [pokerkit.ShortDeckHoldemHand.from_game(game.text(hand)).entry.index for hand in hands]
+    ours = np.unique(game.strength(hands), return_inverse=True)[1]
+    assert np.array_equal(ours, np.unique(theirs, return_inverse=True)[1])
+
+
+def test_the_short_deck_has_the_known_categories():
+    game = card_game(9, 4, 2, (0, 3), ranking="short-deck")
+    counts = np.bincount(game.strength(every_hand(36, 5)) >> _core.CATEGORY_SHIFT)
+    assert counts.tolist() == [122400, 193536, 36288, 16128, 6120, 1728, 480, 288, 24]
+
+
+@pytest.mark.parametrize(("ranking", "value"), [("five-card", -30), ("short-deck", 30)])
+def test_the_ranking_decides_who_wins_with_ace_to_nine(ranking, value):
+    game = card_game(9, 4, 2, (0, 3, 1, 1), ranking=ranking)
+    river = game.subgame(board="6c7d9sJhQd", pot=60, ranges=["Ah8h", "QcQs"])
+    assert solve(river).lower_bound == pytest.approx(value, abs=1e-3)

@@ -16,6 +16,7 @@ import pytest
 
 import efgbnb
 from efgbnb import GameError, poker, read_result
+from efgbnb.cards.orders import ORDERS
 from efgbnb.cards.rules import Ranking
 from efgbnb.cli import card_flags, main
 from efgbnb.cli.progress import ProgressTable
@@ -305,3 +306,51 @@ def test_plot_draws_a_saved_result(run):
     run("solve", "rhode-island", "--time-limit", 0, "-o", "large.npz")
     assert "up to 200,000" in run("plot", "large.npz", "--strategy", "-o", "b.svg")[2]
     assert run("plot", "large.npz", "-o", "b.svg")[0] == 0
+
+
+RIVER = ("no-limit-holdem", "--board", "Kd9s6h4c2d", "--ranges", "99+,87s", "TT-QQ,KQ")
+
+
+def rules_of(run, *arguments):
+    status, output, errors = run("info", *arguments, "--json")
+    assert status == 0, errors
+    return json.loads(output)["rules"], errors
+
+
+def test_amounts_as_people_type_them(run):
+    rules, errors = rules_of(run, *RIVER, "--pot", 12.5, "--big-blind", 1, "--bets", "33%,1.5")
+    assert (rules["blinds"], rules["bets"], rules["stack"]) == ([6.25] * 2, [[0.33, 1.5]], 200)
+    assert not errors
+    assert "--big-blind" in rules_of(run, *RIVER, "--pot", 12)[1]
+    assert "write 33%" in rules_of(run, *RIVER, "--pot", 500, "--bets", "33,75")[1]
+
+
+def test_other_tools_orders_are_named_by_flags(run):
+    game = poker.game("numeral211")
+    theirs = game.hands(1, order="waugh") // 4
+    np.save("pairs.npy", theirs[:, 0] == theirs[:, 1])
+    command = ("abstract", "numeral211", "pairs.npy", "--no-solve", "--write-buckets", "ours.npz")
+    assert "look shuffled" in run(*command)[2]
+    assert run(*command, "--bucket-order", "waugh", "-q")[::2] == (0, "")
+    ours = game.hands(1) // 4
+    assert np.array_equal(poker.read_buckets(game, "ours.npz")[0], ours[:, 0] == ours[:, 1])
+
+    holes = poker.game("no-limit-holdem").hands(1, order="pio") // 4
+    np.savetxt("aces.txt", (holes == 12).all(axis=1), "%d")
+    spot = ("solve", *RIVER[:4], "aces.txt", "KQ", "--pot", 400, *ROUGH, "--json")
+    assert json.loads(run(*spot, "--range-order", "pio")[1])["lower_bound"] > 199
+    assert "looks shuffled" in run(*spot)[2]
+    assert "aces.txt" in run(*spot, "--range-order", "pio", "-o", "aces.txt")[2]
+    assert len(Path("aces.txt").read_text().split()) == 1326
+
+
+@pytest.mark.parametrize(
+    "flags", [("--bucket-order", "waugh"), ("--commonest-bucket",), ("--range-order", "pio")]
+)
+def test_a_flag_with_nothing_to_apply_to_is_refused(flags, run):
+    status, _, errors = run("solve", "leduc", *flags)
+    assert (status, f"{flags[0]} needs" in errors) == (2, True)
+
+
+def test_the_flags_offer_every_order():
+    assert card_flags.ORDERS == ORDERS

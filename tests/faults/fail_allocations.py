@@ -8,6 +8,7 @@ import ctypes
 import itertools
 import sys
 import tempfile
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -49,6 +50,7 @@ def main(name, everything=False):
     maps = Path("/proc/self/maps").read_text().splitlines()
     spans = [line.split()[0].split("-") for line in maps if line.endswith(_core.__file__)]
     first, last = (ctypes.c_size_t(int(address, 16)) for address in (spans[0][0], spans[-1][1]))
+    warnings.filterwarnings("ignore", ".*cannot write the file: out of memory")
     task()
     # So that pybind11's tables need not grow later: see failing_new.cpp.
     [_core.Indexing(GAME._tree, 1).sequences for _ in range(10_000)].clear()

@@ -92,11 +92,8 @@ def test_every_hand_finds_its_bucket_among_more_than_it_has_slots():
 
 def test_the_same_seed_learns_the_same_on_every_build():
     found = []
-    try:
-        for _ in filter(_core.choose_kernels, range(3)):
-            found.append(poker.learn_buckets(GAME, [None, 20], epsilon=10).buckets[1].tolist())
-    finally:
-        any(map(_core.choose_kernels, (2, 1, 0)))
+    for _ in filter(_core.choose_kernels, range(3)):
+        found.append(poker.learn_buckets(GAME, [None, 20], epsilon=10).buckets[1].tolist())
     assert found == [found[0]] * len(found)
 
 
@@ -147,7 +144,7 @@ def test_version_1_resumes(tmp_path):
         ({"player": "all"}, "no player 'all'"),
         ({"start": [None, np.arange(15) % 5]}, r"the start has \[None, 5\]"),
         ({"start": [2, 2]}, "same rounds"),
-        ({"memory_limit": 1}, "too large"),
+        ({"memory_limit": 1}, "leaves no room"),
         ({"checkpoint": SAMPLE}, r"players \[1, 2\], not \[1\]"),
         ({"checkpoint": SAMPLE, "player": "both", "counts": [None, 4]}, "counts"),
         ({"checkpoint": SAMPLE, "game": GAME}, "another game"),

@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from efgbnb import GameError, GameWarning, abstract, evaluate, poker
@@ -91,3 +92,18 @@ def test_the_same_sets_may_be_left_out_as_in_the_tree(seed):
     for number in list(needed)[-5:]:
         with pytest.raises(GameError, match="lacks"):
             evaluate(game, {key: row for key, row in needed.items() if key != number}, player)
+
+
+@pytest.mark.parametrize(
+    "answers",
+    [
+        {"J:cr": "fold", "Q:cr": "Call", "K:cr": "call"},
+        {"j:CR": {"fold": 1}, "Qs:cr": [("call", 1)], "K:c r": {"call": 1, "fold": 0}},
+        {"cr": pd.DataFrame({"call": [1, 0, 1], "fold": [0, 1, 0]}, ["K", "J", "Q"])},
+        {"cr": pd.Series(["c", "f", "c"], ["K", "J", "Q"])},
+    ],
+)
+def test_words_for_actions_and_labels_of_rows_count_everywhere(answers):
+    game = poker.game("kuhn")
+    expected = card_strategy(game, 1, {"": "c", "cr": [[1, 0], [0, 1], [0, 1]]})
+    assert card_strategy(game, 1, {"": "check", **answers}) == expected

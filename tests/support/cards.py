@@ -1,13 +1,15 @@
 """Small card games of many shapes, and strategies for them."""
 
 import math
+import pickle
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
-from efgbnb import GameError, poker
+from efgbnb import GameError, _core, poker
 from efgbnb.cards.deck import RANKS, SUITS
 from efgbnb.cards.rules import Rules
 from efgbnb.cards.setting import Setting
@@ -30,9 +32,16 @@ def card_game(ranks=4, suits=2, hole=1, board=(0, 1), blinds=(1, 1), raises=1, *
     return poker.CardGame(Setting(replace(rules, **others), "small"))
 
 
-@cache
 def random_game(seed, most_nodes=6000):
-    """The seed's low bits choose two hole cards, no limit, and a subgame."""
+    """The seed's low bits choose two hole cards, no limit, and a subgame.
+
+    It is a new object each time, since a game keeps what an earlier test has built for it.
+    """
+    return pickle.loads(pickle.dumps(_random_game(seed, most_nodes)))
+
+
+@cache
+def _random_game(seed, most_nodes):
     random = np.random.default_rng([seed, 1])
     while True:
         try:
@@ -71,6 +80,11 @@ def random_strategy(game, player, random):
     return card_strategy(game, player, random_play(game, player, random))
 
 
+def choose_some_kernels(random):
+    """A drawn width of vectors, or the next narrower one that this machine has."""
+    assert any(map(_core.choose_kernels, range(int(random.integers(3)), -1, -1)))
+
+
 def encloses(lower, exact, upper):
     return Fraction(lower) <= exact <= Fraction(upper)
 
@@ -106,4 +120,6 @@ def _drawn(random, hole, no_limit, is_subgame, suits):
     if random.random() < 0.5:  # by rank alone, which keeps some of the suits' symmetry
         holes = np.array(np.triu_indices(deck, 1) if hole == 2 else [np.arange(deck)]) // suits
         ranges = ranges[:, (holes[0] * 13 + holes[-1]) % ranges.shape[1]]
-    return game.subgame(board=shown, pot=int(random.integers(1, 10)), ranges=ranges)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the least bet is the big blind")
+        return game.subgame(board=shown, pot=int(random.integers(1, 10)), ranges=ranges)

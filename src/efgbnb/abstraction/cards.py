@@ -19,8 +19,9 @@ from efgbnb.cards.cost import require_hands
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Buckets, Layout
 from efgbnb.errors import GameError
-from efgbnb.formats.cards.bucket_file import read_buckets, read_round
+from efgbnb.formats.cards.bucket_file import BucketOptions, buckets_of_round, read_buckets
 from efgbnb.io.atomic import FilePath
+from efgbnb.io.frames import is_labelled, text_index
 from efgbnb.strategy.behaviour import Probabilities
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import ByBetting, CardStrategy
@@ -34,21 +35,29 @@ CardBuckets: TypeAlias = Sequence[RoundBuckets] | FilePath
 _LEAST_REACH = 1e-30
 
 
-def buckets_from(game: CardGame, given: object) -> Buckets:
-    if isinstance(given, str | os.PathLike):
-        given = read_buckets(game, given)
+def require_original(game: CardGame) -> None:
+    if game._abstracted:
+        raise GameError("this game has buckets already; abstract the original game")
+
+
+def buckets_from(game: CardGame, given: object, options: BucketOptions | None = None) -> Buckets:
+    options = options or BucketOptions()
+    if isinstance(given, str | os.PathLike) or is_labelled(given):
+        return tuple(read_buckets(game, given, order=options.order, commonest=options.commonest))
     entries = by_round(game, "the list of buckets", given)
     counts = [entry if isinstance(entry, Integral) else None for entry in entries]
     found: list[Indices | None] = equity_buckets(game, counts)  # type: ignore[arg-type]
     for round_, entry in enumerate(entries):
-        if isinstance(entry, str | os.PathLike):
-            entry = read_round(game, round_, entry)
-        elif callable(entry):
-            if (entry := entry(game.hands(round_ + 1))) is None:
+        if callable(entry):
+            if (made := entry(game.hands(round_ + 1))) is None:
                 raise GameError(f"the function for round {round_ + 1} returned None, not buckets")
-        elif counts[round_] is not None:
-            entry = found[round_]
-        found[round_] = None if entry is None else checked_buckets(game, round_, entry)
+            found[round_] = (
+                checked_buckets(game, round_, made)
+                if text_index(made) is None
+                else buckets_of_round(game, round_, made, options)
+            )
+        elif entry is not None and counts[round_] is None:
+            found[round_] = buckets_of_round(game, round_, entry, options)
     return tuple(found)
 
 
@@ -56,10 +65,12 @@ class CardAbstraction(Abstraction):
     _original: CardGame
     _game: CardGame
 
-    def __init__(self, original: CardGame, given: object, player: int) -> None:
-        if original._abstracted:
-            raise GameError("this game has buckets already; abstract the original game")
-        self._layout = Layout(original._setting, player, buckets_from(original, given))
+    def __init__(self, original: CardGame, buckets: Sequence[Indices | None], player: int) -> None:
+        require_original(original)
+        checked = (
+            b if b is None else checked_buckets(original, r, b) for r, b in enumerate(buckets)
+        )
+        self._layout = Layout(original._setting, player, tuple(checked))
         self._original, self._player = original, player
         self._game = CardGame(original._setting, self._layout)
 

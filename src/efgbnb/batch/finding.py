@@ -29,7 +29,7 @@ CardReader: TypeAlias = Callable[[str, Kind, Limits], CardGame]
 
 _GAME_ENDINGS = (".efg", ".game")
 _LITE_ENDINGS = (".txt", ".openspiel")
-_BUCKET_ENDINGS = (".npz", ".npy", ".csv", ".tsv")
+_BUCKET_ENDINGS = (".npz", ".npy", ".csv", ".tsv", ".parquet")
 
 
 def find_sources(
@@ -52,7 +52,7 @@ def find_sources(
 
 
 class _BucketFinder:
-    lack = "it has no .npz, .npy, .csv or .tsv file"
+    lack = "it has no .npz, .npy, .csv, .tsv or .parquet file"
 
     def ready(self, given: object) -> Source | None:
         if not isinstance(given, str | os.PathLike):

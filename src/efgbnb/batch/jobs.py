@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from efgbnb import _checks
+from efgbnb.formats.cards.bucket_file import BucketOptions
 
 if TYPE_CHECKING:
     from efgbnb.cards.game import CardGame
@@ -25,6 +26,7 @@ class Request:
     settings: Settings
     limits: Limits
     checkpoint_interval: float
+    bucket_options: BucketOptions = field(default_factory=BucketOptions)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "player", _checks.whole_number("player", self.player, 1, 2))

@@ -25,8 +25,10 @@ from efgbnb.batch.naming import assign_names
 from efgbnb.batch.process import LocalPool
 from efgbnb.batch.slot import Slot
 from efgbnb.batch.sources import Source
+from efgbnb.cards.orders import Order
 from efgbnb.cluster.connection import connected
 from efgbnb.errors import GameError
+from efgbnb.formats.cards.bucket_file import BucketOptions
 from efgbnb.limits import Limits, limits_or_default
 from efgbnb.settings import CHECKPOINT_INTERVAL, Method, settings_among
 
@@ -44,6 +46,8 @@ def solve_batch(
     output: str | os.PathLike[str],
     *,
     buckets: BucketFiles | None = None,
+    order: Order | None = None,
+    commonest: bool = False,
     player: int = 1,
     epsilon: float = 1e-3,
     time_limit: float | None = None,
@@ -77,6 +81,8 @@ def solve_batch(
             is made if it is missing.
         buckets: Files of buckets and folders to search for them, or a mapping from names to such
             files. `games` is then one card game, which is solved with each file's buckets.
+        order: Of those files, as in `poker.read_buckets`.
+        commonest: As there.
         workers: How many games to solve at once. By default, as many as the cores allow.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to solve them on.
         limits: On what a game file, or an earlier result, may hold.
@@ -90,7 +96,10 @@ def solve_batch(
             the output folder or its summary cannot be written.
     """
     settings = settings_among(locals())
-    request = Request(player, settings, limits_or_default(limits), checkpoint_interval)
+    options = BucketOptions(order, commonest)
+    if buckets is None and options != BucketOptions():
+        raise GameError("order and commonest need buckets")
+    request = Request(player, settings, limits_or_default(limits), checkpoint_interval, options)
     sources = find_sources(games, buckets, request.limits)
     return solve_sources(sources, output, request, workers, scheduler, progress)
 
@@ -132,7 +141,7 @@ def _plan(
     errors: dict[int, str] = {}
     for index, source in enumerate(sources):
         try:
-            digests.append(source.digest(request.limits))
+            digests.append(source.digest(request))
         except GameError as error:
             digests.append(None)
             errors[index] = str(error)

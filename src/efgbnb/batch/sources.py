@@ -9,7 +9,7 @@ import pickle
 import re
 import stat
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,7 @@ from efgbnb.io.encoding import check_size, utf8_pieces
 from efgbnb.limits import Limits
 
 if TYPE_CHECKING:
+    from efgbnb.batch.jobs import Request
     from efgbnb.cards.game import CardGame
 
 RESULT_ENDINGS = (".json", ".npz")
@@ -59,7 +60,7 @@ class Source:
     def stem(self) -> str:
         if self.file is None:
             return self.shown
-        endings = "game|txt|npz|npy|csv|tsv" if self.is_cards else "efg"
+        endings = "game|txt|npz|npy|csv|tsv|parquet" if self.is_cards else "efg"
         if self.is_lite:
             endings += "|game|txt|openspiel"
         return re.sub(rf"(?i)(\.({endings}))?(\.gz)?\Z", "", self.file.name, count=1)
@@ -68,12 +69,12 @@ class Source:
     def result_ending(self) -> str:
         return RESULT_ENDINGS[self.is_cards]
 
-    def digest(self, limits: Limits) -> str:
+    def digest(self, request: Request) -> str:
         if self.error is not None:
             raise GameError(self.error)
         if isinstance(self.game, Path):
-            _check_size(self.game, self.shown, limits)
-            return job_digest(self.game, self.shown, self.buckets_of)
+            _check_size(self.game, self.shown, request.limits)
+            return job_digest(self.game, self.shown, self.buckets_of, request)
         from efgbnb.cards.game import CardGame
 
         if isinstance(self.game, CardGame):
@@ -104,19 +105,21 @@ def file_digest(path: Path, shown: str) -> str:
         raise GameError(f"{shown}: cannot read the file: {error.strerror}") from error
 
 
-def job_digest(path: Path, shown: str, buckets_of: CardGame | None) -> str:
-    """Of a game's file, or of a file of buckets together with their game."""
+def job_digest(path: Path, shown: str, buckets_of: CardGame | None, request: Request) -> str:
+    """Of a game's file, or of a file of buckets together with their game and how it is read."""
     digest = file_digest(path, shown)
     if buckets_of is None:
         return digest
-    return hashlib.sha256(f"{_card_digest(buckets_of)} {digest}".encode()).hexdigest()
+    options = request.bucket_options
+    words = [_card_digest(buckets_of), digest, options.order, "commonest" * options.commonest]
+    return hashlib.sha256(" ".join(filter(None, words)).encode()).hexdigest()
 
 
 def _card_digest(game: CardGame) -> str:
     """Records keep it, so it must not depend on the release or the machine."""
     setting, layout = game._setting, game._abstracted
     seen = layout and [layout.player, layout.counts]
-    facts = [asdict(setting.rules), sorted(setting.board), setting.ranges is not None, seen]
+    facts = [setting.rules.facts(), sorted(setting.board), setting.ranges is not None, seen]
     digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=float).encode())
     for array in (setting.ranges, *(layout.buckets if layout else ())):
         if array is not None:

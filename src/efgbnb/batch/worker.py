@@ -20,6 +20,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
+from efgbnb._memory import is_out_of_memory
 from efgbnb._text import printable
 from efgbnb.batch.jobs import Failed, Job, Lost, Outcome, Solved
 from efgbnb.batch.sources import job_digest
@@ -114,9 +115,9 @@ class _Worker:
             return Solved(result, digest, tuple(_as_shown(note, job) for note in notes))
         except GameError as error:
             return Failed(_as_shown(str(error), job))
-        except MemoryError:
-            return Lost("ran out of memory")
         except Exception as error:
+            if is_out_of_memory(error):
+                return Lost("ran out of memory")
             return Failed(printable(f"{job.shown}: internal error: {error!r}"))
 
     def _solve(self, game: Game, job: Job) -> Result:
@@ -154,9 +155,9 @@ def _is_useless(checkpoint: Path, error: GameError) -> bool:
 def _load(job: Job) -> tuple[Game, str | None]:
     if not isinstance(job.game, Path):
         return job.game, None
-    digest = job_digest(job.game, job.shown, job.buckets_of)
+    digest = job_digest(job.game, job.shown, job.buckets_of, job.request)
     game = _read(job.game, job)
-    if job_digest(job.game, job.shown, job.buckets_of) != digest:
+    if job_digest(job.game, job.shown, job.buckets_of, job.request) != digest:
         raise GameError(f"{job.shown}: the file changed while it was being read")
     return game, digest
 
@@ -172,7 +173,9 @@ def _read(path: Path, job: Job) -> Game:
 
     if is_card_result(str(path)):
         raise GameError(f"{job.shown}: this is a saved result or a checkpoint, not buckets")
-    buckets = read_buckets(job.buckets_of, path, limits=job.request.limits)
+    buckets = read_buckets(
+        job.buckets_of, path, limits=job.request.limits, **asdict(job.request.bucket_options)
+    )
     return CardAbstraction(job.buckets_of, buckets, job.request.player)._game
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.cards.rules import Rules
+from efgbnb.cards.rules import MOST_ACTIONS, Rules
 from efgbnb.errors import GameError
 
 FOLD, SHOWDOWN = -1, -2
@@ -30,10 +29,13 @@ class State(NamedTuple):
     opened: bool = False
     """Whether anybody has acted in the round."""
     raises: int = 0
+    began_with_call: bool = False
+    """Set only in rules under which that action counts, since it doubles the states."""
 
     @classmethod
     def first(cls, rules: Rules) -> State:
-        return cls(0, rules.first_players[0] - 1, rules.blinds)
+        seat = rules.first_players[0] - 1
+        return cls(0, 1 - seat if seat in rules.all_in_by_blind else seat, rules.blinds)
 
     @property
     def stake(self) -> float:
@@ -45,33 +47,35 @@ class State(NamedTuple):
 
 def moves(rules: Rules, state: State) -> list[tuple[str, State]]:
     """The fold if there is a bet to face, the call, and the raises from the smallest."""
-    round_, seat, paid, opened, raises = state
+    round_, seat, paid, opened, raises, began_with_call = state
     if seat < 0:
         return []
-    top, last = max(paid), rules.rounds - 1
+    top = max(paid)
+    other = top if rules.old_betting else paid[1 - seat]
+    has_action_limit = rules.reaches_most_actions and not rules.old_betting
+
+    def paying(total: float) -> tuple[float, float]:
+        return (total, other) if seat == 0 else (other, total)
+
     found = [("f", State(round_, FOLD, paid))] if paid[seat] < top else []
-    if not opened:
-        called = State(round_, 1 - seat, (top, top), True)
-    elif round_ == last or top == rules.stack:
-        called = State(last, SHOWDOWN, (top, top))
+    # Only a blind can be more than the shorter stack.
+    matched = top if rules.stack is None else min(top, rules.stack)
+    if not opened and 1 - seat not in rules.all_in_by_blind:
+        stakes = paying(max(matched, paid[seat]))
+        called = State(round_, 1 - seat, stakes, True, 0, has_action_limit)
+    elif round_ + 1 == rules.rounds or matched == rules.stack:
+        called = State(rules.rounds - 1, SHOWDOWN, (matched, matched))
     else:
         called = State(round_ + 1, rules.first_players[round_ + 1] - 1, (top, top))
     found.append(("c", called))
-    for total in _raises(rules, state) if raises < rules.max_raises[round_] else ():
-        name = "r" if rules.bets is None else f"r{total:.12g}"
-        raised = (total, top) if seat == 0 else (top, total)
-        found.append((name, State(round_, 1 - seat, raised, True, raises + 1)))
+
+    is_full = has_action_limit and began_with_call + raises + 2 > MOST_ACTIONS
+    if raises < rules.max_raises[round_] and not is_full:
+        for total in rules.raise_totals(round_, paid[seat], other):
+            name = "r" if rules.bets is None else f"r{total:.15g}"
+            raised = State(round_, 1 - seat, paying(total), True, raises + 1, began_with_call)
+            found.append((name, raised))
     return found
-
-
-def _raises(rules: Rules, state: State) -> list[float]:
-    top, stack = max(state.paid), rules.stack or math.inf
-    sizes: list[float] = [rules.raise_sizes[state.round]]
-    if rules.bets is not None:
-        least = max(sizes[0], top - state.paid[state.mover])
-        wanted = (min(share * 2 * top, stack) for share in rules.bets[state.round])
-        sizes = [stack, *(max(least, math.floor(size + 0.5)) for size in wanted)]
-    return sorted({min(top + size, stack) for size in sizes} - {top})
 
 
 @dataclass

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb import _checks
 from efgbnb._arrays import Indices
+from efgbnb.cards.bets import entries_of
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.rules import entries_of
 from efgbnb.errors import GameError
+from efgbnb.io.frames import in_index_order
 
 MOST_BUCKETS = 2**24
 
@@ -45,19 +47,57 @@ def checked_counts(game: CardGame, counts: object) -> list[int | None]:
     ]
 
 
+def as_array(round_: int, given: object) -> NDArray[Any]:
+    name = f"the buckets of round {round_ + 1}"
+    try:
+        array = np.asarray(in_index_order(given, name))
+    except ValueError:
+        raise GameError(f"{name} must be a flat array") from None
+    if array.dtype.kind not in "biuf":
+        raise GameError(f"{name} must be integers, not {array.dtype}")
+    return array
+
+
+def one_bucket_each(
+    size: int,
+    hands: NDArray[Any],
+    buckets: NDArray[Any],
+    describe: Callable[[int], str],
+    commonest: bool,
+) -> Indices:
+    """By hand, from entries that may name one hand in several suits; -1 if it has none.
+
+    Entries that disagree are an error, which `describe` quotes. With `commonest`, the bucket that
+    most of them give is taken instead, and of several such the lowest.
+    """
+    found, given = np.full(size, -1, np.int32), np.flatnonzero(buckets >= 0)
+    hands, buckets = hands[given], buckets[given]
+    found[hands] = buckets
+    if not (wrong := found[hands] != buckets).any():
+        return found
+    if not commonest:
+        one = int(wrong.argmax())
+        two = int(((hands == hands[one]) & (buckets != buckets[one])).argmax())
+        raise GameError(
+            f"{describe(given[one])} and {describe(given[two])}, but they are the same hand up to "
+            f"suits ({len(np.unique(hands[wrong])):,} such hand(s)). To take each hand's commonest "
+            "bucket, give commonest=True (--commonest-bucket)"
+        )
+    pairs, votes = np.unique(hands.astype(np.int64) * MOST_BUCKETS + buckets, return_counts=True)
+    ranked = pairs[np.argsort(-votes, kind="stable")]
+    winners = ranked[np.unique(ranked // MOST_BUCKETS, return_index=True)[1]]
+    found[winners // MOST_BUCKETS] = winners % MOST_BUCKETS
+    return found
+
+
 def checked_buckets(game: CardGame, round_: int, given: object) -> Indices:
     """A copy that cannot be changed. The round counts from 0."""
     name, hands = f"the buckets of round {round_ + 1}", game.num_hands(round_ + 1)
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise GameError(f"{name} must be a flat array") from None
+    array = as_array(round_, given)
     if array.shape != (hands,):
         raise GameError(
             f"{name} need an entry for each of its {hands:,} hands, not the shape {array.shape}"
         )
-    if array.dtype.kind not in "biuf":
-        raise GameError(f"{name} must be integers, not {array.dtype}")
     with np.errstate(invalid="ignore"):
         buckets: Indices = array.astype(np.int32)
     if (wrong := (buckets != array) | (buckets < 0) | (buckets >= MOST_BUCKETS)).any():

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
+from efgbnb._memory import container_bytes, machine_bytes, process_bytes
 from efgbnb.cards.setting import Setting
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, NoRoomError
 
 # For a hand and a way out of its round's betting, in double precision on one core.
 _SECONDS_PER_CELL = 3.75e-9
 _BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _BYTES_AT_REST = 45, 700, 60e6
 # Annealing holds this many doubles for each action of each bucket.
 _DOUBLES_PER_ACTION = 32
+# Of address space, which `ulimit -v` counts: a thread's stack, and its arena of the allocator.
+_BYTES_PER_THREAD = 76e6
 # The core's indices have 32 bits.
 _MOST_ITEMS = 2**30
 
@@ -60,20 +60,44 @@ def cost_of(setting: Setting, player: int, buckets: Sequence[int | None], thread
 
 
 def require_room(setting: Setting, work: str, needed: float, limit: float | None = None) -> None:
-    """Raises GameError unless `needed` bytes fit in the machine and in `limit` megabytes."""
-    room = memory_within(limit)
-    if needed <= room and max(setting.num_hands) < _MOST_ITEMS and setting.counts.complete:
-        return
+    """Raises GameError unless `needed` bytes fit here and in `limit` megabytes.
+
+    It is a MemoryError too if only a cap on this process or its container is in the way.
+    """
+    asked = math.inf if limit is None else limit * 1e6
+    room = min(asked, machine_bytes())
     if needed <= room and max(setting.num_hands) < _MOST_ITEMS:
         require_betting(setting)
+        _require_caps(f"{work} of {setting.title}", needed)
+        return
+    if room == asked <= _BYTES_AT_REST and needed <= machine_bytes():
+        raise GameError(
+            f"the memory limit of {limit:.12g} MB leaves no room for any game: the interpreter and "
+            f"its libraries take about {in_bytes(_BYTES_AT_REST)} of it. With those, {work} of "
+            f"{setting.title} needs a limit of {math.ceil(needed / 1e6):,} MB"
+        )
     about = "about" if setting.counts.complete else "more than"
     seconds = cost_of(setting, 1, [None] * setting.rules.rounds).seconds
-    have = "the memory limit is" if limit is not None and room == limit * 1e6 else "there is"
+    have = "the memory limit is" if room == asked else "there is"
     raise GameError(
         f"{setting.title} is too large: its last round has {setting.num_hands[-1]:,} hands, "
         f"{work} takes {about} {in_bytes(needed)} where {have} {in_bytes(room)}, and a best "
         f"response takes {about} {in_time(seconds)}. Take a subgame, fewer bets or fewer buckets"
     )
+
+
+def _require_caps(work: str, needed: float) -> None:
+    """A container that passes its cap is killed. A process only fails to allocate, so it is given
+    the benefit of the doubt about what the interpreter takes."""
+    for owner, cap, slack in (
+        ("container", container_bytes(), 0),
+        ("process", process_bytes(), _BYTES_AT_REST),
+    ):
+        if needed > max(cap, 0) + slack:
+            raise NoRoomError(
+                f"out of memory: {work} takes about {in_bytes(needed)}, and the cap on this "
+                f"{owner} leaves {in_bytes(max(cap, 0))}"
+            )
 
 
 def require_betting(setting: Setting) -> None:
@@ -85,25 +109,27 @@ def require_betting(setting: Setting) -> None:
 
 
 def require_hands(setting: Setting, round_: int) -> None:
-    if setting.has_hands(round_):
-        return
-    hands = setting.num_hands[round_]
-    if hands >= _MOST_ITEMS or _BYTES_PER_HAND * hands > memory_within(None):
+    if not setting.has_hands(round_):
+        hands = setting.num_hands[round_]
+        require_list(setting, round_, hands, _BYTES_PER_HAND * hands, "take a subgame")
+
+
+def require_list(setting: Setting, round_: int, hands: int, size: float, advice: str) -> None:
+    """Raises GameError unless a list of so many of the round's hands fits in `size` bytes."""
+    if hands >= _MOST_ITEMS or size > machine_bytes():
         raise GameError(
             f"round {round_ + 1} of {setting.title} has {hands:,} hands, which would take about "
-            f"{in_bytes(_BYTES_PER_HAND * hands)}; take a subgame"
+            f"{in_bytes(size)}; {advice}"
         )
+    _require_caps(f"listing round {round_ + 1} of {setting.title}", size)
 
 
-def memory_within(megabytes: float | None) -> float:
-    """The bytes of the machine, or of its container, up to a limit."""
-    sizes = [math.inf if megabytes is None else megabytes * 1e6]
-    with suppress(AttributeError, ValueError, OSError):
-        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(ValueError, OSError):
-            sizes.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min(sizes)
+def memory_within(megabytes: float | None, threads: int = 0) -> float:
+    """The bytes that the machine, the container and a process of so many threads may have, up to
+    a limit."""
+    asked = math.inf if megabytes is None else megabytes * 1e6
+    process = max(process_bytes() - threads * _BYTES_PER_THREAD, 0)
+    return min(asked, machine_bytes(), container_bytes(), process)
 
 
 def in_bytes(size: float) -> str:
@@ -117,4 +143,5 @@ def in_time(seconds: float) -> str:
 
 def _in_units(amount: float, units: Sequence[tuple[float, str]]) -> str:
     size, name = next((unit for unit in units if amount >= unit[0]), units[-1])
-    return f"{float(f'{amount / size:.2g}'):,.12g} {name}"
+    number = float(f"{amount / size:.2g}")
+    return f"{number:,.12g} {name[:-1] if number == 1 and len(name) > 2 else name}"

@@ -39,8 +39,13 @@ class Deck:
 
     def parse(self, text: str) -> list[int]:
         """Takes any letter case, 10 for T, the suits' symbols, and separators between cards."""
-        cards: list[int] = self.parse_all([self.letters(text)], [text])[0].tolist()
-        return cards
+        letters, step = self.letters(text), len(self.names[0])
+        try:
+            return [
+                self._card_of_name[letters[at : at + step]] for at in range(0, len(letters), step)
+            ]
+        except KeyError:
+            raise self._misspelled(text) from None
 
     def letters(self, text: str) -> str:
         """The text as `parse_all` takes it."""
@@ -56,12 +61,19 @@ class Deck:
         suits = _positions(self.suits)[codes[:, 1::2]] if step == 2 else np.zeros_like(ranks)
         wrong = ((ranks < 0) | (suits < 0)).any(axis=1) | bool(length % step)
         if wrong.any():
-            raise GameError(
-                f"{sources[int(wrong.argmax())][:60]!r} does not spell cards of this deck, which "
-                f"has the ranks {self.ranks} and the suits {self.suits}"
-            )
+            raise self._misspelled(sources[int(wrong.argmax())])
         cards: Indices = ranks * len(self.suits) + suits
         return cards
+
+    @cached_property
+    def _card_of_name(self) -> dict[str, int]:
+        return {name.upper(): card for card, name in enumerate(self.names)}
+
+    def _misspelled(self, text: str) -> GameError:
+        return GameError(
+            f"{text[:60]!r} does not spell cards of this deck, which has the ranks {self.ranks} "
+            f"and the suits {self.suits}"
+        )
 
 
 def masks_of(cards: NDArray[np.signedinteger]) -> NDArray[np.int64]:

@@ -6,21 +6,23 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _checks, _core
 from efgbnb._arrays import Indices
-from efgbnb.cards.cost import cost_of, require_betting, require_hands, require_room
+from efgbnb.cards.bets import CHIP_PLACES, Bets, checked_chips
+from efgbnb.cards.cost import cost_of, require_betting, require_hands, require_list, require_room
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.locks import LockedSetting
-from efgbnb.cards.ranges import Ranges, checked_ranges
-from efgbnb.cards.rules import MOST_CHIPS, Bets
+from efgbnb.cards.orders import Indexer, Order, checked_indices, checked_order
+from efgbnb.cards.ranges import Ranges, given_ranges
+from efgbnb.cards.rules import Rules
 from efgbnb.cards.setting import Setting
 from efgbnb.cards.tree import count_nodes, expand
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.game.game import Game
 
 Cards: TypeAlias = str | Sequence[str] | ArrayLike
@@ -71,21 +73,45 @@ class CardGame(Game):
     def rounds(self) -> int:
         return self._setting.rules.rounds
 
-    def num_hands(self, round: int) -> int:
-        """Up to suit symmetry. It is known at once, however large."""
-        return self._setting.num_hands[self._round(round)]
+    def num_hands(self, round: int, *, order: Order | None = None) -> int:
+        """Up to suit symmetry, or in another tool's `order`. It is known at once, however large."""
+        round_ = self._round(round)
+        indexer = self._indexer(round_, order)
+        return self._setting.num_hands[round_] if indexer is None else indexer.size
 
-    def hands(self, round: int) -> NDArray[np.int8]:
-        """A row for each hand, up to suit symmetry: its hole cards, then the board as dealt."""
-        return self._hands(self._round(round)).cards()
+    def hands(
+        self, round: int, indices: ArrayLike | None = None, *, order: Order | None = None
+    ) -> NDArray[np.int8]:
+        """A row for each hand, up to suit symmetry: its hole cards, then the board as dealt.
 
-    def index(self, round: int, cards: Cards) -> Indices:
-        """The rows of `hands(round)` for hands in any suits, given as numbers or as text."""
+        With `indices`, only those rows, which is the inverse of `index`.
+        """
+        round_, size = self._round(round), self.num_hands(round, order=order)
+        wanted = None if indices is None else checked_indices(indices, size)
+        if (indexer := self._indexer(round_, order)) is None:
+            every_hand = self._hands(round_).cards()
+            return every_hand if wanted is None else every_hand[wanted]
+        width = self._setting.cards_in_hand(round_)
+        if wanted is None:
+            require_list(self._setting, round_, size, size * (width + 8), "give indices")
+            wanted = np.arange(size)
+        return indexer.unindex(wanted.ravel()).reshape(*wanted.shape, width)
+
+    def index(self, round: int, cards: Cards, *, order: Order | None = None) -> NDArray[Any]:
+        """The rows of `hands(round, order=order)` for hands in any suits, as numbers or as text.
+
+        Args:
+            round: From 1.
+            cards: One hand, or an array of them.
+            order: "waugh" is Waugh's index with two groups of cards, the hole and the board, and
+                "waugh-rounds" with a group for each round. "pio" is PioSOLVER's order of holes.
+                These give 64-bit indices, and list no board, so they work at any size.
+        """
         round_, hands = self._round(round), self.cards(cards)
         if hands.shape[-1] != (wanted := self._setting.cards_in_hand(round_)):
             raise GameError(f"a hand of round {round} has {wanted} card(s), not {hands.shape[-1]}")
-        flat = hands.reshape(-1, wanted)
-        rows = self._hands(round_).find(flat)
+        flat, indexer = hands.reshape(-1, wanted), self._indexer(round_, order)
+        rows = self._hands(round_).find(flat) if indexer is None else indexer.index(flat)
         if (rows < 0).any():
             hand = flat[rows.argmin()].tolist()
             cause = f"is not on the board {self.text(self._setting.board)}"
@@ -147,44 +173,65 @@ class CardGame(Game):
         self,
         *,
         board: Cards,
-        pot: int,
+        pot: float,
         ranges: Ranges = ("any", "any"),
         bets: Bets | None = None,
-        stack: int | None = None,
+        stack: float | None = None,
+        big_blind: int | None = None,
+        range_order: Order | None = None,
     ) -> CardGame:
         """The rest of a hand, from the start of the round that shows this board.
 
         Args:
             board: Such as "7s9h9cTc".
             pot: Each player has paid half of it.
-            ranges: One for each player: text such as "QQ+,AKs:0.5", or a weight for each of
-                `itertools.combinations(range(cards in the deck), hole cards)`.
+            ranges: One for each player: text such as "QQ+,AKs:0.5", weights by hand such as
+                {"QQ+": 1}, a weight for each of `itertools.combinations(range(cards in the deck),
+                hole cards)`, or the path of a file with the text or the weights.
             bets: Without a limit, replaces the game's raises; its rounds are the subgame's.
             stack: What each player has left to bet, if that is not what the game leaves.
+            big_blind: In the chips of `pot` and `stack`, if they are not the game's. Without a
+                limit it is the least bet.
+            range_order: Of a list of weights, if it is "pio" or "waugh".
         """
         if self._abstracted:
             raise GameError("take the subgame from the original game, and then abstract it")
-        rules, shown = self._setting.rules, tuple(self.cards(board).ravel().tolist())
-        sizes = list(accumulate(rules.board_cards))
+        order = checked_order("range_order", range_order)
+        whole = self._setting.rules.with_big_blind(big_blind)
+        shown, sizes = (
+            tuple(self.cards(board).ravel().tolist()),
+            list(accumulate(whole.board_cards)),
+        )
         if len(set(shown)) < len(shown):
             raise GameError(f"the board {self.text(shown)} has a card twice")
         if len(shown) not in sizes:
             known = " or ".join(map(str, sorted(set(sizes))))
             raise GameError(f"a board has {known} cards, but {self.text(shown)!r} has {len(shown)}")
-        half, late = _checks.whole_number("pot", pot, 1, MOST_CHIPS) / 2, sizes.index(len(shown))
-        left = None if stack is None else _checks.whole_number("stack", stack, 1, MOST_CHIPS)
+        half, late = round(checked_chips("pot", pot) / 2, CHIP_PLACES), sizes.index(len(shown))
+        limit = whole.stack
+        if stack is not None:
+            limit = round(half + checked_chips("stack", stack), CHIP_PLACES)
+        if limit is not None and limit <= half:
+            raise GameError(
+                f"a stack of {limit:.15g} leaves nothing to bet after {half:.15g} is paid"
+            )
         rules = replace(
-            rules,
-            board_cards=(len(shown), *rules.board_cards[late + 1 :]),
+            whole,
+            board_cards=(len(shown), *whole.board_cards[late + 1 :]),
             blinds=(half, half),
-            raise_sizes=rules.raise_sizes[late:],
-            max_raises=rules.max_raises[late:],
-            first_players=rules.first_players[late:],
-            stack=rules.stack if left is None else half + left,
-            bets=rules.bets and rules.bets[late:],
+            raise_sizes=whole.raise_sizes[late:],
+            max_raises=whole.max_raises[late:],
+            first_players=whole.first_players[late:],
+            stack=limit,
+            stacks=whole.stacks if stack is None else None,
+            bets=whole.bets and whole.bets[late:],
+            old_betting=False,
         ).with_bets(bets)
         title = f"{self.title} on {self.text(shown)}" if shown else f"{self.title} with ranges"
-        return CardGame(Setting(rules, title, shown, checked_ranges(rules, ranges, shown)))
+        weights = given_ranges(rules, ranges, shown, order)
+        _warn_of_least_bet(rules)
+        board_rounds = (*self._setting.board_rounds, *self._setting.dealt[: late + 1])
+        return CardGame(Setting(rules, title, shown, weights, tuple(filter(None, board_rounds))))
 
     def to_tree(self, max_nodes: int = MOST_NODES) -> Game:
         """The same game as an explicit Game. A strategy of one is a strategy of the other."""
@@ -223,6 +270,10 @@ class CardGame(Game):
     def _round(self, round_: int) -> int:
         return _checks.whole_number("round", round_, 1, self.rounds) - 1
 
+    def _indexer(self, round_: int, order: Order | None) -> Indexer | None:
+        named = checked_order("order", order)
+        return None if named is None else self._setting.indexer(round_, named)
+
     def _hands(self, round_: int) -> _core.Hands:
         require_hands(self._setting, round_)
         return self._setting.hands(round_)
@@ -246,3 +297,19 @@ class CardGame(Game):
                 f"opponent who has none; pass player={3 - player}, or abstract player {player}"
             )
         return layout
+
+
+def _warn_of_least_bet(rules: Rules) -> None:
+    """A pot that is counted in other chips than the big blind turns bets into larger ones."""
+    pot, least = sum(rules.blinds), rules.raise_sizes[0]
+    shares = [share for some in rules.bets or () for share in some]
+    if not shares or min(shares) * pot >= least:
+        return
+    # No hand has a pot of less than two big blinds once they are matched. In a larger one, a tiny
+    # share is a way to ask for the least bet, unless every share is tiny.
+    if pot < 2 * rules.big_blind or 3 * max(shares) * pot <= least:
+        warn(
+            f"the least bet is the big blind, {least}, so a bet of {100 * min(shares):.12g}% of "
+            f"the pot of {pot:.15g} becomes that or all-in. If the pot is counted in other chips, "
+            "give big_blind (--big-blind)"
+        )

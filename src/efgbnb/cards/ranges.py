@@ -2,43 +2,63 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterator, Sequence, Set
-from itertools import combinations
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence, Set
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efgbnb._arrays import Indices, Reals
-from efgbnb.cards.deck import Deck, masks_of
-from efgbnb.cards.rules import Rules, entries_of
-from efgbnb.errors import GameError
+from efgbnb._arrays import Reals
+from efgbnb.cards.bets import entries_of
+from efgbnb.cards.deck import masks_of
+from efgbnb.cards.orders import Order, chance_variation, hole_indexer, unexplained
+from efgbnb.cards.range_notation import holes_named, holes_of, parse_range
+from efgbnb.cards.rules import Rules
+from efgbnb.errors import GameError, warn
+from efgbnb.io.archive import arrays_in, holds_arrays
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.frames import in_index_order, is_frame, text_index
+from efgbnb.io.lines import lines_of
 
-Ranges: TypeAlias = ArrayLike | Sequence[str | ArrayLike]
+Ranges: TypeAlias = ArrayLike | Sequence[FilePath | ArrayLike | Mapping[str, float]]
 
-_CLASS = re.compile(r"([^SO+-]{1,2})([SO]?)(\+|-([^SO+-]{1,2})\2)?")
-_EVERY_HAND = ("ANY", "RANDOM", "XX")
 # Ranges that meet less often would overflow the core's single precision.
 _LEAST_MEETING = 2e-18
+# Fewer holes than this may fall into one class by chance, in whichever order they are read.
+_FEWEST_HOLES_JUDGED = 4
+# Another order is suspected if it leaves less than this share of the variation within classes.
+_CLEARLY_LESS = 0.5
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_LIKE_A_PATH = re.compile(r"[^\[]*[/\\].*|.*\.[a-zA-Z]{2,4}")
+_HOW_TO_NAME = 'range_order="{0}" (--range-order {0})'
 
 
-def holes_of(rules: Rules) -> Indices:
-    return np.array(list(combinations(range(rules.deck.size), rules.hole_cards)), np.int32)
-
-
-def checked_ranges(rules: Rules, ranges: Ranges, board: Sequence[int]) -> Reals:
-    """A row for each player, with no weight on the board's cards."""
-    if isinstance(ranges, Set) or len(both := entries_of(ranges) or []) != 2:
+def given_ranges(rules: Rules, ranges: Ranges, board: Sequence[int], order: Order | None) -> Reals:
+    """As `checked_ranges`, from any form that users give. `order` is that of lists of weights."""
+    if isinstance(ranges, Set) or is_frame(ranges) or len(both := entries_of(ranges) or []) != 2:
         raise GameError("ranges must hold two ranges, player 1's and player 2's")
-    holes, rows = holes_of(rules), []
+    rows = []
     for player, given in enumerate(both, 1):
         try:
-            row = parse_range(rules, given) if isinstance(given, str) else _weights(rules, given)
+            rows.append(_range(rules, given, order, f"player {player}'s range"))
         except GameError as error:
             raise GameError(f"player {player}'s range: {error}") from None
-        rows.append(np.where(np.isin(holes, board).any(axis=1), 0.0, row))
-        if not rows[-1].any():
+    return checked_ranges(rules, np.array(rows), board)
+
+
+def checked_ranges(rules: Rules, ranges: Reals, board: Sequence[int]) -> Reals:
+    """A row for each player, with no weight on the board's cards."""
+    holes = holes_of(rules)
+    if ranges.shape != (2, len(holes)) or ranges.dtype.kind not in "iuf":
+        raise GameError(f"the two ranges need {len(holes):,} weights each")
+    rows = np.where(np.isin(holes, board).any(axis=1), 0.0, ranges.astype(np.float64))
+    for player, row in enumerate(ranges, 1):
+        if (wrong := ~(np.isfinite(row) & (row >= 0))).any():
+            hole = rules.deck.text(holes[wrong.argmax()])
+            raise GameError(f"player {player}'s range: the weight of {hole} is {row[wrong][0]}")
+        if not rows[player - 1].any():
             raise GameError(f"player {player}'s range has no hand that the board leaves possible")
     one, two = (masks_of(holes[row > 0]) for row in rows)
     if (one[:, None] & two).all():
@@ -46,81 +66,109 @@ def checked_ranges(rules: Rules, ranges: Ranges, board: Sequence[int]) -> Reals:
     first, second = (row[row > 0] / row.max() for row in rows)
     if first @ ((one[:, None] & two) == 0) @ second < _LEAST_MEETING:
         raise GameError("the ranges share cards in all but a vanishing part of their deals")
-    return np.array(rows)
+    return rows
 
 
-def parse_range(rules: Rules, text: str) -> Reals:
-    """Entries are parted by commas or spaces. A later one overrides an earlier one."""
-    holes = holes_of(rules)
-    weights = np.zeros(len(holes))
-    for entry in re.sub(r"\s*([-:])\s*", r"\1", text).replace(",", " ").split():
-        hands, colon, weight = entry.partition(":")
+def _range(rules: Rules, given: Any, order: Order | None, name: str) -> Reals:  # noqa: ANN401
+    if isinstance(given, os.PathLike):
+        return _from_file(rules, given, order, name)
+    if isinstance(given, str):
         try:
-            weights[_matching(rules.deck, holes, hands)] = _weight(weight) if colon else 1
-        except GameError as error:
-            raise GameError(f"{entry[:40]!r}: {error}") from None
-    return weights
+            return _from_text(rules, given, order, name)
+        except GameError:
+            if "\0" in given or not (os.path.exists(given) or _LIKE_A_PATH.fullmatch(given)):
+                raise
+        return _from_file(rules, given, order, name)
+    if isinstance(given, Mapping):
+        return _by_name(rules, list(given), _floats(list(given.values())))
+    if (names := text_index(given)) is not None:
+        return _by_name(rules, names, _floats(given).ravel())
+    return _in_order(rules, _floats(in_index_order(given, name)), order, name)
 
 
-def _weights(rules: Rules, given: object) -> Reals:
-    holes = holes_of(rules)
+def _from_file(rules: Rules, path: FilePath, order: Order | None, name: str) -> Reals:
+    if holds_arrays(path):
+        with arrays_in(path, None) as arrays:
+            if len(arrays) != 1:
+                raise GameError(f"a range is one array, but the file has {len(arrays)}")
+            return _in_order(rules, _floats(*arrays.values()), order, name)
+    with lines_of(path, None) as lines:
+        return _from_text(rules, "\n".join(line for _, line in lines), order, name)
+
+
+def _from_text(rules: Rules, text: str, order: Order | None, name: str) -> Reals:
+    """Notation, unless it is a number for each hole or class, or numbers that are no notation."""
+    for separators in (r"[\s,;]+", r"[\s;]+"):  # the second leaves decimal commas
+        words = [word.strip("\"'") for word in re.split(separators, text.strip("[] \n")) if word]
+        if not all(map(_NUMBER.fullmatch, words)):
+            continue
+        sizes = len(holes_of(rules)), hole_indexer(rules.deck, rules.hole_cards, "waugh").size
+        is_notation = all(len(word) == rules.hole_cards for word in words) and all(
+            letter in rules.ranks for word in words for letter in word.replace("10", "T")
+        )
+        if len(words) in sizes and not is_notation:
+            weights = np.array([word.replace(",", ".") for word in words], np.float64)
+            return _in_order(rules, weights, order, name)
+    if len(words := re.split(r"[\s,;]+", text.strip())) > 100 and words[0] in ("0", "1"):
+        raise GameError(f"it needs {len(holes_of(rules)):,} weights, but has {len(words):,}")
+    return parse_range(rules, text)
+
+
+def _floats(given: object) -> Reals:
     try:
         row = np.asarray(given)
-        row = row.astype(np.float64, casting="unsafe" if row.dtype == object else "same_kind")
+        return row.astype(np.float64, casting="unsafe" if row.dtype == object else "same_kind")
     except (TypeError, ValueError, OverflowError):
         raise GameError('it must be an array of weights, or text such as "QQ+,AKs:0.5"') from None
-    if row.shape != (len(holes),):
-        raise GameError(f"it needs {len(holes):,} weights, but its shape is {row.shape}")
-    if (wrong := ~(np.isfinite(row) & (row >= 0))).any():
-        place = int(wrong.argmax())
-        raise GameError(f"the weight of {rules.deck.text(holes[place])} is {row[place]}")
-    return row
 
 
-def _weight(text: str) -> float:
-    try:
-        weight = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        weight = -1
-    if not 0 <= weight <= 1:
-        raise GameError("a weight must be from 0 to 1, or a percentage")
-    return weight
+def _by_name(rules: Rules, names: Sequence[object], weights: Reals) -> Reals:
+    if weights.shape != (len(names),):
+        raise GameError("it needs one weight for each hand that it names")
+    row, doubts = np.full(len(holes_of(rules)), -np.inf), list[str]()
+    for hands, weight in zip(map(str, names), weights.tolist(), strict=True):
+        try:
+            chosen = holes_named(rules, hands, doubts)
+        except GameError as error:
+            raise GameError(f"{hands[:40]!r}: {error}") from None
+        if not np.isin(row[chosen], (-np.inf, weight)).all():
+            raise GameError(f"{hands[:40]!r} names a hand that has another weight already")
+        row[chosen] = weight
+    for doubt in doubts:
+        warn(f"in a range, {doubt}")
+    return np.where(row == -np.inf, 0, row)
 
 
-def _matching(deck: Deck, holes: Indices, text: str) -> Indices:
-    letters = text.upper().replace("10", "T")
-    if letters in _EVERY_HAND:
-        return np.arange(len(holes), dtype=np.int32)
-    ranks, suits = np.divmod(holes[:, ::-1], len(deck.suits))
-    found = _CLASS.fullmatch(letters)
-    spelled = found[1] + (found[4] or "") if found else "?"
-    if found and len(found[1]) == holes.shape[1] and set(spelled) <= set(deck.ranks):
-        chosen = np.zeros(len(holes), bool)
-        for kind in _classes(deck, found):
-            chosen |= (ranks == kind).all(axis=1)
-        if found[2] and holes.shape[1] == 2:
-            chosen &= (suits[:, 0] == suits[:, 1]) == (found[2] == "S")
-        elif found[2]:
-            chosen &= suits[:, 0] == deck.suits.find(found[2].lower())
-    else:
-        cards = sorted(deck.parse(text))
-        chosen = (holes == cards).all(axis=1) if len(cards) == holes.shape[1] else np.zeros(0, bool)
-    if not chosen.any():
-        raise GameError(f"no {holes.shape[1]} hole card(s) of this deck are like that")
-    return np.flatnonzero(chosen).astype(np.int32)
+def _in_order(rules: Rules, weights: Reals, order: Order | None, name: str) -> Reals:
+    holes = holes_of(rules)
+    classes, pio = (hole_indexer(rules.deck, rules.hole_cards, o) for o in ("waugh", "pio"))
+    indexer = classes if order in ("waugh", "waugh-rounds") else pio
+    if weights.shape != (indexer.size,):
+        fits_classes = weights.shape == (classes.size,)
+        advice = f". For Waugh's order, give {_HOW_TO_NAME.format('waugh')}" if fits_classes else ""
+        raise GameError(
+            f"it needs {indexer.size:,} weights, but its shape is {weights.shape}{advice}"
+        )
+    reordered: Reals = weights[indexer.index(holes)]
+    if indexer is classes:
+        return reordered
+    taken, other = (weights, reordered) if order is None else (reordered, weights)
+    if _is_more_symmetric(other, taken, classes.index(holes)):
+        fitting = "the order of itertools.combinations, for which no order is named"
+        if order is None:
+            fitting = f"PioSOLVER's order, for which give {_HOW_TO_NAME.format('pio')}"
+        warn(
+            f"{name} looks shuffled: hands that differ only in suits have unlike weights, as they "
+            f"would not in {fitting}"
+        )
+    return taken
 
 
-def _classes(deck: Deck, found: re.Match[str]) -> Iterator[list[int]]:
-    """The ranks, highest first, of each kind of hand in QQ, QQ+, A2s+, 76s+, A5s-A2s or T9s-65s."""
-    first = last = sorted(map(deck.ranks.index, found[1]), reverse=True)
-    if found[4]:
-        first, last = sorted([first, sorted(map(deck.ranks.index, found[4]), reverse=True)])
-    elif found[3] and first[0] - first[-1] <= 1:
-        last = [rank + len(deck.ranks) - 1 - first[0] for rank in first]
-    elif found[3]:
-        last = [first[0], first[0] - 1]
-    steps = last[-1] - first[-1]
-    if len(first) != len(last) or last[0] - first[0] not in (0, steps) or steps < 0:
-        raise GameError("the ends of a run must share their high card, or their gap")
-    for step in range(steps + 1):
-        yield [low + step * (high > low) for low, high in zip(first, last, strict=True)]
+def _is_more_symmetric(one: Reals, other: Reals, class_of_hole: Any) -> bool:  # noqa: ANN401
+    """Whether the first has far less of its variation within the classes of holes."""
+    if not np.isfinite(one).all() or one.min() < 0:
+        return False
+    if min(np.count_nonzero(one), np.count_nonzero(one != one.max())) < _FEWEST_HOLES_JUDGED:
+        return False
+    first, second = (unexplained(class_of_hole, row / row.max()) for row in (one, other))
+    return first < min(_CLEARLY_LESS * second, second - chance_variation(class_of_hole))

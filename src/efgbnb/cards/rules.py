@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from numbers import Real
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
 
 from efgbnb import _checks
+from efgbnb.cards.bets import CHIP_PLACES, MOST_CHIPS, Bets, shares_by_round
 from efgbnb.cards.deck import RANKS, SUITS, Deck
 from efgbnb.errors import GameError
 
-Ranking: TypeAlias = Literal["five-card", "three-card", "best-three"]
-Bets: TypeAlias = Iterable[float] | Iterable[Iterable[float]]
+Ranking: TypeAlias = Literal["five-card", "three-card", "best-three", "short-deck"]
 
-MOST_CHIPS, MOST_RAISES, MOST_ROUNDS = 2**31 - 1, 255, 4
+MOST_RAISES, MOST_ROUNDS = 255, 4
+MOST_ACTIONS = 64
+"""In one round. The ACPC dealer allows no raise whose call would pass this."""
+
 _MOST_BOARD_CARDS, _MOST_BETS = 7, 30
 
 
@@ -38,12 +41,22 @@ class Rules:
     bets: tuple[tuple[float, ...], ...] | None = None
     """The raises beside all-in, as shares of the pot after calling. None in a limit game."""
     ranking: Ranking = "five-card"
+    stacks: tuple[float, ...] | None = None
+    """By player, if they differ. `stack` is the shorter: chips beyond it are never at stake."""
+    old_betting: bool = False
+    """The betting of files of format versions 1 and 2, where that is wrong: see `has_old_twin`."""
 
     def __post_init__(self) -> None:
         self._check_cards()
         self._check_betting()
 
-    @property
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle without `old_betting` was made under that betting."""
+        vars(self).update(state)
+        if "old_betting" not in state:
+            vars(self)["old_betting"] = self.has_old_twin
+
+    @cached_property
     def deck(self) -> Deck:
         return Deck(self.ranks, self.suits)
 
@@ -51,16 +64,93 @@ class Rules:
     def rounds(self) -> int:
         return len(self.board_cards)
 
+    @cached_property
+    def all_in_by_blind(self) -> tuple[int, ...]:
+        """The seats, from 0, whose blind is their whole stack. They never act."""
+        stacks = self.stacks or (self.stack, self.stack)
+        return tuple(seat for seat in (0, 1) if self.blinds[seat] == stacks[seat])
+
+    @cached_property
+    def reaches_most_actions(self) -> bool:
+        """Whether a check and then the smallest raises can fill a round, in some round."""
+        for round_ in range(self.rounds):
+            own = other = max(self.blinds)
+            raises = 0
+            while raises < self.max_raises[round_] and (
+                totals := self.raise_totals(round_, own, other)
+            ):
+                own, other = other, totals[0]
+                raises += 1
+            if 1 + raises + 1 > MOST_ACTIONS:
+                return True
+        return False
+
+    @property
+    def has_old_twin(self) -> bool:
+        """Whether files of format versions 1 and 2 mean another game by these rules.
+
+        There, a big blind that opened brought the small blind's stake up to its own, and a round
+        could have any number of actions. They had no stack that a blind uses up.
+        """
+        if self.stack is not None and self.stack <= max(self.blinds):
+            return False
+        opener = self.first_players[0] - 1
+        return self.blinds[opener] > self.blinds[1 - opener] or self.reaches_most_actions
+
+    def raise_totals(self, round_: int, own: float, other: float) -> list[float]:
+        """What a player who has paid `own` may raise to, from the least. Rounds count from 0."""
+        top, stack = max(own, other), self.stack or math.inf
+        sizes: list[float] = [self.raise_sizes[round_]]
+        if self.bets is not None:
+            least = max(sizes[0], top - own)
+            wanted = (min(share * (top + other), stack) for share in self.bets[round_])
+            sizes = [stack, *(max(least, math.floor(size + 0.5)) for size in wanted)]
+        totals = {min(round(top + size, CHIP_PLACES), stack) for size in sizes}
+        return sorted(total for total in totals if total > top)
+
+    def as_data(self) -> dict[str, Any]:
+        """What a file holds. Its format version tells `old_betting`."""
+        left_out = ("old_betting",) if self.stacks else ("old_betting", "stacks")
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in left_out}
+
+    def facts(self) -> dict[str, Any]:
+        """Equal just if the games are. Digests of it are stored, so a key must never change."""
+        facts = self.as_data()
+        facts.pop("stacks", None)
+        if self.all_in_by_blind:
+            facts["all_in_by_blind"] = self.all_in_by_blind
+        if self.has_old_twin and not self.old_betting:
+            facts["betting"] = "corrected"
+        return facts
+
     def with_bets(self, bets: Bets | None) -> Rules:
-        """`bets` is one list of shares for all rounds, or a list for each."""
         if bets is None:
             return self
         if self.bets is None:
             raise GameError("bets are for no-limit games; this one has fixed raises")
-        given = _listed(bets)
-        by_round = [given] * self.rounds if all(isinstance(b, Real) for b in given) else given
-        shares = ({_checks.amount("a bet", b) for b in _listed(some)} for some in by_round)
-        return replace(self, bets=tuple(tuple(sorted(some)) for some in shares))
+        return replace(self, bets=shares_by_round(bets, self.rounds))
+
+    def with_big_blind(self, big_blind: int | None) -> Rules:
+        """The same game in other chips: the blinds, stacks and fixed raises keep their ratios."""
+        if big_blind is None:
+            return self
+        chips = _checks.whole_number("big_blind", big_blind, 1, MOST_CHIPS)
+
+        def scaled(amount: float) -> Any:  # noqa: ANN401
+            result = float(round(amount * chips / self.big_blind, CHIP_PLACES - 1))
+            return int(result) if result.is_integer() else result
+
+        sizes = tuple(map(scaled, self.raise_sizes))
+        if broken := [size for size in sizes if not isinstance(size, int)]:
+            raise GameError(f"a big blind of {chips} would make a raise of {broken[0]} chips")
+        return replace(
+            self,
+            big_blind=chips,
+            blinds=tuple(map(scaled, self.blinds)),
+            raise_sizes=sizes,
+            stack=self.stack and min(scaled(self.stack), MOST_CHIPS),
+            stacks=self.stacks and tuple(min(scaled(s), MOST_CHIPS) for s in self.stacks),
+        )
 
     def _check_cards(self) -> None:
         for name, letters, known in (("ranks", self.ranks, RANKS), ("suits", self.suits, SUITS)):
@@ -87,15 +177,14 @@ class Rules:
                 _checks.whole_number(f"a round's {name}", value, least, most)
         if len(self.blinds) != 2 or not any(self.blinds):
             raise GameError("there must be two blinds, and they cannot both be 0")
-        for chips in (*self.blinds, self.stack or 0):
-            if 2 * _checks.amount("a blind or a stack", chips, MOST_CHIPS + 1) % 1:
+        for chips in (*self.blinds, *(self.stacks or [self.stack or 0])):
+            if (
+                round(_checks.amount("a blind or a stack", chips, MOST_CHIPS + 1), CHIP_PLACES)
+                != chips
+            ):
                 raise GameError(f"{chips} is not a number of chips")
         _checks.whole_number("the big blind", self.big_blind, 1, MOST_CHIPS)
-        if self.stack is not None and self.stack <= max(self.blinds):
-            raise GameError(
-                f"a stack of {self.stack:.12g} leaves nothing to bet after {max(self.blinds):.12g} "
-                "is paid"
-            )
+        self._check_stacks()
         if self.bets is None:
             return
         if self.stack is None:
@@ -106,15 +195,16 @@ class Rules:
             if len(shares) > _MOST_BETS or not all(_checks.amount("a bet", b) for b in shares):
                 raise GameError(f"a round takes up to {_MOST_BETS} bets, each a share above 0")
 
-
-def entries_of(given: object) -> list[Any] | None:
-    """None unless it lists things: text does not, nor a mapping, nor an array with no axis."""
-    if isinstance(given, str | bytes | Mapping) or getattr(given, "ndim", 1) == 0:
-        return None
-    return list(given) if isinstance(given, Iterable) else None
-
-
-def _listed(bets: object) -> list[Any]:
-    if (entries := entries_of(bets)) is None:
-        raise GameError(f"bets must list shares of the pot, such as [0.5, 1], not {bets!r}")
-    return entries
+    def _check_stacks(self) -> None:
+        if self.stack is None and self.stacks is None:
+            return
+        stacks = self.stacks or (self.stack or 0,) * 2
+        if len(stacks) != 2 or self.stack != min(stacks) or not self.stack:
+            raise GameError("there must be two stacks, each above 0")
+        short = [seat for seat in (0, 1) if stacks[seat] < self.blinds[seat]]
+        if short or len(self.all_in_by_blind) == 2:
+            seat = short[0] if short else 0
+            raise GameError(
+                f"a stack of {stacks[seat]:.15g} leaves nothing to bet after "
+                f"{self.blinds[seat]:.15g} is paid"
+            )

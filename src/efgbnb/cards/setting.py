@@ -4,29 +4,42 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import permutations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb._arrays import Indices, Reals
 from efgbnb._log import INFO, log
 from efgbnb.cards import betting
 from efgbnb.cards.deck import masks_of
-from efgbnb.cards.ranges import holes_of
+from efgbnb.cards.orders import Indexer, Order, PioIndexer, waugh_indexer
+from efgbnb.cards.range_notation import holes_of
 from efgbnb.cards.rules import Rules
+from efgbnb.errors import GameError
 
 
 class Setting:
-    """Rounds count from 0. A subgame's first round has the fixed `board`, and it has `ranges`."""
+    """Rounds count from 0. A subgame's first round has the fixed `board`, and it has `ranges`.
+
+    `board_rounds` has how many of that board's cards came in each round of the whole game.
+    """
 
     def __init__(
-        self, rules: Rules, title: str, board: tuple[int, ...] = (), ranges: Reals | None = None
+        self,
+        rules: Rules,
+        title: str,
+        board: tuple[int, ...] = (),
+        ranges: Reals | None = None,
+        board_rounds: tuple[int, ...] = (),
     ) -> None:
         self.rules, self.title, self.board, self.ranges = rules, title, board, ranges
+        self.board_rounds = board_rounds
         self.deck = rules.deck
         self.board_mask = sum(1 << card for card in board)
         self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
@@ -38,9 +51,35 @@ class Setting:
 
     def is_like(self, other: Setting) -> bool:
         return self is other or (
-            (self.rules, set(self.board)) == (other.rules, set(other.board))
+            (self.rules.facts(), set(self.board)) == (other.rules.facts(), set(other.board))
             and np.array_equal(self.weights, other.weights)
         )
+
+    def amended(self, **changes: Any) -> Setting:  # noqa: ANN401
+        """With these fields of its rules replaced."""
+        rules = replace(self.rules, **changes)
+        return Setting(rules, self.title, self.board, self.ranges, self.board_rounds)
+
+    def indexer(self, round_: int, order: Order) -> Indexer:
+        """Of the round's hands in another tool's order. Waugh's cover all of the game's boards."""
+        hole, dealt = self.rules.hole_cards, self.dealt[: round_ + 1]
+        if order == "waugh":
+            return waugh_indexer(self.deck, (hole, len(self.board) + sum(dealt)))
+        if order == "pio":
+            if any(dealt):
+                raise GameError(
+                    f"the order pio lists hole cards alone, but round {round_ + 1} has many boards"
+                )
+            return PioIndexer(self.deck, hole, self.board)
+        if sum(self.board_rounds) != len(self.board):
+            raise GameError("this saved game does not say in which rounds its board was dealt")
+        return waugh_indexer(self.deck, (hole, *self.board_rounds, *dealt))
+
+    def as_dealt(self, hands: NDArray[np.int8]) -> Indices:
+        """The core's hands, with a subgame's own board in the order in which it was given."""
+        cards = hands.astype(np.int32)
+        cards[:, self.rules.hole_cards : self.rules.hole_cards + len(self.board)] = self.board
+        return cards
 
     def cards_in_hand(self, round_: int) -> int:
         return self.rules.hole_cards + sum(self.rules.board_cards[: round_ + 1])
@@ -61,7 +100,7 @@ class Setting:
         return scaled
 
     @cached_property
-    def masks(self) -> np.typing.NDArray[np.int64]:
+    def masks(self) -> NDArray[np.int64]:
         """By hole."""
         return masks_of(self.holes)
 
@@ -89,7 +128,7 @@ class Setting:
         """By round, without listing them: the mean number that a symmetry fixes (Burnside)."""
         sizes, unseen = (self.rules.hole_cards, *self.dealt), set(range(self.deck.size))
         unseen -= set(self.board)
-        symmetries = Counter(_cycles(image.tolist(), set(unseen)) for image, _ in self.symmetries())
+        symmetries = Counter(_cycles(image.tolist(), set(unseen)) for image, _ in self.symmetries)
         fixed = [0] * self.rules.rounds
         for cycles, times in symmetries.items():
             ways = _ways_to_fill(sizes, cycles)
@@ -131,18 +170,21 @@ class Setting:
         return chances / float(chances.sum())
 
     def __reduce__(self) -> tuple[type[Setting], tuple[object, ...]]:
-        return Setting, (self.rules, self.title, self.board, self.ranges)
+        return Setting, (self.rules, self.title, self.board, self.ranges, self.board_rounds)
 
-    def symmetries(self) -> Iterator[tuple[Indices, Indices]]:
+    @cached_property
+    def symmetries(self) -> list[tuple[Indices, Indices]]:
         """Each permutation of the suits that keeps the board and the ranges, as the images of the
         cards and of the holes."""
         suits, cards = len(self.deck.suits), np.arange(self.deck.size)
+        found = []
         for order in permutations(range(suits)):
             image = cards // suits * suits + np.array(order)[cards % suits]
             twins = np.searchsorted(self.masks, masks_of(image[self.holes]))
             keeps_board = set(image[list(self.board)].tolist()) == set(self.board)
             if keeps_board and np.array_equal(self.weights, self.weights[:, twins]):
-                yield image.astype(np.int32), twins.astype(np.int32)
+                found.append((image.astype(np.int32), twins.astype(np.int32)))
+        return found
 
 
 def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:

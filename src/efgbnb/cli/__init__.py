@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 
+from efgbnb._memory import as_memory_error, is_out_of_memory
 from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.cli import (
     abstract,
@@ -53,15 +54,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     console.prepare()
     try:
-        status = _run(argv)
+        with as_memory_error():
+            status = _run(argv)
         console.flush()
         return status
+    except MemoryError as error:
+        console.note(f"efgbnb: error: {error if isinstance(error, GameError) else 'out of memory'}")
+        return Exit.FAILED
     except GameError as error:
         console.note(f"efgbnb: error: {error}")
-        return Exit.BAD_INPUT
-    except MemoryError:
-        console.note("efgbnb: error: out of memory")
-        return Exit.FAILED
+        return Exit.FAILED if is_out_of_memory(error.__context__) else Exit.BAD_INPUT
     except KeyboardInterrupt:
         console.note("efgbnb: interrupted")
         return Exit.INTERRUPTED

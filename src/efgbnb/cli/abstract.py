@@ -19,7 +19,7 @@ from efgbnb.cli.arguments import (
     check_output,
     exit_status,
 )
-from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_flags import input_files
 from efgbnb.cli.card_progress import note_how_to_stop, steps_shown
 from efgbnb.cli.delivery import check_card_output, deliver, deliver_cards
 from efgbnb.cli.games import add_game, as_cards, kind_of, load_game
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise GameError("a MAPPING is needed; --template FILE writes one to fill in")
     settings = settings_of(arguments)
     inputs = [arguments.game, arguments.mapping, arguments.original_result, arguments.initial]
-    derived.check_outputs(arguments, [*inputs, *bucket_files(arguments)])
+    derived.check_outputs(arguments, [*inputs, *input_files(arguments)])
 
     game = load_game(arguments)
     if (cards := as_cards(game)) is None:

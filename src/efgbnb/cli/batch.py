@@ -14,7 +14,7 @@ from efgbnb._figures import Figures
 from efgbnb._text import printable
 from efgbnb.cli import console
 from efgbnb.cli.arguments import Commands, Exit, add_player, refuse_dash
-from efgbnb.cli.card_flags import add_card_flags, card_flags_given
+from efgbnb.cli.card_flags import add_card_flags, bucket_options, card_flags_given
 from efgbnb.cli.games import card_game
 from efgbnb.cli.limits import add_limits, limits_of
 from efgbnb.cli.settings import add_settings, settings_of
@@ -77,8 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
     from efgbnb.batch.folder import SUMMARY
     from efgbnb.batch.jobs import Request
     from efgbnb.batch.solve import solve_sources
+    from efgbnb.formats.cards.bucket_file import BucketOptions
 
-    request = Request(arguments.player, settings, limits, arguments.checkpoint_interval)
+    options = BucketOptions(**bucket_options(arguments, arguments.bucket_files is not None))
+    request = Request(arguments.player, settings, limits, arguments.checkpoint_interval, options)
     read = partial(card_game, arguments)
     sources = find_sources(arguments.games, arguments.bucket_files, limits, read)
     if (flags := card_flags_given(arguments)) and not any(s.is_cards for s in sources):

@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from efgbnb.cli.card_flags import Entry
+from efgbnb.cli.card_flags import Entry, bucket_options
 from efgbnb.cli.limits import limits_of
 from efgbnb.errors import GameError
 
@@ -36,7 +36,10 @@ def abstraction_of(arguments: argparse.Namespace, game: CardGame, player: int) -
 
 
 def with_buckets(arguments: argparse.Namespace, game: CardGame, player: int) -> CardGame:
-    return game if arguments.buckets is None else abstraction_of(arguments, game, player)._game
+    if arguments.buckets is not None:
+        return abstraction_of(arguments, game, player)._game
+    bucket_options(arguments, has_files=False)
+    return game
 
 
 def bucket_counts(
@@ -104,7 +107,8 @@ def _from_files(arguments: argparse.Namespace, game: CardGame) -> list[Indices |
 
     entries = _by_round(arguments, game)
     paths = dict.fromkeys(entry for entry in entries if isinstance(entry, str))
-    files = {path: read_buckets(game, path, limits=limits_of(arguments)) for path in paths}
+    options, limits = bucket_options(arguments, bool(paths)), limits_of(arguments)
+    files = {path: read_buckets(game, path, limits=limits, **options) for path in paths}
     found: list[Indices | None] = [None] * game.rounds
     for round_, entry in enumerate(entries):
         if isinstance(entry, str):

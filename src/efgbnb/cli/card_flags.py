@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import argparse
-import math
 import os
 import re
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from efgbnb.errors import GameError
 
 Entry: TypeAlias = int | str | None
 """A round's buckets: how many to make, their file, or None to keep its hands apart."""
 
-RANKINGS = ("five-card", "three-card", "best-three")
+RANKINGS = ("five-card", "three-card", "best-three", "short-deck")
+ORDERS = ("waugh", "waugh-rounds", "pio")
 
-_FLAGS = ("ranking", "bets", "board", "pot", "ranges", "stack")
+_FLAGS = ("ranking", "bets", "board", "pot", "ranges", "range_order", "stack", "big_blind")
 _BUCKET_FLAGS = ("buckets", "bucket_kind", "write_buckets")
+_BUCKET_FILE_FLAGS = ("bucket_order", "commonest_bucket")
 _APART = ("all", "-", "none")
 
 
@@ -29,22 +30,30 @@ def add_card_flags(
     add("--ranking", choices=RANKINGS, help="of hands (default: a named game's own, or five-card)")
     add(
         "--bets",
-        type=_bets,
         metavar="LIST",
         help="no-limit raises beside all-in, as shares of the pot: 0.5,1 in every round, or "
-        "0.5,1/1 by round (default: 1)",
+        "50%%,100%%/100%% by round (default: 1)",
     )
     add("--board", metavar="CARDS", help="take the subgame from this board, such as 7s9h9cTc")
-    add("--pot", type=int, metavar="CHIPS", help="the subgame's pot, half of it from each player")
+    add(
+        "--pot", type=_chips, metavar="CHIPS", help="the subgame's pot, half of it from each player"
+    )
     add(
         "--ranges",
         nargs=2,
         metavar=("R1", "R2"),
-        help="each player's hands in the subgame, such as QQ+,AKs:0.5 (default: any any)",
+        help="each player's hands in the subgame, as QQ+,AKs:0.5 or a file (default: any any)",
+    )
+    add("--range-order", choices=("pio", "waugh"), help="of a range that is a list of weights")
+    add(
+        "--big-blind",
+        type=int,
+        metavar="CHIPS",
+        help="count in other chips; without a limit it is also the least bet",
     )
     add(
         "--stack",
-        type=int,
+        type=_chips,
         metavar="CHIPS",
         help="what each player starts the hand with or, in a subgame, has left to bet",
     )
@@ -61,6 +70,12 @@ def add_card_flags(
             choices=("equity", "potential-aware"),
             help="what a number in --buckets makes (default: equity)",
         )
+    add("--bucket-order", choices=ORDERS, help="of buckets in an array that another tool wrote")
+    add(
+        "--commonest-bucket",
+        action="store_true",
+        help="where a file gives a hand other buckets in other suits, take the commonest",
+    )
     if writes_buckets:
         add("--write-buckets", metavar="FILE", help="save the buckets, as .npz or else as CSV")
     parser.set_defaults(**dict.fromkeys(_BUCKET_FLAGS))
@@ -68,7 +83,8 @@ def add_card_flags(
 
 
 def card_flags_given(arguments: argparse.Namespace) -> list[str]:
-    given = (name for name in _FLAGS + _BUCKET_FLAGS if getattr(arguments, name) is not None)
+    names = _FLAGS + _BUCKET_FLAGS + _BUCKET_FILE_FLAGS
+    given = (name for name in names if _is_given(arguments, name))
     return ["--" + name.replace("_", "-") for name in given]
 
 
@@ -83,9 +99,18 @@ def check_card_flags(arguments: argparse.Namespace) -> None:
         raise GameError("--bucket-kind needs a number in --buckets, as in --buckets all,10")
 
 
-def bucket_files(arguments: argparse.Namespace) -> list[str]:
-    """Those that are read, which no output may replace."""
-    return [entry for entry in _entries(arguments) if isinstance(entry, str)]
+def bucket_options(arguments: argparse.Namespace, has_files: bool = True) -> dict[str, Any]:
+    """The arguments of `read_buckets`."""
+    given = [name for name in _BUCKET_FILE_FLAGS if _is_given(arguments, name)]
+    if given and not has_files:
+        raise GameError(f"--{given[0].replace('_', '-')} needs a file of buckets")
+    return {"order": arguments.bucket_order, "commonest": arguments.commonest_bucket}
+
+
+def input_files(arguments: argparse.Namespace) -> list[str]:
+    """Of buckets and ranges. No output may replace one."""
+    buckets = [entry for entry in _entries(arguments) if isinstance(entry, str)]
+    return [*buckets, *filter(os.path.isfile, arguments.ranges or ())]
 
 
 def bucket_spec(text: str) -> str | list[Entry]:
@@ -106,6 +131,11 @@ def bucket_numbers(text: str) -> list[int | None]:
             )
         numbers.append(int(part) if _is_count(part) else None)
     return numbers
+
+
+def _is_given(arguments: argparse.Namespace, name: str) -> bool:
+    value = getattr(arguments, name)
+    return value is not None and value is not False
 
 
 def _is_count(text: str) -> bool:
@@ -129,19 +159,8 @@ def _entry(text: str) -> Entry:
     return text
 
 
-def _bets(text: str) -> list[float] | list[list[float]]:
-    rounds = [
-        [] if some.strip().lower() in ("", "none") else list(map(_share, some.split(",")))
-        for some in text.split("/")
-    ]
-    return rounds[0] if len(rounds) == 1 else rounds
-
-
-def _share(text: str) -> float:
+def _chips(text: str) -> float:
     try:
-        share = float(text)
+        return int(text) if text.strip().isdecimal() else float(text)
     except ValueError:
-        share = math.nan
-    if not 0 < share < math.inf:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a share of the pot, such as 0.5")
-    return share
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of chips") from None

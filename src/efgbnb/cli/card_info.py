@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 from efgbnb.cards.cost import cost_of, in_bytes, in_time, memory_within, require_room
@@ -29,7 +28,7 @@ def facts_of(arguments: argparse.Namespace, game: CardGame, player: int) -> dict
         "format": "efgbnb-card-info",
         "version": 1,
         "title": game.title,
-        "rules": asdict(setting.rules),
+        "rules": setting.rules.as_data(),
         "board": setting.deck.text(setting.board),
         "nodes": game.num_nodes,
         "leaves": game.num_leaves,
@@ -83,7 +82,8 @@ def _show_rules(game: CardGame) -> None:
     show_row("big blind", rules.big_blind)
     if rules.stack is not None:
         paid = 0 if setting.ranges is None else rules.blinds[0]
-        show_row("stack", f"{rules.stack - paid:.12g}" + " left to bet" * bool(paid))
+        stacks = " and ".join(f"{stack - paid:.12g}" for stack in rules.stacks or [rules.stack])
+        show_row("stack", stacks + " left to bet" * bool(paid))
     if rules.bets is None:
         show_row("limit raises", _by_round(rules.raise_sizes))
     else:

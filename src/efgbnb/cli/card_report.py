@@ -48,7 +48,7 @@ class Units:
 def show_result(game: CardGame, result: Result, saved: bool) -> None:
     """`game` is the one that was solved, with its buckets."""
     listed = saved or show_if_small("strategy", result.strategy)
-    report.show_row("status", result.status)
+    report.show_status(result)
     report.show_row("player", result.player)
     show_buckets(game)
     report.show_locks(result.locked)

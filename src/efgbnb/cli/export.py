@@ -13,7 +13,7 @@ from efgbnb.cli.arguments import (
     check_output,
 )
 from efgbnb.cli.buckets import require_tree, with_buckets
-from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_flags import input_files
 from efgbnb.cli.card_progress import steps_shown
 from efgbnb.cli.games import add_game, as_cards, load_game
 
@@ -41,7 +41,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_output(arguments.output, arguments.game, *bucket_files(arguments))
+    check_output(arguments.output, arguments.game, *input_files(arguments))
 
     from efgbnb.paper import export_program
 

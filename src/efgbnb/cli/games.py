@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import os
 import re
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from efgbnb.cli.card_flags import add_card_flags, card_flags_given, check_card_flags
@@ -52,8 +51,8 @@ def load_game(arguments: argparse.Namespace, source: str | None = None) -> Game:
     try:
         return read_game(source, limits=limits)
     except GameError as error:
-        if not os.path.isfile(source) and "starts with 'gamedef" in str(error).lower():
-            raise GameError(f"{error}; a card game is read from a file, not from a pipe") from None
+        if not os.path.isfile(source) and "poker.read_" in str(error):
+            raise GameError(f"{source}: a card game is read from a file, not from a pipe") from None
         raise
 
 
@@ -113,10 +112,12 @@ def _unknown_name(source: str) -> GameError:
 def card_game(arguments: argparse.Namespace, source: str, kind: Kind, limits: Limits) -> CardGame:
     from efgbnb import poker
 
-    bets, stack = arguments.bets, arguments.stack
+    bets, stack, big_blind = arguments.bets, arguments.stack, arguments.big_blind
+    if arguments.range_order is not None and arguments.ranges is None:
+        raise GameError("--range-order needs --ranges")
     given = [f"--{n}" for n in ("board", "ranges", "pot") if getattr(arguments, n) is not None]
     if kind == "endgame":
-        if given:
+        if given := given + ["--big-blind"] * (big_blind is not None):
             raise GameError(f"{given[0]} does not apply to the endgame {source}, which has its own")
         game = poker.read_endgame(source, bets=bets, limits=limits)
         return _amended(game, arguments.ranking, stack, paid=game._setting.rules.blinds[0])
@@ -125,9 +126,9 @@ def card_game(arguments: argparse.Namespace, source: str, kind: Kind, limits: Li
     # In a subgame the bets go by its own rounds, and the stack is what is left.
     whole = None if given else bets
     if kind == "name":
-        game = poker.game(source, bets=whole)
+        game = poker.game(source, bets=whole, big_blind=big_blind)
     else:
-        game = poker.read_game(source, bets=whole, limits=limits)
+        game = poker.read_game(source, bets=whole, big_blind=big_blind, limits=limits)
     if not given:
         return _amended(game, arguments.ranking, stack)
     return _amended(game, arguments.ranking, None).subgame(
@@ -136,19 +137,18 @@ def card_game(arguments: argparse.Namespace, source: str, kind: Kind, limits: Li
         ranges=arguments.ranges or ("any", "any"),
         bets=bets,
         stack=stack,
+        range_order=arguments.range_order,
     )
 
 
 def _amended(
-    game: CardGame, ranking: Ranking | None, stack: int | None, paid: float = 0
+    game: CardGame, ranking: Ranking | None, stack: float | None, paid: float = 0
 ) -> CardGame:
-    from efgbnb import _checks
+    from efgbnb.cards.bets import CHIP_PLACES, checked_chips
     from efgbnb.cards.game import CardGame
-    from efgbnb.cards.rules import MOST_CHIPS
-    from efgbnb.cards.setting import Setting
 
-    setting = game._setting
-    rules = replace(setting.rules, ranking=ranking or setting.rules.ranking)
+    setting = game._setting.amended(ranking=ranking or game._setting.rules.ranking)
     if stack is not None:
-        rules = replace(rules, stack=paid + _checks.whole_number("--stack", stack, 1, MOST_CHIPS))
-    return CardGame(Setting(rules, setting.title, setting.board, setting.ranges))
+        total = round(paid + checked_chips("--stack", stack), CHIP_PLACES)
+        setting = setting.amended(stack=total, stacks=None)
+    return CardGame(setting)

@@ -11,7 +11,7 @@ from efgbnb._signals import signals_stop_solves
 from efgbnb.cli import card_report, console, learn_sizes, report
 from efgbnb.cli.arguments import Commands, Exit, add_quiet
 from efgbnb.cli.buckets import check_rounds
-from efgbnb.cli.card_flags import bucket_numbers
+from efgbnb.cli.card_flags import bucket_numbers, input_files
 from efgbnb.cli.card_progress import steps_shown
 from efgbnb.cli.checkpoints import add_checkpoint, interval_of, unsaved_checkpoints
 from efgbnb.cli.delivery import check_card_output
@@ -107,7 +107,8 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
     arguments.player = int(arguments.player) if arguments.player.isdigit() else arguments.player
     learn_sizes.check_flags(arguments)
-    inputs = [arguments.game, *start_files(arguments), *filter(None, [arguments.original_result])]
+    inputs = [arguments.game, *start_files(arguments), *input_files(arguments)]
+    inputs += filter(None, [arguments.original_result])
     outputs = Outputs(arguments, learn_sizes.tags(arguments.sizes), inputs)
     game = _card_game(arguments)
     outputs.check_for(game)

@@ -6,6 +6,7 @@ import argparse
 import os
 from typing import TYPE_CHECKING
 
+from efgbnb.cli.card_flags import bucket_options
 from efgbnb.cli.learn_outputs import seat_tags, tagged
 from efgbnb.cli.limits import limits_of
 from efgbnb.cli.saved import naming
@@ -36,11 +37,13 @@ def load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
     from efgbnb.strategy.card_fitting import card_strategy
 
     paths, limits = start_files(arguments), limits_of(arguments)
+    has_buckets = len(paths) == 1 and not is_card_result(paths[0])
+    options = bucket_options(arguments, has_buckets)
     if not paths:
         kind: Start = arguments.start
         return kind
-    if len(paths) == 1 and not is_card_result(paths[0]):
-        return read_buckets(game, paths[0], limits=limits)
+    if has_buckets:
+        return read_buckets(game, paths[0], limits=limits, **options)
     results, buckets = [], []
     for path in paths:
         results.append(result := read_result(path, limits=limits))

@@ -28,6 +28,12 @@ def show_row(name: str, value: object) -> None:
     console.show(f"{name:<20}{printable(str(value))}".rstrip())
 
 
+def show_status(result: Result) -> None:
+    show_row("status", result.status)
+    if result.reason is not None:
+        show_row("reason", result.reason)
+
+
 def show_bounds(result: Result, figures: Figures) -> None:
     show_row("lower bound", figures.below(result.lower_bound))
     show_row("upper bound", figures.above(result.upper_bound))
@@ -49,7 +55,8 @@ def show_aligned(cells: Sequence[str], widths: Sequence[int]) -> None:
 
 
 def work(result: Result) -> str:
-    return f"{result.status} after {result.nodes:,} node(s) and {result.seconds:.2f} s"
+    ending = f"{result.status} after {result.nodes:,} node(s) and {result.seconds:.2f} s"
+    return ending if result.reason is None else f"{ending}: {result.reason}"
 
 
 def intervals(loss: Exploitability) -> list[tuple[str, tuple[float, float]]]:

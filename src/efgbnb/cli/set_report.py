@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from efgbnb._text import printable
 from efgbnb.cli import console
 from efgbnb.cli.arguments import Commands, Exit, add_opponent, add_quiet, check_output
-from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_flags import input_files
 from efgbnb.cli.card_progress import steps_shown
 from efgbnb.cli.games import add_game, as_cards, load_game, not_for_trees
 from efgbnb.cli.identity import add_any_game
@@ -74,7 +74,7 @@ def _check(arguments: argparse.Namespace) -> None:
         if arguments.rows is not None:
             raise GameError("--rows does not apply to --csv, which saves all sets")
         inputs = [arguments.game, arguments.strategy, arguments.opponent, arguments.mapping]
-        check_output(arguments.csv, *filter(None, [*inputs, *bucket_files(arguments)]))
+        check_output(arguments.csv, *filter(None, [*inputs, *input_files(arguments)]))
 
 
 def _of_tree(arguments: argparse.Namespace, game: Game) -> tuple[Strategy, Abstraction | None]:

@@ -20,7 +20,7 @@ from efgbnb.cli.arguments import (
     exit_status,
 )
 from efgbnb.cli.buckets import bucket_counts, require_solvable, with_buckets
-from efgbnb.cli.card_flags import bucket_files
+from efgbnb.cli.card_flags import input_files
 from efgbnb.cli.card_progress import note_how_to_stop, steps_shown
 from efgbnb.cli.checkpoints import (
     add_checkpoint,
@@ -119,7 +119,7 @@ def _solve(
 def _check_files(arguments: argparse.Namespace) -> None:
     output, checkpoint = arguments.output, arguments.checkpoint
     inputs = [path for path in (arguments.game, arguments.initial) if path is not None]
-    inputs += [*bucket_files(arguments), *lock_files(arguments)]
+    inputs += [*input_files(arguments), *lock_files(arguments)]
     if output is not None:
         check_output(output, *inputs)
     if (buckets := arguments.write_buckets) is not None:
@@ -156,7 +156,7 @@ def _cards_and_initial(
 def _show(game: Game, result: Result, figures: Figures, saved: bool) -> None:
     if not saved:
         report.show_strategy("strategy", result.strategy)
-    report.show_row("status", result.status)
+    report.show_status(result)
     report.show_row("player", report.player_name(game, result.player))
     report.show_locks(result.locked)
     report.show_bounds(result, figures)

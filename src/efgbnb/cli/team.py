@@ -84,7 +84,7 @@ def _show(team: Team, result: Result, figures: Figures, saved: bool) -> None:
     if not saved:
         for player, strategy in team.split(result).items():
             report.show_strategy(f"strategy of player {name(player)}", strategy)
-    report.show_row("status", result.status)
+    report.show_status(result)
     report.show_row("team", ", ".join(map(name, team.members)))
     report.show_row("against", ", ".join(map(name, team.opponents)) or "nobody")
     report.show_bounds(result, figures)

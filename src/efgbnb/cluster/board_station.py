@@ -12,8 +12,6 @@ from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb.cards.layout import Layout
-from efgbnb.cluster.station import version
-from efgbnb.errors import GameError
 
 
 class Errand(NamedTuple):
@@ -30,24 +28,14 @@ class Errand(NamedTuple):
 
 
 class BoardStation:
-    """The result of a Dask task, so that the worker frees it when the solve ends, or dies."""
-
     def __init__(self, job: bytes, number: int, time_limit: float) -> None:
-        self._arguments = job, number, time_limit
-        layout: Layout
-        layout, theirs = pickle.loads(job)
-        if theirs != version():
-            raise GameError("it has another version of efgbnb")
+        layout: Layout = pickle.loads(job)
         form = layout.setting.form(_core.Stop(time_limit))
         passes = _core.Passes(form, get_worker().state.nthreads, _core.Stop())
         self._helper = _core.BoardHelper(passes, layout.seating(form))
         # A task that its sender has given up may still be running.
         self._lock = threading.Lock()
         self._is_new = True
-
-    def __reduce__(self) -> tuple[object, ...]:
-        """Dask moves results off a worker that retires or is short of memory."""
-        return BoardStation, self._arguments
 
 
 def serve(station: BoardStation, task: bytes) -> bytes:

@@ -3,17 +3,33 @@
 from __future__ import annotations
 
 import asyncio
+import pkgutil
 import queue
 import uuid
 from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+from efgbnb.cluster.version import DIGEST_NAME, SOURCE_DIGEST
+from efgbnb.cluster.worker_state import create_state, with_state
 
 Call: TypeAlias = Future[Any]
 
 # A longer task goes straight to its worker, and not through the scheduler's graph.
 _LONGEST_INLINE_TASK = 1_000_000
+
+
+class WorkerInfo(NamedTuple):
+    threads: int
+    memory_limit: float
+    """In bytes; 0 if it has none."""
+    is_paused: bool
+
+
+class VersionError(Exception):
+    def __init__(self) -> None:
+        super().__init__("it has another version of efgbnb, or none; install the caller's there")
 
 
 class Link:
@@ -34,21 +50,29 @@ class Link:
         self._done: queue.SimpleQueue[Call] = queue.SimpleQueue()
 
     def list_workers(self) -> Call:
-        """Gives the number of threads by address."""
+        """Gives a WorkerInfo by address."""
 
         async def ask() -> object:
-            return await _unbroken(self._client.nthreads(asynchronous=True))
+            workers = (await _unbroken(self._client.scheduler.identity()))["workers"]
+            return {
+                address: WorkerInfo(
+                    info["nthreads"], info["memory_limit"] or 0, info.get("status") == "paused"
+                )
+                for address, info in workers.items()
+            }
 
         return self._start(ask())
 
     def set_up(self, address: str, job: bytes, number: int, time_limit: float) -> Call:
-        """Gives the Dask future of a Station, which lives until `release` or `close`."""
+        """Gives the future of a station's key. The station lives until `release` or `close`."""
 
         async def send() -> object:
-            data = await self._scatter(address, job)
-            self._stations.add(made := self._submit(address, self._make, data, number, time_limit))
+            await self._check_version(address)
+            data, key = await self._scatter(address, job), _new_key(self._make)
+            arguments = key.encode(), self._make, data, number, time_limit
+            self._stations.add(made := self._submit(address, create_state, *arguments, key=key))
             try:
-                await self._fetch(self._submit(address, _confirm, made))
+                await _unbroken(self._client.gather(made, asynchronous=True))
             except BaseException:
                 self.release(made)
                 raise
@@ -61,10 +85,10 @@ class Link:
     def search(self, address: str, made: object, task: bytes) -> Call:
         async def send() -> object:
             if len(task) <= _LONGEST_INLINE_TASK:
-                return await self._fetch(self._submit(address, self._serve, made, task))
+                return await self._fetch(self._submit(address, with_state, self._serve, made, task))
             data = await self._scatter(address, task)
             try:
-                return await self._fetch(self._submit(address, self._serve, made, data))
+                return await self._fetch(self._submit(address, with_state, self._serve, made, data))
             finally:
                 data.release()
 
@@ -94,8 +118,18 @@ class Link:
         for made in list(self._stations):
             self.release(made)
 
-    def _submit(self, address: str, function: Callable[..., object], *arguments: object) -> Any:  # noqa: ANN401
-        key = f"efgbnb-{function.__name__.lower().strip('_')}-{uuid.uuid4().hex}"
+    async def _check_version(self, address: str) -> None:
+        try:
+            theirs = await self._fetch(self._submit(address, pkgutil.resolve_name, DIGEST_NAME))
+        except (ImportError, AttributeError):
+            theirs = None
+        if theirs != SOURCE_DIGEST:
+            raise VersionError
+
+    def _submit(
+        self, address: str, function: Callable[..., object], *arguments: object, key: str = ""
+    ) -> Any:  # noqa: ANN401
+        key = key or _new_key(function)
         return self._client.submit(function, *arguments, key=key, workers=[address], retries=0)
 
     async def _scatter(self, address: str, data: bytes) -> Any:  # noqa: ANN401
@@ -121,8 +155,8 @@ class Link:
         return call
 
 
-def _confirm(station: object) -> None:
-    """Tells that a station is set up, without bringing it back."""
+def _new_key(function: Callable[..., object]) -> str:
+    return f"efgbnb-{function.__name__.lower()}-{uuid.uuid4().hex}"
 
 
 async def _unbroken(request: Awaitable[Any]) -> Any:  # noqa: ANN401

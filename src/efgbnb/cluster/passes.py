@@ -19,7 +19,6 @@ from efgbnb import _core
 from efgbnb.cluster.board_station import BoardStation, Errand, serve
 from efgbnb.cluster.link import Link
 from efgbnb.cluster.roster import Member, Roster, error_of
-from efgbnb.cluster.station import version
 from efgbnb.solvers.cards.run import TABLES, CardRun
 
 Boards: TypeAlias = tuple[int, int]
@@ -56,7 +55,7 @@ class SharedPasses:
 
     def __init__(self, link: Link, run: CardRun) -> None:
         self._link, self._stop, cost = link, run.stop, run.layout.cost()
-        self._roster = Roster(link, pickle.dumps((run.layout, version())), run.stop)
+        self._roster = Roster(link, pickle.dumps(run.layout), run.stop, run.bytes_needed)
         self._patience = _PATIENCE_SECONDS + _PATIENCE_FACTOR * cost.seconds
         self._transfer_seconds = cost.full / _SLOWEST_TRANSFER
         self._grace = _GRACE_SECONDS + cost.full / _USUAL_TRANSFER

@@ -12,20 +12,24 @@ from distributed import KilledWorker
 from efgbnb import _core
 from efgbnb._log import INFO, WARNING, log
 from efgbnb._text import printable
-from efgbnb.cluster.link import Call, Link
+from efgbnb.cards.cost import in_bytes
+from efgbnb.cluster.link import Call, Link, VersionError, WorkerInfo
 from efgbnb.errors import warn
 
 _LISTING_SECONDS = 0.5
 # A worker whose tasks raise errors is set up this many times before it is left out.
 _MOST_FAULTS = 3
+# Dask begins to act on a worker's memory at this share of its limit.
+_TIGHT_MEMORY = 0.6
 
 
 @dataclass(eq=False)
 class Member:
     address: str
     threads: int
+    memory_limit: float = 0
     station: Any = None
-    """The Dask future of its Station, once that is set up."""
+    """The Dask future of its station's key, once that is set up."""
     tasks: set[Call] = field(default_factory=set)
     overdue: set[Call] = field(default_factory=set)
     gone: bool = False
@@ -38,14 +42,15 @@ class Member:
 class Roster:
     """Sends the game to every worker that appears, and marks those that fail or leave as gone."""
 
-    def __init__(self, link: Link, job: bytes, stop: _core.Stop) -> None:
-        self._link, self._job, self._stop = link, job, stop
+    def __init__(self, link: Link, job: bytes, stop: _core.Stop, needed: float = 0) -> None:
+        """`needed` is what the job takes on each worker, in bytes, if that is known."""
+        self._link, self._job, self._stop, self._needed = link, job, stop, needed
         self._members: dict[str, Member] = {}
         self._arriving: dict[Call, Member] = {}
         self._faults: Counter[str] = Counter()
         self._listing: Call | None = None
         self._next_listing, self._set_ups = 0.0, 0
-        self._answering, self._warned = True, False
+        self._answering, self._warned = True, set[str]()
 
     def usable(self) -> list[Member]:
         return [member for member in self._members.values() if member.usable]
@@ -93,24 +98,54 @@ class Roster:
         del self._members[address]
         log(WARNING, "lost worker %s: %r", printable(address), error or "it left the cluster")
         if error is None or isinstance(error, CancelledError | KilledWorker | OSError):
+            if 0 < _TIGHT_MEMORY * member.memory_limit < self._needed:
+                self._warn("memory", address, f"it was lost, and {self._need_of(member)}")
             return
-        self._faults[address] += 1
-        if self._faults[address] == _MOST_FAULTS and not self._warned:
-            self._warned = True
-            cause = f"{address}: {type(error).__name__}: {error}"
-            warn(f"the search goes on without worker {cause}")
+        self._faults[address] += _MOST_FAULTS if isinstance(error, VersionError) else 1
+        if self._faults[address] >= _MOST_FAULTS and not isinstance(error, _PausedError):
+            is_version = isinstance(error, VersionError)
+            cause = str(error) if is_version else f"{type(error).__name__}: {error}"
+            self._warn("version" if is_version else "fault", address, cause)
 
-    def _update(self, threads_of_address: dict[str, int]) -> None:
+    def _update(self, workers: dict[str, WorkerInfo]) -> None:
         for member in list(self._members.values()):
-            if member.address not in threads_of_address:
+            if member.address not in workers:
                 self.drop(member)
-        for address, threads in threads_of_address.items():
-            if address not in self._members and self._faults[address] < _MOST_FAULTS:
-                member = self._members[address] = Member(address, max(threads, 1))
+            elif workers[member.address].is_paused:
+                self.drop(member, _PausedError())
+        for address, (threads, memory_limit, is_paused) in workers.items():
+            if address in self._members:
+                continue
+            member = Member(address, max(threads, 1), memory_limit)
+            if is_paused:
+                cause = "Dask has paused it, as it does near a worker's memory limit"
+                self._warn("memory", address, f"{cause}; {self._need_of(member)}")
+            elif 0 < memory_limit < self._needed:
+                self._warn("memory", address, self._need_of(member))
+            elif self._faults[address] < _MOST_FAULTS:
+                self._members[address] = member
                 self._set_ups += 1
                 remaining = max(self._stop.remaining, 0)
                 call = self._link.set_up(address, self._job, self._set_ups, remaining)
                 self._arriving[call] = member
+
+    def _need_of(self, member: Member) -> str:
+        limit = (
+            f"its memory limit is {in_bytes(member.memory_limit) if member.memory_limit else 'off'}"
+        )
+        return limit + f", and the solve takes about {in_bytes(self._needed)} there" * bool(
+            self._needed
+        )
+
+    def _warn(self, kind: str, address: str, cause: str) -> None:
+        """Once for each kind of cause, however many workers have it."""
+        if kind not in self._warned:
+            self._warned.add(kind)
+            warn(f"the search goes on without worker {address}: {cause}")
+
+
+class _PausedError(Exception):
+    """A paused worker runs no task, so it is given up at once, which also frees its memory."""
 
 
 def error_of(call: Call) -> BaseException | None:

@@ -11,7 +11,6 @@ import queue
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from importlib import metadata
 from typing import Any, NamedTuple
 
 from efgbnb import _core
@@ -53,37 +52,23 @@ class Answer(NamedTuple):
     """If it is better than the task's."""
 
 
-def version() -> str | None:
-    try:
-        return metadata.version("efgbnb")
-    except metadata.PackageNotFoundError:
-        return None
-
-
 def layout_of(form: _core.SequenceForm) -> tuple[object, ...]:
     """What two processes must agree on to mean the same by a parcel."""
     sizes = (form.own.sequences, form.own.actions, form.opponent.sequences, form.opponent.points)
-    return (version(), form.offset, form.unit, *sizes)
+    return (form.offset, form.unit, *sizes)
 
 
 class Station:
-    """The result of a Dask task, so that the worker frees it when the solve ends, or dies."""
-
     def __init__(self, job: bytes, number: int, time_limit: float) -> None:
-        self._arguments = job, number, time_limit
         game, player, settings, self._without, layout = pickle.loads(job)
         settings = replace(settings, threads=1, node_limit=None, time_limit=time_limit)
         settings = replace(settings, own_payoffs=True)  # the caller has checked the sums
         self._run = Run(game, player, settings)
         if layout_of(self._run.form) != layout:
-            raise GameError("it has another version of efgbnb")
+            raise GameError("it indexes the game otherwise, so it has another version of efgbnb")
         self._seeds = itertools.count(settings.seed + number * _SEED_STEP)
         self._idle: queue.SimpleQueue[_core.Borrower] = queue.SimpleQueue()
         self._idle.put(self._new_borrower())
-
-    def __reduce__(self) -> tuple[object, ...]:
-        """Dask moves results off a worker that retires or is short of memory."""
-        return Station, self._arguments
 
     def work(self, task: Task) -> tuple[dict[str, Any], int]:
         """On a new thread, since other jobs use Dask's for HiGHS too: see LinearProgram."""

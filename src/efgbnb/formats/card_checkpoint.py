@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 from efgbnb.errors import GameError
 from efgbnb.formats.cards.strategy_file import Arrays, header_in, strategy_in, to_arrays
 from efgbnb.formats.result_file import player_in, result_in
-from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
+from efgbnb.io.archive import Pieces, arrays_in, holds_arrays, write_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import field
 from efgbnb.limits import Limits
 from efgbnb.strategy.cards import CardStrategy
-from efgbnb.strategy.result import LOCKED_VERSION, Result
+from efgbnb.strategy.result import Result
 
-SOLVE, LEARNING, VERSION = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint", 1
+SOLVE, LEARNING = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint"
+TABLE_NAMES = ("table0", "table1", "table2", "table3")
+"""The tables of regret matching. They are most of the file, so they are read only in pieces."""
 
 _WORK = {SOLVE: "solving a card game", LEARNING: "learning buckets"}
 
@@ -31,12 +33,17 @@ class CardCheckpoint(NamedTuple):
     arrays: Arrays
 
 
-def write_card_checkpoint(path: FilePath, kind: str, checkpoint: CardCheckpoint) -> None:
-    result, state, arrays = checkpoint
+def write_card_checkpoint(
+    path: FilePath,
+    kind: str,
+    result: Result,
+    state: dict[str, Any],
+    arrays: Mapping[str, NDArray[Any] | Pieces],
+) -> None:
+    """It has the format version of its result."""
     assert isinstance(result.strategy, CardStrategy)
-    version = LOCKED_VERSION if result.locked else VERSION
-    header = result.to_dict() | {"format": kind, "version": version, "state": state}
-    write_arrays(path, to_arrays(header, result.strategy) | arrays)
+    header = result.to_dict() | {"format": kind, "state": state}
+    write_arrays(path, {**to_arrays(header, result.strategy), **arrays})
 
 
 def is_unused(path: FilePath) -> bool:
@@ -49,8 +56,8 @@ def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
     refusal = f"this is not a checkpoint of {_WORK[kind]}"
     if not holds_arrays(path):
         raise GameError(f"{os.fspath(path)}: {refusal}")
-    with arrays_in(path, Limits(max_game_size=1e9)) as arrays:
-        header = header_in(arrays, kind, LOCKED_VERSION if kind == SOLVE else VERSION, refusal)
+    with arrays_in(path, Limits(max_game_size=1e9), TABLE_NAMES) as arrays:
+        header = header_in(arrays, kind, refusal)
         result = result_in(header, strategy_in(header, arrays, player_in(header)))
         yield CardCheckpoint(result, field(header, "state", dict), arrays)
 
@@ -63,5 +70,9 @@ def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArr
         or (array.dtype.kind, array.ndim) != (kind, dimensions)
         or not np.isfinite(array).all()
     ):
-        raise GameError(f"the checkpoint is damaged: its array {name} is missing or unsound")
+        raise unsound(name)
     return array
+
+
+def unsound(name: str) -> GameError:
+    return GameError(f"the checkpoint is damaged: its array {name} is missing or unsound")

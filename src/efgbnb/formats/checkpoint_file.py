@@ -93,12 +93,17 @@ def write_checkpoint(checkpoint: Checkpoint, path: FilePath) -> None:
     digest = hashlib.sha256()
     with replacing(path) as file:
         for piece in (
-            _MAGIC + f"{VERSION}\n{json.dumps(header, allow_nan=False)}\n".encode(),
-            *(np.asarray(tables[name], dtype).tobytes() for name, dtype in _TABLES.items()),
+            memoryview(_MAGIC + f"{VERSION}\n{json.dumps(header, allow_nan=False)}\n".encode()),
+            *(_as_bytes(tables[name], dtype) for name, dtype in _TABLES.items()),
         ):
             digest.update(piece)
             file.write(piece)
         file.write(digest.digest())
+
+
+def _as_bytes(table: object, dtype: np.dtype[Any]) -> memoryview:
+    """With no copy, if it is an array of that type."""
+    return np.ascontiguousarray(table, dtype).view(np.uint8).data
 
 
 def read_checkpoint(path: FilePath) -> Checkpoint | None:

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import re
-import zipfile
 from contextlib import closing
 from typing import Literal, TypeAlias
 
 from efgbnb.errors import GameError
-from efgbnb.formats.efg.lite import is_lite
-from efgbnb.io.archive import holds_arrays
 from efgbnb.io.encoding import utf8_pieces
 from efgbnb.limits import Limits
 
@@ -17,10 +14,23 @@ Kind: TypeAlias = Literal["efg", "name", "acpc", "endgame"]
 
 _ENDGAME = rb"-(round|board|pot|reach)\b"
 _ACPC = rb"game[-_ ]?def|(no[-_ ]?)?limit\b|num_?(players|rounds|suits|ranks|hole_?cards)\b"
+_LITE_START = re.compile(rb"\s*+(?:node|infoset)\b")
+_NODE_LINE = re.compile(rb"[\r\n][ \t]*+node\b")
+
+
+def is_lite(start: bytes) -> bool:
+    """LiteEFG's format starts with a node or a set, or with a comment and has a node further on."""
+    if start.lstrip().startswith(b"#"):
+        return _NODE_LINE.search(start) is not None
+    return _LITE_START.match(start) is not None
 
 
 def is_card_result(path: str) -> bool:
     """Or a checkpoint. Like buckets they are .npz files, and are often kept beside them."""
+    import zipfile
+
+    from efgbnb.io.archive import holds_arrays
+
     if not holds_arrays(path):
         return False
     try:
@@ -36,7 +46,10 @@ def is_lite_file(path: str, limits: Limits) -> bool:
 
 def kind_of_file(path: str, limits: Limits) -> Kind:
     """Whatever is not plainly a card game is "efg", and is left to `read_game` to explain."""
-    start = _start(path, limits)
+    return kind_of_start(_start(path, limits))
+
+
+def kind_of_start(start: bytes) -> Kind:
     if start.lstrip().startswith((b"EFG", b"NFG")) or is_lite(start):
         return "efg"
     lines = [line.strip() for line in start.lower().splitlines()]

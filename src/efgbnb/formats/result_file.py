@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast, get_args
 import numpy as np
 
 from efgbnb.cards.game import CardGame
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.formats.cards.strategy_file import header_in, strategy_in, to_arrays
 from efgbnb.game.game import Game, require_game
 from efgbnb.game.infosets import Infoset, InfosetTable
@@ -22,6 +22,7 @@ from efgbnb.strategy.behaviour import check_same_game
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.identity import check_result, is_fingerprint
+from efgbnb.strategy.old_betting import OLD_BETTING
 from efgbnb.strategy.result import FORMAT, LOCKED_VERSION, Progress, Result, Status
 from efgbnb.strategy.strategy import Strategy
 
@@ -68,7 +69,14 @@ def read_result(
     if holds_arrays(path):
         with arrays_in(path, limits) as arrays:
             data = header_in(arrays)
-            return _for_game(game, result_in(data, strategy_in(data, arrays, player_in(data))))
+            of_cards = strategy_in(data, arrays, player_in(data))
+            result = _for_game(game, result_in(data, of_cards))
+        if of_cards._layout.setting.rules.old_betting:
+            warn(
+                f"{os.fspath(path)}: the result was solved under {OLD_BETTING}. Its bounds and its "
+                "strategy are those of that game, not of the true one; solve the game again"
+            )
+        return result
     with json_content(path, limits=limits) as data:
         if _is_report(data):
             raise GameError("this is a report of exploitability, not the result of a solve")
@@ -106,12 +114,13 @@ def result_in(data: dict[str, Any], strategy: Strategy) -> Result:
         history=tuple(_progress(sample, f"history[{index}]") for index, sample in history),
         locked=_locked(data),
         fingerprint=_fingerprint(data, isinstance(strategy, CardStrategy)),
+        reason=None if data.get("reason") is None else field(data, "reason", str),
         _saved=True,
     )
 
 
 def _locked(data: dict[str, Any]) -> tuple[int, ...]:
-    if "locked" not in data and data["version"] < LOCKED_VERSION:
+    if "locked" not in data and data["version"] != LOCKED_VERSION:
         return ()
     players = [typed(player, int, "each of locked") for player in field(data, "locked", list)]
     if players not in ([], [1], [2], [1, 2]):

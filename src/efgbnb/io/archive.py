@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import os
 import stat
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from tokenize import TokenError
 from types import SimpleNamespace
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _checks
+from efgbnb._memory import as_memory_error
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath, replacing
 from efgbnb.io.encoding import check_size
@@ -23,9 +25,18 @@ from efgbnb.limits import Limits, limits_or_default
 
 _ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"
 _DAMAGE = (
-    *(ValueError, EOFError, SyntaxError, TokenError, OverflowError, MemoryError),
+    *(ValueError, EOFError, SyntaxError, TokenError, OverflowError),
     *(TypeError, LookupError, RuntimeError, zipfile.BadZipFile, zlib.error),
 )
+_BYTES_AT_ONCE = 1 << 20
+
+
+class Pieces(NamedTuple):
+    """An array that is never in memory as a whole: its items come in flat pieces."""
+
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]
+    pieces: Iterable[NDArray[Any]]
 
 
 def holds_arrays(path: FilePath) -> bool:
@@ -39,28 +50,57 @@ def holds_arrays(path: FilePath) -> bool:
         return False
 
 
-def write_arrays(
-    path: FilePath, arrays: Mapping[str, NDArray[Any] | Callable[[], NDArray[Any]]]
-) -> None:
-    """As .npz, with no time in it, so that the same arrays give the same bytes.
-
-    An array may be given as a function, so that it takes memory only while it is written.
-    """
+def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any] | Pieces]) -> None:
+    """As .npz, with no time in it, so that the same arrays give the same bytes."""
     with replacing(path) as file, zipfile.ZipFile(_as_it_is(file), "w") as archive:
         for name, array in arrays.items():
+            dtype, shape, pieces = (
+                array if isinstance(array, Pieces) else (array.dtype, array.shape, [array])
+            )
+            header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                np.lib.format.write_array(
-                    member, array() if callable(array) else array, allow_pickle=False
-                )
+                np.lib.format.write_array_header_1_0(member, header)
+                for piece in pieces:
+                    member.write(piece.reshape(-1).view(np.uint8).data)
 
 
 @contextmanager
-def arrays_in(path: FilePath, limits: Limits | None) -> Iterator[dict[str, NDArray[Any]]]:
+def arrays_in(
+    path: FilePath, limits: Limits | None, skipped: Collection[str] = ()
+) -> Iterator[dict[str, NDArray[Any]]]:
     """By name; the one array of an .npy file has an empty name. Any GameError names the file."""
     try:
-        yield _read(path, limits_or_default(limits))
+        with _reading():
+            arrays = _read(path, limits_or_default(limits), skipped)
+        yield arrays
     except GameError as error:
+        if isinstance(error, MemoryError):
+            raise
         raise GameError(f"{os.fspath(path)}: {error}") from error.__cause__
+
+
+@contextmanager
+def array_in_pieces(
+    path: FilePath, name: str, sizes: Iterable[int] | None = None
+) -> Iterator[Pieces]:
+    """One array of an .npz file, in pieces of these numbers of items, or else of a megabyte.
+
+    Damage shows as a GameError, at the latest after the last piece. It does not name the file.
+    """
+
+    def pieces() -> Iterator[NDArray[Any]]:
+        step, items = _BYTES_AT_ONCE // dtype.itemsize, math.prod(shape)
+        for size in sizes or (min(step, items - first) for first in range(0, items, step)):
+            with _reading():
+                piece = np.frombuffer(member.read(size * dtype.itemsize), dtype, size)
+            yield piece
+
+    with ExitStack() as stack:
+        with _reading():
+            archive = stack.enter_context(zipfile.ZipFile(path))
+            member = stack.enter_context(archive.open(f"{name}.npy"))
+            shape, dtype = _header(member, archive.getinfo(f"{name}.npy").file_size)
+        yield Pieces(dtype, shape, pieces())
 
 
 def _as_it_is(file: BinaryIO) -> Any:  # noqa: ANN401
@@ -70,26 +110,56 @@ def _as_it_is(file: BinaryIO) -> Any:  # noqa: ANN401
     return SimpleNamespace(write=file.write, flush=file.flush)
 
 
-def _read(path: FilePath, limits: Limits) -> dict[str, NDArray[Any]]:
+@contextmanager
+def _reading() -> Iterator[None]:
+    """Turns a failure into a GameError, unless memory ran out."""
     try:
-        with open(path, "rb") as file:
-            if file.read(len(_NPY)) == _NPY:
-                check_size(os.fstat(file.fileno()).st_size, limits, "max_game_size")
-                file.seek(0)
-                return {"": np.lib.format.read_array(file, allow_pickle=False)}
-            with zipfile.ZipFile(file) as archive:
-                _check_members(archive)
-                size = sum(member.file_size for member in archive.infolist())
-                check_size(size, limits, "max_game_size")
-                return {
-                    name.removesuffix(".npy"): _member(archive, name) for name in archive.namelist()
-                }
+        with as_memory_error():
+            yield
     except GameError:
         raise
     except OSError as error:
         raise GameError(f"cannot read the file: {error.strerror or error}") from error
     except _DAMAGE as error:
         raise GameError(f"the file is damaged, or holds no plain arrays: {error}") from error
+
+
+def _read(path: FilePath, limits: Limits, skipped: Collection[str]) -> dict[str, NDArray[Any]]:
+    with open(path, "rb") as file:
+        if file.read(len(_NPY)) == _NPY:
+            check_size(size := os.fstat(file.fileno()).st_size, limits, "max_game_size")
+            file.seek(0)
+            return {"": _array(file, size)}
+        with zipfile.ZipFile(file) as archive:
+            _check_members(archive)
+            size = sum(member.file_size for member in archive.infolist())
+            check_size(size, limits, "max_game_size")
+            names = {name.removesuffix(".npy"): name for name in archive.namelist()}
+            return {
+                key: _member(archive, name) for key, name in names.items() if key not in skipped
+            }
+
+
+def _header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    """A damaged shape must not pass for a lack of memory, so it is held against the `size`."""
+    is_first_version = np.lib.format.read_magic(file) == (1, 0)
+    shape, _, dtype = (
+        np.lib.format.read_array_header_1_0(file)
+        if is_first_version
+        else np.lib.format.read_array_header_2_0(file)
+    )
+    if dtype.hasobject or not dtype.itemsize:
+        raise ValueError("an array holds objects")
+    if not 0 <= math.prod(shape) * dtype.itemsize <= size - file.tell():
+        raise ValueError("an array is cut short")
+    return shape, dtype
+
+
+def _array(file: IO[bytes], size: int) -> NDArray[Any]:
+    _header(file, size)
+    file.seek(0)
+    array: NDArray[Any] = np.lib.format.read_array(file, allow_pickle=False)
+    return array
 
 
 def _check_members(archive: zipfile.ZipFile) -> None:
@@ -100,7 +170,7 @@ def _check_members(archive: zipfile.ZipFile) -> None:
 
 def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     with archive.open(name) as member:
-        array: NDArray[Any] = np.lib.format.read_array(member, allow_pickle=False)
+        array = _array(member, archive.getinfo(name).file_size)
         if member.read(1):  # the checksum is compared only at the end
             raise ValueError(f"{name} is longer than its array")
         return array

@@ -23,8 +23,10 @@ from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import field
 from efgbnb.learning.regrouping import Mixture, fits
 from efgbnb.learning.run import Learning, Soft
+from efgbnb.solvers.cards.old_checkpoints import move_aside
 from efgbnb.solvers.saving import Keeping, Saver
 from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.old_betting import carried_over, is_old_twin
 from efgbnb.strategy.result import Progress
 
 
@@ -32,13 +34,15 @@ class LearningCheckpointer(Saver):
     """No bound is taken on trust: the stored strategies are evaluated again."""
 
     def __init__(self, run: Learning, keeping: Keeping) -> None:
-        super().__init__(keeping, run.stop, self._write)
+        super().__init__(keeping, run.stop)
         self._run = run
         self.strategies: tuple[CardStrategy, ...] = ()
         self._history: tuple[Progress, ...] = ()
         if not is_unused(keeping.path):
             with card_checkpoint_in(keeping.path, LEARNING) as stored:
-                self._load(stored)
+                is_old = self._load(stored)
+            if is_old:
+                move_aside(keeping.path)
 
     def begin(self) -> None:
         """Once the run has its start: counts on, or else writes the file, to see if it can."""
@@ -47,11 +51,13 @@ class LearningCheckpointer(Saver):
         self._run.follow(self._history or self._run.history())
         log(INFO, "resumed from %s in run %d", self._name, self._run.runs + 1)
 
-    def _load(self, stored: CardCheckpoint) -> None:
+    def _load(self, stored: CardCheckpoint) -> bool:
+        """Returns whether it was made under the old betting. Only its strategies count then."""
         run, (result, state, arrays) = self._run, stored
         assert isinstance(result.strategy, CardStrategy)
         setting, layout = run.game._setting, result.strategy._layout
-        if not setting.is_like(layout.setting):
+        is_old = is_old_twin(layout.setting, setting)
+        if not is_old and not setting.is_like(layout.setting):
             raise GameError("the checkpoint is for another game")
         for name, ours in (("players", list(run.players)), ("counts", run.counts)):
             if (theirs := field(state, name, list, "state")) != ours:
@@ -62,6 +68,9 @@ class LearningCheckpointer(Saver):
             found.append(strategy_in(result.to_dict(), second, 2))
         if result.player != run.players[0] or not fits(layout.counts, run.counts):
             raise GameError("the checkpoint is damaged: its strategy is not what it says")
+        if is_old:
+            self.strategies = tuple(carried_over(strategy, setting) for strategy in found)
+            return True
         self.strategies = tuple(
             CardStrategy(Layout(setting, s.player, layout.buckets), s._weights) for s in found
         )
@@ -75,6 +84,7 @@ class LearningCheckpointer(Saver):
                 [_mixture(arrays, r, count) for r, count in enumerate(run.counts, 1)],
                 [stored_array(arrays, f"soft{player}", "f", 1) for player in run.players],
             )
+        return False
 
     def _write(self, path: FilePath) -> None:
         run, soft = self._run, self._run.soft()
@@ -96,7 +106,7 @@ class LearningCheckpointer(Saver):
                         mixture.share,
                     )
         result = replace(run.result_of(0), status="interrupted")
-        write_card_checkpoint(path, LEARNING, CardCheckpoint(result, state, arrays))
+        write_card_checkpoint(path, LEARNING, result, state, arrays)
         log(INFO, "checkpoint %s written", self._name)
 
 

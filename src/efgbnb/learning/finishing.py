@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from efgbnb import _checks
 from efgbnb.learning.run import Candidate, Learning
-from efgbnb.solvers.finishing import NOISE, Finishing
+from efgbnb.solvers.finishing import Finishing
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.solve import solve_by
-from efgbnb.solvers.supervision import ProgressCallback, at_most
+from efgbnb.solvers.supervision import NOISE, ProgressCallback, at_most, lasting
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.identity import fingerprint_of
 from efgbnb.strategy.result import Progress, Result
@@ -63,6 +63,7 @@ def _solved(
 
     def report(sample: Progress) -> bool:
         shown = joined(sample) if len(run.players) == 1 else run.progress()
+        shown = lasting(shown, run.settings, run.unit)
         return progress is not None and _checks.asks_to_stop(progress(shown))
 
     assert isinstance(before.strategy, CardStrategy)

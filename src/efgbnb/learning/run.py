@@ -88,6 +88,7 @@ class Learning(Supervisor):
         self._setting, stake = game._setting, game._largest_payoff
         require_room_to_learn(game, counts, players, settings)
         self.ledger = _core.Bounds(-math.inf, stake if len(players) == 1 else 0, self.stop, 0, 0)
+        self.unit = stake
         self.best: Candidate | None = None
         self.runs = self.fruitless = 0
         self.has_proof = False

@@ -59,8 +59,8 @@ def export_policy(
 
     Strategies of a game from `efgbnb.poker`, with or without buckets, give a policy for
     universal_poker that looks each play up when asked, at any size. `game` is then that card game,
-    or a universal_poker game with its rules. Uniform play keeps to the card game's own bets, and
-    asking for a play after any other bet is a GameError.
+    or a universal_poker game with its rules, perhaps with the seats swapped. Uniform play keeps to
+    the card game's own bets, and asking for a play after any other bet is a GameError.
 
     Raises:
         GameError: A strategy is for another game, such as an abstraction that it has not been
@@ -112,6 +112,6 @@ def _card_policy(game: SpielGame | CardGame | str, strategies: dict[int, Strateg
     else:
         first = next(s for s in strategies.values() if isinstance(s, CardStrategy))
         cards, given = CardGame(first.game._setting), game
-    source = universal_poker(cards._setting, given)
+    source, is_swapped = universal_poker(cards._setting, given)
     fitted = {player: card_strategy(cards, player, s) for player, s in strategies.items()}
-    return CardPolicy(source, cards, fitted)
+    return CardPolicy(source, cards, fitted, is_swapped)

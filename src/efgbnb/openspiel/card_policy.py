@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,10 +20,14 @@ class CardPolicy(_Policy):  # type: ignore[misc]
     """It stores nothing by information state. `to_tabular()` lists those of a small game."""
 
     def __init__(
-        self, game: SpielGame, cards: CardGame, strategies: Mapping[int, CardStrategy]
+        self,
+        game: SpielGame,
+        cards: CardGame,
+        strategies: Mapping[int, CardStrategy],
+        is_swapped: bool = False,
     ) -> None:
         super().__init__(game, [0, 1])
-        self._cards, self._strategies = cards, strategies
+        self._cards, self._strategies, self._is_swapped = cards, strategies, is_swapped
         self._has_every_bet = game.get_parameters()["bettingAbstraction"] == "fullgame"
 
     def action_probabilities(
@@ -34,8 +39,8 @@ class CardPolicy(_Policy):  # type: ignore[misc]
             raise GameError("no player acts in this state")
         if player_id not in (None, seat):
             raise GameError(f"OpenSpiel's player {seat} acts in this state, not {player_id}")
-        betting = _betting(state)
-        if (strategy := self._strategies.get(seat + 1)) is None:
+        betting = self._betting(state)
+        if (strategy := self._strategies.get(2 - seat if self._is_swapped else seat + 1)) is None:
             names = self._cards.actions(betting)
             play = dict.fromkeys(names, 1 / len(names))
         else:
@@ -52,10 +57,13 @@ class CardPolicy(_Policy):  # type: ignore[misc]
     def _actions(self, state: SpielState, betting: str, names: list[str]) -> list[int]:
         known = {"f": _FOLD, "c": _CALL}
         if self._has_every_bet:
-            known |= {name: int(name[1:]) for name in names if name not in known}
+            # The deeper stack's least legal raise may be beyond the shorter stack.
+            raises = (action for action in state.legal_actions() if action > _CALL)
+            least = next(raises, 0)
+            known |= {name: max(int(name[1:]), least) for name in names if name not in known}
         else:
-            raises = [action for action in state.legal_actions() if action > _CALL]
-            known |= {_betting(state.child(a))[len(betting) :]: a for a in raises}
+            offered = [action for action in state.legal_actions() if action > _CALL]
+            known = {self._betting(state.child(a))[len(betting) :]: a for a in offered} | known
         if lacking := [name for name in names if name not in known]:
             raise GameError(
                 f"after the betting {betting!r} OpenSpiel's game lacks {lacking[0]}; load it with "
@@ -63,7 +71,13 @@ class CardPolicy(_Policy):  # type: ignore[misc]
             )
         return [known[name] for name in names]
 
-
-def _betting(state: SpielState) -> str:
-    text: str = state.information_state_string(0)
-    return text.rpartition("[Sequences: ")[2].rstrip("]").replace("|", "/")
+    def _betting(self, state: SpielState) -> str:
+        """As our game has it, where nobody bets more than the shorter stack."""
+        rules, text = self._cards._setting.rules, str(state.information_state_string(0))
+        betting = text.rpartition("[Sequences: ")[2].rstrip("]").replace("|", "/")
+        if rules.stack is None:
+            return betting
+        stack, can_raise = int(rules.stack), rules.stack > max(rules.blinds)
+        return re.sub(
+            r"r(\d+)", lambda bet: f"r{min(int(bet[1]), stack)}" if can_raise else "c", betting
+        )

@@ -17,6 +17,8 @@ _FIVE_CARD = (
     "four of a kind", "straight flush",
 )  # fmt: skip
 _THREE_CARD = (*_FIVE_CARD[:3], "flush", "straight", "three of a kind", *_FIVE_CARD[6:])
+_SHORT_DECK = (*_FIVE_CARD[:5], "full house", "flush", *_FIVE_CARD[7:])
+_CATEGORIES = {"five-card": _FIVE_CARD, "short-deck": _SHORT_DECK}
 
 
 class Profile:
@@ -40,7 +42,7 @@ class Profile:
         """By hand; -1 if its bucket has none."""
         bins = np.minimum((equity * EQUITY_BINS).astype(np.int32), EQUITY_BINS - 1)
         self.spread = self._shares(bins, EQUITY_BINS)
-        names = _FIVE_CARD if game._setting.rules.ranking == "five-card" else _THREE_CARD
+        names = _CATEGORIES.get(game._setting.rules.ranking, _THREE_CARD)
         category = game.strength(game.hands(round_ + 1)) >> _core.CATEGORY_SHIFT
         self.make_up = dict(zip(names, self._shares(category, len(names)).T, strict=True))
         """By category, from the weakest: its share of each bucket."""

@@ -21,7 +21,7 @@ from efgbnb.learning.regrouping import carried, compacted, fits
 from efgbnb.learning.run import Learning
 from efgbnb.settings import CHECKPOINT_INTERVAL, settings_among
 from efgbnb.solvers.saving import keeping_of
-from efgbnb.solvers.supervision import ProgressCallback
+from efgbnb.solvers.supervision import ProgressCallback, never_worse
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import Result
@@ -86,6 +86,7 @@ def learn_buckets(
     settings = settings_among(locals())
     counts = checked_counts(game, counts)
     _checks.optional_function("progress", progress)
+    progress = never_worse(progress)
     if game._abstracted:
         raise GameError("this game has buckets already; learn them in the original game")
     if not any(counts):

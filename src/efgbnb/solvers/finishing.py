@@ -15,7 +15,7 @@ from efgbnb.cards.game import CardGame
 from efgbnb.game.game import Game
 from efgbnb.settings import Settings
 from efgbnb.solvers.run import Run
-from efgbnb.solvers.supervision import at_most, watch
+from efgbnb.solvers.supervision import NOISE, at_most, cost_of_finishing, watch
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.result import Result
 from efgbnb.strategy.strategy import Strategy
@@ -32,10 +32,6 @@ _SECONDS_PER_NODE, _SEARCH_SHARE, _MOST_SEARCH_SECONDS = 1.5e-6, 0.02, 10.0
 _FEWEST_PASSES, _PASSES = 2, 10
 # Quicker work is over before a thread could take Ctrl-C for it.
 _BRIEF_SECONDS = 0.05
-# Clearing dust may cost this share of the gap asked for, or of the value if that is more.
-_SHARE_OF_GAP, _SHARE_OF_VALUE = 0.01, 1e-6
-# Two proofs of one guarantee differ by less than this share of it.
-NOISE = 1e-12
 
 
 class Finishing:
@@ -108,6 +104,7 @@ class Finishing:
             if not stop.due and (finished := finish(stop)):
                 found.append(finished)
 
+        ran_out = False
         try:
             if seconds < _BRIEF_SECONDS or result.status == "interrupted":
                 work()
@@ -116,11 +113,12 @@ class Finishing:
                 watch([work], stop, lambda: None)
         except KeyboardInterrupt:
             stop.request()
-        except MemoryError:
+        except MemoryError:  # which has also requested the stop, though no signal came
             log(INFO, "no memory to finish the strategy")
+            ran_out = True
         self.is_done = True
         strategy, lower = found[-1]
-        status = "interrupted" if stop.requested else result.status
+        status = "interrupted" if stop.requested and not ran_out else result.status
         if result.status == "optimal" or result.upper_bound - lower <= self._allowed_gap(lower):
             status = "optimal"
         log(DEBUG, "finishing took %.3f s: the guarantee is %r", stop.elapsed, lower)
@@ -155,7 +153,7 @@ class Finishing:
     def _allowed_loss(self, result: Result, room: float, unit: float) -> float:
         """No more than `room` but for rounding, and never so much that a closed gap opens."""
         size, asked = abs(result.lower_bound), self._allowed_gap(result.lower_bound)
-        loss = min(max(_SHARE_OF_GAP * asked, _SHARE_OF_VALUE * min(size, result.gap)), room)
+        loss = min(cost_of_finishing(self._asked, result.lower_bound, result.upper_bound), room)
         loss = max(loss, NOISE * unit)
         if result.status == "optimal":
             # A relative gap shrinks with the bound, and turning it into a payoff rounds.

@@ -31,7 +31,7 @@ class Run(Supervisor):
         if settings.method == "auto":
             self.form.fold_opponent()
         self.ledger = _core.Ledger(self.form, self.stop, settings.epsilon, settings.relative_gap)
-        self.game, self.player = game, int(player)
+        self.game, self.player, self.unit = game, int(player), self.form.unit
         self.audit: object = None
         """For tests: hears of every deduction, as cpp/bindings/python_audit.h describes."""
         self._begin()

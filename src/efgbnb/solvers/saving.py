@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from efgbnb import _checks, _core
 from efgbnb._log import WARNING, log
+from efgbnb._memory import as_memory_error
 from efgbnb._text import printable
 from efgbnb.errors import GameError, warn
 from efgbnb.io.atomic import FilePath, UnsavedWarning, check_writable
@@ -29,15 +30,16 @@ def keeping_of(path: FilePath | None, interval: float) -> Keeping | None:
     return Keeping(path, interval)
 
 
-class Saver:
-    def __init__(
-        self, keeping: Keeping, clock: _core.Stop, save: Callable[[FilePath], None]
-    ) -> None:
+class Saver(ABC):
+    def __init__(self, keeping: Keeping, clock: _core.Stop) -> None:
         self._name = printable(os.fspath(keeping.path))
         # The host may change its working folder while the solve runs.
         self._path, self._interval = _anchored(keeping.path), keeping.interval
-        self._clock, self._save, self._failing = clock, save, False
+        self._clock, self._failing = clock, False
         self._due = clock.elapsed + keeping.interval
+
+    @abstractmethod
+    def _write(self, path: FilePath) -> None: ...
 
     def save_if_due(self) -> None:
         """A failure does not end the solve: there may be room again by the next time."""
@@ -57,12 +59,17 @@ class Saver:
         if error is not None:
             warn(f"{error}; the checkpoint is from earlier in the solve", UnsavedWarning)
 
-    def _try_to_save(self) -> GameError | None:
+    def _try_to_save(self) -> str | None:
         try:
-            self._save(self._path)
-        except GameError as error:
-            log(WARNING, "checkpoint failed: %s", error)
-            return error
+            with as_memory_error():
+                self._write(self._path)
+        except (GameError, MemoryError) as error:
+            is_short = isinstance(error, MemoryError)
+            cause = (
+                f"{self._name}: cannot write the file: out of memory" if is_short else str(error)
+            )
+            log(WARNING, "checkpoint failed: %s", cause)
+            return cause
         return None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +12,7 @@ from typing import TypeAlias
 
 from efgbnb import _checks, _core
 from efgbnb._log import DEBUG, log
+from efgbnb._memory import as_memory_error
 from efgbnb._signals import on_signal
 from efgbnb.settings import Settings
 from efgbnb.strategy.result import Progress, Result, Status
@@ -24,6 +26,37 @@ ProgressCallback: TypeAlias = Callable[[Progress], object]
 _POLL_SECONDS = 0.1
 _LOG_SECONDS = 1.0
 _HISTORY_SAMPLES = 400
+# Clearing dust may cost this share of the gap asked for, or of the value if that is more.
+_SHARE_OF_GAP, _SHARE_OF_VALUE = 0.01, 1e-6
+# Two proofs of one guarantee differ by less than this share of the payoffs' unit.
+NOISE = 1e-12
+
+
+def cost_of_finishing(settings: Settings, lower: float, upper: float) -> float:
+    """The most that the last step of a solve may take from these bounds' guarantee."""
+    asked = max(settings.epsilon, settings.relative_gap * abs(lower))
+    return max(_SHARE_OF_GAP * asked, _SHARE_OF_VALUE * min(abs(lower), upper - lower))
+
+
+def lasting(progress: Progress, settings: Settings, unit: float) -> Progress:
+    """With a lower bound that the final one cannot fall below, even after the last step."""
+    lower, upper = progress.lower_bound, progress.upper_bound
+    margin = cost_of_finishing(settings, lower, upper) + 4 * NOISE * unit + 8 * math.ulp(lower)
+    return replace(progress, lower_bound=max(lower - margin, -sys.float_info.max))
+
+
+def never_worse(callback: ProgressCallback | None) -> ProgressCallback | None:
+    """For a solve of several stages, which may round one bound differently."""
+    if callback is None:
+        return None
+    lower, upper = -math.inf, math.inf
+
+    def report(now: Progress) -> object:
+        nonlocal lower, upper
+        lower, upper = max(lower, now.lower_bound), min(upper, now.upper_bound)
+        return callback(replace(now, lower_bound=lower, upper_bound=upper))
+
+    return report
 
 
 def at_most(history: Iterable[Progress], lower: float) -> tuple[Progress, ...]:
@@ -35,6 +68,8 @@ class Supervisor(ABC):
     """A subclass makes the ledger, and then calls `_begin`."""
 
     ledger: _core.Bounds
+    unit = 1.0
+    """The scale of the payoffs, and so of the rounding in a proof."""
 
     def __init__(self, player: int, settings: Settings) -> None:
         self.stop = _core.Stop(math.inf if settings.time_limit is None else settings.time_limit)
@@ -49,6 +84,10 @@ class Supervisor(ABC):
     @abstractmethod
     def strategy(self) -> Strategy:
         """One that guarantees the lower bound."""
+
+    def cause_of_stall(self) -> str:
+        """Why the work ended with the gap open, though no limit was reached."""
+        return "floating point cannot resolve the rest of the gap"
 
     def _begin(self) -> None:
         self._history = [self.progress()]
@@ -84,7 +123,8 @@ class Supervisor(ABC):
         def report() -> None:
             progress = self.progress()
             self._record(progress)
-            if callback is not None and _checks.asks_to_stop(callback(progress)):
+            shown = lasting(progress, self.settings, self.unit)
+            if callback is not None and _checks.asks_to_stop(callback(shown)):
                 self.stop.request()
 
         return self.result(self.watch(workers, report))
@@ -117,9 +157,10 @@ class Supervisor(ABC):
         return "time_limit" if self.stop.due else "numerical_limit"
 
     def result(self, limits: Sequence[Status]) -> Result:
-        final = self.progress()
+        final, status = self.progress(), self._status(limits)
         return Result(
-            status=self._status(limits),
+            status=status,
+            reason=self.cause_of_stall() if status == "numerical_limit" else None,
             player=self.player,
             lower_bound=final.lower_bound,
             upper_bound=final.upper_bound,
@@ -166,7 +207,8 @@ class _Crew:
 
     def start(self) -> None:
         for thread in self._threads:
-            thread.start()
+            with as_memory_error():
+                thread.start()
 
     def wait(self, seconds: float) -> bool:
         return all(finished.wait(seconds) for finished in self._finished)
@@ -178,8 +220,9 @@ class _Crew:
 
     def _work(self, worker: Worker, finished: threading.Event) -> None:
         try:
-            if limit := worker():
-                self.limits.append(limit)
+            with as_memory_error():
+                if limit := worker():
+                    self.limits.append(limit)
         except BaseException as error:
             self.errors.append(error)
             self._stop.request()

@@ -13,11 +13,12 @@ from efgbnb._arrays import Reals
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.strategy.behaviour import checked_behaviour, wrong_kind
 from efgbnb.strategy.card_partial import partial_by_betting
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.identity import check_result
+from efgbnb.strategy.old_betting import OLD_BETTING, carried_over, is_old_twin
 from efgbnb.strategy.partial import BySet, check_player, is_entries
 from efgbnb.strategy.reached import reach_by_hand
 from efgbnb.strategy.result import Result
@@ -34,6 +35,9 @@ def card_strategy(game: CardGame, player: int, given: Any, kind: str | None = No
     check_result(game, given)
     strategy = given.strategy if isinstance(given, Result) else given
     if isinstance(strategy, CardStrategy):
+        if is_old_twin(strategy._layout.setting, layout.setting):
+            warn(f"the strategy is for {OLD_BETTING}; its play was carried over to the true game")
+            strategy = carried_over(strategy, layout.setting)
         _check_fit(layout, strategy._layout, kind)
         if layout.is_like(strategy._stored):
             return CardStrategy(layout, strategy._weights)
@@ -60,9 +64,8 @@ def _check_fit(wanted: Layout, given: Layout, kind: str | None) -> None:
     check_player(given.player, wanted.player)
     ours, theirs = wanted.setting, given.setting
     if not ours.is_like(theirs):
-        unlike = [
-            key for key, value in vars(ours.rules).items() if getattr(theirs.rules, key) != value
-        ]
+        one, two = ours.rules.facts(), theirs.rules.facts()
+        unlike = [key for key in one | two if one.get(key) != two.get(key)]
         cause = ", ".join(unlike) or ("board" if set(ours.board) != set(theirs.board) else "ranges")
         raise GameError(
             f"the strategy is not for {game}, but for {theirs.title}; they differ in {cause}"

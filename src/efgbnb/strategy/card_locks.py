@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache, cached_property
 from numbers import Number
 from typing import Any
 
@@ -16,7 +17,7 @@ from efgbnb.cards.cost import require_room
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.locks import LockedSetting, SeatLocks
-from efgbnb.cards.ranges import holes_of, parse_range
+from efgbnb.cards.range_notation import holes_of, parse_range
 from efgbnb.errors import GameError
 from efgbnb.game.game import Game
 from efgbnb.strategy.card_fitting import card_strategy, from_tree
@@ -87,11 +88,25 @@ def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: A
         else:
             whole[key] = given
     rows = _whole_bettings(layout, whole)
+    holders, shared = _Holders(game, layout), dict[tuple[str, str], tuple[int, Reals]]()
     for key, chosen in for_some:
+        text, _, betting = key.rpartition(":")
         try:
-            _lock_some(game, layout, rows, key, chosen)
+            # Many keys have the same play. The text of an array is rounded, and so tells nothing.
+            is_plain = isinstance(chosen, str | list | tuple | dict) and "array" not in repr(chosen)
+            known = betting, repr(chosen) if is_plain else key
+            if known not in shared:
+                shared[known] = _shared_row(layout, betting, chosen)
+            node, row = shared[known]
+            round_ = int(layout.setting.betting.round[node])
+            buckets = holders.buckets_of(round_, text)
         except GameError as error:
             raise GameError(f"{key[:60]!r}: {error}") from None
+        # A later key overrides what the rows have for its buckets.
+        if node not in rows or len(rows[node]) < layout.sizes[round_]:
+            earlier = rows.get(node, np.full_like(row, np.nan))
+            rows[node] = np.repeat(earlier, layout.sizes[round_], axis=0)
+        rows[node][buckets] = row
     return SeatLocks(layout.buckets, rows)
 
 
@@ -120,62 +135,83 @@ def _whole_bettings(layout: Layout, play: dict[Any, Any]) -> dict[int, Reals]:
     return found
 
 
-def _lock_some(
-    game: CardGame, layout: Layout, rows: dict[int, Reals], key: str, play: object
-) -> None:
-    """`key` is such as "QQ+:r". It overrides what `rows` has for those buckets."""
-    holders, _, betting = key.rpartition(":")
+def _shared_row(layout: Layout, betting: str, play: object) -> tuple[int, Reals]:
     node = layout.setting.betting.decision(betting, layout.player)
-    shared = _whole_bettings(layout, {betting: play}).get(node)
-    if shared is None or len(shared) > 1:
+    row = _whole_bettings(layout, {betting: play}).get(node)
+    if row is None or len(row) > 1:
         raise GameError("expected one row of probabilities, which all of those play")
-    chosen = _buckets_of(game, layout, int(layout.setting.betting.round[node]), holders)
-    if len(rows.setdefault(node, np.full_like(shared, np.nan))) < len(chosen):
-        rows[node] = np.repeat(rows[node], len(chosen), axis=0)
-    rows[node][chosen] = shared
+    return node, row
 
 
-def _buckets_of(game: CardGame, layout: Layout, round_: int, text: str) -> NDArray[np.bool_]:
-    """By bucket, whether the text names it: as a bucket, or by all of its hands."""
-    buckets, chosen = layout.buckets[round_], np.zeros(layout.sizes[round_], bool)
-    if named := _BUCKET.fullmatch(text):
+class _Holders:
+    """Finds the buckets that the first part of a key such as "QQ+:r" names."""
+
+    def __init__(self, game: CardGame, layout: Layout) -> None:
+        self._game, self._layout, self._setting = game, layout, layout.setting
+        self._holes_of_hands = cache(lambda round_: game._hands(round_).holes())
+        self._range = self._setting.weights[layout.player - 1]
+
+    @cached_property
+    def _hand_of_text(self) -> dict[str, int]:
+        """Each hole in the range as `text` spells it, with and without a first round's fixed board.
+
+        Programs lock a whole range hand by hand, and a search for each would outlast the solve.
+        """
+        setting = self._setting
+        if setting.dealt[0] or self._layout.buckets[0] is not None:
+            return {}
+        holes = setting.holes[(self._range > 0) & (setting.masks & setting.board_mask == 0)]
+        board = np.tile(np.array(setting.board, np.int32), (len(holes), 1))
+        hands = self._game.index(1, np.hstack([holes, board])).tolist()
+        boards = {"", setting.deck.text(setting.board), setting.deck.text(sorted(setting.board))}
+        return {
+            setting.deck.text(cards) + shown: hand
+            for hole, hand in zip(holes.tolist(), hands, strict=True)
+            for cards in (hole, hole[::-1])
+            for shown in boards
+        }
+
+    def buckets_of(self, round_: int, text: str) -> NDArray[Any] | int:
+        """The text names a bucket, or all of some buckets' hands."""
+        if round_ == 0 and (hand := self._hand_of_text.get(text.replace(" ", ""))) is not None:
+            return hand
+        game, layout = self._game, self._layout
+        buckets, size = layout.buckets[round_], layout.sizes[round_]
+        if named := _BUCKET.fullmatch(text):
+            if buckets is None:
+                raise GameError(f"player {layout.player} has no buckets in round {round_ + 1}")
+            if int(named[1]) >= size:
+                raise GameError(f"the buckets of round {round_ + 1} are 0 to {size - 1}")
+            return np.array([int(named[1])])
+        hands, holes = self._hands_of(round_, text), self._holes_of_hands(round_)
+        if not len(held := hands[self._range[holes[hands]] > 0]):
+            raise GameError(f"player {layout.player} can hold no such hand")
         if buckets is None:
-            raise GameError(f"player {layout.player} has no buckets in round {round_ + 1}")
-        if int(named[1]) >= len(chosen):
-            raise GameError(f"the buckets of round {round_ + 1} are 0 to {len(chosen) - 1}")
-        chosen[int(named[1])] = True
+            return hands
+        split = np.isin(buckets, chosen := np.unique(buckets[held])) & (self._range[holes] > 0)
+        split[hands] = False
+        if split.any():
+            other = int(split.argmax())
+            raise GameError(
+                f"in round {round_ + 1} player {layout.player} knows only its bucket, and bucket "
+                f"{buckets[other]} also holds {game.text(game.hands(round_ + 1)[other])}; lock "
+                f'whole buckets, as in "bucket {buckets[other]}:..."'
+            )
         return chosen
-    setting = layout.setting
-    hands = _hands_of(game, round_, text)
-    in_range = setting.weights[layout.player - 1][game._hands(round_).holes()] > 0
-    if not (hands & in_range).any():
-        raise GameError(f"player {layout.player} can hold no such hand")
-    if buckets is None:
-        return hands
-    chosen[buckets[hands & in_range]] = True
-    if (split := chosen[buckets] & in_range & ~hands).any():
-        other = int(split.argmax())
-        raise GameError(
-            f"in round {round_ + 1} player {layout.player} knows only its bucket, and bucket "
-            f"{buckets[other]} also holds {game.text(game.hands(round_ + 1)[other])}; lock whole "
-            f'buckets, as in "bucket {buckets[other]}:..."'
-        )
-    return chosen
 
-
-def _hands_of(game: CardGame, round_: int, text: str) -> NDArray[np.bool_]:
-    """By hand of the round. The text is one hand with its board, or a range of hole cards."""
-    setting, cards = game._setting, None
-    with suppress(GameError):
-        cards = game.cards(text)
-    if cards is not None and len(cards) > setting.rules.hole_cards and "," not in text:
-        hands = np.zeros(setting.num_hands[round_], bool)
-        hands[game.index(round_ + 1, cards)] = True
-        return hands
-    if ":" in text:
-        raise GameError("a hand is locked or it is not, so the range can have no weights")
-    listed = parse_range(setting.rules, text)[np.lexsort(holes_of(setting.rules).T)] > 0
-    # One hand stands for all that differ from it only by suits that the game cannot tell apart.
-    alike = np.any([listed[twins] for _, twins in setting.symmetries()], axis=0)
-    found: NDArray[np.bool_] = alike[game._hands(round_).holes()]
-    return found
+    def _hands_of(self, round_: int, text: str) -> NDArray[Any]:
+        """Of the round. The text is one hand with its board, or a range of hole cards."""
+        setting, cards = self._setting, list[int]()
+        if "," not in text:
+            with suppress(GameError):
+                cards = setting.deck.parse(text)
+        hole_cards = setting.rules.hole_cards
+        is_run = "-" in text and len(cards) == 2 * hole_cards != setting.cards_in_hand(round_)
+        if len(cards) > hole_cards and not is_run:
+            return np.array([self._game.index(round_ + 1, cards)])
+        if ":" in text or "@" in text or "[" in text:
+            raise GameError("a hand is locked or it is not, so the range can have no weights")
+        listed = parse_range(setting.rules, text)[np.lexsort(holes_of(setting.rules).T)] > 0
+        # One hand stands for all that differ from it only by suits that the game cannot tell apart.
+        alike = np.any([listed[twins] for _, twins in setting.symmetries], axis=0)
+        return np.flatnonzero(alike[self._holes_of_hands(round_)])

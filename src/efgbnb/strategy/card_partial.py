@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from efgbnb import _core
-from efgbnb._arrays import Reals
+from efgbnb._arrays import Indices, Reals
 from efgbnb.cards.cost import require_room
+from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.errors import GameError, warn
 from efgbnb.game.numbers import parse, spell
+from efgbnb.io.frames import in_index_order, is_frame, is_labelled, text_index
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.keys import number_in
 from efgbnb.strategy.partial import ROUNDED, BySet, action_positions, keyed, partial_rows
@@ -61,7 +65,14 @@ def _shape(layout: Layout, node: int) -> tuple[int, int]:
 
 def _by_set(layout: Layout, given: BySet, noun: str) -> dict[int, Reals]:
     table, found = CardStrategy(layout, None)._table, dict[int, Reals]()
-    rows = partial_rows(table, layout.player, given, noun)
+    if isinstance(given, Mapping) and not isinstance(given, CardStrategy):
+        labels = set(table.labels)
+        keys = [key if key in labels else _label_of(layout, key) for key in given]
+        # Two spellings of one label are left as they are, for an error that names them.
+        given = (
+            dict(zip(keys, given.values(), strict=True)) if len(set(keys)) == len(keys) else given
+        )
+    rows = partial_rows(table, layout.player, given, noun, _with_letters)
     places = np.array([table.numbers[index] - 1 for index in rows], np.int64)
     nodes = np.searchsorted(layout.first_set, places, "right") - 1
     buckets = places - layout.first_set[nodes]
@@ -73,10 +84,65 @@ def _by_set(layout: Layout, given: BySet, noun: str) -> dict[int, Reals]:
     return found
 
 
+def _label_of(layout: Layout, key: object) -> object:
+    """The label of the set that a key such as "Ks:CR" means in other suits or letters."""
+    holder, colon, betting = key.rpartition(":") if isinstance(key, str) else ("", "", "")
+    with suppress(GameError):
+        node = layout.setting.betting.decision(betting, layout.player)
+        round_ = int(layout.setting.betting.round[node])
+        if colon and layout.buckets[round_] is None:
+            return layout.labels(node, _hands_named(layout, round_, [holder]))[0]
+    return key
+
+
+def _hands_named(layout: Layout, round_: int, texts: Sequence[str]) -> Indices:
+    """A subgame's own board may be left out of a hand of its first round."""
+    game, setting = CardGame(layout.setting), layout.setting
+    cards = game.cards(texts)
+    if cards.shape[1] == setting.rules.hole_cards and setting.board:
+        cards = np.hstack([cards, np.tile(np.array(setting.board, np.int32), (len(cards), 1))])
+    return game.index(round_ + 1, cards)
+
+
+def _from_frame(layout: Layout, node: int, frame: Any) -> object:  # noqa: ANN401
+    """A pandas object's labels count: columns by action, and rows by hand or by bucket."""
+    tree, labels = layout.setting.betting, text_index(frame)
+    if labels is not None and not is_frame(frame) and all(map(_is_action, labels)):
+        return dict(frame.items())
+    if labels is None:
+        frame = in_index_order(frame, f"the play after the betting {tree.texts[node]!r}")
+    elif layout.buckets[round_ := int(tree.round[node])] is not None:
+        raise GameError("the rows are labelled with text, but must be the buckets from 0")
+    else:
+        hands = _hands_named(layout, round_, labels)
+        if not np.array_equal(np.sort(hands), np.arange(layout.sizes[round_])):
+            raise GameError("the rows must name each hand once, up to suit symmetry")
+        frame = frame.iloc[np.argsort(hands)]
+    if not is_frame(frame):
+        return frame.to_list()
+    if all(isinstance(name, str) and _is_action(name) for name in frame.columns):
+        return {name: np.asarray(frame[name]) for name in frame.columns}
+    return np.asarray(frame)
+
+
+def _is_action(name: str) -> bool:
+    return name.lower() in _WORDS or re.fullmatch(r"[fc]|r[\d.]*", name.lower()) is not None
+
+
+def _with_letters(play: object, actions: Sequence[str]) -> object:
+    """One set's play, with a word such as "call" replaced by its letter."""
+    if isinstance(play, str):
+        return _action_name(play, actions)
+    pairs = keyed(play)
+    return [(_action_name(key, actions), share) for key, share in pairs] if pairs else play
+
+
 def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
     actions, shape = layout.setting.betting.actions[node], _shape(layout, node)
     require_room(layout.setting, f"a {noun}", 8 * shape[0] * shape[1])
     try:
+        if is_labelled(play):
+            play = _from_frame(layout, node, play)
         array = _numbers(_by_position(play, actions))
         if array.shape[-1:] != shape[-1:]:
             raise ValueError  # one number would be spread over the actions

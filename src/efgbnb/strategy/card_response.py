@@ -44,7 +44,7 @@ def response_to(strategy: CardStrategy) -> CardStrategy:
         require_room(layout.setting, "its response", layout.cost().of_pass + 8 * theirs.size)
         form = layout.setting.form(_core.Stop())
         return _core.Passes(form, 1, _core.Stop()).best_response(
-            layout.seating(form), strategy._weights
+            layout.seating(form), strategy._weights, 0
         )
 
     return CardStrategy(theirs, find)

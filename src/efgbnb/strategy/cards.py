@@ -10,16 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from efgbnb._arrays import Indices, Reals
+from efgbnb.cards.deck import masks_of
 from efgbnb.cards.game import CardGame, Cards
 from efgbnb.cards.layout import Layout
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.game.infosets import InfosetTable
+from efgbnb.strategy.out_of_range import response_with_every_hand
 from efgbnb.strategy.strategy import Strategy
 
 Weights: TypeAlias = NDArray[np.float32] | Reals
 ByBetting: TypeAlias = Mapping[str, ArrayLike | Mapping[Any, ArrayLike]]
 
 RESULT_FORMAT, RESULT_VERSION = "efgbnb-card-result", 1
+BETTING_VERSION = 3
+"""Of any file whose rules mean another game in earlier versions: see `Rules.has_old_twin`."""
 
 _MOST_SETS_LISTED = 2_000_000
 
@@ -57,11 +61,40 @@ class CardStrategy(Strategy):
         return self._at(self._layout.setting.betting.decision(betting, self._player))
 
     def look_up(self, cards: Cards, betting: str) -> dict[str, float]:
-        """The probability of each action, for the player's hole cards followed by the board."""
-        tree = self._layout.setting.betting
-        node = tree.decision(betting, self._player)
-        hand = self.game.index(int(tree.round[node]) + 1, self.game.cards(cards).ravel())
-        return dict(zip(tree.actions[node], self._of_hands(node, hand).tolist(), strict=True))
+        """The probability of each action, for the player's hole cards followed by the board.
+
+        A hand outside the player's range draws a warning, since no bound speaks of its play.
+        """
+        setting, tree = self._layout.setting, self._layout.setting.betting
+        node, held = tree.decision(betting, self._player), self.game.cards(cards).ravel()
+        hand = self.game.index(int(tree.round[node]) + 1, held)
+        shares = self._of_hands(node, hand)
+        hole = np.searchsorted(setting.masks, masks_of(held[None, : setting.rules.hole_cards]))
+        if not setting.weights[self._player - 1][hole[0]]:
+            shares, source = self._out_of_range(node, hand, shares)
+            warn(
+                f"{self.game.text(held[: setting.rules.hole_cards])} is not in player "
+                f"{self._player}'s range, so no bound covers its play; this is {source}"
+            )
+        return dict(zip(tree.actions[node], shares.tolist(), strict=True))
+
+    def _out_of_range(self, node: int, hand: Indices, stored: Reals) -> tuple[Reals, str]:
+        """The hand's play, and where that comes from."""
+        has_buckets = self._stored.buckets[self._layout.setting.betting.round[node]] is not None
+        if not has_buckets and (stored != stored[0]).any():
+            return stored, "the play that was given for it"
+        if (response := self._response_with_every_hand) is None:
+            return stored, "arbitrary, as there is no room to find a best response"
+        layout, weights = response
+        source = "a best response to the opponent's response to the strategy"
+        return _shares(layout.rows(weights, node)[hand]), source
+
+    @cached_property
+    def _response_with_every_hand(self) -> tuple[Layout, Weights] | None:
+        try:
+            return response_with_every_hand(self._stored, self._weights)
+        except (GameError, MemoryError):
+            return None
 
     def __len__(self) -> int:
         return sum(len(buckets) for _, buckets in self._layout.sets())
@@ -130,15 +163,17 @@ class CardStrategy(Strategy):
 
     def _as_data(self) -> dict[str, Any]:
         """The probabilities are left to the binary file."""
-        setting = self._layout.setting
+        setting, rules = self._layout.setting, self._layout.setting.rules
         game = {
             "title": setting.title,
-            **vars(setting.rules),
+            **rules.as_data(),
             "board": setting.deck.text(setting.board),
+            **({"board_rounds": setting.board_rounds} if setting.board_rounds else {}),
         }
+        is_corrected = rules.has_old_twin and not rules.old_betting
         return {
             "format": RESULT_FORMAT,
-            "version": RESULT_VERSION,
+            "version": BETTING_VERSION if is_corrected else RESULT_VERSION,
             "game": game,
             "buckets": self._layout.counts,
         }

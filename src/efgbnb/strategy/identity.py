@@ -65,7 +65,7 @@ def fingerprint_of(game: Game, player: int) -> str:
 
     setting, buckets = game._setting, game._layouts[player - 1].buckets
     # As floats, since a blind of 1 and one of 1.0 are the same rule.
-    rules = json.loads(json.dumps(vars(setting.rules)), parse_int=float)
+    rules = json.loads(json.dumps(setting.rules.facts()), parse_int=float)
     facts = [rules, sorted(setting.board), [some is None for some in buckets]]
     digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
     digest.update(np.ascontiguousarray(setting.weights, "<f8").data)
@@ -102,6 +102,8 @@ def difference(game: Game, result: Result) -> str:
     if result.fingerprint is None or not isinstance(strategy, CardStrategy):
         return tree_difference(game, player, result.fingerprint)
     if isinstance(game, CardGame):
+        if strategy._layout.setting.rules.old_betting and not game._setting.rules.old_betting:
+            return "the wrong betting of an earlier efgbnb"
         return ""  # the strategy holds its rules and buckets, and is always held against the game's
     if strategy.game.num_nodes != game.num_nodes:
         return "another tree"

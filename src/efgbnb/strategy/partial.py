@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -35,11 +35,15 @@ ROUNDED = "the probabilities miss 1 by rounding and were renormalised"
 
 
 def partial_rows(
-    table: InfosetTable, player: int, given: BySet, noun: str = "strategy"
+    table: InfosetTable,
+    player: int,
+    given: BySet,
+    noun: str = "strategy",
+    respell: Callable[[Any, Sequence[str]], object] | None = None,
 ) -> dict[int, Row]:
     """By the index of each set that is given, its probabilities, which may miss 1 by rounding.
 
-    `noun` is what messages call the mapping.
+    `noun` is what messages call the mapping. `respell` rewrites a set's play, given its actions.
     """
     if isinstance(given, Strategy):
         check_player(given.player, player, noun)
@@ -59,7 +63,9 @@ def partial_rows(
     for index, play in sorted(zip(indices, plays, strict=True), key=lambda pair: pair[0]):
         try:
             actions = table.action_labels[table.actions(index)]
-            rows[index], is_rounded = distribution(play, actions)
+            rows[index], is_rounded = distribution(
+                play if respell is None else respell(play, actions), actions
+            )
         except GameError as error:
             raise GameError(f"the {noun} at {table[index]}: {error}") from None
         if is_rounded:

@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
+from efgbnb._memory import as_memory_error
 from efgbnb._signals import on_signal
 
 Answer = TypeVar("Answer")
@@ -39,7 +40,8 @@ def interruptibly(work: Callable[[], Answer], stop: _core.Stop) -> Answer:
             answer.set_exception(error)
 
     try:
-        threading.Thread(target=run, name="efgbnb").start()
+        with as_memory_error():
+            threading.Thread(target=run, name="efgbnb").start()
         while not answer.done():
             wait([answer], _POLL_SECONDS)
     except KeyboardInterrupt:

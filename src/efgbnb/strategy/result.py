@@ -54,7 +54,13 @@ class Result:
     """The players who had locks. If any did, the bounds are not those of the free game."""
     fingerprint: str | None = field(default=None, repr=False)
     """Of the game, without the locks. A saved result is refused for a game with another."""
+    reason: str | None = None
+    """In words, why a solve with the status `numerical_limit` could go no further."""
     _saved: bool = field(default=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.status != "numerical_limit":  # as when a copy is made with another status
+            object.__setattr__(self, "reason", None)
 
     @property
     def gap(self) -> float:
@@ -62,10 +68,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data: what `efgbnb solve --json` prints."""
-        return {
+        data: dict[str, Any] = {
             "format": FORMAT,
             "version": VERSION,
             "status": self.status,
+            **({} if self.reason is None else {"reason": self.reason}),
             "player": self.player,
             "lower_bound": self.lower_bound,
             "upper_bound": self.upper_bound,
@@ -75,6 +82,7 @@ class Result:
             "settings": asdict(self.settings),
             **({} if self.fingerprint is None else {"fingerprint": self.fingerprint}),
             **self.strategy._as_data(),
-            **({"version": LOCKED_VERSION, "locked": list(self.locked)} if self.locked else {}),
+            **({"locked": list(self.locked)} if self.locked else {}),
             "history": [asdict(sample) for sample in self.history],
         }
+        return data | {"version": max(data["version"], LOCKED_VERSION if self.locked else VERSION)}

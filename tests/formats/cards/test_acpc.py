@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from efgbnb import GameError, GameWarning, poker
+from efgbnb import GameError, GameWarning, poker, read_game
 from efgbnb.cards.named import GAMES
 from efgbnb.formats.cards.acpc import fields_of
 
@@ -99,7 +99,7 @@ def test_no_limit_takes_bets_and_the_shorter_stack(read):
         ("raiseSize = 2 4", "raiseSize = 2", "line 6: raiseSize needs 2"),
         ("raiseSize = 2 4", "raiseSize = 2 0", "raise size"),
         ("firstPlayer = 1 1", "firstPlayer = 0 1", "first player"),
-        ("limit", "nolimit", "needs a stack"),
+        ("blind = 1 1", "blind = 1 3\nstack = 9 2", "a stack of 2 leaves nothing to bet after 3"),
         ("limit", "limit\nnolimit", "line 3: .*both limit and nolimit"),
         ("limit", "limit\nstack = 1 1", "leaves nothing to bet"),
     ],
@@ -129,3 +129,23 @@ def test_what_is_no_file(tmp_path):
             poker.read_game(path)
     with pytest.raises(TypeError, match="expected a path"):
         poker.read_game(None)
+
+
+def test_rounds_without_a_value_have_the_dealers_default(read):
+    rules = read(TEXT.replace("firstPlayer = 1 1", "firstPlayer = 2").replace("= 2 2", "= 3"))
+    assert (rules.first_players, rules.max_raises) == ((2, 1), (3, 255))
+
+
+def test_no_limit_without_a_stack_has_the_dealers(read):
+    with pytest.warns(GameWarning, match="no stack"):
+        assert read(TEXT.replace("limit", "nolimit")).stack == 2**31 - 1
+
+
+@pytest.mark.parametrize(
+    ("text", "reader"),
+    [(TEXT, "read_game"), ("# a\n" + TEXT, "read_game"), ("-round 4", "read_endgame")],
+)
+def test_the_reader_of_trees_points_to_the_right_one(text, reader, tmp_path):
+    (path := tmp_path / "x.game").write_text(text)
+    with pytest.raises(GameError, match=rf"x\.game: .*efgbnb\.poker\.{reader}$"):
+        read_game(path)

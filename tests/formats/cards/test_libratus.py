@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 
 from efgbnb import GameError, poker
-from efgbnb.cards.ranges import parse_range
+from efgbnb.cards.range_notation import parse_range
 
 CARDS = [rank + suit for rank in "23456789TJQKA" for suit in "shdc"]
 RANGES = ({"2s2h": 0.25, "KdAc": 1.0}, {"3h3c": 0.5, "QsQd": 0.125, "7s8s": 1.0})

@@ -174,8 +174,7 @@ def test_a_guess_comes_with_a_warning(read, text, guess, value):
         (DRIVER, "/ /P1:on\n", "/ /P1:exit\n", "line 7: .* of line 3 is not a player's"),
         (DRIVER, "/ /P1:on\n", "/ /P1:on /\n", "line 7: .* in an information set already"),
         (DRIVER, "on player 1", "on player 2", "line 7: .* is player 2's, but"),
-        (SHORT, "1/2", "1", "line 1: .* sum to 1.25, not 1"),
-        (FROM_OPENSPIEL, "0.75", "0.5", "line 2: .* sum to 0.75, not 1"),
+        (FROM_OPENSPIEL, "0.25 1/=0.75", "0 1/=0", "line 2: .* are all 0"),
         (FROM_OPENSPIEL, "0.25 1/=0.75", "-1 1/=2", "line 2: .* '-1' is negative"),
         (FROM_OPENSPIEL, "0/3/ 0/7/", "0/3/ 1/7/", "line 6: .* same node as one on line 3"),
         (FROM_OPENSPIEL, "0/3/ 0/7/", "0/3/ 0/7/ /", "line 2: .* none is the root"),
@@ -228,3 +227,26 @@ def test_the_content_tells_it_from_an_acpc_definition(tmp_path, capsys):
     assert "absent-minded" in capsys.readouterr().out
     with pytest.raises(GameError, match=r"a LiteEFG game.*efgbnb\.read_game"):
         poker.read_game(tmp_path / "driver.game")
+
+
+@pytest.mark.parametrize(
+    ("weights", "first"),
+    [
+        ("2 1/=5", Fraction(2, 7)),
+        ("0.25 1/=0.5", Fraction(1, 3)),
+        ("1/3 1/=1.5", Fraction(2, 11)),
+        ("0 1/=4", 0),
+    ],
+)
+def test_chance_weights_are_divided_by_their_sum(read, weights, first):
+    with pytest.warns(GameWarning, match="line 2: .* were divided by their sum"):
+        game = read(FROM_OPENSPIEL.replace("0.25 1/=0.75", weights))
+    assert evaluate(game, {1: [1, 0]}, exact=True).exact_guarantee == 4 * first
+
+
+def test_weights_with_many_digits_are_divided_in_floating_point(read):
+    with pytest.warns(GameWarning, match="divided by their sum"):
+        game = read(
+            SHORT.replace("0.25", "3e-20").replace("1/2", "1.5").replace("1=4", "1=1e20", 1)
+        )
+    assert solve(game).lower_bound == pytest.approx(6)

@@ -137,7 +137,7 @@ def test_tables_outlast_a_solve_that_has_no_room_for_them(
     no_tree, stop_after, monkeypatch, tmp_path
 ):
     path, cost = shutil.copy(SAMPLE, tmp_path), forgetful()._layout(1).cost()
-    monkeypatch.setattr("efgbnb.solvers.cards.run.memory_within", lambda limit: cost.least)
+    monkeypatch.setattr("efgbnb.solvers.cards.run.memory_within", lambda *limits: cost.least)
     stop_after(5)
     solve(forgetful(), checkpoint=path)
     before, after = arrays_of(SAMPLE), arrays_of(path)
@@ -155,3 +155,36 @@ def test_seconds_count_on_from_the_passes_into_the_tree(tmp_path):
     seconds = [sample.seconds for sample in result.history]
     assert (result.nodes, seconds) == (1, sorted(seconds))
     assert result.seconds > 1000
+
+
+RANGES = np.array([[1, 2, 3, 4, 5, 6], [6, 5, 4, 3, 2, 1]]) / 8
+
+
+def river(ranges=RANGES, buckets=None, board="Ks", **options):
+    game = poker.game("leduc").subgame(board=board, ranges=ranges, **{"pot": 4} | options)
+    return abstract(game, [np.arange(5) % 2 if buckets is None else buckets]).game
+
+
+@pytest.mark.parametrize(
+    ("other", "cause"),
+    [
+        (river(ranges=RANGES * [1, 1, 1.5, 1, 1, 1]), "another game"),
+        (river(ranges=[RANGES[0], RANGES[0]]), "another game"),
+        (river(board="Qs"), "another game"),
+        (river(pot=6), "another game"),
+        (river(stack=5), "another game"),
+        (river(buckets=[0, 0, 1, 1, 1]), "other buckets"),
+        (river(buckets=[1, 0, 1, 0, 1]), "other buckets"),
+    ],
+    ids=["one weight", "one range", "board", "pot", "stack", "buckets", "their numbers"],
+)
+def test_a_file_for_a_game_of_the_same_shape_is_refused(other, cause, no_tree, tmp_path):
+    """Its upper bound is taken on trust, so it would pass for a proof."""
+    result = solve(river(), epsilon=0.5, checkpoint=tmp_path / "kept")
+    assert (
+        solve(river(), epsilon=0.5, checkpoint=tmp_path / "kept").upper_bound == result.upper_bound
+    )
+    with pytest.raises(GameError, match=f"the checkpoint is for {cause}"):
+        solve(other, checkpoint=tmp_path / "kept")
+    with pytest.raises(GameError, match="not for this game"):
+        evaluate(other, result)

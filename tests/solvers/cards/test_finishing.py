@@ -46,7 +46,7 @@ def finished(game, player, weights, least=-np.inf):
 @pytest.mark.parametrize("buckets", [False, True])
 def test_an_unbeatable_pair_never_folds_and_never_just_calls_at_the_end(player, buckets):
     game = with_pairs_apart(player) if buckets else LEDUC
-    result = solve(game, player, 0.05 if buckets else 1e-3, time_limit=0.3 if buckets else None)
+    result = solve(game, player, 0.05 if buckets else 1e-3, node_limit=2)
     assert_pairs_play_on(result.strategy)
     assert not [p for row in result.strategy.values() for p in row if 0 < p < 0.99e-6]
     assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-9)
@@ -54,8 +54,10 @@ def test_an_unbeatable_pair_never_folds_and_never_just_calls_at_the_end(player, 
     assert buckets or (result.status, result.gap <= 1e-3) == ("optimal", True)
 
 
-def test_learned_buckets_are_finished():
-    result = poker.learn_buckets(LEDUC, [None, 4], time_limit=0.4).result
+def test_learned_buckets_are_finished(monkeypatch):
+    monkeypatch.setattr("efgbnb.learning.finishing._SHARE_WITHOUT_LIMIT", 1e6)
+    result = poker.learn_buckets(LEDUC, [None, 4], epsilon=0.2).result
+    assert result.status == "optimal"
     assert not [p for row in result.strategy.values() for p in row if 0 < p < 1e-7]
     assert evaluate(result.strategy.game, result).guarantee >= result.lower_bound - 1e-9
     assert max(sample.lower_bound for sample in result.history) == result.lower_bound

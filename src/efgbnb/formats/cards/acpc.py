@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
+from efgbnb.cards.bets import MOST_CHIPS
 from efgbnb.cards.deck import RANKS, SUITS
 from efgbnb.cards.rules import MOST_RAISES, MOST_ROUNDS, Rules
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.efg.lite import is_lite
+from efgbnb.formats.kinds import is_lite
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.lines import lines_of
 from efgbnb.limits import Limits
@@ -35,7 +36,7 @@ def fields_of(rules: Rules) -> dict[str, list[int]]:
         "numPlayers": [2],
         "numRounds": [rules.rounds],
         "blind": rules.blinds,
-        "stack": [rules.stack] * 2 if rules.stack else [],
+        "stack": rules.stacks or ([rules.stack] * 2 if rules.stack else []),
         "raiseSize": rules.raise_sizes if rules.bets is None else [],
         "firstPlayer": rules.first_players,
         "maxRaises": rules.max_raises,
@@ -44,6 +45,8 @@ def fields_of(rules: Rules) -> dict[str, list[int]]:
         "numHoleCards": [rules.hole_cards],
         "numBoardCards": rules.board_cards,
     }
+    if broken := [chips for values in fields.values() for chips in values if chips % 1]:
+        raise GameError(f"an ACPC game has whole chips, but this one has {broken[0]:.15g}")
     return {key: list(map(int, values)) for key, values in fields.items() if values}
 
 
@@ -74,7 +77,13 @@ class _Definition:
         blinds = self._each("blind", 2, "player", 0)
         stacks = self._each("stack", 2, "player") if "stack" in self._values else None
         no_limit = self._kind == "nolimit"
-        most = self._each("maxRaises", rounds, "round", MOST_RAISES)
+        if no_limit and stacks is None:
+            stacks = (MOST_CHIPS, MOST_CHIPS)
+            warn(
+                f"the definition has no stack, so each player has {MOST_CHIPS:,} chips, as with "
+                "the ACPC dealer; an all-in of that size keeps the bounds wide"
+            )
+        most = self._padded("maxRaises", rounds, MOST_RAISES)
         sizes = (max(blinds),) * rounds if no_limit else self._each("raiseSize", rounds, "round")
         if not any(blinds):
             raise GameError("no player has a blind, so there is nothing to play for")
@@ -89,9 +98,9 @@ class _Definition:
                 size if cap else max(size, 1) for size, cap in zip(sizes, most, strict=True)
             ),
             max_raises=most,
-            first_players=self._each("firstPlayer", rounds, "round", 1),
-            # Heads-up, chips beyond the shorter stack are never at stake.
+            first_players=self._padded("firstPlayer", rounds, 1),
             stack=min(stacks) if stacks else None,
+            stacks=stacks if stacks and stacks[0] != stacks[1] else None,
             bets=((1.0,),) * rounds if no_limit else None,
         )
 
@@ -122,6 +131,12 @@ class _Definition:
                 f"line {self._line_of_key[key]}: {key} must be from {least} to {most}, not {value}"
             )
         return value
+
+    def _padded(self, key: str, rounds: int, default: int) -> tuple[int, ...]:
+        """As the ACPC dealer reads it: a round that has no value has the default."""
+        if key in self._values:
+            self._values[key] += [default] * (rounds - len(self._values[key]))
+        return self._each(key, rounds, "round", default)
 
     def _each(self, key: str, size: int, owner: str, default: int | None = None) -> tuple[int, ...]:
         if key not in self._values:

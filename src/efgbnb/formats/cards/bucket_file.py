@@ -4,53 +4,93 @@ from __future__ import annotations
 
 import os
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _checks
 from efgbnb._arrays import Indices
-from efgbnb.cards.buckets import MOST_BUCKETS, by_round, checked_buckets, require_cards
-from efgbnb.cards.deck import Deck
+from efgbnb.cards.bucket_orders import advice_on_length, buckets_in_order, lengths_of
+from efgbnb.cards.buckets import by_round, checked_buckets, require_cards
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.orders import Order, checked_order
 from efgbnb.errors import GameError
+from efgbnb.formats.cards.bucket_table import table_buckets
 from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
 from efgbnb.io.atomic import FilePath, write_text
-from efgbnb.io.lines import lines_of
+from efgbnb.io.frames import is_frame, is_labelled, text_index
+from efgbnb.io.table import content_of
 from efgbnb.limits import Limits
 
 _VERSION = 1
-_ROW = re.compile(r"""(.*[^\s,;|:])[\s,;|:]+["']?([^\s,;|:"']+)["']?[\s,;|]*""")
-# What programs write for a hand that they left out.
-_NO_BUCKET = re.compile(r"-[0-9.]+|nan|n/?a|null|none", re.IGNORECASE)
 _ROWS_AT_ONCE = 100_000
 
 
-def read_buckets(
-    game: CardGame, path: FilePath, *, limits: Limits | None = None
-) -> list[Indices | None]:
-    """By round, the buckets in an .npz or .npy file or a table; None for a round that it lacks.
+@dataclass(frozen=True)
+class BucketOptions:
+    """How buckets from elsewhere are read. `read_buckets` describes each field."""
 
-    Raises GameError, naming a hand, if a table misses it or gives it two buckets.
+    order: Order | None = None
+    commonest: bool = False
+
+    def __post_init__(self) -> None:
+        checked_order("order", self.order)
+        object.__setattr__(self, "commonest", _checks.switch("commonest", self.commonest))
+
+
+def read_buckets(
+    game: CardGame,
+    path: FilePath | Any,  # noqa: ANN401
+    *,
+    order: Order | None = None,
+    commonest: bool = False,
+    limits: Limits | None = None,
+) -> list[Indices | None]:
+    """By round, the buckets in a file or a data frame; None for a round that it lacks.
+
+    Args:
+        game: A card game.
+        path: An .npz or .npy file, a table as text or Parquet, a data frame, or a pandas Series.
+        order: Of arrays that another tool has written: "waugh", "waugh-rounds" or "pio". Tables
+            that name their hands, and the files of `write_buckets`, need none.
+        commonest: Where hands that differ only in suits have different buckets, take the one that
+            most of them have. Otherwise that is an error.
+        limits: How large the file may be.
+
+    Raises:
+        GameError: Naming a hand, if a table misses it or gives it two buckets.
     """
     require_cards(game)
-    return _read(game, path, limits, range(game.rounds))
+    if not is_labelled(path):
+        _checks.file_name(path)
+    return _read(game, path, limits, range(game.rounds), BucketOptions(order, commonest))
 
 
-def read_round(game: CardGame, round_: int, path: FilePath) -> Indices:
-    """The round counts from 0."""
-    if (buckets := _read(game, path, None, [round_])[round_]) is None:
-        raise GameError(f"{os.fspath(path)}: the file has no buckets for round {round_ + 1}")
+def buckets_of_round(game: CardGame, round_: int, given: Any, options: BucketOptions) -> Indices:  # noqa: ANN401
+    """From an array, or from anything that names its hands. The round counts from 0."""
+    if not _names_hands(given):
+        return buckets_in_order(game, round_, given, options.order, commonest=options.commonest)
+    if (buckets := _read(game, given, None, [round_], options)[round_]) is None:
+        name = (
+            f"{os.fspath(given)}: the file" if isinstance(given, str | os.PathLike) else "the table"
+        )
+        raise GameError(f"{name} has no buckets for round {round_ + 1}")
     return buckets
 
 
 def write_buckets(game: CardGame, buckets: Sequence[ArrayLike | None], path: FilePath) -> None:
     """Save the buckets of each round: as .npz if the name ends so, and otherwise as CSV."""
-    entries = enumerate(by_round(game, "buckets", buckets))
-    given = {r: checked_buckets(game, r, some) for r, some in entries if some is not None}
-    if (name := _checks.file_name(path).lower()).endswith(".npy"):
+    given = {
+        round_: buckets_of_round(game, round_, some, BucketOptions())
+        if _names_hands(some)
+        else checked_buckets(game, round_, some)
+        for round_, some in enumerate(by_round(game, "buckets", buckets))
+        if some is not None
+    }
+    if (name := _checks.file_name(path).lower()).endswith((".npy", ".parquet")):
         raise GameError(f"{os.fspath(path)}: buckets are saved as .npz or .csv")
     if name.endswith(".npz"):
         arrays = {f"round{round_ + 1}": array for round_, array in given.items()}
@@ -61,6 +101,12 @@ def write_buckets(game: CardGame, buckets: Sequence[ArrayLike | None], path: Fil
         raise GameError("a table cannot tell apart two rounds with the same cards; save as .npz")
     else:
         write_text(path, _table(game, given))
+
+
+def _names_hands(given: object) -> bool:
+    """Or may do so, as a file may."""
+    is_table = isinstance(given, str | os.PathLike | Mapping) or is_frame(given)
+    return is_table or text_index(given) is not None
 
 
 def _table(game: CardGame, given: dict[int, Indices]) -> Iterator[str]:
@@ -74,107 +120,69 @@ def _table(game: CardGame, given: dict[int, Indices]) -> Iterator[str]:
 
 
 def _read(
-    game: CardGame, path: FilePath, limits: Limits | None, rounds: Sequence[int]
+    game: CardGame,
+    source: Any,  # noqa: ANN401
+    limits: Limits | None,
+    rounds: Sequence[int],
+    options: BucketOptions,
 ) -> list[Indices | None]:
-    if not holds_arrays(path):
-        with lines_of(path, limits) as lines:
-            return _from_table(game, lines)
+    """An array that fits several rounds is taken for the one among `rounds`."""
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    if name is not None and holds_arrays(name):
+        with arrays_in(name, limits) as arrays:
+            return _from_arrays(game, arrays, rounds, options, name)
+    with content_of(source, limits) as (content, doubts):
+        found = table_buckets(game, content, options.commonest, doubts)
+        if isinstance(found, list):
+            return found
+        return _from_arrays(game, {"": found}, rounds, options, name)
+
+
+def _from_arrays(
+    game: CardGame,
+    arrays: dict[str, NDArray[Any]],
+    rounds: Sequence[int],
+    options: BucketOptions,
+    source: str | None,
+) -> list[Indices | None]:
+    if not arrays:
+        raise GameError("the file has no buckets")
+    is_ours = "version" in arrays
+    version = arrays.pop("version", np.array(_VERSION))
+    if version.dtype.kind not in "iu" or version.shape or version != _VERSION:
+        raise GameError(f"the buckets are not of format version {_VERSION}; upgrade efgbnb")
+    order = None if is_ours else options.order
     found: list[Indices | None] = [None] * game.rounds
-    with arrays_in(path, limits) as arrays:
-        if not arrays:
-            raise GameError("the file has no buckets")
-        version = arrays.pop("version", np.array(_VERSION))
-        if version.dtype.kind not in "iu" or version.shape or version != _VERSION:
-            raise GameError(f"the buckets are not of format version {_VERSION}; upgrade efgbnb")
-        for name, array in arrays.items():
-            round_ = _round_of(game, name, array.size, rounds)
-            if found[round_] is not None:
-                raise GameError(f"the file has two arrays for round {round_ + 1}")
-            found[round_] = checked_buckets(game, round_, array)
+    for name, array in arrays.items():
+        round_ = _round_of(game, name, array.size, rounds, order)
+        if found[round_] is not None:
+            raise GameError(f"the file has two arrays for round {round_ + 1}")
+        found[round_] = (
+            checked_buckets(game, round_, array)
+            if is_ours
+            else buckets_in_order(
+                game, round_, array, order, commonest=options.commonest, source=source
+            )
+        )
     return found
 
 
-def _round_of(game: CardGame, name: str, size: int, rounds: Sequence[int]) -> int:
+def _round_of(
+    game: CardGame, name: str, size: int, rounds: Sequence[int], order: Order | None
+) -> int:
     """By the array's name, or else by its length."""
     if named := re.fullmatch(r"round[_ ]?([0-9]{1,3})", name, re.IGNORECASE):
         if not 1 <= int(named[1]) <= game.rounds:
             raise GameError(f"the file has {name}, but the game's rounds are 1 to {game.rounds}")
         return int(named[1]) - 1
-    sizes = game._setting.num_hands
+    sizes = [lengths_of(game, round_).get(order) for round_ in range(game.rounds)]
     fitting = [round_ for round_ in range(game.rounds) if sizes[round_] == size]
     fitting = [round_ for round_ in fitting if round_ in rounds] or fitting
     if len(fitting) != 1:
+        advice = "" if fitting else advice_on_length(game, range(game.rounds), size)
         raise GameError(
             f"the array {name[:40]!r} has {size:,} entries, and the rounds have "
-            f"{', '.join(map(str, sizes))} hands; name the arrays round1, round2 and so on"
+            f"{', '.join(str(known) for known in sizes if known)} hands"
+            + (advice or "; name the arrays round1, round2 and so on")
         )
     return fitting[0]
-
-
-def _from_table(game: CardGame, lines: list[tuple[int, str]]) -> list[Indices | None]:
-    setting, rows_of_length = game._setting, defaultdict[int, list[tuple[int, str, str]]](list)
-    for place, (number, line) in enumerate(lines):
-        if place < 2 and not rows_of_length and _is_heading(setting.deck, line):
-            continue
-        if (row := _ROW.fullmatch(line)) is None:
-            raise GameError(f"line {number}: expected cards and then a bucket, not {line[:60]!r}")
-        letters = setting.deck.letters(row[1])
-        rows_of_length[len(letters)].append((number, letters, row[2]))
-    if not rows_of_length:
-        raise GameError("the file has no row of cards and a bucket")
-    found: list[Indices | None] = [None] * game.rounds
-    for rows in rows_of_length.values():
-        numbers, hands, labels = zip(*rows, strict=True)
-        cards = setting.deck.parse_all(hands, hands)
-        rounds = [r for r in range(game.rounds) if setting.cards_in_hand(r) == cards.shape[1]]
-        if not rounds:
-            raise GameError(f"line {numbers[0]}: no round has hands of {cards.shape[1]} card(s)")
-        for round_ in rounds:
-            found[round_] = _by_hand(game, round_, cards, labels, numbers)
-    return found
-
-
-def _is_heading(deck: Deck, line: str) -> bool:
-    """It has neither cards nor a bucket's number."""
-    if (row := _ROW.fullmatch(line)) is None:
-        return line.lower().startswith("sep=")
-    try:
-        deck.parse(row[1])
-    except GameError:
-        return not row[2][0].isdigit()
-    return False
-
-
-def _by_hand(
-    game: CardGame, round_: int, cards: Indices, labels: Sequence[str], numbers: Sequence[int]
-) -> Indices:
-    names, label = np.unique(labels, return_inverse=True)
-    if blanks := [name for name in names.tolist() if _NO_BUCKET.fullmatch(name)]:
-        at = labels.index(blanks[0])
-        raise GameError(
-            f"line {numbers[at]}: the hand {game.text(cards[at])} has {blanks[0][:40]!r}, which "
-            "is no bucket"
-        )
-    whole = [re.fullmatch(r"([0-9]{1,8})(\.0*)?", name) for name in names.tolist()]
-    if all(whole) and max(values := [int(match[1]) for match in whole if match]) < MOST_BUCKETS:
-        label = np.array(values)[label]
-    hands, buckets = (
-        game.index(round_ + 1, cards),
-        np.full(game.num_hands(round_ + 1), -1, np.int32),
-    )
-    buckets[hands] = label
-    if (wrong := buckets[hands] != label).any():
-        one = int(wrong.argmax())
-        two = int(((hands == hands[one]) & (label != label[one])).argmax())
-        first, second = (
-            f"{game.text(cards[at])} has {labels[at][:40]!r} on line {numbers[at]}"
-            for at in (one, two)
-        )
-        raise GameError(f"{first} and {second}, but they are the same hand up to suits")
-    if (missing := (buckets < 0) & (game._setting.chances(round_) > 0)).any():
-        hand = game.text(game.hands(round_ + 1)[missing.argmax()])
-        raise GameError(
-            f"{np.count_nonzero(missing):,} hand(s) of round {round_ + 1} have no bucket, "
-            f"such as {hand}"
-        )
-    return np.maximum(buckets, 0)

@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
+from efgbnb.cards.bets import Bets
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.rules import Bets
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.lines import lines_of

@@ -16,9 +16,8 @@ from efgbnb.cards.ranges import checked_ranges
 from efgbnb.cards.rules import Rules
 from efgbnb.cards.setting import Setting
 from efgbnb.errors import GameError
-from efgbnb.io.json_file import check_version, field, parse_json
-from efgbnb.strategy.cards import RESULT_FORMAT, CardStrategy
-from efgbnb.strategy.result import LOCKED_VERSION
+from efgbnb.io.json_file import check_version, field, parse_json, typed
+from efgbnb.strategy.cards import BETTING_VERSION, RESULT_FORMAT, CardStrategy
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -40,21 +39,23 @@ def to_arrays(header: dict[str, Any], strategy: CardStrategy) -> Arrays:
 def header_in(
     arrays: Arrays,
     kind: str = RESULT_FORMAT,
-    version: int = LOCKED_VERSION,
     refusal: str = _NO_RESULT,
 ) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
     header = parse_json(text)
     if not isinstance(header, dict) or header.get("format") != kind:
         raise GameError(refusal)
-    check_version(header, kind.rpartition("-")[2], version)
+    check_version(header, kind.rpartition("-")[2], BETTING_VERSION)
     if lost := [name for name in map(str, field(header, "arrays", list)) if name not in arrays]:
         raise GameError(f"the file is damaged: it lacks the array {lost[0][:40]!r}")
     return header
 
 
 def strategy_in(header: dict[str, Any], arrays: Arrays, player: int) -> CardStrategy:
-    game = CardGame(_setting(field(header, "game", dict), arrays))
+    setting = _setting(field(header, "game", dict), arrays)
+    if header["version"] < BETTING_VERSION and setting.rules.has_old_twin:
+        setting = setting.amended(old_betting=True)
+    game = CardGame(setting)
     given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
     buckets = (
         None if some is None else checked_buckets(game, r, some) for r, some in enumerate(given)
@@ -75,7 +76,9 @@ def strategy_in(header: dict[str, Any], arrays: Arrays, player: int) -> CardStra
 
 def _setting(data: dict[str, Any], arrays: Arrays) -> Setting:
     try:
-        rules = Rules(**{item.name: _frozen(data[item.name]) for item in fields(Rules)})
+        stored = {"stacks": None} | data | {"old_betting": False}
+        rules = Rules(**{item.name: _frozen(stored[item.name]) for item in fields(Rules)})
+        board_rounds = tuple(typed(n, int, "board_rounds") for n in data.get("board_rounds", ()))
     except (KeyError, TypeError) as error:
         raise GameError(f"the rules of the game are damaged: {error}") from None
     board = tuple(rules.deck.parse(field(data, "board", str, "game")))
@@ -86,7 +89,7 @@ def _setting(data: dict[str, Any], arrays: Arrays) -> Setting:
     ):
         raise GameError("the board does not fit the game")
     ranges = checked_ranges(rules, arrays["ranges"], board) if "ranges" in arrays else None
-    return Setting(rules, field(data, "title", str, "game"), board, ranges)
+    return Setting(rules, field(data, "title", str, "game"), board, ranges, board_rounds)
 
 
 def _frozen(value: Any) -> Any:  # noqa: ANN401

@@ -9,10 +9,15 @@ from itertools import chain
 from efgbnb import _checks, _core
 from efgbnb._text import printable
 from efgbnb.errors import GameError, warn
-from efgbnb.formats.efg.lite import is_lite
+from efgbnb.formats.kinds import is_lite, kind_of_start
 from efgbnb.game.game import Game
 from efgbnb.io.encoding import file_error, utf8_pieces
 from efgbnb.limits import Limits, limits_or_default
+
+_CARD_FILES = {
+    "acpc": ("an ACPC definition of a card game", "read_game"),
+    "endgame": ("a Libratus endgame", "read_endgame"),
+}
 
 
 def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> Game:
@@ -28,12 +33,16 @@ def read_game(path: str | os.PathLike[str], *, limits: Limits | None = None) -> 
         raise GameError("read_game takes the path of a file, not its text")
     name = printable(name)
     encoding_guesses: list[str] = []
+    start = b""
     try:
         with closing(utf8_pieces(path, limits, "max_game_size", encoding_guesses)) as pieces:
             start = next(pieces, b"")
             read = _core.read_lite_efg if is_lite(start) else _core.read_efg
             tree, guesses = read(chain([start], pieces), limits)
     except GameError as error:
+        if (kind := kind_of_start(start)) != "efg":
+            what, reader = _CARD_FILES[kind]
+            raise GameError(f"{name}: this is {what}; read it with efgbnb.poker.{reader}") from None
         raise file_error(name, error, encoding_guesses) from error.__cause__
     for guess in encoding_guesses + guesses:
         warn(f"{name}: {guess}")

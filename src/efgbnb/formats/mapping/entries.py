@@ -2,47 +2,15 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from efgbnb.errors import GameError
-from efgbnb.formats.mapping.names import PartNames, SetNames, spellings, tidy, whole_numbers
+from efgbnb.formats.mapping.names import PartNames, SetNames, spellings
 from efgbnb.game.infosets import Infoset, some_numbers
 from efgbnb.game.label_parts import half_matched
-
-# What R, pandas, databases and people write for no value. As a bucket it would merge all of them.
-_NO_VALUE = {
-    "na",
-    "n/a",
-    "#n/a",
-    "<na>",
-    "nan",
-    "null",
-    "none",
-    "\\n",
-    "-",
-    "\u2013",
-    "\u2014",
-    "?",
-}
-FAILED_FORMULA = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!|##+)|Err:5\d\d")
-_NUMBER = re.compile(r"[+-]?\d{1,30}([.,]\d{1,30})?([eE][+-]?\d{1,2})?", re.ASCII)
-_QUOTES = "'\"\u2018\u2019\u201c\u201d"
-# Three zeros may be a thousand.
-_EMPTY_FRACTION = re.compile(r"(-?\d+)[.,](?!000$)0+", re.ASCII)
-
-_WORDS_OF_ROLE = {
-    "key": "infoset infosets informationset infostate informationstate set key part",
-    "number": "number infosetnumber informationsetnumber setnumber infosetid",
-    "label": "label name infosetlabel infosetname",
-    "bucket": "bucket buckets bucketid bucketname group cluster abstraction",
-    "player": "player",
-}
-_ROLE_OF_WORD = {word: role for role, words in _WORDS_OF_ROLE.items() for word in words.split()}
-KEY_ROLES = frozenset({"key", "number", "label"})
+from efgbnb.io.bucket_names import NO_VALUE, bucket_in, note_lookalikes, whole_numbers
+from efgbnb.io.table import tidy
 
 _Reading: TypeAlias = Callable[[str], list[Infoset]]
 
@@ -58,11 +26,6 @@ class Entry(NamedTuple):
     player: str = ""
     heading: str = ""
     """Of the key's column, if it is no word for a set: "card", perhaps."""
-
-
-def role_of(heading: str) -> str | None:
-    """The field of an Entry that a column or a JSON key stands for."""
-    return _ROLE_OF_WORD.get("".join(filter(str.isalnum, heading.casefold())))
 
 
 def bucket_by_number(
@@ -81,13 +44,13 @@ def bucket_by_number(
             raise GameError(
                 f"{entry.where}: {infoset} gets the bucket {bucket!r}, but {earlier!r} at {where}"
             )
-    if missing := [entry for entry in entries if entry.bucket.casefold() in _NO_VALUE]:
+    if missing := [entry for entry in entries if entry.bucket.casefold() in NO_VALUE]:
         doubts.append(
             f"{missing[0].where}: {missing[0].bucket!r} was read as no bucket{_cases(missing)}; if "
             "it is one, give it another name"
         )
     buckets = {number: bucket for number, (bucket, _) in first.items() if bucket}
-    _note_lookalikes(list(dict.fromkeys(buckets.values())), doubts)
+    note_lookalikes(dict.fromkeys(buckets.values()), doubts)
     _note_respelled([entry for entry, _ in found], doubts)
     if not isinstance(names, PartNames):
         _note_half_matched(found, names, doubts)
@@ -171,11 +134,7 @@ def _check_labels(
 
 
 def _bucket(entry: Entry) -> str:
-    if FAILED_FORMULA.fullmatch(entry.bucket):
-        raise GameError(f"{entry.where}: the bucket {entry.bucket!r} is a spreadsheet's error")
-    if whole := _EMPTY_FRACTION.fullmatch(entry.bucket):
-        return whole[1]
-    return "" if entry.bucket.casefold() in _NO_VALUE else entry.bucket
+    return bucket_in(entry.bucket, entry.where)
 
 
 def _note_half_matched(
@@ -192,20 +151,6 @@ def _note_half_matched(
     listed = {infoset.number for _, infoset in found}
     if doubt := half_matched(bucket_of_key, [i for i in names.infosets if i.number not in listed]):
         doubts.append(doubt)
-
-
-def _note_lookalikes(buckets: Sequence[str], doubts: list[str]) -> None:
-    """`1.1` and `1.10` may be one number or two names, and `a` and `A` one word or two."""
-    first: dict[object, str] = {}
-    for bucket in buckets:
-        bare = unicodedata.normalize("NFKC", bucket).strip(_QUOTES).rstrip(".").casefold()
-        likeness = Decimal(bare.replace(",", ".")) if _NUMBER.fullmatch(bare) else bare
-        if (other := first.setdefault(likeness, bucket)) != bucket:
-            doubts.append(
-                f"the buckets {other!r} and {bucket!r} were kept apart; if they are one, spell "
-                "them alike"
-            )
-            return
 
 
 def _note_respelled(entries: Sequence[Entry], doubts: list[str]) -> None:

@@ -7,9 +7,10 @@ import math
 from typing import Any
 
 from efgbnb.errors import GameError
-from efgbnb.formats.mapping.entries import KEY_ROLES, Entry, role_of
-from efgbnb.formats.mapping.names import tidy
+from efgbnb.formats.mapping.entries import Entry
+from efgbnb.formats.mapping.names import KEY_ROLES, role_of
 from efgbnb.io.json_file import check_version, excerpt, field
+from efgbnb.io.table import tidy
 
 FORMAT, VERSION = "efgbnb-mapping", 1
 

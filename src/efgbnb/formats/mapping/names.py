@@ -2,39 +2,29 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Sequence
 
 from efgbnb._text import printable
 from efgbnb.game.infosets import Infoset
 from efgbnb.game.label_parts import Pattern, lacks_part, parts_of, way_to_part
+from efgbnb.io.bucket_names import BUCKET_HEADINGS, whole_numbers
 from efgbnb.io.cells import without_formulas
+from efgbnb.io.table import tidy, word_of
 
-# Spreadsheets write 1 as 1.0, 1,0 or 1.00E+00, and 1000 with a comma, a point or a space in it.
-_DECIMAL = re.compile(r"\+?(\d{1,20})(?:[.,](\d{0,30}))?(?:[eE]\+?(\d{1,2}))?", re.ASCII)
-_GROUPED = re.compile(
-    r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3}){0,5})(?:(?!\2)[.,]0+)?", re.ASCII
-)
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
+_WORDS_OF_ROLE = {
+    "key": "infoset infosets informationset infostate informationstate set key part",
+    "number": "number infosetnumber informationsetnumber setnumber infosetid",
+    "label": "label name infosetlabel infosetname",
+    "bucket": " ".join(BUCKET_HEADINGS),
+    "player": "player",
+}
+_ROLE_OF_WORD = {word: role for role, words in _WORDS_OF_ROLE.items() for word in words.split()}
+KEY_ROLES = frozenset({"key", "number", "label"})
 
 
-def tidy(text: str) -> str:
-    """Without the differences that nobody sees: padding, kinds of space and of accent."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
-
-
-def whole_numbers(text: str) -> set[int]:
-    """Every whole number that a cell may mean: `1.000` is one in English and 1000 in German."""
-    text, numbers = unicodedata.normalize("NFKC", text).removeprefix("'"), set()
-    if found := _DECIMAL.fullmatch(text):
-        places = found[2] or ""
-        number, rest = divmod(int(found[1] + places) * 10 ** int(found[3] or 0), 10 ** len(places))
-        if not rest:
-            numbers.add(number)
-    if found := _GROUPED.fullmatch(text):
-        numbers.add(int(found[1].replace(found[2], "")))
-    return numbers
+def role_of(heading: str) -> str | None:
+    """The field of an Entry that a column or a JSON key stands for."""
+    return _ROLE_OF_WORD.get(word_of(heading))
 
 
 def spellings(infoset: Infoset) -> set[str]:
@@ -64,6 +54,10 @@ class SetNames:
 
     def knows(self, text: str) -> bool:
         return bool(self.labelled(text) or self.numbered(text))
+
+    def is_header(self, cells: Sequence[str]) -> bool:
+        roles = set(map(role_of, cells))
+        return "bucket" in roles and not roles.isdisjoint(KEY_ROLES)
 
     def lacks(self, text: str, sought: str) -> str:
         """The error for a cell that names nothing. `sought` is "number", "label" or both."""

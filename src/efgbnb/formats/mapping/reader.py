@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from efgbnb.errors import GameError, warn
 from efgbnb.formats.mapping.entries import bucket_by_number
@@ -13,13 +13,12 @@ from efgbnb.formats.mapping.from_table import table_entries
 from efgbnb.formats.mapping.names import PartNames, SetNames
 from efgbnb.game.game import Game
 from efgbnb.game.label_parts import Pattern
-from efgbnb.io.encoding import file_error, read_utf8
 from efgbnb.io.json_file import parse_json
+from efgbnb.io.table import content_of, table_in
 
 if TYPE_CHECKING:
     from efgbnb.limits import Limits
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
 
 
@@ -37,37 +36,35 @@ def read_mapping(
     return buckets
 
 
+def frame_mapping(
+    frame: object, game: Game, player: int, pattern: Pattern | None
+) -> dict[Any, str]:
+    """Likewise for a data frame, or for a pandas Series of buckets."""
+    if pattern is None:
+        return _read(frame, SetNames(game.infosets(player), player), None)
+    return read_part_mapping(frame, game, player, pattern, None)
+
+
 def read_part_mapping(
-    path: str | os.PathLike[str], game: Game, player: int, pattern: Pattern, limits: Limits
+    source: object, game: Game, player: int, pattern: Pattern, limits: Limits | None
 ) -> dict[str, str]:
     """Likewise for a file whose keys are what the pattern finds in the labels."""
     names = PartNames(game.infosets(player), player, pattern)
-    return {names.parts[place]: bucket for place, bucket in _read(path, names, limits).items()}
+    return {names.parts[place]: bucket for place, bucket in _read(source, names, limits).items()}
 
 
-def _read(path: str | os.PathLike[str], names: SetNames, limits: Limits | None) -> dict[int, str]:
-    name = os.fspath(path)
-    guesses: list[str] = []
-    doubts: list[str] = []
-    try:
-        if name.lower().endswith(_WORKBOOKS):
-            raise GameError("this is a workbook; save its sheet as CSV")
-        data, guesses = read_utf8(path, limits)
-        text = data.decode().lstrip("\ufeff").rstrip("\x1a\0")
-        if not text.strip():
+def _read(source: object, names: SetNames, limits: Limits | None) -> dict[int, str]:
+    with content_of(source, limits) as (content, doubts):
+        is_text = isinstance(content, str)
+        if is_text and not content.strip():
             raise GameError("the file is empty")
-        if text.lstrip().startswith("EFG 2"):
+        if is_text and content.lstrip().startswith("EFG 2"):
             raise GameError("this is a game, not a mapping")
-        if is_json_name(name) or _JSON_START.match(text):
-            entries = json_entries(parse_json(text))
+        if is_text and (is_json_name(str(source)) or _JSON_START.match(content)):
+            entries = json_entries(parse_json(content))
         else:
-            entries = table_entries(text, names, doubts)
-        buckets = bucket_by_number(entries, names, doubts)
-    except GameError as error:
-        raise file_error(name, error, guesses) from error.__cause__
-    for doubt in guesses + doubts:
-        warn(f"{name}: {doubt}")
-    return buckets
+            entries = table_entries(table_in(content, names), names, doubts)
+        return bucket_by_number(entries, names, doubts)
 
 
 def is_json_name(name: str) -> bool:

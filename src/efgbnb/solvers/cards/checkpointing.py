@@ -2,27 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb import _core
 from efgbnb._log import INFO, log
 from efgbnb.cards.locks import LockedSetting
 from efgbnb.errors import GameError
 from efgbnb.formats.card_checkpoint import (
     SOLVE,
-    CardCheckpoint,
+    TABLE_NAMES,
     card_checkpoint_in,
     is_unused,
     stored_array,
+    unsound,
     write_card_checkpoint,
 )
+from efgbnb.io.archive import Pieces, array_in_pieces
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import field
 from efgbnb.solvers.cards.run import TABLES, CardRun
 from efgbnb.solvers.saving import Keeping, Saver
 from efgbnb.strategy.card_fitting import card_strategy
 from efgbnb.strategy.cards import CardStrategy
+from efgbnb.strategy.result import Progress
+
+# A piece of a table ends at the first betting node after this many items.
+_ITEMS_AT_ONCE = 250_000
+
+
+class _Stored(NamedTuple):
+    """What is left to resume once the strategy has gone to the run."""
+
+    upper_bound: float
+    seconds: float
+    history: tuple[Progress, ...]
+    state: dict[str, Any]
+    annealed: NDArray[Any] | None
 
 
 class CardCheckpointer(Saver):
@@ -30,17 +52,16 @@ class CardCheckpointer(Saver):
     bound is all that is taken on trust."""
 
     def __init__(self, run: CardRun, keeping: Keeping) -> None:
-        super().__init__(keeping, run.stop, self._write)
+        super().__init__(keeping, run.stop)
         self._run = run
         setting = run.layout.setting
         self._locks = setting.digest() if isinstance(setting, LockedSetting) else None
-        self._stored: CardCheckpoint | None = None
-        # Tables that this solve has no room for stay in the file, for one that has.
-        self._spare: tuple[dict[str, Any], dict[str, Any]] = {}, {}
+        self._stored: _Stored | None = None
+        self._spare_iterations: object = None
+        """Set if the file has tables that this solve has no room for. They stay in it."""
         if is_unused(keeping.path):
             return
-        with card_checkpoint_in(keeping.path, SOLVE) as stored:
-            result = stored.result
+        with card_checkpoint_in(keeping.path, SOLVE) as (result, state, arrays):
             if result.player != run.player:
                 raise GameError(
                     f"the checkpoint is for player {result.player}, not player {run.player}"
@@ -51,11 +72,14 @@ class CardCheckpointer(Saver):
                 raise GameError(
                     f"the checkpoint is for {'other buckets' if same_game else 'another game'}"
                 )
-            if (locks := stored.state.get("locks")) != self._locks:
+            if (locks := state.get("locks")) != self._locks:
                 how = "without" if locks is None else "under other" if self._locks else "under"
                 raise GameError(f"the checkpoint was made {how} locks, which changes the game")
             run.starts.append(card_strategy(run.game, run.player, result.strategy))
-            self._stored = stored
+            annealed = stored_array(arrays, "annealed", "f", 1) if "run" in state else None
+            self._stored = _Stored(
+                result.upper_bound, result.seconds, result.history, state, annealed
+            )
 
     def begin(self) -> None:
         """After the set-up: resumes, or else writes the file at once, to learn now if it can."""
@@ -64,50 +88,78 @@ class CardCheckpointer(Saver):
         try:
             self._resume(stored)
         except GameError as error:
-            raise GameError(f"{self._name}: {error}") from None
-        log(INFO, "resumed from %s after %.1f s", self._name, stored.result.seconds)
+            raise GameError(f"{self._name}: {error}") from error.__cause__
+        log(INFO, "resumed from %s after %.1f s", self._name, stored.seconds)
 
-    def _resume(self, stored: CardCheckpoint) -> None:
-        run, (result, state, arrays) = self._run, stored
-        if result.upper_bound < run.ledger.lower:
+    def _resume(self, stored: _Stored) -> None:
+        run, state = self._run, stored.state
+        if stored.upper_bound < run.ledger.lower:
             raise GameError(
                 "the checkpoint is damaged: its upper bound is below what a strategy guarantees"
             )
-        run.ledger.prove(result.upper_bound)
-        run.follow(result.history or run.history())
+        run.ledger.prove(stored.upper_bound)
+        run.follow(stored.history or run.history())
         if run.solver is None:
             return
         if (regrets := run.solver.regrets()) is not None and "iterations" in state:
             regrets.iterations = min(max(field(state, "iterations", int, "state"), 0), 2**30)
             for table in TABLES:
-                regrets.load(table, stored_array(arrays, f"table{table}", "f", 1))
-                del arrays[f"table{table}"]
-        elif "iterations" in state:
-            tables = {name: array for name, array in arrays.items() if name.startswith("table")}
-            self._spare = {"iterations": state["iterations"]}, tables
-        if "run" in state:
-            place = (
-                min(max(field(state, "run", int, "state"), 0), 2**30),
-                field(state, "progress", float, "state"),
-            )
-            run.solver.resume(*place, stored_array(arrays, "annealed", "f", 1))
+                _load_table(self._path, regrets, table)
+        else:
+            self._spare_iterations = state.get("iterations")
+        if stored.annealed is not None:
+            number = min(max(field(state, "run", int, "state"), 0), 2**30)
+            run.solver.resume(number, field(state, "progress", float, "state"), stored.annealed)
         self._stored = None
 
     def _write(self, path: FilePath, with_tables: bool = True) -> None:
         if self._stored is not None:
             return  # the stop came before the set-up was over, so the file knows more
-        run, state, arrays = self._run, dict(self._spare[0]), dict(self._spare[1])
-        if run.solver is not None and with_tables:
-            if (regrets := run.solver.regrets()) is not None:
-                if run.sharing is not None:
-                    run.sharing.collect(TABLES)
-                state["iterations"] = regrets.iterations
-                arrays = {f"table{table}": partial(regrets.store, table) for table in TABLES}
-            if (place := run.solver.place()) is not None:
-                state["run"], state["progress"], arrays["annealed"] = place
-        if self._locks is not None:
-            state["locks"] = self._locks
-        locked = tuple(run.layout.setting.locks)
-        result = replace(run.result([]), status="interrupted", locked=locked)
-        write_card_checkpoint(path, SOLVE, CardCheckpoint(result, state, arrays))
+        run, state, arrays = self._run, dict[str, Any](), dict[str, Any]()
+        with ExitStack() as stack:
+            if self._spare_iterations is not None and not is_unused(path):
+                state["iterations"] = self._spare_iterations
+                arrays = {
+                    name: stack.enter_context(array_in_pieces(path, name)) for name in TABLE_NAMES
+                }
+            if run.solver is not None and with_tables:
+                if (regrets := run.solver.regrets()) is not None:
+                    if run.sharing is not None:
+                        run.sharing.collect(TABLES)
+                    state["iterations"] = regrets.iterations
+                    arrays = {TABLE_NAMES[table]: _pieces_of(regrets, table) for table in TABLES}
+                if (place := run.solver.place()) is not None:
+                    state["run"], state["progress"], arrays["annealed"] = place
+            if self._locks is not None:
+                state["locks"] = self._locks
+            locked = tuple(run.layout.setting.locks)
+            result = replace(run.result([]), status="interrupted", locked=locked)
+            write_card_checkpoint(path, SOLVE, result, state, arrays)
         log(INFO, "checkpoint %s written", self._name)
+
+
+def _node_ranges(first_place: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
+    """The first betting node of each piece of a table, and the one after its last."""
+    marks = np.arange(_ITEMS_AT_ONCE, first_place[-1], _ITEMS_AT_ONCE)
+    return pairwise(
+        sorted({0, *np.searchsorted(first_place, marks).tolist(), len(first_place) - 1})
+    )
+
+
+def _pieces_of(regrets: _core.Regrets, table: int) -> Pieces:
+    first_place = regrets.first_places(table)
+    pieces = (regrets.store(table, *nodes) for nodes in _node_ranges(first_place))
+    return Pieces(np.dtype(np.float32), (int(first_place[-1]),), pieces)
+
+
+def _load_table(path: FilePath, regrets: _core.Regrets, table: int) -> None:
+    first_place, name = regrets.first_places(table), TABLE_NAMES[table]
+    ranges = list(_node_ranges(first_place))
+    sizes = [int(first_place[end] - first_place[first]) for first, end in ranges]
+    with array_in_pieces(path, name, sizes) as (dtype, shape, pieces):
+        if dtype.kind != "f" or shape != (first_place[-1],):
+            raise unsound(name)
+        for nodes, piece in zip(ranges, pieces, strict=True):
+            if not np.isfinite(piece).all():
+                raise unsound(name)
+            regrets.load(table, *nodes, piece.astype(np.float32, copy=False))

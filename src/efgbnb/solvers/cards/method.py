@@ -17,6 +17,7 @@ from efgbnb.formats.card_checkpoint import is_unused
 from efgbnb.io.archive import holds_arrays
 from efgbnb.settings import Settings
 from efgbnb.solvers.cards.checkpointing import CardCheckpointer
+from efgbnb.solvers.cards.old_checkpoints import start_from_old
 from efgbnb.solvers.cards.run import CardRun, Sharing
 from efgbnb.solvers.initial import Initial, initial_behaviour
 from efgbnb.solvers.run import Run
@@ -52,6 +53,9 @@ def solve_cards(
         starts = [] if initial is None else [card_strategy(game, player, initial)]
     except GameError as error:
         raise GameError(f"initial: {error}") from None
+    if keeping is not None and (old := start_from_old(game, player, keeping.path)) is not None:
+        starts.insert(0, card_strategy(game, player, old))
+        del old
     nodes = game.num_nodes
     small = nodes <= MOST_SEARCHED_NODES
     in_tree = small and keeping and not is_unused(keeping.path) and not holds_arrays(keeping.path)
@@ -70,12 +74,21 @@ def solve_cards(
         result = _by_passes(run, small, progress, keeping)
     if not small or result.status != "numerical_limit":
         return result
-    if seconds > run.stop.remaining:
-        return _by_passes(run, False, progress, None)
     try:
-        return _searched(game, result, run, search)
+        if seconds <= run.stop.remaining and _has_tree(game):
+            return _searched(game, result, run, search)
     except KeyboardInterrupt:
         return replace(result, status="interrupted")
+    return _by_passes(run, False, progress, None)
+
+
+def _has_tree(game: CardGame) -> bool:
+    """Not so if it has no room, or if a deal's chance is too small for a double."""
+    try:
+        return game._tree is not None
+    except (GameError, MemoryError) as error:
+        log(INFO, "going on without the tree: %r", error)
+        return False
 
 
 def _by_passes(
@@ -110,7 +123,11 @@ def _searched(
     run.ledger.prove((upper - form.offset + slack) / form.unit)
     seconds = passes.progress().seconds - run.stop.elapsed
     run.follow([*before.history[:-1], replace(before.history[-1], seconds=seconds)])
-    return replace(_with_cards(game, search(run)), settings=before.settings)
+    result = _with_cards(game, search(run))
+    # Scaling the passes' bound for the tree has rounded it upward.
+    upper = max(min(result.upper_bound, upper), result.lower_bound)
+    history = (*result.history[:-1], replace(result.history[-1], upper_bound=upper))
+    return replace(result, upper_bound=upper, history=history, settings=before.settings)
 
 
 def _with_cards(game: CardGame, result: Result) -> Result:

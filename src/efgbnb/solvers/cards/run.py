@@ -33,7 +33,7 @@ class CardRun(Supervisor):
         super().__init__(int(player), settings)
         cost = self.layout.cost(settings.threads)
         require_room(game._setting, "a solve", cost.least, settings.memory_limit)
-        self._stores_opponent = cost.full <= memory_within(settings.memory_limit)
+        self._stores_opponent = cost.full <= memory_within(settings.memory_limit, settings.threads)
         if not self._stores_opponent:
             log(INFO, "no room for %s; the upper bound will be weak", in_bytes(cost.full))
         stake, gaps = game._largest_payoff, (settings.epsilon, settings.relative_gap)
@@ -42,7 +42,13 @@ class CardRun(Supervisor):
         self.sharing: Sharing | None = None
         self.solver: _core.CardSolver | None = None
         self._proofs: _core.Proofs | None = None
+        self.unit = stake
         self._begin()
+
+    @property
+    def bytes_needed(self) -> float:
+        cost = self.layout.cost(self.settings.threads)
+        return cost.full if self._stores_opponent else cost.least
 
     def payoff_bounds(self) -> tuple[float, float]:
         return self.ledger.lower, self.ledger.upper
@@ -60,11 +66,32 @@ class CardRun(Supervisor):
                 form = self.layout.setting.form(self.stop)
                 passes = _core.Passes(form, self.settings.threads, self.stop)
                 self._proofs = _core.Proofs(passes, self.layout.seating(form), self.ledger)
-                for start in self.starts:
-                    self._proofs.offer(start._laid_out())
-            self.solver = _core.CardSolver(
-                self._proofs, self.settings.seed, self._stores_opponent, brief
-            )
+                for place in range(len(self.starts)):
+                    self._proofs.offer(self.starts[place]._laid_out())
+                if self.ledger.lower > -self.game._largest_payoff:
+                    self.starts.clear()  # the proofs hold the best of them
+            self.solver = None  # so that two sets of tables are never held at once
+            try:
+                self.solver = self._new_solver(self._proofs, brief)
+            except MemoryError:
+                if self.layout.by_hand or not self._stores_opponent:
+                    raise
+                log(INFO, "no room for the opponent's tables; the upper bound will be weak")
+                self._stores_opponent = False
+                self.solver = self._new_solver(self._proofs, brief)
+
+    def _new_solver(self, proofs: _core.Proofs, brief: bool) -> _core.CardSolver:
+        return _core.CardSolver(proofs, self.settings.seed, self._stores_opponent, brief)
+
+    def cause_of_stall(self) -> str:
+        if self.solver is None or self.solver.place() is None:
+            return "regret matching has stopped gaining: its single precision cannot close the gap"
+        upper = (
+            "is that of a player who remembers its earlier buckets"
+            if self._stores_opponent
+            else "is weak, for lack of room for the opponent's tables"
+        )
+        return f"annealing has stopped gaining, and the upper bound {upper}"
 
     def work(self, pause: Callable[[], None] | None = None) -> None:
         """`pause` is called between passes, on the thread that makes them."""

@@ -25,7 +25,7 @@ class Checkpointer(Saver):
     """Resumes `search` from the file, or else writes the file at once, to learn now if it can."""
 
     def __init__(self, run: Run, search: TunedSearch, path: FilePath, interval: float) -> None:
-        super().__init__(Keeping(path, interval), run.stop, self._write)
+        super().__init__(Keeping(path, interval), run.stop)
         self._run, self._search = run, search
         self._translation = Translation(run.form)
         self._game = fingerprint(run.game, run.player)

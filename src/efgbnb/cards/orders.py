@@ -1,0 +1,101 @@
+"""The orders in which other tools list hands. None needs a table of boards."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Any, Literal, Protocol, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb import _checks, _core
+from efgbnb._arrays import Indices
+from efgbnb.cards.deck import Deck
+from efgbnb.errors import GameError
+
+Order: TypeAlias = Literal["waugh", "waugh-rounds", "pio"]
+ORDERS: tuple[Order, ...] = get_args(Order)
+
+
+class Indexer(Protocol):
+    """Numbers hands from 0. A hand is a row of cards: its hole, and then the board as dealt."""
+
+    @property
+    def size(self) -> int: ...
+
+    def index(self, hands: Indices, /) -> NDArray[Any]:
+        """Negative for a row that is no hand of this order."""
+
+    def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]: ...
+
+
+def checked_order(name: str, order: object) -> Order | None:
+    if order is not None:
+        _checks.one_of(name, order, ORDERS)
+    return order  # type: ignore[return-value]
+
+
+@lru_cache(maxsize=32)
+def waugh_indexer(deck: Deck, group_sizes: tuple[int, ...]) -> Indexer:
+    groups = [size for size in group_sizes if size]
+    return _core.WaughIndexer(len(deck.ranks), len(deck.suits), groups)
+
+
+class PioIndexer:
+    """PioSOLVER's order of the holes on one fixed board: by the higher card, then by the lower.
+
+    It has a place for every hole, also for those that the board blocks.
+    """
+
+    def __init__(self, deck: Deck, hole_cards: int, board: tuple[int, ...] = ()) -> None:
+        self.size = math.comb(deck.size, hole_cards)
+        self._board = np.array(board, np.int8)
+        high, low = np.tril_indices(deck.size, -1)
+        holes = [np.arange(deck.size)] if hole_cards == 1 else [low, high]
+        self._holes = np.column_stack(holes).astype(np.int8)
+
+    def index(self, hands: Indices, /) -> NDArray[np.int64]:
+        hole, board = np.hsplit(hands.astype(np.int64), [self._holes.shape[1]])
+        high, low = hole.max(axis=1), hole.min(axis=1)
+        places = high if hole.shape[1] == 1 else high * (high - 1) // 2 + low
+        on_board = (np.sort(board) == np.sort(self._board)).all(axis=1)
+        distinct = (np.diff(np.sort(hands)) != 0).all(axis=1)
+        return np.where(on_board & distinct, places, -1)
+
+    def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]:
+        return np.hstack([self._holes[indices], np.tile(self._board, (len(indices), 1))])
+
+
+def hole_indexer(deck: Deck, hole_cards: int, order: Order) -> Indexer:
+    """For a range, which has a weight for each hole or for each class of holes."""
+    return PioIndexer(deck, hole_cards) if order == "pio" else waugh_indexer(deck, (hole_cards,))
+
+
+def checked_indices(given: object, size: int) -> NDArray[np.int64]:
+    indices = np.asarray(given)
+    if indices.dtype.kind not in "iu" and indices.size:
+        raise GameError(f"indices must be integers from 0 to {size - 1:,}")
+    if indices.size and not 0 <= indices.min() <= indices.max() < size:
+        wrong = indices.min() if indices.min() < 0 else indices.max()
+        raise GameError(f"there is no hand {wrong}; the indices are 0 to {size - 1:,}")
+    return indices.astype(np.int64)
+
+
+def unexplained(group: NDArray[Any], values: NDArray[Any]) -> float:
+    """The share of the values' variance that lies within groups, which are numbered from 0.
+
+    It is corrected for the number of groups, so it is near 1 if they are drawn at random.
+    """
+    sizes = np.bincount(group)
+    freedom = len(values) - np.count_nonzero(sizes)
+    if not freedom or not (variance := values.var(ddof=1)):
+        return 1.0
+    means = np.bincount(group, values) / np.maximum(sizes, 1)
+    return float(((values - means[group]) ** 2).sum() / freedom / variance)
+
+
+def chance_variation(group: NDArray[Any]) -> float:
+    """How far from 1 `unexplained` may lie for these groups by chance: five standard errors."""
+    groups = np.count_nonzero(np.bincount(group))
+    return 5 * math.sqrt(2 * (groups - 1)) / max(len(group) - groups, 1)

@@ -1,0 +1,142 @@
+"""Workers that spill, pause, lack memory or run other code."""
+
+import logging
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+from distributed.core import Status
+
+import efgbnb
+from efgbnb import GameWarning, poker, solve
+from efgbnb.cluster import link, passes, version, worker_state
+from efgbnb.solvers.cards import method
+from tests.cluster.test_passes import LEDUC_VALUE, on_pass
+from tests.support.batches import until
+from tests.support.tuned_search import PATIENCE
+
+LEDUC = poker.game("leduc")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    """Its workers have a memory limit, so they can spill, but do so only when they are told to."""
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, memory_limit="2GB", **options, **listeners
+    ) as started:
+        yield started
+
+
+@pytest.fixture
+def client(cluster, monkeypatch):
+    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)
+    with Client(cluster, set_as_default=False) as opened:
+        opened.wait_for_workers(2, timeout=PATIENCE)
+        yield opened
+
+
+def assert_solved(result):
+    assert result.status == "optimal"
+    assert result.lower_bound <= LEDUC_VALUE <= result.upper_bound
+
+
+def test_the_state_survives_spilling_and_ends_with_the_solve(client, monkeypatch):
+    def spill(dask_worker):
+        while dask_worker.data.fast:
+            dask_worker.data.evict()
+        return len(dask_worker.data.slow)
+
+    spilled = []
+    answered = on_pass(monkeypatch, lambda *_: spilled.extend(client.run(spill).values()))
+    assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
+    assert set(answered) == {2}
+    assert min(spilled) > 0
+    until(lambda: not any(client.run(lambda: len(worker_state._state_of_key)).values()))
+
+
+def test_a_paused_worker_is_named_and_left_out(client, monkeypatch):
+    def set_status(dask_worker, status):
+        dask_worker.memory_manager.memory_pause_fraction = False  # or it would resume at once
+        dask_worker.status = status
+
+    victim = min(client.nthreads())
+    answered = on_pass(
+        monkeypatch,
+        lambda self, made: (
+            made == 3 and client.run(set_status, status=Status.paused, workers=[victim])
+        ),
+    )
+    try:
+        with pytest.warns(GameWarning, match=f"without worker {victim}: Dask has paused it.*2 GB"):
+            assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
+    finally:
+        client.run(set_status, status=Status.running, workers=[victim])
+    assert answered[:4] == [2, 2, 2, 1]
+    until(
+        lambda: all(w["status"] == "running" for w in client.scheduler_info()["workers"].values())
+    )
+
+
+def test_a_worker_with_too_low_a_limit_is_not_used(client, monkeypatch):
+    monkeypatch.setattr("efgbnb.solvers.cards.run.CardRun.bytes_needed", 3e9)
+    answered = on_pass(monkeypatch, lambda *_: None)
+    with pytest.warns(GameWarning, match="memory limit is 2 GB, and the solve takes about 3 GB"):
+        assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
+    assert not answered
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("SOURCE_DIGEST", "another"), ("DIGEST_NAME", "efgbnb.cluster.absent:SOURCE_DIGEST")],
+    ids=["other source", "a release without a digest"],
+)
+def test_a_worker_with_other_code_is_not_used(name, value, client, monkeypatch):
+    monkeypatch.setattr(link, name, value)
+    answered = on_pass(monkeypatch, lambda *_: None)
+    with pytest.warns(GameWarning, match="another version of efgbnb"):
+        assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
+    assert not answered
+
+
+def test_the_digest_follows_the_source_and_not_its_place(tmp_path):
+    def digest():
+        command = "from efgbnb.cluster.version import SOURCE_DIGEST; print(SOURCE_DIGEST, end='')"
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        return subprocess.check_output([sys.executable, "-c", command], env=environment, text=True)
+
+    shutil.copytree(Path(efgbnb.__file__).parent, tmp_path / "efgbnb")
+    assert digest() == version.SOURCE_DIGEST
+    with (tmp_path / "efgbnb" / "cluster" / "board_station.py").open("a") as file:
+        file.write("# changed\n")
+    assert digest() != version.SOURCE_DIGEST
+
+
+def test_the_boards_of_a_worker_that_was_lost_before_a_pass_are_walked_here(client, monkeypatch):
+    """The boards are not divided anew between the two passes of one gradient."""
+    ready, share, covered = passes.SharedPasses.is_ready, passes.SharedPasses.share, []
+
+    def lose_one(self, continues):
+        is_ready = ready(self, continues)
+        if len(self._boards) == 2 and len(covered) == 5:
+            self._roster.drop(next(iter(self._boards)))
+        return is_ready
+
+    def count_boards(self, message, uses_tables):
+        usable = [boards for member, boards in self._boards.items() if member.usable]
+        answers, left = share(self, message, uses_tables)
+        covered.append((len(left), sum(end - first for first, end in [*usable, *left])))
+        return answers, left
+
+    monkeypatch.setattr(passes.SharedPasses, "is_ready", lose_one)
+    monkeypatch.setattr(passes.SharedPasses, "share", count_boards)
+    assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
+    assert covered[5][0] == 1
+    assert {boards for _, boards in covered} == {3}
