@@ -13,6 +13,7 @@ import pytest
 
 from efgbnb import GameError, GameWarning, evaluate, read_game, read_result, solve
 from efgbnb.game.fingerprint import fingerprint
+from efgbnb.solvers.run import Run
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers, pack, unpack
 from tests.support.samples import SAMPLE, example, read_text
@@ -210,10 +211,13 @@ def test_a_very_long_trail_does_not_overflow_the_stack(game, path):
 )
 def test_bad_options_are_refused_before_any_work(game, tmp_path, monkeypatch, options, cause):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("efgbnb.solving.Run", lambda *_: pytest.fail("began"))
+    # Patched on the class, so that it holds in whichever module makes the Run.
+    monkeypatch.setattr(Run, "__init__", lambda *_: pytest.fail("began"))
     with pytest.raises(GameError, match=cause):
         solve(game, **options)
     assert not list(tmp_path.iterdir())
+    with pytest.raises(pytest.fail.Exception, match="began"):
+        solve(game, checkpoint="file")
 
 
 def disk_full(descriptor):
