@@ -134,6 +134,7 @@ def calls():
         "expected_value": (form.expected_value, (own, other)),
         "best_response": (form.best_response, (form.own.realization_plan(own), stop, -1.0)),
         "dual_bound": (_core.dual_bound, (ROWS, np.ones(1), np.ones(2), np.zeros(2), np.ones(2))),
+        "dual_bound_for": (_core.dual_bound_for, (ROWS, np.ones(1), 0, np.zeros(2), np.ones(2))),
         "Ledger": (_core.Ledger, (form, stop, 1e-3, 0.0)),
         "offer": (_core.Ledger(form, stop, 1e-3, 0.0).offer, (own,)),
         "confirm": (_core.Ledger(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),

@@ -24,23 +24,43 @@ Rows to_rows(const py::handle& source, Index columns) {
     return rows;
 }
 
-void bind_lp(py::module_& module) {
-    module.def("dual_bound",
-               [](const py::handle& source, const py::handle& multipliers,
+namespace {
+
+DualBound weighted_sum(const py::handle& source, const py::handle& multipliers,
+                       RealSpan objective) {
+    const Rows rows = to_rows(source, count(objective));
+    // The LP solver's multipliers may be anything, NaN included.
+    const Reals y =
+        with_size(checked_vector<double>(multipliers, "multipliers"), rows.size(), "multipliers");
+    DualBound bound;
+    bound.reset(objective);
+    for (Index row = 0; row < rows.size(); ++row) bound.add(rows[row], y[row]);
+    return bound;
+}
+
+double dual_bound(const py::handle& rows, const py::handle& multipliers,
                   const py::handle& objective, const py::handle& lower, const py::handle& upper) {
-                   const Reals costs = checked_reals(objective, "objective");
-                   const auto by_column = [&](const py::handle& values, const char* name) {
-                       return with_size(checked_reals(values, name), count(costs), name);
-                   };
-                   const Rows rows = to_rows(source, count(costs));
-                   // The LP solver's multipliers may be anything, NaN included.
-                   const Reals y = with_size(checked_vector<double>(multipliers, "multipliers"),
-                                             rows.size(), "multipliers");
-                   DualBound bound;
-                   bound.reset(costs);
-                   for (Index row = 0; row < rows.size(); ++row) bound.add(rows[row], y[row]);
-                   return bound.finish(by_column(lower, "lower"), by_column(upper, "upper"));
-               });
+    const Reals costs = checked_reals(objective, "objective");
+    const Reals least = with_size(checked_reals(lower, "lower"), count(costs), "lower");
+    const Reals most = with_size(checked_reals(upper, "upper"), count(costs), "upper");
+    return weighted_sum(rows, multipliers, costs).finish(least, most);
+}
+
+double dual_bound_for(const py::handle& rows, const py::handle& multipliers, Index column,
+                      const py::handle& lower, const py::handle& upper) {
+    const Reals least = checked_reals(lower, "lower");
+    const Reals most = with_size(checked_reals(upper, "upper"), count(least), "upper");
+    if (column < 0 || column >= count(least)) throw py::value_error("no such column");
+    Reals costs(least.size());
+    costs[column] = 1;
+    return weighted_sum(rows, multipliers, costs).finish_for(column, least, most);
+}
+
+}  // namespace
+
+void bind_lp(py::module_& module) {
+    module.def("dual_bound", &dual_bound);
+    module.def("dual_bound_for", &dual_bound_for);
 }
 
 }  // namespace efgbnb

@@ -112,6 +112,9 @@ class SequenceForm:
 def dual_bound(
     rows: Rows, multipliers: Reals, objective: Reals, lower: Reals, upper: Reals, /
 ) -> float: ...
+def dual_bound_for(
+    rows: Rows, multipliers: Reals, column: int, lower: Reals, upper: Reals, /
+) -> float: ...
 
 class Bounds:
     lower: float
