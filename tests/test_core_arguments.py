@@ -144,6 +144,10 @@ def calls():
             lambda ledger: _core.inspect_subgames(ledger, LinearProgram(stop), 0.0),
             (_core.Ledger(form, stop, 1e-3, 0.0),),
         ),
+        "inspect_turns": (
+            lambda ledger: _core.inspect_turns(ledger, 0.0),
+            (_core.Ledger(form, stop, 1e-3, 0.0),),
+        ),
         "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),
         "inspect_relaxation": (
             lambda *given: _core.inspect_relaxation(*given, LinearProgram(stop, 1e-9)),

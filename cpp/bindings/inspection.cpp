@@ -98,6 +98,18 @@ std::optional<double> inspect_subgames(Ledger& ledger, const py::handle& program
     });
 }
 
+// The effort that each first-order method gets beside an LP that takes `lp_effort` and gains
+// nothing.
+Reals inspect_turns(Ledger& ledger, double lp_effort) {
+    if (!(lp_effort >= 0)) throw py::value_error("an effort must be at least 0");
+    return without_gil([&] {
+        Opening opening(ledger, 1, 0);
+        opening.run();
+        opening.cut_in(lp_effort);
+        return opening.efforts();
+    });
+}
+
 }  // namespace
 
 void bind_inspection(py::module_& module) {
@@ -112,6 +124,7 @@ void bind_inspection(py::module_& module) {
         },
         WithoutGil());
     module.def("inspect_subgames", &inspect_subgames);
+    module.def("inspect_turns", &inspect_turns);
     module.def("inspect_cuts", &inspect_cuts);
     module.def("inspect_relaxation", &inspect_relaxation);
 }

@@ -8,6 +8,7 @@
 #include "first_order/annealer.h"
 #include "first_order/form_landscape.h"
 #include "opening/pricing_job.h"
+#include "opening/prospect.h"
 
 namespace efgbnb {
 namespace {
@@ -39,6 +40,10 @@ constexpr double kSettled = 0.02;
 constexpr double kAnnealingTolerance = 0.005;
 // After these many, annealing no longer gets the threads that are idle.
 constexpr Index kMostFruitlessRuns = 8;
+// Regret matching keeps this share of its hope when it can no longer lower the upper bound, since
+// its plans also start the LPs and the annealer. That is enough for idle threads to run it.
+constexpr double kRegretHopeKept = 0.3;
+static_assert(kRegretHopeKept * kRegretHope > kAnnealingHope / (1 + kMostFruitlessRuns));
 // In a larger game, one exact response of a forgetful opponent could take all the time there is.
 constexpr Index kMostSearchedSequences = 2000;
 
@@ -90,13 +95,25 @@ Reals Opening::plan(Seat seat) const {
 }
 
 void Opening::add_regret_matching() {
-    const double hope = form_.own_recall == Recall::kPerfect ? kPerfectRecallHope : kRegretHope;
-    add(as_job(*this, ledger_, hope, kSettled), hope);
+    if (form_.own_recall == Recall::kPerfect)
+        return add(as_job(*this, ledger_, kPerfectRecallHope, kSettled), kPerfectRecallHope);
+    const Turns::Job job = as_job(*this, ledger_, kRegretHope, kSettled);
+    add([this, job] { return limited_by_refinement(job()); }, kRegretHope);
+}
+
+// Regret matching proves nothing below the refinement's value. As the upper bound nears that value,
+// its earlier gains say ever less about those to come.
+Turns::Step Opening::limited_by_refinement(Turns::Step step) const {
+    const double share = share_within_reach(ledger_, refinement_floor_, refinement_ceiling_);
+    step.most_gain = Turns::gain_between(1, 1 - share / 2);
+    step.hope *= std::max(std::sqrt(share), kRegretHopeKept);
+    return step;
 }
 
 double Opening::play() {
     const Index before = iterations();
     match_regrets(before + before / 4 + 1);
+    bound_refinement();
     // The estimate falls as the plans sharpen.
     turns_.expect_of_host(lp_effort());
     return (iterations() - before) * fast_.effort();
@@ -182,9 +199,10 @@ double Opening::prove_by(Reals opponent_behaviour) {
     return bound;
 }
 
-double Opening::refinement_gap() const {
+void Opening::bound_refinement() {
     const Reals gain = form_.gain_by_opponent_sequence(own_plan_, 0);
-    return ceiling_against(form_, opponent_plan_) - minimise(form_.opponent, gain).worth[0];
+    refinement_floor_ = minimise(form_.opponent, gain).worth[0];
+    refinement_ceiling_ = ceiling_against(form_, opponent_plan_);
 }
 
 // The first LP has about a row for each sequence that the opponent plays, and for every other one

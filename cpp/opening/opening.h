@@ -32,16 +32,20 @@ class Opening : private SelfPlay {
 
     // The refinement's equilibrium as far as it is known, by sequence.
     Reals plan(Seat seat) const;
+    // What each method has had in its turns: the annealers, regret matching, and then any others.
+    Reals efforts() const { return turns_.efforts(); }
     // Whether a good strategy has been looked for hard.
     bool annealed() const { return annealed_; }
 
   private:
     double play() override;
     Index iterations() const override { return regret_->iterations(); }
-    double refinement_gap() const override;
+    double refinement_gap() const override { return refinement_ceiling_ - refinement_floor_; }
 
     void match_regrets(Index iterations);
+    void bound_refinement();
     void add_regret_matching();
+    Turns::Step limited_by_refinement(Turns::Step step) const;
     void add_annealer(Seat seat, Index place, Index of);
     void add_pricing();
     double offer(Reals behaviour);
@@ -58,6 +62,8 @@ class Opening : private SelfPlay {
     const std::uint64_t seed_;
     const double pricing_bytes_;
     std::optional<RegretMatching> regret_;
+    // Estimates of the refinement's value from both sides, after regret matching's latest turn.
+    double refinement_floor_ = -kInfinity, refinement_ceiling_ = kInfinity;
     mutable std::mutex mutex_;  // guards the plans against all but the thread that writes them
     Reals own_plan_, opponent_plan_;
     // Of a forgetful opponent's real plans, the one that has proved most, and its bound.

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "opening/prospect.h"
+
 namespace efgbnb {
 namespace {
 
@@ -20,17 +22,20 @@ Turns::Step PricingJob::operator()() {
     const auto [effort, ceiling, prospect] = pricing_->play();
     bounds_.prove(ceiling);
     const double before = std::exchange(ceiling_, ceiling);
+    const double best_before = std::exchange(best_ceiling_, std::min(best_ceiling_, ceiling));
     if (prospect == -kInfinity) return {effort, hope_};
 
-    // The prospect can be too high, so the ceiling is also expected to fall as it lately has. Its
-    // limit is taken to be anywhere in the spread, of which only `room` is any gain.
+    // The prospect can be too high, so the ceiling is also expected to fall as it lately has.
     fall_ = kMemory * fall_ + before - ceiling;
-    const double floor = std::max(std::min(prospect, ceiling - fall_), bounds_.lower());
-    const double spread = ceiling - floor, room = bounds_.upper() - floor;
+    const double lower = bounds_.lower();
+    const double floor = std::max(std::min(prospect, ceiling - fall_), lower);
+    const double spread = ceiling - floor;
     if (spread < 0.9 * least_spread_) least_spread_ = spread, reached_ = pricing_->iterations();
-    const double share = room > 0 ? room / spread * room / bounds_.gap() : 0;
-    if (share > kLeastShare && pricing_->iterations() < 3.0 * reached_ + kGrace)
-        return {effort, hope_ * std::sqrt(share)};
+    const double share = share_within_reach(bounds_, floor, ceiling);
+    if (share > kLeastShare && pricing_->iterations() < 3.0 * reached_ + kGrace) {
+        const double progress = Turns::gain_between(best_before - lower, best_ceiling_ - lower);
+        return {.effort = effort, .hope = hope_ * std::sqrt(share), .own_gain = share * progress};
+    }
     pricing_.reset();
     return {effort, 0};
 }

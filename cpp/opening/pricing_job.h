@@ -8,7 +8,9 @@
 namespace efgbnb {
 
 // Its hope shrinks with the room between its prospect and the upper bound. So it soon gives way
-// where the search has already passed the value of mixed strategies.
+// where the search has already passed the value of mixed strategies. It starts after
+// regret matching, and so is at first far above the upper bound. The fall of its own bound counts
+// as a gain meanwhile, in proportion to the share of the gap that it may reach.
 class PricingJob {
   public:
     // `real_plan` gives a real strategy's plan, for an opponent whose refinement is not exact.
@@ -29,7 +31,7 @@ class PricingJob {
     const std::function<Reals()> real_plan_;
     // Made at its first turn, which in most small games never comes, and freed after its last.
     std::shared_ptr<Pricing> pricing_;
-    double ceiling_ = kInfinity, fall_ = 0, least_spread_ = kInfinity;
+    double ceiling_ = kInfinity, best_ceiling_ = kInfinity, fall_ = 0, least_spread_ = kInfinity;
     Index reached_ = 0;  // the iterations that the least spread took
 };
 

@@ -46,6 +46,13 @@ bool Turns::help(double least_hope) {
     return step(lock, least_hope, kInfinity);
 }
 
+Reals Turns::efforts() const {
+    const std::scoped_lock lock(mutex_);
+    Reals result;
+    for (const Account& job : jobs_) result.push_back(job.effort);
+    return result;
+}
+
 // A job that throws stays busy, and so is never stepped again.
 bool Turns::step(std::unique_lock<std::mutex>& lock, double least_hope, double most_debt) {
     Account* next = nullptr;
@@ -59,14 +66,19 @@ bool Turns::step(std::unique_lock<std::mutex>& lock, double least_hope, double m
     const Step done = next->job();
     lock.lock();
     next->busy = false, next->hope = done.hope;
-    next->record(done.effort, gain_since(gap));
+    next->record(done.effort, std::max(gain_since(gap), done.own_gain));
+    next->gain = std::min(next->gain, done.most_gain);
     gap_seen_ = gap;
     return true;
 }
 
+double Turns::gain_between(double gap_before, double gap_after) {
+    return 0 < gap_after && gap_after < gap_before ? std::log(gap_before / gap_after) : 0;
+}
+
 double Turns::gain_since(double& gap) const {
     const double before = std::exchange(gap, gap_());
-    return 0 < gap && gap < before ? std::log(before / gap) : 0;
+    return gain_between(before, gap);
 }
 
 }  // namespace efgbnb

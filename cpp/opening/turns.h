@@ -19,8 +19,16 @@ class Turns {
         double effort;
         // What the job may yet gain, though it has shown nothing lately; 0 once it is finished.
         double hope;
+        // Progress that the gap does not show, as when the job's own bound is not yet the best one.
+        // It counts in place of the step's gain if it is larger.
+        double own_gain = 0;
+        // The job's recent gain counts as no more than this, if it knows that it is near its limit.
+        double most_gain = kInfinity;
     };
     using Job = std::function<Step()>;
+
+    // Zero unless the gap shrank and is still open.
+    static double gain_between(double gap_before, double gap_after);
 
     Turns(std::function<double()> gap, std::function<bool()> over, double hosts_hope);
 
@@ -34,6 +42,9 @@ class Turns {
     // For a thread with nothing else to do: steps a job that has at least this hope, if one is
     // free.
     bool help(double least_hope);
+
+    // What each job has had, in the order in which they were added.
+    Reals efforts() const;
 
   private:
     struct Account {
@@ -50,7 +61,7 @@ class Turns {
 
     const std::function<double()> gap_;
     const std::function<bool()> over_;
-    std::mutex mutex_;
+    mutable std::mutex mutex_;
     Account host_;
     bool host_began_ = false;
     double gap_seen_ = 0;  // when a turn last ended

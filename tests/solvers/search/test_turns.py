@@ -1,11 +1,13 @@
 """First-order methods and LPs take turns, even in the middle of an LP."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 from efgbnb import _core, merge_team, solve
+from efgbnb.generators import leduc
 from efgbnb.openspiel import import_game
 from efgbnb.settings import Settings
 from efgbnb.solvers import lp
@@ -26,6 +28,45 @@ def test_a_team_gets_a_good_strategy_before_its_root_is_solved(threads):
     options = {"threads": threads, "time_limit": PATIENCE}
     result = solve(team_kuhn(), progress=lambda now: now.lower_bound > -0.0225, **options)
     assert (result.status, result.nodes) == ("interrupted", 1)
+
+
+class Efforts(NamedTuple):
+    annealing: float
+    regret_matching: float
+    pricing: float
+
+
+@cache
+def bucketed_leduc():
+    """Its refinement is worth about -0.1221, mixed strategies -0.1225, and the game -0.128."""
+    return leduc(13, (5, 6))
+
+
+def efforts_beside_an_lp(lp_effort, upper_bound=None):
+    """What each method is given, as counted, beside an LP that gains nothing. There is no limit."""
+    run = Run(bucketed_leduc(), 1, Settings())
+    if upper_bound is not None:
+        scaled = run.ledger.lower, run.ledger.upper
+        run.ledger.prove(np.interp(upper_bound, run.payoff_bounds(), scaled))
+    return Efforts(*_core.inspect_turns(run.ledger, lp_effort))
+
+
+def test_pricing_gets_effort_for_its_own_progress_before_its_bound_is_the_best():
+    efforts = efforts_beside_an_lp(2e5)
+    assert efforts.pricing > 1.5 * efforts.regret_matching
+
+
+def test_pricing_gets_less_effort_if_the_upper_bound_is_beyond_its_reach():
+    assert efforts_beside_an_lp(5e5, -0.127).pricing < efforts_beside_an_lp(5e5).pricing / 2
+
+
+def test_regret_matching_gives_way_once_the_upper_bound_is_at_the_refinements_value():
+    efforts = efforts_beside_an_lp(1e6)
+    assert 0 < efforts.regret_matching < efforts.annealing / 2
+
+
+def test_the_efforts_are_the_same_every_time():
+    assert efforts_beside_an_lp(2e5) == efforts_beside_an_lp(2e5)
 
 
 def long_program():
