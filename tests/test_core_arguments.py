@@ -135,6 +135,7 @@ def calls():
         "expected_value": (form.expected_value, (own, other)),
         "best_response": (form.best_response, (form.own.realization_plan(own), stop, -1.0)),
         "dual_bound": (_core.dual_bound, (ROWS, np.ones(1), np.ones(2), np.zeros(2), np.ones(2))),
+        "dual_bound_for": (_core.dual_bound_for, (ROWS, np.ones(1), 0, np.zeros(2), np.ones(2))),
         "Ledger": (_core.Ledger, (form, stop, 1e-3, 0.0)),
         "offer": (_core.Ledger(form, stop, 1e-3, 0.0).offer, (own,)),
         "confirm": (_core.Ledger(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),
@@ -142,6 +143,10 @@ def calls():
         "inspect_fast_form": (_core.inspect_fast_form, (form, *plans, 0.1)),
         "inspect_subgames": (
             lambda ledger: _core.inspect_subgames(ledger, LinearProgram(stop), 0.0),
+            (_core.Ledger(form, stop, 1e-3, 0.0),),
+        ),
+        "inspect_turns": (
+            lambda ledger: _core.inspect_turns(ledger, 0.0),
             (_core.Ledger(form, stop, 1e-3, 0.0),),
         ),
         "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),
