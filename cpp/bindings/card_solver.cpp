@@ -53,8 +53,8 @@ std::vector<std::span<float>> runs_of(Regrets& regrets, Index table, Remote::Boa
     return runs;
 }
 
-std::int64_t size_of_piece(const Regrets& regrets, Index table, NodeRange nodes) {
-    const auto first_place = regrets.places(checked_table(table)).first_of_node;
+std::int64_t size_of_piece(const Places& places, NodeRange nodes) {
+    const auto& first_place = places.first_of_node;
     if (nodes.first < 0 || nodes.first > nodes.end || nodes.end >= count(first_place))
         throw py::value_error("no such nodes");
     return first_place[nodes.end] - first_place[nodes.first];
@@ -71,13 +71,14 @@ void bind_regrets(py::module_& module) {
              })
         .def("store",
              [](const Regrets& self, Index table, Index first, Index end) {
-                 const auto piece = zeros<float>(size_of_piece(self, table, {first, end}));
+                 const Places places = self.places(checked_table(table));
+                 const auto piece = zeros<float>(size_of_piece(places, {first, end}));
                  without_gil([&] { self.store(table, {first, end}, piece.second); });
                  return piece.first;
              })
         .def("load",
              [](Regrets& self, Index table, Index first, Index end, const Array<float>& piece) {
-                 if (piece.size() != size_of_piece(self, table, {first, end}))
+                 if (piece.size() != size_of_piece(self.places(checked_table(table)), {first, end}))
                      throw InputError("a table of regrets has the wrong size");
                  without_gil([&] { self.load(table, {first, end}, items_of(piece)); });
              })
@@ -127,6 +128,17 @@ void bind_proofs(py::module_& module) {
                  Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
                  self.sets().normalise(behaviour, self.sets().uniform_behaviour());
                  without_gil([&] { self.prove_by_responses(behaviour, true); });
+             })
+        .def_property_readonly("is_by_hand",
+                               [](const Proofs& self) { return !self.weights().first.empty(); })
+        .def("store",
+             [](const Proofs& self, Index first, Index end) {
+                 if (self.weights().first.empty()) throw py::value_error("no weights by hand");
+                 const auto piece = zeros<float>(size_of_piece(self.seating.places, {first, end}));
+                 without_gil([&] {
+                     write_weights(self.seating, self.weights(), piece.second, {first, end});
+                 });
+                 return piece.first;
              })
         .def("weights", [](const Proofs& self) -> py::object {
             if (!self.behaviour().empty()) return to_array(self.behaviour());

@@ -163,11 +163,14 @@ double choose(const CardForm& form, Index seat, const Refinement& buckets, Choos
     return sum[0];
 }
 
-void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights) {
+void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights,
+                   NodeRange nodes) {
+    const std::int64_t first = seating.places.first_of_node[nodes.first];
+    const auto put = [&](float weight, std::int64_t place, Index, Index) {
+        weights[place - first] = weight > 0 ? weight : 0;
+    };
     for_each_item(seating.form, seating.seat, seating.places, hands_of_rows(seating.form), tiles,
-                  [&](float weight, std::int64_t place, Index, Index) {
-                      weights[place] = weight > 0 ? weight : 0;
-                  });
+                  put, nodes);
 }
 
 Tiles read_weights(const Seating& seating, std::span<const float> weights) {

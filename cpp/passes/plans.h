@@ -79,7 +79,8 @@ void for_each_item(const CardForm& form, Index seat, const Places& places,
 }
 
 // The positive parts of a seat's tiles by hand, in the places of a strategy. Writes no other place.
-void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights);
+void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights,
+                   NodeRange nodes = {});
 // The inverse. A weight that is negative, or so large that a sum could overflow, is read as 0.
 Tiles read_weights(const Seating& seating, std::span<const float> weights);
 

@@ -40,10 +40,10 @@ def write_card_checkpoint(
     state: dict[str, Any],
     arrays: Mapping[str, NDArray[Any] | Pieces],
 ) -> None:
-    """It has the format version of its result."""
+    """It has the format version of its result. `arrays` may have the strategy's weights."""
     assert isinstance(result.strategy, CardStrategy)
     header = result.to_dict() | {"format": kind, "state": state}
-    write_arrays(path, {**to_arrays(header, result.strategy), **arrays})
+    write_arrays(path, {**to_arrays(header, result.strategy, arrays.get("weights")), **arrays})
 
 
 def is_unused(path: FilePath) -> bool:

@@ -156,7 +156,7 @@ class Supervisor(ABC):
             return limits[0]
         return "time_limit" if self.stop.due else "numerical_limit"
 
-    def result(self, limits: Sequence[Status]) -> Result:
+    def result(self, limits: Sequence[Status], strategy: Strategy | None = None) -> Result:
         final, status = self.progress(), self._status(limits)
         return Result(
             status=status,
@@ -164,7 +164,7 @@ class Supervisor(ABC):
             player=self.player,
             lower_bound=final.lower_bound,
             upper_bound=final.upper_bound,
-            strategy=self.strategy(),
+            strategy=self.strategy() if strategy is None else strategy,
             nodes=final.nodes,
             seconds=final.seconds,
             settings=self.settings,

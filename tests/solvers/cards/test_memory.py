@@ -61,6 +61,35 @@ def test_tables_go_to_the_file_and_back_in_pieces(monkeypatch, tmp_path):
     assert not np.array_equal(*tables)
 
 
+def test_a_strategy_by_hand_goes_to_the_file_in_pieces(monkeypatch, tmp_path):
+    monkeypatch.setattr(checkpointing, "_ITEMS_AT_ONCE", 1000)
+    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    write, peaks, wanted = checkpointing.CardCheckpointer._write, [], []
+
+    def traced(saver, *arguments, **options):
+        tracemalloc.start()
+        try:
+            write(saver, *arguments, **options)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+        wanted.append(saver._run.proofs.weights())
+
+    monkeypatch.setattr(checkpointing.CardCheckpointer, "_write", traced)
+    solve(card_game(13, 4, 1, (0, 1, 1), raises=2), epsilon=0.5, checkpoint=tmp_path / "kept")
+    with np.load(tmp_path / "kept") as stored:
+        assert wanted[-1].any()
+        assert np.array_equal(stored["weights"], wanted[-1])
+    assert peaks[-1] < wanted[-1].nbytes / 4
+
+
+def test_an_initial_strategy_counts_towards_the_limit():
+    game = poker.game("rhode-island")
+    initial = solve(game, time_limit=0, memory_limit=185)
+    with pytest.raises(GameError, match="200 MB where the memory limit is 180 MB"):
+        solve(game, time_limit=0, memory_limit=185, initial=initial)
+
+
 @pytest.mark.parametrize(
     ("groups", "files", "cap"),
     [

@@ -16,6 +16,7 @@ from efgbnb.cards.ranges import checked_ranges
 from efgbnb.cards.rules import Rules
 from efgbnb.cards.setting import Setting
 from efgbnb.errors import GameError
+from efgbnb.io.archive import Pieces
 from efgbnb.io.json_file import check_version, field, parse_json, typed
 from efgbnb.strategy.cards import BETTING_VERSION, RESULT_FORMAT, CardStrategy
 
@@ -24,10 +25,12 @@ Arrays = dict[str, NDArray[Any]]
 _NO_RESULT = "this is not an efgbnb result: it has arrays, but not those of a card game"
 
 
-def to_arrays(header: dict[str, Any], strategy: CardStrategy) -> Arrays:
-    """`header` includes the strategy's own data."""
+def to_arrays(
+    header: dict[str, Any], strategy: CardStrategy, weights: NDArray[Any] | Pieces | None = None
+) -> dict[str, NDArray[Any] | Pieces]:
+    """`header` includes the strategy's own data. `weights` stand in for the strategy's."""
     layout = strategy._layout
-    arrays: Arrays = {"weights": strategy._laid_out()}
+    arrays = {"weights": strategy._laid_out() if weights is None else weights}
     if layout.setting.ranges is not None:
         arrays["ranges"] = layout.setting.ranges
     arrays |= {f"round{r}": some for r, some in enumerate(layout.buckets, 1) if some is not None}

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -127,13 +128,18 @@ class CardCheckpointer(Saver):
                     if run.sharing is not None:
                         run.sharing.collect(TABLES)
                     state["iterations"] = regrets.iterations
-                    arrays = {TABLE_NAMES[table]: _pieces_of(regrets, table) for table in TABLES}
+                    for table, name in zip(TABLES, TABLE_NAMES, strict=True):
+                        store = partial(regrets.store, table)
+                        arrays[name] = _pieces(regrets.first_places(table), store)
                 if (place := run.solver.place()) is not None:
                     state["run"], state["progress"], arrays["annealed"] = place
             if self._locks is not None:
                 state["locks"] = self._locks
-            locked = tuple(run.layout.setting.locks)
-            result = replace(run.result([]), status="interrupted", locked=locked)
+            locked, strategy = tuple(run.layout.setting.locks), None
+            if run.proofs is not None and run.proofs.is_by_hand:  # as large as a table
+                arrays["weights"] = _pieces(run.layout.first_place, run.proofs.store)
+                strategy = CardStrategy(run.layout, None)
+            result = replace(run.result([], strategy), status="interrupted", locked=locked)
             write_card_checkpoint(path, SOLVE, result, state, arrays)
         log(INFO, "checkpoint %s written", self._name)
 
@@ -146,9 +152,8 @@ def _node_ranges(first_place: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
     )
 
 
-def _pieces_of(regrets: _core.Regrets, table: int) -> Pieces:
-    first_place = regrets.first_places(table)
-    pieces = (regrets.store(table, *nodes) for nodes in _node_ranges(first_place))
+def _pieces(first_place: NDArray[np.int64], store: Callable[[int, int], NDArray[Any]]) -> Pieces:
+    pieces = (store(*nodes) for nodes in _node_ranges(first_place))
     return Pieces(np.dtype(np.float32), (int(first_place[-1]),), pieces)
 
 

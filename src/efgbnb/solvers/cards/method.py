@@ -65,7 +65,8 @@ def solve_cards(
             tree.offer(initial_behaviour(game, player, start))
         return _with_cards(game, search(tree))
 
-    run = CardRun(game, player, settings)
+    held = 0 if initial is None else starts[-1]._weights.nbytes
+    run = CardRun(game, player, settings, held)
     run.starts = starts
     small &= nodes * _BYTES_PER_NODE < memory_within(settings.memory_limit)
     seconds = _SECONDS_TO_BEGIN + nodes * _SECONDS_PER_NODE
@@ -99,12 +100,14 @@ def _by_passes(
     def work() -> None:
         run.set_up(brief)
         if saver is None:
-            return run.work()
-        saver.begin()
-        try:
-            run.work(saver.save_if_due)
-        finally:
-            saver.save_at_end()
+            run.work()
+        else:
+            saver.begin()
+            try:
+                run.work(saver.save_if_due)
+            finally:
+                saver.save_at_end()
+        run.drop_tables()
 
     return run.supervise([work], progress)
 
