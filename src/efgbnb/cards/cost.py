@@ -78,10 +78,12 @@ def require_room(setting: Setting, work: str, needed: float, limit: float | None
         )
     about = "about" if setting.counts.complete else "more than"
     seconds = cost_of(setting, 1, [None] * setting.rules.rounds).seconds
-    have = "the memory limit is" if room == asked else "there is"
+    have = (
+        f"the memory limit is {limit:,.12g} MB" if room == asked else f"there is {in_bytes(room)}"
+    )
     raise GameError(
         f"{setting.title} is too large: its last round has {setting.num_hands[-1]:,} hands, "
-        f"{work} takes {about} {in_bytes(needed)} where {have} {in_bytes(room)}, and a best "
+        f"{work} takes {about} {in_bytes(needed)} where {have}, and a best "
         f"response takes {about} {in_time(seconds)}. Take a subgame, fewer bets or fewer buckets"
     )
 

@@ -86,7 +86,7 @@ def test_a_strategy_by_hand_goes_to_the_file_in_pieces(monkeypatch, tmp_path):
 def test_an_initial_strategy_counts_towards_the_limit():
     game = poker.game("rhode-island")
     initial = solve(game, time_limit=0, memory_limit=185)
-    with pytest.raises(GameError, match="200 MB where the memory limit is 180 MB"):
+    with pytest.raises(GameError, match="200 MB where the memory limit is 185 MB"):
         solve(game, time_limit=0, memory_limit=185, initial=initial)
 
 
