@@ -3,18 +3,18 @@
 namespace efgbnb {
 
 EFGBNB_VECTORISED double dot(const Reals& a, const Reals& b) {
-    constexpr std::size_t kLanes = 4;
-    double even[kLanes] = {}, odd[kLanes] = {}, sum = 0;
+    constexpr std::size_t kSums = 4;
+    double even[kSums] = {}, odd[kSums] = {}, sum = 0;
     std::size_t i = 0;
-    for (; i + 2 * kLanes <= a.size(); i += 2 * kLanes) {
+    for (; i + 2 * kSums <= a.size(); i += 2 * kSums) {
         EFGBNB_LANES
-        for (std::size_t k = 0; k < kLanes; ++k) {
+        for (std::size_t k = 0; k < kSums; ++k) {
             even[k] += a[i + k] * b[i + k];
-            odd[k] += a[i + kLanes + k] * b[i + kLanes + k];
+            odd[k] += a[i + kSums + k] * b[i + kSums + k];
         }
     }
     for (; i < a.size(); ++i) sum += a[i] * b[i];
-    for (std::size_t k = 0; k < kLanes; ++k) sum += even[k] + odd[k];
+    for (std::size_t k = 0; k < kSums; ++k) sum += even[k] + odd[k];
     return sum;
 }
 

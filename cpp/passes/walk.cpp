@@ -22,7 +22,7 @@ Flushing::Flushing(bool single) : saved_(_mm_getcsr()) {
 }
 Flushing::~Flushing() { _mm_setcsr(saved_); }
 #else
-Flushing::Flushing(bool) {}
+Flushing::Flushing(bool) { static_cast<void>(saved_); }
 Flushing::~Flushing() {}
 #endif
 

@@ -116,7 +116,7 @@ class Flushing {
     ~Flushing();
 
   private:
-    [[maybe_unused]] unsigned saved_ = 0;
+    unsigned saved_ = 0;
 };
 
 }  // namespace efgbnb
