@@ -1,5 +1,7 @@
 """Batches of card games, and over one game's files of buckets."""
 
+import hashlib
+import json
 import os
 import signal
 import subprocess
@@ -11,7 +13,7 @@ import pytest
 
 import efgbnb
 from efgbnb import GameError, poker, read_result, solve_batch
-from efgbnb.batch.sources import Source
+from efgbnb.batch.sources import Source, file_digest
 from efgbnb.cli import main
 from efgbnb.formats.card_checkpoint import SOLVE, card_checkpoint_in
 from tests.support.batches import summary, until, write_constant
@@ -93,6 +95,21 @@ def test_a_batch_over_buckets_notices_a_changed_file_or_game():
     fine, result = solve_batch("double.game", "kuhn/out", buckets=files, workers=1)
     assert_value(fine, -2 / 18)
     assert "a saved result" in result.error
+
+
+@pytest.mark.parametrize(("name", "is_reused"), [("top", True), ("top #1", False)])
+def test_a_result_for_a_table_that_was_misread_is_not_reused(name, is_reused):
+    Path("named.csv").write_text(f"J,low\nQ,low\nK,{name}\n")
+    solve_batch(KUHN, "out", buckets="named.csv", workers=1)
+    # The record as the previous release wrote it.
+    parts = [
+        Source(game=KUHN, shown="").digest(efgbnb.Limits()),
+        file_digest(Path("named.csv"), ""),
+    ]
+    record = json.loads((path := Path("out/.efgbnb-batch/named/record")).read_text())
+    record["results"][0]["game_sha256"] = hashlib.sha256(" ".join(parts).encode()).hexdigest()
+    path.write_text(json.dumps(record))
+    assert solve_batch(KUHN, "out", buckets="named.csv", workers=1)[0].reused == is_reused
 
 
 def test_buckets_in_the_output_folder_are_not_overwritten():

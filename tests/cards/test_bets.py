@@ -80,3 +80,10 @@ def test_a_pot_need_not_be_whole(pot, stack, tmp_path):
 def test_what_is_no_pot(pot):
     with pytest.raises(GameError, match="pot must be a number of chips"):
         river(pot=pot)
+
+
+@pytest.mark.parametrize(("pot", "bets", "size"), [(4.5, [0.33], 1), (20, [0.33, 0.35], 7)])
+def test_bets_that_whole_chips_distort_draw_a_warning(pot, bets, size):
+    with pytest.warns(GameWarning, match=f"33% of the pot of {pot} becomes {size}"):
+        river(pot=pot, bets=bets, big_blind=1)
+    assert len(river(pot=100 * pot, bets=bets, big_blind=100).actions("")) == len(bets) + 2

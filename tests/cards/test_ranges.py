@@ -187,3 +187,22 @@ def test_weights_by_name_go_by_their_names():
         assert np.array_equal(first_range(given), RANGE)
     with pytest.warns(GameWarning, match="sorted by their index"):
         assert np.array_equal(first_range(pd.Series(RANGE).sort_values()), RANGE)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "AA,0.75\nKK,1",
+        "AA;75\nKK;100\n",
+        "hand,weight\nAA,75%\nKK,1",
+        '"Hand"\t"Percent"\n"AA"\t75\n"KK"\t100',
+        {"KK+": 1, "AA": 0.75},
+    ],
+)
+def test_a_range_as_a_table_of_weights(given):
+    assert np.array_equal(first_range(given), weights("AA:0.75,KK"))
+
+
+def test_weights_that_may_be_hands_draw_a_warning():
+    with pytest.warns(GameWarning, match="75 was read as a hand"):
+        assert np.array_equal(first_range("AA,75\nKK,65"), weights("AA,KK,75,65"))

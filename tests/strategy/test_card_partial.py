@@ -101,9 +101,20 @@ def test_the_same_sets_may_be_left_out_as_in_the_tree(seed):
         {"j:CR": {"fold": 1}, "Qs:cr": [("call", 1)], "K:c r": {"call": 1, "fold": 0}},
         {"cr": pd.DataFrame({"call": [1, 0, 1], "fold": [0, 1, 0]}, ["K", "J", "Q"])},
         {"cr": pd.Series(["c", "f", "c"], ["K", "J", "Q"])},
+        {"cr": {"c": pd.Series([1, 0, 1], [*"KJQ"]), "f": pd.Series([0, 0, 1], [*"QKJ"])}},
     ],
 )
 def test_words_for_actions_and_labels_of_rows_count_everywhere(answers):
     game = poker.game("kuhn")
     expected = card_strategy(game, 1, {"": "c", "cr": [[1, 0], [0, 1], [0, 1]]})
     assert card_strategy(game, 1, {"": "check", **answers}) == expected
+
+
+def test_columns_that_are_no_actions_are_not_taken_in_silence():
+    game, columns = poker.game("kuhn"), [[1, 1, 0], [0, 0, 1]]
+    with pytest.raises(GameError, match="the column 'bet' is out of place"):
+        card_strategy(game, 1, {"": pd.DataFrame({"bet": columns[1], "pass": columns[0]})})
+    frame = pd.DataFrame({"p_check": columns[0], "p_bet": columns[1]})
+    with pytest.warns(GameWarning, match="p_check, p_bet were taken by position for c, r"):
+        strategy = card_strategy(game, 1, {"": frame, "cr": "f"})
+    assert strategy.at("").T.tolist() == columns

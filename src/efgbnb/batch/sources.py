@@ -8,7 +8,7 @@ import os
 import pickle
 import re
 import stat
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -112,7 +112,18 @@ def job_digest(path: Path, shown: str, buckets_of: CardGame | None, request: Req
         return digest
     options = request.bucket_options
     words = [_card_digest(buckets_of), digest, options.order, "commonest" * options.commonest]
+    words.append("by heading" * _was_read_otherwise(path, request.limits))
     return hashlib.sha256(" ".join(filter(None, words)).encode()).hexdigest()
+
+
+def _was_read_otherwise(path: Path, limits: Limits) -> bool:
+    """Whether an earlier release's result for this file of buckets may be for other buckets."""
+    from efgbnb.formats.cards.remarks import may_have_been_misread
+
+    with suppress(GameError), closing(utf8_pieces(path, limits, "max_data_size", [])) as pieces:
+        texts = () if holds_arrays(path) else (piece.decode(errors="replace") for piece in pieces)
+        return any(map(may_have_been_misread, texts))
+    return False  # the job will say what is wrong with the file
 
 
 def _card_digest(game: CardGame) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -230,6 +231,8 @@ class CardGame(Game):
         title = f"{self.title} on {self.text(shown)}" if shown else f"{self.title} with ranges"
         weights = given_ranges(rules, ranges, shown, order)
         _warn_of_least_bet(rules)
+        if big_blind is not None or pot % 1:
+            _warn_of_whole_chips(rules)
         board_rounds = (*self._setting.board_rounds, *self._setting.dealt[: late + 1])
         return CardGame(Setting(rules, title, shown, weights, tuple(filter(None, board_rounds))))
 
@@ -313,3 +316,17 @@ def _warn_of_least_bet(rules: Rules) -> None:
             f"the pot of {pot:.15g} becomes that or all-in. If the pot is counted in other chips, "
             "give big_blind (--big-blind)"
         )
+
+
+def _warn_of_whole_chips(rules: Rules) -> None:
+    """A pot that is counted in big blinds leaves few sizes of whole chips."""
+    pot, left = sum(rules.blinds), (rules.stack or 0) - rules.blinds[0]
+    shares = rules.bets[0] if rules.bets else ()
+    wanted = [share * pot for share in shares if rules.raise_sizes[0] <= share * pot < left]
+    sizes = [math.floor(size + 0.5) for size in wanted]
+    for exact, size in zip(wanted, sizes, strict=True):
+        if abs(size - exact) > 0.1 * exact or (size != exact and sizes.count(size) > 1):
+            return warn(
+                f"bets are whole chips, so {100 * exact / pot:.6g}% of the pot of {pot:.15g} "
+                f"becomes {size}. For finer sizes, multiply the pot, the stack and big_blind by 100"
+            )

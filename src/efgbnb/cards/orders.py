@@ -97,5 +97,5 @@ def unexplained(group: NDArray[Any], values: NDArray[Any]) -> float:
 
 def chance_variation(group: NDArray[Any]) -> float:
     """How far from 1 `unexplained` may lie for these groups by chance: five standard errors."""
-    groups = np.count_nonzero(np.bincount(group))
+    groups = int(np.count_nonzero(np.bincount(group)))
     return 5 * math.sqrt(2 * (groups - 1)) / max(len(group) - groups, 1)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from efgbnb._arrays import Reals
 from efgbnb.cards.bets import entries_of
@@ -111,7 +112,32 @@ def _from_text(rules: Rules, text: str, order: Order | None, name: str) -> Reals
             return _in_order(rules, weights, order, name)
     if len(words := re.split(r"[\s,;]+", text.strip())) > 100 and words[0] in ("0", "1"):
         raise GameError(f"it needs {len(holes_of(rules)):,} weights, but has {len(words):,}")
-    return parse_range(rules, text)
+    table = _as_table(rules, text, name)
+    return parse_range(rules, text) if table is None else table
+
+
+def _as_table(rules: Rules, text: str, name: str) -> Reals | None:
+    """If each line has hands and a weight, perhaps below a header. Over 1 they are percentages."""
+    rows = [re.split(r"[\s,;]+", line.replace('"', "").strip()) for line in text.splitlines()]
+    if len(rows := [row for row in rows if row[0]]) < 2 or any(len(row) != 2 for row in rows):
+        return None
+    has_header = not any(_is_hands(rules, cell) or _NUMBER.fullmatch(cell) for cell in rows[0])
+    hands, numbers = zip(*rows[has_header:], strict=True)
+    if not all(_NUMBER.fullmatch(number.removesuffix("%")) for number in numbers):
+        return None
+    if not has_header and all(_is_hands(rules, number) for number in numbers):
+        warn(f"{name}: {numbers[0]} was read as a hand; if it is a weight, add a line hand,weight")
+        return None
+    weights = np.array([number.removesuffix("%") for number in numbers], np.float64)
+    in_percent = np.array([number.endswith("%") for number in numbers])
+    in_percent |= (weights[~in_percent] > 1).any()
+    return _by_name(rules, hands, np.where(in_percent, weights / 100, weights))
+
+
+def _is_hands(rules: Rules, text: str) -> bool:
+    with suppress(GameError):
+        return holes_named(rules, text, []) is not None
+    return False
 
 
 def _floats(given: object) -> Reals:
@@ -126,14 +152,19 @@ def _by_name(rules: Rules, names: Sequence[object], weights: Reals) -> Reals:
     if weights.shape != (len(names),):
         raise GameError("it needs one weight for each hand that it names")
     row, doubts = np.full(len(holes_of(rules)), -np.inf), list[str]()
+    named = list[NDArray[np.bool_]]()
     for hands, weight in zip(map(str, names), weights.tolist(), strict=True):
         try:
             chosen = holes_named(rules, hands, doubts)
         except GameError as error:
             raise GameError(f"{hands[:40]!r}: {error}") from None
-        if not np.isin(row[chosen], (-np.inf, weight)).all():
+        # An exception to a wider entry can mean only one thing.
+        if not np.isin(row[chosen], (-np.inf, weight)).all() and not all(
+            holes[chosen].all() and holes[~chosen].any() for holes in named if holes[chosen].any()
+        ):
             raise GameError(f"{hands[:40]!r} names a hand that has another weight already")
         row[chosen] = weight
+        named.append(chosen)
     for doubt in doubts:
         warn(f"in a range, {doubt}")
     return np.where(row == -np.inf, 0, row)

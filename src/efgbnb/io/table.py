@@ -116,12 +116,12 @@ def table_in(content: Any, keys: Keys) -> Table:  # noqa: ANN401
     """`content` is text or a data frame."""
     found = _text_rows(content, keys) if isinstance(content, str) else _frame_rows(content)
     rows = [row for row in found if row.cells]
-    header = next((row for row in rows if keys.is_header(row.cells)), None)
+    header = _header(rows, keys)
     rows = [row for row in rows if len(row.cells) > 1 or not is_comment(row.cells[0], keys)]
     if header is None:
         return Table(None, rows)
     above, below = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
-    if early := [row for row in above if len(row.filled) > 1 and keys.knows(row.filled[0])]:
+    if early := [row for row in above if _is_entry(row, keys)]:
         raise GameError(f"{early[0]} looks like an entry, but the header is on {header.where}")
     # Files that were joined repeat their header.
     return Table(header, [row for row in below if row.cells != header.cells])
@@ -147,6 +147,23 @@ def without_comments(rows: list[Row], keys: Keys, doubts: list[str]) -> list[Row
 def is_comment(cell: str, keys: Keys) -> bool:
     marked = cell.startswith(("#", "//")) and cell != "#N/A" and not FAILED_FORMULA.fullmatch(cell)
     return marked and not keys.labelled(cell)
+
+
+def _header(rows: list[Row], keys: Keys) -> Row | None:
+    """A comment serves only if no other row does, and only above every entry."""
+    commented, has_entries = None, False
+    for row in rows:
+        if not keys.is_header(row.cells):
+            has_entries = has_entries or _is_entry(row, keys)
+        elif not is_comment(row.cells[0], keys):
+            return row if commented is None or not has_entries else commented
+        elif not has_entries:
+            commented = commented or row
+    return commented
+
+
+def _is_entry(row: Row, keys: Keys) -> bool:
+    return len(row.filled) > 1 and keys.knows(row.filled[0])
 
 
 def _is_parquet(path: str) -> bool:

@@ -122,7 +122,18 @@ def _from_frame(layout: Layout, node: int, frame: Any) -> object:  # noqa: ANN40
         return frame.to_list()
     if all(isinstance(name, str) and _is_action(name) for name in frame.columns):
         return {name: np.asarray(frame[name]) for name in frame.columns}
+    if any(isinstance(name, str) for name in frame.columns):
+        _check_positions(list(frame.columns), tree.actions[node])
     return np.asarray(frame)
+
+
+def _check_positions(headings: list[object], actions: Sequence[str]) -> None:
+    """For columns that are taken by position, as some heading is no action's name."""
+    taken = ", ".join(actions)
+    for heading, action in zip(headings, actions, strict=False):
+        if (named := _action_name(heading, actions)) in actions and named != action:
+            raise GameError(f"the column {heading!r} is out of place; head the columns {taken}")
+    warn(f"the columns {', '.join(map(str, headings))[:80]} were taken by position for {taken}")
 
 
 def _is_action(name: str) -> bool:
@@ -143,6 +154,11 @@ def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
     try:
         if is_labelled(play):
             play = _from_frame(layout, node, play)
+        elif isinstance(play, Mapping):
+            play = {
+                action: _from_frame(layout, node, column) if is_labelled(column) else column
+                for action, column in play.items()
+            }
         array = _numbers(_by_position(play, actions))
         if array.shape[-1:] != shape[-1:]:
             raise ValueError  # one number would be spread over the actions

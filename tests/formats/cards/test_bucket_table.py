@@ -23,7 +23,8 @@ FRAME = pd.DataFrame(
     columns=["hole", "board", "bucket"],
 )
 JOINED = pd.DataFrame({"cards": FRAME.hole + FRAME.board.fillna(""), "bucket": FRAME.bucket})
-PLAIN = JOINED.to_csv(index=False)
+PLAIN, ROWS = JOINED.to_csv(index=False), JOINED.to_csv(index=False, header=False)
+BOARD_FIRST = FRAME[["board", "hole", "bucket"]].to_csv(index=False, header=False)
 
 
 def as_lists(buckets):
@@ -51,7 +52,28 @@ SAVED = {
     "R's missing value": FRAME.to_csv(na_rep="NA", quoting=2),
     "the whole beside its parts": FRAME.assign(hand=JOINED.cards).to_csv(index=False),
     "a column for each card": FRAME.set_axis(["Card 1", "Card 2", "Cluster"], axis=1).to_csv(),
-    "other words for cards": FRAME.set_axis(["mano", "mesa", "bucket"], axis=1).to_csv(),
+    **{
+        header: header + "\n" + BOARD_FIRST
+        for header in (
+            *("board,hole,label", "public_card,player_card,bucket", "Board,Hero,Bucket"),
+            *("flop,preflop,bucket", "shared,private,bucket", "board_str,hole_str,bucket"),
+            "# board,hole,bucket",
+        )
+    },
+    "short rows": "hole,board,bucket\n"
+    + FRAME.to_csv(index=False, header=False).replace(",,", ","),
+    "a header over joined cards": "hole, board, bucket\n" + ROWS,
+    "that, as a comment": "# hole, board, bucket\n" + ROWS,
+    "NumPy's header": "# board hole bucket\n" + BOARD_FIRST.replace(",", " "),
+    "a comment like a header": "# cards,bucket\n" + PLAIN,
+    "R's row numbers": "cards bucket\n"
+    + JOINED.rename(lambda n: n + 1).to_csv(sep=" ", header=False),
+    "unnamed columns": JOINED.set_axis([0, 1], axis=1).to_csv(index=False),
+    "those, with the index": JOINED.set_axis([0, 1], axis=1).to_csv(),
+    "the cards twice": JOINED.set_index("cards", drop=False).to_csv(),
+    "counts and words": JOINED.assign(combos=4, key=7, preflop=1, **{"class": "weak"}).to_csv(),
+    "a # in a heading": JOINED.assign(**{"# combos": 4})[["cards", "# combos", "bucket"]].to_csv(),
+    "a further hand": JOINED.assign(representative="KsKh").to_csv(index=False),
     "titles": "Leduc, March\n,\n" + PLAIN,
     "separators": PLAIN + ",\n,\n\n",
     "joined files": PLAIN + PLAIN,
@@ -69,7 +91,7 @@ def test_a_table_as_it_is_saved(name, read):
 
 
 @pytest.mark.parametrize(
-    "name", ["cluster #{}", "#{}", "c#{}", '"group # {}"', '"low, {}"', "é {}"]
+    "name", ["cluster #{}", "Round 1 #{}", "#{}", "c#{}", '"group # {}"', '"low, {}"', "é {}"]
 )
 def test_a_name_is_all_of_its_cell(name, read):
     rows = [f"{card},{name.format(bucket)}" for card, bucket in (("Js", 2), ("Qs", 1), ("Ks", 3))]
@@ -81,6 +103,35 @@ def test_a_comment_that_may_be_part_of_a_name_draws_a_warning(read):
     assert read("Js,low # a jack\nQs,low # a queen\nKs,top") == [[0, 0, 1], None]
     with pytest.warns(GameWarning, match="line 1: '# 1' was taken for a comment"):
         read("Js,group # 1\nQs,group # 2\nKs,top")
+    for text in ("Js,1#1\nQs,1#2\nKs,2#1", "Js,set # a\nQs,set # b\nKs,top"):
+        with pytest.warns(GameWarning, match="was taken for a comment"):
+            read(text)
+    with pytest.warns(GameWarning, match="'#weak' was taken for part of a bucket's name"):
+        assert read("Js,low #weak\nQs,low #meh\nKs,top") == [[1, 0, 2], None]
+    assert read("Js low #weak\nQs low #meh\nKs top") == [[0, 0, 1], None]
+
+
+def test_columns_of_unknown_headings_go_from_left_to_right_with_a_warning(read):
+    with pytest.warns(GameWarning, match="'mano', 'mesa' were taken for the hole cards and then"):
+        assert read(FRAME.set_axis(["mano", "mesa", "bucket"], axis=1).to_csv()) == BUCKETS
+
+
+def test_a_comment_between_entries_is_no_header(read):
+    with pytest.warns(GameWarning, match="line 2 .* was taken for a comment"):
+        assert read(ROWS.replace("\n", "\n# cards,bucket\n", 1)) == BUCKETS
+
+
+def test_an_unnamed_series_as_pandas_saves_it(read):
+    series = pd.Series(BUCKETS[1])
+    assert read(series.to_csv()) == [None, BUCKETS[1]]
+    with pytest.warns(GameWarning, match="taken for the heading of pandas"):
+        assert read(series.to_csv(index=False)) == [None, BUCKETS[1]]
+
+
+def test_an_index_that_names_no_hand_is_ignored_with_a_warning():
+    with pytest.warns(GameWarning, match="names no hand, and was ignored"):
+        found = abstract(LEDUC, [pd.Series(BUCKETS[0], ["one", "two", "three"]), None])
+    assert as_lists(found._layout.buckets) == [BUCKETS[0], None]
 
 
 def test_a_thousand_is_not_one(read):
@@ -148,6 +199,7 @@ FRAMES = {
     "categories": JOINED.astype("category"),
     "indexed": JOINED.set_index("cards"),
     "unnamed columns": JOINED.set_axis([0, 1], axis=1),
+    "those, reversed": JOINED.set_axis([0, 1], axis=1).iloc[::-1],
     "a sorted Series": JOINED.set_index("cards").bucket.sort_values(),
     "a Series with two levels": FRAME.set_index(["board", "hole"]).bucket.rename("mine"),
     "Arrow": pa.Table.from_pandas(FRAME),

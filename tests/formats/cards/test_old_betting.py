@@ -100,7 +100,8 @@ def test_an_old_checkpoint_gives_no_bound_and_is_kept(name, game, tmp_path):
 
 def test_an_old_checkpoint_still_resumes_in_the_old_game(old, tmp_path):
     path = shutil.copy(OLD / "solve.checkpoint", tmp_path)
-    result = solve(old.strategy.game, epsilon=1, checkpoint=path)
+    with pytest.warns(GameWarning, match="this game has the wrong betting"):
+        result = solve(old.strategy.game, epsilon=1, checkpoint=path)
     assert result.upper_bound == old.upper_bound
 
 

@@ -17,8 +17,9 @@ from efgbnb.cards.bucket_orders import advice_on_length, buckets_in_order, lengt
 from efgbnb.cards.buckets import by_round, checked_buckets, require_cards
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.orders import Order, checked_order
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.formats.cards.bucket_table import table_buckets
+from efgbnb.formats.cards.card_columns import Hands
 from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
 from efgbnb.io.atomic import FilePath, write_text
 from efgbnb.io.frames import is_frame, is_labelled, text_index
@@ -71,6 +72,10 @@ def read_buckets(
 
 def buckets_of_round(game: CardGame, round_: int, given: Any, options: BucketOptions) -> Indices:  # noqa: ANN401
     """From an array, or from anything that names its hands. The round counts from 0."""
+    labels = None if is_frame(given) else text_index(given)
+    if labels and not any(map(Hands(game).knows, labels)):
+        warn(f"the index of round {round_ + 1}'s buckets names no hand, and was ignored")
+        given = np.asarray(given)
     if not _names_hands(given):
         return buckets_in_order(game, round_, given, options.order, commonest=options.commonest)
     if (buckets := _read(game, given, None, [round_], options)[round_]) is None:

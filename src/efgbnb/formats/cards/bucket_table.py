@@ -4,50 +4,37 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb._arrays import Indices
+from efgbnb.cards.bucket_orders import lengths_of
 from efgbnb.cards.buckets import MOST_BUCKETS, one_bucket_each
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.range_notation import holes_named, holes_of
 from efgbnb.errors import GameError
+from efgbnb.formats.cards.card_columns import (
+    HEADER_HINT,
+    ROWS_SAMPLED,
+    Hands,
+    card_columns,
+    hand_in,
+    is_bucket_heading,
+    names_part,
+)
+from efgbnb.formats.cards.remarks import without_remarks
 from efgbnb.io.bucket_names import (
-    BUCKET_HEADINGS,
-    NO_VALUE,
     bucket_in,
     note_lookalikes,
     whole_numbers,
 )
-from efgbnb.io.table import Row, Table, check_width, table_in, without_comments, word_of
+from efgbnb.io.table import Row, Table, check_width, table_in, without_comments
 
-# Columns of cards are joined in this order, and those of one kind from left to right.
-_KINDS_OF_CARDS = (
-    "hand|hands|combo|combos|holding|class|key",
-    "hole|pocket|private",
-    "",  # plain "card" or "cards"
-    "board|public|community",
-    "flop",
-    "turn",
-    "river",
-)
-_HAND, _HOLE, _CARDS, _BOARD = range(4)
-_CARD_HEADINGS = [re.compile(f"(?:{words})(?:cards?)?[0-9]*") for words in _KINDS_OF_CARDS]
-_HEADER_HINT = 'Say which columns count with a header row that has "cards" and "bucket"'
-_ROWS_SAMPLED = 50
 # For a line that no one delimiter splits, such as `As Kh: 3`.
 _CARDS_THEN_BUCKET = re.compile(r"""(.*[^\s,;|:])[\s,;|:]+["']?([^\s,;|:"']+)["']?[\s,;|]*""")
-# A # is part of a name, as in `cluster #1`, unless it follows a number or stands alone.
-_REMARK = re.compile(
-    r"""^((?:"[^"\n]*"|[^"\n#])*?(?:(?P<number>[\s,;|:][\d.]+"?)[ \t]*(?=#)"""
-    r"""|[^\s#"]"?[ \t,;]+(?=#(?:\s|$))))#.*""",
-    re.MULTILINE,
-)
 # What programs write for a hand that they left out.
 _NEGATIVE = re.compile(r"-[0-9.]+")
 
@@ -58,42 +45,17 @@ class _Entry(NamedTuple):
     bucket: str
 
 
-class _Hands:
-    """The keys of a card table, as io.table asks for them."""
-
-    def __init__(self, game: CardGame) -> None:
-        self.rules, self.deck = game._setting.rules, game._setting.deck
-        self.knows = cache(self._knows)
-
-    def is_cards(self, cell: str) -> bool:
-        with suppress(GameError):
-            return bool(self.deck.parse(cell))
-        return False
-
-    def _knows(self, cell: str) -> bool:
-        with suppress(GameError):
-            return self.is_cards(cell) or holes_named(self.rules, cell, []) is not None
-        return False
-
-    def labelled(self, cell: str) -> bool:
-        return False
-
-    def is_header(self, cells: Sequence[str]) -> bool:
-        has_bucket = any(map(_is_bucket_heading, cells))
-        return has_bucket and any(_kind_of(cell) is not None for cell in cells)
-
-
 def table_buckets(
     game: CardGame, content: object, commonest: bool, doubts: list[str]
 ) -> list[Indices | None] | NDArray[Any]:
     """By round, the buckets of a table that names its hands. One that only lists numbers gives
     them as an array. `content` is text or a data frame."""
-    hands = _Hands(game)
+    hands = Hands(game)
     if isinstance(content, str) and "#" in content:
-        content = _without_remarks(content, doubts)
-    table = table_in(content, hands)
+        content = without_remarks(content, hands.knows, is_bucket_heading, doubts)
+    table = _without_column_numbers(table_in(content, hands))
     if (listed := _listed_numbers(table, hands)) is not None:
-        return listed
+        return _without_heading_0(game, listed, doubts)
     entries = _entries(table, hands, doubts)
     if not entries:
         raise GameError("the file has no row of cards and a bucket")
@@ -108,35 +70,32 @@ def table_buckets(
     return found
 
 
-def _without_remarks(text: str, doubts: list[str]) -> str:
-    after_names = [at for at in _REMARK.finditer(text) if not at["number"] and at[0][0] != "#"]
-    if doubtful := [at for at in after_names if re.match(r"#\s+\d", at[0][len(at[1]) :])]:
-        line = text.count("\n", 0, doubtful[0].start()) + 1
-        doubts.append(
-            f"line {line}: {doubtful[0][0][len(doubtful[0][1]) :][:40]!r} was taken for a comment; "
-            "if it is part of a bucket's name, put quotes around the name"
-        )
-    return _REMARK.sub(r"\1", text)
+def _without_column_numbers(table: Table) -> Table:
+    """pandas heads unnamed columns 0, 1 and so on."""
+    if table.header is not None or len(table.rows) < 2:
+        return table
+    first, second = table.rows[:2]
+    is_numbered = first.filled == list(map(str, range(len(first.filled))))
+    if is_numbered and (not first.cells[0] or not all(map(whole_numbers, second.cells))):
+        return Table(None, table.rows[1:])
+    return table
 
 
-@cache
-def _kind_of(heading: str) -> int | None:
-    word = word_of(heading)
-    kinds = (kind for kind, pattern in enumerate(_CARD_HEADINGS) if pattern.fullmatch(word))
-    return next(kinds, None) if word and not word.isdecimal() else None
+def _without_heading_0(game: CardGame, listed: NDArray[Any], doubts: list[str]) -> NDArray[Any]:
+    lengths = {size for r in range(game.rounds) for size in lengths_of(game, r).values()}
+    if len(listed) in lengths or len(listed) - 1 not in lengths or listed[0]:
+        return listed
+    doubts.append("there is one number too many, so the first was taken for the heading of pandas")
+    return listed[1:]
 
 
-def _is_bucket_heading(heading: str) -> bool:
-    return word_of(heading) in BUCKET_HEADINGS or word_of(heading) in ("clusterid", "bucketindex")
-
-
-def _listed_numbers(table: Table, hands: _Hands) -> NDArray[Any] | None:
+def _listed_numbers(table: Table, hands: Hands) -> NDArray[Any] | None:
     """A column of buckets, perhaps after one that counts the hands from 0 in any order."""
     rows = table.rows
     if rows and not whole_numbers(rows[0].cells[-1]):
         rows = rows[1:]
     if not rows or not all(
-        whole_numbers(cell) for row in rows[:_ROWS_SAMPLED] for cell in row.cells
+        whole_numbers(cell) for row in rows[:ROWS_SAMPLED] for cell in row.cells
     ):
         return None
     widths = {len(row.cells) for row in rows}
@@ -150,7 +109,7 @@ def _listed_numbers(table: Table, hands: _Hands) -> NDArray[Any] | None:
         return numbers[:, 0]
     headings = table.rows[0].cells if len(rows) < len(table.rows) else []
     headings = table.header.cells if table.header else headings
-    index, buckets = numbers.T[::-1] if headings and _is_bucket_heading(headings[0]) else numbers.T
+    index, buckets = numbers.T[::-1] if headings and is_bucket_heading(headings[0]) else numbers.T
     order = np.argsort(index)
     if not np.array_equal(index[order], np.arange(len(index))):
         # With one suit, a card's name may be a digit.
@@ -161,47 +120,75 @@ def _listed_numbers(table: Table, hands: _Hands) -> NDArray[Any] | None:
     return listed
 
 
-def _entries(table: Table, hands: _Hands, doubts: list[str]) -> list[_Entry]:
+def _entries(table: Table, hands: Hands, doubts: list[str]) -> list[_Entry]:
     header, rows = table
     if header is None:
         start = next((at for at, row in enumerate(rows) if _is_entry(row, hands)), len(rows))
         titles, rows = rows[:start], rows[start:]
-        if titles and sum(map(_is_bucket_heading, titles[-1].cells)) == 1:
-            header = titles[-1] if len(titles[-1].cells) > 1 else None
+        header = titles[-1] if titles and _may_be_header(titles[-1], rows) else None
     if header is None:
         return _without_header(rows, hands, doubts)
-    buckets = [at for at, heading in enumerate(header.cells) if _is_bucket_heading(heading)]
+    header = _aligned(header, rows, hands)
+    last = len(header.cells) - 1
+    buckets = [at for at, heading in enumerate(header.cells) if is_bucket_heading(heading)]
     if len(buckets) > 1:
         raise GameError(
             f"{header.where}: the columns {header.cells[buckets[0]]!r} and "
             f"{header.cells[buckets[1]]!r} mean the same; rename or remove one"
         )
-    columns = _card_columns(header, rows, hands, buckets[0])
+    bucket = buckets[0] if buckets else last
+    columns = card_columns(header, rows, hands, bucket, doubts)
     if 0 in columns:
         rows = without_comments(rows, hands, doubts)
+    ends_in_bucket = bucket == last == len(columns)
+
+    def is_ragged(row: Row) -> bool:
+        """Whether it has cards and then a bucket, in more or fewer cells than the header."""
+        if len(row.cells) > last:
+            return last == 1 and len(row.cells) > 2
+        in_order = len(row.filled) <= 2 or columns == sorted(columns)
+        return in_order and (row.cells[-1].isdecimal() or not hands.knows(row.cells[-1]))
+
     entries = []
     for row in rows:
         if row.cells == header.cells:
             continue
-        if (
-            columns == [0]
-            and buckets == [1] == [len(header.cells) - 1]
-            and len(row.cells) != 2
-            and (len(row.cells) > 2 or not hands.knows(row.cells[0]))
-        ):
+        if ends_in_bucket and is_ragged(row):
             entries.append(_cards_then_bucket(row, row.filled, hands))
             continue
         check_width(row, header)
-        cells = row.cells + [""] * (len(header.cells) - len(row.cells))
-        hand = " ".join(cells[at] for at in columns if cells[at].casefold() not in NO_VALUE)
-        if hand:
-            entries.append(_Entry(row, hand, cells[buckets[0]]))
-        elif cells[buckets[0]]:
+        name = row.cells[bucket] if bucket < len(row.cells) else ""
+        if hand := hand_in(row.cells, columns):
+            entries.append(_Entry(row, hand, name))
+        elif name:
             raise GameError(f"{row} has a bucket, but names no hand")
     return entries
 
 
-def _is_entry(row: Row, hands: _Hands) -> bool:
+def _may_be_header(title: Row, rows: list[Row]) -> bool:
+    """It names the buckets, or else it names parts of the hand and the buckets come last."""
+    *headings, last = title.cells
+    if not headings or (buckets := sum(map(is_bucket_heading, title.cells))) == 1:
+        return bool(headings)
+    widest = max((len(row.cells) for row in rows), default=0)
+    fits = widest == len(title.cells) - (headings[0] == "#") > 2
+    return fits and not buckets and any(map(names_part, headings)) and not names_part(last)
+
+
+def _aligned(header: Row, rows: list[Row], hands: Hands) -> Row:
+    """NumPy puts a # before the headings, and R gives its row numbers none."""
+    widths = {len(row.cells) for row in rows}
+    if header.cells[0] == "#" and max(widths, default=0) < len(header.cells):
+        return header._replace(cells=header.cells[1:])
+    if widths == {len(header.cells) + 1} and all(
+        row.cells[0] == str(number) or (row.cells[0].isdecimal() and not hands.knows(row.cells[0]))
+        for number, row in enumerate(rows, 1)
+    ):
+        return header._replace(cells=["", *header.cells])
+    return header
+
+
+def _is_entry(row: Row, hands: Hands) -> bool:
     """A title or a heading has neither cards nor a bucket's number."""
     filled = row.filled
     if len(filled) == 1 and (split := _CARDS_THEN_BUCKET.fullmatch(filled[0])):
@@ -209,38 +196,7 @@ def _is_entry(row: Row, hands: _Hands) -> bool:
     return any(map(hands.knows, filled)) or (len(filled) > 1 and filled[-1].isdecimal())
 
 
-def _card_columns(header: Row, rows: list[Row], hands: _Hands, bucket: int) -> list[int]:
-    """In the order of a hand. A column counts by its heading, or else by holding only cards."""
-    sample = rows[:: len(rows) // _ROWS_SAMPLED + 1] + rows[-1:]
-
-    def holds(column: int, test: Any) -> bool:  # noqa: ANN401
-        cells = [cell for row in sample for cell in row.cells[column : column + 1]]
-        cells = [cell for cell in cells if cell.casefold() not in ("", *NO_VALUE)]
-        return bool(cells) and all(map(test, cells))
-
-    kinds = {at: _kind_of(heading) for at, heading in enumerate(header.cells) if at != bucket}
-    named = {at: kind for at, kind in kinds.items() if kind is not None}
-    # With one suit, a column of numbers could pass for cards.
-    others = [
-        at
-        for at in kinds
-        if at not in named
-        and holds(at, hands.is_cards if named else hands.knows)
-        and not (named and holds(at, str.isdecimal))
-    ]
-    # Beside the parts of a hand, a column may have the whole of it, or its class.
-    for whole in (_HAND, _CARDS):
-        parts = {kind for kind in named.values() if kind != whole}
-        if _HOLE in parts or (whole == _HAND and _CARDS in parts):
-            named = {at: kind for at, kind in named.items() if kind != whole}
-    if not named and not others:
-        raise GameError(f"no column holds cards of this deck. {_HEADER_HINT}")
-    if others:
-        return sorted([*named, *others])
-    return sorted(named, key=lambda at: (named[at], at))
-
-
-def _without_header(rows: list[Row], hands: _Hands, doubts: list[str]) -> list[_Entry]:
+def _without_header(rows: list[Row], hands: Hands, doubts: list[str]) -> list[_Entry]:
     """The bucket comes last, unless the first row shows that it comes first."""
     first = rows[0].filled if rows else []
     lead = len(first) > 1 and not hands.knows(first[0]) and hands.knows(first[1])
@@ -253,9 +209,9 @@ def _without_header(rows: list[Row], hands: _Hands, doubts: list[str]) -> list[_
     ]
 
 
-def _cards_then_bucket(row: Row, cells: list[str], hands: _Hands) -> _Entry:
+def _cards_then_bucket(row: Row, cells: list[str], hands: Hands) -> _Entry:
     if len(cells) > 2 and not all(map(hands.knows, cells[1:-1])) and hands.knows(cells[0]):
-        raise GameError(f"{row} has more than cards and a bucket. {_HEADER_HINT}")
+        raise GameError(f"{row} has more than cards and a bucket. {HEADER_HINT}")
     split = _CARDS_THEN_BUCKET.fullmatch(cells[-1]) if cells else None
     if split and (len(cells) == 1 or (not split[1].isdecimal() and hands.is_cards(split[1]))):
         cells = [*cells[:-1], split[1], split[2]]

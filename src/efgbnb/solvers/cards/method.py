@@ -12,7 +12,7 @@ from typing import TypeAlias
 from efgbnb._log import INFO, log
 from efgbnb.cards.cost import memory_within
 from efgbnb.cards.game import CardGame
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.formats.card_checkpoint import is_unused
 from efgbnb.io.archive import holds_arrays
 from efgbnb.settings import Settings
@@ -25,6 +25,7 @@ from efgbnb.solvers.saving import Keeping
 from efgbnb.solvers.search.method import tuned_search
 from efgbnb.solvers.supervision import ProgressCallback
 from efgbnb.strategy.card_fitting import card_strategy, from_tree
+from efgbnb.strategy.old_betting import OLD_BETTING
 from efgbnb.strategy.result import Result
 
 MOST_SEARCHED_NODES = 2_000_000
@@ -49,6 +50,8 @@ def solve_cards(
 ) -> Result:
     """`search` is for the tree, and has its own checkpoints. The paper's methods need the tree."""
     game._maximiser(player)
+    if game._setting.rules.old_betting:
+        warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
     try:
         starts = [] if initial is None else [card_strategy(game, player, initial)]
     except GameError as error:
