@@ -196,6 +196,7 @@ def test_weights_by_name_go_by_their_names():
         "AA;75\nKK;100\n",
         "hand,weight\nAA,75%\nKK,1",
         '"Hand"\t"Percent"\n"AA"\t75\n"KK"\t100',
+        "Button\n;\nweight;note;combo;\n0,75;best;AA;\n1;;KK;",
         {"KK+": 1, "AA": 0.75},
     ],
 )
@@ -206,3 +207,8 @@ def test_a_range_as_a_table_of_weights(given):
 def test_weights_that_may_be_hands_draw_a_warning():
     with pytest.warns(GameWarning, match="75 was read as a hand"):
         assert np.array_equal(first_range("AA,75\nKK,65"), weights("AA,KK,75,65"))
+
+
+def test_a_table_with_a_weight_that_is_no_number():
+    with pytest.raises(GameError, match=r"line 3 .* has the weight 'n/a'"):
+        first_range("hand,weight\nAA,1\nKK,n/a")

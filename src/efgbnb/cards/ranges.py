@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence, Set
-from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +15,7 @@ from efgbnb.cards.bets import entries_of
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.orders import Order, chance_variation, hole_indexer, unexplained
 from efgbnb.cards.range_notation import holes_named, holes_of, parse_range
+from efgbnb.cards.range_table import NUMBER, range_table
 from efgbnb.cards.rules import Rules
 from efgbnb.errors import GameError, warn
 from efgbnb.io.archive import arrays_in, holds_arrays
@@ -31,8 +31,7 @@ _LEAST_MEETING = 2e-18
 _FEWEST_HOLES_JUDGED = 4
 # Another order is suspected if it leaves less than this share of the variation within classes.
 _CLEARLY_LESS = 0.5
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_LIKE_A_PATH = re.compile(r"[^\[]*[/\\].*|.*\.[a-zA-Z]{2,4}")
+_LIKE_A_PATH = re.compile(r"[^\[\n]*[/\\].*|.*\.[a-zA-Z]{2,4}")
 _HOW_TO_NAME = 'range_order="{0}" (--range-order {0})'
 
 
@@ -101,7 +100,7 @@ def _from_text(rules: Rules, text: str, order: Order | None, name: str) -> Reals
     """Notation, unless it is a number for each hole or class, or numbers that are no notation."""
     for separators in (r"[\s,;]+", r"[\s;]+"):  # the second leaves decimal commas
         words = [word.strip("\"'") for word in re.split(separators, text.strip("[] \n")) if word]
-        if not all(map(_NUMBER.fullmatch, words)):
+        if not all(map(NUMBER.fullmatch, words)):
             continue
         sizes = len(holes_of(rules)), hole_indexer(rules.deck, rules.hole_cards, "waugh").size
         is_notation = all(len(word) == rules.hole_cards for word in words) and all(
@@ -112,32 +111,8 @@ def _from_text(rules: Rules, text: str, order: Order | None, name: str) -> Reals
             return _in_order(rules, weights, order, name)
     if len(words := re.split(r"[\s,;]+", text.strip())) > 100 and words[0] in ("0", "1"):
         raise GameError(f"it needs {len(holes_of(rules)):,} weights, but has {len(words):,}")
-    table = _as_table(rules, text, name)
-    return parse_range(rules, text) if table is None else table
-
-
-def _as_table(rules: Rules, text: str, name: str) -> Reals | None:
-    """If each line has hands and a weight, perhaps below a header. Over 1 they are percentages."""
-    rows = [re.split(r"[\s,;]+", line.replace('"', "").strip()) for line in text.splitlines()]
-    if len(rows := [row for row in rows if row[0]]) < 2 or any(len(row) != 2 for row in rows):
-        return None
-    has_header = not any(_is_hands(rules, cell) or _NUMBER.fullmatch(cell) for cell in rows[0])
-    hands, numbers = zip(*rows[has_header:], strict=True)
-    if not all(_NUMBER.fullmatch(number.removesuffix("%")) for number in numbers):
-        return None
-    if not has_header and all(_is_hands(rules, number) for number in numbers):
-        warn(f"{name}: {numbers[0]} was read as a hand; if it is a weight, add a line hand,weight")
-        return None
-    weights = np.array([number.removesuffix("%") for number in numbers], np.float64)
-    in_percent = np.array([number.endswith("%") for number in numbers])
-    in_percent |= (weights[~in_percent] > 1).any()
-    return _by_name(rules, hands, np.where(in_percent, weights / 100, weights))
-
-
-def _is_hands(rules: Rules, text: str) -> bool:
-    with suppress(GameError):
-        return holes_named(rules, text, []) is not None
-    return False
+    table = range_table(rules, text, name)
+    return parse_range(rules, text) if table is None else _by_name(rules, *table)
 
 
 def _floats(given: object) -> Reals:

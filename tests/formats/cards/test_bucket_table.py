@@ -153,6 +153,7 @@ def test_names_that_look_alike_draw_a_warning(read):
         ("cards,bucket,cluster\nJs,0,0", "'bucket' and 'cluster' mean the same"),
         ("Js,0,fine\nQs,0,fine\nKs,1,fine", "line 1 .* more than cards and a bucket"),
         ("Js,0\ncards,bucket\nQs,0\nKs,1", "line 1 .* looks like an entry"),
+        ("cards,bucket\nJs,0\nTotal,3", "line 3: 'TOTAL' does not spell cards"),
         ("0,1\n1,1\n1,0", "does not list each index from 0 once"),
     ],
 )

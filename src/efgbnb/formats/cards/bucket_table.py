@@ -242,7 +242,12 @@ def _by_length(
             hands, places = groups[len(letters)]
             hands.append(letters)
             places.append(place)
-    return [(deck.parse_all(hands, hands), places) for hands, places in groups.values()]
+    try:
+        return [(deck.parse_all(hands, hands), places) for hands, places in groups.values()]
+    except GameError as error:
+        knows = Hands(game).knows
+        wrong = next((entry for entry in entries if not knows(entry.hand)), None)
+        raise GameError(f"{wrong.row.where}: {error}" if wrong else str(error)) from None
 
 
 def _of_round(
