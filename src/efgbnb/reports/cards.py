@@ -16,8 +16,9 @@ from efgbnb.reports.trees import OWN_TREMBLE
 from efgbnb.strategy.cards import CardStrategy
 from efgbnb.strategy.whole import to_the_end
 
-# Less would be lost in the sums that card removal subtracts.
-_OPPONENT_TREMBLE = 1e-6
+# Less would be lost in the sums that card removal subtracts. The second is for the sets at which a
+# product of several trembles still is.
+_OPPONENT_TREMBLE, _WIDER_TREMBLE = 1e-6, 1e-4
 # A reach below this share of the one with trembles is what those subtractions leave of 0.
 _NOISE = 1e-7
 # The arrays by action that are held at once, here and in the core.
@@ -71,6 +72,10 @@ def _surveyed(strategy: CardStrategy, opponent: CardStrategy | None, stop: _core
     spare_gains, spare_reach = survey(trembling, _OPPONENT_TREMBLE)
     avoided = reach <= _NOISE * spare_reach
     gains[avoided], reach[avoided] = spare_gains[avoided], spare_reach[avoided]
+    lost = reach <= 0
+    if any(layout.rows(lost, node)[buckets].any() for node, buckets in layout.sets()):
+        spare_gains, spare_reach = survey(trembling, _WIDER_TREMBLE)
+        gains[lost], reach[lost] = spare_gains[lost], spare_reach[lost]
     del spare_gains, spare_reach
     stake = layout.setting.counts.stake
     values = np.divide(gains, reach, out=np.full_like(gains, np.nan), where=reach > 0)
