@@ -1,6 +1,5 @@
 """Workers that spill, pause, lack memory or run other code."""
 
-import logging
 import os
 import shutil
 import subprocess
@@ -25,7 +24,7 @@ LEDUC = poker.game("leduc")
 @pytest.fixture(scope="module")
 def cluster():
     """Its workers have a memory limit, so they can spill, but do so only when they are told to."""
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": False}
     listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(
         n_workers=2, threads_per_worker=1, memory_limit="2GB", **options, **listeners
