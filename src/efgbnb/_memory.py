@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import math
+import mmap
 import os
 import re
 import sys
@@ -13,6 +14,7 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_SPARE_BYTES = 4 << 20
 
 # What Python, the dynamic loader and Numba say when they cannot get memory.
 _SYMPTOMS = re.compile(
@@ -71,6 +73,19 @@ def _status(name: str) -> int:
     return 0
 
 
+def require_room_for_thread() -> None:
+    """Under a cap, raises MemoryError unless a thread's stack fits with some room to spare.
+
+    If the stack just fits, the thread dies as it begins, and `Thread.start` waits for it for ever.
+    """
+    if process_bytes() < math.inf:
+        import resource
+
+        stack = max(resource.getrlimit(resource.RLIMIT_STACK)[0], _SPARE_BYTES)
+        with as_memory_error():
+            mmap.mmap(-1, stack + _SPARE_BYTES, mmap.MAP_PRIVATE).close()
+
+
 def is_out_of_memory(error: BaseException | None) -> bool:
     """Whether the error, or one that it was raised from, comes of a failed allocation."""
     while error is not None:
@@ -78,6 +93,9 @@ def is_out_of_memory(error: BaseException | None) -> bool:
             return True
         if isinstance(error, RuntimeError | ImportError | OSError) and _SYMPTOMS.search(str(error)):
             return True
+        # NumPy's indexing fails without naming a cause.
+        if isinstance(error, SystemError) and "without exception set" in str(error):
+            return process_bytes() < math.inf
         error = error.__cause__ or error.__context__
     return False
 

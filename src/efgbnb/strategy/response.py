@@ -9,7 +9,7 @@ from typing import Literal, TypeVar
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb._memory import as_memory_error
+from efgbnb._memory import as_memory_error, require_room_for_thread
 from efgbnb._signals import on_signal
 
 Answer = TypeVar("Answer")
@@ -39,6 +39,7 @@ def interruptibly(work: Callable[[], Answer], stop: _core.Stop) -> Answer:
         except BaseException as error:
             answer.set_exception(error)
 
+    require_room_for_thread()
     try:
         with as_memory_error():
             threading.Thread(target=run, name="efgbnb").start()

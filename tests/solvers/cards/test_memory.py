@@ -174,6 +174,13 @@ def test_each_symptom_is_reported_as_out_of_memory(error, monkeypatch, capsys):
     assert capsys.readouterr().err == "efgbnb: error: out of memory\n"
 
 
+@pytest.mark.parametrize("cap", [150e6, float("inf")])
+def test_a_failure_with_no_cause_is_out_of_memory_only_under_a_cap(cap, monkeypatch):
+    monkeypatch.setattr(_memory, "process_bytes", lambda: cap)
+    error = SystemError("error return without exception set")
+    assert _memory.is_out_of_memory(error) == (cap < 1e9)
+
+
 def test_no_memory_for_the_last_step_is_no_interruption(monkeypatch):
     def fail(*arguments):
         raise MemoryError
@@ -209,6 +216,22 @@ def test_a_resume_under_a_cap_gives_the_result_or_out_of_memory(tmp_path):
     assert (ends[0].returncode, ends[-1].returncode) == (1, 0)
     for end in ends:
         assert (end.returncode, end.stderr[:28]) in [(0, ""), (1, "efgbnb: error: out of memory")]
+
+
+@on_linux
+def test_no_thread_is_started_whose_stack_would_only_just_fit():
+    code = """
+import resource, threading
+from efgbnb import _core
+from efgbnb.solvers.supervision import watch
+threading.Thread.start = lambda self: exit("started")
+resource.setrlimit(resource.RLIMIT_STACK, (8 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1]))
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (9 << 20),) * 2)
+watch([print], _core.Stop(), print)
+"""
+    end = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+    assert end.stderr.endswith("MemoryError\n")
 
 
 @on_linux
