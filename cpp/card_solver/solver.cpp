@@ -108,8 +108,10 @@ void CardSolver::after_evaluation(const Reals& behaviour) {
     if (++unjudged_ >= std::min(kJudgingInterval, 2 + ++evaluations_ / 4) ||
         stop_.remaining() < 3 * seconds)
         judge(behaviour);
-    pause_();
-    turns_.cut_in(landscape_->effort());
+    annealer_->set_aside([this] {
+        pause_();
+        turns_.cut_in(landscape_->effort());
+    });
     evaluation_began_ = stop_.elapsed();
 }
 

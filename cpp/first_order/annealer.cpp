@@ -67,6 +67,7 @@ void Annealer::begin_run(Reals start) {
     drift_.reset(), cooling_.reset();
     stage_ = steps_made_ = 0, steps_ = kDriftSteps, guarantee_ = -kInfinity;
     time_for_run_ = runs_.hurried ? stop_.remaining() : kInfinity;
+    time_after_drift_ = (1 - kHurriedShare) * time_for_run_;
     if (run_ % 3 == 0) {
         drift_ = std::make_unique<MirrorAscent>(landscape_, behaviour_);
         stage_ = kStageAfterMirror, steps_ <<= std::min(run_ / 3, kMostDoublings);
@@ -76,10 +77,21 @@ void Annealer::begin_run(Reals start) {
 }
 
 double Annealer::progress() const {
-    const double made = steps_made_ / double(steps_);
-    if (time_for_run_ == kInfinity) return made;
-    const double spent = (1 - stop_.remaining() / time_for_run_) / kHurriedShare;
-    return std::max(made, first_progress_ + (1 - first_progress_) * spent);
+    return std::max(steps_made_ / double(steps_), progress_by_clock());
+}
+
+double Annealer::progress_by_clock() const {
+    if (time_for_run_ == kInfinity) return 0;
+    if (time_for_run_ <= time_after_drift_) return 1;
+    const double spent = (time_for_run_ - stop_.remaining()) / (time_for_run_ - time_after_drift_);
+    return first_progress_ + (1 - first_progress_) * spent;
+}
+
+void Annealer::set_aside(const std::function<void()>& other_work) {
+    const double reached = progress_by_clock();
+    other_work();
+    if (drift_ && time_for_run_ < kInfinity)
+        first_progress_ = std::min(reached, 1.0), time_for_run_ = stop_.remaining();
 }
 
 double Annealer::drift() {

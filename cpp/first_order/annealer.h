@@ -33,6 +33,10 @@ class Annealer {
     // Drifts a little, or climbs at one temperature. Returns the effort that it took.
     double advance();
 
+    // A hurried drift does not cool during `other_work`, which would skip its longest steps. It
+    // spreads the rest of its cooling over the time that is left afterwards.
+    void set_aside(const std::function<void()>& other_work);
+
     // Enough to go on from after a restart, though the momentum is lost.
     struct Place {
         Index run = 0;
@@ -49,6 +53,7 @@ class Annealer {
   private:
     void begin_run(Reals start);
     double progress() const;
+    double progress_by_clock() const;
     double drift();
     double climb();
 
@@ -64,7 +69,7 @@ class Annealer {
     std::optional<Cooling> cooling_;  // after that
     Reals behaviour_, best_;          // the first is empty between runs
     Reals record_of_stage_;           // the highest soft value that any run has reached there
-    double time_for_run_ = kInfinity, first_progress_ = 0;
+    double time_for_run_ = kInfinity, time_after_drift_ = 0, first_progress_ = 0;
     double guarantee_ = -kInfinity, best_guarantee_ = -kInfinity;
     Index run_, stage_ = 0, steps_ = 0, steps_made_ = 0, fruitless_ = 0;
 };
