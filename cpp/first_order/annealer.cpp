@@ -19,6 +19,8 @@ constexpr Index kStageAfterMirror = 2;
 constexpr Index kDriftSteps = 400, kMostDoublings = 5, kStepsAtOnce = 50;
 // A hurried drift takes this share of the time that is left.
 constexpr double kHurriedShare = 0.97;
+// Its steps are fewer, and up to this many times as long.
+constexpr double kMostStretch = 3;
 
 }  // namespace
 
@@ -87,6 +89,12 @@ double Annealer::progress_by_clock() const {
     return first_progress_ + (1 - first_progress_) * spent;
 }
 
+// The best length of n steps of mirror ascent goes with 1 / sqrt(n).
+double Annealer::stretch() const {
+    const double haste = kDriftSteps * progress_by_clock() / (steps_made_ + 1);
+    return std::clamp(std::sqrt(haste), 1.0, kMostStretch);
+}
+
 void Annealer::set_aside(const std::function<void()>& other_work) {
     const double reached = progress_by_clock();
     other_work();
@@ -97,7 +105,7 @@ void Annealer::set_aside(const std::function<void()>& other_work) {
 double Annealer::drift() {
     Index steps = 0;
     for (; steps < kStepsAtOnce && progress() < 1 && !stop_.due(); ++steps, ++steps_made_)
-        drift_->step(progress());
+        drift_->step(progress(), stretch());
     judge_(behaviour_ = drift_->behaviour());
     if (progress() >= 1) drift_.reset();
     return steps * (landscape_.effort() + 0.03 * count(behaviour_));

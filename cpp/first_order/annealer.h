@@ -54,6 +54,7 @@ class Annealer {
     void begin_run(Reals start);
     double progress() const;
     double progress_by_clock() const;
+    double stretch() const;
     double drift();
     double climb();
 

@@ -28,7 +28,7 @@ double between(double first, double last, double progress) {
 ReachRegret::ReachRegret(Landscape& landscape, Reals start)
     : landscape_(landscape), latest_(std::move(start)), best_(latest_), regret_(best_.size()) {}
 
-void ReachRegret::step(double) {
+void ReachRegret::step(double, double) {
     const double value = landscape_.evaluate(latest_, kFrozen, advantage_);
     if (value > best_value_) best_value_ = value, best_ = latest_;
     add_scaled(regret_, 1, advantage_);
@@ -42,12 +42,12 @@ MirrorAscent::MirrorAscent(Landscape& landscape, Reals start)
       momentum_(behaviour_.size()),
       spread_(landscape.sets().infosets()) {}
 
-void MirrorAscent::step(double progress) {
+void MirrorAscent::step(double progress, double stretch) {
     const ActionSets& sets = landscape_.sets();
     const Landscape::Temper temper = landscape_.temper();
     landscape_.evaluate(behaviour_, between(temper.hottest, kColdestDrift, progress), advantage_);
     weight_ = temper.spread_memory * weight_ + 1;
-    const double length = between(kFirstStep, kLastStep, progress);
+    const double length = stretch * between(kFirstStep, kLastStep, progress);
     for (Index infoset = 0; infoset < sets.infosets(); ++infoset) {
         const Index first = sets.first_action[infoset], end = sets.first_action[infoset + 1];
         spread_[infoset] *= temper.spread_memory;

@@ -10,8 +10,8 @@ class Drift {
   public:
     virtual ~Drift() = default;
 
-    // `progress` rises from 0 to 1 over a run.
-    virtual void step(double progress) = 0;
+    // `progress` rises from 0 to 1 over a run. Steps are `stretch` times as long as usual.
+    virtual void step(double progress, double stretch) = 0;
     virtual const Reals& behaviour() const = 0;
 };
 
@@ -21,7 +21,7 @@ class ReachRegret : public Drift {
   public:
     ReachRegret(Landscape& landscape, Reals start);
 
-    void step(double progress) override;
+    void step(double progress, double stretch) override;
     // The best iterate.
     const Reals& behaviour() const override { return best_; }
 
@@ -38,7 +38,7 @@ class MirrorAscent : public Drift {
   public:
     MirrorAscent(Landscape& landscape, Reals start);
 
-    void step(double progress) override;
+    void step(double progress, double stretch) override;
     const Reals& behaviour() const override { return behaviour_; }
 
   private:
