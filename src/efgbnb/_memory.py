@@ -12,6 +12,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from threading import Thread
 
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _SPARE_BYTES = 4 << 20
@@ -73,17 +77,18 @@ def _status(name: str) -> int:
     return 0
 
 
-def require_room_for_thread() -> None:
-    """Under a cap, raises MemoryError unless a thread's stack fits with some room to spare.
+def start_thread(thread: Thread) -> None:
+    """Raises MemoryError if it cannot. Under a cap, its stack must fit with some room to spare.
 
     If the stack just fits, the thread dies as it begins, and `Thread.start` waits for it for ever.
     """
-    if process_bytes() < math.inf:
-        import resource
+    with as_memory_error():
+        if process_bytes() < math.inf:
+            import resource
 
-        stack = max(resource.getrlimit(resource.RLIMIT_STACK)[0], _SPARE_BYTES)
-        with as_memory_error():
+            stack = max(resource.getrlimit(resource.RLIMIT_STACK)[0], _SPARE_BYTES)
             mmap.mmap(-1, stack + _SPARE_BYTES, mmap.MAP_PRIVATE).close()
+        thread.start()
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:

@@ -1,11 +1,37 @@
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
+
+from efgbnb.cluster import passes
+from efgbnb.solvers.cards import method
+from tests.support.tuned_search import PATIENCE
 
 
 @pytest.fixture(scope="module")
-def cluster():
+def worker_memory():
+    return "auto"
+
+
+@pytest.fixture(scope="module")
+def cluster(worker_memory):
     # Silencing Dask's logs would also raise the level of pytest's handler, and so empty `caplog`.
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": False}
     listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as started:
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, memory_limit=worker_memory, **options, **listeners
+    ) as started:
         yield started
+
+
+@pytest.fixture
+def client(cluster):
+    with Client(cluster, set_as_default=False) as opened:
+        opened.wait_for_workers(2, timeout=PATIENCE)
+        yield opened
+
+
+@pytest.fixture
+def shared_passes(monkeypatch):
+    """Even the smallest card game is solved by passes that the workers share."""
+    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)

@@ -12,7 +12,7 @@ import warnings
 
 import highspy
 import pytest
-from distributed import Client, LocalCluster
+from distributed import LocalCluster
 
 from efgbnb import GameError, GameWarning, solve
 from efgbnb.cli import main
@@ -26,13 +26,6 @@ from tests.support.tuned_search import BRANCHING_ONLY, PATIENCE, assert_sound, e
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 HARD = ("general", "a-loss", 3)
-
-
-@pytest.fixture
-def client(cluster):
-    with Client(cluster, set_as_default=False) as opened:
-        opened.wait_for_workers(2, timeout=PATIENCE)
-        yield opened
 
 
 @pytest.fixture

@@ -4,26 +4,17 @@ import os
 import signal
 
 import pytest
-from distributed import Client
 
 from efgbnb import abstract, evaluate, poker, solve
 from efgbnb.cluster import passes
-from efgbnb.solvers.cards import method
 from tests.support.tuned_search import PATIENCE
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"),
+    pytest.mark.usefixtures("shared_passes"),
+]
 
 LEDUC_VALUE, FORGETFUL_VALUE = -0.0856064, -0.196473
-
-
-@pytest.fixture
-def client(cluster, monkeypatch):
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
-    monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
-    monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)
-    with Client(cluster, set_as_default=False) as opened:
-        opened.wait_for_workers(2, timeout=PATIENCE)
-        yield opened
 
 
 def on_pass(monkeypatch, action):

@@ -7,39 +7,23 @@ import sys
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
 from distributed.core import Status
 
 import efgbnb
 from efgbnb import GameWarning, poker, solve
 from efgbnb.cluster import link, passes, version, worker_state
-from efgbnb.solvers.cards import method
 from tests.cluster.test_passes import LEDUC_VALUE, on_pass
 from tests.support.batches import until
-from tests.support.tuned_search import PATIENCE
+
+pytestmark = pytest.mark.usefixtures("shared_passes")
 
 LEDUC = poker.game("leduc")
 
 
 @pytest.fixture(scope="module")
-def cluster():
-    """Its workers have a memory limit, so they can spill, but do so only when they are told to."""
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": False}
-    listeners = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, memory_limit="2GB", **options, **listeners
-    ) as started:
-        yield started
-
-
-@pytest.fixture
-def client(cluster, monkeypatch):
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
-    monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
-    monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)
-    with Client(cluster, set_as_default=False) as opened:
-        opened.wait_for_workers(2, timeout=PATIENCE)
-        yield opened
+def worker_memory():
+    """With a limit the workers can spill, but do so only when they are told to."""
+    return "2GB"
 
 
 def assert_solved(result):

@@ -69,6 +69,20 @@ def holes_named(rules: Rules, text: str, doubts: list[str]) -> NDArray[np.bool_]
     return chosen
 
 
+def names_holes(rules: Rules, text: str) -> bool:
+    try:
+        holes_named(rules, text, [])
+    except GameError:
+        return False
+    return True
+
+
+def is_exception(holes: NDArray[np.bool_], earlier: NDArray[np.bool_]) -> bool:
+    """Whether an entry has some but not all of an earlier one's holes, and no others. Another
+    weight for them can mean only one thing."""
+    return bool(earlier[holes].all() and earlier[~holes].any())
+
+
 def _weights(rules: Rules, text: str, doubts: list[str]) -> Reals:
     weights = np.zeros(len(holes_of(rules)))
     entry_of_hole = np.full(len(weights), -1)
@@ -83,8 +97,7 @@ def _weights(rules: Rules, text: str, doubts: list[str]) -> Reals:
             raise GameError(f"{entry[:40]!r}: {error}") from None
         for place in set(entry_of_hole[chosen & (weights != weight)].tolist()) - {-1}:
             earlier, its_holes = entries[place]
-            # An exception to a wider entry can mean only one thing.
-            if not conflict and not (its_holes[chosen].all() and its_holes[~chosen].any()):
+            if not conflict and not is_exception(chosen, its_holes):
                 conflict = (
                     f"{entry[:40]!r} overrides the weight that {earlier[:40]!r} gave; some tools "
                     "let the earlier entry win, so put an exception after the wider entry"

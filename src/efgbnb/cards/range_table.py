@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from efgbnb._arrays import Reals
-from efgbnb.cards.range_notation import holes_named
+from efgbnb.cards.range_notation import names_holes
 from efgbnb.cards.rules import Rules
 from efgbnb.errors import GameError, warn
 from efgbnb.io.table import Row, check_width, table_in, word_of
@@ -27,9 +26,7 @@ class _Holes:
         self._rules = rules
 
     def knows(self, cell: str) -> bool:
-        with suppress(GameError):
-            return holes_named(self._rules, cell, []) is not None
-        return False
+        return names_holes(self._rules, cell)
 
     def labelled(self, cell: str) -> bool:
         return False

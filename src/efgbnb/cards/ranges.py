@@ -14,7 +14,7 @@ from efgbnb._arrays import Reals
 from efgbnb.cards.bets import entries_of
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.orders import Order, chance_variation, hole_indexer, unexplained
-from efgbnb.cards.range_notation import holes_named, holes_of, parse_range
+from efgbnb.cards.range_notation import holes_named, holes_of, is_exception, parse_range
 from efgbnb.cards.range_table import NUMBER, range_table
 from efgbnb.cards.rules import Rules
 from efgbnb.errors import GameError, warn
@@ -133,9 +133,8 @@ def _by_name(rules: Rules, names: Sequence[object], weights: Reals) -> Reals:
             chosen = holes_named(rules, hands, doubts)
         except GameError as error:
             raise GameError(f"{hands[:40]!r}: {error}") from None
-        # An exception to a wider entry can mean only one thing.
         if not np.isin(row[chosen], (-np.inf, weight)).all() and not all(
-            holes[chosen].all() and holes[~chosen].any() for holes in named if holes[chosen].any()
+            is_exception(chosen, holes) for holes in named if holes[chosen].any()
         ):
             raise GameError(f"{hands[:40]!r} names a hand that has another weight already")
         row[chosen] = weight

@@ -97,6 +97,11 @@ class Rules:
         opener = self.first_players[0] - 1
         return self.blinds[opener] > self.blinds[1 - opener] or self.reaches_most_actions
 
+    @property
+    def is_corrected(self) -> bool:
+        """Whether this is the true game of rules that have an old twin."""
+        return self.has_old_twin and not self.old_betting
+
     def raise_totals(self, round_: int, own: float, other: float) -> list[float]:
         """What a player who has paid `own` may raise to, from the least. Rounds count from 0."""
         top, stack = max(own, other), self.stack or math.inf
@@ -119,7 +124,7 @@ class Rules:
         facts.pop("stacks", None)
         if self.all_in_by_blind:
             facts["all_in_by_blind"] = self.all_in_by_blind
-        if self.has_old_twin and not self.old_betting:
+        if self.is_corrected:
             facts["betting"] = "corrected"
         return facts
 

@@ -20,7 +20,7 @@ from efgbnb import _checks
 from efgbnb._memory import as_memory_error
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath, replacing
-from efgbnb.io.encoding import check_size
+from efgbnb.io.encoding import check_size, first_bytes
 from efgbnb.limits import Limits, limits_or_default
 
 _ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"
@@ -40,14 +40,8 @@ class Pieces(NamedTuple):
 
 
 def holds_arrays(path: FilePath) -> bool:
-    """A pipe is taken not to, since a look would use up its start."""
-    try:
-        if not os.path.isfile(_checks.file_name(path)):
-            return False
-        with open(path, "rb") as file:
-            return file.read(len(_NPY)).startswith((_ZIP, _EMPTY_ZIP, _NPY))
-    except OSError:
-        return False
+    """A pipe is taken not to."""
+    return first_bytes(_checks.file_name(path), len(_NPY)).startswith((_ZIP, _EMPTY_ZIP, _NPY))
 
 
 def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any] | Pieces]) -> None:

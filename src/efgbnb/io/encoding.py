@@ -55,6 +55,17 @@ def read_utf8(
     return text.getvalue(), guesses
 
 
+def first_bytes(path: str, count: int) -> bytes:
+    """Empty if the file cannot be read, and for a pipe, since a look would use up its start."""
+    try:
+        if not os.path.isfile(path):
+            return b""
+        with open(path, "rb") as file:
+            return file.read(count)
+    except OSError:
+        return b""
+
+
 def utf8_pieces(
     path: str | os.PathLike[str], limits: Limits, limit: SizeLimit, guesses: list[str]
 ) -> Generator[bytes, None, None]:

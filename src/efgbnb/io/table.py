@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from efgbnb import _checks
 from efgbnb.errors import GameError, warn
 from efgbnb.io.bucket_names import FAILED_FORMULA
-from efgbnb.io.encoding import file_error, read_utf8
+from efgbnb.io.encoding import file_error, first_bytes, read_utf8
 from efgbnb.io.frames import PARQUET, columns_of, read_parquet
 from efgbnb.limits import Limits, limits_or_default
 
@@ -167,14 +167,7 @@ def _is_entry(row: Row, keys: Keys) -> bool:
 
 
 def _is_parquet(path: str) -> bool:
-    """A pipe is taken not to be, since a look would use up its start."""
-    try:
-        if not os.path.isfile(path):
-            return False
-        with open(path, "rb") as file:
-            start = file.read(len(PARQUET) + 1)
-    except OSError:
-        return False
+    start = first_bytes(path, len(PARQUET) + 1)
     return start.startswith(PARQUET) and not start[len(PARQUET) :].isalnum()
 
 

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from efgbnb import _checks, _core
 from efgbnb._log import DEBUG, log
-from efgbnb._memory import as_memory_error, require_room_for_thread
+from efgbnb._memory import as_memory_error, start_thread
 from efgbnb._signals import on_signal
 from efgbnb.settings import Settings
 from efgbnb.strategy.result import Progress, Result, Status
@@ -207,9 +207,7 @@ class _Crew:
 
     def start(self) -> None:
         for thread in self._threads:
-            require_room_for_thread()
-            with as_memory_error():
-                thread.start()
+            start_thread(thread)
 
     def wait(self, seconds: float) -> bool:
         return all(finished.wait(seconds) for finished in self._finished)

@@ -170,10 +170,9 @@ class CardStrategy(Strategy):
             "board": setting.deck.text(setting.board),
             **({"board_rounds": setting.board_rounds} if setting.board_rounds else {}),
         }
-        is_corrected = rules.has_old_twin and not rules.old_betting
         return {
             "format": RESULT_FORMAT,
-            "version": BETTING_VERSION if is_corrected else RESULT_VERSION,
+            "version": BETTING_VERSION if rules.is_corrected else RESULT_VERSION,
             "game": game,
             "buckets": self._layout.counts,
         }

@@ -9,7 +9,7 @@ from typing import Literal, TypeVar
 
 from efgbnb import _core
 from efgbnb._arrays import Reals
-from efgbnb._memory import as_memory_error, require_room_for_thread
+from efgbnb._memory import start_thread
 from efgbnb._signals import on_signal
 
 Answer = TypeVar("Answer")
@@ -39,10 +39,8 @@ def interruptibly(work: Callable[[], Answer], stop: _core.Stop) -> Answer:
         except BaseException as error:
             answer.set_exception(error)
 
-    require_room_for_thread()
     try:
-        with as_memory_error():
-            threading.Thread(target=run, name="efgbnb").start()
+        start_thread(threading.Thread(target=run, name="efgbnb"))
         while not answer.done():
             wait([answer], _POLL_SECONDS)
     except KeyboardInterrupt:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.range_notation import holes_named
+from efgbnb.cards.range_notation import names_holes
 from efgbnb.errors import GameError
 from efgbnb.io.bucket_names import BUCKET_HEADINGS, NO_VALUE
 from efgbnb.io.table import Row, word_of
@@ -53,9 +53,7 @@ class Hands:
         return len(set(cards)) == len(cards) and len(cards) in self._lengths
 
     def _knows(self, cell: str) -> bool:
-        with suppress(GameError):
-            return self.is_cards(cell) or holes_named(self.rules, cell, []) is not None
-        return False
+        return self.is_cards(cell) or names_holes(self.rules, cell)
 
     def labelled(self, cell: str) -> bool:
         return False

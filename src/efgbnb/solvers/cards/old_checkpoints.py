@@ -32,7 +32,7 @@ _MOST_NODES = 2_000_000
 def start_from_old(game: CardGame, player: int, path: FilePath) -> CardStrategy | None:
     """If the file is such a checkpoint of this game, moves it aside and gives its strategy."""
     layout, rules = game._layout(player), game._setting.rules
-    if rules.old_betting or not rules.has_old_twin or is_unused(path):
+    if not rules.is_corrected or is_unused(path):
         return None
     old = Layout(game._setting.amended(old_betting=True), player, layout.buckets)
     strategy = _of_passes(old, path) if holds_arrays(path) else _of_tree(old, path)
