@@ -17,7 +17,10 @@ class DisjointSets {
 
     // The item that stands for this one's set.
     Index find(Index item) {
-        while (leader_[item] != item) item = leader_[item] = leader_[leader_[item]];
+        while (leader_[item] != item) {
+            leader_[item] = leader_[leader_[item]];
+            item = leader_[item];
+        }
         return item;
     }
 

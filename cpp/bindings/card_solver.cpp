@@ -60,6 +60,14 @@ std::int64_t size_of_piece(const Places& places, NodeRange nodes) {
     return first_place[nodes.end] - first_place[nodes.first];
 }
 
+// A new array for the part of a table at these nodes, which `fill` writes without the GIL.
+template <class Fill>
+Array<float> make_piece(const Places& places, NodeRange nodes, Fill fill) {
+    const auto piece = zeros<float>(size_of_piece(places, nodes));
+    without_gil([&] { fill(piece.second); });
+    return piece.first;
+}
+
 void bind_regrets(py::module_& module) {
     py::class_<Regrets>(module, "Regrets")
         .def_property(
@@ -72,9 +80,9 @@ void bind_regrets(py::module_& module) {
         .def("store",
              [](const Regrets& self, Index table, Index first, Index end) {
                  const Places places = self.places(checked_table(table));
-                 const auto piece = zeros<float>(size_of_piece(places, {first, end}));
-                 without_gil([&] { self.store(table, {first, end}, piece.second); });
-                 return piece.first;
+                 return make_piece(places, {first, end}, [&](std::span<float> piece) {
+                     self.store(table, {first, end}, piece);
+                 });
              })
         .def("load",
              [](Regrets& self, Index table, Index first, Index end, const Array<float>& piece) {
@@ -98,8 +106,10 @@ void bind_regrets(py::module_& module) {
                  if (size != std::size_t(items.size()))
                      throw InputError("a table of regrets has the wrong size");
                  const float* next = items.data();
-                 for (const auto& run : runs)
-                     std::copy_n(next, run.size(), run.begin()), next += run.size();
+                 for (const auto& run : runs) {
+                     std::copy_n(next, run.size(), run.begin());
+                     next += run.size();
+                 }
              });
 }
 
@@ -134,11 +144,9 @@ void bind_proofs(py::module_& module) {
         .def("store",
              [](const Proofs& self, Index first, Index end) {
                  if (self.weights().first.empty()) throw py::value_error("no weights by hand");
-                 const auto piece = zeros<float>(size_of_piece(self.seating.places, {first, end}));
-                 without_gil([&] {
-                     write_weights(self.seating, self.weights(), piece.second, {first, end});
+                 return make_piece(self.seating.places, {first, end}, [&](std::span<float> piece) {
+                     write_weights(self.seating, self.weights(), piece, {first, end});
                  });
-                 return piece.first;
              })
         .def("weights", [](const Proofs& self) -> py::object {
             if (!self.behaviour().empty()) return to_array(self.behaviour());

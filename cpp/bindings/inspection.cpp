@@ -51,7 +51,8 @@ std::pair<double, Listed> inspect_relaxation(const Search& search, const Listed&
     Relaxation relaxation(context.problem, context.ledger.stop, solver);
     relaxation.include(Reals(form.own.sequences()), Reals(form.opponent.sequences()), 1);
     const Relaxed relaxed = context.optimise(relaxation, region.box, {});
-    region.values = relaxation.values(), region.start = relaxation.save();
+    region.values = relaxation.values();
+    region.start = relaxation.save();
     if (relaxed.solved) tighten(context, relaxation, region, find_candidates(context, region));
     Listed found;
     for (const auto& [variable, interval] : region.restrictions)

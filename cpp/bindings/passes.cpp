@@ -136,7 +136,8 @@ void bind_whole_passes(py::module_& module) {
                         theirs = behaviour_at(self, two, second);
             return to_array(without_gil([&] {
                 Table<float> plan, other_plan;
-                tabulate(one, its, plan), tabulate(two, theirs, other_plan);
+                tabulate(one, its, plan);
+                tabulate(two, theirs, other_plan);
                 PlayBuckets<float> other(self.form, two.seat, two.buckets, other_plan, false);
                 return action_gains(
                     one, its,

@@ -13,7 +13,7 @@ std::unique_ptr<Search> make_search(Ledger& ledger, const py::handle& rows, cons
     if (!audit.is_none()) problem.audit = std::make_shared<PythonAudit>(audit);
     const Index columns = problem.worth_column(ledger.form.opponent.points());
     problem.rows = to_rows(rows, columns);
-    problem.lower = to_reals(lower, columns, "lower"),
+    problem.lower = to_reals(lower, columns, "lower");
     problem.upper = to_reals(upper, columns, "upper");
     if (problem.rows.size() != problem.response_row(ledger.form.opponent.sequences()) ||
         options.workers < 1 || !(tolerance > 0))

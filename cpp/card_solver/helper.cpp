@@ -23,7 +23,8 @@ Regrets& BoardHelper::regrets() {
 std::string BoardHelper::serve(std::string_view message, Remote::Boards boards) {
     Order order;
     if (message.size() < sizeof order) throw InputError("a message about a pass is cut short");
-    std::memcpy(&order, message.data(), sizeof order), message.remove_prefix(sizeof order);
+    std::memcpy(&order, message.data(), sizeof order);
+    message.remove_prefix(sizeof order);
     const bool follows = order.above == kNone
                              ? form.shared_round == 0
                              : 0 <= order.above && order.above < count(form.blocks) &&

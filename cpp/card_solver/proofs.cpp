@@ -6,7 +6,10 @@ namespace efgbnb {
 double Proofs::offer(Reals behaviour) {
     sets().normalise(behaviour, sets().uniform_behaviour());
     const double bound = passes.form.below(passes.answer<double>(seating, behaviour, {}, nullptr));
-    bounds.attain(bound, [&] { behaviour_ = std::move(behaviour), weights_ = {}; });
+    bounds.attain(bound, [&] {
+        behaviour_ = std::move(behaviour);
+        weights_ = {};
+    });
     return bound;
 }
 
@@ -15,7 +18,10 @@ double Proofs::offer(const Tiles& weights_by_hand) {
     PlayHands<double> own(seating.seat, weights_by_hand);
     const double bound =
         passes.form.below(-passes.respond<double>(1 - seating.seat, nullptr, {}, own));
-    bounds.attain(bound, [&] { weights_ = weights_by_hand, behaviour_ = {}; });
+    bounds.attain(bound, [&] {
+        weights_ = weights_by_hand;
+        behaviour_ = {};
+    });
     return bound;
 }
 
@@ -59,13 +65,17 @@ void Proofs::respond_to_locks() {
     if (form.locks[seat].leave_no_choice()) {
         PlayLocks<double> own(seat);
         const double value = -passes.respond<double>(1 - seat, nullptr, {}, own);
-        bounds.attain(form.below(value), [] {}), bounds.prove(form.above(value));
+        bounds.attain(form.below(value), [] {});
+        bounds.prove(form.above(value));
         return;
     }
     Tiles choices = form.tiles(seat);
     PlayLocks<double> opponent(1 - seat);
     const double value = passes.respond<double>(seat, nullptr, {.tiles = &choices}, opponent);
-    bounds.attain(form.below(value), [&] { weights_ = std::move(choices), behaviour_ = {}; });
+    bounds.attain(form.below(value), [&] {
+        weights_ = std::move(choices);
+        behaviour_ = {};
+    });
     bounds.prove(form.above(value));
 }
 

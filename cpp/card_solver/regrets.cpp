@@ -54,7 +54,8 @@ std::vector<std::span<float>> Regrets::runs(Index table, Remote::Boards boards) 
         auto [first, end] = boards;
         for (Index round = form_.shared_round + 1; round <= block.round; ++round) {
             const Indices& first_board = form_.deals->rounds[round].hands->first_board;
-            first = first_board[first], end = first_board[end];
+            first = first_board[first];
+            end = first_board[end];
         }
         const Indices& first_row = form_.deals->rounds[block.round].first_row;
         const std::int64_t actions = block.actions(table / 2);

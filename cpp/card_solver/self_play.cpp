@@ -38,7 +38,9 @@ double CardSelfPlay::play() {
     };
     for (double seconds = 0; iterations() < end && has_time(seconds);) {
         const double start = stop.elapsed();
-        learn(0), learn(1), ++regrets_.iterations;
+        learn(0);
+        learn(1);
+        ++regrets_.iterations;
         seconds = stop.elapsed() - start;
         pause_();
     }

@@ -25,7 +25,8 @@ class Divider {
     }
 
     std::vector<Block> run() {
-        blocks_.emplace_back(), roots_of_block_.push_back({0});
+        blocks_.emplace_back();
+        roots_of_block_.push_back({0});
         for (Index block = 0; block < count(blocks_); ++block) fill(block);
         return std::move(blocks_);
     }
@@ -98,12 +99,15 @@ class Divider {
         }
         Block::Side& side = block.sides[mover];
         const kernels::Point point{at.sequence[mover], side.sequences, betting_.width(at.node)};
-        side.points.push_back(point), side.node_of_point.push_back(at.node);
+        side.points.push_back(point);
+        side.node_of_point.push_back(at.node);
         side.heat.push_back(float(heat_of_node_[mover][at.node]));
         side.sequences += point.width;
         for (Index action = 0, node = at.node; action < point.width; ++action) {
-            at.node = betting_.children[node][action], at.sequence[mover] = point.first + action;
-            at.may_cut = size > most_exits_, waiting.push_back(at);
+            at.node = betting_.children[node][action];
+            at.sequence[mover] = point.first + action;
+            at.may_cut = size > most_exits_;
+            waiting.push_back(at);
         }
     }
 
@@ -115,7 +119,8 @@ class Divider {
             block.sides[seat].certain.twice.push_back(exit.kind == kFold ? stake * (1 - 2 * seat)
                                                                          : 0);
         }
-        block.showdowns += exit.kind == kShowdown, block.terminals += exit.kind <= kFold;
+        block.showdowns += exit.kind == kShowdown;
+        block.terminals += exit.kind <= kFold;
         if (exit.kind > kFold) add_line(block, exit.node, exit.kind == kNextRound);
         block.line_of_exit.push_back(exit.line);
     }
@@ -126,10 +131,14 @@ class Divider {
             filled_ + size > most_exits_) {
             block.children.push_back(count(blocks_));
             Block& next = blocks_.emplace_back();
-            next.round = round, next.deals = deals, next.first_line = block.exits();
-            roots_of_block_.emplace_back(), filled_ = 0;
+            next.round = round;
+            next.deals = deals;
+            next.first_line = block.exits();
+            roots_of_block_.emplace_back();
+            filled_ = 0;
         }
-        roots_of_block_.back().push_back(node), filled_ += size;
+        roots_of_block_.back().push_back(node);
+        filled_ += size;
     }
 
     static void pad(Precisions<Block::ByExit>& amounts, Index columns) {

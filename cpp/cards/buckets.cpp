@@ -41,11 +41,14 @@ Refinement::Refinement(const Deals& deals, const Buckets& buckets) {
                     KeyHash().add(earlier).add(bucket), count(now),
                     [&](Index known) { return before[known] == earlier && now[known] == bucket; });
                 if (found[row] < count(now)) continue;
-                before.push_back(earlier), now.push_back(bucket);
-                adds_nothing &= !seen[bucket], seen[bucket] = true;
+                before.push_back(earlier);
+                now.push_back(bucket);
+                adds_nothing &= !seen[bucket];
+                seen[bucket] = true;
             }
         }
-        sizes.push_back(count(now)), of_row.push_back(std::move(found));
+        sizes.push_back(count(now));
+        of_row.push_back(std::move(found));
         before.resize(padded(count(now)));
         if (buckets.locked_as.empty()) continue;
         Indices& keys = locked_as.emplace_back(padded(count(now)));

@@ -134,9 +134,11 @@ void Deals::add_board(Round& round, Index board, const Indices& row_of_parent, R
         for (Index seat : {0, 1}) weight[seat] += weights.twice[seat][kind].whole;
     }
     const Index end = round.rows() + padded(count(order));
-    round.hand_of_row.resize(end, kNone), round.parent_of_row.resize(end);
+    round.hand_of_row.resize(end, kNone);
+    round.parent_of_row.resize(end);
     round.holding_of_row.resize(end);
-    round.first_row.push_back(end), round.rows_of_board.push_back(count(order));
+    round.first_row.push_back(end);
+    round.rows_of_board.push_back(count(order));
     most_rows = std::max(most_rows, padded(count(order)));
     for (Index seat : {0, 1}) round.weight[seat] += hands.copies(board) * weight[seat];
     bulk += round.chance * hands.copies(board) * weight[0] * weight[1];

@@ -65,12 +65,14 @@ Reals earth_movers_distances(RealSpan points, RealSpan centres, RealSpan ground,
         for (Index move : all_moves)
             if (point[move / bins] > 0) moves.push_back(move);
         for (auto centre = centres.begin(); centre != centres.end(); centre += bins) {
-            earth.assign(point, point + bins), room.assign(centre, centre + bins);
+            earth.assign(point, point + bins);
+            room.assign(centre, centre + bins);
             double work = 0;
             for (Index move : moves) {
                 const double moved = std::min(earth[move / bins], room[move % bins]);
-                earth[move / bins] -= moved, room[move % bins] -= moved,
-                    work += moved * ground[move];
+                earth[move / bins] -= moved;
+                room[move % bins] -= moved;
+                work += moved * ground[move];
             }
             result.push_back(work);
         }

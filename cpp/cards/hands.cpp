@@ -139,7 +139,8 @@ void Hands::write(Index board, Index hand, std::span<std::int8_t> out) const {
         put_before(hands->boards[board].added);
         board = hands->boards[board].parent;
     }
-    put_before(dealing->start), put_before(hole(hand));
+    put_before(dealing->start);
+    put_before(hole(hand));
 }
 
 }  // namespace efgbnb

@@ -37,7 +37,10 @@ Index strength(const Deck& deck, Ranking ranking, Cards cards) {
     for_each_bit(cards, [&](Index card) { of_suit[card % deck.suits] |= 1 << card / deck.suits; });
     Ranks flush = 0, straight_flush = 0;
     for (Ranks ranks : of_suit) {
-        quads |= trips & ranks, trips |= pairs & ranks, pairs |= held & ranks, held |= ranks;
+        quads |= trips & ranks;
+        trips |= pairs & ranks;
+        pairs |= held & ranks;
+        held |= ranks;
         if (std::popcount(ranks) < length) continue;
         flush = std::max(flush, highest(ranks, length));
         straight_flush = std::max(straight_flush, straight(ranks, length, low_ace));

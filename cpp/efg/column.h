@@ -22,7 +22,10 @@ class Column {
         return block < count(blocks_) ? blocks_[block][offset] : open_[offset];
     }
 
-    void clear() { blocks_.clear(), open_.clear(); }
+    void clear() {
+        blocks_.clear();
+        open_.clear();
+    }
 
     // Moves the content into one vector.
     Indices take();

@@ -102,7 +102,8 @@ class LineReader {
             if (mover != kNone && mover != node.player)
                 refuse(" is player " + to_string(node.player) + "'s, but those before it are " +
                        "player " + to_string(mover) + "'s");
-            mover = node.player, node.infoset = count(file_.infosets);
+            mover = node.player;
+            node.infoset = count(file_.infosets);
         }
         file_.infosets.push_back({label, ++file_.infosets_of_player[mover]});
     }

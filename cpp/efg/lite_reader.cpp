@@ -141,7 +141,8 @@ class Joiner {
         const LiteLines::Infoset& infoset = file_.infosets[node.infoset];
         auto& [first, index] = first_member_[node.infoset];
         if (!first) {
-            first = &node, index = add_infoset(node, infoset);
+            first = &node;
+            index = add_infoset(node, infoset);
         } else if (!actions_are_nodes_ || node.size != first->size) {
             const auto name = [&] {
                 return "the information set " + excerpt(file_.texts[infoset.label]);

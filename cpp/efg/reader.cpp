@@ -152,7 +152,8 @@ class Reader {
     }
 
     void read_actions(Index player) {
-        actions_.clear(), numbers_.clear();
+        actions_.clear();
+        numbers_.clear();
         tokens_.brace('{', "");
         while (tokens_.next_is('"')) {
             check_room(actions_.size() + 1);
@@ -282,7 +283,8 @@ class Reader {
     }
 
     Tree take_tree() {
-        infosets_.clear(), outcomes_ = {};
+        infosets_.clear();
+        outcomes_ = {};
         tree_.infoset_of_node = infoset_of_node_.take();
         tree_.outcome_of_node = outcome_of_node_.take();
         tree_.label_of_node = label_of_node_.take();

@@ -14,7 +14,10 @@ Index Texts::add_plain(std::string_view label) {
     if (label.empty()) return 0;
     const std::uint32_t hash = labels_.hash(label);
     Index text = labels_.find(hash, [&](Index known) { return texts_[known] == label; });
-    if (text == kNone) labels_.add(hash, text = add(std::string(label)));
+    if (text == kNone) {
+        text = add(std::string(label));
+        labels_.add(hash, text);
+    }
     return text;
 }
 
@@ -25,9 +28,12 @@ Index Texts::add_number(std::string_view word, Index line) {
     if (text != kNone) return text;
     Number parsed = parse_number(word, line, limits_);
     if (parsed.text != word) return add_number(parsed.text, line);
-    numbers_.add(hash, text = add(std::move(parsed.text)));
-    values_.resize(text), places_.resize(text);
-    values_.push_back(parsed.value), places_.push_back(parsed.places);
+    text = add(std::move(parsed.text));
+    numbers_.add(hash, text);
+    values_.resize(text);
+    places_.resize(text);
+    values_.push_back(parsed.value);
+    places_.push_back(parsed.places);
     return text;
 }
 

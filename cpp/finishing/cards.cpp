@@ -126,8 +126,10 @@ class CardFinisher {
         least = std::max(least, finished_->floor - (form_.above(0) - form_.below(0)));
         for (Index tries = 1;; ++tries) {
             const double floor = prove(trial);
-            if (floor >= least && (!any() || trembled_value(trial) >= before))
-                return void(*finished_ = {std::move(trial), floor});
+            if (floor >= least && (!any() || trembled_value(trial) >= before)) {
+                *finished_ = {std::move(trial), floor};
+                return;
+            }
             if (!any()) return;
             const bool blames_some = floor < least && tries < kTriesWithMistakes;
             const std::vector<bool> spots = blames_some ? tempting(trial) : mistaken;
@@ -152,7 +154,10 @@ class CardFinisher {
                                  total(answer, set.width) > 0;
             const Weight* source = is_free ? answer : old + set.at;
             for (Index a = 0; a < set.width; ++a) weight[a * kStride] = source[a * kStride];
-            if (is_free) sure_.mend(set.node, set.bucket, weight, kStride), changed = true;
+            if (is_free) {
+                sure_.mend(set.node, set.bucket, weight, kStride);
+                changed = true;
+            }
             answer[0] = is_free && reached;
             if (is_free && reached) mistaken[set.spot] = true;
         });

@@ -54,7 +54,8 @@ class Dominance {
                  ++high)
                 if (const Index better = ranked_[high].second; dominates(infoset, better, worse)) {
                     const double moved = std::exchange(behaviour_[worse], 0);
-                    behaviour_[better] = std::min(1.0, behaviour_[better] + moved), changed = true;
+                    behaviour_[better] = std::min(1.0, behaviour_[better] + moved);
+                    changed = true;
                 }
         }
         return changed;

@@ -75,10 +75,12 @@ class Replies {
             if (now[a] > 0 && value_[a] < value_[worst]) worst = a;
         }
         if (value_[best] - value_[worst] <= kLeastLead * std::abs(value_[best])) return false;
-        target_.assign(width, 0), target_[best] = 1;
+        target_.assign(width, 0);
+        target_[best] = 1;
         const bool moved = head_for_target(infoset);
         if (others < 2 || now[worst] == 0) return moved;
-        target_.assign(now, now + width), target_[worst] = 0;
+        target_.assign(now, now + width);
+        target_[worst] = 0;
         const double rest = std::reduce(target_.begin(), target_.end());
         if (rest < kLeastStep) return moved;
         for (double& probability : target_) probability /= rest;
@@ -102,7 +104,8 @@ class Replies {
 
     // The rise is concave in the step, so its peak is at or under the crossing of two tangents.
     double best_step(Index infoset) {
-        mixed(infoset, 1), shift_blurred(infoset);
+        mixed(infoset, 1);
+        shift_blurred(infoset);
         double low = kLeastStep, high = 1;
         Responder::Effect left = effect(low);
         if (left.slope <= 0 || left.rise <= 0) return 0;
@@ -112,10 +115,13 @@ class Replies {
                                 (left.slope - right.slope);
             if (!(low + kLeastStep < step && step < high - kLeastStep)) break;
             const Responder::Effect middle = effect(step);
-            if (middle.slope > 0)
-                low = step, left = middle;
-            else
-                high = step, right = middle;
+            if (middle.slope > 0) {
+                low = step;
+                left = middle;
+            } else {
+                high = step;
+                right = middle;
+            }
         }
         return right.rise >= left.rise ? high : low > kLeastStep ? low : 0;
     }
@@ -123,9 +129,13 @@ class Replies {
     double best_curved_step(Index infoset) {
         double best = 0, most = 0;
         for (double step = 1; step >= kLeastStep && !budget_.is_spent(); step /= 2) {
-            mixed(infoset, step), shift_blurred(infoset);
+            mixed(infoset, step);
+            shift_blurred(infoset);
             const double rise = effect(1).rise;
-            if (rise > most) best = step, most = rise;
+            if (rise > most) {
+                best = step;
+                most = rise;
+            }
             if (rise < most && best > 0) break;
         }
         return best;
@@ -135,8 +145,10 @@ class Replies {
         const double* now = &behaviour_[own_.first_action[infoset]];
         mix_.resize(target_.size());
         double total = 0;
-        for (Index a = 0; a < count(mix_); ++a)
-            total += mix_[a] = (1 - step) * now[a] + step * target_[a];
+        for (Index a = 0; a < count(mix_); ++a) {
+            mix_[a] = (1 - step) * now[a] + step * target_[a];
+            total += mix_[a];
+        }
         for (double& probability : mix_) probability /= total;
         return mix_;
     }

@@ -45,7 +45,8 @@ void Shift::clear() {
         listed_[point] = false;
         for (Index t = first[point]; t < first[point + 1]; ++t) amount[t] = 0;
     }
-    points.clear(), amount[0] = size = 0;
+    points.clear();
+    amount[0] = size = 0;
 }
 
 std::int64_t Shift::add(Index sequence, double weight, RealSpan behaviour) {
@@ -58,7 +59,8 @@ std::int64_t Shift::add(Index sequence, double weight, RealSpan behaviour) {
         work += 1 + first_entry_[s + 1] - first_entry_[s];
         for (Index e = first_entry_[s]; e < first_entry_[s + 1]; ++e) {
             auto [t, payoff] = entries_[e];
-            amount[t] += reach * payoff, size += std::abs(reach * payoff);
+            amount[t] += reach * payoff;
+            size += std::abs(reach * payoff);
             const Index known = count(points);
             for (; t > 0 && !listed_[opponent.point_of_sequence[t]]; t = opponent.parent(t))
                 listed_[points.emplace_back(opponent.point_of_sequence[t])] = true;
@@ -79,7 +81,10 @@ Responder::Responder(const SequenceTree& opponent, Reals gain, double tremble)
         const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];
         const double least = *std::min_element(regret_.begin() + first, regret_.begin() + end);
         double total = 0;
-        for (Index t = first; t < end; ++t) total += regret_[t] -= least;
+        for (Index t = first; t < end; ++t) {
+            regret_[t] -= least;
+            total += regret_[t];
+        }
         regret_[tree_.parent_of_point[point]] += least + tremble * total / (end - first);
     }
     value = regret_[0];
@@ -100,9 +105,13 @@ Responder::Effect Responder::follow(const Shift& shift, double step) {
         for (Index t = first; t < end; ++t) {
             const Effect here = take(t);
             const double worth = regret_[t] + here.rise;
-            if (worth < least) least = worth, slope = here.slope;
+            if (worth < least) {
+                least = worth;
+                slope = here.slope;
+            }
             harmed = std::min(harmed, worth + here.cushion);
-            rises += here.rise, slopes += here.slope;
+            rises += here.rise;
+            slopes += here.slope;
             if (kApply) regret_[t] = worth;
         }
         for (Index t = first; kApply && t < end; ++t) regret_[t] -= least;

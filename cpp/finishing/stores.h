@@ -47,7 +47,8 @@ struct ByHand {
                                           spot + p, side.node_of_point[p], hand[lane],
                                           point.width});
                     }
-                    at += block.actions(seating.seat) * kStride, hand += kStride;
+                    at += block.actions(seating.seat) * kStride;
+                    hand += kStride;
                 }
             }
         }
@@ -60,7 +61,8 @@ struct ByHand {
 
     void consult(const Tiles& weights, Role<float>& opponent, Role<float>& watcher, Tiles& best,
                  Tiles& reached) const {
-        best = seating.form.tiles(seating.seat), reached = seating.form.tiles(seating.seat);
+        best = seating.form.tiles(seating.seat);
+        reached = seating.form.tiles(seating.seat);
         PlayHands<float> own(seating.seat, weights, &reached, 1);
         Respond<float> replying(seating.form, seating.seat, {.tiles = &best});
         passes.walk<float>().run(seating.seat, {&own, &opponent, &watcher, &replying}, passes.stop);
@@ -118,7 +120,8 @@ struct ByBucket {
                                      passes.stop);
             return action_gains(seating, behaviour, passes.summed_gains<float>(), by_reach);
         };
-        reached = gains(true), best = gains(false);
+        reached = gains(true);
+        best = gains(false);
         for_each([](std::int64_t) { return true; },
                  [&](const CardSet& set) {
                      const std::span played(&reached[set.at], set.width);
@@ -128,7 +131,8 @@ struct ByBucket {
                          std::ranges::minmax_element(is_reached ? played : reply);
                      const auto action = most - (is_reached ? played : reply).begin();
                      const bool prefers = *least < *most;
-                     std::ranges::fill(reply, 0), reply[action] = prefers;
+                     std::ranges::fill(reply, 0);
+                     reply[action] = prefers;
                  });
     }
 

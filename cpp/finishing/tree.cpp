@@ -59,7 +59,8 @@ std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behav
     if (cleared != improved && !stop.due()) {
         // The guarantee needs some of the dust. Half of the room is left for rounding.
         Budget budget(form, kSweepsInAll, stop);
-        Guard guard(shift, cleared = improved, floor, budget);
+        cleared = improved;
+        Guard guard(shift, cleared, floor, budget);
         for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
             if (!budget.is_spent()) guard.try_to_play(infoset, probabilities, (floor - least) / 2);
         });
@@ -67,7 +68,8 @@ std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behav
     }
     if (improved == behaviour || stop.due()) return std::nullopt;
     // Rounding has spoilt the proof, as it can beside huge payoffs.
-    drop_dominated(shift, improved = behaviour, stop);
+    improved = behaviour;
+    drop_dominated(shift, improved, stop);
     return proved(std::move(improved));
 }
 

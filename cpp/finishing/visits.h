@@ -41,7 +41,8 @@ class Visits : public Role<float> {
             const kernels::Point point = side.points[p];
             const float* first = &of_sequence[point.first];
             const float most = *std::max_element(first, first + point.width);
-            raise(of_sequence[point.parent], most), raise(of_point[p], most);
+            raise(of_sequence[point.parent], most);
+            raise(of_point[p], most);
         }
     }
 

@@ -55,7 +55,8 @@ void Annealer::resume(Place place) {
     run_ = place.run;
     if (place.behaviour.empty()) return;
     begin_run(std::move(place.behaviour));
-    first_progress_ = place.progress, steps_made_ = Index(place.progress * steps_);
+    first_progress_ = place.progress;
+    steps_made_ = Index(place.progress * steps_);
 }
 
 void Annealer::begin_run(Reals start) {
@@ -65,14 +66,19 @@ void Annealer::begin_run(Reals start) {
         start = run_ == 1 ? hint_() : from_best ? best_ : sets.uniform_behaviour();
         if (run_ > 2) shake_up(sets, start, 0.1 * std::pow(10, uniform(random_)), random_);
     }
-    behaviour_ = std::move(start), first_progress_ = 0;
-    drift_.reset(), cooling_.reset();
-    stage_ = steps_made_ = 0, steps_ = kDriftSteps, guarantee_ = -kInfinity;
+    behaviour_ = std::move(start);
+    first_progress_ = 0;
+    drift_.reset();
+    cooling_.reset();
+    stage_ = steps_made_ = 0;
+    steps_ = kDriftSteps;
+    guarantee_ = -kInfinity;
     time_for_run_ = runs_.hurried ? stop_.remaining() : kInfinity;
     time_after_drift_ = (1 - kHurriedShare) * time_for_run_;
     if (run_ % 3 == 0) {
         drift_ = std::make_unique<MirrorAscent>(landscape_, behaviour_);
-        stage_ = kStageAfterMirror, steps_ <<= std::min(run_ / 3, kMostDoublings);
+        stage_ = kStageAfterMirror;
+        steps_ <<= std::min(run_ / 3, kMostDoublings);
     } else if (run_ == 2) {
         drift_ = std::make_unique<ReachRegret>(landscape_, behaviour_);
     }
@@ -98,15 +104,18 @@ double Annealer::stretch() const {
 void Annealer::set_aside(const std::function<void()>& other_work) {
     const double reached = progress_by_clock();
     other_work();
-    if (drift_ && time_for_run_ < kInfinity)
-        first_progress_ = std::min(reached, 1.0), time_for_run_ = stop_.remaining();
+    if (drift_ && time_for_run_ < kInfinity) {
+        first_progress_ = std::min(reached, 1.0);
+        time_for_run_ = stop_.remaining();
+    }
 }
 
 double Annealer::drift() {
     Index steps = 0;
     for (; steps < kStepsAtOnce && progress() < 1 && !stop_.due(); ++steps, ++steps_made_)
         drift_->step(progress(), stretch());
-    judge_(behaviour_ = drift_->behaviour());
+    behaviour_ = drift_->behaviour();
+    judge_(behaviour_);
     if (progress() >= 1) drift_.reset();
     return steps * (landscape_.effort() + 0.03 * count(behaviour_));
 }
@@ -125,9 +134,13 @@ double Annealer::climb() {
     const bool telling = stage_++ >= kTellingStage;
     if (cooling_->done() || (telling && (behind || guarantee_ < before + tolerance_))) {
         fruitless_ = guarantee_ > best_guarantee_ + tolerance_ ? 0 : fruitless_ + 1;
-        if (guarantee_ > best_guarantee_)
-            best_guarantee_ = guarantee_, best_ = cooling_->behaviour();
-        cooling_.reset(), behaviour_.clear(), run_ += runs_.stride;
+        if (guarantee_ > best_guarantee_) {
+            best_guarantee_ = guarantee_;
+            best_ = cooling_->behaviour();
+        }
+        cooling_.reset();
+        behaviour_.clear();
+        run_ += runs_.stride;
     }
     return ascent_.effort() - effort;
 }

@@ -65,15 +65,19 @@ Reals SoftAscent::climb(const Reals& behaviour, double temperature, Index evalua
         effort_ += kEffortOfMemory * model.size() * count(roots);
         double next_value = value;
         for (Index tries = 0; tries < 10 && !stop_.due(); ++tries) {
-            add_scaled(next = roots, 1, step);
-            next_value = evaluate(next, temperature, next_gradient), --evaluations;
+            next = roots;
+            add_scaled(next, 1, step);
+            next_value = evaluate(next, temperature, next_gradient);
+            --evaluations;
             if (next_value > value + 1e-4 * dot(step, gradient)) break;
             for (double& move : step) move *= 0.3;
         }
         if (!(next_value > value)) break;
         add_scaled(gradient, -1, next_gradient);
         model.learn(std::move(step), std::move(gradient));
-        roots = std::move(next), gradient = next_gradient, value = next_value;
+        roots = std::move(next);
+        gradient = next_gradient;
+        value = next_value;
     }
     soft_value_ = value;
     return behaviour_of(roots);

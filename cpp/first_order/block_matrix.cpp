@@ -77,10 +77,14 @@ void BlockMatrix::add_block(std::span<const Entry> entries) {
     Indices rows, columns;
     double scale = 0;
     for (const Entry& entry : entries) {
-        if (row_in_block_[entry.row] == kNone)
-            row_in_block_[entry.row] = count(rows), rows.push_back(entry.row);
-        if (column_in_block_[entry.column] == kNone)
-            column_in_block_[entry.column] = count(columns), columns.push_back(entry.column);
+        if (row_in_block_[entry.row] == kNone) {
+            row_in_block_[entry.row] = count(rows);
+            rows.push_back(entry.row);
+        }
+        if (column_in_block_[entry.column] == kNone) {
+            column_in_block_[entry.column] = count(columns);
+            columns.push_back(entry.column);
+        }
         if (std::abs(entry.value) > std::abs(scale) * (1 + kSameValue)) scale = entry.value;
     }
     const Index groups = (count(rows) + kLanes - 1) / kLanes;
@@ -99,7 +103,8 @@ void BlockMatrix::add_block(std::span<const Entry> entries) {
         block_rows_.insert(block_rows_.end(), rows.begin(), rows.end());
         block_rows_.resize(blocks_.back().first_row + groups * kLanes, rows.back());
         block_columns_.insert(block_columns_.end(), columns.begin(), columns.end());
-        dense_values_ += double(size), widest_ = std::max(widest_, count(columns));
+        dense_values_ += double(size);
+        widest_ = std::max(widest_, count(columns));
     }
     for (Index row : rows) row_in_block_[row] = kNone;
     for (Index column : columns) column_in_block_[column] = kNone;

@@ -30,9 +30,13 @@ ReachRegret::ReachRegret(Landscape& landscape, Reals start)
 
 void ReachRegret::step(double, double) {
     const double value = landscape_.evaluate(latest_, kFrozen, advantage_);
-    if (value > best_value_) best_value_ = value, best_ = latest_;
+    if (value > best_value_) {
+        best_value_ = value;
+        best_ = latest_;
+    }
     add_scaled(regret_, 1, advantage_);
-    landscape_.sets().normalise(advantage_ = regret_, latest_);
+    advantage_ = regret_;
+    landscape_.sets().normalise(advantage_, latest_);
     std::swap(advantage_, latest_);
 }
 

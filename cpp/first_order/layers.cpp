@@ -52,8 +52,10 @@ Layers::Layers(const SequenceTree& sequences)
         const auto first = kind[point_of_slot[slot]];
         Layer layer{slot, 0, first.second, place};
         while (slot < tree.points() && layer.points < kLayerPoints &&
-               kind[point_of_slot[slot]] == first)
-            ++slot, ++layer.points;
+               kind[point_of_slot[slot]] == first) {
+            ++slot;
+            ++layer.points;
+        }
         for (Index i = 0; i < layer.points; ++i) {
             const Index point = point_of_slot[layer.first_slot + i];
             parent_of_slot.push_back(place_of_sequence[tree.parent_of_point[point]]);

@@ -14,7 +14,8 @@ Reals QuasiNewton::step(Reals direction, double first_move) const {
     }
     double largest = 1e-100, curvature = 1e-300;
     for (std::size_t j = 0; j < direction.size(); ++j) {
-        largest = std::max(largest, std::abs(direction[j] *= scale_[j]));
+        direction[j] *= scale_[j];
+        largest = std::max(largest, std::abs(direction[j]));
         if (!pairs_.empty()) curvature += scale_[j] * pairs_.back().fall[j] * pairs_.back().fall[j];
     }
     const double length = pairs_.empty() ? first_move / largest : pairs_.back().product / curvature;

@@ -28,20 +28,27 @@ void match_regrets(const Layer& layer, auto points, const Index* parent, double*
         for (Index i = 0; i < points; ++i) {
             const double now = positive_part(regret[at + i] + gain[at + i] - value[i]);
             const double next = positive_part(now + forecast[at + i] - expected[i]);
-            regret[at + i] = now, scratch[at + i] = next, total[i] += next;
+            regret[at + i] = now;
+            scratch[at + i] = next;
+            total[i] += next;
         }
     }
     // With no regret to match, the choice stays as it is.
     for (Index i = 0; i < points; ++i) kept[i] = total[i] > kLeastTotal ? 0 : 1;
-    for (Index i = 0; i < points; ++i) total[i] = 1 / (total[i] + kept[i]), expected[i] = 0;
+    for (Index i = 0; i < points; ++i) {
+        total[i] = 1 / (total[i] + kept[i]);
+        expected[i] = 0;
+    }
     for (Index at = layer.first_place; at < end; at += points) {
         for (Index i = 0; i < points; ++i) {
             choice[at + i] = kept[i] * choice[at + i] + total[i] * scratch[at + i];
             expected[i] += choice[at + i] * forecast[at + i];
         }
     }
-    for (Index i = 0; i < points; ++i)
-        gain[parent[i]] += value[i], forecast[parent[i]] += expected[i];
+    for (Index i = 0; i < points; ++i) {
+        gain[parent[i]] += value[i];
+        forecast[parent[i]] += expected[i];
+    }
 }
 
 EFGBNB_VECTORISED void match_upward(const Layers& tree, double* gain, double* forecast,

@@ -15,9 +15,16 @@ namespace {
 inline double decay(double x) {
     const double step = (positive_part(24 - x) - 24) / 32;
     double y = 1 + step * (1. / 6);
-    y = 1 + step * (1. / 5) * y, y = 1 + step * (1. / 4) * y, y = 1 + step * (1. / 3) * y;
-    y = 1 + step * (1. / 2) * y, y = 1 + step * y;
-    y *= y, y *= y, y *= y, y *= y, y *= y;
+    y = 1 + step * (1. / 5) * y;
+    y = 1 + step * (1. / 4) * y;
+    y = 1 + step * (1. / 3) * y;
+    y = 1 + step * (1. / 2) * y;
+    y = 1 + step * y;
+    y *= y;
+    y *= y;
+    y *= y;
+    y *= y;
+    y *= y;
     return positive_part(y - 2e-9);
 }
 
@@ -37,14 +44,20 @@ void soften(const Layer& layer, auto points, const Index* parent, const double* 
             double temperature, double* __restrict gain, double* __restrict choice) {
     const Index first = layer.first_place, end = layer.place(layer.width);
     double most[kLayerPoints], cold[kLayerPoints], total[kLayerPoints];
-    for (Index i = 0; i < points; ++i)
-        most[i] = gain[first + i], cold[i] = 1 / (temperature * stakes[i]), total[i] = 0;
+    for (Index i = 0; i < points; ++i) {
+        most[i] = gain[first + i];
+        cold[i] = 1 / (temperature * stakes[i]);
+        total[i] = 0;
+    }
     for (Index at = first + points; at < end; at += points)
         for (Index i = 0; i < points; ++i)
             most[i] = gain[at + i] > most[i] ? gain[at + i] : most[i];
-    for (Index at = first; at < end; at += points)
-        for (Index i = 0; i < points; ++i)
-            total[i] += choice[at + i] = decay((most[i] - gain[at + i]) * cold[i]);
+    for (Index at = first; at < end; at += points) {
+        for (Index i = 0; i < points; ++i) {
+            choice[at + i] = decay((most[i] - gain[at + i]) * cold[i]);
+            total[i] += choice[at + i];
+        }
+    }
     for (Index i = 0; i < points; ++i) {
         most[i] += temperature * stakes[i] * logarithm(total[i]);
         total[i] = 1 / total[i];

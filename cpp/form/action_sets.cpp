@@ -16,8 +16,10 @@ void ActionSets::normalise(Reals& behaviour, RealSpan fallback) const {
     for (Index infoset = 0; infoset < infosets(); ++infoset) {
         const Index first = first_action[infoset], end = first_action[infoset + 1];
         double sum = 0;
-        for (Index a = first; a < end; ++a)
-            sum += behaviour[a] = behaviour[a] > 0 ? behaviour[a] : 0;
+        for (Index a = first; a < end; ++a) {
+            behaviour[a] = behaviour[a] > 0 ? behaviour[a] : 0;
+            sum += behaviour[a];
+        }
         const bool usable = std::isnormal(sum);
         for (Index a = first; a < end; ++a)
             behaviour[a] = usable ? behaviour[a] / sum : fallback[a];

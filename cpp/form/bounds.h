@@ -28,7 +28,10 @@ class Bounds {
     template <class Keep>
     void attain(double bound, Keep keep) {
         const std::scoped_lock lock(mutex_);
-        if (bound > lower_) keep(), lower_ = bound;
+        if (bound > lower_) {
+            keep();
+            lower_ = bound;
+        }
     }
 
     // Records that no strategy guarantees more than `bound`.

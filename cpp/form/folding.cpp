@@ -55,7 +55,10 @@ Indices kinds_of_points(const SequenceForm& form) {
         for (double number : key_of(fresh)) hash.add(std::bit_cast<std::uint64_t>(number + 0.0));
         kind[point] = known.find_or_add(
             hash, fresh, [&](Index k) { return std::ranges::equal(key_of(k), key_of(fresh)); });
-        if (kind[point] != fresh) first_key.pop_back(), keys.resize(first_key.back());
+        if (kind[point] != fresh) {
+            first_key.pop_back();
+            keys.resize(first_key.back());
+        }
     }
     return kind;
 }
@@ -93,13 +96,16 @@ void fold_opponent(SequenceForm& form) {
         const Index first = tree.first_sequence[point], end = tree.first_sequence[point + 1];
         const Index placed =
             folded.opponent.add_point(image[tree.parent_of_point[point]], end - first);
-        for (Index t = first; t < end; ++t)
-            image[t] = placed + t - first, keep(t, copies_of_point[point]);
+        for (Index t = first; t < end; ++t) {
+            image[t] = placed + t - first;
+            keep(t, copies_of_point[point]);
+        }
     }
     if (folded.opponent.sequences() > kMostKept * tree.sequences() || folded.is_wide()) return;
     form.largest_entry = folded.largest_entry;
     folded.opponent.group_points();
-    form.opponent = std::move(folded.opponent), form.first_entry = std::move(folded.first_entry);
+    form.opponent = std::move(folded.opponent);
+    form.first_entry = std::move(folded.first_entry);
     form.own_sequence_of_entry = std::move(folded.own_sequence_of_entry);
     form.payoff_of_entry = std::move(folded.payoff_of_entry);
     form.error_of_entry = std::move(folded.error_of_entry);

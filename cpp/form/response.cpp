@@ -52,7 +52,8 @@ Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& 
     } else {
         response = search_response(form.opponent, gain, stop, enough, sufficient);
     }
-    response.floor -= kUnderflow, response.value -= kUnderflow;
+    response.floor -= kUnderflow;
+    response.value -= kUnderflow;
     return response;
 }
 

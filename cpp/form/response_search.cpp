@@ -24,7 +24,8 @@ class ResponseSearch {
             if (const Index clash = worst_clash(); clash != kNone) {
                 path.push_back(branch(clash));
             } else {
-                response.value = best_.worth[0], response.choice = best_.choice;
+                response.value = best_.worth[0];
+                response.choice = best_.choice;
             }
             if (response.value <= enough || stop.due()) break;
         } while (advance(path, std::min(response.value, sufficient)));

@@ -21,7 +21,11 @@ struct Takings {
     double payoff = 0, size = 0, terms = 0;
 
     void add(double amount) {
-        if (amount != 0) payoff += amount, size += std::abs(amount), ++terms;
+        if (amount != 0) {
+            payoff += amount;
+            size += std::abs(amount);
+            ++terms;
+        }
     }
     // The allowance for the payoff times `reach`. Underflow is counted here, before the unit
     // magnifies it beyond what kUnderflow covers.
@@ -76,7 +80,8 @@ Terms collect_terms(const Tree& tree, Index player, double offset, const Indexin
     const Reals probability = tree.normalised_probabilities();
     Terms terms;
     const std::size_t leaves = std::ranges::count(tree.infoset_of_node, kNone);
-    terms.items.reserve(leaves), terms.opponent_sequence.reserve(leaves);
+    terms.items.reserve(leaves);
+    terms.opponent_sequence.reserve(leaves);
     Indices row_leaves(other.sequences.sequences()), column_leaves(own.sequences.sequences());
     Indices recent(kRecentTerms * row_leaves.size(), kNone);
     walk(
@@ -86,7 +91,8 @@ Terms collect_terms(const Tree& tree, Index player, double offset, const Indexin
             if (tree.infoset_of_node[node] != kNone) return;
             pace.step();
             const Index s = own.sequence_of_node[node], t = other.sequence_of_node[node];
-            ++column_leaves[s], ++row_leaves[t];
+            ++column_leaves[s];
+            ++row_leaves[t];
             terms.path_roundings = std::max(terms.path_roundings, path.roundings);
             const double payoff = path.reach * (path.takings.payoff - offset);
             const double error = path.takings.error(path.reach);
@@ -94,10 +100,13 @@ Terms collect_terms(const Tree& tree, Index player, double offset, const Indexin
             Index& item = recent[kRecentTerms * t + s % kRecentTerms];
             if (item == kNone || terms.items[item].own_sequence != s) {
                 item = count(terms.items);
-                terms.items.push_back({s, 0, 0, 0}), terms.opponent_sequence.push_back(t);
+                terms.items.push_back({s, 0, 0, 0});
+                terms.opponent_sequence.push_back(t);
             }
             Term& term = terms.items[item];
-            term.payoff += payoff, term.size += std::abs(payoff), term.error += error;
+            term.payoff += payoff;
+            term.size += std::abs(payoff);
+            term.error += error;
         },
         [&](Index node, Path path, Index action) {
             const Index infoset = tree.infoset_of_node[node];
@@ -122,7 +131,8 @@ double choose_unit(const Reals& entries, double largest_leaf) {
     double exponents = 0, terms = 0, largest = 0;
     for (double entry : entries) {
         if (entry == 0) continue;
-        exponents += std::ilogb(entry), ++terms;
+        exponents += std::ilogb(entry);
+        ++terms;
         largest = std::max(largest, std::abs(entry));
     }
     int exponent = terms > 0 ? int(std::lround(exponents / terms)) : 0;
@@ -151,7 +161,8 @@ void merge_terms(SequenceForm& form, const Terms& terms, Pace& pace) {
             if (entry < form.first_entry.back()) {
                 entry = count(form.payoff_of_entry);
                 form.own_sequence_of_entry.push_back(term.own_sequence);
-                form.payoff_of_entry.push_back(0), form.error_of_entry.push_back(0);
+                form.payoff_of_entry.push_back(0);
+                form.error_of_entry.push_back(0);
             }
             form.payoff_of_entry[entry] += term.payoff;
             form.error_of_entry[entry] += term.error + relative_error * term.size;
@@ -193,7 +204,8 @@ SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent,
         };
         Indexing mine = index(player), theirs = index(3 - player);
         terms = collect_terms(tree, player, offset, mine, theirs, pace);
-        own = std::move(mine.sequences), opponent = std::move(theirs.sequences);
+        own = std::move(mine.sequences);
+        opponent = std::move(theirs.sequences);
     }
     own_recall = overall_recall(recall_of_infosets(own));
     opponent_recall =
@@ -201,10 +213,13 @@ SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent,
     merge_terms(*this, terms, pace);
 
     unit = choose_unit(payoff_of_entry, std::max(high - offset, offset - low));
-    for (double& payoff : payoff_of_entry)
-        largest_entry = std::max(largest_entry, std::abs(payoff /= unit));
+    for (double& payoff : payoff_of_entry) {
+        payoff /= unit;
+        largest_entry = std::max(largest_entry, std::abs(payoff));
+    }
     for (double& error : error_of_entry) error /= unit;
-    lowest = round_down((low - offset) / unit), highest = round_up((high - offset) / unit);
+    lowest = round_down((low - offset) / unit);
+    highest = round_up((high - offset) / unit);
 }
 
 double SequenceForm::payoff_below(double value) const {

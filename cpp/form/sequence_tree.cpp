@@ -37,7 +37,8 @@ class PointFinder {
 Indexing index_sequences(const Tree& tree, Index player) {
     // Not in braces: if an allocation fails there, GCC 12 destroys the earlier members twice.
     Indexing result;
-    result.sequence_of_node.resize(tree.nodes()), result.point_of_node.assign(tree.nodes(), kNone);
+    result.sequence_of_node.resize(tree.nodes());
+    result.point_of_node.assign(tree.nodes(), kNone);
     SequenceTree& own = result.sequences;
     Indices own_infoset(tree.infosets(), kNone);
     for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
@@ -67,9 +68,12 @@ Indexing index_sequences(const Tree& tree, Index player) {
 
 Index SequenceTree::add_point_of(Index infoset, Index parent) {
     const Index point = points();
-    infoset_of_point.push_back(infoset), parent_of_point.push_back(parent);
-    for (Index a = first_action[infoset]; a < first_action[infoset + 1]; ++a)
-        point_of_sequence.push_back(point), action_of_sequence.push_back(a);
+    infoset_of_point.push_back(infoset);
+    parent_of_point.push_back(parent);
+    for (Index a = first_action[infoset]; a < first_action[infoset + 1]; ++a) {
+        point_of_sequence.push_back(point);
+        action_of_sequence.push_back(a);
+    }
     first_sequence.push_back(count(point_of_sequence));
     return point;
 }
@@ -108,7 +112,10 @@ Reals SequenceTree::plan_in_proportion(Reals plan, RealSpan fallback) const {
         for (Index s = first; s < end; ++s) total += plan[s];
         if (!(total > kLeastTotal && total < kInfinity)) {
             total = 0;
-            for (Index s = first; s < end; ++s) total += plan[s] = fallback[s];
+            for (Index s = first; s < end; ++s) {
+                plan[s] = fallback[s];
+                total += plan[s];
+            }
         }
         const double reach = plan[parent_of_point[point]];
         for (Index s = first; s < end; ++s) plan[s] = reach * (plan[s] / total);

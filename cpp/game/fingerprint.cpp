@@ -60,7 +60,8 @@ Fingerprint fingerprint(const Tree& tree, Index player) {
         [&](Index node, Path& path) {
             Fingerprint::Sum& paid = path.paid;
             const double payoff = tree.payoff(node, player);
-            paid.value += payoff, paid.size += std::abs(payoff);
+            paid.value += payoff;
+            paid.size += std::abs(payoff);
             const Index infoset = tree.infoset_of_node[node];
             if (infoset == kNone) {
                 // Damped, so that one huge payoff does not hide a change in the others.

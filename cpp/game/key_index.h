@@ -29,7 +29,10 @@ class KeyIndex {
     Index find_or_add(const KeyHash& key, Index next, Matches matches) {
         if (2 * keys_ >= slots_.size()) grow();
         Slot& slot = slots_[probe(key.value(), matches)];
-        if (slot.index == kNone) slot = {key.value(), next}, ++keys_;
+        if (slot.index == kNone) {
+            slot = {key.value(), next};
+            ++keys_;
+        }
         return slot.index;
     }
 

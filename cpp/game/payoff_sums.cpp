@@ -26,9 +26,12 @@ std::vector<Total> totals_of_outcomes(const Tree& tree, bool rounding) {
     const double absolute = rounding ? std::min(kSixPlaces, kCoarsest * largest) : 0;
     std::vector<Total> totals(tree.label_of_outcome.size());
     const double* payoff = tree.payoffs.data();
-    for (Total& total : totals)
-        for (Index player = 0; player < tree.players(); ++player, ++payoff)
-            total.sum += *payoff, total.slack += std::max(relative * std::abs(*payoff), absolute);
+    for (Total& total : totals) {
+        for (Index player = 0; player < tree.players(); ++player, ++payoff) {
+            total.sum += *payoff;
+            total.slack += std::max(relative * std::abs(*payoff), absolute);
+        }
+    }
     return totals;
 }
 

@@ -15,7 +15,8 @@ struct Drawn {
         for (int slot = 0; slot < kDrawSlots; ++slot) {
             const float given = draws.share[row * kDrawSlots + slot];
             plan[slot] = row_of(plans, draws.bucket[row * kDrawSlots + slot]);
-            total += share[slot] = given * float(given > kLeastShare);
+            share[slot] = given * float(given > kLeastShare);
+            total += share[slot];
         }
         const float unit = 1 / total;
         EFGBNB_UNROLLED

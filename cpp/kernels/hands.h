@@ -128,7 +128,8 @@ EFGBNB_INLINE Lanes<Real> choose_best(const Real* gain, auto width, float* choic
     for (int a = width; choice && a-- > 0;) {
         const Lanes<Real> taken =
             load<Real>(gain + a * kLanes<Real>) == most ? left : Lanes<Real>{};
-        store<Real>(choice + a * kTile, taken), left -= taken;
+        store<Real>(choice + a * kTile, taken);
+        left -= taken;
     }
     return most;
 }
@@ -149,7 +150,8 @@ EFGBNB_INLINE Lanes<Real> choose_softly(const Real* gain, auto width, float* cho
     }
     for (int a = width; choice && a-- > 1;) {
         const Lanes<Real> taken = left * load<Real>(choice + a * kTile);
-        store<Real>(choice + a * kTile, taken), left -= taken;
+        store<Real>(choice + a * kTile, taken);
+        left -= taken;
     }
     if (choice) store<Real>(choice, left);
     return worth;
@@ -188,7 +190,7 @@ void respond_by(const Respond<Real>& given) {
             Real weight[kStep];
             for (int i = 0; i < kStep; ++i)
                 weight[i] = job.own[job.board.holding[row + i].kind].whole;
-            heat = Real(job.temperature) * load<Real>(weight),
+            heat = Real(job.temperature) * load<Real>(weight);
             cold = Real(1) / (heat + Real(1e-30));
         }
         float* tile = job.tiles ? job.tiles + place_in_tiles(tree, row) : nullptr;

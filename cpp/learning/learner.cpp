@@ -105,7 +105,10 @@ void Learner::add_seat(Index seat, Reals behaviour) {
 
 double Learner::step(double progress, Mixtures::Step step) {
     double value = 0;
-    for (const auto& seat : seats_) seat->ascent.step(progress, 1), value += seat->landscape.value;
+    for (const auto& seat : seats_) {
+        seat->ascent.step(progress, 1);
+        value += seat->landscape.value;
+    }
     step.seed = random_();
     for (const auto& mixtures : rounds)
         if (mixtures) mixtures->follow_scores(passes_.crew(), step);

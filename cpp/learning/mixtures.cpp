@@ -18,7 +18,7 @@ constexpr Index kNear = 12;
 
 // SplitMix64's last step, so that a row's luck does not depend on the thread that moves it.
 std::uint64_t scrambled(std::uint64_t bits) {
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9,
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
     bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
     return bits ^ bits >> 31;
 }
@@ -35,8 +35,10 @@ Mixtures::Mixtures(const Deals& deals, Index round, Index bucket_count, Index sl
         !std::ranges::all_of(bucket, [&](Index known) { return 0 <= known && known < buckets; }) ||
         !std::ranges::all_of(share, [](float part) { return 0 <= part && part <= 1; }))
         throw InputError("the mixtures of buckets do not fit the hands");
-    bucket_.resize(size), share_.resize(size), momentum_.resize(size),
-        score_.resize(threads, momentum_);
+    bucket_.resize(size);
+    share_.resize(size);
+    momentum_.resize(size);
+    score_.resize(threads, momentum_);
     spread_.resize(round_.rows());
     const Reals one = deals.shares(round, 0), two = deals.shares(round, 1);
     for (Index row = 0; row < round_.rows(); ++row)
@@ -84,16 +86,21 @@ double Mixtures::move(Index row, const Step& step, float penalty) {
     const float unit = 1 / (chance_[row] + 1e-30f);
     for (Buffer<float>& scores : score_) {
         float* found = &scores[row * kMostSlots];
-        for (Index slot = 0; slot < kMostSlots; ++slot)
-            score[slot] += unit * found[slot], found[slot] = 0;
+        for (Index slot = 0; slot < kMostSlots; ++slot) {
+            score[slot] += unit * found[slot];
+            found[slot] = 0;
+        }
     }
-    for (Index slot = 0; slot < slots; ++slot)
-        mean += share[slot] * score[slot], purity += share[slot] * share[slot];
+    for (Index slot = 0; slot < slots; ++slot) {
+        mean += share[slot] * score[slot];
+        purity += share[slot] * share[slot];
+    }
     for (Index slot = 0; slot < slots; ++slot) {
         score[slot] -= mean;
         spread += (share[slot] + kLeastWeight) * score[slot] * score[slot];
     }
-    spread = std::sqrt((spread_[row] = kSpreadMemory * spread_[row] + spread) / float(steps_));
+    spread_[row] = kSpreadMemory * spread_[row] + spread;
+    spread = std::sqrt(spread_[row] / float(steps_));
     const float rate = float(step.length) / (1e-20f + spread + penalty);
     float move[kMostSlots];
     for (Index slot = 0; slot < kMostSlots; ++slot) {
@@ -105,7 +112,8 @@ double Mixtures::move(Index row, const Step& step, float penalty) {
         const float root =
             1 + (std::abs(move[slot] + kLongestStep) - std::abs(move[slot] - kLongestStep)) / 8;
         const float moved = share[slot] * (root * root) * (root * root);
-        total += share[slot] = (moved + kLeastShare + std::abs(moved - kLeastShare)) / 2;
+        share[slot] = (moved + kLeastShare + std::abs(moved - kLeastShare)) / 2;
+        total += share[slot];
     }
     for (Index slot = 0; slot < kMostSlots; ++slot) share[slot] *= 1 / total;
     return spread;
@@ -127,7 +135,10 @@ void Mixtures::challenge(Index row, Index first_row, Index rows, std::uint64_t r
             momentum[slot] < (worst == kNone ? 0 : momentum[worst]))
             worst = slot;
     }
-    if (worst != kNone) bucket[worst] = newcomer, momentum[worst] = 0;
+    if (worst != kNone) {
+        bucket[worst] = newcomer;
+        momentum[worst] = 0;
+    }
 }
 
 Index Mixtures::best_slot(Index row) const {

@@ -54,8 +54,10 @@ void LocalSearch::start_from(const Lead& region) {
     const double guarantee = ledger_.offer(behaviour), miss = ledger_.cutoff() - guarantee;
     if (zeal_ == Zeal::kOffersOnly) return;
     const bool annealed = opening_.annealed() || zeal_ == Zeal::kAnnealedElsewhere;
-    if (attempts_ == 0 && annealed)
-        attempts_ = kOpeningAttempts, fruitless_ = kFruitlessAfterAnnealing;
+    if (attempts_ == 0 && annealed) {
+        attempts_ = kOpeningAttempts;
+        fruitless_ = kFruitlessAfterAnnealing;
+    }
     const auto is_open = [&] { return region.bound > ledger_.cutoff() && !ledger_.stop.due(); };
     const bool opening = attempts_ < kOpeningAttempts;
     const bool promising = !opening && miss < kPromising * closest_miss_;
@@ -77,7 +79,8 @@ void LocalSearch::offer_nearby(const Reals& behaviour) {
         Reals raised = behaviour, cleared = behaviour;
         for (double& probability : raised) probability = std::max(probability, least);
         std::ranges::replace_if(cleared, [&](double p) { return p < least; }, 0);
-        ledger_.offer(std::move(raised)), ledger_.offer(std::move(cleared));
+        ledger_.offer(std::move(raised));
+        ledger_.offer(std::move(cleared));
     }
 }
 

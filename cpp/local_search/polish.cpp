@@ -36,7 +36,7 @@ class Tangents {
 
     void write_trust_region(double radius, Reals& lower, Reals& upper) const {
         const auto around = [&](Index column, double centre, double room) {
-            lower[column] = std::max(0.0, centre - room),
+            lower[column] = std::max(0.0, centre - room);
             upper[column] = std::min(1.0, centre + room);
         };
         for (Index s = 1; s < own_.sequences(); ++s) around(s, plan[s], radius);
@@ -86,7 +86,8 @@ class Tangents {
         for (Index a = own_.first_action[infoset]; a < own_.first_action[infoset + 1]; ++a) {
             if (a == implied) continue;
             const auto cut = multiply(problem_, reach, {a, 1, behaviour_[a]});
-            cut->upper = cut->lower, cut->tag = own_.sequence(point, a);
+            cut->upper = cut->lower;
+            cut->tag = own_.sequence(point, a);
             cuts.push_back(cut);
         }
     }
@@ -127,7 +128,10 @@ double polish_by_lp(const Problem& problem, Relaxation& relaxation, Ledger& ledg
 
         Reals next = own.average_behaviour(relaxation.values(), behaviour);
         const double next_value = guarantee(next), kept = (next_value - value) / (promise - value);
-        if (next_value > value) behaviour = std::move(next), value = next_value;
+        if (next_value > value) {
+            behaviour = std::move(next);
+            value = next_value;
+        }
         double moved = 0;
         for (Index s = 1; s < own.sequences(); ++s)
             moved = std::max(moved, std::abs(relaxation.values()[s] - tangents.plan[s]));

@@ -18,7 +18,8 @@ void DualBound::reset(RealSpan objective) {
 void DualBound::add(const RowView& row, double multiplier) {
     const double term = multiplier * (multiplier > 0 ? row.upper : row.lower);
     if (multiplier == 0 || !std::isfinite(term)) return;
-    total_ += term, total_size_ += std::abs(term);
+    total_ += term;
+    total_size_ += std::abs(term);
     row_error_ += std::abs(multiplier) * row.error;
     ++rows_;
     for (std::size_t k = 0; k < row.columns.size(); ++k) {
@@ -36,7 +37,9 @@ double DualBound::finish(RealSpan lower, RealSpan upper) const {
         const double doubt = kRounding * (rows_ + 4) * size_[j];
         const double term = std::max(reduced_[j] * lower[j] + doubt * std::abs(lower[j]),
                                      reduced_[j] * upper[j] + doubt * std::abs(upper[j]));
-        total += term, total_size += std::abs(term), terms += term != 0;
+        total += term;
+        total_size += std::abs(term);
+        terms += term != 0;
     }
     const double error = kRounding * (terms + 4) * total_size;
     const double bound = total + (error + 2 * row_error_ + kUnderflow);

@@ -21,11 +21,16 @@ struct Rows {
     }
 
     // Adds a term to the row being written, which `close` ends.
-    void term(Index column, double value) { columns.push_back(column), values.push_back(value); }
+    void term(Index column, double value) {
+        columns.push_back(column);
+        values.push_back(value);
+    }
 
     void close(double low, double high, double slack = 0) {
         starts.push_back(count(columns));
-        lower.push_back(low), upper.push_back(high), error.push_back(slack);
+        lower.push_back(low);
+        upper.push_back(high);
+        error.push_back(slack);
     }
 };
 

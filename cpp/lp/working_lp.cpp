@@ -48,7 +48,8 @@ void Cut::add(Index column, double value) {
     if (const auto same = std::ranges::find(columns, column); same != columns.end()) {
         values[same - columns.begin()] += value;
     } else {
-        columns.push_back(column), values.push_back(value);
+        columns.push_back(column);
+        values.push_back(value);
     }
 }
 
@@ -81,7 +82,8 @@ void WorkingLp::remove_stale(LpChanges& changes) {
         row.id = found->second;
         return false;
     });
-    kept_columns_ = count(model_columns_), kept_rows_ = count(model_rows_);
+    kept_columns_ = count(model_columns_);
+    kept_rows_ = count(model_rows_);
 }
 
 void WorkingLp::append_missing() {
@@ -138,7 +140,8 @@ void WorkingLp::send_columns(LpChanges& changes, RealSpan objective, RealSpan lo
     Reals value_of_entry, costs(model_columns_.size());
     for (Index i = 0; i < kept_rows_ && kept_columns_ < count(model_columns_); ++i) {
         expand(model_rows_[i], kept_columns_, [&](Index place, double value) {
-            column_of_entry.push_back(place - kept_columns_), row_of_entry.push_back(i);
+            column_of_entry.push_back(place - kept_columns_);
+            row_of_entry.push_back(i);
             value_of_entry.push_back(value);
         });
     }
@@ -160,10 +163,13 @@ void WorkingLp::send_columns(LpChanges& changes, RealSpan objective, RealSpan lo
         }
         if (now.lower != old.lower || now.upper != old.upper) {
             changes.bounded_columns.push_back(j);
-            changes.lower.push_back(now.lower), changes.upper.push_back(now.upper);
+            changes.lower.push_back(now.lower);
+            changes.upper.push_back(now.upper);
         }
-        if (now.cost != old.cost)
-            changes.costed_columns.push_back(j), changes.costs.push_back(now.cost);
+        if (now.cost != old.cost) {
+            changes.costed_columns.push_back(j);
+            changes.costs.push_back(now.cost);
+        }
     }
 }
 
@@ -198,10 +204,16 @@ LpOutcome WorkingLp::solve(RealSpan objective, RealSpan lower, RealSpan upper, d
     send_rows(changes);
     send_basis(changes);
     const double size = count(model_rows_) + 0.5 * count(model_columns_);
-    const auto spend = [&](double effort) { return effort_ += effort, meanwhile(effort); };
+    const auto spend = [&](double effort) {
+        effort_ += effort;
+        return meanwhile(effort);
+    };
     const double iteration = 8 + 0.05 * size;
     Index counted = 0;
-    const Pause pause = [&](Index made) { return counted += made, spend(made * iteration); };
+    const Pause pause = [&](Index made) {
+        counted += made;
+        return spend(made * iteration);
+    };
     const LpSolution solution =
         solver_.solve(changes, cutoff, method, count(model_rows_) >= kLongRows ? pause : nullptr);
     pivoted_ = solution.iterations > 0;

@@ -24,15 +24,22 @@ Indices rank_infosets(const SequenceTree& tree) {
     Indices rank(tree.infosets()), seen(tree.infosets(), kNone), path;
     Index next = tree.infosets();
     for (Index first : tree.infoset_of_point) {
-        if (seen[first] == kNone) seen[first] = 0, path.push_back(first);
+        if (seen[first] == kNone) {
+            seen[first] = 0;
+            path.push_back(first);
+        }
         while (!path.empty()) {
             const Index infoset = path.back();
             if (seen[infoset] == count(points_after[infoset])) {
-                rank[infoset] = --next, path.pop_back();
+                rank[infoset] = --next;
+                path.pop_back();
                 continue;
             }
             const Index later = tree.infoset_of_point[points_after[infoset][seen[infoset]++]];
-            if (seen[later] == kNone) seen[later] = 0, path.push_back(later);
+            if (seen[later] == kNone) {
+                seen[later] = 0;
+                path.push_back(later);
+            }
         }
     }
     return rank;
@@ -57,7 +64,8 @@ std::vector<Indices> remembered_actions(const SequenceTree& tree) {
 
 Moments::Moments(const SequenceTree& own, Index most)
     : most_(most), rank_(rank_infosets(own)), remembered_(remembered_actions(own)) {
-    tree_.first_action = own.first_action, tree_.infoset_of_action = own.infoset_of_action;
+    tree_.first_action = own.first_action;
+    tree_.infoset_of_action = own.infoset_of_action;
     // Sorting adds moments where sets come in no fixed order, and is given up if they are too many.
     const double room = std::min<double>(most_, kSortingFactor * own.sequences() + kSortingRoom);
     for (Index s = 1; s < own.sequences(); ++s) {
@@ -85,7 +93,8 @@ void Moments::tie(Index moment) {
             for (Index k = passed; k-- > 0;) whole = append(whole, later[k]);
             add_tie(whole, infoset);
         }
-        later[passed++] = factor, later_actions += width;
+        later[passed++] = factor;
+        later_actions += width;
     }
 }
 
@@ -122,7 +131,8 @@ void Moments::add_tie(Index whole, Index infoset) {
         return terms(tie)[0] == whole && infoset_of_tie_[tie] == infoset;
     };
     if (tie_index_.find_or_add(KeyHash().add(whole).add(infoset), ties(), matches) < ties()) return;
-    infoset_of_tie_.push_back(infoset), terms_.push_back(whole);
+    infoset_of_tie_.push_back(infoset);
+    terms_.push_back(whole);
     for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a)
         terms_.push_back(times(whole, a));
     first_term_.push_back(count(terms_));
@@ -134,8 +144,10 @@ Index Moments::times(Index moment, Index action) {
     const auto order = [&](Index a) { return std::pair(rank_[tree_.infoset_of_action[a]], a); };
     Index later[kMostFactors], passed = 0;
     while (moment && passed < kMostFactors &&
-           order(action) < order(tree_.action_of_sequence[moment]))
-        later[passed++] = tree_.action_of_sequence[moment], moment = tree_.parent(moment);
+           order(action) < order(tree_.action_of_sequence[moment])) {
+        later[passed++] = tree_.action_of_sequence[moment];
+        moment = tree_.parent(moment);
+    }
     for (moment = append(moment, action); passed-- > 0;) moment = append(moment, later[passed]);
     return moment;
 }

@@ -63,7 +63,10 @@ Pricing::Pricing(const FastForm& fast, const Stop& stop, double bytes)
 Pricing::Round Pricing::play() {
     const bool is_behind = iterations_ >= kUntiedIterations && !add_ties();
     if (stop_.due()) return {0, kInfinity, -kInfinity};
-    if (moments_.ties() > count(prices_)) lay_out(), weigh_ties();
+    if (moments_.ties() > count(prices_)) {
+        lay_out();
+        weigh_ties();
+    }
     for (Index t = 0; t < count(held_); ++t)
         opponent_.plan[opponent_.tree.place_of_sequence[t]] = held_[t];
     std::ranges::fill(player_->matcher.plan_sum, 0);
@@ -132,7 +135,8 @@ void Pricing::move_prices(double weight) {
         const double scale = kStepByStake * price.stake + kStepByPrice * std::abs(price.level);
         const double step =
             scale * breach / std::sqrt(price.squared_breaches + kFaintBreach * kFaintBreach);
-        price.level -= step, price.asked = price.level - step;
+        price.level -= step;
+        price.asked = price.level - step;
         price.sum += weight * price.asked;
     }
     total_weight_ += weight;
@@ -151,7 +155,10 @@ bool Pricing::add_ties() {
         const double played = moment ? own_plan_[s] * stake.worth[stake.choice[point]] : 0;
         if (!(played > 0)) continue;
         total += played;
-        if (!moments_.is_tied(moment)) untied_ += played, wanted.emplace_back(played, moment);
+        if (!moments_.is_tied(moment)) {
+            untied_ += played;
+            wanted.emplace_back(played, moment);
+        }
     }
     std::ranges::sort(wanted);
     // More is tied as the run goes on, and as soon as the present ties have little left to give.
@@ -163,7 +170,8 @@ bool Pricing::add_ties() {
         if (moments_.tie_a_term()) continue;
         if (wanted.empty() || (untied_ <= may_stay && moments_.size() > cheap)) return true;
         moments_.tie(wanted.back().second);
-        untied_ -= wanted.back().first, wanted.pop_back();
+        untied_ -= wanted.back().first;
+        wanted.pop_back();
     }
     return false;
 }

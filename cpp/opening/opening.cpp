@@ -195,7 +195,10 @@ double Opening::prove_by(Reals opponent_behaviour) {
     const double bound = ceiling_against(form_, plan);
     ledger_.prove(bound);
     const std::scoped_lock lock(mutex_);
-    if (bound < real_bound_) real_bound_ = bound, real_plan_ = std::move(plan);
+    if (bound < real_bound_) {
+        real_bound_ = bound;
+        real_plan_ = std::move(plan);
+    }
     return bound;
 }
 

@@ -30,7 +30,10 @@ Turns::Step PricingJob::operator()() {
     const double lower = bounds_.lower();
     const double floor = std::max(std::min(prospect, ceiling - fall_), lower);
     const double spread = ceiling - floor;
-    if (spread < 0.9 * least_spread_) least_spread_ = spread, reached_ = pricing_->iterations();
+    if (spread < 0.9 * least_spread_) {
+        least_spread_ = spread;
+        reached_ = pricing_->iterations();
+    }
     const double share = share_within_reach(bounds_, floor, ceiling);
     if (share > kLeastShare && pricing_->iterations() < 3.0 * reached_ + kGrace) {
         const double progress = Turns::gain_between(best_before - lower, best_ceiling_ - lower);

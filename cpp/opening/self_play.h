@@ -24,7 +24,10 @@ class SelfPlay {
 inline Turns::Job as_job(SelfPlay& self_play, const Bounds& bounds, double hope, double settled) {
     return [&self_play, &bounds, hope, settled, least = kInfinity, reached = Index(0)]() mutable {
         const double effort = self_play.play(), gap = self_play.refinement_gap();
-        if (gap < 0.9 * least) least = gap, reached = self_play.iterations();
+        if (gap < 0.9 * least) {
+            least = gap;
+            reached = self_play.iterations();
+        }
         const bool goes_on =
             gap >= settled * bounds.gap() && self_play.iterations() < 3.0 * reached;
         return Turns::Step{effort, goes_on ? hope : 0};

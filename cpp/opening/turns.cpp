@@ -16,7 +16,8 @@ constexpr double kLargestGain = 2;
 
 void Turns::Account::record(double spent, double gained) {
     if (spent > 0) gain *= std::pow(effort / (effort + spent), kFading);
-    effort += spent, gain = std::min(gain + gained, kLargestGain);
+    effort += spent;
+    gain = std::min(gain + gained, kLargestGain);
 }
 
 Turns::Turns(std::function<double()> gap, std::function<bool()> over, double hosts_hope)
@@ -56,16 +57,20 @@ Reals Turns::efforts() const {
 // A job that throws stays busy, and so is never stepped again.
 bool Turns::step(std::unique_lock<std::mutex>& lock, double least_hope, double most_debt) {
     Account* next = nullptr;
-    for (Account& job : jobs_)
-        if (!job.busy && job.hope > least_hope && job.debt() < most_debt)
-            next = &job, most_debt = job.debt();
+    for (Account& job : jobs_) {
+        if (!job.busy && job.hope > least_hope && job.debt() < most_debt) {
+            next = &job;
+            most_debt = job.debt();
+        }
+    }
     if (!next || over_()) return false;
     next->busy = true;
     double gap = gap_();
     lock.unlock();
     const Step done = next->job();
     lock.lock();
-    next->busy = false, next->hope = done.hope;
+    next->busy = false;
+    next->hope = done.hope;
     next->record(done.effort, std::max(gain_since(gap), done.own_gain));
     next->gain = std::min(next->gain, done.most_gain);
     gap_seen_ = gap;

@@ -78,8 +78,12 @@ void find_ancestors(std::vector<Node>& nodes, const Numbering<Trail>& trails) {
     const Index places = trails.size() + 1;
     std::vector<std::int64_t> heirs(places), most_served(places);
     std::int64_t total = 0;
-    for (const Node& node : nodes)
-        if (!node.start) ++heirs[place_of(node.trail)], ++total;
+    for (const Node& node : nodes) {
+        if (!node.start) {
+            ++heirs[place_of(node.trail)];
+            ++total;
+        }
+    }
     if (total == 0) return;
     std::vector<std::shared_ptr<Ancestor>> nearest(places);
     for (Index place = places; place-- > 0;) {
@@ -107,7 +111,8 @@ void find_ancestors(std::vector<Node>& nodes, const Numbering<Trail>& trails) {
 Parcel pack(const Remainder& remainder, const PseudoCosts& costs, Catalogue& catalogue,
             Starts starts) {
     Parcel parcel;
-    parcel.discarded = remainder.discarded, parcel.provisional = remainder.provisional;
+    parcel.discarded = remainder.discarded;
+    parcel.provisional = remainder.provisional;
     for (const Node& node : remainder.nodes) {
         parcel.step_of_node.push_back(pack_trail(node.trail, catalogue.trails, parcel));
         parcel.bound_of_node.push_back(node.bound);

@@ -110,7 +110,9 @@ class Reader {
         if (number < catalogue_.cuts.size()) return catalogue_.cuts[number];
         auto cut = std::make_shared<Cut>();
         cut->tag = next(indices_);
-        cut->lower = real(), cut->upper = real(), cut->error = real();
+        cut->lower = real();
+        cut->upper = real();
+        cut->error = real();
         cut->columns.resize(index(0, problem_.columns() + 1));
         cut->values.resize(cut->columns.size());
         for (Index& column : cut->columns) column = index(0, problem_.columns());

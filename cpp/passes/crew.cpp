@@ -20,7 +20,8 @@ void wait(std::mutex& mutex, std::condition_variable& changed, Done done) {
 Crew::~Crew() {
     {
         const std::scoped_lock lock(mutex_);
-        work_ = nullptr, ++shift_;
+        work_ = nullptr;
+        ++shift_;
     }
     changed_.notify_all();
     for (std::thread& thread : threads_) thread.join();
@@ -31,7 +32,9 @@ void Crew::run(const std::function<void(Index)>& work) {
         threads_.emplace_back(&Crew::serve, this, count(threads_) + 1, shift_.load());
     {
         const std::scoped_lock lock(mutex_);
-        work_ = &work, busy_ = size_, ++shift_;
+        work_ = &work;
+        busy_ = size_;
+        ++shift_;
     }
     changed_.notify_all();
     attempt(0);

@@ -61,7 +61,8 @@ double Passes::answer(const Seating& seating, RealSpan behaviour, Choosing how, 
 double Passes::expected_value(const Seating& one, RealSpan its, const Seating& two,
                               RealSpan theirs) {
     Table<double> plan, other_plan;
-    tabulate(one, its, plan), tabulate(two, theirs, other_plan);
+    tabulate(one, its, plan);
+    tabulate(two, theirs, other_plan);
     PlayBuckets<double> other(form, two.seat, two.buckets, other_plan, false);
     CreditBuckets<double> own(form, one.seat, one.buckets, &plan, nullptr, false);
     return twice_.run(one.seat, {&other, &own}, stop);

@@ -44,7 +44,8 @@ class Passes {
 
     // Who helps with the passes of a solve from now on; null for nobody. Returns who did.
     Remote* share_with(Remote* remote) {
-        return single_.remote = remote, std::exchange(twice_.remote, remote);
+        single_.remote = remote;
+        return std::exchange(twice_.remote, remote);
     }
     Remote* remote() const { return twice_.remote; }
 

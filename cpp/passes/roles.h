@@ -37,7 +37,8 @@ class PlayBuckets : public Role<Real> {
     void descend(Sitting<Real>& sitting) override { kernels_for<Real>().look_up(job(sitting)); }
 
     void describe(Errand<Real>& errand) const override {
-        errand.order.play[seat_] = whole_ ? Order::kRefined : Order::kBuckets, errand.plan = &plan_;
+        errand.order.play[seat_] = whole_ ? Order::kRefined : Order::kBuckets;
+        errand.plan = &plan_;
     }
 
   protected:
@@ -129,7 +130,7 @@ class PlayHands : public Role<Real> {
     void descend(Sitting<Real>& sitting) override { play(sitting, sitting.place(weights_, seat_)); }
 
     void describe(Errand<Real>& errand) const override {
-        errand.order.play[seat_] = average_ ? Order::kRegrets : Order::kAverages,
+        errand.order.play[seat_] = average_ ? Order::kRegrets : Order::kAverages;
         errand.order.share = share_;
     }
 
@@ -206,8 +207,9 @@ class Respond : public Role<Real> {
 
     void describe(Errand<Real>& errand) const override {
         Order& order = errand.order;
-        order.rule = how_.rule, order.keeps_choices = how_.tiles != nullptr;
-        order.kept_of_positive = how_.kept_of_positive,
+        order.rule = how_.rule;
+        order.keeps_choices = how_.tiles != nullptr;
+        order.kept_of_positive = how_.kept_of_positive;
         order.kept_of_negative = how_.kept_of_negative;
         order.temperature = how_.temperature;
     }
@@ -235,7 +237,8 @@ class PlayResponse : public PlayHands<Real> {
     }
 
     void describe(Errand<Real>& errand) const override {
-        respond_.describe(errand), errand.order.play[this->seat_] = Order::kResponse;
+        respond_.describe(errand);
+        errand.order.play[this->seat_] = Order::kResponse;
     }
 
   private:

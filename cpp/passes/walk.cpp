@@ -28,7 +28,9 @@ Flushing::~Flushing() {}
 
 template <class Real>
 double Walk<Real>::run(Index seat, Roles roles, const Stop& stop) {
-    seat_ = seat, roles_ = roles, stop_ = &stop;
+    seat_ = seat;
+    roles_ = roles;
+    stop_ = &stop;
     const std::optional<Share> given = std::exchange(share, std::nullopt);
     only_ = given ? std::optional(given->boards) : std::nullopt;
     errand_.emplace().order = {.twice = std::is_same_v<Real, double>, .seat = seat};
@@ -133,7 +135,9 @@ void Walk<Real>::take_steps(Sitting<Real>& above, Index thread, Index depth, boo
 template <class Real>
 void Walk<Real>::open(Sitting<Real>& sitting, Sitting<Real>& above, Index number) {
     const Block& block = form_.blocks[number];
-    sitting.number = number, sitting.block = &block, sitting.parents = above.hands.rows;
+    sitting.number = number;
+    sitting.block = &block;
+    sitting.parents = above.hands.rows;
     for (Index seat : {0, 1}) {
         sitting.above[seat] = above.by_exit(above.reach[seat]);
         sitting.above[seat].data += block.first_line;
@@ -150,7 +154,8 @@ void Walk<Real>::work(Sitting<Real>& sitting, Index board, Index depth, bool may
     if (stop_->due()) throw OutOfTime();
     const Block& block = *sitting.block;
     const Deals& deals = *form_.deals;
-    sitting.board = board, sitting.first_row = deals.rounds[block.round].first_row[board];
+    sitting.board = board;
+    sitting.first_row = deals.rounds[block.round].first_row[board];
     sitting.hands =
         block.deals ? deals.board(block.round, board) : deals.same_board(block.round, board);
     if (sitting.hands.rows == 0) return;

@@ -31,7 +31,8 @@ double share_above(double a, double b) { return b < kTiny ? 1 : round_up(a / (a 
 std::pair<Variable, bool> share_of(const SequenceTree& tree, Index first, Index second) {
     for (Index step = 0; step < kLongestClimb && first && second; ++step) {
         if (tree.action_of_sequence[first] != tree.action_of_sequence[second]) break;
-        first = tree.parent(first), second = tree.parent(second);
+        first = tree.parent(first);
+        second = tree.parent(second);
     }
     return {{std::min(first, second), std::max(first, second)}, first > second};
 }
@@ -82,19 +83,24 @@ void Box::impose(const Restriction& restriction) {
     if (both.width() >= 0) {
         found->interval = both;
     } else {
-        narrow(variable.first, 0, 0), narrow(variable.second, 0, 0);
+        narrow(variable.first, 0, 0);
+        narrow(variable.second, 0, 0);
     }
 }
 
 void Box::schedule(Index point) {
-    if (!point_queued_[point]) point_queued_[point] = true, queue_.push_back(point);
+    if (!point_queued_[point]) {
+        point_queued_[point] = true;
+        queue_.push_back(point);
+    }
 }
 
 void Box::narrow(Index column, double lower, double upper) {
     double &low = lower_[column], &high = upper_[column];
     if (lower <= low && upper >= high) return;
     const double width = high - low;
-    low = std::max(low, lower), high = std::min(high, upper);
+    low = std::max(low, lower);
+    high = std::min(high, upper);
     if (low > high) {
         empty_ = true;
         return;
@@ -106,15 +112,20 @@ void Box::narrow(Index column, double lower, double upper) {
         for (Index point : tree.points_after_sequence[column]) schedule(point);
     } else if (column < problem_->value_column()) {
         const Index infoset = tree.infoset_of_action[column - tree.sequences()];
-        if (!infoset_queued_[infoset])
-            infoset_queued_[infoset] = true, queue_.push_back(-1 - infoset);
+        if (!infoset_queued_[infoset]) {
+            infoset_queued_[infoset] = true;
+            queue_.push_back(-1 - infoset);
+        }
     }
 }
 
 // The columns first..end-1 sum to the column `total`.
 void Box::propagate_sum(Index first, Index end, Index total) {
     double least = 0, most = 0;
-    for (Index j = first; j < end; ++j) least += lower_[j], most += upper_[j];
+    for (Index j = first; j < end; ++j) {
+        least += lower_[j];
+        most += upper_[j];
+    }
     const double roundings = (end - first + 2) * kRounding;
     const double low_slack = roundings * (most + lower_[total]);
     const double high_slack = roundings * (least + upper_[total]);

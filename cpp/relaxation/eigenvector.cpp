@@ -20,7 +20,8 @@ Reals least_eigenvector(Reals matrix, Index size) {
                 const auto rotate = [c = std::cos(angle), s = std::sin(angle)](double& a,
                                                                                double& b) {
                     const double rotated = c * a - s * b;
-                    b = s * a + c * b, a = rotated;
+                    b = s * a + c * b;
+                    a = rotated;
                 };
                 for (Index k = 0; k < size; ++k) {
                     rotate(matrix[p * size + k], matrix[q * size + k]);

@@ -103,8 +103,10 @@ class Separator {
         std::vector<Demand> floors, ceilings;
         double floor_sum = 0, ceiling_sum = 0;
         for (Index a = visit_.first_action; a < visit_.end_action; ++a) {
-            floors.push_back(demand(a, 1)), ceilings.push_back(demand(a, -1));
-            floor_sum += floors.back().value, ceiling_sum += ceilings.back().value;
+            floors.push_back(demand(a, 1));
+            ceilings.push_back(demand(a, -1));
+            floor_sum += floors.back().value;
+            ceiling_sum += ceilings.back().value;
         }
         const double tolerance = tolerance_ / std::max(visit_.reach(visit_.points[0]), 1e-2);
         const bool too_much = floor_sum > 1 + tolerance, too_little = ceiling_sum < 1 - tolerance;
@@ -153,11 +155,16 @@ class Separator {
 bool Visit::enter(Index infoset) {
     points.clear();
     double total = 0;
-    for (Index point : tree_.points_of_infoset[infoset])
-        if (reach(point) > kNegligibleReach) points.push_back(point), total += reach(point);
+    for (Index point : tree_.points_of_infoset[infoset]) {
+        if (reach(point) > kNegligibleReach) {
+            points.push_back(point);
+            total += reach(point);
+        }
+    }
     if (points.empty()) return false;
     std::ranges::sort(points, {}, [&](Index point) { return std::pair(-reach(point), point); });
-    first_action = tree_.first_action[infoset], end_action = tree_.first_action[infoset + 1];
+    first_action = tree_.first_action[infoset];
+    end_action = tree_.first_action[infoset + 1];
     mean_.assign(end_action - first_action, 0);
     for (Index point : points)
         for (Index a = first_action; a < end_action; ++a)
@@ -182,8 +189,8 @@ std::shared_ptr<Cut> multiply(const Problem& problem, const ReachFactor& reach,
                               ActionFactor action) {
     const SequenceTree& tree = problem.form.own;
     auto cut = std::make_shared<Cut>();
-    cut->columns.reserve(2 * reach.terms.size() + 1),
-        cut->values.reserve(2 * reach.terms.size() + 1);
+    cut->columns.reserve(2 * reach.terms.size() + 1);
+    cut->values.reserve(2 * reach.terms.size() + 1);
     double size = std::abs(reach.constant);
     for (const auto& [point, weight] : reach.terms) {
         cut->add(tree.sequence(point, action.action), action.sign * weight);

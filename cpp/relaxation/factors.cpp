@@ -81,14 +81,17 @@ class FactorSeparator {
         for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a) {
             const auto [low, high] = interval(a);
             if (const Index s = monomials_.find(m, a, kNone); s == kNone) {
-                at_most.emplace_back(m, -low), at_least.emplace_back(m, high);
+                at_most.emplace_back(m, -low);
+                at_least.emplace_back(m, high);
             } else {
-                at_most.emplace_back(s, -1), at_least.emplace_back(s, 1);
+                at_most.emplace_back(s, -1);
+                at_least.emplace_back(s, 1);
                 if (low > 0) require({{s, 1}, {m, -low}});
                 if (high < 1) require({{s, -1}, {m, high}});
             }
         }
-        require(at_most), require(at_least);
+        require(at_most);
+        require(at_least);
     }
 
     // r(m) times the distances of x(a) and x(b) from their bounds.
@@ -147,8 +150,10 @@ class FactorSeparator {
     // once, and is once more for every term that is added to it; no variable is above 1.
     void require(const Terms& terms, double least_violation = 0) {
         double activity = 0, size = 0;
-        for (const auto& [s, coefficient] : terms)
-            activity += coefficient * values_[s], size += std::abs(coefficient);
+        for (const auto& [s, coefficient] : terms) {
+            activity += coefficient * values_[s];
+            size += std::abs(coefficient);
+        }
         if (!(activity < -tolerance_ - least_violation)) return;
         auto cut = std::make_shared<Cut>();
         for (const auto& [s, coefficient] : terms) cut->add(s, coefficient);

@@ -94,8 +94,10 @@ void Relaxation::load(const WarmStart& start, const Cuts& cuts) {
     own_.restore(start.own, patience_);
     opponent_.restore(start.opponent, patience_);
     std::fill_n(lp_.columns.leader.begin() + problem_.action_column(0), own.actions(), kNone);
-    for (const Member& column : start.others)
-        lp_.columns.leader[column.id] = column.id, lp_.columns.status[column.id] = column.status;
+    for (const Member& column : start.others) {
+        lp_.columns.leader[column.id] = column.id;
+        lp_.columns.status[column.id] = column.status;
+    }
     std::fill_n(lp_.rows.status.begin() + problem_.simplex_row(0), own.infosets(), kAtLower);
     for (Index row : start.slack_simplex_rows) lp_.rows.status[row] = kBasic;
     lp_.cuts = start.cuts;
@@ -187,7 +189,8 @@ bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
     std::ranges::fill(objective_, 0);
     objective_[value] = goal.objective.empty();
     for (const auto& [column, cost] : goal.objective) objective_[column] += cost;
-    lower_.assign(lower.begin(), lower.end()), upper_.assign(upper.begin(), upper.end());
+    lower_.assign(lower.begin(), lower.end());
+    upper_.assign(upper.begin(), upper.end());
     for (Index s = 1; problem_.merged && s < problem_.form.own.sequences(); ++s) {
         const Index first = problem_.monomials.first_twin(s);
         lower_[first] = std::max(lower_[first], lower[s]);
@@ -198,7 +201,8 @@ bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
         lower_[value] = std::clamp(goal.cutoff, lower[value], upper[value]);
     for (Index s = 0; s < problem_.form.own.sequences(); ++s)
         if (lower[s] > 0 || objective_[s] != 0) own_.use(s);
-    own_.prune(patience_), opponent_.prune(patience_);
+    own_.prune(patience_);
+    opponent_.prune(patience_);
     std::erase_if(lp_.cuts, [](const HeldCut& held) { return held.idle > kCutPatience; });
     respect_bounds();
     cuts_changed_ = true;
@@ -338,17 +342,24 @@ void Relaxation::generate_pure_response(double tolerance) {
     double activity = 0;
     for (Index k = 0; k + 1 < count(cut->columns); ++k)
         activity += std::max(cut->values[k], lp_.least_entry) * values()[cut->columns[k]];
-    if (activity < enough + problem_.tolerance)
-        lp_.cuts.push_back({std::move(cut)}), cuts_changed_ = true;
+    if (activity < enough + problem_.tolerance) {
+        lp_.cuts.push_back({std::move(cut)});
+        cuts_changed_ = true;
+    }
 }
 
 // The value, which is the last entry, is at most what the opponent's plan leaves.
 Cut Relaxation::response_row(RealSpan opponent_plan) const {
     const Reals gain = problem_.form.gain_by_own_sequence(opponent_plan, 1);
     Cut row;
-    for (Index s = 0; s < count(gain); ++s)
-        if (gain[s] != 0) row.columns.push_back(s), row.values.push_back(gain[s]);
-    row.columns.push_back(problem_.value_column()), row.values.push_back(-1);
+    for (Index s = 0; s < count(gain); ++s) {
+        if (gain[s] != 0) {
+            row.columns.push_back(s);
+            row.values.push_back(gain[s]);
+        }
+    }
+    row.columns.push_back(problem_.value_column());
+    row.values.push_back(-1);
     return row;
 }
 

@@ -33,7 +33,8 @@ Support::Support(const SequenceTree& tree, Slice sequences, Slice links, bool se
 // The points of one set after twins have the same link. The first basis is the slack one.
 void Support::merge(const Monomials& monomials) {
     merged_ = true;
-    std::ranges::fill(held_, true), std::ranges::fill(status_, unplayed_);
+    std::ranges::fill(held_, true);
+    std::ranges::fill(status_, unplayed_);
     for (Index s = 0; s < tree_.sequences(); ++s) leader_[s] = offset_ + monomials.first_twin(s);
     std::set<std::pair<Index, Index>> linked;
     for (Index point = 0; point < tree_.points(); ++point) {
@@ -41,7 +42,8 @@ void Support::merge(const Monomials& monomials) {
         const bool too_long = monomials.degree(parent) >= Monomials::kHighestDegree;
         if (linked.emplace(monomials.first_twin(parent), infoset).second || too_long)
             link_leader_[point] = link_offset_ + point;
-        actions_held_[point] = tree_.width(infoset), link_status_[point] = played_;
+        actions_held_[point] = tree_.width(infoset);
+        link_status_[point] = played_;
     }
 }
 
@@ -58,7 +60,10 @@ void Support::hold(Index sequence) {
 
 void Support::add(Index sequence) {
     Indices added;
-    for (Index s = sequence; !held_[s]; s = s ? tree_.parent(s) : 0) hold(s), added.push_back(s);
+    for (Index s = sequence; !held_[s]; s = s ? tree_.parent(s) : 0) {
+        hold(s);
+        added.push_back(s);
+    }
     for (std::size_t i = 0; i < added.size(); ++i) {
         for (Index point : tree_.points_after_sequence[added[i]]) {
             if (has_point(point)) continue;
@@ -102,8 +107,10 @@ void Support::prune(Index patience) {
     for (Index point = tree_.points(); point-- > 0;) {
         if (!has_point(point)) continue;
         bool any = !is_plain(point);
-        for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s)
-            any |= wanted[s] |= held_[s] && clock_ - last_used_[s] <= patience;
+        for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s) {
+            wanted[s] |= held_[s] && clock_ - last_used_[s] <= patience;
+            any |= wanted[s];
+        }
         wanted[tree_.parent_of_point[point]] |= any;
     }
     for (Index point = 0; point < tree_.points(); ++point) {
@@ -114,14 +121,17 @@ void Support::prune(Index patience) {
             if (!held_[s] ||
                 (reached && (wanted[s] || status_[s] != unplayed_ || actions_held_[point] == 1)))
                 continue;
-            held_[s] = false, --actions_held_[point], changed_ = true;
+            held_[s] = false;
+            --actions_held_[point];
+            changed_ = true;
         }
     }
 }
 
 bool Support::lay_out() {
     if (!std::exchange(changed_, false) || merged_) return false;
-    std::ranges::fill(leader_, kNone), std::ranges::fill(link_leader_, kNone);
+    std::ranges::fill(leader_, kNone);
+    std::ranges::fill(link_leader_, kNone);
     if (held_[0]) leader_[0] = offset_;
     for (Index point = 0; point < tree_.points(); ++point) {
         if (!has_point(point)) continue;
@@ -148,9 +158,11 @@ Support::Saved Support::save() const {
 
 void Support::restore(const Saved& saved, Index patience) {
     if (merged_) {
-        std::ranges::fill(status_, unplayed_), std::ranges::fill(link_status_, unplayed_);
+        std::ranges::fill(status_, unplayed_);
+        std::ranges::fill(link_status_, unplayed_);
     } else {
-        std::ranges::fill(held_, false), std::ranges::fill(actions_held_, 0);
+        std::ranges::fill(held_, false);
+        std::ranges::fill(actions_held_, 0);
     }
     for (const Member& member : saved.sequences) {
         if (!merged_) hold(member.id);

@@ -13,7 +13,8 @@ class CountDeals : public Role<double> {
     void ascend(Sitting<double>& sitting) override {
         const Block& block = *sitting.block;
         const Deals::Round& round = deals_.rounds[block.round];
-        ones_.assign(block.columns(), 0), std::fill_n(ones_.begin(), block.terminals, 1);
+        ones_.assign(block.columns(), 0);
+        std::fill_n(ones_.begin(), block.terminals, 1);
         make_room(met_, padded(sitting.hands.rows), block.columns());
         kernels_for<double>().settle(
             {sitting.hands, 0, block.terminals, block.columns(), ones_.data(), ones_.data(),
@@ -46,7 +47,8 @@ class CreditHands : public Role<double> {
                        std::int64_t(bucket) * side.points[p].width;
             };
             const kernels::Matrix<double> above = sitting.above[seating_.seat];
-            plan_.resize(side.sequences), gain_.assign(side.sequences + 1, 0);
+            plan_.resize(side.sequences);
+            gain_.assign(side.sequences + 1, 0);
             std::copy_n(above.data + sitting.hands.parent[row] * above.stride, block.lines,
                         plan_.begin());
             for (Index p = 0; p < count(side.points); ++p)

@@ -39,9 +39,12 @@ TreeReport report_on_tree(const Tree& tree, Index player, RealSpan behaviour, Re
     Indices end(tree.nodes());
     for (Index node = tree.nodes(); node-- > 0;) {
         const Index infoset = tree.infoset_of_node[node];
-        worth[node] = tree.payoff(node, player), end[node] = node + 1;
-        for (Index a = 0; infoset != kNone && a < tree.width(infoset); ++a)
-            worth[node] += probability(node, a) * worth[end[node]], end[node] = end[end[node]];
+        worth[node] = tree.payoff(node, player);
+        end[node] = node + 1;
+        for (Index a = 0; infoset != kNone && a < tree.width(infoset); ++a) {
+            worth[node] += probability(node, a) * worth[end[node]];
+            end[node] = end[end[node]];
+        }
     }
 
     const Index sets = own.infosets();
@@ -55,14 +58,18 @@ TreeReport report_on_tree(const Tree& tree, Index player, RealSpan behaviour, Re
         const Index set = set_of(node);
         if (set == kNone) return;
         report.visits[set] += way.reach;
-        if (node >= inside[set]) report.reach[set] += way.reach, inside[set] = end[node];
+        if (node >= inside[set]) {
+            report.reach[set] += way.reach;
+            inside[set] = end[node];
+        }
         report.own_slips[set] = std::min(report.own_slips[set], way.slips.first);
         Way& best = likeliest[set];
         if (!way.is_possible() || way.slips > best.slips) return;
         double kept = 1;
-        if (way.slips < best.slips || way.log_weight > best.log_weight)
-            kept = way.slips < best.slips ? 0 : std::exp(best.log_weight - way.log_weight),
+        if (way.slips < best.slips || way.log_weight > best.log_weight) {
+            kept = way.slips < best.slips ? 0 : std::exp(best.log_weight - way.log_weight);
             best = way;
+        }
         const double weight = std::exp(way.log_weight - best.log_weight);
         belief[set] = kept * belief[set] + weight;
         for (Index a = own.first_action[set], child = node + 1; a < own.first_action[set + 1];

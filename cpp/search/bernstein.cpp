@@ -47,8 +47,10 @@ class Subdivision {
             if (monomials_.degree(s) > Monomials::kHighestDegree) return false;
             if (monomials_.first_twin(s) != s) continue;
             Term term{powers(s), 0, 0};
-            for (Index twin : monomials_.twins(s))
-                term.payoff += gain[twin], term.size += std::abs(gain[twin]);
+            for (Index twin : monomials_.twins(s)) {
+                term.payoff += gain[twin];
+                term.size += std::abs(gain[twin]);
+            }
             if (term.size > 0) terms_.push_back(std::move(term));
         }
         for (Index k = count(axes_); k-- > 0;) {
@@ -69,7 +71,8 @@ class Subdivision {
         largest_ = std::ranges::max(expand(terms_, 0, &Term::size));
         Cell whole;
         whole.coefficients = expand(terms_, 0, &Term::payoff);
-        whole.corner.resize(axes_.size()), whole.width.assign(axes_.size(), 1);
+        whole.corner.resize(axes_.size());
+        whole.width.assign(axes_.size(), 1);
         whole.roundings = tree_.sequences();
         for (const Axis& axis : axes_) whole.roundings += 2 * axis.degree + 2;
         push(std::move(whole));
@@ -84,7 +87,8 @@ class Subdivision {
             heap_.pop_back();
             const std::optional<Index> axis = most_curved(cell);
             if (!axis) return;
-            push(halve(cell, *axis)), push(std::move(cell));
+            push(halve(cell, *axis));
+            push(std::move(cell));
         }
     }
 
@@ -95,7 +99,8 @@ class Subdivision {
             for (Index k = 0; k < count(axes_); ++k) {
                 const Index own = axes_[k].action;
                 if (tree_.infoset_of_action[own] != tree_.infoset_of_action[a]) continue;
-                result[k].first += own == a, result[k].second += own < a;
+                result[k].first += own == a;
+                result[k].second += own < a;
             }
         }
         return result;
@@ -149,10 +154,14 @@ class Subdivision {
             const bool far = 2 * (place / stride % (degree + 1)) > degree;
             const double t = cell.corner[k] + far * cell.width[k];
             corner += far * degree * stride;
-            behaviour[action + 1] = behaviour[action] * (1 - t), behaviour[action] *= t;
+            behaviour[action + 1] = behaviour[action] * (1 - t);
+            behaviour[action] *= t;
         }
         const double value = cell.coefficients[corner];
-        if (value > std::max(ledger_.lower(), offered_)) offered_ = value, ledger_.offer(behaviour);
+        if (value > std::max(ledger_.lower(), offered_)) {
+            offered_ = value;
+            ledger_.offer(behaviour);
+        }
     }
 
     // A bound's excess is at most the sum over the axes of the degree times the second difference.
@@ -166,7 +175,10 @@ class Subdivision {
                  line += stride * (degree + 1)) {
                 for (Index i = line + stride; i < line + degree * stride; ++i) {
                     const double bend = degree * std::abs(c[i - stride] - 2 * c[i] + c[i + stride]);
-                    if (bend > most) most = bend, chosen = k;
+                    if (bend > most) {
+                        most = bend;
+                        chosen = k;
+                    }
                 }
             }
         }
@@ -176,7 +188,8 @@ class Subdivision {
     // De Casteljau's averaging. The cell becomes its upper half, and the lower one is returned.
     Cell halve(Cell& cell, Index k) const {
         const auto [action, degree, stride] = axes_[k];
-        cell.width[k] /= 2, cell.roundings += degree;
+        cell.width[k] /= 2;
+        cell.roundings += degree;
         Cell lower = cell;
         cell.corner[k] += cell.width[k];
         for (Index line = 0; line < size_; line += stride * (degree + 1)) {

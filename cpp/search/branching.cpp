@@ -83,8 +83,10 @@ void try_child(const Context& context, Relaxation& relaxation, PseudoCosts& cost
         const Relaxed relaxed =
             context.optimise(relaxation, box, {{}, cutoff, kTrialRounds, kTrialLooseness});
         child.bound = std::min(child.bound, relaxed.bound);
-        if (relaxed.solved && child.bound > cutoff)
-            child.start = relaxation.save(), child.cuts.clear();
+        if (relaxed.solved && child.bound > cutoff) {
+            child.start = relaxation.save();
+            child.cuts.clear();
+        }
     }
     // A trial that was cut short says nothing of the variable.
     if (context.ledger.stop.due()) return;
@@ -103,8 +105,8 @@ void PseudoCosts::record(const Origin& origin, double fall, double gap) {
     if (fall >= gap && mean.count > 0 && rate < mean.value) return;
     mean.count = std::min(mean.count, kMostObservations) + 1;
     mean.value += (rate - mean.value) / std::min(mean.count, kMemory);
-    overall_.value +=
-        (rate - overall_.value) / (overall_.count = std::min(overall_.count + 1, kOverallMemory));
+    overall_.count = std::min(overall_.count + 1, kOverallMemory);
+    overall_.value += (rate - overall_.value) / overall_.count;
 }
 
 PseudoCosts::Estimate PseudoCosts::estimate(const Candidate& candidate) const {
@@ -130,7 +132,8 @@ void PseudoCosts::learn(const Table& table) {
         std::array<Mean, 2>& ours = by_variable_[variable];
         for (Index side : {0, 1}) {
             if (theirs[side].count > ours[side].count) ours[side] = theirs[side];
-            sum += theirs[side].value * theirs[side].count, observations += theirs[side].count;
+            sum += theirs[side].value * theirs[side].count;
+            observations += theirs[side].count;
         }
     }
     if (overall_.count == 0 && observations > 0)

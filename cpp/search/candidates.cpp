@@ -30,7 +30,8 @@ Reals weights_of_sets(const SequenceForm& form, const Region& region) {
                         worth[tree.sequence(point, a)];
         const double error = visit.error();
         weight[infoset] = loss > 0 && error > 0 ? loss / error : 0;
-        losses += weight[infoset] * error, errors += error;
+        losses += weight[infoset] * error;
+        errors += error;
     }
     const bool known = 0 < losses && losses < kInfinity;
     for (double& w : weight) w = known ? 1 - kByLoss + kByLoss * (w * errors / losses) : 1;

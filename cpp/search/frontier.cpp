@@ -15,8 +15,10 @@ constexpr std::int64_t kBlockOverhead = 64;
 template <class T>
 std::shared_ptr<const T> metered(T object, std::int64_t bytes, std::atomic<std::int64_t>& meter) {
     meter += bytes;
-    return {new T(std::move(object)),
-            [bytes, &meter](const T* held) { meter -= bytes, delete held; }};
+    return {new T(std::move(object)), [bytes, &meter](const T* held) {
+                meter -= bytes;
+                delete held;
+            }};
 }
 
 std::int64_t bytes_of(const Node& node) {
@@ -86,7 +88,8 @@ std::int64_t Frontier::spare_nodes() const {
 // guided by how far bounds fall, and under such a cap none would.
 void Frontier::restart() {
     while (!heap_.empty()) pop();
-    discarded_ = -kInfinity, provisional_ = false;
+    discarded_ = -kInfinity;
+    provisional_ = false;
     push({ledger_.form.highest, nullptr, nullptr});
 }
 
@@ -112,7 +115,9 @@ std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation,
         if (has_work() && spare_nodes() > 0 && (!delegated_ || heap_.front().node.is_root())) {
             Node node = pop();
             held_[worker] = without_cuts(node);
-            ++busy_, ++taken_, ++ledger_.nodes;
+            ++busy_;
+            ++taken_;
+            ++ledger_.nodes;
             return node;
         }
         const auto batch =
@@ -174,7 +179,9 @@ void Frontier::resume(Remainder remainder) {
     const std::scoped_lock lock(mutex_);
     if (taken_ > 0 || busy_ > 0) throw std::logic_error("the search has begun");
     while (!heap_.empty()) pop();
-    discarded_ = remainder.discarded, provisional_ = remainder.provisional, resumed_ = true;
+    discarded_ = remainder.discarded;
+    provisional_ = remainder.provisional;
+    resumed_ = true;
     for (Node& node : remainder.nodes) push(std::move(node));
     publish();
     // Under a root that was tightened too far, a whole tree would be grown only to be dropped.

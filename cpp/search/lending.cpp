@@ -50,14 +50,16 @@ Frontier::Loan Frontier::lend(Index id, Index size, Index stride, std::int64_t q
         (rank % stride == 0 ? loan.nodes : passed).push_back(pop());
     for (Node& node : passed) push(std::move(node));
     if (loan.nodes.empty()) return {};
-    ++busy_, lent_quota_ += loan.quota;
+    ++busy_;
+    lent_quota_ += loan.quota;
     return loans_[id] = std::move(loan);
 }
 
 Frontier::Loan Frontier::end_loan(Index id) {
     auto entry = loans_.extract(id);
     if (!entry) throw std::invalid_argument("no such loan");
-    --busy_, lent_quota_ -= entry.mapped().quota;
+    --busy_;
+    lent_quota_ -= entry.mapped().quota;
     changed_.notify_all();
     return std::move(entry.mapped());
 }
@@ -80,7 +82,9 @@ void Frontier::recall(Index id) {
 void Frontier::borrow(Loan loan, double seconds) {
     const std::scoped_lock lock(mutex_);
     if (!options_.partial || busy_ > 0) throw std::logic_error("the search cannot borrow");
-    ended_ = false, quota_ = loan.quota, deadline_ = ledger_.stop.elapsed() + seconds;
+    ended_ = false;
+    quota_ = loan.quota;
+    deadline_ = ledger_.stop.elapsed() + seconds;
     admit(std::move(loan.nodes));
 }
 

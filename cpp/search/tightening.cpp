@@ -146,8 +146,10 @@ double tighten(const Context& context, Relaxation& relaxation, Region& region,
     Tightener(context, region, chosen).run(relaxation);
 
     double total = 0, left = 0;
-    for (const auto& [variable, value, error] : candidates)
-        total += error, left += error * region.box[variable].width() / before[variable].width();
+    for (const auto& [variable, value, error] : candidates) {
+        total += error;
+        left += error * region.box[variable].width() / before[variable].width();
+    }
     return left / total;
 }
 

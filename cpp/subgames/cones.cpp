@@ -49,7 +49,8 @@ Cones::Cones(const Subgame& subgame, RealSpan opponent_plan)
 void Cones::mix(const Cone& cone, const Indices& copies, bool to_entries, const Reals& from,
                 Reals& to) const {
     const Index across = to_entries ? 1 : entries_, along = to_entries ? entries_ : 1;
-    to.resize(from.size()), to[0] = from[0];
+    to.resize(from.size());
+    to[0] = from[0];
     for (const Index* copy = copies.data(); copy != copies.data() + copies.size();
          copy += entries_) {
         for (Index i = 0; i < entries_; ++i) {
@@ -77,7 +78,8 @@ void Cones::match_regrets(Cone& cone, const Terms& terms) {
         fast_.gains(Seat::kOpponent, by_entry, cone.opponent.gain);
         cone.opponent.observe(1);
     }
-    cone.opponent.gain = Reals(), cone.opponent.forecast = Reals();
+    cone.opponent.gain = Reals();
+    cone.opponent.forecast = Reals();
     settle(cone, cone.opponent.plan_in_proportion_to(cone.opponent.plan_sum));
     effort_ += (kIterations + 4) * (fast_.effort() + 0.004 * entries_ * count(places_));
 }
@@ -116,7 +118,10 @@ void Cones::appraise(Cone& cone, const Terms& terms) {
 // payoffs, sequences and gates, and no probability is above 1.
 double Cones::excess(const Terms& terms) {
     double most = -kInfinity, size = size_;
-    for (Cone& cone : cones_) appraise(cone, terms), most = std::max(most, cone.excess);
+    for (Cone& cone : cones_) {
+        appraise(cone, terms);
+        most = std::max(most, cone.excess);
+    }
     for (double price : terms.price) size += std::abs(price);
     const double roundings =
         8.0 + count(form_.payoff_of_entry) + 3.0 * form_.own.sequences() + count(subgame_.gates);
@@ -139,7 +144,8 @@ std::pair<Cones::Outcome, Cones::Outcome> Cones::play(Index index, const Terms& 
     Reals plan;
     mix(cone, subgame_.copies, true, by_ray, plan);
     Outcome told;
-    told.cone = index, told.worth = worth_of_gates(plan);
+    told.cone = index;
+    told.worth = worth_of_gates(plan);
     told.share.assign(plan.begin() + 1, plan.begin() + 1 + entries_);
     for (Index first = 0; first < count(subgame_.copies); first += entries_) {
         const Index* copy = &subgame_.copies[first];
@@ -149,7 +155,8 @@ std::pair<Cones::Outcome, Cones::Outcome> Cones::play(Index index, const Terms& 
             plan[copy[entry]] = told.share[entry] * total;
     }
     Outcome real = told;
-    real.cone = kNone, real.worth = worth_of_gates(plan);
+    real.cone = kNone;
+    real.worth = worth_of_gates(plan);
     choose_edge(cone, by_ray);
     const bool can_split = cone.depth < kDeepest && cone.edge.first != cone.edge.second;
     cone.error = can_split ? profit(told, terms) - profit(real, terms) : 0;
@@ -170,7 +177,10 @@ void Cones::choose_edge(Cone& cone, const Reals& plan) const {
                 misplaced += std::abs(other * plan[subgame_.copies[first + i]] -
                                       one * plan[subgame_.copies[first + j]]);
             const double score = length * length * misplaced / (one + other + 1e-9);
-            if (score > most) most = score, cone.edge = {i, j};
+            if (score > most) {
+                most = score;
+                cone.edge = {i, j};
+            }
         }
     }
 }
@@ -197,7 +207,8 @@ std::vector<Cones::Outcome> Cones::improve(const Terms& terms, double tolerance,
 void Cones::split(Index index) {
     Cone& cone = cones_[index];
     const auto [i, j] = cone.edge;
-    ++cone.depth, cone.error = 0;
+    ++cone.depth;
+    cone.error = 0;
     Cone other = cone;
     for (Index entry = 0; entry < entries_; ++entry)
         cone.rays[i * entries_ + entry] = other.rays[j * entries_ + entry] =

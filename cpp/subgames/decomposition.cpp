@@ -109,7 +109,8 @@ void Decomposition::prove(const Reals& excess) {
     for (Index part = 0; part < count(cones_); ++part) {
         for (Index column = price_column(part); Index entry : parts_.subgames[part].entries) {
             const double price = terms_[column++] + excess[part];
-            gain[entry] += price, size += std::abs(price);
+            gain[entry] += price;
+            size += std::abs(price);
         }
     }
     const double roundings = 4.0 + count(terms_) + trunk_.own.sequences();
@@ -134,13 +135,17 @@ void Decomposition::move_terms(const Reals& excess) {
     const double step = kFirstStep / std::sqrt(1 + steps_);
     Reals objective(columns), lower(columns, -kInfinity), upper(columns, kInfinity);
     objective[value] = -1;
-    for (Index t = 0; t < price_column(0); ++t)
-        lower[t] = std::max(0.0, terms_[t] - step), upper[t] = std::min(1.0, terms_[t] + step);
+    for (Index t = 0; t < price_column(0); ++t) {
+        lower[t] = std::max(0.0, terms_[t] - step);
+        upper[t] = std::min(1.0, terms_[t] + step);
+    }
     lower[0] = 1;
     for (Index part = 0; part < count(cones_); ++part) {
         const double room = step * cones_[part].stakes();
-        for (Index j = price_column(part); j < price_column(part + 1); ++j)
-            lower[j] = terms_[j] - room, upper[j] = terms_[j] + room + std::max(0.0, excess[part]);
+        for (Index j = price_column(part); j < price_column(part + 1); ++j) {
+            lower[j] = terms_[j] - room;
+            upper[j] = terms_[j] + room + std::max(0.0, excess[part]);
+        }
     }
     std::erase_if(lp_.cuts, [](const HeldCut& held) { return held.idle > kCutPatience; });
     if (lp_.solve(objective, lower, upper, -kInfinity, LpMethod::kDual) != LpOutcome::kOptimal) {
@@ -162,8 +167,10 @@ void Decomposition::split() {
         if (const Index tag = held.cut->tag; tag != kNone)
             error[tag] += held.weight * cones_[tag % count(cones_)].error(tag / count(cones_));
     double most = 0, total = 0, bytes = 0;
-    for (const auto& [tag, amount] : error)
-        most = std::max(most, amount), total += std::max(0.0, amount);
+    for (const auto& [tag, amount] : error) {
+        most = std::max(most, amount);
+        total += std::max(0.0, amount);
+    }
     for (Index part = 0; part < count(cones_); ++part)
         bytes += cones_[part].size() * Cones::bytes_of_one(parts_.subgames[part]);
     // More cones do not help while the bound is far from what the present ones allow.
@@ -187,7 +194,10 @@ double Decomposition::step() {
         excess.push_back(cones_[part].excess(terms(part)));
     }
     prove(excess);
-    if (!ledger_.must_stop()) move_terms(excess), split();
+    if (!ledger_.must_stop()) {
+        move_terms(excess);
+        split();
+    }
     ++steps_;
     return effort() - before;
 }

@@ -61,13 +61,16 @@ class Cutter {
         for (Index t = 0; t < opponent_.sequences(); ++t) {
             const Index point = opponent_.point_of_sequence[t];
             const Index before = t ? opponent_.point_of_sequence[opponent_.parent(t)] : kNone;
-            if (before != kNone && late_[before])
-                late_[point] = true, sets_.join(own_.infosets() + point, own_.infosets() + before);
+            if (before != kNone && late_[before]) {
+                late_[point] = true;
+                sets_.join(own_.infosets() + point, own_.infosets() + before);
+            }
             for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e) {
                 const Index s = form_.own_sequence_of_entry[e];
                 if (!is_late(s)) continue;
                 if (t == 0) return false;
-                late_[point] = true, sets_.join(own_.infosets() + point, set_of(s));
+                late_[point] = true;
+                sets_.join(own_.infosets() + point, set_of(s));
             }
         }
         return true;
@@ -104,7 +107,8 @@ class Cutter {
             if (!late_[point]) continue;
             Index& part = part_of_leader_[sets_.find(own_.infosets() + point)];
             if (part == kNone) {
-                part = count(subgames), subgames.emplace_back();
+                part = count(subgames);
+                subgames.emplace_back();
                 subgames[part].gate_of_sequence = subgames[part].opponent_origin = {kNone};
             }
             Subgame& subgame = subgames[part];
@@ -122,8 +126,10 @@ class Cutter {
         for (Index t : std::span(subgame.opponent_origin).subspan(1)) {
             for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e) {
                 const Index entry = entry_[form_.own_sequence_of_entry[e]];
-                if (!listed[entry])
-                    listed[entry] = true, subgame.entries.push_back(own_image_[entry]);
+                if (!listed[entry]) {
+                    listed[entry] = true;
+                    subgame.entries.push_back(own_image_[entry]);
+                }
             }
         }
     }
@@ -173,7 +179,8 @@ class Cutter {
             to.first_entry.push_back(count(to.payoff_of_entry));
         }
         to.error_of_entry.resize(to.payoff_of_entry.size());
-        to.own.group_points(), to.opponent.group_points();
+        to.own.group_points();
+        to.opponent.group_points();
     }
 
     const SequenceForm& form_;

@@ -77,7 +77,10 @@ Number parse_number(std::string_view word, Index line, const ReadingLimits& limi
         if (to_double(denominator) == 0) fail(" divides by zero");
         number.value = to_double(body.substr(0, digits)) / to_double(denominator);
     } else {
-        if (take_any(rest, ".")) digits += number.places = Index(take_digits(rest));
+        if (take_any(rest, ".")) {
+            number.places = Index(take_digits(rest));
+            digits += number.places;
+        }
         if (digits > 0 && take_any(rest, "eE")) {
             const int sign = rest.starts_with('-') ? -1 : 1;
             take_any(rest, "+-");

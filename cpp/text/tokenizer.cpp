@@ -78,7 +78,8 @@ void Tokenizer::move_window() {
     while (std::ssize(window_) < 2 * needed_)
         if (!source_(window_)) needed_ = 0;
     window_.push_back('"');
-    last_end_ = next_ = window_.data(), end_ = &window_.back();
+    last_end_ = next_ = window_.data();
+    end_ = &window_.back();
 }
 
 void Tokenizer::skip_space() {
@@ -121,7 +122,8 @@ std::string_view Tokenizer::unusual_quoted() {
     if (length >= text.size()) fail_at(line(), "a quote opens here and is never closed");
     if (const auto breaks = line_breaks(content); breaks > 0) {
         if (long_strings_end_ != line_) long_strings_start_ = line_;
-        long_strings_end_ = line_ += breaks;
+        line_ += breaks;
+        long_strings_end_ = line_;
     }
     take(next_ + length + 2);
     return content;

@@ -110,7 +110,8 @@ class Tokenizer {
     }
 
     void take(const char* last) {
-        last_end_ = next_ = last, last_line_ = line_;
+        last_end_ = next_ = last;
+        last_line_ = line_;
         if (*next_ == ' ') ++next_;
         if (kind(*next_) != kLetter && kind(*next_) != kDelimiter) skip_space();
     }

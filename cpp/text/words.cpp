@@ -12,7 +12,8 @@ bool ends_word(char c) { return c == ' ' || ('\t' <= c && c <= '\r') || c == '\x
 
 bool Words::has_more() {
     while (place_ == piece_.size() && !ended_) {
-        piece_.clear(), place_ = 0;
+        piece_.clear();
+        place_ = 0;
         ended_ = !source_(piece_);
     }
     return place_ < piece_.size();
