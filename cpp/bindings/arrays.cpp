@@ -19,14 +19,14 @@ class FieldReader {
     explicit FieldReader(const py::dict& fields) : fields_(fields) {}
 
     template <class T>
-    void lend(const char* name, std::span<const T>& borrower) {
+    void read(const char* name, std::span<const T>& target) {
         if (!fields_.contains(name)) return;
         const py::object given = fields_[name];
         // An array of the right type is used as it is, since it may be huge.
         const auto array =
             py::isinstance<Array<T>>(given) ? given.cast<Array<T>>() : checked_copy<T>(given, name);
         kept_.push_back(array);
-        borrower = {array.data(), std::size_t(array.size())};
+        target = {array.data(), std::size_t(array.size())};
     }
 
   private:
@@ -46,17 +46,17 @@ std::pair<Tree, std::vector<std::string>> tree_from_nodes(const py::dict& fields
     arrays.parent = checked_vector<Index>(fields["parent"], "parent");
     arrays.infoset_is_number = fields["infoset_is_number"].cast<bool>();
     arrays.probability_epsilon = fields["probability_epsilon"].cast<double>();
-    FieldReader lender(fields);
-    lender.lend("player", arrays.player);
-    lender.lend("action", arrays.action);
-    lender.lend("infoset", arrays.infoset);
-    lender.lend("probability", arrays.probability);
-    lender.lend("payoffs", arrays.payoffs);
-    lender.lend("node_label", arrays.node_label);
-    lender.lend("infoset_label", arrays.infoset_label);
-    lender.lend("action_label", arrays.action_label);
-    lender.lend("text_of_probability", arrays.text_of_probability);
-    lender.lend("text_of_payoff", arrays.text_of_payoff);
+    FieldReader reader(fields);
+    reader.read("player", arrays.player);
+    reader.read("action", arrays.action);
+    reader.read("infoset", arrays.infoset);
+    reader.read("probability", arrays.probability);
+    reader.read("payoffs", arrays.payoffs);
+    reader.read("node_label", arrays.node_label);
+    reader.read("infoset_label", arrays.infoset_label);
+    reader.read("action_label", arrays.action_label);
+    reader.read("text_of_probability", arrays.text_of_probability);
+    reader.read("text_of_payoff", arrays.text_of_payoff);
     std::vector<std::string> warnings = without_gil([&] { return fill_tree(tree, arrays); });
     return {std::move(tree), std::move(warnings)};
 }

@@ -51,12 +51,12 @@ void bind_arrays(py::module_& module);
 void bind_form(py::module_& module);
 void bind_lp(py::module_& module);
 void bind_search(py::module_& module);
-void bind_parcels(py::module_& module);
+void bind_leasing(py::module_& module);
 void bind_cards(py::module_& module);
 void bind_passes(py::module_& module);
 void bind_card_solver(py::module_& module);
 void bind_learning(py::module_& module);
-void bind_finishing(py::module_& module);
+void bind_postprocessing(py::module_& module);
 void bind_reports(py::module_& module);
 void bind_inspection(py::module_& module);
 

@@ -6,13 +6,13 @@ namespace efgbnb {
 namespace {
 
 void check_boards(const CardForm& form, Remote::Boards boards) {
-    if (form.shared_round == kNone || boards.first < 0 || boards.first > boards.second ||
-        boards.second > form.deals->rounds[form.shared_round].boards())
+    if (form.parallel_round == kNone || boards.first < 0 || boards.first > boards.second ||
+        boards.second > form.deals->rounds[form.parallel_round].boards())
         throw py::value_error("no such boards");
 }
 
 Index checked_table(Index table) {
-    if (table < 0 || table >= Regrets::kTables) throw py::value_error("no such table");
+    if (table < 0 || table >= RegretTables::kTables) throw py::value_error("no such table");
     return table;
 }
 
@@ -21,15 +21,15 @@ class PythonRemote : public Remote {
   public:
     PythonRemote(const CardForm& form, py::handle sharing) : form_(form), sharing_(sharing) {}
 
-    bool is_ready(const Order& order) override {
+    bool is_ready(const PassDescription& description) override {
         const py::gil_scoped_acquire gil;
-        return sharing_.attr("is_ready")(order.continues()).cast<bool>();
+        return sharing_.attr("is_ready")(description.continues()).cast<bool>();
     }
 
-    Outcome share(const Order& order, const std::string& message) override {
+    Outcome distribute(const PassDescription& description, const std::string& message) override {
         const py::gil_scoped_acquire gil;
         auto [answers, left] =
-            sharing_.attr("share")(py::bytes(message), order.uses_tables())
+            sharing_.attr("share")(py::bytes(message), description.uses_tables())
                 .cast<std::pair<std::vector<std::string>, std::vector<Boards>>>();
         for (Boards boards : left) check_boards(form_, boards);
         return {std::move(answers), std::move(left)};
@@ -45,7 +45,7 @@ class PythonRemote : public Remote {
     const py::handle sharing_;
 };
 
-std::vector<std::span<float>> runs_of(Regrets& regrets, Index table, Remote::Boards boards,
+std::vector<std::span<float>> runs_of(RegretTables& regrets, Index table, Remote::Boards boards,
                                       std::size_t& size) {
     check_boards(regrets.form(), boards);
     auto runs = regrets.runs(checked_table(table), boards);
@@ -53,8 +53,8 @@ std::vector<std::span<float>> runs_of(Regrets& regrets, Index table, Remote::Boa
     return runs;
 }
 
-std::int64_t size_of_piece(const Places& places, NodeRange nodes) {
-    const auto& first_place = places.first_of_node;
+std::int64_t size_of_piece(const StrategyLayout& layout, NodeRange nodes) {
+    const auto& first_place = layout.first_of_node;
     if (nodes.first < 0 || nodes.first > nodes.end || nodes.end >= count(first_place))
         throw py::value_error("no such nodes");
     return first_place[nodes.end] - first_place[nodes.first];
@@ -62,36 +62,37 @@ std::int64_t size_of_piece(const Places& places, NodeRange nodes) {
 
 // A new array for the part of a table at these nodes, which `fill` writes without the GIL.
 template <class Fill>
-Array<float> make_piece(const Places& places, NodeRange nodes, Fill fill) {
-    const auto piece = zeros<float>(size_of_piece(places, nodes));
+Array<float> make_piece(const StrategyLayout& layout, NodeRange nodes, Fill fill) {
+    const auto piece = zeros<float>(size_of_piece(layout, nodes));
     without_gil([&] { fill(piece.second); });
     return piece.first;
 }
 
 void bind_regrets(py::module_& module) {
-    py::class_<Regrets>(module, "Regrets")
+    py::class_<RegretTables>(module, "Regrets")
         .def_property(
-            "iterations", [](const Regrets& self) { return self.iterations; },
-            [](Regrets& self, Index made) { self.iterations = std::clamp(made, 0, 1 << 30); })
+            "iterations", [](const RegretTables& self) { return self.iterations; },
+            [](RegretTables& self, Index made) { self.iterations = std::clamp(made, 0, 1 << 30); })
         .def("first_places",
-             [](const Regrets& self, Index table) {
-                 return to_array(self.places(checked_table(table)).first_of_node);
+             [](const RegretTables& self, Index table) {
+                 return to_array(self.layout(checked_table(table)).first_of_node);
              })
         .def("store",
-             [](const Regrets& self, Index table, Index first, Index end) {
-                 const Places places = self.places(checked_table(table));
-                 return make_piece(places, {first, end}, [&](std::span<float> piece) {
+             [](const RegretTables& self, Index table, Index first, Index end) {
+                 const StrategyLayout layout = self.layout(checked_table(table));
+                 return make_piece(layout, {first, end}, [&](std::span<float> piece) {
                      self.store(table, {first, end}, piece);
                  });
              })
-        .def("load",
-             [](Regrets& self, Index table, Index first, Index end, const Array<float>& piece) {
-                 if (piece.size() != size_of_piece(self.places(checked_table(table)), {first, end}))
-                     throw InputError("a table of regrets has the wrong size");
-                 without_gil([&] { self.load(table, {first, end}, items_of(piece)); });
-             })
+        .def(
+            "load",
+            [](RegretTables& self, Index table, Index first, Index end, const Array<float>& piece) {
+                if (piece.size() != size_of_piece(self.layout(checked_table(table)), {first, end}))
+                    throw InputError("a table of regrets has the wrong size");
+                without_gil([&] { self.load(table, {first, end}, items_of(piece)); });
+            })
         .def("read",
-             [](Regrets& self, Index table, Remote::Boards boards) {
+             [](RegretTables& self, Index table, Remote::Boards boards) {
                  std::size_t size = 0;
                  const auto runs = runs_of(self, table, boards, size);
                  const auto items = zeros<float>(size);
@@ -100,7 +101,7 @@ void bind_regrets(py::module_& module) {
                  return items.first;
              })
         .def("write",
-             [](Regrets& self, Index table, Remote::Boards boards, const Array<float>& items) {
+             [](RegretTables& self, Index table, Remote::Boards boards, const Array<float>& items) {
                  std::size_t size = 0;
                  const auto runs = runs_of(self, table, boards, size);
                  if (size != std::size_t(items.size()))
@@ -113,53 +114,53 @@ void bind_regrets(py::module_& module) {
              });
 }
 
-void bind_proofs(py::module_& module) {
-    py::class_<Proofs>(module, "Proofs")
-        .def(py::init([](Passes& passes, const Seating& seating, Bounds& bounds) {
-                 require_form(passes, seating);
-                 return std::make_unique<Proofs>(passes, seating, bounds);
+void bind_certifier(py::module_& module) {
+    py::class_<Certifier>(module, "Proofs")
+        .def(py::init([](Passes& passes, const PlayerView& view, Bounds& bounds) {
+                 require_form(passes, view);
+                 return std::make_unique<Certifier>(passes, view, bounds);
              }),
              py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
         .def("offer",
-             [](Proofs& self, const py::handle& given) {
+             [](Certifier& self, const py::handle& given) {
                  // A strategy by hand is as large as a table of regrets, so it is not made doubles.
-                 if (self.seating.buckets.by_hand && py::isinstance<Array<float>>(given)) {
+                 if (self.view.buckets.by_hand && py::isinstance<Array<float>>(given)) {
                      const auto weights = given.cast<Array<float>>();
-                     if (weights.size() != self.seating.places.size())
+                     if (weights.size() != self.view.layout.size())
                          throw InputError("the weights do not fit");
                      return without_gil(
-                         [&] { return self.offer(read_weights(self.seating, items_of(weights))); });
+                         [&] { return self.offer(read_weights(self.view, items_of(weights))); });
                  }
                  Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
                  return without_gil([&] { return self.offer(std::move(behaviour)); });
              })
         .def("prove_for_any_buckets",
-             [](Proofs& self, const py::handle& given) {
+             [](Certifier& self, const py::handle& given) {
                  Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
                  self.sets().normalise(behaviour, self.sets().uniform_behaviour());
-                 without_gil([&] { self.prove_by_responses(behaviour, true); });
+                 without_gil([&] { self.prove_upper_by_soft_responses(behaviour, true); });
              })
         .def_property_readonly("is_by_hand",
-                               [](const Proofs& self) { return !self.weights().first.empty(); })
+                               [](const Certifier& self) { return !self.weights().first.empty(); })
         .def("store",
-             [](const Proofs& self, Index first, Index end) {
+             [](const Certifier& self, Index first, Index end) {
                  if (self.weights().first.empty()) throw py::value_error("no weights by hand");
-                 return make_piece(self.seating.places, {first, end}, [&](std::span<float> piece) {
-                     write_weights(self.seating, self.weights(), piece, {first, end});
+                 return make_piece(self.view.layout, {first, end}, [&](std::span<float> piece) {
+                     write_weights(self.view, self.weights(), piece, {first, end});
                  });
              })
-        .def("weights", [](const Proofs& self) -> py::object {
+        .def("weights", [](const Certifier& self) -> py::object {
             if (!self.behaviour().empty()) return to_array(self.behaviour());
             if (self.weights().first.empty()) return py::none();
-            return weights_by_hand(self.seating, self.weights());
+            return weights_by_hand(self.view, self.weights());
         });
 }
 
 void run_solver(CardSolver& solver, const py::handle& pause, const py::handle& sharing) {
-    Passes& passes = solver.proofs.passes;
+    Passes& passes = solver.certifier.passes;
     PythonRemote remote(passes.form, sharing);
-    const Passes::Alone afterwards(passes);
-    if (!sharing.is_none()) passes.share_with(&remote);
+    const Passes::LocalOnly afterwards(passes);
+    if (!sharing.is_none()) passes.set_remote(&remote);
     const bool pauses = !pause.is_none();
     const py::gil_scoped_release release;
     solver.run([pause, pauses] {
@@ -171,24 +172,25 @@ void run_solver(CardSolver& solver, const py::handle& pause, const py::handle& s
 
 void bind_solver(py::module_& module) {
     py::class_<CardSolver>(module, "CardSolver")
-        .def(py::init([](Proofs& proofs, std::uint64_t seed, bool stores_opponent, bool brief) {
-                 return without_gil([&] {
-                     return std::make_unique<CardSolver>(proofs,
-                                                         CardOptions{seed, stores_opponent, brief});
-                 });
-             }),
+        .def(py::init(
+                 [](Certifier& certifier, std::uint64_t seed, bool stores_opponent, bool brief) {
+                     return without_gil([&] {
+                         return std::make_unique<CardSolver>(
+                             certifier, CardOptions{seed, stores_opponent, brief});
+                     });
+                 }),
              py::keep_alive<1, 2>())
         .def("run", &run_solver)
         .def("regrets", method(&CardSolver::regrets), py::return_value_policy::reference_internal)
         .def("place",
              [](CardSolver& self) -> py::object {
                  if (!self.annealer()) return py::none();
-                 const Annealer::Place place = self.annealer()->place();
-                 return py::make_tuple(place.run, place.progress, to_array(place.behaviour));
+                 const Annealer::State state = self.annealer()->state();
+                 return py::make_tuple(state.run, state.progress, to_array(state.behaviour));
              })
         .def("resume", [](CardSolver& self, Index run, double progress, const py::handle& given) {
             if (!self.annealer()) return;
-            const ActionSets& sets = self.proofs.sets();
+            const ActionSets& sets = self.certifier.sets();
             Reals behaviour = checked_reals(given, "behaviour");
             if (run < 0 || run > 1 << 30 || !(0 <= progress && progress <= 1) ||
                 (!behaviour.empty() && count(behaviour) != sets.actions()))
@@ -196,16 +198,16 @@ void bind_solver(py::module_& module) {
             if (!behaviour.empty()) sets.normalise(behaviour, sets.uniform_behaviour());
             self.annealer()->resume({run, progress, std::move(behaviour)});
         });
-    py::class_<BoardHelper>(module, "BoardHelper")
-        .def(py::init([](Passes& passes, const Seating& seating) {
-                 require_form(passes, seating);
-                 return std::make_unique<BoardHelper>(passes, seating);
+    py::class_<BoardWorker>(module, "BoardHelper")
+        .def(py::init([](Passes& passes, const PlayerView& view) {
+                 require_form(passes, view);
+                 return std::make_unique<BoardWorker>(passes, view);
              }),
              py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
         .def(
-            "regrets", [](BoardHelper& self) { return &self.regrets(); },
+            "regrets", [](BoardWorker& self) { return &self.regrets(); },
             py::return_value_policy::reference_internal)
-        .def("serve", [](BoardHelper& self, const std::string& message, Remote::Boards boards) {
+        .def("serve", [](BoardWorker& self, const std::string& message, Remote::Boards boards) {
             check_boards(self.form, boards);
             return py::bytes(without_gil([&] { return self.serve(message, boards); }));
         });
@@ -215,9 +217,9 @@ void bind_solver(py::module_& module) {
 
 void bind_card_solver(py::module_& module) {
     bind_regrets(module);
-    bind_proofs(module);
+    bind_certifier(module);
     bind_solver(module);
-    refuse_unconstructed<Regrets, Proofs, CardSolver, BoardHelper>();
+    refuse_unconstructed<RegretTables, Certifier, CardSolver, BoardWorker>();
 }
 
 }  // namespace efgbnb

@@ -80,7 +80,7 @@ void bind_hands(py::module_& module) {
                  return hands.parent(board, hand);
              }))
         .def("copies", by_hand([](const Hands& hands, Index board, Index hand) {
-                 return hands.copies(board) * hands.twins(board, hand);
+                 return hands.isomorphic_boards(board) * hands.isomorphic_holes(board, hand);
              }))
         .def("find",
              [](const Hands& self, const Array<Index>& cards) {

@@ -6,40 +6,40 @@
 namespace efgbnb {
 namespace {
 
-py::object finished_tree(const SequenceForm& form, const py::handle& given, double floor,
-                         double least, double nodes, const Stop& stop) {
+py::object postprocessed_tree(const SequenceForm& form, const py::handle& given, double lower_bound,
+                              double least, double nodes, const Stop& stop) {
     const Reals behaviour = to_probabilities(given, form.own.actions(), "behaviour");
-    const auto finished =
-        without_gil([&] { return finish_tree(form, behaviour, floor, least, nodes, stop); });
-    if (!finished) return py::none();
-    return py::make_tuple(to_array(finished->behaviour), finished->floor);
+    const auto processed = without_gil(
+        [&] { return postprocess_tree(form, behaviour, lower_bound, least, nodes, stop); });
+    if (!processed) return py::none();
+    return py::make_tuple(to_array(processed->behaviour), processed->lower_bound);
 }
 
-py::object finished_cards(Passes& passes, const Seating& seating, const py::handle& given,
-                          double least) {
-    require_form(passes, seating);
+py::object postprocessed_cards(Passes& passes, const PlayerView& view, const py::handle& given,
+                               double least) {
+    require_form(passes, view);
     // A best response to locks is as good as can be in every set already.
     Bounds unused(0, 0, passes.stop, 0, 0);
-    if (Proofs(passes, seating, unused).takes_one_response()) return py::none();
-    if (seating.buckets.by_hand && py::isinstance<Array<float>>(given)) {
+    if (Certifier(passes, view, unused).takes_one_response()) return py::none();
+    if (view.buckets.by_hand && py::isinstance<Array<float>>(given)) {
         const auto weights = given.cast<Array<float>>();
-        if (weights.size() != seating.places.size()) throw InputError("the weights do not fit");
-        const auto finished =
-            without_gil([&] { return finish_cards(passes, seating, items_of(weights), least); });
-        if (!finished) return py::none();
-        return py::make_tuple(weights_by_hand(seating, finished->weights), finished->floor);
+        if (weights.size() != view.layout.size()) throw InputError("the weights do not fit");
+        const auto processed =
+            without_gil([&] { return postprocess_cards(passes, view, items_of(weights), least); });
+        if (!processed) return py::none();
+        return py::make_tuple(weights_by_hand(view, processed->weights), processed->lower_bound);
     }
-    Reals behaviour = behaviour_at(passes, seating, given);
-    const auto finished =
-        without_gil([&] { return finish_cards(passes, seating, std::move(behaviour), least); });
-    if (!finished) return py::none();
-    return py::make_tuple(to_array(finished->weights), finished->floor);
+    Reals behaviour = behaviour_at(passes, view, given);
+    const auto processed =
+        without_gil([&] { return postprocess_cards(passes, view, std::move(behaviour), least); });
+    if (!processed) return py::none();
+    return py::make_tuple(to_array(processed->weights), processed->lower_bound);
 }
 
 }  // namespace
 
-void bind_finishing(py::module_& module) {
-    module.def("finish_tree", &finished_tree).def("finish_cards", &finished_cards);
+void bind_postprocessing(py::module_& module) {
+    module.def("finish_tree", &postprocessed_tree).def("finish_cards", &postprocessed_cards);
 }
 
 }  // namespace efgbnb

@@ -80,8 +80,8 @@ void bind_sequence_form(py::module_& module) {
             "opponent_recall",
             [](const SequenceForm& self) { return name_of(self.opponent_recall); })
         .def_property_readonly("refinement_is_exact", method(&SequenceForm::refinement_is_exact))
-        .def_property_readonly("is_wide", method(&SequenceForm::is_wide))
-        .def("fold_opponent", &fold_opponent, WithoutGil())
+        .def_property_readonly("is_wide", method(&SequenceForm::is_badly_scaled))
+        .def("fold_opponent", &merge_opponent_subtrees, WithoutGil())
         .def("payoff_below", method(&SequenceForm::payoff_below))
         .def("payoff_above", method(&SequenceForm::payoff_above))
         .def("expected_value",
@@ -93,7 +93,7 @@ void bind_sequence_form(py::module_& module) {
              })
         .def("worth_bounds",
              [](const SequenceForm& self) {
-                 const WorthBounds bounds = without_gil([&] { return worth_bounds(self); });
+                 const UtilityBounds bounds = without_gil([&] { return utility_bounds(self); });
                  return std::pair(to_array(bounds.lower), to_array(bounds.upper));
              })
         .def(
@@ -105,7 +105,7 @@ void bind_sequence_form(py::module_& module) {
                     if (!(std::abs(reach) <= 2)) throw py::value_error("not a realization plan");
                 const Response response =
                     without_gil([&] { return best_response(self, plan, stop, enough); });
-                return py::make_tuple(response.floor, response.value,
+                return py::make_tuple(response.lower_bound, response.value,
                                       to_array(pure_plan(self.opponent, response.choice)));
             },
             py::arg("plan"), py::arg("stop"), py::arg("enough") = -kInfinity);

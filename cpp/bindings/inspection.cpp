@@ -48,12 +48,12 @@ std::pair<double, Listed> inspect_relaxation(const Search& search, const Listed&
     Region region = region_of(search, restrictions);
     if (region.box.empty()) return {-kInfinity, {}};
     PythonSolver solver(program);
-    Relaxation relaxation(context.problem, context.ledger.stop, solver);
+    Relaxation relaxation(context.problem, context.incumbent.stop, solver);
     relaxation.include(Reals(form.own.sequences()), Reals(form.opponent.sequences()), 1);
-    const Relaxed relaxed = context.optimise(relaxation, region.box, {});
+    const RelaxationResult relaxed = context.optimise(relaxation, region.box, {});
     region.values = relaxation.values();
     region.start = relaxation.save();
-    if (relaxed.solved) tighten(context, relaxation, region, find_candidates(context, region));
+    if (relaxed.solved) run_obbt(context, relaxation, region, find_candidates(context, region));
     Listed found;
     for (const auto& [variable, interval] : region.restrictions)
         found.emplace_back(variable.first, variable.second, interval.lower, interval.upper);
@@ -63,51 +63,52 @@ std::pair<double, Listed> inspect_relaxation(const Search& search, const Listed&
 // Both seats' gains, by sequence, as the first-order methods see them; and the soft guarantee and
 // the soft response to the own plan, with the same heat at every point.
 py::tuple inspect_fast_form(const SequenceForm& form, const py::handle& own_plan,
-                            const py::handle& opponent_plan, double heat) {
+                            const py::handle& opponent_plan, double smoothing) {
     const FastForm fast(form);
     const auto gains_against = [&](Seat seat, const py::handle& given) {
         const Layers& theirs = fast[seat];
         const Reals plan = with_size(checked_reals(given, "plan"), theirs.places(), "plan");
-        Reals by_place(plan.size()), gain;
+        Reals by_place(plan.size()), payoffs;
         for (Index s = 0; s < count(plan); ++s) by_place[theirs.place_of_sequence[s]] = plan[s];
-        fast.gains(other(seat), by_place, gain);
-        return gain;
+        fast.sequence_payoffs(other(seat), by_place, payoffs);
+        return payoffs;
     };
     const Layers& opponent = fast[Seat::kOpponent];
     const Reals own_gain = gains_against(Seat::kOpponent, opponent_plan);
     const Reals opponent_gain = gains_against(Seat::kOwn, own_plan);
-    Reals worth = opponent_gain, response;
-    const double value =
-        -respond_softly(opponent, Reals(form.opponent.points(), 1), heat, worth, response);
+    Reals utility = opponent_gain, response;
+    const double value = -soft_best_response(opponent, Reals(form.opponent.points(), 1), smoothing,
+                                             utility, response);
     return py::make_tuple(to_array(fast[Seat::kOwn].by_sequence(own_gain)),
                           to_array(opponent.by_sequence(opponent_gain)), value,
                           to_array(opponent.by_sequence(response)));
 }
 
 // The bound of the decomposition into subgames after some effort; None if the game has none.
-std::optional<double> inspect_subgames(Ledger& ledger, const py::handle& program, double effort) {
+std::optional<double> inspect_subgames(Incumbent& incumbent, const py::handle& program,
+                                       double effort) {
     PythonSolver solver(program);
     return without_gil([&]() -> std::optional<double> {
-        Opening opening(ledger, 1, 0);
-        opening.run();
+        Portfolio portfolio(incumbent, 1, 0);
+        portfolio.run();
         const auto decomposition =
-            Decomposition::of(ledger, opening.plan(Seat::kOpponent), solver, kInfinity);
+            Decomposition::of(incumbent, portfolio.plan(Seat::kOpponent), solver, kInfinity);
         if (!decomposition) return std::nullopt;
         do effort -= decomposition->step();
-        while (effort > 0 && !ledger.stop.due());
+        while (effort > 0 && !incumbent.stop.due());
         return decomposition->bound();
     });
 }
 
 // The effort that each first-order method gets beside an LP that takes `lp_effort` and gains
 // nothing.
-Reals inspect_turns(Ledger& ledger, double lp_effort) {
+Reals inspect_scheduler(Incumbent& incumbent, double lp_effort) {
     if (!(lp_effort >= 0)) throw py::value_error("an effort must be at least 0");
     return without_gil([&] {
-        Opening opening(ledger, 1, 0);
-        opening.run();
-        opening.cut_in(lp_effort);
-        return opening.efforts();
+        Portfolio portfolio(incumbent, 1, 0);
+        portfolio.run();
+        portfolio.yield(lp_effort);
+        return portfolio.efforts();
     });
 }
 
@@ -117,15 +118,15 @@ void bind_inspection(py::module_& module) {
     module.def("inspect_fast_form", &inspect_fast_form);
     module.def(
         "open_without_lp",
-        [](Ledger& ledger, Index annealers, std::uint64_t seed) {
+        [](Incumbent& incumbent, Index annealers, std::uint64_t seed) {
             if (annealers < 1 || annealers > 256)
                 throw py::value_error("annealers is out of range");
-            Opening opening(ledger, annealers, seed);
-            for (opening.run(); opening.help();) continue;
+            Portfolio portfolio(incumbent, annealers, seed);
+            for (portfolio.run(); portfolio.run_idle_slice();) continue;
         },
         WithoutGil());
     module.def("inspect_subgames", &inspect_subgames);
-    module.def("inspect_turns", &inspect_turns);
+    module.def("inspect_turns", &inspect_scheduler);
     module.def("inspect_cuts", &inspect_cuts);
     module.def("inspect_relaxation", &inspect_relaxation);
 }

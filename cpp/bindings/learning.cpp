@@ -4,24 +4,24 @@
 namespace efgbnb {
 namespace {
 
-using GivenMixtures = std::optional<std::tuple<Index, Array<Index>, Array<float>>>;
+using GivenSoftBuckets = std::optional<std::tuple<Index, Array<Index>, Array<float>>>;
 
-std::unique_ptr<Learner> make_learner(Passes& passes, const std::vector<GivenMixtures>& given,
+std::unique_ptr<Learner> make_learner(Passes& passes, const std::vector<GivenSoftBuckets>& given,
                                       std::uint64_t seed) {
     const Deals& deals = *passes.form.deals;
     if (given.size() != deals.rounds.size()) throw InputError("each round needs its mixtures");
     Learner::Rounds rounds(given.size());
     for (Index round = 0; round < count(given); ++round) {
         if (!given[round]) continue;
-        const auto& [buckets, bucket, share] = *given[round];
+        const auto& [buckets, bucket, weight] = *given[round];
         const Index slots = bucket.ndim() == 2 && buckets < 1 << 30 ? Index(bucket.shape(1)) : 0;
-        rounds[round] = std::make_unique<Mixtures>(deals, round, buckets, slots, items_of(bucket),
-                                                   items_of(share), passes.crew().size());
+        rounds[round] = std::make_unique<SoftBuckets>(
+            deals, round, buckets, slots, items_of(bucket), items_of(weight), passes.pool().size());
     }
     return std::make_unique<Learner>(passes, std::move(rounds), seed);
 }
 
-const Mixtures& mixtures_of(const Learner& learner, Index round) {
+const SoftBuckets& soft_buckets_of(const Learner& learner, Index round) {
     if (!learner.rounds.at(round)) throw py::value_error("the round has no buckets");
     return *learner.rounds[round];
 }
@@ -42,17 +42,19 @@ void bind_learning(py::module_& module) {
              })
         .def("behaviour",
              [](const Learner& self, Index place) { return to_array(self.behaviour(place)); })
-        .def("hardened", [](const Learner& self,
-                            Index round) { return to_array(mixtures_of(self, round).hardened()); })
+        .def("hardened",
+             [](const Learner& self, Index round) {
+                 return to_array(soft_buckets_of(self, round).hardened());
+             })
 
         .def("mixtures", [](const Learner& self, Index round) {
-            const Mixtures& mixtures = mixtures_of(self, round);
-            const std::int64_t size = std::int64_t(mixtures.hands()) * mixtures.slots;
+            const SoftBuckets& soft_buckets = soft_buckets_of(self, round);
+            const std::int64_t size = std::int64_t(soft_buckets.hands()) * soft_buckets.slots;
             const auto bucket = zeros<Index>(size);
-            const auto share = zeros<float>(size);
-            mixtures.write(bucket.second, share.second);
-            return py::make_tuple(bucket.first.attr("reshape")(-1, mixtures.slots),
-                                  share.first.attr("reshape")(-1, mixtures.slots));
+            const auto weight = zeros<float>(size);
+            soft_buckets.write(bucket.second, weight.second);
+            return py::make_tuple(bucket.first.attr("reshape")(-1, soft_buckets.slots),
+                                  weight.first.attr("reshape")(-1, soft_buckets.slots));
         });
     refuse_unconstructed<Learner>();
 }

@@ -27,6 +27,6 @@ PYBIND11_MODULE(_core, module) {
     efgbnb::bind_passes(module);
     efgbnb::bind_card_solver(module);
     efgbnb::bind_learning(module);
-    efgbnb::bind_finishing(module);
+    efgbnb::bind_postprocessing(module);
     efgbnb::bind_reports(module);
 }

@@ -50,10 +50,10 @@ void bind_card_form(py::module_& module) {
              })
         .def("rows_of_shared_boards", [](const CardForm& self) {
             // By board of the shared round, the rows of the last round that follow it.
-            if (self.shared_round == kNone) return to_array(Indices());
-            Indices first(self.deals->rounds[self.shared_round].boards() + 1), rows;
+            if (self.parallel_round == kNone) return to_array(Indices());
+            Indices first(self.deals->rounds[self.parallel_round].boards() + 1), rows;
             std::iota(first.begin(), first.end(), 0);
-            for (Index round = self.shared_round + 1; round < count(self.deals->rounds); ++round)
+            for (Index round = self.parallel_round + 1; round < count(self.deals->rounds); ++round)
                 for (Index& board : first)
                     board = self.deals->rounds[round].hands->first_board[board];
             const Indices& first_row = self.deals->rounds.back().first_row;
@@ -61,12 +61,12 @@ void bind_card_form(py::module_& module) {
                 rows.push_back(first_row[first[board + 1]] - first_row[first[board]]);
             return to_array(rows);
         });
-    py::class_<Seating>(module, "Seating")
+    py::class_<PlayerView>(module, "Seating")
         .def(py::init([](const CardForm& form, Index seat, const std::vector<py::object>& given) {
                  if (seat != 0 && seat != 1) throw py::value_error("no such seat");
                  Buckets buckets = buckets_of(form, given);
                  return without_gil(
-                     [&] { return std::make_unique<Seating>(form, seat, std::move(buckets)); });
+                     [&] { return std::make_unique<PlayerView>(form, seat, std::move(buckets)); });
              }),
              py::keep_alive<1, 2>());
     module.def("choose_kernels", &choose_kernels);
@@ -81,33 +81,34 @@ void bind_whole_passes(py::module_& module) {
              }),
              py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
         .def("guarantee",
-             [](Passes& self, const Seating& seating, const py::handle& given) {
-                 const Reals behaviour = behaviour_at(self, seating, given);
+             [](Passes& self, const PlayerView& view, const py::handle& given) {
+                 const Reals behaviour = behaviour_at(self, view, given);
                  const double value = without_gil(
-                     [&] { return self.answer<double>(seating, behaviour, {}, nullptr); });
+                     [&] { return self.against_response<double>(view, behaviour, {}, nullptr); });
                  return std::tuple(self.form.below(value), value, self.form.above(value));
              })
         // With a temperature above 0, a soft one.
         .def("best_response",
-             [](Passes& self, const Seating& seating, const py::handle& given, float temperature) {
-                 const Reals behaviour = behaviour_at(self, seating, given);
+             [](Passes& self, const PlayerView& view, const py::handle& given, float temperature) {
+                 const Reals behaviour = behaviour_at(self, view, given);
                  const CardForm& form = self.form;
-                 const Seating other(
-                     form, 1 - seating.seat,
+                 const PlayerView other(
+                     form, 1 - view.seat,
                      Buckets(*form.deals, std::vector<Indices>(form.deals->rounds.size())));
                  Tiles choices = form.tiles(other.seat);
                  without_gil([&] {
                      if (temperature > 0)
-                         self.answer<float>(seating, behaviour,
-                                            {kernels::Rule::kSoft, &choices, 1, 1, temperature},
-                                            nullptr);
+                         self.against_response<float>(
+                             view, behaviour, {kernels::Rule::kSoft, &choices, 1, 1, temperature},
+                             nullptr);
                      else
-                         self.answer<double>(seating, behaviour, {.tiles = &choices}, nullptr);
+                         self.against_response<double>(view, behaviour, {.tiles = &choices},
+                                                       nullptr);
                  });
                  return weights_by_hand(other, choices);
              })
         .def("expected_value",
-             [](Passes& self, const Seating& one, const py::handle& first, const Seating& two,
+             [](Passes& self, const PlayerView& one, const py::handle& first, const PlayerView& two,
                 const py::handle& second) {
                  if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
                  const Reals its = behaviour_at(self, one, first),
@@ -117,20 +118,20 @@ void bind_whole_passes(py::module_& module) {
         // For tests and benchmarks: gains by action, in single precision, against a response or
         // against a strategy.
         .def("answer",
-             [](Passes& self, const Seating& seating, const py::handle& given, float temperature,
+             [](Passes& self, const PlayerView& view, const py::handle& given, float temperature,
                 bool by_reach) {
-                 const Reals behaviour = behaviour_at(self, seating, given);
-                 Tiles choices = self.form.tiles(1 - seating.seat, nullptr, false);
+                 const Reals behaviour = behaviour_at(self, view, given);
+                 Tiles choices = self.form.tiles(1 - view.seat, nullptr, false);
                  const auto rule = temperature > 0 ? kernels::Rule::kSoft : kernels::Rule::kBest;
-                 Reals gains;
+                 Reals cfvs;
                  const double value = without_gil([&] {
-                     return self.answer<float>(
-                         seating, behaviour, {rule, &choices, 1, 1, temperature}, &gains, by_reach);
+                     return self.against_response<float>(
+                         view, behaviour, {rule, &choices, 1, 1, temperature}, &cfvs, by_reach);
                  });
-                 return std::pair(value, to_array(gains));
+                 return std::pair(value, to_array(cfvs));
              })
-        .def("gains", [](Passes& self, const Seating& one, const py::handle& first,
-                         const Seating& two, const py::handle& second) {
+        .def("gains", [](Passes& self, const PlayerView& one, const py::handle& first,
+                         const PlayerView& two, const py::handle& second) {
             if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
             const Reals its = behaviour_at(self, one, first),
                         theirs = behaviour_at(self, two, second);
@@ -139,9 +140,10 @@ void bind_whole_passes(py::module_& module) {
                 tabulate(one, its, plan);
                 tabulate(two, theirs, other_plan);
                 PlayBuckets<float> other(self.form, two.seat, two.buckets, other_plan, false);
-                return action_gains(
-                    one, its,
-                    self.credit<float>(one.seat, one.buckets, &plan, false, nullptr, other), false);
+                return action_cfvs(one, its,
+                                   self.accumulate_cfvs<float>(one.seat, one.buckets, &plan, false,
+                                                               nullptr, other),
+                                   false);
             }));
         });
 }
@@ -151,7 +153,7 @@ void bind_whole_passes(py::module_& module) {
 void bind_passes(py::module_& module) {
     bind_card_form(module);
     bind_whole_passes(module);
-    refuse_unconstructed<CardForm, Seating, Passes>();
+    refuse_unconstructed<CardForm, PlayerView, Passes>();
 }
 
 }  // namespace efgbnb

@@ -6,8 +6,8 @@
 
 namespace efgbnb {
 
-inline void require_form(const Passes& passes, const Seating& seating) {
-    if (&passes.form != &seating.form) throw py::value_error("the seating is for another form");
+inline void require_form(const Passes& passes, const PlayerView& view) {
+    if (&passes.form != &view.form) throw py::value_error("the seating is for another form");
 }
 
 // NumPy's zeros take no memory until they are written.
@@ -22,9 +22,9 @@ std::span<const T> items_of(const Array<T>& array) {
     return {array.data(), std::size_t(array.size())};
 }
 
-inline Array<float> weights_by_hand(const Seating& seating, const Tiles& tiles) {
-    const auto weights = zeros<float>(seating.places.size());
-    without_gil([&] { write_weights(seating, tiles, weights.second); });
+inline Array<float> weights_by_hand(const PlayerView& view, const Tiles& tiles) {
+    const auto weights = zeros<float>(view.layout.size());
+    without_gil([&] { write_weights(view, tiles, weights.second); });
     return weights.first;
 }
 

@@ -57,7 +57,7 @@ class PythonAudit : public Audit {
     static py::object shown(const Box& box) {
         if (box.empty()) return py::none();
         return py::make_tuple(to_array(box.lower()), to_array(box.upper()),
-                              shown(box.stated_shares()));
+                              shown(box.stated_ratios()));
     }
 
   private:

@@ -12,9 +12,9 @@ inline Reals to_probabilities(const py::handle& source, Index size, const char* 
     return values;
 }
 
-inline Reals behaviour_at(const Passes& passes, const Seating& seating, const py::handle& given) {
-    require_form(passes, seating);
-    const ActionSets sets = seating.places.sets(seating.form.betting);
+inline Reals behaviour_at(const Passes& passes, const PlayerView& view, const py::handle& given) {
+    require_form(passes, view);
+    const ActionSets sets = view.layout.sets(view.form.betting);
     Reals behaviour = to_reals(given, sets.actions(), "behaviour");
     sets.normalise(behaviour, sets.uniform_behaviour());
     return behaviour;

@@ -2,86 +2,88 @@
 
 namespace efgbnb {
 
-BoardHelper::BoardHelper(Passes& passes, const Seating& seating)
+BoardWorker::BoardWorker(Passes& passes, const PlayerView& view)
     : form(passes.form),
       passes_(passes),
-      seating_(seating),
-      choices_(form.tiles(1 - seating.seat, nullptr, false)) {}
+      view_(view),
+      choices_(form.tiles(1 - view.seat, nullptr, false)) {}
 
-const Refinement& BoardHelper::refinement() {
-    if (!refinement_) refinement_.emplace(*form.deals, seating_.buckets);
+const Refinement& BoardWorker::refinement() {
+    if (!refinement_) refinement_.emplace(*form.deals, view_.buckets);
     return *refinement_;
 }
 
-Regrets& BoardHelper::regrets() {
+RegretTables& BoardWorker::regrets() {
     if (!regrets_)
-        regrets_.emplace(form, seating_.seat, seating_.buckets.by_hand ? nullptr : &refinement(),
+        regrets_.emplace(form, view_.seat, view_.buckets.by_hand ? nullptr : &refinement(),
                          passes_.stop);
     return *regrets_;
 }
 
-std::string BoardHelper::serve(std::string_view message, Remote::Boards boards) {
-    Order order;
-    if (message.size() < sizeof order) throw InputError("a message about a pass is cut short");
-    std::memcpy(&order, message.data(), sizeof order);
-    message.remove_prefix(sizeof order);
-    const bool follows = order.above == kNone
-                             ? form.shared_round == 0
-                             : 0 <= order.above && order.above < count(form.blocks) &&
-                                   form.blocks[order.above].round + 1 == form.shared_round;
-    if (!follows || (order.seat != 0 && order.seat != 1) ||
-        order.play[1 - order.seat] == Order::kNothing)
+std::string BoardWorker::serve(std::string_view message, Remote::Boards boards) {
+    PassDescription description;
+    if (message.size() < sizeof description)
+        throw InputError("a message about a pass is cut short");
+    std::memcpy(&description, message.data(), sizeof description);
+    message.remove_prefix(sizeof description);
+    const bool follows = description.above == kNone
+                             ? form.parallel_round == 0
+                             : 0 <= description.above && description.above < count(form.blocks) &&
+                                   form.blocks[description.above].round + 1 == form.parallel_round;
+    if (!follows || (description.seat != 0 && description.seat != 1) ||
+        description.play[1 - description.seat] == PassDescription::kNothing)
         throw InputError("a message is not about a pass of this game");
-    return order.twice ? serve_in<double>(order, message, boards)
-                       : serve_in<float>(order, message, boards);
+    return description.f64 ? serve_in<double>(description, message, boards)
+                           : serve_in<float>(description, message, boards);
 }
 
 template <class Real>
-std::string BoardHelper::serve_in(const Order& order, std::string_view message,
+std::string BoardWorker::serve_in(const PassDescription& description, std::string_view message,
                                   Remote::Boards boards) {
-    const Index player = seating_.seat, seat = order.seat;
-    const Order::Part by = order.play[player];
-    const auto buckets = [&](Order::Part part) -> const Buckets& {
-        return part == Order::kRefined ? refinement() : seating_.buckets;
+    const Index player = view_.seat, seat = description.seat;
+    const PassDescription::Part by = description.play[player];
+    const auto buckets = [&](PassDescription::Part part) -> const Buckets& {
+        return part == PassDescription::kRefined ? refinement() : view_.buckets;
     };
     Table<Real> plan;
-    if (by == Order::kBuckets || by == Order::kRefined) {
+    if (by == PassDescription::kBuckets || by == PassDescription::kRefined) {
         plan.clear(form.blocks, buckets(by));
         add_from_bytes(message, plan.items.data(), plan.items.size());
     }
-    Tiles* kept = order.rule == kernels::Rule::kRegret ? &regrets().regret(seat)
-                  : order.keeps_choices                ? &choices_
-                                                       : nullptr;
-    const Choosing how{order.rule, kept, order.kept_of_positive, order.kept_of_negative,
-                       order.temperature};
-    const auto role = [&](Index of) -> std::unique_ptr<Role<Real>> {
-        switch (order.play[of]) {
-            case Order::kBuckets:
-            case Order::kRefined:
+    Tiles* kept = description.rule == kernels::Rule::kRegret ? &regrets().regret(seat)
+                  : description.keeps_choices                ? &choices_
+                                                             : nullptr;
+    const ResponseOptions options{description.rule, kept, description.positive_discount,
+                                  description.negative_discount, description.temperature};
+    const auto visitor = [&](Index of) -> std::unique_ptr<Visitor<Real>> {
+        switch (description.play[of]) {
+            case PassDescription::kBuckets:
+            case PassDescription::kRefined:
                 return std::make_unique<PlayBuckets<Real>>(form, of, buckets(by), plan,
-                                                           by == Order::kRefined);
-            case Order::kRegrets:
-                return std::make_unique<PlayHands<Real>>(of, regrets().regret(of),
-                                                         &regrets().average(of), order.share);
-            case Order::kAverages:
+                                                           by == PassDescription::kRefined);
+            case PassDescription::kRegrets:
+                return std::make_unique<PlayHands<Real>>(
+                    of, regrets().regret(of), &regrets().average(of), description.average_weight);
+            case PassDescription::kAverages:
                 return std::make_unique<PlayHands<Real>>(of, regrets().average(of));
-            case Order::kResponse:
-                return std::make_unique<PlayResponse<Real>>(form, passes_.walk<Real>(), of, how);
+            case PassDescription::kResponse:
+                return std::make_unique<PlayResponse<Real>>(form, passes_.traversal<Real>(), of,
+                                                            options);
             default:
-                return std::make_unique<Role<Real>>();
+                return std::make_unique<Visitor<Real>>();
         }
     };
-    const auto own = role(seat), other = role(1 - seat);
-    const Buckets& credited = buckets(order.credit);
+    const auto own = visitor(seat), other = visitor(1 - seat);
+    const Buckets& accumulated = buckets(description.accumulate_cfvs);
     std::string answer;
-    passes_.walk<Real>().share = {order.above, boards, message, &answer};
-    if (order.credit == Order::kNothing) {
-        passes_.respond<Real>(seat, nullptr, how, *other, own.get());
+    passes_.traversal<Real>().assignment = {description.above, boards, message, &answer};
+    if (description.accumulate_cfvs == PassDescription::kNothing) {
+        passes_.respond<Real>(seat, nullptr, options, *other, own.get());
     } else {
-        const bool by_reach = order.credit == Order::kBuckets;
-        const Table<Real>& gains = passes_.credit<Real>(seat, credited, by_reach ? &plan : nullptr,
-                                                        by_reach, own.get(), *other);
-        append_bytes(answer, gains.items.data(), gains.items.size());
+        const bool by_reach = description.accumulate_cfvs == PassDescription::kBuckets;
+        const Table<Real>& cfvs = passes_.accumulate_cfvs<Real>(
+            seat, accumulated, by_reach ? &plan : nullptr, by_reach, own.get(), *other);
+        append_bytes(answer, cfvs.items.data(), cfvs.items.size());
     }
     return answer;
 }

@@ -6,27 +6,28 @@
 
 namespace efgbnb {
 
-class BoardHelper {
+class BoardWorker {
   public:
-    BoardHelper(Passes& passes, const Seating& seating);
+    BoardWorker(Passes& passes, const PlayerView& view);
 
     // From a message to its answer; see Remote.
     std::string serve(std::string_view message, Remote::Boards boards);
 
     // Made when it is first needed. Only the rows of the helper's own boards mean anything.
-    Regrets& regrets();
+    RegretTables& regrets();
 
     const CardForm& form;
 
   private:
     template <class Real>
-    std::string serve_in(const Order& order, std::string_view message, Remote::Boards boards);
+    std::string serve_in(const PassDescription& description, std::string_view message,
+                         Remote::Boards boards);
     const Refinement& refinement();
 
     Passes& passes_;
-    const Seating& seating_;
+    const PlayerView& view_;
     std::optional<Refinement> refinement_;
-    std::optional<Regrets> regrets_;
+    std::optional<RegretTables> regrets_;
     Tiles choices_;
 };
 

@@ -9,10 +9,10 @@
 namespace efgbnb {
 
 // Serves the thread that makes the passes. Bounds are chips.
-class Proofs {
+class Certifier {
   public:
-    Proofs(Passes& walks, const Seating& player, Bounds& proved)
-        : passes(walks), seating(player), bounds(proved) {}
+    Certifier(Passes& all_passes, const PlayerView& player, Bounds& proved)
+        : passes(all_passes), view(player), bounds(proved) {}
 
     // Each keeps the strategy if it is the best yet, and returns its guarantee.
     double offer(Reals behaviour);
@@ -20,10 +20,10 @@ class Proofs {
 
     // No strategy earns more against the opponent's play than the best one of the refinement. `own`
     // gives the player's reach, if that play depends on it. Returns the bound.
-    double prove_by(Role<double>& opponent, Role<double>* own = nullptr);
+    double prove_upper_against(Visitor<double>& opponent, Visitor<double>* own = nullptr);
 
     // Weaker, but it stores no opponent: that responds softly to the behaviour on the way.
-    void prove_by_responses(RealSpan behaviour, bool for_any_buckets);
+    void prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_buckets);
 
     // Whether a seat is locked everywhere and the other plays by hand. One best response then gives
     // the game's value, and `respond_to_locks` proves it from both sides.
@@ -39,7 +39,7 @@ class Proofs {
     const Tiles& weights() const { return weights_; }
 
     Passes& passes;
-    const Seating& seating;
+    const PlayerView& view;
     Bounds& bounds;
 
   private:

@@ -6,13 +6,13 @@
 namespace efgbnb {
 
 // Table 2 * seat has a seat's regrets, and the next its average. No bound rests on what they hold.
-class Regrets {
+class RegretTables {
   public:
     static constexpr Index kTables = 4;
 
     // With `buckets`, the player's tables have a row for each of those. Throws OutOfTime once the
     // stop is due.
-    Regrets(const CardForm& form, Index player, const Refinement* buckets, const Stop& stop);
+    RegretTables(const CardForm& form, Index player, const Refinement* buckets, const Stop& stop);
 
     const CardForm& form() const { return form_; }
     Tiles& regret(Index seat) { return tables_[2 * seat]; }
@@ -21,7 +21,7 @@ class Regrets {
 
     // For a file: laid out as a strategy is, which does not depend on the blocks. A table goes to
     // and from the file in pieces, each of which has all the places of some betting nodes.
-    Places places(Index table) const;
+    StrategyLayout layout(Index table) const;
     void store(Index table, NodeRange nodes, std::span<float> piece) const;
     void load(Index table, NodeRange nodes, std::span<const float> piece);
 

@@ -8,10 +8,10 @@
 namespace efgbnb {
 
 // The opponent's average proves upper bounds. The player's is offered as a strategy.
-class CardSelfPlay : public SelfPlay {
+class DiscountedCfr : public SelfPlay {
   public:
     // It calls `pause` between iterations.
-    CardSelfPlay(Proofs& proofs, Regrets& regrets, std::function<void()> pause);
+    DiscountedCfr(Certifier& certifier, RegretTables& regrets, std::function<void()> pause);
 
     double play() override;
     Index iterations() const override { return regrets_.iterations; }
@@ -28,8 +28,8 @@ class CardSelfPlay : public SelfPlay {
     void prove();
     Index iterations_to_next_proof() const;
 
-    Proofs& proofs_;
-    Regrets& regrets_;
+    Certifier& certifier_;
+    RegretTables& regrets_;
     Passes& passes_;
     const CardForm& form_;
     const Index player_;

@@ -20,22 +20,22 @@ struct CardOptions {
 // Everything throws OutOfTime once the stop is due.
 class CardSolver {
   public:
-    CardSolver(Proofs& proofs, const CardOptions& options);
+    CardSolver(Certifier& certifier, const CardOptions& options);
 
     // Returns when the gap is closed or no method has more to give. Calls `pause` between passes,
     // when the state may be read.
     void run(std::function<void()> pause);
 
     // Each is null if its method is not used.
-    Regrets* regrets() { return regrets_ ? &*regrets_ : nullptr; }
+    RegretTables* regrets() { return regrets_ ? &*regrets_ : nullptr; }
     Annealer* annealer() { return annealer_ ? &*annealer_ : nullptr; }
 
-    Proofs& proofs;
+    Certifier& certifier;
 
   private:
     void anneal();
     Reals best();
-    double judge(const Reals& behaviour);
+    double certify(const Reals& behaviour);
     void after_evaluation(const Reals& behaviour);
 
     Bounds& bounds_;
@@ -43,14 +43,14 @@ class CardSolver {
     const CardOptions options_;
     double reserve_ = 0;
     std::function<void()> pause_;
-    std::optional<Regrets> regrets_;
-    std::optional<CardSelfPlay> self_play_;
-    std::optional<CardLandscape> landscape_;
+    std::optional<RegretTables> regrets_;
+    std::optional<DiscountedCfr> cfr_;
+    std::optional<CardObjective> objective_;
     std::optional<Annealer> annealer_;
-    Turns::Job job_;
+    Scheduler::Job job_;
     bool job_goes_on_ = true;
-    Turns turns_;
-    std::int64_t evaluations_ = 0, unjudged_ = 0;
+    Scheduler scheduler_;
+    std::int64_t evaluations_ = 0, uncertified_ = 0;
     double evaluation_began_ = 0;
 };
 

@@ -12,9 +12,9 @@ constexpr Index kMostCells = 130000, kFewestColumns = 64, kMostColumns = 256;
 // A smaller subtree is not worth a line of its own in another block.
 constexpr Index kLeastSubtree = 8;
 
-class Divider {
+class BlockBuilder {
   public:
-    Divider(const Betting& betting, Index most_exits)
+    BlockBuilder(const Betting& betting, Index most_exits)
         : betting_(betting), most_exits_(most_exits), exits_of_node_(betting.nodes()) {
         for (Index node = betting.nodes(); node-- > 0;) {
             exits_of_node_[node] += betting.mover[node] < 0;
@@ -46,22 +46,22 @@ class Divider {
 
     // What is at stake at a decision, times how often the other seat leads there by chance.
     void weigh(Index seat) {
-        Reals reach(betting_.nodes(), 1), &heat = heat_of_node_[seat];
-        heat.resize(betting_.nodes());
+        Reals reach(betting_.nodes(), 1), &smoothing = smoothing_of_node_[seat];
+        smoothing.resize(betting_.nodes());
         for (Index node = betting_.nodes(); node-- > 0;) {
-            if (betting_.mover[node] < 0) heat[node] = std::abs(betting_.stake[node]);
+            if (betting_.mover[node] < 0) smoothing[node] = std::abs(betting_.stake[node]);
             const Index parent = betting_.parent[node];
             if (parent == kNone) continue;
-            heat[parent] = betting_.mover[parent] == seat
-                               ? std::max(heat[parent], heat[node])
-                               : heat[parent] + heat[node] / betting_.width(parent);
+            smoothing[parent] = betting_.mover[parent] == seat
+                                    ? std::max(smoothing[parent], smoothing[node])
+                                    : smoothing[parent] + smoothing[node] / betting_.width(parent);
         }
         for (Index node = 0; node < betting_.nodes(); ++node) {
             const Index parent = betting_.parent[node];
             if (parent != kNone)
                 reach[node] =
                     reach[parent] / (betting_.mover[parent] == seat ? 1 : betting_.width(parent));
-            heat[node] = std::max(heat[node] * reach[node], 1e-6);
+            smoothing[node] = std::max(smoothing[node] * reach[node], 1e-6);
         }
     }
 
@@ -80,9 +80,9 @@ class Divider {
         for (Index seat : {0, 1}) {
             Block::Side& side = block.sides[seat];
             side.sequence_of_exit.resize(block.columns(), side.sequences);
-            pad(side.certain, block.columns());
+            pad(side.fold_payoff, block.columns());
         }
-        pad(block.contested, block.columns());
+        pad(block.showdown_stake, block.columns());
         blocks_[number] = std::move(block);
     }
 
@@ -101,7 +101,7 @@ class Divider {
         const kernels::Point point{at.sequence[mover], side.sequences, betting_.width(at.node)};
         side.points.push_back(point);
         side.node_of_point.push_back(at.node);
-        side.heat.push_back(float(heat_of_node_[mover][at.node]));
+        side.smoothing.push_back(float(smoothing_of_node_[mover][at.node]));
         side.sequences += point.width;
         for (Index action = 0, node = at.node; action < point.width; ++action) {
             at.node = betting_.children[node][action];
@@ -113,11 +113,11 @@ class Divider {
 
     void add_exit(Block& block, const Exit& exit) {
         const double stake = betting_.stake[exit.node];
-        block.contested.twice.push_back(exit.kind == kShowdown ? stake : 0);
+        block.showdown_stake.f64.push_back(exit.kind == kShowdown ? stake : 0);
         for (Index seat : {0, 1}) {
             block.sides[seat].sequence_of_exit.push_back(exit.sequence[seat]);
-            block.sides[seat].certain.twice.push_back(exit.kind == kFold ? stake * (1 - 2 * seat)
-                                                                         : 0);
+            block.sides[seat].fold_payoff.f64.push_back(exit.kind == kFold ? stake * (1 - 2 * seat)
+                                                                           : 0);
         }
         block.showdowns += exit.kind == kShowdown;
         block.terminals += exit.kind <= kFold;
@@ -142,14 +142,14 @@ class Divider {
     }
 
     static void pad(Precisions<Block::ByExit>& amounts, Index columns) {
-        amounts.twice.resize(columns);
-        amounts.single.assign(amounts.twice.begin(), amounts.twice.end());
+        amounts.f64.resize(columns);
+        amounts.f32.assign(amounts.f64.begin(), amounts.f64.end());
     }
 
     const Betting& betting_;
     const Index most_exits_;
     Indices exits_of_node_;  // in its own round
-    Reals heat_of_node_[2];
+    Reals smoothing_of_node_[2];
     std::vector<Block> blocks_;
     std::vector<Indices> roots_of_block_;
     Index filled_ = 0;  // the exits of the last block so far
@@ -180,9 +180,9 @@ Betting::Betting(Indices parents, Indices rounds_by_node, Indices movers, Reals 
     for (Index node = 0; node < nodes(); ++node) require((width(node) > 0) == (mover[node] >= 0));
 }
 
-std::vector<Block> divide(const Betting& betting, Index most_rows) {
+std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows) {
     const Index columns = kMostCells / most_rows / kernels::kTile * kernels::kTile;
-    return Divider(betting, std::clamp(columns, kFewestColumns, kMostColumns)).run();
+    return BlockBuilder(betting, std::clamp(columns, kFewestColumns, kMostColumns)).run();
 }
 
 }  // namespace efgbnb

@@ -32,8 +32,8 @@ struct Block {
         std::vector<kernels::Point> points;  // each after the one that leads to it
         Indices node_of_point, sequence_of_exit;
         Index sequences = 0;
-        Precisions<ByExit> certain;
-        std::vector<float> heat;  // by point
+        Precisions<ByExit> fold_payoff;
+        std::vector<float> smoothing;  // by point
     };
 
     kernels::Tree tree(Index seat) const {
@@ -50,11 +50,11 @@ struct Block {
     Index first_line = 0;  // among its parent's exits
     Index lines = 0, showdowns = 0, terminals = 0;
     Indices line_of_exit, children;
-    Precisions<ByExit> contested;
+    Precisions<ByExit> showdown_stake;
     Side sides[2];
 };
 
 // The first is the root, and each comes after its parent.
-std::vector<Block> divide(const Betting& betting, Index most_rows);
+std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows);
 
 }  // namespace efgbnb

@@ -58,7 +58,7 @@ Refinement::Refinement(const Deals& deals, const Buckets& buckets) {
     std::iota(itself.begin(), itself.end(), 0);
 }
 
-Places::Places(const Betting& betting, Index seat, const Indices& buckets_of_round)
+StrategyLayout::StrategyLayout(const Betting& betting, Index seat, const Indices& buckets_of_round)
     : first_of_node{0} {
     for (Index node = 0; node < betting.nodes(); ++node) {
         const std::int64_t width = betting.mover[node] == seat ? betting.width(node) : 0;
@@ -66,7 +66,7 @@ Places::Places(const Betting& betting, Index seat, const Indices& buckets_of_rou
     }
 }
 
-ActionSets Places::sets(const Betting& betting) const {
+ActionSets StrategyLayout::sets(const Betting& betting) const {
     if (size() > std::numeric_limits<Index>::max()) throw InputError("the strategy is too large");
     ActionSets result;
     for (Index node = 0; node < betting.nodes(); ++node)

@@ -33,8 +33,8 @@ struct Refinement : Buckets {
 };
 
 // Where a strategy has its probabilities: by node in preorder, then by bucket, then by action.
-struct Places {
-    Places(const Betting& betting, Index seat, const Indices& buckets_of_round);
+struct StrategyLayout {
+    StrategyLayout(const Betting& betting, Index seat, const Indices& buckets_of_round);
 
     // An information set for each node and bucket.
     ActionSets sets(const Betting& betting) const;

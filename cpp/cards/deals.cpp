@@ -27,11 +27,11 @@ double weight_of_all_pairs(const Dealing& dealing) {
 
 // Cards that some swap exchanges share the slot of the lowest.
 struct Slots {
-    Slots(const Deck& deck, Swaps swaps) {
+    Slots(const Deck& deck, Symmetries symmetries) {
         for (Index card = 0; card < deck.size(); ++card) {
-            const auto [least, kept] = deck.least_image(card_bit(card), swaps);
+            const auto [least, kept] = deck.least_image(card_bit(card), symmetries);
             slot[card] = std::uint8_t(std::countr_zero(least));
-            size[card] = std::popcount(swaps) / std::popcount(kept);
+            size[card] = std::popcount(symmetries) / std::popcount(kept);
         }
     }
 
@@ -53,21 +53,22 @@ struct Deals::Kinds {
         add(0, 0, 1, 1);  // for the padding
     }
 
-    std::uint16_t find(Index hole, Index twins, Index one, Index two) {
-        Index& kind = kind_of_key[like[hole] * kKeys + (twins - 1) * 16 + (one - 1) * 4 + two - 1];
-        if (kind == kNone) kind = add(hole, twins, one, two);
+    std::uint16_t find(Index hole, Index isomorphic_holes, Index one, Index two) {
+        Index& kind =
+            kind_of_key[like[hole] * kKeys + (isomorphic_holes - 1) * 16 + (one - 1) * 4 + two - 1];
+        if (kind == kNone) kind = add(hole, isomorphic_holes, one, two);
         return std::uint16_t(kind);
     }
 
-    Index add(Index hole, Index twins, Index one, Index two) {
+    Index add(Index hole, Index isomorphic_holes, Index one, Index two) {
         for (Index seat : {0, 1}) {
-            const double range = dealing.ranges[seat][hole], whole = range * twins;
-            const double self = dealing.hole_cards == 2 ? range : -range;
-            weights.twice[seat].push_back({whole, {whole / one, whole / two}, self});
-            weights.single[seat].push_back(
-                {float(whole), {float(whole / one), float(whole / two)}, float(self)});
+            const double range = dealing.ranges[seat][hole], whole = range * isomorphic_holes;
+            const double self_correction = dealing.hole_cards == 2 ? range : -range;
+            weights.f64[seat].push_back({whole, {whole / one, whole / two}, self_correction});
+            weights.f32[seat].push_back(
+                {float(whole), {float(whole / one), float(whole / two)}, float(self_correction)});
         }
-        return count(weights.twice[0]) - 1;
+        return count(weights.f64[0]) - 1;
     }
 
     static constexpr Index kKeys = 12 * 16;
@@ -117,21 +118,22 @@ void Deals::add_board(Round& round, Index board, const Indices& row_of_parent, R
     }
     std::ranges::sort(order);
 
-    const Slots slots(dealing.deck, hands.boards[board].swaps);
+    const Slots slots(dealing.deck, hands.boards[board].symmetries);
     double weight[2] = {};
     round.first_tie.push_back(count(round.end_of_tie));
     for (Index row = 0; row < count(order); ++row) {
         const Index hand = order[row].second;
         const Index one = std::countr_zero(hands.hole(hand)),
                     two = std::bit_width(hands.hole(hand)) - 1;
-        const std::uint16_t kind = kinds.find(hands.hole_of_hand[hand], hands.twins(board, hand),
-                                              slots.size[one], slots.size[two]);
+        const std::uint16_t kind =
+            kinds.find(hands.hole_of_hand[hand], hands.isomorphic_holes(board, hand),
+                       slots.size[one], slots.size[two]);
         round.hand_of_row.push_back(hand);
         round.parent_of_row.push_back(row_of_parent[hands.parent(board, hand)]);
         round.holding_of_row.push_back({{slots.slot[one], slots.slot[two]}, kind});
         if (row + 1 == count(order) || order[row + 1].first != order[row].first)
             round.end_of_tie.push_back(row + 1);
-        for (Index seat : {0, 1}) weight[seat] += weights.twice[seat][kind].whole;
+        for (Index seat : {0, 1}) weight[seat] += weights.f64[seat][kind].whole;
     }
     const Index end = round.rows() + padded(count(order));
     round.hand_of_row.resize(end, kNone);
@@ -140,8 +142,8 @@ void Deals::add_board(Round& round, Index board, const Indices& row_of_parent, R
     round.first_row.push_back(end);
     round.rows_of_board.push_back(count(order));
     most_rows = std::max(most_rows, padded(count(order)));
-    for (Index seat : {0, 1}) round.weight[seat] += hands.copies(board) * weight[seat];
-    bulk += round.chance * hands.copies(board) * weight[0] * weight[1];
+    for (Index seat : {0, 1}) round.weight[seat] += hands.isomorphic_boards(board) * weight[seat];
+    pair_weight += round.chance * hands.isomorphic_boards(board) * weight[0] * weight[1];
 }
 
 kernels::Board Deals::board(Index round, Index board) const {
@@ -158,15 +160,15 @@ kernels::Board Deals::same_board(Index round, Index number) const {
     return rows;
 }
 
-Reals Deals::shares(Index round, Index seat) const {
+Reals Deals::hand_probabilities(Index round, Index seat) const {
     const Round& dealt = rounds[round];
-    Reals share(dealt.rows());
+    Reals probability(dealt.rows());
     for (Index board = 0; board < dealt.boards(); ++board) {
-        const double scale = dealt.hands->copies(board) / dealt.weight[seat];
+        const double scale = dealt.hands->isomorphic_boards(board) / dealt.weight[seat];
         for (Index row = dealt.first_row[board]; row < dealt.first_row[board + 1]; ++row)
-            share[row] = scale * weights.twice[seat][dealt.holding_of_row[row].kind].whole;
+            probability[row] = scale * weights.f64[seat][dealt.holding_of_row[row].kind].whole;
     }
-    return share;
+    return probability;
 }
 
 }  // namespace efgbnb

@@ -15,15 +15,15 @@ inline Index padded(Index size) {
 // Something that passes need in both precisions.
 template <template <class> class Of>
 struct Precisions {
-    Of<float> single;
-    Of<double> twice;
+    Of<float> f32;
+    Of<double> f64;
 
     template <class Real>
     const Of<Real>& in() const {
         if constexpr (std::is_same_v<Real, float>)
-            return single;
+            return f32;
         else
-            return twice;
+            return f64;
     }
 };
 
@@ -55,13 +55,13 @@ class Deals {
     kernels::Board same_board(Index round, Index board) const;
 
     // By row, the probability that the seat holds it, but for the cards that the other blocks.
-    Reals shares(Index round, Index seat) const;
+    Reals hand_probabilities(Index round, Index seat) const;
 
     std::vector<Round> rounds;
     Precisions<WeightsBySeat> weights;
     Index most_rows = 0;  // on one board, with the padding
     // The chances of all pairs of holes, whether or not they share a card, summed over the rounds.
-    double bulk = 0;
+    double pair_weight = 0;
 
   private:
     struct Kinds;

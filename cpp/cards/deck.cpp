@@ -19,16 +19,16 @@ Deck::Deck(Index rank_count, Index suit_count) : ranks(rank_count), suits(suit_c
         throw InputError("a deck has 1 to 13 ranks and 1 to 4 suits");
     for (Index rank = 0; rank < ranks; ++rank) first_suit_ |= card_bit(rank * suits);
     std::array<Index, kMostSuits> order{0, 1, 2, 3};
-    do swaps_.push_back(order);
+    do permutations_.push_back(order);
     while (std::next_permutation(order.begin(), order.begin() + std::min(suits, kMostSuits)));
 }
 
-std::pair<Cards, Swaps> Deck::least_image(Cards cards, Swaps swaps) const {
-    std::pair<Cards, Swaps> least{~Cards(0), 0};
-    for_each_bit(swaps, [&](Index swap) {
-        const Cards image = swapped(cards, swap);
+std::pair<Cards, Symmetries> Deck::least_image(Cards cards, Symmetries symmetries) const {
+    std::pair<Cards, Symmetries> least{~Cards(0), 0};
+    for_each_bit(symmetries, [&](Index permutation) {
+        const Cards image = permuted(cards, permutation);
         if (image < least.first) least = {image, 0};
-        if (image == least.first) least.second |= Swaps(1) << swap;
+        if (image == least.first) least.second |= Symmetries(1) << permutation;
     });
     return least;
 }

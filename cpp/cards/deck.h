@@ -11,7 +11,7 @@ namespace efgbnb {
 // A set of cards, with a bit for each. A card is rank * suits + suit.
 using Cards = std::uint64_t;
 // A set of permutations of the suits, with a bit for each.
-using Swaps = std::uint32_t;
+using Symmetries = std::uint32_t;
 
 inline Cards card_bit(Index card) { return Cards(1) << card; }
 
@@ -28,17 +28,17 @@ class Deck {
     Deck(Index ranks, Index suits);
 
     Index size() const { return ranks * suits; }
-    Swaps all_swaps() const { return (Swaps(1) << swaps_.size()) - 1; }
+    Symmetries all_symmetries() const { return (Symmetries(1) << permutations_.size()) - 1; }
 
-    Cards swapped(Cards cards, Index swap) const {
+    Cards permuted(Cards cards, Index permutation) const {
         Cards result = 0;
         for (Index suit = 0; suit < suits; ++suit)
-            result |= (cards >> suit & first_suit_) << swaps_[swap][suit];
+            result |= (cards >> suit & first_suit_) << permutations_[permutation][suit];
         return result;
     }
 
     // The least image of the cards under the swaps, and the swaps that give it.
-    std::pair<Cards, Swaps> least_image(Cards cards, Swaps swaps) const;
+    std::pair<Cards, Symmetries> least_image(Cards cards, Symmetries symmetries) const;
 
     // All sets of `size` cards with none of `taken`, in increasing order.
     std::vector<Cards> combinations(Index size, Cards taken) const;
@@ -47,7 +47,7 @@ class Deck {
 
   private:
     Cards first_suit_ = 0;
-    std::vector<std::array<Index, kMostSuits>> swaps_;  // the first changes nothing
+    std::vector<std::array<Index, kMostSuits>> permutations_;  // the first changes nothing
 };
 
 }  // namespace efgbnb

@@ -13,13 +13,14 @@ Cards to_cards(std::span<const Index> list) {
     return cards;
 }
 
-bool keeps_ranges(const Dealing& dealing, Index swap) {
+bool keeps_ranges(const Dealing& dealing, Index permutation) {
     for (Index hole = 0; hole < count(dealing.holes); ++hole) {
         if (dealing.holes[hole] & dealing.start) continue;
-        const Cards image = dealing.deck.swapped(dealing.holes[hole], swap);
-        const auto twin = std::ranges::lower_bound(dealing.holes, image) - dealing.holes.begin();
+        const Cards image = dealing.deck.permuted(dealing.holes[hole], permutation);
+        const auto image_index =
+            std::ranges::lower_bound(dealing.holes, image) - dealing.holes.begin();
         for (const Reals& range : dealing.ranges)
-            if (range[hole] != range[twin]) return false;
+            if (range[hole] != range[image_index]) return false;
     }
     return true;
 }
@@ -44,8 +45,9 @@ Dealing::Dealing(Deck cards, Index hole_size, Indices by_round, Cards fixed,
         if (range.size() != holes.size() ||
             !std::ranges::all_of(range, [](double weight) { return 0 <= weight && weight <= 2; }))
             throw InputError("a range needs a weight from 0 to 2 for each hole");
-    for_each_bit(deck.all_swaps(), [&](Index swap) {
-        if (deck.swapped(start, swap) == start && keeps_ranges(*this, swap)) swaps |= 1 << swap;
+    for_each_bit(deck.all_symmetries(), [&](Index permutation) {
+        if (deck.permuted(start, permutation) == start && keeps_ranges(*this, permutation))
+            symmetries |= 1 << permutation;
     });
 }
 
@@ -55,15 +57,15 @@ Hands::Hands(std::shared_ptr<const Dealing> rules, std::shared_ptr<const Hands> 
       earlier(std::move(before)),
       round(earlier ? earlier->round + 1 : 0) {
     if (round >= dealing->rounds()) throw InputError("there is no further round");
-    if (!earlier) add_boards(0, dealing->start, dealing->swaps, stop);
+    if (!earlier) add_boards(0, dealing->start, dealing->symmetries, stop);
     for (Index parent = 0; earlier && parent < count(earlier->boards); ++parent)
-        add_boards(parent, earlier->boards[parent].all, earlier->boards[parent].swaps, stop);
+        add_boards(parent, earlier->boards[parent].all, earlier->boards[parent].symmetries, stop);
 }
 
-void Hands::add_boards(Index parent, Cards taken, Swaps swaps, const Stop& stop) {
+void Hands::add_boards(Index parent, Cards taken, Symmetries symmetries, const Stop& stop) {
     const Deck& deck = dealing->deck;
     for (Cards added : deck.combinations(dealing->dealt[round], taken)) {
-        const auto [least, kept] = deck.least_image(added, swaps);
+        const auto [least, kept] = deck.least_image(added, symmetries);
         if (least != added) continue;
         if (size() > std::numeric_limits<Index>::max() / 2) throw InputError("too many hands");
         if (boards.size() % 256 == 255 && stop.due()) throw OutOfTime();
@@ -80,23 +82,23 @@ void Hands::add_boards(Index parent, Cards taken, Swaps swaps, const Stop& stop)
 
 Index Hands::cards() const { return dealing->hole_cards + std::popcount(boards.front().all); }
 
-Index Hands::copies(Index board) const {
-    return std::popcount(dealing->swaps) / std::popcount(boards[board].swaps);
+Index Hands::isomorphic_boards(Index board) const {
+    return std::popcount(dealing->symmetries) / std::popcount(boards[board].symmetries);
 }
 
-Index Hands::twins(Index board, Index hand) const {
-    const Swaps swaps = boards[board].swaps;
-    return std::popcount(swaps) /
-           std::popcount(dealing->deck.least_image(hole(hand), swaps).second);
+Index Hands::isomorphic_holes(Index board, Index hand) const {
+    const Symmetries symmetries = boards[board].symmetries;
+    return std::popcount(symmetries) /
+           std::popcount(dealing->deck.least_image(hole(hand), symmetries).second);
 }
 
 Index Hands::parent(Index board, Index hand) const {
     const Index before = boards[board].parent;
-    return earlier ? earlier->find_hole(before, hole(hand), earlier->boards[before].swaps) : 0;
+    return earlier ? earlier->find_hole(before, hole(hand), earlier->boards[before].symmetries) : 0;
 }
 
-Index Hands::find_hole(Index board, Cards cards, Swaps swaps) const {
-    const Cards least = dealing->deck.least_image(cards, swaps).first;
+Index Hands::find_hole(Index board, Cards cards, Symmetries symmetries) const {
+    const Cards least = dealing->deck.least_image(cards, symmetries).first;
     // Sets of one or two cards are numbered by their highest card first.
     const Index low = std::countr_zero(least), high = std::bit_width(least) - 1;
     const Index place = low == high ? low : high * (high - 1) / 2 + low;
@@ -105,14 +107,14 @@ Index Hands::find_hole(Index board, Cards cards, Swaps swaps) const {
                  all);
 }
 
-std::pair<Index, Swaps> Hands::find_board(std::span<const Index> board) const {
+std::pair<Index, Symmetries> Hands::find_board(std::span<const Index> board) const {
     const auto before = board.first(board.size() - dealing->dealt[round]);
-    const auto [parent, swaps] =
+    const auto [parent, symmetries] =
         earlier ? earlier->find_board(before)
-                : std::pair(to_cards(before) == dealing->start ? 0 : kNone, dealing->swaps);
+                : std::pair(to_cards(before) == dealing->start ? 0 : kNone, dealing->symmetries);
     if (parent == kNone) return {kNone, 0};
     const auto [least, fitting] =
-        dealing->deck.least_image(to_cards(board.subspan(before.size())), swaps);
+        dealing->deck.least_image(to_cards(board.subspan(before.size())), symmetries);
     const auto all = boards.begin();
     const auto found = std::ranges::lower_bound(
         all + first_board[parent], all + first_board[parent + 1], least, {}, &Board::added);
@@ -124,9 +126,9 @@ Index Hands::find(std::span<const Index> hand) const {
     if (count(hand) != cards() || !std::ranges::all_of(hand, in_deck) ||
         std::popcount(to_cards(hand)) != cards())
         return kNone;
-    const auto [board, swaps] = find_board(hand.subspan(dealing->hole_cards));
+    const auto [board, symmetries] = find_board(hand.subspan(dealing->hole_cards));
     return board == kNone ? kNone
-                          : find_hole(board, to_cards(hand.first(dealing->hole_cards)), swaps);
+                          : find_hole(board, to_cards(hand.first(dealing->hole_cards)), symmetries);
 }
 
 void Hands::write(Index board, Index hand, std::span<std::int8_t> out) const {

@@ -20,7 +20,7 @@ struct Dealing {
     Cards start;
     std::vector<Cards> holes;     // in increasing order
     std::array<Reals, 2> ranges;  // by hole
-    Swaps swaps = 0;              // that change neither `start` nor a range
+    Symmetries symmetries = 0;    // that change neither `start` nor a range
 };
 
 // Of all boards or hands that differ only in suits, the one that stands for them is the least,
@@ -30,8 +30,8 @@ class Hands {
   public:
     struct Board {
         Cards all, added;
-        Index parent;  // in the round before
-        Swaps swaps;   // that leave each round's cards as they are
+        Index parent;           // in the round before
+        Symmetries symmetries;  // that leave each round's cards as they are
     };
 
     // The first round's if there is no `earlier`. Throws OutOfTime once the stop is due.
@@ -43,8 +43,8 @@ class Hands {
     Cards hole(Index hand) const { return dealing->holes[hole_of_hand[hand]]; }
 
     // How many boards this one stands for, and how many holes a hand does on its board.
-    Index copies(Index board) const;
-    Index twins(Index board, Index hand) const;
+    Index isomorphic_boards(Index board) const;
+    Index isomorphic_holes(Index board, Index hand) const;
 
     // The hand of the round before that this one came from.
     Index parent(Index board, Index hand) const;
@@ -63,10 +63,10 @@ class Hands {
     std::vector<std::uint16_t> hole_of_hand;
 
   private:
-    void add_boards(Index parent, Cards taken, Swaps swaps, const Stop& stop);
+    void add_boards(Index parent, Cards taken, Symmetries symmetries, const Stop& stop);
     // The board, and the swaps that take the given cards to it.
-    std::pair<Index, Swaps> find_board(std::span<const Index> board) const;
-    Index find_hole(Index board, Cards hole, Swaps swaps) const;
+    std::pair<Index, Symmetries> find_board(std::span<const Index> board) const;
+    Index find_hole(Index board, Cards hole, Symmetries symmetries) const;
 };
 
 }  // namespace efgbnb

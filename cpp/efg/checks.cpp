@@ -64,10 +64,10 @@ void divide_by_sum(Texts& texts, std::span<Index> weights, double sum, Index lin
         is_exact = std::abs(numerator - std::round(numerator)) <= 8 * kRounding * numerator;
     }
     for (std::size_t at = 0; at < weights.size(); ++at) {
-        const std::string share = is_exact
-                                      ? std::to_string(numerators[at]) + "/" + std::to_string(total)
-                                      : shortest_spelling(texts.value(weights[at]) / sum);
-        weights[at] = texts.add_number(share, line);
+        const std::string fraction =
+            is_exact ? std::to_string(numerators[at]) + "/" + std::to_string(total)
+                     : shortest_spelling(texts.value(weights[at]) / sum);
+        weights[at] = texts.add_number(fraction, line);
     }
 }
 

@@ -11,7 +11,7 @@ namespace efgbnb {
 struct Definition {
     std::int64_t number;
     Index index = kNone, line = 0;
-    Index wording = kNone;
+    Index raw_text = kNone;
     bool ambiguous = false;  // the number was given different meanings
 };
 
@@ -39,24 +39,24 @@ class Definitions {
 
     // Files repeat a description word for word at every use, so comparing the raw text spares
     // parsing it again. Empty if none was kept.
-    std::string_view wording(const Definition& definition) const {
-        if (definition.wording == kNone) return {};
-        const std::size_t* ends = &end_of_wording_[definition.wording];
-        return {wordings_.data() + ends[0], ends[1] - ends[0]};
+    std::string_view raw_text(const Definition& definition) const {
+        if (definition.raw_text == kNone) return {};
+        const std::size_t* ends = &end_of_raw_text_[definition.raw_text];
+        return {raw_texts_.data() + ends[0], ends[1] - ends[0]};
     }
 
-    void keep_wording(Definition& definition, std::string_view text) {
-        if (definition.wording != kNone || text.empty()) return;
-        definition.wording = count(end_of_wording_) - 1;
-        end_of_wording_.push_back(wordings_.append(text).size());
+    void keep_raw_text(Definition& definition, std::string_view text) {
+        if (definition.raw_text != kNone || text.empty()) return;
+        definition.raw_text = count(end_of_raw_text_) - 1;
+        end_of_raw_text_.push_back(raw_texts_.append(text).size());
     }
 
   private:
     std::vector<Definition> items_;
     Indices dense_;
     HashIndex sparse_;
-    std::string wordings_;
-    std::vector<std::size_t> end_of_wording_{0};
+    std::string raw_texts_;
+    std::vector<std::size_t> end_of_raw_text_{0};
 };
 
 }  // namespace efgbnb

@@ -10,9 +10,9 @@ namespace {
 using std::to_string;
 using Node = LiteLines::Node;
 
-class Joiner {
+class LiteTreeBuilder {
   public:
-    Joiner(TextSource source, const ReadingLimits& limits)
+    LiteTreeBuilder(TextSource source, const ReadingLimits& limits)
         : limits_(limits), file_(std::move(source), limits), first_member_(file_.infosets.size()) {}
 
     Reading join() {
@@ -206,7 +206,7 @@ class Joiner {
 }  // namespace
 
 Reading read_lite_efg(TextSource source, const ReadingLimits& limits) {
-    return Joiner(std::move(source), limits).join();
+    return LiteTreeBuilder(std::move(source), limits).join();
 }
 
 }  // namespace efgbnb

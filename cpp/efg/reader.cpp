@@ -119,7 +119,7 @@ class Reader {
         const std::int64_t number = tokens_.integer("an information set number");
         Definitions& definitions = infosets_[player];
         Definition& known = definitions[number];
-        if (tokens_.take_if(definitions.wording(known))) return known.index;
+        if (tokens_.take_if(definitions.raw_text(known))) return known.index;
         const auto name = [&] {
             return "information set " + to_string(number) + " of " +
                    (player == kChance ? "chance" : "player " + to_string(player));
@@ -136,7 +136,7 @@ class Reader {
                                                                tree_.first_action[known.index],
                                                                tree_.width(known.index))
                                                 : same_names(known, label, name);
-            if (same) definitions.keep_wording(known, tokens_.since(start));
+            if (same) definitions.keep_raw_text(known, tokens_.since(start));
             if (same || player != kChance) return known.index;
         }
         if (player == kChance) check_probabilities(texts_, copied(numbers_, now_), line_, guesses_);
@@ -205,14 +205,14 @@ class Reader {
         const std::int64_t number = tokens_.integer("an outcome number");
         if (number == 0 && !tokens_.next_is('"') && !tokens_.next_is('{')) return kNone;
         Definition& known = outcomes_[number];
-        if (tokens_.take_if(outcomes_.wording(known))) return known.index;
+        if (tokens_.take_if(outcomes_.raw_text(known))) return known.index;
         const auto name = [&] { return "outcome " + to_string(number); };
         const Tokenizer::Place start = tokens_.place();
         const Index label = optional_label(), players = tree_.players();
         if (!tokens_.next_is('{')) return number == 0 ? kNone : recall(known, name, "payoffs");
         read_payoffs();
         if (known.index != kNone && same_numbers(text_of_payoff_, known.index * players, players)) {
-            outcomes_.keep_wording(known, tokens_.since(start));
+            outcomes_.keep_raw_text(known, tokens_.since(start));
             return known.index;
         }
         if (number == 0) {

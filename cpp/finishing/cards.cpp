@@ -15,20 +15,20 @@ constexpr float kTemperature = 0.003f, kTremble = 1e-3f;
 constexpr float kOnlyByTrembles = 2 * kTremble;
 // Each try costs a proof. Replies that fail the first are cut to this share of them.
 constexpr Index kTriesWithMistakes = 3;
-constexpr double kCautiousShare = 0.25;
+constexpr double kCautiousFraction = 0.25;
 
 constexpr auto everywhere = [](std::int64_t) { return true; };
 
 // Adds up what the seat wins by the reach that its role gives it.
-class Winnings : public Role<double> {
+class ExpectedValue : public Visitor<double> {
   public:
-    explicit Winnings(Index seat) : seat_(seat) {}
+    explicit ExpectedValue(Index seat) : seat_(seat) {}
 
-    void ascend(Sitting<double>& sitting) override {
+    void ascend(Frame<double>& frame) override {
         double sum = 0;
-        for (std::size_t row = 0; row < sitting.cells(); row += sitting.block->columns())
-            for (std::size_t at = row; at < row + sitting.block->terminals; ++at)
-                sum += sitting.reach[seat_][at] * sitting.value[at];
+        for (std::size_t row = 0; row < frame.cells(); row += frame.block->columns())
+            for (std::size_t at = row; at < row + frame.block->terminals; ++at)
+                sum += frame.reach[seat_][at] * frame.value[at];
         const std::scoped_lock lock(mutex_);
         total += sum;
     }
@@ -41,34 +41,34 @@ class Winnings : public Role<double> {
 };
 
 template <class Store>
-class CardFinisher {
+class CardPostprocessor {
   public:
     using Weight = typename Store::Weight;
     using Weights = typename Store::Weights;
     static constexpr Index kStride = Store::kStride;
 
-    explicit CardFinisher(Store store)
+    explicit CardPostprocessor(Store store)
         : store_(std::move(store)),
           passes_(store_.passes),
           form_(passes_.form),
-          seat_(store_.seating.seat),
-          sure_(store_.seating),
+          seat_(store_.view.seat),
+          certain_(store_.view),
           choices_(form_.tiles(1 - seat_, nullptr, false)) {}
 
-    std::optional<FinishedCards<Weights>> run(double least) {
+    std::optional<PostprocessedCards<Weights>> run(double least) {
         try {
-            for (bool clears : {true, false}) {
+            for (bool with_threshold : {true, false}) {
                 Weights weights = store_.load();
-                const bool had_dust = mend(weights, clears);
-                if (const double floor = prove(weights); floor >= least)
-                    finished_ = FinishedCards<Weights>{std::move(weights), floor};
-                if (finished_ || !had_dust) break;
+                const bool thresholded = clean_up(weights, with_threshold);
+                if (const double lower_bound = prove(weights); lower_bound >= least)
+                    processed_ = PostprocessedCards<Weights>{std::move(weights), lower_bound};
+                if (processed_ || !thresholded) break;
             }
-            if (finished_) improve_replies(least);
+            if (processed_) improve_off_path(least);
         } catch (const OutOfTime&) {
             // What was proved by then stands.
         }
-        return std::move(finished_);
+        return std::move(processed_);
     }
 
   private:
@@ -79,67 +79,68 @@ class CardFinisher {
     }
 
     // Returns whether it cleared any dust.
-    bool mend(Weights& weights, bool clears) {
-        bool had_dust = false;
+    bool clean_up(Weights& weights, bool with_threshold) {
+        bool thresholded = false;
         Weight* items = Store::items(weights);
         store_.for_each(everywhere, [&](const CardSet& set) {
             Weight* weight = items + set.at;
             if (total(weight, set.width) == 0)
                 for (Index a = 0; a < set.width; ++a) weight[a * kStride] = 1;
-            sure_.mend(set.node, set.bucket, weight, kStride);
-            if (clears) had_dust |= clear_dust(weight, set.width, kStride);
+            certain_.drop_dominated(set.node, set.bucket, weight, kStride);
+            if (with_threshold) thresholded |= apply_threshold(weight, set.width, kStride);
         });
-        return had_dust;
+        return thresholded;
     }
 
     double prove(const Weights& weights) {
-        auto own = store_.template role<double>(weights);
+        auto own = store_.template visitor<double>(weights);
         return form_.below(-passes_.respond<double>(1 - seat_, nullptr, {.tiles = &choices_}, own));
     }
 
     // Against the best response that the last proof found, with trembles.
     double trembled_value(const Weights& weights) {
-        auto own = store_.template role<double>(weights);
+        auto own = store_.template visitor<double>(weights);
         PlayTrembling<double> opponent(passes_, 1 - seat_, {.tiles = &choices_}, kTremble);
-        Winnings winnings(seat_);
-        passes_.walk<double>().run(seat_, {&own, &opponent, &winnings}, passes_.stop);
-        return winnings.total;
+        ExpectedValue expected(seat_);
+        passes_.traversal<double>().run(seat_, {&own, &opponent, &expected}, passes_.stop);
+        return expected.total;
     }
 
     // Where the seat never comes, any play guarantees the same. Where only a mistake leads, a reply
     // is taken back if it makes the mistake pay, or if the opponent can turn it to account later.
-    void improve_replies(double least) {
-        Weights &weights = finished_->weights, best, trial;
-        Visits visits(form_, seat_, Store::kByBoard);
+    void improve_off_path(double least) {
+        Weights &weights = processed_->weights, best, trial;
+        OpponentReach opponent_reach(form_, seat_, Store::kByBoard);
         {
             Tiles soft_choices = choices_;
-            const Choosing softly{kernels::Rule::kSoft, &soft_choices, 1, 1, kTemperature};
-            auto own = store_.template role<float>(weights);
+            const ResponseOptions softly{kernels::Rule::kSoft, &soft_choices, 1, 1, kTemperature};
+            auto own = store_.template visitor<float>(weights);
             passes_.respond<float>(1 - seat_, nullptr, softly, own);
             PlayTrembling<float> opponent(passes_, 1 - seat_, softly, kTremble);
-            store_.consult(weights, opponent, visits, best, trial);
+            store_.find_best_replies(weights, opponent, opponent_reach, best, trial);
         }
-        std::vector<bool> mistaken(visits.reach.items.size());
-        if (!reply(weights, best, trial, visits, mistaken)) return;
+        std::vector<bool> mistaken(opponent_reach.reach.items.size());
+        if (!reply(weights, best, trial, opponent_reach, mistaken)) return;
         const auto any = [&] { return std::ranges::count(mistaken, true) > 0; };
         const double before = any() ? trembled_value(weights) : 0;
-        least = std::max(least, finished_->floor - (form_.above(0) - form_.below(0)));
+        least = std::max(least, processed_->lower_bound - (form_.above(0) - form_.below(0)));
         for (Index tries = 1;; ++tries) {
-            const double floor = prove(trial);
-            if (floor >= least && (!any() || trembled_value(trial) >= before)) {
-                *finished_ = {std::move(trial), floor};
+            const double lower_bound = prove(trial);
+            if (lower_bound >= least && (!any() || trembled_value(trial) >= before)) {
+                *processed_ = {std::move(trial), lower_bound};
                 return;
             }
             if (!any()) return;
-            const bool blames_some = floor < least && tries < kTriesWithMistakes;
-            const std::vector<bool> spots = blames_some ? tempting(trial) : mistaken;
-            take_back(weights, best, trial, mistaken, spots, tries == 1 ? kCautiousShare : 0);
+            const bool blames_some = lower_bound < least && tries < kTriesWithMistakes;
+            const std::vector<bool> decisions = blames_some ? reached_by_response(trial) : mistaken;
+            take_back(weights, best, trial, mistaken, decisions,
+                      tries == 1 ? kCautiousFraction : 0);
         }
     }
 
     // `trial` comes as `reached`. Leaves in `best` only the replies to mistakes, and marks their
     // spots. Returns whether `trial` differs from `weights`.
-    bool reply(Weights& weights, Weights& best, Weights& trial, const Visits& visits,
+    bool reply(Weights& weights, Weights& best, Weights& trial, const OpponentReach& opponent_reach,
                std::vector<bool>& mistaken) {
         bool changed = false;
         Weight *old = Store::items(weights), *replies = Store::items(best);
@@ -148,67 +149,68 @@ class CardFinisher {
             Weight *weight = items + set.at, *answer = replies + set.at;
             bool reached = false;
             for (Index a = 0; a < set.width; ++a) reached |= weight[a * kStride] != 0;
-            const float theirs = visits.reach.items[set.spot];
+            const float theirs = opponent_reach.reach.items[set.decision];
             const bool is_free = (!reached || theirs <= kOnlyByTrembles) && theirs > 0 &&
-                                 sure_.is_held(set.node, set.bucket) &&
+                                 certain_.is_held(set.node, set.bucket) &&
                                  total(answer, set.width) > 0;
             const Weight* source = is_free ? answer : old + set.at;
             for (Index a = 0; a < set.width; ++a) weight[a * kStride] = source[a * kStride];
             if (is_free) {
-                sure_.mend(set.node, set.bucket, weight, kStride);
+                certain_.drop_dominated(set.node, set.bucket, weight, kStride);
                 changed = true;
             }
             answer[0] = is_free && reached;
-            if (is_free && reached) mistaken[set.spot] = true;
+            if (is_free && reached) mistaken[set.decision] = true;
         });
         return changed;
     }
 
     // By spot: whether the best response that the last proof found goes there.
-    std::vector<bool> tempting(const Weights& trial) {
-        Visits visits(form_, seat_, Store::kByBoard);
-        auto own = store_.template role<float>(trial);
+    std::vector<bool> reached_by_response(const Weights& trial) {
+        OpponentReach opponent_reach(form_, seat_, Store::kByBoard);
+        auto own = store_.template visitor<float>(trial);
         PlayTrembling<float> opponent(passes_, 1 - seat_, {.tiles = &choices_}, 0);
-        passes_.walk<float>().run(seat_, {&own, &opponent, &visits}, passes_.stop);
-        return {visits.reach.items.begin(), visits.reach.items.end()};
+        passes_.traversal<float>().run(seat_, {&own, &opponent, &opponent_reach}, passes_.stop);
+        return {opponent_reach.reach.items.begin(), opponent_reach.reach.items.end()};
     }
 
-    // Leaves only `share` of the replies to mistakes at these spots.
+    // Leaves only `fraction` of the replies to mistakes at these spots.
     void take_back(Weights& weights, Weights& marks, Weights& trial, std::vector<bool>& mistaken,
-                   const std::vector<bool>& spots, double share) {
+                   const std::vector<bool>& decisions, double fraction) {
         const Weight *old = Store::items(weights), *marked = Store::items(marks);
         Weight* items = Store::items(trial);
-        store_.for_each([&](std::int64_t spot) { return mistaken[spot] && spots[spot]; },
-                        [&](const CardSet& set) {
-                            if (!marked[set.at]) return;
-                            const double unit =
-                                share / (1 - share) * total(old + set.at, set.width);
-                            for (std::int64_t a = 0, at = set.at; a < set.width; ++a, at += kStride)
-                                items[at] = Weight(old[at] + unit * items[at]);
-                        });
-        for (std::size_t spot = 0; share == 0 && spot < mistaken.size(); ++spot)
-            mistaken[spot] = mistaken[spot] && !spots[spot];
+        store_.for_each(
+            [&](std::int64_t decision) { return mistaken[decision] && decisions[decision]; },
+            [&](const CardSet& set) {
+                if (!marked[set.at]) return;
+                const double unit = fraction / (1 - fraction) * total(old + set.at, set.width);
+                for (std::int64_t a = 0, at = set.at; a < set.width; ++a, at += kStride)
+                    items[at] = Weight(old[at] + unit * items[at]);
+            });
+        for (std::size_t decision = 0; fraction == 0 && decision < mistaken.size(); ++decision)
+            mistaken[decision] = mistaken[decision] && !decisions[decision];
     }
 
     Store store_;
     Passes& passes_;
     const CardForm& form_;
     const Index seat_;
-    const SureHands sure_;
+    const CertainShowdowns certain_;
     Tiles choices_;  // the opponent's, in the blocks that others follow
-    std::optional<FinishedCards<Weights>> finished_;
+    std::optional<PostprocessedCards<Weights>> processed_;
 };
 
 }  // namespace
 
-std::optional<FinishedCards<Tiles>> finish_cards(Passes& passes, const Seating& seating,
-                                                 std::span<const float> weights, double least) {
-    return CardFinisher(ByHand{passes, seating, weights}).run(least);
+std::optional<PostprocessedCards<Tiles>> postprocess_cards(Passes& passes, const PlayerView& view,
+                                                           std::span<const float> weights,
+                                                           double least) {
+    return CardPostprocessor(HandStrategy{passes, view, weights}).run(least);
 }
 
-std::optional<FinishedCards<Reals>> finish_cards(Passes& passes, const Seating& seating,
-                                                 Reals behaviour, double least) {
-    return CardFinisher(ByBucket{passes, seating, std::move(behaviour)}).run(least);
+std::optional<PostprocessedCards<Reals>> postprocess_cards(Passes& passes, const PlayerView& view,
+                                                           Reals behaviour, double least) {
+    return CardPostprocessor(BucketStrategy{passes, view, std::move(behaviour)}).run(least);
 }
 
 }  // namespace efgbnb

@@ -8,16 +8,17 @@
 namespace efgbnb {
 
 template <class Weights>
-struct FinishedCards {
+struct PostprocessedCards {
     Weights weights;
-    double floor;  // proved by a best response to them
+    double lower_bound;  // proved by a best response to them
 };
 
 // Nothing, unless a changed strategy is proved to guarantee `least` before the stop. The first is
 // for a seat without buckets, whose weights lie in the places of a strategy.
-std::optional<FinishedCards<Tiles>> finish_cards(Passes& passes, const Seating& seating,
-                                                 std::span<const float> weights, double least);
-std::optional<FinishedCards<Reals>> finish_cards(Passes& passes, const Seating& seating,
-                                                 Reals behaviour, double least);
+std::optional<PostprocessedCards<Tiles>> postprocess_cards(Passes& passes, const PlayerView& view,
+                                                           std::span<const float> weights,
+                                                           double least);
+std::optional<PostprocessedCards<Reals>> postprocess_cards(Passes& passes, const PlayerView& view,
+                                                           Reals behaviour, double least);
 
 }  // namespace efgbnb

@@ -15,21 +15,21 @@ constexpr double kTie = 16 * kRounding;
 
 class Dominance {
   public:
-    Dominance(Shift& shift, Reals& behaviour, const Stop& stop)
-        : shift_(shift),
-          form_(shift.form),
+    Dominance(PayoffDelta& delta, Reals& behaviour, const Stop& stop)
+        : delta_(delta),
+          form_(delta.form),
           own_(form_.own),
           behaviour_(behaviour),
           budget_(form_, kSweeps, stop),
           worst_(form_.opponent, Reals(form_.opponent.sequences()), 0),
-          gain_(form_.gain_by_own_sequence(worst_.plan(), 0)) {}
+          payoffs_(form_.payoff_by_own_sequence(worst_.plan(), 0)) {}
 
     // Whether a later sweep may find more: a set with several points changed, after some of them
     // had been passed.
     bool sweep() {
         bool again = false;
-        worth_ = gain_;
-        sweep_backward(own_, worth_, behaviour_, budget_, [&](Index infoset) {
+        utility_ = payoffs_;
+        sweep_backward(own_, utility_, behaviour_, budget_, [&](Index infoset) {
             again |= improve(infoset) && own_.forgetful(infoset);
         });
         return again;
@@ -42,7 +42,7 @@ class Dominance {
         for (Index a = own_.first_action[infoset]; a < own_.first_action[infoset + 1]; ++a) {
             double total = 0;
             for (Index point : own_.points_of_infoset[infoset])
-                total += worth_[own_.sequence(point, a)];
+                total += utility_[own_.sequence(point, a)];
             ranked_.emplace_back(-total, a);
         }
         std::ranges::sort(ranked_);
@@ -64,38 +64,38 @@ class Dominance {
     bool dominates(Index infoset, Index better, Index worse) {
         const auto points = own_.points_of_infoset[infoset];
         const auto lead = [&](Index point) {
-            return worth_[own_.sequence(point, better)] - worth_[own_.sequence(point, worse)];
+            return utility_[own_.sequence(point, better)] - utility_[own_.sequence(point, worse)];
         };
         for (Index point : points) {
             budget_.spend(1);
-            if (lead(point) < -kTie * std::abs(worth_[own_.sequence(point, worse)])) return false;
+            if (lead(point) < -kTie * std::abs(utility_[own_.sequence(point, worse)])) return false;
         }
         bool strictly = false;
         for (Index point : points) {
-            shift_.clear();
-            budget_.spend(shift_.add(own_.sequence(point, better), 1, behaviour_) +
-                          shift_.add(own_.sequence(point, worse), -1, behaviour_));
-            if (worst_.effect(shift_, 1).rise < -kTie * shift_.size) return false;
-            strictly = strictly || -worst_.effect(shift_, -1).rise > kTie * shift_.size;
+            delta_.clear();
+            budget_.spend(delta_.add(own_.sequence(point, better), 1, behaviour_) +
+                          delta_.add(own_.sequence(point, worse), -1, behaviour_));
+            if (worst_.effect(delta_, 1).rise < -kTie * delta_.size) return false;
+            strictly = strictly || -worst_.effect(delta_, -1).rise > kTie * delta_.size;
         }
         return strictly;
     }
 
-    Shift& shift_;
+    PayoffDelta& delta_;
     const SequenceForm& form_;
     const SequenceTree& own_;
     Reals& behaviour_;
     Budget budget_;
-    Responder worst_;  // has nothing else at stake, so it answers a shift alone
-    const Reals gain_;
-    Reals worth_;
+    IncrementalResponse worst_;  // has nothing else at stake, so it answers a shift alone
+    const Reals payoffs_;
+    Reals utility_;
     std::vector<std::pair<double, Index>> ranked_;
 };
 
 }  // namespace
 
-void drop_dominated(Shift& shift, Reals& behaviour, const Stop& stop) {
-    for (Dominance dominance(shift, behaviour, stop); dominance.sweep();) continue;
+void drop_dominated(PayoffDelta& delta, Reals& behaviour, const Stop& stop) {
+    for (Dominance dominance(delta, behaviour, stop); dominance.sweep();) continue;
 }
 
 }  // namespace efgbnb

@@ -5,16 +5,16 @@
 
 namespace efgbnb {
 
-inline constexpr double kDust = 1e-6;
+inline constexpr double kProbabilityThreshold = 1e-6;
 
 // Clears them among one set's weights, which lie `stride` apart. Returns whether there were any.
 template <class Weight>
-bool clear_dust(Weight* weight, Index width, Index stride = 1) {
+bool apply_threshold(Weight* weight, Index width, Index stride = 1) {
     double total = 0;
     for (Index a = 0; a < width; ++a) total += weight[a * stride];
     bool found = false;
     for (Index a = 0; a < width; ++a) {
-        const bool small = weight[a * stride] < kDust * total;
+        const bool small = weight[a * stride] < kProbabilityThreshold * total;
         found |= small && weight[a * stride] > 0;
         weight[a * stride] = small ? 0 : weight[a * stride];
     }

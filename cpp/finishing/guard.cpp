@@ -17,42 +17,45 @@ double own_reach(const SequenceTree& own, Index point, RealSpan behaviour, std::
 
 // The difference is a sum over the set's points: the old reach, times what the new choice gains if
 // the new behaviour follows.
-std::int64_t shift_to(Shift& shift, Index infoset, RealSpan probabilities, Reals& behaviour) {
-    const SequenceTree& own = shift.form.own;
+std::int64_t compute_delta(PayoffDelta& delta, Index infoset, RealSpan probabilities,
+                           Reals& behaviour) {
+    const SequenceTree& own = delta.form.own;
     const Index first = own.first_action[infoset];
     const auto points = own.points_of_infoset[infoset];
     std::int64_t work = 0;
-    Reals& old = shift.scratch;
+    Reals& old = delta.scratch;
     old.assign(&behaviour[first], &behaviour[first] + probabilities.size());
     for (Index point : points) old.push_back(own_reach(own, point, behaviour, work));
     const double* reach = &old[probabilities.size()];
 
     std::ranges::copy(probabilities, &behaviour[first]);
-    shift.clear();
+    delta.clear();
     for (Index at = 0; at < count(points); ++at)
         for (Index a = 0; reach[at] > 0 && a < count(probabilities); ++a)
-            work += shift.add(own.first_sequence[points[at]] + a,
+            work += delta.add(own.first_sequence[points[at]] + a,
                               reach[at] * (probabilities[a] - old[a]), behaviour);
     std::copy_n(old.begin(), probabilities.size(), &behaviour[first]);
     return work + count(points);
 }
 
-Guard::Guard(const Shift& shift, Reals& behaviour, double floor, Budget& budget)
-    : shift_(shift),
+SafeUpdater::SafeUpdater(const PayoffDelta& delta, Reals& behaviour, double lower_bound,
+                         Budget& budget)
+    : delta_(delta),
       behaviour_(behaviour),
       budget_(budget),
       responder_(
-          shift.form.opponent,
-          shift.form.gain_by_opponent_sequence(shift.form.own.realization_plan(behaviour), -1), 0),
-      floor_(std::max(floor, responder_.value)) {}
+          delta.form.opponent,
+          delta.form.payoff_by_opponent_sequence(delta.form.own.realization_plan(behaviour), -1),
+          0),
+      lower_bound_(std::max(lower_bound, responder_.value)) {}
 
-bool Guard::try_to_play(Index infoset, RealSpan probabilities, double loss) {
-    budget_.spend(shift_to(shift_, infoset, probabilities, behaviour_));
-    const Responder::Effect effect = responder_.effect(shift_, 1);
-    if (effect.rise + effect.cushion < floor_ - responder_.value - loss) return false;
-    responder_.apply(shift_, 1);
-    floor_ = std::max(floor_, responder_.value);
-    std::ranges::copy(probabilities, &behaviour_[shift_.form.own.first_action[infoset]]);
+bool SafeUpdater::try_to_play(Index infoset, RealSpan probabilities, double loss) {
+    budget_.spend(compute_delta(delta_, infoset, probabilities, behaviour_));
+    const IncrementalResponse::Effect effect = responder_.effect(delta_, 1);
+    if (effect.rise + effect.margin < lower_bound_ - responder_.value - loss) return false;
+    responder_.apply(delta_, 1);
+    lower_bound_ = std::max(lower_bound_, responder_.value);
+    std::ranges::copy(probabilities, &behaviour_[delta_.form.own.first_action[infoset]]);
     return true;
 }
 

@@ -13,9 +13,9 @@ namespace {
 // word. The player's give a belief to the sets that it never reaches, and must change little else.
 constexpr double kOpponentTremble = 0.01, kOwnTremble = 1e-9;
 // The work allowed, in passes over the form.
-constexpr double kSweepsOfReplies = 40;
+constexpr double kOffPathSweeps = 40;
 // After the first visit, the sets get more only for work that the search's nodes have paid for.
-constexpr Index kMostVisits = 6;
+constexpr Index kMostSweeps = 6;
 constexpr double kWorkPerNode = 1000;
 // A shorter step would only leave odd probabilities behind.
 constexpr double kLeastStep = 1.0 / 128;
@@ -23,25 +23,25 @@ constexpr Index kMostCuts = 4, kMostHalvings = 2;
 // A smaller lead, as a share of the values compared, may come of the player's own trembles.
 constexpr double kLeastLead = 1e-7;
 
-double blurred(double probability) { return std::max(probability, kOwnTremble); }
+double perturbed(double probability) { return std::max(probability, kOwnTremble); }
 
-Reals blurred(Reals behaviour) {
-    for (double& probability : behaviour) probability = blurred(probability);
+Reals perturbed(Reals behaviour) {
+    for (double& probability : behaviour) probability = perturbed(probability);
     return behaviour;
 }
 
-class Replies {
+class OffPathImprover {
   public:
-    Replies(Shift& shift, Reals& behaviour, double floor, const Stop& stop)
-        : shift_(shift),
-          form_(shift.form),
+    OffPathImprover(PayoffDelta& delta, Reals& behaviour, double lower_bound, const Stop& stop)
+        : delta_(delta),
+          form_(delta.form),
           own_(form_.own),
           behaviour_(behaviour),
-          blurred_(blurred(behaviour)),
-          budget_(form_, kSweepsOfReplies, stop),
-          guard_(shift, behaviour, floor, budget_),
+          perturbed_(perturbed(behaviour)),
+          budget_(form_, kOffPathSweeps, stop),
+          updater_(delta, behaviour, lower_bound, budget_),
           trembler_(form_.opponent,
-                    form_.gain_by_opponent_sequence(own_.realization_plan(blurred_), 0),
+                    form_.payoff_by_opponent_sequence(own_.realization_plan(perturbed_), 0),
                     kOpponentTremble),
           recall_(recall_of_infosets(own_)) {}
 
@@ -50,10 +50,10 @@ class Replies {
     // Whether it changed anything.
     bool sweep() {
         bool changed = false;
-        plan_ = own_.realization_plan(blurred_);
-        worth_ = form_.gain_by_own_sequence(trembler_.plan(), 0);
+        plan_ = own_.realization_plan(perturbed_);
+        utility_ = form_.payoff_by_own_sequence(trembler_.plan(), 0);
         budget_.spend(count(form_.payoff_of_entry));
-        sweep_backward(own_, worth_, behaviour_, budget_,
+        sweep_backward(own_, utility_, behaviour_, budget_,
                        [&](Index infoset) { changed |= improve(infoset); });
         return changed;
     }
@@ -67,7 +67,7 @@ class Replies {
         for (Index point : own_.points_of_infoset[infoset])
             for (Index a = 0; a < width; ++a)
                 value_[a] +=
-                    plan_[own_.parent_of_point[point]] * worth_[own_.first_sequence[point] + a];
+                    plan_[own_.parent_of_point[point]] * utility_[own_.first_sequence[point] + a];
         const Index best = Index(std::ranges::max_element(value_) - value_.begin());
         Index worst = best, others = 0;
         for (Index a = 0; a < width; ++a) {
@@ -92,11 +92,11 @@ class Replies {
         double step = straight ? best_step(infoset) : best_curved_step(infoset);
         for (Index halvings = 0; step >= kLeastStep && halvings <= kMostHalvings;
              ++halvings, step /= 2) {
-            if (!guard_.try_to_play(infoset, mixed(infoset, step))) continue;
-            if (!straight) shift_blurred(infoset);
-            trembler_.apply(shift_, straight ? step : 1);
+            if (!updater_.try_to_play(infoset, mixed(infoset, step))) continue;
+            if (!straight) compute_perturbed_delta(infoset);
+            trembler_.apply(delta_, straight ? step : 1);
             for (Index a = own_.first_action[infoset]; a < own_.first_action[infoset + 1]; ++a)
-                blurred_[a] = blurred(behaviour_[a]);
+                perturbed_[a] = perturbed(behaviour_[a]);
             return true;
         }
         return false;
@@ -105,16 +105,16 @@ class Replies {
     // The rise is concave in the step, so its peak is at or under the crossing of two tangents.
     double best_step(Index infoset) {
         mixed(infoset, 1);
-        shift_blurred(infoset);
+        compute_perturbed_delta(infoset);
         double low = kLeastStep, high = 1;
-        Responder::Effect left = effect(low);
+        IncrementalResponse::Effect left = effect(low);
         if (left.slope <= 0 || left.rise <= 0) return 0;
-        Responder::Effect right = effect(high);
+        IncrementalResponse::Effect right = effect(high);
         for (Index cut = 0; cut < kMostCuts && right.slope < 0; ++cut) {
             const double step = (right.rise - left.rise + left.slope * low - right.slope * high) /
                                 (left.slope - right.slope);
             if (!(low + kLeastStep < step && step < high - kLeastStep)) break;
-            const Responder::Effect middle = effect(step);
+            const IncrementalResponse::Effect middle = effect(step);
             if (middle.slope > 0) {
                 low = step;
                 left = middle;
@@ -130,7 +130,7 @@ class Replies {
         double best = 0, most = 0;
         for (double step = 1; step >= kLeastStep && !budget_.is_spent(); step /= 2) {
             mixed(infoset, step);
-            shift_blurred(infoset);
+            compute_perturbed_delta(infoset);
             const double rise = effect(1).rise;
             if (rise > most) {
                 best = step;
@@ -153,35 +153,36 @@ class Replies {
         return mix_;
     }
 
-    void shift_blurred(Index infoset) {
-        for (double& probability : mix_) probability = blurred(probability);
-        budget_.spend(shift_to(shift_, infoset, mix_, blurred_));
+    void compute_perturbed_delta(Index infoset) {
+        for (double& probability : mix_) probability = perturbed(probability);
+        budget_.spend(compute_delta(delta_, infoset, mix_, perturbed_));
     }
 
-    Responder::Effect effect(double step) {
-        budget_.spend(count(shift_.points));
-        return trembler_.effect(shift_, step);
+    IncrementalResponse::Effect effect(double step) {
+        budget_.spend(count(delta_.points));
+        return trembler_.effect(delta_, step);
     }
 
-    Shift& shift_;
+    PayoffDelta& delta_;
     const SequenceForm& form_;
     const SequenceTree& own_;
     Reals& behaviour_;
-    Reals blurred_;
+    Reals perturbed_;
     Budget budget_;
-    Guard guard_;
-    Responder trembler_;
+    SafeUpdater updater_;
+    IncrementalResponse trembler_;
     const std::vector<Recall> recall_;
-    Reals plan_, worth_;          // by sequence
+    Reals plan_, utility_;        // by sequence
     Reals value_, target_, mix_;  // by action of one set
 };
 
 }  // namespace
 
-void improve_replies(Shift& shift, Reals& behaviour, double floor, double nodes, const Stop& stop) {
-    Replies replies(shift, behaviour, floor, stop);
-    for (Index visit = 0; visit < kMostVisits; ++visit)
-        if (!replies.sweep() || replies.work() > kWorkPerNode * (nodes + 1)) return;
+void improve_off_path(PayoffDelta& delta, Reals& behaviour, double lower_bound, double nodes,
+                      const Stop& stop) {
+    OffPathImprover improver(delta, behaviour, lower_bound, stop);
+    for (Index sweep = 0; sweep < kMostSweeps; ++sweep)
+        if (!improver.sweep() || improver.work() > kWorkPerNode * (nodes + 1)) return;
 }
 
 }  // namespace efgbnb

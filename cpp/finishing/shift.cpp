@@ -8,7 +8,7 @@ namespace efgbnb {
 namespace {
 
 constexpr std::int64_t kWorkBetweenLooks = 1 << 16;
-constexpr Responder::Effect kBlank{0, 0, kInfinity};
+constexpr IncrementalResponse::Effect kBlank{0, 0, kInfinity};
 
 }  // namespace
 
@@ -25,7 +25,7 @@ bool Budget::is_spent() {
     return spent_ >= most_;
 }
 
-Shift::Shift(const SequenceForm& game)
+PayoffDelta::PayoffDelta(const SequenceForm& game)
     : form(game),
       amount(form.opponent.sequences()),
       first_entry_(form.own.sequences() + 2),
@@ -39,7 +39,7 @@ Shift::Shift(const SequenceForm& game)
                                                                            form.payoff_of_entry[e]};
 }
 
-void Shift::clear() {
+void PayoffDelta::clear() {
     const Indices& first = form.opponent.first_sequence;
     for (Index point : points) {
         listed_[point] = false;
@@ -49,7 +49,7 @@ void Shift::clear() {
     amount[0] = size = 0;
 }
 
-std::int64_t Shift::add(Index sequence, double weight, RealSpan behaviour) {
+std::int64_t PayoffDelta::add(Index sequence, double weight, RealSpan behaviour) {
     const SequenceTree &own = form.own, &opponent = form.opponent;
     std::int64_t work = -count(points);
     if (weight != 0) waiting_.emplace_back(sequence, weight);
@@ -75,8 +75,12 @@ std::int64_t Shift::add(Index sequence, double weight, RealSpan behaviour) {
     return work + count(points);
 }
 
-Responder::Responder(const SequenceTree& opponent, Reals gain, double tremble)
-    : tree_(opponent), tremble_(tremble), regret_(std::move(gain)), after_(regret_.size(), kBlank) {
+IncrementalResponse::IncrementalResponse(const SequenceTree& opponent, Reals payoffs,
+                                         double tremble)
+    : tree_(opponent),
+      tremble_(tremble),
+      regret_(std::move(payoffs)),
+      after_(regret_.size(), kBlank) {
     for (Index point = tree_.points(); point-- > 0;) {
         const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];
         const double least = *std::min_element(regret_.begin() + first, regret_.begin() + end);
@@ -91,43 +95,43 @@ Responder::Responder(const SequenceTree& opponent, Reals gain, double tremble)
 }
 
 template <bool kApply>
-Responder::Effect Responder::follow(const Shift& shift, double step) {
+IncrementalResponse::Effect IncrementalResponse::follow(const PayoffDelta& delta, double step) {
     const auto take = [&](Index t) {
         const Effect later = std::exchange(after_[t], kBlank);
-        const double amount = shift.amount[t];
+        const double amount = delta.amount[t];
         return Effect{later.rise + step * amount, later.slope + amount,
-                      amount < 0 ? 0 : later.cushion};
+                      amount < 0 ? 0 : later.margin};
     };
-    for (Index at = count(shift.points); at-- > 0;) {
-        const Index point = shift.points[at];
+    for (Index at = count(delta.points); at-- > 0;) {
+        const Index point = delta.points[at];
         const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];
         double least = kInfinity, slope = 0, harmed = kInfinity, rises = 0, slopes = 0;
         for (Index t = first; t < end; ++t) {
             const Effect here = take(t);
-            const double worth = regret_[t] + here.rise;
-            if (worth < least) {
-                least = worth;
+            const double utility = regret_[t] + here.rise;
+            if (utility < least) {
+                least = utility;
                 slope = here.slope;
             }
-            harmed = std::min(harmed, worth + here.cushion);
+            harmed = std::min(harmed, utility + here.margin);
             rises += here.rise;
             slopes += here.slope;
-            if (kApply) regret_[t] = worth;
+            if (kApply) regret_[t] = utility;
         }
         for (Index t = first; kApply && t < end; ++t) regret_[t] -= least;
         Effect& above = after_[tree_.parent_of_point[point]];
-        const double share = tremble_ / (end - first);
-        above.rise += (1 - tremble_) * least + share * rises;
-        above.slope += (1 - tremble_) * slope + share * slopes;
-        above.cushion = std::min(above.cushion, harmed - least);
+        const double fraction = tremble_ / (end - first);
+        above.rise += (1 - tremble_) * least + fraction * rises;
+        above.slope += (1 - tremble_) * slope + fraction * slopes;
+        above.margin = std::min(above.margin, harmed - least);
     }
     return take(0);
 }
 
-template Responder::Effect Responder::follow<false>(const Shift&, double);
-template Responder::Effect Responder::follow<true>(const Shift&, double);
+template IncrementalResponse::Effect IncrementalResponse::follow<false>(const PayoffDelta&, double);
+template IncrementalResponse::Effect IncrementalResponse::follow<true>(const PayoffDelta&, double);
 
-Reals Responder::plan() const {
+Reals IncrementalResponse::plan() const {
     Reals plan(tree_.sequences(), 1);
     for (Index point = 0; point < tree_.points(); ++point) {
         const Index first = tree_.first_sequence[point], end = tree_.first_sequence[point + 1];

@@ -20,9 +20,9 @@ class Budget {
 };
 
 // A sparse addition to the gains of the opponent's sequences.
-class Shift {
+class PayoffDelta {
   public:
-    explicit Shift(const SequenceForm& game);
+    explicit PayoffDelta(const SequenceForm& game);
 
     void clear();
     // Adds `weight` times the payoffs of one of the player's sequences and of its play after that.
@@ -49,17 +49,17 @@ class Shift {
 
 // The best response of the opponent's refinement, kept up to date as the player's play shifts. At
 // each point it acts at random with probability `tremble`.
-class Responder {
+class IncrementalResponse {
   public:
-    Responder(const SequenceTree& opponent, Reals gain, double tremble);
+    IncrementalResponse(const SequenceTree& opponent, Reals payoffs, double tremble);
 
     struct Effect {
         double rise, slope;  // of the value, and of that with the step
-        double cushion;      // by how much the best response that the step harms falls short
+        double margin;       // by how much the best response that the step harms falls short
     };
     // Of `step` times the shift. Sums are of differences, so a tiny effect is not drowned.
-    Effect effect(const Shift& shift, double step) { return follow<false>(shift, step); }
-    void apply(const Shift& shift, double step) { value += follow<true>(shift, step).rise; }
+    Effect effect(const PayoffDelta& delta, double step) { return follow<false>(delta, step); }
+    void apply(const PayoffDelta& delta, double step) { value += follow<true>(delta, step).rise; }
 
     Reals plan() const;
 
@@ -67,7 +67,7 @@ class Responder {
 
   private:
     template <bool kApply>
-    Effect follow(const Shift& shift, double step);
+    Effect follow(const PayoffDelta& delta, double step);
 
     const SequenceTree& tree_;
     const double tremble_;

@@ -6,39 +6,39 @@ namespace efgbnb {
 namespace {
 
 // A row's holes are counted in whole numbers, so anything less than this share is rounding.
-constexpr double kLeastShare = 1e-6;
+constexpr double kLeastFraction = 1e-6;
 
 // Whether the other seat can hold one of the holes of `theirs` beside the hand of `row`.
 bool can_meet(const kernels::Board& board, const std::vector<kernels::Weights<double>>& other,
               Index row, Index theirs) {
     const kernels::Holding own = board.holding[row], hand = board.holding[theirs];
     const kernels::Weights<double>& weights = other[hand.kind];
-    double met = weights.whole + (row == theirs ? weights.self : 0);
+    double met = weights.whole + (row == theirs ? weights.self_correction : 0);
     for (Index card = 0; board.hole_cards == 2 && card < 2; ++card)
         for (std::uint8_t slot : own.slot) met -= slot == hand.slot[card] ? weights.card[card] : 0;
-    return met > kLeastShare * weights.whole;
+    return met > kLeastFraction * weights.whole;
 }
 
 }  // namespace
 
-SureHands::SureHands(const Seating& seating)
-    : betting_(seating.form.betting),
-      facts_(seating.buckets.sizes.size()),
+CertainShowdowns::CertainShowdowns(const PlayerView& view)
+    : betting_(view.form.betting),
+      facts_(view.buckets.sizes.size()),
       may_be_forced_(betting_.nodes()) {
-    const Deals& deals = *seating.form.deals;
-    std::vector<std::uint8_t> of_row = showdowns(seating), earlier;
+    const Deals& deals = *view.form.deals;
+    std::vector<std::uint8_t> of_row = showdowns(view), earlier;
     for (Index number = count(facts_); number-- > 0; of_row = std::move(earlier)) {
         const Deals::Round& round = deals.rounds[number];
-        const Indices& bucket = seating.buckets.of_row[number];
+        const Indices& bucket = view.buckets.of_row[number];
         const auto for_each_held = [&](auto use) {
             for (Index board = 0; board < round.boards(); ++board)
                 for (Index at = 0, row = round.first_row[board]; at < round.rows_of_board[board];
                      ++at, ++row)
-                    if (deals.weights.twice[seating.seat][round.holding_of_row[row].kind].whole > 0)
+                    if (deals.weights.f64[view.seat][round.holding_of_row[row].kind].whole > 0)
                         use(board, row);
         };
         std::vector<std::uint8_t>& facts = facts_[number];
-        facts.assign(seating.buckets.sizes[number], kAll);
+        facts.assign(view.buckets.sizes[number], kAll);
         for_each_held([&](Index, Index row) { facts[bucket[row]] &= of_row[row] & ~kEmpty; });
         if (number == 0) break;
         const Deals::Round& before = deals.rounds[number - 1];
@@ -49,27 +49,27 @@ SureHands::SureHands(const Seating& seating)
                 of_row[row] & (facts[bucket[row]] | ~kNeverFolds);
         });
     }
-    find_forced_folds(seating);
+    find_forced_folds(view);
 }
 
-void SureHands::find_forced_folds(const Seating& seating) {
+void CertainShowdowns::find_forced_folds(const PlayerView& view) {
     for (Index node = betting_.nodes(); node-- > 1;) {
         bool folds = may_be_forced_[node];
-        if (betting_.mover[node] == seating.seat && can_fold(node))
+        if (betting_.mover[node] == view.seat && can_fold(node))
             for (Index bucket = 0; !folds && bucket < count(facts_[betting_.round[node]]); ++bucket)
                 if (const std::uint8_t known = facts(node, bucket);
                     known & kNeverFolds && !(known & kEmpty))
-                    folds = seating.locked(node, bucket) && *seating.locked(node, bucket) > 0;
+                    folds = view.locked(node, bucket) && *view.locked(node, bucket) > 0;
         if (folds) may_be_forced_[betting_.parent[node]] = true;
     }
 }
 
 // The rows are in order of strength, so the first of the other seat's that is tried nearly always
 // settles the question.
-std::vector<std::uint8_t> SureHands::showdowns(const Seating& seating) const {
-    const Deals& deals = *seating.form.deals;
+std::vector<std::uint8_t> CertainShowdowns::showdowns(const PlayerView& view) const {
+    const Deals& deals = *view.form.deals;
     const Deals::Round& last = deals.rounds.back();
-    const auto& other = deals.weights.twice[1 - seating.seat];
+    const auto& other = deals.weights.f64[1 - view.seat];
     std::vector<std::uint8_t> facts(last.rows());
     Indices theirs;
     for (Index number = 0; number < last.boards(); ++number) {

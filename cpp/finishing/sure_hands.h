@@ -9,16 +9,16 @@ namespace efgbnb {
 
 // Each holds for every hand of a bucket that is in the seat's range, against every hand in the
 // other range, on every board to come.
-class SureHands {
+class CertainShowdowns {
   public:
-    explicit SureHands(const Seating& seating);
+    explicit CertainShowdowns(const PlayerView& view);
 
     bool is_held(Index node, Index bucket) const { return !(facts(node, bucket) & kEmpty); }
 
     // Moves the weight of a set's dominated actions, which lie `stride` apart. Returns whether
     // there was any.
     template <class Weight>
-    bool mend(Index node, Index bucket, Weight* weight, Index stride) const {
+    bool drop_dominated(Index node, Index bucket, Weight* weight, Index stride) const {
         const std::uint8_t known = facts(node, bucket);
         if (known == 0 || known & kEmpty) return false;
         bool moved = false;
@@ -61,8 +61,8 @@ class SureHands {
         return betting_.width(node) > 1 &&
                betting_.mover[betting_.children[node][0]] == Betting::kFold;
     }
-    std::vector<std::uint8_t> showdowns(const Seating& seating) const;
-    void find_forced_folds(const Seating& seating);
+    std::vector<std::uint8_t> showdowns(const PlayerView& view) const;
+    void find_forced_folds(const PlayerView& view);
 
     const Betting& betting_;
     std::vector<std::vector<std::uint8_t>> facts_;  // by round and bucket

@@ -18,12 +18,12 @@ constexpr double kSecondsPerEntry = 1e-6;
 
 // Calls use(infoset, probabilities) for each set that has dust, with what it plays without.
 template <class Use>
-void for_each_dusty(const ActionSets& sets, const Reals& behaviour, Use use) {
+void for_each_thresholded(const ActionSets& sets, const Reals& behaviour, Use use) {
     Reals cleared;
     for (Index infoset = sets.infosets(); infoset-- > 0;) {
         const double* first = &behaviour[sets.first_action[infoset]];
         cleared.assign(first, first + sets.width(infoset));
-        if (!clear_dust(cleared.data(), count(cleared))) continue;
+        if (!apply_threshold(cleared.data(), count(cleared))) continue;
         double total = 0;
         for (double probability : cleared) total += probability;
         for (double& probability : cleared) probability /= total;
@@ -33,43 +33,45 @@ void for_each_dusty(const ActionSets& sets, const Reals& behaviour, Use use) {
 
 }  // namespace
 
-std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behaviour, double floor,
-                                    double least, double nodes, const Stop& stop) {
+std::optional<PostprocessedTree> postprocess_tree(const SequenceForm& form, const Reals& behaviour,
+                                                  double lower_bound, double least, double nodes,
+                                                  const Stop& stop) {
     const SequenceTree& own = form.own;
-    const auto proved = [&](Reals candidate) -> std::optional<Finished> {
+    const auto proved = [&](Reals candidate) -> std::optional<PostprocessedTree> {
         if (candidate == behaviour) return std::nullopt;
         const double bound = best_response(form, own.realization_plan(candidate), stop,
-                                           std::nextafter(least, -kInfinity), floor)
-                                 .floor;
+                                           std::nextafter(least, -kInfinity), lower_bound)
+                                 .lower_bound;
         if (!(bound >= least)) return std::nullopt;
-        return Finished{std::move(candidate), bound};
+        return PostprocessedTree{std::move(candidate), bound};
     };
 
-    Shift shift(form);
+    PayoffDelta delta(form);
     Reals improved = behaviour;
     if (stop.remaining() > kSecondsPerEntry * count(form.payoff_of_entry))
-        improve_replies(shift, improved, floor, nodes, stop);
-    drop_dominated(shift, improved, stop);
+        improve_off_path(delta, improved, lower_bound, nodes, stop);
+    drop_dominated(delta, improved, stop);
 
     Reals cleared = improved;
-    for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
+    for_each_thresholded(own, improved, [&](Index infoset, const Reals& probabilities) {
         std::ranges::copy(probabilities, &cleared[own.first_action[infoset]]);
     });
-    if (auto finished = proved(cleared)) return finished;
+    if (auto processed = proved(cleared)) return processed;
     if (cleared != improved && !stop.due()) {
         // The guarantee needs some of the dust. Half of the room is left for rounding.
         Budget budget(form, kSweepsInAll, stop);
         cleared = improved;
-        Guard guard(shift, cleared, floor, budget);
-        for_each_dusty(own, improved, [&](Index infoset, const Reals& probabilities) {
-            if (!budget.is_spent()) guard.try_to_play(infoset, probabilities, (floor - least) / 2);
+        SafeUpdater updater(delta, cleared, lower_bound, budget);
+        for_each_thresholded(own, improved, [&](Index infoset, const Reals& probabilities) {
+            if (!budget.is_spent())
+                updater.try_to_play(infoset, probabilities, (lower_bound - least) / 2);
         });
-        if (auto finished = proved(cleared)) return finished;
+        if (auto processed = proved(cleared)) return processed;
     }
     if (improved == behaviour || stop.due()) return std::nullopt;
     // Rounding has spoilt the proof, as it can beside huge payoffs.
     improved = behaviour;
-    drop_dominated(shift, improved, stop);
+    drop_dominated(delta, improved, stop);
     return proved(std::move(improved));
 }
 

@@ -7,14 +7,15 @@
 
 namespace efgbnb {
 
-struct Finished {
+struct PostprocessedTree {
     Reals behaviour;
-    double floor;  // proved by a best response to it
+    double lower_bound;  // proved by a best response to it
 };
 
-// `behaviour` guarantees `floor`. Nothing if it needs no change, or if no changed one is proved to
-// guarantee `least` before the stop. `nodes` is how many the solve took.
-std::optional<Finished> finish_tree(const SequenceForm& form, const Reals& behaviour, double floor,
-                                    double least, double nodes, const Stop& stop);
+// `behaviour` guarantees `lower_bound`. Nothing if it needs no change, or if no changed one is
+// proved to guarantee `least` before the stop. `nodes` is how many the solve took.
+std::optional<PostprocessedTree> postprocess_tree(const SequenceForm& form, const Reals& behaviour,
+                                                  double lower_bound, double least, double nodes,
+                                                  const Stop& stop);
 
 }  // namespace efgbnb

@@ -10,18 +10,19 @@ namespace efgbnb {
 template <class Real>
 class PlayTrembling : public PlayResponse<Real> {
   public:
-    PlayTrembling(Passes& passes, Index seat, Choosing how, float tremble)
-        : PlayResponse<Real>(passes.form, passes.walk<Real>(), seat, how), tremble_(tremble) {
-        for (float& weight : how.tiles->items) weight += tremble;
+    PlayTrembling(Passes& passes, Index seat, ResponseOptions options, float tremble)
+        : PlayResponse<Real>(passes.form, passes.traversal<Real>(), seat, options),
+          tremble_(tremble) {
+        for (float& weight : options.tiles->items) weight += tremble;
     }
 
-    void descend(Sitting<Real>& sitting) override {
-        PlayResponse<Real>::descend(sitting);
-        if (tremble_ == 0 || !sitting.block->children.empty()) return;
+    void descend(Frame<Real>& frame) override {
+        PlayResponse<Real>::descend(frame);
+        if (tremble_ == 0 || !frame.block->children.empty()) return;
         const std::size_t size =
-            std::size_t(padded(sitting.hands.rows)) * sitting.block->actions(this->seat_);
-        for (std::size_t at = 0; at < size; ++at) sitting.choice[at] += tremble_;
-        this->play(sitting, sitting.choice.data());
+            std::size_t(padded(frame.hands.rows)) * frame.block->actions(this->seat_);
+        for (std::size_t at = 0; at < size; ++at) frame.choice[at] += tremble_;
+        this->play(frame, frame.choice.data());
     }
 
   private:

@@ -19,16 +19,16 @@ constexpr double kMostRemembered = 6e5;
 
 }  // namespace
 
-SoftAscent::SoftAscent(Landscape& landscape, const Stop& stop)
-    : landscape_(landscape), sets_(landscape.sets()), stop_(stop) {
-    const double affordable = std::min(landscape.effort() / kEffortOfMemory, kMostRemembered);
+LbfgsAscent::LbfgsAscent(Objective& objective, const Stop& stop)
+    : objective_(objective), sets_(objective.sets()), stop_(stop) {
+    const double affordable = std::min(objective.effort() / kEffortOfMemory, kMostRemembered);
     memory_ =
         Index(std::clamp(affordable / (1 + sets_.actions()), kShortestMemory, kLongestMemory));
 }
 
 // Probabilities are proportional to the squares of the variables, which keeps them in the simplex
 // and, unlike a softmax, lets them reach its boundary.
-Reals SoftAscent::behaviour_of(const Reals& roots) const {
+Reals LbfgsAscent::behaviour_of(const Reals& roots) const {
     Reals behaviour(roots.size());
     std::ranges::transform(roots, behaviour.begin(),
                            [](double root) { return root * root + 1e-100; });
@@ -37,28 +37,28 @@ Reals SoftAscent::behaviour_of(const Reals& roots) const {
 }
 
 // Without this, rarely reached sets hardly move.
-Reals SoftAscent::inverse_curvature(const Reals& behaviour) const {
-    const Reals weight = landscape_.curvature(behaviour);
+Reals LbfgsAscent::inverse_curvature(const Reals& behaviour) const {
+    const Reals weight = objective_.curvature(behaviour);
     Reals result;
     for (Index infoset = 0; infoset < sets_.infosets(); ++infoset)
         result.resize(sets_.first_action[infoset + 1], 1 / weight[infoset]);
     return result;
 }
 
-double SoftAscent::evaluate(const Reals& roots, double temperature, Reals& gradient) {
+double LbfgsAscent::evaluate(const Reals& roots, double temperature, Reals& gradient) {
     const Reals behaviour = behaviour_of(roots);
-    const double value = landscape_.evaluate(behaviour, temperature, gradient);
+    const double value = objective_.evaluate(behaviour, temperature, gradient);
     for (Index a = 0; a < count(roots); ++a)
         gradient[a] *= roots[a] == 0 ? 0 : 2 * behaviour[a] / roots[a];
-    effort_ += landscape_.effort() + 0.015 * count(roots);
+    effort_ += objective_.effort() + 0.015 * count(roots);
     return value;
 }
 
-Reals SoftAscent::climb(const Reals& behaviour, double temperature, Index evaluations) {
+Reals LbfgsAscent::climb(const Reals& behaviour, double temperature, Index evaluations) {
     Reals roots(behaviour.size()), gradient, next_gradient;
     std::ranges::transform(behaviour, roots.begin(),
                            [](double p) { return std::sqrt(std::max(p, kLeastProbability)); });
-    QuasiNewton model(inverse_curvature(behaviour_of(roots)), memory_);
+    LbfgsModel model(inverse_curvature(behaviour_of(roots)), memory_);
     double value = evaluate(roots, temperature, gradient);
     while (evaluations > 0 && !stop_.due()) {
         Reals step = model.step(gradient, kFirstMove), next;
@@ -74,7 +74,7 @@ Reals SoftAscent::climb(const Reals& behaviour, double temperature, Index evalua
         }
         if (!(next_value > value)) break;
         add_scaled(gradient, -1, next_gradient);
-        model.learn(std::move(step), std::move(gradient));
+        model.update(std::move(step), std::move(gradient));
         roots = std::move(next);
         gradient = next_gradient;
         value = next_value;

@@ -8,9 +8,9 @@ namespace efgbnb {
 
 // A soft response makes the guarantee smooth. L-BFGS climbs it, and the caller lowers the
 // temperature between climbs.
-class SoftAscent {
+class LbfgsAscent {
   public:
-    SoftAscent(Landscape& landscape, const Stop& stop);
+    LbfgsAscent(Objective& objective, const Stop& stop);
 
     // Climbs from `behaviour`, evaluating the soft guarantee about `evaluations` times at most.
     Reals climb(const Reals& behaviour, double temperature, Index evaluations);
@@ -26,7 +26,7 @@ class SoftAscent {
     Reals inverse_curvature(const Reals& behaviour) const;
     double evaluate(const Reals& roots, double temperature, Reals& gradient);
 
-    Landscape& landscape_;
+    Objective& objective_;
     const ActionSets& sets_;
     const Stop& stop_;
     Index memory_;
@@ -34,9 +34,10 @@ class SoftAscent {
 };
 
 // One climb after another, each from where the last ended and at a lower temperature.
-class Cooling {
+class CoolingSchedule {
   public:
-    Cooling(SoftAscent& ascent, Reals start, double hottest, double coldest, Index evaluations)
+    CoolingSchedule(LbfgsAscent& ascent, Reals start, double hottest, double coldest,
+                    Index evaluations)
         : ascent_(ascent),
           behaviour_(std::move(start)),
           temperature_(hottest),
@@ -55,7 +56,7 @@ class Cooling {
     }
 
   private:
-    SoftAscent& ascent_;
+    LbfgsAscent& ascent_;
     Reals behaviour_;
     double temperature_;
     const double coldest_;

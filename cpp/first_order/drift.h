@@ -6,27 +6,27 @@
 
 namespace efgbnb {
 
-class Drift {
+class GradientMethod {
   public:
-    virtual ~Drift() = default;
+    virtual ~GradientMethod() = default;
 
-    // `progress` rises from 0 to 1 over a run. Steps are `stretch` times as long as usual.
-    virtual void step(double progress, double stretch) = 0;
+    // `progress` rises from 0 to 1 over a run. Steps are `step_scale` times as long as usual.
+    virtual void step(double progress, double step_scale) = 0;
     virtual const Reals& behaviour() const = 0;
 };
 
 // Regret matching on the real information sets, against a best response. The regrets are weighted
 // by how often the seat itself reaches a set, which makes them the gradient of its guarantee.
-class ReachRegret : public Drift {
+class RegretMatchingAscent : public GradientMethod {
   public:
-    ReachRegret(Landscape& landscape, Reals start);
+    RegretMatchingAscent(Objective& objective, Reals start);
 
-    void step(double progress, double stretch) override;
+    void step(double progress, double step_scale) override;
     // The best iterate.
     const Reals& behaviour() const override { return best_; }
 
   private:
-    Landscape& landscape_;
+    Objective& objective_;
     Reals latest_, best_, regret_, advantage_;  // by action
     double best_value_ = -kInfinity;
 };
@@ -34,17 +34,17 @@ class ReachRegret : public Drift {
 // Multiplies each probability by the exponential of its advantage, with momentum and a step for
 // each set as in Adam (Kingma and Ba, 2015). The steps shrink and the response hardens as the run
 // goes on.
-class MirrorAscent : public Drift {
+class MirrorAscent : public GradientMethod {
   public:
-    MirrorAscent(Landscape& landscape, Reals start);
+    MirrorAscent(Objective& objective, Reals start);
 
-    void step(double progress, double stretch) override;
+    void step(double progress, double step_scale) override;
     const Reals& behaviour() const override { return behaviour_; }
 
   private:
-    Landscape& landscape_;
+    Objective& objective_;
     Reals behaviour_, advantage_, momentum_;  // by action
-    Reals spread_;                            // by set: the mean square of its advantages
+    Reals second_moment_;                     // by set: the mean square of its advantages
     double weight_ = 0;                       // of all steps in that mean
 };
 

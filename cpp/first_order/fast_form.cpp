@@ -72,9 +72,9 @@ void FastForm::find_blocks() {
     }
 }
 
-void FastForm::gains(Seat seat, const Reals& other_plan, Reals& gain) const {
-    seat == Seat::kOwn ? matrix_.transposed_times(other_plan, 1, gain)
-                       : matrix_.times(other_plan, -1, gain);
+void FastForm::sequence_payoffs(Seat seat, const Reals& other_plan, Reals& payoffs) const {
+    seat == Seat::kOwn ? matrix_.transposed_times(other_plan, 1, payoffs)
+                       : matrix_.times(other_plan, -1, payoffs);
 }
 
 Reals FastForm::stakes(Seat seat) const {
@@ -88,10 +88,10 @@ Reals FastForm::stakes(Seat seat) const {
             size[me] += plan[them] * std::abs(form.payoff_of_entry[e]);
         }
     }
-    const Induction most = maximise(mine, std::move(size));
+    const BackwardInduction most = maximise(mine, std::move(size));
     Reals result;
-    for (Index best : most.choice) result.push_back(most.worth[best]);
-    result.push_back(most.worth[0]);
+    for (Index best : most.choice) result.push_back(most.utility[best]);
+    result.push_back(most.utility[0]);
     return result;
 }
 

@@ -20,7 +20,7 @@ class FastForm {
 
     // What each of a seat's sequences wins at once, for that seat, against the other's plan. Both
     // are by place.
-    void gains(Seat seat, const Reals& other_plan, Reals& gain) const;
+    void sequence_payoffs(Seat seat, const Reals& other_plan, Reals& payoffs) const;
 
     // By point of the seat: the size of the payoffs that can follow when the other plays at random.
     // The last entry is that of the whole game.

@@ -13,17 +13,18 @@ constexpr double kLeastReach = 1e-3;
 
 }  // namespace
 
-FormLandscape::FormLandscape(const FastForm& form, Seat seat, double evenness)
+TreeObjective::TreeObjective(const FastForm& form, Seat seat, double stake_exponent)
     : form_(form), seat_(seat), mine_(form[seat]), own_stakes_(form.stakes(seat)) {
     const Reals stakes = form.stakes(other(seat));
     const double whole = std::max(stakes.back(), 1e-100);
     for (Index point : form[other(seat)].point_of_slot)
-        their_stakes_.push_back(whole * std::pow(std::max(stakes[point] / whole, 1e-30), evenness));
+        their_stakes_.push_back(whole *
+                                std::pow(std::max(stakes[point] / whole, 1e-30), stake_exponent));
 }
 
 // A set curves the guarantee in proportion to how often it is reached and to what is at stake
 // there.
-Reals FormLandscape::curvature(const Reals& behaviour) {
+Reals TreeObjective::curvature(const Reals& behaviour) {
     const SequenceTree& tree = mine_.tree;
     const Reals plan = tree.realization_plan(behaviour);
     const double whole = std::max(own_stakes_.back(), 1e-100);
@@ -34,27 +35,27 @@ Reals FormLandscape::curvature(const Reals& behaviour) {
     return weight;
 }
 
-double FormLandscape::evaluate(const Reals& behaviour, double temperature, Reals& advantage) {
+double TreeObjective::evaluate(const Reals& behaviour, double temperature, Reals& advantage) {
     choice_.resize(mine_.places());
     for (Index at = 1; at < mine_.places(); ++at)
         choice_[at] = behaviour[mine_.action_of_place[at]];
-    mine_.spread(choice_, plan_);
-    form_.gains(other(seat_), plan_, their_gain_);
-    const double value =
-        -respond_softly(form_[other(seat_)], their_stakes_, temperature, their_gain_, their_plan_);
-    form_.gains(seat_, their_plan_, gain_);
+    mine_.realization_plan(choice_, plan_);
+    form_.sequence_payoffs(other(seat_), plan_, their_payoffs_);
+    const double value = -soft_best_response(form_[other(seat_)], their_stakes_, temperature,
+                                             their_payoffs_, their_plan_);
+    form_.sequence_payoffs(seat_, their_plan_, payoffs_);
 
     advantage.assign(behaviour.size(), 0);
     for (auto layer = mine_.layers.rbegin(); layer != mine_.layers.rend(); ++layer) {
         const Index end = layer->place(layer->width);
         for (Index i = 0; i < layer->points; ++i) {
             const Index before = mine_.parent_of_slot[layer->first_slot + i];
-            double worth = 0;
+            double utility = 0;
             for (Index at = layer->first_place + i; at < end; at += layer->points)
-                worth += choice_[at] * gain_[at];
+                utility += choice_[at] * payoffs_[at];
             for (Index at = layer->first_place + i; at < end; at += layer->points)
-                advantage[mine_.action_of_place[at]] += plan_[before] * (gain_[at] - worth);
-            gain_[before] += worth;
+                advantage[mine_.action_of_place[at]] += plan_[before] * (payoffs_[at] - utility);
+            payoffs_[before] += utility;
         }
     }
     return value;

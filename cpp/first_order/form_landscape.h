@@ -6,11 +6,11 @@
 
 namespace efgbnb {
 
-class FormLandscape : public Landscape {
+class TreeObjective : public Objective {
   public:
     // A point's heat is the temperature times the game's stakes, times its own share of them to the
-    // power `evenness`.
-    FormLandscape(const FastForm& form, Seat seat, double evenness);
+    // power `stake_exponent`.
+    TreeObjective(const FastForm& form, Seat seat, double stake_exponent);
 
     const ActionSets& sets() const override { return mine_.tree; }
     double evaluate(const Reals& behaviour, double temperature, Reals& advantage) override;
@@ -21,9 +21,9 @@ class FormLandscape : public Landscape {
     const FastForm& form_;
     const Seat seat_;
     const Layers& mine_;
-    Reals own_stakes_;                                      // by point
-    Reals their_stakes_;                                    // by slot
-    Reals choice_, plan_, gain_, their_gain_, their_plan_;  // by place
+    Reals own_stakes_;                                            // by point
+    Reals their_stakes_;                                          // by slot
+    Reals choice_, plan_, payoffs_, their_payoffs_, their_plan_;  // by place
 };
 
 }  // namespace efgbnb

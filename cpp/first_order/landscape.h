@@ -7,9 +7,9 @@ namespace efgbnb {
 
 // One seat's guarantee as a function of its behaviour. It is rounded, and proves nothing. An
 // object serves one thread at a time.
-class Landscape {
+class Objective {
   public:
-    virtual ~Landscape() = default;
+    virtual ~Objective() = default;
 
     virtual const ActionSets& sets() const = 0;
 
@@ -22,13 +22,13 @@ class Landscape {
     virtual Reals curvature(const Reals& behaviour) = 0;
 
     // What suits mirror ascent here.
-    struct Temper {
+    struct MirrorSettings {
         double hottest = 2e-2;
-        double spread_memory = 0.9;  // the share of a set's spread that each step keeps
+        double second_moment_decay = 0.9;  // the share of a set's spread that each step keeps
         // An action counts in that spread by its probability plus this, so no step is out of scale.
         double least_weight = 0.01;
     };
-    virtual Temper temper() const { return {}; }
+    virtual MirrorSettings mirror_settings() const { return {}; }
 
     // A repeatable estimate, in about microseconds, of one evaluation.
     virtual double effort() const = 0;

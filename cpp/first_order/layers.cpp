@@ -11,8 +11,8 @@ namespace {
 // Keeps products away from subnormal numbers, on which arithmetic is very slow.
 constexpr double kLeastProduct = 1e-200;
 
-void spread_layer(const Layer& layer, auto points, const Index* parent, const double* choice,
-                  double* plan) {
+void propagate_layer(const Layer& layer, auto points, const Index* parent, const double* choice,
+                     double* plan) {
     double reach[kLayerPoints];
     for (Index i = 0; i < points; ++i) reach[i] = plan[parent[i]];
     for (Index k = 0; k < layer.width; ++k) {
@@ -25,10 +25,10 @@ void spread_layer(const Layer& layer, auto points, const Index* parent, const do
     }
 }
 
-EFGBNB_VECTORISED void spread_down(const Layers& tree, const double* choice, double* plan) {
+EFGBNB_VECTORISED void propagate_reach(const Layers& tree, const double* choice, double* plan) {
     for (const Layer& layer : tree.layers)
         with_points(layer, [&](auto points) {
-            spread_layer(layer, points, &tree.parent_of_slot[layer.first_slot], choice, plan);
+            propagate_layer(layer, points, &tree.parent_of_slot[layer.first_slot], choice, plan);
         });
 }
 
@@ -69,10 +69,10 @@ Layers::Layers(const SequenceTree& sequences)
     }
 }
 
-void Layers::spread(const Reals& choice, Reals& plan) const {
+void Layers::realization_plan(const Reals& choice, Reals& plan) const {
     plan.resize(places());
     plan[0] = 1;
-    spread_down(*this, choice.data(), plan.data());
+    propagate_reach(*this, choice.data(), plan.data());
 }
 
 Reals Layers::by_sequence(const Reals& by_place) const {

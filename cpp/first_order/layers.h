@@ -38,7 +38,7 @@ struct Layers {
 
     // The realization plan in which each sequence's last action has probability `choice`. Both are
     // by place, and may be the same array. Negligible probabilities become zero.
-    void spread(const Reals& choice, Reals& plan) const;
+    void realization_plan(const Reals& choice, Reals& plan) const;
 
     Reals by_sequence(const Reals& by_place) const;
 };

@@ -7,22 +7,22 @@
 
 namespace efgbnb {
 
-class QuasiNewton {
+class LbfgsModel {
   public:
     // `scale` guesses the inverse curvature along each variable, up to a common factor.
-    QuasiNewton(Reals scale, Index memory) : scale_(std::move(scale)), memory_(memory) {}
+    LbfgsModel(Reals scale, Index memory) : scale_(std::move(scale)), memory_(memory) {}
 
     // The step to the model's peak. The very first moves no variable by more than `first_move`.
     Reals step(Reals gradient, double first_move) const;
 
-    // The gradient fell by `fall` over `step`.
-    void learn(Reals step, Reals fall);
+    // The gradient fell by `gradient_drop` over `step`.
+    void update(Reals step, Reals gradient_drop);
 
     Index size() const { return count(pairs_); }
 
   private:
     struct Pair {
-        Reals step, fall;
+        Reals step, gradient_drop;
         double product;
     };
 

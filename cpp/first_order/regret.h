@@ -9,20 +9,20 @@ namespace efgbnb {
 struct RegretMatcher {
     explicit RegretMatcher(const Layers& sequences);
 
-    // Takes in `gain`, which it uses up, and adds the next plan to the sum with this weight.
+    // Takes in `payoffs`, which it uses up, and adds the next plan to the sum with this weight.
     void observe(double weight);
     // By sequence, for weights by place.
     Reals plan_in_proportion_to(const Reals& weight) const;
 
     const Layers& tree;
-    Reals gain, forecast, regret, choice, plan, plan_sum;  // by place
+    Reals payoffs, prediction, regret, choice, plan, plan_sum;  // by place
 };
 
 // Approaches the refinement's equilibrium with no LP. The opponent's plans prove upper bounds, the
 // player's suggest strategies, and both show which sequences an LP will need.
-class RegretMatching {
+class PredictiveCfr {
   public:
-    explicit RegretMatching(const FastForm& form);
+    explicit PredictiveCfr(const FastForm& form);
 
     void iterate();
     Index iterations() const { return iterations_; }

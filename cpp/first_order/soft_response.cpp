@@ -41,20 +41,20 @@ inline double logarithm(double x) {
 }
 
 void soften(const Layer& layer, auto points, const Index* parent, const double* stakes,
-            double temperature, double* __restrict gain, double* __restrict choice) {
+            double temperature, double* __restrict payoffs, double* __restrict choice) {
     const Index first = layer.first_place, end = layer.place(layer.width);
-    double most[kLayerPoints], cold[kLayerPoints], total[kLayerPoints];
+    double most[kLayerPoints], inverse_smoothing[kLayerPoints], total[kLayerPoints];
     for (Index i = 0; i < points; ++i) {
-        most[i] = gain[first + i];
-        cold[i] = 1 / (temperature * stakes[i]);
+        most[i] = payoffs[first + i];
+        inverse_smoothing[i] = 1 / (temperature * stakes[i]);
         total[i] = 0;
     }
     for (Index at = first + points; at < end; at += points)
         for (Index i = 0; i < points; ++i)
-            most[i] = gain[at + i] > most[i] ? gain[at + i] : most[i];
+            most[i] = payoffs[at + i] > most[i] ? payoffs[at + i] : most[i];
     for (Index at = first; at < end; at += points) {
         for (Index i = 0; i < points; ++i) {
-            choice[at + i] = decay((most[i] - gain[at + i]) * cold[i]);
+            choice[at + i] = decay((most[i] - payoffs[at + i]) * inverse_smoothing[i]);
             total[i] += choice[at + i];
         }
     }
@@ -64,26 +64,26 @@ void soften(const Layer& layer, auto points, const Index* parent, const double* 
     }
     for (Index at = first; at < end; at += points)
         for (Index i = 0; i < points; ++i) choice[at + i] *= total[i];
-    for (Index i = 0; i < points; ++i) gain[parent[i]] += most[i];
+    for (Index i = 0; i < points; ++i) payoffs[parent[i]] += most[i];
 }
 
 EFGBNB_VECTORISED void soften_upward(const Layers& tree, const double* stakes, double temperature,
-                                     double* gain, double* choice) {
+                                     double* payoffs, double* choice) {
     for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
         with_points(*layer, [&](auto points) {
             soften(*layer, points, &tree.parent_of_slot[layer->first_slot],
-                   stakes + layer->first_slot, temperature, gain, choice);
+                   stakes + layer->first_slot, temperature, payoffs, choice);
         });
 }
 
 }  // namespace
 
-double respond_softly(const Layers& tree, const Reals& stakes, double temperature, Reals& gain,
-                      Reals& plan) {
+double soft_best_response(const Layers& tree, const Reals& stakes, double temperature,
+                          Reals& payoffs, Reals& plan) {
     plan.resize(tree.places());
-    soften_upward(tree, stakes.data(), temperature, gain.data(), plan.data());
-    tree.spread(plan, plan);
-    return gain[0];
+    soften_upward(tree, stakes.data(), temperature, payoffs.data(), plan.data());
+    tree.realization_plan(plan, plan);
+    return payoffs[0];
 }
 
 }  // namespace efgbnb

@@ -7,8 +7,8 @@ namespace efgbnb {
 
 // Replaces the maximum at each point by a soft maximum, whose heat is `temperature` times the
 // slot's entry in `stakes`. Returns the soft value and writes its gradient, a realization plan.
-// `gain` is used up. Both are by place.
-double respond_softly(const Layers& tree, const Reals& stakes, double temperature, Reals& gain,
-                      Reals& plan);
+// `payoffs` is used up. Both are by place.
+double soft_best_response(const Layers& tree, const Reals& stakes, double temperature,
+                          Reals& payoffs, Reals& plan);
 
 }  // namespace efgbnb

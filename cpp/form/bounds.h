@@ -26,7 +26,7 @@ class Bounds {
     // Records that a strategy guarantees `bound`. If that is the best yet, calls `keep` under the
     // lock.
     template <class Keep>
-    void attain(double bound, Keep keep) {
+    void prove_lower(double bound, Keep keep) {
         const std::scoped_lock lock(mutex_);
         if (bound > lower_) {
             keep();
@@ -35,7 +35,7 @@ class Bounds {
     }
 
     // Records that no strategy guarantees more than `bound`.
-    void prove(double bound) {
+    void prove_upper(double bound) {
         const std::scoped_lock lock(mutex_);
         if (bound < upper_) upper_ = bound;
     }

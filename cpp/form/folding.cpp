@@ -65,27 +65,27 @@ Indices kinds_of_points(const SequenceForm& form) {
 
 }  // namespace
 
-void fold_opponent(SequenceForm& form) {
+void merge_opponent_subtrees(SequenceForm& form) {
     const Index entries = count(form.payoff_of_entry);
     if (entries < kFewestEntries || entries > kMostEntries || !form.refinement_is_exact() ||
-        form.is_wide() || std::abs(form.offset) > kLargestOffset * form.unit)
+        form.is_badly_scaled() || std::abs(form.offset) > kLargestOffset * form.unit)
         return;
     const SequenceTree& tree = form.opponent;
     const Indices kind = kinds_of_points(form);
-    SequenceForm folded;
-    folded.first_entry = {0};
+    SequenceForm merged;
+    merged.first_entry = {0};
     // A sequence's new number; how many points of a kind follow it; how many a point stands for.
     Indices image(tree.sequences()), seen(tree.points()), copies_of_point(tree.points());
     const auto keep = [&](Index t, Index times) {
         for (Index e = form.first_entry[t]; e < form.first_entry[t + 1]; ++e) {
-            folded.own_sequence_of_entry.push_back(form.own_sequence_of_entry[e]);
-            folded.payoff_of_entry.push_back(times * form.payoff_of_entry[e]);
-            folded.largest_entry =
-                std::max(folded.largest_entry, std::abs(folded.payoff_of_entry.back()));
-            folded.error_of_entry.push_back((times > 1 ? times * kAllowancesOfCopy : 1) *
+            merged.own_sequence_of_entry.push_back(form.own_sequence_of_entry[e]);
+            merged.payoff_of_entry.push_back(times * form.payoff_of_entry[e]);
+            merged.largest_entry =
+                std::max(merged.largest_entry, std::abs(merged.payoff_of_entry.back()));
+            merged.error_of_entry.push_back((times > 1 ? times * kAllowancesOfCopy : 1) *
                                             form.error_of_entry[e]);
         }
-        folded.first_entry.push_back(count(folded.payoff_of_entry));
+        merged.first_entry.push_back(count(merged.payoff_of_entry));
         for (Index point : tree.points_after_sequence[t]) ++seen[kind[point]];
         for (Index point : tree.points_after_sequence[t])
             copies_of_point[point] = times * std::exchange(seen[kind[point]], 0);
@@ -95,20 +95,21 @@ void fold_opponent(SequenceForm& form) {
         if (copies_of_point[point] == 0) continue;
         const Index first = tree.first_sequence[point], end = tree.first_sequence[point + 1];
         const Index placed =
-            folded.opponent.add_point(image[tree.parent_of_point[point]], end - first);
+            merged.opponent.add_point(image[tree.parent_of_point[point]], end - first);
         for (Index t = first; t < end; ++t) {
             image[t] = placed + t - first;
             keep(t, copies_of_point[point]);
         }
     }
-    if (folded.opponent.sequences() > kMostKept * tree.sequences() || folded.is_wide()) return;
-    form.largest_entry = folded.largest_entry;
-    folded.opponent.group_points();
-    form.opponent = std::move(folded.opponent);
-    form.first_entry = std::move(folded.first_entry);
-    form.own_sequence_of_entry = std::move(folded.own_sequence_of_entry);
-    form.payoff_of_entry = std::move(folded.payoff_of_entry);
-    form.error_of_entry = std::move(folded.error_of_entry);
+    if (merged.opponent.sequences() > kMostKept * tree.sequences() || merged.is_badly_scaled())
+        return;
+    form.largest_entry = merged.largest_entry;
+    merged.opponent.group_points();
+    form.opponent = std::move(merged.opponent);
+    form.first_entry = std::move(merged.first_entry);
+    form.own_sequence_of_entry = std::move(merged.own_sequence_of_entry);
+    form.payoff_of_entry = std::move(merged.payoff_of_entry);
+    form.error_of_entry = std::move(merged.error_of_entry);
 }
 
 }  // namespace efgbnb

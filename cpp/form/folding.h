@@ -11,6 +11,6 @@ namespace efgbnb {
 //
 // Leaves alone a form that is tiny, huge, short of precision or has few repeats, or whose opponent
 // has general recall.
-void fold_opponent(SequenceForm& form);
+void merge_opponent_subtrees(SequenceForm& form);
 
 }  // namespace efgbnb

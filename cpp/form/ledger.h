@@ -7,9 +7,9 @@
 namespace efgbnb {
 
 // Its bounds are scaled values.
-class Ledger : public Bounds {
+class Incumbent : public Bounds {
   public:
-    Ledger(const SequenceForm& form, const Stop& stop, double epsilon, double relative_gap);
+    Incumbent(const SequenceForm& form, const Stop& stop, double epsilon, double relative_gap);
 
     // Keeps a behaviour, once normalised, if it guarantees more than the incumbent. Returns its
     // guarantee, or something no greater than lower() if that is all that it took to reject it.

@@ -12,7 +12,7 @@ std::uint64_t hash_of(Index action) { return action == kNone ? 0 : KeyHash().add
 
 Monomials::Monomials(const SequenceTree& tree)
     : tree_(tree),
-      first_twin_(tree.sequences()),
+      representative_(tree.sequences()),
       degree_(tree.sequences()),
       hash_(tree.sequences()) {
     for (Index s = 0; s < tree.sequences(); ++s) {
@@ -20,13 +20,14 @@ Monomials::Monomials(const SequenceTree& tree)
             degree_[s] = degree_[tree.parent(s)] + 1;
             hash_[s] = hash_[tree.parent(s)] + hash_of(tree.action_of_sequence[s]);
         }
-        const auto is_twin = [&](Index first) { return has_factors(first, s, kNone, kNone); };
-        first_twin_[s] = degree_[s] > kHighestDegree
-                             ? s
-                             : first_twins_.find_or_add(KeyHash().add(hash_[s]), s, is_twin);
-        distinct_ += first_twin_[s] == s;
+        const auto is_equivalent = [&](Index first) { return has_factors(first, s, kNone, kNone); };
+        representative_[s] =
+            degree_[s] > kHighestDegree
+                ? s
+                : representatives_.find_or_add(KeyHash().add(hash_[s]), s, is_equivalent);
+        distinct_ += representative_[s] == s;
     }
-    twins_ = Groups(first_twin_, tree.sequences());
+    equivalents_ = Groups(representative_, tree.sequences());
 }
 
 Indices Monomials::factors(Index sequence) const {
@@ -38,7 +39,7 @@ Indices Monomials::factors(Index sequence) const {
 }
 
 Index Monomials::find(Index sequence, Index added, Index dropped) const {
-    return first_twins_.find(
+    return representatives_.find(
         KeyHash().add(hash_[sequence] + hash_of(added) - hash_of(dropped)),
         [&](Index candidate) { return has_factors(candidate, sequence, added, dropped); });
 }

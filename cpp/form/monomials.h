@@ -15,9 +15,9 @@ class Monomials {
 
     explicit Monomials(const SequenceTree& tree);
 
-    Index first_twin(Index sequence) const { return first_twin_[sequence]; }
+    Index representative(Index sequence) const { return representative_[sequence]; }
     // Of a first twin, itself included.
-    std::span<const Index> twins(Index sequence) const { return twins_[sequence]; }
+    std::span<const Index> equivalents(Index sequence) const { return equivalents_[sequence]; }
     Index distinct() const { return distinct_; }
     Index degree(Index sequence) const { return degree_[sequence]; }
 
@@ -32,10 +32,10 @@ class Monomials {
     bool has_factors(Index candidate, Index sequence, Index added, Index dropped) const;
 
     const SequenceTree& tree_;
-    Indices first_twin_, degree_;
-    Groups twins_;
+    Indices representative_, degree_;
+    Groups equivalents_;
     std::vector<std::uint64_t> hash_;  // by sequence: a sum over its actions
-    KeyIndex first_twins_;
+    KeyIndex representatives_;
     Index distinct_ = 0;
 };
 

@@ -10,12 +10,12 @@ namespace efgbnb {
 // common ancestor of any two points of a set is a point. Neighbours in depth-first order show
 // every such ancestor, so one pass suffices.
 std::vector<Recall> recall_of_infosets(const SequenceTree& tree) {
-    struct Frame {
+    struct Level {
         Index id, next_child, time;
     };
     std::vector<Recall> recall(tree.infosets(), Recall::kPerfect);
     Indices last_seen(tree.infosets(), kNone), on_path(tree.infosets(), 0);
-    std::vector<Frame> path{{0, 0, 0}};  // sequences at even depths, points at odd depths
+    std::vector<Level> path{{0, 0, 0}};  // sequences at even depths, points at odd depths
     Index clock = 0;
     while (!path.empty()) {
         const Index id = path.back().id, child = path.back().next_child++;
@@ -33,7 +33,7 @@ std::vector<Recall> recall_of_infosets(const SequenceTree& tree) {
                 recall[infoset] = Recall::kAbsentMinded;
             } else if (last_seen[infoset] != kNone) {
                 const auto below =
-                    std::ranges::lower_bound(path, last_seen[infoset], {}, &Frame::time);
+                    std::ranges::lower_bound(path, last_seen[infoset], {}, &Level::time);
                 const bool parted_at_point = (below - path.begin()) % 2 == 0;
                 recall[infoset] =
                     std::max(recall[infoset], parted_at_point ? Recall::kALoss : Recall::kGeneral);

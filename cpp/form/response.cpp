@@ -9,27 +9,27 @@ namespace efgbnb {
 namespace {
 
 template <class Better>
-Induction induce(const SequenceTree& tree, Reals gain, Better better) {
-    Induction result{std::move(gain), Indices(tree.points())};
-    Reals& worth = result.worth;
+BackwardInduction induce(const SequenceTree& tree, Reals payoffs, Better better) {
+    BackwardInduction result{std::move(payoffs), Indices(tree.points())};
+    Reals& utility = result.utility;
     for (Index point = tree.points(); point-- > 0;) {
         Index best = tree.first_sequence[point];
         for (Index s = best + 1; s < tree.first_sequence[point + 1]; ++s)
-            if (better(worth[s], worth[best])) best = s;
+            if (better(utility[s], utility[best])) best = s;
         result.choice[point] = best;
-        worth[tree.parent_of_point[point]] += worth[best];
+        utility[tree.parent_of_point[point]] += utility[best];
     }
     return result;
 }
 
 }  // namespace
 
-Induction minimise(const SequenceTree& tree, Reals gain) {
-    return induce(tree, std::move(gain), std::less<>());
+BackwardInduction minimise(const SequenceTree& tree, Reals payoffs) {
+    return induce(tree, std::move(payoffs), std::less<>());
 }
 
-Induction maximise(const SequenceTree& tree, Reals gain) {
-    return induce(tree, std::move(gain), std::greater<>());
+BackwardInduction maximise(const SequenceTree& tree, Reals payoffs) {
+    return induce(tree, std::move(payoffs), std::greater<>());
 }
 
 Reals pure_plan(const SequenceTree& tree, const Indices& choice) {
@@ -44,25 +44,26 @@ Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& 
                        double sufficient) {
     if (form.opponent_recall == Recall::kAbsentMinded)
         throw InputError("an absent-minded opponent may have no pure best response");
-    Reals gain = form.gain_by_opponent_sequence(own_plan, -1);
+    Reals payoffs = form.payoff_by_opponent_sequence(own_plan, -1);
     Response response;
     if (form.refinement_is_exact()) {
-        Induction best = minimise(form.opponent, std::move(gain));
-        response = {best.worth[0], best.worth[0], std::move(best.choice)};
+        BackwardInduction best = minimise(form.opponent, std::move(payoffs));
+        response = {best.utility[0], best.utility[0], std::move(best.choice)};
     } else {
-        response = search_response(form.opponent, gain, stop, enough, sufficient);
+        response = search_response(form.opponent, payoffs, stop, enough, sufficient);
     }
-    response.floor -= kUnderflow;
+    response.lower_bound -= kUnderflow;
     response.value -= kUnderflow;
     return response;
 }
 
-double ceiling_against(const SequenceForm& form, RealSpan opponent_plan) {
-    return maximise(form.own, form.gain_by_own_sequence(opponent_plan, 1)).worth[0] + kUnderflow;
+double upper_bound_against(const SequenceForm& form, RealSpan opponent_plan) {
+    return maximise(form.own, form.payoff_by_own_sequence(opponent_plan, 1)).utility[0] +
+           kUnderflow;
 }
 
-std::vector<bool> first_responses(const SequenceForm& form, RealSpan own_plan,
-                                  RealSpan opponent_plan, double threshold) {
+std::vector<bool> played_responses(const SequenceForm& form, RealSpan own_plan,
+                                   RealSpan opponent_plan, double threshold) {
     const SequenceTree& opponent = form.opponent;
     std::vector<bool> matters(opponent.points()), played(opponent.sequences(), true);
     for (Index t = opponent.sequences(); t-- > 1;) {
@@ -77,7 +78,7 @@ std::vector<bool> first_responses(const SequenceForm& form, RealSpan own_plan,
     return played;
 }
 
-WorthBounds worth_bounds(const SequenceForm& form) {
+UtilityBounds utility_bounds(const SequenceForm& form) {
     const SequenceTree& opponent = form.opponent;
     Reals losses(opponent.sequences(), -kUnderflow), wins(opponent.sequences(), kUnderflow);
     for (Index t = 0; t < opponent.sequences(); ++t) {
@@ -86,11 +87,11 @@ WorthBounds worth_bounds(const SequenceForm& form) {
             wins[t] += std::max(0.0, form.payoff_of_entry[e] + form.error_of_entry[e]);
         }
     }
-    const Induction worst = minimise(opponent, losses), best = minimise(opponent, wins);
-    WorthBounds bounds;
+    const BackwardInduction worst = minimise(opponent, losses), best = minimise(opponent, wins);
+    UtilityBounds bounds;
     for (Index point = 0; point < opponent.points(); ++point) {
-        bounds.lower.push_back(worst.worth[worst.choice[point]]);
-        bounds.upper.push_back(best.worth[best.choice[point]]);
+        bounds.lower.push_back(worst.utility[worst.choice[point]]);
+        bounds.upper.push_back(best.utility[best.choice[point]]);
     }
     return bounds;
 }

@@ -9,32 +9,32 @@ namespace {
 
 class ResponseSearch {
   public:
-    ResponseSearch(const SequenceTree& tree, const Reals& gain)
+    ResponseSearch(const SequenceTree& tree, const Reals& payoffs)
         : tree_(tree),
-          gain_(gain),
-          best_(minimise(tree, gain)),
+          payoffs_(payoffs),
+          best_(minimise(tree, payoffs)),
           fixed_(tree.infosets(), kNone),
           regret_(tree.actions()),
           played_(tree.infosets(), kNone) {}
 
     Response run(const Stop& stop, double enough, double sufficient) {
-        Response response{best_.worth[0], kInfinity, {}};
+        Response response{best_.utility[0], kInfinity, {}};
         std::vector<Level> path;
         do {
-            if (const Index clash = worst_clash(); clash != kNone) {
-                path.push_back(branch(clash));
+            if (const Index conflict = worst_conflict(); conflict != kNone) {
+                path.push_back(branch(conflict));
             } else {
-                response.value = best_.worth[0];
+                response.value = best_.utility[0];
                 response.choice = best_.choice;
             }
             if (response.value <= enough || stop.due()) break;
         } while (advance(path, std::min(response.value, sufficient)));
-        if (response.choice.empty()) settle(response);
-        response.floor = std::min(response.value, least_skipped_);
+        if (response.choice.empty()) make_consistent(response);
+        response.lower_bound = std::min(response.value, least_skipped_);
         // The path is empty unless the search ended early.
         for (const Level& level : path)
             if (!level.options.empty())
-                response.floor = std::min(response.floor, level.options.back().first);
+                response.lower_bound = std::min(response.lower_bound, level.options.back().first);
         return response;
     }
 
@@ -48,7 +48,7 @@ class ResponseSearch {
         Level level{infoset, {}};
         for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a) {
             fix(infoset, a);
-            level.options.emplace_back(best_.worth[0], a);
+            level.options.emplace_back(best_.utility[0], a);
         }
         std::ranges::sort(level.options, std::greater<>());
         return level;
@@ -71,16 +71,16 @@ class ResponseSearch {
     }
 
     // Out of time before any real response was found: hold every set to its first point's action.
-    void settle(Response& response) const {
+    void make_consistent(Response& response) const {
         response.choice.resize(tree_.points());
-        Reals worth = gain_;
+        Reals utility = payoffs_;
         for (Index point = tree_.points(); point-- > 0;) {
             const Index first = tree_.points_of_infoset[tree_.infoset_of_point[point]][0];
             const Index s = tree_.sequence(point, tree_.action_of_sequence[best_.choice[first]]);
             response.choice[point] = s;
-            worth[tree_.parent_of_point[point]] += worth[s];
+            utility[tree_.parent_of_point[point]] += utility[s];
         }
-        response.value = worth[0];
+        response.value = utility[0];
     }
 
     // Sums are formed afresh, never updated, so that rounding errors do not pile up.
@@ -90,10 +90,10 @@ class ResponseSearch {
             while (true) {
                 choose(point);
                 const Index s = tree_.parent_of_point[point];
-                double worth = gain_[s];
+                double utility = payoffs_[s];
                 for (Index next : tree_.points_after_sequence[s])
-                    worth += best_.worth[best_.choice[next]];
-                if (std::exchange(best_.worth[s], worth) == worth || s == 0) break;
+                    utility += best_.utility[best_.choice[next]];
+                if (std::exchange(best_.utility[s], utility) == utility || s == 0) break;
                 point = tree_.point_of_sequence[s];
             }
         }
@@ -101,20 +101,20 @@ class ResponseSearch {
 
     void choose(Index point) {
         const Index action = fixed_[tree_.infoset_of_point[point]];
-        const double* worth = best_.worth.data();
+        const double* utility = best_.utility.data();
         best_.choice[point] =
             action != kNone ? tree_.sequence(point, action)
-                            : Index(std::min_element(worth + tree_.first_sequence[point],
-                                                     worth + tree_.first_sequence[point + 1]) -
-                                    worth);
+                            : Index(std::min_element(utility + tree_.first_sequence[point],
+                                                     utility + tree_.first_sequence[point + 1]) -
+                                    utility);
     }
 
     // Among the sets where the response contradicts itself, the one whose best single action loses
     // most; kNone if the response is a real strategy.
-    Index worst_clash() {
+    Index worst_conflict() {
         reached_.assign(tree_.points_after_sequence[0].begin(),
                         tree_.points_after_sequence[0].end());
-        clashes_.clear();
+        conflicts_.clear();
         for (std::size_t i = 0; i < reached_.size(); ++i) {
             const Index point = reached_[i], chosen = best_.choice[point];
             const Index infoset = tree_.infoset_of_point[point];
@@ -123,33 +123,33 @@ class ResponseSearch {
             const bool first = played_[infoset] == kNone;
             for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s) {
                 double& regret = regret_[tree_.action_of_sequence[s]];
-                regret = (first ? 0 : regret) + best_.worth[s] - best_.worth[chosen];
+                regret = (first ? 0 : regret) + best_.utility[s] - best_.utility[chosen];
             }
             if (first) played_[infoset] = tree_.action_of_sequence[chosen];
-            if (played_[infoset] != tree_.action_of_sequence[chosen]) clashes_.push_back(infoset);
+            if (played_[infoset] != tree_.action_of_sequence[chosen]) conflicts_.push_back(infoset);
         }
         for (Index point : reached_) played_[tree_.infoset_of_point[point]] = kNone;
         const auto loss = [&](Index infoset) {
             return *std::min_element(regret_.begin() + tree_.first_action[infoset],
                                      regret_.begin() + tree_.first_action[infoset + 1]);
         };
-        return clashes_.empty() ? kNone : std::ranges::max(clashes_, {}, loss);
+        return conflicts_.empty() ? kNone : std::ranges::max(conflicts_, {}, loss);
     }
 
     const SequenceTree& tree_;
-    const Reals& gain_;
-    Induction best_;
+    const Reals& payoffs_;
+    BackwardInduction best_;
     Indices fixed_;                     // by information set: the action imposed, or kNone
     double least_skipped_ = kInfinity;  // the lowest bound of an option that was never tried
     Reals regret_;
-    Indices played_, reached_, clashes_;
+    Indices played_, reached_, conflicts_;
 };
 
 }  // namespace
 
-Response search_response(const SequenceTree& tree, const Reals& gain, const Stop& stop,
+Response search_response(const SequenceTree& tree, const Reals& payoffs, const Stop& stop,
                          double enough, double sufficient) {
-    return ResponseSearch(tree, gain).run(stop, enough, sufficient);
+    return ResponseSearch(tree, payoffs).run(stop, enough, sufficient);
 }
 
 }  // namespace efgbnb

@@ -7,7 +7,7 @@ namespace efgbnb {
 
 // Minimises the total gain over pure strategies that play one action in each information set.
 // The tree must not be absent-minded. See best_response for the other arguments.
-Response search_response(const SequenceTree& tree, const Reals& gain, const Stop& stop,
+Response search_response(const SequenceTree& tree, const Reals& payoffs, const Stop& stop,
                          double enough, double sufficient);
 
 }  // namespace efgbnb

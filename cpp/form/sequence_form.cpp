@@ -17,7 +17,7 @@ constexpr int kSmallestUnitExponent = -900;
 constexpr double kSafeFromUnderflow = 1e-280;
 
 // The payoffs on the way to a node.
-struct Takings {
+struct PathPayoff {
     double payoff = 0, size = 0, terms = 0;
 
     void add(double amount) {
@@ -37,9 +37,9 @@ struct Takings {
 };
 
 // Counts steps of work, and looks at the clock so rarely that a small game never does.
-class Pace {
+class DeadlineCheck {
   public:
-    explicit Pace(const Stop& deadline) : deadline_(deadline) {}
+    explicit DeadlineCheck(const Stop& deadline) : deadline_(deadline) {}
 
     void step(Index steps = 1) {
         if ((steps_ += steps) < kStepsBetweenLooks) return;
@@ -71,11 +71,11 @@ struct Terms {
 // Leaves that follow the same pair of sequences tend to come one after another in their row. Adding
 // those up at once saves most of the memory, and of the time that sorting them would take.
 Terms collect_terms(const Tree& tree, Index player, double offset, const Indexing& own,
-                    const Indexing& other, Pace& pace) {
+                    const Indexing& other, DeadlineCheck& deadline_check) {
     constexpr std::size_t kRecentTerms = 4;  // by row; a set's sequences have consecutive numbers
     struct Path {
         double reach = 1, roundings = 0;
-        Takings takings;
+        PathPayoff paid;
     };
     const Reals probability = tree.normalised_probabilities();
     Terms terms;
@@ -87,15 +87,15 @@ Terms collect_terms(const Tree& tree, Index player, double offset, const Indexin
     walk(
         tree, Path{},
         [&](Index node, Path& path) {
-            path.takings.add(tree.payoff(node, player));
+            path.paid.add(tree.payoff(node, player));
             if (tree.infoset_of_node[node] != kNone) return;
-            pace.step();
+            deadline_check.step();
             const Index s = own.sequence_of_node[node], t = other.sequence_of_node[node];
             ++column_leaves[s];
             ++row_leaves[t];
             terms.path_roundings = std::max(terms.path_roundings, path.roundings);
-            const double payoff = path.reach * (path.takings.payoff - offset);
-            const double error = path.takings.error(path.reach);
+            const double payoff = path.reach * (path.paid.payoff - offset);
+            const double error = path.paid.error(path.reach);
             if (payoff == 0 && error == 0) return;
             Index& item = recent[kRecentTerms * t + s % kRecentTerms];
             if (item == kNone || terms.items[item].own_sequence != s) {
@@ -142,7 +142,7 @@ double choose_unit(const Reals& entries, double largest_leaf) {
 }
 
 // Fills the matrix, unscaled, with one entry for each pair of sequences that ends the game.
-void merge_terms(SequenceForm& form, const Terms& terms, Pace& pace) {
+void merge_terms(SequenceForm& form, const Terms& terms, DeadlineCheck& deadline_check) {
     const Groups rows(terms.opponent_sequence, form.opponent.sequences());
     const double relative_error =
         kRounding * (terms.path_roundings + terms.most_leaves + 8 +
@@ -155,7 +155,7 @@ void merge_terms(SequenceForm& form, const Terms& terms, Pace& pace) {
     form.first_entry.push_back(0);
     for (Index t = 0; t < form.opponent.sequences(); ++t) {
         for (Index item : rows[t]) {
-            pace.step();
+            deadline_check.step();
             const Term& term = terms.items[item];
             Index& entry = entry_of_sequence[term.own_sequence];
             if (entry < form.first_entry.back()) {
@@ -176,15 +176,15 @@ void merge_terms(SequenceForm& form, const Terms& terms, Pace& pace) {
 std::pair<double, double> payoff_range(const Tree& tree, Index player) {
     double low = kInfinity, high = -kInfinity;
     walk(
-        tree, Takings{},
-        [&](Index node, Takings& takings) {
-            takings.add(tree.payoff(node, player));
+        tree, PathPayoff{},
+        [&](Index node, PathPayoff& paid) {
+            paid.add(tree.payoff(node, player));
             if (tree.infoset_of_node[node] != kNone) return;
-            if (takings.size > kLargestPayoff) throw InputError("a payoff is larger than 1e300");
-            low = std::min(low, takings.payoff - takings.error());
-            high = std::max(high, takings.payoff + takings.error());
+            if (paid.size > kLargestPayoff) throw InputError("a payoff is larger than 1e300");
+            low = std::min(low, paid.payoff - paid.error());
+            high = std::max(high, paid.payoff + paid.error());
         },
-        [](Index, const Takings& takings, Index) { return takings; });
+        [](Index, const PathPayoff& paid, Index) { return paid; });
     return {low, high};
 }
 
@@ -195,22 +195,22 @@ SequenceForm::SequenceForm(const Tree& tree, Index player, bool refine_opponent,
     const auto [low, high] = payoff_range(tree, player);
     // A large common part of all payoffs would drown their differences in the LP.
     if (std::min(std::abs(low), std::abs(high)) > high - low) offset = (low + high) / 2;
-    Pace pace(deadline);
+    DeadlineCheck deadline_check(deadline);
     Terms terms;
     {
         const auto index = [&](Index mover) {
-            pace.step(tree.nodes());
+            deadline_check.step(tree.nodes());
             return index_sequences(tree, mover);
         };
         Indexing mine = index(player), theirs = index(3 - player);
-        terms = collect_terms(tree, player, offset, mine, theirs, pace);
+        terms = collect_terms(tree, player, offset, mine, theirs, deadline_check);
         own = std::move(mine.sequences);
         opponent = std::move(theirs.sequences);
     }
     own_recall = overall_recall(recall_of_infosets(own));
     opponent_recall =
         refine_opponent ? Recall::kPerfect : overall_recall(recall_of_infosets(opponent));
-    merge_terms(*this, terms, pace);
+    merge_terms(*this, terms, deadline_check);
 
     unit = choose_unit(payoff_of_entry, std::max(high - offset, offset - low));
     for (double& payoff : payoff_of_entry) {
@@ -232,35 +232,35 @@ double SequenceForm::payoff_above(double value) const {
     return payoff == 0 && value == 0 ? 0 : std::nextafter(payoff, kInfinity);
 }
 
-Reals SequenceForm::gain_by_opponent_sequence(RealSpan own_plan, double error_sign) const {
-    Reals gain(opponent.sequences());
+Reals SequenceForm::payoff_by_opponent_sequence(RealSpan own_plan, double error_sign) const {
+    Reals payoffs(opponent.sequences());
     for (Index t = 0; t < opponent.sequences(); ++t) {
         double sum = 0;
         for (Index e = first_entry[t]; e < first_entry[t + 1]; ++e)
             sum += own_plan[own_sequence_of_entry[e]] *
                    (payoff_of_entry[e] + error_sign * error_of_entry[e]);
-        gain[t] = sum;
+        payoffs[t] = sum;
     }
-    return gain;
+    return payoffs;
 }
 
-Reals SequenceForm::gain_by_own_sequence(RealSpan opponent_plan, double error_sign) const {
-    Reals gain(own.sequences());
+Reals SequenceForm::payoff_by_own_sequence(RealSpan opponent_plan, double error_sign) const {
+    Reals payoffs(own.sequences());
     for (Index t = 0; t < opponent.sequences(); ++t) {
         const double reach = opponent_plan[t];
         if (reach == 0) continue;
         for (Index e = first_entry[t]; e < first_entry[t + 1]; ++e)
-            gain[own_sequence_of_entry[e]] +=
+            payoffs[own_sequence_of_entry[e]] +=
                 reach * (payoff_of_entry[e] + error_sign * error_of_entry[e]);
     }
-    return gain;
+    return payoffs;
 }
 
 double SequenceForm::expected_value(RealSpan own_behaviour, RealSpan opponent_behaviour) const {
-    const Reals gain = gain_by_opponent_sequence(own.realization_plan(own_behaviour), 0);
+    const Reals payoffs = payoff_by_opponent_sequence(own.realization_plan(own_behaviour), 0);
     const Reals plan = opponent.realization_plan(opponent_behaviour);
     double sum = 0;
-    for (Index t = 0; t < opponent.sequences(); ++t) sum += plan[t] * gain[t];
+    for (Index t = 0; t < opponent.sequences(); ++t) sum += plan[t] * payoffs[t];
     return sum;
 }
 

@@ -36,7 +36,7 @@ struct SequenceForm {
     bool refinement_is_exact() const { return opponent_recall <= Recall::kALoss; }
 
     // Whether some entry is so large that a rounding, or an LP's usual tolerance, times it matters.
-    bool is_wide() const { return largest_entry > 1e5; }
+    bool is_badly_scaled() const { return largest_entry > 1e5; }
 
     // Payoffs for scaled values, rounded outward.
     double payoff_below(double value) const;
@@ -44,8 +44,8 @@ struct SequenceForm {
 
     // What each of the opponent's sequences pays at once against the player's plan, and the other
     // way round. `error_sign` is -1 for lower bounds, 1 for upper bounds, or 0.
-    Reals gain_by_opponent_sequence(RealSpan own_plan, double error_sign) const;
-    Reals gain_by_own_sequence(RealSpan opponent_plan, double error_sign) const;
+    Reals payoff_by_opponent_sequence(RealSpan own_plan, double error_sign) const;
+    Reals payoff_by_own_sequence(RealSpan opponent_plan, double error_sign) const;
 
     // The scaled payoff of two behaviours.
     double expected_value(RealSpan own_behaviour, RealSpan opponent_behaviour) const;

@@ -57,9 +57,9 @@ void check_sizes(const Tree& tree, const NodeArrays& in) {
         throw InputError("invalid game arrays: a size or a text is out of range");
 }
 
-class Filler {
+class TreeBuilder {
   public:
-    Filler(Tree& tree, const NodeArrays& arrays)
+    TreeBuilder(Tree& tree, const NodeArrays& arrays)
         : tree_(tree),
           in_(arrays),
           order_(preorder(arrays.parent, arrays.action)),
@@ -268,7 +268,7 @@ class Filler {
 
 std::vector<std::string> fill_tree(Tree& tree, const NodeArrays& arrays) {
     check_sizes(tree, arrays);
-    const std::vector<std::string> warnings = Filler(tree, arrays).fill();
+    const std::vector<std::string> warnings = TreeBuilder(tree, arrays).fill();
     tree.line_of_node.resize(arrays.parent.size());
     tree.validate();
     return warnings;

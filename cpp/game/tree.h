@@ -57,14 +57,14 @@ struct Tree {
 // reaches a node; `descend(node, state, action)` then derives each child's state from it.
 template <class State, class Visit, class Descend>
 void walk(const Tree& tree, State state, Visit visit, Descend descend) {
-    struct Frame {
+    struct OpenNode {
         Index node, next_action, width;
         State state;
     };
-    std::vector<Frame> path;
+    std::vector<OpenNode> path;
     for (Index node = 0; node < tree.nodes(); ++node) {
         if (node > 0) {
-            Frame& parent = path.back();
+            OpenNode& parent = path.back();
             state = descend(parent.node, std::as_const(parent.state), parent.next_action);
             if (++parent.next_action == parent.width) path.pop_back();
         }

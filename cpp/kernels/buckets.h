@@ -7,8 +7,8 @@ namespace efgbnb::kernels {
 namespace {
 
 template <class Real>
-void look_up(const LookUp<Real>& given) {
-    const LookUp<Real> job = given;
+void bucket_reach(const BucketReach<Real>& given) {
+    const BucketReach<Real> job = given;
     for (int row = 0; row < job.board.rows; ++row) {
         const Real* plan = row_of(job.plan, job.bucket[row]);
         Real* reach = row_of(job.reach, row);
@@ -24,8 +24,8 @@ void look_up(const LookUp<Real>& given) {
 }
 
 template <class Real>
-void credit(const Credit<Real>& given) {
-    const Credit<Real> job = given;
+void accumulate_cfvs(const AccumulateCfvs<Real>& given) {
+    const AccumulateCfvs<Real> job = given;
     for (int row = 0; row < job.board.rows; ++row) {
         const int bucket = job.bucket[row], parent = job.board.parent[row];
         const Real* value = row_of(job.value, row);
@@ -34,12 +34,12 @@ void credit(const Credit<Real>& given) {
                 add_to(sum + at, load<Real>(factor + at) * load<Real>(value + at));
         };
         if (job.sum.data) add(row_of(job.sum, parent), row_of(job.plan, bucket));
-        if (job.gain.data && job.entry.data) {
-            add(row_of(job.gain, bucket), row_of(job.entry, parent));
-        } else if (job.gain.data) {
-            Real* gain = row_of(job.gain, bucket);
+        if (job.cfv.data && job.entry.data) {
+            add(row_of(job.cfv, bucket), row_of(job.entry, parent));
+        } else if (job.cfv.data) {
+            Real* cfv = row_of(job.cfv, bucket);
             for (int at = 0; at < job.columns; at += kLanes<Real>)
-                add_to(gain + at, load<Real>(value + at));
+                add_to(cfv + at, load<Real>(value + at));
         }
     }
 }

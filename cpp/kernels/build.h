@@ -10,10 +10,12 @@ namespace efgbnb::kernels {
 namespace {
 
 constexpr Build kThisBuild{
-    {look_up<float>, credit<float>, settle<float>, spread<float>, respond<float>},
-    {look_up<double>, credit<double>, settle<double>, spread<double>, respond<double>},
-    look_up_drawn,
-    credit_drawn,
+    {bucket_reach<float>, accumulate_cfvs<float>, terminal_values<float>, hand_reach<float>,
+     respond<float>},
+    {bucket_reach<double>, accumulate_cfvs<double>, terminal_values<double>, hand_reach<double>,
+     respond<double>},
+    soft_bucket_reach,
+    accumulate_soft_cfvs,
 };
 
 }  // namespace

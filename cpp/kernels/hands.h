@@ -34,7 +34,8 @@ EFGBNB_INLINE void fetch_ahead([[maybe_unused]] const float* actions,
 
 // Calls use(action, probability times `reach`).
 template <class Real, class Use>
-EFGBNB_INLINE void share_out(const float* weight, auto width, Lanes<Real> reach, Use use) {
+EFGBNB_INLINE void for_each_action_reach(const float* weight, auto width, Lanes<Real> reach,
+                                         Use use) {
     // Less than this is nothing in single precision, where dividing by it could overflow.
     constexpr Real kLeast = std::is_same_v<Real, float> ? Real(1e-36) : 0;
     const Lanes<Real> zero{};
@@ -48,12 +49,13 @@ EFGBNB_INLINE void share_out(const float* weight, auto width, Lanes<Real> reach,
 
 // An action's locked probabilities in the lanes that have these keys; NaN in those that are free.
 template <class Real>
-EFGBNB_INLINE Lanes<Real> locked_shares(const Lock& lock, const std::int32_t* key, int action) {
+EFGBNB_INLINE Lanes<Real> locked_probabilities(const Lock& lock, const std::int32_t* key,
+                                               int action) {
     if (lock.stride == 0) return all(Real(lock.rows[action]));
-    Real shares[kLanes<Real>];
+    Real probabilities[kLanes<Real>];
     for (int i = 0; i < kLanes<Real>; ++i)
-        shares[i] = Real(lock.rows[key[i] * lock.stride + action]);
-    return load<Real>(shares);
+        probabilities[i] = Real(lock.rows[key[i] * lock.stride + action]);
+    return load<Real>(probabilities);
 }
 
 // Overwrites the plans of a point's actions in the lanes that are locked.
@@ -61,34 +63,35 @@ template <class Real>
 EFGBNB_APART void play_locked(const Lock& lock, const std::int32_t* key, Point point, Real* plan) {
     const Lanes<Real> reach = load<Real>(plan + point.parent * kLanes<Real>);
     for (int a = 0; a < point.width; ++a) {
-        const Lanes<Real> share = locked_shares<Real>(lock, key, a);
+        const Lanes<Real> probability = locked_probabilities<Real>(lock, key, a);
         Real* played = plan + (point.first + a) * kLanes<Real>;
-        store<Real>(played, share >= Real(0) ? share * reach : load<Real>(played));
+        store<Real>(played, probability >= Real(0) ? probability * reach : load<Real>(played));
     }
 }
 
 // A point's worth: by the locked probabilities, or else as it was `chosen`.
 template <class Real>
-EFGBNB_APART Lanes<Real> locked_worth(const Lock& lock, const std::int32_t* key, int width,
-                                      const Real* gain, Lanes<Real> chosen) {
-    Lanes<Real> share{}, worth{};
+EFGBNB_APART Lanes<Real> locked_utility(const Lock& lock, const std::int32_t* key, int width,
+                                        const Real* cfv, Lanes<Real> chosen) {
+    Lanes<Real> probability{}, utility{};
     for (int a = 0; a < width; ++a) {
-        share = locked_shares<Real>(lock, key, a);
-        worth += share * load<Real>(gain + a * kLanes<Real>);
+        probability = locked_probabilities<Real>(lock, key, a);
+        utility += probability * load<Real>(cfv + a * kLanes<Real>);
     }
-    return share >= Real(0) ? worth : chosen;
+    return probability >= Real(0) ? utility : chosen;
 }
 
 template <class Real>
-void spread(const Spread<Real>& given) {
-    const Spread<Real> job = given;
+void hand_reach(const HandReach<Real>& given) {
+    const HandReach<Real> job = given;
     const Tree& tree = job.tree;
     constexpr int kStep = kLanes<Real>;
     const auto plan = [&](int sequence) { return job.scratch + sequence * kStep; };
     for (int row = 0; row < job.board.rows; row += kStep) {
         for (int line = 0; line < tree.lines; line += kStep)
-            turn<Real>([&](int i) { return row_of(job.entry, job.board.parent[row + i]) + line; },
-                       [&](int j, Lanes<Real> lanes) { store<Real>(plan(line + j), lanes); });
+            load_transposed<Real>(
+                [&](int i) { return row_of(job.entry, job.board.parent[row + i]) + line; },
+                [&](int j, Lanes<Real> lanes) { store<Real>(plan(line + j), lanes); });
         const std::int64_t tile = place_in_tiles(tree, row);
         for (const Point* next = tree.point; next < tree.point + tree.points; ++next) {
             const Point point = *next;
@@ -96,14 +99,14 @@ void spread(const Spread<Real>& given) {
             with_width(point, [&](auto width) {
                 fetch_ahead(job.weight + first, tree, width);
                 if (job.average) fetch_ahead(job.average + first, tree, width);
-                share_out<Real>(job.weight + first, width, load<Real>(plan(point.parent)),
-                                [&](int a, Lanes<Real> reach) {
-                                    store<Real>(plan(point.first + a), reach);
-                                    if constexpr (std::is_same_v<Real, float>)
-                                        if (job.average)
-                                            add_to(job.average + first + a * kTile,
-                                                   job.share * reach);
-                                });
+                for_each_action_reach<Real>(
+                    job.weight + first, width, load<Real>(plan(point.parent)),
+                    [&](int a, Lanes<Real> reach) {
+                        store<Real>(plan(point.first + a), reach);
+                        if constexpr (std::is_same_v<Real, float>)
+                            if (job.average)
+                                add_to(job.average + first + a * kTile, job.average_weight * reach);
+                    });
             });
             if (const Lock* locks = job.locks.of_point; locks && locks[next - tree.point].rows)
                 play_locked(locks[next - tree.point], job.locks.key_of_row + row, point,
@@ -111,10 +114,10 @@ void spread(const Spread<Real>& given) {
         }
         store<Real>(plan(tree.sequences), Lanes<Real>{});
         for (int exit = 0; exit < tree.columns; exit += kStep)
-            turn<Real>([&](int i) { return plan(tree.sequence_of_exit[exit + i]); },
-                       [&](int j, Lanes<Real> lanes) {
-                           store<Real>(row_of(job.reach, row + j) + exit, lanes);
-                       });
+            load_transposed<Real>([&](int i) { return plan(tree.sequence_of_exit[exit + i]); },
+                                  [&](int j, Lanes<Real> lanes) {
+                                      store<Real>(row_of(job.reach, row + j) + exit, lanes);
+                                  });
     }
 }
 
@@ -122,12 +125,11 @@ void spread(const Spread<Real>& given) {
 
 // Of equal actions the last is taken, which is never a fold.
 template <class Real>
-EFGBNB_INLINE Lanes<Real> choose_best(const Real* gain, auto width, float* choice) {
-    Lanes<Real> most = load<Real>(gain), left = all<Real>(1);
-    for (int a = 1; a < width; ++a) most = larger(most, load<Real>(gain + a * kLanes<Real>));
+EFGBNB_INLINE Lanes<Real> choose_best(const Real* cfv, auto width, float* choice) {
+    Lanes<Real> most = load<Real>(cfv), left = all<Real>(1);
+    for (int a = 1; a < width; ++a) most = larger(most, load<Real>(cfv + a * kLanes<Real>));
     for (int a = width; choice && a-- > 0;) {
-        const Lanes<Real> taken =
-            load<Real>(gain + a * kLanes<Real>) == most ? left : Lanes<Real>{};
+        const Lanes<Real> taken = load<Real>(cfv + a * kLanes<Real>) == most ? left : Lanes<Real>{};
         store<Real>(choice + a * kTile, taken);
         left -= taken;
     }
@@ -137,16 +139,17 @@ EFGBNB_INLINE Lanes<Real> choose_best(const Real* gain, auto width, float* choic
 // One action after another meets the best so far, and takes a share that is linear in its lead.
 // That smooths as well as a softmax does, and needs no exponential.
 template <class Real>
-EFGBNB_INLINE Lanes<Real> choose_softly(const Real* gain, auto width, float* choice,
-                                        Lanes<Real> heat, Lanes<Real> cold) {
+EFGBNB_INLINE Lanes<Real> choose_softly(const Real* cfv, auto width, float* choice,
+                                        Lanes<Real> smoothing, Lanes<Real> inverse_smoothing) {
     const Lanes<Real> one = all<Real>(1);
-    Lanes<Real> worth = load<Real>(gain), left = one;
+    Lanes<Real> utility = load<Real>(cfv), left = one;
     for (int a = 1; a < width; ++a) {
-        const Lanes<Real> lead = load<Real>(gain + a * kLanes<Real>) - worth;
-        const Lanes<Real> free = larger(Real(.5) + lead * cold * Real(.125), Lanes<Real>{});
-        const Lanes<Real> share = free < one ? free : one;
-        worth += share * (lead + Real(4) * heat * (one - share));
-        if (choice) store<Real>(choice + a * kTile, share);
+        const Lanes<Real> lead = load<Real>(cfv + a * kLanes<Real>) - utility;
+        const Lanes<Real> free =
+            larger(Real(.5) + lead * inverse_smoothing * Real(.125), Lanes<Real>{});
+        const Lanes<Real> probability = free < one ? free : one;
+        utility += probability * (lead + Real(4) * smoothing * (one - probability));
+        if (choice) store<Real>(choice + a * kTile, probability);
     }
     for (int a = width; choice && a-- > 1;) {
         const Lanes<Real> taken = left * load<Real>(choice + a * kTile);
@@ -154,22 +157,22 @@ EFGBNB_INLINE Lanes<Real> choose_softly(const Real* gain, auto width, float* cho
         left -= taken;
     }
     if (choice) store<Real>(choice, left);
-    return worth;
+    return utility;
 }
 
-EFGBNB_INLINE Floats match_regrets(const float* gain, auto width, float* regret,
+EFGBNB_INLINE Floats match_regrets(const float* cfv, auto width, float* regret,
                                    const Respond<float>& job) {
-    Floats worth{};
-    share_out<float>(regret, width, all(1.f), [&](int a, Floats probability) {
-        worth += probability * load<float>(gain + a * kLanes<float>);
+    Floats utility{};
+    for_each_action_reach<float>(regret, width, all(1.f), [&](int a, Floats probability) {
+        utility += probability * load<float>(cfv + a * kLanes<float>);
     });
     for (int a = 0; a < width; ++a) {
         const Floats old = load<float>(regret + a * kTile);
-        const Floats kept = old > 0.f ? all(job.kept_of_positive) : all(job.kept_of_negative);
+        const Floats kept = old > 0.f ? all(job.positive_discount) : all(job.negative_discount);
         store<float>(regret + a * kTile,
-                     kept * old + (load<float>(gain + a * kLanes<float>) - worth));
+                     kept * old + (load<float>(cfv + a * kLanes<float>) - utility));
     }
-    return worth;
+    return utility;
 }
 
 template <class Real, Rule kRule>
@@ -177,48 +180,51 @@ void respond_by(const Respond<Real>& given) {
     const Respond<Real> job = given;
     const Tree& tree = job.tree;
     constexpr int kStep = kLanes<Real>;
-    const auto gain = [&](int sequence) { return job.scratch + sequence * kStep; };
+    const auto cfv = [&](int sequence) { return job.scratch + sequence * kStep; };
     for (int row = 0; row < job.board.rows; row += kStep) {
         std::memset(job.scratch, 0, sizeof(Real) * kStep * (tree.sequences + kStep));
         for (int exit = 0; exit < tree.columns; exit += kStep)
-            turn<Real>([&](int i) { return row_of(job.value, row + i) + exit; },
-                       [&](int j, Lanes<Real> lanes) {
-                           add_to(gain(tree.sequence_of_exit[exit + j]), lanes);
-                       });
-        Lanes<Real> heat{}, cold{};
+            load_transposed<Real>([&](int i) { return row_of(job.value, row + i) + exit; },
+                                  [&](int j, Lanes<Real> lanes) {
+                                      add_to(cfv(tree.sequence_of_exit[exit + j]), lanes);
+                                  });
+        Lanes<Real> smoothing{}, inverse_smoothing{};
         if constexpr (kRule == Rule::kSoft) {
             Real weight[kStep];
             for (int i = 0; i < kStep; ++i)
                 weight[i] = job.own[job.board.holding[row + i].kind].whole;
-            heat = Real(job.temperature) * load<Real>(weight);
-            cold = Real(1) / (heat + Real(1e-30));
+            smoothing = Real(job.temperature) * load<Real>(weight);
+            inverse_smoothing = Real(1) / (smoothing + Real(1e-30));
         }
         float* tile = job.tiles ? job.tiles + place_in_tiles(tree, row) : nullptr;
         for (int p = tree.points; p-- > 0;) {
             const Point point = tree.point[p];
             float* kept = tile ? tile + (point.first - tree.lines) * kTile : nullptr;
             with_width(point, [&](auto width) {
-                const Real* gains = gain(point.first);
+                const Real* cfvs = cfv(point.first);
                 if constexpr (kRule == Rule::kRegret) fetch_ahead(kept, tree, width);
-                Lanes<Real> worth;
+                Lanes<Real> utility;
                 if constexpr (kRule == Rule::kBest) {
-                    worth = choose_best(gains, width, kept);
+                    utility = choose_best(cfvs, width, kept);
                 } else if constexpr (kRule == Rule::kSoft) {
-                    const Real stakes = job.heat[p];
-                    worth = choose_softly(gains, width, kept, heat * stakes, cold * (1 / stakes));
+                    const Real stakes = job.smoothing[p];
+                    utility = choose_softly(cfvs, width, kept, smoothing * stakes,
+                                            inverse_smoothing * (1 / stakes));
                 } else {
-                    worth = match_regrets(gains, width, kept, job);
+                    utility = match_regrets(cfvs, width, kept, job);
                 }
                 if (const Lock* locks = job.locks.of_point; locks && locks[p].rows)
-                    worth = locked_worth(locks[p], job.locks.key_of_row + row, width, gains, worth);
-                add_to(gain(point.parent), worth);
+                    utility =
+                        locked_utility(locks[p], job.locks.key_of_row + row, width, cfvs, utility);
+                add_to(cfv(point.parent), utility);
             });
         }
         for (int line = 0; job.sum.data && line < tree.lines; line += kStep)
-            turn<Real>([&](int i) { return gain(line + i); },
-                       [&](int j, Lanes<Real> lanes) {
-                           add_to(row_of(job.sum, job.board.parent[row + j]) + line, lanes);
-                       });
+            load_transposed<Real>([&](int i) { return cfv(line + i); },
+                                  [&](int j, Lanes<Real> lanes) {
+                                      add_to(row_of(job.sum, job.board.parent[row + j]) + line,
+                                             lanes);
+                                  });
     }
 }
 

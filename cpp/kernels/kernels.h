@@ -28,9 +28,9 @@ struct Holding {
 // One seat's weights for a kind of holding.
 template <class Real>
 struct Weights {
-    Real whole;    // of all holes that the hand stands for
-    Real card[2];  // of those among them that hold one given card of the slot
-    Real self;     // what it takes to count the hand's own hole no times in all
+    Real whole;            // of all holes that the hand stands for
+    Real card[2];          // of those among them that hold one given card of the slot
+    Real self_correction;  // what it takes to count the hand's own hole no times in all
 };
 
 // The hands of one board. In the last round they are in order of strength.
@@ -71,7 +71,7 @@ struct Locks {
 
 // reach[row] = entry[parent of row] * plan[bucket of row]. With no entry, that factor is 1.
 template <class Real>
-struct LookUp {
+struct BucketReach {
     Board board;
     int columns;
     const std::int32_t* bucket;
@@ -81,45 +81,45 @@ struct LookUp {
 // gain[bucket] += entry[parent] * value[row], and sum[parent] += plan[bucket] * value[row]. Without
 // a gain or a sum, that half is left out.
 template <class Real>
-struct Credit {
+struct AccumulateCfvs {
     Board board;
     int columns;
     const std::int32_t* bucket;
-    Matrix<Real> entry, plan, value, gain, sum;
+    Matrix<Real> entry, plan, value, cfv, sum;
 };
 
 // More learn no better, and a constant lets the loops be unrolled.
-inline constexpr int kDrawSlots = 6;
+inline constexpr int kAssignmentSlots = 6;
 
 // Each row draws one of a few buckets. Every array has kDrawSlots entries for a row.
-struct Draws {
+struct Assignments {
     const std::int32_t* bucket;
-    const float* share;
+    const float* weight;
     float* score;  // gains what the row would earn in each slot's bucket
 };
 
-// What each hand wins against the other seat's reach: `contested` for each hand that it beats and
-// minus that for each that beats it, and `certain` for every hand that it can meet. Columns from
-// `showdowns` on have nothing contested, and those from `terminals` on are worth nothing.
+// What each hand wins against the other seat's reach: `showdown_stake` for each hand that it beats
+// and minus that for each that beats it, and `fold_payoff` for every hand that it can meet. Columns
+// from `showdowns` on have nothing contested, and those from `terminals` on are worth nothing.
 template <class Real>
-struct Settle {
+struct TerminalValues {
     Board board;
     int showdowns, terminals, columns;
-    const Real *contested, *certain;
+    const Real *showdown_stake, *fold_payoff;
     const Weights<Real>*own, *other;
     Real scale;
     Matrix<Real> reach, value;
 };
 
 // Each hand plays in proportion to the positive parts of its `weight`, or evenly if it has none.
-// `average` gains its plan times `share`. Both are tiles: by tile, then action, then hand.
+// `average` gains its plan times `average_weight`. Both are tiles: by tile, then action, then hand.
 template <class Real>
-struct Spread {
+struct HandReach {
     Board board;
     Tree tree;
     Matrix<Real> entry, reach;
     const float* weight;
-    float *average, share;
+    float *average, average_weight;
     Real* scratch;  // kTile for each sequence, and kTile squared more
     Locks locks;    // override the weights; the average is of no use where they do
 };
@@ -135,9 +135,9 @@ struct Respond {
     Rule rule;
     Matrix<Real> value, sum;
     float* tiles;
-    float kept_of_positive, kept_of_negative;
+    float positive_discount, negative_discount;
     // A soft choice has the heat heat[point] * temperature * own[kind].whole.
-    const float* heat;
+    const float* smoothing;
     float temperature;
     const Weights<Real>* own;
     Real* scratch;
@@ -147,21 +147,21 @@ struct Respond {
 // With doubles, there are no regrets and no averages.
 template <class Real>
 struct Set {
-    void (*look_up)(const LookUp<Real>&);
-    void (*credit)(const Credit<Real>&);
-    void (*settle)(const Settle<Real>&);
-    void (*spread)(const Spread<Real>&);
+    void (*bucket_reach)(const BucketReach<Real>&);
+    void (*accumulate_cfvs)(const AccumulateCfvs<Real>&);
+    void (*terminal_values)(const TerminalValues<Real>&);
+    void (*hand_reach)(const HandReach<Real>&);
     void (*respond)(const Respond<Real>&);
 };
 
 // All null if the compiler could not make it.
 struct Build {
-    Set<float> single;
-    Set<double> twice;
+    Set<float> f32;
+    Set<double> f64;
     // As in a Set, for a row that draws its bucket. They need an entry, a sum, and gains laid out
     // as the plan.
-    void (*look_up_drawn)(const LookUp<float>&, const Draws&);
-    void (*credit_drawn)(const Credit<float>&, const Draws&);
+    void (*soft_bucket_reach)(const BucketReach<float>&, const Assignments&);
+    void (*accumulate_soft_cfvs)(const AccumulateCfvs<float>&, const Assignments&);
 };
 
 extern const Build kPlain, kAvx2, kAvx512;

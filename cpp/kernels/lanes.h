@@ -122,7 +122,7 @@ void transpose(Lanes<Real>*) {}
 
 // Loads a vector from each `from(i)`, and calls `to(j, lanes)` with the transposed ones.
 template <class Real, class From, class To>
-EFGBNB_INLINE void turn(From from, To to) {
+EFGBNB_INLINE void load_transposed(From from, To to) {
     Lanes<Real> square[kLanes<Real>];
     EFGBNB_UNROLLED
     for (int i = 0; i < kLanes<Real>; ++i) square[i] = load<Real>(from(i));

@@ -12,15 +12,15 @@ constexpr int kSlots = 52;
 // less that of the hands with either of its cards. Taken in order of strength, that sum before a
 // tie and after it, less the one at the end, is what the hand beats less what beats it.
 template <class Real, int kVectors, bool kTwoCards, bool kShowdown>
-void settle_strip(const Settle<Real>& given, int first) {
+void terminal_strip(const TerminalValues<Real>& given, int first) {
     using Vector = Lanes<Real>;
-    const Settle<Real> job = given;
+    const TerminalValues<Real> job = given;
     constexpr int kStep = kLanes<Real>;
     Vector total[kVectors] = {}, by_slot[kTwoCards ? kSlots : 1][kVectors] = {};
-    Vector contested[kVectors], certain[kVectors];
+    Vector showdown_stake[kVectors], fold_payoff[kVectors];
     for (int k = 0; k < kVectors; ++k) {
-        contested[k] = job.scale * load<Real>(job.contested + first + k * kStep);
-        certain[k] = job.scale * load<Real>(job.certain + first + k * kStep);
+        showdown_stake[k] = job.scale * load<Real>(job.showdown_stake + first + k * kStep);
+        fold_payoff[k] = job.scale * load<Real>(job.fold_payoff + first + k * kStep);
     }
     const auto count = [&](int row) {
         const Holding hand = job.board.holding[row];
@@ -61,15 +61,17 @@ void settle_strip(const Settle<Real>& given, int first) {
     }
     for (int row = 0; row < job.board.rows; ++row) {
         const Holding hand = job.board.holding[row];
-        const Real self = job.other[hand.kind].self, weight = job.own[hand.kind].whole;
+        const Real self_correction = job.other[hand.kind].self_correction,
+                   weight = job.own[hand.kind].whole;
         const Real* reach = row_of(job.reach, row) + first;
         Real* value = row_of(job.value, row) + first;
         EFGBNB_UNROLLED
         for (int k = 0; k < kVectors; ++k) {
             const Vector all_met = met(hand, k);
-            Vector won = certain[k] * (all_met + self * load<Real>(reach + k * kStep));
+            Vector won =
+                fold_payoff[k] * (all_met + self_correction * load<Real>(reach + k * kStep));
             if constexpr (kShowdown)
-                won += contested[k] * (load<Real>(value + k * kStep) - all_met);
+                won += showdown_stake[k] * (load<Real>(value + k * kStep) - all_met);
             store<Real>(value + k * kStep, weight * won);
         }
     }
@@ -77,26 +79,26 @@ void settle_strip(const Settle<Real>& given, int first) {
 
 // Wide strips share the cost of the loops over ties, whose ends cannot be predicted.
 template <class Real, bool kTwoCards, bool kShowdown>
-int settle_columns(const Settle<Real>& job, int first, int end) {
+int terminal_columns(const TerminalValues<Real>& job, int first, int end) {
     constexpr int kStep = kLanes<Real>;
     for (; first + 3 * kStep < end; first += 4 * kStep)
-        settle_strip<Real, 4, kTwoCards, kShowdown>(job, first);
+        terminal_strip<Real, 4, kTwoCards, kShowdown>(job, first);
     for (; first + kStep < end; first += 2 * kStep)
-        settle_strip<Real, 2, kTwoCards, kShowdown>(job, first);
-    for (; first < end; first += kStep) settle_strip<Real, 1, kTwoCards, kShowdown>(job, first);
+        terminal_strip<Real, 2, kTwoCards, kShowdown>(job, first);
+    for (; first < end; first += kStep) terminal_strip<Real, 1, kTwoCards, kShowdown>(job, first);
     return first;
 }
 
 template <class Real, bool kTwoCards>
-int settle_terminals(const Settle<Real>& job) {
-    const int folds = settle_columns<Real, kTwoCards, true>(job, 0, job.showdowns);
-    return settle_columns<Real, kTwoCards, false>(job, folds, job.terminals);
+int showdowns_and_folds(const TerminalValues<Real>& job) {
+    const int folds = terminal_columns<Real, kTwoCards, true>(job, 0, job.showdowns);
+    return terminal_columns<Real, kTwoCards, false>(job, folds, job.terminals);
 }
 
 template <class Real>
-void settle(const Settle<Real>& job) {
-    const int done = job.board.hole_cards == 2 ? settle_terminals<Real, true>(job)
-                                               : settle_terminals<Real, false>(job);
+void terminal_values(const TerminalValues<Real>& job) {
+    const int done = job.board.hole_cards == 2 ? showdowns_and_folds<Real, true>(job)
+                                               : showdowns_and_folds<Real, false>(job);
     for (int row = done < job.columns ? 0 : job.board.rows;
          row < job.board.rows || row % kTile != 0; ++row)
         for (int at = row < job.board.rows ? done : 0; at < job.columns; at += kLanes<Real>)

@@ -3,34 +3,34 @@
 namespace efgbnb {
 namespace {
 
-class PlayDrawn : public PlayBuckets<float> {
+class PlaySoftBuckets : public PlayBuckets<float> {
   public:
-    PlayDrawn(const Seating& seating, const Learner::Rounds& rounds, const Table<float>& plan)
-        : PlayBuckets(seating.form, seating.seat, seating.buckets, plan, false), rounds_(rounds) {}
+    PlaySoftBuckets(const PlayerView& view, const Learner::Rounds& rounds, const Table<float>& plan)
+        : PlayBuckets(view.form, view.seat, view.buckets, plan, false), rounds_(rounds) {}
 
-    void descend(Sitting<float>& sitting) override {
-        Mixtures* mixtures = rounds_[sitting.block->round].get();
-        if (!mixtures) return PlayBuckets::descend(sitting);
-        chosen_kernels().look_up_drawn(job(sitting),
-                                       mixtures->draws(sitting.first_row, sitting.thread));
+    void descend(Frame<float>& frame) override {
+        SoftBuckets* soft_buckets = rounds_[frame.block->round].get();
+        if (!soft_buckets) return PlayBuckets::descend(frame);
+        chosen_kernels().soft_bucket_reach(
+            job(frame), soft_buckets->assignments(frame.first_row, frame.thread));
     }
 
   private:
     const Learner::Rounds& rounds_;
 };
 
-class CreditDrawn : public CreditBuckets<float> {
+class AccumulateSoftCfvs : public AccumulateBucketCfvs<float> {
   public:
-    CreditDrawn(const Seating& seating, const Learner::Rounds& rounds, const Table<float>& plan,
-                std::vector<Table<float>>& gains)
-        : CreditBuckets(seating.form, seating.seat, seating.buckets, &plan, &gains, true),
+    AccumulateSoftCfvs(const PlayerView& view, const Learner::Rounds& rounds,
+                       const Table<float>& plan, std::vector<Table<float>>& cfvs)
+        : AccumulateBucketCfvs(view.form, view.seat, view.buckets, &plan, &cfvs, true),
           rounds_(rounds) {}
 
-    void ascend(Sitting<float>& sitting) override {
-        Mixtures* mixtures = rounds_[sitting.block->round].get();
-        if (!mixtures) return CreditBuckets::ascend(sitting);
-        chosen_kernels().credit_drawn(job(sitting),
-                                      mixtures->draws(sitting.first_row, sitting.thread));
+    void ascend(Frame<float>& frame) override {
+        SoftBuckets* soft_buckets = rounds_[frame.block->round].get();
+        if (!soft_buckets) return AccumulateBucketCfvs::ascend(frame);
+        chosen_kernels().accumulate_soft_cfvs(
+            job(frame), soft_buckets->assignments(frame.first_row, frame.thread));
     }
 
   private:
@@ -38,25 +38,25 @@ class CreditDrawn : public CreditBuckets<float> {
 };
 
 // Each evaluation also adds to the mixtures' scores.
-class DrawnLandscape : public CardLandscape {
+class SoftBucketObjective : public CardObjective {
   public:
-    DrawnLandscape(Passes& passes, const Seating& seating, const ActionSets& sets,
-                   const Learner::Rounds& rounds)
-        : CardLandscape(passes, seating, sets, [](const Reals&) {}), rounds_(rounds) {}
+    SoftBucketObjective(Passes& passes, const PlayerView& view, const ActionSets& sets,
+                        const Learner::Rounds& rounds)
+        : CardObjective(passes, view, sets, [](const Reals&) {}), rounds_(rounds) {}
 
     double value = 0;
 
   private:
-    double answer(const Reals& behaviour, Choosing how, Reals& gains) override {
-        const Index seat = seating_.seat;
-        tabulate(seating_, behaviour, plan_);
-        PlayDrawn own(seating_, rounds_, plan_);
-        value = -passes_.respond<float>(1 - seat, nullptr, how, own);
-        PlayResponse<float> other(passes_.form, passes_.walk<float>(), 1 - seat, how);
-        CreditDrawn crediting(seating_, rounds_, plan_,
-                              passes_.cleared_gains<float>(seating_.buckets));
-        passes_.walk<float>().run(seat, {&own, &other, &crediting}, passes_.stop);
-        gains = action_gains(seating_, behaviour, passes_.summed_gains<float>(), true);
+    double against_response(const Reals& behaviour, ResponseOptions options, Reals& cfvs) override {
+        const Index seat = view_.seat;
+        tabulate(view_, behaviour, plan_);
+        PlaySoftBuckets own(view_, rounds_, plan_);
+        value = -passes_.respond<float>(1 - seat, nullptr, options, own);
+        PlayResponse<float> other(passes_.form, passes_.traversal<float>(), 1 - seat, options);
+        AccumulateSoftCfvs accumulating(view_, rounds_, plan_,
+                                        passes_.cleared_cfvs<float>(view_.buckets));
+        passes_.traversal<float>().run(seat, {&own, &other, &accumulating}, passes_.stop);
+        cfvs = action_cfvs(view_, behaviour, passes_.summed_cfvs<float>(), true);
         return value;
     }
 
@@ -83,19 +83,19 @@ Reals fitted(const ActionSets& sets, Reals behaviour) {
 class Learner::Seat {
   public:
     Seat(Passes& passes, const Rounds& rounds, Index seat, Reals behaviour)
-        : seating(passes.form, seat, sized_as(*passes.form.deals, rounds)),
-          sets(seating.places.sets(passes.form.betting)),
-          landscape(passes, seating, sets, rounds),
-          ascent(landscape, fitted(sets, std::move(behaviour))) {}
+        : view(passes.form, seat, sized_as(*passes.form.deals, rounds)),
+          sets(view.layout.sets(passes.form.betting)),
+          objective(passes, view, sets, rounds),
+          ascent(objective, fitted(sets, std::move(behaviour))) {}
 
-    const Seating seating;
+    const PlayerView view;
     const ActionSets sets;
-    DrawnLandscape landscape;
+    SoftBucketObjective objective;
     MirrorAscent ascent;
 };
 
-Learner::Learner(Passes& passes, Rounds mixtures, std::uint64_t seed)
-    : rounds(std::move(mixtures)), passes_(passes), random_(seed) {}
+Learner::Learner(Passes& passes, Rounds soft_buckets, std::uint64_t seed)
+    : rounds(std::move(soft_buckets)), passes_(passes), random_(seed) {}
 
 Learner::~Learner() = default;
 
@@ -103,15 +103,15 @@ void Learner::add_seat(Index seat, Reals behaviour) {
     seats_.push_back(std::make_unique<Seat>(passes_, rounds, seat, std::move(behaviour)));
 }
 
-double Learner::step(double progress, Mixtures::Step step) {
+double Learner::step(double progress, SoftBuckets::Step step) {
     double value = 0;
     for (const auto& seat : seats_) {
         seat->ascent.step(progress, 1);
-        value += seat->landscape.value;
+        value += seat->objective.value;
     }
     step.seed = random_();
-    for (const auto& mixtures : rounds)
-        if (mixtures) mixtures->follow_scores(passes_.crew(), step);
+    for (const auto& soft_buckets : rounds)
+        if (soft_buckets) soft_buckets->follow_scores(passes_.pool(), step);
     return value;
 }
 

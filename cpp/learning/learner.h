@@ -15,16 +15,16 @@ namespace efgbnb {
 class Learner {
   public:
     // By round; nothing where each hand is its own bucket.
-    using Rounds = std::vector<std::unique_ptr<Mixtures>>;
+    using Rounds = std::vector<std::unique_ptr<SoftBuckets>>;
 
-    Learner(Passes& passes, Rounds mixtures, std::uint64_t seed);
+    Learner(Passes& passes, Rounds soft_buckets, std::uint64_t seed);
     ~Learner();
 
     void add_seat(Index seat, Reals behaviour);
 
     // `progress` is MirrorAscent's. Returns the sum of the soft values before the step. Throws
     // OutOfTime once the stop is due.
-    double step(double progress, Mixtures::Step step);
+    double step(double progress, SoftBuckets::Step step);
 
     const Reals& behaviour(Index place) const;
 

@@ -10,9 +10,9 @@ namespace efgbnb {
 namespace {
 
 // As in MirrorAscent, with a set for each hand.
-constexpr float kMomentum = 0.7f, kSpreadMemory = 0.9f, kLongestStep = 2, kLeastWeight = 0.01f;
+constexpr float kMomentum = 0.7f, kSecondMomentDecay = 0.9f, kLongestStep = 2, kLeastWeight = 0.01f;
 // From less, a bucket would take too long to come back.
-constexpr float kLeastShare = 1e-3f;
+constexpr float kLeastAssignment = 1e-3f;
 // A newcomer is the bucket of a row this near on the board, or one whose number is this near.
 constexpr Index kNear = 12;
 
@@ -25,54 +25,55 @@ std::uint64_t scrambled(std::uint64_t bits) {
 
 }  // namespace
 
-Mixtures::Mixtures(const Deals& deals, Index round, Index bucket_count, Index slot_count,
-                   std::span<const Index> bucket, std::span<const float> share, Index threads)
+SoftBuckets::SoftBuckets(const Deals& deals, Index round, Index bucket_count, Index slot_count,
+                         std::span<const Index> bucket, std::span<const float> weight,
+                         Index threads)
     : buckets(bucket_count), slots(slot_count), round_(deals.rounds[round]) {
     const std::size_t size = std::size_t(round_.rows()) * kMostSlots;
     if (slots < 1 || slots > kMostSlots ||
         bucket.size() != std::size_t(round_.hands->size()) * slots ||
-        share.size() != bucket.size() || size > std::size_t(std::numeric_limits<Index>::max()) ||
+        weight.size() != bucket.size() || size > std::size_t(std::numeric_limits<Index>::max()) ||
         !std::ranges::all_of(bucket, [&](Index known) { return 0 <= known && known < buckets; }) ||
-        !std::ranges::all_of(share, [](float part) { return 0 <= part && part <= 1; }))
+        !std::ranges::all_of(weight, [](float part) { return 0 <= part && part <= 1; }))
         throw InputError("the mixtures of buckets do not fit the hands");
     bucket_.resize(size);
-    share_.resize(size);
+    weight_.resize(size);
     momentum_.resize(size);
     score_.resize(threads, momentum_);
-    spread_.resize(round_.rows());
-    const Reals one = deals.shares(round, 0), two = deals.shares(round, 1);
+    second_moment_.resize(round_.rows());
+    const Reals one = deals.hand_probabilities(round, 0), two = deals.hand_probabilities(round, 1);
     for (Index row = 0; row < round_.rows(); ++row)
         chance_.push_back(float(one[row] + two[row]) / 2);
     for_each_row(0, 1, [&](Index row, Index) {
         const std::size_t first = std::size_t(round_.hand_of_row[row]) * slots;
         std::copy_n(&bucket[first], slots, &bucket_[row * kMostSlots]);
-        std::copy_n(&share[first], slots, &share_[row * kMostSlots]);
+        std::copy_n(&weight[first], slots, &weight_[row * kMostSlots]);
     });
 }
 
 template <class Use>
-void Mixtures::for_each_row(Index first_board, Index boards_apart, Use use) const {
+void SoftBuckets::for_each_row(Index first_board, Index boards_apart, Use use) const {
     for (Index board = first_board; board < round_.boards(); board += boards_apart)
         for (Index row = 0; row < round_.rows_of_board[board]; ++row)
             use(round_.first_row[board] + row, board);
 }
 
-kernels::Draws Mixtures::draws(Index first_row, Index thread) {
+kernels::Assignments SoftBuckets::assignments(Index first_row, Index thread) {
     const Index first = first_row * kMostSlots;
-    return {&bucket_[first], &share_[first], &score_[thread][first]};
+    return {&bucket_[first], &weight_[first], &score_[thread][first]};
 }
 
-void Mixtures::follow_scores(Crew& crew, Step step) {
-    steps_ = kSpreadMemory * steps_ + 1;
-    Reals spreads(crew.size());
-    crew.run([&](Index thread) {
-        const Flushing flushing(true);
+void SoftBuckets::follow_scores(ThreadPool& pool, Step step) {
+    steps_ = kSecondMomentDecay * steps_ + 1;
+    Reals spreads(pool.size());
+    pool.run([&](Index thread) {
+        const FlushDenormals flush(true);
         double spread = 0;
-        for_each_row(thread, crew.size(), [&](Index row, Index board) {
+        for_each_row(thread, pool.size(), [&](Index row, Index board) {
             spread += chance_[row] * move(row, step, float(step.penalty * typical_spread_));
             if (slots < buckets)
-                challenge(row, round_.first_row[board], round_.rows_of_board[board],
-                          scrambled(step.seed + row));
+                try_new_bucket(row, round_.first_row[board], round_.rows_of_board[board],
+                               scrambled(step.seed + row));
         });
         spreads[thread] = spread;
     });
@@ -80,8 +81,8 @@ void Mixtures::follow_scores(Crew& crew, Step step) {
 }
 
 // Returns the spread of the row's scores, for each time that it is dealt.
-double Mixtures::move(Index row, const Step& step, float penalty) {
-    float *share = &share_[row * kMostSlots], *momentum = &momentum_[row * kMostSlots];
+double SoftBuckets::move(Index row, const Step& step, float penalty) {
+    float *weight = &weight_[row * kMostSlots], *momentum = &momentum_[row * kMostSlots];
     float score[kMostSlots] = {}, mean = 0, purity = 0, spread = 0, total = 0;
     const float unit = 1 / (chance_[row] + 1e-30f);
     for (Buffer<float>& scores : score_) {
@@ -92,70 +93,70 @@ double Mixtures::move(Index row, const Step& step, float penalty) {
         }
     }
     for (Index slot = 0; slot < slots; ++slot) {
-        mean += share[slot] * score[slot];
-        purity += share[slot] * share[slot];
+        mean += weight[slot] * score[slot];
+        purity += weight[slot] * weight[slot];
     }
     for (Index slot = 0; slot < slots; ++slot) {
         score[slot] -= mean;
-        spread += (share[slot] + kLeastWeight) * score[slot] * score[slot];
+        spread += (weight[slot] + kLeastWeight) * score[slot] * score[slot];
     }
-    spread_[row] = kSpreadMemory * spread_[row] + spread;
-    spread = std::sqrt(spread_[row] / float(steps_));
+    second_moment_[row] = kSecondMomentDecay * second_moment_[row] + spread;
+    spread = std::sqrt(second_moment_[row] / float(steps_));
     const float rate = float(step.length) / (1e-20f + spread + penalty);
     float move[kMostSlots];
     for (Index slot = 0; slot < kMostSlots; ++slot) {
         momentum[slot] = kMomentum * momentum[slot] + (1 - kMomentum) * score[slot];
-        move[slot] = rate * (momentum[slot] + penalty * (share[slot] - purity));
+        move[slot] = rate * (momentum[slot] + penalty * (weight[slot] - purity));
     }
     for (Index slot = 0; slot < slots; ++slot) {
         // (1 + x / 4)^4 is near enough to the exponential. Clamping by sizes takes no branch.
         const float root =
             1 + (std::abs(move[slot] + kLongestStep) - std::abs(move[slot] - kLongestStep)) / 8;
-        const float moved = share[slot] * (root * root) * (root * root);
-        share[slot] = (moved + kLeastShare + std::abs(moved - kLeastShare)) / 2;
-        total += share[slot];
+        const float moved = weight[slot] * (root * root) * (root * root);
+        weight[slot] = (moved + kLeastAssignment + std::abs(moved - kLeastAssignment)) / 2;
+        total += weight[slot];
     }
-    for (Index slot = 0; slot < kMostSlots; ++slot) share[slot] *= 1 / total;
+    for (Index slot = 0; slot < kMostSlots; ++slot) weight[slot] *= 1 / total;
     return spread;
 }
 
-void Mixtures::challenge(Index row, Index first_row, Index rows, std::uint64_t random) {
+void SoftBuckets::try_new_bucket(Index row, Index first_row, Index rows, std::uint64_t random) {
     Index* bucket = &bucket_[row * kMostSlots];
-    float *share = &share_[row * kMostSlots], *momentum = &momentum_[row * kMostSlots];
+    float *weight = &weight_[row * kMostSlots], *momentum = &momentum_[row * kMostSlots];
     const Index offset = Index((random >> 8 & 0xFFFF) % (2 * kNear + 1)) - kNear;
     const Index near = std::clamp(row + offset, first_row, first_row + rows - 1);
-    const Index newcomer = random % 4 < 2 ? bucket_[near * kMostSlots + best_slot(near)]
-                           : random % 4 == 2
-                               ? std::clamp(bucket[best_slot(row)] + offset, 0, buckets - 1)
-                               : Index((random >> 32) % buckets);
+    const Index candidate = random % 4 < 2 ? bucket_[near * kMostSlots + best_slot(near)]
+                            : random % 4 == 2
+                                ? std::clamp(bucket[best_slot(row)] + offset, 0, buckets - 1)
+                                : Index((random >> 32) % buckets);
     Index worst = kNone;
     for (Index slot = 0; slot < slots; ++slot) {
-        if (bucket[slot] == newcomer) return;
-        if (share[slot] < 10 * kLeastShare &&
+        if (bucket[slot] == candidate) return;
+        if (weight[slot] < 10 * kLeastAssignment &&
             momentum[slot] < (worst == kNone ? 0 : momentum[worst]))
             worst = slot;
     }
     if (worst != kNone) {
-        bucket[worst] = newcomer;
+        bucket[worst] = candidate;
         momentum[worst] = 0;
     }
 }
 
-Index Mixtures::best_slot(Index row) const {
-    const float* share = &share_[row * kMostSlots];
-    return Index(std::max_element(share, share + slots) - share);
+Index SoftBuckets::best_slot(Index row) const {
+    const float* weight = &weight_[row * kMostSlots];
+    return Index(std::max_element(weight, weight + slots) - weight);
 }
 
-void Mixtures::write(std::span<Index> bucket, std::span<float> share) const {
+void SoftBuckets::write(std::span<Index> bucket, std::span<float> weight) const {
     for_each_row(0, 1, [&](Index row, Index) {
         const std::size_t first = std::size_t(round_.hand_of_row[row]) * slots;
         std::copy_n(&bucket_[row * kMostSlots], slots, &bucket[first]);
         for (Index slot = 0; slot < slots; ++slot)
-            share[first + slot] = std::min(share_[row * kMostSlots + slot], 1.f);
+            weight[first + slot] = std::min(weight_[row * kMostSlots + slot], 1.f);
     });
 }
 
-Indices Mixtures::hardened() const {
+Indices SoftBuckets::hardened() const {
     Indices bucket(round_.hands->size());
     for_each_row(0, 1, [&](Index row, Index) {
         bucket[round_.hand_of_row[row]] = bucket_[row * kMostSlots + best_slot(row)];

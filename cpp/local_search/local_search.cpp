@@ -10,18 +10,18 @@ namespace efgbnb {
 namespace {
 
 // These many attempts are made at the root, whatever they cost.
-constexpr Index kOpeningAttempts = 2;
+constexpr Index kRootAttempts = 2;
 // Later ones may take this share of the search's own effort: the first figure while they succeed,
 // falling toward the second as they fail.
-constexpr double kEagerShare = 0.6, kLeastShare = 0.02, kDiscouragement = 0.3;
+constexpr double kEagerFraction = 0.6, kLeastFraction = 0.02, kStallPenalty = 0.3;
 // Where the opening, or the search that lends the nodes, has annealed already, those at the root
 // are left out and count as failures.
-constexpr Index kFruitlessAfterAnnealing = 10;
+constexpr Index kStalledAfterAnnealing = 10;
 
 constexpr double kFirstTemperature = 0.03, kColdest = 5e-5;
 // Heat follows the square root of a point's stakes. In small games both a flat and a proportional
 // one find worse optima.
-constexpr double kEvenness = 0.5;
+constexpr double kStakeExponent = 0.5;
 constexpr double kClimbSteps = 75, kMostClimbSteps = 250;
 // With more sequences than this, a game needs longer climbs and a colder end, in proportion.
 constexpr double kSmallGame = 3000;
@@ -39,36 +39,39 @@ constexpr double kFaintest = 1e-8;
 
 }  // namespace
 
-LocalSearch::LocalSearch(const Problem& problem, Ledger& ledger, const Opening& opening,
-                         Relaxation& relaxation, Zeal zeal, std::uint64_t seed)
+LocalSearch::LocalSearch(const Problem& problem, Incumbent& incumbent, const Portfolio& portfolio,
+                         Relaxation& relaxation, Effort effort_level, std::uint64_t seed)
     : problem_(problem),
-      ledger_(ledger),
-      opening_(opening),
+      incumbent_(incumbent),
+      portfolio_(portfolio),
       relaxation_(relaxation),
-      zeal_(zeal),
+      effort_level_(effort_level),
       random_(seed) {}
 
-void LocalSearch::start_from(const Lead& region) {
-    const Reals behaviour = ledger_.form.own.average_behaviour(region.values, ledger_.behaviour());
-    if (ledger_.form.is_wide()) offer_nearby(behaviour);
-    const double guarantee = ledger_.offer(behaviour), miss = ledger_.cutoff() - guarantee;
-    if (zeal_ == Zeal::kOffersOnly) return;
-    const bool annealed = opening_.annealed() || zeal_ == Zeal::kAnnealedElsewhere;
+void LocalSearch::start_from(const SolvedRegion& region) {
+    const Reals behaviour =
+        incumbent_.form.own.average_behaviour(region.values, incumbent_.behaviour());
+    if (incumbent_.form.is_badly_scaled()) offer_nearby(behaviour);
+    const double guarantee = incumbent_.offer(behaviour), miss = incumbent_.cutoff() - guarantee;
+    if (effort_level_ == Effort::kOffersOnly) return;
+    const bool annealed = portfolio_.annealed() || effort_level_ == Effort::kAnnealedElsewhere;
     if (attempts_ == 0 && annealed) {
-        attempts_ = kOpeningAttempts;
-        fruitless_ = kFruitlessAfterAnnealing;
+        attempts_ = kRootAttempts;
+        stalled_ = kStalledAfterAnnealing;
     }
-    const auto is_open = [&] { return region.bound > ledger_.cutoff() && !ledger_.stop.due(); };
-    const bool opening = attempts_ < kOpeningAttempts;
-    const bool promising = !opening && miss < kPromising * closest_miss_;
-    closest_miss_ = opening || promising ? miss : closest_miss_ * kFading;
+    const auto is_open = [&] {
+        return region.bound > incumbent_.cutoff() && !incumbent_.stop.due();
+    };
+    const bool at_root = attempts_ < kRootAttempts;
+    const bool promising = !at_root && miss < kPromising * closest_miss_;
+    closest_miss_ = at_root || promising ? miss : closest_miss_ * kFading;
     if (promising && is_open()) polish(region, behaviour, kFarRadius, polish_budget_);
 
     for (bool unpolished = !promising; is_open() && has_effort_to_spare(); ++attempts_) {
-        const double before = ledger_.cutoff();
+        const double before = incumbent_.cutoff();
         attempt(region, behaviour, unpolished);
         unpolished &= attempts_ % 2 == 1;
-        fruitless_ = ledger_.lower() > before ? fruitless_ / 2 : fruitless_ + 1;
+        stalled_ = incumbent_.lower() > before ? stalled_ / 2 : stalled_ + 1;
     }
 }
 
@@ -79,20 +82,20 @@ void LocalSearch::offer_nearby(const Reals& behaviour) {
         Reals raised = behaviour, cleared = behaviour;
         for (double& probability : raised) probability = std::max(probability, least);
         std::ranges::replace_if(cleared, [&](double p) { return p < least; }, 0);
-        ledger_.offer(std::move(raised));
-        ledger_.offer(std::move(cleared));
+        incumbent_.offer(std::move(raised));
+        incumbent_.offer(std::move(cleared));
     }
 }
 
 bool LocalSearch::has_effort_to_spare() const {
-    const double share = kLeastShare + kEagerShare / (1 + kDiscouragement * fruitless_);
-    return attempts_ < kOpeningAttempts || polish_effort_ + (ascent_ ? ascent_->effort() : 0) <=
-                                               share * (relaxation_.effort() - polish_effort_);
+    const double fraction = kLeastFraction + kEagerFraction / (1 + kStallPenalty * stalled_);
+    return attempts_ < kRootAttempts || polish_effort_ + (ascent_ ? ascent_->effort() : 0) <=
+                                            fraction * (relaxation_.effort() - polish_effort_);
 }
 
 // Annealing finds a good strategy from far away, but tends to find the same one. The regions that
 // best-first search visits lead to the others, so their solutions are polished as they are.
-void LocalSearch::attempt(const Lead& region, const Reals& behaviour, bool unpolished) {
+void LocalSearch::attempt(const SolvedRegion& region, const Reals& behaviour, bool unpolished) {
     if (attempts_ == 0) {
         // In most games the root's bound is attained, and a few LPs find out how.
         polish(region, behaviour, 1, 2 * relaxation_.effort());
@@ -102,44 +105,46 @@ void LocalSearch::attempt(const Lead& region, const Reals& behaviour, bool unpol
         polish(region, behaviour, kFarRadius, polish_budget_);
     } else if (attempts_ % 4 == 3) {
         const double temperature = 0.01 * std::pow(10, uniform(random_));
-        anneal(region, ledger_.behaviour(), temperature, 20 * temperature);
+        anneal(region, incumbent_.behaviour(), temperature, 20 * temperature);
     } else {
         const double temperature = 0.0005 * std::pow(40, uniform(random_));
         anneal(region, behaviour, temperature, temperature);
     }
 }
 
-void LocalSearch::anneal(const Lead& region, Reals behaviour, double temperature, double shake) {
+void LocalSearch::anneal(const SolvedRegion& region, Reals behaviour, double temperature,
+                         double noise) {
     if (!ascent_)
-        ascent_.emplace(landscape_.emplace(opening_.fast_form(), Seat::kOwn, kEvenness),
-                        ledger_.stop);
+        ascent_.emplace(objective_.emplace(portfolio_.fast_form(), Seat::kOwn, kStakeExponent),
+                        incumbent_.stop);
     const double before = ascent_->effort();
-    shake_up(ledger_.form.own, behaviour, shake, random_);
-    const SequenceForm& form = ledger_.form;
+    perturb(incumbent_.form.own, behaviour, noise, random_);
+    const SequenceForm& form = incumbent_.form;
     const double size =
         std::max(1.0, (form.own.sequences() + form.opponent.sequences()) / kSmallGame);
     const auto steps = Index(std::min(kClimbSteps * size, kMostClimbSteps));
-    Cooling cooling(*ascent_, std::move(behaviour), temperature, kColdest / size, steps);
+    CoolingSchedule cooling(*ascent_, std::move(behaviour), temperature, kColdest / size, steps);
     double value = -kInfinity;
     while (!cooling.done()) {
-        value = ledger_.offer(cooling.climb());
-        if (region.bound <= ledger_.cutoff() || ledger_.stop.due()) return;
+        value = incumbent_.offer(cooling.climb());
+        if (region.bound <= incumbent_.cutoff() || incumbent_.stop.due()) return;
     }
     if (polish_budget_ == 0) polish_budget_ = kPolishBudget * (ascent_->effort() - before);
-    if (value + 2 * polish_gain_ < ledger_.cutoff()) return;
+    if (value + 2 * polish_gain_ < incumbent_.cutoff()) return;
     const double gain =
         std::max(0.0, polish(region, cooling.behaviour(), kNearRadius, polish_budget_) - value);
     polish_gain_ = polish_gain_ == kInfinity ? gain : std::max(0.8 * polish_gain_, gain);
 }
 
-double LocalSearch::polish(const Lead& region, Reals behaviour, double radius, double effort) {
+double LocalSearch::polish(const SolvedRegion& region, Reals behaviour, double radius,
+                           double effort) {
     // The region's cuts would hold the polish inside it.
     WarmStart start = region.start;
     start.cuts.clear();
     relaxation_.load(start);
     const double before = relaxation_.effort();
     const double value =
-        polish_by_lp(problem_, relaxation_, ledger_, std::move(behaviour), radius, effort);
+        polish_by_lp(problem_, relaxation_, incumbent_, std::move(behaviour), radius, effort);
     polish_effort_ += relaxation_.effort() - before;
     return value;
 }

@@ -16,36 +16,36 @@ namespace efgbnb {
 class LocalSearch {
   public:
     // A solved region of the search.
-    struct Lead {
+    struct SolvedRegion {
         double bound;
         RealSpan values;  // by column
         const WarmStart& start;
     };
-    enum class Zeal { kOffersOnly, kAnnealedElsewhere, kFull };
+    enum class Effort { kOffersOnly, kAnnealedElsewhere, kFull };
 
-    LocalSearch(const Problem& problem, Ledger& ledger, const Opening& opening,
-                Relaxation& relaxation, Zeal zeal, std::uint64_t seed);
+    LocalSearch(const Problem& problem, Incumbent& incumbent, const Portfolio& portfolio,
+                Relaxation& relaxation, Effort effort_level, std::uint64_t seed);
 
     // Offers the region's solution as a strategy, and improves on it if there is effort to spare.
     // The relaxation must be loaded again afterwards.
-    void start_from(const Lead& region);
+    void start_from(const SolvedRegion& region);
 
   private:
     void offer_nearby(const Reals& behaviour);
     bool has_effort_to_spare() const;
-    void attempt(const Lead& region, const Reals& behaviour, bool unpolished);
-    void anneal(const Lead& region, Reals behaviour, double temperature, double shake);
-    double polish(const Lead& region, Reals behaviour, double radius, double effort);
+    void attempt(const SolvedRegion& region, const Reals& behaviour, bool unpolished);
+    void anneal(const SolvedRegion& region, Reals behaviour, double temperature, double noise);
+    double polish(const SolvedRegion& region, Reals behaviour, double radius, double effort);
 
     const Problem& problem_;
-    Ledger& ledger_;
-    const Opening& opening_;
+    Incumbent& incumbent_;
+    const Portfolio& portfolio_;
     Relaxation& relaxation_;
-    const Zeal zeal_;
-    std::optional<FormLandscape> landscape_;  // made when first needed, like the next
-    std::optional<SoftAscent> ascent_;
+    const Effort effort_level_;
+    std::optional<TreeObjective> objective_;  // made when first needed, like the next
+    std::optional<LbfgsAscent> ascent_;
     std::mt19937_64 random_;
-    Index attempts_ = 0, fruitless_ = 0;
+    Index attempts_ = 0, stalled_ = 0;
     double polish_effort_ = 0;
     double polish_budget_ = 0;         // for one polish
     double polish_gain_ = kInfinity;   // about the most that polishing adds to an annealed strategy

@@ -9,7 +9,7 @@ namespace efgbnb {
 // Improves `behaviour`, offering every step to the ledger, and returns the best guarantee reached.
 // The first step moves no sequence's probability by more than `radius`. The relaxation must hold no
 // cuts, and is left with rows that are not valid for the search.
-double polish_by_lp(const Problem& problem, Relaxation& relaxation, Ledger& ledger, Reals behaviour,
-                    double radius, double effort);
+double polish_by_lp(const Problem& problem, Relaxation& relaxation, Incumbent& incumbent,
+                    Reals behaviour, double radius, double effort);
 
 }  // namespace efgbnb

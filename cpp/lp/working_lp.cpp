@@ -7,7 +7,7 @@
 namespace efgbnb {
 namespace {
 
-constexpr std::int8_t kLongestIdle = 100;
+constexpr std::int8_t kOldestAge = 100;
 // A smaller model is solved too soon to be worth pausing.
 constexpr Index kLongRows = 2000;
 
@@ -206,7 +206,7 @@ LpOutcome WorkingLp::solve(RealSpan objective, RealSpan lower, RealSpan upper, d
     const double size = count(model_rows_) + 0.5 * count(model_columns_);
     const auto spend = [&](double effort) {
         effort_ += effort;
-        return meanwhile(effort);
+        return on_progress(effort);
     };
     const double iteration = 8 + 0.05 * size;
     Index counted = 0;
@@ -252,7 +252,7 @@ LpOutcome WorkingLp::absorb(const LpSolution& solution) {
         (basic >= 0 ? columns.status[model_columns_.at(basic).id]
                     : status(model_rows_.at(-1 - basic))) = kBasic;
     for (HeldCut& held : cuts)
-        held.idle = held.status == kBasic ? std::min<std::int8_t>(held.idle + 1, kLongestIdle) : 0;
+        held.age = held.status == kBasic ? std::min<std::int8_t>(held.age + 1, kOldestAge) : 0;
     return solution.outcome;
 }
 

@@ -26,8 +26,8 @@ using Cuts = std::vector<CutPtr>;
 struct HeldCut {
     CutPtr cut;
     std::int8_t status = kBasic;
-    std::int8_t idle = 0;  // solves since it was last binding
-    float weight = 0;      // the size of its latest multiplier
+    std::int8_t age = 0;  // solves since it was last binding
+    float weight = 0;     // the size of its latest multiplier
 };
 
 // Which of a pool's columns, or rows, are in the model. Several can share a place there, under the
@@ -53,7 +53,7 @@ class WorkingLp {
     double least_entry = -kInfinity;
     // Called after each solve and during a long one, with the effort since the last call. Other
     // work can be done there, while the solver keeps its place. False gives the solve up.
-    std::function<bool(double)> meanwhile = [](double) { return true; };
+    std::function<bool(double)> on_progress = [](double) { return true; };
 
     // The spans are by column of the pool.
     LpOutcome solve(RealSpan objective, RealSpan lower, RealSpan upper, double cutoff,

@@ -12,7 +12,7 @@ constexpr Index kMostFactors = 24;
 // Sorting may leave this many moments for each sequence, and this many more.
 constexpr double kSortingFactor = 3, kSortingRoom = 10000;
 // A larger price, or one that is not a number, counts as 0. So no sum overflows.
-constexpr double kLargestPrice = 1e100;
+constexpr double kLargestMultiplier = 1e100;
 
 // Reverse postorder: a set comes after those that lead to it, unless they form a cycle.
 Indices rank_infosets(const SequenceTree& tree) {
@@ -62,7 +62,7 @@ std::vector<Indices> remembered_actions(const SequenceTree& tree) {
 
 }  // namespace
 
-Moments::Moments(const SequenceTree& own, Index most)
+RltRelaxation::RltRelaxation(const SequenceTree& own, Index most)
     : most_(most), rank_(rank_infosets(own)), remembered_(remembered_actions(own)) {
     tree_.first_action = own.first_action;
     tree_.infoset_of_action = own.infoset_of_action;
@@ -71,36 +71,36 @@ Moments::Moments(const SequenceTree& own, Index most)
     for (Index s = 1; s < own.sequences(); ++s) {
         const Index before = of_sequence(own.parent(s)), action = own.action_of_sequence[s];
         const bool has_room = size() + own.sequences() - s < room;
-        moment_of_sequence_.push_back(has_room ? times(before, action) : append(before, action));
+        monomial_of_sequence_.push_back(has_room ? times(before, action) : append(before, action));
     }
 }
 
 // A factor that a later one remembers is left alone: no payoff has the later one without it.
-void Moments::tie(Index moment) {
-    if (is_tied(moment)) return;
-    tied_[moment] = true;
+void RltRelaxation::constrain(Index monomial) {
+    if (is_constrained(monomial)) return;
+    constrained_[monomial] = true;
     Index later[kMostFactors], passed = 0;
     double later_actions = 0;
-    for (; moment && passed < kMostFactors; moment = tree_.parent(moment)) {
-        const Index factor = tree_.action_of_sequence[moment];
+    for (; monomial && passed < kMostFactors; monomial = tree_.parent(monomial)) {
+        const Index factor = tree_.action_of_sequence[monomial];
         const Index infoset = tree_.infoset_of_action[factor], width = tree_.width(infoset);
         if (size() + (width + 1) * (later_actions + 1) > most_) return;
         const auto remembers = [&](Index action) {
             return std::ranges::count(remembered_[tree_.infoset_of_action[action]], factor) > 0;
         };
         if (passed > 0 && std::none_of(later, later + passed, remembers)) {
-            Index whole = tree_.parent(moment);
+            Index whole = tree_.parent(monomial);
             for (Index k = passed; k-- > 0;) whole = append(whole, later[k]);
-            add_tie(whole, infoset);
+            add_constraint(whole, infoset);
         }
         later[passed++] = factor;
         later_actions += width;
     }
 }
 
-bool Moments::tie_a_term() {
-    if (terms_tied_ == count(terms_)) return false;
-    tie(terms_[terms_tied_++]);
+bool RltRelaxation::constrain_next_term() {
+    if (terms_constrained_ == count(terms_)) return false;
+    constrain(terms_[terms_constrained_++]);
     return true;
 }
 
@@ -108,30 +108,32 @@ bool Moments::tie_a_term() {
 // it earns, and the tree's best plan earns at least as much. Prices may dwarf the gains and then
 // cancel, so the allowances in the gains cannot cover these sums. Instead each one is rounded up,
 // and since sums and maxima only rise with their operands, so is the result.
-double Moments::ceiling(RealSpan gain, RealSpan price) const {
-    Reals worth(tree_.sequences());
-    const auto add = [&](Index moment, double term) {
-        worth[moment] = round_up(worth[moment] + term);
+double RltRelaxation::upper_bound(RealSpan payoffs, RealSpan multiplier) const {
+    Reals utility(tree_.sequences());
+    const auto add = [&](Index monomial, double term) {
+        utility[monomial] = round_up(utility[monomial] + term);
     };
-    for (Index s = 0; s < count(gain); ++s) add(of_sequence(s), gain[s]);
-    for (Index tie = 0; tie < ties(); ++tie) {
-        if (!(std::abs(price[tie]) < kLargestPrice)) continue;
-        add(terms(tie)[0], price[tie]);
-        for (Index part : terms(tie).subspan(1)) add(part, -price[tie]);
+    for (Index s = 0; s < count(payoffs); ++s) add(of_sequence(s), payoffs[s]);
+    for (Index constraint = 0; constraint < constraints(); ++constraint) {
+        if (!(std::abs(multiplier[constraint]) < kLargestMultiplier)) continue;
+        add(terms(constraint)[0], multiplier[constraint]);
+        for (Index part : terms(constraint).subspan(1)) add(part, -multiplier[constraint]);
     }
     for (Index point = tree_.points(); point-- > 0;)
         add(tree_.parent_of_point[point],
-            *std::max_element(worth.begin() + tree_.first_sequence[point],
-                              worth.begin() + tree_.first_sequence[point + 1]));
-    return round_up(worth[0] + kUnderflow);
+            *std::max_element(utility.begin() + tree_.first_sequence[point],
+                              utility.begin() + tree_.first_sequence[point + 1]));
+    return round_up(utility[0] + kUnderflow);
 }
 
-void Moments::add_tie(Index whole, Index infoset) {
-    const auto matches = [&](Index tie) {
-        return terms(tie)[0] == whole && infoset_of_tie_[tie] == infoset;
+void RltRelaxation::add_constraint(Index whole, Index infoset) {
+    const auto matches = [&](Index constraint) {
+        return terms(constraint)[0] == whole && infoset_of_constraint_[constraint] == infoset;
     };
-    if (tie_index_.find_or_add(KeyHash().add(whole).add(infoset), ties(), matches) < ties()) return;
-    infoset_of_tie_.push_back(infoset);
+    if (constraint_index_.find_or_add(KeyHash().add(whole).add(infoset), constraints(), matches) <
+        constraints())
+        return;
+    infoset_of_constraint_.push_back(infoset);
     terms_.push_back(whole);
     for (Index a = tree_.first_action[infoset]; a < tree_.first_action[infoset + 1]; ++a)
         terms_.push_back(times(whole, a));
@@ -139,29 +141,30 @@ void Moments::add_tie(Index whole, Index infoset) {
 }
 
 // A moment whose factors are left out of order is the same product, only not known to be.
-Index Moments::times(Index moment, Index action) {
-    if (tree_.width(tree_.infoset_of_action[action]) == 1) return moment;
+Index RltRelaxation::times(Index monomial, Index action) {
+    if (tree_.width(tree_.infoset_of_action[action]) == 1) return monomial;
     const auto order = [&](Index a) { return std::pair(rank_[tree_.infoset_of_action[a]], a); };
     Index later[kMostFactors], passed = 0;
-    while (moment && passed < kMostFactors &&
-           order(action) < order(tree_.action_of_sequence[moment])) {
-        later[passed++] = tree_.action_of_sequence[moment];
-        moment = tree_.parent(moment);
+    while (monomial && passed < kMostFactors &&
+           order(action) < order(tree_.action_of_sequence[monomial])) {
+        later[passed++] = tree_.action_of_sequence[monomial];
+        monomial = tree_.parent(monomial);
     }
-    for (moment = append(moment, action); passed-- > 0;) moment = append(moment, later[passed]);
-    return moment;
+    for (monomial = append(monomial, action); passed-- > 0;)
+        monomial = append(monomial, later[passed]);
+    return monomial;
 }
 
-Index Moments::append(Index moment, Index action) {
+Index RltRelaxation::append(Index monomial, Index action) {
     const Index infoset = tree_.infoset_of_action[action];
     const auto matches = [&](Index point) {
-        return tree_.parent_of_point[point] == moment && tree_.infoset_of_point[point] == infoset;
+        return tree_.parent_of_point[point] == monomial && tree_.infoset_of_point[point] == infoset;
     };
     const Index point =
-        point_index_.find_or_add(KeyHash().add(moment).add(infoset), tree_.points(), matches);
+        point_index_.find_or_add(KeyHash().add(monomial).add(infoset), tree_.points(), matches);
     if (point == tree_.points()) {
-        tree_.add_point_of(infoset, moment);
-        tied_.resize(tree_.sequences());
+        tree_.add_point_of(infoset, monomial);
+        constrained_.resize(tree_.sequences());
     }
     return tree_.sequence(point, action);
 }

@@ -14,48 +14,49 @@ namespace efgbnb {
 // begins as the refinement. A *tie* is the sum over an earlier factor, and keeps the later ones
 // from depending on what the player saw there. In a team of two, all ties together give the
 // polytope of von Stengel and Forges.
-class Moments {
+class RltRelaxation {
   public:
     // Ties that could take size() beyond `most` are left out.
-    Moments(const SequenceTree& own, Index most);
+    RltRelaxation(const SequenceTree& own, Index most);
 
     // Adds the ties for this moment's factors, and the moments that they need. Numbers already
     // given do not change.
-    void tie(Index moment);
+    void constrain(Index monomial);
     // A tie binds only as far as its terms are tied in turn. Ties one more; false if none is left.
-    bool tie_a_term();
-    bool is_tied(Index moment) const { return tied_[moment]; }
+    bool constrain_next_term();
+    bool is_constrained(Index monomial) const { return constrained_[monomial]; }
 
     // Proved: no behaviour earns more than this from the gains, which are by sequence of the
     // player. That holds for any prices, which are by tie and paid for each unit by which it is
     // broken.
-    double ceiling(RealSpan gain, RealSpan price) const;
+    double upper_bound(RealSpan payoffs, RealSpan multiplier) const;
 
     // Its sequences are the moments. It has none of the groups.
     const SequenceTree& tree() const { return tree_; }
-    Index of_sequence(Index sequence) const { return moment_of_sequence_[sequence]; }
+    Index of_sequence(Index sequence) const { return monomial_of_sequence_[sequence]; }
 
-    Index ties() const { return count(infoset_of_tie_); }
-    Index size() const { return tree_.sequences() + ties(); }
+    Index constraints() const { return count(infoset_of_constraint_); }
+    Index size() const { return tree_.sequences() + constraints(); }
     // The moment that the others add up to comes first.
-    std::span<const Index> terms(Index tie) const {
-        return {terms_.begin() + first_term_[tie], terms_.begin() + first_term_[tie + 1]};
+    std::span<const Index> terms(Index constraint) const {
+        return {terms_.begin() + first_term_[constraint],
+                terms_.begin() + first_term_[constraint + 1]};
     }
 
   private:
-    void add_tie(Index whole, Index infoset);
-    Index times(Index moment, Index action);
-    Index append(Index moment, Index action);
+    void add_constraint(Index whole, Index infoset);
+    Index times(Index monomial, Index action);
+    Index append(Index monomial, Index action);
 
     const Index most_;
     const Indices rank_;                     // by set: its place in the order of factors
     const std::vector<Indices> remembered_;  // by set: the actions on the way to all of its points
     SequenceTree tree_;
-    Indices moment_of_sequence_{0};
-    std::vector<bool> tied_{true};
-    Indices infoset_of_tie_, first_term_{0}, terms_;
-    Index terms_tied_ = 0;
-    KeyIndex point_index_, tie_index_;
+    Indices monomial_of_sequence_{0};
+    std::vector<bool> constrained_{true};
+    Indices infoset_of_constraint_, first_term_{0}, terms_;
+    Index terms_constrained_ = 0;
+    KeyIndex point_index_, constraint_index_;
 };
 
 }  // namespace efgbnb

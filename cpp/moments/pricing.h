@@ -9,28 +9,28 @@
 
 namespace efgbnb {
 
-// Regret matching in which the player plans in the tree of Moments, and pays a price for each tie
-// that it breaks. Prices follow the breaches by AdaGrad. Ties are added where the player's plan has
-// most at stake. What it does not play stays as in the refinement, until it is drawn there because
-// the rest has become dear.
+// Regret matching in which the player plans in the tree of RltRelaxation, and pays a price for each
+// tie that it breaks. Prices follow the breaches by AdaGrad. Ties are added where the player's plan
+// has most at stake. What it does not play stays as in the refinement, until it is drawn there
+// because the rest has become dear.
 //
 // The bounds approach the value of mixed strategies at best, since those break no tie either.
-class Pricing {
+class LagrangianBound {
   public:
     // Whether the refinement's moments fit in this memory, with room for some ties.
     static bool fits(const SequenceForm& form, double bytes);
 
-    Pricing(const FastForm& fast, const Stop& stop, double bytes);
+    LagrangianBound(const FastForm& fast, const Stop& stop, double bytes);
 
     // From now on the opponent plays this plan, by sequence, which must be of a real strategy. One
     // whose refinement is not exact needs that before the first round.
-    void hold_opponent_to(Reals plan) { held_ = std::move(plan); }
+    void fix_opponent_plan(Reals plan) { fixed_plan_ = std::move(plan); }
 
     struct Round {
         double effort;
-        double ceiling;  // proved, for the game's maxmin value
+        double upper_bound;  // proved, for the game's maxmin value
         // About what later rounds can bring that down to; minus infinity if too early to say.
-        double prospect;
+        double limit_estimate;
     };
     // Adds ties, and iterates for a while.
     Round play();
@@ -39,40 +39,40 @@ class Pricing {
   private:
     // The player's side, which is laid out anew when the tree grows.
     struct Player {
-        explicit Player(const Moments& moments);
+        explicit Player(const RltRelaxation& rlt);
 
         const Layers layers;
         RegretMatcher matcher;
         Indices place_of_form_place;  // its place for each of the FastForm's
         Indices first_term{0}, place_of_term;
     };
-    struct Price {
-        double stake = 0, level = 0, squared_breaches = 0, sum = 0;
-        double asked = 0;  // the level after one more step like the last
+    struct Multiplier {
+        double stake = 0, level = 0, squared_violations = 0, sum = 0;
+        double predicted = 0;  // the level after one more step like the last
     };
 
     void iterate();
-    void move_prices(double weight);
-    bool add_ties();
+    void update_multipliers(double weight);
+    bool add_constraints();
     void lay_out();
-    void weigh_ties();
-    Induction stakes(const Reals& opponent_plan) const;
+    void weigh_constraints();
+    BackwardInduction stakes(const Reals& opponent_plan) const;
     void take_averages();
-    double earnings(const Reals& gain) const;
+    double earnings(const Reals& payoffs) const;
 
     const FastForm& fast_;
     const SequenceForm& form_;
     const Stop& stop_;
-    Moments moments_;
+    RltRelaxation rlt_;
     std::unique_ptr<Player> player_;
     RegretMatcher opponent_;
-    std::vector<Price> prices_;       // by tie
-    Reals own_plan_, opponent_plan_;  // the last round's averages, by sequence
-    Reals held_, by_form_place_;
+    std::vector<Multiplier> multipliers_;  // by tie
+    Reals own_plan_, opponent_plan_;       // the last round's averages, by sequence
+    Reals fixed_plan_, by_form_place_;
     Index iterations_ = 0;
     double total_weight_ = 0;
-    double untied_ = 0;          // the stakes that are played and not tied
-    double spread_ = kInfinity;  // between the last round's ceiling and its plan's earnings
+    double unconstrained_stake_ = 0;  // the stakes that are played and not tied
+    double duality_gap_ = kInfinity;  // between the last round's ceiling and its plan's earnings
 };
 
 }  // namespace efgbnb

@@ -8,7 +8,7 @@ namespace efgbnb {
 namespace {
 
 // The job ends once it can expect less than this share of the gap.
-constexpr double kLeastShare = 0.002;
+constexpr double kLeastFraction = 0.002;
 // Or once its spread has not fallen by a tenth while the iterations trebled, and grew by this many.
 constexpr Index kGrace = 500;
 // How much of the earlier rounds' fall still counts. It fades while the iterations double.
@@ -16,30 +16,34 @@ constexpr double kMemory = 0.75;
 
 }  // namespace
 
-Turns::Step PricingJob::operator()() {
-    if (!pricing_) pricing_ = std::make_shared<Pricing>(fast_, bounds_.stop, bytes_);
-    if (!fast_.form.refinement_is_exact()) pricing_->hold_opponent_to(real_plan_());
-    const auto [effort, ceiling, prospect] = pricing_->play();
-    bounds_.prove(ceiling);
-    const double before = std::exchange(ceiling_, ceiling);
-    const double best_before = std::exchange(best_ceiling_, std::min(best_ceiling_, ceiling));
-    if (prospect == -kInfinity) return {effort, hope_};
+Scheduler::Slice LagrangianJob::operator()() {
+    if (!lagrangian_) lagrangian_ = std::make_shared<LagrangianBound>(fast_, bounds_.stop, bytes_);
+    if (!fast_.form.refinement_is_exact()) lagrangian_->fix_opponent_plan(real_plan_());
+    const auto [effort, upper_bound, limit_estimate] = lagrangian_->play();
+    bounds_.prove_upper(upper_bound);
+    const double before = std::exchange(upper_bound_, upper_bound);
+    const double best_before =
+        std::exchange(best_upper_bound_, std::min(best_upper_bound_, upper_bound));
+    if (limit_estimate == -kInfinity) return {effort, expected_gain_};
 
     // The prospect can be too high, so the ceiling is also expected to fall as it lately has.
-    fall_ = kMemory * fall_ + before - ceiling;
+    fall_ = kMemory * fall_ + before - upper_bound;
     const double lower = bounds_.lower();
-    const double floor = std::max(std::min(prospect, ceiling - fall_), lower);
-    const double spread = ceiling - floor;
+    const double lower_bound = std::max(std::min(limit_estimate, upper_bound - fall_), lower);
+    const double spread = upper_bound - lower_bound;
     if (spread < 0.9 * least_spread_) {
         least_spread_ = spread;
-        reached_ = pricing_->iterations();
+        reached_ = lagrangian_->iterations();
     }
-    const double share = share_within_reach(bounds_, floor, ceiling);
-    if (share > kLeastShare && pricing_->iterations() < 3.0 * reached_ + kGrace) {
-        const double progress = Turns::gain_between(best_before - lower, best_ceiling_ - lower);
-        return {.effort = effort, .hope = hope_ * std::sqrt(share), .own_gain = share * progress};
+    const double fraction = reachable_gap_fraction(bounds_, lower_bound, upper_bound);
+    if (fraction > kLeastFraction && lagrangian_->iterations() < 3.0 * reached_ + kGrace) {
+        const double progress =
+            Scheduler::gain_between(best_before - lower, best_upper_bound_ - lower);
+        return {.effort = effort,
+                .expected_gain = expected_gain_ * std::sqrt(fraction),
+                .own_gain = fraction * progress};
     }
-    pricing_.reset();
+    lagrangian_.reset();
     return {effort, 0};
 }
 

@@ -11,27 +11,28 @@ namespace efgbnb {
 // where the search has already passed the value of mixed strategies. It starts after
 // regret matching, and so is at first far above the upper bound. The fall of its own bound counts
 // as a gain meanwhile, in proportion to the share of the gap that it may reach.
-class PricingJob {
+class LagrangianJob {
   public:
     // `real_plan` gives a real strategy's plan, for an opponent whose refinement is not exact.
-    PricingJob(const FastForm& fast, Bounds& bounds, double bytes, double hope,
-               std::function<Reals()> real_plan)
+    LagrangianJob(const FastForm& fast, Bounds& bounds, double bytes, double expected_gain,
+                  std::function<Reals()> real_plan)
         : fast_(fast),
           bounds_(bounds),
           bytes_(bytes),
-          hope_(hope),
+          expected_gain_(expected_gain),
           real_plan_(std::move(real_plan)) {}
 
-    Turns::Step operator()();
+    Scheduler::Slice operator()();
 
   private:
     const FastForm& fast_;
     Bounds& bounds_;
-    const double bytes_, hope_;
+    const double bytes_, expected_gain_;
     const std::function<Reals()> real_plan_;
     // Made at its first turn, which in most small games never comes, and freed after its last.
-    std::shared_ptr<Pricing> pricing_;
-    double ceiling_ = kInfinity, best_ceiling_ = kInfinity, fall_ = 0, least_spread_ = kInfinity;
+    std::shared_ptr<LagrangianBound> lagrangian_;
+    double upper_bound_ = kInfinity, best_upper_bound_ = kInfinity, fall_ = 0,
+           least_spread_ = kInfinity;
     Index reached_ = 0;  // the iterations that the least spread took
 };
 

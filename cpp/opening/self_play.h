@@ -21,8 +21,10 @@ class SelfPlay {
 // The job ends when the refinement's gap is down to the share `settled` of the game's, or when it
 // no longer falls by a tenth each time that the iterations treble. That happens in very deep games,
 // and once it is down to single precision.
-inline Turns::Job as_job(SelfPlay& self_play, const Bounds& bounds, double hope, double settled) {
-    return [&self_play, &bounds, hope, settled, least = kInfinity, reached = Index(0)]() mutable {
+inline Scheduler::Job as_job(SelfPlay& self_play, const Bounds& bounds, double expected_gain,
+                             double settled) {
+    return [&self_play, &bounds, expected_gain, settled, least = kInfinity,
+            reached = Index(0)]() mutable {
         const double effort = self_play.play(), gap = self_play.refinement_gap();
         if (gap < 0.9 * least) {
             least = gap;
@@ -30,7 +32,7 @@ inline Turns::Job as_job(SelfPlay& self_play, const Bounds& bounds, double hope,
         }
         const bool goes_on =
             gap >= settled * bounds.gap() && self_play.iterations() < 3.0 * reached;
-        return Turns::Step{effort, goes_on ? hope : 0};
+        return Scheduler::Slice{effort, goes_on ? expected_gain : 0};
     };
 }
 

@@ -13,35 +13,36 @@ namespace efgbnb {
 // method's effort is kept in proportion to its recent gain plus its hope. A gain is the logarithm
 // of the factor by which the gap shrank. Efforts are counted, not timed, so on one thread the turns
 // are always the same.
-class Turns {
+class Scheduler {
   public:
-    struct Step {
+    struct Slice {
         double effort;
         // What the job may yet gain, though it has shown nothing lately; 0 once it is finished.
-        double hope;
+        double expected_gain;
         // Progress that the gap does not show, as when the job's own bound is not yet the best one.
         // It counts in place of the step's gain if it is larger.
         double own_gain = 0;
         // The job's recent gain counts as no more than this, if it knows that it is near its limit.
         double most_gain = kInfinity;
     };
-    using Job = std::function<Step()>;
+    using Job = std::function<Slice()>;
 
     // Zero unless the gap shrank and is still open.
     static double gain_between(double gap_before, double gap_after);
 
-    Turns(std::function<double()> gap, std::function<bool()> over, double hosts_hope);
+    Scheduler(std::function<double()> gap, std::function<bool()> over,
+              double foreground_expected_gain);
 
-    // The job waits until the host has had `patience` and gained nothing lately.
-    void add(Job job, double hope, double patience);
+    // The job waits until the host has had `delay` and gained nothing lately.
+    void add(Job job, double expected_gain, double delay);
     // Until it begins, the host counts as having had this effort.
-    void expect_of_host(double effort);
+    void expect_foreground_effort(double effort);
 
     // Records the host's latest effort, and steps the jobs until it is the host's turn again.
-    void cut_in(double hosts_effort);
+    void yield(double foreground_effort);
     // For a thread with nothing else to do: steps a job that has at least this hope, if one is
     // free.
-    bool help(double least_hope);
+    bool run_idle_slice(double least_expected_gain);
 
     // What each job has had, in the order in which they were added.
     Reals efforts() const;
@@ -49,21 +50,22 @@ class Turns {
   private:
     struct Account {
         Job job;
-        double hope, effort = 0, gain = 0;
+        double expected_gain, effort = 0, gain = 0;
         bool busy = false;
 
         void record(double spent, double gained);
-        double debt() const { return effort / (gain + hope); }
+        double virtual_time() const { return effort / (gain + expected_gain); }
     };
 
-    bool step(std::unique_lock<std::mutex>& lock, double least_hope, double most_debt);
+    bool run_slice(std::unique_lock<std::mutex>& lock, double least_expected_gain,
+                   double most_virtual_time);
     double gain_since(double& gap) const;
 
     const std::function<double()> gap_;
     const std::function<bool()> over_;
     mutable std::mutex mutex_;
-    Account host_;
-    bool host_began_ = false;
+    Account foreground_;
+    bool foreground_began_ = false;
     double gap_seen_ = 0;  // when a turn last ended
     std::deque<Account> jobs_;
 };

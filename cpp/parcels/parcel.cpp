@@ -10,52 +10,54 @@ namespace {
 
 // A region is solved again for the sake of this many nodes without a start, or of this many times
 // as many as the largest such region inside it. That also keeps chains of ancestors short.
-constexpr std::int64_t kFewestHeirs = 4, kHeirsGrowth = 2;
+constexpr std::int64_t kFewestDescendants = 4, kDescendantsGrowth = 2;
 
 void require(bool condition, const char* fault) {
     if (!condition) throw std::invalid_argument(fault);
 }
 
-Index pack_trail(std::shared_ptr<const Trail> trail, Numbering<Trail>& known, Parcel& parcel) {
-    std::vector<std::shared_ptr<const Trail>> fresh;
-    for (; trail && known.find(trail.get()) == kNone; trail = trail->parent) fresh.push_back(trail);
-    Index step = known.find(trail.get());
+Index pack_path(std::shared_ptr<const RestrictionPath> path, Numbering<RestrictionPath>& known,
+                NodeBatch& batch) {
+    std::vector<std::shared_ptr<const RestrictionPath>> fresh;
+    for (; path && known.find(path.get()) == kNone; path = path->parent) fresh.push_back(path);
+    Index step = known.find(path.get());
     for (; !fresh.empty(); fresh.pop_back()) {
         for (const auto& [variable, interval] : fresh.back()->restrictions) {
-            append(parcel.variable_of_restriction, variable.first, variable.second);
-            append(parcel.interval_of_restriction, interval.lower, interval.upper);
+            append(batch.variable_of_restriction, variable.first, variable.second);
+            append(batch.interval_of_restriction, interval.lower, interval.upper);
         }
-        parcel.first_restriction.push_back(count(parcel.variable_of_restriction) / 2);
-        parcel.parent_of_step.push_back(std::exchange(step, known.add(fresh.back())));
+        batch.first_restriction.push_back(count(batch.variable_of_restriction) / 2);
+        batch.parent_of_step.push_back(std::exchange(step, known.add(fresh.back())));
     }
     return step;
 }
 
-void unpack_trails(const Parcel& parcel, const Context& context, Numbering<Trail>& known) {
-    const Indices &first = parcel.first_restriction, &variables = parcel.variable_of_restriction;
-    require(first.size() == parcel.parent_of_step.size() + 1 && first.front() == 0 &&
+void unpack_paths(const NodeBatch& batch, const Context& context,
+                  Numbering<RestrictionPath>& known) {
+    const Indices &first = batch.first_restriction, &variables = batch.variable_of_restriction;
+    require(first.size() == batch.parent_of_step.size() + 1 && first.front() == 0 &&
                 std::ranges::is_sorted(first) &&
                 2 * std::size_t(first.back()) == variables.size() &&
-                variables.size() == parcel.interval_of_restriction.size(),
+                variables.size() == batch.interval_of_restriction.size(),
             "the restrictions do not add up");
-    require(std::ranges::all_of(parcel.interval_of_restriction,
+    require(std::ranges::all_of(batch.interval_of_restriction,
                                 [](double end) { return 0 <= end && end <= 1; }),
             "an interval is not one of probabilities");
-    for (Index step = 0; step < count(parcel.parent_of_step); ++step) {
+    for (Index step = 0; step < count(batch.parent_of_step); ++step) {
         Restrictions restrictions;
         for (Index k = 2 * first[step]; k < 2 * first[step + 1]; k += 2)
             restrictions.push_back(
                 {checked_variable(context.problem, variables[k], variables[k + 1]),
-                 {parcel.interval_of_restriction[k], parcel.interval_of_restriction[k + 1]}});
-        const Index parent = parcel.parent_of_step[step];
+                 {batch.interval_of_restriction[k], batch.interval_of_restriction[k + 1]}});
+        const Index parent = batch.parent_of_step[step];
         known.add(context.frontier.keep(
-            Trail{parent == kNone ? nullptr : known[parent], std::move(restrictions)}));
+            RestrictionPath{parent == kNone ? nullptr : known[parent], std::move(restrictions)}));
     }
 }
 
-PseudoCosts::Table unpack_costs(const Parcel& parcel, const Problem& problem) {
-    const Indices &variables = parcel.variable_of_cost, &counts = parcel.count_of_cost;
-    const Reals& rates = parcel.rate_of_cost;
+PseudoCosts::Table unpack_costs(const NodeBatch& batch, const Problem& problem) {
+    const Indices &variables = batch.variable_of_cost, &counts = batch.count_of_cost;
+    const Reals& rates = batch.rate_of_cost;
     require(variables.size() % 2 == 0 && counts.size() == variables.size() &&
                 rates.size() == variables.size(),
             "the pseudo-costs do not add up");
@@ -73,79 +75,79 @@ PseudoCosts::Table unpack_costs(const Parcel& parcel, const Problem& problem) {
 
 // Gives an ancestor to each node that has no start. Places are steps plus one; 0 is the whole
 // space.
-void find_ancestors(std::vector<Node>& nodes, const Numbering<Trail>& trails) {
-    const auto place_of = [&](const auto& trail) { return trails.find(trail.get()) + 1; };
-    const Index places = trails.size() + 1;
-    std::vector<std::int64_t> heirs(places), most_served(places);
+void find_ancestors(std::vector<Node>& nodes, const Numbering<RestrictionPath>& paths) {
+    const auto place_of = [&](const auto& path) { return paths.find(path.get()) + 1; };
+    const Index places = paths.size() + 1;
+    std::vector<std::int64_t> descendants(places), most_served(places);
     std::int64_t total = 0;
     for (const Node& node : nodes) {
         if (!node.start) {
-            ++heirs[place_of(node.trail)];
+            ++descendants[place_of(node.path)];
             ++total;
         }
     }
     if (total == 0) return;
     std::vector<std::shared_ptr<Ancestor>> nearest(places);
     for (Index place = places; place-- > 0;) {
-        const bool holds_all = heirs[place] == total;
-        if (holds_all ||
-            heirs[place] >= std::max(kFewestHeirs, kHeirsGrowth * most_served[place])) {
+        const bool holds_all = descendants[place] == total;
+        if (holds_all || descendants[place] >= std::max(kFewestDescendants,
+                                                        kDescendantsGrowth * most_served[place])) {
             nearest[place] = std::make_shared<Ancestor>();
-            if (place > 0) nearest[place]->trail = trails[place - 1];
-            most_served[place] = heirs[place];
+            if (place > 0) nearest[place]->path = paths[place - 1];
+            most_served[place] = descendants[place];
         }
         if (holds_all) break;
-        const Index parent = place_of(trails[place - 1]->parent);
-        heirs[parent] += heirs[place];
+        const Index parent = place_of(paths[place - 1]->parent);
+        descendants[parent] += descendants[place];
         most_served[parent] = std::max(most_served[parent], most_served[place]);
     }
     for (Index place = 1; place < places; ++place)
         (nearest[place] ? nearest[place]->parent : nearest[place]) =
-            nearest[place_of(trails[place - 1]->parent)];
+            nearest[place_of(paths[place - 1]->parent)];
     for (Node& node : nodes)
-        if (!node.start) node.ancestor = nearest[place_of(node.trail)];
+        if (!node.start) node.ancestor = nearest[place_of(node.path)];
 }
 
 }  // namespace
 
-Parcel pack(const Remainder& remainder, const PseudoCosts& costs, Catalogue& catalogue,
-            Starts starts) {
-    Parcel parcel;
-    parcel.discarded = remainder.discarded;
-    parcel.provisional = remainder.provisional;
+NodeBatch pack(const Remainder& remainder, const PseudoCosts& costs, SharedObjects& shared,
+               Starts starts) {
+    NodeBatch batch;
+    batch.discarded = remainder.discarded;
+    batch.provisional = remainder.provisional;
     for (const Node& node : remainder.nodes) {
-        parcel.step_of_node.push_back(pack_trail(node.trail, catalogue.trails, parcel));
-        parcel.bound_of_node.push_back(node.bound);
-        parcel.at_root |= node.is_root();
+        batch.step_of_node.push_back(pack_path(node.path, shared.paths, batch));
+        batch.bound_of_node.push_back(node.bound);
+        batch.at_root |= node.is_root();
     }
     for (const auto& [variable, means] : costs.table()) {
-        append(parcel.variable_of_cost, variable.first, variable.second);
-        append(parcel.rate_of_cost, means[0].value, means[1].value);
-        append(parcel.count_of_cost, means[0].count, means[1].count);
+        append(batch.variable_of_cost, variable.first, variable.second);
+        append(batch.rate_of_cost, means[0].value, means[1].value);
+        append(batch.count_of_cost, means[0].count, means[1].count);
     }
-    if (starts == Starts::kKept) write_starts(remainder.nodes, catalogue, parcel);
-    return parcel;
+    if (starts == Starts::kKept) write_starts(remainder.nodes, shared, batch);
+    return batch;
 }
 
-Remainder unpack(const Parcel& parcel, const Context& context, PseudoCosts& costs,
-                 Catalogue& catalogue) {
-    require(parcel.step_of_node.size() == parcel.bound_of_node.size() &&
-                (!parcel.at_root || parcel.step_of_node.size() == 1),
+Remainder unpack(const NodeBatch& batch, const Context& context, PseudoCosts& costs,
+                 SharedObjects& shared) {
+    require(batch.step_of_node.size() == batch.bound_of_node.size() &&
+                (!batch.at_root || batch.step_of_node.size() == 1),
             "the nodes do not add up");
-    require(!std::isnan(parcel.discarded) &&
-                std::ranges::all_of(parcel.bound_of_node,
+    require(!std::isnan(batch.discarded) &&
+                std::ranges::all_of(batch.bound_of_node,
                                     [](double bound) { return std::isfinite(bound); }),
             "a bound is not a number");
-    unpack_trails(parcel, context, catalogue.trails);
-    Remainder remainder{{}, parcel.discarded, parcel.provisional};
-    for (Index node = 0; node < count(parcel.step_of_node); ++node) {
-        const Index step = parcel.step_of_node[node];
-        remainder.nodes.push_back({parcel.bound_of_node[node],
-                                   step == kNone ? nullptr : catalogue.trails[step], nullptr});
+    unpack_paths(batch, context, shared.paths);
+    Remainder remainder{{}, batch.discarded, batch.provisional};
+    for (Index node = 0; node < count(batch.step_of_node); ++node) {
+        const Index step = batch.step_of_node[node];
+        remainder.nodes.push_back(
+            {batch.bound_of_node[node], step == kNone ? nullptr : shared.paths[step], nullptr});
     }
-    if (!parcel.start_indices.empty()) read_starts(parcel, context, catalogue, remainder.nodes);
-    if (!parcel.at_root) find_ancestors(remainder.nodes, catalogue.trails);
-    costs.learn(unpack_costs(parcel, context.problem));
+    if (!batch.start_indices.empty()) read_starts(batch, context, shared, remainder.nodes);
+    if (!batch.at_root) find_ancestors(remainder.nodes, shared.paths);
+    costs.learn(unpack_costs(batch, context.problem));
     return remainder;
 }
 

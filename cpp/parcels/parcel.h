@@ -9,8 +9,8 @@ namespace efgbnb {
 
 // A Remainder, with the pseudo-costs. Variables, intervals and the two sides of a pseudo-cost take
 // two entries each.
-struct Parcel {
-    // A step is a Trail. It comes after its parent; kNone stands for the whole space.
+struct NodeBatch {
+    // A step is a RestrictionPath. It comes after its parent; kNone stands for the whole space.
     Indices parent_of_step, first_restriction{0};
     Indices variable_of_restriction;
     Reals interval_of_restriction;
@@ -56,19 +56,19 @@ class Numbering {
 
 // What both ends have seen. An answer refers to the question's parts by number, so they are neither
 // sent back nor stored twice.
-struct Catalogue {
-    Numbering<Trail> trails;
+struct SharedObjects {
+    Numbering<RestrictionPath> paths;
     Numbering<Cut> cuts;
     Numbering<WarmStart> starts;
 };
 
 enum class Starts { kDropped, kKept };
 
-Parcel pack(const Remainder& remainder, const PseudoCosts& costs, Catalogue& catalogue,
-            Starts starts);
+NodeBatch pack(const Remainder& remainder, const PseudoCosts& costs, SharedObjects& shared,
+               Starts starts);
 
 // Throws std::invalid_argument unless every index and number fits the problem.
-Remainder unpack(const Parcel& parcel, const Context& context, PseudoCosts& costs,
-                 Catalogue& catalogue);
+Remainder unpack(const NodeBatch& batch, const Context& context, PseudoCosts& costs,
+                 SharedObjects& shared);
 
 }  // namespace efgbnb

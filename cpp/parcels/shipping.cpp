@@ -2,47 +2,47 @@
 
 namespace efgbnb {
 
-Parcel snapshot(Search& search) {
-    Catalogue catalogue;
-    return pack(search.context().frontier.remainder(), search.costs, catalogue, Starts::kDropped);
+NodeBatch snapshot(Search& search) {
+    SharedObjects shared;
+    return pack(search.context().frontier.remainder(), search.costs, shared, Starts::kDropped);
 }
 
-void resume(Search& search, const Parcel& parcel) {
-    Catalogue catalogue;
-    search.context().frontier.resume(unpack(parcel, search.context(), search.costs, catalogue));
+void resume(Search& search, const NodeBatch& batch) {
+    SharedObjects shared;
+    search.context().frontier.resume(unpack(batch, search.context(), search.costs, shared));
 }
 
-std::pair<Parcel, std::int64_t> Lender::lend(Index id, Index size, Index stride,
-                                             std::int64_t quota) {
-    Frontier::Loan loan = frontier_.lend(id, size, stride, quota);
-    if (loan.nodes.empty()) return {};
-    return {pack({std::move(loan.nodes)}, search_.costs, catalogue_of_loan_[id], Starts::kKept),
-            loan.quota};
+std::pair<NodeBatch, std::int64_t> LeaseManager::lease_out(Index id, Index size, Index stride,
+                                                           std::int64_t quota) {
+    Frontier::Lease lease = frontier_.lease_out(id, size, stride, quota);
+    if (lease.nodes.empty()) return {};
+    return {pack({std::move(lease.nodes)}, search_.costs, shared_of_lease_[id], Starts::kKept),
+            lease.quota};
 }
 
-void Lender::settle(Index id, const Parcel& parcel, std::int64_t solved) {
-    if (!catalogue_of_loan_.contains(id) || parcel.at_root || solved < 0)
+void LeaseManager::complete_lease(Index id, const NodeBatch& batch, std::int64_t solved) {
+    if (!shared_of_lease_.contains(id) || batch.at_root || solved < 0)
         throw std::invalid_argument("this settles no loan");
     // A copy, so that a parcel which is refused leaves the loan as it was.
-    Catalogue catalogue = catalogue_of_loan_[id];
-    frontier_.settle(id, unpack(parcel, search_.context(), search_.costs, catalogue), solved);
-    catalogue_of_loan_.erase(id);
+    SharedObjects shared = shared_of_lease_[id];
+    frontier_.complete_lease(id, unpack(batch, search_.context(), search_.costs, shared), solved);
+    shared_of_lease_.erase(id);
 }
 
-void Lender::recall(Index id) {
-    frontier_.recall(id);
-    catalogue_of_loan_.erase(id);
+void LeaseManager::cancel_lease(Index id) {
+    frontier_.cancel_lease(id);
+    shared_of_lease_.erase(id);
 }
 
-std::pair<Parcel, std::int64_t> Borrower::work(const Parcel& loan, std::int64_t quota,
-                                               double seconds) {
-    if (loan.at_root) throw std::invalid_argument("the root is never lent");
-    Catalogue catalogue;
-    Remainder lent = unpack(loan, search_.context(), search_.costs, catalogue);
-    search_.context().frontier.borrow({std::move(lent.nodes), quota}, seconds);
+std::pair<NodeBatch, std::int64_t> LeaseWorker::work(const NodeBatch& lease, std::int64_t quota,
+                                                     double seconds) {
+    if (lease.at_root) throw std::invalid_argument("the root is never lent");
+    SharedObjects shared;
+    Remainder leased = unpack(lease, search_.context(), search_.costs, shared);
+    search_.context().frontier.accept_lease({std::move(leased.nodes), quota}, seconds);
     worker_.run();
-    const auto [left, solved] = search_.context().frontier.hand_back();
-    return {pack(left, search_.costs, catalogue, Starts::kKept), solved};
+    const auto [left, solved] = search_.context().frontier.return_lease();
+    return {pack(left, search_.costs, shared, Starts::kKept), solved};
 }
 
 }  // namespace efgbnb

@@ -8,25 +8,25 @@
 namespace efgbnb {
 namespace {
 
-constexpr Index kStatuses = 3, kLongestIdle = 127;
+constexpr Index kStatuses = 3, kOldestAge = 127;
 
 class Writer {
   public:
-    Writer(Catalogue& catalogue, Parcel& parcel)
-        : catalogue_(catalogue), indices_(parcel.start_indices), reals_(parcel.start_reals) {}
+    Writer(SharedObjects& shared, NodeBatch& batch)
+        : shared_(shared), indices_(batch.start_indices), reals_(batch.start_reals) {}
 
     void write(const Node& node) {
         const auto [variable, side, error] = node.origin;
         append(indices_, node.failures, variable.first, variable.second, side, count(node.cuts));
         append(reals_, error);
-        for (const CutPtr& cut : node.cuts) share(cut, catalogue_.cuts);
+        for (const CutPtr& cut : node.cuts) write_shared(cut, shared_.cuts);
         append(indices_, node.start != nullptr);
-        if (node.start) share(node.start, catalogue_.starts);
+        if (node.start) write_shared(node.start, shared_.starts);
     }
 
   private:
     template <class T>
-    void share(const std::shared_ptr<const T>& item, Numbering<T>& known) {
+    void write_shared(const std::shared_ptr<const T>& item, Numbering<T>& known) {
         const Index number = known.find(item.get());
         append(indices_, number == kNone ? known.add(item) : number);
         if (number == kNone) write(*item);
@@ -51,24 +51,24 @@ class Writer {
         for (Index row : start.slack_simplex_rows) append(indices_, row);
         append(indices_, count(start.cuts));
         for (const HeldCut& held : start.cuts) {
-            append(indices_, held.idle * kStatuses + held.status);
-            share(held.cut, catalogue_.cuts);
+            append(indices_, held.age * kStatuses + held.status);
+            write_shared(held.cut, shared_.cuts);
         }
     }
 
-    Catalogue& catalogue_;
+    SharedObjects& shared_;
     Indices& indices_;
     Reals& reals_;
 };
 
 class Reader {
   public:
-    Reader(const Parcel& parcel, const Context& context, Catalogue& catalogue)
+    Reader(const NodeBatch& batch, const Context& context, SharedObjects& shared)
         : problem_(context.problem),
           frontier_(context.frontier),
-          catalogue_(catalogue),
-          indices_(parcel.start_indices),
-          reals_(parcel.start_reals) {}
+          shared_(shared),
+          indices_(batch.start_indices),
+          reals_(batch.start_reals) {}
 
     void read(Node& node) {
         node.failures = index(0, kAny);
@@ -106,8 +106,8 @@ class Reader {
     }
 
     CutPtr cut() {
-        const Index number = index(0, catalogue_.cuts.size() + 1);
-        if (number < catalogue_.cuts.size()) return catalogue_.cuts[number];
+        const Index number = index(0, shared_.cuts.size() + 1);
+        if (number < shared_.cuts.size()) return shared_.cuts[number];
         auto cut = std::make_shared<Cut>();
         cut->tag = next(indices_);
         cut->lower = real();
@@ -117,7 +117,7 @@ class Reader {
         cut->values.resize(cut->columns.size());
         for (Index& column : cut->columns) column = index(0, problem_.columns());
         for (double& value : cut->values) value = real();
-        return catalogue_.cuts[catalogue_.cuts.add(std::move(cut))];
+        return shared_.cuts[shared_.cuts.add(std::move(cut))];
     }
 
     std::vector<Member> members(std::int64_t least, std::int64_t beyond) {
@@ -135,8 +135,8 @@ class Reader {
     }
 
     std::shared_ptr<const WarmStart> start() {
-        const Index number = index(0, catalogue_.starts.size() + 1);
-        if (number < catalogue_.starts.size()) return catalogue_.starts[number];
+        const Index number = index(0, shared_.starts.size() + 1);
+        if (number < shared_.starts.size()) return shared_.starts[number];
         const SequenceForm& form = problem_.form;
         WarmStart start{support(form.own),
                         support(form.opponent),
@@ -146,17 +146,17 @@ class Reader {
         for (Index& row : start.slack_simplex_rows)
             row = index(problem_.simplex_row(0), problem_.response_row(0));
         for (Index left = index(0, kAny); left > 0; --left) {
-            const Index entry = index(0, kLongestIdle * kStatuses);
+            const Index entry = index(0, kOldestAge * kStatuses);
             start.cuts.push_back(
                 {cut(), std::int8_t(entry % kStatuses), std::int8_t(entry / kStatuses)});
         }
         start.cuts.shrink_to_fit();
-        return catalogue_.starts[catalogue_.starts.add(frontier_.keep(std::move(start), nullptr))];
+        return shared_.starts[shared_.starts.add(frontier_.keep(std::move(start), nullptr))];
     }
 
     const Problem& problem_;
     Frontier& frontier_;
-    Catalogue& catalogue_;
+    SharedObjects& shared_;
     std::span<const Index> indices_;
     RealSpan reals_;
 };
@@ -170,14 +170,14 @@ Variable checked_variable(const Problem& problem, Index first, Index second) {
     return {first, second};
 }
 
-void write_starts(const std::vector<Node>& nodes, Catalogue& catalogue, Parcel& parcel) {
-    Writer writer(catalogue, parcel);
+void write_starts(const std::vector<Node>& nodes, SharedObjects& shared, NodeBatch& batch) {
+    Writer writer(shared, batch);
     for (const Node& node : nodes) writer.write(node);
 }
 
-void read_starts(const Parcel& parcel, const Context& context, Catalogue& catalogue,
+void read_starts(const NodeBatch& batch, const Context& context, SharedObjects& shared,
                  std::vector<Node>& nodes) {
-    Reader reader(parcel, context, catalogue);
+    Reader reader(batch, context, shared);
     for (Node& node : nodes) reader.read(node);
     reader.finish();
 }

@@ -5,10 +5,10 @@
 
 namespace efgbnb {
 
-void write_starts(const std::vector<Node>& nodes, Catalogue& catalogue, Parcel& parcel);
+void write_starts(const std::vector<Node>& nodes, SharedObjects& shared, NodeBatch& batch);
 
 // These throw std::invalid_argument for anything that does not fit the problem.
-void read_starts(const Parcel& parcel, const Context& context, Catalogue& catalogue,
+void read_starts(const NodeBatch& batch, const Context& context, SharedObjects& shared,
                  std::vector<Node>& nodes);
 Variable checked_variable(const Problem& problem, Index first, Index second);
 

@@ -17,24 +17,24 @@ void wait(std::mutex& mutex, std::condition_variable& changed, Done done) {
 
 }  // namespace
 
-Crew::~Crew() {
+ThreadPool::~ThreadPool() {
     {
         const std::scoped_lock lock(mutex_);
         work_ = nullptr;
-        ++shift_;
+        ++generation_;
     }
     changed_.notify_all();
     for (std::thread& thread : threads_) thread.join();
 }
 
-void Crew::run(const std::function<void(Index)>& work) {
+void ThreadPool::run(const std::function<void(Index)>& work) {
     while (count(threads_) + 1 < size_)
-        threads_.emplace_back(&Crew::serve, this, count(threads_) + 1, shift_.load());
+        threads_.emplace_back(&ThreadPool::serve, this, count(threads_) + 1, generation_.load());
     {
         const std::scoped_lock lock(mutex_);
         work_ = &work;
         busy_ = size_;
-        ++shift_;
+        ++generation_;
     }
     changed_.notify_all();
     attempt(0);
@@ -42,18 +42,18 @@ void Crew::run(const std::function<void(Index)>& work) {
     if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
 }
 
-void Crew::serve(Index member, std::int64_t shift) {
-    for (;; ++shift) {
-        wait(mutex_, changed_, [&] { return shift_ > shift; });
+void ThreadPool::serve(Index thread, std::int64_t generation) {
+    for (;; ++generation) {
+        wait(mutex_, changed_, [&] { return generation_ > generation; });
         if (!work_) return;
-        attempt(member);
+        attempt(thread);
     }
 }
 
-void Crew::attempt(Index member) {
+void ThreadPool::attempt(Index thread) {
     std::exception_ptr error;
     try {
-        (*work_)(member);
+        (*work_)(thread);
     } catch (...) {
         error = std::current_exception();
     }

@@ -11,11 +11,11 @@
 
 namespace efgbnb {
 
-class Crew {
+class ThreadPool {
   public:
     // The caller is member 0.
-    explicit Crew(Index members) : size_(members) {}
-    ~Crew();
+    explicit ThreadPool(Index threads) : size_(threads) {}
+    ~ThreadPool();
 
     Index size() const { return size_; }
 
@@ -23,15 +23,15 @@ class Crew {
     void run(const std::function<void(Index)>& work);
 
   private:
-    void serve(Index member, std::int64_t shift);
-    void attempt(Index member);
+    void serve(Index thread, std::int64_t generation);
+    void attempt(Index thread);
 
     const Index size_;
     std::vector<std::thread> threads_;
     std::mutex mutex_;
     std::condition_variable changed_;
     const std::function<void(Index)>* work_ = nullptr;  // null at the end
-    std::atomic<std::int64_t> shift_ = 0, busy_ = 0;
+    std::atomic<std::int64_t> generation_ = 0, busy_ = 0;
     std::exception_ptr error_;
 };
 

@@ -15,9 +15,9 @@ constexpr double kCellEffort = 1.1e-3, kVisitEffort = 0.3;
 const kernels::Build* runnable(Index build) {
 #if defined(__x86_64__) && defined(__GNUC__)
     __builtin_cpu_init();
-    if (build == 2 && kernels::kAvx512.single.settle && __builtin_cpu_supports("avx512f"))
+    if (build == 2 && kernels::kAvx512.f32.terminal_values && __builtin_cpu_supports("avx512f"))
         return &kernels::kAvx512;
-    if (build == 1 && kernels::kAvx2.single.settle && __builtin_cpu_supports("avx2"))
+    if (build == 1 && kernels::kAvx2.f32.terminal_values && __builtin_cpu_supports("avx2"))
         return &kernels::kAvx2;
 #endif
     return build == 0 ? &kernels::kPlain : nullptr;
@@ -37,9 +37,11 @@ bool choose_kernels(Index build) {
 }
 
 CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
-    : deals(std::move(dealt)), betting(std::move(bets)), blocks(divide(betting, deals->most_rows)) {
+    : deals(std::move(dealt)),
+      betting(std::move(bets)),
+      blocks(divide_into_blocks(betting, deals->most_rows)) {
     for (Index round = count(deals->rounds); round-- > 0;)
-        if (deals->rounds[round].boards() > 1) shared_round = round;
+        if (deals->rounds[round].boards() > 1) parallel_round = round;
     for (double stake : betting.stake) highest = std::max(highest, std::abs(stake));
     // The most roundings that lie between a probability or a weight and the end of a pass.
     Reals roundings(blocks.size(), 3.0 * count(deals->rounds[0].hands->dealing->holes) + 100);
@@ -67,7 +69,7 @@ CardForm::CardForm(const CardForm& free, std::array<Locks, 2> fixed)
       betting(free.betting),
       blocks(free.blocks),
       locks(std::move(fixed)),
-      shared_round(free.shared_round),
+      parallel_round(free.parallel_round),
       highest(free.highest),
       effort_(free.effort_),
       roundings_(free.roundings_) {}
@@ -93,7 +95,8 @@ double CardForm::below(double value, bool by_buckets) const {
     for (const Deals::Round& round : deals->rounds)
         roundings += by_buckets ? 3.0 * round.rows() : 0;
     // Underflow is magnified by at most the chance of a deal and the stake.
-    const double allowance = roundings * kRounding * 10 * highest * deals->bulk + 1e50 * kUnderflow;
+    const double allowance =
+        roundings * kRounding * 10 * highest * deals->pair_weight + 1e50 * kUnderflow;
     return std::isfinite(value) ? std::max(-highest, round_down(value - allowance)) : -highest;
 }
 

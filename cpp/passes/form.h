@@ -30,8 +30,8 @@ struct CardForm {
     const Betting betting;
     const std::vector<Block> blocks;
     const std::array<Locks, 2> locks;
-    Index shared_round = kNone;  // the first with several boards
-    double highest = 0;          // the most that a hand can win or lose
+    Index parallel_round = kNone;  // the first with several boards
+    double highest = 0;            // the most that a hand can win or lose
 
   private:
     double effort_ = 0, roundings_ = 0;
@@ -43,9 +43,9 @@ const kernels::Build& chosen_kernels();
 template <class Real>
 const kernels::Set<Real>& kernels_for() {
     if constexpr (std::is_same_v<Real, float>)
-        return chosen_kernels().single;
+        return chosen_kernels().f32;
     else
-        return chosen_kernels().twice;
+        return chosen_kernels().f64;
 }
 
 // 0 for the plainest. Returns false, and changes nothing, if there is no such build to run.

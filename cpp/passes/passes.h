@@ -12,47 +12,48 @@ namespace efgbnb {
 class Passes {
   public:
     Passes(const CardForm& game, Index threads, const Stop& signal)
-        : form(game), stop(signal), crew_(threads), single_(form, crew_), twice_(form, crew_) {}
+        : form(game), stop(signal), pool_(threads), f32_(form, pool_), f64_(form, pool_) {}
 
     // The seat answers the other's play: hand by hand, or else by remembered buckets. `own` gives
     // its own reach, if that play depends on it.
     template <class Real>
-    double respond(Index seat, const Refinement* buckets, Choosing how, Role<Real>& other,
-                   Role<Real>* own = nullptr);
+    double respond(Index seat, const Refinement* buckets, ResponseOptions options,
+                   Visitor<Real>& other, Visitor<Real>* own = nullptr);
 
-    // What each bucket's exits gain against the play of `other`. See CreditBuckets.
+    // What each bucket's exits gain against the play of `other`. See AccumulateBucketCfvs.
     template <class Real>
-    const Table<Real>& credit(Index seat, const Buckets& buckets, const Table<Real>* plan,
-                              bool by_reach, Role<Real>* own, Role<Real>& other);
+    const Table<Real>& accumulate_cfvs(Index seat, const Buckets& buckets, const Table<Real>* plan,
+                                       bool by_reach, Visitor<Real>* own, Visitor<Real>& other);
 
     // The response to a strategy, and then the strategy's gains by action against that response,
     // whose choices it keeps in `how.tiles`. Returns the strategy's value.
     template <class Real>
-    double answer(const Seating& seating, RealSpan behaviour, Choosing how, Reals* gains,
-                  bool by_reach = true);
+    double against_response(const PlayerView& view, RealSpan behaviour, ResponseOptions options,
+                            Reals* cfvs, bool by_reach = true);
 
     // What the first of two seats wins when both play by these.
-    double expected_value(const Seating& one, RealSpan its, const Seating& two, RealSpan theirs);
+    double expected_value(const PlayerView& one, RealSpan its, const PlayerView& two,
+                          RealSpan theirs);
 
     template <class Real>
-    Walk<Real>& walk() {
+    Traversal<Real>& traversal() {
         if constexpr (std::is_same_v<Real, float>)
-            return single_;
+            return f32_;
         else
-            return twice_;
+            return f64_;
     }
 
     // Who helps with the passes of a solve from now on; null for nobody. Returns who did.
-    Remote* share_with(Remote* remote) {
-        single_.remote = remote;
-        return std::exchange(twice_.remote, remote);
+    Remote* set_remote(Remote* remote) {
+        f32_.remote = remote;
+        return std::exchange(f64_.remote, remote);
     }
-    Remote* remote() const { return twice_.remote; }
+    Remote* remote() const { return f64_.remote; }
 
     // While it lives, nobody helps.
-    struct Alone {
-        explicit Alone(Passes& shared) : passes(shared), remote(shared.share_with(nullptr)) {}
-        ~Alone() { passes.share_with(remote); }
+    struct LocalOnly {
+        explicit LocalOnly(Passes& shared) : passes(shared), remote(shared.set_remote(nullptr)) {}
+        ~LocalOnly() { passes.set_remote(remote); }
 
         Passes& passes;
         Remote* const remote;
@@ -60,11 +61,11 @@ class Passes {
 
     // A table for each thread to add to, and then their sum.
     template <class Real>
-    std::vector<Table<Real>>& cleared_gains(const Buckets& buckets);
+    std::vector<Table<Real>>& cleared_cfvs(const Buckets& buckets);
     template <class Real>
-    const Table<Real>& summed_gains();
+    const Table<Real>& summed_cfvs();
 
-    Crew& crew() { return crew_; }
+    ThreadPool& pool() { return pool_; }
 
     const CardForm& form;
     const Stop& stop;
@@ -73,10 +74,10 @@ class Passes {
     template <class Real>
     using Tables = std::vector<Table<Real>>;
 
-    Crew crew_;
-    Walk<float> single_;
-    Walk<double> twice_;
-    std::tuple<Tables<float>, Tables<double>> gains_;  // by thread
+    ThreadPool pool_;
+    Traversal<float> f32_;
+    Traversal<double> f64_;
+    std::tuple<Tables<float>, Tables<double>> cfvs_;  // by thread
     std::tuple<Table<float>, Table<double>> plan_;
 };
 

@@ -6,18 +6,18 @@ namespace {
 // One bucket's plan in one block, by sequence.
 class BlockPlan {
   public:
-    BlockPlan(const Seating& seating, const Block& block)
-        : side_(block.sides[seating.seat]), seating_(seating), plan_(side_.sequences + 1, 1) {
+    BlockPlan(const PlayerView& view, const Block& block)
+        : side_(block.sides[view.seat]), view_(view), plan_(side_.sequences + 1, 1) {
         plan_.back() = 0;
     }
 
     std::int64_t place(Index point, Index bucket) const {
-        return seating_.places.first_of_node[side_.node_of_point[point]] +
+        return view_.layout.first_of_node[side_.node_of_point[point]] +
                std::int64_t(bucket) * side_.points[point].width;
     }
 
     const double* locked(Index point, Index bucket) const {
-        return seating_.locked(side_.node_of_point[point], bucket);
+        return view_.locked(side_.node_of_point[point], bucket);
     }
 
     const Reals& of(Index bucket, RealSpan behaviour) {
@@ -35,7 +35,7 @@ class BlockPlan {
 
   private:
     const Block::Side& side_;
-    const Seating& seating_;
+    const PlayerView& view_;
     Reals plan_;
 };
 
@@ -63,46 +63,46 @@ std::vector<const Indices*> hands_of_rows(const CardForm& form) {
 }  // namespace
 
 template <class Real>
-void tabulate(const Seating& seating, RealSpan behaviour, Table<Real>& table) {
-    const std::vector<Block>& blocks = seating.form.blocks;
-    table.clear(blocks, seating.buckets);
+void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& table) {
+    const std::vector<Block>& blocks = view.form.blocks;
+    table.clear(blocks, view.buckets);
     for (Index number = 0; number < count(blocks); ++number) {
         const Block& block = blocks[number];
-        BlockPlan plans(seating, block);
+        BlockPlan plans(view, block);
         Real* entry = table[number];
-        for (Index bucket = 0; bucket < seating.buckets.sizes[block.round]; ++bucket) {
+        for (Index bucket = 0; bucket < view.buckets.sizes[block.round]; ++bucket) {
             const Reals& plan = plans.of(bucket, behaviour);
-            for (Index sequence : block.sides[seating.seat].sequence_of_exit)
+            for (Index sequence : block.sides[view.seat].sequence_of_exit)
                 *entry++ = Real(plan[sequence]);
         }
     }
 }
 
 template <class Real>
-Reals action_gains(const Seating& seating, RealSpan behaviour, const Table<Real>& gains,
-                   bool by_reach) {
-    const std::vector<Block>& blocks = seating.form.blocks;
-    Reals result(behaviour.size()), gain;
+Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>& cfvs,
+                  bool by_reach) {
+    const std::vector<Block>& blocks = view.form.blocks;
+    Reals result(behaviour.size()), cfv;
     for (Index number = 0; number < count(blocks); ++number) {
         const Block& block = blocks[number];
-        const Block::Side& side = block.sides[seating.seat];
-        BlockPlan plans(seating, block);
-        const Real* entry = gains[number];
-        for (Index bucket = 0; bucket < seating.buckets.sizes[block.round]; ++bucket) {
+        const Block::Side& side = block.sides[view.seat];
+        BlockPlan plans(view, block);
+        const Real* entry = cfvs[number];
+        for (Index bucket = 0; bucket < view.buckets.sizes[block.round]; ++bucket) {
             const Reals& plan = plans.of(bucket, behaviour);
-            gain.assign(side.sequences + 1, 0);
-            for (Index sequence : side.sequence_of_exit) gain[sequence] += *entry++;
+            cfv.assign(side.sequences + 1, 0);
+            for (Index sequence : side.sequence_of_exit) cfv[sequence] += *entry++;
             for (Index p = count(side.points); p-- > 0;) {
                 const kernels::Point point = side.points[p];
                 if (const double* locked = plans.locked(p, bucket)) {
                     for (Index a = 0; a < point.width; ++a)
-                        gain[point.parent] += locked[a] * gain[point.first + a];
+                        cfv[point.parent] += locked[a] * cfv[point.first + a];
                     continue;
                 }
                 const std::int64_t first = plans.place(p, bucket);
                 for (Index a = 0; a < point.width; ++a) {
-                    gain[point.parent] += behaviour[first + a] * gain[point.first + a];
-                    result[first + a] = (by_reach ? plan[point.parent] : 1) * gain[point.first + a];
+                    cfv[point.parent] += behaviour[first + a] * cfv[point.first + a];
+                    result[first + a] = (by_reach ? plan[point.parent] : 1) * cfv[point.first + a];
                 }
             }
         }
@@ -111,28 +111,29 @@ Reals action_gains(const Seating& seating, RealSpan behaviour, const Table<Real>
 }
 
 template <class Real>
-void spread(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
-            Tiles* average, float share, Table<Real>& plan) {
-    const Flushing flushing(std::is_same_v<Real, float>);
+void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+                Tiles* average, float average_weight, Table<Real>& plan) {
+    const FlushDenormals flush(std::is_same_v<Real, float>);
     if (plan.first.empty()) plan.clear(form.blocks, buckets);
     const Indices parents = parents_of(form.blocks);
-    Buffer<Real> scratch, certain(kernels::kTile, 1);
+    Buffer<Real> scratch, ones(kernels::kTile, 1);
     for (Index number = 0; number < count(form.blocks); ++number) {
         const Block& block = form.blocks[number];
         make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
-        kernels_for<Real>().spread({buckets.as_board(block.round, block.deals), block.tree(seat),
-                                    number ? lines_of(form, plan, parents[number], block)
-                                           : kernels::Matrix<Real>{certain.data(), 0},
-                                    plan.matrix(form.blocks, number), weights[number],
-                                    average ? (*average)[number] : nullptr, share, scratch.data(),
-                                    form.locks[seat].on_buckets(number, block.round, buckets)});
+        kernels_for<Real>().hand_reach(
+            {buckets.as_board(block.round, block.deals), block.tree(seat),
+             number ? lines_of(form, plan, parents[number], block)
+                    : kernels::Matrix<Real>{ones.data(), 0},
+             plan.matrix(form.blocks, number), weights[number],
+             average ? (*average)[number] : nullptr, average_weight, scratch.data(),
+             form.locks[seat].on_buckets(number, block.round, buckets)});
     }
 }
 
 template <class Real>
-double choose(const CardForm& form, Index seat, const Refinement& buckets, Choosing how,
-              Table<Real>& gains) {
-    const Flushing flushing(std::is_same_v<Real, float>);
+double choose(const CardForm& form, Index seat, const Refinement& buckets, ResponseOptions options,
+              Table<Real>& cfvs) {
+    const FlushDenormals flush(std::is_same_v<Real, float>);
     const Indices parents = parents_of(form.blocks);
     Buffer<Real> scratch, sum;
     for (Index number = count(form.blocks); number-- > 0;) {
@@ -143,19 +144,19 @@ double choose(const CardForm& form, Index seat, const Refinement& buckets, Choos
         sum.assign(std::size_t(padded(rows)) * stride, 0);
         kernels_for<Real>().respond({buckets.as_board(block.round, block.deals),
                                      block.tree(seat),
-                                     how.rule,
-                                     gains.matrix(form.blocks, number),
+                                     options.rule,
+                                     cfvs.matrix(form.blocks, number),
                                      {sum.data(), stride},
-                                     how.tiles ? (*how.tiles)[number] : nullptr,
-                                     how.kept_of_positive,
-                                     how.kept_of_negative,
+                                     options.tiles ? (*options.tiles)[number] : nullptr,
+                                     options.positive_discount,
+                                     options.negative_discount,
                                      nullptr,
                                      0,
                                      nullptr,
                                      scratch.data(),
                                      form.locks[seat].on_buckets(number, block.round, buckets)});
         if (number == 0) break;
-        const kernels::Matrix<Real> above = lines_of(form, gains, parents[number], block);
+        const kernels::Matrix<Real> above = lines_of(form, cfvs, parents[number], block);
         for (Index row = 0; row < rows; ++row)
             for (Index line = 0; line < block.lines; ++line)
                 above.data[row * above.stride + line] += sum[std::size_t(row) * stride + line];
@@ -163,31 +164,31 @@ double choose(const CardForm& form, Index seat, const Refinement& buckets, Choos
     return sum[0];
 }
 
-void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights,
+void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
                    NodeRange nodes) {
-    const std::int64_t first = seating.places.first_of_node[nodes.first];
+    const std::int64_t first = view.layout.first_of_node[nodes.first];
     const auto put = [&](float weight, std::int64_t place, Index, Index) {
         weights[place - first] = weight > 0 ? weight : 0;
     };
-    for_each_item(seating.form, seating.seat, seating.places, hands_of_rows(seating.form), tiles,
-                  put, nodes);
+    for_each_item(view.form, view.seat, view.layout, hands_of_rows(view.form), tiles, put, nodes);
 }
 
-Tiles read_weights(const Seating& seating, std::span<const float> weights) {
-    Tiles tiles = seating.form.tiles(seating.seat);
-    for_each_item(seating.form, seating.seat, seating.places, hands_of_rows(seating.form), tiles,
+Tiles read_weights(const PlayerView& view, std::span<const float> weights) {
+    Tiles tiles = view.form.tiles(view.seat);
+    for_each_item(view.form, view.seat, view.layout, hands_of_rows(view.form), tiles,
                   [&](float& item, std::int64_t place, Index, Index) {
                       item = weights[place] > 0 && weights[place] < 1e36f ? weights[place] : 0;
                   });
     return tiles;
 }
 
-#define EFGBNB_INSTANTIATE(Real)                                                                 \
-    template void tabulate(const Seating&, RealSpan, Table<Real>&);                              \
-    template Reals action_gains(const Seating&, RealSpan, const Table<Real>&, bool);             \
-    template void spread(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*, float, \
-                         Table<Real>&);                                                          \
-    template double choose(const CardForm&, Index, const Refinement&, Choosing, Table<Real>&);
+#define EFGBNB_INSTANTIATE(Real)                                                              \
+    template void tabulate(const PlayerView&, RealSpan, Table<Real>&);                        \
+    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);        \
+    template void hand_reach(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*, \
+                             float, Table<Real>&);                                            \
+    template double choose(const CardForm&, Index, const Refinement&, ResponseOptions,        \
+                           Table<Real>&);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)
 #undef EFGBNB_INSTANTIATE

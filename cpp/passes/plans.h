@@ -6,12 +6,12 @@
 namespace efgbnb {
 
 // One seat of a form, with its buckets.
-struct Seating {
-    Seating(const CardForm& game, Index which, Buckets known)
+struct PlayerView {
+    PlayerView(const CardForm& game, Index which, Buckets known)
         : form(game),
           seat(which),
           buckets(form.locks[seat].keyed(*form.deals, std::move(known))),
-          places(form.betting, seat, buckets.sizes) {}
+          layout(form.betting, seat, buckets.sizes) {}
 
     // The bucket's probabilities at the node if they are locked, or else null.
     const double* locked(Index node, Index bucket) const {
@@ -21,26 +21,26 @@ struct Seating {
     const CardForm& form;
     const Index seat;
     Buckets buckets;
-    const Places places;
+    const StrategyLayout layout;
 };
 
 // Each bucket's plan within each block. A set's probabilities are divided by their sum.
 template <class Real>
-void tabulate(const Seating& seating, RealSpan behaviour, Table<Real>& plan);
+void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& plan);
 
-// By action: what it leads to, by the `gains` at the exits. With `by_reach`, that is multiplied by
+// By action: what it leads to, by the `cfvs` at the exits. With `by_reach`, that is multiplied by
 // how often the seat's play leads there from the block's line. A locked action gains nothing.
 template <class Real>
-Reals action_gains(const Seating& seating, RealSpan behaviour, const Table<Real>& gains,
-                   bool by_reach);
+Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>& cfvs,
+                  bool by_reach);
 
 // As PlayHands and Respond do for rows. `choose` uses the gains up, and returns the seat's value.
 template <class Real>
-void spread(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
-            Tiles* average, float share, Table<Real>& plan);
+void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+                Tiles* average, float average_weight, Table<Real>& plan);
 template <class Real>
-double choose(const CardForm& form, Index seat, const Refinement& buckets, Choosing how,
-              Table<Real>& gains);
+double choose(const CardForm& form, Index seat, const Refinement& buckets, ResponseOptions options,
+              Table<Real>& cfvs);
 
 // The betting nodes from `first` up to `end`.
 struct NodeRange {
@@ -51,7 +51,7 @@ struct NodeRange {
 // strategy. Row i of a round has the bucket `bucket_of_row[round][i]`, and is passed over if that
 // is kNone.
 template <class AnyTiles, class Use>
-void for_each_item(const CardForm& form, Index seat, const Places& places,
+void for_each_item(const CardForm& form, Index seat, const StrategyLayout& layout,
                    const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use,
                    NodeRange nodes = {}) {
     constexpr Index kTile = kernels::kTile;
@@ -68,7 +68,7 @@ void for_each_item(const CardForm& form, Index seat, const Places& places,
             auto* tile = tiles[number] + std::int64_t(first) * block.actions(seat);
             for (Index p : points) {
                 const kernels::Point point = side.points[p];
-                const std::int64_t start = places.first_of_node[side.node_of_point[p]];
+                const std::int64_t start = layout.first_of_node[side.node_of_point[p]];
                 for (Index row = first; row < std::min(first + kTile, count(buckets)); ++row)
                     for (Index a = 0; buckets[row] != kNone && a < point.width; ++a)
                         use(tile[(point.first - block.lines + a) * kTile + row - first],
@@ -79,9 +79,9 @@ void for_each_item(const CardForm& form, Index seat, const Places& places,
 }
 
 // The positive parts of a seat's tiles by hand, in the places of a strategy. Writes no other place.
-void write_weights(const Seating& seating, const Tiles& tiles, std::span<float> weights,
+void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
                    NodeRange nodes = {});
 // The inverse. A weight that is negative, or so large that a sum could overflow, is read as 0.
-Tiles read_weights(const Seating& seating, std::span<const float> weights);
+Tiles read_weights(const PlayerView& view, std::span<const float> weights);
 
 }  // namespace efgbnb

@@ -10,15 +10,15 @@ namespace efgbnb {
 
 // What the roles of a pass do, so that another process can do the same. It is sent as bytes, to a
 // process with the same build.
-struct Order {
+struct PassDescription {
     enum Part : Index { kNothing, kBuckets, kRefined, kRegrets, kAverages, kResponse };
 
-    Index twice = 0, seat = 0;
+    Index f64 = 0, seat = 0;
     Index above = kNone;  // the block whose exits the boards follow
-    Part play[2] = {}, credit = kNothing;
+    Part play[2] = {}, accumulate_cfvs = kNothing;
     kernels::Rule rule = kernels::Rule::kBest;
     Index keeps_choices = 0;
-    float kept_of_positive = 1, kept_of_negative = 1, temperature = 0, share = 0;
+    float positive_discount = 1, negative_discount = 1, temperature = 0, average_weight = 0;
 
     // Whether it needs the tables of regret matching.
     bool uses_tables() const {
@@ -30,15 +30,16 @@ struct Order {
 };
 
 template <class Real>
-struct Errand {
-    Order order;
+struct RemoteTask {
+    PassDescription description;
     const Table<Real>* plan = nullptr;
-    Table<Real>* gains = nullptr;
-    bool must_stay = false;
+    Table<Real>* cfvs = nullptr;
+    bool local_only = false;
 };
 
-// Boards are those of the form's first round that has several. A message is an Order, any plan, and
-// both seats' reach at the exits above. An answer is the values at those exits, and any gains.
+// Boards are those of the form's first round that has several. A message is an PassDescription, any
+// plan, and both seats' reach at the exits above. An answer is the values at those exits, and any
+// gains.
 class Remote {
   public:
     using Boards = std::pair<Index, Index>;  // the first and the end
@@ -50,8 +51,8 @@ class Remote {
     virtual ~Remote() = default;
 
     // Whether anybody will help with the pass that begins.
-    virtual bool is_ready(const Order& order) = 0;
-    virtual Outcome share(const Order& order, const std::string& message) = 0;
+    virtual bool is_ready(const PassDescription& description) = 0;
+    virtual Outcome distribute(const PassDescription& description, const std::string& message) = 0;
     // Brings one table of regret matching up to date here.
     virtual void collect(Index table) = 0;
 };

@@ -8,47 +8,49 @@
 namespace efgbnb {
 
 // How a seat that remembers everything chooses. See kernels::Respond.
-struct Choosing {
+struct ResponseOptions {
     kernels::Rule rule = kernels::Rule::kBest;
     Tiles* tiles = nullptr;
-    float kept_of_positive = 1, kept_of_negative = 1, temperature = 0;
+    float positive_discount = 1, negative_discount = 1, temperature = 0;
 };
 
-// Plays by a table of its buckets' plans. Unless those are `whole`, they start anew in each block.
+// Plays by a table of its buckets' plans. Unless those are `from_root`, they start anew in each
+// block.
 template <class Real>
-class PlayBuckets : public Role<Real> {
+class PlayBuckets : public Visitor<Real> {
   public:
     PlayBuckets(const CardForm& form, Index seat, const Buckets& buckets, const Table<Real>& plan,
-                bool whole)
-        : form_(form), seat_(seat), buckets_(buckets), plan_(plan), whole_(whole) {}
+                bool from_root)
+        : form_(form), seat_(seat), buckets_(buckets), plan_(plan), from_root_(from_root) {}
 
-    void open(Sitting<Real>& sitting) override {
-        if (whole_) return;
-        const Block& block = *sitting.block;
-        make_room(sitting.entry[seat_], sitting.parents, block.columns());
-        for (Index row = 0; row < sitting.parents; ++row) {
-            const Real* reach = sitting.above[seat_].data + row * sitting.above[seat_].stride;
-            Real* entry = &sitting.entry[seat_][std::size_t(row) * block.columns()];
+    void open(Frame<Real>& frame) override {
+        if (from_root_) return;
+        const Block& block = *frame.block;
+        make_room(frame.entry[seat_], frame.parents, block.columns());
+        for (Index row = 0; row < frame.parents; ++row) {
+            const Real* reach = frame.above[seat_].data + row * frame.above[seat_].stride;
+            Real* entry = &frame.entry[seat_][std::size_t(row) * block.columns()];
             for (Index exit = 0; exit < block.exits(); ++exit)
                 entry[exit] = reach[block.line_of_exit[exit]];
         }
     }
 
-    void descend(Sitting<Real>& sitting) override { kernels_for<Real>().look_up(job(sitting)); }
+    void descend(Frame<Real>& frame) override { kernels_for<Real>().bucket_reach(job(frame)); }
 
-    void describe(Errand<Real>& errand) const override {
-        errand.order.play[seat_] = whole_ ? Order::kRefined : Order::kBuckets;
-        errand.plan = &plan_;
+    void describe(RemoteTask<Real>& task) const override {
+        task.description.play[seat_] =
+            from_root_ ? PassDescription::kRefined : PassDescription::kBuckets;
+        task.plan = &plan_;
     }
 
   protected:
-    kernels::LookUp<Real> job(Sitting<Real>& sitting) const {
-        return {sitting.hands,
-                sitting.block->columns(),
-                &buckets_.of_row[sitting.block->round][sitting.first_row],
-                whole_ ? kernels::Matrix<Real>() : sitting.by_exit(sitting.entry[seat_]),
-                plan_.matrix(form_.blocks, sitting.number),
-                sitting.by_exit(sitting.reach[seat_])};
+    kernels::BucketReach<Real> job(Frame<Real>& frame) const {
+        return {frame.hands,
+                frame.block->columns(),
+                &buckets_.of_row[frame.block->round][frame.first_row],
+                from_root_ ? kernels::Matrix<Real>() : frame.by_exit(frame.entry[seat_]),
+                plan_.matrix(form_.blocks, frame.number),
+                frame.by_exit(frame.reach[seat_])};
     }
 
   private:
@@ -56,59 +58,59 @@ class PlayBuckets : public Role<Real> {
     const Index seat_;
     const Buckets& buckets_;
     const Table<Real>& plan_;
-    const bool whole_;
+    const bool from_root_;
 };
 
-// Adds its values to its buckets' `gains`, which have a table for each thread, and passes up what
+// Adds its values to its buckets' `cfvs`, which have a table for each thread, and passes up what
 // `plan` makes of them. Either may be missing. With `by_reach`, a hand's values count as often as
 // the seat's own play, by PlayBuckets, leads it into the block.
 template <class Real>
-class CreditBuckets : public Role<Real> {
+class AccumulateBucketCfvs : public Visitor<Real> {
   public:
-    CreditBuckets(const CardForm& form, Index seat, const Buckets& buckets, const Table<Real>* plan,
-                  std::vector<Table<Real>>* gains, bool by_reach)
+    AccumulateBucketCfvs(const CardForm& form, Index seat, const Buckets& buckets,
+                         const Table<Real>* plan, std::vector<Table<Real>>* cfvs, bool by_reach)
         : form_(form),
           seat_(seat),
           buckets_(buckets),
           plan_(plan),
-          gains_(gains),
+          cfvs_(cfvs),
           by_reach_(by_reach) {}
 
-    void open(Sitting<Real>& sitting) override {
+    void open(Frame<Real>& frame) override {
         if (!plan_) return;
-        make_room(sitting.sum, sitting.parents, sitting.block->columns());
-        std::fill_n(sitting.sum.begin(), std::size_t(sitting.parents) * sitting.block->columns(),
-                    0);
+        make_room(frame.sum, frame.parents, frame.block->columns());
+        std::fill_n(frame.sum.begin(), std::size_t(frame.parents) * frame.block->columns(), 0);
     }
 
-    void ascend(Sitting<Real>& sitting) override { kernels_for<Real>().credit(job(sitting)); }
+    void ascend(Frame<Real>& frame) override { kernels_for<Real>().accumulate_cfvs(job(frame)); }
 
-    void close(Sitting<Real>& sitting, kernels::Matrix<Real> value) override {
-        const Block& block = *sitting.block;
-        for (Index row = 0; plan_ && row < sitting.parents; ++row) {
-            const Real* sum = &sitting.sum[std::size_t(row) * block.columns()];
+    void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
+        const Block& block = *frame.block;
+        for (Index row = 0; plan_ && row < frame.parents; ++row) {
+            const Real* sum = &frame.sum[std::size_t(row) * block.columns()];
             for (Index exit = 0; exit < block.exits(); ++exit)
                 value.data[row * value.stride + block.line_of_exit[exit]] += sum[exit];
         }
     }
 
-    void describe(Errand<Real>& errand) const override {
-        errand.must_stay |= !gains_ || by_reach_ != bool(plan_);
-        errand.order.credit = plan_ ? Order::kBuckets : Order::kRefined;
-        errand.gains = gains_ ? gains_->data() : nullptr;
+    void describe(RemoteTask<Real>& task) const override {
+        task.local_only |= !cfvs_ || by_reach_ != bool(plan_);
+        task.description.accumulate_cfvs =
+            plan_ ? PassDescription::kBuckets : PassDescription::kRefined;
+        task.cfvs = cfvs_ ? cfvs_->data() : nullptr;
     }
 
   protected:
-    kernels::Credit<Real> job(Sitting<Real>& sitting) const {
+    kernels::AccumulateCfvs<Real> job(Frame<Real>& frame) const {
         const kernels::Matrix<Real> none;
-        return {sitting.hands,
-                sitting.block->columns(),
-                &buckets_.of_row[sitting.block->round][sitting.first_row],
-                by_reach_ ? sitting.by_exit(sitting.entry[seat_]) : none,
-                plan_ ? plan_->matrix(form_.blocks, sitting.number) : none,
-                sitting.by_exit(sitting.value),
-                gains_ ? (*gains_)[sitting.thread].matrix(form_.blocks, sitting.number) : none,
-                plan_ ? sitting.by_exit(sitting.sum) : none};
+        return {frame.hands,
+                frame.block->columns(),
+                &buckets_.of_row[frame.block->round][frame.first_row],
+                by_reach_ ? frame.by_exit(frame.entry[seat_]) : none,
+                plan_ ? plan_->matrix(form_.blocks, frame.number) : none,
+                frame.by_exit(frame.value),
+                cfvs_ ? (*cfvs_)[frame.thread].matrix(form_.blocks, frame.number) : none,
+                plan_ ? frame.by_exit(frame.sum) : none};
     }
 
   private:
@@ -116,30 +118,31 @@ class CreditBuckets : public Role<Real> {
     const Index seat_;
     const Buckets& buckets_;
     const Table<Real>* plan_;
-    std::vector<Table<Real>>* gains_;
+    std::vector<Table<Real>>* cfvs_;
     const bool by_reach_;
 };
 
-// Plays each hand by its weights, and adds its plan times `share` to any `average`.
+// Plays each hand by its weights, and adds its plan times `average_weight` to any `average`.
 template <class Real>
-class PlayHands : public Role<Real> {
+class PlayHands : public Visitor<Real> {
   public:
-    PlayHands(Index seat, const Tiles& weights, Tiles* average = nullptr, float share = 0)
-        : seat_(seat), weights_(weights), average_(average), share_(share) {}
+    PlayHands(Index seat, const Tiles& weights, Tiles* average = nullptr, float average_weight = 0)
+        : seat_(seat), weights_(weights), average_(average), average_weight_(average_weight) {}
 
-    void descend(Sitting<Real>& sitting) override { play(sitting, sitting.place(weights_, seat_)); }
+    void descend(Frame<Real>& frame) override { play(frame, frame.place(weights_, seat_)); }
 
-    void describe(Errand<Real>& errand) const override {
-        errand.order.play[seat_] = average_ ? Order::kRegrets : Order::kAverages;
-        errand.order.share = share_;
+    void describe(RemoteTask<Real>& task) const override {
+        task.description.play[seat_] =
+            average_ ? PassDescription::kRegrets : PassDescription::kAverages;
+        task.description.average_weight = average_weight_;
     }
 
   protected:
-    void play(Sitting<Real>& sitting, const float* weights) const {
-        kernels_for<Real>().spread({sitting.hands, sitting.block->tree(seat_), sitting.above[seat_],
-                                    sitting.by_exit(sitting.reach[seat_]), weights,
-                                    average_ ? sitting.place(*average_, seat_) : nullptr, share_,
-                                    sitting.scratch.data(), sitting.locks[seat_]});
+    void play(Frame<Real>& frame, const float* weights) const {
+        kernels_for<Real>().hand_reach({frame.hands, frame.block->tree(seat_), frame.above[seat_],
+                                        frame.by_exit(frame.reach[seat_]), weights,
+                                        average_ ? frame.place(*average_, seat_) : nullptr,
+                                        average_weight_, frame.scratch.data(), frame.locks[seat_]});
     }
 
     const Index seat_;
@@ -147,7 +150,7 @@ class PlayHands : public Role<Real> {
   private:
     const Tiles& weights_;
     Tiles* average_;
-    const float share_;
+    const float average_weight_;
 };
 
 // Plays by its locks, which must leave it no choice, and so needs no weights.
@@ -156,12 +159,12 @@ class PlayLocks : public PlayHands<Real> {
   public:
     explicit PlayLocks(Index seat) : PlayHands<Real>(seat, kNoWeights) {}
 
-    void descend(Sitting<Real>& sitting) override {
-        make_room(sitting.choice, padded(sitting.hands.rows), sitting.block->actions(this->seat_));
-        this->play(sitting, sitting.choice.data());
+    void descend(Frame<Real>& frame) override {
+        make_room(frame.choice, padded(frame.hands.rows), frame.block->actions(this->seat_));
+        this->play(frame, frame.choice.data());
     }
 
-    void describe(Errand<Real>& errand) const override { errand.must_stay = true; }
+    void describe(RemoteTask<Real>& task) const override { task.local_only = true; }
 
   private:
     static inline const Tiles kNoWeights;
@@ -169,55 +172,56 @@ class PlayLocks : public PlayHands<Real> {
 
 // Chooses hand by hand, and passes up what that is worth.
 template <class Real>
-class Respond : public Role<Real> {
+class Respond : public Visitor<Real> {
   public:
-    Respond(const CardForm& form, Index seat, Choosing how) : form_(form), seat_(seat), how_(how) {}
+    Respond(const CardForm& form, Index seat, ResponseOptions options)
+        : form_(form), seat_(seat), options_(options) {}
 
-    void open(Sitting<Real>& sitting) override {
-        const Index stride = padded(sitting.block->lines);
-        make_room(sitting.sum, padded(sitting.parents), stride);
-        std::fill_n(sitting.sum.begin(), std::size_t(sitting.parents) * stride, 0);
+    void open(Frame<Real>& frame) override {
+        const Index stride = padded(frame.block->lines);
+        make_room(frame.sum, padded(frame.parents), stride);
+        std::fill_n(frame.sum.begin(), std::size_t(frame.parents) * stride, 0);
     }
 
-    void ascend(Sitting<Real>& sitting) override {
-        const Tiles* tiles = how_.tiles;
-        const bool kept = tiles && tiles->first[sitting.number] < tiles->first[sitting.number + 1];
-        choose(sitting, kept ? sitting.place(*tiles, seat_) : nullptr,
-               {sitting.sum.data(), padded(sitting.block->lines)});
+    void ascend(Frame<Real>& frame) override {
+        const Tiles* tiles = options_.tiles;
+        const bool kept = tiles && tiles->first[frame.number] < tiles->first[frame.number + 1];
+        choose(frame, kept ? frame.place(*tiles, seat_) : nullptr,
+               {frame.sum.data(), padded(frame.block->lines)});
     }
 
-    void close(Sitting<Real>& sitting, kernels::Matrix<Real> value) override {
-        const Index lines = sitting.block->lines;
-        for (Index row = 0; row < sitting.parents; ++row)
+    void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
+        const Index lines = frame.block->lines;
+        for (Index row = 0; row < frame.parents; ++row)
             for (Index line = 0; line < lines; ++line)
                 value.data[row * value.stride + line] +=
-                    sitting.sum[std::size_t(row) * padded(lines) + line];
+                    frame.sum[std::size_t(row) * padded(lines) + line];
     }
 
-    void choose(Sitting<Real>& sitting, float* tiles, kernels::Matrix<Real> sum) const {
-        const Deals::Round& round = form_.deals->rounds[sitting.block->round];
-        const double share = round.hands->copies(sitting.board) / round.weight[seat_];
+    void choose(Frame<Real>& frame, float* tiles, kernels::Matrix<Real> sum) const {
+        const Deals::Round& round = form_.deals->rounds[frame.block->round];
+        const double unit = round.hands->isomorphic_boards(frame.board) / round.weight[seat_];
         kernels_for<Real>().respond(
-            {sitting.hands, sitting.block->tree(seat_), how_.rule, sitting.by_exit(sitting.value),
-             sum, tiles, how_.kept_of_positive, how_.kept_of_negative,
-             sitting.block->sides[seat_].heat.data(), float(how_.temperature * share),
-             form_.deals->weights.template in<Real>()[seat_].data(), sitting.scratch.data(),
-             sitting.locks[seat_]});
+            {frame.hands, frame.block->tree(seat_), options_.rule, frame.by_exit(frame.value), sum,
+             tiles, options_.positive_discount, options_.negative_discount,
+             frame.block->sides[seat_].smoothing.data(), float(options_.temperature * unit),
+             form_.deals->weights.template in<Real>()[seat_].data(), frame.scratch.data(),
+             frame.locks[seat_]});
     }
 
-    void describe(Errand<Real>& errand) const override {
-        Order& order = errand.order;
-        order.rule = how_.rule;
-        order.keeps_choices = how_.tiles != nullptr;
-        order.kept_of_positive = how_.kept_of_positive;
-        order.kept_of_negative = how_.kept_of_negative;
-        order.temperature = how_.temperature;
+    void describe(RemoteTask<Real>& task) const override {
+        PassDescription& description = task.description;
+        description.rule = options_.rule;
+        description.keeps_choices = options_.tiles != nullptr;
+        description.positive_discount = options_.positive_discount;
+        description.negative_discount = options_.negative_discount;
+        description.temperature = options_.temperature;
     }
 
   private:
     const CardForm& form_;
     const Index seat_;
-    const Choosing how_;
+    const ResponseOptions options_;
 };
 
 // Plays the response to the other seat's reach that an earlier pass found. That pass kept its
@@ -225,24 +229,27 @@ class Respond : public Role<Real> {
 template <class Real>
 class PlayResponse : public PlayHands<Real> {
   public:
-    PlayResponse(const CardForm& form, const Walk<Real>& walk, Index seat, Choosing how)
-        : PlayHands<Real>(seat, *how.tiles), walk_(walk), respond_(form, seat, how) {}
+    PlayResponse(const CardForm& form, const Traversal<Real>& traversal, Index seat,
+                 ResponseOptions options)
+        : PlayHands<Real>(seat, *options.tiles),
+          traversal_(traversal),
+          respond_(form, seat, options) {}
 
-    void descend(Sitting<Real>& sitting) override {
-        if (!sitting.block->children.empty()) return PlayHands<Real>::descend(sitting);
-        make_room(sitting.choice, padded(sitting.hands.rows), sitting.block->actions(this->seat_));
-        walk_.settle(sitting, this->seat_);
-        respond_.choose(sitting, sitting.choice.data(), {});
-        this->play(sitting, sitting.choice.data());
+    void descend(Frame<Real>& frame) override {
+        if (!frame.block->children.empty()) return PlayHands<Real>::descend(frame);
+        make_room(frame.choice, padded(frame.hands.rows), frame.block->actions(this->seat_));
+        traversal_.terminal_values(frame, this->seat_);
+        respond_.choose(frame, frame.choice.data(), {});
+        this->play(frame, frame.choice.data());
     }
 
-    void describe(Errand<Real>& errand) const override {
-        respond_.describe(errand);
-        errand.order.play[this->seat_] = Order::kResponse;
+    void describe(RemoteTask<Real>& task) const override {
+        respond_.describe(task);
+        task.description.play[this->seat_] = PassDescription::kResponse;
     }
 
   private:
-    const Walk<Real>& walk_;
+    const Traversal<Real>& traversal_;
     const Respond<Real> respond_;
 };
 

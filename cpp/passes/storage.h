@@ -45,7 +45,7 @@ struct ByBlock {
     Buffer<T> items;
 };
 
-// A number for each action of one seat and each row or bucket, as kernels::Spread describes.
+// A number for each action of one seat and each row or bucket, as kernels::HandReach describes.
 using Tiles = ByBlock<float>;
 
 // A row for each bucket, with a column for each exit.

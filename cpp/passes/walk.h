@@ -12,7 +12,7 @@ namespace efgbnb {
 
 // One thread's work on a block, under one board of the block before.
 template <class Real>
-struct Sitting {
+struct Frame {
     using Matrix = kernels::Matrix<Real>;
 
     Matrix by_exit(Buffer<Real>& buffer) const { return {buffer.data(), block->columns()}; }
@@ -38,44 +38,45 @@ struct Sitting {
 
 // What a seat does in a pass. Threads share it.
 template <class Real>
-class Role {
+class Visitor {
   public:
-    virtual ~Role() = default;
+    virtual ~Visitor() = default;
 
     // Before a thread's first board, and after its last. `value` is like `Sitting::above`.
-    virtual void open(Sitting<Real>&) {}
-    virtual void close(Sitting<Real>&, kernels::Matrix<Real> /*value*/) {}
+    virtual void open(Frame<Real>&) {}
+    virtual void close(Frame<Real>&, kernels::Matrix<Real> /*value*/) {}
     // Before and after the values at the exits are found.
-    virtual void descend(Sitting<Real>&) {}
-    virtual void ascend(Sitting<Real>&) {}
+    virtual void descend(Frame<Real>&) {}
+    virtual void ascend(Frame<Real>&) {}
 
-    virtual void describe(Errand<Real>&) const {}
+    virtual void describe(RemoteTask<Real>&) const {}
 };
 
 // Holds the threads and their buffers from pass to pass.
 template <class Real>
-class Walk {
+class Traversal {
   public:
-    using Roles = std::initializer_list<Role<Real>*>;
+    using Visitors = std::initializer_list<Visitor<Real>*>;
 
-    Walk(const CardForm& form, Crew& crew) : form_(form), crew_(crew), sittings_(crew.size()) {}
+    Traversal(const CardForm& form, ThreadPool& pool)
+        : form_(form), pool_(pool), frames_(pool.size()) {}
 
     // The values are those of `seat`, against the reach that a role gives the other. Returns what
     // the roles pass up from the root. Throws OutOfTime once the stop is due.
-    double run(Index seat, Roles roles, const Stop& stop);
+    double run(Index seat, Visitors visitors, const Stop& stop);
 
     // Fills the sitting's values with what the seat wins in the folds and showdowns.
-    void settle(Sitting<Real>& sitting, Index seat) const;
+    void terminal_values(Frame<Real>& frame, Index seat) const;
 
     // Some boards of a pass that another process makes. The next run walks only those: it takes
     // the reach from `message`, and appends the values to `answer`.
-    struct Share {
+    struct BoardAssignment {
         Index above;
         Remote::Boards boards;
         std::string_view message;
         std::string* answer;
     };
-    std::optional<Share> share;
+    std::optional<BoardAssignment> assignment;
     Remote* remote = nullptr;
 
   private:
@@ -83,22 +84,23 @@ class Walk {
         Index block, board;
     };
 
-    std::vector<Remote::Boards> hand_out(Sitting<Real>& above);
-    void follow(Sitting<Real>& above, std::span<const Index> blocks, Index depth, bool may_share);
+    std::vector<Remote::Boards> distribute_boards(Frame<Real>& above);
+    void follow(Frame<Real>& above, std::span<const Index> blocks, Index depth,
+                bool may_use_threads);
     template <class Next>
-    void take_steps(Sitting<Real>& above, Index thread, Index depth, bool may_share, Next next);
-    void open(Sitting<Real>& sitting, Sitting<Real>& above, Index block);
-    void work(Sitting<Real>& sitting, Index board, Index depth, bool may_share);
+    void take_steps(Frame<Real>& above, Index thread, Index depth, bool may_use_threads, Next next);
+    void open(Frame<Real>& frame, Frame<Real>& above, Index block);
+    void work(Frame<Real>& frame, Index board, Index depth, bool may_use_threads);
 
     const CardForm& form_;
-    Crew& crew_;
-    std::vector<std::deque<Sitting<Real>>> sittings_;  // by thread and depth
+    ThreadPool& pool_;
+    std::vector<std::deque<Frame<Real>>> frames_;  // by thread and depth
     std::mutex closing_;
     Index seat_ = 0;
-    Roles roles_;
+    Visitors visitors_;
     const Stop* stop_ = nullptr;
-    std::optional<Errand<Real>> errand_;  // while others help
-    std::optional<Remote::Boards> only_;  // while this one helps
+    std::optional<RemoteTask<Real>> task_;  // while others help
+    std::optional<Remote::Boards> only_;    // while this one helps
 };
 
 // Grows a buffer, with room for a vector that is read past its end.
@@ -110,10 +112,10 @@ void make_room(Buffer<T>& buffer, std::int64_t rows, std::int64_t columns) {
 
 // While it lives, this thread takes subnormal numbers for zero in single precision, since
 // arithmetic on them is very slow. Double precision proves bounds, and is left alone.
-class Flushing {
+class FlushDenormals {
   public:
-    explicit Flushing(bool single);
-    ~Flushing();
+    explicit FlushDenormals(bool f32);
+    ~FlushDenormals();
 
   private:
     unsigned saved_ = 0;

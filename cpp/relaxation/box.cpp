@@ -23,12 +23,12 @@ double product_above(double a, double b) {
 }
 
 // The share a / (a + b) from below and from above; 0 / 0 is anything.
-double share_below(double a, double b) { return a < kTiny ? 0 : round_down(a / (a + b)); }
-double share_above(double a, double b) { return b < kTiny ? 1 : round_up(a / (a + b)); }
+double ratio_below(double a, double b) { return a < kTiny ? 0 : round_down(a / (a + b)); }
+double ratio_above(double a, double b) { return b < kTiny ? 1 : round_up(a / (a + b)); }
 
 }  // namespace
 
-std::pair<Variable, bool> share_of(const SequenceTree& tree, Index first, Index second) {
+std::pair<Variable, bool> ratio_of(const SequenceTree& tree, Index first, Index second) {
     for (Index step = 0; step < kLongestClimb && first && second; ++step) {
         if (tree.action_of_sequence[first] != tree.action_of_sequence[second]) break;
         first = tree.parent(first);
@@ -49,13 +49,13 @@ Box::Box(const Problem& problem)
 
 Interval Box::operator[](Variable variable) const {
     const auto [first, second] = variable;
-    if (!variable.is_share()) return {lower_[first], upper_[first]};
+    if (!variable.is_ratio()) return {lower_[first], upper_[first]};
     // The implied interval is left out where it contradicts the stated one: both sequences are then
     // unplayed, and any interval is true of them.
-    const auto found = std::ranges::find(shares_, variable, &Restriction::variable);
-    const Interval stated = found == shares_.end() ? Interval{} : found->interval;
-    const Interval both{std::max(stated.lower, share_below(lower_[first], upper_[second])),
-                        std::min(stated.upper, share_above(upper_[first], lower_[second]))};
+    const auto found = std::ranges::find(ratios_, variable, &Restriction::variable);
+    const Interval stated = found == ratios_.end() ? Interval{} : found->interval;
+    const Interval both{std::max(stated.lower, ratio_below(lower_[first], upper_[second])),
+                        std::min(stated.upper, ratio_above(upper_[first], lower_[second]))};
     return both.width() >= 0 ? both : stated;
 }
 
@@ -75,9 +75,9 @@ bool Box::propagate() {
 
 void Box::impose(const Restriction& restriction) {
     const auto [variable, interval] = restriction;
-    if (!variable.is_share()) return narrow(variable.first, interval.lower, interval.upper);
-    const auto found = std::ranges::find(shares_, variable, &Restriction::variable);
-    if (found == shares_.end()) return shares_.push_back(restriction);
+    if (!variable.is_ratio()) return narrow(variable.first, interval.lower, interval.upper);
+    const auto found = std::ranges::find(ratios_, variable, &Restriction::variable);
+    if (found == ratios_.end()) return ratios_.push_back(restriction);
     const Interval both{std::max(found->interval.lower, interval.lower),
                         std::min(found->interval.upper, interval.upper)};
     if (both.width() >= 0) {
@@ -149,16 +149,16 @@ void Box::propagate_products(Index point) {
     }
 }
 
-void Box::propagate_shares() {
-    for (const auto& [variable, share] : shares_) {
+void Box::propagate_ratios() {
+    for (const auto& [variable, ratio] : ratios_) {
         const auto [first, second] = variable;
-        if (share.lower >= kTiny) {
-            const double odds = round_up((1 - share.lower) / share.lower);  // r2 <= odds r1
+        if (ratio.lower >= kTiny) {
+            const double odds = round_up((1 - ratio.lower) / ratio.lower);  // r2 <= odds r1
             narrow(second, 0, product_above(odds, upper_[first]));
             if (odds > 0) narrow(first, product_below(lower_[second], 1 / odds), 1);
         }
-        if (share.upper < 1) {
-            const double odds = round_up(share.upper / (1 - share.upper));  // r1 <= odds r2
+        if (ratio.upper < 1) {
+            const double odds = round_up(ratio.upper / (1 - ratio.upper));  // r1 <= odds r2
             narrow(first, 0, product_above(odds, upper_[second]));
             if (odds >= kTiny) narrow(second, product_below(lower_[first], 1 / odds), 1);
         }
@@ -168,7 +168,7 @@ void Box::propagate_shares() {
 void Box::carry_changes() {
     const SequenceTree& tree = problem_->form.own;
     const std::size_t most_steps = 8 * std::size_t(tree.points() + tree.infosets());
-    propagate_shares();
+    propagate_ratios();
     for (std::size_t next = 0; next < queue_.size(); ++next) {
         const Index item = queue_[next],
                     infoset = item < 0 ? -1 - item : tree.infoset_of_point[item];
@@ -184,7 +184,7 @@ void Box::carry_changes() {
                           problem_->action_column(tree.first_action[infoset + 1]), 0);
             for (Index point : tree.points_of_infoset[infoset]) schedule(point);
         }
-        if (next + 1 == queue_.size() && !empty_) propagate_shares();
+        if (next + 1 == queue_.size() && !empty_) propagate_ratios();
     }
     queue_.clear();
 }

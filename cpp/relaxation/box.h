@@ -13,7 +13,7 @@ namespace efgbnb {
 struct Variable {
     Index first, second = kNone;
 
-    bool is_share() const { return second != kNone; }
+    bool is_ratio() const { return second != kNone; }
     auto operator<=>(const Variable&) const = default;
 };
 
@@ -32,7 +32,7 @@ using Restrictions = std::vector<Restriction>;
 // Two sequences that end with the same actions split their probability as they did before those
 // actions. This names the share at its earliest place, with the lower sequence first, and says
 // whether that swapped the two.
-std::pair<Variable, bool> share_of(const SequenceTree& tree, Index first, Index second);
+std::pair<Variable, bool> ratio_of(const SequenceTree& tree, Index first, Index second);
 
 // Every deduction is rounded outward, so no strategy of the region is ever lost.
 class Box {
@@ -44,7 +44,7 @@ class Box {
     const Reals& upper() const { return upper_; }
 
     Interval operator[](Variable variable) const;
-    const Restrictions& stated_shares() const { return shares_; }
+    const Restrictions& stated_ratios() const { return ratios_; }
     bool empty() const { return empty_; }
 
     // Narrows one interval. Follow with propagate().
@@ -60,11 +60,11 @@ class Box {
     void schedule(Index point);
     void propagate_sum(Index first, Index end, Index total);
     void propagate_products(Index point);
-    void propagate_shares();
+    void propagate_ratios();
 
     const Problem* problem_;
     Reals lower_, upper_;
-    Restrictions shares_;
+    Restrictions ratios_;
     Indices queue_;  // points, and information sets i as -1 - i
     std::vector<bool> point_queued_, infoset_queued_;
     bool empty_ = false;

@@ -24,16 +24,16 @@ class Separator {
           box_(box),
           values_(values),
           options_(options),
-          visit_(tree_, values) {}
+          view_(tree_, values) {}
 
     Cuts run() {
         for (Index infoset = 0; infoset < tree_.infosets(); ++infoset) {
-            if (!tree_.forgetful(infoset) || !visit_.enter(infoset)) continue;
+            if (!tree_.forgetful(infoset) || !view_.enter(infoset)) continue;
             const std::size_t before = cuts_.size();
-            for (Index point : visit_.points) separate_homogeneous({0, {{point, 1.0}}});
+            for (Index point : view_.points) separate_homogeneous({0, {{point, 1.0}}});
             const bool pinned = infoset == options_.pinned_infoset;
-            if (visit_.error() <= tolerance_ && !pinned) continue;
-            if (options_.shares) separate_shares();
+            if (view_.error() <= tolerance_ && !pinned) continue;
+            if (options_.ratios) separate_ratios();
             // Rows without x are cheaper, so they get their chance first.
             if (cuts_.size() == before || pinned) separate_through_x(pinned);
         }
@@ -42,7 +42,7 @@ class Separator {
 
   private:
     // What one row says about x(a), given the plan: sign * x(a) >= sign * value.
-    struct Demand {
+    struct ImpliedBound {
         double value;
         ReachFactor reach{};
         ActionFactor action{};
@@ -55,13 +55,12 @@ class Separator {
 
     // r(s) * action factor, in the plan.
     double product(Index point, ActionFactor factor) const {
-        return factor.sign *
-               (visit_.flow(point, factor.action) - factor.bound * visit_.reach(point));
+        return factor.sign * (view_.flow(point, factor.action) - factor.bound * view_.reach(point));
     }
 
     // With no constant in the reach factor, x drops out of the row.
     void separate_homogeneous(const ReachFactor& reach) {
-        for (Index a = visit_.first_action; a < visit_.end_action; ++a) {
+        for (Index a = view_.first_action; a < view_.end_action; ++a) {
             for (double sign : {1.0, -1.0}) {
                 const ActionFactor factor = side(a, sign);
                 if (implied(factor)) continue;
@@ -77,20 +76,20 @@ class Separator {
     bool implied(ActionFactor factor) const {
         if (factor.sign > 0) return false;
         double room = 1;
-        for (Index a = visit_.first_action; a < visit_.end_action; ++a)
+        for (Index a = view_.first_action; a < view_.end_action; ++a)
             if (a != factor.action) room -= box_.lower()[problem_.action_column(a)];
         return factor.bound >= room - 1e-12;
     }
 
-    void separate_shares() {
-        const Index paired = std::min(count(visit_.points), kPairedPoints);
+    void separate_ratios() {
+        const Index paired = std::min(count(view_.points), kPairedPoints);
         for (Index i = 0; i < paired; ++i) {
             for (Index j = 0; j < i; ++j) {
-                Index one = visit_.points[i], two = visit_.points[j];
-                const auto [share, swapped] =
-                    share_of(tree_, tree_.parent_of_point[one], tree_.parent_of_point[two]);
+                Index one = view_.points[i], two = view_.points[j];
+                const auto [ratio, swapped] =
+                    ratio_of(tree_, tree_.parent_of_point[one], tree_.parent_of_point[two]);
                 if (swapped) std::swap(one, two);
-                const auto [low, high] = box_[share];
+                const auto [low, high] = box_[ratio];
                 if (low > 0) separate_homogeneous({0, {{one, 1 - low}, {two, -low}}});
                 if (high < 1) separate_homogeneous({0, {{one, high - 1}, {two, high}}});
             }
@@ -100,18 +99,18 @@ class Separator {
     // Finds the tightest demand on each x(a) from below and from above, and adds the rows behind
     // any demands that no distribution can meet together.
     void separate_through_x(bool pinned) {
-        std::vector<Demand> floors, ceilings;
+        std::vector<ImpliedBound> floors, ceilings;
         double floor_sum = 0, ceiling_sum = 0;
-        for (Index a = visit_.first_action; a < visit_.end_action; ++a) {
-            floors.push_back(demand(a, 1));
-            ceilings.push_back(demand(a, -1));
+        for (Index a = view_.first_action; a < view_.end_action; ++a) {
+            floors.push_back(implied_bound(a, 1));
+            ceilings.push_back(implied_bound(a, -1));
             floor_sum += floors.back().value;
             ceiling_sum += ceilings.back().value;
         }
-        const double tolerance = tolerance_ / std::max(visit_.reach(visit_.points[0]), 1e-2);
+        const double tolerance = tolerance_ / std::max(view_.reach(view_.points[0]), 1e-2);
         const bool too_much = floor_sum > 1 + tolerance, too_little = ceiling_sum < 1 - tolerance;
         for (Index i = 0; i < count(floors); ++i) {
-            const double x = values_[problem_.action_column(visit_.first_action + i)];
+            const double x = values_[problem_.action_column(view_.first_action + i)];
             const bool crossed = floors[i].value > ceilings[i].value + tolerance;
             if (crossed || too_much || (pinned && floors[i].value > x + tolerance)) add(floors[i]);
             if ((!too_much && (crossed || too_little)) ||
@@ -120,16 +119,16 @@ class Separator {
         }
     }
 
-    void add(const Demand& demand) {
-        if (!demand.reach.terms.empty())
-            cuts_.push_back(multiply(problem_, demand.reach, demand.action));
+    void add(const ImpliedBound& implied_bound) {
+        if (!implied_bound.reach.terms.empty())
+            cuts_.push_back(multiply(problem_, implied_bound.reach, implied_bound.action));
     }
 
-    Demand demand(Index action, double sign) const {
+    ImpliedBound implied_bound(Index action, double sign) const {
         const ActionFactor near = side(action, sign), far = side(action, -sign);
-        Demand best{near.bound};
+        ImpliedBound best{near.bound};
         const auto beats = [&](double value) { return sign * (value - best.value) > 1e-12; };
-        for (Index point : visit_.points) {
+        for (Index point : view_.points) {
             const auto [low, high] = box_[{tree_.parent_of_point[point]}];
             if (const double value = near.bound + sign * product(point, near) / high; beats(value))
                 best = {value, {high, {{point, -1.0}}}, near};
@@ -146,13 +145,13 @@ class Separator {
     RealSpan values_;
     const EnvelopeOptions& options_;
     const double tolerance_ = problem_.least_violation();
-    Visit visit_;
+    InfosetView view_;
     Cuts cuts_;
 };
 
 }  // namespace
 
-bool Visit::enter(Index infoset) {
+bool InfosetView::enter(Index infoset) {
     points.clear();
     double total = 0;
     for (Index point : tree_.points_of_infoset[infoset]) {
@@ -172,14 +171,14 @@ bool Visit::enter(Index infoset) {
     return true;
 }
 
-double Visit::error(Index point) const {
+double InfosetView::error(Index point) const {
     double sum = 0;
     for (Index a = first_action; a < end_action; ++a)
         sum += std::abs(flow(point, a) - reach(point) * mean(a));
     return sum / 2;
 }
 
-double Visit::error() const {
+double InfosetView::error() const {
     double sum = 0;
     for (Index point : points) sum += error(point);
     return sum;

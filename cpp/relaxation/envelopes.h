@@ -11,9 +11,9 @@
 namespace efgbnb {
 
 // A plan of the refinement, seen one forgetful information set at a time.
-class Visit {
+class InfosetView {
   public:
-    Visit(const SequenceTree& tree, RealSpan plan) : tree_(tree), plan_(plan) {}
+    InfosetView(const SequenceTree& tree, RealSpan plan) : tree_(tree), plan_(plan) {}
 
     // Turns to a set; false if the plan never reaches it.
     bool enter(Index infoset);
@@ -52,7 +52,7 @@ std::shared_ptr<Cut> multiply(const Problem& problem, const ReachFactor& reach,
                               ActionFactor action);
 
 struct EnvelopeOptions {
-    bool shares = true;
+    bool ratios = true;
     // The set whose x the LP is optimising. Other sets' x are free to fit their points.
     Index pinned_infoset = kNone;
 };

@@ -18,9 +18,9 @@ constexpr double kLeastSquareViolation = 1e-5;
 // Coefficients of monomials, by their first sequences.
 using Terms = std::vector<std::pair<Index, double>>;
 
-class FactorSeparator {
+class RltSeparator {
   public:
-    FactorSeparator(const Problem& problem, const Box& box, RealSpan values, bool squares)
+    RltSeparator(const Problem& problem, const Box& box, RealSpan values, bool squares)
         : problem_(problem),
           tree_(problem.form.own),
           monomials_(problem.monomials),
@@ -30,19 +30,21 @@ class FactorSeparator {
 
     Cuts run() {
         for (Index s = 1; s < tree_.sequences(); ++s) {
-            if (monomials_.first_twin(s) != s || monomials_.degree(s) > Monomials::kHighestDegree)
+            if (monomials_.representative(s) != s ||
+                monomials_.degree(s) > Monomials::kHighestDegree)
                 continue;
-            if (!problem_.merged) tie_twins(monomials_.twins(s));
+            if (!problem_.merged) equate_sequences(monomials_.equivalents(s));
             if (values_[s] > tolerance_) factorise(s);
         }
         return std::move(cuts_);
     }
 
   private:
-    void tie_twins(std::span<const Index> twins) {
-        const Index least = std::ranges::min(twins, {}, [&](Index twin) { return values_[twin]; });
-        for (Index twin : twins)
-            if (values_[twin] > values_[least]) require({{least, 1}, {twin, -1}});
+    void equate_sequences(std::span<const Index> equivalents) {
+        const Index least = std::ranges::min(equivalents, {},
+                                             [&](Index equivalent) { return values_[equivalent]; });
+        for (Index equivalent : equivalents)
+            if (values_[equivalent] > values_[least]) require({{least, 1}, {equivalent, -1}});
     }
 
     void factorise(Index s) {
@@ -131,15 +133,15 @@ class FactorSeparator {
         const Index size = std::min(count(played), kMostSquared + 1);
         if (size < 3) return;
         Indices products;
-        Reals moments;
+        Reals moment_matrix;
         for (Index i = 0; i < size; ++i) {
             for (Index j = 0; j < size; ++j) {
                 products.push_back(monomials_.find(played[i].second, played[j].first, kNone));
                 if (products.back() == kNone) return;
-                moments.push_back(values_[products.back()]);
+                moment_matrix.push_back(values_[products.back()]);
             }
         }
-        const Reals v = least_eigenvector(std::move(moments), size);
+        const Reals v = least_eigenvector(std::move(moment_matrix), size);
         Terms terms;
         for (Index k = 0; k < size * size; ++k)
             terms.emplace_back(products[k], v[k / size] * v[k % size]);
@@ -174,8 +176,8 @@ class FactorSeparator {
 
 }  // namespace
 
-Cuts separate_factors(const Problem& problem, const Box& box, RealSpan values, bool squares) {
-    return FactorSeparator(problem, box, values, squares).run();
+Cuts separate_rlt_cuts(const Problem& problem, const Box& box, RealSpan values, bool squares) {
+    return RltSeparator(problem, box, values, squares).run();
 }
 
 }  // namespace efgbnb

@@ -11,6 +11,6 @@
 namespace efgbnb {
 
 // Rows that hold throughout the box and cut off `values`, a solution by column.
-Cuts separate_factors(const Problem& problem, const Box& box, RealSpan values, bool squares);
+Cuts separate_rlt_cuts(const Problem& problem, const Box& box, RealSpan values, bool squares);
 
 }  // namespace efgbnb

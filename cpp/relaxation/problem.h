@@ -33,7 +33,7 @@ struct Problem {
     Index columns() const { return count(lower); }
     Index action_column(Index action) const { return form.own.sequences() + action; }
     Index value_column() const { return action_column(form.own.actions()); }
-    Index worth_column(Index point) const { return value_column() + 1 + point; }
+    Index utility_column(Index point) const { return value_column() + 1 + point; }
 
     Index flow_row(Index point) const { return point; }
     Index simplex_row(Index infoset) const { return form.own.points() + infoset; }

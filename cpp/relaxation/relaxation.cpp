@@ -15,7 +15,7 @@ constexpr Index kMostSolves = 5000;
 // A proved bound this far above the solver's optimum means that the solve went wrong.
 constexpr double kSuspicious = 1e-5;
 // How many solves a sequence or a cut may go unused before it leaves the model, or a warm start.
-constexpr Index kSequencePatience = 12, kCutPatience = 15, kSavedCutPatience = 4;
+constexpr Index kSequenceAgeLimit = 12, kCutAgeLimit = 15, kSavedCutAgeLimit = 4;
 // Squares come one set of actions at a time, so the bound may stand still for these many rounds.
 constexpr Index kFlatRoundsOfSquares = 8;
 // At a point, columns are added that gain at least this share of what the best one does.
@@ -29,12 +29,12 @@ constexpr double kTieBreak = 1e-11, kLargestTieGain = 100;
 
 std::size_t WarmStart::bytes() const {
     // Most cuts are shared with the parent's start; this charges each for a quarter of one.
-    constexpr std::size_t kShareOfCut = 48;
+    constexpr std::size_t kBytesPerSharedCut = 48;
     std::size_t members = others.capacity();
     for (const Support::Saved* saved : {&own, &opponent})
         members += saved->sequences.capacity() + saved->links.capacity();
     return sizeof(WarmStart) + sizeof(Member) * members +
-           (sizeof(HeldCut) + kShareOfCut) * cuts.capacity();
+           (sizeof(HeldCut) + kBytesPerSharedCut) * cuts.capacity();
 }
 
 Relaxation::Relaxation(const Problem& problem, const Stop& stop, LpSolver& solver)
@@ -43,15 +43,15 @@ Relaxation::Relaxation(const Problem& problem, const Stop& stop, LpSolver& solve
       lp_(problem.rows, problem.columns(), solver),
       own_(problem.form.own, {lp_.columns, 0}, {lp_.rows, problem.flow_row(0)}, true),
       opponent_(problem.form.opponent, {lp_.rows, problem.response_row(0)},
-                {lp_.columns, problem.worth_column(0)}, false),
-      patience_(kSequencePatience),
+                {lp_.columns, problem.utility_column(0)}, false),
+      age_limit_(kSequenceAgeLimit),
       objective_(problem.columns()),
       excess_(problem.form.own.sequences()) {
     const SequenceForm& form = problem.form;
-    tie_break_ =
-        form.gain_by_opponent_sequence(form.own.realization_plan(form.own.uniform_behaviour()), 0);
-    for (double& gain : tie_break_)
-        gain = kTieBreak * std::clamp(gain, -kLargestTieGain, kLargestTieGain);
+    tie_break_ = form.payoff_by_opponent_sequence(
+        form.own.realization_plan(form.own.uniform_behaviour()), 0);
+    for (double& payoff : tie_break_)
+        payoff = kTieBreak * std::clamp(payoff, -kLargestTieGain, kLargestTieGain);
     lp_.columns.leader[problem.value_column()] = problem.value_column();
     if (problem.merged) own_.merge(problem.monomials);
 }
@@ -62,7 +62,7 @@ void Relaxation::include(RealSpan own_plan, RealSpan opponent_plan, double thres
     for (Index s = 0; s < count(own_plan); ++s)
         if (own_plan[s] > threshold) own_.use(s);
     if (opponent_plan.empty() || !form.refinement_is_exact()) return;
-    const std::vector<bool> played = first_responses(form, own_plan, opponent_plan, threshold);
+    const std::vector<bool> played = played_responses(form, own_plan, opponent_plan, threshold);
     opponent_.preference.assign(opponent_plan.begin(), opponent_plan.end());
     for (Index t = 0; t < form.opponent.sequences(); ++t)
         if (played[t]) opponent_.use(t);
@@ -70,7 +70,7 @@ void Relaxation::include(RealSpan own_plan, RealSpan opponent_plan, double thres
 
 void Relaxation::include_everything() {
     const SequenceForm& form = problem_.form;
-    patience_ = std::numeric_limits<Index>::max();
+    age_limit_ = std::numeric_limits<Index>::max();
     for (Index s = 0; s < form.own.sequences(); ++s) own_.use(s);
     for (Index t = 0; t < form.opponent.sequences() && form.refinement_is_exact(); ++t)
         opponent_.use(t);
@@ -84,15 +84,15 @@ WarmStart Relaxation::save() const {
     for (Index j = problem_.action_column(0); j <= problem_.value_column(); ++j)
         if (holds(j)) start.others.push_back({j, lp_.columns.status[j]});
     for (const HeldCut& held : lp_.cuts)
-        if (held.idle <= kSavedCutPatience) start.cuts.push_back(held);
+        if (held.age <= kSavedCutAgeLimit) start.cuts.push_back(held);
     start.cuts.shrink_to_fit();
     return start;
 }
 
 void Relaxation::load(const WarmStart& start, const Cuts& cuts) {
     const SequenceTree& own = problem_.form.own;
-    own_.restore(start.own, patience_);
-    opponent_.restore(start.opponent, patience_);
+    own_.restore(start.own, age_limit_);
+    opponent_.restore(start.opponent, age_limit_);
     std::fill_n(lp_.columns.leader.begin() + problem_.action_column(0), own.actions(), kNone);
     for (const Member& column : start.others) {
         lp_.columns.leader[column.id] = column.id;
@@ -192,7 +192,7 @@ bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
     lower_.assign(lower.begin(), lower.end());
     upper_.assign(upper.begin(), upper.end());
     for (Index s = 1; problem_.merged && s < problem_.form.own.sequences(); ++s) {
-        const Index first = problem_.monomials.first_twin(s);
+        const Index first = problem_.monomials.representative(s);
         lower_[first] = std::max(lower_[first], lower[s]);
         upper_[first] = std::min(upper_[first], upper[s]);
         if (lower_[first] > upper_[first]) return false;
@@ -201,9 +201,9 @@ bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
         lower_[value] = std::clamp(goal.cutoff, lower[value], upper[value]);
     for (Index s = 0; s < problem_.form.own.sequences(); ++s)
         if (lower[s] > 0 || objective_[s] != 0) own_.use(s);
-    own_.prune(patience_);
-    opponent_.prune(patience_);
-    std::erase_if(lp_.cuts, [](const HeldCut& held) { return held.idle > kCutPatience; });
+    own_.prune(age_limit_);
+    opponent_.prune(age_limit_);
+    std::erase_if(lp_.cuts, [](const HeldCut& held) { return held.age > kCutAgeLimit; });
     respect_bounds();
     cuts_changed_ = true;
     lay_out();
@@ -211,10 +211,10 @@ bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
 }
 
 // The row r(s) = r(its first twin) hands each twin's reduced cost to the column that they share.
-void Relaxation::tie_twins() {
+void Relaxation::add_equality_multipliers() {
     constexpr std::array kDifference{1.0, -1.0};
     for (Index s = 1; s < problem_.form.own.sequences(); ++s)
-        if (const std::array both{s, problem_.monomials.first_twin(s)}; both[1] != s)
+        if (const std::array both{s, problem_.monomials.representative(s)}; both[1] != s)
             dual_.add({both, kDifference, 0, 0, 0}, dual_.reduced_costs()[s]);
 }
 
@@ -222,11 +222,11 @@ void Relaxation::tie_twins() {
 // with multipliers on flow rows that move whatever an absent column could gain to the sequence
 // before it, where it may well be outweighed.
 void Relaxation::complete_multipliers() {
-    if (problem_.merged) return tie_twins();
+    if (problem_.merged) return add_equality_multipliers();
     const SequenceTree& own = problem_.form.own;
     const Reals& reduced = dual_.reduced_costs();
-    const auto move_up = [&](Index point, double gain) {
-        if (gain != 0) dual_.add(problem_.rows[problem_.flow_row(point)], gain);
+    const auto move_up = [&](Index point, double multiplier) {
+        if (multiplier != 0) dual_.add(problem_.rows[problem_.flow_row(point)], multiplier);
     };
     for (Index s = own.sequences(); s-- > 1;)
         if (holds(s) && lp_.columns.leader[s] != s) move_up(own.point_of_sequence[s], reduced[s]);
@@ -276,7 +276,7 @@ double Relaxation::certify(bool ray, bool for_value) {
     };
     start(problem_.rows.size());
     const double bound = finish();
-    if (!problem_.form.is_wide() || !problem_.form.refinement_is_exact()) return bound;
+    if (!problem_.form.is_badly_scaled() || !problem_.form.refinement_is_exact()) return bound;
     // The worths have intervals as wide as the payoffs, so try to do without them.
     const Reals excess = excess_;
     start(problem_.response_row(0));
@@ -305,21 +305,21 @@ void Relaxation::generate_columns() {
 void Relaxation::generate_responses(double tolerance) {
     const SequenceForm& form = problem_.form;
     if (!form.refinement_is_exact()) return generate_pure_response(tolerance);
-    Reals gain = form.gain_by_opponent_sequence(values(), 0);
-    for (Index t = 0; t < count(gain); ++t) gain[t] += tie_break_[t];
-    const Induction best = minimise(form.opponent, gain);
-    std::ranges::transform(best.worth, opponent_.preference.begin(), std::negate<>());
-    if (best.worth[0] >= values()[problem_.value_column()] - tolerance) return;
-    for (Index t = 0; t < count(gain); ++t)
-        if (!opponent_.has(t)) gain[t] = 1e100;
-    const Induction known = minimise(form.opponent, std::move(gain));
+    Reals payoffs = form.payoff_by_opponent_sequence(values(), 0);
+    for (Index t = 0; t < count(payoffs); ++t) payoffs[t] += tie_break_[t];
+    const BackwardInduction best = minimise(form.opponent, payoffs);
+    std::ranges::transform(best.utility, opponent_.preference.begin(), std::negate<>());
+    if (best.utility[0] >= values()[problem_.value_column()] - tolerance) return;
+    for (Index t = 0; t < count(payoffs); ++t)
+        if (!opponent_.has(t)) payoffs[t] = 1e100;
+    const BackwardInduction known = minimise(form.opponent, std::move(payoffs));
     // Follows the best response, and also the play that the LP expects of the opponent.
     for (Indices open{0}; !open.empty();) {
         const Index before = open.back();
         open.pop_back();
         for (Index point : form.opponent.points_after_sequence[before]) {
             const Index chosen = best.choice[point];
-            if (best.worth[chosen] >= known.worth[known.choice[point]] - kNoise) continue;
+            if (best.utility[chosen] >= known.utility[known.choice[point]] - kNoise) continue;
             for (Index t = form.opponent.first_sequence[point];
                  t < form.opponent.first_sequence[point + 1]; ++t) {
                 if (opponent_.has(t) &&
@@ -350,12 +350,12 @@ void Relaxation::generate_pure_response(double tolerance) {
 
 // The value, which is the last entry, is at most what the opponent's plan leaves.
 Cut Relaxation::response_row(RealSpan opponent_plan) const {
-    const Reals gain = problem_.form.gain_by_own_sequence(opponent_plan, 1);
+    const Reals payoffs = problem_.form.payoff_by_own_sequence(opponent_plan, 1);
     Cut row;
-    for (Index s = 0; s < count(gain); ++s) {
-        if (gain[s] != 0) {
+    for (Index s = 0; s < count(payoffs); ++s) {
+        if (payoffs[s] != 0) {
             row.columns.push_back(s);
-            row.values.push_back(gain[s]);
+            row.values.push_back(payoffs[s]);
         }
     }
     row.columns.push_back(problem_.value_column());
@@ -380,19 +380,19 @@ bool Relaxation::add_rows(const Goal& goal, double tolerance, bool cuts_wanted,
     return lay_out() || grew;
 }
 
-Relaxed Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
-                             const Separator& separate) {
+RelaxationResult Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
+                                      const Separator& separate) {
     if (!prepare(lower, upper, goal)) return {-kInfinity, false};
     const bool for_value = goal.objective.empty();
     const double target = for_value ? goal.cutoff : -kInfinity;
-    Relaxed result;
+    RelaxationResult result;
     LpMethod method = for_value ? LpMethod::kDual : LpMethod::kPrimal;
     double stop_at = target, previous = kInfinity;
     const Index most_flat =
         problem_.form.own_recall == Recall::kAbsentMinded ? kFlatRoundsOfSquares : 0;
     bool retried = false;
     for (Index solves = 0, round = 0, flat_rounds = 0;
-         solves < kMostSolves && !stop_.due() && lp_.meanwhile(0); ++solves) {
+         solves < kMostSolves && !stop_.due() && lp_.on_progress(0); ++solves) {
         const LpOutcome outcome =
             lp_.solve(objective_, lower_, upper_, stop_at, std::exchange(method, LpMethod::kDual));
         result.solved = outcome == LpOutcome::kOptimal;

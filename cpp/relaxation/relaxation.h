@@ -11,9 +11,9 @@ namespace efgbnb {
 
 // What to maximise over a box, and how thoroughly.
 struct Goal {
-    using Objective = std::vector<std::pair<Index, double>>;
+    using Costs = std::vector<std::pair<Index, double>>;
 
-    Objective objective{};  // by column; empty for the value itself
+    Costs objective{};  // by column; empty for the value itself
     // For the value: stop once the bound is this low. Otherwise: the least value that counts.
     double cutoff = -kInfinity;
     Index rounds = 200;  // of cuts and responses; columns are generated for as long as it takes
@@ -23,7 +23,7 @@ struct Goal {
     double effort_limit = kInfinity;  // give up once effort() passes this
 };
 
-struct Relaxed {
+struct RelaxationResult {
     double bound = kInfinity;  // proved, whatever the solver did
     bool solved = false;       // whether values() belongs to this solve
 };
@@ -66,13 +66,16 @@ class Relaxation {
 
     // Shows the solver no loss larger than this, which only relaxes the LP. Within its tolerance it
     // could otherwise win by playing a huge loss with a negative probability.
-    void soften_losses(double largest) { lp_.least_entry = -std::max(largest, 1e3); }
+    void clip_losses(double largest) { lp_.least_entry = -std::max(largest, 1e3); }
 
-    // See WorkingLp::meanwhile.
-    void share_time(std::function<bool(double)> meanwhile) { lp_.meanwhile = std::move(meanwhile); }
+    // See WorkingLp::on_progress.
+    void set_progress_callback(std::function<bool(double)> on_progress) {
+        lp_.on_progress = std::move(on_progress);
+    }
 
     // `lower` and `upper` are by column; `separate` gives rows that cut off a solution.
-    Relaxed optimise(RealSpan lower, RealSpan upper, const Goal& goal, const Separator& separate);
+    RelaxationResult optimise(RealSpan lower, RealSpan upper, const Goal& goal,
+                              const Separator& separate);
 
     const Reals& values() const { return lp_.values(); }
     // The opponent's plan in the latest solve, as far as its sequences have rows.
@@ -92,7 +95,7 @@ class Relaxation {
     bool add_rows(const Goal& goal, double tolerance, bool cuts_wanted, const Separator& separate);
     double certify(bool ray, bool for_value);
     void complete_multipliers();
-    void tie_twins();
+    void add_equality_multipliers();
     void add_responses_as_one_row();
     Cut response_row(RealSpan opponent_plan) const;
     void generate_columns();
@@ -103,7 +106,7 @@ class Relaxation {
     const Stop& stop_;
     WorkingLp lp_;
     Support own_, opponent_;
-    Index patience_;
+    Index age_limit_;
     bool cuts_changed_ = false;
     DualBound dual_;
     Reals objective_, lower_, upper_;

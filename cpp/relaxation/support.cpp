@@ -35,12 +35,13 @@ void Support::merge(const Monomials& monomials) {
     merged_ = true;
     std::ranges::fill(held_, true);
     std::ranges::fill(status_, unplayed_);
-    for (Index s = 0; s < tree_.sequences(); ++s) leader_[s] = offset_ + monomials.first_twin(s);
+    for (Index s = 0; s < tree_.sequences(); ++s)
+        leader_[s] = offset_ + monomials.representative(s);
     std::set<std::pair<Index, Index>> linked;
     for (Index point = 0; point < tree_.points(); ++point) {
         const Index parent = tree_.parent_of_point[point], infoset = tree_.infoset_of_point[point];
         const bool too_long = monomials.degree(parent) >= Monomials::kHighestDegree;
-        if (linked.emplace(monomials.first_twin(parent), infoset).second || too_long)
+        if (linked.emplace(monomials.representative(parent), infoset).second || too_long)
             link_leader_[point] = link_offset_ + point;
         actions_held_[point] = tree_.width(infoset);
         link_status_[point] = played_;
@@ -101,14 +102,14 @@ bool Support::is_plain(Index point) const {
     return played == 1 && link_status_[point] == unplayed_;
 }
 
-void Support::prune(Index patience) {
+void Support::prune(Index age_limit) {
     if (merged_) return;
     std::vector<std::uint8_t> wanted(tree_.sequences());
     for (Index point = tree_.points(); point-- > 0;) {
         if (!has_point(point)) continue;
         bool any = !is_plain(point);
         for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s) {
-            wanted[s] |= held_[s] && clock_ - last_used_[s] <= patience;
+            wanted[s] |= held_[s] && clock_ - last_used_[s] <= age_limit;
             any |= wanted[s];
         }
         wanted[tree_.parent_of_point[point]] |= any;
@@ -135,11 +136,12 @@ bool Support::lay_out() {
     if (held_[0]) leader_[0] = offset_;
     for (Index point = 0; point < tree_.points(); ++point) {
         if (!has_point(point)) continue;
-        const bool shares = actions_held_[point] == 1 && is_plain(point) &&
-                            clock_ - last_exposed_[point] > kExposure;
-        if (!shares) link_leader_[point] = link_offset_ + point;
+        const bool aliased = actions_held_[point] == 1 && is_plain(point) &&
+                             clock_ - last_exposed_[point] > kExposure;
+        if (!aliased) link_leader_[point] = link_offset_ + point;
         for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s)
-            if (held_[s]) leader_[s] = shares ? leader_[tree_.parent_of_point[point]] : offset_ + s;
+            if (held_[s])
+                leader_[s] = aliased ? leader_[tree_.parent_of_point[point]] : offset_ + s;
     }
     return true;
 }
@@ -156,7 +158,7 @@ Support::Saved Support::save() const {
     return saved;
 }
 
-void Support::restore(const Saved& saved, Index patience) {
+void Support::restore(const Saved& saved, Index age_limit) {
     if (merged_) {
         std::ranges::fill(status_, unplayed_);
         std::ranges::fill(link_status_, unplayed_);
@@ -170,7 +172,7 @@ void Support::restore(const Saved& saved, Index patience) {
     }
     for (const Member& member : saved.links) link_status_[member.id] = member.status;
     for (Index s = 0; s < tree_.sequences(); ++s)
-        if (!held_[s] && clock_ - last_used_[s] <= patience) add(s);
+        if (!held_[s] && clock_ - last_used_[s] <= age_limit) add(s);
 }
 
 }  // namespace efgbnb

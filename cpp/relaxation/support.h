@@ -46,8 +46,8 @@ class Support {
     // Starts the next solve. Marks as used the sequences whose weight is not zero.
     void tick(RealSpan weight);
 
-    // Drops what has not been used in the last `patience` solves, unless the basis needs it.
-    void prune(Index patience);
+    // Drops what has not been used in the last `age_limit` solves, unless the basis needs it.
+    void prune(Index age_limit);
 
     // Writes the leaders into the selections; false if nothing has changed since the last time.
     bool lay_out();
@@ -56,8 +56,9 @@ class Support {
         std::vector<Member> sequences, links;
     };
     Saved save() const;
-    // Takes on a saved support and its basis, plus whatever was used in the last `patience` solves.
-    void restore(const Saved& saved, Index patience);
+    // Takes on a saved support and its basis, plus whatever was used in the last `age_limit`
+    // solves.
+    void restore(const Saved& saved, Index age_limit);
 
   private:
     void hold(Index sequence);

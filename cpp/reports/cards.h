@@ -6,15 +6,16 @@
 namespace efgbnb {
 
 // Both are by action, and count each deal by how often the two seats' play leads to the set.
-struct Survey {
-    Reals gains;  // what the action wins
+struct InfosetValues {
+    Reals cfvs;   // what the action wins
     Reals reach;  // the same for each action of a set, but for rounding
 };
 
-Survey survey(Passes& passes, const Seating& seating, RealSpan behaviour, Role<double>& opponent);
+InfosetValues infoset_values(Passes& passes, const PlayerView& view, RealSpan behaviour,
+                             Visitor<double>& opponent);
 
 // By action, in the first place of each set: what the set would gain against a soft response, if
 // each of its hands took its own best action and nothing else changed.
-Reals gains_apart(Passes& passes, const Seating& seating, RealSpan behaviour, float temperature);
+Reals split_gains(Passes& passes, const PlayerView& view, RealSpan behaviour, float temperature);
 
 }  // namespace efgbnb

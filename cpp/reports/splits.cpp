@@ -9,31 +9,32 @@ namespace efgbnb {
 namespace {
 
 // A third of these temperatures, or three times them, ranks about as well.
-constexpr double kTreeTemperature = 3e-3, kCardTemperature = 2e-2, kEvenness = 1;
+constexpr double kTreeTemperature = 3e-3, kCardTemperature = 2e-2, kStakeExponent = 1;
 constexpr Index kTreeEvaluations = 300, kCardEvaluations = 40;
 
 // Remembers how soft its latest response was.
-class Settling : public CardLandscape {
+class RecordingObjective : public CardObjective {
   public:
-    using CardLandscape::CardLandscape;
+    using CardObjective::CardObjective;
 
     float softness = 0;
 
   private:
-    double answer(const Reals& behaviour, Choosing how, Reals& gains) override {
-        softness = how.temperature;
-        return CardLandscape::answer(behaviour, how, gains);
+    double against_response(const Reals& behaviour, ResponseOptions options, Reals& cfvs) override {
+        softness = options.temperature;
+        return CardObjective::against_response(behaviour, options, cfvs);
     }
 };
 
 }  // namespace
 
-Reals advantages_apart(const SequenceForm& abstract, const SequenceForm& original,
+Reals split_advantages(const SequenceForm& abstract, const SequenceForm& original,
                        const Indices& merged, const Reals& behaviour, const Stop& stop) {
     const FastForm coarse(abstract), fine(original);
-    FormLandscape together(coarse, Seat::kOwn, kEvenness), apart(fine, Seat::kOwn, kEvenness);
+    TreeObjective together(coarse, Seat::kOwn, kStakeExponent),
+        apart(fine, Seat::kOwn, kStakeExponent);
     const Reals settled =
-        SoftAscent(together, stop).climb(behaviour, kTreeTemperature, kTreeEvaluations);
+        LbfgsAscent(together, stop).climb(behaviour, kTreeTemperature, kTreeEvaluations);
     Reals lifted, advantage;
     for (Index action : merged) lifted.push_back(settled[action]);
     apart.evaluate(lifted, kTreeTemperature, advantage);
@@ -41,12 +42,12 @@ Reals advantages_apart(const SequenceForm& abstract, const SequenceForm& origina
     return advantage;
 }
 
-Reals settled_gains_apart(Passes& passes, const Seating& seating, const Reals& behaviour) {
-    const ActionSets sets = seating.places.sets(passes.form.betting);
-    Settling landscape(passes, seating, sets, [](const Reals&) {});
+Reals estimate_split_gains(Passes& passes, const PlayerView& view, const Reals& behaviour) {
+    const ActionSets sets = view.layout.sets(passes.form.betting);
+    RecordingObjective objective(passes, view, sets, [](const Reals&) {});
     const Reals settled =
-        SoftAscent(landscape, passes.stop).climb(behaviour, kCardTemperature, kCardEvaluations);
-    return gains_apart(passes, seating, settled, landscape.softness);
+        LbfgsAscent(objective, passes.stop).climb(behaviour, kCardTemperature, kCardEvaluations);
+    return split_gains(passes, view, settled, objective.softness);
 }
 
 }  // namespace efgbnb

@@ -11,10 +11,10 @@ namespace efgbnb {
 
 // By action of the original game: how much more it pays than its set's present play, weighted by
 // reach. `merged` has the abstract action of each.
-Reals advantages_apart(const SequenceForm& abstract, const SequenceForm& original,
+Reals split_advantages(const SequenceForm& abstract, const SequenceForm& original,
                        const Indices& merged, const Reals& behaviour, const Stop& stop);
 
-// As gains_apart gives them.
-Reals settled_gains_apart(Passes& passes, const Seating& seating, const Reals& behaviour);
+// As split_gains gives them.
+Reals estimate_split_gains(Passes& passes, const PlayerView& view, const Reals& behaviour);
 
 }  // namespace efgbnb

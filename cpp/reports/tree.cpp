@@ -7,8 +7,8 @@ namespace efgbnb {
 namespace {
 
 // The moves that lead to a node. A logarithm keeps the beliefs of a deep set from underflowing.
-struct Way {
-    std::pair<Index, Index> slips;  // the player's and the opponent's
+struct History {
+    std::pair<Index, Index> trembles;  // the player's and the opponent's
     double log_weight = 0, reach = 1, paid = 0;
 
     bool is_possible() const { return log_weight > -kInfinity; }
@@ -35,14 +35,14 @@ TreeReport report_on_tree(const Tree& tree, Index player, RealSpan behaviour, Re
     };
 
     // What each node pays from there on, and where its subtree ends.
-    Reals worth(tree.nodes());
+    Reals utility(tree.nodes());
     Indices end(tree.nodes());
     for (Index node = tree.nodes(); node-- > 0;) {
         const Index infoset = tree.infoset_of_node[node];
-        worth[node] = tree.payoff(node, player);
+        utility[node] = tree.payoff(node, player);
         end[node] = node + 1;
         for (Index a = 0; infoset != kNone && a < tree.width(infoset); ++a) {
-            worth[node] += probability(node, a) * worth[end[node]];
+            utility[node] += probability(node, a) * utility[end[node]];
             end[node] = end[end[node]];
         }
     }
@@ -50,41 +50,43 @@ TreeReport report_on_tree(const Tree& tree, Index player, RealSpan behaviour, Re
     const Index sets = own.infosets();
     constexpr Index kMost = std::numeric_limits<Index>::max();
     TreeReport report{Reals(sets), Reals(sets), Indices(sets, kMost), Reals(own.actions())};
-    std::vector<Way> likeliest(sets, Way{{kMost, kMost}});
+    std::vector<History> likeliest(sets, History{{kMost, kMost}});
     Reals belief(sets);    // in units of the likeliest way's weight
     Indices inside(sets);  // where the subtree of the latest first visit ends
-    const auto visit = [&](Index node, Way& way) {
-        way.paid += tree.payoff(node, player);
+    const auto visit = [&](Index node, History& history) {
+        history.paid += tree.payoff(node, player);
         const Index set = set_of(node);
         if (set == kNone) return;
-        report.visits[set] += way.reach;
+        report.visits[set] += history.reach;
         if (node >= inside[set]) {
-            report.reach[set] += way.reach;
+            report.reach[set] += history.reach;
             inside[set] = end[node];
         }
-        report.own_slips[set] = std::min(report.own_slips[set], way.slips.first);
-        Way& best = likeliest[set];
-        if (!way.is_possible() || way.slips > best.slips) return;
+        report.own_trembles[set] = std::min(report.own_trembles[set], history.trembles.first);
+        History& best = likeliest[set];
+        if (!history.is_possible() || history.trembles > best.trembles) return;
         double kept = 1;
-        if (way.slips < best.slips || way.log_weight > best.log_weight) {
-            kept = way.slips < best.slips ? 0 : std::exp(best.log_weight - way.log_weight);
-            best = way;
+        if (history.trembles < best.trembles || history.log_weight > best.log_weight) {
+            kept = history.trembles < best.trembles
+                       ? 0
+                       : std::exp(best.log_weight - history.log_weight);
+            best = history;
         }
-        const double weight = std::exp(way.log_weight - best.log_weight);
+        const double weight = std::exp(history.log_weight - best.log_weight);
         belief[set] = kept * belief[set] + weight;
         for (Index a = own.first_action[set], child = node + 1; a < own.first_action[set + 1];
              ++a, child = end[child])
             report.action_value[a] =
-                kept * report.action_value[a] + weight * (way.paid + worth[child]);
+                kept * report.action_value[a] + weight * (history.paid + utility[child]);
     };
-    walk(tree, Way{}, visit, [&](Index node, Way way, Index action) {
+    walk(tree, History{}, visit, [&](Index node, History history, Index action) {
         const double chosen = probability(node, action);
-        way.reach *= chosen;
+        history.reach *= chosen;
         if (chosen > 0 || tree.player_of_infoset[tree.infoset_of_node[node]] == kChance)
-            way.log_weight += std::log(chosen);
+            history.log_weight += std::log(chosen);
         else
-            ++(set_of(node) == kNone ? way.slips.second : way.slips.first);
-        return way;
+            ++(set_of(node) == kNone ? history.trembles.second : history.trembles.first);
+        return history;
     });
     for (Index a = 0; a < own.actions(); ++a) {
         const double total = belief[own.infoset_of_action[a]];

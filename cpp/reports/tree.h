@@ -7,9 +7,9 @@ namespace efgbnb {
 
 // By information set of the player, but for `action_value`.
 struct TreeReport {
-    Reals reach;        // the probability of meeting it at least once
-    Reals visits;       // the expected number of times
-    Indices own_slips;  // the fewest actions on a way there that the player never takes
+    Reals reach;           // the probability of meeting it at least once
+    Reals visits;          // the expected number of times
+    Indices own_trembles;  // the fewest actions on a way there that the player never takes
     // The expected payoff if one visit takes the action, and all else is played as before. Nodes
     // count by their reach. If none has any, it is the limit as each action that is never taken
     // gets a vanishing probability, the player's vanishing faster. NaN if chance never leads there.

@@ -34,22 +34,22 @@ struct Cell {
 
 class Subdivision {
   public:
-    Subdivision(Ledger& ledger, const Monomials& monomials)
-        : ledger_(ledger), tree_(ledger.form.own), monomials_(monomials) {}
+    Subdivision(Incumbent& incumbent, const Monomials& monomials)
+        : incumbent_(incumbent), tree_(incumbent.form.own), monomials_(monomials) {}
 
     // False if the basis is too large.
     bool set_up() {
         for (Index a = 0; a < tree_.actions(); ++a)
             if (a + 1 < tree_.first_action[tree_.infoset_of_action[a] + 1]) axes_.push_back({a});
         if (axes_.empty() || std::ldexp(1, count(axes_)) > kMostCoefficients) return false;
-        const Reals gain = ledger_.form.gain_by_own_sequence(Reals{1}, 1);
+        const Reals payoffs = incumbent_.form.payoff_by_own_sequence(Reals{1}, 1);
         for (Index s = 0; s < tree_.sequences(); ++s) {
             if (monomials_.degree(s) > Monomials::kHighestDegree) return false;
-            if (monomials_.first_twin(s) != s) continue;
+            if (monomials_.representative(s) != s) continue;
             Term term{powers(s), 0, 0};
-            for (Index twin : monomials_.twins(s)) {
-                term.payoff += gain[twin];
-                term.size += std::abs(gain[twin]);
+            for (Index equivalent : monomials_.equivalents(s)) {
+                term.payoff += payoffs[equivalent];
+                term.size += std::abs(payoffs[equivalent]);
             }
             if (term.size > 0) terms_.push_back(std::move(term));
         }
@@ -78,8 +78,9 @@ class Subdivision {
         push(std::move(whole));
         const double bytes = sizeof(Cell) + 8.0 * (size_ + 2 * axes_.size() + 6);
         for (double work = 0; work < kMostWork; work += 2 * size_ + 1000) {
-            ledger_.prove(heap_.empty() ? dropped_ : std::max(dropped_, heap_.front().bound));
-            if (heap_.empty() || ledger_.must_stop() ||
+            incumbent_.prove_upper(heap_.empty() ? dropped_
+                                                 : std::max(dropped_, heap_.front().bound));
+            if (heap_.empty() || incumbent_.must_stop() ||
                 double(heap_.size() + 1) * bytes > most_bytes)
                 return;
             std::ranges::pop_heap(heap_, {}, &Cell::bound);
@@ -136,8 +137,9 @@ class Subdivision {
     void push(Cell cell) {
         const auto highest = std::ranges::max_element(cell.coefficients);
         cell.bound = round_up(*highest + cell.roundings * kRounding * largest_) + kUnderflow;
-        if (cell.bound > ledger_.lower()) offer(cell, Index(highest - cell.coefficients.begin()));
-        if (cell.bound <= ledger_.cutoff()) {
+        if (cell.bound > incumbent_.lower())
+            offer(cell, Index(highest - cell.coefficients.begin()));
+        if (cell.bound <= incumbent_.cutoff()) {
             dropped_ = std::max(dropped_, cell.bound);
             return;
         }
@@ -158,9 +160,9 @@ class Subdivision {
             behaviour[action] *= t;
         }
         const double value = cell.coefficients[corner];
-        if (value > std::max(ledger_.lower(), offered_)) {
+        if (value > std::max(incumbent_.lower(), offered_)) {
             offered_ = value;
-            ledger_.offer(behaviour);
+            incumbent_.offer(behaviour);
         }
     }
 
@@ -203,7 +205,7 @@ class Subdivision {
         return lower;
     }
 
-    Ledger& ledger_;
+    Incumbent& incumbent_;
     const SequenceTree& tree_;
     const Monomials& monomials_;
     std::vector<Axis> axes_;
@@ -217,9 +219,9 @@ class Subdivision {
 
 }  // namespace
 
-void bound_by_bernstein(Ledger& ledger, const Monomials& monomials, double memory_limit) {
-    if (ledger.form.opponent.sequences() > 1 || ledger.must_stop()) return;
-    if (Subdivision subdivision(ledger, monomials); subdivision.set_up())
+void bound_by_bernstein(Incumbent& incumbent, const Monomials& monomials, double memory_limit) {
+    if (incumbent.form.opponent.sequences() > 1 || incumbent.must_stop()) return;
+    if (Subdivision subdivision(incumbent, monomials); subdivision.set_up())
         subdivision.run(std::min(kMostBytes, memory_limit));
 }
 

@@ -11,6 +11,6 @@ namespace efgbnb {
 // halves the box with the highest coefficient until the gap closes, or its memory is used up.
 //
 // Does nothing if the opponent has a choice, or the basis is large.
-void bound_by_bernstein(Ledger& ledger, const Monomials& monomials, double memory_limit);
+void bound_by_bernstein(Incumbent& incumbent, const Monomials& monomials, double memory_limit);
 
 }  // namespace efgbnb

@@ -18,7 +18,7 @@ constexpr double kTrialLooseness = 0.005;
 // A variable's history is trusted after this many observations on each side.
 constexpr Index kReliable = 2;
 // A first fall understates what narrowing a share does for later nodes, and overstates it for an r.
-constexpr double kShareWeight = 1.5, kReachWeight = 0.4;
+constexpr double kRatioWeight = 1.5, kReachWeight = 0.4;
 // Rates are averaged over about this many observations: of one variable, and of all.
 constexpr Index kMemory = 8, kOverallMemory = 1000;
 constexpr Index kMostObservations = 1 << 30;
@@ -40,12 +40,12 @@ std::vector<Child> split(const Region& region, Variable variable, double value, 
 
 // Falls count up to the cutoff, and both must be large: one that is small leaves as much to do.
 double score(double gap, std::array<double, 2> fall) {
-    const auto share = [&](double f) { return 1e-3 + (f >= gap ? 1 : f > 0 ? f / gap : 0); };
-    return share(fall[0]) * share(fall[1]);
+    const auto fraction = [&](double f) { return 1e-3 + (f >= gap ? 1 : f > 0 ? f / gap : 0); };
+    return fraction(fall[0]) * fraction(fall[1]);
 }
 
 double weight(const Context& context, Variable variable) {
-    if (variable.is_share()) return kShareWeight;
+    if (variable.is_ratio()) return kRatioWeight;
     return variable.first < context.problem.form.own.sequences() ? kReachWeight : 1;
 }
 
@@ -77,10 +77,10 @@ Box enter(const Context& context, const Region& region, Child& child) {
 
 void try_child(const Context& context, Relaxation& relaxation, PseudoCosts& costs,
                const Region& region, Child& child) {
-    const double cutoff = context.ledger.cutoff();
+    const double cutoff = context.incumbent.cutoff();
     if (const Box box = enter(context, region, child); !box.empty()) {
         relaxation.load(region.start, child.cuts);
-        const Relaxed relaxed =
+        const RelaxationResult relaxed =
             context.optimise(relaxation, box, {{}, cutoff, kTrialRounds, kTrialLooseness});
         child.bound = std::min(child.bound, relaxed.bound);
         if (relaxed.solved && child.bound > cutoff) {
@@ -89,7 +89,7 @@ void try_child(const Context& context, Relaxation& relaxation, PseudoCosts& cost
         }
     }
     // A trial that was cut short says nothing of the variable.
-    if (context.ledger.stop.due()) return;
+    if (context.incumbent.stop.due()) return;
     costs.record(std::exchange(child.origin, {}), region.bound - child.bound,
                  region.bound - cutoff);
 }
@@ -142,7 +142,7 @@ void PseudoCosts::learn(const Table& table) {
 
 std::vector<Child> branch(const Context& context, Relaxation& relaxation, PseudoCosts& costs,
                           const Region& region, const std::vector<Candidate>& candidates) {
-    const double cutoff = context.ledger.cutoff(), gap = region.bound - cutoff;
+    const double cutoff = context.incumbent.cutoff(), gap = region.bound - cutoff;
     std::vector<Option> options;
     for (const Candidate& candidate : candidates) {
         const auto [fall, observed] = costs.estimate(candidate);
@@ -156,7 +156,7 @@ std::vector<Child> branch(const Context& context, Relaxation& relaxation, Pseudo
     const std::vector<Option*> doubtful = worth_trying(options);
     std::atomic<bool> settled = false;
     const auto try_option = [&](Relaxation& own, Index i) {
-        if (settled || context.ledger.stop.due()) return;
+        if (settled || context.incumbent.stop.due()) return;
         Option& option = *doubtful[i];
         for (Child& child : option.children) try_child(context, own, costs, region, child);
         const double left = option.children[0].bound, right = option.children[1].bound;
@@ -165,7 +165,7 @@ std::vector<Child> branch(const Context& context, Relaxation& relaxation, Pseudo
         option.known = option.tried = true;
         if (std::max(left, right) <= cutoff) settled = true;
     };
-    context.frontier.share(count(doubtful), try_option, relaxation);
+    context.frontier.run_in_parallel(count(doubtful), try_option, relaxation);
 
     // Each pair of children covers the region, so the worse of any pair bounds all of it.
     double bound = region.bound;
@@ -180,7 +180,7 @@ std::vector<Child> branch(const Context& context, Relaxation& relaxation, Pseudo
     return std::move(best.children);
 }
 
-std::vector<Child> branch_blindly(const Problem& problem, const Region& region) {
+std::vector<Child> branch_on_widest(const Problem& problem, const Region& region) {
     const SequenceTree& tree = problem.form.own;
     Variable widest{0};  // r(empty), which is fixed
     for (Index a = 0; a < tree.actions(); ++a) {

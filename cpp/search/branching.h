@@ -49,6 +49,6 @@ std::vector<Child> branch(const Context& context, Relaxation& relaxation, Pseudo
                           const Region& region, const std::vector<Candidate>& candidates);
 
 // For a region whose LP failed: halves the widest x, or repeats the region if there is none.
-std::vector<Child> branch_blindly(const Problem& problem, const Region& region);
+std::vector<Child> branch_on_widest(const Problem& problem, const Region& region);
 
 }  // namespace efgbnb

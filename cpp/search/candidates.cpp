@@ -18,17 +18,17 @@ Reals weights_of_sets(const SequenceForm& form, const Region& region) {
     const SequenceTree& tree = form.own;
     Reals weight(tree.infosets(), 1);
     if (region.response.empty()) return weight;
-    const Reals worth = maximise(tree, form.gain_by_own_sequence(region.response, 0)).worth;
+    const Reals utility = maximise(tree, form.payoff_by_own_sequence(region.response, 0)).utility;
     double losses = 0, errors = 0;
-    Visit visit(tree, region.values);
+    InfosetView view(tree, region.values);
     for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
-        if (!tree.forgetful(infoset) || !visit.enter(infoset)) continue;
+        if (!tree.forgetful(infoset) || !view.enter(infoset)) continue;
         double loss = 0;
-        for (Index point : visit.points)
-            for (Index a = visit.first_action; a < visit.end_action; ++a)
-                loss += (visit.flow(point, a) - visit.reach(point) * visit.mean(a)) *
-                        worth[tree.sequence(point, a)];
-        const double error = visit.error();
+        for (Index point : view.points)
+            for (Index a = view.first_action; a < view.end_action; ++a)
+                loss += (view.flow(point, a) - view.reach(point) * view.mean(a)) *
+                        utility[tree.sequence(point, a)];
+        const double error = view.error();
         weight[infoset] = loss > 0 && error > 0 ? loss / error : 0;
         losses += weight[infoset] * error;
         errors += error;
@@ -45,43 +45,42 @@ std::vector<Candidate> find_candidates(const Context& context, const Region& reg
     const SequenceTree& tree = problem.form.own;
     std::vector<Candidate> found;
     const Reals weight = weights_of_sets(problem.form, region);
-    Visit visit(tree, region.values);
+    InfosetView view(tree, region.values);
     for (Index infoset = 0; infoset < tree.infosets(); ++infoset) {
-        if (!tree.forgetful(infoset) || !visit.enter(infoset)) continue;
+        if (!tree.forgetful(infoset) || !view.enter(infoset)) continue;
         const auto add = [&](Variable variable, double value, double error) {
             if (error > problem.tolerance && region.box[variable].width() > kNarrowest)
                 found.push_back({variable, value, weight[infoset] * error});
         };
         // With two actions, one's probability fixes the other's.
-        const Index end = tree.width(infoset) == 2 ? visit.first_action + 1 : visit.end_action;
-        for (Index a = visit.first_action; a < end; ++a) {
+        const Index end = tree.width(infoset) == 2 ? view.first_action + 1 : view.end_action;
+        for (Index a = view.first_action; a < end; ++a) {
             double error = 0;
-            for (Index point : visit.points)
-                error += std::abs(visit.flow(point, a) - visit.reach(point) * visit.mean(a));
-            add({problem.action_column(a)}, visit.mean(a), error / 2);
+            for (Index point : view.points)
+                error += std::abs(view.flow(point, a) - view.reach(point) * view.mean(a));
+            add({problem.action_column(a)}, view.mean(a), error / 2);
         }
         // A product's envelope is no wider than a quarter of its factors' widths multiplied.
         double spread = 0;
-        for (Index a = visit.first_action; a < visit.end_action; ++a)
+        for (Index a = view.first_action; a < view.end_action; ++a)
             spread += region.box[{problem.action_column(a)}].width() / 2;
         if (context.options.reach_branching)
-            for (Index point : visit.points)
-                add({tree.parent_of_point[point]}, visit.reach(point),
-                    std::min(visit.error(point),
+            for (Index point : view.points)
+                add({tree.parent_of_point[point]}, view.reach(point),
+                    std::min(view.error(point),
                              spread / 4 * region.box[{tree.parent_of_point[point]}].width()));
-        if (!context.options.shares) continue;
-        for (Index i = 0; i < std::min(count(visit.points), kPairedPoints); ++i) {
+        if (!context.options.ratios) continue;
+        for (Index i = 0; i < std::min(count(view.points), kPairedPoints); ++i) {
             for (Index j = 0; j < i; ++j) {
-                Index one = visit.points[i], two = visit.points[j];
-                const auto [share, swapped] =
-                    share_of(tree, tree.parent_of_point[one], tree.parent_of_point[two]);
+                Index one = view.points[i], two = view.points[j];
+                const auto [ratio, swapped] =
+                    ratio_of(tree, tree.parent_of_point[one], tree.parent_of_point[two]);
                 if (swapped) std::swap(one, two);
-                const double value = visit.reach(one) / (visit.reach(one) + visit.reach(two));
+                const double value = view.reach(one) / (view.reach(one) + view.reach(two));
                 double error = 0;
-                for (Index a = visit.first_action; a < visit.end_action; ++a)
-                    error +=
-                        std::abs((1 - value) * visit.flow(one, a) - value * visit.flow(two, a));
-                add(share, value, error / 2);
+                for (Index a = view.first_action; a < view.end_action; ++a)
+                    error += std::abs((1 - value) * view.flow(one, a) - value * view.flow(two, a));
+                add(ratio, value, error / 2);
             }
         }
     }

@@ -28,13 +28,13 @@ std::int64_t bytes_of(const Node& node) {
 Node no_node() { return {-kInfinity, nullptr, nullptr}; }
 
 Node without_cuts(const Node& node) {
-    return {node.bound, node.trail, node.start, {}, {}, node.failures, node.ancestor};
+    return {node.bound, node.path, node.start, {}, {}, node.failures, node.ancestor};
 }
 
 }  // namespace
 
-Frontier::Frontier(Ledger& ledger, const SearchOptions& options, Node root)
-    : ledger_(ledger), options_(options), held_(options.workers, no_node()) {
+Frontier::Frontier(Incumbent& incumbent, const SearchOptions& options, Node root)
+    : incumbent_(incumbent), options_(options), held_(options.workers, no_node()) {
     if (!options.partial) push(std::move(root));
 }
 
@@ -54,7 +54,7 @@ Node Frontier::pop() {
 
 void Frontier::admit(std::vector<Node> nodes) {
     for (Node& node : nodes) {
-        if (node.bound > ledger_.cutoff()) {
+        if (node.bound > incumbent_.cutoff()) {
             push(std::move(node));
         } else {
             discarded_ = std::max(discarded_, node.bound);
@@ -66,22 +66,23 @@ void Frontier::publish() {
     if (options_.partial) return;
     double bound = discarded_;
     for (const Node& node : held_) bound = std::max(bound, node.bound);
-    for (const auto& [id, loan] : loans_) bound = std::max(bound, loan.nodes.front().bound);
+    for (const auto& [id, lease] : leases_) bound = std::max(bound, lease.nodes.front().bound);
     if (!heap_.empty()) bound = std::max(bound, heap_.front().node.bound);
-    ledger_.prove(bound);
+    incumbent_.prove_upper(bound);
 }
 
 // Nodes up to this bound are not worth solving: they meet the gap, or a restart will cover them, or
 // a region with a higher bound has been given up, as happens again and again beside a huge payoff.
 double Frontier::threshold() const {
-    return provisional_ || ledger_.form.is_wide() ? std::max(discarded_, ledger_.cutoff())
-                                                  : ledger_.cutoff();
+    return provisional_ || incumbent_.form.is_badly_scaled()
+               ? std::max(discarded_, incumbent_.cutoff())
+               : incumbent_.cutoff();
 }
 
 bool Frontier::has_work() const { return !heap_.empty() && heap_.front().node.bound > threshold(); }
 
 std::int64_t Frontier::spare_nodes() const {
-    return options_.node_limit - ledger_.nodes - lent_quota_;
+    return options_.node_limit - incumbent_.nodes - leased_quota_;
 }
 
 // The ledger keeps the bound proved so far. The new root does not inherit it, since branching is
@@ -90,19 +91,19 @@ void Frontier::restart() {
     while (!heap_.empty()) pop();
     discarded_ = -kInfinity;
     provisional_ = false;
-    push({ledger_.form.highest, nullptr, nullptr});
+    push({incumbent_.form.highest, nullptr, nullptr});
 }
 
 bool Frontier::can_end() {
-    if (ledger_.must_stop()) return true;
+    if (incumbent_.must_stop()) return true;
     if (options_.partial)
         return !has_work() || taken_ >= quota_ ||
-               (taken_ > 0 && ledger_.stop.elapsed() >= deadline_);
+               (taken_ > 0 && incumbent_.stop.elapsed() >= deadline_);
     // The open nodes go first, since until then they lower the bound sooner than a new root would.
-    if (provisional_ && busy_ == 0 && !has_work() && !ledger_.closed()) restart();
+    if (provisional_ && busy_ == 0 && !has_work() && !incumbent_.closed()) restart();
     const bool work_left = has_work();
     if (work_left && limit_ == Limit::kUnreached) {
-        if (ledger_.nodes >= options_.node_limit) limit_ = Limit::kNodes;
+        if (incumbent_.nodes >= options_.node_limit) limit_ = Limit::kNodes;
         if (double(start_bytes_ + node_bytes_) > options_.memory_limit) limit_ = Limit::kMemory;
     }
     return limit_ != Limit::kUnreached || (!work_left && busy_ == 0);
@@ -117,13 +118,13 @@ std::optional<Node> Frontier::take(Index worker, Relaxation& relaxation,
             held_[worker] = without_cuts(node);
             ++busy_;
             ++taken_;
-            ++ledger_.nodes;
+            ++incumbent_.nodes;
             return node;
         }
-        const auto batch =
-            std::ranges::find_if(batches_, [](Batch* b) { return b->next < b->size; });
-        if (batch != batches_.end()) {
-            run_task(**batch, relaxation, lock);
+        const auto group =
+            std::ranges::find_if(groups_, [](TaskGroup* b) { return b->next < b->size; });
+        if (group != groups_.end()) {
+            run_task(**group, relaxation, lock);
         } else if (may_help) {
             lock.unlock();
             may_help = idle();
@@ -144,9 +145,9 @@ void Frontier::improve(Index worker, double bound) {
     publish();
 }
 
-void Frontier::narrow(Index worker, std::shared_ptr<const Trail> trail) {
+void Frontier::narrow(Index worker, std::shared_ptr<const RestrictionPath> path) {
     const std::scoped_lock lock(mutex_);
-    held_[worker].trail = std::move(trail);
+    held_[worker].path = std::move(path);
 }
 
 void Frontier::discard(double bound) {
@@ -170,8 +171,8 @@ Remainder Frontier::remainder() {
     for (const Entry& entry : heap_) remainder.nodes.push_back(without_cuts(entry.node));
     for (const Node& node : held_)
         if (node.bound > -kInfinity) remainder.nodes.push_back(node);
-    for (const auto& [id, loan] : loans_)
-        for (const Node& node : loan.nodes) remainder.nodes.push_back(without_cuts(node));
+    for (const auto& [id, lease] : leases_)
+        for (const Node& node : lease.nodes) remainder.nodes.push_back(without_cuts(node));
     return remainder;
 }
 
@@ -188,35 +189,36 @@ void Frontier::resume(Remainder remainder) {
     if (provisional_ && !heap_.empty() && heap_.front().node.is_root()) restart();
 }
 
-void Frontier::run_task(Batch& batch, Relaxation& relaxation, std::unique_lock<std::mutex>& lock) {
-    const Index index = batch.next++;
-    ++batch.running;
+void Frontier::run_task(TaskGroup& group, Relaxation& relaxation,
+                        std::unique_lock<std::mutex>& lock) {
+    const Index index = group.next++;
+    ++group.running;
     lock.unlock();
     std::exception_ptr error;
     try {
-        batch.task(relaxation, index);
+        group.task(relaxation, index);
     } catch (...) {
         error = std::current_exception();
     }
     lock.lock();
-    if (--batch.running == 0) changed_.notify_all();
+    if (--group.running == 0) changed_.notify_all();
     if (error) std::rethrow_exception(error);
 }
 
-void Frontier::share(Index tasks, const Task& task, Relaxation& relaxation) {
-    Batch batch{task, tasks};
+void Frontier::run_in_parallel(Index tasks, const Task& task, Relaxation& relaxation) {
+    TaskGroup group{task, tasks};
     std::unique_lock lock(mutex_);
-    batches_.push_back(&batch);
+    groups_.push_back(&group);
     changed_.notify_all();
     std::exception_ptr error;
     try {
-        while (batch.next < batch.size) run_task(batch, relaxation, lock);
+        while (group.next < group.size) run_task(group, relaxation, lock);
     } catch (...) {
         error = std::current_exception();
     }
     // Helpers use this worker's data, so it must outlive their tasks even after an error.
-    std::erase(batches_, &batch);
-    changed_.wait(lock, [&] { return batch.running == 0; });
+    std::erase(groups_, &group);
+    changed_.wait(lock, [&] { return group.running == 0; });
     if (error) std::rethrow_exception(error);
 }
 
@@ -231,11 +233,11 @@ std::shared_ptr<const WarmStart> Frontier::keep(WarmStart start,
     return metered(std::move(start), bytes, start_bytes_);
 }
 
-std::shared_ptr<const Trail> Frontier::keep(Trail trail) {
-    trail.restrictions.shrink_to_fit();
+std::shared_ptr<const RestrictionPath> Frontier::keep(RestrictionPath path) {
+    path.restrictions.shrink_to_fit();
     const std::int64_t bytes =
-        sizeof(Trail) + sizeof(Restriction) * trail.restrictions.size() + kBlockOverhead;
-    return metered(std::move(trail), bytes, node_bytes_);
+        sizeof(RestrictionPath) + sizeof(Restriction) * path.restrictions.size() + kBlockOverhead;
+    return metered(std::move(path), bytes, node_bytes_);
 }
 
 }  // namespace efgbnb

@@ -31,7 +31,7 @@ class Frontier {
   public:
     using Task = std::function<void(Relaxation&, Index)>;
 
-    Frontier(Ledger& ledger, const SearchOptions& options, Node root);
+    Frontier(Incumbent& incumbent, const SearchOptions& options, Node root);
 
     // The node with the highest bound, which `worker` then holds; nothing once the search is over.
     // While it waits, the worker helps with the tasks that others share, or else calls `idle`,
@@ -42,19 +42,19 @@ class Frontier {
     // The held node has a better bound.
     void improve(Index worker, double bound);
     // The held node has become smaller. What it lost must have been discarded already.
-    void narrow(Index worker, std::shared_ptr<const Trail> trail);
+    void narrow(Index worker, std::shared_ptr<const RestrictionPath> path);
     // Some strategies, none better than `bound`, are dropped for good.
     void discard(double bound);
     // Replaces the held node.
     void finish(Index worker, std::vector<Node> children);
 
     // Runs tasks 0..count-1 on this worker and on any that are idle.
-    void share(Index tasks, const Task& task, Relaxation& relaxation);
+    void run_in_parallel(Index tasks, const Task& task, Relaxation& relaxation);
 
     // Keeps a warm start for children to use, unless those already kept take too much memory.
     std::shared_ptr<const WarmStart> keep(WarmStart start,
                                           std::shared_ptr<const WarmStart> fallback);
-    std::shared_ptr<const Trail> keep(Trail trail);
+    std::shared_ptr<const RestrictionPath> keep(RestrictionPath path);
 
     Limit limit() const { return limit_; }
 
@@ -67,27 +67,27 @@ class Frontier {
 
     // Lending nodes to searches elsewhere. While they are `delegated`, the workers here take only
     // the root, which is never lent.
-    struct Loan {
+    struct Lease {
         std::vector<Node> nodes;
         std::int64_t quota = 0;  // the most nodes that the borrower may solve
     };
     void delegate(bool delegated);
     bool ended();
     // How many nodes there are to lend, counting no further than `most`.
-    Index lendable(Index most);
+    Index leasable(Index most);
     // Every `stride`th of the best nodes, and `size` at most. A loan with no nodes is not recorded.
-    Loan lend(Index id, Index size, Index stride, std::int64_t quota);
+    Lease lease_out(Index id, Index size, Index stride, std::int64_t quota);
     // Ends a loan: with what the borrower left of it, or as if it had never been made.
-    void settle(Index id, Remainder remainder, std::int64_t solved);
-    void recall(Index id);
+    void complete_lease(Index id, Remainder remainder, std::int64_t solved);
+    void cancel_lease(Index id);
 
     // The borrower's side. The search is over once it has used its quota or its seconds.
-    void borrow(Loan loan, double seconds);
+    void accept_lease(Lease lease, double seconds);
     // Empties the frontier. Also says how many nodes were solved.
-    std::pair<Remainder, std::int64_t> hand_back();
+    std::pair<Remainder, std::int64_t> return_lease();
 
   private:
-    struct Batch {
+    struct TaskGroup {
         const Task& task;
         Index size, next = 0, running = 0;
     };
@@ -111,10 +111,10 @@ class Frontier {
     // For good, so that all who ask agree: the cutoff can fall by a rounding.
     bool over() { return ended_ = ended_ || can_end(); }
     bool starts_are_full() const;
-    Loan end_loan(Index id);
-    void run_task(Batch& batch, Relaxation& relaxation, std::unique_lock<std::mutex>& lock);
+    Lease end_lease(Index id);
+    void run_task(TaskGroup& group, Relaxation& relaxation, std::unique_lock<std::mutex>& lock);
 
-    Ledger& ledger_;
+    Incumbent& incumbent_;
     const SearchOptions& options_;
     // Declared before the nodes, whose parts subtract themselves from these as they are freed.
     std::atomic<std::int64_t> start_bytes_ = 0, node_bytes_ = 0;
@@ -122,12 +122,12 @@ class Frontier {
     std::condition_variable changed_;
     std::vector<Entry> heap_;
     std::vector<Node> held_;  // by worker; the bound is minus infinity if it holds none
-    std::map<Index, Loan> loans_;
+    std::map<Index, Lease> leases_;
     double discarded_ = -kInfinity;
     bool provisional_ = false, delegated_ = false, ended_ = false;
     std::atomic<bool> resumed_ = false;
-    std::vector<Batch*> batches_;
-    std::int64_t pushed_ = 0, taken_ = 0, lent_quota_ = 0;
+    std::vector<TaskGroup*> groups_;
+    std::int64_t pushed_ = 0, taken_ = 0, leased_quota_ = 0;
     std::int64_t quota_ = 0;  // of a partial search, like the deadline
     double deadline_ = 0;
     Index busy_ = 0;  // nodes held, and loans

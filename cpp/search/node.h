@@ -11,22 +11,22 @@
 namespace efgbnb {
 
 // A region as its difference from its parent's. What propagation can deduce is not stored.
-struct Trail {
-    mutable std::shared_ptr<const Trail> parent;
+struct RestrictionPath {
+    mutable std::shared_ptr<const RestrictionPath> parent;
     Restrictions restrictions;
 
-    Trail(std::shared_ptr<const Trail> before, Restrictions made)
+    RestrictionPath(std::shared_ptr<const RestrictionPath> before, Restrictions made)
         : parent(std::move(before)), restrictions(std::move(made)) {}
-    Trail(Trail&&) = default;
+    RestrictionPath(RestrictionPath&&) = default;
     // Frees its ancestors one by one, since there may be too many to recurse on.
-    ~Trail() {
+    ~RestrictionPath() {
         while (parent.use_count() == 1) parent = std::exchange(parent->parent, nullptr);
     }
 
     // Narrows `box` to the region; false if that leaves nothing.
     bool apply(Box& box) const {
-        for (const Trail* trail = this; trail; trail = trail->parent.get())
-            for (const Restriction& restriction : trail->restrictions) box.restrict(restriction);
+        for (const RestrictionPath* path = this; path; path = path->parent.get())
+            for (const Restriction& restriction : path->restrictions) box.restrict(restriction);
         return box.propagate();
     }
 };
@@ -41,7 +41,7 @@ struct Origin {
 // Nodes from a checkpoint have no warm start. A region that holds several of them is solved again,
 // when the first one needs it, to give them one.
 struct Ancestor {
-    std::shared_ptr<const Trail> trail;
+    std::shared_ptr<const RestrictionPath> path;
     std::shared_ptr<Ancestor> parent;
     std::mutex mutex;  // guards the start
     std::shared_ptr<const WarmStart> start;
@@ -49,7 +49,7 @@ struct Ancestor {
 
 struct Node {
     double bound;
-    std::shared_ptr<const Trail> trail;
+    std::shared_ptr<const RestrictionPath> path;
     std::shared_ptr<const WarmStart> start;  // an ancestor's
     Cuts cuts{};                             // those that the parent's solution violates here
     Origin origin{};

@@ -17,11 +17,11 @@ struct SearchOptions {
     bool first_order = true;
     bool generation = true;
     bool local_search = true;
-    bool tightening = true;
+    bool obbt = true;
     bool strong_branching = true;
     bool reach_branching = true;
-    bool shares = true;
-    bool pricing = true;
+    bool ratios = true;
+    bool lagrangian = true;
     bool merging = true;
     bool factors = true;
     bool squares = true;

@@ -12,14 +12,14 @@ namespace efgbnb {
 struct Context {
     const Problem& problem;
     const SearchOptions& options;
-    Ledger& ledger;
+    Incumbent& incumbent;
     Frontier& frontier;
-    Opening& opening;
+    Portfolio& portfolio;
     mutable std::atomic_flag subgames_added{};
 
     Cuts separate(const Box& box, RealSpan values, Index pinned_infoset = kNone) const;
-    Relaxed optimise(Relaxation& relaxation, const Box& box, const Goal& goal,
-                     Index pinned_infoset = kNone) const;
+    RelaxationResult optimise(Relaxation& relaxation, const Box& box, const Goal& goal,
+                              Index pinned_infoset = kNone) const;
 };
 
 struct Region {

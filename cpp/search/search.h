@@ -7,14 +7,14 @@ namespace efgbnb {
 
 class Search {
   public:
-    Search(Problem problem, Ledger& ledger, const SearchOptions& options)
+    Search(Problem problem, Incumbent& incumbent, const SearchOptions& options)
         : problem_(laid_out(std::move(problem), options)),
           options_(options),
           root_(problem_),
-          frontier_(ledger, options_, Node{ledger.upper(), nullptr, nullptr}),
-          opening_(ledger, options_.workers, options_.seed, options_.pricing,
-                   options_.memory_limit),
-          context_{problem_, options_, ledger, frontier_, opening_} {}
+          frontier_(incumbent, options_, Node{incumbent.upper(), nullptr, nullptr}),
+          portfolio_(incumbent, options_.workers, options_.seed, options_.lagrangian,
+                     options_.memory_limit),
+          context_{problem_, options_, incumbent, frontier_, portfolio_} {}
 
     // Searches until the gap closes or a limit is reached. Call once for each worker, each on its
     // own thread and with its own solver.
@@ -42,7 +42,7 @@ class Search {
     const SearchOptions options_;
     const Box root_;
     Frontier frontier_;
-    Opening opening_;
+    Portfolio portfolio_;
     const Context context_;
 };
 

@@ -20,9 +20,9 @@ constexpr Index kDinkelbachSteps = 2;
 constexpr Index kRounds = 1;
 constexpr double kLoosenessOfEnds = 0.01;
 
-class Tightener {
+class Obbt {
   public:
-    Tightener(const Context& context, Region& region, const std::vector<Candidate>& candidates)
+    Obbt(const Context& context, Region& region, const std::vector<Candidate>& candidates)
         : context_(context), region_(region) {
         for (const Candidate& candidate : candidates)
             for (double sign : {1.0, -1.0})
@@ -31,8 +31,8 @@ class Tightener {
 
     void run(Relaxation& relaxation) {
         context_.frontier.discard(cutoff_);
-        const auto task = [&](Relaxation& own, Index i) { push_in(own, ends_[i]); };
-        context_.frontier.share(count(ends_), task, relaxation);
+        const auto task = [&](Relaxation& own, Index i) { tighten_end(own, ends_[i]); };
+        context_.frontier.run_in_parallel(count(ends_), task, relaxation);
     }
 
   private:
@@ -43,9 +43,9 @@ class Tightener {
         double seen;  // the most that it has been in any solution
     };
 
-    void push_in(Relaxation& relaxation, const End& shared_end) {
+    void tighten_end(Relaxation& relaxation, const End& shared_end) {
         std::unique_lock lock(mutex_);
-        if (region_.box.empty() || context_.ledger.stop.due()) return;
+        if (region_.box.empty() || context_.incumbent.stop.due()) return;
         const End end = shared_end;
         const Interval old = region_.box[end.variable];
         if ((end.sign > 0 ? old.upper : -old.lower) - end.seen <= kTooClose * old.width()) return;
@@ -56,7 +56,7 @@ class Tightener {
         // Later ends go on from the basis and the cuts of the one before. Those cuts hold in the
         // box as it was then, which contains the box as it is now.
         if (first_use) relaxation.load(region_.start);
-        const double most = end.variable.is_share() ? bound_share(relaxation, box, end)
+        const double most = end.variable.is_ratio() ? bound_ratio(relaxation, box, end)
                                                     : bound_column(relaxation, box, end);
         lock.lock();
         if (most == -kInfinity) return keep({{0}, {0, 0}});  // r(empty) is 1: nothing left
@@ -82,13 +82,13 @@ class Tightener {
 
     // Dinkelbach's method: if sign * (r1 - t (r1 + r2)) <= c for some c >= 0, then
     // sign * share <= sign * t + c / (r1 + r2).
-    double bound_share(Relaxation& relaxation, const Box& box, End end) {
+    double bound_ratio(Relaxation& relaxation, const Box& box, End end) {
         const auto [first, second] = end.variable;
         const double least_total = round_down(box.lower()[first] + box.lower()[second]);
         double most = kInfinity;
         for (Index step = 0; step < kDinkelbachSteps && least_total >= kLeastTotal; ++step) {
             const double t = end.sign * end.seen;
-            const Relaxed relaxed = solve(
+            const RelaxationResult relaxed = solve(
                 relaxation, box, {{first, end.sign * (1 - t)}, {second, -end.sign * t}}, kNone);
             if (relaxed.bound == -kInfinity) return relaxed.bound;
             const double beyond =
@@ -103,15 +103,16 @@ class Tightener {
         return most;
     }
 
-    Relaxed solve(Relaxation& relaxation, const Box& box, Goal::Objective objective, Index pinned) {
+    RelaxationResult solve(Relaxation& relaxation, const Box& box, Goal::Costs objective,
+                           Index pinned) {
         const Goal goal{std::move(objective), cutoff_, kRounds, kLoosenessOfEnds};
-        const Relaxed relaxed = context_.optimise(relaxation, box, goal, pinned);
+        const RelaxationResult relaxed = context_.optimise(relaxation, box, goal, pinned);
         if (!relaxed.solved) return relaxed;
         const std::scoped_lock lock(mutex_);
         const Reals& values = relaxation.values();
         for (End& end : ends_) {
             const auto [first, second] = end.variable;
-            const double total = end.variable.is_share() ? values[first] + values[second] : 1;
+            const double total = end.variable.is_ratio() ? values[first] + values[second] : 1;
             const bool known =
                 first < context_.problem.form.own.sequences() || relaxation.holds(first);
             if (known && total >= kLeastTotal)
@@ -122,7 +123,7 @@ class Tightener {
 
     const Context& context_;
     Region& region_;
-    const double cutoff_ = context_.ledger.cutoff();
+    const double cutoff_ = context_.incumbent.cutoff();
     std::mutex mutex_;  // guards the region and everything below
     std::vector<End> ends_;
     std::set<const Relaxation*> loaded_;
@@ -130,8 +131,8 @@ class Tightener {
 
 }  // namespace
 
-double tighten(const Context& context, Relaxation& relaxation, Region& region,
-               std::vector<Candidate> candidates) {
+double run_obbt(const Context& context, Relaxation& relaxation, Region& region,
+                std::vector<Candidate> candidates) {
     const Box before = region.box;
     std::ranges::stable_sort(candidates, std::greater<>(), &Candidate::error);
     std::vector<Candidate> chosen = candidates;
@@ -140,10 +141,10 @@ double tighten(const Context& context, Relaxation& relaxation, Region& region,
     std::ranges::stable_sort(chosen, {}, [&](const Candidate& candidate) {
         const Variable variable = candidate.variable;
         return std::pair(
-            variable.is_share(),
-            !variable.is_share() && variable.first >= context.problem.form.own.sequences());
+            variable.is_ratio(),
+            !variable.is_ratio() && variable.first >= context.problem.form.own.sequences());
     });
-    Tightener(context, region, chosen).run(relaxation);
+    Obbt(context, region, chosen).run(relaxation);
 
     double total = 0, left = 0;
     for (const auto& [variable, value, error] : candidates) {

@@ -11,7 +11,7 @@ namespace efgbnb {
 // For the root only: the workers that help must have no other region to go to in between.
 //
 // Returns the share of the candidates' intervals that is left, weighted by error.
-double tighten(const Context& context, Relaxation& relaxation, Region& region,
-               std::vector<Candidate> candidates);
+double run_obbt(const Context& context, Relaxation& relaxation, Region& region,
+                std::vector<Candidate> candidates);
 
 }  // namespace efgbnb

@@ -20,8 +20,8 @@ constexpr double kGapLeft = 0.85, kIntervalsLeft = 0.75;
 // Up to this many sequences, one LP is quicker than anything that could come before it.
 constexpr Index kSmallLp = 5000;
 
-LocalSearch::Zeal zeal_of(const SearchOptions& options) {
-    using enum LocalSearch::Zeal;
+LocalSearch::Effort effort_level_of(const SearchOptions& options) {
+    using enum LocalSearch::Effort;
     return !options.local_search ? kOffersOnly : options.partial ? kAnnealedElsewhere : kFull;
 }
 
@@ -30,24 +30,25 @@ LocalSearch::Zeal zeal_of(const SearchOptions& options) {
 Worker::Worker(const Context& context, const Box& root, PseudoCosts& costs, Index index,
                LpSolver& solver)
     : context_(context),
-      ledger_(context.ledger),
+      incumbent_(context.incumbent),
       frontier_(context.frontier),
       root_(root),
       costs_(costs),
       index_(index),
       solver_(solver),
-      relaxation_(context.problem, ledger_.stop, solver),
-      local_search_(context.problem, ledger_, context.opening, relaxation_,
-                    zeal_of(context.options), context.options.seed + 0x9E3779B97F4A7C15 * index) {
+      relaxation_(context.problem, incumbent_.stop, solver),
+      local_search_(context.problem, incumbent_, context.portfolio, relaxation_,
+                    effort_level_of(context.options),
+                    context.options.seed + 0x9E3779B97F4A7C15 * index) {
     if (!context.options.generation) relaxation_.include_everything();
-    relaxation_.share_time([this](double effort) {
-        context_.opening.cut_in(effort);
-        return !ledger_.must_stop();
+    relaxation_.set_progress_callback([this](double effort) {
+        context_.portfolio.yield(effort);
+        return !incumbent_.must_stop();
     });
 }
 
 void Worker::run() {
-    const auto idle = [&] { return context_.opening.help(); };
+    const auto idle = [&] { return context_.portfolio.run_idle_slice(); };
     while (std::optional<Node> node = frontier_.take(index_, relaxation_, idle)) {
         if (node->ancestor) node->start = start_of(*std::exchange(node->ancestor, nullptr));
         frontier_.finish(index_, expand(*node));
@@ -58,14 +59,14 @@ void Worker::run() {
 // to the frontier as discarded.
 std::vector<Node> Worker::expand(const Node& node) {
     Region region{root_, node.bound};
-    if (node.trail && !node.trail->apply(region.box)) return {};
+    if (node.path && !node.path->apply(region.box)) return {};
     if (node.is_root()) {
         solve_root(node, region);
     } else {
         relaxation_.load(*node.start, node.cuts);
         relax(region, kLooseness);
-        if (!ledger_.stop.due())
-            costs_.record(node.origin, node.bound - region.bound, node.bound - ledger_.cutoff());
+        if (!incumbent_.stop.due())
+            costs_.record(node.origin, node.bound - region.bound, node.bound - incumbent_.cutoff());
     }
     const std::vector<Candidate> candidates = conflicts(region);
     if (region.box.empty()) return {};
@@ -73,31 +74,32 @@ std::vector<Node> Worker::expand(const Node& node) {
     if (is_open(region) && failures <= kMostFailures && (!candidates.empty() || !region.solved))
         return make_nodes(node, region, failures,
                           region.solved ? branch(context_, relaxation_, costs_, region, candidates)
-                                        : branch_blindly(context_.problem, region));
+                                        : branch_on_widest(context_.problem, region));
     // A region that was cut short stays open, or a resumed search could never close.
-    if (ledger_.must_stop())
-        return {{region.bound, trail_of(node, std::move(region.restrictions)), node.start,
-                 node.cuts, Origin{}, node.failures}};
+    if (incumbent_.must_stop())
+        return {{region.bound, path_of(node, std::move(region.restrictions)), node.start, node.cuts,
+                 Origin{}, node.failures}};
     if (const auto& audit = context_.problem.audit) audit->discarded(region.box, region.bound);
     frontier_.discard(region.bound);
     return {};
 }
 
 // Fills the relaxation with the sequences that the opening finds to be played.
-void Worker::open() {
-    Opening& opening = context_.opening;
-    if (context_.options.first_order) opening.run();
-    if (context_.options.first_order && context_.options.subgames && !ledger_.must_stop() &&
-        ledger_.form.own_recall != Recall::kPerfect)
+void Worker::run_portfolio() {
+    Portfolio& portfolio = context_.portfolio;
+    if (context_.options.first_order) portfolio.run();
+    if (context_.options.first_order && context_.options.subgames && !incumbent_.must_stop() &&
+        incumbent_.form.own_recall != Recall::kPerfect)
         if (!context_.subgames_added.test_and_set()) add_subgame_job(context_, solver_);
-    relaxation_.include(opening.plan(Seat::kOwn), opening.plan(Seat::kOpponent), kLeastPlayed);
+    relaxation_.include(portfolio.plan(Seat::kOwn), portfolio.plan(Seat::kOpponent), kLeastPlayed);
 }
 
 // Stands in for the opening, which may take long and has been paid for already.
 void Worker::start_from_incumbent() {
-    const SequenceForm& form = ledger_.form;
-    const Reals plan = form.own.realization_plan(ledger_.behaviour());
-    const Induction response = minimise(form.opponent, form.gain_by_opponent_sequence(plan, 0));
+    const SequenceForm& form = incumbent_.form;
+    const Reals plan = form.own.realization_plan(incumbent_.behaviour());
+    const BackwardInduction response =
+        minimise(form.opponent, form.payoff_by_opponent_sequence(plan, 0));
     relaxation_.drop_cuts();
     relaxation_.include(plan, pure_plan(form.opponent, response.choice), kLeastPlayed);
 }
@@ -113,47 +115,48 @@ std::shared_ptr<const WarmStart> Worker::start_of(Ancestor& ancestor) {
     } else {
         start_from_incumbent();
     }
-    if (Box box = root_; !ancestor.trail || ancestor.trail->apply(box))
-        context_.optimise(relaxation_, box, {.cutoff = ledger_.cutoff(), .looseness = kLooseness});
+    if (Box box = root_; !ancestor.path || ancestor.path->apply(box))
+        context_.optimise(relaxation_, box,
+                          {.cutoff = incumbent_.cutoff(), .looseness = kLooseness});
     ancestor.parent = nullptr;
     return ancestor.start = frontier_.keep(relaxation_.save(), before);
 }
 
 void Worker::solve_root(const Node& root, Region& region) {
-    const SequenceForm& form = ledger_.form;
+    const SequenceForm& form = incumbent_.form;
     const auto inherit_bound = [&] {
-        if (!frontier_.resumed()) region.bound = std::min(region.bound, ledger_.upper());
+        if (!frontier_.resumed()) region.bound = std::min(region.bound, incumbent_.upper());
     };
     // After a restart, the relaxation holds the cuts of some smaller region.
     relaxation_.drop_cuts();
     if (form.own_recall == Recall::kPerfect) {
-        if (form.own.sequences() + form.opponent.sequences() > kSmallLp) open();
-        if (ledger_.must_stop()) return;
+        if (form.own.sequences() + form.opponent.sequences() > kSmallLp) run_portfolio();
+        if (incumbent_.must_stop()) return;
         relaxation_.include_everything();
         inherit_bound();
         relax(region, 0);
         // Regret matching is not troubled by payoffs of wildly different sizes, as an LP can be.
-        if (!ledger_.closed()) open();
-        while (context_.opening.help()) continue;
+        if (!incumbent_.closed()) run_portfolio();
+        while (context_.portfolio.run_idle_slice()) continue;
         return;
     }
     if (context_.options.bernstein)
-        bound_by_bernstein(ledger_, context_.problem.monomials, context_.options.memory_limit);
-    if (ledger_.must_stop()) return;
-    open();
+        bound_by_bernstein(incumbent_, context_.problem.monomials, context_.options.memory_limit);
+    if (incumbent_.must_stop()) return;
+    run_portfolio();
     inherit_bound();
     relax(region, kLooseness);
     // Tightening pays at the root, where every later node gains from it, for as long as it bites.
-    for (bool bites = context_.options.tightening; bites;) {
+    for (bool progresses = context_.options.obbt; progresses;) {
         std::vector<Candidate> candidates = conflicts(region);
         if (candidates.empty()) return;
-        const double gap = region.bound - ledger_.cutoff();
-        const double left = tighten(context_, relaxation_, region, std::move(candidates));
+        const double gap = region.bound - incumbent_.cutoff();
+        const double left = run_obbt(context_, relaxation_, region, std::move(candidates));
         if (region.box.empty()) return;
-        frontier_.narrow(index_, trail_of(root, region.restrictions));
+        frontier_.narrow(index_, path_of(root, region.restrictions));
         relaxation_.load(region.start);
         relax(region, kLooseness);
-        bites = left < kIntervalsLeft || region.bound - ledger_.cutoff() < kGapLeft * gap;
+        progresses = left < kIntervalsLeft || region.bound - incumbent_.cutoff() < kGapLeft * gap;
     }
 }
 
@@ -162,9 +165,9 @@ void Worker::relax(Region& region, double looseness) {
     if (!is_open(region)) return;
     // A game that is one LP is solved to the end, so that its answer is the exact one.
     const bool one_lp =
-        ledger_.form.own_recall == Recall::kPerfect && ledger_.form.refinement_is_exact();
-    const Goal goal{.cutoff = one_lp ? -kInfinity : ledger_.cutoff(), .looseness = looseness};
-    const Relaxed relaxed = context_.optimise(relaxation_, region.box, goal);
+        incumbent_.form.own_recall == Recall::kPerfect && incumbent_.form.refinement_is_exact();
+    const Goal goal{.cutoff = one_lp ? -kInfinity : incumbent_.cutoff(), .looseness = looseness};
+    const RelaxationResult relaxed = context_.optimise(relaxation_, region.box, goal);
     region.bound = std::min(region.bound, relaxed.bound);
     frontier_.improve(index_, region.bound);
     // The cutoff can fall by a rounding, so a region that is not open now may be so later.
@@ -181,7 +184,7 @@ void Worker::relax(Region& region, double looseness) {
 std::vector<Candidate> Worker::conflicts(Region& region) {
     if (!region.solved || !is_open(region)) return {};
     std::vector<Candidate> candidates = find_candidates(context_, region);
-    if (!candidates.empty() || ledger_.form.own_recall == Recall::kPerfect) return candidates;
+    if (!candidates.empty() || incumbent_.form.own_recall == Recall::kPerfect) return candidates;
     relaxation_.load(region.start);
     relax(region, 0);
     return region.solved && is_open(region) ? find_candidates(context_, region) : candidates;
@@ -189,17 +192,18 @@ std::vector<Candidate> Worker::conflicts(Region& region) {
 
 // Whether all that keeps the region open is a huge payoff times the LP's tolerance.
 bool Worker::is_noise(const std::vector<Candidate>& candidates) const {
-    return ledger_.form.is_wide() &&
+    return incumbent_.form.is_badly_scaled() &&
            std::ranges::all_of(candidates, [](const Candidate& c) { return c.error < kNoise; });
 }
 
 bool Worker::is_open(const Region& region) const {
-    return !region.box.empty() && region.bound > ledger_.cutoff() && !ledger_.must_stop();
+    return !region.box.empty() && region.bound > incumbent_.cutoff() && !incumbent_.must_stop();
 }
 
-std::shared_ptr<const Trail> Worker::trail_of(const Node& node, Restrictions restrictions) {
-    if (restrictions.empty()) return node.trail;
-    return frontier_.keep(Trail{node.trail, std::move(restrictions)});
+std::shared_ptr<const RestrictionPath> Worker::path_of(const Node& node,
+                                                       Restrictions restrictions) {
+    if (restrictions.empty()) return node.path;
+    return frontier_.keep(RestrictionPath{node.path, std::move(restrictions)});
 }
 
 std::vector<Node> Worker::make_nodes(const Node& parent, Region& region, Index failures,
@@ -209,13 +213,13 @@ std::vector<Node> Worker::make_nodes(const Node& parent, Region& region, Index f
         for (const Child& child : children) parts.emplace_back(child.restriction, child.bound);
         audit->split(region.box, parts);
     }
-    const auto trail = trail_of(parent, std::move(region.restrictions));
+    const auto path = path_of(parent, std::move(region.restrictions));
     auto start = parent.start;
     if (region.solved || !start)
         start = frontier_.keep(region.solved ? std::move(region.start) : relaxation_.save(), start);
     std::vector<Node> nodes;
     for (Child& child : children)
-        nodes.push_back({child.bound, frontier_.keep(Trail{trail, {child.restriction}}),
+        nodes.push_back({child.bound, frontier_.keep(RestrictionPath{path, {child.restriction}}),
                          child.start ? frontier_.keep(std::move(*child.start), start) : start,
                          std::move(child.cuts), child.origin, failures});
     return nodes;

@@ -17,19 +17,19 @@ class Worker {
   private:
     std::vector<Node> expand(const Node& node);
     void solve_root(const Node& root, Region& region);
-    void open();
+    void run_portfolio();
     void start_from_incumbent();
     std::shared_ptr<const WarmStart> start_of(Ancestor& ancestor);
     void relax(Region& region, double looseness);
     std::vector<Candidate> conflicts(Region& region);
     bool is_noise(const std::vector<Candidate>& candidates) const;
     bool is_open(const Region& region) const;
-    std::shared_ptr<const Trail> trail_of(const Node& node, Restrictions restrictions);
+    std::shared_ptr<const RestrictionPath> path_of(const Node& node, Restrictions restrictions);
     std::vector<Node> make_nodes(const Node& parent, Region& region, Index failures,
                                  std::vector<Child> children);
 
     const Context& context_;
-    Ledger& ledger_;
+    Incumbent& incumbent_;
     Frontier& frontier_;
     const Box& root_;
     PseudoCosts& costs_;

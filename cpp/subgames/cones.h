@@ -13,15 +13,15 @@ namespace efgbnb {
 class Cones {
   public:
     // The trunk as the subgame sees it.
-    struct Terms {
+    struct Boundary {
         Reals reach;  // by gate: how often the opponent comes in
         Reals price;  // by entry: what the player pays for coming in
     };
     // Some play in a cone, or the real strategy nearest to it.
     struct Outcome {
-        Index cone;   // kNone for a real strategy
-        Reals share;  // by entry
-        Reals worth;  // by gate, against a best response
+        Index cone;         // kNone for a real strategy
+        Reals entry_reach;  // by entry
+        Reals utility;      // by gate, against a best response
     };
 
     // `opponent_plan` is for the whole game, and is where regret matching starts from.
@@ -29,13 +29,13 @@ class Cones {
 
     // Proved: the player earns at most this more than it pays, for each unit of probability that it
     // sends in. Also finds each cone's own excess, for `improve`.
-    double excess(const Terms& terms);
+    double excess(const Boundary& boundary);
     // The prices at which no entry has an excess, while there is one cone.
     Reals fair_prices(const Reals& reach) const;
 
     // Matches regrets in the cones with the highest excess, until none is more than `tolerance`
     // above zero or above what some play earns. Returns the play that earns more than it pays.
-    std::vector<Outcome> improve(const Terms& terms, double tolerance, const Stop& stop);
+    std::vector<Outcome> improve(const Boundary& boundary, double tolerance, const Stop& stop);
 
     // What the latest play in a cone owes to being told the ray.
     double error(Index cone) const { return cones_[cone].error; }
@@ -54,7 +54,7 @@ class Cones {
         Reals rays;  // by ray and then by entry; each sums to 1 exactly
         RegretMatcher own, opponent;
         // By gate and then by sequence of the player: its gain against the opponent's plan.
-        Reals gains;
+        Reals payoffs_by_part;
         double excess = 0, error = 0;
         Index depth = 0;
         std::pair<Index, Index> edge{0, 0};
@@ -62,24 +62,24 @@ class Cones {
 
     void mix(const Cone& cone, const Indices& copies, bool to_entries, const Reals& from,
              Reals& to) const;
-    void match_regrets(Cone& cone, const Terms& terms);
-    void settle(Cone& cone, const Reals& opponent_plan) const;
-    Reals worth_of_rays(const Cone& cone, const Reals& reach) const;
-    void appraise(Cone& cone, const Terms& terms);
-    std::pair<Outcome, Outcome> play(Index cone, const Terms& terms);
-    Reals worth_of_gates(const Reals& own_plan);
+    void match_regrets(Cone& cone, const Boundary& boundary);
+    void store_payoffs(Cone& cone, const Reals& opponent_plan) const;
+    Reals utility_of_rays(const Cone& cone, const Reals& reach) const;
+    void update_excess(Cone& cone, const Boundary& boundary);
+    std::pair<Outcome, Outcome> play(Index cone, const Boundary& boundary);
+    Reals utility_of_opponent_entries(const Reals& own_plan);
     void choose_edge(Cone& cone, const Reals& plan) const;
 
     const Subgame& subgame_;
     const SequenceForm& form_;
     const FastForm fast_;
     const Index entries_;
-    Indices places_, gate_of_place_;  // the first is Subgame::copies, as places
+    Indices places_, opponent_entry_of_place_;  // the first is Subgame::copies, as places
     std::vector<Cone> cones_;
     double stakes_, size_ = 0, effort_ = 0;
 };
 
 // How much more than it pays some play earns.
-double profit(const Cones::Outcome& outcome, const Cones::Terms& terms);
+double profit(const Cones::Outcome& outcome, const Cones::Boundary& boundary);
 
 }  // namespace efgbnb

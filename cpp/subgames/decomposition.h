@@ -17,9 +17,9 @@ namespace efgbnb {
 class Decomposition {
   public:
     // Nothing if the game has no such shape. The opponent's plan is the first one tried.
-    static std::unique_ptr<Decomposition> of(Ledger& ledger, RealSpan opponent_plan,
+    static std::unique_ptr<Decomposition> of(Incumbent& incumbent, RealSpan opponent_plan,
                                              LpSolver& solver, double memory_limit);
-    Decomposition(Partition parts, Ledger& ledger, RealSpan opponent_plan, LpSolver& solver,
+    Decomposition(Partition parts, Incumbent& incumbent, RealSpan opponent_plan, LpSolver& solver,
                   double most_bytes);
 
     // Proves a bound, moves the terms and splits cones. Returns the effort that it took.
@@ -30,18 +30,18 @@ class Decomposition {
 
   private:
     Index price_column(Index part) const { return first_price_[part]; }
-    Index worth_column(Index point) const { return first_price_.back() + 1 + point; }
+    Index utility_column(Index point) const { return first_price_.back() + 1 + point; }
     Rows trunk_rows() const;
-    Cones::Terms terms(Index part) const;
+    Cones::Boundary boundary(Index part) const;
     void prove(const Reals& excess);
     void add_cut(Index part, const Cones::Outcome& outcome);
-    void move_terms(const Reals& excess);
+    void move_boundary(const Reals& excess);
     void split();
     double effort() const;
 
     const Partition parts_;
     const SequenceForm& trunk_;
-    Ledger& ledger_;
+    Incumbent& incumbent_;
     const double most_bytes_;
     std::deque<Cones> cones_;  // by subgame
     // Columns: the opponent's plan, the prices, the value, and the worth of each point of the
@@ -49,7 +49,7 @@ class Decomposition {
     const Indices first_price_;
     const Rows rows_;
     WorkingLp lp_;
-    Reals terms_;  // the plan and the prices, by column
+    Reals boundary_;  // the plan and the prices, by column
     double bound_ = kInfinity, latest_ = kInfinity, model_ = -kInfinity;
     Index steps_ = 0;
 };

@@ -17,16 +17,16 @@ Index place_in(Indices& items, Index item) {
 
 // A point is *late* if it is in a subgame: the player's from its first forgetful set on, and the
 // opponent's from the first whose payoffs depend on those.
-class Cutter {
+class Partitioner {
   public:
-    explicit Cutter(const SequenceForm& form)
+    explicit Partitioner(const SequenceForm& form)
         : form_(form),
           own_(form.own),
           opponent_(form.opponent),
           entry_(own_.sequences()),
           own_image_(own_.sequences()),
           opponent_image_(opponent_.sequences()),
-          late_(opponent_.points()),
+          in_subgame_(opponent_.points()),
           sets_(own_.infosets() + opponent_.points()),
           part_of_leader_(sets_.size(), kNone) {}
 
@@ -48,28 +48,28 @@ class Cutter {
     }
 
   private:
-    bool is_late(Index s) const { return entry_[s] != s; }
+    bool in_subgame(Index s) const { return entry_[s] != s; }
     Index set_of(Index s) const { return own_.infoset_of_point[own_.point_of_sequence[s]]; }
 
     // False if a late payoff comes before any move of the opponent.
     bool connect() {
         for (Index s = 1; s < own_.sequences(); ++s) {
             const Index before = own_.parent(s);
-            entry_[s] = is_late(before) || own_.forgetful(set_of(s)) ? entry_[before] : s;
-            if (is_late(before)) sets_.join(set_of(s), set_of(before));
+            entry_[s] = in_subgame(before) || own_.forgetful(set_of(s)) ? entry_[before] : s;
+            if (in_subgame(before)) sets_.join(set_of(s), set_of(before));
         }
         for (Index t = 0; t < opponent_.sequences(); ++t) {
             const Index point = opponent_.point_of_sequence[t];
             const Index before = t ? opponent_.point_of_sequence[opponent_.parent(t)] : kNone;
-            if (before != kNone && late_[before]) {
-                late_[point] = true;
+            if (before != kNone && in_subgame_[before]) {
+                in_subgame_[point] = true;
                 sets_.join(own_.infosets() + point, own_.infosets() + before);
             }
             for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e) {
                 const Index s = form_.own_sequence_of_entry[e];
-                if (!is_late(s)) continue;
+                if (!in_subgame(s)) continue;
                 if (t == 0) return false;
-                late_[point] = true;
+                in_subgame_[point] = true;
                 sets_.join(own_.infosets() + point, set_of(s));
             }
         }
@@ -78,12 +78,12 @@ class Cutter {
 
     void copy_trunk_trees(Partition& parts) {
         for (Index point = 0; point < own_.points(); ++point)
-            if (!is_late(own_.first_sequence[point]))
+            if (!in_subgame(own_.first_sequence[point]))
                 copy_point(own_, point, own_image_[own_.parent_of_point[point]], parts.trunk.own,
                            own_image_);
         parts.opponent_origin = {0};
         for (Index point = 0; point < opponent_.points(); ++point)
-            if (!late_[point])
+            if (!in_subgame_[point])
                 copy_opponent_point(point, opponent_image_[opponent_.parent_of_point[point]],
                                     parts.trunk, parts.opponent_origin);
     }
@@ -104,20 +104,22 @@ class Cutter {
 
     void copy_opponent(std::vector<Subgame>& subgames) {
         for (Index point = 0; point < opponent_.points(); ++point) {
-            if (!late_[point]) continue;
+            if (!in_subgame_[point]) continue;
             Index& part = part_of_leader_[sets_.find(own_.infosets() + point)];
             if (part == kNone) {
                 part = count(subgames);
                 subgames.emplace_back();
-                subgames[part].gate_of_sequence = subgames[part].opponent_origin = {kNone};
+                subgames[part].opponent_entry_of_sequence =
+                    subgames[part].opponent_origin = {kNone};
             }
             Subgame& subgame = subgames[part];
             const Index before = opponent_.parent_of_point[point], image = opponent_image_[before];
-            const bool first = before == 0 || !late_[opponent_.point_of_sequence[before]];
-            const Index gate =
-                first ? place_in(subgame.gates, image) : subgame.gate_of_sequence[image];
+            const bool first = before == 0 || !in_subgame_[opponent_.point_of_sequence[before]];
+            const Index opponent_entry = first ? place_in(subgame.opponent_entries, image)
+                                               : subgame.opponent_entry_of_sequence[image];
             copy_opponent_point(point, first ? 0 : image, subgame.form, subgame.opponent_origin);
-            subgame.gate_of_sequence.resize(subgame.opponent_origin.size(), gate);
+            subgame.opponent_entry_of_sequence.resize(subgame.opponent_origin.size(),
+                                                      opponent_entry);
         }
     }
 
@@ -143,7 +145,7 @@ class Cutter {
         std::iota(copies.begin(), copies.end(), subgame.form.own.add_point(0, entries));
         std::map<std::pair<Index, Index>, Index> first_of_point;
         Indices shared(own_.sequences(), kNone), way;
-        const auto shared_of = [&](Index s) { return is_late(s) ? shared[s] : 0; };
+        const auto shared_of = [&](Index s) { return in_subgame(s) ? shared[s] : 0; };
         const auto add = [&](Index s) {
             const Index before = shared_of(own_.parent(s)), width = own_.width(set_of(s));
             const auto [found, added] =
@@ -187,7 +189,7 @@ class Cutter {
     const SequenceTree &own_, &opponent_;
     Indices entry_;                       // by sequence: the last one in the trunk on the way to it
     Indices own_image_, opponent_image_;  // by sequence: its number in its part
-    std::vector<bool> late_;              // by point of the opponent
+    std::vector<bool> in_subgame_;        // by point of the opponent
     DisjointSets sets_;                   // over the player's sets, and then the opponent's points
     Indices part_of_leader_;
 };
@@ -196,7 +198,7 @@ class Cutter {
 
 std::optional<Partition> partition(const SequenceForm& form, Index most_in_trunk,
                                    Index most_entries) {
-    return Cutter(form).run(most_in_trunk, most_entries);
+    return Partitioner(form).run(most_in_trunk, most_entries);
 }
 
 }  // namespace efgbnb

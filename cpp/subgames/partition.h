@@ -16,9 +16,9 @@ struct Subgame {
     SequenceForm form;
     Indices entries;           // sequences of the player in the trunk
     Indices copies;            // by shared sequence and then by entry: its sequence in `form`
-    Indices gates;             // the opponent's sequences in the trunk that lead here
-    Indices gate_of_sequence;  // by sequence of the opponent; kNone for the empty one
-    Indices opponent_origin;   // likewise: its sequence in the whole game
+    Indices opponent_entries;  // the opponent's sequences in the trunk that lead here
+    Indices opponent_entry_of_sequence;  // by sequence of the opponent; kNone for the empty one
+    Indices opponent_origin;             // likewise: its sequence in the whole game
 };
 
 // Every payoff of the game is in just one part. The parts' forms have only their trees and matrix,

@@ -60,8 +60,8 @@ void respond(const Tree& tree, Index player) {
     }
     const Reals plan = form->own.realization_plan(form->own.uniform_behaviour());
     const Response response = best_response(*form, plan, Stop(), -kInfinity);
-    check(response.floor <= response.value, "a guarantee is at most the response's value");
-    worth_bounds(*form);
+    check(response.lower_bound <= response.value, "a guarantee is at most the response's value");
+    utility_bounds(*form);
 }
 
 void examine(std::string_view text) {
