@@ -12,11 +12,14 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 find_package(Threads REQUIRED)
 
+# Without its flag a wide kernel compiles to nothing, so tests/test_layout.py looks for each.
+set(kernel_folder cards/kernels)
+
 if(EFGBNB_FUZZ)
   set(target fuzz_reader)
   set(EFGBNB_SANITIZE address,undefined,float-cast-overflow)
-  file(GLOB sources CONFIGURE_DEPENDS cpp/efg/*.cpp cpp/text/*.cpp cpp/form/*.cpp
-       cpp/game/*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/common/action_sets.cpp cpp/io/*.cpp
+       cpp/tree/game/*.cpp cpp/tree/formats/*.cpp cpp/tree/form/*.cpp)
   add_executable(${target} tests/fuzz/read_efg.cpp ${sources})
   target_compile_options(${target} PRIVATE -fsanitize=fuzzer)
   target_link_options(${target} PRIVATE -fsanitize=fuzzer)
@@ -30,9 +33,10 @@ else()
     # Each unit compiles most of pybind11, or of the standard templates, again.
     foreach(source IN LISTS sources)
       get_filename_component(folder ${source} DIRECTORY)
-      get_filename_component(folder ${folder} NAME)
-      if(NOT folder STREQUAL kernels)
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+      file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR}/cpp ${folder})
+      if(NOT folder STREQUAL kernel_folder)
+        string(REPLACE / _ unit ${folder})
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${unit})
       endif()
     endforeach()
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -60,7 +64,7 @@ const char* const efgbnb::kSourceDigest = "@digest@";
   # Parsing these is most of the work on a small file. The kernels have flags of their own.
   target_precompile_headers(${target} PRIVATE <algorithm> <atomic> <chrono> <cmath> <deque>
                             <functional> <map> <memory> <mutex> <random> <span> <thread> <vector>)
-  file(GLOB kernels cpp/kernels/*.cpp)
+  file(GLOB kernels cpp/${kernel_folder}/*.cpp)
   set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
   install(TARGETS ${target} LIBRARY DESTINATION efgbnb)
 endif()
@@ -78,8 +82,8 @@ endif()
 
 # The passes over card games are compiled again for wider vectors, and chosen when they first run.
 if(NOT MSVC AND NOT APPLE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
-  set_source_files_properties(cpp/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(cpp/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
+  set_source_files_properties(cpp/${kernel_folder}/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(cpp/${kernel_folder}/avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
 endif()
 
 if(EFGBNB_SANITIZE)

@@ -1,6 +1,6 @@
-#include "bindings/passes.h"
-#include "card_solver/helper.h"
-#include "card_solver/solver.h"
+#include "bindings/cards.h"
+#include "cards/solver/board_worker.h"
+#include "cards/solver/solver.h"
 
 namespace efgbnb {
 namespace {

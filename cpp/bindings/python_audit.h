@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings/bindings.h"
-#include "relaxation/audit.h"
+#include "tree/relaxation/audit.h"
 
 namespace efgbnb {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings/bindings.h"
-#include "lp/solver.h"
+#include "tree/lp/solver.h"
 
 namespace efgbnb {
 

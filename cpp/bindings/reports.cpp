@@ -1,9 +1,8 @@
-#include "bindings/strategies.h"
-#include "finishing/trembling.h"
-#include "form/response.h"
-#include "reports/cards.h"
-#include "reports/splits.h"
-#include "reports/tree.h"
+#include "cards/reports.h"
+#include "bindings/cards.h"
+#include "cards/passes/passes.h"
+#include "tree/form/best_response.h"
+#include "tree/reports.h"
 
 namespace efgbnb {
 namespace {

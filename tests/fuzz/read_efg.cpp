@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <optional>
 
-#include "efg/reader.h"
-#include "form/response.h"
-#include "game/payoff_sums.h"
+#include "tree/form/best_response.h"
+#include "tree/formats/readers.h"
+#include "tree/game/payoff_sums.h"
 
 namespace efgbnb {
 namespace {

@@ -1,0 +1,158 @@
+#include "bindings/bindings.h"
+#include "cards/game/deals.h"
+#include "cards/game/equity.h"
+#include "cards/game/isomorphism.h"
+
+namespace efgbnb {
+namespace {
+
+Ranking ranking_named(const std::string& name) {
+    if (name == "five-card") return Ranking::kFiveCard;
+    if (name == "three-card") return Ranking::kThreeCard;
+    if (name == "best-three") return Ranking::kBestThree;
+    if (name == "short-deck") return Ranking::kShortDeck;
+    throw py::value_error("no such ranking");
+}
+
+// An array of what `of(board, hand)` gives for each hand.
+template <class Of>
+auto by_hand(Of of) {
+    return [of](const Hands& hands) {
+        return to_array(without_gil([&] {
+            Indices result;
+            for (Index board = 0; board < count(hands.boards); ++board)
+                for (Index hand = hands.first_hand[board]; hand < hands.first_hand[board + 1];
+                     ++hand)
+                    result.push_back(of(hands, board, hand));
+            return result;
+        }));
+    };
+}
+
+// An array of what `of(row)` gives for each row of a matrix.
+template <class Of>
+auto by_row(const Array<Index>& rows, Of of) {
+    if (rows.ndim() != 2) throw py::value_error("cards must have two dimensions");
+    Array<std::invoke_result_t<Of, std::span<const Index>>> result(rows.shape(0));
+    auto* out = result.mutable_data();
+    const py::gil_scoped_release release;
+    for (py::ssize_t row = 0; row < rows.shape(0); ++row)
+        out[row] = of(std::span(rows.data() + row * rows.shape(1), rows.shape(1)));
+    return result;
+}
+
+Array<std::int8_t> cards_of_hands(const Hands& hands) {
+    const py::ssize_t width = hands.cards();
+    Array<std::int8_t> result({py::ssize_t(hands.size()), width});
+    std::int8_t* out = result.mutable_data();
+    const py::gil_scoped_release release;
+    for (Index board = 0; board < count(hands.boards); ++board)
+        for (Index hand = hands.first_hand[board]; hand < hands.first_hand[board + 1]; ++hand)
+            hands.write(board, hand, {out + hand * width, std::size_t(width)});
+    return result;
+}
+
+void bind_hands(py::module_& module) {
+    py::class_<Dealing, std::shared_ptr<Dealing>>(module, "Dealing")
+        .def(py::init([](Index ranks, Index suits, Index hole_cards, Indices dealt, Cards start,
+                         const py::handle& one, const py::handle& two) {
+            return Dealing(Deck(ranks, suits), hole_cards, std::move(dealt), start,
+                           {checked_reals(one, "range"), checked_reals(two, "range")});
+        }));
+    py::class_<Hands, std::shared_ptr<Hands>>(module, "Hands")
+        .def(py::init([](const Dealing& dealing, const Stop& stop) {
+            return without_gil([&] {
+                return std::make_shared<Hands>(std::make_shared<Dealing>(dealing), nullptr, stop);
+            });
+        }))
+        .def("next",
+             [](std::shared_ptr<Hands> self, const Stop& stop) {
+                 if (!self) throw py::type_error("expected hands");
+                 return without_gil(
+                     [&] { return std::make_shared<Hands>(self->dealing, self, stop); });
+             })
+        .def_property_readonly("size", method(&Hands::size))
+        .def("cards", &cards_of_hands)
+        .def("holes", by_hand([](const Hands& hands, Index, Index hand) {
+                 return hands.hole_of_hand[hand];
+             }))
+        .def("parents", by_hand([](const Hands& hands, Index board, Index hand) {
+                 return hands.parent(board, hand);
+             }))
+        .def("copies", by_hand([](const Hands& hands, Index board, Index hand) {
+                 return hands.isomorphic_boards(board) * hands.isomorphic_holes(board, hand);
+             }))
+        .def("find",
+             [](const Hands& self, const Array<Index>& cards) {
+                 return by_row(cards, [&](std::span<const Index> hand) { return self.find(hand); });
+             })
+        .def("equities", [](const Hands& self, const std::string& ranking, const Stop& stop) {
+            return to_array(
+                without_gil([&] { return equities(self, ranking_named(ranking), stop); }));
+        });
+    py::class_<Deals, std::shared_ptr<Deals>>(module, "Deals")
+        .def(
+            py::init([](std::shared_ptr<Hands> last, const std::string& ranking, const Stop& stop) {
+                if (!last) throw py::type_error("expected hands");
+                return without_gil(
+                    [&] { return std::make_shared<Deals>(last, ranking_named(ranking), stop); });
+            }));
+    refuse_unconstructed<Dealing, Hands, Deals>();
+}
+
+Array<std::int8_t> hands_at(const WaughIndexer& indexer, const Array<std::int64_t>& indices) {
+    const py::ssize_t width = indexer.cards();
+    Array<std::int8_t> result({indices.size(), width});
+    std::int8_t* out = result.mutable_data();
+    without_gil([&] {
+        for (py::ssize_t row = 0; row < indices.size(); ++row)
+            indexer.unindex(indices.data()[row], {out + row * width, std::size_t(width)});
+    });
+    return result;
+}
+
+void bind_waugh_indexer(py::module_& module) {
+    py::class_<WaughIndexer>(module, "WaughIndexer")
+        .def(py::init([](Index ranks, Index suits, Indices group_sizes) {
+            return std::make_unique<WaughIndexer>(Deck(ranks, suits), std::move(group_sizes));
+        }))
+        .def_property_readonly("size", method(&WaughIndexer::size))
+        .def("index",
+             [](const WaughIndexer& self, const Array<Index>& cards) {
+                 return by_row(cards,
+                               [&](std::span<const Index> hand) { return self.index(hand); });
+             })
+        .def("unindex", &hands_at);
+    refuse_unconstructed<WaughIndexer>();
+}
+
+}  // namespace
+
+void bind_cards(py::module_& module) {
+    bind_hands(module);
+    bind_waugh_indexer(module);
+    module.def("strengths", [](Index ranks, Index suits, const std::string& name,
+                               const Array<Index>& cards) {
+        const Deck deck(ranks, suits);
+        return by_row(cards, [&, ranking = ranking_named(name)](std::span<const Index> hand) {
+            Cards held = 0;
+            for (Index card : hand) {
+                if (card < 0 || card >= deck.size()) throw InputError("a card is not in the deck");
+                held |= card_bit(card);
+            }
+            return strength(deck, ranking, held);
+        });
+    });
+    module.attr("CATEGORY_SHIFT") = kCategoryShift;
+    module.def("earth_movers_distances", [](const py::handle& points, const py::handle& centres,
+                                            const py::handle& ground, Index bins) {
+        if (bins < 1 || bins > 40000) throw py::value_error("bins is out of range");
+        const Reals from = checked_reals(points, "points"), to = checked_reals(centres, "centres");
+        const Reals distances = to_reals(ground, bins * bins, "ground");
+        if (from.size() % bins || to.size() % bins) throw py::value_error("a row is cut short");
+        return to_array(
+            without_gil([&] { return earth_movers_distances(from, to, distances, bins); }));
+    });
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,157 @@
+#include <numeric>
+
+#include "bindings/cards.h"
+
+namespace efgbnb {
+namespace {
+
+Buckets buckets_of(const CardForm& form, const std::vector<py::object>& given) {
+    std::vector<Indices> buckets;
+    for (const py::object& round : given)
+        buckets.push_back(round.is_none() ? Indices() : checked_vector<Index>(round, "buckets"));
+    return without_gil([&] { return Buckets(*form.deals, buckets); });
+}
+
+// A seat's buckets, and by node its rows, one after another.
+using GivenLocks = std::pair<std::vector<py::object>, std::vector<py::object>>;
+
+Locks locks_of(const CardForm& form, Index seat, const std::optional<GivenLocks>& given) {
+    if (!given) return {};
+    Buckets buckets = buckets_of(form, given->first);
+    std::vector<Reals> rows;
+    for (const py::object& node : given->second)
+        rows.push_back(node.is_none() ? Reals() : checked_vector<double>(node, "locks"));
+    return without_gil([&] {
+        return Locks(form.betting, form.blocks, seat, std::move(buckets), std::move(rows));
+    });
+}
+
+void bind_card_form(py::module_& module) {
+    py::class_<CardForm>(module, "CardForm")
+        .def(
+            py::init([](std::shared_ptr<Deals> deals, const py::handle& parent,
+                        const py::handle& round, const py::handle& mover, const py::handle& stake) {
+                if (!deals) throw py::type_error("expected deals");
+                Betting betting(checked_vector<Index>(parent, "parent"),
+                                checked_vector<Index>(round, "round"),
+                                checked_vector<Index>(mover, "mover"),
+                                checked_reals(stake, "stake"), count(deals->rounds));
+                return without_gil(
+                    [&] { return std::make_unique<CardForm>(deals, std::move(betting)); });
+            }))
+        .def("locked",
+             [](const CardForm& self, const std::optional<GivenLocks>& first,
+                const std::optional<GivenLocks>& second) {
+                 Locks one = locks_of(self, 0, first), two = locks_of(self, 1, second);
+                 return std::make_unique<CardForm>(self,
+                                                   std::array{std::move(one), std::move(two)});
+             })
+        .def("rows_of_shared_boards", [](const CardForm& self) {
+            // By board of the shared round, the rows of the last round that follow it.
+            if (self.parallel_round == kNone) return to_array(Indices());
+            Indices first(self.deals->rounds[self.parallel_round].boards() + 1), rows;
+            std::iota(first.begin(), first.end(), 0);
+            for (Index round = self.parallel_round + 1; round < count(self.deals->rounds); ++round)
+                for (Index& board : first)
+                    board = self.deals->rounds[round].hands->first_board[board];
+            const Indices& first_row = self.deals->rounds.back().first_row;
+            for (Index board = 0; board + 1 < count(first); ++board)
+                rows.push_back(first_row[first[board + 1]] - first_row[first[board]]);
+            return to_array(rows);
+        });
+    py::class_<PlayerView>(module, "Seating")
+        .def(py::init([](const CardForm& form, Index seat, const std::vector<py::object>& given) {
+                 if (seat != 0 && seat != 1) throw py::value_error("no such seat");
+                 Buckets buckets = buckets_of(form, given);
+                 return without_gil(
+                     [&] { return std::make_unique<PlayerView>(form, seat, std::move(buckets)); });
+             }),
+             py::keep_alive<1, 2>());
+    module.def("choose_kernels", &choose_kernels);
+}
+
+void bind_whole_passes(py::module_& module) {
+    py::class_<Passes>(module, "Passes")
+        .def(py::init([](const CardForm& form, Index threads, const Stop& stop) {
+                 if (threads < 1 || threads > 1024)
+                     throw py::value_error("threads is out of range");
+                 return std::make_unique<Passes>(form, threads, stop);
+             }),
+             py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
+        .def("guarantee",
+             [](Passes& self, const PlayerView& view, const py::handle& given) {
+                 const Reals behaviour = behaviour_at(self, view, given);
+                 const double value = without_gil(
+                     [&] { return self.against_response<double>(view, behaviour, {}, nullptr); });
+                 return std::tuple(self.form.below(value), value, self.form.above(value));
+             })
+        // With a temperature above 0, a soft one.
+        .def("best_response",
+             [](Passes& self, const PlayerView& view, const py::handle& given, float temperature) {
+                 const Reals behaviour = behaviour_at(self, view, given);
+                 const CardForm& form = self.form;
+                 const PlayerView other(
+                     form, 1 - view.seat,
+                     Buckets(*form.deals, std::vector<Indices>(form.deals->rounds.size())));
+                 Tiles choices = form.tiles(other.seat);
+                 without_gil([&] {
+                     if (temperature > 0)
+                         self.against_response<float>(
+                             view, behaviour, {kernels::Rule::kSoft, &choices, 1, 1, temperature},
+                             nullptr);
+                     else
+                         self.against_response<double>(view, behaviour, {.tiles = &choices},
+                                                       nullptr);
+                 });
+                 return weights_by_hand(other, choices);
+             })
+        .def("expected_value",
+             [](Passes& self, const PlayerView& one, const py::handle& first, const PlayerView& two,
+                const py::handle& second) {
+                 if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
+                 const Reals its = behaviour_at(self, one, first),
+                             theirs = behaviour_at(self, two, second);
+                 return without_gil([&] { return self.expected_value(one, its, two, theirs); });
+             })
+        // For tests and benchmarks: gains by action, in single precision, against a response or
+        // against a strategy.
+        .def("answer",
+             [](Passes& self, const PlayerView& view, const py::handle& given, float temperature,
+                bool by_reach) {
+                 const Reals behaviour = behaviour_at(self, view, given);
+                 Tiles choices = self.form.tiles(1 - view.seat, nullptr, false);
+                 const auto rule = temperature > 0 ? kernels::Rule::kSoft : kernels::Rule::kBest;
+                 Reals cfvs;
+                 const double value = without_gil([&] {
+                     return self.against_response<float>(
+                         view, behaviour, {rule, &choices, 1, 1, temperature}, &cfvs, by_reach);
+                 });
+                 return std::pair(value, to_array(cfvs));
+             })
+        .def("gains", [](Passes& self, const PlayerView& one, const py::handle& first,
+                         const PlayerView& two, const py::handle& second) {
+            if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
+            const Reals its = behaviour_at(self, one, first),
+                        theirs = behaviour_at(self, two, second);
+            return to_array(without_gil([&] {
+                Table<float> plan, other_plan;
+                tabulate(one, its, plan);
+                tabulate(two, theirs, other_plan);
+                PlayBuckets<float> other(self.form, two.seat, two.buckets, other_plan, false);
+                return action_cfvs(one, its,
+                                   self.accumulate_cfvs<float>(one.seat, one.buckets, &plan, false,
+                                                               nullptr, other),
+                                   false);
+            }));
+        });
+}
+
+}  // namespace
+
+void bind_passes(py::module_& module) {
+    bind_card_form(module);
+    bind_whole_passes(module);
+    refuse_unconstructed<CardForm, PlayerView, Passes>();
+}
+
+}  // namespace efgbnb

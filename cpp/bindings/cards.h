@@ -1,0 +1,46 @@
+// Conversions of strategies, and what else the bindings of card games share.
+#pragma once
+
+#include "bindings/bindings.h"
+#include "cards/passes/passes.h"
+
+namespace efgbnb {
+
+inline void require_form(const Passes& passes, const PlayerView& view) {
+    if (&passes.form != &view.form) throw py::value_error("the seating is for another form");
+}
+
+// NumPy's zeros take no memory until they are written.
+template <class T>
+std::pair<Array<T>, std::span<T>> zeros(std::int64_t size) {
+    Array<T> array = py::module_::import("numpy").attr("zeros")(size, py::dtype::of<T>());
+    return {array, {array.mutable_data(), std::size_t(size)}};
+}
+
+template <class T>
+std::span<const T> items_of(const Array<T>& array) {
+    return {array.data(), std::size_t(array.size())};
+}
+
+inline Array<float> weights_by_hand(const PlayerView& view, const Tiles& tiles) {
+    const auto weights = zeros<float>(view.layout.size());
+    without_gil([&] { write_weights(view, tiles, weights.second); });
+    return weights.first;
+}
+
+inline Reals to_probabilities(const py::handle& source, Index size, const char* name) {
+    Reals values = to_reals(source, size, name);
+    if (!std::ranges::all_of(values, [](double value) { return 0 <= value && value <= 2; }))
+        throw InputError(name + std::string(" has an entry that is no probability"));
+    return values;
+}
+
+inline Reals behaviour_at(const Passes& passes, const PlayerView& view, const py::handle& given) {
+    require_form(passes, view);
+    const ActionSets sets = view.layout.sets(view.form.betting);
+    Reals behaviour = to_reals(given, sets.actions(), "behaviour");
+    sets.normalise(behaviour, sets.uniform_behaviour());
+    return behaviour;
+}
+
+}  // namespace efgbnb

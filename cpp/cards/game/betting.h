@@ -1,0 +1,60 @@
+// The betting, which is the same whatever the cards, and its division into blocks.
+#pragma once
+
+#include "cards/game/deals.h"
+
+namespace efgbnb {
+
+// Nodes are in preorder. Cards are dealt wherever a node is in a later round than its parent.
+struct Betting {
+    static constexpr Index kFold = -1, kShowdown = -2;
+
+    // Throws InputError unless the arrays describe one tree.
+    Betting(Indices parents, Indices rounds_by_node, Indices movers, Reals stakes, Index rounds);
+
+    Index nodes() const { return count(parent); }
+    Index width(Index node) const { return count(children[node]); }
+
+    Indices parent, round;
+    Indices mover;  // a seat from 0, or how the hand has ended
+    Reals stake;    // what seat 0 wins by a fold; elsewhere the most that a player has put in
+    Groups children;
+};
+
+// Some subtrees of one round's betting, few enough that a board's work on them stays in the cache.
+// Each begins at a *line* and ends in *exits*: first showdowns, then folds, then the lines of the
+// blocks that follow.
+struct Block {
+    template <class Real>
+    using ByExit = std::vector<Real>;
+
+    struct Side {
+        std::vector<kernels::Point> points;  // each after the one that leads to it
+        Indices node_of_point, sequence_of_exit;
+        Index sequences = 0;
+        Precisions<ByExit> fold_payoff;
+        std::vector<float> smoothing;  // by point
+    };
+
+    kernels::Tree tree(Index seat) const {
+        const Side& side = sides[seat];
+        return {side.points.data(), count(side.points),           lines,
+                side.sequences,     side.sequence_of_exit.data(), columns()};
+    }
+    Index columns() const { return padded(exits()); }
+    Index exits() const { return count(line_of_exit); }
+    Index actions(Index seat) const { return sides[seat].sequences - lines; }
+
+    Index round = 0;
+    bool deals = true;     // or else it goes on with its parent's board
+    Index first_line = 0;  // among its parent's exits
+    Index lines = 0, showdowns = 0, terminals = 0;
+    Indices line_of_exit, children;
+    Precisions<ByExit> showdown_stake;
+    Side sides[2];
+};
+
+// The first is the root, and each comes after its parent.
+std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows);
+
+}  // namespace efgbnb

@@ -1,0 +1,53 @@
+// Cards, and the symmetry of their suits.
+#pragma once
+
+#include <array>
+#include <bit>
+
+#include "common/types.h"
+
+namespace efgbnb {
+
+// A set of cards, with a bit for each. A card is rank * suits + suit.
+using Cards = std::uint64_t;
+// A set of permutations of the suits, with a bit for each.
+using Symmetries = std::uint32_t;
+
+inline Cards card_bit(Index card) { return Cards(1) << card; }
+
+// Calls `use` with the position of each bit that is set, from the lowest.
+template <class Bits, class Use>
+void for_each_bit(Bits bits, Use use) {
+    for (; bits; bits &= bits - 1) use(std::countr_zero(bits));
+}
+
+class Deck {
+  public:
+    static constexpr Index kMostRanks = 13, kMostSuits = 4, kMostCards = kMostRanks * kMostSuits;
+
+    Deck(Index ranks, Index suits);
+
+    Index size() const { return ranks * suits; }
+    Symmetries all_symmetries() const { return (Symmetries(1) << permutations_.size()) - 1; }
+
+    Cards permuted(Cards cards, Index permutation) const {
+        Cards result = 0;
+        for (Index suit = 0; suit < suits; ++suit)
+            result |= (cards >> suit & first_suit_) << permutations_[permutation][suit];
+        return result;
+    }
+
+    // The least image of the cards under the swaps, and the swaps that give it.
+    std::pair<Cards, Symmetries> least_image(Cards cards, Symmetries symmetries) const;
+
+    // All sets of `size` cards with none of `taken`, in increasing order.
+    std::vector<Cards> combinations(Index size, Cards taken) const;
+
+    const Index ranks, suits;
+
+  private:
+    Cards first_suit_ = 0;
+    std::vector<std::array<Index, kMostSuits>> permutations_;  // the first changes nothing
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,22 @@
+// All kernels, for the instruction set of the unit that includes this.
+#pragma once
+
+#include "cards/kernels/buckets.h"
+#include "cards/kernels/hands.h"
+#include "cards/kernels/soft_buckets.h"
+#include "cards/kernels/terminal_values.h"
+
+namespace efgbnb::kernels {
+namespace {
+
+constexpr Build kThisBuild{
+    {bucket_reach<float>, accumulate_cfvs<float>, terminal_values<float>, hand_reach<float>,
+     respond<float>},
+    {bucket_reach<double>, accumulate_cfvs<double>, terminal_values<double>, hand_reach<double>,
+     respond<double>},
+    soft_bucket_reach,
+    accumulate_soft_cfvs,
+};
+
+}  // namespace
+}  // namespace efgbnb::kernels

@@ -1,0 +1,138 @@
+// The widest vectors that this unit is compiled for. Everything here has internal linkage.
+#pragma once
+
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#include "cards/kernels/kernels.h"
+
+namespace efgbnb::kernels {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr int kVectorBytes = 64;
+#elif defined(__AVX2__)
+constexpr int kVectorBytes = 32;
+#else
+constexpr int kVectorBytes = 16;
+#endif
+
+#if defined(__GNUC__)
+#define EFGBNB_INLINE inline __attribute__((always_inline))
+#define EFGBNB_APART __attribute__((noinline))
+#define EFGBNB_UNROLLED _Pragma("GCC unroll 16")
+
+template <class Real>
+constexpr int kLanes = kVectorBytes / sizeof(Real);
+
+template <class Item, int kCount>
+struct VectorOf {
+    typedef Item Type __attribute__((vector_size(kCount * sizeof(Item))));
+};
+#else
+#define EFGBNB_INLINE inline
+#define EFGBNB_APART
+#define EFGBNB_UNROLLED
+
+template <class Real>
+constexpr int kLanes = 1;
+
+template <class Item, int>
+struct VectorOf {
+    using Type = Item;
+};
+#endif
+
+template <class Real, class Item = Real>
+using Lanes = typename VectorOf<Item, kLanes<Real>>::Type;
+
+template <class To, class From>
+EFGBNB_INLINE To converted(From lanes) {
+#if defined(__GNUC__)
+    return __builtin_convertvector(lanes, To);
+#else
+    return To(lanes);
+#endif
+}
+
+// Items are converted as they are loaded and stored.
+template <class Real, class Item>
+EFGBNB_INLINE Lanes<Real> load(const Item* from) {
+    Lanes<Real, Item> lanes;
+    std::memcpy(&lanes, from, sizeof lanes);
+    return converted<Lanes<Real>>(lanes);
+}
+
+template <class Real, class Item>
+EFGBNB_INLINE void store(Item* to, Lanes<Real> lanes) {
+    const auto items = converted<Lanes<Real, Item>>(lanes);
+    std::memcpy(to, &items, sizeof items);
+}
+
+template <class Real>
+EFGBNB_INLINE void add_to(Real* sum, Lanes<Real> lanes) {
+    store<Real>(sum, load<Real>(sum) + lanes);
+}
+
+template <class Real>
+EFGBNB_INLINE Lanes<Real> all(Real value) {
+    return value - Lanes<Real>{};
+}
+
+template <class Vector>
+EFGBNB_INLINE Vector larger(Vector a, Vector b) {
+    return a > b ? a : b;
+}
+
+template <class Real>
+EFGBNB_INLINE Real* row_of(const Matrix<Real>& matrix, std::int64_t row) {
+    return matrix.data + row * matrix.stride;
+}
+
+#if defined(__GNUC__)
+// Exchanges the odd runs of kRun lanes in `a` with the even ones in `b`.
+template <class Real, int kRun, int... kLane>
+EFGBNB_INLINE void exchange(Lanes<Real>& a, Lanes<Real>& b, std::integer_sequence<int, kLane...>) {
+    constexpr int kAll = kLanes<Real>;
+    const Lanes<Real> x = a, y = b;
+#if defined(__clang__)
+    a = __builtin_shufflevector(x, y, (kLane & kRun ? kAll + kLane - kRun : kLane)...);
+    b = __builtin_shufflevector(x, y, (kLane & kRun ? kAll + kLane : kLane + kRun)...);
+#else
+    using Picks = decltype(x < y);
+    a = __builtin_shuffle(x, y, Picks{(kLane & kRun ? kAll + kLane - kRun : kLane)...});
+    b = __builtin_shuffle(x, y, Picks{(kLane & kRun ? kAll + kLane : kLane + kRun)...});
+#endif
+}
+
+template <class Real, int kRun = kLanes<Real> / 2>
+EFGBNB_INLINE void transpose(Lanes<Real>* square) {
+    EFGBNB_UNROLLED
+    for (int i = 0; i < kLanes<Real>; ++i)
+        if (!(i & kRun))
+            exchange<Real, kRun>(square[i], square[i + kRun],
+                                 std::make_integer_sequence<int, kLanes<Real>>());
+    if constexpr (kRun > 1) transpose<Real, kRun / 2>(square);
+}
+#else
+template <class Real>
+void transpose(Lanes<Real>*) {}
+#endif
+
+// Loads a vector from each `from(i)`, and calls `to(j, lanes)` with the transposed ones.
+template <class Real, class From, class To>
+EFGBNB_INLINE void load_transposed(From from, To to) {
+    Lanes<Real> square[kLanes<Real>];
+    EFGBNB_UNROLLED
+    for (int i = 0; i < kLanes<Real>; ++i) square[i] = load<Real>(from(i));
+    transpose<Real>(square);
+    EFGBNB_UNROLLED
+    for (int j = 0; j < kLanes<Real>; ++j) to(j, square[j]);
+}
+
+template <int kValue>
+using Constant = std::integral_constant<int, kValue>;
+
+}  // namespace
+}  // namespace efgbnb::kernels

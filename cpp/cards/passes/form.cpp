@@ -1,0 +1,103 @@
+#include "cards/passes/form.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "common/rounding.h"
+
+namespace efgbnb {
+namespace {
+
+// For a row and a column, and for a block on a board.
+constexpr double kCellEffort = 1.1e-3, kVisitEffort = 0.3;
+
+const kernels::Build* runnable(Index build) {
+#if defined(__x86_64__) && defined(__GNUC__)
+    __builtin_cpu_init();
+    if (build == 2 && kernels::kAvx512.f32.terminal_values && __builtin_cpu_supports("avx512f"))
+        return &kernels::kAvx512;
+    if (build == 1 && kernels::kAvx2.f32.terminal_values && __builtin_cpu_supports("avx2"))
+        return &kernels::kAvx2;
+#endif
+    return build == 0 ? &kernels::kPlain : nullptr;
+}
+
+std::atomic<const kernels::Build*> chosen = runnable(2)   ? runnable(2)
+                                            : runnable(1) ? runnable(1)
+                                                          : runnable(0);
+
+}  // namespace
+
+const kernels::Build& chosen_kernels() { return *chosen.load(); }
+
+bool choose_kernels(Index build) {
+    if (runnable(build)) chosen = runnable(build);
+    return runnable(build);
+}
+
+CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
+    : deals(std::move(dealt)),
+      betting(std::move(bets)),
+      blocks(divide_into_blocks(betting, deals->most_rows)) {
+    for (Index round = count(deals->rounds); round-- > 0;)
+        if (deals->rounds[round].boards() > 1) parallel_round = round;
+    for (double stake : betting.stake) highest = std::max(highest, std::abs(stake));
+    // The most roundings that lie between a probability or a weight and the end of a pass.
+    Reals roundings(blocks.size(), 3.0 * count(deals->rounds[0].hands->dealing->holes) + 100);
+    for (Index number = 0; number < count(blocks); ++number) {
+        const Block& block = blocks[number];
+        const Deals::Round& round = deals->rounds[block.round];
+        effort_ += kCellEffort * round.rows() * block.columns() + kVisitEffort * round.boards();
+        // A row has a child on each board that follows for each of its holes, of which it has 12 at
+        // most. Sums over threads and machines add no more terms than there are boards.
+        double terms = block.round == 0 ? round.rows() : 0;
+        for (Index parent = 0; parent + 1 < count(round.hands->first_board); ++parent)
+            terms = std::max(terms, 13.0 * (round.hands->first_board[parent + 1] -
+                                            round.hands->first_board[parent]));
+        roundings[number] +=
+            terms + 2 * block.columns() + 6.0 * (block.actions(0) + block.actions(1));
+        for (Index child : block.children) roundings[child] = roundings[number];
+    }
+    roundings_ = std::ranges::max(roundings);
+}
+
+// A locked point divides, multiplies and adds no more often than one that plays by weights, and its
+// worth is a mean of what a responder could have chosen. So the allowance is the same.
+CardForm::CardForm(const CardForm& free, std::array<Locks, 2> fixed)
+    : deals(free.deals),
+      betting(free.betting),
+      blocks(free.blocks),
+      locks(std::move(fixed)),
+      parallel_round(free.parallel_round),
+      highest(free.highest),
+      effort_(free.effort_),
+      roundings_(free.roundings_) {}
+
+Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last) const {
+    Tiles result;
+    result.lay_out(blocks, [&](const Block& block) -> std::int64_t {
+        if (!with_last && block.children.empty()) return 0;
+        const Index rows =
+            buckets ? padded(buckets->sizes[block.round]) : deals->rounds[block.round].rows();
+        return std::int64_t(rows) * block.actions(seat);
+    });
+    return result;
+}
+
+// Subtracting the sums by card cancels digits, so the error is relative to what is added up, and
+// not to the result. A row's value at an exit is made of at most ten sums, each no more than the
+// stake times the other seat's whole reach there, blocked cards and all. Whatever the responder
+// chooses, that reach adds up over one round's exits to at most the other seat's weight. So the
+// magnitudes come to ten stakes times the bulk, for every response and therefore for the best.
+double CardForm::below(double value, bool by_buckets) const {
+    double roundings = roundings_;
+    for (const Deals::Round& round : deals->rounds)
+        roundings += by_buckets ? 3.0 * round.rows() : 0;
+    // Underflow is magnified by at most the chance of a deal and the stake.
+    const double allowance =
+        roundings * kRounding * 10 * highest * deals->pair_weight + 1e50 * kUnderflow;
+    return std::isfinite(value) ? std::max(-highest, round_down(value - allowance)) : -highest;
+}
+
+}  // namespace efgbnb

@@ -1,0 +1,196 @@
+#include "cards/passes/plans.h"
+
+namespace efgbnb {
+namespace {
+
+// One bucket's plan in one block, by sequence.
+class BlockPlan {
+  public:
+    BlockPlan(const PlayerView& view, const Block& block)
+        : side_(block.sides[view.seat]), view_(view), plan_(side_.sequences + 1, 1) {
+        plan_.back() = 0;
+    }
+
+    std::int64_t place(Index point, Index bucket) const {
+        return view_.layout.first_of_node[side_.node_of_point[point]] +
+               std::int64_t(bucket) * side_.points[point].width;
+    }
+
+    const double* locked(Index point, Index bucket) const {
+        return view_.locked(side_.node_of_point[point], bucket);
+    }
+
+    const Reals& of(Index bucket, RealSpan behaviour) {
+        for (Index p = 0; p < count(side_.points); ++p) {
+            const kernels::Point point = side_.points[p];
+            const double* probability = locked(p, bucket);
+            if (!probability) probability = &behaviour[place(p, bucket)];
+            double total = 0;
+            for (Index a = 0; a < point.width; ++a) total += probability[a];
+            const double unit = plan_[point.parent] / total;
+            for (Index a = 0; a < point.width; ++a) plan_[point.first + a] = unit * probability[a];
+        }
+        return plan_;
+    }
+
+  private:
+    const Block::Side& side_;
+    const PlayerView& view_;
+    Reals plan_;
+};
+
+Indices parents_of(const std::vector<Block>& blocks) {
+    Indices parent(blocks.size(), kNone);
+    for (Index number = 0; number < count(blocks); ++number)
+        for (Index child : blocks[number].children) parent[child] = number;
+    return parent;
+}
+
+template <class Real>
+kernels::Matrix<Real> lines_of(const CardForm& form, const Table<Real>& table, Index parent,
+                               const Block& block) {
+    kernels::Matrix<Real> matrix = table.matrix(form.blocks, parent);
+    matrix.data += block.first_line;
+    return matrix;
+}
+
+std::vector<const Indices*> hands_of_rows(const CardForm& form) {
+    std::vector<const Indices*> hands;
+    for (const Deals::Round& round : form.deals->rounds) hands.push_back(&round.hand_of_row);
+    return hands;
+}
+
+}  // namespace
+
+template <class Real>
+void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& table) {
+    const std::vector<Block>& blocks = view.form.blocks;
+    table.clear(blocks, view.buckets);
+    for (Index number = 0; number < count(blocks); ++number) {
+        const Block& block = blocks[number];
+        BlockPlan plans(view, block);
+        Real* entry = table[number];
+        for (Index bucket = 0; bucket < view.buckets.sizes[block.round]; ++bucket) {
+            const Reals& plan = plans.of(bucket, behaviour);
+            for (Index sequence : block.sides[view.seat].sequence_of_exit)
+                *entry++ = Real(plan[sequence]);
+        }
+    }
+}
+
+template <class Real>
+Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>& cfvs,
+                  bool by_reach) {
+    const std::vector<Block>& blocks = view.form.blocks;
+    Reals result(behaviour.size()), cfv;
+    for (Index number = 0; number < count(blocks); ++number) {
+        const Block& block = blocks[number];
+        const Block::Side& side = block.sides[view.seat];
+        BlockPlan plans(view, block);
+        const Real* entry = cfvs[number];
+        for (Index bucket = 0; bucket < view.buckets.sizes[block.round]; ++bucket) {
+            const Reals& plan = plans.of(bucket, behaviour);
+            cfv.assign(side.sequences + 1, 0);
+            for (Index sequence : side.sequence_of_exit) cfv[sequence] += *entry++;
+            for (Index p = count(side.points); p-- > 0;) {
+                const kernels::Point point = side.points[p];
+                if (const double* locked = plans.locked(p, bucket)) {
+                    for (Index a = 0; a < point.width; ++a)
+                        cfv[point.parent] += locked[a] * cfv[point.first + a];
+                    continue;
+                }
+                const std::int64_t first = plans.place(p, bucket);
+                for (Index a = 0; a < point.width; ++a) {
+                    cfv[point.parent] += behaviour[first + a] * cfv[point.first + a];
+                    result[first + a] = (by_reach ? plan[point.parent] : 1) * cfv[point.first + a];
+                }
+            }
+        }
+    }
+    return result;
+}
+
+template <class Real>
+void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+                Tiles* average, float average_weight, Table<Real>& plan) {
+    const FlushDenormals flush(std::is_same_v<Real, float>);
+    if (plan.first.empty()) plan.clear(form.blocks, buckets);
+    const Indices parents = parents_of(form.blocks);
+    Buffer<Real> scratch, ones(kernels::kTile, 1);
+    for (Index number = 0; number < count(form.blocks); ++number) {
+        const Block& block = form.blocks[number];
+        make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
+        kernels_for<Real>().hand_reach(
+            {buckets.as_board(block.round, block.deals), block.tree(seat),
+             number ? lines_of(form, plan, parents[number], block)
+                    : kernels::Matrix<Real>{ones.data(), 0},
+             plan.matrix(form.blocks, number), weights[number],
+             average ? (*average)[number] : nullptr, average_weight, scratch.data(),
+             form.locks[seat].on_buckets(number, block.round, buckets)});
+    }
+}
+
+template <class Real>
+double choose(const CardForm& form, Index seat, const Refinement& buckets, ResponseOptions options,
+              Table<Real>& cfvs) {
+    const FlushDenormals flush(std::is_same_v<Real, float>);
+    const Indices parents = parents_of(form.blocks);
+    Buffer<Real> scratch, sum;
+    for (Index number = count(form.blocks); number-- > 0;) {
+        const Block& block = form.blocks[number];
+        const Index stride = padded(block.lines),
+                    rows = number ? buckets.sizes[form.blocks[parents[number]].round] : 1;
+        make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
+        sum.assign(std::size_t(padded(rows)) * stride, 0);
+        kernels_for<Real>().respond({buckets.as_board(block.round, block.deals),
+                                     block.tree(seat),
+                                     options.rule,
+                                     cfvs.matrix(form.blocks, number),
+                                     {sum.data(), stride},
+                                     options.tiles ? (*options.tiles)[number] : nullptr,
+                                     options.positive_discount,
+                                     options.negative_discount,
+                                     nullptr,
+                                     0,
+                                     nullptr,
+                                     scratch.data(),
+                                     form.locks[seat].on_buckets(number, block.round, buckets)});
+        if (number == 0) break;
+        const kernels::Matrix<Real> above = lines_of(form, cfvs, parents[number], block);
+        for (Index row = 0; row < rows; ++row)
+            for (Index line = 0; line < block.lines; ++line)
+                above.data[row * above.stride + line] += sum[std::size_t(row) * stride + line];
+    }
+    return sum[0];
+}
+
+void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
+                   NodeRange nodes) {
+    const std::int64_t first = view.layout.first_of_node[nodes.first];
+    const auto put = [&](float weight, std::int64_t place, Index, Index) {
+        weights[place - first] = weight > 0 ? weight : 0;
+    };
+    for_each_item(view.form, view.seat, view.layout, hands_of_rows(view.form), tiles, put, nodes);
+}
+
+Tiles read_weights(const PlayerView& view, std::span<const float> weights) {
+    Tiles tiles = view.form.tiles(view.seat);
+    for_each_item(view.form, view.seat, view.layout, hands_of_rows(view.form), tiles,
+                  [&](float& item, std::int64_t place, Index, Index) {
+                      item = weights[place] > 0 && weights[place] < 1e36f ? weights[place] : 0;
+                  });
+    return tiles;
+}
+
+#define EFGBNB_INSTANTIATE(Real)                                                              \
+    template void tabulate(const PlayerView&, RealSpan, Table<Real>&);                        \
+    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);        \
+    template void hand_reach(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*, \
+                             float, Table<Real>&);                                            \
+    template double choose(const CardForm&, Index, const Refinement&, ResponseOptions,        \
+                           Table<Real>&);
+EFGBNB_INSTANTIATE(float)
+EFGBNB_INSTANTIATE(double)
+#undef EFGBNB_INSTANTIATE
+
+}  // namespace efgbnb

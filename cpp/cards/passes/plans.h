@@ -1,0 +1,87 @@
+// Between a seat's strategy, its tiles and its tables. This work grows with the buckets only.
+#pragma once
+
+#include "cards/passes/visitors.h"
+
+namespace efgbnb {
+
+// One seat of a form, with its buckets.
+struct PlayerView {
+    PlayerView(const CardForm& game, Index which, Buckets known)
+        : form(game),
+          seat(which),
+          buckets(form.locks[seat].keyed(*form.deals, std::move(known))),
+          layout(form.betting, seat, buckets.sizes) {}
+
+    // The bucket's probabilities at the node if they are locked, or else null.
+    const double* locked(Index node, Index bucket) const {
+        return form.locks[seat].row(node, form.betting.round[node], buckets, bucket);
+    }
+
+    const CardForm& form;
+    const Index seat;
+    Buckets buckets;
+    const StrategyLayout layout;
+};
+
+// Each bucket's plan within each block. A set's probabilities are divided by their sum.
+template <class Real>
+void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& plan);
+
+// By action: what it leads to, by the `cfvs` at the exits. With `by_reach`, that is multiplied by
+// how often the seat's play leads there from the block's line. A locked action gains nothing.
+template <class Real>
+Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>& cfvs,
+                  bool by_reach);
+
+// As PlayHands and Respond do for rows. `choose` uses the gains up, and returns the seat's value.
+template <class Real>
+void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+                Tiles* average, float average_weight, Table<Real>& plan);
+template <class Real>
+double choose(const CardForm& form, Index seat, const Refinement& buckets, ResponseOptions options,
+              Table<Real>& cfvs);
+
+// The betting nodes from `first` up to `end`.
+struct NodeRange {
+    Index first = 0, end = std::numeric_limits<Index>::max();
+};
+
+// Calls use(item, place, round, row) for each item of the tiles at these nodes, and its place in a
+// strategy. Row i of a round has the bucket `bucket_of_row[round][i]`, and is passed over if that
+// is kNone.
+template <class AnyTiles, class Use>
+void for_each_item(const CardForm& form, Index seat, const StrategyLayout& layout,
+                   const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use,
+                   NodeRange nodes = {}) {
+    constexpr Index kTile = kernels::kTile;
+    Indices points;
+    for (Index number = 0; number < count(form.blocks); ++number) {
+        const Block& block = form.blocks[number];
+        const Block::Side& side = block.sides[seat];
+        const Indices& buckets = *bucket_of_row[block.round];
+        points.clear();
+        for (Index p = 0; p < count(side.points); ++p)
+            if (nodes.first <= side.node_of_point[p] && side.node_of_point[p] < nodes.end)
+                points.push_back(p);
+        for (Index first = 0; !points.empty() && first < count(buckets); first += kTile) {
+            auto* tile = tiles[number] + std::int64_t(first) * block.actions(seat);
+            for (Index p : points) {
+                const kernels::Point point = side.points[p];
+                const std::int64_t start = layout.first_of_node[side.node_of_point[p]];
+                for (Index row = first; row < std::min(first + kTile, count(buckets)); ++row)
+                    for (Index a = 0; buckets[row] != kNone && a < point.width; ++a)
+                        use(tile[(point.first - block.lines + a) * kTile + row - first],
+                            start + std::int64_t(buckets[row]) * point.width + a, block.round, row);
+            }
+        }
+    }
+}
+
+// The positive parts of a seat's tiles by hand, in the places of a strategy. Writes no other place.
+void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
+                   NodeRange nodes = {});
+// The inverse. A weight that is negative, or so large that a sum could overflow, is read as 0.
+Tiles read_weights(const PlayerView& view, std::span<const float> weights);
+
+}  // namespace efgbnb

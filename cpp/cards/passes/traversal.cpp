@@ -1,0 +1,185 @@
+#include "cards/passes/traversal.h"
+
+#include <utility>
+
+#if defined(__x86_64__) || defined(_M_X64)
+#include <xmmintrin.h>
+#endif
+
+namespace efgbnb {
+namespace {
+
+// Fewer steps than this for each thread are shared only if nothing follows them.
+constexpr Index kStepsPerThread = 6;
+// A smaller pass is over before another thread has begun.
+constexpr double kLeastParallelEffort = 60;
+
+}  // namespace
+
+#if defined(__x86_64__) || defined(_M_X64)
+FlushDenormals::FlushDenormals(bool f32) : saved_(_mm_getcsr()) {
+    _mm_setcsr(f32 ? saved_ | 0x8040 : saved_ & ~0x8040);
+}
+FlushDenormals::~FlushDenormals() { _mm_setcsr(saved_); }
+#else
+FlushDenormals::FlushDenormals(bool) { static_cast<void>(saved_); }
+FlushDenormals::~FlushDenormals() {}
+#endif
+
+template <class Real>
+double Traversal<Real>::run(Index seat, Visitors visitors, const Stop& stop) {
+    seat_ = seat;
+    visitors_ = visitors;
+    stop_ = &stop;
+    const std::optional<BoardAssignment> given = std::exchange(assignment, std::nullopt);
+    only_ = given ? std::optional(given->boards) : std::nullopt;
+    task_.emplace().description = {.f64 = std::is_same_v<Real, double>, .seat = seat};
+    for (const Visitor<Real>* visitor : visitors) visitor->describe(*task_);
+    if (!remote || task_->local_only || form_.parallel_round == kNone ||
+        !remote->is_ready(task_->description))
+        task_.reset();
+
+    // Before the first round there is one row, which both seats reach.
+    Block before;
+    before.line_of_exit = before.children = {0};
+    Frame<Real> top{};
+    top.number = given ? given->above : kNone;
+    top.block = top.number == kNone ? &before : &form_.blocks[top.number];
+    top.hands.rows = top.number == kNone ? 1 : form_.deals->board(top.block->round, 0).rows;
+    for (Buffer<Real>* buffer : {&top.reach[0], &top.reach[1], &top.value})
+        make_room(*buffer, padded(top.hands.rows), top.block->columns());
+    std::string_view message = given ? given->message : "";
+    for (Buffer<Real>& reach : top.reach)
+        given ? add_from_bytes(message, reach.data(), top.cells()) : void(reach[0] = 1);
+    const FlushDenormals flush(std::is_same_v<Real, float>);
+    follow(top, top.block->children, 0,
+           !task_ && pool_.size() > 1 && form_.effort() >= kLeastParallelEffort);
+    if (given) append_bytes(*given->answer, top.value.data(), top.cells());
+    return top.value[0];
+}
+
+template <class Real>
+std::vector<Remote::Boards> Traversal<Real>::distribute_boards(Frame<Real>& above) {
+    if (stop_->due()) throw OutOfTime();
+    RemoteTask<Real>& task = *task_;
+    task.description.above = above.number;
+    std::string message;
+    append_bytes(message, &task.description, 1);
+    if (task.plan) append_bytes(message, task.plan->items.data(), task.plan->items.size());
+    for (const Buffer<Real>& reach : above.reach)
+        append_bytes(message, reach.data(), above.cells());
+    // The caller's arithmetic must not depend on what this thread does with subnormal numbers.
+    const FlushDenormals plain(false);
+    Remote::Outcome outcome = remote->distribute(task.description, message);
+    for (std::string_view answer : outcome.answers) {
+        add_from_bytes(answer, above.value.data(), above.cells());
+        if (task.cfvs) add_from_bytes(answer, task.cfvs->items.data(), task.cfvs->items.size());
+    }
+    return std::move(outcome.left);
+}
+
+template <class Real>
+void Traversal<Real>::follow(Frame<Real>& above, std::span<const Index> blocks, Index depth,
+                             bool may_use_threads) {
+    std::vector<Step> steps;
+    std::optional<std::vector<Remote::Boards>> left;
+    if (only_) left = {*only_};
+    bool all_last = true;
+    for (Index number : blocks) {
+        const Block& block = form_.blocks[number];
+        const Indices& first = form_.deals->rounds[block.round].hands->first_board;
+        const auto add = [&](Index board, Index end) {
+            for (; board < end; ++board) steps.push_back({number, board});
+        };
+        if (block.deals && block.round == form_.parallel_round && (task_ || only_)) {
+            if (!left) left = distribute_boards(above);
+            for (auto [board, end] : *left) add(board, end);
+        } else if (!only_ || depth > 0) {
+            block.deals ? add(first[above.board], first[above.board + 1])
+                        : add(above.board, above.board + 1);
+        }
+        all_last &= block.children.empty();
+    }
+    std::atomic<Index> taken = 0;
+    const auto next = [&]() -> const Step* {
+        const Index step = taken++;
+        return step < count(steps) ? &steps[step] : nullptr;
+    };
+    if (!may_use_threads || count(steps) < (all_last ? 2 : kStepsPerThread * pool_.size()))
+        return take_steps(above, above.thread, depth, may_use_threads, next);
+    pool_.run([&](Index thread) {
+        const FlushDenormals flush(std::is_same_v<Real, float>);
+        take_steps(above, thread, depth, false, next);
+    });
+}
+
+template <class Real>
+template <class Next>
+void Traversal<Real>::take_steps(Frame<Real>& above, Index thread, Index depth,
+                                 bool may_use_threads, Next next) {
+    if (count(frames_[thread]) <= depth) frames_[thread].resize(depth + 1);
+    Frame<Real>& frame = frames_[thread][depth];
+    frame.thread = thread;
+    for (const Step* step = next(); step;) {
+        open(frame, above, step->block);
+        for (; step && step->block == frame.number; step = next())
+            work(frame, step->board, depth, may_use_threads);
+        const std::scoped_lock lock(closing_);
+        kernels::Matrix<Real> value = above.by_exit(above.value);
+        value.data += frame.block->first_line;
+        for (Visitor<Real>* visitor : visitors_) visitor->close(frame, value);
+    }
+}
+
+template <class Real>
+void Traversal<Real>::open(Frame<Real>& frame, Frame<Real>& above, Index number) {
+    const Block& block = form_.blocks[number];
+    frame.number = number;
+    frame.block = &block;
+    frame.parents = above.hands.rows;
+    for (Index seat : {0, 1}) {
+        frame.above[seat] = above.by_exit(above.reach[seat]);
+        frame.above[seat].data += block.first_line;
+    }
+    for (Buffer<Real>* buffer : {&frame.reach[0], &frame.reach[1], &frame.value})
+        make_room(*buffer, form_.deals->most_rows, block.columns());
+    const Index sequences = std::max(block.sides[0].sequences, block.sides[1].sequences);
+    make_room(frame.scratch, sequences + kernels::kTile, kernels::kTile);
+    for (Visitor<Real>* visitor : visitors_) visitor->open(frame);
+}
+
+template <class Real>
+void Traversal<Real>::work(Frame<Real>& frame, Index board, Index depth, bool may_use_threads) {
+    if (stop_->due()) throw OutOfTime();
+    const Block& block = *frame.block;
+    const Deals& deals = *form_.deals;
+    frame.board = board;
+    frame.first_row = deals.rounds[block.round].first_row[board];
+    frame.hands =
+        block.deals ? deals.board(block.round, board) : deals.same_board(block.round, board);
+    if (frame.hands.rows == 0) return;
+    for (Index seat : {0, 1})
+        frame.locks[seat] = form_.locks[seat].on_rows(frame.number, block.round, frame.first_row);
+    for (Visitor<Real>* visitor : visitors_) visitor->descend(frame);
+    terminal_values(frame, seat_);
+    if (!block.children.empty()) follow(frame, block.children, depth + 1, may_use_threads);
+    for (Visitor<Real>* visitor : visitors_) visitor->ascend(frame);
+}
+
+template <class Real>
+void Traversal<Real>::terminal_values(Frame<Real>& frame, Index seat) const {
+    const Block& block = *frame.block;
+    const Deals::Round& round = form_.deals->rounds[block.round];
+    const auto& weights = form_.deals->weights.template in<Real>();
+    kernels_for<Real>().terminal_values(
+        {frame.hands, block.showdowns, block.terminals, block.columns(),
+         block.showdown_stake.template in<Real>().data(),
+         block.sides[seat].fold_payoff.template in<Real>().data(), weights[seat].data(),
+         weights[1 - seat].data(), Real(round.chance * round.hands->isomorphic_boards(frame.board)),
+         frame.by_exit(frame.reach[1 - seat]), frame.by_exit(frame.value)});
+}
+
+template class Traversal<float>;
+template class Traversal<double>;
+
+}  // namespace efgbnb

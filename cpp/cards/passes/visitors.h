@@ -1,0 +1,256 @@
+// The ways in which a seat plays in a pass, and the ways in which it takes in its values.
+#pragma once
+
+#include <algorithm>
+
+#include "cards/passes/traversal.h"
+
+namespace efgbnb {
+
+// How a seat that remembers everything chooses. See kernels::Respond.
+struct ResponseOptions {
+    kernels::Rule rule = kernels::Rule::kBest;
+    Tiles* tiles = nullptr;
+    float positive_discount = 1, negative_discount = 1, temperature = 0;
+};
+
+// Plays by a table of its buckets' plans. Unless those are `from_root`, they start anew in each
+// block.
+template <class Real>
+class PlayBuckets : public Visitor<Real> {
+  public:
+    PlayBuckets(const CardForm& form, Index seat, const Buckets& buckets, const Table<Real>& plan,
+                bool from_root)
+        : form_(form), seat_(seat), buckets_(buckets), plan_(plan), from_root_(from_root) {}
+
+    void open(Frame<Real>& frame) override {
+        if (from_root_) return;
+        const Block& block = *frame.block;
+        make_room(frame.entry[seat_], frame.parents, block.columns());
+        for (Index row = 0; row < frame.parents; ++row) {
+            const Real* reach = frame.above[seat_].data + row * frame.above[seat_].stride;
+            Real* entry = &frame.entry[seat_][std::size_t(row) * block.columns()];
+            for (Index exit = 0; exit < block.exits(); ++exit)
+                entry[exit] = reach[block.line_of_exit[exit]];
+        }
+    }
+
+    void descend(Frame<Real>& frame) override { kernels_for<Real>().bucket_reach(job(frame)); }
+
+    void describe(RemoteTask<Real>& task) const override {
+        task.description.play[seat_] =
+            from_root_ ? PassDescription::kRefined : PassDescription::kBuckets;
+        task.plan = &plan_;
+    }
+
+  protected:
+    kernels::BucketReach<Real> job(Frame<Real>& frame) const {
+        return {frame.hands,
+                frame.block->columns(),
+                &buckets_.of_row[frame.block->round][frame.first_row],
+                from_root_ ? kernels::Matrix<Real>() : frame.by_exit(frame.entry[seat_]),
+                plan_.matrix(form_.blocks, frame.number),
+                frame.by_exit(frame.reach[seat_])};
+    }
+
+  private:
+    const CardForm& form_;
+    const Index seat_;
+    const Buckets& buckets_;
+    const Table<Real>& plan_;
+    const bool from_root_;
+};
+
+// Adds its values to its buckets' `cfvs`, which have a table for each thread, and passes up what
+// `plan` makes of them. Either may be missing. With `by_reach`, a hand's values count as often as
+// the seat's own play, by PlayBuckets, leads it into the block.
+template <class Real>
+class AccumulateBucketCfvs : public Visitor<Real> {
+  public:
+    AccumulateBucketCfvs(const CardForm& form, Index seat, const Buckets& buckets,
+                         const Table<Real>* plan, std::vector<Table<Real>>* cfvs, bool by_reach)
+        : form_(form),
+          seat_(seat),
+          buckets_(buckets),
+          plan_(plan),
+          cfvs_(cfvs),
+          by_reach_(by_reach) {}
+
+    void open(Frame<Real>& frame) override {
+        if (!plan_) return;
+        make_room(frame.sum, frame.parents, frame.block->columns());
+        std::fill_n(frame.sum.begin(), std::size_t(frame.parents) * frame.block->columns(), 0);
+    }
+
+    void ascend(Frame<Real>& frame) override { kernels_for<Real>().accumulate_cfvs(job(frame)); }
+
+    void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
+        const Block& block = *frame.block;
+        for (Index row = 0; plan_ && row < frame.parents; ++row) {
+            const Real* sum = &frame.sum[std::size_t(row) * block.columns()];
+            for (Index exit = 0; exit < block.exits(); ++exit)
+                value.data[row * value.stride + block.line_of_exit[exit]] += sum[exit];
+        }
+    }
+
+    void describe(RemoteTask<Real>& task) const override {
+        task.local_only |= !cfvs_ || by_reach_ != bool(plan_);
+        task.description.accumulate_cfvs =
+            plan_ ? PassDescription::kBuckets : PassDescription::kRefined;
+        task.cfvs = cfvs_ ? cfvs_->data() : nullptr;
+    }
+
+  protected:
+    kernels::AccumulateCfvs<Real> job(Frame<Real>& frame) const {
+        const kernels::Matrix<Real> none;
+        return {frame.hands,
+                frame.block->columns(),
+                &buckets_.of_row[frame.block->round][frame.first_row],
+                by_reach_ ? frame.by_exit(frame.entry[seat_]) : none,
+                plan_ ? plan_->matrix(form_.blocks, frame.number) : none,
+                frame.by_exit(frame.value),
+                cfvs_ ? (*cfvs_)[frame.thread].matrix(form_.blocks, frame.number) : none,
+                plan_ ? frame.by_exit(frame.sum) : none};
+    }
+
+  private:
+    const CardForm& form_;
+    const Index seat_;
+    const Buckets& buckets_;
+    const Table<Real>* plan_;
+    std::vector<Table<Real>>* cfvs_;
+    const bool by_reach_;
+};
+
+// Plays each hand by its weights, and adds its plan times `average_weight` to any `average`.
+template <class Real>
+class PlayHands : public Visitor<Real> {
+  public:
+    PlayHands(Index seat, const Tiles& weights, Tiles* average = nullptr, float average_weight = 0)
+        : seat_(seat), weights_(weights), average_(average), average_weight_(average_weight) {}
+
+    void descend(Frame<Real>& frame) override { play(frame, frame.place(weights_, seat_)); }
+
+    void describe(RemoteTask<Real>& task) const override {
+        task.description.play[seat_] =
+            average_ ? PassDescription::kRegrets : PassDescription::kAverages;
+        task.description.average_weight = average_weight_;
+    }
+
+  protected:
+    void play(Frame<Real>& frame, const float* weights) const {
+        kernels_for<Real>().hand_reach({frame.hands, frame.block->tree(seat_), frame.above[seat_],
+                                        frame.by_exit(frame.reach[seat_]), weights,
+                                        average_ ? frame.place(*average_, seat_) : nullptr,
+                                        average_weight_, frame.scratch.data(), frame.locks[seat_]});
+    }
+
+    const Index seat_;
+
+  private:
+    const Tiles& weights_;
+    Tiles* average_;
+    const float average_weight_;
+};
+
+// Plays by its locks, which must leave it no choice, and so needs no weights.
+template <class Real>
+class PlayLocks : public PlayHands<Real> {
+  public:
+    explicit PlayLocks(Index seat) : PlayHands<Real>(seat, kNoWeights) {}
+
+    void descend(Frame<Real>& frame) override {
+        make_room(frame.choice, padded(frame.hands.rows), frame.block->actions(this->seat_));
+        this->play(frame, frame.choice.data());
+    }
+
+    void describe(RemoteTask<Real>& task) const override { task.local_only = true; }
+
+  private:
+    static inline const Tiles kNoWeights;
+};
+
+// Chooses hand by hand, and passes up what that is worth.
+template <class Real>
+class Respond : public Visitor<Real> {
+  public:
+    Respond(const CardForm& form, Index seat, ResponseOptions options)
+        : form_(form), seat_(seat), options_(options) {}
+
+    void open(Frame<Real>& frame) override {
+        const Index stride = padded(frame.block->lines);
+        make_room(frame.sum, padded(frame.parents), stride);
+        std::fill_n(frame.sum.begin(), std::size_t(frame.parents) * stride, 0);
+    }
+
+    void ascend(Frame<Real>& frame) override {
+        const Tiles* tiles = options_.tiles;
+        const bool kept = tiles && tiles->first[frame.number] < tiles->first[frame.number + 1];
+        choose(frame, kept ? frame.place(*tiles, seat_) : nullptr,
+               {frame.sum.data(), padded(frame.block->lines)});
+    }
+
+    void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
+        const Index lines = frame.block->lines;
+        for (Index row = 0; row < frame.parents; ++row)
+            for (Index line = 0; line < lines; ++line)
+                value.data[row * value.stride + line] +=
+                    frame.sum[std::size_t(row) * padded(lines) + line];
+    }
+
+    void choose(Frame<Real>& frame, float* tiles, kernels::Matrix<Real> sum) const {
+        const Deals::Round& round = form_.deals->rounds[frame.block->round];
+        const double unit = round.hands->isomorphic_boards(frame.board) / round.weight[seat_];
+        kernels_for<Real>().respond(
+            {frame.hands, frame.block->tree(seat_), options_.rule, frame.by_exit(frame.value), sum,
+             tiles, options_.positive_discount, options_.negative_discount,
+             frame.block->sides[seat_].smoothing.data(), float(options_.temperature * unit),
+             form_.deals->weights.template in<Real>()[seat_].data(), frame.scratch.data(),
+             frame.locks[seat_]});
+    }
+
+    void describe(RemoteTask<Real>& task) const override {
+        PassDescription& description = task.description;
+        description.rule = options_.rule;
+        description.keeps_choices = options_.tiles != nullptr;
+        description.positive_discount = options_.positive_discount;
+        description.negative_discount = options_.negative_discount;
+        description.temperature = options_.temperature;
+    }
+
+  private:
+    const CardForm& form_;
+    const Index seat_;
+    const ResponseOptions options_;
+};
+
+// Plays the response to the other seat's reach that an earlier pass found. That pass kept its
+// choices only where they depend on other blocks; the rest are made again.
+template <class Real>
+class PlayResponse : public PlayHands<Real> {
+  public:
+    PlayResponse(const CardForm& form, const Traversal<Real>& traversal, Index seat,
+                 ResponseOptions options)
+        : PlayHands<Real>(seat, *options.tiles),
+          traversal_(traversal),
+          respond_(form, seat, options) {}
+
+    void descend(Frame<Real>& frame) override {
+        if (!frame.block->children.empty()) return PlayHands<Real>::descend(frame);
+        make_room(frame.choice, padded(frame.hands.rows), frame.block->actions(this->seat_));
+        traversal_.terminal_values(frame, this->seat_);
+        respond_.choose(frame, frame.choice.data(), {});
+        this->play(frame, frame.choice.data());
+    }
+
+    void describe(RemoteTask<Real>& task) const override {
+        respond_.describe(task);
+        task.description.play[this->seat_] = PassDescription::kResponse;
+    }
+
+  private:
+    const Traversal<Real>& traversal_;
+    const Respond<Real> respond_;
+};
+
+}  // namespace efgbnb

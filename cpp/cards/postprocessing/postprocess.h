@@ -1,0 +1,24 @@
+// The last step in the solve of a card game: sensible play where the guarantee does not ask for it.
+#pragma once
+
+#include <optional>
+
+#include "cards/passes/passes.h"
+
+namespace efgbnb {
+
+template <class Weights>
+struct PostprocessedCards {
+    Weights weights;
+    double lower_bound;  // proved by a best response to them
+};
+
+// Nothing, unless a changed strategy is proved to guarantee `least` before the stop. The first is
+// for a seat without buckets, whose weights lie in the places of a strategy.
+std::optional<PostprocessedCards<Tiles>> postprocess_cards(Passes& passes, const PlayerView& view,
+                                                           std::span<const float> weights,
+                                                           double least);
+std::optional<PostprocessedCards<Reals>> postprocess_cards(Passes& passes, const PlayerView& view,
+                                                           Reals behaviour, double least);
+
+}  // namespace efgbnb

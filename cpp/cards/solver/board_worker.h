@@ -1,0 +1,34 @@
+// Walks some boards of the passes that a solve in another process makes.
+#pragma once
+
+#include "cards/passes/passes.h"
+#include "cards/solver/discounted_cfr.h"
+
+namespace efgbnb {
+
+class BoardWorker {
+  public:
+    BoardWorker(Passes& passes, const PlayerView& view);
+
+    // From a message to its answer; see Remote.
+    std::string serve(std::string_view message, Remote::Boards boards);
+
+    // Made when it is first needed. Only the rows of the helper's own boards mean anything.
+    RegretTables& regrets();
+
+    const CardForm& form;
+
+  private:
+    template <class Real>
+    std::string serve_in(const PassDescription& description, std::string_view message,
+                         Remote::Boards boards);
+    const Refinement& refinement();
+
+    Passes& passes_;
+    const PlayerView& view_;
+    std::optional<Refinement> refinement_;
+    std::optional<RegretTables> regrets_;
+    Tiles choices_;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,121 @@
+#include "cards/solver/solver.h"
+
+namespace efgbnb {
+namespace {
+
+// See Scheduler. The strategy matters more than an upper bound that cannot close the gap.
+constexpr double kAnnealingExpectedGain = 0.5, kRegretExpectedGain = 0.1;
+// See as_job.
+constexpr double kSettled = 0.002;
+// The first averages can be lucky, above all under locks, and the next ones then seem to stall.
+constexpr Index kFewestIterations = 100;
+// Annealing counts gains down to this share of the gap asked for, or of the gap that there is.
+constexpr double kAnnealingTolerance = 0.005, kFractionOfGap = 1e-6;
+constexpr Index kStallLimit = 9, kBriefStallLimit = 3, kBriefIterations = 3000;
+// Regret matching leaves this share of the time limit to the end of an annealing run.
+constexpr double kReservedFraction = 0.1;
+// The first run takes up a strategy that was given, as if it had drifted this far to it.
+// So the upper bound is behind, and regret matching has the first turns.
+constexpr double kProgressOfGiven = 0.6, kEvaluationsOfGiven = 150;
+// Bounds from responses stay weak, so they wait this long, and count for several times their
+// effort.
+constexpr double kDelayOfResponses = 8, kEvaluationsOfResponses = 50;
+// The most evaluations between two proofs of the lower bound.
+constexpr std::int64_t kCertifyingInterval = 20;
+
+}  // namespace
+
+CardSolver::CardSolver(Certifier& proving, const CardOptions& options)
+    : certifier(proving),
+      bounds_(certifier.bounds),
+      stop_(bounds_.stop),
+      options_(options),
+      scheduler_([this] { return bounds_.gap(); },
+                 [this] { return bounds_.closed() || stop_.remaining() < 1.2 * reserve_; },
+                 kAnnealingExpectedGain) {
+    if (certifier.takes_one_response()) return;
+    const Refinement* buckets = certifier.refinement();
+    const bool anneals = buckets && !(buckets->adds_nothing && options.stores_opponent);
+    if (anneals && stop_.remaining() < kInfinity) reserve_ = kReservedFraction * stop_.remaining();
+    if (anneals) {
+        const Reals given = certifier.behaviour();
+        certifier.offer(certifier.sets().uniform_behaviour());
+        objective_.emplace(certifier.passes, certifier.view, certifier.sets(),
+                           [this](const Reals& behaviour) { after_evaluation(behaviour); });
+        annealer_.emplace(
+            *objective_, stop_, [this](const Reals& behaviour) { return certify(behaviour); },
+            std::max(kAnnealingTolerance * bounds_.allowed_gap(bounds_.lower()),
+                     kFractionOfGap * bounds_.gap()),
+            [this] { return cfr_ ? cfr_->projected() : best(); }, Annealer::Runs{0, 1, true},
+            options.seed);
+        annealer_->resume({0, kProgressOfGiven, given});
+        if (!given.empty())
+            scheduler_.expect_foreground_effort(kEvaluationsOfGiven * objective_->effort());
+    }
+    if (anneals && !options.stores_opponent) {
+        job_ = [this] {
+            certifier.prove_upper_by_soft_responses(best(), false);
+            return Scheduler::Slice{kEvaluationsOfResponses * objective_->effort(),
+                                    kRegretExpectedGain / 2};
+        };
+        return;
+    }
+    regrets_.emplace(certifier.passes.form, certifier.view.seat, buckets, stop_);
+    cfr_.emplace(certifier, *regrets_, [this] { pause_(); }).reserve = reserve_;
+    const double settled = anneals ? kSettled : -kInfinity;
+    job_ = [this, settled, job = as_job(*cfr_, bounds_, kRegretExpectedGain, settled)] {
+        Scheduler::Slice slice = job();
+        if (cfr_->iterations() < kFewestIterations &&
+            cfr_->refinement_gap() >= settled * bounds_.gap())
+            slice.expected_gain = kRegretExpectedGain;
+        return slice;
+    };
+}
+
+void CardSolver::run(std::function<void()> pause) {
+    pause_ = std::move(pause);
+    if (certifier.takes_one_response()) certifier.respond_to_locks();
+    if (annealer_) anneal();
+    if (cfr_) cfr_->reserve = 0;
+    while (cfr_ && job_goes_on_ && !bounds_.closed() &&
+           !(options_.brief && cfr_->iterations() >= kBriefIterations))
+        job_goes_on_ = job_().expected_gain > 0;
+}
+
+void CardSolver::anneal() {
+    const auto job = [this] {
+        const Scheduler::Slice slice = job_();
+        job_goes_on_ = slice.expected_gain > 0;
+        return slice;
+    };
+    scheduler_.add(job, kRegretExpectedGain, cfr_ ? 0 : kDelayOfResponses * objective_->effort());
+    scheduler_.yield(0);
+    evaluation_began_ = stop_.elapsed();
+    const Index enough = options_.brief ? kBriefStallLimit : kStallLimit;
+    while (!bounds_.closed() && annealer_->stalled_runs() < enough) annealer_->advance();
+}
+
+Reals CardSolver::best() {
+    return certifier.behaviour().empty() ? certifier.sets().uniform_behaviour()
+                                         : certifier.behaviour();
+}
+
+double CardSolver::certify(const Reals& behaviour) {
+    uncertified_ = 0;
+    return certifier.offer(behaviour);
+}
+
+// What has not been proved by the deadline is lost.
+void CardSolver::after_evaluation(const Reals& behaviour) {
+    const double seconds = stop_.elapsed() - evaluation_began_;
+    if (++uncertified_ >= std::min(kCertifyingInterval, 2 + ++evaluations_ / 4) ||
+        stop_.remaining() < 3 * seconds)
+        certify(behaviour);
+    annealer_->suspend_during([this] {
+        pause_();
+        scheduler_.yield(objective_->effort());
+    });
+    evaluation_began_ = stop_.elapsed();
+}
+
+}  // namespace efgbnb

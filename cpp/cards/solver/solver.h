@@ -1,0 +1,57 @@
+// Solves a card game without its tree.
+#pragma once
+
+#include "cards/solver/card_objective.h"
+#include "cards/solver/discounted_cfr.h"
+#include "optim/annealer.h"
+
+namespace efgbnb {
+
+struct CardOptions {
+    std::uint64_t seed = 0;
+    // Without room for the opponent's tables, upper bounds come from its soft responses.
+    bool stores_opponent = true;
+    // The search of the tree follows, so only what is quickly had is worth having.
+    bool brief = false;
+};
+
+// With perfect recall, regret matching closes the gap. Otherwise annealing raises the lower bound,
+// and takes turns with regret matching, which brings the upper one down to the refinement's value.
+// Everything throws OutOfTime once the stop is due.
+class CardSolver {
+  public:
+    CardSolver(Certifier& certifier, const CardOptions& options);
+
+    // Returns when the gap is closed or no method has more to give. Calls `pause` between passes,
+    // when the state may be read.
+    void run(std::function<void()> pause);
+
+    // Each is null if its method is not used.
+    RegretTables* regrets() { return regrets_ ? &*regrets_ : nullptr; }
+    Annealer* annealer() { return annealer_ ? &*annealer_ : nullptr; }
+
+    Certifier& certifier;
+
+  private:
+    void anneal();
+    Reals best();
+    double certify(const Reals& behaviour);
+    void after_evaluation(const Reals& behaviour);
+
+    Bounds& bounds_;
+    const Stop& stop_;
+    const CardOptions options_;
+    double reserve_ = 0;
+    std::function<void()> pause_;
+    std::optional<RegretTables> regrets_;
+    std::optional<DiscountedCfr> cfr_;
+    std::optional<CardObjective> objective_;
+    std::optional<Annealer> annealer_;
+    Scheduler::Job job_;
+    bool job_goes_on_ = true;
+    Scheduler scheduler_;
+    std::int64_t evaluations_ = 0, uncertified_ = 0;
+    double evaluation_began_ = 0;
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,24 @@
+// Probabilities too small to play.
+#pragma once
+
+#include "common/types.h"
+
+namespace efgbnb {
+
+inline constexpr double kProbabilityThreshold = 1e-6;
+
+// Clears them among one set's weights, which lie `stride` apart. Returns whether there were any.
+template <class Weight>
+bool apply_threshold(Weight* weight, Index width, Index stride = 1) {
+    double total = 0;
+    for (Index a = 0; a < width; ++a) total += weight[a * stride];
+    bool found = false;
+    for (Index a = 0; a < width; ++a) {
+        const bool small = weight[a * stride] < kProbabilityThreshold * total;
+        found |= small && weight[a * stride] > 0;
+        weight[a * stride] = small ? 0 : weight[a * stride];
+    }
+    return found;
+}
+
+}  // namespace efgbnb

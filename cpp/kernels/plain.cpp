@@ -1,3 +1,0 @@
-#include "kernels/build.h"
-
-const efgbnb::kernels::Build efgbnb::kernels::kPlain = kThisBuild;

@@ -1,0 +1,109 @@
+// Upper bounds below the refinement's value, with no LP.
+#pragma once
+
+#include <memory>
+
+#include "common/bounds.h"
+#include "optim/scheduler.h"
+#include "tree/first_order/predictive_cfr.h"
+#include "tree/form/best_response.h"
+#include "tree/portfolio/rlt.h"
+
+namespace efgbnb {
+
+// Regret matching in which the player plans in the tree of RltRelaxation, and pays a price for each
+// tie that it breaks. Prices follow the breaches by AdaGrad. Ties are added where the player's plan
+// has most at stake. What it does not play stays as in the refinement, until it is drawn there
+// because the rest has become dear.
+//
+// The bounds approach the value of mixed strategies at best, since those break no tie either.
+class LagrangianBound {
+  public:
+    // Whether the refinement's moments fit in this memory, with room for some ties.
+    static bool fits(const SequenceForm& form, double bytes);
+
+    LagrangianBound(const FastForm& fast, const Stop& stop, double bytes);
+
+    // From now on the opponent plays this plan, by sequence, which must be of a real strategy. One
+    // whose refinement is not exact needs that before the first round.
+    void fix_opponent_plan(Reals plan) { fixed_plan_ = std::move(plan); }
+
+    struct Round {
+        double effort;
+        double upper_bound;  // proved, for the game's maxmin value
+        // About what later rounds can bring that down to; minus infinity if too early to say.
+        double limit_estimate;
+    };
+    // Adds ties, and iterates for a while.
+    Round play();
+    Index iterations() const { return iterations_; }
+
+  private:
+    // The player's side, which is laid out anew when the tree grows.
+    struct Player {
+        explicit Player(const RltRelaxation& rlt);
+
+        const Layers layers;
+        RegretMatcher matcher;
+        Indices place_of_form_place;  // its place for each of the FastForm's
+        Indices first_term{0}, place_of_term;
+    };
+    struct Multiplier {
+        double stake = 0, level = 0, squared_violations = 0, sum = 0;
+        double predicted = 0;  // the level after one more step like the last
+    };
+
+    void iterate();
+    void update_multipliers(double weight);
+    bool add_constraints();
+    void lay_out();
+    void weigh_constraints();
+    BackwardInduction stakes(const Reals& opponent_plan) const;
+    void take_averages();
+    double earnings(const Reals& payoffs) const;
+
+    const FastForm& fast_;
+    const SequenceForm& form_;
+    const Stop& stop_;
+    RltRelaxation rlt_;
+    std::unique_ptr<Player> player_;
+    RegretMatcher opponent_;
+    std::vector<Multiplier> multipliers_;  // by tie
+    Reals own_plan_, opponent_plan_;       // the last round's averages, by sequence
+    Reals fixed_plan_, by_form_place_;
+    Index iterations_ = 0;
+    double total_weight_ = 0;
+    double unconstrained_stake_ = 0;  // the stakes that are played and not tied
+    double duality_gap_ = kInfinity;  // between the last round's ceiling and its plan's earnings
+};
+
+// Its hope shrinks with the room between its prospect and the upper bound. So it soon gives way
+// where the search has already passed the value of mixed strategies. It starts after
+// regret matching, and so is at first far above the upper bound. The fall of its own bound counts
+// as a gain meanwhile, in proportion to the share of the gap that it may reach.
+class LagrangianJob {
+  public:
+    // `real_plan` gives a real strategy's plan, for an opponent whose refinement is not exact.
+    LagrangianJob(const FastForm& fast, Bounds& bounds, double bytes, double expected_gain,
+                  std::function<Reals()> real_plan)
+        : fast_(fast),
+          bounds_(bounds),
+          bytes_(bytes),
+          expected_gain_(expected_gain),
+          real_plan_(std::move(real_plan)) {}
+
+    Scheduler::Slice operator()();
+
+  private:
+    const FastForm& fast_;
+    Bounds& bounds_;
+    const double bytes_, expected_gain_;
+    const std::function<Reals()> real_plan_;
+    // Made at its first turn, which in most small games never comes, and freed after its last.
+    std::shared_ptr<LagrangianBound> lagrangian_;
+    double upper_bound_ = kInfinity, best_upper_bound_ = kInfinity, fall_ = 0,
+           least_spread_ = kInfinity;
+    Index reached_ = 0;  // the iterations that the least spread took
+};
+
+}  // namespace efgbnb

@@ -1,0 +1,21 @@
+// The last step in the solve of a tree: sensible play where the guarantee does not ask for it.
+#pragma once
+
+#include <optional>
+
+#include "tree/form/sequence_form.h"
+
+namespace efgbnb {
+
+struct PostprocessedTree {
+    Reals behaviour;
+    double lower_bound;  // proved by a best response to it
+};
+
+// `behaviour` guarantees `lower_bound`. Nothing if it needs no change, or if no changed one is
+// proved to guarantee `least` before the stop. `nodes` is how many the solve took.
+std::optional<PostprocessedTree> postprocess_tree(const SequenceForm& form, const Reals& behaviour,
+                                                  double lower_bound, double least, double nodes,
+                                                  const Stop& stop);
+
+}  // namespace efgbnb
