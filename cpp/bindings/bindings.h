@@ -47,7 +47,7 @@ auto without_gil(Work work) {
     return work();
 }
 
-// Copies and checks a solvers.rows.Rows over `columns` columns.
+// Copies and checks Python's sparse rows, which are over `columns` columns.
 Rows to_rows(const py::handle& rows, Index columns);
 
 void bind_game(py::module_& module);
@@ -105,7 +105,8 @@ inline Reals to_reals(const py::handle& source, Index size, const char* name) {
     return values;
 }
 
-// A member function that takes its object by reference. As a pointer, None would pass for one.
+// Wraps a member function so that it takes its object by reference. If it took a pointer, as
+// pybind11 has it, None would be accepted as the object.
 template <class Result, class Class, class... Arguments>
 auto method(Result (Class::*member)(Arguments...) const) {
     return [member](const Class& self, Arguments... given) { return (self.*member)(given...); };
@@ -116,8 +117,9 @@ auto method(Result (Class::*member)(Arguments...)) {
     return [member](Class& self, Arguments... given) { return (self.*member)(given...); };
 }
 
-// An object that `__new__` made but `__init__` never saw, as a damaged pickle can leave, would be
-// given raw memory on first use. pybind11 allocates for no other reason through this hook.
+// Makes it a TypeError to use an object that `__new__` made but `__init__` never saw, as a damaged
+// pickle can leave. pybind11 would give it raw memory on first use, through this hook, which it
+// calls for no other reason.
 template <class... Classes>
 void refuse_unconstructed() {
     for (const std::type_info* type : {&typeid(Classes)...})

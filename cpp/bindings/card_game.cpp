@@ -1,3 +1,4 @@
+// Binds the cards: hands up to suit isomorphism, their strengths and equities, and their indices.
 #include "bindings/bindings.h"
 #include "cards/game/deals.h"
 #include "cards/game/equity.h"

@@ -1,3 +1,4 @@
+// Binds the learning of buckets.
 #include "bindings/cards.h"
 #include "cards/learning/learner.h"
 

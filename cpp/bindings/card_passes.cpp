@@ -1,3 +1,4 @@
+// Binds a card game's form, and the passes that evaluate strategies on it.
 #include <numeric>
 
 #include "bindings/cards.h"
@@ -12,7 +13,7 @@ Buckets buckets_of(const CardForm& form, const std::vector<py::object>& given) {
     return without_gil([&] { return Buckets(*form.deals, buckets); });
 }
 
-// A seat's buckets, and by node its rows, one after another.
+// A seat's buckets by round, and its locked probabilities by node. See the constructor of Locks.
 using GivenLocks = std::pair<std::vector<py::object>, std::vector<py::object>>;
 
 Locks locks_of(const CardForm& form, Index seat, const std::optional<GivenLocks>& given) {
@@ -47,7 +48,7 @@ void bind_card_form(py::module_& module) {
                                                    std::array{std::move(one), std::move(two)});
              })
         .def("rows_of_shared_boards", [](const CardForm& self) {
-            // By board of the shared round, the rows of the last round that follow it.
+            // For each board of the parallel round, how many rows of the last round follow it.
             if (self.parallel_round == kNone) return to_array(Indices());
             Indices first(self.deals->rounds[self.parallel_round].boards() + 1), rows;
             std::iota(first.begin(), first.end(), 0);
@@ -85,7 +86,7 @@ void bind_whole_passes(py::module_& module) {
                      [&] { return self.against_response<double>(view, behaviour, {}, nullptr); });
                  return std::tuple(self.form.below(value), value, self.form.above(value));
              })
-        // With a temperature above 0, a soft one.
+        // With a temperature above 0, a soft best response.
         .def("best_response",
              [](Passes& self, const PlayerView& view, const py::handle& given, float temperature) {
                  const Reals behaviour = behaviour_at(self, view, given);
@@ -113,8 +114,8 @@ void bind_whole_passes(py::module_& module) {
                              theirs = behaviour_at(self, two, second);
                  return without_gil([&] { return self.expected_value(one, its, two, theirs); });
              })
-        // For tests and benchmarks: gains by action, in single precision, against a response or
-        // against a strategy.
+        // For tests and benchmarks: counterfactual values by action, in single precision, against a
+        // response or against a strategy.
         .def("answer",
              [](Passes& self, const PlayerView& view, const py::handle& given, float temperature,
                 bool by_reach) {

@@ -1,3 +1,4 @@
+// Binds the solver of card games, its checkpoints and its remote workers.
 #include "bindings/cards.h"
 #include "cards/solver/board_worker.h"
 #include "cards/solver/solver.h"
@@ -16,7 +17,7 @@ Index checked_table(Index table) {
     return table;
 }
 
-// Calls a cluster.passes.SharedPasses.
+// Forwards to the Python object that distributes passes over a cluster.
 class PythonRemote : public Remote {
   public:
     PythonRemote(const CardForm& form, py::handle sharing) : form_(form), sharing_(sharing) {}
@@ -123,7 +124,8 @@ void bind_certifier(py::module_& module) {
              py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
         .def("offer",
              [](Certifier& self, const py::handle& given) {
-                 // A strategy by hand is as large as a table of regrets, so it is not made doubles.
+                 // A strategy by hand is as large as a table of regrets, so it stays in single
+                 // precision.
                  if (self.view.buckets.by_hand && py::isinstance<Array<float>>(given)) {
                      const auto weights = given.cast<Array<float>>();
                      if (weights.size() != self.view.layout.size())

@@ -1,3 +1,4 @@
+// The module efgbnb._core, and the translation of its exceptions.
 #include <system_error>
 
 #include "bindings/bindings.h"

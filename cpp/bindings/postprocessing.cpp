@@ -1,3 +1,4 @@
+// Binds the postprocessing of strategies, for both kinds of game.
 #include "bindings/cards.h"
 #include "cards/postprocessing/postprocess.h"
 #include "cards/solver/certifier.h"
@@ -18,7 +19,7 @@ py::object postprocessed_tree(const SequenceForm& form, const py::handle& given,
 py::object postprocessed_cards(Passes& passes, const PlayerView& view, const py::handle& given,
                                double least) {
     require_form(passes, view);
-    // A best response to locks is as good as can be in every set already.
+    // A best response to locked play is already optimal in every information set.
     Bounds unused(0, 0, passes.stop, 0, 0);
     if (Certifier(passes, view, unused).takes_one_response()) return py::none();
     if (view.buckets.by_hand && py::isinstance<Array<float>>(given)) {

@@ -6,8 +6,8 @@
 
 namespace efgbnb {
 
-// A restriction goes as (first, second, lower, upper), and a box as (lower, upper, shares), or as
-// None if it is empty.
+// A restriction goes as (first, second, lower, upper), and a box as (lower, upper, restrictions on
+// ratio variables), or as None if it is empty.
 class PythonAudit : public Audit {
   public:
     explicit PythonAudit(py::handle listener) : listener_(listener) {}

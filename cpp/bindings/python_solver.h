@@ -6,7 +6,7 @@
 
 namespace efgbnb {
 
-// Drives a solvers.lp.LinearProgram. Called without the GIL, which it holds only while it talks to
+// Drives Python's LinearProgram. Called without the GIL, which it holds only while it talks to
 // Python; HiGHS lets go of it again while it runs.
 class PythonSolver : public LpSolver {
   public:

@@ -1,3 +1,4 @@
+// Binds the reports by information set, for both kinds of game.
 #include "cards/reports.h"
 #include "bindings/cards.h"
 #include "cards/passes/passes.h"

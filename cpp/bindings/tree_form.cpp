@@ -1,3 +1,4 @@
+// Binds the sequence form, the stop signal, and safe dual bounds on LPs.
 #include <algorithm>
 
 #include "bindings/bindings.h"
@@ -146,7 +147,7 @@ Rows to_rows(const py::handle& source, Index columns) {
         rows.values.size() != rows.columns.size() ||
         std::ranges::any_of(rows.columns, [&](Index j) { return j < 0 || j >= columns; }))
         throw py::value_error("the sparse rows are inconsistent");
-    // Either would make a bound wrong.
+    // A value that is not finite, or a negative error, would make a bound wrong.
     if (!std::ranges::all_of(rows.values, [](double a) { return std::isfinite(a); }) ||
         !std::ranges::all_of(rows.error, [](double error) { return error >= 0; }))
         throw py::value_error("the sparse rows need finite values, and errors of at least 0");

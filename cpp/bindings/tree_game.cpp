@@ -1,3 +1,4 @@
+// Binds the game tree, and the ways to make one: from files and from arrays.
 #include <algorithm>
 
 #include "bindings/bindings.h"
@@ -142,7 +143,7 @@ Array<T> checked_copy(const py::object& array, const char* name) {
     return to_array(checked_vector<T>(array.attr("ravel")(), name));
 }
 
-// Lends out the arrays of a dictionary, and keeps any that had to be converted alive.
+// Gives views of the arrays in a dictionary, and keeps alive any that had to be converted.
 class FieldReader {
   public:
     explicit FieldReader(const py::dict& fields) : fields_(fields) {}
@@ -190,7 +191,8 @@ std::pair<Tree, std::vector<std::string>> tree_from_nodes(const py::dict& fields
     return {std::move(tree), std::move(warnings)};
 }
 
-// The first of the rows `first[i]` to `end[i]` whose miss rounding does not explain, or kNone.
+// The first row of probabilities whose sum misses 1 by more than rounding explains, or kNone. Row i
+// runs from `first[i]` up to `end[i]`.
 Index first_unexplained_sum(const Array<double>& probabilities, const Array<Index>& first,
                             const Array<Index>& end) {
     const Reals values = to_vector(probabilities);

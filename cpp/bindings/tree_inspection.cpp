@@ -1,4 +1,4 @@
-// Single steps of the search, so that tests can hold each one against real strategies.
+// Single steps of the search, so that tests can check each one against real strategies.
 #include "bindings/bindings.h"
 #include "bindings/python_audit.h"
 #include "bindings/python_solver.h"
@@ -40,7 +40,7 @@ py::object inspect_cuts(const Search& search, const Listed& restrictions,
                           PythonAudit::shown(context.separate(box, values)));
 }
 
-// A region's bound, generated from the smallest supports, and what one round of tightening finds.
+// A region's LP bound, generated from the smallest supports, and what one round of OBBT finds.
 std::pair<double, Listed> inspect_relaxation(const Search& search, const Listed& restrictions,
                                              const py::handle& program) {
     const Context& context = search.context();
@@ -60,8 +60,8 @@ std::pair<double, Listed> inspect_relaxation(const Search& search, const Listed&
     return {relaxed.bound, found};
 }
 
-// Both seats' gains, by sequence, as the first-order methods see them; and the soft guarantee and
-// the soft response to the own plan, with the same heat at every point.
+// Both seats' payoffs by sequence, as the first-order methods compute them. Also the value of the
+// own plan against a soft best response, and that response, with one temperature at every point.
 py::tuple inspect_fast_form(const SequenceForm& form, const py::handle& own_plan,
                             const py::handle& opponent_plan, double smoothing) {
     const FastForm fast(form);

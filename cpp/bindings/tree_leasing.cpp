@@ -1,3 +1,4 @@
+// Binds node batches, for checkpoints and for leases to other processes.
 #include "bindings/bindings.h"
 #include "bindings/python_solver.h"
 #include "tree/leasing/leasing.h"
@@ -5,7 +6,7 @@
 namespace efgbnb {
 namespace {
 
-// Calls visit(name, field) for each field of a solvers.search.parcel.Parcel.
+// Calls visit(name, field) for each field. Checkpoints store these names.
 template <class AnyBatch, class Visit>
 void for_each_field(AnyBatch& batch, Visit visit) {
     visit("parent_of_step", batch.parent_of_step);

@@ -1,3 +1,4 @@
+// Binds the bounds, the incumbent and the branch and bound search.
 #include "bindings/bindings.h"
 #include "bindings/python_audit.h"
 #include "bindings/python_solver.h"

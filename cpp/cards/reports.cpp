@@ -12,7 +12,7 @@ namespace {
 constexpr double kCardTemperature = 2e-2;
 constexpr Index kCardEvaluations = 40;
 
-// Remembers how soft its latest response was.
+// Remembers the temperature of its latest response.
 class RecordingObjective : public CardObjective {
   public:
     using CardObjective::CardObjective;
@@ -26,7 +26,7 @@ class RecordingObjective : public CardObjective {
     }
 };
 
-// Makes every fold and showdown pay 1, so that the roles after it add up probabilities.
+// Makes every fold and showdown pay 1, so that the visitors after it add up probabilities.
 class CountDeals : public Visitor<double> {
   public:
     CountDeals(const CardForm& form, Index seat) : deals_(*form.deals), seat_(seat) {}
@@ -52,7 +52,7 @@ class CountDeals : public Visitor<double> {
     Buffer<double> ones_, met_;
 };
 
-// Adds up, by set, what each hand's best action gains, by the reach that PlayBuckets gives it.
+// Adds up, by set, the value of each hand's own best action, weighted by the seat's reach.
 class AccumulateHandCfvs : public Visitor<double> {
   public:
     AccumulateHandCfvs(const PlayerView& view, RealSpan behaviour)
@@ -97,7 +97,7 @@ class AccumulateHandCfvs : public Visitor<double> {
     Reals plan_, cfv_;
 };
 
-// The seat's gains by action and reach, with one more role that sees the values first.
+// The seat's values by action, weighted by its reach. `extra` sees the values first.
 Reals cfvs_with(Passes& passes, const PlayerView& view, RealSpan behaviour,
                 Visitor<double>& opponent, Visitor<double>& extra) {
     if (passes.pool().size() > 1) throw InputError("a survey takes one thread");

@@ -1,4 +1,4 @@
-// The choices that a strategy is made of.
+// The shape of a behaviour strategy, whatever the kind of game.
 #pragma once
 
 #include "common/types.h"

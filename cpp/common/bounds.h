@@ -1,4 +1,4 @@
-// The two numbers that a solve proves, whatever the kind of game.
+// The lower and upper bounds on the maxmin value that a solve proves, whatever the kind of game.
 #pragma once
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// Items 0..n-1 in sets that can be joined.
+// Union-find over the items 0..n-1, with path halving.
 #pragma once
 
 #include <numeric>

@@ -8,7 +8,7 @@
 
 namespace efgbnb {
 
-// Ends work that has nothing to show until it is finished.
+// Thrown by work that has no partial result, once the stop is due.
 struct OutOfTime : std::exception {};
 
 class Stop {

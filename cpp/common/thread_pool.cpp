@@ -5,7 +5,8 @@
 namespace efgbnb {
 namespace {
 
-// Waking a thread takes longer than a small pass leaves it idle.
+// Threads spin this often before they sleep, since waking one takes longer than the pause between
+// two small passes.
 constexpr Index kSpins = 400;
 
 template <class Done>

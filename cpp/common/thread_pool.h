@@ -1,4 +1,4 @@
-// Threads that wait between the short spells of work that a pass has for them.
+// A fork-join pool, whose threads wait between the short bursts of work that they are given.
 #pragma once
 
 #include <atomic>
@@ -13,13 +13,13 @@ namespace efgbnb {
 
 class ThreadPool {
   public:
-    // The caller is member 0.
+    // The caller is thread 0.
     explicit ThreadPool(Index threads) : size_(threads) {}
     ~ThreadPool();
 
     Index size() const { return size_; }
 
-    // Calls `work` with each member's number, on its thread. Throws the first error, once all end.
+    // Calls `work` on each thread, with its number. Once all have ended, throws the first error.
     void run(const std::function<void(Index)>& work);
 
   private:
@@ -30,7 +30,7 @@ class ThreadPool {
     std::vector<std::thread> threads_;
     std::mutex mutex_;
     std::condition_variable changed_;
-    const std::function<void(Index)>* work_ = nullptr;  // null at the end
+    const std::function<void(Index)>* work_ = nullptr;  // null tells the threads to end
     std::atomic<std::int64_t> generation_ = 0, busy_ = 0;
     std::exception_ptr error_;
 };

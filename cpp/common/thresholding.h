@@ -1,4 +1,4 @@
-// Probabilities too small to play.
+// Thresholding: probabilities that are too small to play become zero.
 #pragma once
 
 #include "common/types.h"
@@ -7,7 +7,8 @@ namespace efgbnb {
 
 inline constexpr double kProbabilityThreshold = 1e-6;
 
-// Clears them among one set's weights, which lie `stride` apart. Returns whether there were any.
+// Zeroes those of one set's weights that are below the threshold, relative to their sum. The
+// weights lie `stride` apart. Returns whether there were any.
 template <class Weight>
 bool apply_threshold(Weight* weight, Index width, Index stride = 1) {
     double total = 0;

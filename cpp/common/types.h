@@ -1,4 +1,10 @@
 // Vocabulary shared by the whole core.
+//
+// The *player* maximises its *guarantee*, its payoff against a best response, and a *seat* is
+// either side. A *set* is an information set, and a *plan* is a realization plan. The *refinement*
+// of a player with imperfect recall is its coarsest perfect-recall refinement, and a *real*
+// strategy is one that it can play without that. An *allowance* bounds a rounding error. *Effort*
+// is a count of work in about microseconds, which unlike the clock is the same in every run.
 #pragma once
 
 #include <cstdint>

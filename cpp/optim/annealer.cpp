@@ -11,15 +11,17 @@ namespace {
 // ones.
 constexpr double kFirstTemperature = 0.003, kColdest = 3e-8;
 constexpr Index kEvaluations = 250;
-// From this stage on, a run that is behind an earlier one rarely catches up.
+// A stage is one temperature. From this one on, a run that is behind an earlier run rarely catches
+// up, and is dropped.
 constexpr Index kPruningStage = 2;
 // Mirror ascent ends about as cold as this stage is.
 constexpr Index kStageAfterMirror = 2;
-// A drift's length, the most times that it doubles, and the steps between two judgements.
+// A gradient phase's steps, the most times that they double, and the steps between two
+// certifications.
 constexpr Index kGradientSteps = 400, kMostDoublings = 5, kStepsAtOnce = 50;
-// A hurried drift takes this share of the time that is left.
+// A gradient phase that is fitted to the deadline takes this fraction of the time that is left.
 constexpr double kGradientTimeFraction = 0.97;
-// Its steps are fewer, and up to this many times as long.
+// It then has fewer steps, each up to this many times as long.
 constexpr double kMostStepScale = 3;
 
 }  // namespace

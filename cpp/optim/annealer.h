@@ -1,4 +1,5 @@
-// Looks for one seat's best strategy in a large game, by annealing from one start after another.
+// Multi-start deterministic annealing: it looks for one seat's best strategy against a soft best
+// response whose temperature falls.
 #pragma once
 
 #include <functional>
@@ -11,17 +12,18 @@
 
 namespace efgbnb {
 
-// A run drifts, or takes a start as it is, and then climbs as the temperature falls. The first
-// three start from mirror ascent, from `warm_start` and from regret matching. Later ones start from
-// ever longer mirror ascents, and from the best strategy or a random one, shaken.
+// A run has an optional phase of a GradientMethod, and then L-BFGS at falling temperatures. The
+// first three runs start with mirror ascent, from `warm_start`, and with regret matching. Later
+// ones use ever longer mirror ascents, or perturb the best strategy or the uniform one.
 class Annealer {
   public:
-    // Takes a behaviour to where it may count as a bound, and returns its guarantee for the seat.
+    // Evaluates a behaviour exactly, records any bound that it proves, and returns its guarantee
+    // for the seat.
     using Certify = std::function<double(const Reals&)>;
 
-    // Several annealers share the runs: this one makes every `stride`th, from the `first`. If they
-    // are `fit_to_deadline`, a drift that would outlast the time limit cools faster and ends before
-    // it.
+    // Several annealers divide the runs: this one makes every `stride`th, from the `first`. With
+    // `fit_to_deadline`, a gradient phase that would outlast the time limit cools faster and ends
+    // before it.
     struct Runs {
         Index first = 0, stride = 1;
         bool fit_to_deadline = false;
@@ -31,23 +33,25 @@ class Annealer {
     Annealer(Objective& objective, const Stop& stop, Certify certify, double tolerance,
              std::function<Reals()> warm_start, Runs runs, std::uint64_t seed);
 
-    // Drifts a little, or climbs at one temperature. Returns the effort that it took.
+    // Takes a few gradient steps, or runs L-BFGS at one temperature. Returns the effort that it
+    // took.
     double advance();
 
-    // A hurried drift does not cool during `other_work`, which would skip its longest steps. It
-    // spreads the rest of its cooling over the time that is left afterwards.
+    // Runs `other_work` with the cooling clock stopped. A gradient phase that is fitted to the
+    // deadline would otherwise skip its longest steps. It spreads the rest of its cooling over the
+    // time that is left afterwards.
     void suspend_during(const std::function<void()>& other_work);
 
     // Enough to go on from after a restart, though the momentum is lost.
     struct State {
         Index run = 0;
-        double progress = 0;  // of the drift
+        double progress = 0;  // of the gradient phase, from 0 to 1
         Reals behaviour;      // empty between runs
     };
     State state() const;
     void resume(State state);
 
-    // Since the last one that found a better strategy.
+    // The runs since the last one that found a better strategy.
     Index stalled_runs() const { return stalled_; }
     bool has_finished_a_run() const { return !best_.empty(); }
 
@@ -67,10 +71,10 @@ class Annealer {
     const std::function<Reals()> warm_start_;
     const Runs runs_;
     std::mt19937_64 random_;
-    std::unique_ptr<GradientMethod> gradient_method_;  // until it has made its steps
-    std::optional<CoolingSchedule> cooling_;           // after that
+    std::unique_ptr<GradientMethod> gradient_method_;  // the first phase of a run
+    std::optional<CoolingSchedule> cooling_;           // the second
     Reals behaviour_, best_;                           // the first is empty between runs
-    Reals record_of_stage_;  // the highest soft value that any run has reached there
+    Reals record_of_stage_;  // by stage: the highest soft value that any run has reached
     double time_for_run_ = kInfinity, time_for_lbfgs_ = 0, first_progress_ = 0;
     double guarantee_ = -kInfinity, best_guarantee_ = -kInfinity;
     Index run_, stage_ = 0, steps_ = 0, steps_made_ = 0, stalled_ = 0;

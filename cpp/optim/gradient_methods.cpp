@@ -8,15 +8,15 @@
 namespace efgbnb {
 namespace {
 
-// So cold that the response is a best one even to moves that are all but never made.
+// So low that the response is a best one even to moves that are almost never made.
 constexpr double kBestResponseTemperature = 1e-20;
 
 constexpr double kLastMirrorTemperature = 3e-4;
-// In the logarithm of a probability.
+// Step lengths, in the logarithm of a probability.
 constexpr double kFirstStep = 0.25, kLastStep = 0.015, kLongestStep = 2;
-// The share of the momentum that each step keeps.
+// The fraction of the momentum that each step keeps.
 constexpr double kMomentum = 0.7;
-// From less, an action would take too long to come back.
+// Updates multiply, so a smaller probability would take too long to grow again.
 constexpr double kLeastMirrorProbability = 1e-5;
 
 double between(double first, double last, double progress) {

@@ -1,5 +1,5 @@
-// Methods that follow the gradient in long steps, whatever becomes of the value. They cross the
-// shallow optima at which a climb stops, and give it a start.
+// Gradient methods with long steps and no line search. They cross the shallow local optima at which
+// L-BFGS stops, and give it a starting point.
 #pragma once
 
 #include "optim/objective.h"
@@ -31,9 +31,9 @@ class RegretMatchingAscent : public GradientMethod {
     double best_value_ = -kInfinity;
 };
 
-// Multiplies each probability by the exponential of its advantage, with momentum and a step for
-// each set as in Adam (Kingma and Ba, 2015). The steps shrink and the response hardens as the run
-// goes on.
+// Entropic mirror ascent: multiplies each probability by the exponential of its advantage, with
+// momentum and a step size for each set as in Adam (Kingma and Ba, 2015). The steps shrink and the
+// temperature falls as the run goes on.
 class MirrorAscent : public GradientMethod {
   public:
     MirrorAscent(Objective& objective, Reals start);
@@ -45,7 +45,7 @@ class MirrorAscent : public GradientMethod {
     Objective& objective_;
     Reals behaviour_, advantage_, momentum_;  // by action
     Reals second_moment_;                     // by set: the mean square of its advantages
-    double weight_ = 0;                       // of all steps in that mean
+    double weight_ = 0;                       // the total weight of the steps in that mean
 };
 
 }  // namespace efgbnb

@@ -32,7 +32,7 @@ Reals LbfgsModel::step(Reals direction, double first_move) const {
 
 void LbfgsModel::update(Reals step, Reals gradient_drop) {
     const double product = dot(step, gradient_drop);
-    // Where the function curves upward there is no peak to aim at.
+    // The curvature condition: where the function curves upward, the model would have no maximum.
     if (!(product > 1e-10 * std::sqrt(dot(step, step) * dot(gradient_drop, gradient_drop)))) return;
     pairs_.push_back({std::move(step), std::move(gradient_drop), product});
     if (size() > memory_) pairs_.pop_front();
@@ -43,7 +43,7 @@ namespace {
 // A probability of exactly zero has no gradient and could never grow.
 constexpr double kLeastProbability = 1e-4;
 constexpr double kFirstMove = 0.03;
-// The model remembers as many steps as it can use in the time of one evaluation.
+// The memory is as long as can be used in the time of one evaluation, within these limits.
 constexpr double kShortestMemory = 8, kLongestMemory = 100, kEffortOfMemory = 0.0012;
 // Steps times actions. More would not stay in the cache, and take several times as long.
 constexpr double kMostRemembered = 6e5;
@@ -67,7 +67,7 @@ Reals LbfgsAscent::behaviour_of(const Reals& roots) const {
     return behaviour;
 }
 
-// Without this, rarely reached sets hardly move.
+// A diagonal preconditioner. Without it, rarely reached sets hardly move.
 Reals LbfgsAscent::inverse_curvature(const Reals& behaviour) const {
     const Reals weight = objective_.curvature(behaviour);
     Reals result;

@@ -14,10 +14,11 @@ class LbfgsModel {
     // `scale` guesses the inverse curvature along each variable, up to a common factor.
     LbfgsModel(Reals scale, Index memory) : scale_(std::move(scale)), memory_(memory) {}
 
-    // The step to the model's peak. The very first moves no variable by more than `first_move`.
+    // The step to the model's maximum, by the two-loop recursion. The very first moves no variable
+    // by more than `first_move`.
     Reals step(Reals gradient, double first_move) const;
 
-    // The gradient fell by `gradient_drop` over `step`.
+    // Adds a curvature pair: the gradient fell by `gradient_drop` over `step`.
     void update(Reals step, Reals gradient_drop);
 
     Index size() const { return count(pairs_); }

@@ -9,7 +9,8 @@ namespace {
 
 // A gain fades with this power of the method's whole effort: to a quarter as that doubles.
 constexpr double kFading = 2;
-// However well one method does, the others get a share, or nobody would learn that they do better.
+// A cap, so that however well one method does the others still run, and can show that they do
+// better.
 constexpr double kLargestGain = 2;
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Regret matching between the two seats of a game's refinement, as a job that takes turns.
+// CFR between the two seats of a game's refinement, as a job for the Scheduler.
 #pragma once
 
 #include "common/bounds.h"
@@ -6,7 +6,7 @@
 
 namespace efgbnb {
 
-// The sparse form and a card game each offer one, with kernels of their own.
+// Trees and card games each implement it, with a variant of CFR and kernels of their own.
 class SelfPlay {
   public:
     virtual ~SelfPlay() = default;
@@ -18,9 +18,9 @@ class SelfPlay {
     virtual double refinement_gap() const = 0;
 };
 
-// The job ends when the refinement's gap is down to the share `settled` of the game's, or when it
-// no longer falls by a tenth each time that the iterations treble. That happens in very deep games,
-// and once it is down to single precision.
+// The job ends when the refinement's gap is down to the fraction `settled` of the game's, or when
+// it no longer falls by a tenth each time that the iterations treble. That happens in very deep
+// games, and once it is down to single precision.
 inline Scheduler::Job as_job(SelfPlay& self_play, const Bounds& bounds, double expected_gain,
                              double settled) {
     return [&self_play, &bounds, expected_gain, settled, least = kInfinity,

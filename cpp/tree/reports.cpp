@@ -58,7 +58,7 @@ TreeReport report_on_tree(const Tree& tree, Index player, RealSpan behaviour, Re
     constexpr Index kMost = std::numeric_limits<Index>::max();
     TreeReport report{Reals(sets), Reals(sets), Indices(sets, kMost), Reals(own.actions())};
     std::vector<History> likeliest(sets, History{{kMost, kMost}});
-    Reals belief(sets);    // in units of the likeliest way's weight
+    Reals belief(sets);    // in units of the likeliest history's weight
     Indices inside(sets);  // where the subtree of the latest first visit ends
     const auto visit = [&](Index node, History& history) {
         history.paid += tree.payoff(node, player);

@@ -7,9 +7,10 @@
 namespace efgbnb {
 namespace {
 
-// A block's rows times its columns. Its reach and its values then take about 1 MB.
+// Limits on a block's rows times its columns, and on its columns. Its reach probabilities and its
+// values then take about 1 MB.
 constexpr Index kMostCells = 130000, kFewestColumns = 64, kMostColumns = 256;
-// A smaller subtree is not worth a line of its own in another block.
+// A smaller subtree stays in its parent's block.
 constexpr Index kLeastSubtree = 8;
 
 class BlockBuilder {
@@ -44,7 +45,8 @@ class BlockBuilder {
         return betting_.round[node] > round ? 1 : exits_of_node_[node];
     }
 
-    // What is at stake at a decision, times how often the other seat leads there by chance.
+    // Sets the scale of a soft response at each decision: the chips at stake there, times how often
+    // the other seat leads there if it plays uniformly at random.
     void weigh(Index seat) {
         Reals reach(betting_.nodes(), 1), &smoothing = smoothing_of_node_[seat];
         smoothing.resize(betting_.nodes());
@@ -70,7 +72,8 @@ class BlockBuilder {
         const Indices roots = std::move(roots_of_block_[number]);
         block.lines = block.sides[0].sequences = block.sides[1].sequences = count(roots);
         std::vector<Exit> found;
-        // Level by level, so that a kernel seldom has to wait for the point before.
+        // Breadth first, so that consecutive points seldom depend on each other and the processor
+        // can overlap their work.
         std::deque<Exit> waiting;
         for (Index line = 0; line < block.lines; ++line)
             waiting.push_back({kShowdown, roots[line], line, {line, line}});
@@ -148,7 +151,7 @@ class BlockBuilder {
 
     const Betting& betting_;
     const Index most_exits_;
-    Indices exits_of_node_;  // in its own round
+    Indices exits_of_node_;  // by node: the exits below it within its round
     Reals smoothing_of_node_[2];
     std::vector<Block> blocks_;
     std::vector<Indices> roots_of_block_;

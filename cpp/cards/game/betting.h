@@ -1,4 +1,4 @@
-// The betting, which is the same whatever the cards, and its division into blocks.
+// The public betting tree, which is the same whatever the cards, and its division into blocks.
 #pragma once
 
 #include "cards/game/deals.h"
@@ -16,24 +16,25 @@ struct Betting {
     Index width(Index node) const { return count(children[node]); }
 
     Indices parent, round;
-    Indices mover;  // a seat from 0, or how the hand has ended
+    Indices mover;  // seat 0 or 1, or kFold or kShowdown at a leaf
     Reals stake;    // what seat 0 wins by a fold; elsewhere the most that a player has put in
     Groups children;
 };
 
 // Some subtrees of one round's betting, few enough that a board's work on them stays in the cache.
-// Each begins at a *line* and ends in *exits*: first showdowns, then folds, then the lines of the
-// blocks that follow.
+// The root of each subtree is a *line*, a betting history that leads into the block. The leaves are
+// the block's *exits*: first showdowns, then folds, then the lines of the blocks that follow.
 struct Block {
     template <class Real>
     using ByExit = std::vector<Real>;
 
+    // One seat's decisions and sequences in the block.
     struct Side {
         std::vector<kernels::Point> points;  // each after the one that leads to it
         Indices node_of_point, sequence_of_exit;
         Index sequences = 0;
         Precisions<ByExit> fold_payoff;
-        std::vector<float> smoothing;  // by point
+        std::vector<float> smoothing;  // by point: the scale of a soft response
     };
 
     kernels::Tree tree(Index seat) const {
@@ -46,7 +47,7 @@ struct Block {
     Index actions(Index seat) const { return sides[seat].sequences - lines; }
 
     Index round = 0;
-    bool deals = true;     // or else it goes on with its parent's board
+    bool deals = true;     // false if it continues its parent's round and board
     Index first_line = 0;  // among its parent's exits
     Index lines = 0, showdowns = 0, terminals = 0;
     Indices line_of_exit, children;
@@ -54,7 +55,7 @@ struct Block {
     Side sides[2];
 };
 
-// The first is the root, and each comes after its parent.
+// The first block is the root, and each comes after its parent.
 std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows);
 
 }  // namespace efgbnb

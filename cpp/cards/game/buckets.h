@@ -1,4 +1,4 @@
-// What one seat knows of its cards.
+// Card abstractions: what one seat knows of its cards.
 #pragma once
 
 #include "cards/game/betting.h"
@@ -7,29 +7,35 @@
 namespace efgbnb {
 
 struct Buckets {
-    // By round, a bucket for each hand; or nothing, and each hand is its own.
+    // Takes a bucket for each hand of each round. In a round whose list is empty, each hand is its
+    // own bucket.
     Buckets(const Deals& deals, const std::vector<Indices>& bucket_of_hand);
     Buckets() = default;
 
-    bool by_hand = true;          // each hand of each round is its own
+    bool by_hand = true;          // no round is abstracted
     Indices sizes;                // by round
     std::vector<Indices> of_row;  // by round; 0 in the padding
-    // By round and bucket, in whole tiles: its key in the seat's locks, if there are any.
+    // By round and bucket, padded to whole tiles: which row of the seat's locks applies to the
+    // bucket. Empty if the seat has no locks.
     std::vector<Indices> locked_as;
 };
 
-// The same buckets, but remembered: one for each sequence of them that occurs.
+// The perfect-recall refinement of an abstraction: a bucket for each sequence of buckets that
+// occurs.
 struct Refinement : Buckets {
     Refinement(const Deals& deals, const Buckets& buckets);
 
-    // A round's buckets as the rows of a board. With no new cards, each is its own parent.
+    // Presents a round's buckets to the kernels as if they were the hands of one board. Unless the
+    // block `deals` new cards, each bucket is its own parent.
     kernels::Board as_board(Index round, bool deals) const {
         return {sizes[round], (deals ? parent[round] : itself).data()};
     }
 
-    std::vector<Indices> parent, current;  // by round and bucket; `parent` fills whole tiles
+    // By round and refined bucket: the refined bucket of the round before, padded to whole tiles,
+    // and the original bucket of this round.
+    std::vector<Indices> parent, current;
     Indices itself;
-    bool adds_nothing = true;  // the seat has perfect recall as it is
+    bool adds_nothing = true;  // the abstraction has perfect recall already
 };
 
 // Where a strategy has its probabilities: by node in preorder, then by bucket, then by action.

@@ -7,7 +7,8 @@
 namespace efgbnb {
 namespace {
 
-// Ranges that meet less often would overflow single precision.
+// The least total weight of pairs of holes that share no card. Its inverse scales all values, and
+// with less would overflow single precision.
 constexpr double kLeastMeeting = 1e-18;
 
 double weight_of_all_pairs(const Dealing& dealing) {
@@ -25,7 +26,8 @@ double weight_of_all_pairs(const Dealing& dealing) {
     return total;
 }
 
-// Cards that some swap exchanges share the slot of the lowest.
+// Maps each card to a slot for card removal. Cards that a symmetry of the board exchanges share the
+// slot of the lowest, and `size` counts them.
 struct Slots {
     Slots(const Deck& deck, Symmetries symmetries) {
         for (Index card = 0; card < deck.size(); ++card) {
@@ -41,7 +43,9 @@ struct Slots {
 
 }  // namespace
 
-// A hole has at most 4 * 4 * 3 ways to sit among its twins, so 16 bits number all kinds.
+// Numbers the distinct kernels::Weights. They depend on a hole's weights in the two ranges, its
+// number of isomorphic holes and the sizes of its two slots. The last three have at most 4 * 4 * 3
+// combinations, so 16 bits number all kinds.
 struct Deals::Kinds {
     Kinds(const Dealing& rules, Precisions<WeightsBySeat>& found) : dealing(rules), weights(found) {
         std::map<std::pair<double, double>, Index> first_with;

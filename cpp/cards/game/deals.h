@@ -27,8 +27,9 @@ struct Precisions {
     }
 };
 
-// A *row* is a hand that some seat can hold. Each board's rows fill whole tiles. A row's value is
-// the total over all the deals that it stands for, so values simply add up from round to round.
+// A *row* is a canonical hand (hole and board, up to suits) that some seat can hold. Each board's
+// rows are padded to whole tiles. A row's value is the total over all the deals that are isomorphic
+// to it, so values simply add up from round to round.
 class Deals {
   public:
     template <class Real>
@@ -40,7 +41,8 @@ class Deals {
         Indices hand_of_row, parent_of_row;  // kNone and 0 in the padding; see kernels::Board
         std::vector<kernels::Holding> holding_of_row;
         Indices end_of_tie;
-        double chance = 0;      // of one board with two holes of weight 1
+        // The probability of dealing one board and two given holes of weight 1.
+        double chance = 0;
         double weight[2] = {};  // of all rows, by seat
 
         Index boards() const { return count(rows_of_board); }
@@ -54,13 +56,14 @@ class Deals {
     // The same rows, for betting that goes on with no new card.
     kernels::Board same_board(Index round, Index board) const;
 
-    // By row, the probability that the seat holds it, but for the cards that the other blocks.
+    // By row, the probability that the seat holds it, ignoring card removal by the other seat.
     Reals hand_probabilities(Index round, Index seat) const;
 
     std::vector<Round> rounds;
     Precisions<WeightsBySeat> weights;
     Index most_rows = 0;  // on one board, with the padding
-    // The chances of all pairs of holes, whether or not they share a card, summed over the rounds.
+    // The total probability of all pairs of holes, even those that share a card, summed over the
+    // rounds. It scales the rounding allowance of a pass.
     double pair_weight = 0;
 
   private:

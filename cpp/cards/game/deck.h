@@ -37,7 +37,7 @@ class Deck {
         return result;
     }
 
-    // The least image of the cards under the swaps, and the swaps that give it.
+    // The least image of the cards under these permutations, and the permutations that give it.
     std::pair<Cards, Symmetries> least_image(Cards cards, Symmetries symmetries) const;
 
     // All sets of `size` cards with none of `taken`, in increasing order.

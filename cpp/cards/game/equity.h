@@ -9,9 +9,9 @@ namespace efgbnb {
 // By hand of the last round: how often it beats a random hand, with a tie counted as a half.
 Reals equities(const Hands& last, Ranking ranking, const Stop& stop);
 
-// From each row of `points` to each row of `centres`, which are distributions over `bins` bins.
-// Earth moves over the shortest `ground` distance first, which is seldom far from the best way
-// (Ganzfried and Sandholm, 2014).
+// The earth mover's distance from each row of `points` to each row of `centres`, which are
+// distributions over `bins` bins. It is the greedy approximation that moves mass over the shortest
+// `ground` distance first (Ganzfried and Sandholm, 2014).
 Reals earth_movers_distances(RealSpan points, RealSpan centres, RealSpan ground, Index bins);
 
 }  // namespace efgbnb

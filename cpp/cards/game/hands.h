@@ -8,7 +8,8 @@
 
 namespace efgbnb {
 
-// What is dealt. A subgame's first round has a fixed board, and each seat a weight for each hole.
+// What is dealt. A *hole* is one player's private cards. A subgame starts with the fixed board
+// `start`, and each seat has a range: a weight for each hole.
 struct Dealing {
     Dealing(Deck deck, Index hole_cards, Indices dealt, Cards start, std::array<Reals, 2> ranges);
 
@@ -20,18 +21,18 @@ struct Dealing {
     Cards start;
     std::vector<Cards> holes;     // in increasing order
     std::array<Reals, 2> ranges;  // by hole
-    Symmetries symmetries = 0;    // that change neither `start` nor a range
+    Symmetries symmetries = 0;    // the permutations that change neither `start` nor a range
 };
 
-// Of all boards or hands that differ only in suits, the one that stands for them is the least,
-// compared round by round and then by hole. They are listed in that order. Stored buckets and
-// strategies rely on it.
+// Of all boards or hands that differ only in suits, the canonical one is the least, compared round
+// by round and then by hole. They are listed in that order. Stored buckets and strategies rely on
+// it.
 class Hands {
   public:
     struct Board {
         Cards all, added;
         Index parent;           // in the round before
-        Symmetries symmetries;  // that leave each round's cards as they are
+        Symmetries symmetries;  // the permutations that leave each round's cards as they are
     };
 
     // The first round's if there is no `earlier`. Throws OutOfTime once the stop is due.
@@ -42,7 +43,8 @@ class Hands {
     Index cards() const;  // in a hand: its hole and the board so far
     Cards hole(Index hand) const { return dealing->holes[hole_of_hand[hand]]; }
 
-    // How many boards this one stands for, and how many holes a hand does on its board.
+    // How many boards a canonical board stands for, and how many holes a canonical hand does on its
+    // board. Each count includes the canonical one.
     Index isomorphic_boards(Index board) const;
     Index isomorphic_holes(Index board, Index hand) const;
 
@@ -64,7 +66,7 @@ class Hands {
 
   private:
     void add_boards(Index parent, Cards taken, Symmetries symmetries, const Stop& stop);
-    // The board, and the swaps that take the given cards to it.
+    // The canonical board, and the permutations that take the given cards to it.
     std::pair<Index, Symmetries> find_board(std::span<const Index> board) const;
     Index find_hole(Index board, Cards hole, Symmetries symmetries) const;
 };

@@ -1,4 +1,4 @@
-// A seat that plays by buckets. Lanes are columns.
+// Kernels for a seat that plays by buckets. A vector's lanes are columns, that is, a block's exits.
 #pragma once
 
 #include "cards/kernels/lanes.h"

@@ -1,4 +1,5 @@
-// A seat that plays hand by hand. Lanes are hands.
+// Kernels for a seat that plays hand by hand: reach probabilities on the way down, and responses or
+// regret updates on the way up. A vector's lanes are hands.
 #pragma once
 
 #include "cards/kernels/lanes.h"
@@ -16,12 +17,12 @@ EFGBNB_INLINE void with_width(const Point& point, Work work) {
                        : work(point.width);
 }
 
-// Where the lanes from `row` on have their first action.
+// The offset, in an array of tiles, of the first action of the hand in `row`.
 EFGBNB_INLINE std::int64_t place_in_tiles(const Tree& tree, int row) {
     return std::int64_t(row / kTile) * (tree.sequences - tree.lines) * kTile + row % kTile;
 }
 
-// Asks for the same actions in the next tile.
+// Prefetches the same actions in the next tile.
 EFGBNB_INLINE void fetch_ahead([[maybe_unused]] const float* actions,
                                [[maybe_unused]] const Tree& tree, [[maybe_unused]] auto width) {
 #if defined(__GNUC__)
@@ -32,11 +33,12 @@ EFGBNB_INLINE void fetch_ahead([[maybe_unused]] const float* actions,
 #endif
 }
 
-// Calls use(action, probability times `reach`).
+// Calls use(action, probability times `reach`). Probabilities are proportional to the positive
+// parts of the weights, as in regret matching, and uniform if there are none.
 template <class Real, class Use>
 EFGBNB_INLINE void for_each_action_reach(const float* weight, auto width, Lanes<Real> reach,
                                          Use use) {
-    // Less than this is nothing in single precision, where dividing by it could overflow.
+    // A smaller total counts as zero in single precision, where dividing by it could overflow.
     constexpr Real kLeast = std::is_same_v<Real, float> ? Real(1e-36) : 0;
     const Lanes<Real> zero{};
     Lanes<Real> total{};
@@ -69,7 +71,7 @@ EFGBNB_APART void play_locked(const Lock& lock, const std::int32_t* key, Point p
     }
 }
 
-// A point's worth: by the locked probabilities, or else as it was `chosen`.
+// A point's value: the mean under the locked probabilities, or `chosen` in lanes that are free.
 template <class Real>
 EFGBNB_APART Lanes<Real> locked_utility(const Lock& lock, const std::int32_t* key, int width,
                                         const Real* cfv, Lanes<Real> chosen) {
@@ -121,7 +123,8 @@ void hand_reach(const HandReach<Real>& given) {
     }
 }
 
-// Each rule takes the gains of a point's actions, and returns the point's worth.
+// Each rule below takes the counterfactual values of a point's actions, and returns the point's
+// value. `choice`, unless it is null, receives the probabilities that the rule plays.
 
 // Of equal actions the last is taken, which is never a fold.
 template <class Real>
@@ -136,8 +139,9 @@ EFGBNB_INLINE Lanes<Real> choose_best(const Real* cfv, auto width, float* choice
     return most;
 }
 
-// One action after another meets the best so far, and takes a share that is linear in its lead.
-// That smooths as well as a softmax does, and needs no exponential.
+// A soft maximum, taken pairwise: each action is compared with the soft maximum of those before it,
+// and wins a probability that is linear in its advantage, clipped to [0, 1]. That smooths as well
+// as a softmax does, and needs no exponential.
 template <class Real>
 EFGBNB_INLINE Lanes<Real> choose_softly(const Real* cfv, auto width, float* choice,
                                         Lanes<Real> smoothing, Lanes<Real> inverse_smoothing) {

@@ -1,8 +1,10 @@
-// The inner loops of a pass, as the rest of the core sees them.
+// The inner loops of a pass, as the rest of the core sees them. A pass is the vector form of CFR:
+// it handles all hands of one board at once. `cfv` stands for counterfactual value, the payoff
+// weighted by the reach of chance and of the other seat. See Block for lines and exits.
 //
-// They are compiled once for each instruction set. So this header has plain data only: an inline
-// function here might be linked in from a unit that the processor cannot run. Lanes are summed only
-// in a fixed order, so every instruction set gives the same results.
+// The kernels are compiled once for each instruction set. So this header has plain data only: an
+// inline function here might be linked in from a unit that the processor cannot run. Lanes are
+// summed only in a fixed order, so every instruction set gives the same results.
 #pragma once
 
 #include <cstdint>
@@ -12,25 +14,29 @@ namespace efgbnb::kernels {
 // Hands are stored in tiles of this many, and a matrix has a multiple of it in rows and columns.
 inline constexpr int kTile = 16;
 
-// A row for each hand or bucket, and a column for each way out of a block of the betting.
+// A row for each hand or bucket, and a column for each exit of a block of the betting.
 template <class Real>
 struct Matrix {
     Real* data = nullptr;
     std::int64_t stride = 0;
 };
 
-// A hand's hole cards as slots. Cards that the board cannot tell apart share one.
+// A hand's hole cards, as indices of the sums by card that card removal keeps. Cards that are
+// isomorphic on this board share a slot. `kind` indexes the Weights.
 struct Holding {
     std::uint8_t slot[2];
     std::uint16_t kind;
 };
 
-// One seat's weights for a kind of holding.
+// The weights of one kind of hand in a seat's range. The opposing reach that a hand can meet is the
+// total, less the sums over the holes that hold each of its cards, plus `self_correction`.
 template <class Real>
 struct Weights {
-    Real whole;            // of all holes that the hand stands for
-    Real card[2];          // of those among them that hold one given card of the slot
-    Real self_correction;  // what it takes to count the hand's own hole no times in all
+    Real whole;    // of all holes that are isomorphic to the hand
+    Real card[2];  // of those among them that hold one given card of each slot
+    // The hole with the very same cards must not count. With two cards, both sums by card subtract
+    // it, so this adds it back once. With one card no such sums are kept, and this subtracts it.
+    Real self_correction;
 };
 
 // The hands of one board. In the last round they are in order of strength.
@@ -42,13 +48,13 @@ struct Board {
     int hole_cards = 0;
 };
 
-// A decision: the seat's sequence that leads to it, and its own sequences.
+// A decision point: the sequence that leads to it, its first sequence, and its number of actions.
 struct Point {
     std::int32_t parent, first, width;
 };
 
-// One seat's sequences in a block. The first are the lines that lead into the block, and number
-// `sequences` stands for no exit at all.
+// One seat's sequences in a block. The first `lines` of them are the lines that lead into it.
+// Columns of padding belong to a dummy sequence, whose number is `sequences`.
 struct Tree {
     const Point* point;
     int points, lines, sequences;
@@ -69,7 +75,9 @@ struct Locks {
     const std::int32_t* key_of_row = nullptr;
 };
 
-// reach[row] = entry[parent of row] * plan[bucket of row]. With no entry, that factor is 1.
+// Reach probabilities at a block's exits for a seat that plays by buckets: reach[row] =
+// entry[parent of row] * plan[bucket of row]. `entry` is the reach into the block, and counts as 1
+// if it is null.
 template <class Real>
 struct BucketReach {
     Board board;
@@ -78,8 +86,9 @@ struct BucketReach {
     Matrix<Real> entry, plan, reach;
 };
 
-// gain[bucket] += entry[parent] * value[row], and sum[parent] += plan[bucket] * value[row]. Without
-// a gain or a sum, that half is left out.
+// Adds each hand's values to its bucket, cfv[bucket] += entry[parent] * value[row], and passes them
+// up to the board before, sum[parent] += plan[bucket] * value[row]. If `cfv` or `sum` is null, that
+// half is left out.
 template <class Real>
 struct AccumulateCfvs {
     Board board;
@@ -88,19 +97,22 @@ struct AccumulateCfvs {
     Matrix<Real> entry, plan, value, cfv, sum;
 };
 
-// More learn no better, and a constant lets the loops be unrolled.
+// The buckets that one hand can be spread over. More learn no better, and a constant lets the loops
+// be unrolled.
 inline constexpr int kAssignmentSlots = 6;
 
-// Each row draws one of a few buckets. Every array has kDrawSlots entries for a row.
+// Soft buckets: each row is in one of a few buckets, with probability `weight`. Every array has
+// kAssignmentSlots entries for a row.
 struct Assignments {
     const std::int32_t* bucket;
     const float* weight;
-    float* score;  // gains what the row would earn in each slot's bucket
+    float* score;  // accumulates what the row would earn in each slot's bucket
 };
 
-// What each hand wins against the other seat's reach: `showdown_stake` for each hand that it beats
-// and minus that for each that beats it, and `fold_payoff` for every hand that it can meet. Columns
-// from `showdowns` on have nothing contested, and those from `terminals` on are worth nothing.
+// Each hand's counterfactual values at a block's leaves, given the other seat's reach. It wins
+// `showdown_stake` from each hand that it beats, loses that to each that beats it, and wins
+// `fold_payoff` from every hand that shares no card with it. Columns before `showdowns` are
+// showdowns, those up to `terminals` are folds, and the rest are set to zero.
 template <class Real>
 struct TerminalValues {
     Board board;
@@ -111,8 +123,10 @@ struct TerminalValues {
     Matrix<Real> reach, value;
 };
 
-// Each hand plays in proportion to the positive parts of its `weight`, or evenly if it has none.
-// `average` gains its plan times `average_weight`. Both are tiles: by tile, then action, then hand.
+// Reach probabilities at a block's exits for a seat that plays hand by hand. Each hand plays in
+// proportion to the positive parts of its `weight`, or uniformly if it has none. Its realization
+// plan, times `average_weight`, is added to any `average`. Both arrays are *tiles*: indexed by tile
+// of hands, then action, then hand.
 template <class Real>
 struct HandReach {
     Board board;
@@ -126,8 +140,9 @@ struct HandReach {
 
 enum class Rule { kBest, kSoft, kRegret };
 
-// Each hand's worth in each line is added to sum[parent]. `tiles` get the choices that were made,
-// if they are there; or they hold the regrets, which are discounted and updated.
+// Backs values up from a block's exits to its lines, choosing by `rule`, and adds them to
+// sum[parent]. Under kRegret, `tiles` hold the regrets, which are discounted and updated. Otherwise
+// they receive the probabilities chosen, unless they are null.
 template <class Real>
 struct Respond {
     Board board;
@@ -136,7 +151,7 @@ struct Respond {
     Matrix<Real> value, sum;
     float* tiles;
     float positive_discount, negative_discount;
-    // A soft choice has the heat heat[point] * temperature * own[kind].whole.
+    // A soft choice is smoothed over smoothing[point] * temperature * own[kind].whole.
     const float* smoothing;
     float temperature;
     const Weights<Real>* own;
@@ -144,7 +159,7 @@ struct Respond {
     Locks locks;  // override the choice; the tiles are of no use where they do
 };
 
-// With doubles, there are no regrets and no averages.
+// The kernels of one precision. With doubles, there are no regrets and no averages.
 template <class Real>
 struct Set {
     void (*bucket_reach)(const BucketReach<Real>&);
@@ -154,12 +169,12 @@ struct Set {
     void (*respond)(const Respond<Real>&);
 };
 
-// All null if the compiler could not make it.
+// The kernels of one instruction set. All null if the compiler could not make them.
 struct Build {
     Set<float> f32;
     Set<double> f64;
-    // As in a Set, for a row that draws its bucket. They need an entry, a sum, and gains laid out
-    // as the plan.
+    // As in a Set, for soft buckets. They need an `entry`, a `sum`, and a `cfv` laid out as the
+    // plan is.
     void (*soft_bucket_reach)(const BucketReach<float>&, const Assignments&);
     void (*accumulate_soft_cfvs)(const AccumulateCfvs<float>&, const Assignments&);
 };

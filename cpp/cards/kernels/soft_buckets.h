@@ -1,4 +1,5 @@
-// A seat whose hands draw their buckets at random. Lanes are columns.
+// Kernels for a seat with soft buckets, whose hands play a mixture of several buckets' plans. A
+// vector's lanes are columns.
 #pragma once
 
 #include "cards/kernels/lanes.h"
@@ -6,7 +7,8 @@
 namespace efgbnb::kernels {
 namespace {
 
-// One row's draws. The rarest count as never, or even hard buckets would play a little blurred.
+// One row's buckets and their weights. The smallest weights count as zero. Otherwise the floor
+// under them would keep even a hard assignment from playing one bucket's plan.
 struct RowAssignment {
     EFGBNB_INLINE RowAssignment(const Assignments& assignments, int row,
                                 const Matrix<float>& plans) {
@@ -47,7 +49,7 @@ void soft_bucket_reach(const BucketReach<float>& given, const Assignments& all_a
     }
 }
 
-// In one order, whatever the width of the vectors that made them.
+// Adds in a fixed order, so that the result does not depend on the width of the vectors.
 EFGBNB_INLINE float sum_of_tile(const float* items) {
     float part[4];
     for (int i = 0; i < 4; ++i)

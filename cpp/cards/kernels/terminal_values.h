@@ -1,4 +1,5 @@
-// Folds and showdowns, in time linear in the hands. Lanes are columns.
+// Values at folds and showdowns, in time linear in the hands (Johanson et al., 2011). A vector's
+// lanes are columns.
 #pragma once
 
 #include "cards/kernels/lanes.h"
@@ -8,9 +9,12 @@ namespace {
 
 constexpr int kSlots = 52;
 
-// A strip of kVectors vectors, from column `first`. The reach that a hand can meet is the total
-// less that of the hands with either of its cards. Taken in order of strength, that sum before a
-// tie and after it, less the one at the end, is what the hand beats less what beats it.
+// Evaluates a strip of kVectors vectors, from column `first`.
+//
+// Card removal: the opposing reach that a hand can meet is the total, less the sums over the hands
+// that hold either of its cards. Hands are added to those sums from the weakest up. Before a hand's
+// group of ties is added, they give the reach W that it beats; after the group, W + T; and at the
+// end, W + T + L. The first two less the third is W - L, its wins less its losses.
 template <class Real, int kVectors, bool kTwoCards, bool kShowdown>
 void terminal_strip(const TerminalValues<Real>& given, int first) {
     using Vector = Lanes<Real>;

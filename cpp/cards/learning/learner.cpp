@@ -37,7 +37,7 @@ class AccumulateSoftCfvs : public AccumulateBucketCfvs<float> {
     const Learner::Rounds& rounds_;
 };
 
-// Each evaluation also adds to the mixtures' scores.
+// Each evaluation also adds the gradient for the assignment weights to SoftBuckets' scores.
 class SoftBucketObjective : public CardObjective {
   public:
     SoftBucketObjective(Passes& passes, const PlayerView& view, const ActionSets& sets,

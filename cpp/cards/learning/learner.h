@@ -1,4 +1,4 @@
-// Climbs a strategy and the buckets that its hands draw, both at once.
+// Learns a card abstraction, by mirror ascent on a strategy and on soft buckets at once.
 #pragma once
 
 #include <random>
@@ -10,8 +10,8 @@
 namespace efgbnb {
 
 // A hand's plan is the mixture of its buckets' plans, so one pass gives the gradient of the
-// guarantee for both. With two seats, which share the mixtures, it climbs the sum of their
-// guarantees. It proves nothing.
+// guarantee for both the plans and the assignment weights. With two seats, which use the same
+// buckets, it climbs the sum of their guarantees. It proves nothing.
 class Learner {
   public:
     // By round; nothing where each hand is its own bucket.

@@ -9,14 +9,14 @@
 namespace efgbnb {
 namespace {
 
-// As in MirrorAscent, with a set for each hand.
+// As in MirrorAscent, with each hand's weights in place of an information set's probabilities.
 constexpr float kMomentum = 0.7f, kSecondMomentDecay = 0.9f, kLongestStep = 2, kLeastWeight = 0.01f;
-// From less, a bucket would take too long to come back.
+// Updates multiply, so a smaller weight would take too long to grow again.
 constexpr float kLeastAssignment = 1e-3f;
-// A newcomer is the bucket of a row this near on the board, or one whose number is this near.
+// A candidate is the bucket of a row this near on the board, or one whose number is this near.
 constexpr Index kNear = 12;
 
-// SplitMix64's last step, so that a row's luck does not depend on the thread that moves it.
+// SplitMix64's last step. Hashing makes a row's random numbers independent of its thread.
 std::uint64_t scrambled(std::uint64_t bits) {
     bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
     bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
@@ -80,7 +80,8 @@ void SoftBuckets::follow_scores(ThreadPool& pool, Step step) {
     typical_spread_ = std::accumulate(spreads.begin(), spreads.end(), 0.0);
 }
 
-// Returns the spread of the row's scores, for each time that it is dealt.
+// One step of mirror ascent on a row's weights. Returns the root mean square of its scores, per
+// unit of the row's probability.
 double SoftBuckets::move(Index row, const Step& step, float penalty) {
     float *weight = &weight_[row * kMostSlots], *momentum = &momentum_[row * kMostSlots];
     float score[kMostSlots] = {}, mean = 0, purity = 0, spread = 0, total = 0;
@@ -109,7 +110,8 @@ double SoftBuckets::move(Index row, const Step& step, float penalty) {
         move[slot] = rate * (momentum[slot] + penalty * (weight[slot] - purity));
     }
     for (Index slot = 0; slot < slots; ++slot) {
-        // (1 + x / 4)^4 is near enough to the exponential. Clamping by sizes takes no branch.
+        // (1 + x / 4)^4 is near enough to the exponential. The absolute values clamp without a
+        // branch.
         const float root =
             1 + (std::abs(move[slot] + kLongestStep) - std::abs(move[slot] - kLongestStep)) / 8;
         const float moved = weight[slot] * (root * root) * (root * root);

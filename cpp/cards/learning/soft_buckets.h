@@ -1,4 +1,4 @@
-// Buckets that hands draw at random, and how those draws follow their gradient.
+// Soft buckets: each hand is assigned to buckets at random, with weights that follow a gradient.
 #pragma once
 
 #include "cards/passes/form.h"
@@ -6,7 +6,8 @@
 
 namespace efgbnb {
 
-// One round's. Each hand has a few *slots*, each with a bucket and its share of the draws.
+// One round's. Each hand has a few *slots*, each with a bucket and its assignment weight. A slot's
+// *score* is the gradient for that weight: what the hand would earn in that bucket.
 class SoftBuckets {
   public:
     static constexpr Index kMostSlots = kernels::kAssignmentSlots;
@@ -18,17 +19,17 @@ class SoftBuckets {
     kernels::Assignments assignments(Index first_row, Index thread);
 
     struct Step {
-        double length;   // in the logarithm of a share
-        double penalty;  // on mixing, beside the spread of a typical hand's scores
+        double length;   // in the logarithm of a weight
+        double penalty;  // on mixed assignments, relative to the size of a typical hand's scores
         std::uint64_t seed;
     };
-    // Moves the shares by the scores, and clears those. Where there are more buckets than slots,
+    // Moves the weights by the scores, and clears those. Where there are more buckets than slots,
     // each hand tries a new bucket in place of its worst.
     void follow_scores(ThreadPool& pool, Step step);
 
     // As the constructor takes them. A hand that no seat can hold is left as it is.
     void write(std::span<Index> bucket, std::span<float> weight) const;
-    // By hand, the bucket with the largest share.
+    // By hand, the bucket with the largest weight.
     Indices hardened() const;
 
     Index hands() const { return round_.hands->size(); }

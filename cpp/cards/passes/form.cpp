@@ -9,7 +9,7 @@
 namespace efgbnb {
 namespace {
 
-// For a row and a column, and for a block on a board.
+// Microseconds for one hand at one exit, and for starting a block on a board.
 constexpr double kCellEffort = 1.1e-3, kVisitEffort = 0.3;
 
 const kernels::Build* runnable(Index build) {
@@ -63,7 +63,7 @@ CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
 }
 
 // A locked point divides, multiplies and adds no more often than one that plays by weights, and its
-// worth is a mean of what a responder could have chosen. So the allowance is the same.
+// value is a mean of what a responder could have chosen. So the allowance is the same.
 CardForm::CardForm(const CardForm& free, std::array<Locks, 2> fixed)
     : deals(free.deals),
       betting(free.betting),
@@ -89,7 +89,8 @@ Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last) con
 // not to the result. A row's value at an exit is made of at most ten sums, each no more than the
 // stake times the other seat's whole reach there, blocked cards and all. Whatever the responder
 // chooses, that reach adds up over one round's exits to at most the other seat's weight. So the
-// magnitudes come to ten stakes times the bulk, for every response and therefore for the best.
+// magnitudes come to ten stakes times Deals::pair_weight, for every response and therefore for the
+// best.
 double CardForm::below(double value, bool by_buckets) const {
     double roundings = roundings_;
     for (const Deals::Round& round : deals->rounds)

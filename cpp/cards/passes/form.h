@@ -1,4 +1,4 @@
-// A card game as passes see it.
+// A card game as passes see it: its deals, its betting in blocks, and its locks.
 #pragma once
 
 #include <array>
@@ -14,12 +14,12 @@ struct CardForm {
     // The same game under these locks, which were made for its betting and its blocks.
     CardForm(const CardForm& free, std::array<Locks, 2> fixed);
 
-    // For rows, or for a refinement's buckets. Unless `with_last`, the blocks that no other one
-    // follows get no room.
+    // Zeroed storage for each action of a seat and each row, or each bucket of a refinement. Unless
+    // `with_last`, blocks that have no children get no room.
     Tiles tiles(Index seat, const Refinement* buckets = nullptr, bool with_last = true) const;
 
-    // Bounds on the true value of a pass in double precision, whatever its rounding. That is more
-    // if the pass adds up whole buckets.
+    // Lower and upper bounds on the exact value of a pass that gave `value` in double precision.
+    // The allowance for rounding is larger if the pass summed hands into buckets.
     double below(double value, bool by_buckets = false) const;
     double above(double value, bool by_buckets = false) const { return -below(-value, by_buckets); }
 
@@ -30,8 +30,9 @@ struct CardForm {
     const Betting betting;
     const std::vector<Block> blocks;
     const std::array<Locks, 2> locks;
-    Index parallel_round = kNone;  // the first with several boards
-    double highest = 0;            // the most that a hand can win or lose
+    // The first round with several boards, which other processes can divide among them.
+    Index parallel_round = kNone;
+    double highest = 0;  // the most that a hand can win or lose
 
   private:
     double effort_ = 0, roundings_ = 0;
@@ -48,7 +49,8 @@ const kernels::Set<Real>& kernels_for() {
         return chosen_kernels().f64;
 }
 
-// 0 for the plainest. Returns false, and changes nothing, if there is no such build to run.
+// 0 is the baseline, 1 is AVX2 and 2 is AVX-512. Returns false, and changes nothing, if that build
+// is missing or the processor cannot run it.
 bool choose_kernels(Index build);
 
 }  // namespace efgbnb

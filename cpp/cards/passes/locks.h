@@ -1,12 +1,12 @@
-// Play that is fixed in advance.
+// Node locking: play that is fixed in advance.
 #pragma once
 
 #include "cards/game/buckets.h"
 
 namespace efgbnb {
 
-// One seat's. A pass takes a locked row in place of whatever a strategy, a table of regrets or a
-// response has there, so its value is one of the locked game whatever they hold.
+// One seat's locks. A pass takes the locked probabilities in place of whatever a strategy, a table
+// of regrets or a response has there, so it always computes a value of the locked game.
 class Locks {
   public:
     Locks() = default;
@@ -32,7 +32,7 @@ class Locks {
         return {of_point_[block].data(), buckets.locked_as[round].data()};
     }
 
-    // The probabilities of a keyed bucket, or null if it is free.
+    // The locked probabilities of a bucket from keyed(), or null if it is free.
     const double* row(Index node, Index round, const Buckets& buckets, Index bucket) const {
         if (empty() || !of_node_[node].rows) return nullptr;
         const kernels::Lock lock = of_node_[node];

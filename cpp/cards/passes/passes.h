@@ -1,4 +1,5 @@
-// Whole passes over a card game. Each throws OutOfTime once the stop is due.
+// Whole passes over a card game: best responses, counterfactual values and expected values. Each
+// throws OutOfTime once the stop is due.
 #pragma once
 
 #include <utility>
@@ -7,26 +8,29 @@
 
 namespace efgbnb {
 
-// For one thread at a time, which brings in `threads` - 1 more. Values are those of the seat that
-// responds or is credited. In double precision the form turns them into bounds.
+// For one calling thread at a time, which brings in `threads` - 1 more. Values are those of the
+// seat that responds, or whose counterfactual values are summed. CardForm::below and
+// CardForm::above turn those in double precision into bounds.
 class Passes {
   public:
     Passes(const CardForm& game, Index threads, const Stop& signal)
         : form(game), stop(signal), pool_(threads), f32_(form, pool_), f64_(form, pool_) {}
 
-    // The seat answers the other's play: hand by hand, or else by remembered buckets. `own` gives
-    // its own reach, if that play depends on it.
+    // The seat responds to the play of `other`: hand by hand, or by the refined `buckets` if they
+    // are given. `own` supplies the seat's own reach, if the other's play depends on it.
     template <class Real>
     double respond(Index seat, const Refinement* buckets, ResponseOptions options,
                    Visitor<Real>& other, Visitor<Real>* own = nullptr);
 
-    // What each bucket's exits gain against the play of `other`. See AccumulateBucketCfvs.
+    // Each bucket's counterfactual values at the exits, against the play of `other`. See
+    // AccumulateBucketCfvs.
     template <class Real>
     const Table<Real>& accumulate_cfvs(Index seat, const Buckets& buckets, const Table<Real>* plan,
                                        bool by_reach, Visitor<Real>* own, Visitor<Real>& other);
 
-    // The response to a strategy, and then the strategy's gains by action against that response,
-    // whose choices it keeps in `how.tiles`. Returns the strategy's value.
+    // Returns a strategy's value against the opponent's response. If `cfvs` is given, a second pass
+    // fills it with the strategy's values by action against that response, whose choices
+    // `options.tiles` must then keep.
     template <class Real>
     double against_response(const PlayerView& view, RealSpan behaviour, ResponseOptions options,
                             Reals* cfvs, bool by_reach = true);
@@ -43,14 +47,14 @@ class Passes {
             return f64_;
     }
 
-    // Who helps with the passes of a solve from now on; null for nobody. Returns who did.
+    // Sets who distributes later passes to other processes; null for nobody. Returns the last one.
     Remote* set_remote(Remote* remote) {
         f32_.remote = remote;
         return std::exchange(f64_.remote, remote);
     }
     Remote* remote() const { return f64_.remote; }
 
-    // While it lives, nobody helps.
+    // While it lives, passes stay in this process.
     struct LocalOnly {
         explicit LocalOnly(Passes& shared) : passes(shared), remote(shared.set_remote(nullptr)) {}
         ~LocalOnly() { passes.set_remote(remote); }
@@ -81,8 +85,8 @@ class Passes {
     std::tuple<Table<float>, Table<double>> plan_;
 };
 
-// Plays the response that an earlier pass found, with `tremble` more weight on every action. It
-// adds that to the choices that the pass kept.
+// A trembling opponent: it plays the response that an earlier pass found, with `tremble` more
+// weight on every action. That is added in place to the choices that the pass kept.
 template <class Real>
 class PlayTrembling : public PlayResponse<Real> {
   public:

@@ -1,11 +1,12 @@
-// Between a seat's strategy, its tiles and its tables. This work grows with the buckets only.
+// Conversions among a seat's three forms of play: a behaviour strategy, Tiles of weights by action,
+// and a Table of realization plans by exit. The work grows with the buckets, not with the boards.
 #pragma once
 
 #include "cards/passes/visitors.h"
 
 namespace efgbnb {
 
-// One seat of a form, with its buckets.
+// The game as one seat sees it: its buckets, and the layout of its strategies.
 struct PlayerView {
     PlayerView(const CardForm& game, Index which, Buckets known)
         : form(game),
@@ -24,17 +25,20 @@ struct PlayerView {
     const StrategyLayout layout;
 };
 
-// Each bucket's plan within each block. A set's probabilities are divided by their sum.
+// Fills in each bucket's realization plan, starting from 1 in each block. A set's probabilities are
+// divided by their sum.
 template <class Real>
 void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& plan);
 
-// By action: what it leads to, by the `cfvs` at the exits. With `by_reach`, that is multiplied by
-// how often the seat's play leads there from the block's line. A locked action gains nothing.
+// Backs the `cfvs` at the exits up to a counterfactual value for each action. With `by_reach`, that
+// is multiplied by how often the seat's play leads there from the block's line. A locked action
+// gets zero.
 template <class Real>
 Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>& cfvs,
                   bool by_reach);
 
-// As PlayHands and Respond do for rows. `choose` uses the gains up, and returns the seat's value.
+// These do for a refinement's buckets what PlayHands and Respond do for hands. `choose` overwrites
+// `cfvs`, and returns the seat's value.
 template <class Real>
 void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
                 Tiles* average, float average_weight, Table<Real>& plan);
@@ -47,9 +51,9 @@ struct NodeRange {
     Index first = 0, end = std::numeric_limits<Index>::max();
 };
 
-// Calls use(item, place, round, row) for each item of the tiles at these nodes, and its place in a
-// strategy. Row i of a round has the bucket `bucket_of_row[round][i]`, and is passed over if that
-// is kNone.
+// Calls use(item, place, round, row) for each item of the tiles at these nodes, where `place` is
+// its index in a strategy. Row i of a round has the bucket `bucket_of_row[round][i]`, and is
+// skipped if that is kNone.
 template <class AnyTiles, class Use>
 void for_each_item(const CardForm& form, Index seat, const StrategyLayout& layout,
                    const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use,
@@ -78,7 +82,8 @@ void for_each_item(const CardForm& form, Index seat, const StrategyLayout& layou
     }
 }
 
-// The positive parts of a seat's tiles by hand, in the places of a strategy. Writes no other place.
+// Copies the positive parts of a seat's tiles by hand into the layout of a strategy. Entries for
+// hands outside both ranges are not written.
 void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
                    NodeRange nodes = {});
 // The inverse. A weight that is negative, or so large that a sum could overflow, is read as 0.

@@ -1,4 +1,4 @@
-// Lets other processes walk some of a pass's boards.
+// Lets other processes traverse some of a pass's boards.
 #pragma once
 
 #include <cstring>
@@ -8,8 +8,8 @@
 
 namespace efgbnb {
 
-// What the roles of a pass do, so that another process can do the same. It is sent as bytes, to a
-// process with the same build.
+// What the visitors of a pass do, so that another process can do the same. It is sent as bytes, to
+// a process with the same build.
 struct PassDescription {
     enum Part : Index { kNothing, kBuckets, kRefined, kRegrets, kAverages, kResponse };
 
@@ -29,6 +29,8 @@ struct PassDescription {
     bool continues() const { return play[1 - seat] == kResponse; }
 };
 
+// What a pass's visitors tell of themselves: the description, the plan to send with it, and the
+// table that the answers are added to.
 template <class Real>
 struct RemoteTask {
     PassDescription description;
@@ -37,9 +39,9 @@ struct RemoteTask {
     bool local_only = false;
 };
 
-// Boards are those of the form's first round that has several. A message is an PassDescription, any
-// plan, and both seats' reach at the exits above. An answer is the values at those exits, and any
-// gains.
+// Boards are those of CardForm::parallel_round. A message is a PassDescription, any plan, and both
+// seats' reach at the exits before that round. An answer is the values at those exits, and any
+// counterfactual values by bucket.
 class Remote {
   public:
     using Boards = std::pair<Index, Index>;  // the first and the end

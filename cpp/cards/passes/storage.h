@@ -45,7 +45,8 @@ struct ByBlock {
     Buffer<T> items;
 };
 
-// A number for each action of one seat and each row or bucket, as kernels::HandReach describes.
+// A number for each action of one seat and each row or bucket: by tile of kernels::kTile rows, then
+// by action, then by row.
 using Tiles = ByBlock<float>;
 
 // A row for each bucket, with a column for each exit.

@@ -9,7 +9,8 @@
 namespace efgbnb {
 namespace {
 
-// Fewer steps than this for each thread are shared only if nothing follows them.
+// With fewer steps than this for each thread, the work is divided at a deeper level if there is
+// one.
 constexpr Index kStepsPerThread = 6;
 // A smaller pass is over before another thread has begun.
 constexpr double kLeastParallelEffort = 60;

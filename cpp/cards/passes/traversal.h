@@ -1,4 +1,5 @@
-// One pass: every block of the betting on every board, depth first.
+// One pass: a depth-first traversal of every block of the betting on every board. Reach
+// probabilities flow down, and counterfactual values come back up.
 #pragma once
 
 #include <deque>
@@ -10,14 +11,15 @@
 
 namespace efgbnb {
 
-// One thread's work on a block, under one board of the block before.
+// A frame of one thread's depth-first stack: its buffers for one block, under one board of the
+// parent block.
 template <class Real>
 struct Frame {
     using Matrix = kernels::Matrix<Real>;
 
     Matrix by_exit(Buffer<Real>& buffer) const { return {buffer.data(), block->columns()}; }
     std::size_t cells() const { return std::size_t(hands.rows) * block->columns(); }
-    // Where this board's rows are in tiles that have a row for every board.
+    // The start of this board's rows, in tiles that cover all boards.
     float* place(const Tiles& tiles, Index seat) const {
         return const_cast<float*>(tiles[number]) + std::int64_t(first_row) * block->actions(seat);
     }
@@ -25,24 +27,26 @@ struct Frame {
     Index thread, number;
     const Block* block;
     Index parents;    // the rows of the board before
-    Matrix above[2];  // by seat: their reach, from this block's first line on
+    Matrix above[2];  // by seat: the parent's reach, from this block's first line on
 
     Index board, first_row;
     kernels::Board hands;
     kernels::Locks locks[2];
     Buffer<Real> reach[2], value;
 
-    Buffer<Real> entry[2], sum, scratch;  // for roles
+    Buffer<Real> entry[2], sum, scratch;  // for the visitors' use
     Buffer<float> choice;
 };
 
-// What a seat does in a pass. Threads share it.
+// What a seat does in a pass: it supplies reach probabilities, or takes in values. All threads use
+// the same visitor.
 template <class Real>
 class Visitor {
   public:
     virtual ~Visitor() = default;
 
-    // Before a thread's first board, and after its last. `value` is like `Sitting::above`.
+    // Before a thread's first board in a block, and after its last. `value` is the parent frame's,
+    // from this block's first line on.
     virtual void open(Frame<Real>&) {}
     virtual void close(Frame<Real>&, kernels::Matrix<Real> /*value*/) {}
     // Before and after the values at the exits are found.
@@ -61,14 +65,14 @@ class Traversal {
     Traversal(const CardForm& form, ThreadPool& pool)
         : form_(form), pool_(pool), frames_(pool.size()) {}
 
-    // The values are those of `seat`, against the reach that a role gives the other. Returns what
-    // the roles pass up from the root. Throws OutOfTime once the stop is due.
+    // Computes the values of `seat`, against the reach that a visitor gives the other seat. Returns
+    // what the visitors pass up from the root. Throws OutOfTime once the stop is due.
     double run(Index seat, Visitors visitors, const Stop& stop);
 
-    // Fills the sitting's values with what the seat wins in the folds and showdowns.
+    // Fills the frame's values with what the seat wins in the folds and showdowns.
     void terminal_values(Frame<Real>& frame, Index seat) const;
 
-    // Some boards of a pass that another process makes. The next run walks only those: it takes
+    // Some boards of a pass that another process leads. The next run traverses only those: it takes
     // the reach from `message`, and appends the values to `answer`.
     struct BoardAssignment {
         Index above;
@@ -99,8 +103,8 @@ class Traversal {
     Index seat_ = 0;
     Visitors visitors_;
     const Stop* stop_ = nullptr;
-    std::optional<RemoteTask<Real>> task_;  // while others help
-    std::optional<Remote::Boards> only_;    // while this one helps
+    std::optional<RemoteTask<Real>> task_;  // set while boards go to other processes
+    std::optional<Remote::Boards> only_;    // set while working for another process
 };
 
 // Grows a buffer, with room for a vector that is read past its end.

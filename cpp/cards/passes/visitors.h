@@ -1,4 +1,5 @@
-// The ways in which a seat plays in a pass, and the ways in which it takes in its values.
+// The visitors of a traversal. Those named Play supply a seat's reach on the way down, and the
+// others take in its counterfactual values on the way up.
 #pragma once
 
 #include <algorithm>
@@ -7,15 +8,16 @@
 
 namespace efgbnb {
 
-// How a seat that remembers everything chooses. See kernels::Respond.
+// How a seat with perfect recall chooses: a best response, a soft one, or regret matching. See
+// kernels::Respond.
 struct ResponseOptions {
     kernels::Rule rule = kernels::Rule::kBest;
     Tiles* tiles = nullptr;
     float positive_discount = 1, negative_discount = 1, temperature = 0;
 };
 
-// Plays by a table of its buckets' plans. Unless those are `from_root`, they start anew in each
-// block.
+// Plays by a table of its buckets' realization plans. Those start from 1 in each block, unless they
+// are `from_root`, as a refinement's are.
 template <class Real>
 class PlayBuckets : public Visitor<Real> {
   public:
@@ -61,9 +63,9 @@ class PlayBuckets : public Visitor<Real> {
     const bool from_root_;
 };
 
-// Adds its values to its buckets' `cfvs`, which have a table for each thread, and passes up what
-// `plan` makes of them. Either may be missing. With `by_reach`, a hand's values count as often as
-// the seat's own play, by PlayBuckets, leads it into the block.
+// Adds each hand's counterfactual values to its bucket in `cfvs`, which has a table for each
+// thread, and passes up their mean under `plan`. Either may be null. With `by_reach`, a hand's
+// values are weighted by the seat's own reach into the block, which PlayBuckets must supply.
 template <class Real>
 class AccumulateBucketCfvs : public Visitor<Real> {
   public:
@@ -170,7 +172,7 @@ class PlayLocks : public PlayHands<Real> {
     static inline const Tiles kNoWeights;
 };
 
-// Chooses hand by hand, and passes up what that is worth.
+// Responds hand by hand, by the rule in its options, and passes the resulting values up.
 template <class Real>
 class Respond : public Visitor<Real> {
   public:
@@ -224,8 +226,9 @@ class Respond : public Visitor<Real> {
     const ResponseOptions options_;
 };
 
-// Plays the response to the other seat's reach that an earlier pass found. That pass kept its
-// choices only where they depend on other blocks; the rest are made again.
+// Replays the response that an earlier pass found to the other seat's reach. That pass kept its
+// choices only in blocks with children. In the others, which hold most of the game, they are
+// computed again.
 template <class Real>
 class PlayResponse : public PlayHands<Real> {
   public:

@@ -5,10 +5,10 @@
 namespace efgbnb {
 namespace {
 
-// A row's holes are counted in whole numbers, so anything less than this share is rounding.
+// Holes are counted in whole numbers, so less than this fraction of a row's weight is rounding.
 constexpr double kLeastFraction = 1e-6;
 
-// Whether the other seat can hold one of the holes of `theirs` beside the hand of `row`.
+// Whether the other seat can hold a hole of the row `theirs` that shares no card with `row`.
 bool can_meet(const kernels::Board& board, const std::vector<kernels::Weights<double>>& other,
               Index row, Index theirs) {
     const kernels::Holding own = board.holding[row], hand = board.holding[theirs];
@@ -64,8 +64,8 @@ void CertainShowdowns::find_forced_folds(const PlayerView& view) {
     }
 }
 
-// The rows are in order of strength, so the first of the other seat's that is tried nearly always
-// settles the question.
+// The facts of each row of the last round. Rows are in order of strength, so the first opposing
+// hand that is tried nearly always decides.
 std::vector<std::uint8_t> CertainShowdowns::showdowns(const PlayerView& view) const {
     const Deals& deals = *view.form.deals;
     const Deals::Round& last = deals.rounds.back();

@@ -7,16 +7,18 @@
 
 namespace efgbnb {
 
-// Each holds for every hand of a bucket that is in the seat's range, against every hand in the
-// other range, on every board to come.
+// Finds the buckets that never lose, or always lose. Each such fact holds for every hand of the
+// bucket that is in the seat's range, against every hand in the other range, on every board to
+// come.
 class CertainShowdowns {
   public:
     explicit CertainShowdowns(const PlayerView& view);
 
     bool is_held(Index node, Index bucket) const { return !(facts(node, bucket) & kEmpty); }
 
-    // Moves the weight of a set's dominated actions, which lie `stride` apart. Returns whether
-    // there was any.
+    // Moves the weight of a set's dominated actions to those that dominate them: a sure winner does
+    // not fold, and raises if a call would end the hand; a sure loser folds to the last bet. The
+    // weights lie `stride` apart. Returns whether any moved.
     template <class Weight>
     bool drop_dominated(Index node, Index bucket, Weight* weight, Index stride) const {
         const std::uint8_t known = facts(node, bucket);
@@ -48,7 +50,7 @@ class CertainShowdowns {
   private:
     enum Fact : std::uint8_t {
         kNeverLoses = 1,
-        kNeverFolds = 2,  // it never loses, and nor does any bucket that its hands come to
+        kNeverFolds = 2,  // it never loses, and nor does any later bucket of its hands
         kAlwaysLoses = 4,
         kEmpty = 8,
         kAll = 15

@@ -10,8 +10,8 @@
 namespace efgbnb {
 namespace {
 
-// Notes, for each of the seat's decisions on each board, the greatest reach of any hand of the
-// other seat at the exits after it. It goes after the role that plays for that seat.
+// Notes, for each of the seat's decisions on each board, the greatest reach of any opposing hand at
+// the exits after it. In a pass it must come after the visitor that plays for the opponent.
 class OpponentReach : public Visitor<float> {
   public:
     // Without `by_board`, `reach` has the greatest over all boards.
@@ -57,17 +57,19 @@ class OpponentReach : public Visitor<float> {
     std::mutex mutex_;
 };
 
+// One information set of a stored strategy.
 struct CardSet {
     std::int64_t at;        // of its first weight
     std::int64_t decision;  // in OpponentReach::reach
     Index node, bucket, width;
 };
 
-// In each store a set's weights lie kStride apart, and `for_each` visits the sets.
+// HandStrategy and BucketStrategy put the two ways to store a strategy behind one interface. In
+// each, a set's weights lie kStride apart, and `for_each` visits the sets.
 //
 // `find_best_replies` fills `best` with a weight of 1 on each set's best reply to the opponent, or
 // with none if it has no preference; and `reached` with something other than 0 in each set that the
-// seat's own play leads to. `observer` follows the opponent in a pass.
+// seat's own play leads to. `observer` comes after the opponent in the pass.
 
 // Hand by hand in single precision, laid out for the kernels.
 struct HandStrategy {
@@ -80,7 +82,7 @@ struct HandStrategy {
 
     Tiles load() const { return read_weights(view, given); }
 
-    // `wanted(spot)` may rule out a decision on a board.
+    // `wanted(decision)` may skip all the sets at one betting node on one board.
     template <class Wanted, class Visit>
     void for_each(Wanted wanted, Visit visit) const {
         std::int64_t at = 0, decision = 0;
@@ -153,7 +155,7 @@ struct BucketStrategy {
         }
     }
 
-    // It holds until the next call.
+    // The visitor is valid until the next call.
     template <class Real>
     PlayBuckets<Real> visitor(const Reals& behaviour) {
         Table<Real>& plan = std::get<Table<Real>>(plans);
@@ -195,18 +197,19 @@ struct BucketStrategy {
     std::tuple<Table<float>, Table<double>> plans{};
 };
 
-// A soft response mixes where the opponent hardly cares, as an equilibrium would. Its trembles must
-// show in single precision, beside the sums that card removal subtracts.
+// A soft response mixes where the opponent is nearly indifferent, as an equilibrium would. Its
+// trembles must be large enough to survive card removal's subtractions in single precision.
 constexpr float kTemperature = 0.003f, kTremble = 1e-3f;
 // A decision that no hand of the opponent leads to more often than this follows a mistake.
 constexpr float kOnlyByTrembles = 2 * kTremble;
-// Each try costs a proof. Replies that fail the first are cut to this share of them.
+// Each try costs a pass in double precision. Replies that fail the first try are played with only
+// the second number's probability.
 constexpr Index kTriesWithMistakes = 3;
 constexpr double kCautiousFraction = 0.25;
 
 constexpr auto everywhere = [](std::int64_t) { return true; };
 
-// Adds up what the seat wins by the reach that its role gives it.
+// Adds up the seat's expected payoff, from the reach that another visitor gives it.
 class ExpectedValue : public Visitor<double> {
   public:
     explicit ExpectedValue(Index seat) : seat_(seat) {}
@@ -265,7 +268,8 @@ class CardPostprocessor {
         return sum;
     }
 
-    // Returns whether it cleared any dust.
+    // Fills empty sets, drops dominated actions, and may apply the threshold. Returns whether the
+    // threshold removed anything.
     bool clean_up(Weights& weights, bool with_threshold) {
         bool thresholded = false;
         Weight* items = Store::items(weights);
@@ -284,7 +288,7 @@ class CardPostprocessor {
         return form_.below(-passes_.respond<double>(1 - seat_, nullptr, {.tiles = &choices_}, own));
     }
 
-    // Against the best response that the last proof found, with trembles.
+    // The value against the best response that the last proof found, if that trembles.
     double trembled_value(const Weights& weights) {
         auto own = store_.template visitor<double>(weights);
         PlayTrembling<double> opponent(passes_, 1 - seat_, {.tiles = &choices_}, kTremble);
@@ -293,8 +297,9 @@ class CardPostprocessor {
         return expected.total;
     }
 
-    // Where the seat never comes, any play guarantees the same. Where only a mistake leads, a reply
-    // is taken back if it makes the mistake pay, or if the opponent can turn it to account later.
+    // Plays best replies off the path of play. Where the seat itself never comes, any play
+    // guarantees the same. Where only the opponent's mistake leads, a reply is taken back if it
+    // would make that mistake profitable, at once or later.
     void improve_off_path(double least) {
         Weights &weights = processed_->weights, best, trial;
         OpponentReach opponent_reach(form_, seat_, Store::kByBoard);
@@ -325,8 +330,9 @@ class CardPostprocessor {
         }
     }
 
-    // `trial` comes as `reached`. Leaves in `best` only the replies to mistakes, and marks their
-    // spots. Returns whether `trial` differs from `weights`.
+    // Builds in `trial` the strategy with best replies off the path. On entry `best` and `trial`
+    // are the two outputs of find_best_replies. On return `best` marks the sets that answer a
+    // mistake, and `mistaken` their decisions. Returns whether `trial` differs from `weights`.
     bool reply(Weights& weights, Weights& best, Weights& trial, const OpponentReach& opponent_reach,
                std::vector<bool>& mistaken) {
         bool changed = false;
@@ -352,7 +358,7 @@ class CardPostprocessor {
         return changed;
     }
 
-    // By spot: whether the best response that the last proof found goes there.
+    // By decision: whether the best response that the last proof found goes there.
     std::vector<bool> reached_by_response(const Weights& trial) {
         OpponentReach opponent_reach(form_, seat_, Store::kByBoard);
         auto own = store_.template visitor<float>(trial);
@@ -361,7 +367,8 @@ class CardPostprocessor {
         return {opponent_reach.reach.items.begin(), opponent_reach.reach.items.end()};
     }
 
-    // Leaves only `fraction` of the replies to mistakes at these spots.
+    // At these decisions, mixes the replies to mistakes with the old play, so that they keep only
+    // `fraction` of the probability.
     void take_back(Weights& weights, Weights& marks, Weights& trial, std::vector<bool>& mistaken,
                    const std::vector<bool>& decisions, double fraction) {
         const Weight *old = Store::items(weights), *marked = Store::items(marks);

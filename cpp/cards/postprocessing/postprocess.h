@@ -1,4 +1,5 @@
-// The last step in the solve of a card game: sensible play where the guarantee does not ask for it.
+// Postprocessing of a card strategy: it drops dominated actions, thresholds tiny probabilities, and
+// plays best replies off the path of play, while the guarantee holds.
 #pragma once
 
 #include <optional>
@@ -13,8 +14,8 @@ struct PostprocessedCards {
     double lower_bound;  // proved by a best response to them
 };
 
-// Nothing, unless a changed strategy is proved to guarantee `least` before the stop. The first is
-// for a seat without buckets, whose weights lie in the places of a strategy.
+// Nothing, unless a changed strategy is proved to guarantee `least` before the stop. The first
+// overload is for a seat without buckets, whose weights are in the layout of a strategy.
 std::optional<PostprocessedCards<Tiles>> postprocess_cards(Passes& passes, const PlayerView& view,
                                                            std::span<const float> weights,
                                                            double least);

@@ -1,4 +1,4 @@
-// Walks some boards of the passes that a solve in another process makes.
+// A cluster's worker: it traverses some boards of the passes that another process leads.
 #pragma once
 
 #include "cards/passes/passes.h"
@@ -13,7 +13,7 @@ class BoardWorker {
     // From a message to its answer; see Remote.
     std::string serve(std::string_view message, Remote::Boards boards);
 
-    // Made when it is first needed. Only the rows of the helper's own boards mean anything.
+    // Made when first needed. Only the rows of this worker's own boards mean anything.
     RegretTables& regrets();
 
     const CardForm& form;

@@ -5,11 +5,11 @@
 namespace efgbnb {
 namespace {
 
-// A hand's heat at a temperature of 1, as a share of what is at stake for it.
+// A hand's smoothing at a temperature of 1, as a fraction of what is at stake for it.
 constexpr double kSmoothing = 0.25;
 // Below this, single precision cannot tell a soft response from a best one.
 constexpr double kBestResponseTemperature = 1e-12;
-// A set's stakes are measured where both seats play every action a little.
+// The curvature is measured where both seats play every action a little.
 constexpr double kPerturbation = 0.02, kCurvatureTemperature = 0.08;
 
 }  // namespace

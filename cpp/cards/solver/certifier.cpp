@@ -34,7 +34,7 @@ double Certifier::prove_upper_against(Visitor<double>& opponent, Visitor<double>
 }
 
 void Certifier::prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_buckets) {
-    // No one softness is best for all strategies.
+    // No one temperature is best for all strategies.
     constexpr float kTemperatures[] = {0.04f, 0.01f, 0.0025f};
     const Passes::LocalOnly local_only(passes);
     const CardForm& form = passes.form;

@@ -1,4 +1,5 @@
-// Turns the strategies that a solve comes across into bounds, in double precision.
+// Proves bounds from the strategies that a solve finds, by passes in double precision, and keeps
+// the best strategy.
 #pragma once
 
 #include <optional>
@@ -18,11 +19,14 @@ class Certifier {
     double offer(Reals behaviour);
     double offer(const Tiles& weights_by_hand);
 
-    // No strategy earns more against the opponent's play than the best one of the refinement. `own`
-    // gives the player's reach, if that play depends on it. Returns the bound.
+    // Proves and returns an upper bound: the value of the refinement's best response to the
+    // opponent's play, which no strategy of the abstraction can beat. `own` supplies the player's
+    // reach, if that play depends on it.
     double prove_upper_against(Visitor<double>& opponent, Visitor<double>* own = nullptr);
 
-    // Weaker, but it stores no opponent: that responds softly to the behaviour on the way.
+    // A weaker upper bound that needs no stored opponent: it uses soft responses to `behaviour`.
+    // With `for_any_buckets` the player answers them hand by hand, so the bound holds for every
+    // abstraction.
     void prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_buckets);
 
     // Whether a seat is locked everywhere and the other plays by hand. One best response then gives

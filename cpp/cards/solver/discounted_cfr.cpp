@@ -73,7 +73,7 @@ constexpr double kPositivePower = 1.5, kAveragePower = 4;
 constexpr float kNegativeDiscount = 0.5;
 // A proof costs about as much as an iteration.
 constexpr Index kFewestBetweenProofs = 4, kMostProofsPerDoubling = 50;
-// Bringing a strategy by hand back from other processes costs several.
+// Collecting an unabstracted strategy from other processes costs several iterations.
 constexpr Index kFewestBetweenCollections = 25;
 
 }  // namespace
@@ -127,7 +127,7 @@ Index DiscountedCfr::iterations_to_next_proof() const {
     return std::max(fewest, Index((fraction > 0 ? fraction : 0) * iterations()));
 }
 
-// The other seat's average grows as it plays.
+// Updates one seat's regrets. The same pass adds the other seat's current play to its average.
 void DiscountedCfr::learn(Index seat) {
     const double past = std::pow(iterations(), kPositivePower);
     const float average_weight = float(std::pow((iterations() + 1) / 1000.0, kAveragePower));

@@ -8,7 +8,8 @@
 
 namespace efgbnb {
 
-// Table 2 * seat has a seat's regrets, and the next its average. No bound rests on what they hold.
+// Table 2 * seat has a seat's regrets, and the next its average strategy. Bounds are valid whatever
+// they hold.
 class RegretTables {
   public:
     static constexpr Index kTables = 4;
@@ -22,13 +23,14 @@ class RegretTables {
     Tiles& average(Index seat) { return tables_[2 * seat + 1]; }
     bool is_by_hand(Index table) const { return !buckets_ || table / 2 != player_; }
 
-    // For a file: laid out as a strategy is, which does not depend on the blocks. A table goes to
-    // and from the file in pieces, each of which has all the places of some betting nodes.
+    // For checkpoints: a table in the layout of a strategy, which does not depend on the blocks. It
+    // is stored and loaded in pieces, each of which covers a range of betting nodes.
     StrategyLayout layout(Index table) const;
     void store(Index table, NodeRange nodes, std::span<float> piece) const;
     void load(Index table, NodeRange nodes, std::span<const float> piece);
 
-    // For another process: the runs of a table by hand that follow some shared boards.
+    // For another process: the contiguous parts of a table by hand that lie under these boards of
+    // the parallel round.
     std::vector<std::span<float>> runs(Index table, Remote::Boards boards);
 
     Index iterations = 0;
@@ -53,10 +55,12 @@ class DiscountedCfr : public SelfPlay {
     Index iterations() const override { return regrets_.iterations; }
     double refinement_gap() const override { return gap_; }
 
-    // The average as a strategy: each bucket plays the mean of the sequences that end in it.
+    // The refinement's average strategy, projected on the abstraction: each bucket plays the
+    // weighted mean of the refined buckets that end in it.
     Reals projected() const;
 
-    // It proves what it has, and plays no more, when this many seconds are left.
+    // Seconds of the time limit to leave unused. It stops iterating in time to prove its bounds
+    // before that.
     double reserve = 0;
 
   private:

@@ -7,18 +7,19 @@ namespace {
 constexpr double kAnnealingExpectedGain = 0.5, kRegretExpectedGain = 0.1;
 // See as_job.
 constexpr double kSettled = 0.002;
-// The first averages can be lucky, above all under locks, and the next ones then seem to stall.
+// CFR runs at least this long. Its first averages can be lucky, above all under locks, and the next
+// ones then seem to stall.
 constexpr Index kFewestIterations = 100;
-// Annealing counts gains down to this share of the gap asked for, or of the gap that there is.
+// Annealing's tolerance: the first fraction of the gap asked for, or the second of the present gap.
 constexpr double kAnnealingTolerance = 0.005, kFractionOfGap = 1e-6;
 constexpr Index kStallLimit = 9, kBriefStallLimit = 3, kBriefIterations = 3000;
-// Regret matching leaves this share of the time limit to the end of an annealing run.
+// CFR leaves this fraction of the time limit for the end of an annealing run.
 constexpr double kReservedFraction = 0.1;
-// The first run takes up a strategy that was given, as if it had drifted this far to it.
-// So the upper bound is behind, and regret matching has the first turns.
+// A strategy that was given counts as a first annealing run that has come this far, at the cost of
+// so many evaluations. The upper bound is then behind, so CFR gets the first time slices.
 constexpr double kProgressOfGiven = 0.6, kEvaluationsOfGiven = 150;
-// Bounds from responses stay weak, so they wait this long, and count for several times their
-// effort.
+// Upper bounds from soft responses stay weak. So they first wait for so many evaluations, and each
+// is charged for so many, which is several times its cost.
 constexpr double kDelayOfResponses = 8, kEvaluationsOfResponses = 50;
 // The most evaluations between two proofs of the lower bound.
 constexpr std::int64_t kCertifyingInterval = 20;
@@ -105,7 +106,8 @@ double CardSolver::certify(const Reals& behaviour) {
     return certifier.offer(behaviour);
 }
 
-// What has not been proved by the deadline is lost.
+// Certifies the iterate now and then, and near the deadline, when anything unproved is lost. Then
+// lets CFR have its time slices.
 void CardSolver::after_evaluation(const Reals& behaviour) {
     const double seconds = stop_.elapsed() - evaluation_began_;
     if (++uncertified_ >= std::min(kCertifyingInterval, 2 + ++evaluations_ / 4) ||

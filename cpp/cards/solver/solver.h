@@ -11,13 +11,13 @@ struct CardOptions {
     std::uint64_t seed = 0;
     // Without room for the opponent's tables, upper bounds come from its soft responses.
     bool stores_opponent = true;
-    // The search of the tree follows, so only what is quickly had is worth having.
+    // Stop early: the tree will be written out and searched afterwards.
     bool brief = false;
 };
 
-// With perfect recall, regret matching closes the gap. Otherwise annealing raises the lower bound,
-// and takes turns with regret matching, which brings the upper one down to the refinement's value.
-// Everything throws OutOfTime once the stop is due.
+// With perfect recall, discounted CFR closes the gap. Otherwise annealing raises the lower bound,
+// and shares the time with CFR on the refinement, which brings the upper bound down to the
+// refinement's value. Everything throws OutOfTime once the stop is due.
 class CardSolver {
   public:
     CardSolver(Certifier& certifier, const CardOptions& options);

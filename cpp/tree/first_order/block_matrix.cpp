@@ -14,7 +14,7 @@ constexpr Index kLanes = BlockMatrix::kLanes;
 constexpr double kLeastDensity = 0.25;
 // Smaller blocks do not repay their set-up.
 constexpr Index kFewestEntries = 24;
-// Values, as shares of their block's largest, that are this close differ only by rounding.
+// Values, as fractions of their block's largest, that are this close differ only by rounding.
 constexpr float kSameValue = 2e-7f;
 // A block is compared with at most this many others.
 constexpr Index kMostComparisons = 8;

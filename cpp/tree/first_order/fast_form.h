@@ -11,15 +11,16 @@ enum class Seat { kOwn, kOpponent };
 
 inline Seat other(Seat seat) { return seat == Seat::kOwn ? Seat::kOpponent : Seat::kOwn; }
 
-// Nothing computed from it is a bound. Strategies found with it are judged on the SequenceForm.
+// Nothing computed from it is a bound. Strategies found with it are evaluated again on the
+// SequenceForm.
 class FastForm {
   public:
     explicit FastForm(const SequenceForm& exact);
 
     const Layers& operator[](Seat seat) const { return seat == Seat::kOwn ? own_ : opponent_; }
 
-    // What each of a seat's sequences wins at once, for that seat, against the other's plan. Both
-    // are by place.
+    // The product of the payoff matrix with the other seat's plan: what each of this seat's
+    // sequences wins at the leaves that it ends in. Both are indexed by place; see Layer.
     void sequence_payoffs(Seat seat, const Reals& other_plan, Reals& payoffs) const;
 
     // By point of the seat: the size of the payoffs that can follow when the other plays at random.

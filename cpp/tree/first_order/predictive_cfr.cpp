@@ -10,8 +10,8 @@ namespace {
 // A smaller total cannot be divided by without losing precision to underflow.
 constexpr double kLeastTotal = 1e-200;
 
-// Updates a layer's regrets and choices, and passes its values up. The latest gains are taken as
-// the forecast of the next.
+// Predictive regret matching+ on one layer: updates its regrets and choices, and passes its values
+// up. The latest payoffs are the prediction of the next.
 void match_regrets(const Layer& layer, auto points, const Index* parent, double* __restrict payoffs,
                    double* __restrict prediction, double* __restrict regret,
                    double* __restrict choice, double* __restrict scratch) {

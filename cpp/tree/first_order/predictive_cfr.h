@@ -9,9 +9,10 @@ namespace efgbnb {
 struct RegretMatcher {
     explicit RegretMatcher(const Layers& sequences);
 
-    // Takes in `payoffs`, which it uses up, and adds the next plan to the sum with this weight.
+    // One regret update from the member `payoffs`, which it overwrites. Adds the next plan to
+    // `plan_sum` with this weight.
     void observe(double weight);
-    // By sequence, for weights by place.
+    // The realization plan, by sequence, that plays in proportion to these weights by place.
     Reals plan_in_proportion_to(const Reals& weight) const;
 
     const Layers& tree;

@@ -10,8 +10,8 @@
 namespace efgbnb {
 namespace {
 
-// The library's exp and log are exact, and for that reason not vectorised. These two are good to
-// about 1e-8, which is then multiplied by a small heat.
+// The library's exp and log are accurate to the last digit, and so are not vectorised. These two
+// are good to about 1e-8, which is then multiplied by a small temperature.
 
 // exp(-x) for x >= 0, as the 32nd power of a Taylor series. It falls to exactly 0 near x = 20.
 inline double decay(double x) {
@@ -90,7 +90,7 @@ double soft_best_response(const Layers& tree, const Reals& stakes, double temper
 
 namespace {
 
-// A set that is reached less often takes no longer steps for it.
+// Added to every point's reach, which caps the steps in sets that are hardly reached.
 constexpr double kLeastReach = 1e-3;
 
 }  // namespace

@@ -7,16 +7,16 @@
 
 namespace efgbnb {
 
-// Replaces the maximum at each point by a soft maximum, whose heat is `temperature` times the
+// Replaces the maximum at each point by a log-sum-exp, whose temperature is `temperature` times the
 // slot's entry in `stakes`. Returns the soft value and writes its gradient, a realization plan.
-// `payoffs` is used up. Both are by place.
+// `payoffs` is overwritten. It and `plan` are by place.
 double soft_best_response(const Layers& tree, const Reals& stakes, double temperature,
                           Reals& payoffs, Reals& plan);
 
 class TreeObjective : public Objective {
   public:
-    // A point's heat is the temperature times the game's stakes, times its own share of them to the
-    // power `stake_exponent`.
+    // A point's temperature is the given one times the game's stakes, times the point's fraction of
+    // those stakes to the power `stake_exponent`. See FastForm::stakes.
     TreeObjective(const FastForm& form, Seat seat, double stake_exponent);
 
     const ActionSets& sets() const override { return mine_.tree; }

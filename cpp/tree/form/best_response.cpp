@@ -75,7 +75,8 @@ class ResponseSearch {
         return false;
     }
 
-    // Out of time before any real response was found: hold every set to its first point's action.
+    // For a search that ran out of time before it found a real strategy: makes every set play the
+    // action of its first point.
     void make_consistent(Response& response) const {
         response.choice.resize(tree_.points());
         Reals utility = payoffs_;
@@ -114,8 +115,8 @@ class ResponseSearch {
                                     utility);
     }
 
-    // Among the sets where the response contradicts itself, the one whose best single action loses
-    // most; kNone if the response is a real strategy.
+    // Among the sets whose points the response plays differently, the one whose best single action
+    // loses most; kNone if the response is a real strategy.
     Index worst_conflict() {
         reached_.assign(tree_.points_after_sequence[0].begin(),
                         tree_.points_after_sequence[0].end());
@@ -150,8 +151,8 @@ class ResponseSearch {
     Indices played_, reached_, conflicts_;
 };
 
-// Minimises the total gain over pure strategies that play one action in each information set.
-// The tree must not be absent-minded. See best_response for the other arguments.
+// Minimises the total payoff over pure strategies that play one action in each information set. The
+// tree must not be absent-minded. See best_response for the other arguments.
 Response search_response(const SequenceTree& tree, const Reals& payoffs, const Stop& stop,
                          double enough, double sufficient) {
     return ResponseSearch(tree, payoffs).run(stop, enough, sufficient);

@@ -8,7 +8,7 @@ namespace efgbnb {
 
 // A best response in a perfect-recall refinement.
 struct BackwardInduction {
-    Reals utility;   // by sequence: its gain plus that of the best play after it
+    Reals utility;   // by sequence: its payoff plus that of the best play after it
     Indices choice;  // by point: the best sequence
 };
 
@@ -27,7 +27,7 @@ struct Response {
 
 // Without A-loss recall the best response is NP-hard, and found by branch and bound. That search
 // ends, with `lower_bound` < `value`, once `stop` is due or it holds the player to `enough` or
-// less, or once it has proved a floor of `sufficient`.
+// less, or once it has proved a lower bound of `sufficient`.
 Response best_response(const SequenceForm& form, RealSpan own_plan, const Stop& stop,
                        double enough = -kInfinity, double sufficient = kInfinity);
 
@@ -40,7 +40,8 @@ double upper_bound_against(const SequenceForm& form, RealSpan opponent_plan);
 std::vector<bool> played_responses(const SequenceForm& form, RealSpan own_plan,
                                    RealSpan opponent_plan, double threshold);
 
-// Encloses, for any strategy of the player, the best-response worth of each point of the opponent.
+// Encloses, for any strategy of the player, the utility of each point of the opponent under a best
+// response.
 struct UtilityBounds {
     Reals lower, upper;
 };

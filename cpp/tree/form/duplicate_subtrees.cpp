@@ -14,8 +14,8 @@ namespace {
 // A smaller matrix has little to gain, and a larger one would overrun a short time limit.
 constexpr Index kFewestEntries = 4000, kMostEntries = 1'000'000;
 constexpr double kMostKept = 0.9;
-// Beside a larger common part of all payoffs, in units, the allowances decide how close bounds
-// come.
+// With a larger offset, in units, rounding allowances limit how close the bounds come, and merging
+// would widen them.
 constexpr double kLargestOffset = 1e4;
 // Equal payoffs may have been summed in another order, so they are compared on a grid of this many
 // bits more than their allowance. One that stands for another then differs by less than a step,

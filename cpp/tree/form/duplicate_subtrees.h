@@ -6,7 +6,7 @@
 namespace efgbnb {
 
 // Points that follow one sequence, with the same payoffs from there on, have the same best
-// response. This keeps one of them, with its payoffs multiplied. Every bound on the folded form
+// response. This keeps one of them, with its payoffs multiplied. Every bound on the merged form
 // holds for the game, but the opponent's points no longer stand for its information sets.
 //
 // Leaves alone a form that is tiny, huge, short of precision or has few repeats, or whose opponent

@@ -1,4 +1,5 @@
-// What one solve has proved so far. Every method writes here, from any thread.
+// The best strategy so far in a tree, with the solve's bounds. Every method writes here, from any
+// thread.
 #pragma once
 
 #include "common/bounds.h"
@@ -6,7 +7,7 @@
 
 namespace efgbnb {
 
-// Its bounds are scaled values.
+// Its bounds are in the SequenceForm's scaled units.
 class Incumbent : public Bounds {
   public:
     Incumbent(const SequenceForm& form, const Stop& stop, double epsilon, double relative_gap);
@@ -16,7 +17,7 @@ class Incumbent : public Bounds {
     // Unless `exactly`, a forgetful opponent is taken to remember: quick, and never too high.
     double offer(Reals behaviour, bool exactly = true);
     // Like offer(), for a behaviour whose guarantee was `claimed` elsewhere. No more than that is
-    // proved again, since a better floor may take far longer than the claim did.
+    // proved again, since a better bound may take far longer than the claim did.
     double confirm(Reals behaviour, double claimed);
 
     Reals behaviour() const;

@@ -1,4 +1,5 @@
-// A sequence's probability is the product of its actions', in whatever order they come.
+// Sequences as monomials: a sequence's probability is the product of its actions' probabilities, in
+// whatever order they come.
 #pragma once
 
 #include "common/key_index.h"
@@ -6,17 +7,18 @@
 
 namespace efgbnb {
 
-// Sequences with the same actions are *twins*, and the first of them stands for their monomial.
-// Every answer is exact: a hash only says where to look.
+// Sequences with the same actions are *equivalent*, and the first of them is the *representative*
+// of their monomial. Every answer is exact: a hash only says where to look.
 class Monomials {
   public:
-    // Longer sequences are taken to have no twins, which is never wrong, and keeps the time linear.
+    // Longer sequences are taken to have no equivalents, which is never wrong, and keeps the time
+    // linear.
     static constexpr Index kHighestDegree = 64;
 
     explicit Monomials(const SequenceTree& tree);
 
     Index representative(Index sequence) const { return representative_[sequence]; }
-    // Of a first twin, itself included.
+    // Of a representative, itself included.
     std::span<const Index> equivalents(Index sequence) const { return equivalents_[sequence]; }
     Index distinct() const { return distinct_; }
     Index degree(Index sequence) const { return degree_[sequence]; }

@@ -63,7 +63,7 @@ struct Term {
 struct Terms {
     std::vector<Term> items;
     Indices opponent_sequence;
-    // The most that normalising and multiplying cost on one path, and the most leaves after one
+    // The most roundings in the chance probability of one path, and the most leaves after one
     // sequence. No sum in a best response has more terms than that.
     double path_roundings = 0, most_leaves = 0;
 };

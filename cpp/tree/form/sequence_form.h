@@ -1,4 +1,5 @@
-// A two-player game as the maximiser sees it: two sequence trees and a sparse payoff matrix.
+// The sequence form of a two-player game, as the maximiser sees it: two sequence trees and a sparse
+// payoff matrix.
 #pragma once
 
 #include "common/stop.h"
@@ -42,8 +43,8 @@ struct SequenceForm {
     double payoff_below(double value) const;
     double payoff_above(double value) const;
 
-    // What each of the opponent's sequences pays at once against the player's plan, and the other
-    // way round. `error_sign` is -1 for lower bounds, 1 for upper bounds, or 0.
+    // The payoff matrix times one seat's plan, indexed by the other seat's sequences. `error_sign`
+    // is -1 for lower bounds, 1 for upper bounds, or 0.
     Reals payoff_by_opponent_sequence(RealSpan own_plan, double error_sign) const;
     Reals payoff_by_own_sequence(RealSpan opponent_plan, double error_sign) const;
 

@@ -52,7 +52,7 @@ class Guesses {
 std::optional<double> check_probabilities(const Texts& texts, std::span<const Index> numbers,
                                           Index line, Guesses& guesses, bool any_sum = false);
 
-// Replaces weights by their shares of their `sum`: exact fractions, unless those would be long.
+// Replaces weights by their fractions of their `sum`: exact fractions, unless those would be long.
 void divide_by_sum(Texts& texts, std::span<Index> weights, double sum, Index line);
 
 // Whether a node's actions, which are labels in `texts`, are named as those of its set were on

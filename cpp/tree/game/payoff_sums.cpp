@@ -11,7 +11,7 @@ namespace {
 constexpr double kNoise = 1e-9;
 // Half a unit in the sixth significant digit, relative to a payoff, and in the sixth decimal place.
 constexpr double kSixDigits = 5e-6, kSixPlaces = 5e-7;
-// Nobody prints payoffs so coarsely that they are off by more than this share of the largest.
+// Nobody prints payoffs so coarsely that they are off by more than this fraction of the largest.
 constexpr double kCoarsest = 1e-4;
 
 struct Total {

@@ -1,4 +1,5 @@
-// Takes parcels out of a search and puts them back, for checkpoints and for loans.
+// Takes batches of open nodes out of a search and puts them back: for checkpoints, and to lease
+// them to other processes.
 #pragma once
 
 #include "tree/leasing/node_batch.h"
@@ -11,12 +12,12 @@ NodeBatch snapshot(Search& search);
 // Goes on from a snapshot. Call before any worker starts.
 void resume(Search& search, const NodeBatch& batch);
 
-// Frontier's loans, as parcels. For one thread only.
+// The main search's side: Frontier's leases, as node batches. For one thread only.
 class LeaseManager {
   public:
     explicit LeaseManager(Search& search) : search_(search), frontier_(search.context().frontier) {}
 
-    // A loan comes with its quota.
+    // Returns the nodes, and the most that the worker may solve.
     std::pair<NodeBatch, std::int64_t> lease_out(Index id, Index size, Index stride,
                                                  std::int64_t quota);
     void complete_lease(Index id, const NodeBatch& batch, std::int64_t solved);
@@ -28,13 +29,13 @@ class LeaseManager {
     std::map<Index, SharedObjects> shared_of_lease_;
 };
 
-// The one worker of a partial search. Its model and its local search last from loan to loan.
+// The one worker of a partial search. Its LP and its local search last from lease to lease.
 class LeaseWorker {
   public:
     LeaseWorker(Search& search, LpSolver& solver)
         : search_(search), worker_(search.context(), search.root(), search.costs, 0, solver) {}
 
-    // What is left of the loan, and how many nodes were solved.
+    // Returns the nodes that are still open, and how many were solved.
     std::pair<NodeBatch, std::int64_t> work(const NodeBatch& lease, std::int64_t quota,
                                             double seconds);
 

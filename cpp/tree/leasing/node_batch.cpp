@@ -195,8 +195,8 @@ void read_starts(const NodeBatch& batch, const Context& context, SharedObjects& 
 
 namespace {
 
-// A region is solved again for the sake of this many nodes without a start, or of this many times
-// as many as the largest such region inside it. That also keeps chains of ancestors short.
+// A region becomes an Ancestor if it holds this many nodes without a warm start, and this many
+// times as many as the largest Ancestor inside it. That also keeps chains of ancestors short.
 constexpr std::int64_t kFewestDescendants = 4, kDescendantsGrowth = 2;
 
 void require(bool condition, const char* fault) {
@@ -260,8 +260,8 @@ PseudoCosts::Table unpack_costs(const NodeBatch& batch, const Problem& problem) 
     return table;
 }
 
-// Gives an ancestor to each node that has no start. Places are steps plus one; 0 is the whole
-// space.
+// Gives an Ancestor to each node that has no warm start. A `place` is a path's number plus one, and
+// 0 is the root.
 void find_ancestors(std::vector<Node>& nodes, const Numbering<RestrictionPath>& paths) {
     const auto place_of = [&](const auto& path) { return paths.find(path.get()) + 1; };
     const Index places = paths.size() + 1;

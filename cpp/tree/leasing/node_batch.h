@@ -54,8 +54,8 @@ class Numbering {
     std::unordered_map<const T*, Index> number_;
 };
 
-// What both ends have seen. An answer refers to the question's parts by number, so they are neither
-// sent back nor stored twice.
+// The objects that both processes have seen, by number. A reply refers to those of the lease by
+// these numbers, so they are neither sent back nor stored twice.
 struct SharedObjects {
     Numbering<RestrictionPath> paths;
     Numbering<Cut> cuts;

@@ -11,28 +11,29 @@ namespace {
 
 // These many attempts are made at the root, whatever they cost.
 constexpr Index kRootAttempts = 2;
-// Later ones may take this share of the search's own effort: the first figure while they succeed,
-// falling toward the second as they fail.
+// Later ones may take this fraction of the search's own effort: the first figure while they
+// succeed, falling toward the second as they fail.
 constexpr double kEagerFraction = 0.6, kLeastFraction = 0.02, kStallPenalty = 0.3;
-// Where the opening, or the search that lends the nodes, has annealed already, those at the root
-// are left out and count as failures.
+// If the portfolio, or the search that leases out the nodes, has annealed already, the attempts at
+// the root are left out and count as this many failures.
 constexpr Index kStalledAfterAnnealing = 10;
 
 constexpr double kFirstTemperature = 0.03, kColdest = 5e-5;
-// Heat follows the square root of a point's stakes. In small games both a flat and a proportional
-// one find worse optima.
+// A point's temperature follows the square root of its stakes. In small games both a flat and a
+// proportional one find worse optima.
 constexpr double kStakeExponent = 0.5;
 constexpr double kClimbSteps = 75, kMostClimbSteps = 250;
 // With more sequences than this, a game needs longer climbs and a colder end, in proportion.
 constexpr double kSmallGame = 3000;
 
-// Trust radii: from an annealed strategy, which is near a local optimum, and from an LP's.
+// Trust-region radii: from an annealed strategy, which is near a local optimum, and from an LP's
+// solution.
 constexpr double kNearRadius = 0.05, kFarRadius = 0.2;
 // A polish may cost this many annealings.
 constexpr double kPolishBudget = 6;
 
-// A solution that misses the cutoff by this share of the closest miss so far is polished at once.
-// That record fades a little with every region.
+// A solution that misses the cutoff by this fraction of the closest miss so far is polished at
+// once. That record fades a little with every region.
 constexpr double kPromising = 0.6, kFading = 1.003;
 
 constexpr double kFaintest = 1e-8;

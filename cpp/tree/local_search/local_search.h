@@ -1,4 +1,4 @@
-// Decides when and from where to look for a better incumbent.
+// The search's primal heuristics: decides when and from where to look for a better incumbent.
 #pragma once
 
 #include <optional>
@@ -11,7 +11,7 @@
 
 namespace efgbnb {
 
-// One worker's local search. It keeps to a share of that worker's effort, which shrinks while it
+// One worker's local search. It keeps to a fraction of that worker's effort, which shrinks while it
 // finds nothing.
 class LocalSearch {
   public:

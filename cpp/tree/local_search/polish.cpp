@@ -13,14 +13,15 @@ constexpr Index kMostSteps = 30, kRounds = 20;
 constexpr double kLooseness = 0.05;
 // Smaller probabilities are dropped at the start; each would need a column.
 constexpr double kLeastProbability = 2e-3;
-// A step must promise this share of the way to the cutoff.
+// A step's LP must predict a gain of this fraction of the way to the cutoff.
 constexpr double kLeastPredictedGain = 0.05;
 // How many radii an action's probability may move. A product's error is that move times its
 // sequence's.
 constexpr double kActionRadii = 4;
 constexpr double kNegligible = 1e-9;
 
-// Ties the points of a set together, by (r(s) - r0) (x(a) - x0) = 0, once they disagree.
+// Linearises the products r(s) x(a) around the current strategy (r0, x0), by the rows (r(s) - r0)
+// (x(a) - x0) = 0. A set gets its rows once its points disagree in an LP's solution.
 class Tangents {
   public:
     Tangents(const Problem& problem, const Reals& behaviour)
@@ -139,7 +140,7 @@ double polish_by_lp(const Problem& problem, Relaxation& relaxation, Incumbent& i
             moved = std::max(moved, std::abs(relaxation.values()[s] - tangents.plan[s]));
         radius = kept > 0.6 ? std::min(1.0, 2 * radius) : kept > 0.2 ? radius : 0.3 * moved;
         linearised = tangents.linearised();
-        // The same promise twice is the local optimum, which may not be worth reaching.
+        // The same prediction twice means a local optimum, which may not be worth reaching.
         const bool settled =
             std::abs(predicted - std::exchange(last_predicted, predicted)) < least_gain;
         if ((settled && predicted < incumbent.lower() + least_gain) ||

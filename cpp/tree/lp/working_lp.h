@@ -30,8 +30,9 @@ struct HeldCut {
     float weight = 0;     // the size of its latest multiplier
 };
 
-// Which of a pool's columns, or rows, are in the model. Several can share a place there, under the
-// name and bounds of their leader: columns are then forced equal, and rows are added up.
+// Which of a pool's columns, or rows, are in the model. Several can be aggregated into one, which
+// has the index and the bounds of their *leader*: columns are then forced equal, and rows are added
+// up.
 struct Selection {
     explicit Selection(Index size, std::int8_t initial)
         : leader(size, kNone), status(size, initial) {}
@@ -49,7 +50,8 @@ class WorkingLp {
     Selection columns, rows;
     std::vector<HeldCut> cuts;
     bool basis_edited = false;  // set it after changing a status, other than of something new
-    // Entries below this reach the solver as this. Its multipliers are still held to the true rows.
+    // Smaller coefficients are clipped to this for the solver. Bounds still apply its multipliers
+    // to the true rows.
     double least_entry = -kInfinity;
     // Called after each solve and during a long one, with the effort since the last call. Other
     // work can be done there, while the solver keeps its place. False gives the solve up.

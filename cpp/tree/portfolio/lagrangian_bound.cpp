@@ -10,27 +10,32 @@
 namespace efgbnb {
 namespace {
 
-// For each moment or tie: the peak of memory, while two layouts exist, and an iteration's effort.
+// An *item* is a monomial or a constraint. For each: the peak of memory, while two layouts exist,
+// and an iteration's effort.
 constexpr double kBytesPerItem = 250, kEffortPerItem = 0.02;
-// Adding ties, laying them out and proving a bound take about as long as so many iterations.
+// Adding constraints, laying them out and proving a bound take about as long as so many iterations.
 constexpr Index kIterationsPerRound = 4;
 constexpr Index kShortestRound = 25;
-// The first iterations have no ties. They show what is played, and their regrets steady the rest.
+// The first iterations have no constraints. They show what is played, and their regrets steady the
+// rest.
 constexpr Index kUnconstrainedIterations = 75;
-// Until so many more, the player's plan still profits from ties that are too cheap.
+// For so many more, the multipliers are too small to keep the player's plan from profiting by
+// violations.
 constexpr Index kSettlingIterations = 75;
-// A round adds no more than this share of the items, or this many. Play may yet move elsewhere.
+// A round adds no more than this fraction of the items, or this many. Play may yet move elsewhere.
 constexpr double kGrowth = 0.5, kLeastGrowth = 5000;
-// About what tying gains, as a share of the stakes that it covers.
+// About how far constraints lower the bound, as a fraction of the stakes that they cover.
 constexpr double kGainPerStake = 0.05;
 // So many items cost little in any game.
 constexpr double kFewItems = 1000;
-// Steps are in proportion to these shares of the tie's stake and of the price itself. Most prices
-// stay far below their stakes, where longer steps would be noise; the others gather speed.
+// A multiplier's steps are in proportion to these fractions of its constraint's stake and of its
+// own size. Most multipliers stay far below their stakes, where longer steps would be noise; the
+// others gather speed.
 constexpr double kStepByStake = 0.005, kStepByMultiplier = 0.5;
-// A breach that is much smaller takes a shorter first step.
+// AdaGrad's epsilon: a violation that is much smaller takes a shorter first step.
 constexpr double kSmallViolation = 1e-3;
-// A tie's stake counts the opponent as playing at random this often, since its play will change.
+// A constraint's stake counts the opponent as playing at random this often, since its play will
+// change.
 constexpr double kRandomPlay = 0.1;
 
 // A sequence of the opponent takes about a quarter of an item's memory.
@@ -88,7 +93,7 @@ LagrangianBound::Round LagrangianBound::play() {
             upper_bound, is_early ? -kInfinity : earned - kGainPerStake * unconstrained_stake_};
 }
 
-// The opponent's is a plan even if prices have overflowed.
+// The opponent's average is a valid plan even if multipliers have overflowed.
 void LagrangianBound::take_averages() {
     own_plan_.clear();
     const Reals& sum = player_->matcher.plan_sum;
@@ -99,7 +104,8 @@ void LagrangianBound::take_averages() {
         fixed_plan_.empty() ? form_.opponent.plan_in_proportion(weight, even) : fixed_plan_;
 }
 
-// What the average plan earns. As a rule it is exploited by more than it gains by breaking ties.
+// What the player's average plan earns against a best response. As a rule that is below the limit
+// of the bounds: the plan is exploited by more than it gains by violations.
 double LagrangianBound::earnings(const Reals& payoffs) const {
     if (!fixed_plan_.empty()) return dot(payoffs, own_plan_);
     return minimise(form_.opponent, form_.payoff_by_opponent_sequence(own_plan_, 0)).utility[0];
@@ -147,7 +153,7 @@ void LagrangianBound::update_multipliers(double weight) {
     total_weight_ += weight;
 }
 
-// False if the round's growth did not suffice.
+// Constrains the monomials with most at stake. False if the round's limit on growth stopped it.
 bool LagrangianBound::add_constraints() {
     const BackwardInduction stake = stakes(opponent_plan_);
     std::vector<std::pair<double, Index>> wanted;
@@ -166,9 +172,10 @@ bool LagrangianBound::add_constraints() {
         }
     }
     std::ranges::sort(wanted);
-    // More is tied as the run goes on, and as soon as the present ties have little left to give.
+    // Less stays unconstrained as the run goes on, and as soon as the present constraints have
+    // little left to give.
     const double may_stay = std::min(total / std::sqrt(iterations_), duality_gap_ / kGainPerStake);
-    // Up to this size, ties cost little beside the payoff matrix and the opponent.
+    // Up to this size, constraints cost little beside the payoff matrix and the opponent.
     const double cheap = std::max(0.5 * fast_.effort() / kEffortPerItem, kFewItems);
     const double most = rlt_.size() + std::max(kGrowth * rlt_.size(), kLeastGrowth);
     for (Index steps = 1; rlt_.size() < most && (steps % 1024 || !stop_.due()); ++steps) {
@@ -197,8 +204,8 @@ void LagrangianBound::lay_out() {
     }
 }
 
-// A tie's stake is the largest of its parts'. A moment that no payoff follows has that of the ties
-// that it is a term of.
+// A constraint's stake is the largest among the monomials in its sum. A monomial that no payoff
+// follows takes the stake of the constraints that it is in.
 void LagrangianBound::weigh_constraints() {
     Reals plan = form_.opponent.realization_plan(form_.opponent.uniform_behaviour());
     for (Index t = 0; t < count(plan); ++t)
@@ -216,7 +223,7 @@ void LagrangianBound::weigh_constraints() {
     }
 }
 
-// By moment: the size of the payoffs that can follow it.
+// By monomial, its *stake*: the size of the payoffs that can follow it.
 BackwardInduction LagrangianBound::stakes(const Reals& opponent_plan) const {
     Reals size(rlt_.tree().sequences());
     for (Index t = 0; t < form_.opponent.sequences(); ++t)
@@ -228,9 +235,10 @@ BackwardInduction LagrangianBound::stakes(const Reals& opponent_plan) const {
 
 namespace {
 
-// The job ends once it can expect less than this share of the gap.
+// The job ends once it can expect less than this fraction of the gap.
 constexpr double kLeastFraction = 0.002;
-// Or once its spread has not fallen by a tenth while the iterations trebled, and grew by this many.
+// It also ends once the distance from its bound to its estimated limit has not fallen by a tenth
+// while the iterations trebled, and grew by this many.
 constexpr Index kGrace = 500;
 // How much of the earlier rounds' fall still counts. It fades while the iterations double.
 constexpr double kMemory = 0.75;
@@ -247,7 +255,7 @@ Scheduler::Slice LagrangianJob::operator()() {
         std::exchange(best_upper_bound_, std::min(best_upper_bound_, upper_bound));
     if (limit_estimate == -kInfinity) return {effort, expected_gain_};
 
-    // The prospect can be too high, so the ceiling is also expected to fall as it lately has.
+    // The estimate can be too high, so the bound is also expected to fall as it lately has.
     fall_ = kMemory * fall_ + before - upper_bound;
     const double lower = bounds_.lower();
     const double lower_bound = std::max(std::min(limit_estimate, upper_bound - fall_), lower);

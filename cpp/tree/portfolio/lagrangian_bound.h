@@ -1,4 +1,5 @@
-// Upper bounds below the refinement's value, with no LP.
+// Upper bounds below the refinement's value, with no LP, by Lagrangian relaxation of the RLT
+// constraints.
 #pragma once
 
 #include <memory>
@@ -11,15 +12,19 @@
 
 namespace efgbnb {
 
-// Regret matching in which the player plans in the tree of RltRelaxation, and pays a price for each
-// tie that it breaks. Prices follow the breaches by AdaGrad. Ties are added where the player's plan
-// has most at stake. What it does not play stays as in the refinement, until it is drawn there
-// because the rest has become dear.
+// Let y be a plan in the tree of RltRelaxation, C y = 0 its constraints, and g the player's payoffs
+// against a real strategy of the opponent. For any multipliers m, the maximum over y of g.y + m.(C
+// y) bounds the maxmin value from above.
 //
-// The bounds approach the value of mixed strategies at best, since those break no tie either.
+// Both seats match regrets on that Lagrangian, and the multipliers follow the violations by
+// optimistic AdaGrad. Constraints are added where the player's plan has most at stake. What it does
+// not play stays as in the refinement, until the multipliers elsewhere drive it there.
+//
+// At best the bounds approach the value of mixed strategies, since those satisfy the constraints
+// too.
 class LagrangianBound {
   public:
-    // Whether the refinement's moments fit in this memory, with room for some ties.
+    // Whether the refinement's monomials fit in this memory, with room for some constraints.
     static bool fits(const SequenceForm& form, double bytes);
 
     LagrangianBound(const FastForm& fast, const Stop& stop, double bytes);
@@ -34,7 +39,7 @@ class LagrangianBound {
         // About what later rounds can bring that down to; minus infinity if too early to say.
         double limit_estimate;
     };
-    // Adds ties, and iterates for a while.
+    // Adds constraints, and iterates for a while.
     Round play();
     Index iterations() const { return iterations_; }
 
@@ -50,7 +55,7 @@ class LagrangianBound {
     };
     struct Multiplier {
         double stake = 0, level = 0, squared_violations = 0, sum = 0;
-        double predicted = 0;  // the level after one more step like the last
+        double predicted = 0;  // the optimistic value: the level after one more step like the last
     };
 
     void iterate();
@@ -68,19 +73,20 @@ class LagrangianBound {
     RltRelaxation rlt_;
     std::unique_ptr<Player> player_;
     RegretMatcher opponent_;
-    std::vector<Multiplier> multipliers_;  // by tie
+    std::vector<Multiplier> multipliers_;  // by constraint
     Reals own_plan_, opponent_plan_;       // the last round's averages, by sequence
     Reals fixed_plan_, by_form_place_;
     Index iterations_ = 0;
     double total_weight_ = 0;
-    double unconstrained_stake_ = 0;  // the stakes that are played and not tied
-    double duality_gap_ = kInfinity;  // between the last round's ceiling and its plan's earnings
+    double unconstrained_stake_ = 0;  // of monomials that are played and not constrained
+    double duality_gap_ = kInfinity;  // the last round's bound, less its plan's earnings
 };
 
-// Its hope shrinks with the room between its prospect and the upper bound. So it soon gives way
-// where the search has already passed the value of mixed strategies. It starts after
-// regret matching, and so is at first far above the upper bound. The fall of its own bound counts
-// as a gain meanwhile, in proportion to the share of the gap that it may reach.
+// The Lagrangian bound as a job for the Scheduler. Its expected gain shrinks with the room between
+// its estimated limit and the upper bound, so it soon gives way where the search has already passed
+// the value of mixed strategies. It starts after CFR, and so is at first far above the upper bound.
+// The fall of its own bound counts as a gain meanwhile, in proportion to the fraction of the gap
+// that it may reach.
 class LagrangianJob {
   public:
     // `real_plan` gives a real strategy's plan, for an opponent whose refinement is not exact.
@@ -99,11 +105,12 @@ class LagrangianJob {
     Bounds& bounds_;
     const double bytes_, expected_gain_;
     const std::function<Reals()> real_plan_;
-    // Made at its first turn, which in most small games never comes, and freed after its last.
+    // Made in its first time slice, which in most small games never comes, and freed after its
+    // last.
     std::shared_ptr<LagrangianBound> lagrangian_;
     double upper_bound_ = kInfinity, best_upper_bound_ = kInfinity, fall_ = 0,
            least_spread_ = kInfinity;
-    Index reached_ = 0;  // the iterations that the least spread took
+    Index reached_ = 0;  // the iteration at which least_spread_ was reached
 };
 
 }  // namespace efgbnb

@@ -13,35 +13,39 @@
 namespace efgbnb {
 namespace {
 
-// An LP's cost grows faster with the game than an iteration's, so larger games get more of them.
+// The iterations of CFR before the first LP. An LP's cost grows faster with the game than an
+// iteration's, so larger games get more of them.
 constexpr Index kFewestIterations = 28, kMostIterations = 250, kSequencesPerIteration = 100;
 // A first LP takes about this many microseconds for the square of its rows.
 constexpr double kLpEffort = 0.03;
 // Against general recall its rows are dense and come one by one, each from a search. It then takes
 // about this many for the sizes of the two trees multiplied, to the power 1.5.
 constexpr double kPureResponseEffort = 0.008;
-// The other methods wait until the LPs have had, or are expected to need, the first of these many
-// iterations' effort. The LP waits for no estimate beyond the second.
+// Both count the effort of CFR iterations. The other methods wait until the LPs have had, or are
+// expected to need, the first. The first LP's estimate is capped at the second, so it is not put
+// off for ever.
 constexpr double kExpensiveLp = 600, kLongestWait = 6000;
 // In a small game the search's own annealing is enough, unless it takes longer than this.
 constexpr double kLeastDelay = 2e5;
 // See Scheduler. Only the LPs can close most gaps. Annealing comes next, since an LP's own solution
-// is a poor strategy; its hope is divided by one more than its fruitless runs.
+// is a poor strategy; its expected gain is divided by one more than its stalled runs.
 constexpr double kLpExpectedGain = 0.3, kAnnealingExpectedGain = 0.15, kRegretExpectedGain = 0.06;
 // With perfect recall, regret matching is on its way to the answer itself.
 constexpr double kPerfectRecallExpectedGain = 0.5;
-// Pricing's hope at first, and the most memory that it takes: in bytes, and of the limit.
+// The Lagrangian bound's first expected gain, and the most memory that it takes: in bytes, and as a
+// fraction of the limit.
 constexpr double kLagrangianExpectedGain = 0.1, kLagrangianBytes = 6e8,
                  kLagrangianMemoryFraction = 0.25;
-// With thousands of points, heat in proportion to the stakes keeps the total blur small.
+// With thousands of points, temperatures in proportion to the stakes keep the total error of
+// smoothing small.
 constexpr double kStakeExponent = 1;
-// Regret matching has no more to give once the refinement's gap is this share of the game's.
+// Regret matching has no more to give once the refinement's gap is this fraction of the game's.
 constexpr double kSettled = 0.02;
-// Annealing counts gains down to this share of the gap asked for.
+// Annealing counts gains down to this fraction of the gap asked for.
 constexpr double kAnnealingTolerance = 0.005;
-// After these many, annealing no longer gets the threads that are idle.
+// After so many stalled runs, annealing no longer gets the threads that are idle.
 constexpr Index kStallLimit = 8;
-// Regret matching keeps this share of its hope when it can no longer lower the upper bound, since
+// CFR keeps this fraction of its expected gain when it can no longer lower the upper bound, since
 // its plans also start the LPs and the annealer. That is enough for idle threads to run it.
 constexpr double kRegretGainKept = 0.3;
 static_assert(kRegretGainKept * kRegretExpectedGain > kAnnealingExpectedGain / (1 + kStallLimit));
@@ -70,11 +74,11 @@ void Portfolio::run() {
     const Index sequences = form_.own.sequences() + form_.opponent.sequences();
     const Index iterations =
         std::clamp(sequences / kSequencesPerIteration, kFewestIterations, kMostIterations);
-    // They are for the LP's sake, so there is no hurry for them if that is far off.
+    // These iterations choose the first LP's columns, so they can wait if that LP is far off.
     const auto lp_is_far_off = [&] {
         return cfr_->iterations() > kFewestIterations && lp_effort() >= longest_wait();
     };
-    // Beside a huge payoff they may close a gap that is too fine for an LP, and so for over().
+    // Not over(): beside a huge payoff, CFR may close a gap that is too fine for an LP's cutoff.
     const auto is_wanted = [&] { return !incumbent_.stop.due() && !incumbent_.closed(); };
     while (cfr_->iterations() < iterations && is_wanted() && !lp_is_far_off())
         match_regrets(std::min(2 * cfr_->iterations() + 4, iterations));
@@ -82,7 +86,8 @@ void Portfolio::run() {
     scheduler_.expect_foreground_effort(lp_effort());
     for (Index place = 0; place < threads_ && form_.own_recall != Recall::kPerfect; ++place)
         add_annealer(Seat::kOwn, place, threads_);
-    // The mean of its refinement's plan is a poor strategy for a forgetful opponent.
+    // An opponent with general recall is annealed too, since the mean of its refinement's plan is a
+    // poor strategy.
     if (!form_.refinement_is_exact()) add_annealer(Seat::kOpponent, 0, 1);
     add_regret_matching();
     add_lagrangian_bound();
@@ -126,7 +131,7 @@ double Portfolio::play() {
 }
 
 void Portfolio::add_annealer(Seat seat, Index place, Index of) {
-    // Made at its first turn, which in most small games never comes.
+    // Made in its first time slice, which in most small games never comes.
     struct Parts {
         std::optional<TreeObjective> objective;
         std::optional<Annealer> annealer;
@@ -153,7 +158,8 @@ void Portfolio::add_annealer(Seat seat, Index place, Index of) {
     add(job, kAnnealingExpectedGain);
 }
 
-// Short of general recall, mixed strategies earn all that the refinement does.
+// Under A-loss recall, mixed strategies earn all that the refinement does, so it would gain
+// nothing.
 void Portfolio::add_lagrangian_bound() {
     if (form_.own_recall < Recall::kGeneral || !LagrangianBound::fits(form_, lagrangian_bytes_))
         return;
@@ -177,7 +183,8 @@ void Portfolio::match_regrets(Index iterations) {
     for (const Reals& plan : {cfr.latest_plan(Seat::kOwn), own_plan_})
         offer(form_.own.average_behaviour(plan, incumbent_.behaviour()));
     for (const Reals& plan : {cfr.latest_plan(Seat::kOpponent), opponent_plan_}) {
-        // Once a huge payoff has deterred the opponent, the rest is below what iterations can see.
+        // A huge payoff swamps the regrets, so that they miss the rest. A pure best response does
+        // not.
         if (form_.is_badly_scaled()) {
             const BackwardInduction reply =
                 maximise(form_.own, form_.payoff_by_own_sequence(plan, 0));

@@ -1,4 +1,5 @@
-// The first-order methods, which begin a search and then take turns with its LPs.
+// The first-order portfolio: CFR, annealing and the Lagrangian bound. They begin a search, and then
+// share the time with its LPs.
 #pragma once
 
 #include <optional>
@@ -9,23 +10,23 @@
 
 namespace efgbnb {
 
-// A few iterations of regret matching prove first bounds, and often close the gap. From then on
-// regret matching, annealing, pricing and the LPs share the effort by what each gains. Where the
-// first LP looks dear, the others go first.
+// A few iterations of CFR prove first bounds, and often close the gap. From then on a Scheduler
+// divides the effort among the methods and the LPs, by what each gains. Where the first LP looks
+// costly, the others go first.
 class Portfolio : private SelfPlay {
   public:
-    // `lagrangian` switches that method on. It keeps within a share of `memory_limit`, in bytes.
+    // `lagrangian` switches that method on. It keeps within a fraction of `memory_limit`, in bytes.
     Portfolio(Incumbent& incumbent, Index threads, std::uint64_t seed, bool lagrangian = true,
               double memory_limit = kInfinity);
 
-    // Works until it is the turn of the first LP. Does nothing the second time.
+    // Works until the first LP is due. Does nothing the second time.
     void run();
     // For an LP to call as it goes, with its effort since the last call. Returns when it may go on.
     void yield(double lp_effort) { scheduler_.yield(lp_effort); }
     // For an idle thread. False if there is nothing worth doing.
     bool run_idle_slice();
-    // Lets another method take turns, from any thread. Like the opening's own, it first waits for
-    // the LPs to have their chance. Efforts are in about microseconds; see Scheduler for the hope.
+    // Adds another method, from any thread. Like the portfolio's own, it first waits for the LPs to
+    // have their chance. See Scheduler for the expected gain.
     void add(Scheduler::Job job, double expected_gain) {
         scheduler_.add(std::move(job), expected_gain, delay());
     }
@@ -34,9 +35,9 @@ class Portfolio : private SelfPlay {
 
     // The refinement's equilibrium as far as it is known, by sequence.
     Reals plan(Seat seat) const;
-    // What each method has had in its turns: the annealers, regret matching, and then any others.
+    // The effort that each method has had: the annealers, CFR, and then any others.
     Reals efforts() const { return scheduler_.efforts(); }
-    // Whether a good strategy has been looked for hard.
+    // Whether annealing has finished a run against an exact response.
     bool annealed() const { return annealed_; }
 
   private:
@@ -64,7 +65,7 @@ class Portfolio : private SelfPlay {
     const std::uint64_t seed_;
     const double lagrangian_bytes_;
     std::optional<PredictiveCfr> cfr_;
-    // Estimates of the refinement's value from both sides, after regret matching's latest turn.
+    // Estimates of the refinement's value from both sides, after CFR's latest time slice.
     double refinement_lower_ = -kInfinity, refinement_upper_ = kInfinity;
     mutable std::mutex mutex_;  // guards the plans against all but the thread that writes them
     Reals own_plan_, opponent_plan_;

@@ -9,9 +9,9 @@ namespace {
 
 // Only so many of the latest factors are looked at, or very deep games would take quadratic time.
 constexpr Index kMostFactors = 24;
-// Sorting may leave this many moments for each sequence, and this many more.
+// Sorting factors may leave this many monomials for each sequence, and this many more.
 constexpr double kSortingFactor = 3, kSortingRoom = 10000;
-// A larger price, or one that is not a number, counts as 0. So no sum overflows.
+// A larger multiplier, or one that is not a number, counts as 0. So no sum overflows.
 constexpr double kLargestMultiplier = 1e100;
 
 // Reverse postorder: a set comes after those that lead to it, unless they form a cycle.
@@ -66,7 +66,8 @@ RltRelaxation::RltRelaxation(const SequenceTree& own, Index most)
     : most_(most), rank_(rank_infosets(own)), remembered_(remembered_actions(own)) {
     tree_.first_action = own.first_action;
     tree_.infoset_of_action = own.infoset_of_action;
-    // Sorting adds moments where sets come in no fixed order, and is given up if they are too many.
+    // Sorting adds monomials where sets come in no fixed order, and is given up if they are too
+    // many.
     const double room = std::min<double>(most_, kSortingFactor * own.sequences() + kSortingRoom);
     for (Index s = 1; s < own.sequences(); ++s) {
         const Index before = of_sequence(own.parent(s)), action = own.action_of_sequence[s];
@@ -75,7 +76,7 @@ RltRelaxation::RltRelaxation(const SequenceTree& own, Index most)
     }
 }
 
-// A factor that a later one remembers is left alone: no payoff has the later one without it.
+// A factor that a later one remembers needs no constraint: no payoff has the later one without it.
 void RltRelaxation::constrain(Index monomial) {
     if (is_constrained(monomial)) return;
     constrained_[monomial] = true;
@@ -104,10 +105,11 @@ bool RltRelaxation::constrain_next_term() {
     return true;
 }
 
-// A behaviour's moments are a plan of the tree and break no tie, so the prices add nothing to what
-// it earns, and the tree's best plan earns at least as much. Prices may dwarf the gains and then
-// cancel, so the allowances in the gains cannot cover these sums. Instead each one is rounded up,
-// and since sums and maxima only rise with their operands, so is the result.
+// A behaviour's monomials are a plan of the tree and satisfy every constraint, so the multipliers
+// add nothing to what it earns, and the tree's best plan earns at least as much. Multipliers may
+// dwarf the payoffs and then cancel, so the payoffs' allowances cannot cover these sums. Instead
+// each one is rounded up, and since sums and maxima only rise with their operands, so is the
+// result.
 double RltRelaxation::upper_bound(RealSpan payoffs, RealSpan multiplier) const {
     Reals utility(tree_.sequences());
     const auto add = [&](Index monomial, double term) {
@@ -140,7 +142,8 @@ void RltRelaxation::add_constraint(Index whole, Index infoset) {
     first_term_.push_back(count(terms_));
 }
 
-// A moment whose factors are left out of order is the same product, only not known to be.
+// The monomial times an action, with its factors sorted as far as kMostFactors allows. One that is
+// left out of order is the same product under another number, which only weakens the relaxation.
 Index RltRelaxation::times(Index monomial, Index action) {
     if (tree_.width(tree_.infoset_of_action[action]) == 1) return monomial;
     const auto order = [&](Index a) { return std::pair(rank_[tree_.infoset_of_action[a]], a); };

@@ -10,7 +10,7 @@ namespace {
 
 // The work allowed, in passes over the form. Games of ordinary depth and width take under twenty.
 constexpr double kSweeps = 300;
-// Sums that are equal but for rounding differ by less than this share of their terms.
+// Sums that are equal but for rounding differ by less than this fraction of their terms.
 constexpr double kTie = 16 * kRounding;
 
 class Dominance {
@@ -86,7 +86,7 @@ class Dominance {
     const SequenceTree& own_;
     Reals& behaviour_;
     Budget budget_;
-    IncrementalResponse worst_;  // has nothing else at stake, so it answers a shift alone
+    IncrementalResponse worst_;  // has no other payoffs, so it finds a delta's worst case
     const Reals payoffs_;
     Reals utility_;
     std::vector<std::pair<double, Index>> ranked_;

@@ -1,4 +1,4 @@
-// Takes the weight off dominated actions.
+// Moves probability from weakly dominated actions to those that dominate them.
 #pragma once
 
 #include "tree/postprocessing/incremental.h"
@@ -13,8 +13,9 @@ namespace efgbnb {
 // nothing is lost, whatever either player forgets.
 void drop_dominated(PayoffDelta& delta, Reals& behaviour, const Stop& stop);
 
-// Visits the sets from the last to the first. Each finds in `utility`, which begins as the gain of
-// each of the player's sequences, what its own sequences lead to; `visit` may change its play.
+// Visits the sets from the last to the first. `utility` begins as the payoff of each of the
+// player's sequences. When a set is visited, its sequences' entries include all later play. `visit`
+// may change the set's behaviour.
 template <class Visit>
 void sweep_backward(const SequenceTree& own, Reals& utility, const Reals& behaviour, Budget& budget,
                     Visit visit) {

@@ -6,7 +6,7 @@
 
 namespace efgbnb {
 
-// Counts work, so that a very deep game is left alone at the same place in every run.
+// A limit on counted work, so that in a very deep game every run stops at the same place.
 class Budget {
   public:
     Budget(const SequenceForm& form, double sweeps, const Stop& stop);
@@ -20,7 +20,7 @@ class Budget {
     std::int64_t spent_ = 0, next_look_ = 0, most_;
 };
 
-// A sparse addition to the gains of the opponent's sequences.
+// A sparse change in the payoffs of the opponent's sequences, from a change in the player's play.
 class PayoffDelta {
   public:
     explicit PayoffDelta(const SequenceForm& game);
@@ -32,7 +32,7 @@ class PayoffDelta {
 
     const SequenceForm& form;
     Reals amount;     // by sequence of the opponent
-    Indices points;   // all that lead to an amount, each after the one that leads to it
+    Indices points;   // the opponent's points above any amount, parents first
     double size = 0;  // of the terms, which bounds their rounding
     Reals scratch;    // for whoever fills it
 
@@ -48,17 +48,20 @@ class PayoffDelta {
     std::vector<std::pair<Index, double>> waiting_;
 };
 
-// The best response of the opponent's refinement, kept up to date as the player's play shifts. At
+// The best response of the opponent's refinement, kept up to date as the player's play changes. At
 // each point it acts at random with probability `tremble`.
 class IncrementalResponse {
   public:
     IncrementalResponse(const SequenceTree& opponent, Reals payoffs, double tremble);
 
     struct Effect {
-        double rise, slope;  // of the value, and of that with the step
-        double margin;       // by how much the best response that the step harms falls short
+        double rise, slope;  // the change in value, and its derivative by the step
+        // The player's value against the best of the responses that meet a lowered payoff, less its
+        // value against the best of all.
+        double margin;
     };
-    // Of `step` times the shift. Sums are of differences, so a tiny effect is not drowned.
+    // The effect of `step` times the delta. Sums are of differences, so a tiny effect is not lost
+    // to rounding.
     Effect effect(const PayoffDelta& delta, double step) { return follow<false>(delta, step); }
     void apply(const PayoffDelta& delta, double step) { value += follow<true>(delta, step).rise; }
 
@@ -76,20 +79,21 @@ class IncrementalResponse {
     std::vector<Effect> after_;  // by sequence; blank between calls
 };
 
-// Makes `delta` what it does to play `probabilities` in a set, in place of `behaviour`, which ends
-// as it began. This is exact in an absent-minded set too. Returns the work done.
+// Sets `delta` to the effect of playing `probabilities` in one set. `behaviour` is changed on the
+// way, and restored. This is exact in an absent-minded set too. Returns the work done.
 std::int64_t compute_delta(PayoffDelta& delta, Index infoset, RealSpan probabilities,
                            Reals& behaviour);
 
-// Every response that a change harms must leave the player the floor, even if the opponent
-// remembers everything. The other responses left it that much before, and lose nothing.
+// Accepts a change in one set only if the guarantee holds. Every response against which the change
+// lowers a payoff must still leave the player its lower bound, even if the opponent remembers
+// everything. The other responses left it that much before, and leave it no less now.
 class SafeUpdater {
   public:
     // The behaviour guarantees at least `lower_bound`.
     SafeUpdater(const PayoffDelta& delta, Reals& behaviour, double lower_bound, Budget& budget);
 
-    // Whether the set now plays these. The guarantee may end `loss` below the best that it has
-    // been.
+    // Plays these in the set if that is safe, and returns whether it did. The guarantee may end
+    // `loss` below the best that it has been.
     bool try_to_play(Index infoset, RealSpan probabilities, double loss = 0);
 
   private:

@@ -9,18 +9,18 @@
 namespace efgbnb {
 namespace {
 
-// The opponent's trembles only weigh one mistake against another, since the guard has the last
-// word. The player's give a belief to the sets that it never reaches, and must change little else.
+// The opponent's trembles only weigh one mistake against another, since SafeUpdater checks every
+// step. The player's give a belief to the sets that it never reaches, and must change little else.
 constexpr double kOpponentTremble = 0.01, kOwnTremble = 1e-9;
 // The work allowed, in passes over the form.
 constexpr double kOffPathSweeps = 40;
-// After the first visit, the sets get more only for work that the search's nodes have paid for.
+// Sweeps after the first are made only while their work is small beside that of the search's nodes.
 constexpr Index kMostSweeps = 6;
 constexpr double kWorkPerNode = 1000;
 // A shorter step would only leave odd probabilities behind.
 constexpr double kLeastStep = 1.0 / 128;
 constexpr Index kMostCuts = 4, kMostHalvings = 2;
-// A smaller lead, as a share of the values compared, may come of the player's own trembles.
+// A smaller advantage, relative to the values compared, may come of the player's own trembles.
 constexpr double kLeastLead = 1e-7;
 
 double perturbed(double probability) { return std::max(probability, kOwnTremble); }
@@ -102,7 +102,8 @@ class OffPathImprover {
         return false;
     }
 
-    // The rise is concave in the step, so its peak is at or under the crossing of two tangents.
+    // A line search. The rise is concave in the step, so its peak is at or under the crossing of
+    // two tangents.
     double best_step(Index infoset) {
         mixed(infoset, 1);
         compute_perturbed_delta(infoset);

@@ -1,4 +1,5 @@
-// Improves play where only a mistake leads.
+// Improves play off the equilibrium path, where only a mistake leads, in the spirit of
+// trembling-hand perfection.
 #pragma once
 
 #include "tree/postprocessing/incremental.h"

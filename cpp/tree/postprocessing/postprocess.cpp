@@ -11,12 +11,12 @@
 namespace efgbnb {
 namespace {
 
-// The work allowed for clearing dust set by set, in passes over the form.
+// The work allowed for thresholding set by set, in passes over the form.
 constexpr double kSweepsInAll = 50;
-// With less time than this, the replies might leave none for what matters more.
+// With less time than this, off-path play is skipped, to leave time for the other steps.
 constexpr double kSecondsPerEntry = 1e-6;
 
-// Calls use(infoset, probabilities) for each set that has dust, with what it plays without.
+// Calls use(infoset, probabilities) for each set that thresholding changes, with its new play.
 template <class Use>
 void for_each_thresholded(const ActionSets& sets, const Reals& behaviour, Use use) {
     Reals cleared;
@@ -58,7 +58,8 @@ std::optional<PostprocessedTree> postprocess_tree(const SequenceForm& form, cons
     });
     if (auto processed = proved(cleared)) return processed;
     if (cleared != improved && !stop.due()) {
-        // The guarantee needs some of the dust. Half of the room is left for rounding.
+        // The guarantee needs some of the small probabilities, so threshold one set at a time. Half
+        // of the room above `least` is left for rounding.
         Budget budget(form, kSweepsInAll, stop);
         cleared = improved;
         SafeUpdater updater(delta, cleared, lower_bound, budget);

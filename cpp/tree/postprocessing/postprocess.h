@@ -1,4 +1,5 @@
-// The last step in the solve of a tree: sensible play where the guarantee does not ask for it.
+// Postprocessing of a strategy in a tree: it improves off-path play, drops dominated actions and
+// thresholds tiny probabilities, while the guarantee holds.
 #pragma once
 
 #include <optional>

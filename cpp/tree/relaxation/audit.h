@@ -1,4 +1,5 @@
-// For tests: hears of every deduction of a search, to hold it against known strategies.
+// For tests: a listener that is told every deduction of a search, to check it against known
+// strategies.
 #pragma once
 
 #include "tree/relaxation/box.h"
@@ -15,8 +16,8 @@ class Audit {
     virtual void narrowed(const Box& box, const Restrictions& restrictions, const Box& after) = 0;
     // It satisfies the cuts.
     virtual void separated(const Box& box, const Cuts& cuts) = 0;
-    // Its guarantee is at most `bound`. For another objective: if its guarantee reaches the cutoff,
-    // that objective is.
+    // Its guarantee is at most `bound`. If the goal has another objective: if its guarantee reaches
+    // the cutoff, that objective is at most `bound`.
     virtual void bounded(const Box& box, const Goal& goal, double bound) = 0;
     // If its guarantee reaches `cutoff`, it meets the restriction.
     virtual void tightened(const Box& box, double cutoff, const Restriction& restriction) = 0;

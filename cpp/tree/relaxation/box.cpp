@@ -9,12 +9,12 @@
 namespace efgbnb {
 namespace {
 
-// A change is passed on only if it takes this share of an interval, which ends slow convergence.
+// A change is passed on only if it takes this fraction of an interval, which ends slow convergence.
 constexpr double kWorthPassingOn = 0.01;
 // Smaller bounds are treated as zero from below and raised from above, which rules out underflow.
 constexpr double kTiny = 1e-100;
-// A share is the same at every step of its climb, so stopping early is valid. It keeps very deep
-// games from taking quadratic time.
+// The most steps that ratio_of takes toward the root. The ratio is the same at every step, so
+// stopping early is valid. It keeps very deep games from taking quadratic time.
 constexpr Index kLongestClimb = 32;
 
 double product_below(double a, double b) { return a * b < kTiny ? 0 : round_down(a * b); }
@@ -22,7 +22,7 @@ double product_above(double a, double b) {
     return a == 0 || b == 0 ? 0 : std::max(round_up(a * b), kTiny);
 }
 
-// The share a / (a + b) from below and from above; 0 / 0 is anything.
+// The ratio a / (a + b) from below and from above; 0 / 0 is anything.
 double ratio_below(double a, double b) { return a < kTiny ? 0 : round_down(a / (a + b)); }
 double ratio_above(double a, double b) { return b < kTiny ? 1 : round_up(a / (a + b)); }
 

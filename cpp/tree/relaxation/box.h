@@ -1,4 +1,4 @@
-// A region of strategies, described by intervals.
+// A region of strategies, described by intervals, and bound propagation on it.
 #pragma once
 
 #include <compare>
@@ -7,9 +7,9 @@
 
 namespace efgbnb {
 
-// Something to branch on: the column `first`, an r or an x; or, with a second sequence, the share
-// r(first) / (r(first) + r(second)). A share in [l, u] means l (r1 + r2) <= r1 <= u (r1 + r2), so
-// strategies that play neither sequence have every share.
+// Something to branch on: the column `first`, an r or an x (see Problem); or, with a second
+// sequence, the *ratio variable* r(first) / (r(first) + r(second)). A ratio in [l, u] means l (r1 +
+// r2) <= r1 <= u (r1 + r2), so strategies that play neither sequence have every ratio.
 struct Variable {
     Index first, second = kNone;
 
@@ -29,9 +29,9 @@ struct Restriction {
 };
 using Restrictions = std::vector<Restriction>;
 
-// Two sequences that end with the same actions split their probability as they did before those
-// actions. This names the share at its earliest place, with the lower sequence first, and says
-// whether that swapped the two.
+// Two sequences that end with the same actions have the ratio that they had before those actions.
+// This gives the ratio variable nearest the root, with the lower sequence first, and says whether
+// that swapped the two.
 std::pair<Variable, bool> ratio_of(const SequenceTree& tree, Index first, Index second);
 
 // Every deduction is rounded outward, so no strategy of the region is ever lost.

@@ -96,8 +96,8 @@ class Separator {
         }
     }
 
-    // Finds the tightest demand on each x(a) from below and from above, and adds the rows behind
-    // any demands that no distribution can meet together.
+    // Finds the tightest bounds on each x(a) that McCormick's rows imply, from below and from
+    // above, and adds the rows behind any that no distribution can meet together.
     void separate_through_x(bool pinned) {
         std::vector<ImpliedBound> floors, ceilings;
         double floor_sum = 0, ceiling_sum = 0;

@@ -1,8 +1,8 @@
-// Linear rows that enclose the products r(s a) = r(s) x(a).
+// McCormick envelopes of the products r(s a) = r(s) x(a), and their analogue for ratio variables.
 //
-// Each is the product of two things known to be non-negative: a linear function of how often the
-// points of one information set are reached, and the distance of one x(a) from a bound. Multiplying
-// out, and writing r(s a) for r(s) x(a), leaves a linear row.
+// Each row is the product of two things known to be non-negative: a linear function of how often
+// the points of one information set are reached, and the distance of one x(a) from a bound.
+// Multiplying out, and writing r(s a) for r(s) x(a), leaves a linear row.
 #pragma once
 
 #include "tree/lp/working_lp.h"
@@ -15,7 +15,7 @@ class InfosetView {
   public:
     InfosetView(const SequenceTree& tree, RealSpan plan) : tree_(tree), plan_(plan) {}
 
-    // Turns to a set; false if the plan never reaches it.
+    // Moves the view to a set; false if the plan never reaches it.
     bool enter(Index infoset);
 
     double reach(Index point) const { return plan_[tree_.parent_of_point[point]]; }

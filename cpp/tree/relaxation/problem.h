@@ -11,8 +11,11 @@ namespace efgbnb {
 
 class Audit;
 
-// Columns: r by sequence, x by action, the value, then the worth of each point of the opponent.
-// Rows: flow by point, simplex by information set, then response by sequence of the opponent.
+// r(s) is the realization probability of the player's sequence s, and x(a) the probability of its
+// action a.
+//
+// Columns: r by sequence, x by action, the value, then the utility of each point of the opponent.
+// Rows: flow by point, simplex by information set, then best response by sequence of the opponent.
 // The products r(s a) = r(s) x(a) of the forgetful sets are left to envelopes and branching.
 struct Problem {
     Problem(const SequenceForm& game, double feasibility)
@@ -24,7 +27,8 @@ struct Problem {
     Reals lower, upper;
     double tolerance;  // the LP solver's, for feasibility
     std::shared_ptr<Audit> audit;
-    // Twins share one column, and then all of the player's columns stay in the model.
+    // Whether equivalent sequences (see Monomials) have one column. All of the player's columns
+    // then stay in the model.
     bool merged = false;
 
     // A row counts as violated only by several tolerances, so that it is never added twice.

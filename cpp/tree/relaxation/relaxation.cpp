@@ -16,9 +16,9 @@ constexpr Index kMostSolves = 5000;
 constexpr double kSuspicious = 1e-5;
 // How many solves a sequence or a cut may go unused before it leaves the model, or a warm start.
 constexpr Index kSequenceAgeLimit = 12, kCutAgeLimit = 15, kSavedCutAgeLimit = 4;
-// Squares come one set of actions at a time, so the bound may stand still for these many rounds.
+// Cuts from squares come one set at a time, so the bound may stand still for so many rounds.
 constexpr Index kFlatRoundsOfSquares = 8;
-// At a point, columns are added that gain at least this share of what the best one does.
+// At a point, columns are added that gain at least this fraction of what the best one does.
 constexpr double kWorthAColumn = 0.5;
 // Where the value is only a constraint, a response must undercut it by this much, relatively.
 constexpr double kResponseSlack = 1e-3;
@@ -114,7 +114,8 @@ void Relaxation::replace_cuts(const Cuts& cuts) {
 }
 
 void Relaxation::add_cut(const CutPtr& cut, std::int8_t status) {
-    // Without the sequences that can satisfy it, the row would only shut the way to them.
+    // Adds the sequences that can satisfy the cut. Without them it would only force the sequences
+    // before them to zero.
     const SequenceTree& own = problem_.form.own;
     for (std::size_t k = 0; k < cut->columns.size(); ++k) {
         const Index s = cut->columns[k];
@@ -156,7 +157,9 @@ bool Relaxation::lay_out() {
     return cuts || columns || rows;
 }
 
-// A sequence that shares a place has the leader's bounds, so the latest solution may break its own.
+// An aggregated sequence has its leader's bounds, so the latest solution may break its own. This
+// gives it its own column, and adds an action where those in the model cannot carry a point's
+// reach.
 void Relaxation::respect_bounds() {
     if (problem_.merged) return;
     const Reals& upper = upper_;
@@ -183,7 +186,7 @@ void Relaxation::respect_bounds() {
     }
 }
 
-// False if the intervals of two twins do not meet.
+// False if the intervals of two equivalent sequences do not meet.
 bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
     const Index value = problem_.value_column();
     std::ranges::fill(objective_, 0);
@@ -210,7 +213,8 @@ bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
     return true;
 }
 
-// The row r(s) = r(its first twin) hands each twin's reduced cost to the column that they share.
+// A multiplier on the row r(s) = r(its representative) moves each sequence's reduced cost to the
+// column that they have in common.
 void Relaxation::add_equality_multipliers() {
     constexpr std::array kDifference{1.0, -1.0};
     for (Index s = 1; s < problem_.form.own.sequences(); ++s)
@@ -230,7 +234,8 @@ void Relaxation::complete_multipliers() {
     };
     for (Index s = own.sequences(); s-- > 1;)
         if (holds(s) && lp_.columns.leader[s] != s) move_up(own.point_of_sequence[s], reduced[s]);
-    // Until a sequence's own turn, excess_ holds minus what the solver already knew it to gain.
+    // Until the loop below reaches a sequence, excess_ holds minus the reduced cost that the solver
+    // already knew of.
     for (Index s = 0; s < own.sequences(); ++s)
         excess_[s] = holds(s) && (reduced[s] > 0 || lower_[s] > 0) ? -reduced[s] : 0;
     for (Index point = own.points(); point-- > 0;) {
@@ -245,7 +250,7 @@ void Relaxation::complete_multipliers() {
 }
 
 // The response rows' multipliers are a plan of the opponent, but for rounding. The exact plan near
-// them gives one row, in which the worths cancel.
+// them gives one row, in which the utility columns cancel.
 void Relaxation::add_responses_as_one_row() {
     const SequenceForm& form = problem_.form;
     Reals weight(form.opponent.sequences()), held(weight.size());
@@ -277,7 +282,7 @@ double Relaxation::certify(bool ray, bool for_value) {
     start(problem_.rows.size());
     const double bound = finish();
     if (!problem_.form.is_badly_scaled() || !problem_.form.refinement_is_exact()) return bound;
-    // The worths have intervals as wide as the payoffs, so try to do without them.
+    // The utility columns have intervals as wide as the payoffs, so try to do without them.
     const Reals excess = excess_;
     start(problem_.response_row(0));
     add_responses_as_one_row();

@@ -1,4 +1,5 @@
-// The LP relaxation of a box, solved with rows and columns generated on demand.
+// The LP relaxation of a box, solved by row and column generation, as in a sequence-form double
+// oracle.
 #pragma once
 
 #include <functional>
@@ -17,7 +18,7 @@ struct Goal {
     // For the value: stop once the bound is this low. Otherwise: the least value that counts.
     double cutoff = -kInfinity;
     Index rounds = 200;  // of cuts and responses; columns are generated for as long as it takes
-    // Stop generating when that could gain no more than this share of the way to the cutoff, or,
+    // Stop generating when that could gain no more than this fraction of the way to the cutoff, or,
     // for another objective, no more than this.
     double looseness = 0;
     double effort_limit = kInfinity;  // give up once effort() passes this
@@ -80,7 +81,7 @@ class Relaxation {
     const Reals& values() const { return lp_.values(); }
     // The opponent's plan in the latest solve, as far as its sequences have rows.
     Reals response() const;
-    // Whether the model has the column, if only as a follower of another.
+    // Whether the model has the column, if only aggregated with another.
     bool holds(Index column) const { return lp_.columns.leader[column] != kNone; }
 
     double effort() const { return lp_.effort(); }
@@ -110,8 +111,9 @@ class Relaxation {
     bool cuts_changed_ = false;
     DualBound dual_;
     Reals objective_, lower_, upper_;
-    Reals excess_;     // by sequence: what the bound owes to absent columns at or after it
-    Reals tie_break_;  // by sequence of the opponent: a little of its gain against random play
+    Reals excess_;  // by sequence: what the bound owes to absent columns at or after it
+    // By sequence of the opponent: a tiny multiple of its payoff against uniform play.
+    Reals tie_break_;
 };
 
 }  // namespace efgbnb

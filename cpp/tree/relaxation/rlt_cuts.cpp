@@ -11,8 +11,8 @@ namespace efgbnb {
 
 namespace {
 
-// Of the least eigenvalue, with length 1. The matrix has `size` rows, one after another. The answer
-// only chooses among valid cuts, so it need not be exact.
+// The unit eigenvector of the least eigenvalue, by Jacobi's method. The symmetric matrix has `size`
+// rows, one after another. The answer only chooses among valid cuts, so it need not be exact.
 Reals least_eigenvector(Reals matrix, Index size) {
     constexpr Index kSweeps = 5;
     constexpr double kCleared = 1e-12;
@@ -47,10 +47,11 @@ Reals least_eigenvector(Reals matrix, Index size) {
 
 // A square is taken over at most this many of a set's actions, as its terms grow quadratically.
 constexpr Index kMostSquared = 12;
-// Tangents to a square never end, so one must be violated by this share of r(m) as well.
+// A square has infinitely many tangents, so one is added only if it is also violated by this
+// fraction of r(m).
 constexpr double kLeastSquareViolation = 1e-5;
 
-// Coefficients of monomials, by their first sequences.
+// Coefficients of monomials, by their representatives.
 using Terms = std::vector<std::pair<Index, double>>;
 
 class RltSeparator {
@@ -104,7 +105,8 @@ class RltSeparator {
         }
     }
 
-    // If so, the tree has the flow row, and the envelopes have the rest.
+    // Whether the set has a point right after m. If so, the LP has that flow row, and the envelopes
+    // have the rest.
     bool is_point(Index m, Index infoset) const {
         const auto is_here = [&](Index point) { return tree_.infoset_of_point[point] == infoset; };
         return std::ranges::any_of(tree_.points_after_sequence[m], is_here);

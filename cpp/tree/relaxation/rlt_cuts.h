@@ -1,4 +1,5 @@
-// Rows from the other ways to factorise a sequence's probability.
+// Cuts by the reformulation-linearisation technique (RLT), from the other ways to factorise a
+// sequence's probability.
 //
 // The tree writes each sequence as the one before it times its last action. Where dropping another
 // action also leaves some sequence m, whatever is known of that action can be multiplied by r(m):

@@ -8,7 +8,7 @@ namespace {
 
 // The clock starts here, so that time 0 is long ago.
 constexpr std::int64_t kFirstTick = std::int64_t{1} << 32;
-// A sequence keeps its own place for this many solves after its bounds last mattered.
+// A sequence stays out of aggregation for this many solves after its bounds last mattered.
 constexpr std::int64_t kExposure = 10;
 
 }  // namespace
@@ -30,7 +30,8 @@ Support::Support(const SequenceTree& tree, Slice sequences, Slice links, bool se
       last_exposed_(tree.points()),
       clock_(kFirstTick) {}
 
-// The points of one set after twins have the same link. The first basis is the slack one.
+// The points of one set after equivalent sequences have the same link. The first basis is the slack
+// one.
 void Support::merge(const Monomials& monomials) {
     merged_ = true;
     std::ranges::fill(held_, true);

@@ -1,4 +1,4 @@
-// The sequences of one player that the LP takes into account.
+// One player's side of the restricted game: the sequences that the LP takes into account.
 #pragma once
 
 #include "tree/form/monomials.h"
@@ -15,9 +15,10 @@ struct Member {
 // A support is a game in itself: a sequence comes with the way to it, and with at least one action
 // at every point after it.
 //
-// The two players are mirror images. The maximiser's sequences are columns, linked at each point by
-// a flow row; the opponent's are rows, linked at each point by a worth column. A point with a
-// single action needs no link: its sequence shares the place of the one before it.
+// The two players are mirror images. The maximiser's sequences are columns, and each of its points
+// has a flow row. The opponent's sequences are rows, and each of its points has a utility column.
+// That row or column is the point's *link*. A point with a single action needs no link: its
+// sequence is aggregated with the one before it (see Selection).
 class Support {
   public:
     struct Slice {
@@ -28,7 +29,7 @@ class Support {
     // `sequences_are_columns` says which of the two this is.
     Support(const SequenceTree& tree, Slice sequences, Slice links, bool sequences_are_columns);
 
-    // Holds every sequence for good, with one place for each monomial and no link twice.
+    // Holds every sequence for good, with one column for each monomial and no link twice.
     void merge(const Monomials& monomials);
 
     bool has(Index sequence) const { return held_[sequence]; }
@@ -40,7 +41,7 @@ class Support {
     void use(Index sequence);
     Reals preference;  // by sequence
 
-    // Gives a sequence a place of its own, so that its bounds count.
+    // Takes a sequence out of aggregation, so that its own bounds count.
     void expose(Index sequence);
 
     // Starts the next solve. Marks as used the sequences whose weight is not zero.
@@ -69,8 +70,8 @@ class Support {
     std::span<Index> leader_, link_leader_;
     std::span<std::int8_t> status_, link_status_;
     const Index offset_, link_offset_;
-    // The statuses of a point's one played sequence, which is also that of its link's opposite
-    // kind.
+    // The basis statuses of a point's played sequence and of its others: a played column is basic,
+    // and a played row is tight. A link is of the opposite kind, so it normally has the second.
     const std::int8_t played_, unplayed_;
     std::vector<std::uint8_t> held_;
     Indices actions_held_;  // by point

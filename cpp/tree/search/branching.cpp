@@ -6,10 +6,10 @@
 namespace efgbnb {
 namespace {
 
-// The split is at the solution's value, moved this share of the way to the middle.
+// The split is at the solution's value, moved this fraction of the way to the middle.
 constexpr double kPull = 0.25;
-// At most this many branchings are tried at a node, and none whose estimate is below this share of
-// the best known one's.
+// Strong branching tries at most this many candidates at a node, and none whose estimate is below
+// this fraction of the best known one's.
 constexpr std::size_t kMostTrials = 5;
 constexpr double kLeastPromise = 0.1;
 // Good branchings differ by a few hundredths of the gap, so trials must be solved more finely.
@@ -17,7 +17,8 @@ constexpr Index kTrialRounds = 2;
 constexpr double kTrialLooseness = 0.005;
 // A variable's history is trusted after this many observations on each side.
 constexpr Index kReliable = 2;
-// A first fall understates what narrowing a share does for later nodes, and overstates it for an r.
+// The first fall in the bound understates what branching on a ratio does for later nodes, and
+// overstates it for an r.
 constexpr double kRatioWeight = 1.5, kReachWeight = 0.4;
 // Rates are averaged over about this many observations: of one variable, and of all.
 constexpr Index kMemory = 8, kOverallMemory = 1000;
@@ -38,7 +39,8 @@ std::vector<Child> split(const Region& region, Variable variable, double value, 
             Child{{variable, {at, upper}}, {variable, 1, error}, region.bound}};
 }
 
-// Falls count up to the cutoff, and both must be large: one that is small leaves as much to do.
+// The product rule. A child's fall in bound counts up to the cutoff, and both must be large: one
+// that is small leaves as much to do.
 double score(double gap, std::array<double, 2> fall) {
     const auto fraction = [&](double f) { return 1e-3 + (f >= gap ? 1 : f > 0 ? f / gap : 0); };
     return fraction(fall[0]) * fraction(fall[1]);

@@ -1,4 +1,5 @@
-// Reliability branching: pseudo-costs, started by trying branches out.
+// Reliability branching (Achterberg, Koch and Martin, 2005): pseudo-costs, initialised by strong
+// branching.
 #pragma once
 
 #include <array>
@@ -8,7 +9,8 @@
 
 namespace efgbnb {
 
-// How far the bound has fallen per unit of error, by variable and side. Safe to share.
+// How far the bound has fallen per unit of Candidate::error, by variable and side. Any thread may
+// use it.
 class PseudoCosts {
   public:
     // `gap` is the fall that would have reached the cutoff.

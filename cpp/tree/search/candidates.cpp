@@ -9,8 +9,9 @@ namespace {
 // Halving an interval this narrow is lost in the LP solver's tolerances.
 constexpr double kNarrowest = 1e-9;
 constexpr Index kPairedPoints = 4;
-// This share of a set's weight goes by what agreeing there would cost. The rest is even, since the
-// opponent also punishes a change that costs nothing against its present plan.
+// This fraction of a set's weight goes by what it would cost to play alike at all its points. The
+// rest is even, since the opponent also punishes a change that costs nothing against its present
+// plan.
 constexpr double kByLoss = 0.7;
 
 // By information set, how much its misplaced probability counts: 1 on average.

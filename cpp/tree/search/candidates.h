@@ -1,4 +1,5 @@
-// Where a relaxed solution remembers what the player must forget.
+// Branching candidates: where an LP's solution plays differently at points that the player cannot
+// tell apart.
 #pragma once
 
 #include "tree/search/region.h"
@@ -9,8 +10,9 @@ namespace efgbnb {
 struct Candidate {
     Variable variable;
     double value;  // in the solution
-    double error;  // the probability misplaced, which narrowing it would put right, weighted by its
-                   // cost
+    // The probability that violates the products and that narrowing would put right, weighted by
+    // its cost.
+    double error;
 };
 
 // In order of variable, each one once. Empty if the solution is a real strategy.

@@ -85,7 +85,7 @@ std::int64_t Frontier::spare_nodes() const {
     return options_.node_limit - incumbent_.nodes - leased_quota_;
 }
 
-// The ledger keeps the bound proved so far. The new root does not inherit it, since branching is
+// The incumbent keeps the bound proved so far. The new root does not inherit it, since branching is
 // guided by how far bounds fall, and under such a cap none would.
 void Frontier::restart() {
     while (!heap_.empty()) pop();
@@ -216,7 +216,7 @@ void Frontier::run_in_parallel(Index tasks, const Task& task, Relaxation& relaxa
     } catch (...) {
         error = std::current_exception();
     }
-    // Helpers use this worker's data, so it must outlive their tasks even after an error.
+    // Other workers use this one's data, so it must outlive their tasks even after an error.
     std::erase(groups_, &group);
     changed_.wait(lock, [&] { return group.running == 0; });
     if (error) std::rethrow_exception(error);
@@ -242,7 +242,8 @@ std::shared_ptr<const RestrictionPath> Frontier::keep(RestrictionPath path) {
 
 namespace {
 
-// Gives each node the start of the lent node that it comes from, so that its own can be freed.
+// Gives each node the warm start of the leased node that it comes from, so that its own can be
+// freed.
 void fall_back(std::vector<Node>& nodes, const std::vector<Node>& leased) {
     std::map<const RestrictionPath*, std::shared_ptr<const WarmStart>> start_of_path;
     for (const Node& node : leased) start_of_path[node.path.get()] = node.start;
@@ -324,8 +325,8 @@ void Frontier::accept_lease(Lease lease, double seconds) {
     admit(std::move(lease.nodes));
 }
 
-// What this search will not take is discarded. The lender's cutoff may be lower by a rounding, and
-// it would then lend the same node for ever.
+// What this search will not take is discarded. The main search's cutoff may be lower by a rounding,
+// and it would then lease out the same node for ever.
 std::pair<Remainder, std::int64_t> Frontier::return_lease() {
     const std::scoped_lock lock(mutex_);
     Remainder remainder{{}, std::exchange(discarded_, -kInfinity)};

@@ -24,9 +24,9 @@ struct Remainder {
     bool provisional = false;
 };
 
-// Every strategy lies in an open node, in a node that is held or lent, or in a discarded region.
-// The largest bound over all of them is therefore an upper bound, and goes to the ledger as it
-// changes.
+// Every strategy lies in an open node, in a node that a worker holds or that is leased out, or in a
+// discarded region. The largest bound over all of them is therefore an upper bound, and goes to the
+// incumbent as it changes.
 class Frontier {
   public:
     using Task = std::function<void(Relaxation&, Index)>;
@@ -34,8 +34,8 @@ class Frontier {
     Frontier(Incumbent& incumbent, const SearchOptions& options, Node root);
 
     // The node with the highest bound, which `worker` then holds; nothing once the search is over.
-    // While it waits, the worker helps with the tasks that others share, or else calls `idle`,
-    // which says whether it found something to do.
+    // While it waits, the worker runs tasks from run_in_parallel, or else calls `idle`, which says
+    // whether it found something to do.
     std::optional<Node> take(Index worker, Relaxation& relaxation,
                              const std::function<bool()>& idle);
 
@@ -58,30 +58,34 @@ class Frontier {
 
     Limit limit() const { return limit_; }
 
-    // The search as it stands, with the nodes that are held or lent as open ones, and without cuts.
+    // The search as it stands, with the nodes that are held or leased as open ones, and without
+    // cuts.
     Remainder remainder();
     // Takes the place of the root, before any worker starts.
     void resume(Remainder remainder);
-    // Whether the ledger's upper bound may come from a finer search than the open nodes do.
+    // Whether the upper bound may come from a checkpoint's finer search, and not from the open
+    // nodes.
     bool resumed() const { return resumed_; }
 
-    // Lending nodes to searches elsewhere. While they are `delegated`, the workers here take only
-    // the root, which is never lent.
+    // Nodes that a search in another process works on for a while. While nodes are `delegated`, the
+    // workers here take only the root, which is never leased.
     struct Lease {
         std::vector<Node> nodes;
-        std::int64_t quota = 0;  // the most nodes that the borrower may solve
+        std::int64_t quota = 0;  // the most nodes that the other process may solve
     };
     void delegate(bool delegated);
     bool ended();
-    // How many nodes there are to lend, counting no further than `most`.
+    // How many nodes there are to lease out, counting no further than `most`.
     Index leasable(Index most);
-    // Every `stride`th of the best nodes, and `size` at most. A loan with no nodes is not recorded.
+    // Every `stride`th of the best nodes, and `size` at most. A lease with no nodes is not
+    // recorded.
     Lease lease_out(Index id, Index size, Index stride, std::int64_t quota);
-    // Ends a loan: with what the borrower left of it, or as if it had never been made.
+    // Ends a lease: with the nodes that the other process left open, or as if it had never been
+    // made.
     void complete_lease(Index id, Remainder remainder, std::int64_t solved);
     void cancel_lease(Index id);
 
-    // The borrower's side. The search is over once it has used its quota or its seconds.
+    // The other process's side. Its search is over once it has used its quota or its seconds.
     void accept_lease(Lease lease, double seconds);
     // Empties the frontier. Also says how many nodes were solved.
     std::pair<Remainder, std::int64_t> return_lease();
@@ -108,7 +112,7 @@ class Frontier {
     bool has_work() const;
     std::int64_t spare_nodes() const;
     bool can_end();
-    // For good, so that all who ask agree: the cutoff can fall by a rounding.
+    // Once true it stays true, so that all who ask agree: the cutoff can fall by a rounding.
     bool over() { return ended_ = ended_ || can_end(); }
     bool starts_are_full() const;
     Lease end_lease(Index id);
@@ -130,7 +134,7 @@ class Frontier {
     std::int64_t pushed_ = 0, taken_ = 0, leased_quota_ = 0;
     std::int64_t quota_ = 0;  // of a partial search, like the deadline
     double deadline_ = 0;
-    Index busy_ = 0;  // nodes held, and loans
+    Index busy_ = 0;  // nodes held, and leases
     std::atomic<Limit> limit_ = Limit::kUnreached;
 };
 

@@ -9,11 +9,11 @@ namespace efgbnb {
 namespace {
 
 constexpr std::size_t kMostCandidates = 30;
-// An end is left alone if some solution has come within this share of the interval of it.
+// An end is left alone if some solution has come within this fraction of the interval of it.
 constexpr double kTooClose = 0.1;
-// An interval is recorded only if it is narrower by this share, since each one takes memory.
+// An interval is recorded only if it is narrower by this fraction, since each one takes memory.
 constexpr double kWorthKeeping = 0.01;
-// A share's bound is divided by its two sequences' total probability, which must be at least this.
+// A ratio's bound is divided by its two sequences' total probability, which must be at least this.
 constexpr double kLeastTotal = 1e-6;
 constexpr Index kDinkelbachSteps = 2;
 // One round of cuts and responses for each end, and columns until the bound is within 0.01.
@@ -80,8 +80,8 @@ class Obbt {
         return solve(relaxation, box, {{column, end.sign}}, pinned).bound;
     }
 
-    // Dinkelbach's method: if sign * (r1 - t (r1 + r2)) <= c for some c >= 0, then
-    // sign * share <= sign * t + c / (r1 + r2).
+    // Dinkelbach's method: if sign * (r1 - t (r1 + r2)) <= c for some c >= 0, then sign * ratio <=
+    // sign * t + c / (r1 + r2).
     double bound_ratio(Relaxation& relaxation, const Box& box, End end) {
         const auto [first, second] = end.variable;
         const double least_total = round_down(box.lower()[first] + box.lower()[second]);
@@ -137,7 +137,7 @@ double run_obbt(const Context& context, Relaxation& relaxation, Region& region,
     std::ranges::stable_sort(candidates, std::greater<>(), &Candidate::error);
     std::vector<Candidate> chosen = candidates;
     chosen.resize(std::min(chosen.size(), kMostCandidates));
-    // The r come first, then the x, then the shares: each kind's bounds help with the next.
+    // The r come first, then the x, then the ratios: each kind's bounds help with the next.
     std::ranges::stable_sort(chosen, {}, [&](const Candidate& candidate) {
         const Variable variable = candidate.variable;
         return std::pair(

@@ -1,4 +1,5 @@
-// Narrows a region to the strategies that could still beat the cutoff.
+// Optimisation-based bound tightening (OBBT): narrows a region to the strategies that could still
+// beat the cutoff.
 #pragma once
 
 #include "tree/search/candidates.h"
@@ -10,7 +11,7 @@ namespace efgbnb {
 //
 // For the root only: the workers that help must have no other region to go to in between.
 //
-// Returns the share of the candidates' intervals that is left, weighted by error.
+// Returns the fraction of the candidates' intervals that is left, weighted by error.
 double run_obbt(const Context& context, Relaxation& relaxation, Region& region,
                 std::vector<Candidate> candidates);
 

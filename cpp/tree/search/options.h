@@ -10,7 +10,8 @@ struct SearchOptions {
     std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
     double memory_limit = kInfinity;  // bytes, for the open nodes
     std::uint64_t seed = 0;
-    // The search covers only the nodes that another one lends it, so it proves nothing of the game.
+    // The search covers only the nodes that another one leases to it, so it proves nothing of the
+    // game.
     bool partial = false;
 
     // Techniques. Users always get all of them; tests and benchmarks switch them off one by one.

@@ -11,7 +11,8 @@ namespace {
 // A loss is as good as infinite at this many times the value, or this many times the gap asked for.
 constexpr double kLargestLossInValues = 1e6, kLargestLossInGaps = 1e9;
 
-// In other games such rows are rare, and cost more than they gain.
+// Whether RLT cuts are worth separating. In other games they are rare, and cost more than they
+// gain.
 bool has_other_factors(const Problem& problem) {
     return problem.form.own_recall == Recall::kAbsentMinded ||
            problem.monomials.distinct() < problem.form.own.sequences();

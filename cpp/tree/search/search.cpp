@@ -12,11 +12,12 @@ namespace efgbnb {
 
 namespace {
 
-// Its hope is the share of the gap that it still expects to take. It seldom takes all, so in a game
-// that the search might close, that hope shrinks with the opponent's sequences.
+// The subgame job's expected gain is the fraction of the gap that it may still close. It seldom
+// closes all, so in a game that the search might close, that shrinks with the opponent's sequences.
 constexpr double kFirstFraction = 0.3, kLeastFraction = 0.01, kLargeGame = 10'000;
 
-// Nothing is set up before its first turn, which in most small games never comes.
+// Adds the decomposition into subgames to the portfolio. Nothing is set up before its first time
+// slice, which in most small games never comes.
 void add_subgame_job(const Context& context, const LpSolver& solver) {
     struct Parts {
         std::unique_ptr<LpSolver> solver;
@@ -46,7 +47,7 @@ constexpr Index kMostFailures = 4;
 constexpr double kNoise = 1e-7;
 // See Goal::looseness.
 constexpr double kLooseness = 0.003;
-// Tightening goes on while a round leaves at most this share of the gap, or of the intervals.
+// OBBT goes on while a round leaves at most this fraction of the gap, or of the intervals.
 constexpr double kGapLeft = 0.85, kIntervalsLeft = 0.75;
 // Up to this many sequences, one LP is quicker than anything that could come before it.
 constexpr Index kSmallLp = 5000;
@@ -115,7 +116,7 @@ std::vector<Node> Worker::expand(const Node& node) {
     return {};
 }
 
-// Fills the relaxation with the sequences that the opening finds to be played.
+// Runs the portfolio, and fills the relaxation with the sequences that it finds to be played.
 void Worker::run_portfolio() {
     Portfolio& portfolio = context_.portfolio;
     if (context_.options.first_order) portfolio.run();
@@ -125,7 +126,7 @@ void Worker::run_portfolio() {
     relaxation_.include(portfolio.plan(Seat::kOwn), portfolio.plan(Seat::kOpponent), kLeastPlayed);
 }
 
-// Stands in for the opening, which may take long and has been paid for already.
+// For a resumed search, in place of the portfolio, which may take long and has run before.
 void Worker::start_from_incumbent() {
     const SequenceForm& form = incumbent_.form;
     const Reals plan = form.own.realization_plan(incumbent_.behaviour());
@@ -177,7 +178,8 @@ void Worker::solve_root(const Node& root, Region& region) {
     run_portfolio();
     inherit_bound();
     relax(region, kLooseness);
-    // Tightening pays at the root, where every later node gains from it, for as long as it bites.
+    // OBBT pays at the root, where every later node gains from it, for as long as it makes
+    // progress.
     for (bool progresses = context_.options.obbt; progresses;) {
         std::vector<Candidate> candidates = conflicts(region);
         if (candidates.empty()) return;

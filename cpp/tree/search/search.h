@@ -63,7 +63,8 @@ class Search {
     PseudoCosts costs;
 
   private:
-    // With few twins, or many columns left, it is better to generate columns and tie twins by cuts.
+    // Decides whether equivalent sequences get one column. With few of them, or many columns left,
+    // it is better to generate columns and equate them by cuts.
     static Problem laid_out(Problem problem, const SearchOptions& options) {
         constexpr double kMostDistinct = 0.9, kMostColumns = 30'000;
         problem.merged = options.merging &&

@@ -12,9 +12,9 @@ namespace {
 
 // The iterations of one visit to a cone, and the most visits that each gets in one call.
 constexpr Index kIterations = 16, kMostVisits = 3;
-// The terms keep moving, so at each visit the average keeps only this share of its weight.
+// The boundary keeps moving, so at each visit the average keeps only this fraction of its weight.
 constexpr double kAverageKept = 0.3;
-// Rays are exact for as long as their halves are.
+// Up to this many halvings, the rays are exact in double precision.
 constexpr Index kDeepest = 50;
 
 }  // namespace
@@ -46,7 +46,7 @@ Cones::Cones(const Subgame& subgame, RealSpan opponent_plan)
     cones_.push_back(std::move(all));
 }
 
-// Turns a plan by ray into one by entry, or gains by entry into gains by ray.
+// Turns a plan by ray into one by entry, or payoffs by entry into payoffs by ray.
 void Cones::mix(const Cone& cone, const Indices& copies, bool to_entries, const Reals& from,
                 Reals& to) const {
     const Index across = to_entries ? 1 : entries_, along = to_entries ? entries_ : 1;
@@ -117,7 +117,7 @@ void Cones::update_excess(Cone& cone, const Boundary& boundary) {
 }
 
 // The payoffs' own allowances cover the plans. No term is rounded more often than there are
-// payoffs, sequences and gates, and no probability is above 1.
+// payoffs, sequences and entries of the opponent, and no probability is above 1.
 double Cones::excess(const Boundary& boundary) {
     double most = -kInfinity, size = size_;
     for (Cone& cone : cones_) {

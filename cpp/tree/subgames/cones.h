@@ -6,22 +6,23 @@
 
 namespace efgbnb {
 
-// The entries' probabilities lie in one of these cones, and so are a sum of its rays. A player who
-// is told the ray, and not the entry, does at least as well as one who is told nothing, and hardly
-// better if the cone is narrow. The opponent knows the player's strategy, and so its cone. Each
-// cone is thus a game with perfect recall, for which regret matching finds the opponent a plan.
+// The vector of the entries' probabilities lies in one of these simplicial cones, and so is a sum
+// of its rays. A player who is told the ray, and not the entry, does at least as well as one who is
+// told nothing, and hardly better if the cone is narrow. The opponent knows the player's strategy,
+// and so its cone. Each cone is thus a game with perfect recall, for which CFR finds the opponent a
+// plan.
 class Cones {
   public:
     // The trunk as the subgame sees it.
     struct Boundary {
-        Reals reach;  // by gate: how often the opponent comes in
-        Reals price;  // by entry: what the player pays for coming in
+        Reals reach;  // by entry of the opponent: how often it comes in
+        Reals price;  // by entry of the player: the dual price that it pays for coming in
     };
     // Some play in a cone, or the real strategy nearest to it.
     struct Outcome {
         Index cone;         // kNone for a real strategy
         Reals entry_reach;  // by entry
-        Reals utility;      // by gate, against a best response
+        Reals utility;      // by entry of the opponent, against a best response
     };
 
     // `opponent_plan` is for the whole game, and is where regret matching starts from.
@@ -37,9 +38,9 @@ class Cones {
     // above zero or above what some play earns. Returns the play that earns more than it pays.
     std::vector<Outcome> improve(const Boundary& boundary, double tolerance, const Stop& stop);
 
-    // What the latest play in a cone owes to being told the ray.
+    // How much the latest play in a cone gains from being told the ray.
     double error(Index cone) const { return cones_[cone].error; }
-    // Halves a cone between the two rays that the play most tells apart.
+    // Bisects a cone along the edge between the two rays after which the play differs most.
     void split(Index cone);
 
     Index size() const { return count(cones_); }
@@ -53,7 +54,8 @@ class Cones {
 
         Reals rays;  // by ray and then by entry; each sums to 1 exactly
         RegretMatcher own, opponent;
-        // By gate and then by sequence of the player: its gain against the opponent's plan.
+        // By entry of the opponent and then by sequence of the player: the payoff against the
+        // opponent's plan.
         Reals payoffs_by_part;
         double excess = 0, error = 0;
         Index depth = 0;

@@ -14,13 +14,14 @@ namespace {
 constexpr Index kMostInTrunk = 1500, kMostEntries = 8;
 // For all cones. There must be room for a few in each subgame.
 constexpr double kMostBytes = 300e6, kFewestCones = 8;
-// Each subgame is solved to this share of the gap.
+// Each subgame is solved to this fraction of the gap.
 constexpr double kTolerance = 0.05;
-// The LP's first step in the opponent's plan, or in a price over its stakes. Later ones shrink. The
-// terms go only part of the way, which evens out the LP's jumps from corner to corner.
+// The LP's trust region: its first step in the opponent's plan, or in a price over its stakes.
+// Later ones shrink. The boundary goes only part of the way, which evens out the LP's jumps from
+// corner to corner.
 constexpr double kFirstStep = 0.05, kPartOfStep = 0.5;
 constexpr Index kCutAgeLimit = 20;
-// Cones are split if their error is this share of the largest.
+// Cones are split if their error is this fraction of the largest.
 constexpr double kWorthSplitting = 0.5;
 
 Indices first_prices(const Partition& parts) {
@@ -67,8 +68,7 @@ Decomposition::Decomposition(Partition parts, Incumbent& incumbent, RealSpan opp
     }
 }
 
-// The opponent's flow, and for each sequence of the player that its point is worth at least as
-// much.
+// The opponent's flow rows, and a best-response row for each sequence of the player.
 Rows Decomposition::trunk_rows() const {
     const SequenceTree &own = trunk_.own, &opponent = trunk_.opponent;
     Rows rows;
@@ -121,7 +121,7 @@ void Decomposition::prove(const Reals& excess) {
     incumbent_.prove_upper(bound_);
 }
 
-// That play must not earn more than it pays. The tag says which cone it needs.
+// The cut says that this play must not earn more than it pays. Its tag names the play's cone.
 void Decomposition::add_cut(Index part, const Cones::Outcome& outcome) {
     auto cut = std::make_shared<Cut>();
     for (Index column = price_column(part); double entry_reach : outcome.entry_reach)
@@ -133,7 +133,8 @@ void Decomposition::add_cut(Index part, const Cones::Outcome& outcome) {
     lp_.cuts.push_back({std::move(cut)});
 }
 
-// The best terms within a short step. Each subgame's prices may rise as far as they need to.
+// Moves toward the best boundary within the trust region. Each subgame's prices may rise as far as
+// they need to.
 void Decomposition::move_boundary(const Reals& excess) {
     const Index columns = utility_column(trunk_.own.points()), value = utility_column(kNone);
     const double step = kFirstStep / std::sqrt(1 + steps_);

@@ -9,11 +9,12 @@
 
 namespace efgbnb {
 
-// Fix the opponent's play in the trunk, and price each entry so that no subgame earns the player
-// more than it pays. The player's best response in the trunk, with the prices as its payoffs, is
-// then an upper bound. Each subgame is narrowed by itself, so their efforts add up where those of
-// one search over all would multiply. A small LP moves the opponent's play and the prices; it only
-// guides, so no bound rests on it.
+// A price-directed decomposition. Fix the opponent's play in the trunk, and give each entry a dual
+// price such that no subgame earns the player more than it pays. The player's best response in the
+// trunk, with the prices as its payoffs, is then an upper bound. Each subgame is refined by itself,
+// so their efforts add up where those of one search over all would multiply. A small cutting-plane
+// LP moves the *boundary*, that is, the opponent's play and the prices. It only guides, so no bound
+// rests on it.
 class Decomposition {
   public:
     // Nothing if the game has no such shape. The opponent's plan is the first one tried.
@@ -22,7 +23,7 @@ class Decomposition {
     Decomposition(Partition parts, Incumbent& incumbent, RealSpan opponent_plan, LpSolver& solver,
                   double most_bytes);
 
-    // Proves a bound, moves the terms and splits cones. Returns the effort that it took.
+    // Proves a bound, moves the boundary and splits cones. Returns the effort that it took.
     double step();
     double bound() const { return bound_; }
     // About where the bound would end up, with the cones as they are.
@@ -44,7 +45,7 @@ class Decomposition {
     Incumbent& incumbent_;
     const double most_bytes_;
     std::deque<Cones> cones_;  // by subgame
-    // Columns: the opponent's plan, the prices, the value, and the worth of each point of the
+    // Columns: the opponent's plan, the prices, the value, and the utility of each point of the
     // player.
     const Indices first_price_;
     const Rows rows_;

@@ -15,8 +15,8 @@ Index place_in(Indices& items, Index item) {
     return place;
 }
 
-// A point is *late* if it is in a subgame: the player's from its first forgetful set on, and the
-// opponent's from the first whose payoffs depend on those.
+// The player's points are in a subgame from its first forgetful set on, and the opponent's from the
+// first whose payoffs depend on those. The subgames are the connected components.
 class Partitioner {
   public:
     explicit Partitioner(const SequenceForm& form)
@@ -51,7 +51,7 @@ class Partitioner {
     bool in_subgame(Index s) const { return entry_[s] != s; }
     Index set_of(Index s) const { return own_.infoset_of_point[own_.point_of_sequence[s]]; }
 
-    // False if a late payoff comes before any move of the opponent.
+    // False if a subgame's payoff comes before any move of the opponent.
     bool connect() {
         for (Index s = 1; s < own_.sequences(); ++s) {
             const Index before = own_.parent(s);
