@@ -45,7 +45,7 @@ void bind_learning(py::module_& module) {
              [](const Learner& self, Index place) { return to_array(self.behaviour(place)); })
         .def("hardened",
              [](const Learner& self, Index round) {
-                 return to_array(soft_buckets_of(self, round).hardened());
+                 return to_array(soft_buckets_of(self, round).hard_assignment());
              })
 
         .def("mixtures", [](const Learner& self, Index round) {

@@ -13,7 +13,7 @@ struct ReadingLimits {
     // A longer run of white space counts as a token, so that a file of nothing else ends early.
     Index max_space = std::max<Index>(max_token_length, 1'000'000);
 
-    // Two for each node. The floor spares small games of many players a surprise.
+    // Two for each node, but at least a million, so that a small game of many players fits.
     Index max_payoffs() const {
         return Index(std::clamp<std::int64_t>(2 * std::int64_t{max_nodes}, 1'000'000,
                                               std::numeric_limits<Index>::max()));

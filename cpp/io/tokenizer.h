@@ -19,7 +19,8 @@ std::string excerpt(std::string_view text);
 
 [[noreturn]] void fail_at(Index line, const std::string& cause);
 
-// Always rests on the first character of the next token. Commas count as white space.
+// Splits .efg text into words, quoted strings and braces. It always rests on the first character of
+// the next token. Commas count as white space.
 //
 // Only a window of the text is in memory. It moves just before a token is taken, and then holds the
 // longest token and white space that the limits allow, so no scan has to stop for more. A view that
@@ -138,7 +139,8 @@ class Tokenizer {
 // Resolves \" and \\ in the content of a quoted string.
 std::string unescape(std::string_view content);
 
-// Holds one piece of the text and one word, however long a line is.
+// Lines of words, for formats without quotes. It holds only one piece of the text and one word,
+// however long a line is.
 class Words {
   public:
     Words(TextSource source, const ReadingLimits& limits)

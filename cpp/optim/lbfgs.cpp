@@ -6,6 +6,17 @@
 #include "optim/vectorised.h"
 
 namespace efgbnb {
+namespace {
+
+// A probability of exactly zero has no gradient and could never grow.
+constexpr double kLeastProbability = 1e-4;
+constexpr double kFirstMove = 0.03;
+// The memory is as long as can be used in the time of one evaluation, within these limits.
+constexpr double kShortestMemory = 8, kLongestMemory = 100, kEffortOfMemory = 0.0012;
+// Steps times actions. More would not stay in the cache, and take several times as long.
+constexpr double kMostRemembered = 6e5;
+
+}  // namespace
 
 Reals LbfgsModel::step(Reals direction, double first_move) const {
     Reals alpha(pairs_.size());
@@ -37,18 +48,6 @@ void LbfgsModel::update(Reals step, Reals gradient_drop) {
     pairs_.push_back({std::move(step), std::move(gradient_drop), product});
     if (size() > memory_) pairs_.pop_front();
 }
-
-namespace {
-
-// A probability of exactly zero has no gradient and could never grow.
-constexpr double kLeastProbability = 1e-4;
-constexpr double kFirstMove = 0.03;
-// The memory is as long as can be used in the time of one evaluation, within these limits.
-constexpr double kShortestMemory = 8, kLongestMemory = 100, kEffortOfMemory = 0.0012;
-// Steps times actions. More would not stay in the cache, and take several times as long.
-constexpr double kMostRemembered = 6e5;
-
-}  // namespace
 
 LbfgsAscent::LbfgsAscent(Objective& objective, const Stop& stop)
     : objective_(objective), sets_(objective.sets()), stop_(stop) {

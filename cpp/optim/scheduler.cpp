@@ -59,7 +59,7 @@ Reals Scheduler::efforts() const {
     return result;
 }
 
-// A job that throws stays busy, and so is never stepped again.
+// A job that throws stays busy, and so never runs again.
 bool Scheduler::run_slice(std::unique_lock<std::mutex>& lock, double least_expected_gain,
                           double most_virtual_time) {
     Account* next = nullptr;

@@ -9,7 +9,7 @@ namespace {
 
 // The least total weight of pairs of holes that share no card. Its inverse scales all values, and
 // with less would overflow single precision.
-constexpr double kLeastMeeting = 1e-18;
+constexpr double kLeastPairWeight = 1e-18;
 
 double weight_of_all_pairs(const Dealing& dealing) {
     double total = 0;
@@ -21,7 +21,7 @@ double weight_of_all_pairs(const Dealing& dealing) {
             if (!(dealing.holes[two] & taken)) met += dealing.ranges[1][two];
         total += dealing.ranges[0][one] * met;
     }
-    if (total < kLeastMeeting)
+    if (total < kLeastPairWeight)
         throw InputError("no hand of one range can meet a hand of the other");
     return total;
 }

@@ -7,7 +7,7 @@ namespace efgbnb {
 namespace {
 
 // Counts holes, and tells how many of them share no card with a given one.
-class Tally {
+class HoleCounts {
   public:
     void add(Cards hole) {
         ++all_;
@@ -39,18 +39,20 @@ Reals equities(const Hands& last, Ranking ranking, const Stop& stop) {
                 order.emplace_back(strength(dealing.deck, ranking, dealing.holes[hole] | shown),
                                    hole);
         std::ranges::sort(order);
-        Tally tally;
+        HoleCounts counts;
         for (auto first = order.begin(), end = first; first != order.end(); first = end) {
             end = std::find_if(first, order.end(),
                                [&](auto next) { return next.first != first->first; });
             const std::span tie(first, end);
-            for (auto [_, hole] : tie) of_hole[hole] = tally.apart_from(dealing.holes[hole], false);
-            for (auto [_, hole] : tie) tally.add(dealing.holes[hole]);
-            for (auto [_, hole] : tie) of_hole[hole] += tally.apart_from(dealing.holes[hole], true);
+            for (auto [_, hole] : tie)
+                of_hole[hole] = counts.apart_from(dealing.holes[hole], false);
+            for (auto [_, hole] : tie) counts.add(dealing.holes[hole]);
+            for (auto [_, hole] : tie)
+                of_hole[hole] += counts.apart_from(dealing.holes[hole], true);
         }
         for (Index hand = last.first_hand[board]; hand < last.first_hand[board + 1]; ++hand)
             result[hand] =
-                of_hole[last.hole_of_hand[hand]] / (2 * tally.apart_from(last.hole(hand), true));
+                of_hole[last.hole_of_hand[hand]] / (2 * counts.apart_from(last.hole(hand), true));
     }
     return result;
 }

@@ -7,8 +7,8 @@
 namespace efgbnb::kernels {
 namespace {
 
-// One row's buckets and their weights. The smallest weights count as zero. Otherwise the floor
-// under them would keep even a hard assignment from playing one bucket's plan.
+// One row's buckets and their weights. Learning never lets a weight reach zero, so the smallest
+// count as zero here. Otherwise no hand could play just one bucket's plan.
 struct RowAssignment {
     EFGBNB_INLINE RowAssignment(const Assignments& assignments, int row,
                                 const Matrix<float>& plans) {

@@ -111,7 +111,7 @@ double Learner::step(double progress, SoftBuckets::Step step) {
     }
     step.seed = random_();
     for (const auto& soft_buckets : rounds)
-        if (soft_buckets) soft_buckets->follow_scores(passes_.pool(), step);
+        if (soft_buckets) soft_buckets->update_weights(passes_.pool(), step);
     return value;
 }
 

@@ -63,7 +63,7 @@ kernels::Assignments SoftBuckets::assignments(Index first_row, Index thread) {
     return {&bucket_[first], &weight_[first], &score_[thread][first]};
 }
 
-void SoftBuckets::follow_scores(ThreadPool& pool, Step step) {
+void SoftBuckets::update_weights(ThreadPool& pool, Step step) {
     steps_ = kSecondMomentDecay * steps_ + 1;
     Reals spreads(pool.size());
     pool.run([&](Index thread) {
@@ -158,7 +158,7 @@ void SoftBuckets::write(std::span<Index> bucket, std::span<float> weight) const 
     });
 }
 
-Indices SoftBuckets::hardened() const {
+Indices SoftBuckets::hard_assignment() const {
     Indices bucket(round_.hands->size());
     for_each_row(0, 1, [&](Index row, Index) {
         bucket[round_.hand_of_row[row]] = bucket_[row * kMostSlots + best_slot(row)];

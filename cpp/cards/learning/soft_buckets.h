@@ -25,12 +25,12 @@ class SoftBuckets {
     };
     // Moves the weights by the scores, and clears those. Where there are more buckets than slots,
     // each hand tries a new bucket in place of its worst.
-    void follow_scores(ThreadPool& pool, Step step);
+    void update_weights(ThreadPool& pool, Step step);
 
     // As the constructor takes them. A hand that no seat can hold is left as it is.
     void write(std::span<Index> bucket, std::span<float> weight) const;
     // By hand, the bucket with the largest weight.
-    Indices hardened() const;
+    Indices hard_assignment() const;
 
     Index hands() const { return round_.hands->size(); }
 

@@ -47,7 +47,8 @@ class Passes {
             return f64_;
     }
 
-    // Sets who distributes later passes to other processes; null for nobody. Returns the last one.
+    // Sets who distributes later passes to other processes; null for nobody. Returns who did
+    // before.
     Remote* set_remote(Remote* remote) {
         f32_.remote = remote;
         return std::exchange(f64_.remote, remote);

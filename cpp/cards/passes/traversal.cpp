@@ -18,6 +18,7 @@ constexpr double kLeastParallelEffort = 60;
 }  // namespace
 
 #if defined(__x86_64__) || defined(_M_X64)
+// The mask has MXCSR's bits for flush-to-zero and denormals-are-zero.
 FlushDenormals::FlushDenormals(bool f32) : saved_(_mm_getcsr()) {
     _mm_setcsr(f32 ? saved_ | 0x8040 : saved_ & ~0x8040);
 }
@@ -33,7 +34,7 @@ double Traversal<Real>::run(Index seat, Visitors visitors, const Stop& stop) {
     visitors_ = visitors;
     stop_ = &stop;
     const std::optional<BoardAssignment> given = std::exchange(assignment, std::nullopt);
-    only_ = given ? std::optional(given->boards) : std::nullopt;
+    assigned_boards_ = given ? std::optional(given->boards) : std::nullopt;
     task_.emplace().description = {.f64 = std::is_same_v<Real, double>, .seat = seat};
     for (const Visitor<Real>* visitor : visitors) visitor->describe(*task_);
     if (!remote || task_->local_only || form_.parallel_round == kNone ||
@@ -50,15 +51,21 @@ double Traversal<Real>::run(Index seat, Visitors visitors, const Stop& stop) {
     for (Buffer<Real>* buffer : {&top.reach[0], &top.reach[1], &top.value})
         make_room(*buffer, padded(top.hands.rows), top.block->columns());
     std::string_view message = given ? given->message : "";
-    for (Buffer<Real>& reach : top.reach)
-        given ? add_from_bytes(message, reach.data(), top.cells()) : void(reach[0] = 1);
+    for (Buffer<Real>& reach : top.reach) {
+        if (given)
+            add_from_bytes(message, reach.data(), top.cells());
+        else
+            reach[0] = 1;
+    }
     const FlushDenormals flush(std::is_same_v<Real, float>);
-    follow(top, top.block->children, 0,
-           !task_ && pool_.size() > 1 && form_.effort() >= kLeastParallelEffort);
+    traverse_children(top, top.block->children, 0,
+                      !task_ && pool_.size() > 1 && form_.effort() >= kLeastParallelEffort);
     if (given) append_bytes(*given->answer, top.value.data(), top.cells());
     return top.value[0];
 }
 
+// Sends the boards under `above` to other processes, and adds up their answers. Returns the boards
+// that are left to traverse here.
 template <class Real>
 std::vector<Remote::Boards> Traversal<Real>::distribute_boards(Frame<Real>& above) {
     if (stop_->due()) throw OutOfTime();
@@ -79,12 +86,14 @@ std::vector<Remote::Boards> Traversal<Real>::distribute_boards(Frame<Real>& abov
     return std::move(outcome.left);
 }
 
+// Traverses the child `blocks` on each board that follows that of `above`. Each such pair is a
+// Step, and threads take steps one at a time.
 template <class Real>
-void Traversal<Real>::follow(Frame<Real>& above, std::span<const Index> blocks, Index depth,
-                             bool may_use_threads) {
+void Traversal<Real>::traverse_children(Frame<Real>& above, std::span<const Index> blocks,
+                                        Index depth, bool may_use_threads) {
     std::vector<Step> steps;
     std::optional<std::vector<Remote::Boards>> left;
-    if (only_) left = {*only_};
+    if (assigned_boards_) left = {*assigned_boards_};
     bool all_last = true;
     for (Index number : blocks) {
         const Block& block = form_.blocks[number];
@@ -92,10 +101,10 @@ void Traversal<Real>::follow(Frame<Real>& above, std::span<const Index> blocks, 
         const auto add = [&](Index board, Index end) {
             for (; board < end; ++board) steps.push_back({number, board});
         };
-        if (block.deals && block.round == form_.parallel_round && (task_ || only_)) {
+        if (block.deals && block.round == form_.parallel_round && (task_ || assigned_boards_)) {
             if (!left) left = distribute_boards(above);
             for (auto [board, end] : *left) add(board, end);
-        } else if (!only_ || depth > 0) {
+        } else if (!assigned_boards_ || depth > 0) {
             block.deals ? add(first[above.board], first[above.board + 1])
                         : add(above.board, above.board + 1);
         }
@@ -124,7 +133,7 @@ void Traversal<Real>::take_steps(Frame<Real>& above, Index thread, Index depth,
     for (const Step* step = next(); step;) {
         open(frame, above, step->block);
         for (; step && step->block == frame.number; step = next())
-            work(frame, step->board, depth, may_use_threads);
+            visit_board(frame, step->board, depth, may_use_threads);
         const std::scoped_lock lock(closing_);
         kernels::Matrix<Real> value = above.by_exit(above.value);
         value.data += frame.block->first_line;
@@ -149,8 +158,11 @@ void Traversal<Real>::open(Frame<Real>& frame, Frame<Real>& above, Index number)
     for (Visitor<Real>* visitor : visitors_) visitor->open(frame);
 }
 
+// One block on one board: reach goes down, the leaves and the children give values, and those go
+// up.
 template <class Real>
-void Traversal<Real>::work(Frame<Real>& frame, Index board, Index depth, bool may_use_threads) {
+void Traversal<Real>::visit_board(Frame<Real>& frame, Index board, Index depth,
+                                  bool may_use_threads) {
     if (stop_->due()) throw OutOfTime();
     const Block& block = *frame.block;
     const Deals& deals = *form_.deals;
@@ -163,7 +175,8 @@ void Traversal<Real>::work(Frame<Real>& frame, Index board, Index depth, bool ma
         frame.locks[seat] = form_.locks[seat].on_rows(frame.number, block.round, frame.first_row);
     for (Visitor<Real>* visitor : visitors_) visitor->descend(frame);
     terminal_values(frame, seat_);
-    if (!block.children.empty()) follow(frame, block.children, depth + 1, may_use_threads);
+    if (!block.children.empty())
+        traverse_children(frame, block.children, depth + 1, may_use_threads);
     for (Visitor<Real>* visitor : visitors_) visitor->ascend(frame);
 }
 

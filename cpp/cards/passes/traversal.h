@@ -89,12 +89,12 @@ class Traversal {
     };
 
     std::vector<Remote::Boards> distribute_boards(Frame<Real>& above);
-    void follow(Frame<Real>& above, std::span<const Index> blocks, Index depth,
-                bool may_use_threads);
+    void traverse_children(Frame<Real>& above, std::span<const Index> blocks, Index depth,
+                           bool may_use_threads);
     template <class Next>
     void take_steps(Frame<Real>& above, Index thread, Index depth, bool may_use_threads, Next next);
     void open(Frame<Real>& frame, Frame<Real>& above, Index block);
-    void work(Frame<Real>& frame, Index board, Index depth, bool may_use_threads);
+    void visit_board(Frame<Real>& frame, Index board, Index depth, bool may_use_threads);
 
     const CardForm& form_;
     ThreadPool& pool_;
@@ -103,8 +103,8 @@ class Traversal {
     Index seat_ = 0;
     Visitors visitors_;
     const Stop* stop_ = nullptr;
-    std::optional<RemoteTask<Real>> task_;  // set while boards go to other processes
-    std::optional<Remote::Boards> only_;    // set while working for another process
+    std::optional<RemoteTask<Real>> task_;           // set while boards go to other processes
+    std::optional<Remote::Boards> assigned_boards_;  // set while working for another process
 };
 
 // Grows a buffer, with room for a vector that is read past its end.

@@ -3,6 +3,17 @@
 #include <cmath>
 
 namespace efgbnb {
+namespace {
+
+// Iteration t keeps t^1.5 / (t^1.5 + 1) of a positive regret, and counts t^4 in the average.
+constexpr double kPositivePower = 1.5, kAveragePower = 4;
+constexpr float kNegativeDiscount = 0.5;
+// A proof costs about as much as an iteration.
+constexpr Index kFewestBetweenProofs = 4, kMostProofsPerDoubling = 50;
+// Collecting an unabstracted strategy from other processes costs several iterations.
+constexpr Index kFewestBetweenCollections = 25;
+
+}  // namespace
 
 RegretTables::RegretTables(const CardForm& form, Index player, const Refinement* buckets,
                            const Stop& stop)
@@ -66,18 +77,6 @@ std::vector<std::span<float>> RegretTables::runs(Index table, Remote::Boards boa
     return found;
 }
 
-namespace {
-
-// Iteration t keeps t^1.5 / (t^1.5 + 1) of a positive regret, and counts t^4 in the average.
-constexpr double kPositivePower = 1.5, kAveragePower = 4;
-constexpr float kNegativeDiscount = 0.5;
-// A proof costs about as much as an iteration.
-constexpr Index kFewestBetweenProofs = 4, kMostProofsPerDoubling = 50;
-// Collecting an unabstracted strategy from other processes costs several iterations.
-constexpr Index kFewestBetweenCollections = 25;
-
-}  // namespace
-
 DiscountedCfr::DiscountedCfr(Certifier& certifier, RegretTables& regrets,
                              std::function<void()> pause)
     : certifier_(certifier),
@@ -95,7 +94,7 @@ DiscountedCfr::DiscountedCfr(Certifier& certifier, RegretTables& regrets,
     }
 }
 
-double DiscountedCfr::play() {
+double DiscountedCfr::iterate_and_prove() {
     const Stop& stop = passes_.stop;
     const Index before = iterations(), end = before + iterations_to_next_proof();
     const auto has_time = [&](double seconds) {
@@ -104,8 +103,8 @@ double DiscountedCfr::play() {
     };
     for (double seconds = 0; iterations() < end && has_time(seconds);) {
         const double start = stop.elapsed();
-        learn(0);
-        learn(1);
+        update_regrets(0);
+        update_regrets(1);
         ++regrets_.iterations;
         seconds = stop.elapsed() - start;
         pause_();
@@ -128,7 +127,7 @@ Index DiscountedCfr::iterations_to_next_proof() const {
 }
 
 // Updates one seat's regrets. The same pass adds the other seat's current play to its average.
-void DiscountedCfr::learn(Index seat) {
+void DiscountedCfr::update_regrets(Index seat) {
     const double past = std::pow(iterations(), kPositivePower);
     const float average_weight = float(std::pow((iterations() + 1) / 1000.0, kAveragePower));
     const ResponseOptions options{kernels::Rule::kRegret, &regrets_.regret(seat),
@@ -148,8 +147,8 @@ void DiscountedCfr::learn(Index seat) {
 
 void DiscountedCfr::prove() {
     if (!buckets_ && passes_.remote()) passes_.remote()->collect(2 * player_ + 1);
-    double lower =
-        buckets_ ? certifier_.offer(projected()) : certifier_.offer(regrets_.average(player_));
+    double lower = buckets_ ? certifier_.offer(projected_average())
+                            : certifier_.offer(regrets_.average(player_));
     PlayHands<double> opponent(1 - player_, regrets_.average(1 - player_));
     const double upper = certifier_.prove_upper_against(opponent);
     if (buckets_ && !buckets_->adds_nothing) {
@@ -160,7 +159,7 @@ void DiscountedCfr::prove() {
     gap_ = upper - lower;
 }
 
-Reals DiscountedCfr::projected() const {
+Reals DiscountedCfr::projected_average() const {
     std::vector<const Indices*> current;
     for (const Indices& buckets : buckets_->current) current.push_back(&buckets);
     Reals behaviour(certifier_.view.layout.size());

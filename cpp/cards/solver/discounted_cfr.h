@@ -51,20 +51,20 @@ class DiscountedCfr : public SelfPlay {
     // It calls `pause` between iterations.
     DiscountedCfr(Certifier& certifier, RegretTables& regrets, std::function<void()> pause);
 
-    double play() override;
+    double iterate_and_prove() override;
     Index iterations() const override { return regrets_.iterations; }
     double refinement_gap() const override { return gap_; }
 
     // The refinement's average strategy, projected on the abstraction: each bucket plays the
     // weighted mean of the refined buckets that end in it.
-    Reals projected() const;
+    Reals projected_average() const;
 
     // Seconds of the time limit to leave unused. It stops iterating in time to prove its bounds
     // before that.
     double reserve = 0;
 
   private:
-    void learn(Index seat);
+    void update_regrets(Index seat);
     void prove();
     Index iterations_to_next_proof() const;
 

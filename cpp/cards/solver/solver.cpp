@@ -6,7 +6,7 @@ namespace {
 // See Scheduler. The strategy matters more than an upper bound that cannot close the gap.
 constexpr double kAnnealingExpectedGain = 0.5, kRegretExpectedGain = 0.1;
 // See as_job.
-constexpr double kSettled = 0.002;
+constexpr double kConvergedFraction = 0.002;
 // CFR runs at least this long. Its first averages can be lucky, above all under locks, and the next
 // ones then seem to stall.
 constexpr Index kFewestIterations = 100;
@@ -47,8 +47,8 @@ CardSolver::CardSolver(Certifier& proving, const CardOptions& options)
             *objective_, stop_, [this](const Reals& behaviour) { return certify(behaviour); },
             std::max(kAnnealingTolerance * bounds_.allowed_gap(bounds_.lower()),
                      kFractionOfGap * bounds_.gap()),
-            [this] { return cfr_ ? cfr_->projected() : best(); }, Annealer::Runs{0, 1, true},
-            options.seed);
+            [this] { return cfr_ ? cfr_->projected_average() : best(); },
+            Annealer::Runs{0, 1, true}, options.seed);
         annealer_->resume({0, kProgressOfGiven, given});
         if (!given.empty())
             scheduler_.expect_foreground_effort(kEvaluationsOfGiven * objective_->effort());
@@ -63,11 +63,12 @@ CardSolver::CardSolver(Certifier& proving, const CardOptions& options)
     }
     regrets_.emplace(certifier.passes.form, certifier.view.seat, buckets, stop_);
     cfr_.emplace(certifier, *regrets_, [this] { pause_(); }).reserve = reserve_;
-    const double settled = anneals ? kSettled : -kInfinity;
-    job_ = [this, settled, job = as_job(*cfr_, bounds_, kRegretExpectedGain, settled)] {
+    const double converged_fraction = anneals ? kConvergedFraction : -kInfinity;
+    job_ = [this, converged_fraction,
+            job = as_job(*cfr_, bounds_, kRegretExpectedGain, converged_fraction)] {
         Scheduler::Slice slice = job();
         if (cfr_->iterations() < kFewestIterations &&
-            cfr_->refinement_gap() >= settled * bounds_.gap())
+            cfr_->refinement_gap() >= converged_fraction * bounds_.gap())
             slice.expected_gain = kRegretExpectedGain;
         return slice;
     };

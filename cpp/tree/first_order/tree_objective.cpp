@@ -14,7 +14,7 @@ namespace {
 // are good to about 1e-8, which is then multiplied by a small temperature.
 
 // exp(-x) for x >= 0, as the 32nd power of a Taylor series. It falls to exactly 0 near x = 20.
-inline double decay(double x) {
+inline double exp_of_negative(double x) {
     const double step = (positive_part(24 - x) - 24) / 32;
     double y = 1 + step * (1. / 6);
     y = 1 + step * (1. / 5) * y;
@@ -42,8 +42,8 @@ inline double logarithm(double x) {
            z * (2 + zz * (2. / 3 + zz * (2. / 5 + zz * (2. / 7 + zz * (2. / 9)))));
 }
 
-void soften(const Layer& layer, auto points, const Index* parent, const double* stakes,
-            double temperature, double* __restrict payoffs, double* __restrict choice) {
+void log_sum_exp_layer(const Layer& layer, auto points, const Index* parent, const double* stakes,
+                       double temperature, double* __restrict payoffs, double* __restrict choice) {
     const Index first = layer.first_place, end = layer.place(layer.width);
     double most[kLayerPoints], inverse_smoothing[kLayerPoints], total[kLayerPoints];
     for (Index i = 0; i < points; ++i) {
@@ -56,7 +56,7 @@ void soften(const Layer& layer, auto points, const Index* parent, const double* 
             most[i] = payoffs[at + i] > most[i] ? payoffs[at + i] : most[i];
     for (Index at = first; at < end; at += points) {
         for (Index i = 0; i < points; ++i) {
-            choice[at + i] = decay((most[i] - payoffs[at + i]) * inverse_smoothing[i]);
+            choice[at + i] = exp_of_negative((most[i] - payoffs[at + i]) * inverse_smoothing[i]);
             total[i] += choice[at + i];
         }
     }
@@ -69,31 +69,27 @@ void soften(const Layer& layer, auto points, const Index* parent, const double* 
     for (Index i = 0; i < points; ++i) payoffs[parent[i]] += most[i];
 }
 
-EFGBNB_VECTORISED void soften_upward(const Layers& tree, const double* stakes, double temperature,
-                                     double* payoffs, double* choice) {
+EFGBNB_VECTORISED void log_sum_exp_upward(const Layers& tree, const double* stakes,
+                                          double temperature, double* payoffs, double* choice) {
     for (auto layer = tree.layers.rbegin(); layer != tree.layers.rend(); ++layer)
         with_points(*layer, [&](auto points) {
-            soften(*layer, points, &tree.parent_of_slot[layer->first_slot],
-                   stakes + layer->first_slot, temperature, payoffs, choice);
+            log_sum_exp_layer(*layer, points, &tree.parent_of_slot[layer->first_slot],
+                              stakes + layer->first_slot, temperature, payoffs, choice);
         });
 }
+
+// Added to every point's reach, which caps the steps in sets that are hardly reached.
+constexpr double kLeastReach = 1e-3;
 
 }  // namespace
 
 double soft_best_response(const Layers& tree, const Reals& stakes, double temperature,
                           Reals& payoffs, Reals& plan) {
     plan.resize(tree.places());
-    soften_upward(tree, stakes.data(), temperature, payoffs.data(), plan.data());
+    log_sum_exp_upward(tree, stakes.data(), temperature, payoffs.data(), plan.data());
     tree.realization_plan(plan, plan);
     return payoffs[0];
 }
-
-namespace {
-
-// Added to every point's reach, which caps the steps in sets that are hardly reached.
-constexpr double kLeastReach = 1e-3;
-
-}  // namespace
 
 TreeObjective::TreeObjective(const FastForm& form, Seat seat, double stake_exponent)
     : form_(form), seat_(seat), mine_(form[seat]), own_stakes_(form.stakes(seat)) {

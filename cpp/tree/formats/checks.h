@@ -13,6 +13,7 @@
 
 namespace efgbnb {
 
+// What a reader may have to guess. Each kind gives at most one warning.
 enum class Guess {
     kRounded,
     kChanceNumber,
@@ -47,12 +48,12 @@ class Guesses {
     std::map<Guess, std::pair<std::string, std::int64_t>> guesses_;
 };
 
-// Of one chance node's probabilities. Returns their sum if it misses 1 by more than rounding, which
-// is an error unless `any_sum` is given.
+// Checks one chance node's probabilities. Returns their sum if it misses 1 by more than rounding,
+// which is an error unless `any_sum` is given.
 std::optional<double> check_probabilities(const Texts& texts, std::span<const Index> numbers,
                                           Index line, Guesses& guesses, bool any_sum = false);
 
-// Replaces weights by their fractions of their `sum`: exact fractions, unless those would be long.
+// Divides weights by their `sum`. They become exact fractions, unless those would be long.
 void divide_by_sum(Texts& texts, std::span<Index> weights, double sum, Index line);
 
 // Whether a node's actions, which are labels in `texts`, are named as those of its set were on

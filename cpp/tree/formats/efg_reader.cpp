@@ -13,6 +13,7 @@
 namespace efgbnb {
 namespace {
 
+// What the number of an information set or an outcome stands for.
 struct Definition {
     std::int64_t number;
     Index index = kNone, line = 0;
@@ -20,8 +21,8 @@ struct Definition {
     bool ambiguous = false;  // the number was given different meanings
 };
 
-// Numbers are nearly always small and dense, but need not be. Memory follows how many there are,
-// not how large.
+// The definitions by number. Numbers are nearly always small and dense, but need not be. Memory
+// follows how many there are, not how large.
 class Definitions {
   public:
     // Adds a blank definition for a new number. The reference lasts until the next call.
@@ -367,7 +368,7 @@ class Reader {
     std::vector<Definitions> infosets_;  // by player
     Definitions outcomes_;
     Column actions_, numbers_;  // the texts of the list just read
-    Indices now_, before_;      // room for such a list in one piece
+    Indices now_, before_;      // contiguous copies of such lists
     Guesses guesses_;
 };
 

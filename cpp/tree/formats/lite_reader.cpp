@@ -10,7 +10,9 @@
 #include "tree/game/tree.h"
 
 namespace efgbnb {
+namespace {
 
+// The lines of a LiteEFG file, each checked by itself.
 struct LiteLines {
     struct Node {
         std::string name;
@@ -49,8 +51,6 @@ struct LiteLines {
     Guesses guesses;
     HashIndex by_name;
 };
-
-namespace {
 
 using std::to_string;
 
@@ -153,7 +153,7 @@ class LineReader {
         file_.infosets.push_back({label, ++file_.infosets_of_player[mover]});
     }
 
-    // Paths differ at their ends.
+    // The end of a node's name, for a message. Names are paths, which differ at their ends.
     static std::string tail(std::string_view name) {
         constexpr std::size_t kShown = 36;
         if (name.size() <= kShown + 3) return excerpt(name);
@@ -212,18 +212,15 @@ class LineReader {
     Indices leaf_of_player_;  // the last that paid it, known by where its payoffs start
 };
 
-}  // namespace
-
 LiteLines::LiteLines(TextSource source, const ReadingLimits& limits) : texts(limits) {
     LineReader(std::move(source), limits, *this).read();
     if (nodes.empty()) throw InputError("the file has no nodes");
 }
 
-namespace {
-
 using std::to_string;
 using Node = LiteLines::Node;
 
+// Links the lines' nodes into a Tree, in preorder.
 class LiteTreeBuilder {
   public:
     LiteTreeBuilder(TextSource source, const ReadingLimits& limits)

@@ -1,4 +1,4 @@
-// What a saved result keeps of its game.
+// A game's fingerprint, by which a saved result recognises the game that it belongs to.
 #pragma once
 
 #include "tree/game/tree.h"
@@ -8,7 +8,8 @@ namespace efgbnb {
 // Stored files hold these, so the definition must never change. It leaves out labels, and does not
 // change if inner payoffs move to the leaves or the opponent is refined.
 //
-// No hash can overlook rounding, so numbers go into sums with pseudo-random weights.
+// A hash of the numbers would change with their rounding. So they go into sums with pseudo-random
+// weights instead, which can be compared with a tolerance.
 struct Fingerprint {
     struct Sum {
         double value = 0;

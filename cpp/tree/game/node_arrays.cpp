@@ -51,7 +51,7 @@ void sort_siblings(Groups& children, std::span<const Index> action) {
     }
 }
 
-// The ancestors of a node that the root does not reach never end, so they come to repeat.
+// A node that the root does not reach has no last ancestor, so its parents lead into a cycle.
 [[noreturn]] void fail_at_cycle(const Indices& parent, const Indices& reached) {
     std::vector<bool> seen(parent.size());
     for (Index node : reached) seen[node] = true;

@@ -4,7 +4,7 @@ namespace efgbnb {
 
 NodeBatch snapshot(Search& search) {
     SharedObjects shared;
-    return pack(search.context().frontier.remainder(), search.costs, shared, Starts::kDropped);
+    return pack(search.context().frontier.open_nodes(), search.costs, shared, Starts::kDropped);
 }
 
 void resume(Search& search, const NodeBatch& batch) {
@@ -38,7 +38,7 @@ std::pair<NodeBatch, std::int64_t> LeaseWorker::work(const NodeBatch& lease, std
                                                      double seconds) {
     if (lease.at_root) throw std::invalid_argument("the root is never lent");
     SharedObjects shared;
-    Remainder leased = unpack(lease, search_.context(), search_.costs, shared);
+    OpenNodes leased = unpack(lease, search_.context(), search_.costs, shared);
     search_.context().frontier.accept_lease({std::move(leased.nodes), quota}, seconds);
     worker_.run();
     const auto [left, solved] = search_.context().frontier.return_lease();

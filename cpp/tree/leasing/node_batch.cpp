@@ -4,21 +4,23 @@
 #include <cmath>
 
 namespace efgbnb {
-
-void write_starts(const std::vector<Node>& nodes, SharedObjects& shared, NodeBatch& batch);
-
-// These throw std::invalid_argument for anything that does not fit the problem.
-void read_starts(const NodeBatch& batch, const Context& context, SharedObjects& shared,
-                 std::vector<Node>& nodes);
-Variable checked_variable(const Problem& problem, Index first, Index second);
+namespace {
 
 template <class T, class... Items>
 void append(std::vector<T>& list, Items... items) {
     (list.push_back(items), ...);
 }
 
-namespace {
+Variable checked_variable(const Problem& problem, Index first, Index second) {
+    const bool known = second == kNone ? first < problem.value_column()
+                                       : first < second && second < problem.form.own.sequences();
+    if (first < 0 || !known) throw std::invalid_argument("there is no such variable");
+    return {first, second};
+}
 
+// The nodes' warm starts, cuts and origins go into one stream of indices and one of reals. An
+// object that several nodes use is written where it is first met, after the number that it is about
+// to get. A small number and its basis status are packed into one entry.
 constexpr Index kStatuses = 3, kOldestAge = 127;
 
 class Writer {
@@ -55,7 +57,7 @@ class Writer {
              {&start.own.sequences, &start.own.links, &start.opponent.sequences,
               &start.opponent.links, &start.others}) {
             append(indices_, count(*members));
-            for (const Member& member : *members)
+            for (const BasisEntry& member : *members)
                 append(indices_, member.id * kStatuses + member.status);
         }
         append(indices_, count(start.slack_simplex_rows));
@@ -72,6 +74,7 @@ class Writer {
     Reals& reals_;
 };
 
+// Throws std::invalid_argument for anything that does not fit the problem.
 class Reader {
   public:
     Reader(const NodeBatch& batch, const Context& context, SharedObjects& shared)
@@ -131,9 +134,9 @@ class Reader {
         return shared_.cuts[shared_.cuts.add(std::move(cut))];
     }
 
-    std::vector<Member> members(std::int64_t least, std::int64_t beyond) {
-        std::vector<Member> list(index(0, beyond - least + 1));
-        for (Member& member : list) {
+    std::vector<BasisEntry> members(std::int64_t least, std::int64_t beyond) {
+        std::vector<BasisEntry> list(index(0, beyond - least + 1));
+        for (BasisEntry& member : list) {
             const Index entry = index(least * kStatuses, beyond * kStatuses);
             member = {entry / kStatuses, entry % kStatuses};
             least = member.id + 1;
@@ -172,15 +175,6 @@ class Reader {
     RealSpan reals_;
 };
 
-}  // namespace
-
-Variable checked_variable(const Problem& problem, Index first, Index second) {
-    const bool known = second == kNone ? first < problem.value_column()
-                                       : first < second && second < problem.form.own.sequences();
-    if (first < 0 || !known) throw std::invalid_argument("there is no such variable");
-    return {first, second};
-}
-
 void write_starts(const std::vector<Node>& nodes, SharedObjects& shared, NodeBatch& batch) {
     Writer writer(shared, batch);
     for (const Node& node : nodes) writer.write(node);
@@ -192,8 +186,6 @@ void read_starts(const NodeBatch& batch, const Context& context, SharedObjects& 
     for (Node& node : nodes) reader.read(node);
     reader.finish();
 }
-
-namespace {
 
 // A region becomes an Ancestor if it holds this many nodes without a warm start, and this many
 // times as many as the largest Ancestor inside it. That also keeps chains of ancestors short.
@@ -297,12 +289,12 @@ void find_ancestors(std::vector<Node>& nodes, const Numbering<RestrictionPath>& 
 
 }  // namespace
 
-NodeBatch pack(const Remainder& remainder, const PseudoCosts& costs, SharedObjects& shared,
+NodeBatch pack(const OpenNodes& open_nodes, const PseudoCosts& costs, SharedObjects& shared,
                Starts starts) {
     NodeBatch batch;
-    batch.discarded = remainder.discarded;
-    batch.provisional = remainder.provisional;
-    for (const Node& node : remainder.nodes) {
+    batch.discarded = open_nodes.discarded;
+    batch.provisional = open_nodes.provisional;
+    for (const Node& node : open_nodes.nodes) {
         batch.step_of_node.push_back(pack_path(node.path, shared.paths, batch));
         batch.bound_of_node.push_back(node.bound);
         batch.at_root |= node.is_root();
@@ -312,11 +304,11 @@ NodeBatch pack(const Remainder& remainder, const PseudoCosts& costs, SharedObjec
         append(batch.rate_of_cost, means[0].value, means[1].value);
         append(batch.count_of_cost, means[0].count, means[1].count);
     }
-    if (starts == Starts::kKept) write_starts(remainder.nodes, shared, batch);
+    if (starts == Starts::kKept) write_starts(open_nodes.nodes, shared, batch);
     return batch;
 }
 
-Remainder unpack(const NodeBatch& batch, const Context& context, PseudoCosts& costs,
+OpenNodes unpack(const NodeBatch& batch, const Context& context, PseudoCosts& costs,
                  SharedObjects& shared) {
     require(batch.step_of_node.size() == batch.bound_of_node.size() &&
                 (!batch.at_root || batch.step_of_node.size() == 1),
@@ -326,16 +318,16 @@ Remainder unpack(const NodeBatch& batch, const Context& context, PseudoCosts& co
                                     [](double bound) { return std::isfinite(bound); }),
             "a bound is not a number");
     unpack_paths(batch, context, shared.paths);
-    Remainder remainder{{}, batch.discarded, batch.provisional};
+    OpenNodes open_nodes{{}, batch.discarded, batch.provisional};
     for (Index node = 0; node < count(batch.step_of_node); ++node) {
         const Index step = batch.step_of_node[node];
-        remainder.nodes.push_back(
+        open_nodes.nodes.push_back(
             {batch.bound_of_node[node], step == kNone ? nullptr : shared.paths[step], nullptr});
     }
-    if (!batch.start_indices.empty()) read_starts(batch, context, shared, remainder.nodes);
-    if (!batch.at_root) find_ancestors(remainder.nodes, shared.paths);
-    costs.learn(unpack_costs(batch, context.problem));
-    return remainder;
+    if (!batch.start_indices.empty()) read_starts(batch, context, shared, open_nodes.nodes);
+    if (!batch.at_root) find_ancestors(open_nodes.nodes, shared.paths);
+    costs.merge(unpack_costs(batch, context.problem));
+    return open_nodes;
 }
 
 }  // namespace efgbnb

@@ -7,7 +7,7 @@
 
 namespace efgbnb {
 
-// A Remainder, with the pseudo-costs. Variables, intervals and the two sides of a pseudo-cost take
+// OpenNodes, with the pseudo-costs. Variables, intervals and the two sides of a pseudo-cost take
 // two entries each.
 struct NodeBatch {
     // A step is a RestrictionPath. It comes after its parent; kNone stands for the whole space.
@@ -64,11 +64,11 @@ struct SharedObjects {
 
 enum class Starts { kDropped, kKept };
 
-NodeBatch pack(const Remainder& remainder, const PseudoCosts& costs, SharedObjects& shared,
+NodeBatch pack(const OpenNodes& open_nodes, const PseudoCosts& costs, SharedObjects& shared,
                Starts starts);
 
 // Throws std::invalid_argument unless every index and number fits the problem.
-Remainder unpack(const NodeBatch& batch, const Context& context, PseudoCosts& costs,
+OpenNodes unpack(const NodeBatch& batch, const Context& context, PseudoCosts& costs,
                  SharedObjects& shared);
 
 }  // namespace efgbnb

@@ -47,9 +47,10 @@ class LocalSearch {
     std::mt19937_64 random_;
     Index attempts_ = 0, stalled_ = 0;
     double polish_effort_ = 0;
-    double polish_budget_ = 0;         // for one polish
-    double polish_gain_ = kInfinity;   // about the most that polishing adds to an annealed strategy
-    double closest_miss_ = kInfinity;  // of the cutoff, lately, by a region's own solution
+    double polish_budget_ = 0;        // for one polish
+    double polish_gain_ = kInfinity;  // about the most that polishing adds to an annealed strategy
+    // The least by which a region's own solution has lately missed the cutoff.
+    double closest_miss_ = kInfinity;
 };
 
 }  // namespace efgbnb

@@ -141,9 +141,9 @@ double polish_by_lp(const Problem& problem, Relaxation& relaxation, Incumbent& i
         radius = kept > 0.6 ? std::min(1.0, 2 * radius) : kept > 0.2 ? radius : 0.3 * moved;
         linearised = tangents.linearised();
         // The same prediction twice means a local optimum, which may not be worth reaching.
-        const bool settled =
+        const bool converged =
             std::abs(predicted - std::exchange(last_predicted, predicted)) < least_gain;
-        if ((settled && predicted < incumbent.lower() + least_gain) ||
+        if ((converged && predicted < incumbent.lower() + least_gain) ||
             relaxation.effort() > effort_limit)
             break;
     }

@@ -33,10 +33,11 @@ double DualBound::finish(RealSpan lower, RealSpan upper) const {
     double total = total_, total_size = total_size_, terms = rows_;
     for (std::size_t j = 0; j < reduced_.size(); ++j) {
         if (size_[j] == 0) continue;
-        // The doubt in a reduced cost costs nothing where the column is plainly best left at 0.
-        const double doubt = kRounding * (rows_ + 4) * size_[j];
-        const double term = std::max(reduced_[j] * lower[j] + doubt * std::abs(lower[j]),
-                                     reduced_[j] * upper[j] + doubt * std::abs(upper[j]));
+        // The uncertainty in a reduced cost costs nothing where the column is plainly best left at
+        // 0.
+        const double uncertainty = kRounding * (rows_ + 4) * size_[j];
+        const double term = std::max(reduced_[j] * lower[j] + uncertainty * std::abs(lower[j]),
+                                     reduced_[j] * upper[j] + uncertainty * std::abs(upper[j]));
         total += term;
         total_size += std::abs(term);
         terms += term != 0;
@@ -50,9 +51,9 @@ double DualBound::finish(RealSpan lower, RealSpan upper) const {
 double DualBound::finish_for(Index column, RealSpan lower, RealSpan upper) {
     const double weight = 1 - reduced_[column];
     if (!(weight > 0.5 && size_[column] < 4)) return finish(lower, upper);
-    const double doubt = kRounding * (rows_ + 6) * std::exchange(size_[column], 0);
+    const double uncertainty = kRounding * (rows_ + 6) * std::exchange(size_[column], 0);
     const double rest = finish(lower, upper);
-    return round_up(rest / (rest > 0 ? weight - doubt : weight + doubt)) + kUnderflow;
+    return round_up(rest / (rest > 0 ? weight - uncertainty : weight + uncertainty)) + kUnderflow;
 }
 
 }  // namespace efgbnb

@@ -21,7 +21,7 @@ constexpr Index kShortestRound = 25;
 constexpr Index kUnconstrainedIterations = 75;
 // For so many more, the multipliers are too small to keep the player's plan from profiting by
 // violations.
-constexpr Index kSettlingIterations = 75;
+constexpr Index kWarmUpIterations = 75;
 // A round adds no more than this fraction of the items, or this many. Play may yet move elsewhere.
 constexpr double kGrowth = 0.5, kLeastGrowth = 5000;
 // About how far constraints lower the bound, as a fraction of the stakes that they cover.
@@ -42,6 +42,14 @@ constexpr double kRandomPlay = 0.1;
 Index most_items(const SequenceForm& form, double bytes) {
     return Index(std::min(bytes / kBytesPerItem, 1e8)) - form.opponent.sequences() / 4;
 }
+
+// The job ends once it can expect less than this fraction of the gap.
+constexpr double kLeastFraction = 0.002;
+// It also ends once the distance from its bound to its estimated limit has not fallen by a tenth
+// while the iterations trebled, and grew by this many.
+constexpr Index kExtraIterations = 500;
+// How much of the earlier rounds' fall still counts. It fades while the iterations double.
+constexpr double kMemory = 0.75;
 
 }  // namespace
 
@@ -66,7 +74,7 @@ LagrangianBound::LagrangianBound(const FastForm& fast, const Stop& stop, double 
     lay_out();
 }
 
-LagrangianBound::Round LagrangianBound::play() {
+LagrangianBound::Round LagrangianBound::run_round() {
     const bool is_behind = iterations_ >= kUnconstrainedIterations && !add_constraints();
     if (stop_.due()) return {0, kInfinity, -kInfinity};
     if (rlt_.constraints() > count(multipliers_)) {
@@ -86,11 +94,11 @@ LagrangianBound::Round LagrangianBound::play() {
     for (const Multiplier& multiplier : multipliers_)
         average.push_back(multiplier.sum / total_weight_);
     const Reals payoffs = form_.payoff_by_own_sequence(opponent_plan_, 1);
-    const double upper_bound = rlt_.upper_bound(payoffs, average), earned = earnings(payoffs);
-    const bool is_early = is_behind || iterations_ < kUnconstrainedIterations + kSettlingIterations;
-    duality_gap_ = is_early ? kInfinity : std::abs(upper_bound - earned);
+    const double upper_bound = rlt_.upper_bound(payoffs, average), value = average_value(payoffs);
+    const bool is_early = is_behind || iterations_ < kUnconstrainedIterations + kWarmUpIterations;
+    duality_gap_ = is_early ? kInfinity : std::abs(upper_bound - value);
     return {(length + kIterationsPerRound) * (fast_.effort() + kEffortPerItem * rlt_.size()),
-            upper_bound, is_early ? -kInfinity : earned - kGainPerStake * unconstrained_stake_};
+            upper_bound, is_early ? -kInfinity : value - kGainPerStake * unconstrained_stake_};
 }
 
 // The opponent's average is a valid plan even if multipliers have overflowed.
@@ -106,7 +114,7 @@ void LagrangianBound::take_averages() {
 
 // What the player's average plan earns against a best response. As a rule that is below the limit
 // of the bounds: the plan is exploited by more than it gains by violations.
-double LagrangianBound::earnings(const Reals& payoffs) const {
+double LagrangianBound::average_value(const Reals& payoffs) const {
     if (!fixed_plan_.empty()) return dot(payoffs, own_plan_);
     return minimise(form_.opponent, form_.payoff_by_opponent_sequence(own_plan_, 0)).utility[0];
 }
@@ -233,22 +241,10 @@ BackwardInduction LagrangianBound::stakes(const Reals& opponent_plan) const {
     return maximise(rlt_.tree(), std::move(size));
 }
 
-namespace {
-
-// The job ends once it can expect less than this fraction of the gap.
-constexpr double kLeastFraction = 0.002;
-// It also ends once the distance from its bound to its estimated limit has not fallen by a tenth
-// while the iterations trebled, and grew by this many.
-constexpr Index kGrace = 500;
-// How much of the earlier rounds' fall still counts. It fades while the iterations double.
-constexpr double kMemory = 0.75;
-
-}  // namespace
-
 Scheduler::Slice LagrangianJob::operator()() {
     if (!lagrangian_) lagrangian_ = std::make_shared<LagrangianBound>(fast_, bounds_.stop, bytes_);
     if (!fast_.form.refinement_is_exact()) lagrangian_->fix_opponent_plan(real_plan_());
-    const auto [effort, upper_bound, limit_estimate] = lagrangian_->play();
+    const auto [effort, upper_bound, limit_estimate] = lagrangian_->run_round();
     bounds_.prove_upper(upper_bound);
     const double before = std::exchange(upper_bound_, upper_bound);
     const double best_before =
@@ -256,16 +252,18 @@ Scheduler::Slice LagrangianJob::operator()() {
     if (limit_estimate == -kInfinity) return {effort, expected_gain_};
 
     // The estimate can be too high, so the bound is also expected to fall as it lately has.
-    fall_ = kMemory * fall_ + before - upper_bound;
+    recent_fall_ = kMemory * recent_fall_ + before - upper_bound;
     const double lower = bounds_.lower();
-    const double lower_bound = std::max(std::min(limit_estimate, upper_bound - fall_), lower);
+    const double lower_bound =
+        std::max(std::min(limit_estimate, upper_bound - recent_fall_), lower);
     const double spread = upper_bound - lower_bound;
     if (spread < 0.9 * least_spread_) {
         least_spread_ = spread;
         reached_ = lagrangian_->iterations();
     }
     const double fraction = reachable_gap_fraction(bounds_, lower_bound, upper_bound);
-    if (fraction > kLeastFraction && lagrangian_->iterations() < 3.0 * reached_ + kGrace) {
+    if (fraction > kLeastFraction &&
+        lagrangian_->iterations() < 3.0 * reached_ + kExtraIterations) {
         const double progress =
             Scheduler::gain_between(best_before - lower, best_upper_bound_ - lower);
         return {.effort = effort,

@@ -40,7 +40,7 @@ class LagrangianBound {
         double limit_estimate;
     };
     // Adds constraints, and iterates for a while.
-    Round play();
+    Round run_round();
     Index iterations() const { return iterations_; }
 
   private:
@@ -65,7 +65,7 @@ class LagrangianBound {
     void weigh_constraints();
     BackwardInduction stakes(const Reals& opponent_plan) const;
     void take_averages();
-    double earnings(const Reals& payoffs) const;
+    double average_value(const Reals& payoffs) const;
 
     const FastForm& fast_;
     const SequenceForm& form_;
@@ -108,7 +108,7 @@ class LagrangianJob {
     // Made in its first time slice, which in most small games never comes, and freed after its
     // last.
     std::shared_ptr<LagrangianBound> lagrangian_;
-    double upper_bound_ = kInfinity, best_upper_bound_ = kInfinity, fall_ = 0,
+    double upper_bound_ = kInfinity, best_upper_bound_ = kInfinity, recent_fall_ = 0,
            least_spread_ = kInfinity;
     Index reached_ = 0;  // the iteration at which least_spread_ was reached
 };

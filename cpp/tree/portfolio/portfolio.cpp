@@ -40,7 +40,7 @@ constexpr double kLagrangianExpectedGain = 0.1, kLagrangianBytes = 6e8,
 // smoothing small.
 constexpr double kStakeExponent = 1;
 // Regret matching has no more to give once the refinement's gap is this fraction of the game's.
-constexpr double kSettled = 0.02;
+constexpr double kConvergedFraction = 0.02;
 // Annealing counts gains down to this fraction of the gap asked for.
 constexpr double kAnnealingTolerance = 0.005;
 // After so many stalled runs, annealing no longer gets the threads that are idle.
@@ -84,8 +84,8 @@ void Portfolio::run() {
         match_regrets(std::min(2 * cfr_->iterations() + 4, iterations));
     if (over()) return;
     scheduler_.expect_foreground_effort(lp_effort());
-    for (Index place = 0; place < threads_ && form_.own_recall != Recall::kPerfect; ++place)
-        add_annealer(Seat::kOwn, place, threads_);
+    for (Index index = 0; index < threads_ && form_.own_recall != Recall::kPerfect; ++index)
+        add_annealer(Seat::kOwn, index, threads_);
     // An opponent with general recall is annealed too, since the mean of its refinement's plan is a
     // poor strategy.
     if (!form_.refinement_is_exact()) add_annealer(Seat::kOpponent, 0, 1);
@@ -105,9 +105,9 @@ Reals Portfolio::plan(Seat seat) const {
 
 void Portfolio::add_regret_matching() {
     if (form_.own_recall == Recall::kPerfect)
-        return add(as_job(*this, incumbent_, kPerfectRecallExpectedGain, kSettled),
+        return add(as_job(*this, incumbent_, kPerfectRecallExpectedGain, kConvergedFraction),
                    kPerfectRecallExpectedGain);
-    const Scheduler::Job job = as_job(*this, incumbent_, kRegretExpectedGain, kSettled);
+    const Scheduler::Job job = as_job(*this, incumbent_, kRegretExpectedGain, kConvergedFraction);
     add([this, job] { return limited_by_refinement(job()); }, kRegretExpectedGain);
 }
 
@@ -121,7 +121,7 @@ Scheduler::Slice Portfolio::limited_by_refinement(Scheduler::Slice slice) const 
     return slice;
 }
 
-double Portfolio::play() {
+double Portfolio::iterate_and_prove() {
     const Index before = iterations();
     match_regrets(before + before / 4 + 1);
     bound_refinement();
@@ -130,7 +130,7 @@ double Portfolio::play() {
     return (iterations() - before) * fast_.effort();
 }
 
-void Portfolio::add_annealer(Seat seat, Index place, Index of) {
+void Portfolio::add_annealer(Seat seat, Index index, Index annealers) {
     // Made in its first time slice, which in most small games never comes.
     struct Parts {
         std::optional<TreeObjective> objective;
@@ -149,7 +149,7 @@ void Portfolio::add_annealer(Seat seat, Index place, Index of) {
             annealer.emplace(parts->objective.emplace(fast_, seat, kStakeExponent), incumbent_.stop,
                              certify,
                              kAnnealingTolerance * (incumbent_.cutoff() - incumbent_.lower()),
-                             warm_start, Annealer::Runs{place, of}, seed_ + place);
+                             warm_start, Annealer::Runs{index, annealers}, seed_ + index);
         const double effort = annealer->advance();
         // Against general recall, annealing climbs the guarantee of another game: the refinement's.
         if (form_.refinement_is_exact() && annealer->has_finished_a_run()) annealed_ = true;

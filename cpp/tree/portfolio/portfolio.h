@@ -41,7 +41,7 @@ class Portfolio : private SelfPlay {
     bool annealed() const { return annealed_; }
 
   private:
-    double play() override;
+    double iterate_and_prove() override;
     Index iterations() const override { return cfr_->iterations(); }
     double refinement_gap() const override { return refinement_upper_ - refinement_lower_; }
 
@@ -49,7 +49,7 @@ class Portfolio : private SelfPlay {
     void bound_refinement();
     void add_regret_matching();
     Scheduler::Slice limited_by_refinement(Scheduler::Slice step) const;
-    void add_annealer(Seat seat, Index place, Index of);
+    void add_annealer(Seat seat, Index index, Index annealers);
     void add_lagrangian_bound();
     double offer(Reals behaviour);
     double prove_upper_against(Reals opponent_behaviour);

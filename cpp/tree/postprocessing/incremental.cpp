@@ -31,6 +31,7 @@ PayoffDelta::PayoffDelta(const SequenceForm& game)
       first_entry_(form.own.sequences() + 2),
       entries_(form.payoff_of_entry.size()),
       listed_(form.opponent.points()) {
+    // Transposes the payoff matrix by a counting sort.
     for (Index s : form.own_sequence_of_entry) ++first_entry_[s + 2];
     for (Index s = 1; s < count(first_entry_); ++s) first_entry_[s] += first_entry_[s - 1];
     for (Index t = 0; t < form.opponent.sequences(); ++t)

@@ -40,9 +40,10 @@ class OffPathImprover {
           perturbed_(perturbed(behaviour)),
           budget_(form_, kOffPathSweeps, stop),
           updater_(delta, behaviour, lower_bound, budget_),
-          trembler_(form_.opponent,
-                    form_.payoff_by_opponent_sequence(own_.realization_plan(perturbed_), 0),
-                    kOpponentTremble),
+          trembling_response_(
+              form_.opponent,
+              form_.payoff_by_opponent_sequence(own_.realization_plan(perturbed_), 0),
+              kOpponentTremble),
           recall_(recall_of_infosets(own_)) {}
 
     std::int64_t work() const { return budget_.spent(); }
@@ -51,7 +52,7 @@ class OffPathImprover {
     bool sweep() {
         bool changed = false;
         plan_ = own_.realization_plan(perturbed_);
-        utility_ = form_.payoff_by_own_sequence(trembler_.plan(), 0);
+        utility_ = form_.payoff_by_own_sequence(trembling_response_.plan(), 0);
         budget_.spend(count(form_.payoff_of_entry));
         sweep_backward(own_, utility_, behaviour_, budget_,
                        [&](Index infoset) { changed |= improve(infoset); });
@@ -94,7 +95,7 @@ class OffPathImprover {
              ++halvings, step /= 2) {
             if (!updater_.try_to_play(infoset, mixed(infoset, step))) continue;
             if (!straight) compute_perturbed_delta(infoset);
-            trembler_.apply(delta_, straight ? step : 1);
+            trembling_response_.apply(delta_, straight ? step : 1);
             for (Index a = own_.first_action[infoset]; a < own_.first_action[infoset + 1]; ++a)
                 perturbed_[a] = perturbed(behaviour_[a]);
             return true;
@@ -161,7 +162,7 @@ class OffPathImprover {
 
     IncrementalResponse::Effect effect(double step) {
         budget_.spend(count(delta_.points));
-        return trembler_.effect(delta_, step);
+        return trembling_response_.effect(delta_, step);
     }
 
     PayoffDelta& delta_;
@@ -171,7 +172,7 @@ class OffPathImprover {
     Reals perturbed_;
     Budget budget_;
     SafeUpdater updater_;
-    IncrementalResponse trembler_;
+    IncrementalResponse trembling_response_;
     const std::vector<Recall> recall_;
     Reals plan_, utility_;        // by sequence
     Reals value_, target_, mix_;  // by action of one set

@@ -15,7 +15,7 @@ constexpr double kWorthPassingOn = 0.01;
 constexpr double kTiny = 1e-100;
 // The most steps that ratio_of takes toward the root. The ratio is the same at every step, so
 // stopping early is valid. It keeps very deep games from taking quadratic time.
-constexpr Index kLongestClimb = 32;
+constexpr Index kMostStepsToRoot = 32;
 
 double product_below(double a, double b) { return a * b < kTiny ? 0 : round_down(a * b); }
 double product_above(double a, double b) {
@@ -29,7 +29,7 @@ double ratio_above(double a, double b) { return b < kTiny ? 1 : round_up(a / (a 
 }  // namespace
 
 std::pair<Variable, bool> ratio_of(const SequenceTree& tree, Index first, Index second) {
-    for (Index step = 0; step < kLongestClimb && first && second; ++step) {
+    for (Index step = 0; step < kMostStepsToRoot && first && second; ++step) {
         if (tree.action_of_sequence[first] != tree.action_of_sequence[second]) break;
         first = tree.parent(first);
         second = tree.parent(second);

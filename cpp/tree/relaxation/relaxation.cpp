@@ -33,7 +33,7 @@ std::size_t WarmStart::bytes() const {
     std::size_t members = others.capacity();
     for (const Support::Saved* saved : {&own, &opponent})
         members += saved->sequences.capacity() + saved->links.capacity();
-    return sizeof(WarmStart) + sizeof(Member) * members +
+    return sizeof(WarmStart) + sizeof(BasisEntry) * members +
            (sizeof(HeldCut) + kBytesPerSharedCut) * cuts.capacity();
 }
 
@@ -94,7 +94,7 @@ void Relaxation::load(const WarmStart& start, const Cuts& cuts) {
     own_.restore(start.own, age_limit_);
     opponent_.restore(start.opponent, age_limit_);
     std::fill_n(lp_.columns.leader.begin() + problem_.action_column(0), own.actions(), kNone);
-    for (const Member& column : start.others) {
+    for (const BasisEntry& column : start.others) {
         lp_.columns.leader[column.id] = column.id;
         lp_.columns.status[column.id] = column.status;
     }
@@ -176,7 +176,7 @@ void Relaxation::respect_bounds() {
                 if (reach > upper[s] + problem_.tolerance ||
                     std::max(reach, lower_[own.parent_of_point[point]]) <
                         lower_[s] - problem_.tolerance)
-                    own_.expose(s);
+                    own_.disaggregate(s);
             } else if (upper[s] > 0 &&
                        (spare == kNone || own_.preference[s] > own_.preference[spare])) {
                 spare = s;

@@ -32,7 +32,7 @@ struct RelaxationResult {
 // A basis, with the supports and cuts that go with it. Any worker can start from it.
 struct WarmStart {
     Support::Saved own, opponent;
-    std::vector<Member> others;  // the x columns, and the value column
+    std::vector<BasisEntry> others;  // the x columns, and the value column
     Indices slack_simplex_rows;
     std::vector<HeldCut> cuts;
 

@@ -9,7 +9,7 @@ namespace {
 // The clock starts here, so that time 0 is long ago.
 constexpr std::int64_t kFirstTick = std::int64_t{1} << 32;
 // A sequence stays out of aggregation for this many solves after its bounds last mattered.
-constexpr std::int64_t kExposure = 10;
+constexpr std::int64_t kDisaggregatedSolves = 10;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ Support::Support(const SequenceTree& tree, Slice sequences, Slice links, bool se
       held_(tree.sequences()),
       actions_held_(tree.points()),
       last_used_(tree.sequences()),
-      last_exposed_(tree.points()),
+      last_disaggregated_(tree.points()),
       clock_(kFirstTick) {}
 
 // The points of one set after equivalent sequences have the same link. The first basis is the slack
@@ -83,10 +83,10 @@ void Support::use(Index sequence) {
     last_used_[sequence] = clock_;
 }
 
-void Support::expose(Index sequence) {
+void Support::disaggregate(Index sequence) {
     const Index point = tree_.point_of_sequence[sequence];
     changed_ |= !has_link(point);
-    last_exposed_[point] = clock_;
+    last_disaggregated_[point] = clock_;
 }
 
 void Support::tick(RealSpan weight) {
@@ -96,7 +96,7 @@ void Support::tick(RealSpan weight) {
 }
 
 // Whether the basis plays exactly one action at the point, and so has no need of the others.
-bool Support::is_plain(Index point) const {
+bool Support::has_one_played_action(Index point) const {
     Index played = 0;
     for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s)
         if (held_[s]) played += status_[s] == played_ ? 1 : status_[s] == unplayed_ ? 0 : 2;
@@ -108,7 +108,7 @@ void Support::prune(Index age_limit) {
     std::vector<std::uint8_t> wanted(tree_.sequences());
     for (Index point = tree_.points(); point-- > 0;) {
         if (!has_point(point)) continue;
-        bool any = !is_plain(point);
+        bool any = !has_one_played_action(point);
         for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s) {
             wanted[s] |= held_[s] && clock_ - last_used_[s] <= age_limit;
             any |= wanted[s];
@@ -137,12 +137,12 @@ bool Support::lay_out() {
     if (held_[0]) leader_[0] = offset_;
     for (Index point = 0; point < tree_.points(); ++point) {
         if (!has_point(point)) continue;
-        const bool aliased = actions_held_[point] == 1 && is_plain(point) &&
-                             clock_ - last_exposed_[point] > kExposure;
-        if (!aliased) link_leader_[point] = link_offset_ + point;
+        const bool aggregated = actions_held_[point] == 1 && has_one_played_action(point) &&
+                                clock_ - last_disaggregated_[point] > kDisaggregatedSolves;
+        if (!aggregated) link_leader_[point] = link_offset_ + point;
         for (Index s = tree_.first_sequence[point]; s < tree_.first_sequence[point + 1]; ++s)
             if (held_[s])
-                leader_[s] = aliased ? leader_[tree_.parent_of_point[point]] : offset_ + s;
+                leader_[s] = aggregated ? leader_[tree_.parent_of_point[point]] : offset_ + s;
     }
     return true;
 }
@@ -167,11 +167,11 @@ void Support::restore(const Saved& saved, Index age_limit) {
         std::ranges::fill(held_, false);
         std::ranges::fill(actions_held_, 0);
     }
-    for (const Member& member : saved.sequences) {
+    for (const BasisEntry& member : saved.sequences) {
         if (!merged_) hold(member.id);
         status_[member.id] = member.status;
     }
-    for (const Member& member : saved.links) link_status_[member.id] = member.status;
+    for (const BasisEntry& member : saved.links) link_status_[member.id] = member.status;
     for (Index s = 0; s < tree_.sequences(); ++s)
         if (!held_[s] && clock_ - last_used_[s] <= age_limit) add(s);
 }

@@ -7,7 +7,7 @@
 namespace efgbnb {
 
 // A basis status, by sequence, point or column.
-struct Member {
+struct BasisEntry {
     Index id : 29;
     Index status : 3;
 };
@@ -42,7 +42,7 @@ class Support {
     Reals preference;  // by sequence
 
     // Takes a sequence out of aggregation, so that its own bounds count.
-    void expose(Index sequence);
+    void disaggregate(Index sequence);
 
     // Starts the next solve. Marks as used the sequences whose weight is not zero.
     void tick(RealSpan weight);
@@ -54,7 +54,7 @@ class Support {
     bool lay_out();
 
     struct Saved {
-        std::vector<Member> sequences, links;
+        std::vector<BasisEntry> sequences, links;
     };
     Saved save() const;
     // Takes on a saved support and its basis, plus whatever was used in the last `age_limit`
@@ -64,7 +64,7 @@ class Support {
   private:
     void hold(Index sequence);
     void add(Index sequence);
-    bool is_plain(Index point) const;
+    bool has_one_played_action(Index point) const;
 
     const SequenceTree& tree_;
     std::span<Index> leader_, link_leader_;
@@ -75,7 +75,7 @@ class Support {
     const std::int8_t played_, unplayed_;
     std::vector<std::uint8_t> held_;
     Indices actions_held_;  // by point
-    std::vector<std::int64_t> last_used_, last_exposed_;
+    std::vector<std::int64_t> last_used_, last_disaggregated_;
     std::int64_t clock_;
     bool changed_ = true, merged_ = false;
 };

@@ -7,7 +7,7 @@ namespace efgbnb {
 namespace {
 
 // The split is at the solution's value, moved this fraction of the way to the middle.
-constexpr double kPull = 0.25;
+constexpr double kMidpointWeight = 0.25;
 // Strong branching tries at most this many candidates at a node, and none whose estimate is below
 // this fraction of the best known one's.
 constexpr std::size_t kMostTrials = 5;
@@ -34,7 +34,8 @@ struct Option {
 std::vector<Child> split(const Region& region, Variable variable, double value, double error) {
     const auto [lower, upper] = region.box[variable];
     const double inside = std::clamp(value, lower, upper);
-    const double at = std::clamp(inside + kPull * ((lower + upper) / 2 - inside), lower, upper);
+    const double at =
+        std::clamp(inside + kMidpointWeight * ((lower + upper) / 2 - inside), lower, upper);
     return {Child{{variable, {lower, at}}, {variable, 0, error}, region.bound},
             Child{{variable, {at, upper}}, {variable, 1, error}, region.bound}};
 }
@@ -53,16 +54,16 @@ double weight(const Context& context, Variable variable) {
 
 // `options` is sorted best first.
 std::vector<Option*> worth_trying(std::vector<Option>& options) {
-    std::vector<Option*> doubtful;
+    std::vector<Option*> unreliable;
     double best_known = 0;
     for (Option& option : options) {
         if (option.known) {
             best_known = std::max(best_known, option.score);
-        } else if (doubtful.size() < kMostTrials && option.score > kLeastPromise * best_known) {
-            doubtful.push_back(&option);
+        } else if (unreliable.size() < kMostTrials && option.score > kLeastPromise * best_known) {
+            unreliable.push_back(&option);
         }
     }
-    return doubtful;
+    return unreliable;
 }
 
 // The child's box, with the cuts that the parent's solution violates there.
@@ -98,7 +99,7 @@ void try_child(const Context& context, Relaxation& relaxation, PseudoCosts& cost
 
 }  // namespace
 
-void PseudoCosts::record(const Origin& origin, double fall, double gap) {
+void PseudoCosts::record(const BranchOrigin& origin, double fall, double gap) {
     if (origin.error == 0) return;
     const double rate = std::clamp(fall, 0.0, std::max(gap, 0.0)) / origin.error;
     const std::scoped_lock lock(mutex_);
@@ -127,7 +128,7 @@ PseudoCosts::Table PseudoCosts::table() const {
     return by_variable_;
 }
 
-void PseudoCosts::learn(const Table& table) {
+void PseudoCosts::merge(const Table& table) {
     const std::scoped_lock lock(mutex_);
     double sum = 0, observations = 0;
     for (const auto& [variable, theirs] : table) {
@@ -155,19 +156,19 @@ std::vector<Child> branch(const Context& context, Relaxation& relaxation, Pseudo
     std::ranges::stable_sort(options, std::greater<>(),
                              [](const Option& o) { return std::pair(o.score, o.error); });
 
-    const std::vector<Option*> doubtful = worth_trying(options);
-    std::atomic<bool> settled = false;
+    const std::vector<Option*> unreliable = worth_trying(options);
+    std::atomic<bool> pruned = false;
     const auto try_option = [&](Relaxation& own, Index i) {
-        if (settled || context.incumbent.stop.due()) return;
-        Option& option = *doubtful[i];
+        if (pruned || context.incumbent.stop.due()) return;
+        Option& option = *unreliable[i];
         for (Child& child : option.children) try_child(context, own, costs, region, child);
         const double left = option.children[0].bound, right = option.children[1].bound;
         option.score = weight(context, option.children[0].restriction.variable) *
                        score(gap, {region.bound - left, region.bound - right});
         option.known = option.tried = true;
-        if (std::max(left, right) <= cutoff) settled = true;
+        if (std::max(left, right) <= cutoff) pruned = true;
     };
-    context.frontier.run_in_parallel(count(doubtful), try_option, relaxation);
+    context.frontier.run_in_parallel(count(unreliable), try_option, relaxation);
 
     // Each pair of children covers the region, so the worse of any pair bounds all of it.
     double bound = region.bound;

@@ -14,7 +14,7 @@ namespace efgbnb {
 class PseudoCosts {
   public:
     // `gap` is the fall that would have reached the cutoff.
-    void record(const Origin& origin, double fall, double gap);
+    void record(const BranchOrigin& origin, double fall, double gap);
 
     struct Estimate {
         std::array<double, 2> fall;
@@ -30,7 +30,7 @@ class PseudoCosts {
 
     Table table() const;
     // Takes over each mean that rests on more observations than the one here.
-    void learn(const Table& table);
+    void merge(const Table& table);
 
   private:
     mutable std::mutex mutex_;
@@ -40,7 +40,7 @@ class PseudoCosts {
 
 struct Child {
     Restriction restriction;
-    Origin origin;
+    BranchOrigin origin;
     double bound;
     Cuts cuts{};
     std::optional<WarmStart> start{};

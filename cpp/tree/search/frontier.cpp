@@ -164,26 +164,26 @@ void Frontier::finish(Index worker, std::vector<Node> children) {
     changed_.notify_all();
 }
 
-Remainder Frontier::remainder() {
+OpenNodes Frontier::open_nodes() {
     const std::scoped_lock lock(mutex_);
-    Remainder remainder{{}, discarded_, provisional_};
-    remainder.nodes.reserve(heap_.size() + held_.size());
-    for (const Entry& entry : heap_) remainder.nodes.push_back(without_cuts(entry.node));
+    OpenNodes open_nodes{{}, discarded_, provisional_};
+    open_nodes.nodes.reserve(heap_.size() + held_.size());
+    for (const Entry& entry : heap_) open_nodes.nodes.push_back(without_cuts(entry.node));
     for (const Node& node : held_)
-        if (node.bound > -kInfinity) remainder.nodes.push_back(node);
+        if (node.bound > -kInfinity) open_nodes.nodes.push_back(node);
     for (const auto& [id, lease] : leases_)
-        for (const Node& node : lease.nodes) remainder.nodes.push_back(without_cuts(node));
-    return remainder;
+        for (const Node& node : lease.nodes) open_nodes.nodes.push_back(without_cuts(node));
+    return open_nodes;
 }
 
-void Frontier::resume(Remainder remainder) {
+void Frontier::resume(OpenNodes open_nodes) {
     const std::scoped_lock lock(mutex_);
     if (taken_ > 0 || busy_ > 0) throw std::logic_error("the search has begun");
     while (!heap_.empty()) pop();
-    discarded_ = remainder.discarded;
-    provisional_ = remainder.provisional;
+    discarded_ = open_nodes.discarded;
+    provisional_ = open_nodes.provisional;
     resumed_ = true;
-    for (Node& node : remainder.nodes) push(std::move(node));
+    for (Node& node : open_nodes.nodes) push(std::move(node));
     publish();
     // Under a root that was tightened too far, a whole tree would be grown only to be dropped.
     if (provisional_ && !heap_.empty() && heap_.front().node.is_root()) restart();
@@ -301,12 +301,12 @@ Frontier::Lease Frontier::end_lease(Index id) {
     return std::move(entry.mapped());
 }
 
-void Frontier::complete_lease(Index id, Remainder remainder, std::int64_t solved) {
+void Frontier::complete_lease(Index id, OpenNodes open_nodes, std::int64_t solved) {
     const std::scoped_lock lock(mutex_);
     const Lease lease = end_lease(id);
-    if (starts_are_full()) fall_back(remainder.nodes, lease.nodes);
-    discarded_ = std::max(discarded_, remainder.discarded);
-    admit(std::move(remainder.nodes));
+    if (starts_are_full()) fall_back(open_nodes.nodes, lease.nodes);
+    discarded_ = std::max(discarded_, open_nodes.discarded);
+    admit(std::move(open_nodes.nodes));
     incumbent_.nodes += solved;
     publish();
 }
@@ -327,19 +327,19 @@ void Frontier::accept_lease(Lease lease, double seconds) {
 
 // What this search will not take is discarded. The main search's cutoff may be lower by a rounding,
 // and it would then lease out the same node for ever.
-std::pair<Remainder, std::int64_t> Frontier::return_lease() {
+std::pair<OpenNodes, std::int64_t> Frontier::return_lease() {
     const std::scoped_lock lock(mutex_);
-    Remainder remainder{{}, std::exchange(discarded_, -kInfinity)};
+    OpenNodes open_nodes{{}, std::exchange(discarded_, -kInfinity)};
     while (!heap_.empty()) {
         Node node = pop();
         if (const double bound = std::min(node.bound, incumbent_.upper());
             bound > incumbent_.cutoff()) {
-            remainder.nodes.push_back(std::move(node));
+            open_nodes.nodes.push_back(std::move(node));
         } else {
-            remainder.discarded = std::max(remainder.discarded, bound);
+            open_nodes.discarded = std::max(open_nodes.discarded, bound);
         }
     }
-    return {std::move(remainder), std::exchange(taken_, 0)};
+    return {std::move(open_nodes), std::exchange(taken_, 0)};
 }
 
 }  // namespace efgbnb

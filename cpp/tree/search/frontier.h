@@ -17,7 +17,7 @@ enum class Limit { kUnreached, kNodes, kMemory };
 
 // What is left of a search, or of a part of it. Every strategy there either guarantees at most
 // `discarded`, or lies in a node and guarantees at most that node's bound.
-struct Remainder {
+struct OpenNodes {
     std::vector<Node> nodes;
     double discarded = -kInfinity;
     // What was discarded met a wider gap than is asked for now, and may have to be searched again.
@@ -60,9 +60,9 @@ class Frontier {
 
     // The search as it stands, with the nodes that are held or leased as open ones, and without
     // cuts.
-    Remainder remainder();
+    OpenNodes open_nodes();
     // Takes the place of the root, before any worker starts.
-    void resume(Remainder remainder);
+    void resume(OpenNodes open_nodes);
     // Whether the upper bound may come from a checkpoint's finer search, and not from the open
     // nodes.
     bool resumed() const { return resumed_; }
@@ -82,13 +82,13 @@ class Frontier {
     Lease lease_out(Index id, Index size, Index stride, std::int64_t quota);
     // Ends a lease: with the nodes that the other process left open, or as if it had never been
     // made.
-    void complete_lease(Index id, Remainder remainder, std::int64_t solved);
+    void complete_lease(Index id, OpenNodes open_nodes, std::int64_t solved);
     void cancel_lease(Index id);
 
     // The other process's side. Its search is over once it has used its quota or its seconds.
     void accept_lease(Lease lease, double seconds);
     // Empties the frontier. Also says how many nodes were solved.
-    std::pair<Remainder, std::int64_t> return_lease();
+    std::pair<OpenNodes, std::int64_t> return_lease();
 
   private:
     struct TaskGroup {
@@ -113,7 +113,10 @@ class Frontier {
     std::int64_t spare_nodes() const;
     bool can_end();
     // Once true it stays true, so that all who ask agree: the cutoff can fall by a rounding.
-    bool over() { return ended_ = ended_ || can_end(); }
+    bool over() {
+        ended_ = ended_ || can_end();
+        return ended_;
+    }
     bool starts_are_full() const;
     Lease end_lease(Index id);
     void run_task(TaskGroup& group, Relaxation& relaxation, std::unique_lock<std::mutex>& lock);

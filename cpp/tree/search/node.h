@@ -32,7 +32,7 @@ struct RestrictionPath {
 };
 
 // One side of a branching, remembered so that its gain can be learnt once the child is solved.
-struct Origin {
+struct BranchOrigin {
     Variable variable{0};
     Index side = 0;
     double error = 0;  // 0 if there is nothing to learn
@@ -52,7 +52,7 @@ struct Node {
     std::shared_ptr<const RestrictionPath> path;
     std::shared_ptr<const WarmStart> start;  // an ancestor's
     Cuts cuts{};                             // those that the parent's solution violates here
-    Origin origin{};
+    BranchOrigin origin{};
     Index failures = 0;                    // LPs in a row that failed on the way here
     std::shared_ptr<Ancestor> ancestor{};  // in place of a start
 

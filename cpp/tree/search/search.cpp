@@ -110,7 +110,7 @@ std::vector<Node> Worker::expand(const Node& node) {
     // A region that was cut short stays open, or a resumed search could never close.
     if (incumbent_.must_stop())
         return {{region.bound, path_of(node, std::move(region.restrictions)), node.start, node.cuts,
-                 Origin{}, node.failures}};
+                 BranchOrigin{}, node.failures}};
     if (const auto& audit = context_.problem.audit) audit->discarded(region.box, region.bound);
     frontier_.discard(region.bound);
     return {};
@@ -151,7 +151,8 @@ std::shared_ptr<const WarmStart> Worker::start_of(Ancestor& ancestor) {
         context_.optimise(relaxation_, box,
                           {.cutoff = incumbent_.cutoff(), .looseness = kLooseness});
     ancestor.parent = nullptr;
-    return ancestor.start = frontier_.keep(relaxation_.save(), before);
+    ancestor.start = frontier_.keep(relaxation_.save(), before);
+    return ancestor.start;
 }
 
 void Worker::solve_root(const Node& root, Region& region) {

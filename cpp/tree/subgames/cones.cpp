@@ -87,9 +87,10 @@ void Cones::match_regrets(Cone& cone, const Boundary& boundary) {
 
 void Cones::store_payoffs(Cone& cone, const Reals& opponent_plan) const {
     const std::size_t sequences = form_.own.sequences();
-    cone.payoffs_by_part.assign(subgame_.opponent_entries.size() * sequences, 0);
+    cone.payoffs_by_opponent_entry.assign(subgame_.opponent_entries.size() * sequences, 0);
     for (Index t = 1; t < count(opponent_plan); ++t) {
-        double* payoffs = &cone.payoffs_by_part[subgame_.opponent_entry_of_sequence[t] * sequences];
+        double* payoffs =
+            &cone.payoffs_by_opponent_entry[subgame_.opponent_entry_of_sequence[t] * sequences];
         for (Index e = form_.first_entry[t]; e < form_.first_entry[t + 1]; ++e)
             payoffs[form_.own_sequence_of_entry[e]] += opponent_plan[t] * form_.payoff_of_entry[e];
     }
@@ -97,10 +98,10 @@ void Cones::store_payoffs(Cone& cone, const Reals& opponent_plan) const {
 
 Reals Cones::utility_of_rays(const Cone& cone, const Reals& reach) const {
     Reals by_entry(form_.own.sequences()), by_ray;
-    for (std::size_t opponent_entry = 0; opponent_entry < reach.size(); ++opponent_entry)
+    for (std::size_t theirs = 0; theirs < reach.size(); ++theirs)
         for (std::size_t s = 0; s < by_entry.size(); ++s)
             by_entry[s] +=
-                reach[opponent_entry] * cone.payoffs_by_part[opponent_entry * by_entry.size() + s];
+                reach[theirs] * cone.payoffs_by_opponent_entry[theirs * by_entry.size() + s];
     mix(cone, subgame_.copies, false, by_entry, by_ray);
     const BackwardInduction best = maximise(form_.own, std::move(by_ray));
     return {best.utility.begin() + 1, best.utility.begin() + 1 + entries_};
@@ -113,7 +114,8 @@ void Cones::update_excess(Cone& cone, const Boundary& boundary) {
     for (Index k = 0; k < count(cone.rays); ++k)
         excess[k / entries_] -= cone.rays[k] * boundary.price[k % entries_];
     cone.excess = std::ranges::max(excess);
-    effort_ += 1 + 0.001 * count(cone.payoffs_by_part) + 0.004 * entries_ * count(places_);
+    effort_ +=
+        1 + 0.001 * count(cone.payoffs_by_opponent_entry) + 0.004 * entries_ * count(places_);
 }
 
 // The payoffs' own allowances cover the plans. No term is rounded more often than there are

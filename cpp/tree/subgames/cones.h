@@ -56,7 +56,7 @@ class Cones {
         RegretMatcher own, opponent;
         // By entry of the opponent and then by sequence of the player: the payoff against the
         // opponent's plan.
-        Reals payoffs_by_part;
+        Reals payoffs_by_opponent_entry;
         double excess = 0, error = 0;
         Index depth = 0;
         std::pair<Index, Index> edge{0, 0};
