@@ -6,7 +6,7 @@
 namespace efgbnb {
 namespace {
 
-// Calls visit(name, field) for each field. Checkpoints store these names.
+// Calls visit(name, field) for each field. Python's class has the same names.
 template <class AnyBatch, class Visit>
 void for_each_field(AnyBatch& batch, Visit visit) {
     visit("parent_of_step", batch.parent_of_step);
