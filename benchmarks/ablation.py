@@ -12,8 +12,12 @@ from dataclasses import replace
 from benchmarks.harness import tables, timing
 from benchmarks.harness.games import Case
 from benchmarks.harness.survey import Group, Outcomes, Survey, make_parser, run_script
-from efgbnb.solvers.search.tuned import TECHNIQUES
+from efgbnb import _core
 
+TECHNIQUES = tuple(
+    name for name in dir(_core.SearchOptions) if getattr(_core.SearchOptions(), name) is True
+)
+"""The switches that are on by default."""
 DEFAULT = "nothing"
 WARM_UP_SECONDS = 0.1
 

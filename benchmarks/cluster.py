@@ -20,7 +20,7 @@ from benchmarks.harness.games import Case
 from benchmarks.harness.survey import Survey, make_parser, run_script
 from benchmarks.harness.timing import Outcome
 from efgbnb import GameError, solve
-from efgbnb.settings import Settings
+from efgbnb.model.settings import Settings
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -42,8 +42,8 @@ def local_cluster(workers: int) -> Iterator[Client]:
         silence_logs=logging.ERROR,
     )
     with cluster, Client(cluster, set_as_default=False) as client:
-        import_module("efgbnb.cluster.coordinator")
-        client.run(exec, "import efgbnb.cluster.station", {})
+        import_module("efgbnb.tree.distributed")
+        client.run(exec, "import efgbnb.tree.distributed", {})
         yield client
 
 

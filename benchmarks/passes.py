@@ -27,9 +27,9 @@ from benchmarks.harness.survey import ContradictionError, exit_status
 from benchmarks.memory import STATUS, megabytes
 from efgbnb import GameError, _core, abstract, poker, solve
 from efgbnb.cards.layout import Layout
+from efgbnb.cards.solve import CardJob
+from efgbnb.model.settings import Settings
 from efgbnb.poker import CardGame
-from efgbnb.settings import Settings
-from efgbnb.solvers.cards.run import CardRun
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -64,28 +64,29 @@ def steps_of(
     client: Client | None = None,
 ) -> list[Step]:
     """Solves until there are enough. The first pass, which allocates, is left out."""
-    run, steps = CardRun(game, 1, Settings(epsilon=0, threads=threads)), list[Step]()
+    job, steps = CardJob(game, 1, Settings(epsilon=0, threads=threads)), list[Step]()
     last: tuple[float, int, tuple[float, float]] | None = None
 
     def pause() -> None:
         nonlocal last
-        assert run.solver is not None
-        regrets = run.solver.regrets()
+        assert job.solver is not None
+        regrets = job.solver.regrets()
         now, iterations = time.perf_counter(), 0 if regrets is None else regrets.iterations
-        if last is not None and not run.stop.requested:
+        if last is not None and not job.stop.requested:
             kind = ITERATION if iterations > last[1] else GRADIENT
-            steps.append(Step(now - last[0], kind, run.payoff_bounds() != last[2]))
+            steps.append(Step(now - last[0], kind, job.payoff_bounds() != last[2]))
             if enough(steps):
-                run.stop.request()
-        last = time.perf_counter(), iterations, run.payoff_bounds()
+                job.stop.request()
+        last = time.perf_counter(), iterations, job.payoff_bounds()
 
     if client is not None:
-        from efgbnb.cluster.passes import shared_passes
-    with nullcontext() if client is None else shared_passes(client, run) as run.sharing:
-        if client is not None and run.sharing is None:
+        from efgbnb.cards.distributed import sharing_passes
+    with nullcontext() if client is None else sharing_passes(job, client):
+        if client is not None and job.remote is None:
             raise NotSharedError
-        run.set_up(False)
-        run.work(pause)
+        job.set_up(None)
+        [work] = job.workers(pause)
+        work()
     if not steps:
         raise GameError(f"the solve of {game.title} ends before a pass can be timed")
     return steps
@@ -125,13 +126,15 @@ def by_threads(games: dict[CardGame, CardGame], arguments: argparse.Namespace) -
     def measure(game: CardGame, kind: str, threads: int) -> float:
         if kind == ITERATION:
             return pace(game, kind, arguments.seconds, threads)
-        form, layout = game._setting.form(_core.Stop()), games[game]._layout(1)
+        form, layout = game._spec.form(_core.Stop()), games[game]._layout(1)
         passes = _core.Passes(form, threads, _core.Stop())
         # Every action is played, so no line can be skipped.
-        given = layout.seating(form), np.random.default_rng(0).uniform(0.1, 1, layout.size)
+        given = layout.view(form), np.random.default_rng(0).uniform(0.1, 1, layout.size)
         if kind == RESPONSE:
             return repeated(partial(passes.guarantee, *given), arguments.seconds)
-        return repeated(partial(passes.answer, *given, _TEMPERATURE, True), arguments.seconds)
+        return repeated(
+            partial(passes.against_response, *given, _TEMPERATURE, True), arguments.seconds
+        )
 
     tables.begin(["Game", "Pass", "1 thread", f"{arguments.threads} threads", "Speed-up"])
     for game in games:
@@ -180,16 +183,16 @@ def by_memory(games: dict[CardGame, CardGame], arguments: argparse.Namespace) ->
 
 def against_caller(game: CardGame) -> float:
     """What player 2 wins from a player 1 who always calls."""
-    setting, form = game._setting, game._setting.form(_core.Stop())
+    setting, form = game._spec, game._spec.form(_core.Stop())
     layout = Layout(setting, 1, tuple(np.zeros(hands, np.int32) for hands in setting.num_hands))
     actions = [action for node in layout.nodes for action in setting.betting.actions[node]]
     calls = (np.array(actions) == "c").astype(np.float64)
-    return -_core.Passes(form, 1, _core.Stop()).guarantee(layout.seating(form), calls)[1]
+    return -_core.Passes(form, 1, _core.Stop()).guarantee(layout.view(form), calls)[1]
 
 
 def beside_slumbot(arguments: argparse.Namespace) -> None:
     game = card_games.load(arguments.slumbot_game)
-    programs, rules = slumbot.programs_in(arguments.slumbot), game._setting.rules
+    programs, rules = slumbot.programs_in(arguments.slumbot), game._spec.rules
     tables.begin(["Game, with no buckets", "Pass", "efgbnb", "slumbot2019", "Speed-up"])
     theirs = slumbot.measure(programs, rules, arguments.slumbot_iterations)
     # A proof is a best response to each seat's average. It comes between two iterations.

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from benchmarks.harness import tables
 from benchmarks.memory import STATUS, megabytes
 from efgbnb import GameError, read_game, write_game
-from efgbnb._text import printable
+from efgbnb.errors import printable
 from efgbnb.generators import leduc, random_game
 
 HEADER = (

@@ -17,10 +17,11 @@ from typing import NamedTuple
 
 import efgbnb
 from efgbnb.generators import random_game
-from efgbnb.paper.heuristics import Heuristics
+from efgbnb.model.settings import Settings
 from efgbnb.paper.milp import IterativeMilp
-from efgbnb.settings import Settings
-from efgbnb.solvers.run import Run
+from efgbnb.paper.relaxation import Heuristics
+from efgbnb.runtime import run as runtime
+from efgbnb.tree.solve import TreeJob
 
 # The last is the paper's method as it stands. `milp` adds a proof of HiGHS's upper bound.
 UNPROVED = "milp-unproved"
@@ -74,20 +75,23 @@ def read_log(path: Path | None) -> dict[Task, Outcome]:
 def measure(task: Task) -> Outcome:
     game = random_game(task.branching, task.depth, task.seed)
     if task.method == UNPROVED:
-        return _unproved(Run(game, 1, Settings(epsilon=task.epsilon, time_limit=task.time_limit)))
+        return _unproved(
+            TreeJob(game, 1, Settings(epsilon=task.epsilon, time_limit=task.time_limit))
+        )
     result = efgbnb.solve(game, 1, task.epsilon, task.time_limit, method=task.method)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return Outcome(result.status, result.seconds, result.lower_bound, result.upper_bound)
 
 
-def _unproved(run: Run) -> Outcome:
+def _unproved(job: TreeJob) -> Outcome:
     """Solved on HiGHS's word. The bounds are still the proved ones."""
-    milp = IterativeMilp(run, Heuristics(None, None))
-    result = run.supervise([lambda: milp.iterate(confirming=False)], None)
+    milp = IterativeMilp(job, Heuristics(None, None))
+    job.baseline = lambda _: milp.iterate(confirming=False)
+    result = runtime.run(job)
     if result.status == "interrupted":
         raise KeyboardInterrupt
-    status = "optimal" if milp.claim <= run.ledger.cutoff else result.status
+    status = "optimal" if milp.claim <= job.incumbent.cutoff else result.status
     return Outcome(status, result.seconds, result.lower_bound, result.upper_bound)
 
 

@@ -16,8 +16,8 @@ from benchmarks.harness import tables, timing
 from benchmarks.harness.games import Case
 from benchmarks.harness.survey import Outcomes, Survey, make_parser, run_script
 from efgbnb import _core
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.search import tuned
+from efgbnb.tree import solve as tuned
+from efgbnb.tree.lp import LinearProgram
 
 HEADER = ("Game", "Seconds", "Nodes solved", "HiGHS", "Core", "Python")
 
@@ -51,8 +51,8 @@ def profile(survey: Survey) -> None:
     def measure(case: Case) -> Outcomes:
         in_program, in_highs = Clock(), Clock()
 
-        def timed_program(stop: _core.Stop, tolerance: float, *, hasty: bool) -> Timed:
-            program = LinearProgram(stop, tolerance, hasty=hasty)
+        def timed_program(stop: _core.Stop, tolerance: float, *, unguarded_first: bool) -> Timed:
+            program = LinearProgram(stop, tolerance, unguarded_first=unguarded_first)
             program._highs = Timed(program._highs, in_highs)
             return Timed(program, in_program)
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, Limits, _core, abstract, poker
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.rows import Rows, stack
-from efgbnb.solvers.sequence_lp import assemble
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.rows import Rows, stack
+from efgbnb.tree.sequence_lp import assemble
 from tests.support.samples import SAMPLE, example
 
 REFUSALS = (ValueError, TypeError, LookupError, AttributeError, RuntimeError, OverflowError)
@@ -91,31 +91,32 @@ def use(tree):
 def calls():
     """Each function that takes arguments, with good ones."""
     tree = example("irrational-value")._tree
+    own_sets = np.arange(np.count_nonzero(TREE.player_of_infoset == 1))
     form, stop = _core.SequenceForm(tree, 1, False), _core.Stop()
     own, other = (np.full(side.actions, 0.5) for side in (form.own, form.opponent))
     plans = form.own.realization_plan(own), form.opponent.realization_plan(other)
     program = assemble(form)
     rows = stack([program.flow, program.simplex, program.response])
-    setup = (_core.Ledger(form, stop, 1e-3, 0.0), rows, program.lower, program.upper, 1e-9)
+    setup = (_core.Incumbent(form, stop, 1e-3, 0.0), rows, program.lower, program.upper, 1e-9)
     setup += (_core.SearchOptions(), None)
     search, region = _core.Search(*setup), [(1, -1, 0.25, 0.75)]
 
     def resume_and_lend(parcel, loan, returned, ended):
-        resumed = _core.Search(_core.Ledger(form, stop, 1e-3, 0.0), *setup[1:])
+        resumed = _core.Search(_core.Incumbent(form, stop, 1e-3, 0.0), *setup[1:])
         _core.resume(resumed, SimpleNamespace(**parcel))
-        lender = _core.Lender(resumed)
-        lender.lend(*loan)
-        lender.settle(1, SimpleNamespace(**returned), 1)
-        lender.lend(2, 1, 1, 1)
-        lender.recall(ended)
+        lender = _core.LeaseManager(resumed)
+        lender.lease_out(*loan)
+        lender.complete_lease(1, SimpleNamespace(**returned), 1)
+        lender.lease_out(2, 1, 1, 1)
+        lender.cancel_lease(ended)
         _core.snapshot(resumed)
 
     return {
         "tree_from_nodes": (lambda fields: use(_core.tree_from_nodes(fields)[0]), (NODES,)),
-        "finish_tree": (_core.finish_tree, (form, own, -9.0, -9.0, 1.0, stop)),
+        "postprocess_tree": (_core.postprocess_tree, (form, own, -9.0, -9.0, 1.0, stop)),
         "report_on_tree": (_core.report_on_tree, (tree, 1, own, plans[1])),
         "best_choices": (_core.best_choices, (form, own, stop)),
-        "advantages_apart": (_core.advantages_apart, (form, form, np.arange(len(own)), own, stop)),
+        "split_advantages": (_core.split_advantages, (form, form, np.arange(len(own)), own, stop)),
         "sibling_positions": (_core.sibling_positions, (tree,)),
         "first_unexplained_sum": (
             _core.first_unexplained_sum,
@@ -128,6 +129,8 @@ def calls():
         "read_efg": (_core.read_efg, ([SAMPLE.encode()], Limits())),
         "read_lite_efg": (_core.read_lite_efg, ([b"node / leaf payoffs 1=0"], Limits())),
         "Stop": (_core.Stop, (1.0,)),
+        "refined": (lambda player: use(tree.refined(player) or tree), (1,)),
+        "merged": (lambda *given: use(TREE.merged(*given)), (1, own_sets, [(0, "label")])),
         "Indexing": (lambda *given: _core.Indexing(*given).sequences.recall(), (tree, 1)),
         "payoff_range": (_core.payoff_range, (tree, 1)),
         "SequenceForm": (_core.SequenceForm, (tree, 1, False)),
@@ -136,18 +139,18 @@ def calls():
         "best_response": (form.best_response, (form.own.realization_plan(own), stop, -1.0)),
         "dual_bound": (_core.dual_bound, (ROWS, np.ones(1), np.ones(2), np.zeros(2), np.ones(2))),
         "dual_bound_for": (_core.dual_bound_for, (ROWS, np.ones(1), 0, np.zeros(2), np.ones(2))),
-        "Ledger": (_core.Ledger, (form, stop, 1e-3, 0.0)),
-        "offer": (_core.Ledger(form, stop, 1e-3, 0.0).offer, (own,)),
-        "confirm": (_core.Ledger(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),
+        "Ledger": (_core.Incumbent, (form, stop, 1e-3, 0.0)),
+        "offer": (_core.Incumbent(form, stop, 1e-3, 0.0).offer, (own,)),
+        "confirm": (_core.Incumbent(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),
         "Search": (_core.Search, setup),
         "inspect_fast_form": (_core.inspect_fast_form, (form, *plans, 0.1)),
         "inspect_subgames": (
-            lambda ledger: _core.inspect_subgames(ledger, LinearProgram(stop), 0.0),
-            (_core.Ledger(form, stop, 1e-3, 0.0),),
+            lambda incumbent: _core.inspect_subgames(incumbent, LinearProgram(stop), 0.0),
+            (_core.Incumbent(form, stop, 1e-3, 0.0),),
         ),
-        "inspect_turns": (
-            lambda ledger: _core.inspect_turns(ledger, 0.0),
-            (_core.Ledger(form, stop, 1e-3, 0.0),),
+        "inspect_scheduler": (
+            lambda incumbent: _core.inspect_scheduler(incumbent, 0.0),
+            (_core.Incumbent(form, stop, 1e-3, 0.0),),
         ),
         "inspect_cuts": (_core.inspect_cuts, (search, region, program.upper / 2)),
         "inspect_relaxation": (
@@ -159,38 +162,51 @@ def calls():
 
 def card_calls():
     game, stop = abstract(poker.game("leduc"), [None, 3]).game, _core.Stop()
-    layout, setting = game._layout(1), game._setting
+    layout, setting = game._layout(1), game._spec
     form, hands, tree = setting.form(stop), setting.hands(1), setting.betting
-    passes, seating, weights = (
+    passes, view, weights = (
         _core.Passes(form, 1, stop),
-        layout.seating(form),
+        layout.view(form),
         np.ones(layout.size),
     )
-    other = game._layout(2).seating(form), np.ones(game._layout(2).size)
-    proofs = _core.Proofs(passes, seating, _core.Bounds(-13, 13, stop, 0.0, 0.0))
+    other = game._layout(2).view(form), np.ones(game._layout(2).size)
+    proofs = _core.Certifier(passes, view, _core.Bounds(-13, 13, stop, 0.0, 0.0))
     solver, deals = _core.CardSolver(proofs, 0, True, True), _core.Deals(hands, "five-card", stop)
     regrets, slots = solver.regrets(), np.tile(np.arange(3), (hands.size, 1))
 
     def deal(*rules):
         _core.Deals(_core.Hands(_core.Dealing(*rules), stop).next(stop), "three-card", stop)
 
-    def bet(*arrays):
-        made = _core.CardForm(deals, *arrays)
-        _core.Proofs(
-            _core.Passes(made, 1, stop), layout.seating(made), proofs_bounds
+    def bet(*rules):
+        made = _core.CardForm(deals, _core.Betting(_core.BettingRules(*rules), stop))
+        _core.Certifier(
+            _core.Passes(made, 1, stop), layout.view(made), proofs_bounds
         ).prove_for_any_buckets(weights)
 
     def lock(buckets, rows):
         made = form.locked((buckets, [rows, *[None] * (len(tree.parent) - 1)]), None)
-        _core.Passes(made, 1, stop).answer(layout.seating(made), weights, 0.1, True)
+        _core.Passes(made, 1, stop).against_response(layout.view(made), weights, 0.1, True)
 
     def learn(size, bucket, share, seat, behaviour, step):
         mixture = size, bucket.reshape(slots.shape), share.reshape(slots.shape)
         learner = _core.Learner(passes, [None, mixture], 0)
         learner.add_seat(seat, behaviour)
-        learner.step(*step), learner.hardened(1), learner.mixtures(1)
+        learner.step(*step), learner.hard_assignment(1), learner.soft_buckets(1)
 
-    waugh = _core.WaughIndexer(3, 2, [1, 1])
+    def infosets(node, held):
+        return 100 * node + held, [""] * len(held)
+
+    rules = [(2.0, 2, 0, []), (4.0, 2, 0, [])], [1.0, 1.0], math.inf, False, [False, False], False
+    no_limit = [(2.0, 9, 0, [0.5, 1.0])], [1.0, 2.0], 20.0, True, [False, False], False
+    expansion = {
+        "title": "",
+        "player_names": ["A", "B"],
+        "card_names": list("abcdef"),
+        "texts": [""],
+        "probabilities": np.array([1, *[1 / 30] * 30, 1 / 4]),
+        "text_of_probability": np.zeros(32, int),
+    }
+    waugh, pio = _core.WaughIndexer(3, 2, [1, 1]), _core.PioIndexer(3, 2, 1, [4])
     proofs_bounds = _core.Bounds(-13, 13, stop, 0.0, 0.0)
     return {
         "Dealing": (deal, (3, 2, 1, [0, 1], 0, np.ones(6), np.ones(6))),
@@ -200,20 +216,28 @@ def card_calls():
         "unindex": (waugh.unindex, (np.array([0, 14]),)),
         "strengths": (_core.strengths, (3, 2, "five-card", np.array([[0, 1]]))),
         "earth_movers": (_core.earth_movers_distances, (np.ones(4), np.ones(2), np.ones(4), 2)),
-        "CardForm": (bet, (tree.parent, tree.round, tree.mover, tree.stake)),
+        "CardForm": (bet, rules),
+        "count": (lambda *given: _core.BettingRules(*given).count(1000), no_limit),
+        "expand": (_core.expand, (tree.core, hands, "five-card", expansion, infosets)),
+        "PioIndexer": (_core.PioIndexer, (3, 2, 1, [4])),
+        "pio index": (lambda cards: pio.index(cards.reshape(-1, 2)), (np.array([0, 4, 5, 2]),)),
+        "pio unindex": (pio.unindex, (np.array([0, 5]),)),
         "locked": (lock, (list(layout.buckets), np.full(6, 0.5))),
-        "Seating": (_core.Seating, (form, 0, list(layout.buckets))),
-        "guarantee": (passes.guarantee, (seating, weights)),
-        "card response": (passes.best_response, (seating, weights, 0.1)),
-        "answer": (passes.answer, (seating, weights, 0.1, True)),
-        "gains": (passes.gains, (seating, weights, *other)),
-        "finish_cards": (_core.finish_cards, (passes, seating, weights, -13.0)),
-        "survey_against": (_core.survey_against, (passes, seating, weights, *other)),
-        "survey_response": (_core.survey_response, (passes, seating, weights, 0.1)),
-        "gains_apart": (_core.gains_apart, (passes, seating, weights)),
+        "Seating": (_core.PlayerView, (form, 0, list(layout.buckets))),
+        "guarantee": (passes.guarantee, (view, weights)),
+        "card response": (passes.best_response, (view, weights, 0.1)),
+        "answer": (passes.against_response, (view, weights, 0.1, True)),
+        "gains": (passes.cfvs, (view, weights, *other)),
+        "postprocess_cards": (_core.postprocess_cards, (passes, view, weights, -13.0)),
+        "infoset_values_against": (_core.infoset_values_against, (passes, view, weights, *other)),
+        "infoset_values_against_response": (
+            _core.infoset_values_against_response,
+            (passes, view, weights, 0.1),
+        ),
+        "estimate_split_gains": (_core.estimate_split_gains, (passes, view, weights)),
         "card offer": (proofs.offer, (weights,)),
         "resume": (solver.resume, (0, 0.5, weights)),
-        "first_places": (regrets.first_places, (2,)),
+        "first_of_node": (regrets.first_of_node, (2,)),
         "store": (regrets.store, (2, 1, 9)),
         "load": (regrets.load, (2, 1, 9, regrets.store(2, 1, 9))),
         "write": (regrets.write, (2, (0, 2), regrets.read(2, (0, 2)))),
@@ -321,32 +345,35 @@ def test_a_damaged_pickle_makes_no_usable_tree():
 
 
 CLASSES = [member for member in vars(_core).values() if isinstance(member, type)]
-for opaque in (_core.OutOfTimeError, _core.Dealing, _core.Deals, _core.Seating):
+for opaque in (_core.OutOfTimeError, _core.Deals, _core.PlayerView):
     CLASSES.remove(opaque)
 
 
 def instances():
     """A real object of each class."""
     form, stop = _core.SequenceForm(TREE, 1, False), _core.Stop()
-    program, ledger = assemble(form), _core.Ledger(form, stop, 1e-3, 0.0)
+    program, incumbent = assemble(form), _core.Incumbent(form, stop, 1e-3, 0.0)
     rows = stack([program.flow, program.simplex, program.response])
     options, partial = _core.SearchOptions(), _core.SearchOptions()
     partial.partial = True
     searches = [
-        _core.Search(ledger, rows, program.lower, program.upper, 1e-9, some, None)
+        _core.Search(incumbent, rows, program.lower, program.upper, 1e-9, some, None)
         for some in (options, partial)
     ]
     layout = poker.game("kuhn")._layout(1)
-    cards = layout.setting.form(stop)
-    passes, seating = _core.Passes(cards, 1, stop), layout.seating(cards)
+    cards = layout.spec.form(stop)
+    passes, view = _core.Passes(cards, 1, stop), layout.view(cards)
     bounds = _core.Bounds(-2, 2, stop, 0.1, 0.0)
-    proofs = _core.Proofs(passes, seating, bounds)
+    proofs = _core.Certifier(passes, view, bounds)
     solver = _core.CardSolver(proofs, 0, True, True)
-    found = [TREE, stop, form, form.own, _core.Indexing(TREE, 1), ledger, options, searches[0]]
-    found += [_core.Lender(searches[0]), _core.Borrower(searches[1], LinearProgram(stop))]
-    found += [layout.setting.hands(0), _core.WaughIndexer(3, 1, [1]), cards, passes, seating]
-    found += [bounds, proofs, solver, solver.regrets(), _core.BoardHelper(passes, seating)]
+    found = [TREE, stop, form, form.own, _core.Indexing(TREE, 1), incumbent, options, searches[0]]
+    found += [_core.LeaseManager(searches[0]), _core.LeaseWorker(searches[1], LinearProgram(stop))]
+    found += [layout.spec.hands(0), _core.WaughIndexer(3, 1, [1]), cards, passes, view]
+    found += [bounds, proofs, solver, solver.regrets(), _core.BoardWorker(passes, view)]
     found += [_core.Learner(passes, [(1, np.zeros((3, 1), int), np.ones((3, 1)))], 0)]
+    counts, rules = layout.spec.counts, layout.spec.rules.of_betting()
+    found += [layout.spec.dealing, _core.PioIndexer(3, 1, 1, []), layout.spec.betting.core]
+    found += [rules, counts, counts.rounds[0]]
     return {type(instance): instance for instance in found}
 
 
@@ -355,12 +382,13 @@ def arguments_for(function, real):
     samples = {
         "object": np.zeros(1),
         "bool": True,
+        "collections.abc.Sequence": [],
         "str": "five-card",
         "tuple[collections": None,
         "tuple[": (0, 0),
         "typing.Annotated": np.zeros(1, int),
         "typing.Supports": 0,
-        **{f"efgbnb._core.{kind.__name__}": real[kind] for kind in (_core.Stop, _core.Seating)},
+        **{f"efgbnb._core.{kind.__name__}": real[kind] for kind in (_core.Stop, _core.PlayerView)},
     }
     signature = (function.__doc__ or "").partition("\n")[0].rpartition(" -> ")[0]
     return [
@@ -392,7 +420,7 @@ def test_values_that_would_pass_unnoticed_are_refused():
     behaviour = np.full(form.own.actions, 0.5)
     for call in (
         lambda: _core.Indexing(TREE, 3),
-        lambda: _core.Ledger(form, stop, math.nan, 0.0),
+        lambda: _core.Incumbent(form, stop, math.nan, 0.0),
         lambda: form.own.realization_plan(behaviour[None, :]),
         lambda: form.own.realization_plan(behaviour * math.nan),
         lambda: _core.tree_from_nodes({**NODES, "parent": NODES["parent"] + 2**32}),

@@ -2,8 +2,8 @@ import random
 from fractions import Fraction
 
 from efgbnb import Progress
-from efgbnb._figures import Figures
-from efgbnb.cli.progress import ProgressTable
+from efgbnb.cli.text import ProgressTable
+from efgbnb.common.figures import Figures
 
 
 def test_printed_bounds_are_true_and_close_at_every_scale():

@@ -13,7 +13,7 @@ from tests.support.samples import ROOT
 CORE = ROOT / "cpp"
 
 # From the bottom up. A top folder may include itself and those on earlier rows.
-LAYERS = [{"common"}, {"io", "optim"}, {"tree", "cards"}, {"bindings"}]
+LAYERS = [{"common"}, {"io", "optim"}, {"tree"}, {"cards"}, {"bindings"}]
 
 # The flag in /proc/cpuinfo, by the number that `choose_kernels` takes.
 WIDE_KERNELS = {1: "avx2", 2: "avx512f"}

@@ -14,7 +14,7 @@ import pytest
 
 import efgbnb
 from efgbnb import cli
-from efgbnb.strategy.result import Status
+from efgbnb.model.result import Status
 from tests.support.samples import EXAMPLES
 
 OPPONENT = "refine_opponent=False, own_payoffs=False"

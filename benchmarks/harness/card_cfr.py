@@ -8,30 +8,32 @@ import numpy as np
 
 from benchmarks.harness import cfr
 from efgbnb import _core
-from efgbnb._arrays import Reals
 from efgbnb.cards.layout import Buckets, Layout
+from efgbnb.common.arrays import Reals
 from efgbnb.poker import CardGame
 
 
 def run(peer: str, game: CardGame, buckets: Buckets, player: int, seconds: float) -> list[cfr.Best]:
     """In CFR+ both seats have the buckets, and learn in turn. In CFR-BR the other sees all."""
-    form = game._setting.form(_core.Stop())
-    layouts = [Layout(game._setting, seat, buckets) for seat in (player, 3 - player)]
+    form = game._spec.form(_core.Stop())
+    layouts = [Layout(game._spec, seat, buckets) for seat in (player, 3 - player)]
     own, other = (cfr.Learner(within_rounds(layout)) for layout in layouts)
     # With no weight this changes nothing, but it compiles the updates.
     own.observe_actions(np.zeros(layouts[0].size), 0)
     start = time.perf_counter()
     passes = _core.Passes(form, 1, _core.Stop())
-    mine, theirs = (layout.seating(form) for layout in layouts)
+    mine, theirs = (layout.view(form) for layout in layouts)
 
     def iterate(iteration: int) -> None:
         if peer == "CFR+":
-            gains = passes.gains(mine, own.behaviour, theirs, other.behaviour)
+            gains = passes.cfvs(mine, own.behaviour, theirs, other.behaviour)
             own.observe_actions(gains, iteration)
-            gains = passes.gains(theirs, other.behaviour, mine, own.behaviour)
+            gains = passes.cfvs(theirs, other.behaviour, mine, own.behaviour)
             other.observe_actions(gains, iteration)
         else:
-            own.observe_actions(passes.answer(mine, own.behaviour, 0.0, False)[1], iteration)
+            own.observe_actions(
+                passes.against_response(mine, own.behaviour, 0.0, False)[1], iteration
+            )
 
     def guarantee(behaviour: Reals) -> float:
         return passes.guarantee(mine, behaviour)[0]
@@ -44,7 +46,7 @@ def within_rounds(layout: Layout) -> cfr.Tree:
 
     A set is one point, and an action's sequence is its place plus one.
     """
-    betting, parents, widths = layout.setting.betting, [], []
+    betting, parents, widths = layout.spec.betting, [], []
     for node in layout.nodes:
         round_, child, above = betting.round[node], node, betting.parent[node]
         while above >= 0 and betting.mover[above] != layout.player - 1:

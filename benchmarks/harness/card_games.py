@@ -11,8 +11,9 @@ import numpy as np
 
 from benchmarks.harness.survey import ContradictionError
 from efgbnb import GameError, Result, _core, poker, solve
-from efgbnb.abstraction.guarantee import Interval, shortfall
+from efgbnb.abstraction.exploitability import shortfall
 from efgbnb.cards.cost import cost_of, require_room
+from efgbnb.model.result import Interval
 from efgbnb.poker import CardGame
 
 
@@ -42,8 +43,8 @@ def add_solving(parser: argparse.ArgumentParser, time_limit: float) -> None:
 def load(name: str) -> CardGame:
     """With its hands indexed and ranked, so that no method pays for that on behalf of the rest."""
     game = poker.game(name)
-    require_room(game._setting, "a pass", cost_of(game._setting, 1, [1] * game.rounds).of_pass)
-    game._setting.form(_core.Stop())
+    require_room(game._spec, "a pass", cost_of(game._spec, 1, [1] * game.rounds).of_pass)
+    game._spec.form(_core.Stop())
     return game
 
 

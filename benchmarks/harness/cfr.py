@@ -15,8 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from efgbnb import Game, _core
-from efgbnb._arrays import Indices, Reals
-from efgbnb.game.form import sequence_form
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.tree.game import sequence_form_of
 
 PEERS = ("CFR+", "CFR-BR")
 REACH_WEIGHTED = "Regret matching"
@@ -72,7 +72,7 @@ def run(peer: str, game: Game, player: int, seconds: float) -> Best:
     Regret matching is CFR-BR with each regret weighted by the player's own reach.
     """
     start = time.perf_counter()
-    form = sequence_form(game, player)
+    form = sequence_form_of(game, player)
     shape = (form.opponent.sequences, form.own.sequences)
     by_response = sparse.csr_array(
         (form.payoff_of_entry, form.own_sequence_of_entry, form.first_entry), shape

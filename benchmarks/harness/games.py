@@ -12,8 +12,8 @@ from typing import NamedTuple, get_args
 
 from benchmarks.harness import absent
 from efgbnb import Game, GameError, Infoset, read_game
-from efgbnb.game.game import RecallKind
 from efgbnb.generators import leduc, random_game
+from efgbnb.model.game import RecallKind
 
 SETS = ("random-b3", "random-b4", "leduc")
 # OpenSpiel's games, and the players in the team.
@@ -106,12 +106,12 @@ def _liars_dice() -> Game:
 def _three_rounds() -> Game:
     """Leduc with four ranks and a second board card. Player 1 has three buckets after each."""
     from efgbnb import abstract, poker
-    from efgbnb.cards.named import GAMES
-    from efgbnb.cards.setting import Setting
+    from efgbnb.cards.rules import GAMES
+    from efgbnb.cards.spec import CardSpec
 
     betting = {"raise_sizes": (2, 4, 4), "max_raises": (2, 2, 2), "first_players": (1, 1, 1)}
     rules = replace(GAMES["leduc"], ranks="TJQK", board_cards=(0, 1, 1), **betting)
-    return abstract(poker.CardGame(Setting(rules, "three-rounds")), [None, 3, 3]).game
+    return abstract(poker.CardGame(CardSpec(rules, "three-rounds")), [None, 3, 3]).game
 
 
 def _team(name: str, members: tuple[int, ...]) -> Game:

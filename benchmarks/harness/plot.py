@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from benchmarks.harness.survey import Group
 from efgbnb import GameError
-from efgbnb._text import printable
+from efgbnb.errors import printable
 from efgbnb.io.atomic import check_writable, replacing
 
 _MOST_COLUMNS, _LONGEST_TITLE = 4, 32

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from benchmarks.harness.games import Case
 from benchmarks.harness.timing import Outcome
-from efgbnb.game.form import sequence_form
 from efgbnb.paper import export_program
+from efgbnb.tree.game import sequence_form_of
 
 SETTINGS = ("default", "fast-heuristics")
 
@@ -21,7 +21,7 @@ _RELATIVE_SLACK = 1e-5
 
 def measure(case: Case, settings: Sequence[str], epsilon: float, time_limit: float) -> Outcome:
     """The best of the settings. Each is stopped once it cannot be the fastest."""
-    slack = _RELATIVE_SLACK * max(1.0, sequence_form(case.game, case.player).unit)
+    slack = _RELATIVE_SLACK * max(1.0, sequence_form_of(case.game, case.player).unit)
     outcomes = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "game.lp")

@@ -13,8 +13,8 @@ from benchmarks.harness import games, timing
 from benchmarks.harness.games import Case
 from benchmarks.harness.timing import Outcome
 from efgbnb import GameError
-from efgbnb._text import printable
-from efgbnb.settings import Settings
+from efgbnb.errors import printable
+from efgbnb.model.settings import Settings
 
 _CONTRADICTION, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 

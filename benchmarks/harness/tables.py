@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from benchmarks.harness.timing import Outcome
-from efgbnb._text import printable
+from efgbnb.errors import printable
 
 # An underscore inside a word is not markup.
 _MARKUP = re.compile(r"[\\|`*\[\]<>&~$]|(?<![^\W_])_|_(?![^\W_])")

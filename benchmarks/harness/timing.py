@@ -6,14 +6,17 @@ import itertools
 import statistics
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import partial
 from typing import NamedTuple
 
 from benchmarks.harness.games import Case
 from efgbnb.generators import leduc
-from efgbnb.settings import Settings
-from efgbnb.solvers.search.method import tuned_search
-from efgbnb.solvers.solve import solve_by
+from efgbnb.model.backend import SolveRequest
+from efgbnb.model.job import SolveJob
+from efgbnb.model.settings import Settings
+from efgbnb.runtime import run as runtime
+from efgbnb.tree.backend import TreeBackend
+from efgbnb.tree.game import TreeGame, explicit
+from efgbnb.tree.solve import TreeJob
 
 # Added to both times of a ratio, so that games which take no time do not decide a mean.
 SHIFT_SECONDS = 0.01
@@ -50,10 +53,21 @@ class Outcome(NamedTuple):
         return f"{self.status.replace('_', ' ')}, gap {self.gap:.2g}"
 
 
+class AblatedBackend(TreeBackend):
+    def __init__(self, without: Collection[str]) -> None:
+        self._without = tuple(without)
+
+    def solve_job(self, request: SolveRequest[TreeGame], settings: Settings) -> SolveJob:
+        if isinstance(job := super().solve_job(request, settings), TreeJob):
+            job.without = self._without
+        return job
+
+
 def measure(case: Case, settings: Settings, without: Collection[str] = ()) -> Outcome:
     """The wall time of all that `efgbnb.solve` does, with the named techniques switched off."""
     start = time.perf_counter()
-    result = solve_by(case.game, case.player, settings, partial(tuned_search, without=without))
+    request = SolveRequest(explicit(case.game), case.player)
+    [result] = runtime.solve(AblatedBackend(without), [request], settings)
     seconds = time.perf_counter() - start
     if result.status == "interrupted":
         raise KeyboardInterrupt

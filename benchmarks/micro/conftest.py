@@ -3,8 +3,8 @@
 import pytest
 
 from efgbnb import write_game
-from efgbnb.game.form import sequence_form
 from efgbnb.generators import leduc
+from efgbnb.tree.game import sequence_form_of
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +14,7 @@ def game():
 
 @pytest.fixture(scope="session")
 def form(game):
-    return sequence_form(game, 1)
+    return sequence_form_of(game, 1)
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from efgbnb.solvers import kernel
-from efgbnb.solvers.sequence_lp import assemble
+from efgbnb.tree import rows as kernel
+from efgbnb.tree.sequence_lp import assemble
 
 pytestmark = pytest.mark.benchmark(group="assembly")
 

@@ -2,13 +2,13 @@
 
 import pytest
 
-from efgbnb.game.form import sequence_form
+from efgbnb.tree.game import sequence_form_of
 
 pytestmark = pytest.mark.benchmark(group="indexing")
 
 
 def test_sequence_form(benchmark, game):
-    assert benchmark(sequence_form, game, 1).own.sequences == game.num_sequences(1)
+    assert benchmark(sequence_form_of, game, 1).own.sequences == game.num_sequences(1)
 
 
 def test_recall(benchmark, game):

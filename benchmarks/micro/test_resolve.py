@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from efgbnb import _core
-from efgbnb.game.form import sequence_form
 from efgbnb.generators import leduc
-from efgbnb.solvers.lp import LinearProgram, Outcome
-from efgbnb.solvers.rows import stack
-from efgbnb.solvers.sequence_lp import assemble
+from efgbnb.tree.game import sequence_form_of
+from efgbnb.tree.lp import LinearProgram, Outcome
+from efgbnb.tree.rows import stack
+from efgbnb.tree.sequence_lp import assemble
 
 pytestmark = pytest.mark.benchmark(group="re-solve")
 
 
 @pytest.mark.parametrize("method", ["solve", "solve_cold"], ids=["warm", "cold"])
 def test_resolve(benchmark, method):
-    form = sequence_form(leduc(4, (3, 4)), 1)
+    form = sequence_form_of(leduc(4, (3, 4)), 1)
     parts, program = assemble(form), LinearProgram(_core.Stop())
     rows = stack([parts.flow, parts.response])
     objective = np.zeros(len(parts.lower))

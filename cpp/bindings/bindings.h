@@ -57,6 +57,7 @@ void bind_lp(py::module_& module);
 void bind_search(py::module_& module);
 void bind_leasing(py::module_& module);
 void bind_cards(py::module_& module);
+void bind_betting(py::module_& module);
 void bind_passes(py::module_& module);
 void bind_card_solver(py::module_& module);
 void bind_learning(py::module_& module);

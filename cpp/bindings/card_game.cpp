@@ -1,19 +1,12 @@
 // Binds the cards: hands up to suit isomorphism, their strengths and equities, and their indices.
-#include "bindings/bindings.h"
+#include "bindings/cards.h"
 #include "cards/game/deals.h"
 #include "cards/game/equity.h"
 #include "cards/game/isomorphism.h"
+#include "cards/game/pio_index.h"
 
 namespace efgbnb {
 namespace {
-
-Ranking ranking_named(const std::string& name) {
-    if (name == "five-card") return Ranking::kFiveCard;
-    if (name == "three-card") return Ranking::kThreeCard;
-    if (name == "best-three") return Ranking::kBestThree;
-    if (name == "short-deck") return Ranking::kShortDeck;
-    throw py::value_error("no such ranking");
-}
 
 // An array of what `of(board, hand)` gives for each hand.
 template <class Of>
@@ -59,7 +52,19 @@ void bind_hands(py::module_& module) {
                          const py::handle& one, const py::handle& two) {
             return Dealing(Deck(ranks, suits), hole_cards, std::move(dealt), start,
                            {checked_reals(one, "range"), checked_reals(two, "range")});
-        }));
+        }))
+        .def("symmetries", [](const Dealing& self) {
+            // Each as the images of the cards.
+            std::vector<Array<Index>> all;
+            for_each_bit(self.symmetries, [&](Index permutation) {
+                Indices images;
+                for (Index card = 0; card < self.deck.size(); ++card)
+                    images.push_back(
+                        std::countr_zero(self.deck.permuted(card_bit(card), permutation)));
+                all.push_back(to_array(images));
+            });
+            return all;
+        });
     py::class_<Hands, std::shared_ptr<Hands>>(module, "Hands")
         .def(py::init([](const Dealing& dealing, const Stop& stop) {
             return without_gil([&] {
@@ -80,7 +85,7 @@ void bind_hands(py::module_& module) {
         .def("parents", by_hand([](const Hands& hands, Index board, Index hand) {
                  return hands.parent(board, hand);
              }))
-        .def("copies", by_hand([](const Hands& hands, Index board, Index hand) {
+        .def("isomorphic_hands", by_hand([](const Hands& hands, Index board, Index hand) {
                  return hands.isomorphic_boards(board) * hands.isomorphic_holes(board, hand);
              }))
         .def("find",
@@ -101,7 +106,8 @@ void bind_hands(py::module_& module) {
     refuse_unconstructed<Dealing, Hands, Deals>();
 }
 
-Array<std::int8_t> hands_at(const WaughIndexer& indexer, const Array<std::int64_t>& indices) {
+template <class Indexer>
+Array<std::int8_t> hands_at(const Indexer& indexer, const Array<std::int64_t>& indices) {
     const py::ssize_t width = indexer.cards();
     Array<std::int8_t> result({indices.size(), width});
     std::int8_t* out = result.mutable_data();
@@ -112,26 +118,40 @@ Array<std::int8_t> hands_at(const WaughIndexer& indexer, const Array<std::int64_
     return result;
 }
 
-void bind_waugh_indexer(py::module_& module) {
-    py::class_<WaughIndexer>(module, "WaughIndexer")
-        .def(py::init([](Index ranks, Index suits, Indices group_sizes) {
-            return std::make_unique<WaughIndexer>(Deck(ranks, suits), std::move(group_sizes));
-        }))
-        .def_property_readonly("size", method(&WaughIndexer::size))
+template <class Indexer, class Make>
+void bind_indexer(py::module_& module, const char* name, Make make) {
+    py::class_<Indexer>(module, name)
+        .def(py::init(std::move(make)))
+        .def_property_readonly("size", method(&Indexer::size))
         .def("index",
-             [](const WaughIndexer& self, const Array<Index>& cards) {
+             [](const Indexer& self, const Array<Index>& cards) {
                  return by_row(cards,
                                [&](std::span<const Index> hand) { return self.index(hand); });
              })
-        .def("unindex", &hands_at);
-    refuse_unconstructed<WaughIndexer>();
+        .def("unindex", &hands_at<Indexer>);
+    refuse_unconstructed<Indexer>();
 }
 
 }  // namespace
 
+Ranking ranking_named(const std::string& name) {
+    if (name == "five-card") return Ranking::kFiveCard;
+    if (name == "three-card") return Ranking::kThreeCard;
+    if (name == "best-three") return Ranking::kBestThree;
+    if (name == "short-deck") return Ranking::kShortDeck;
+    throw py::value_error("no such ranking");
+}
+
 void bind_cards(py::module_& module) {
     bind_hands(module);
-    bind_waugh_indexer(module);
+    bind_indexer<WaughIndexer>(
+        module, "WaughIndexer", [](Index ranks, Index suits, Indices groups) {
+            return std::make_unique<WaughIndexer>(Deck(ranks, suits), std::move(groups));
+        });
+    bind_indexer<PioIndexer>(
+        module, "PioIndexer", [](Index ranks, Index suits, Index hole_cards, Indices board) {
+            return std::make_unique<PioIndexer>(Deck(ranks, suits), hole_cards, std::move(board));
+        });
     module.def("strengths", [](Index ranks, Index suits, const std::string& name,
                                const Array<Index>& cards) {
         const Deck deck(ranks, suits);

@@ -43,12 +43,12 @@ void bind_learning(py::module_& module) {
              })
         .def("behaviour",
              [](const Learner& self, Index place) { return to_array(self.behaviour(place)); })
-        .def("hardened",
+        .def("hard_assignment",
              [](const Learner& self, Index round) {
                  return to_array(soft_buckets_of(self, round).hard_assignment());
              })
 
-        .def("mixtures", [](const Learner& self, Index round) {
+        .def("soft_buckets", [](const Learner& self, Index round) {
             const SoftBuckets& soft_buckets = soft_buckets_of(self, round);
             const std::int64_t size = std::int64_t(soft_buckets.hands()) * soft_buckets.slots;
             const auto bucket = zeros<Index>(size);

@@ -29,17 +29,12 @@ Locks locks_of(const CardForm& form, Index seat, const std::optional<GivenLocks>
 
 void bind_card_form(py::module_& module) {
     py::class_<CardForm>(module, "CardForm")
-        .def(
-            py::init([](std::shared_ptr<Deals> deals, const py::handle& parent,
-                        const py::handle& round, const py::handle& mover, const py::handle& stake) {
-                if (!deals) throw py::type_error("expected deals");
-                Betting betting(checked_vector<Index>(parent, "parent"),
-                                checked_vector<Index>(round, "round"),
-                                checked_vector<Index>(mover, "mover"),
-                                checked_reals(stake, "stake"), count(deals->rounds));
-                return without_gil(
-                    [&] { return std::make_unique<CardForm>(deals, std::move(betting)); });
-            }))
+        .def(py::init([](std::shared_ptr<Deals> deals, const Betting& betting) {
+            if (!deals) throw py::type_error("expected deals");
+            if (betting.rounds != count(deals->rounds))
+                throw py::value_error("the betting has another number of rounds");
+            return without_gil([&] { return std::make_unique<CardForm>(deals, betting); });
+        }))
         .def("locked",
              [](const CardForm& self, const std::optional<GivenLocks>& first,
                 const std::optional<GivenLocks>& second) {
@@ -47,7 +42,7 @@ void bind_card_form(py::module_& module) {
                  return std::make_unique<CardForm>(self,
                                                    std::array{std::move(one), std::move(two)});
              })
-        .def("rows_of_shared_boards", [](const CardForm& self) {
+        .def("rows_of_parallel_boards", [](const CardForm& self) {
             // For each board of the parallel round, how many rows of the last round follow it.
             if (self.parallel_round == kNone) return to_array(Indices());
             Indices first(self.deals->rounds[self.parallel_round].boards() + 1), rows;
@@ -60,7 +55,7 @@ void bind_card_form(py::module_& module) {
                 rows.push_back(first_row[first[board + 1]] - first_row[first[board]]);
             return to_array(rows);
         });
-    py::class_<PlayerView>(module, "Seating")
+    py::class_<PlayerView>(module, "PlayerView")
         .def(py::init([](const CardForm& form, Index seat, const std::vector<py::object>& given) {
                  if (seat != 0 && seat != 1) throw py::value_error("no such seat");
                  Buckets buckets = buckets_of(form, given);
@@ -116,7 +111,7 @@ void bind_whole_passes(py::module_& module) {
              })
         // For tests and benchmarks: counterfactual values by action, in single precision, against a
         // response or against a strategy.
-        .def("answer",
+        .def("against_response",
              [](Passes& self, const PlayerView& view, const py::handle& given, float temperature,
                 bool by_reach) {
                  const Reals behaviour = behaviour_at(self, view, given);
@@ -129,8 +124,8 @@ void bind_whole_passes(py::module_& module) {
                  });
                  return std::pair(value, to_array(cfvs));
              })
-        .def("gains", [](Passes& self, const PlayerView& one, const py::handle& first,
-                         const PlayerView& two, const py::handle& second) {
+        .def("cfvs", [](Passes& self, const PlayerView& one, const py::handle& first,
+                        const PlayerView& two, const py::handle& second) {
             if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
             const Reals its = behaviour_at(self, one, first),
                         theirs = behaviour_at(self, two, second);

@@ -30,7 +30,7 @@ class PythonRemote : public Remote {
     Outcome distribute(const PassDescription& description, const std::string& message) override {
         const py::gil_scoped_acquire gil;
         auto [answers, left] =
-            sharing_.attr("share")(py::bytes(message), description.uses_tables())
+            sharing_.attr("distribute")(py::bytes(message), description.uses_tables())
                 .cast<std::pair<std::vector<std::string>, std::vector<Boards>>>();
         for (Boards boards : left) check_boards(form_, boards);
         return {std::move(answers), std::move(left)};
@@ -70,11 +70,11 @@ Array<float> make_piece(const StrategyLayout& layout, NodeRange nodes, Fill fill
 }
 
 void bind_regrets(py::module_& module) {
-    py::class_<RegretTables>(module, "Regrets")
+    py::class_<RegretTables>(module, "RegretTables")
         .def_property(
             "iterations", [](const RegretTables& self) { return self.iterations; },
             [](RegretTables& self, Index made) { self.iterations = std::clamp(made, 0, 1 << 30); })
-        .def("first_places",
+        .def("first_of_node",
              [](const RegretTables& self, Index table) {
                  return to_array(self.layout(checked_table(table)).first_of_node);
              })
@@ -116,7 +116,7 @@ void bind_regrets(py::module_& module) {
 }
 
 void bind_certifier(py::module_& module) {
-    py::class_<Certifier>(module, "Proofs")
+    py::class_<Certifier>(module, "Certifier")
         .def(py::init([](Passes& passes, const PlayerView& view, Bounds& bounds) {
                  require_form(passes, view);
                  return std::make_unique<Certifier>(passes, view, bounds);
@@ -184,7 +184,7 @@ void bind_solver(py::module_& module) {
              py::keep_alive<1, 2>())
         .def("run", &run_solver)
         .def("regrets", method(&CardSolver::regrets), py::return_value_policy::reference_internal)
-        .def("place",
+        .def("annealing_state",
              [](CardSolver& self) -> py::object {
                  if (!self.annealer()) return py::none();
                  const Annealer::State state = self.annealer()->state();
@@ -200,7 +200,7 @@ void bind_solver(py::module_& module) {
             if (!behaviour.empty()) sets.normalise(behaviour, sets.uniform_behaviour());
             self.annealer()->resume({run, progress, std::move(behaviour)});
         });
-    py::class_<BoardWorker>(module, "BoardHelper")
+    py::class_<BoardWorker>(module, "BoardWorker")
         .def(py::init([](Passes& passes, const PlayerView& view) {
                  require_form(passes, view);
                  return std::make_unique<BoardWorker>(passes, view);

@@ -6,6 +6,8 @@
 
 namespace efgbnb {
 
+Ranking ranking_named(const std::string& name);
+
 inline void require_form(const Passes& passes, const PlayerView& view) {
     if (&passes.form != &view.form) throw py::value_error("the seating is for another form");
 }

@@ -25,6 +25,7 @@ PYBIND11_MODULE(_core, module) {
     efgbnb::bind_lp(module);
     efgbnb::bind_search(module);
     efgbnb::bind_cards(module);
+    efgbnb::bind_betting(module);
     efgbnb::bind_passes(module);
     efgbnb::bind_card_solver(module);
     efgbnb::bind_learning(module);

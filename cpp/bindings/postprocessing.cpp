@@ -40,7 +40,7 @@ py::object postprocessed_cards(Passes& passes, const PlayerView& view, const py:
 }  // namespace
 
 void bind_postprocessing(py::module_& module) {
-    module.def("finish_tree", &postprocessed_tree).def("finish_cards", &postprocessed_cards);
+    module.def("postprocess_tree", &postprocessed_tree).def("postprocess_cards", &postprocessed_cards);
 }
 
 }  // namespace efgbnb

@@ -28,7 +28,7 @@ void bind_tree_reports(py::module_& module) {
                 return best_response(form, form.own.realization_plan(behaviour), stop).choice;
             }));
         });
-    module.def("advantages_apart",
+    module.def("split_advantages",
                [](const SequenceForm& abstract, const SequenceForm& original,
                   const py::handle& actions, const py::handle& given, const Stop& stop) {
                    const Index size = abstract.own.actions();
@@ -48,7 +48,7 @@ py::tuple as_arrays(const InfosetValues& found) {
 }
 
 void bind_card_reports(py::module_& module) {
-    module.def("survey_against", [](Passes& passes, const PlayerView& one, const py::handle& first,
+    module.def("infoset_values_against", [](Passes& passes, const PlayerView& one, const py::handle& first,
                                     const PlayerView& two, const py::handle& second) {
         if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
         const Reals its = behaviour_at(passes, one, first),
@@ -60,7 +60,7 @@ void bind_card_reports(py::module_& module) {
             return infoset_values(passes, one, its, opponent);
         }));
     });
-    module.def("survey_response", [](Passes& passes, const PlayerView& view,
+    module.def("infoset_values_against_response", [](Passes& passes, const PlayerView& view,
                                      const py::handle& given, float tremble) {
         if (!(0 <= tremble && tremble <= 1)) throw py::value_error("the tremble is out of range");
         const Reals behaviour = behaviour_at(passes, view, given);
@@ -71,7 +71,7 @@ void bind_card_reports(py::module_& module) {
             return infoset_values(passes, view, behaviour, opponent);
         }));
     });
-    module.def("gains_apart", [](Passes& passes, const PlayerView& view, const py::handle& given) {
+    module.def("estimate_split_gains", [](Passes& passes, const PlayerView& view, const py::handle& given) {
         const Reals behaviour = behaviour_at(passes, view, given);
         return to_array(without_gil([&] { return estimate_split_gains(passes, view, behaviour); }));
     });

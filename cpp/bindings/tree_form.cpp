@@ -83,8 +83,8 @@ void bind_sequence_form(py::module_& module) {
             "opponent_recall",
             [](const SequenceForm& self) { return name_of(self.opponent_recall); })
         .def_property_readonly("refinement_is_exact", method(&SequenceForm::refinement_is_exact))
-        .def_property_readonly("is_wide", method(&SequenceForm::is_badly_scaled))
-        .def("fold_opponent", &merge_opponent_subtrees, WithoutGil())
+        .def_property_readonly("is_badly_scaled", method(&SequenceForm::is_badly_scaled))
+        .def("merge_opponent_subtrees", &merge_opponent_subtrees, WithoutGil())
         .def("payoff_below", method(&SequenceForm::payoff_below))
         .def("payoff_above", method(&SequenceForm::payoff_above))
         .def("expected_value",
@@ -94,7 +94,7 @@ void bind_sequence_form(py::module_& module) {
                      to_reals(opponent, self.opponent.actions(), "opponent behaviour");
                  return without_gil([&] { return self.expected_value(mine, theirs); });
              })
-        .def("worth_bounds",
+        .def("utility_bounds",
              [](const SequenceForm& self) {
                  const UtilityBounds bounds = without_gil([&] { return utility_bounds(self); });
                  return std::pair(to_array(bounds.lower), to_array(bounds.upper));

@@ -7,6 +7,7 @@
 #include "tree/game/fingerprint.h"
 #include "tree/game/node_arrays.h"
 #include "tree/game/payoff_sums.h"
+#include "tree/transforms.h"
 
 namespace efgbnb {
 namespace {
@@ -126,6 +127,18 @@ void bind_game(py::module_& module) {
                  const auto [shape, payoffs, chances] =
                      without_gil([&] { return fingerprint(self, player); });
                  return std::tuple(shape, payoffs.value, payoffs.size, chances.value, chances.size);
+             })
+        .def("refined",
+             [](const Tree& self, Index player) {
+                 return without_gil([&] { return refined(self, player); });
+             })
+        .def("merged",
+             [](const Tree& self, Index player, const py::handle& leaders,
+                const std::vector<std::pair<Index, py::str>>& given) {
+                 const Indices leader_of_set = checked_vector<Index>(leaders, "leaders");
+                 const std::vector<std::pair<Index, std::string>> labels(given.begin(),
+                                                                         given.end());
+                 return without_gil([&] { return merged(self, player, leader_of_set, labels); });
              })
         .def("depth", &depth, WithoutGil())
         .def("unequal_sums", &unequal_sums, WithoutGil());

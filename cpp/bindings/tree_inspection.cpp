@@ -117,7 +117,7 @@ Reals inspect_scheduler(Incumbent& incumbent, double lp_effort) {
 void bind_inspection(py::module_& module) {
     module.def("inspect_fast_form", &inspect_fast_form);
     module.def(
-        "open_without_lp",
+        "run_portfolio_without_lp",
         [](Incumbent& incumbent, Index annealers, std::uint64_t seed) {
             if (annealers < 1 || annealers > 256)
                 throw py::value_error("annealers is out of range");
@@ -126,7 +126,7 @@ void bind_inspection(py::module_& module) {
         },
         WithoutGil());
     module.def("inspect_subgames", &inspect_subgames);
-    module.def("inspect_turns", &inspect_scheduler);
+    module.def("inspect_scheduler", &inspect_scheduler);
     module.def("inspect_cuts", &inspect_cuts);
     module.def("inspect_relaxation", &inspect_relaxation);
 }

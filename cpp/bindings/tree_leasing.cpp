@@ -58,23 +58,23 @@ struct PythonLeaseManager : LeaseManager {
 
 void bind_lease_manager(py::module_& module) {
     using Self = PythonLeaseManager;
-    py::class_<Self>(module, "Lender")
+    py::class_<Self>(module, "LeaseManager")
         .def(py::init<Search&>(), py::keep_alive<1, 2>())
         .def("delegate", [](Self& self, bool on) { self.frontier.delegate(on); })
         .def("ended", [](Self& self) { return self.frontier.ended(); })
-        .def("lendable", [](Self& self, Index most) { return self.frontier.leasable(most); })
-        .def("lend",
+        .def("leasable", [](Self& self, Index most) { return self.frontier.leasable(most); })
+        .def("lease_out",
              [](Self& self, Index id, Index size, Index stride, std::int64_t quota) {
                  const auto lease =
                      without_gil([&] { return self.lease_out(id, size, stride, quota); });
                  return std::pair(to_fields(lease.first), lease.second);
              })
-        .def("settle",
+        .def("complete_lease",
              [](Self& self, Index id, const py::handle& object, std::int64_t solved) {
                  const NodeBatch batch = to_batch(object);
                  without_gil([&] { self.complete_lease(id, batch, solved); });
              })
-        .def("recall", [](Self& self, Index id) { self.cancel_lease(id); });
+        .def("cancel_lease", [](Self& self, Index id) { self.cancel_lease(id); });
 }
 
 struct PythonLeaseWorker {
@@ -86,7 +86,7 @@ struct PythonLeaseWorker {
 };
 
 void bind_lease_worker(py::module_& module) {
-    py::class_<PythonLeaseWorker>(module, "Borrower")
+    py::class_<PythonLeaseWorker>(module, "LeaseWorker")
         .def(py::init<Search&, const py::handle&>(), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
         .def("work", [](PythonLeaseWorker& self, const py::handle& object, std::int64_t quota,
                         double seconds) {

@@ -35,7 +35,7 @@ void bind_options(py::module_& module) {
         .def_readwrite("first_order", &SearchOptions::first_order)
         .def_readwrite("generation", &SearchOptions::generation)
         .def_readwrite("local_search", &SearchOptions::local_search)
-        .def_readwrite("tightening", &SearchOptions::obbt)
+        .def_readwrite("obbt", &SearchOptions::obbt)
         .def_readwrite("strong_branching", &SearchOptions::strong_branching)
         .def_readwrite("merging", &SearchOptions::merging)
         .def_readwrite("factors", &SearchOptions::factors)
@@ -43,20 +43,20 @@ void bind_options(py::module_& module) {
         .def_readwrite("bernstein", &SearchOptions::bernstein)
         .def_readwrite("subgames", &SearchOptions::subgames)
         .def_readwrite("reach_branching", &SearchOptions::reach_branching)
-        .def_readwrite("shares", &SearchOptions::ratios)
-        .def_readwrite("pricing", &SearchOptions::lagrangian);
+        .def_readwrite("ratios", &SearchOptions::ratios)
+        .def_readwrite("lagrangian", &SearchOptions::lagrangian);
 }
 
 void bind_incumbent(py::module_& module) {
     py::class_<Bounds>(module, "Bounds")
         .def(py::init<double, double, const Stop&, double, double>(), py::keep_alive<1, 4>())
-        .def("prove", method(&Bounds::prove_upper))
+        .def("prove_upper", method(&Bounds::prove_upper))
         .def("count_nodes", [](Bounds& self, std::uint32_t nodes) { self.nodes += nodes; })
         .def_property_readonly("lower", method(&Bounds::lower))
         .def_property_readonly("upper", method(&Bounds::upper))
         .def_property_readonly("closed", method(&Bounds::closed))
         .def_property_readonly("nodes", [](const Bounds& self) { return self.nodes.load(); });
-    py::class_<Incumbent, Bounds>(module, "Ledger")
+    py::class_<Incumbent, Bounds>(module, "Incumbent")
         .def(py::init<const SequenceForm&, const Stop&, double, double>(), py::keep_alive<1, 2>(),
              py::keep_alive<1, 3>(), WithoutGil())
         .def("offer",

@@ -1,41 +1,46 @@
 """The compiled core. The headers under cpp/ document each part."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Final, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from efgbnb._arrays import Indices, Reals
-from efgbnb.game.game import RecallKind
-from efgbnb.limits import Limits
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.rows import Rows
-from efgbnb.solvers.search.parcel import Parcel
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.common.limits import Limits
+from efgbnb.model.game import RecallKind
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.rows import Rows
+from efgbnb.tree.snapshot import NodeBatch
 
 class Tree:
-    title: str
-    comment: str
-    player_names: list[str]
-    texts: list[str]
-    infoset_of_node: Indices
-    outcome_of_node: Indices
-    label_of_node: Indices
-    line_of_node: Indices
-    player_of_infoset: Indices
-    number_of_infoset: NDArray[np.int64]
-    label_of_infoset: Indices
-    first_action: Indices
-    label_of_action: Indices
-    probability_of_action: Reals
-    text_of_probability: Indices
-    label_of_outcome: Indices
-    payoffs: Reals
-    text_of_payoff: Indices
+    title: Final[str]
+    comment: Final[str]
+    player_names: Final[list[str]]
+    texts: Final[list[str]]
+    infoset_of_node: Final[Indices]
+    outcome_of_node: Final[Indices]
+    label_of_node: Final[Indices]
+    line_of_node: Final[Indices]
+    player_of_infoset: Final[Indices]
+    number_of_infoset: Final[NDArray[np.int64]]
+    label_of_infoset: Final[Indices]
+    first_action: Final[Indices]
+    label_of_action: Final[Indices]
+    probability_of_action: Final[Reals]
+    text_of_probability: Final[Indices]
+    label_of_outcome: Final[Indices]
+    payoffs: Final[Reals]
+    text_of_payoff: Final[Indices]
     def __init__(self, fields: dict[str, Any], /) -> None: ...
+    def __reduce__(self) -> tuple[Any, ...]: ...
     def fields(self) -> dict[str, Any]: ...
     def lookup(self, indices: ArrayLike, /) -> tuple[str, ...]: ...
     def parents(self) -> Indices: ...
+    def refined(self, player: int, /) -> Tree | None: ...
+    def merged(
+        self, player: int, leaders: ArrayLike, labels: Sequence[tuple[int, str]], /
+    ) -> Tree: ...
     def depth(self) -> int: ...
     def fingerprint(self, player: int, /) -> tuple[int, float, float, float, float]: ...
     def unequal_sums(self, rounding: bool, /) -> str: ...
@@ -47,34 +52,34 @@ def sibling_positions(tree: Tree, /) -> Indices: ...
 def first_unexplained_sum(probabilities: Reals, first: ArrayLike, end: ArrayLike, /) -> int: ...
 
 class Stop:
-    requested: bool
-    due: bool
-    elapsed: float
-    remaining: float
+    requested: Final[bool]
+    due: Final[bool]
+    elapsed: Final[float]
+    remaining: Final[float]
     def __init__(self, time_limit: float = ...) -> None: ...
     def request(self) -> None: ...
 
 class SequenceTree:
-    infosets: int
-    actions: int
-    points: int
-    sequences: int
-    tree_infoset: Indices
-    first_action: Indices
-    infoset_of_action: Indices
-    infoset_of_point: Indices
-    parent_of_point: Indices
-    first_sequence: Indices
-    point_of_sequence: Indices
-    action_of_sequence: Indices
+    infosets: Final[int]
+    actions: Final[int]
+    points: Final[int]
+    sequences: Final[int]
+    tree_infoset: Final[Indices]
+    first_action: Final[Indices]
+    infoset_of_action: Final[Indices]
+    infoset_of_point: Final[Indices]
+    parent_of_point: Final[Indices]
+    first_sequence: Final[Indices]
+    point_of_sequence: Final[Indices]
+    action_of_sequence: Final[Indices]
     def forgetful_infosets(self) -> Indices: ...
     def recall(self) -> tuple[RecallKind, Indices]: ...
     def realization_plan(self, behaviour: Reals, /) -> Reals: ...
 
 class Indexing:
-    sequences: SequenceTree
-    sequence_of_node: Indices
-    point_of_node: Indices
+    sequences: Final[SequenceTree]
+    sequence_of_node: Final[Indices]
+    point_of_node: Final[Indices]
     def __init__(self, tree: Tree, player: int, /) -> None: ...
 
 class OutOfTimeError(Exception): ...
@@ -82,28 +87,28 @@ class OutOfTimeError(Exception): ...
 def payoff_range(tree: Tree, player: int, /) -> tuple[float, float]: ...
 
 class SequenceForm:
-    own: SequenceTree
-    opponent: SequenceTree
-    own_recall: RecallKind
-    opponent_recall: RecallKind
-    refinement_is_exact: bool
-    is_wide: bool
-    first_entry: Indices
-    own_sequence_of_entry: Indices
-    payoff_of_entry: Reals
-    error_of_entry: Reals
-    offset: float
-    unit: float
-    lowest: float
-    highest: float
+    own: Final[SequenceTree]
+    opponent: Final[SequenceTree]
+    own_recall: Final[RecallKind]
+    opponent_recall: Final[RecallKind]
+    refinement_is_exact: Final[bool]
+    is_badly_scaled: Final[bool]
+    first_entry: Final[Indices]
+    own_sequence_of_entry: Final[Indices]
+    payoff_of_entry: Final[Reals]
+    error_of_entry: Final[Reals]
+    offset: Final[float]
+    unit: Final[float]
+    lowest: Final[float]
+    highest: Final[float]
     def __init__(
         self, tree: Tree, player: int, refine_opponent: bool, deadline: Stop = ..., /
     ) -> None: ...
-    def fold_opponent(self) -> None: ...
+    def merge_opponent_subtrees(self) -> None: ...
     def payoff_below(self, value: float, /) -> float: ...
     def payoff_above(self, value: float, /) -> float: ...
     def expected_value(self, own: Reals, opponent: Reals, /) -> float: ...
-    def worth_bounds(self) -> tuple[Reals, Reals]: ...
+    def utility_bounds(self) -> tuple[Reals, Reals]: ...
     def best_response(
         self, plan: Reals, stop: Stop, enough: float = ...
     ) -> tuple[float, float, Reals]:
@@ -117,18 +122,18 @@ def dual_bound_for(
 ) -> float: ...
 
 class Bounds:
-    lower: float
-    upper: float
-    closed: bool
-    nodes: int
+    lower: Final[float]
+    upper: Final[float]
+    closed: Final[bool]
+    nodes: Final[int]
     def __init__(
         self, lowest: float, highest: float, stop: Stop, epsilon: float, relative_gap: float, /
     ) -> None: ...
-    def prove(self, bound: float, /) -> None: ...
+    def prove_upper(self, bound: float, /) -> None: ...
     def count_nodes(self, nodes: int, /) -> None: ...
 
-class Ledger(Bounds):
-    cutoff: float
+class Incumbent(Bounds):
+    cutoff: Final[float]
     def __init__(
         self, form: SequenceForm, stop: Stop, epsilon: float, relative_gap: float, /
     ) -> None: ...
@@ -145,7 +150,7 @@ class SearchOptions:
     first_order: bool
     generation: bool
     local_search: bool
-    tightening: bool
+    obbt: bool
     strong_branching: bool
     reach_branching: bool
     merging: bool
@@ -153,13 +158,14 @@ class SearchOptions:
     squares: bool
     bernstein: bool
     subgames: bool
-    shares: bool
-    pricing: bool
+    ratios: bool
+    lagrangian: bool
+    def __init__(self) -> None: ...
 
 class Search:
     def __init__(
         self,
-        ledger: Ledger,
+        incumbent: Incumbent,
         rows: Rows,
         lower: Reals,
         upper: Reals,
@@ -173,34 +179,38 @@ class Search:
     ) -> Literal["node_limit", "memory_limit"] | None: ...
 
 def snapshot(search: Search, /) -> dict[str, Any]:
-    """The fields of a Parcel, as are the other dictionaries here."""
+    """The fields of a NodeBatch, as are the other dictionaries here."""
 
-def resume(search: Search, parcel: Parcel, /) -> None: ...
+def resume(search: Search, batch: NodeBatch, /) -> None: ...
 
-class Lender:
+class LeaseManager:
     def __init__(self, search: Search, /) -> None: ...
     def delegate(self, delegated: bool, /) -> None: ...
     def ended(self) -> bool: ...
-    def lendable(self, most: int, /) -> int: ...
-    def lend(self, loan: int, size: int, stride: int, quota: int, /) -> tuple[dict[str, Any], int]:
-        """The nodes, and how many the borrower may solve; 0 if there is no loan."""
-    def settle(self, loan: int, parcel: Parcel, solved: int, /) -> None: ...
-    def recall(self, loan: int, /) -> None: ...
+    def leasable(self, most: int, /) -> int: ...
+    def lease_out(
+        self, lease: int, size: int, stride: int, quota: int, /
+    ) -> tuple[dict[str, Any], int]:
+        """The nodes, and how many the worker may solve; 0 if there is no lease."""
+    def complete_lease(self, lease: int, batch: NodeBatch, solved: int, /) -> None: ...
+    def cancel_lease(self, lease: int, /) -> None: ...
 
-class Borrower:
+class LeaseWorker:
     def __init__(self, search: Search, program: LinearProgram, /) -> None: ...
-    def work(self, loan: Parcel, quota: int, seconds: float, /) -> tuple[dict[str, Any], int]:
-        """What is left of the loan, and how many nodes were solved."""
+    def work(self, lease: NodeBatch, quota: int, seconds: float, /) -> tuple[dict[str, Any], int]:
+        """What is left of the lease, and how many nodes were solved."""
 
-# The first column, the second sequence of a share or -1, and the interval.
+# The first column, the second sequence of a ratio variable or -1, and the interval.
 _Restriction: TypeAlias = tuple[int, int, float, float]
 
 def inspect_fast_form(
-    form: SequenceForm, own_plan: Reals, opponent_plan: Reals, heat: float, /
+    form: SequenceForm, own_plan: Reals, opponent_plan: Reals, inverse_temperature: float, /
 ) -> tuple[Reals, Reals, float, Reals]: ...
-def open_without_lp(ledger: Ledger, annealers: int, seed: int, /) -> None: ...
-def inspect_subgames(ledger: Ledger, program: LinearProgram, effort: float, /) -> float | None: ...
-def inspect_turns(ledger: Ledger, lp_effort: float, /) -> list[float]: ...
+def run_portfolio_without_lp(incumbent: Incumbent, annealers: int, seed: int, /) -> None: ...
+def inspect_subgames(
+    incumbent: Incumbent, program: LinearProgram, effort: float, /
+) -> float | None: ...
+def inspect_scheduler(incumbent: Incumbent, lp_effort: float, /) -> list[float]: ...
 def inspect_cuts(
     search: Search, restrictions: list[_Restriction], values: Reals, /
 ) -> tuple[Reals, Reals, list[tuple[Indices, Reals, float, float]]] | None: ...
@@ -220,15 +230,16 @@ class Dealing:
         two: Reals,
         /,
     ) -> None: ...
+    def symmetries(self) -> list[Indices]: ...
 
 class Hands:
-    size: int
+    size: Final[int]
     def __init__(self, dealing: Dealing, stop: Stop, /) -> None: ...
     def next(self, stop: Stop, /) -> Hands: ...
     def cards(self) -> NDArray[np.int8]: ...
     def holes(self) -> Indices: ...
     def parents(self) -> Indices: ...
-    def copies(self) -> Indices: ...
+    def isomorphic_hands(self) -> Indices: ...
     def find(self, cards: Indices, /) -> Indices: ...
     def equities(self, ranking: str, stop: Stop, /) -> Reals: ...
 
@@ -236,10 +247,61 @@ class Deals:
     def __init__(self, last: Hands, ranking: str, stop: Stop, /) -> None: ...
 
 class WaughIndexer:
-    size: int
+    size: Final[int]
     def __init__(self, ranks: int, suits: int, group_sizes: Sequence[int], /) -> None: ...
     def index(self, hands: Indices, /) -> NDArray[np.int64]: ...
     def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]: ...
+
+class PioIndexer:
+    size: Final[int]
+    def __init__(
+        self, ranks: int, suits: int, hole_cards: int, board: Sequence[int], /
+    ) -> None: ...
+    def index(self, hands: Indices, /) -> NDArray[np.int64]: ...
+    def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]: ...
+
+class RoundCounts:
+    decisions: Final[list[int]]
+    actions: Final[list[int]]
+    endings: Final[int]
+    lines: Final[int]
+
+class BettingCounts:
+    rounds: Final[list[RoundCounts]]
+    stake: Final[float]
+    complete: Final[bool]
+
+class BettingRules:
+    def __init__(
+        self,
+        rounds: Sequence[tuple[float, int, int, Sequence[float]]],
+        blinds: Sequence[float],
+        stack: float,
+        no_limit: bool,
+        all_in_by_blind: Sequence[bool],
+        old_betting: bool,
+        /,
+    ) -> None: ...
+    def reaches_action_limit(self) -> bool: ...
+    def count(self, most_states: int, /) -> BettingCounts: ...
+
+class Betting:
+    parent: Final[Indices]
+    round: Final[Indices]
+    mover: Final[Indices]
+    stake: Final[Reals]
+    def __init__(self, rules: BettingRules, stop: Stop, /) -> None: ...
+    def texts(self) -> list[str]: ...
+    def moves(self) -> list[str]: ...
+
+def expand(
+    betting: Betting,
+    last: Hands,
+    ranking: str,
+    fields: dict[str, Any],
+    infosets: Callable[[int, Indices], tuple[NDArray[np.int64], list[str]]],
+    /,
+) -> Tree: ...
 
 CATEGORY_SHIFT: int
 SOURCE_DIGEST: str
@@ -251,33 +313,33 @@ def choose_kernels(build: int, /) -> bool: ...
 _Locks: TypeAlias = tuple[tuple[Indices | None, ...], list[Reals | None]] | None
 
 class CardForm:
-    def __init__(
-        self, deals: Deals, parent: Indices, round: Indices, mover: Indices, stake: Reals, /
-    ) -> None: ...
+    def __init__(self, deals: Deals, betting: Betting, /) -> None: ...
     def locked(self, first: _Locks, second: _Locks, /) -> CardForm: ...
-    def rows_of_shared_boards(self) -> Indices: ...
+    def rows_of_parallel_boards(self) -> Indices: ...
 
-class Seating:
+class PlayerView:
     def __init__(self, form: CardForm, seat: int, buckets: list[Indices | None], /) -> None: ...
 
 _Weights: TypeAlias = NDArray[np.float32] | Reals
 
 class Passes:
     def __init__(self, form: CardForm, threads: int, stop: Stop, /) -> None: ...
-    def guarantee(self, seating: Seating, weights: _Weights, /) -> tuple[float, float, float]: ...
+    def guarantee(self, view: PlayerView, weights: _Weights, /) -> tuple[float, float, float]: ...
     def best_response(
-        self, seating: Seating, weights: _Weights, temperature: float, /
+        self, view: PlayerView, weights: _Weights, temperature: float, /
     ) -> NDArray[np.float32]: ...
     def expected_value(
-        self, one: Seating, its: _Weights, two: Seating, theirs: _Weights, /
+        self, one: PlayerView, its: _Weights, two: PlayerView, theirs: _Weights, /
     ) -> float: ...
-    def answer(
-        self, seating: Seating, weights: _Weights, temperature: float, by_reach: bool, /
+    def against_response(
+        self, view: PlayerView, weights: _Weights, temperature: float, by_reach: bool, /
     ) -> tuple[float, Reals]: ...
-    def gains(self, one: Seating, its: _Weights, two: Seating, theirs: _Weights, /) -> Reals: ...
+    def cfvs(
+        self, one: PlayerView, its: _Weights, two: PlayerView, theirs: _Weights, /
+    ) -> Reals: ...
 
-class Proofs:
-    def __init__(self, passes: Passes, seating: Seating, bounds: Bounds, /) -> None: ...
+class Certifier:
+    def __init__(self, passes: Passes, view: PlayerView, bounds: Bounds, /) -> None: ...
     def offer(self, weights: _Weights, /) -> float: ...
     def prove_for_any_buckets(self, weights: _Weights, /) -> None: ...
     @property
@@ -287,9 +349,9 @@ class Proofs:
 
 _Floats: TypeAlias = NDArray[np.float32]
 
-class Regrets:
+class RegretTables:
     iterations: int
-    def first_places(self, table: int, /) -> NDArray[np.int64]: ...
+    def first_of_node(self, table: int, /) -> NDArray[np.int64]: ...
     def store(self, table: int, first_node: int, end_node: int, /) -> _Floats: ...
     def load(self, table: int, first_node: int, end_node: int, piece: _Floats, /) -> None: ...
     def read(self, table: int, boards: tuple[int, int], /) -> _Floats: ...
@@ -297,45 +359,49 @@ class Regrets:
 
 class CardSolver:
     def __init__(
-        self, proofs: Proofs, seed: int, stores_opponent: bool, brief: bool, /
+        self, proofs: Certifier, seed: int, stores_opponent: bool, brief: bool, /
     ) -> None: ...
     def run(self, pause: Callable[[], None] | None, sharing: object, /) -> None: ...
-    def regrets(self) -> Regrets | None: ...
-    def place(self) -> tuple[int, float, Reals] | None: ...
+    def regrets(self) -> RegretTables | None: ...
+    def annealing_state(self) -> tuple[int, float, Reals] | None: ...
     def resume(self, run: int, progress: float, behaviour: Reals, /) -> None: ...
 
-class BoardHelper:
-    def __init__(self, passes: Passes, seating: Seating, /) -> None: ...
-    def regrets(self) -> Regrets: ...
+class BoardWorker:
+    def __init__(self, passes: Passes, view: PlayerView, /) -> None: ...
+    def regrets(self) -> RegretTables: ...
     def serve(self, message: bytes, boards: tuple[int, int], /) -> bytes: ...
 
 class Learner:
     def __init__(
-        self, passes: Passes, mixtures: Sequence[tuple[int, Indices, _Floats] | None], seed: int, /
+        self,
+        passes: Passes,
+        soft_buckets: Sequence[tuple[int, Indices, _Floats] | None],
+        seed: int,
+        /,
     ) -> None: ...
     def add_seat(self, seat: int, behaviour: _Weights, /) -> None: ...
     def step(self, progress: float, length: float, penalty: float, /) -> float: ...
     def behaviour(self, place: int, /) -> Reals: ...
-    def hardened(self, round: int, /) -> Indices: ...
-    def mixtures(self, round: int, /) -> tuple[Indices, _Floats]: ...
+    def hard_assignment(self, round: int, /) -> Indices: ...
+    def soft_buckets(self, round: int, /) -> tuple[Indices, _Floats]: ...
 
-def finish_tree(
+def postprocess_tree(
     form: SequenceForm, behaviour: Reals, floor: float, least: float, nodes: float, stop: Stop, /
 ) -> tuple[Reals, float] | None: ...
-def finish_cards(
-    passes: Passes, seating: Seating, weights: _Weights, least: float, /
+def postprocess_cards(
+    passes: Passes, view: PlayerView, weights: _Weights, least: float, /
 ) -> tuple[_Weights, float] | None: ...
 def report_on_tree(
     tree: Tree, player: int, behaviour: Reals, theirs: Reals, /
 ) -> tuple[Reals, Reals, Indices, Reals]: ...
 def best_choices(form: SequenceForm, behaviour: Reals, stop: Stop, /) -> Indices: ...
-def advantages_apart(
+def split_advantages(
     abstract: SequenceForm, original: SequenceForm, merged: object, behaviour: Reals, stop: Stop, /
 ) -> Reals: ...
-def survey_against(
-    passes: Passes, one: Seating, its: _Weights, two: Seating, theirs: _Weights, /
+def infoset_values_against(
+    passes: Passes, one: PlayerView, its: _Weights, two: PlayerView, theirs: _Weights, /
 ) -> tuple[Reals, Reals]: ...
-def survey_response(
-    passes: Passes, seating: Seating, behaviour: _Weights, tremble: float, /
+def infoset_values_against_response(
+    passes: Passes, view: PlayerView, behaviour: _Weights, tremble: float, /
 ) -> tuple[Reals, Reals]: ...
-def gains_apart(passes: Passes, seating: Seating, behaviour: _Weights, /) -> Reals: ...
+def estimate_split_gains(passes: Passes, view: PlayerView, behaviour: _Weights, /) -> Reals: ...

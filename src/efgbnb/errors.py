@@ -1,10 +1,12 @@
-"""The error and the warning that bad or doubtful input raises."""
+"""The errors and warnings that bad or doubtful input raises, and the safe display of their text."""
 
 import os
 import sys
 import warnings
-
-from efgbnb._text import printable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 
 class GameError(ValueError):
@@ -31,3 +33,32 @@ def warn(message: str, kind: type[GameWarning] = GameWarning) -> None:
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(kind(message), stacklevel=level)
+
+
+def printable(text: str) -> str:
+    """Escape the characters that a terminal would obey instead of showing."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+@contextmanager
+def prefixed(subject: object) -> Iterator[None]:
+    """Puts the name of a file or an argument before any GameError of the block."""
+    try:
+        yield
+    except GameError as error:
+        raise GameError(f"{subject}: {error}") from error.__cause__
+
+
+class MissingExtraError(ModuleNotFoundError, GameError):
+    """A failed import to a program, and an error with a cure to the command."""
+
+
+def require(module: str, extra: str) -> Any:  # noqa: ANN401
+    """Import a module that comes with an extra."""
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        cure = f'this needs {error.name or module}: pip install "efgbnb[{extra}]"'
+        raise MissingExtraError(cure, name=error.name) from error

@@ -3,7 +3,7 @@
 import pytest
 
 from efgbnb import GameError, abstract, generators, poker, solve
-from efgbnb.abstraction.splits import rank_splits
+from efgbnb.abstraction.abstraction import rank_splits
 from tests.support.samples import example
 
 

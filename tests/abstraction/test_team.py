@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 
 from efgbnb import GameBuilder, GameError, evaluate, merge_team, read_game, solve, write_game
-from efgbnb.game.numbers import exact_payoffs
 from efgbnb.generators import kuhn
+from efgbnb.tree.nodes import exact_payoffs
 
 
 def coins(players, payoffs):

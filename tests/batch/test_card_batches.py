@@ -14,8 +14,8 @@ import pytest
 import efgbnb
 from efgbnb import GameError, poker, read_result, solve_batch
 from efgbnb.batch.sources import Source, file_digest
+from efgbnb.cards.files.results import SOLVE, card_checkpoint_in
 from efgbnb.cli import main
-from efgbnb.formats.card_checkpoint import SOLVE, card_checkpoint_in
 from tests.support.batches import summary, until, write_constant
 
 KUHN = poker.game("kuhn")
@@ -70,7 +70,7 @@ def test_the_card_flags_shape_every_card_game(pool, capsys):
     Path("ends/river.txt").write_text(ENDGAME)
     flags = ["-o", "out", "--bets", "none", "--stack", "100", "--epsilon", "50", "-q"]
     assert main(["batch", "ends", *flags]) == 0
-    assert read_result("out/river.npz").strategy.game._setting.rules.stack == 400
+    assert read_result("out/river.npz").strategy.game._spec.rules.stack == 400
     assert main(["batch", str(write_constant("a.efg", 1)), *flags]) == 2
     assert "--bets is for card games" in capsys.readouterr().err
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from efgbnb.batch import cores
+from efgbnb.batch import process as cores
 
 
 @pytest.mark.parametrize(

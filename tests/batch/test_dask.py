@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from efgbnb import poker, read_game, read_result, solve_batch
-from efgbnb.formats.checkpoint_file import read_checkpoint
+from efgbnb.tree.files.checkpoint import read_checkpoint
 from tests.support.batches import ENDLESS, ended, until, write_constant, write_endless
 
 distributed = pytest.importorskip("distributed")

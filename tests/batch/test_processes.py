@@ -14,7 +14,7 @@ import pytest
 
 from efgbnb import Limits, read_game, read_result, solve_batch
 from efgbnb.batch import process
-from efgbnb.formats.checkpoint_file import read_checkpoint
+from efgbnb.tree.files.checkpoint import read_checkpoint
 from tests.support.batches import ENDLESS, ended, summary, until, write_constant, write_endless
 from tests.support.samples import EXAMPLES, SAMPLE
 

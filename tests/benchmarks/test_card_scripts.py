@@ -9,8 +9,8 @@ import pytest
 from benchmarks import cards, learning, passes
 from benchmarks.harness import card_cfr, card_games, cfr, slumbot
 from efgbnb import abstract, poker
-from efgbnb.abstraction.guarantee import Interval
 from efgbnb.cards.layout import Layout
+from efgbnb.model.result import Interval
 
 LEDUC = -0.0856064
 
@@ -49,10 +49,10 @@ def test_a_peer_reaches_leducs_value_with_lossless_buckets(peer, player, iterati
 
 def test_the_average_is_weighted_by_reach_within_the_round_only():
     game = poker.game("leduc")
-    layout = Layout(game._setting, 1, tuple(poker.equity_buckets(game, [2, 2])))
+    layout = Layout(game._spec, 1, tuple(poker.equity_buckets(game, [2, 2])))
     plan = cfr.Learner(card_cfr.within_rounds(layout)).plan[1:]
     for betting, reach in {"": 1 / 2, "cr": 1 / 6, "crc/": 1 / 2, "crc/rr": 1 / 4}.items():
-        assert layout.rows(plan, game._setting.betting.decision(betting)) == pytest.approx(reach)
+        assert layout.rows(plan, game._spec.betting.decision(betting)) == pytest.approx(reach)
 
 
 def test_a_ratio_takes_both_exploitabilities_at_one_value():

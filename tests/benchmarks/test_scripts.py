@@ -8,11 +8,12 @@ from pathlib import Path
 import pytest
 
 from benchmarks import ablation, memory, race, scaling, time_split, versions
+from benchmarks.ablation import TECHNIQUES
 from benchmarks.harness import scip
 from benchmarks.harness.timing import Outcome
 from efgbnb import write_game
 from efgbnb.generators import kuhn
-from efgbnb.solvers.search.tuned import TECHNIQUES, TunedSearch
+from efgbnb.tree.solve import TreeJob
 from tests.support.samples import EXAMPLES
 
 DOORS = EXAMPLES / "irrational-value.efg"
@@ -85,9 +86,11 @@ def test_a_picture_that_cannot_be_saved_is_refused_before_the_race(run, name, ca
 
 
 def test_the_ablation_switches_off_each_technique_in_turn(run, monkeypatch):
-    workers, switched_off = TunedSearch.workers, []
+    workers, switched_off = TreeJob.workers, []
     monkeypatch.setattr(
-        TunedSearch, "workers", lambda s: switched_off.extend(s.without) or workers(s)
+        TreeJob,
+        "workers",
+        lambda job, pause: switched_off.extend(job.without) or workers(job, pause),
     )
     status, output, _ = run(ablation, DOORS)
     assert (status, switched_off) == (0, list(TECHNIQUES))

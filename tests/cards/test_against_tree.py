@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from efgbnb import _core, abstract, evaluate, expected_value, solve
-from efgbnb.solvers.cards import method, run
-from efgbnb.strategy.card_response import worth_of
+from efgbnb.abstraction.exploitability import guarantee_of
+from efgbnb.model.settings import Settings
 from tests.support.cards import (
     card_game,
     choose_some_kernels,
@@ -36,9 +36,9 @@ def exactly(tree, strategy):
 def by_passes(game, player, stores_opponent=True, **settings):
     """The bounds of a small game would otherwise be its tree's."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(method, "_searched", lambda game, before, *rest: before)
+        patch.setattr("efgbnb.cards.solve.CardJob.successor", lambda job, result: None)
         if not stores_opponent:
-            patch.setattr(run, "memory_within", lambda *limits: 0)
+            patch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: 0)
         return solve(game, player, **settings)
 
 
@@ -50,9 +50,9 @@ def test_a_strategy_is_worth_what_it_is_in_the_tree(seed):
     exact = exactly(tree, strategy)
     for build in filter(_core.choose_kernels, range(3)):
         for threads in (1, 2):
-            worth = worth_of(strategy, _core.Stop(), threads)
-            assert encloses(worth.lower, exact, worth.upper), (build, threads)
-            assert worth.upper - worth.lower < 1e-6
+            proved = guarantee_of(game, strategy, Settings(threads=threads)).bounds
+            assert encloses(proved.lower, exact, proved.upper), (build, threads)
+            assert proved.upper - proved.lower < 1e-6
         found = evaluate(game, strategy)
         for other in (found.response, random_strategy(game, 3 - player, random)):
             both = (strategy, other) if player == 1 else (other, strategy)
@@ -114,8 +114,8 @@ def test_ranges_that_seldom_meet_cancel_digits_but_keep_the_bounds(tiny):
     ranges[:, -1] = 1
     game = whole.subgame(board=[0], pot=3, ranges=ranges)
     strategy, tree = random_strategy(game, 1, np.random.default_rng(1)), game.to_tree()
-    worth = worth_of(strategy, _core.Stop())
-    assert encloses(worth.lower, exactly(tree, strategy), worth.upper)
+    proved = guarantee_of(game, strategy, Settings()).bounds
+    assert encloses(proved.lower, exactly(tree, strategy), proved.upper)
     result, value = by_passes(game, 1, epsilon=0.1), solve(tree, epsilon=0.01)
     assert encloses(result.lower_bound, exactly(tree, result.strategy), result.upper_bound)
     assert value.lower_bound <= result.upper_bound

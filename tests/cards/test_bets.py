@@ -15,12 +15,12 @@ def river(**options):
 @pytest.mark.parametrize("bets", [["25%", "150 %"], "25%,1.5", [["0.25", 1.5]], "25%, 150%"])
 def test_a_bet_may_be_a_percentage(bets):
     assert river(bets=bets).actions("") == ("c", "r450", "r1200", "r3300")
-    assert river(bets=bets)._setting.is_like(river(bets=[0.25, 1.5])._setting)
+    assert river(bets=bets)._spec.is_like(river(bets=[0.25, 1.5])._spec)
 
 
 def test_a_percentage_is_the_very_number_that_its_decimal_is():
     for percent in range(20, 100):
-        one, two = (river(bets=[size])._setting.rules for size in (f"{percent}%", percent / 100))
+        one, two = (river(bets=[size])._spec.rules for size in (f"{percent}%", percent / 100))
         assert one == two
 
 
@@ -53,9 +53,7 @@ def test_a_small_bet_into_a_limped_pot_is_the_big_blind():
 def test_the_big_blind_scales_the_whole_game():
     small = poker.game("no-limit-holdem", big_blind=2)
     assert small.actions("") == ("f", "c", "r6", "r400")
-    assert small.subgame(**SPOT, pot=12)._setting.is_like(
-        river(pot=12, stack=394, big_blind=2)._setting
-    )
+    assert small.subgame(**SPOT, pot=12)._spec.is_like(river(pot=12, stack=394, big_blind=2)._spec)
     value = solve(poker.game("leduc", big_blind=10), epsilon=0.05)
     assert value.lower_bound <= -0.856064 <= value.upper_bound
     with pytest.raises(GameError, match="big_blind must be a whole number"):

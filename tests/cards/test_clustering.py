@@ -11,7 +11,7 @@ BUILT_IN = [poker.equity_buckets, poker.potential_aware_buckets]
 
 
 def brute_equity(game, hand):
-    setting, hole = game._setting, game._setting.rules.hole_cards
+    setting, hole = game._spec, game._spec.rules.hole_cards
     left = sorted(set(range(setting.deck.size)) - set(hand))
     deals = [
         (hand + list(more), [*other, *hand[hole:], *more])
@@ -36,7 +36,7 @@ def test_percentiles_rise_with_equity_and_share_the_deals_evenly():
     assert len(set(first.tolist())) == 13
     assert second is None
     assert (np.diff(third[np.argsort(equities(game)[2])]) >= 0).all()
-    assert np.bincount(third, game._setting.chances(2)) == pytest.approx([0.2] * 5, abs=0.04)
+    assert np.bincount(third, game._spec.chances(2)) == pytest.approx([0.2] * 5, abs=0.04)
 
 
 def test_potential_tells_a_draw_from_a_made_hand_of_the_same_equity():

@@ -124,11 +124,11 @@ def test_all_of_texas_holdem_is_refused_before_any_hand_is_listed(entry, name):
     game = poker.game(name)
     with pytest.raises(GameError, match=r"2,428,287,420 hands|nodes, and this needs its tree"):
         ENTRY_POINTS[entry](game)
-    assert not game._setting._hands
+    assert not game._spec._hands
 
 
 def test_betting_without_end_is_refused(monkeypatch):
-    monkeypatch.setattr("efgbnb.cards.betting._MOST_STATES_COUNTED", 1000)
+    monkeypatch.setattr("efgbnb.cards.spec._MOST_STATES_COUNTED", 1000)
     game = card_game(3, 1, 1, (0,), raises=255, stack=10**9, bets=(tuple(np.arange(1, 31) / 7),))
     for work in (solve, poker.CardGame.to_tree, lambda game: game.bettings(1)):
         with pytest.raises(GameError, match="too many lines to count"):

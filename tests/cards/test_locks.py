@@ -9,9 +9,8 @@ import pytest
 
 from efgbnb import GameError, _core, abstract, evaluate, expected_value, poker, read_result, solve
 from efgbnb import write_result as write
-from efgbnb.strategy.card_fitting import card_strategy
-from efgbnb.strategy.identity import fingerprint_of
-from efgbnb.strategy.locks import locking_of
+from efgbnb.api import _locking
+from efgbnb.cards.play import card_strategy
 from tests.cards.test_against_tree import by_passes
 from tests.support.cards import (
     card_game,
@@ -23,6 +22,7 @@ from tests.support.cards import (
     random_strategy,
     uniform_play,
 )
+from tests.support.identity import fingerprint_of
 from tests.support.samples import ROOT
 
 LEDUC = poker.game("leduc")
@@ -92,14 +92,15 @@ def test_the_bounds_of_the_passes_hold_in_the_locked_tree(seed):
 @pytest.mark.parametrize("seed", [1, 5, 10])
 def test_the_gradient_is_that_of_the_locked_game(seed):
     game, player, locks, _, random = drawn(seed)
-    locked = locking_of(game, locks, player, False).game
-    form = locked._setting.form(_core.Stop())
-    passes, seating = _core.Passes(form, 1, _core.Stop()), locked._layout(player).seating(form)
+    locked = _locking(game, locks, player, False).game
+    form = locked._spec.form(_core.Stop())
+    passes, view = _core.Passes(form, 1, _core.Stop()), locked._layout(player).view(form)
     here, there = (random_strategy(game, player, random)._weights for _ in range(2))
     here = 0.5 * here + 0.5 * there
-    slope = passes.answer(seating, here, 0.5, True)[1] @ (there - here)
+    slope = passes.against_response(view, here, 0.5, True)[1] @ (there - here)
     ahead, behind = (
-        passes.answer(seating, here + step * (there - here), 0.5, True)[0] for step in (0.02, -0.02)
+        passes.against_response(view, here + step * (there - here), 0.5, True)[0]
+        for step in (0.02, -0.02)
     )
     assert slope != 0
     assert slope == pytest.approx((ahead - behind) / 0.04, rel=0.02, abs=1e-4)
@@ -251,9 +252,9 @@ def test_a_range_that_is_locked_hand_by_hand_needs_no_search_for_each(monkeypatc
     river = poker.game("no-limit-holdem").subgame(board="Td8s5h3c2c", pot=400, stack=400, bets=[])
     calls = river.strength(river.hands(1)) >> 26 > 0
     rows = np.column_stack([~calls, calls]).astype(float)
-    expected = locking_of(river, {2: {"r600": rows}}, 1, False).game._setting.digest()
-    monkeypatch.setattr("efgbnb.strategy.card_locks.parse_range", None)
+    expected = _locking(river, {2: {"r600": rows}}, 1, False).game._spec.digest()
+    monkeypatch.setattr("efgbnb.cards.locks.parse_range", None)
     for cards in (slice(1, None, -1), slice(None)):
         keys = [f"{river.text(hand[cards])}:r600" for hand in river.hands(1)]
         by_hand = {key: "call" if call else [1, 0] for key, call in zip(keys, calls, strict=True)}
-        assert locking_of(river, {2: by_hand}, 1, False).game._setting.digest() == expected
+        assert _locking(river, {2: by_hand}, 1, False).game._spec.digest() == expected

@@ -79,7 +79,7 @@ def test_all_of_holdem_goes_there_and_back_with_no_table(order, sizes):
         hands = HOLDEM.hands(round_, indices, order=order)
         in_other_suits = hands // 4 * 4 + random.permutation(4)[hands % 4]
         assert np.array_equal(HOLDEM.index(round_, in_other_suits, order=order), indices)
-        assert not HOLDEM._setting.has_hands(round_ - 1)
+        assert not HOLDEM._spec.has_hands(round_ - 1)
 
 
 @pytest.mark.parametrize(
@@ -148,7 +148,7 @@ def table_in(game, round_, order):
 
 
 def buckets_of(game, *given, **options):
-    return abstract(game, *given, **options)._layout.buckets
+    return abstract(game, *given, **options)._partition._layout.buckets
 
 
 @pytest.mark.parametrize("order", ["waugh", "waugh-rounds"])

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from efgbnb import GameError, GameWarning, poker
-from efgbnb.cards.named import GAMES
 from efgbnb.cards.range_notation import parse_range
+from efgbnb.cards.rules import GAMES
 
 HOLDEM = poker.game("no-limit-holdem")
 HOLES = list(combinations(range(52), 2))
@@ -118,7 +118,7 @@ def test_bad_ranges(ranges, cause):
 
 
 def first_range(given, **options):
-    return HOLDEM.subgame(board="", pot=500, ranges=(given, "any"), **options)._setting.ranges[0]
+    return HOLDEM.subgame(board="", pot=500, ranges=(given, "any"), **options)._spec.ranges[0]
 
 
 @pytest.mark.parametrize(

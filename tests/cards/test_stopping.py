@@ -67,4 +67,4 @@ def test_a_long_betting_is_not_listed_past_the_limit():
     deep = poker.game("no-limit-holdem", bets=[0.25, 1])
     game = deep.subgame(board="2c7d9hTsJs", pot=200, ranges=("AA", "KK"))
     assert solve(game, time_limit=0).status == "time_limit"
-    assert "betting" not in vars(game._setting)
+    assert "betting" not in vars(game._spec)

@@ -130,9 +130,9 @@ def signal_at(monkeypatch):
     """Has this process get a signal at one call of a function, which is named with its module."""
 
     def arrange(number, target, call=1):
-        def signalled(*arguments, real=pkgutil.resolve_name(target)):  # noqa: B008
+        def signalled(*arguments, real=pkgutil.resolve_name(target), **options):  # noqa: B008
             calls.append(signal.raise_signal(number) if len(calls) + 1 == call else None)
-            return real(*arguments)
+            return real(*arguments, **options)
 
         calls = []
         monkeypatch.setattr(target, signalled)
@@ -144,9 +144,9 @@ def signal_at(monkeypatch):
 @pytest.mark.parametrize(
     ("target", "call", "ending"),
     [
-        ("efgbnb.solvers.run.sequence_form", 1, (130, "interrupted")),
-        ("efgbnb.solvers.run.sequence_form", 2, (130, "interrupted")),
-        ("efgbnb.abstraction.guarantee.sequence_form", 1, (0, "optimal")),
+        ("efgbnb.tree.solve.sequence_form_of", 1, (130, "interrupted")),
+        ("efgbnb.tree.solve.sequence_form_of", 2, (130, "interrupted")),
+        ("efgbnb.tree.evaluation.sequence_form_of", 1, (0, "optimal")),
         ("efgbnb.io.json_file.write_text", 1, (0, "optimal")),
     ],
 )
@@ -164,7 +164,7 @@ def test_a_signal_at_any_step_gives_a_valid_report(run, signal_at, number, targe
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize(
     ("target", "status"),
-    [("efgbnb.solvers.run.sequence_form", 130), ("efgbnb.io.json_file.write_text", 0)],
+    [("efgbnb.tree.solve.sequence_form_of", 130), ("efgbnb.io.json_file.write_text", 0)],
 )
 def test_a_signal_at_any_step_gives_a_teams_result(run, signal_at, number, target, status):
     signal_at(number, target)
@@ -176,7 +176,7 @@ def test_a_signal_at_any_step_gives_a_teams_result(run, signal_at, number, targe
 def test_a_signal_stops_the_search_for_a_response(run, signal_at):
     write_game(max_cut(9, 40), "cut.efg", lossless=True)
     Path("map.json").write_text("{}")
-    signal_at(signal.SIGTERM, "efgbnb.abstraction.guarantee.sequence_form")
+    signal_at(signal.SIGTERM, "efgbnb.tree.evaluation.sequence_form_of")
     status, output, _ = run("abstract", "cut.efg", "map.json", "--json")
     report = json.loads(output)
     assert (status, report["original_game"]["status"]) == (130, "optimal")
@@ -187,7 +187,7 @@ def test_a_signal_during_the_check_of_a_saved_solve_ends_the_command(run, signal
     write_game(max_cut(150, 1500), "cut.efg", lossless=True)
     Path("map.json").write_text("{}")
     run("solve", "cut.efg", "--time-limit", 0, "-o", "value.json")
-    signal_at(signal.SIGTERM, "efgbnb.strategy.response.wait")
+    signal_at(signal.SIGTERM, "efgbnb.runtime.threads._Threads.wait")
     flags = ("--original-result", "value.json", "--time-limit", 20)
     status, output, errors = run("abstract", "cut.efg", "map.json", *flags)
     assert (status, output, errors.splitlines()[-1]) == (130, "", "efgbnb: interrupted")
@@ -220,7 +220,7 @@ def test_a_report_that_cannot_be_saved_is_printed(run, monkeypatch):
     def fail(*arguments):
         raise GameError("the disk is full")
 
-    monkeypatch.setattr("efgbnb.io.json_file.write_json", fail)
+    monkeypatch.setattr("efgbnb.cli.output.write_json", fail)
     status, output, errors = run(*ABSTRACT, "-o", "out.json")
     assert (status, json.loads(output)["status"]) == (2, "optimal")
     assert "on standard output instead" in errors

@@ -16,10 +16,12 @@ import pytest
 
 import efgbnb
 from efgbnb import GameError, poker, read_result
+from efgbnb.cards.backend import CardBackend
 from efgbnb.cards.orders import ORDERS
 from efgbnb.cards.rules import Ranking
-from efgbnb.cli import card_flags, main
-from efgbnb.cli.progress import ProgressTable
+from efgbnb.cli import main
+from efgbnb.cli import poker_flags as card_flags
+from efgbnb.cli.text import ProgressTable
 from tests.support.samples import EXAMPLES
 
 KUHN_TREE = EXAMPLES / "kuhn.efg"
@@ -120,7 +122,7 @@ def test_flags_make_the_game_that_the_library_makes(run):
     wanted = poker.game("no-limit-holdem", ranking="three-card").subgame(
         board="7s9h9cTc", pot=500, stack=900, bets=[[0.5, 1], []], ranges=("QQ+", "AKs:0.5,JJ")
     )
-    assert read_result("out.npz").strategy.game._setting.is_like(wanted._setting)
+    assert read_result("out.npz").strategy.game._spec.is_like(wanted._spec)
     shown = rows(run("info", "no-limit-holdem", *flags)[1])
     assert (shown["ranges"], shown["stack"]) == ("18 and 10 holdings", "900 left to bet")
     assert get_args(Ranking) == card_flags.RANKINGS
@@ -245,14 +247,12 @@ def test_a_large_strategy_is_not_printed(run):
 
 
 def test_a_result_that_cannot_be_saved_goes_to_a_spare_file(run, monkeypatch, tmp_path):
-    from efgbnb.formats import result_file
-
-    def fail_at_first(result, path, write=result_file.write_result):
+    def fail_at_first(backend, result, path, write=CardBackend.write_result):
         if path == "out.npz":
             raise GameError("out.npz: cannot write the file: No space left on device")
-        write(result, path)
+        write(backend, result, path)
 
-    monkeypatch.setattr(result_file, "write_result", fail_at_first)
+    monkeypatch.setattr(CardBackend, "write_result", fail_at_first)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     status, output, errors = run("solve", "kuhn", "-q", "-o", "out.npz")
     (spare,) = tmp_path.iterdir()

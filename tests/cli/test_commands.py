@@ -84,7 +84,7 @@ def test_a_limit_exits_with_3_and_a_valid_result(run):
 
 def test_an_interrupted_solve_saves_its_result_and_exits_with_130(run, monkeypatch):
     result = replace(efgbnb.solve(efgbnb.read_game(KUHN)), status="interrupted")
-    monkeypatch.setattr("efgbnb.solving.solve", lambda *_, **__: result)
+    monkeypatch.setattr("efgbnb.api.solve", lambda *_, **__: result)
     assert run("solve", KUHN, "-o", "out.json")[0] == 130
     assert read_result("out.json") == result
 
@@ -92,7 +92,7 @@ def test_an_interrupted_solve_saves_its_result_and_exits_with_130(run, monkeypat
 @pytest.mark.parametrize("output", ["sample.efg", "./sample.efg", "link.efg", "missing/out.json"])
 def test_the_output_is_checked_before_solving(run, monkeypatch, output):
     Path("link.efg").hardlink_to("sample.efg")
-    monkeypatch.setattr("efgbnb.solving.solve", lambda *_, **__: pytest.fail("solved"))
+    monkeypatch.setattr("efgbnb.api.solve", lambda *_, **__: pytest.fail("solved"))
     status, _, errors = run("solve", "sample.efg", "-o", output)
     assert (status, Path("sample.efg").read_text()) == (2, SAMPLE)
     assert "would overwrite the input" in errors or "folder does not exist" in errors
@@ -102,7 +102,7 @@ def test_a_result_that_cannot_be_saved_is_printed(run, monkeypatch):
     def disk_full(data, path):
         raise GameError("out.json: cannot write the file")
 
-    monkeypatch.setattr("efgbnb.io.json_file.write_json", disk_full)
+    monkeypatch.setattr("efgbnb.cli.output.write_json", disk_full)
     status, output, errors = run("solve", KUHN, "-o", "out.json")
     assert (status, json.loads(output)["format"]) == (2, "efgbnb-result")
     assert "on standard output instead" in errors

@@ -13,9 +13,10 @@ import pytest
 
 import efgbnb
 from efgbnb import poker, read_result
-from efgbnb.cli import learn_outputs, main
-from efgbnb.cli.progress import ProgressTable
-from efgbnb.formats.card_checkpoint import LEARNING, SOLVE, card_checkpoint_in
+from efgbnb.cards.files.results import LEARNING, SOLVE, card_checkpoint_in
+from efgbnb.cli import learning as learn_outputs
+from efgbnb.cli import main
+from efgbnb.cli.text import ProgressTable
 from tests.support.batches import until
 from tests.support.samples import EXAMPLES
 

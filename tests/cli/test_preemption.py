@@ -14,9 +14,9 @@ from pathlib import Path
 import pytest
 
 from efgbnb import read_game, read_result, solve
-from efgbnb._signals import sigterm_as_interrupt
 from efgbnb.cli import main
-from efgbnb.solvers import run as run_module
+from efgbnb.runtime.signals import sigterm_as_interrupt
+from efgbnb.tree import solve as tree_solve
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers, unpack
 from tests.support.samples import EXAMPLES
@@ -29,11 +29,10 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"
 # Solves with a checkpoint after every LP, and kills itself at a given system call of the writing.
 KILLED = """
 import itertools, os, pickle, signal, sys
-from efgbnb.solvers.search.tuned import TunedSearch
-from efgbnb.solvers.search import checkpointing
-from efgbnb.solvers import lp
-from efgbnb.solvers import run
-from efgbnb import settings
+from efgbnb.model.settings import Settings, checkpoint_config
+from efgbnb.runtime.checkpoint import Checkpointer
+from efgbnb.tree import lp
+from efgbnb.tree.solve import TreeJob
 
 def deadly(function):
     def call(*arguments):
@@ -44,11 +43,12 @@ def deadly(function):
 
 calls, solve = itertools.count(), lp.LinearProgram._run
 os.chmod, os.fsync, os.replace = map(deadly, (os.chmod, os.fsync, os.replace))
-this = run.Run(pickle.load(open("game", "rb")), 1, settings.Settings(epsilon=1e-7))
-search = TunedSearch(this, ("local_search", "first_order", "tightening"))
-checkpointer = checkpointing.Checkpointer(this, search, "saved", 0)
+without = ("local_search", "first_order", "obbt")
+job = TreeJob(pickle.load(open("game", "rb")), 1, Settings(epsilon=1e-7), without=without)
+checkpointer = Checkpointer(job, checkpoint_config("saved", 0))
+checkpointer.set_up_job()
 lp.LinearProgram._run = lambda program: checkpointer.save_if_due() or solve(program)
-this.supervise(search.workers(), None)
+job.work(0)
 """
 
 
@@ -106,7 +106,7 @@ def test_a_signal_at_any_step_writes_the_result_and_the_checkpoint(run, monkeypa
 
     sent, handler, limit = [], signal.getsignal(number), PATIENCE
     if step == "indexing":
-        monkeypatch.setattr(run_module, "sequence_form", signalled(run_module.sequence_form))
+        monkeypatch.setattr(tree_solve, "sequence_form_of", signalled(tree_solve.sequence_form_of))
     elif step == "searching":
         corrupt_lps(monkeypatch, signalled(lambda solution: solution))
     else:

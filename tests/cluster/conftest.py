@@ -1,8 +1,7 @@
 import pytest
 from distributed import Client, LocalCluster
 
-from efgbnb.cluster import passes
-from efgbnb.solvers.cards import method
+from efgbnb.cards import distributed as passes
 from tests.support.tuned_search import PATIENCE
 
 
@@ -32,6 +31,6 @@ def client(cluster):
 @pytest.fixture
 def shared_passes(monkeypatch):
     """Even the smallest card game is solved by passes that the workers share."""
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
     monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
     monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)

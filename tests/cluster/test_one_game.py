@@ -16,8 +16,8 @@ from distributed import LocalCluster
 
 from efgbnb import GameError, GameWarning, solve
 from efgbnb.cli import main
-from efgbnb.cluster import coordinator
 from efgbnb.cluster.connection import connected
+from efgbnb.tree import distributed as coordinator
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers
 from tests.support.samples import EXAMPLES, example
@@ -31,7 +31,7 @@ HARD = ("general", "a-loss", 3)
 @pytest.fixture
 def remote_only(monkeypatch):
     """This process solves the root and nothing else, so small games reach the workers too."""
-    monkeypatch.setattr(coordinator.Coordinator, "_has_help", lambda self: True)
+    monkeypatch.setattr(coordinator.Coordinator, "_has_workers", lambda self: True)
 
 
 def on_answer(monkeypatch, action):
@@ -39,7 +39,7 @@ def on_answer(monkeypatch, action):
     receive, addresses = coordinator.Coordinator._receive, []
 
     def received(self, call):
-        addresses.append(self._loans[call].member.address)
+        addresses.append(self._leases[call].worker.address)
         receive(self, call)
         action(len(addresses), addresses[-1])
 
@@ -130,12 +130,12 @@ def test_frozen_workers_hold_up_neither_the_time_limit_nor_the_answer(client, mo
         if answers == 1:
             for pid in pids:
                 os.kill(pid, signal.SIGSTOP)
-            monkeypatch.setattr(coordinator.Coordinator, "_has_help", has_help)
-            monkeypatch.setattr(coordinator, "_PATIENCE_SECONDS", 0.1)
+            monkeypatch.setattr(coordinator.Coordinator, "_has_workers", has_workers)
+            monkeypatch.setattr(coordinator, "_TIMEOUT_SECONDS", 0.1)
 
-    case, has_help = tiny(*HARD), coordinator.Coordinator._has_help
+    case, has_workers = tiny(*HARD), coordinator.Coordinator._has_workers
     pids, (game, reachable) = client.run(os.getpid).values(), endless()
-    monkeypatch.setattr(coordinator.Coordinator, "_has_help", lambda self: True)
+    monkeypatch.setattr(coordinator.Coordinator, "_has_workers", lambda self: True)
     short_tasks(monkeypatch)
     on_answer(monkeypatch, freeze)
     try:
@@ -153,7 +153,7 @@ def test_frozen_workers_hold_up_neither_the_time_limit_nor_the_answer(client, mo
 
 def test_workers_that_cannot_search_are_reported_and_left_out(client, monkeypatch):
     monkeypatch.setattr(coordinator, "layout_of", lambda form: ())
-    monkeypatch.setattr("efgbnb.cluster.roster._LISTING_SECONDS", 0.01)
+    monkeypatch.setattr("efgbnb.cluster.pool._LISTING_SECONDS", 0.01)
     game, reachable = endless()
     with pytest.warns(GameWarning, match="goes on without worker.*another version") as caught:
         result = solve(
@@ -171,10 +171,10 @@ def test_a_client_that_closes_leaves_the_search_to_this_process(client, monkeypa
     def close(answers, address):
         if answers == 1:
             client.close()
-            monkeypatch.setattr(coordinator.Coordinator, "_has_help", has_help)
+            monkeypatch.setattr(coordinator.Coordinator, "_has_workers", has_workers)
 
-    case, has_help = tiny(*HARD), coordinator.Coordinator._has_help
-    monkeypatch.setattr(coordinator.Coordinator, "_has_help", lambda self: True)
+    case, has_workers = tiny(*HARD), coordinator.Coordinator._has_workers
+    monkeypatch.setattr(coordinator.Coordinator, "_has_workers", lambda self: True)
     short_tasks(monkeypatch)
     on_answer(monkeypatch, close)
     with warnings.catch_warnings(action="ignore"):  # it may have time to miss the scheduler

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from efgbnb import abstract, evaluate, poker, solve
-from efgbnb.cluster import passes
+from efgbnb.cards import distributed as passes
 from tests.support.tuned_search import PATIENCE
 
 pytestmark = [
@@ -19,7 +19,7 @@ LEDUC_VALUE, FORGETFUL_VALUE = -0.0856064, -0.196473
 
 def on_pass(monkeypatch, action):
     """Calls `action` after each shared pass. Returns the list of how many answered each."""
-    share, answered = passes.SharedPasses.share, []
+    share, answered = passes.SharedPasses.distribute, []
 
     def shared(self, message, uses_tables):
         answers, left = share(self, message, uses_tables)
@@ -27,7 +27,7 @@ def on_pass(monkeypatch, action):
         action(self, len(answered))
         return answers, left
 
-    monkeypatch.setattr(passes.SharedPasses, "share", shared)
+    monkeypatch.setattr(passes.SharedPasses, "distribute", shared)
     return answered
 
 

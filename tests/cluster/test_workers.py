@@ -11,7 +11,10 @@ from distributed.core import Status
 
 import efgbnb
 from efgbnb import GameWarning, poker, solve
-from efgbnb.cluster import link, passes, version, worker_state
+from efgbnb.cards import distributed as passes
+from efgbnb.cluster import link
+from efgbnb.cluster import worker as version
+from efgbnb.cluster import worker as worker_state
 from tests.cluster.test_passes import LEDUC_VALUE, on_pass
 from tests.support.batches import until
 
@@ -69,7 +72,7 @@ def test_a_paused_worker_is_named_and_left_out(client, monkeypatch):
 
 
 def test_a_worker_with_too_low_a_limit_is_not_used(client, monkeypatch):
-    monkeypatch.setattr("efgbnb.solvers.cards.run.CardRun.bytes_needed", 3e9)
+    monkeypatch.setattr("efgbnb.cards.solve.CardJob.bytes_needed", 3e9)
     answered = on_pass(monkeypatch, lambda *_: None)
     with pytest.warns(GameWarning, match="memory limit is 2 GB, and the solve takes about 3 GB"):
         assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
@@ -91,25 +94,25 @@ def test_a_worker_with_other_code_is_not_used(name, value, client, monkeypatch):
 
 def test_the_digest_follows_the_source_and_not_its_place(tmp_path):
     def digest():
-        command = "from efgbnb.cluster.version import SOURCE_DIGEST; print(SOURCE_DIGEST, end='')"
+        command = "from efgbnb.cluster.worker import SOURCE_DIGEST; print(SOURCE_DIGEST, end='')"
         environment = os.environ | {"PYTHONPATH": str(tmp_path)}
         return subprocess.check_output([sys.executable, "-c", command], env=environment, text=True)
 
     shutil.copytree(Path(efgbnb.__file__).parent, tmp_path / "efgbnb")
     assert digest() == version.SOURCE_DIGEST
-    with (tmp_path / "efgbnb" / "cluster" / "board_station.py").open("a") as file:
+    with (tmp_path / "efgbnb" / "cluster" / "pool.py").open("a") as file:
         file.write("# changed\n")
     assert digest() != version.SOURCE_DIGEST
 
 
 def test_the_boards_of_a_worker_that_was_lost_before_a_pass_are_walked_here(client, monkeypatch):
     """The boards are not divided anew between the two passes of one gradient."""
-    ready, share, covered = passes.SharedPasses.is_ready, passes.SharedPasses.share, []
+    ready, share, covered = passes.SharedPasses.is_ready, passes.SharedPasses.distribute, []
 
     def lose_one(self, continues):
         is_ready = ready(self, continues)
         if len(self._boards) == 2 and len(covered) == 5:
-            self._roster.drop(next(iter(self._boards)))
+            self._pool.drop(next(iter(self._boards)))
         return is_ready
 
     def count_boards(self, message, uses_tables):
@@ -119,7 +122,7 @@ def test_the_boards_of_a_worker_that_was_lost_before_a_pass_are_walked_here(clie
         return answers, left
 
     monkeypatch.setattr(passes.SharedPasses, "is_ready", lose_one)
-    monkeypatch.setattr(passes.SharedPasses, "share", count_boards)
+    monkeypatch.setattr(passes.SharedPasses, "distribute", count_boards)
     assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
     assert covered[5][0] == 1
     assert {boards for _, boards in covered} == {3}

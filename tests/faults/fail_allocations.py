@@ -37,7 +37,7 @@ def branching():
     with tempfile.TemporaryDirectory() as folder:
         for threads in (1, 2) if "all" in sys.argv else (1,):
             options = {"checkpoint": Path(folder, "file"), "node_limit": 2, "threads": threads}
-            assert search(GAME, ("first_order", "tightening"), epsilon=1e-5, **options).nodes > 1
+            assert search(GAME, ("first_order", "obbt"), epsilon=1e-5, **options).nodes > 1
 
 
 CASE = tiny("general", "a-loss", 3)

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from efgbnb import GameError, GameWarning, evaluate, read_game, read_result, solve
-from efgbnb.game.fingerprint import fingerprint
-from efgbnb.solvers.run import Run
+from efgbnb.tree.fingerprint import checkpoint_digest
+from efgbnb.tree.solve import TreeJob
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers, pack, unpack
 from tests.support.samples import SAMPLE, example, read_text
@@ -69,7 +69,7 @@ def test_the_fingerprint_is_as_documented(tmp_path):
     sets = [-1, 0, -1, 1, -1, -1, 2, -1, 1, -1, -1]
     payoffs = [0, 0, 1.5, 0, 1, 4, 0, -1 / 3, 0, 1, -2]
     content = struct.pack("<33i13d", *movers, *widths, *sets, *payoffs, 0.25, 0.75)
-    assert fingerprint(read_text(tmp_path, SAMPLE), 1) == hashlib.sha256(content).hexdigest()
+    assert checkpoint_digest(read_text(tmp_path, SAMPLE), 1) == hashlib.sha256(content).hexdigest()
 
 
 def test_labels_and_numbers_of_sets_may_change(tmp_path):
@@ -211,8 +211,8 @@ def test_a_very_long_trail_does_not_overflow_the_stack(game, path):
 )
 def test_bad_options_are_refused_before_any_work(game, tmp_path, monkeypatch, options, cause):
     monkeypatch.chdir(tmp_path)
-    # Patched on the class, so that it holds in whichever module makes the Run.
-    monkeypatch.setattr(Run, "__init__", lambda *_: pytest.fail("began"))
+    # Patched on the class, so that it holds in whichever module makes the TreeJob.
+    monkeypatch.setattr(TreeJob, "__init__", lambda *_, **__: pytest.fail("began"))
     with pytest.raises(GameError, match=cause):
         solve(game, **options)
     assert not list(tmp_path.iterdir())

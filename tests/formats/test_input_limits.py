@@ -10,9 +10,9 @@ import pytest
 
 from efgbnb import GameError, GameWarning, Limits, evaluate, read_game, read_result, write_game
 from efgbnb.cli import main
-from efgbnb.formats.play_file import read_play
+from efgbnb.common.limits import flag_of
 from efgbnb.io.encoding import read_utf8
-from efgbnb.limits import flag_of
+from efgbnb.tree.files.results import read_play
 from tests.support.samples import SAMPLE, read_text
 
 LONG_LABEL = SAMPLE.replace("strong", "s" * 50)
@@ -150,4 +150,4 @@ def test_brackets_in_json_strings_are_not_nesting(tmp_path):
     labels = ["\\", "[" * 200, '"' + "{" * 200, ""]
     entries = [{"infoset": k, "label": s, "probabilities": [1]} for k, s in enumerate(labels)]
     (tmp_path / "strategy.json").write_text(json.dumps(entries))
-    assert read_play(tmp_path / "strategy.json").probabilities == entries
+    assert read_play(tmp_path / "strategy.json").play == entries

@@ -7,11 +7,9 @@ import json
 import pytest
 
 from efgbnb import GameBuilder, GameError, GameWarning, Infoset
-from efgbnb.formats.mapping.entries import Entry, bucket_by_number
-from efgbnb.formats.mapping.names import SetNames
-from efgbnb.formats.mapping.reader import read_mapping
-from efgbnb.formats.mapping.template import write_template
 from efgbnb.generators import kuhn
+from efgbnb.tree.files.mapping import read_mapping, write_template
+from efgbnb.tree.files.mapping_entries import Entry, SetNames, bucket_by_number
 
 LOW = {1: "low", 3: "low"}  # the jack and the queen
 # In Kuhn poker "J" is also a part of "J check bet", which test_by_part.py is about.

@@ -1,17 +1,17 @@
 """Learned buckets: better than those they start from, with bounds that are their own."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from efgbnb import GameError, _core, abstract, evaluate, poker, solve
-from efgbnb.formats.card_checkpoint import LEARNING, card_checkpoint_in
-from efgbnb.learning import finishing, schedule
-from efgbnb.learning.checkpointing import LearningCheckpointer
-from efgbnb.learning.regrouping import blurred, filled
-from efgbnb.solvers.cards import method
-from tests.support.cards import card_game, random_game
+from efgbnb.cards.files.results import LEARNING, card_checkpoint_in
+from efgbnb.cards.learning import job as schedule
+from efgbnb.cards.learning.regrouping import softened, split_up_to
+from efgbnb.runtime import run as runtime
+from tests.support.cards import card_game, random_game, stop_at_pause
 from tests.support.samples import ROOT
 
 SAMPLE = ROOT / "tests" / "formats" / "cards" / "version1" / "learning.checkpoint"
@@ -22,20 +22,20 @@ GAME = card_game(8, 2, 1, (0, 1), raises=2)
 def short_runs(monkeypatch):
     """Runs are counted in steps, and the final solve ends at a count of its reports."""
     monkeypatch.setattr(schedule, "_FIRST_STEPS", 200)
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
-    solved = finishing._solved
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    solve_all = runtime.solve
     monkeypatch.setattr(
-        finishing, "_solved", lambda run, was, _, progress: solved(run, was, 0.05, progress)
+        runtime,
+        "solve",
+        lambda backend, requests, settings, *rest: solve_all(
+            backend, requests, briefly(settings, requests), *rest
+        ),
     )
 
 
-def stop_after(monkeypatch, steps):
-    made = iter(range(1, 10**9))
-    monkeypatch.setattr(
-        LearningCheckpointer,
-        "save_if_due",
-        lambda self: next(made) == steps and self._run.stop.request(),
-    )
+def briefly(settings, requests):
+    is_final = requests[0].initial is not None
+    return replace(settings, time_limit=0.05 * len(requests)) if is_final else settings
 
 
 def assert_sound(game, learned, counts):
@@ -77,7 +77,7 @@ def test_the_bounds_hold_in_games_of_any_shape(seed, monkeypatch):
 
 
 def test_the_upper_bound_while_learning_holds_for_any_buckets(monkeypatch, tmp_path):
-    stop_after(monkeypatch, 60)
+    stop_at_pause(monkeypatch, 60)
     result = poker.learn_buckets(GAME, [None, 2], checkpoint=tmp_path / "kept").result
     assert result.status == "interrupted"
     assert solve(GAME).lower_bound <= result.upper_bound < 1
@@ -100,7 +100,7 @@ def test_the_same_seed_learns_the_same_on_every_build():
 @pytest.mark.parametrize("steps", [1, 30, 150])
 def test_an_interrupted_learning_is_no_worse_than_its_start(steps, monkeypatch, tmp_path):
     start = poker.learn_buckets(GAME, [None, 3], epsilon=10)
-    stop_after(monkeypatch, steps)
+    stop_at_pause(monkeypatch, steps)
     learned = poker.learn_buckets(GAME, [None, 4], start=start, checkpoint=tmp_path / "kept")
     assert learned.result.status == "interrupted"
     assert learned.result.lower_bound >= start.result.lower_bound - 1e-12
@@ -118,8 +118,10 @@ def test_with_no_time_the_start_comes_back(player):
 def test_a_run_resumes_in_its_middle(player, monkeypatch, tmp_path):
     path, progress = tmp_path / "kept", []
     step_at = schedule.step_at
-    monkeypatch.setattr("efgbnb.learning.run.step_at", lambda p: progress.append(p) or step_at(p))
-    stop_after(monkeypatch, 100)
+    monkeypatch.setattr(
+        "efgbnb.cards.learning.job.step_at", lambda p: progress.append(p) or step_at(p)
+    )
+    stop_at_pause(monkeypatch, 100)
     first = poker.learn_buckets(GAME, [None, 3], player, checkpoint=path)
     second = poker.learn_buckets(GAME, [None, 3], player, epsilon=100, checkpoint=path)
     assert sorted(set(np.round(progress, 6))) == pytest.approx(np.arange(200) / 200)
@@ -162,13 +164,13 @@ def test_bad_arguments_name_their_cause(arguments, cause, tmp_path):
 def test_the_busiest_buckets_are_split_to_fill_the_count():
     hands = GAME.num_hands(2)
     buckets, equity = (np.arange(hands) < 8).astype(np.int32) * 2, np.linspace(1, 0, hands)
-    (_, split), (_, origin) = filled(GAME._setting, (None, buckets), [None, 5], [None, equity])
+    (_, split), (_, origin) = split_up_to(GAME._spec, (None, buckets), [None, 5], [None, equity])
     assert origin.tolist() == [0, 0, 0, 0, 2]
     assert np.array_equal(origin[split], buckets)
     assert np.all(np.diff(split) <= 0)
-    mixture = blurred(split, np.random.default_rng(0))
-    assert mixture.share.sum(axis=1) == pytest.approx(1)
-    assert np.array_equal(mixture.bucket[np.arange(hands), mixture.share.argmax(axis=1)], split)
+    mixture = softened(split, np.random.default_rng(0))
+    assert mixture.weight.sum(axis=1) == pytest.approx(1)
+    assert np.array_equal(mixture.bucket[np.arange(hands), mixture.weight.argmax(axis=1)], split)
 
 
 @pytest.mark.parametrize("player", [1, "both"])
@@ -192,7 +194,7 @@ def test_a_checkpoint_of_both_seats_states_one_seats_bounds_and_outlasts_no_time
     monkeypatch, tmp_path
 ):
     path = tmp_path / "kept"
-    stop_after(monkeypatch, 60)
+    stop_at_pause(monkeypatch, 60)
     first = poker.learn_buckets(GAME, [None, 3], "both", checkpoint=path).result
     before = path.read_bytes()
     with card_checkpoint_in(path, LEARNING) as stored:

@@ -51,7 +51,7 @@ def both_games(rules, tmp_path, bets=LEAST_AND_MORE):
 
 def compare(game, state, winner, node=0):
     """Walks both games. Returns the number of decisions compared."""
-    tree, rules = game._setting.betting, game._setting.rules
+    tree, rules = game._spec.betting, game._spec.rules
     if tree.mover[node] < 0:
         assert state.is_terminal(), tree.texts[node]
         is_fold = tree.texts[node].endswith("f")

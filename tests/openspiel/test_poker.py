@@ -7,9 +7,9 @@ from open_spiel.python.algorithms import expected_game_score
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from efgbnb import GameError, GameWarning, abstract, evaluate, expected_value, poker, solve
+from efgbnb.cards.play import card_strategy
 from efgbnb.openspiel import export_policy, import_game
 from efgbnb.openspiel.universal_poker import universal_poker
-from efgbnb.strategy.card_fitting import card_strategy
 from tests.support.cards import card_game, random_buckets, random_strategy, uniform_play
 
 # With stacks this short, these shares give every legal raise.
@@ -74,7 +74,7 @@ def test_two_strategies_earn_there_what_they_earn_here(abstraction):
 
 def test_showdowns_with_the_whole_deck_are_paid_alike():
     game, random = card_game(13, 4, 2, (0, 3, 1, 1), raises=0), np.random.default_rng(0)
-    source = universal_poker(game._setting, None)[0]
+    source = universal_poker(game._spec, None)[0]
     for _ in range(300):
         cards, state = random.permutation(52)[:9].tolist(), source.new_initial_state()
         deal = iter(cards)

@@ -7,12 +7,10 @@ import numpy as np
 import pytest
 
 from efgbnb import _core, evaluate
-from efgbnb.game.form import sequence_form
-from efgbnb.paper import mdt_rows as mdt
-from efgbnb.paper.digit_lp import Cells, DigitLp
-from efgbnb.paper.mdt import children
-from efgbnb.paper.mdt_rows import MdtProgram
-from efgbnb.paper.pure_responses import pure_plans
+from efgbnb.paper import program as mdt
+from efgbnb.paper.mdt import Cells, DigitLp, children
+from efgbnb.paper.program import MdtProgram, pure_plans
+from efgbnb.tree.game import sequence_form_of
 from tests.paper.games import doors, small
 from tests.support.plain_games import pure_strategies, random_strategy
 
@@ -36,7 +34,7 @@ def test_compiled_and_interpreted_rows_agree(monkeypatch):
         program.set_precision(2)
         return program.blocks
 
-    form = sequence_form(small(seed=5), 1)
+    form = sequence_form_of(small(seed=5), 1)
     interpreted = rows()
     kernel = mdt._repeated_entries
     monkeypatch.setattr(kernel, "sized", lambda entries, stop: kernel.compiled)
@@ -47,7 +45,7 @@ def test_compiled_and_interpreted_rows_agree(monkeypatch):
 @pytest.mark.parametrize("opponent", ["a-loss", "general"])
 def test_a_region_keeps_every_strategy_in_it(opponent):
     game = small(seed=5, opponent=opponent)
-    form = sequence_form(game, 1)
+    form = sequence_form_of(game, 1)
     program = MdtProgram(form)
     lp = DigitLp(program, _core.Stop(), 1e-9)
     for seed in range(12):
@@ -62,7 +60,7 @@ def test_a_region_keeps_every_strategy_in_it(opponent):
 
 
 def test_rows_are_added_once_and_a_move_leaves_nothing_behind():
-    program = MdtProgram(sequence_form(doors(), 1))
+    program = MdtProgram(sequence_form_of(doors(), 1))
     lp, (first, second) = DigitLp(program, _core.Stop(), 1e-9), program.digits
     root = lp.solve({}).bound
     assert lp.solve({first: Cells(2, 11, 13)}).bound < root
@@ -75,7 +73,7 @@ def test_rows_are_added_once_and_a_move_leaves_nothing_behind():
 
 def test_pure_plans_are_those_of_the_pure_strategies():
     game = small(seed=4, opponent="general")
-    tree = sequence_form(game, 1).opponent
+    tree = sequence_form_of(game, 1).opponent
     behaviours = (
         np.array([p for infoset in game.infosets(2) for p in strategy[infoset.number]], float)
         for strategy in pure_strategies(game, 2)

@@ -47,7 +47,7 @@ def test_other_heuristics_reach_the_same_value(method):
 
 @both
 def test_the_reconstruction_given_is_the_one_used(method, monkeypatch):
-    monkeypatch.setattr("efgbnb._core.finish_tree", lambda *_: None)  # it would improve on it
+    monkeypatch.setattr("efgbnb._core.postprocess_tree", lambda *_: None)  # it would improve on it
     strategy = {1: (0.625, 0.375), 2: (0.625, 0.375)}
     result = solve(doors(), method=method, node_limit=1, reconstruct_strategy=lambda _: strategy)
     assert dict(result.strategy) == strategy

@@ -150,6 +150,6 @@ def test_the_same_settings_give_the_same_answer(method):
 
 
 def test_solving_with_auto_imports_none_of_this():
-    late = "efgbnb.paper efgbnb.generators efgbnb.paper.mdt_rows scipy numba"
+    late = "efgbnb.paper efgbnb.generators efgbnb.paper.program scipy numba"
     code = f"import sys, efgbnb; efgbnb.solve; print(set({late.split()}) & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

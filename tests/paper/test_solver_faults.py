@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from efgbnb import solve
-from efgbnb.game.form import sequence_form
 from efgbnb.paper.integer import IntegerProgram
-from efgbnb.solvers.lp import LinearProgram, Outcome, Solution
+from efgbnb.tree.game import sequence_form_of
+from efgbnb.tree.lp import LinearProgram, Outcome, Solution
 from tests.paper.games import DOORS_VALUE, assert_encloses, doors
 
 LP_FAULTS = {
@@ -69,7 +69,7 @@ def test_a_milp_bound_that_no_incumbent_refutes_is_never_reported(monkeypatch, c
         return dict.fromkeys((1, 2), (0.5, 0.5))
 
     game, seen = doors(), []
-    bound = (claim + 1e-9) / sequence_form(game, 1).unit
+    bound = (claim + 1e-9) / sequence_form_of(game, 1).unit
     corrupt(monkeypatch, IntegerProgram, "optimise", lambda s: s._replace(bound=bound))
     options = {"node_limit": node_limit, "progress": seen.append}
     result = solve(game, method="milp", reconstruct_strategy=uniform, **options)
@@ -91,7 +91,7 @@ def test_each_milp_starts_from_a_whole_solution_as_good_as_the_incumbent(monkeyp
     game, honest, starts = doors(), IntegerProgram.optimise, []
     monkeypatch.setattr(IntegerProgram, "optimise", stop_at_once)
     solve(game, epsilon=0.02, method="milp")
-    form = sequence_form(game, 1)
+    form = sequence_form_of(game, 1)
     value_column = form.own.sequences + form.own.actions
     assert len(starts) > 1
     for start, accepted in starts:

@@ -8,7 +8,7 @@ import pytest
 
 import efgbnb
 from efgbnb import GameError, poker
-from efgbnb.abstraction.guarantee import Interval
+from efgbnb.model.result import Interval
 
 pytest.importorskip("matplotlib")
 from efgbnb.plot import _buckets, plot_buckets, plot_sizes

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, abstract, poker, solve
+from efgbnb.cards.hand_chart import hand_chart
+from efgbnb.cards.play import card_strategy
 from efgbnb.cli import main
 from efgbnb.generators import kuhn
-from efgbnb.strategy.card_fitting import card_strategy
-from efgbnb.strategy.hand_chart import hand_chart
 from tests.support.cards import card_game, random_play, uniform_play
 
 pytest.importorskip("matplotlib")

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import efgbnb
-from efgbnb import GameError, Progress, Strategy
+from efgbnb import GameError, Progress
 from efgbnb.cli import main
-from efgbnb.game.infosets import InfosetTable
+from efgbnb.model.infosets import InfosetTable
+from efgbnb.tree.strategy import TreeStrategy
 from tests.support.samples import example
 
 pytest.importorskip("matplotlib")
@@ -40,7 +41,7 @@ def strategy_of(rows):
     starts = (0, *accumulate(map(len, actions)))
     names = tuple(name for row in actions for name in row)
     table = InfosetTable(tuple(range(1, len(rows) + 1)), labels, starts, names)
-    return Strategy(1, table, np.concatenate(shares))
+    return TreeStrategy(1, table, np.concatenate(shares))
 
 
 def drawn(figure):

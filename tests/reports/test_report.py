@@ -18,7 +18,7 @@ from efgbnb import (
     solve,
     write_result,
 )
-from efgbnb.reports.reporting import report
+from efgbnb.api import report
 from tests.support import cards
 from tests.support.plain_games import build, random_plain, random_strategy, value
 from tests.support.samples import example, max_cut, uniform

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from efgbnb import solve
-from efgbnb.settings import Settings
-from efgbnb.solvers.run import Run
+from efgbnb.model.settings import Settings
+from efgbnb.tree.solve import TreeJob
 from tests.support.samples import max_cut
 from tests.support.tuned_search import PATIENCE
 
@@ -16,9 +16,9 @@ def test_a_claim_is_proved_if_it_is_true_and_never_believed(seed):
     game = max_cut(12, 40, seed)
 
     def floor(claimed):
-        ledger = Run(game, 1, Settings()).ledger
-        ledger.confirm(ledger.behaviour(), claimed)
-        return ledger.lower
+        incumbent = TreeJob(game, 1, Settings()).incumbent
+        incumbent.confirm(incumbent.behaviour(), claimed)
+        return incumbent.lower
 
     exact = floor(math.inf)
     floors = [floor(exact * tenths / 10) for tenths in range(13)]

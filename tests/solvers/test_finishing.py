@@ -16,7 +16,6 @@ from efgbnb import (
     solve_batch,
     write_game,
 )
-from efgbnb.solvers import finishing
 from tests.support.plain_games import build, pure_strategies, random_plain, value
 from tests.support.samples import chain
 
@@ -147,7 +146,7 @@ def test_any_strategy_of_any_recall_is_finished_without_loss():
         form, table = _core.SequenceForm(game._tree, 1, False), game._table(1)
         before = np.repeat(1 / table.widths, table.widths)
         floor = form.best_response(form.own.realization_plan(before), _core.Stop())[0]
-        found = _core.finish_tree(form, before, floor, floor - 1e-9, 0, _core.Stop())
+        found = _core.postprocess_tree(form, before, floor, floor - 1e-9, 0, _core.Stop())
         after, proved = found or (before, floor)
         strategy = {n: after[table.actions(at)].tolist() for at, n in enumerate(table.numbers)}
         exact = evaluate(game, strategy, exact=True).exact_guarantee
@@ -185,7 +184,7 @@ def test_ctrl_c_in_the_last_step_leaves_the_result_of_the_search(monkeypatch):
     def interrupt(*given):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(finishing._core, "finish_tree", interrupt)
+    monkeypatch.setattr(_core, "postprocess_tree", interrupt)
     game = generators.random_game(2, 5, 1)
     result = solve(game, node_limit=0, epsilon=0)
     assert result.status == "interrupted"
@@ -194,5 +193,5 @@ def test_ctrl_c_in_the_last_step_leaves_the_result_of_the_search(monkeypatch):
 
 def test_a_deep_game_is_finished():
     form = _core.SequenceForm(chain(200)._tree, 1, False)
-    after, _ = _core.finish_tree(form, np.full(200, 0.5), -9, -9, 0, _core.Stop())
+    after, _ = _core.postprocess_tree(form, np.full(200, 0.5), -9, -9, 0, _core.Stop())
     assert after.tolist() == [0, 1] * 100

@@ -8,7 +8,7 @@ import pytest
 
 from efgbnb import solve
 from efgbnb.generators import leduc
-from efgbnb.solvers import kernel
+from efgbnb.tree import rows as kernel
 
 
 @pytest.mark.parametrize("method", ["auto", "mdt", "milp"])

@@ -11,7 +11,7 @@ from tests.support.brute_force import assert_valid, rebuilt, tiny
 from tests.support.samples import example
 from tests.support.tuned_search import HEURISTICS, PATIENCE, assert_sound, endless, search
 
-BRANCHING_ONLY = (*HEURISTICS, "tightening")
+BRANCHING_ONLY = (*HEURISTICS, "obbt")
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,7 @@ import pytest
 
 from efgbnb import abstract, evaluate, poker, read_game, read_result, solve, write_result
 from efgbnb.cli import main
-from efgbnb.solvers import supervision
-from efgbnb.solvers.cards import method
+from efgbnb.runtime import run as runtime
 from tests.support.samples import EXAMPLES
 
 LEDUC = poker.game("leduc")
@@ -18,14 +17,14 @@ FORGETFUL = abstract(LEDUC, [None, 3]).game
 @pytest.fixture
 def seen(monkeypatch):
     """What a callback is told, if it is also called once the work is over, as it may be by luck."""
-    watch = supervision.watch
+    watch = runtime.watch
 
     def report_at_end(workers, stop, report):
         limits = watch(workers, stop, report)
         report()
         return limits
 
-    monkeypatch.setattr(supervision, "watch", report_at_end)
+    monkeypatch.setattr(runtime, "watch", report_at_end)
     return []
 
 
@@ -53,7 +52,7 @@ def test_nor_does_the_solve_after_learning(seen):
 
 
 def test_a_solve_says_that_annealing_stopped_gaining(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
     path = str(tmp_path / "result.npz")
     assert main(["solve", "leduc", "--buckets", "all,3", "-q", "-o", path]) == 3
     result = read_result(path)

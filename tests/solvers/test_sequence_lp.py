@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from efgbnb import GameBuilder
-from efgbnb.game.form import sequence_form
-from efgbnb.solvers import kernel
-from efgbnb.solvers.sequence_lp import assemble
+from efgbnb.tree import rows as kernel
+from efgbnb.tree.game import sequence_form_of
+from efgbnb.tree.sequence_lp import assemble
 from tests.support.plain_games import build, random_plain
 from tests.support.samples import example
 
@@ -14,10 +14,10 @@ from tests.support.samples import example
 def forms():
     builder = GameBuilder()
     builder.leaf(builder.root, 0)
-    yield sequence_form(builder.build(), 1)
-    yield sequence_form(example("absent-minded-driver"), 1)
+    yield sequence_form_of(builder.build(), 1)
+    yield sequence_form_of(example("absent-minded-driver"), 1)
     for seed in range(20):
-        yield sequence_form(build(random_plain(seed)), 1 + seed % 2, refine_opponent=True)
+        yield sequence_form_of(build(random_plain(seed)), 1 + seed % 2, refine_opponent=True)
 
 
 def dense(rows, columns):

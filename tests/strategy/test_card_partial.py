@@ -9,8 +9,8 @@ import pytest
 
 from efgbnb import GameError, GameWarning, abstract, evaluate, poker
 from efgbnb.cards.game import MOST_NODES
+from efgbnb.cards.play import card_strategy
 from efgbnb.cli import main
-from efgbnb.strategy.card_fitting import card_strategy
 from tests.support.cards import random_buckets, random_game, random_play
 
 KUHN = poker.game("kuhn")

@@ -18,7 +18,7 @@ from efgbnb import (
     refine,
     solve,
 )
-from efgbnb.strategy.exact_response import exact_response
+from efgbnb.tree.exact_response import exact_response
 from tests.support.plain_games import build, pure_strategies, random_plain, random_strategy, value
 from tests.support.samples import SAMPLE, example, max_cut, read_text, uniform
 

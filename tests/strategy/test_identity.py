@@ -22,8 +22,9 @@ from efgbnb import (
     write_result,
 )
 from efgbnb.plot import plot_strategy
-from efgbnb.strategy.identity import fingerprint_of, tree_difference
+from efgbnb.tree.fingerprint import tree_mismatch
 from tests.support.cards import card_game
+from tests.support.identity import fingerprint_of
 from tests.support.plain_games import build, random_plain
 from tests.support.samples import SAMPLE, example, read_text, uniform
 
@@ -73,8 +74,8 @@ def test_writing_a_game_or_refining_the_opponent_keeps_its_fingerprint(seed, tmp
     with warnings.catch_warnings(action="ignore"):
         write_game(game, tmp_path / "game.efg")
     for same in (read_game(tmp_path / "game.efg"), refine(game, 2)):
-        assert tree_difference(same, 1, fingerprint_of(game, 1)) == ""
-    assert tree_difference(build(random_plain(seed)), 1, fingerprint_of(game, 1))
+        assert tree_mismatch(same, 1, fingerprint_of(game, 1)) == ""
+    assert tree_mismatch(build(random_plain(seed)), 1, fingerprint_of(game, 1))
 
 
 def test_a_small_change_shows_beside_a_huge_payoff_and_among_many():
@@ -86,9 +87,9 @@ def test_a_small_change_shows_beside_a_huge_payoff_and_among_many():
 
     payoffs = np.append(np.random.default_rng(0).random(10_000), 1e12)
     before = fingerprint_of(flat(payoffs), 1)
-    assert tree_difference(flat(np.append(payoffs[1::-1], payoffs[2:])), 1, before)
-    assert tree_difference(flat(payoffs + 1e-3 * (np.arange(len(payoffs)) == 7)), 1, before)
-    assert not tree_difference(flat(np.nextafter(payoffs, np.inf)), 1, before)
+    assert tree_mismatch(flat(np.append(payoffs[1::-1], payoffs[2:])), 1, before)
+    assert tree_mismatch(flat(payoffs + 1e-3 * (np.arange(len(payoffs)) == 7)), 1, before)
+    assert not tree_mismatch(flat(np.nextafter(payoffs, np.inf)), 1, before)
 
 
 def test_abstractions_with_the_same_labels_are_told_apart(tmp_path):

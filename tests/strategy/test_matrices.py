@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from efgbnb import GameBuilder, GameError, abstract, evaluate, expected_value, poker
 from efgbnb.generators import kuhn
-from efgbnb.strategy.matrices import sequence_form
+from efgbnb.matrices import sequence_form
 from tests.support.cards import random_play
 from tests.support.plain_games import build, random_plain, random_strategy, value
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from efgbnb import solve
-from efgbnb.settings import Settings
-from efgbnb.solvers.run import Run
-from efgbnb.solvers.search.method import tuned_search
+from efgbnb.model.settings import Settings
+from efgbnb.runtime import run as runtime
+from efgbnb.tree.solve import TreeJob
 from tests.support.tuned_search import PATIENCE
 
 # Witnesses are known only in floating point. test_allowances.py looks at the last digits.
@@ -17,11 +17,11 @@ NOISE = 1e-12
 
 def audited_search(game, without=(), witnesses=None, **settings):
     """The result, and how many times each kind of deduction had a witness to keep."""
-    run = Run(game, 1, Settings(**{"time_limit": PATIENCE, **settings}))
+    run = TreeJob(game, 1, Settings(**{"time_limit": PATIENCE, **settings}), without=without)
     run.audit = Audit(run, witnesses_of(game, run.form) if witnesses is None else witnesses)
-    result = tuned_search(run, None, without=without)
+    result = runtime.run(run)
     # Bernstein's basis, pricing and subgames each deduce one thing: a bound on the whole game.
-    assert run.audit.guarantee.max() <= run.ledger.upper
+    assert run.audit.guarantee.max() <= run.incumbent.upper
     return result, run.audit.checks
 
 

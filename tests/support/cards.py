@@ -1,5 +1,6 @@
 """Small card games of many shapes, and strategies for them."""
 
+import itertools
 import math
 import pickle
 import warnings
@@ -11,9 +12,9 @@ import numpy as np
 
 from efgbnb import GameError, _core, poker
 from efgbnb.cards.deck import RANKS, SUITS
+from efgbnb.cards.play import card_strategy
 from efgbnb.cards.rules import Rules
-from efgbnb.cards.setting import Setting
-from efgbnb.strategy.card_fitting import card_strategy
+from efgbnb.cards.spec import CardSpec
 
 
 def card_game(ranks=4, suits=2, hole=1, board=(0, 1), blinds=(1, 1), raises=1, **others):
@@ -29,7 +30,7 @@ def card_game(ranks=4, suits=2, hole=1, board=(0, 1), blinds=(1, 1), raises=1, *
         max_raises=(raises,) * rounds,
         first_players=(1 + (blinds[0] > blinds[1]),) + (1,) * (rounds - 1),
     )
-    return poker.CardGame(Setting(replace(rules, **others), "small"))
+    return poker.CardGame(CardSpec(replace(rules, **others), "small"))
 
 
 def random_game(seed, most_nodes=6000):
@@ -114,7 +115,7 @@ def _drawn(random, hole, no_limit, is_subgame, suits):
     )
     if not is_subgame:
         return game
-    deck = game._setting.deck.size
+    deck = game._spec.deck.size
     shown = random.permutation(deck)[: sum(board[: random.integers(1, rounds + 1)])]
     ranges = random.choice([0, 0, 1e-3, 0.3, 1, 7], (2, math.comb(deck, hole)))
     if random.random() < 0.5:  # by rank alone, which keeps some of the suits' symmetry
@@ -123,3 +124,16 @@ def _drawn(random, hole, no_limit, is_subgame, suits):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the least bet is the big blind")
         return game.subgame(board=shown, pot=int(random.integers(1, 10)), ranges=ranges)
+
+
+def on_pause(monkeypatch, act):
+    """Calls `act` with the job between its steps, in place of writing a checkpoint."""
+    monkeypatch.setattr(
+        "efgbnb.runtime.checkpoint.Checkpointer.save_if_due", lambda self: act(self._job)
+    )
+
+
+def stop_at_pause(monkeypatch, number):
+    """Interrupts a job at this pause, from 1, so that nothing depends on the clock."""
+    pauses = itertools.count(1)
+    on_pause(monkeypatch, lambda job: next(pauses) == number and job.stop.request())

@@ -1,16 +1,18 @@
 """The first-order methods, on their own."""
 
 from efgbnb import _core
-from efgbnb.settings import Settings
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.run import Run
+from efgbnb.model.settings import Settings
+from efgbnb.runtime import run as runtime
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.solve import TreeJob
 from tests.support.tuned_search import PATIENCE
 
 
 def opened(game, player=1, threads=1, **settings):
     """Runs every method that needs no LP, for as long as it has any hope."""
-    run = Run(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
-    return run.supervise([lambda: _core.open_without_lp(run.ledger, threads, 0)], None)
+    run = TreeJob(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
+    run.baseline = lambda job: _core.run_portfolio_without_lp(job.incumbent, threads, 0)
+    return runtime.run(run)
 
 
 class FirstLpError(Exception):
@@ -26,4 +28,4 @@ def refuse_lps(monkeypatch):
 
 def keep_large(monkeypatch):
     """Folded, a Leduc game that is quick to test has a first LP too cheap to wait for."""
-    monkeypatch.setattr(_core.SequenceForm, "fold_opponent", lambda form: None)
+    monkeypatch.setattr(_core.SequenceForm, "merge_opponent_subtrees", lambda form: None)

@@ -6,10 +6,9 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb.generators import leduc, random_game
-from efgbnb.settings import Settings
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.run import Run
-from efgbnb.solvers.search.tuned import make_search
+from efgbnb.model.settings import Settings
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.solve import TreeJob
 from tests.support.plain_games import build, random_plain
 
 
@@ -29,8 +28,8 @@ class Bench:
     """A game's search, and random strategies and regions to try it on."""
 
     def __init__(self, game, seed, without=()):
-        self.run = Run(game, 1, Settings())
-        self.search = make_search(self.run, without)
+        self.run = TreeJob(game, 1, Settings(), without=without)
+        self.search = self.run.new_search()
         self.own = self.run.form.own
         self.rng = np.random.default_rng(seed)
 

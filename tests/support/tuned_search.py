@@ -1,29 +1,38 @@
 """Ways to run the tuned search with parts of it switched off or broken."""
 
 import itertools
-from functools import cache, partial
+from contextlib import nullcontext
+from functools import cache
 
 from efgbnb import evaluate
-from efgbnb.cluster.coordinator import coordinate
 from efgbnb.generators import random_game
-from efgbnb.settings import Settings
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.run import Run
-from efgbnb.solvers.search.method import tuned_search
+from efgbnb.model.settings import CHECKPOINT_INTERVAL, Settings, checkpoint_config
+from efgbnb.runtime.checkpoint import Checkpointer
+from efgbnb.runtime.run import run
+from efgbnb.tree.backend import TreeBackend
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.solve import TreeJob
 
 # No test comes near this limit. It turns a search that never ends into a failure.
 PATIENCE = 60
 
 # Without these the incumbent is poor, and so cannot hide a region that was wrongly pruned.
 HEURISTICS = ("local_search", "first_order")
-BRANCHING_ONLY = (*HEURISTICS, "tightening")
+BRANCHING_ONLY = (*HEURISTICS, "obbt")
 
 
 def search(game, without=(), player=1, *, checkpoint=None, client=None, progress=None, **settings):
     """Like `solve`, with the named techniques switched off."""
-    run = Run(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
-    helper = client and partial(coordinate, client)
-    return tuned_search(run, progress, checkpoint=checkpoint, helper=helper, without=without)
+    job = TreeJob(game, player, Settings(**{"time_limit": PATIENCE, **settings}), without=without)
+    with nullcontext() if client is None else TreeBackend().distribute(job, client):
+        return run(job, checkpoint_config(checkpoint, CHECKPOINT_INTERVAL), progress)
+
+
+def set_up_with_checkpoint(job, path):
+    """Resumes the job if the file exists. The checkpointer writes whenever it is asked to."""
+    checkpointer = Checkpointer(job, checkpoint_config(path, 0))
+    checkpointer.set_up_job()
+    return checkpointer
 
 
 def exact_guarantee(game, result):

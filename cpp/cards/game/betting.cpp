@@ -12,6 +12,7 @@ namespace {
 constexpr Index kMostCells = 130000, kFewestColumns = 64, kMostColumns = 256;
 // A smaller subtree stays in its parent's block.
 constexpr Index kLeastSubtree = 8;
+constexpr Index kMostNodes = 1 << 30;
 
 class BlockBuilder {
   public:
@@ -33,7 +34,7 @@ class BlockBuilder {
     }
 
   private:
-    enum Kind { kShowdown, kFold, kSameBoard, kNextRound };
+    enum Kind { kShowdownExit, kFoldExit, kSameBoard, kNextRound };
     struct Exit {
         Kind kind;
         Index node, line;
@@ -76,7 +77,7 @@ class BlockBuilder {
         // can overlap their work.
         std::deque<Exit> waiting;
         for (Index line = 0; line < block.lines; ++line)
-            waiting.push_back({kShowdown, roots[line], line, {line, line}});
+            waiting.push_back({kShowdownExit, roots[line], line, {line, line}});
         for (; !waiting.empty(); waiting.pop_front()) descend(block, waiting, found);
         std::ranges::stable_sort(found, {}, &Exit::kind);
         for (const Exit& exit : found) add_exit(block, exit);
@@ -96,8 +97,8 @@ class BlockBuilder {
         if (betting_.round[at.node] > block.round || mover < 0 || cut) {
             at.kind = betting_.round[at.node] > block.round ? kNextRound
                       : cut                                 ? kSameBoard
-                      : mover == Betting::kFold             ? kFold
-                                                            : kShowdown;
+                      : mover == kFold                      ? kFoldExit
+                                                            : kShowdownExit;
             return found.push_back(at);
         }
         Block::Side& side = block.sides[mover];
@@ -116,15 +117,15 @@ class BlockBuilder {
 
     void add_exit(Block& block, const Exit& exit) {
         const double stake = betting_.stake[exit.node];
-        block.showdown_stake.f64.push_back(exit.kind == kShowdown ? stake : 0);
+        block.showdown_stake.f64.push_back(exit.kind == kShowdownExit ? stake : 0);
         for (Index seat : {0, 1}) {
             block.sides[seat].sequence_of_exit.push_back(exit.sequence[seat]);
-            block.sides[seat].fold_payoff.f64.push_back(exit.kind == kFold ? stake * (1 - 2 * seat)
-                                                                           : 0);
+            block.sides[seat].fold_payoff.f64.push_back(
+                exit.kind == kFoldExit ? stake * (1 - 2 * seat) : 0);
         }
-        block.showdowns += exit.kind == kShowdown;
-        block.terminals += exit.kind <= kFold;
-        if (exit.kind > kFold) add_line(block, exit.node, exit.kind == kNextRound);
+        block.showdowns += exit.kind == kShowdownExit;
+        block.terminals += exit.kind <= kFoldExit;
+        if (exit.kind > kFoldExit) add_line(block, exit.node, exit.kind == kNextRound);
         block.line_of_exit.push_back(exit.line);
     }
 
@@ -160,27 +161,33 @@ class BlockBuilder {
 
 }  // namespace
 
-Betting::Betting(Indices parents, Indices rounds_by_node, Indices movers, Reals stakes,
-                 Index rounds)
-    : parent(std::move(parents)),
-      round(std::move(rounds_by_node)),
-      mover(std::move(movers)),
-      stake(std::move(stakes)) {
-    const auto require = [](bool holds) {
-        if (!holds) throw InputError("the arrays do not describe a tree of betting");
-    };
-    require(nodes() > 0 && count(round) == nodes() && count(mover) == nodes() &&
-            count(stake) == nodes() && parent[0] == kNone);
-    Indices depth(nodes());
-    for (Index node = 0; node < nodes(); ++node) {
-        require(node == 0 || (0 <= parent[node] && parent[node] < node));
-        require((node == 0 ? 0 : round[parent[node]]) <= round[node] && round[node] < rounds);
-        require(kShowdown <= mover[node] && mover[node] <= 1 && std::abs(stake[node]) <= 1e12);
-        require(mover[node] != kShowdown || round[node] + 1 == rounds);
-        require(node == 0 || (depth[node] = depth[parent[node]] + 1) <= 2000);
+Betting::Betting(const BettingRules& rules, const Stop& stop) : rounds(count(rules.rounds)) {
+    const bool counts_actions = rules.limits_actions();
+    std::vector<std::pair<Index, Move>> waiting{{kNone, {"", rules.first_state()}}};
+    while (!waiting.empty()) {
+        if (nodes() % 1024 == 1023 && stop.due()) throw OutOfTime();
+        if (nodes() == kMostNodes) throw InputError("the betting has too many lines to list");
+        const auto [above, last] = std::move(waiting.back());
+        waiting.pop_back();
+        std::vector<Move> following = rules.moves(last.next, counts_actions);
+        for (Index place = count(following); place-- > 0;)
+            waiting.emplace_back(nodes(), std::move(following[place]));
+        move.push_back(last.name);
+        parent.push_back(above);
+        round.push_back(last.next.round);
+        mover.push_back(last.next.mover);
+        stake.push_back(last.next.stake());
     }
     children = Groups(parent, nodes());
-    for (Index node = 0; node < nodes(); ++node) require((width(node) > 0) == (mover[node] >= 0));
+}
+
+std::vector<std::string> Betting::texts() const {
+    std::vector<std::string> text(nodes());
+    for (Index node = 1; node < nodes(); ++node) {
+        const std::string slashes(round[node] - round[parent[node]], '/');
+        text[node] = text[parent[node]] + move[node] + slashes;
+    }
+    return text;
 }
 
 std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows) {

@@ -1,20 +1,24 @@
 // The public betting tree, which is the same whatever the cards, and its division into blocks.
 #pragma once
 
+#include "cards/game/betting_rules.h"
 #include "cards/game/deals.h"
 
 namespace efgbnb {
 
 // Nodes are in preorder. Cards are dealt wherever a node is in a later round than its parent.
 struct Betting {
-    static constexpr Index kFold = -1, kShowdown = -2;
+    // Throws OutOfTime once the stop is due.
+    Betting(const BettingRules& rules, const Stop& stop);
 
-    // Throws InputError unless the arrays describe one tree.
-    Betting(Indices parents, Indices rounds_by_node, Indices movers, Reals stakes, Index rounds);
+    // By node, the moves that lead to it, with a slash wherever a round ends.
+    std::vector<std::string> texts() const;
 
     Index nodes() const { return count(parent); }
     Index width(Index node) const { return count(children[node]); }
 
+    Index rounds;
+    std::vector<std::string> move;  // the name of the last one; empty at the root
     Indices parent, round;
     Indices mover;  // seat 0 or 1, or kFold or kShowdown at a leaf
     Reals stake;    // what seat 0 wins by a fold; elsewhere the most that a player has put in

@@ -1,6 +1,7 @@
 // Cards, and the symmetry of their suits.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 
@@ -14,6 +15,12 @@ using Cards = std::uint64_t;
 using Symmetries = std::uint32_t;
 
 inline Cards card_bit(Index card) { return Cards(1) << card; }
+
+inline Cards to_cards(std::span<const Index> list) {
+    Cards cards = 0;
+    for (Index card : list) cards |= card_bit(card);
+    return cards;
+}
 
 // Calls `use` with the position of each bit that is set, from the lowest.
 template <class Bits, class Use>
@@ -29,6 +36,11 @@ class Deck {
 
     Index size() const { return ranks * suits; }
     Symmetries all_symmetries() const { return (Symmetries(1) << permutations_.size()) - 1; }
+
+    bool are_distinct_cards(std::span<const Index> list) const {
+        const auto in_deck = [&](Index card) { return 0 <= card && card < size(); };
+        return std::ranges::all_of(list, in_deck) && std::popcount(to_cards(list)) == count(list);
+    }
 
     Cards permuted(Cards cards, Index permutation) const {
         Cards result = 0;

@@ -7,12 +7,6 @@
 namespace efgbnb {
 namespace {
 
-Cards to_cards(std::span<const Index> list) {
-    Cards cards = 0;
-    for (Index card : list) cards |= card_bit(card);
-    return cards;
-}
-
 bool keeps_ranges(const Dealing& dealing, Index permutation) {
     for (Index hole = 0; hole < count(dealing.holes); ++hole) {
         if (dealing.holes[hole] & dealing.start) continue;
@@ -122,10 +116,7 @@ std::pair<Index, Symmetries> Hands::find_board(std::span<const Index> board) con
 }
 
 Index Hands::find(std::span<const Index> hand) const {
-    const auto in_deck = [&](Index card) { return 0 <= card && card < dealing->deck.size(); };
-    if (count(hand) != cards() || !std::ranges::all_of(hand, in_deck) ||
-        std::popcount(to_cards(hand)) != cards())
-        return kNone;
+    if (count(hand) != cards() || !dealing->deck.are_distinct_cards(hand)) return kNone;
     const auto [board, symmetries] = find_board(hand.subspan(dealing->hole_cards));
     return board == kNone ? kNone
                           : find_hole(board, to_cards(hand.first(dealing->hole_cards)), symmetries);

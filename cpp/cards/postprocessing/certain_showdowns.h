@@ -31,7 +31,7 @@ class CertainShowdowns {
         const auto children = betting_.children[node];
         const Index width = count(children);
         const Index call = can_fold(node);
-        const bool closes = betting_.mover[children[call]] == Betting::kShowdown;
+        const bool closes = betting_.mover[children[call]] == kShowdown;
         // A hand that never loses and never folds gets no less than its showdown would now pay.
         const bool stays = known & kNeverFolds && !may_be_forced_[node];
         if (call && (stays || (closes && known & kNeverLoses)))
@@ -60,8 +60,7 @@ class CertainShowdowns {
         return facts_[betting_.round[node]][bucket];
     }
     bool can_fold(Index node) const {
-        return betting_.width(node) > 1 &&
-               betting_.mover[betting_.children[node][0]] == Betting::kFold;
+        return betting_.width(node) > 1 && betting_.mover[betting_.children[node][0]] == kFold;
     }
     std::vector<std::uint8_t> showdowns(const PlayerView& view) const;
     void find_forced_folds(const PlayerView& view);

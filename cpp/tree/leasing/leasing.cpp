@@ -22,7 +22,7 @@ std::pair<NodeBatch, std::int64_t> LeaseManager::lease_out(Index id, Index size,
 
 void LeaseManager::complete_lease(Index id, const NodeBatch& batch, std::int64_t solved) {
     if (!shared_of_lease_.contains(id) || batch.at_root || solved < 0)
-        throw std::invalid_argument("this settles no loan");
+        throw std::invalid_argument("this completes no lease");
     // A copy, so that a batch which is refused leaves the lease as it was.
     SharedObjects shared = shared_of_lease_[id];
     frontier_.complete_lease(id, unpack(batch, search_.context(), search_.costs, shared), solved);

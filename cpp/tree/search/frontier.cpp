@@ -278,7 +278,7 @@ Index Frontier::leasable(Index most) {
 
 Frontier::Lease Frontier::lease_out(Index id, Index size, Index stride, std::int64_t quota) {
     const std::scoped_lock lock(mutex_);
-    if (leases_.contains(id) || stride < 1) throw std::invalid_argument("no such loan can be made");
+    if (leases_.contains(id) || stride < 1) throw std::invalid_argument("no such lease can be made");
     Lease lease{{}, std::min(quota, spare_nodes())};
     std::vector<Node> passed;
     for (std::int64_t rank = 0; count(lease.nodes) < std::min<std::int64_t>(size, lease.quota) &&
@@ -294,7 +294,7 @@ Frontier::Lease Frontier::lease_out(Index id, Index size, Index stride, std::int
 
 Frontier::Lease Frontier::end_lease(Index id) {
     auto entry = leases_.extract(id);
-    if (!entry) throw std::invalid_argument("no such loan");
+    if (!entry) throw std::invalid_argument("no such lease");
     --busy_;
     leased_quota_ -= entry.mapped().quota;
     changed_.notify_all();
@@ -318,7 +318,7 @@ void Frontier::cancel_lease(Index id) {
 
 void Frontier::accept_lease(Lease lease, double seconds) {
     const std::scoped_lock lock(mutex_);
-    if (!options_.partial || busy_ > 0) throw std::logic_error("the search cannot borrow");
+    if (!options_.partial || busy_ > 0) throw std::logic_error("the search cannot take a lease");
     ended_ = false;
     quota_ = lease.quota;
     deadline_ = incumbent_.stop.elapsed() + seconds;

@@ -1,8 +1,6 @@
-"""Games made from games, by buckets or teams, and what they cost in the original game."""
+"""Abstractions of any game, and what they cost in the original game."""
 
-from efgbnb.abstraction.abstraction import Abstraction
+from efgbnb.abstraction.abstraction import Abstraction, Split, abstract, rank_splits
 from efgbnb.abstraction.exploitability import Exploitability
-from efgbnb.abstraction.guarantee import Interval
-from efgbnb.abstraction.merging import abstract
 
-__all__ = ["Abstraction", "Exploitability", "Interval", "abstract"]
+__all__ = ["Abstraction", "Exploitability", "Split", "abstract", "rank_splits"]

@@ -2,77 +2,106 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from efgbnb import _core
-from efgbnb._arrays import Reals
 from efgbnb.abstraction.exploitability import Exploitability, exploitability_of
-from efgbnb.game.game import Game
-from efgbnb.game.transforms import actions_of_infosets
-from efgbnb.strategy.behaviour import Probabilities
-from efgbnb.strategy.fitting import fitted_strategy
-from efgbnb.strategy.result import Result
-from efgbnb.strategy.strategy import Strategy
+from efgbnb.api import backend_of
+from efgbnb.common import checks
+from efgbnb.model.backend import AbstractionOptions, AnyStrategy, Partition
+from efgbnb.model.game import Game, require_game
+from efgbnb.model.result import Result, check_result
+from efgbnb.model.strategy import Strategy
+
+if TYPE_CHECKING:
+    from efgbnb.cards.abstraction import CardBuckets
+    from efgbnb.cards.orders import Order
+    from efgbnb.tree.buckets import Merge, Pattern
+
+
+def abstract(
+    game: Game,
+    merge: Merge | CardBuckets,
+    player: int = 1,
+    *,
+    by_position: bool = False,
+    by_part: str | Pattern | None = None,
+    order: Order | None = None,
+    commonest: bool = False,
+) -> Abstraction:
+    """Merge information sets of `player`. The other players keep theirs.
+
+    Args:
+        game: Any game.
+        merge: Gives each information set a bucket, which is any hashable value; sets with equal
+            buckets become one. Either a function of an Infoset, or a mapping whose keys are
+            numbers, labels or Infosets. A set that is left out, or gets None, stays alone.
+            A data frame or a pandas Series is read as a mapping file is.
+            For a card game it is a file or a data frame of buckets, or a list by round. Each entry
+            is an array over `game.hands(round)`, a function of that array, a file, buckets by hand,
+            a number of equity buckets, or None to keep the round's hands apart.
+        player: Whose sets are merged.
+        by_position: Pair the actions of merged sets by position, whatever their labels. Otherwise
+            the sets need the same action labels in the same order.
+        by_part: A regular expression, such as r"^\\w+" for the first word. The mapping's keys are
+            then parts of labels: what it matches, or its first group. Sets become one if their
+            labels are equal once each key is replaced by its bucket.
+        order: Of a card game's arrays and files, as in `poker.read_buckets`.
+        commonest: As there.
+
+    Raises:
+        GameError: A key does not name exactly one set, a bucket cannot be compared with others,
+            or the actions in a bucket do not match.
+    """
+    require_game(game)
+    player = game._player(player)
+    by_position = checks.switch("by_position", by_position)
+    options = AbstractionOptions(by_position, by_part, order, checks.switch("commonest", commonest))
+    return Abstraction(backend_of(game).abstract(game, merge, player, options))
 
 
 class Abstraction:
     """What `abstract` returns. Solve `game` for `player`, then ask for the `exploitability`."""
 
-    def __init__(
-        self, original: Game, game: Game, player: int, group_of_infoset: tuple[int, ...]
-    ) -> None:
-        self._original, self._game, self._player = original, game, player
-        self._group_of_infoset = np.array(group_of_infoset, np.intp)
-        first_action = np.array(game._table(player).first_action)
-        self._merged_action = actions_of_infosets(first_action, self._group_of_infoset)
+    def __init__(self, partition: Partition) -> None:
+        self._partition = partition
 
     @property
     def original(self) -> Game:
-        return self._original
+        return self._partition.original
 
     @property
     def game(self) -> Game:
         """The abstract game. The player's sets are numbered from 1 and labelled by bucket."""
-        return self._game
+        return self._partition.game
 
     @property
     def player(self) -> int:
-        return self._player
+        return self._partition.player
 
     @property
     def merged_into(self) -> Mapping[int, int]:
         """For the number of each of the player's original sets, its number in `game`."""
         return MappingProxyType(self._new_number_of_old)
 
-    def lift(self, strategy: Result | Probabilities) -> Strategy:
+    def lift(self, strategy: AnyStrategy) -> Strategy:
         """The strategy of the original game that plays just as this one of `game` does."""
-        given = fitted_strategy(self._game, self._player, strategy, "abstract")._behaviour
-        table = self._original._table(self._player)
-        return Strategy(self._player, table, given[self._merged_action])
+        return self._partition.lift(strategy)
 
-    def project(self, strategy: Result | Probabilities) -> Strategy:
+    def project(self, strategy: AnyStrategy) -> Strategy:
         """A strategy of `game` that is close to this one of the original game.
 
         A merged set plays the mean of its members, each weighted by how likely the player's own
         moves are to lead there. So nothing is lost if the members agree, as they do in a strategy
         that was lifted from a coarser abstraction.
         """
-        given = fitted_strategy(self._original, self._player, strategy, "original")._behaviour
-        sequences = _core.Indexing(self._original._tree, self._player).sequences
-        reach = sequences.realization_plan(given)[sequences.parent_of_point]
-        by_infoset = np.bincount(sequences.infoset_of_point, reach, sequences.infosets)
-        weights = self._shares(by_infoset.astype(np.float64))
-        table = self._game._table(self._player)
-        weighted = given * weights[sequences.infoset_of_action]
-        mean = np.bincount(self._merged_action, weighted, table.first_action[-1])
-        return Strategy(self._player, table, np.minimum(mean, 1))
+        return self._partition.project(strategy)
 
     def exploitability(
-        self, strategy: Result | Probabilities, *, original_result: Result | None = None
+        self, strategy: AnyStrategy, *, original_result: Result | None = None
     ) -> Exploitability:
         """How far a strategy of `game` falls short of the player's value in the original game.
 
@@ -89,20 +118,55 @@ class Abstraction:
         """
         solved = strategy if isinstance(strategy, Result) else None
         lifted = self.lift(strategy)
-        return exploitability_of(self._original, lifted, self._game, solved, original_result)
+        return exploitability_of(self.original, lifted, self.game, solved, original_result)
 
     def __repr__(self) -> str:
-        before, after = (len(game._table(self._player)) for game in (self._original, self._game))
-        return f"<Abstraction of player {self._player}: {before} information set(s) into {after}>"
+        return f"<Abstraction of player {self.player}: {self._partition}>"
 
     @cached_property
     def _new_number_of_old(self) -> dict[int, int]:
-        old, new = (game._table(self._player).numbers for game in (self._original, self._game))
-        pairs = zip(old, self._group_of_infoset.tolist(), strict=True)
-        return {number: new[group] for number, group in pairs}
+        return self._partition.merged_into()
 
-    def _shares(self, reach: Reals) -> Reals:
-        """Each set's part of its group's reach; equal parts in a group that is never reached."""
-        group = self._group_of_infoset
-        reach = np.where(np.bincount(group, reach)[group] > 0, reach, 1)
-        return reach / np.bincount(group, reach)[group]
+
+@dataclass(frozen=True, kw_only=True)
+class Split:
+    """A merged information set, or a card game's bucket in all the bettings of its round."""
+
+    label: str
+    infosets: tuple[int, ...] = field(repr=False)
+    """Its numbers in the abstract game."""
+    members: int
+    """How many of the original game's sets, or of the round's hands, it holds."""
+    estimate: float
+    """What they would gain apart, if the opponent did not adapt. It ranks, and proves nothing."""
+    _finer: Callable[[], Partition] = field(repr=False, compare=False)
+
+    def abstraction(self) -> Abstraction:
+        """The same abstraction with these members apart. Solving it proves what they gain."""
+        return Abstraction(self._finer())
+
+
+def rank_splits(
+    abstraction: Abstraction, strategy: AnyStrategy, *, own_payoffs: bool = False
+) -> tuple[Split, ...]:
+    """All that the abstraction merges, with the greatest estimated gain from splitting first.
+
+    Args:
+        abstraction: What `abstract` returned.
+        strategy: A good strategy of `abstraction.game`, such as the Result of solving it.
+        own_payoffs: Take a game that is not constant-sum, as `solve` does.
+
+    Raises:
+        GameError: The game is out of scope, or the strategy is not for the abstract game.
+    """
+    if not isinstance(abstraction, Abstraction):
+        raise TypeError(f"expected what efgbnb.abstract returns, not {type(abstraction).__name__}")
+    own_payoffs = checks.switch("own_payoffs", own_payoffs)
+    check_result(abstraction.game, strategy)
+    candidates = abstraction._partition.splits(strategy, own_payoffs)
+    return tuple(
+        Split(label=label, infosets=infosets, members=members, estimate=estimate, _finer=finer)
+        for label, infosets, members, estimate, finer in sorted(
+            candidates, key=lambda c: -c.estimate
+        )
+    )

@@ -23,10 +23,10 @@ from typing import Any
 
 import distributed
 
-from efgbnb._text import printable
-from efgbnb.batch.jobs import Failed, Job, Lost, Orders, Outcome
+from efgbnb.batch.jobs import BatchJob, Failed, Lost, Outcome, StopRequests
 from efgbnb.batch.process import WorkerProcess
-from efgbnb.errors import GameError
+from efgbnb.common.memory import start_thread
+from efgbnb.errors import GameError, printable
 from efgbnb.io.atomic import replacing
 
 _log = logging.getLogger("efgbnb.batch")
@@ -44,49 +44,51 @@ class DaskPool:
         self._client, self._size, self._threads_per_job = client, size, threads
         self._address = printable(client.scheduler.address)
         self._threads = 0
-        self._heard = self._staffed = self._awake = time.monotonic()
+        self._last_heard = self._last_had_workers = self._last_polled = time.monotonic()
         self._closed = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="efgbnb-batch", daemon=True)
-        self._watcher.start()
+        start_thread(self._watcher)
 
     def capacity(self) -> int:
         now = time.monotonic()
-        if now > self._awake + _SILENT_SECONDS / 2:  # this process was suspended, and heard nothing
-            self._heard = self._staffed = now
-        self._awake = now
-        if self._client.status == "closed" or now > self._heard + _SILENT_SECONDS:
+        if (
+            now > self._last_polled + _SILENT_SECONDS / 2
+        ):  # this process was suspended, and heard nothing
+            self._last_heard = self._last_had_workers = now
+        self._last_polled = now
+        if self._client.status == "closed" or now > self._last_heard + _SILENT_SECONDS:
             raise GameError(f"{self._address}: the connection to the Dask scheduler was lost")
-        if self._heard > self._staffed + _NO_WORKERS_SECONDS:
+        if self._last_heard > self._last_had_workers + _NO_WORKERS_SECONDS:
             raise GameError(
                 f"{self._address}: the Dask cluster has had no worker for {_NO_WORKERS_SECONDS:g} s"
             )
         # One more than fits, so that an adaptive cluster sees a reason to grow.
         return self._size or self._threads // self._threads_per_job + 1
 
-    def run(self, job: Job, orders: Orders) -> Outcome:
-        parcel = _pack(job)
+    def run(self, job: BatchJob, requests: StopRequests) -> Outcome:
+        packed = _pack(job)
         key = f"efgbnb-batch-{uuid.uuid4().hex}"
         try:
             with ExitStack() as stack:
                 down, up = _queues(stack, key, self._client)
-                down.put(parcel)
-                del parcel
+                down.put(packed)
+                del packed
                 future = self._client.submit(_task, key, key=key)
                 stack.callback(future.release)
-                return _follow(future, down, up, job, orders)
+                return _follow(future, down, up, job, requests)
         except (OSError, CancelledError, asyncio.CancelledError, _dask.KilledWorker):
-            return self._lost("left the cluster", orders)
+            return self._lost("left the cluster", requests)
         except Exception as error:  # raised on the worker, or by a client that is closing
-            return self._lost(printable(f"could not run it: {error!r}"), orders)
+            return self._lost(printable(f"could not run it: {error!r}"), requests)
 
     def close(self) -> None:
         self._closed.set()
         self._watcher.join(_POLL_SECONDS)
 
-    def _lost(self, cause: str, orders: Orders) -> Lost:
+    def _lost(self, cause: str, requests: StopRequests) -> Lost:
         """Wait for a sign of the scheduler, so that its loss is not blamed on game after game."""
         since = time.monotonic()
-        while self._heard <= since and not orders.stop.wait(_POLL_SECONDS):
+        while self._last_heard <= since and not requests.stop.wait(_POLL_SECONDS):
             pass
         return Lost(cause)
 
@@ -96,9 +98,9 @@ class DaskPool:
             with suppress(Exception):  # silence is what `capacity` acts on
                 asked = time.monotonic()
                 self._threads = sum(self._client.nthreads().values())
-                self._heard = asked
+                self._last_heard = asked
                 if self._threads:
-                    self._staffed = asked
+                    self._last_had_workers = asked
                 elif not warned:
                     _log.warning("%s: waiting for a Dask worker to join", self._address)
                 warned = not self._threads
@@ -111,7 +113,7 @@ def _queues(stack: ExitStack, key: str, client: Any) -> list[Any]:  # noqa: ANN4
     return [stack.enter_context(closing(_dask.Queue(name, client))) for name in names]
 
 
-def _pack(job: Job) -> bytes:
+def _pack(job: BatchJob) -> bytes:
     try:
         game = job.game.read_bytes() if isinstance(job.game, Path) else None
     except OSError as error:
@@ -123,9 +125,9 @@ def _pack(job: Job) -> bytes:
     return pickle.dumps((job, game, checkpoint))
 
 
-def _follow(future: Any, down: Any, up: Any, job: Job, orders: Orders) -> Outcome:  # noqa: ANN401
+def _follow(future: Any, down: Any, up: Any, job: BatchJob, requests: StopRequests) -> Outcome:  # noqa: ANN401
     told = False
-    while not orders.abandon.is_set():
+    while not requests.abandon.is_set():
         with suppress(TimeoutError):
             future.exception(timeout=_POLL_SECONDS)
         done = future.done()
@@ -138,7 +140,7 @@ def _follow(future: Any, down: Any, up: Any, job: Job, orders: Orders) -> Outcom
         if done:
             outcome: Outcome = future.result()
             return outcome
-        if orders.stop.is_set() and not told:
+        if requests.stop.is_set() and not told:
             if down.get(batch=True):  # no worker has taken the job, and now none can
                 break
             down.put(_STOP)
@@ -162,13 +164,13 @@ def _task(key: str) -> Outcome:
             return Failed(f"a Dask worker cannot store the game: {error.strerror}")
         link = _Link(key, worker, down, up, job.checkpoint)
         with closing(WorkerProcess()) as process:
-            outcome = process.run(job, link.orders, link.poll)
+            outcome = process.run(job, link.requests, link.poll)
         link.send_checkpoint()
         return outcome
 
 
-def _unpack(parcel: bytes, scratch: Path) -> Job:
-    parts: tuple[Job, bytes | None, bytes | None] = pickle.loads(parcel)
+def _unpack(packed: bytes, scratch: Path) -> BatchJob:
+    parts: tuple[BatchJob, bytes | None, bytes | None] = pickle.loads(packed)
     job, game, checkpoint = parts
     if game is not None:
         (scratch / "game").write_bytes(game)
@@ -182,7 +184,7 @@ class _Link:
     """A task's side of the queues."""
 
     def __init__(self, key: str, worker: Any, down: Any, up: Any, checkpoint: Path | None) -> None:  # noqa: ANN401
-        self.orders = Orders()
+        self.requests = StopRequests()
         self._key, self._worker, self._down, self._up = key, worker, down, up
         self._checkpoint = checkpoint
         self._sent, self._polled = self._stamp(), time.monotonic()
@@ -193,10 +195,10 @@ class _Link:
         # Dask cannot stop a running task. It only marks it, when the client cancels it or dies.
         task = self._worker.state.tasks.get(self._key)
         if task is None or task.state == "cancelled" or self._worker.status.name.startswith("clos"):
-            self.orders.abandon.set()
+            self.requests.abandon.set()
             return
         if self._down.get(batch=True):
-            self.orders.stop.set()
+            self.requests.stop.set()
         self.send_checkpoint()
         self._polled = time.monotonic()
 

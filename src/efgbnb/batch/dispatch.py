@@ -10,12 +10,12 @@ from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from efgbnb._text import printable
-from efgbnb.batch.entry import BatchEntry
 from efgbnb.batch.folder import Folder
-from efgbnb.batch.jobs import Failed, Lost, Orders, Outcome, Pool, Solved
-from efgbnb.batch.slot import Slot
-from efgbnb.errors import GameError
+from efgbnb.batch.game_files import GameFiles
+from efgbnb.batch.jobs import Failed, Lost, Outcome, Pool, Solved, StopRequests
+from efgbnb.batch.summary import BatchEntry
+from efgbnb.common.memory import start_thread
+from efgbnb.errors import GameError, printable
 
 _log = logging.getLogger("efgbnb.batch")
 # Without a handler, Python would print warnings to standard error.
@@ -35,12 +35,17 @@ class Dispatcher:
     def __init__(
         self,
         folder: Folder,
-        slots: Sequence[Slot],
+        files_by_game: Sequence[GameFiles],
         entries: list[BatchEntry],
         report: Callable[[BatchEntry], None],
     ) -> None:
-        self.orders = Orders()
-        self._folder, self._slots, self._entries, self._report = folder, slots, entries, report
+        self.requests = StopRequests()
+        self._folder, self._files_by_game, self._entries, self._report = (
+            folder,
+            files_by_game,
+            entries,
+            report,
+        )
         self._waiting = deque(index for index, entry in enumerate(entries) if _is_due(entry))
         self._running: dict[int, threading.Thread] = {}
         self._outcomes: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
@@ -53,7 +58,7 @@ class Dispatcher:
             for index, entry in enumerate(self._entries):
                 if not _is_due(entry):
                     self._finish(index, entry)
-            while (self._waiting or self._running) and not self.orders.stop.is_set():
+            while (self._waiting or self._running) and not self.requests.stop.is_set():
                 try:
                     capacity = pool.capacity()
                 except GameError as error:
@@ -64,7 +69,7 @@ class Dispatcher:
                 self._collect()
                 self._summarise_now_and_then()
             deadline = time.monotonic() + _GRACE_SECONDS
-            while self._running and not self.orders.abandon.is_set():
+            while self._running and not self.requests.abandon.is_set():
                 self._collect()
                 if time.monotonic() > deadline:
                     break
@@ -76,7 +81,7 @@ class Dispatcher:
         def attempt() -> None:
             outcome: Outcome = Lost("could not be reached")
             try:
-                outcome = pool.run(job, self.orders)
+                outcome = pool.run(job, self.requests)
             except GameError as error:
                 outcome = Failed(str(error))
             except Exception as error:
@@ -85,15 +90,15 @@ class Dispatcher:
             finally:
                 self._outcomes.put((index, outcome))
 
-        name = self._slots[index].name
+        name = self._files_by_game[index].name
         try:
-            job = self._slots[index].job()
+            job = self._files_by_game[index].job()
         except GameError as error:
             self._fail(index, str(error))
             return
         _log.info("%s: started", name)
         thread = threading.Thread(target=attempt, name="efgbnb-batch", daemon=True)
-        thread.start()
+        start_thread(thread)
         self._running[index] = thread
 
     def _collect(self, seconds: float = _POLL_SECONDS) -> None:
@@ -102,11 +107,13 @@ class Dispatcher:
         except queue.Empty:
             return
         self._running.pop(index).join()
-        stopping = self.orders.stop.is_set()
+        stopping = self.requests.stop.is_set()
         if isinstance(outcome, Failed):
             self._fail(index, outcome.cause)
         elif isinstance(outcome, Solved):
-            entry = self._slots[index].save(outcome.result, outcome.game_digest, outcome.warnings)
+            entry = self._files_by_game[index].save(
+                outcome.result, outcome.game_digest, outcome.warnings
+            )
             self._entries[index] = entry
             if entry.status == "interrupted" and not stopping:
                 self._retry(index, "was told to stop")
@@ -118,12 +125,12 @@ class Dispatcher:
     def _retry(self, index: int, cause: str) -> None:
         """At the back of the queue: a lack of memory may have passed by then."""
         self._losses[index] += 1
-        slot = self._slots[index]
+        files = self._files_by_game[index]
         if self._losses[index] < _ATTEMPTS:
-            _log.warning("%s: its worker %s; the game will be tried again", slot.name, cause)
+            _log.warning("%s: its worker %s; the game will be tried again", files.name, cause)
             self._waiting.append(index)
         else:
-            shown = printable(slot.source.shown)
+            shown = printable(files.source.shown)
             self._fail(index, f"{shown}: {_ATTEMPTS} workers were lost on it; the last {cause}")
 
     def _fail(self, index: int, cause: str) -> None:
@@ -136,7 +143,7 @@ class Dispatcher:
         for warning in entry.warnings:
             _log.warning("%s", warning)
         if entry.error is not None:
-            named = entry.error.startswith(printable(self._slots[index].source.shown))
+            named = entry.error.startswith(printable(self._files_by_game[index].source.shown))
             _log.error("%s%s", "" if named else f"{entry.name}: ", entry.error)
         news = entry.status + ", from an earlier run" * entry.reused
         _log.info("%s: %s (%d of %d)", entry.name, news, self._settled, len(self._entries))
@@ -149,8 +156,8 @@ class Dispatcher:
                 self._fail(index, cause)
 
     def _abandon(self) -> None:
-        self.orders.stop.set()
-        self.orders.abandon.set()
+        self.requests.stop.set()
+        self.requests.abandon.set()
         deadline = time.monotonic() + _ABANDON_SECONDS
         while self._running and (time.monotonic() < deadline or not self._outcomes.empty()):
             self._collect()

@@ -10,22 +10,22 @@ from pathlib import Path
 from typing import TypeAlias
 
 from efgbnb import poker
-from efgbnb._text import printable
 from efgbnb.batch.sources import Source, file_name
 from efgbnb.batch.summary import is_summary
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.named import known_name
-from efgbnb.errors import GameError
-from efgbnb.formats.kinds import Kind, is_card_result, is_lite_file, kind_of_file
-from efgbnb.game.game import Game
+from efgbnb.cards.rules import known_name
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, printable
 from efgbnb.io.atomic import FilePath
-from efgbnb.limits import Limits
+from efgbnb.io.kinds import FileKind, is_card_result, is_lite_file, kind_of_file
+from efgbnb.model.game import Game
+from efgbnb.tree.game import TreeGame
 
 Games: TypeAlias = (
     FilePath | CardGame | Iterable[FilePath | CardGame] | Mapping[str, FilePath | Game]
 )
 BucketFiles: TypeAlias = FilePath | Iterable[FilePath] | Mapping[str, FilePath]
-CardReader: TypeAlias = Callable[[str, Kind, Limits], CardGame]
+CardReader: TypeAlias = Callable[[str, FileKind, Limits], CardGame]
 
 _GAME_ENDINGS = (".efg", ".game")
 _LITE_ENDINGS = (".txt", ".openspiel")
@@ -48,7 +48,10 @@ def find_sources(
         raise GameError(f"{found[0].shown}: buckets are for card games, and this is not one")
     if game._abstracted:
         raise GameError("this game has buckets already; give the original game")
-    return [replace(s, buckets_of=game) for s in _all(buckets, _BucketFinder(), "file of buckets")]
+    return [
+        replace(s, buckets_of=game, kind=game._kind)
+        for s in _all(buckets, _BucketFinder(), "file of buckets")
+    ]
 
 
 class _BucketFinder:
@@ -75,12 +78,12 @@ class _GameFinder:
     def ready(self, given: object) -> Source | None:
         """The source, if what is given is not a path."""
         if isinstance(given, Game):
-            return Source(game=given, shown=given.title)
+            return Source(game=given, shown=given.title, kind=given._kind)
         if not isinstance(given, str) or (name := known_name(given)) is None:
             return None
         if os.path.lexists(given) and not (self.names_first and os.path.isdir(given)):
             return None
-        return Source(game=self.read(name, "name", self.limits), shown=name)
+        return Source(game=self.read(name, "name", self.limits), shown=name, kind="cards")
 
     def wants(self, path: str) -> bool:
         """Endgames and LiteEFG's files have no ending of their own."""
@@ -99,20 +102,20 @@ class _GameFinder:
         if (kind := self._kind(source.shown)) == "efg":
             may_be_lite = os.path.isfile(source.shown) and not _ends(source.shown, (".efg",))
             return replace(source, is_lite=may_be_lite and is_lite_file(source.shown, self.limits))
-        source = replace(source, rules_file=source.game)
+        source = replace(source, rules_file=source.game, kind="cards")
         try:
             return replace(source, game=self.read(source.shown, kind, self.limits))
         except GameError as error:
             return replace(source, error=str(error))
 
-    def _kind(self, path: str) -> Kind:
+    def _kind(self, path: str) -> FileKind:
         return kind_of_file(path, self.limits) if os.path.isfile(path) else "efg"
 
 
 _Finder: TypeAlias = _GameFinder | _BucketFinder
 
 
-def _read_cards(source: str, kind: Kind, limits: Limits) -> CardGame:
+def _read_cards(source: str, kind: FileKind, limits: Limits) -> CardGame:
     if kind == "name":
         return poker.game(source)
     if kind == "endgame":
@@ -127,7 +130,7 @@ def _all(given: object, finder: _Finder, what: str) -> list[Source]:
         several = isinstance(given, Iterable) and not isinstance(given, str | bytes | os.PathLike)
         unique: dict[object, Source] = {}
         for entry in given if several else [given]:  # type: ignore[attr-defined]
-            if isinstance(entry, Game) and not isinstance(entry, CardGame):
+            if isinstance(entry, TreeGame):
                 raise TypeError('a Game needs a name for its result file: pass {"name": game}')
             if (ready := finder.ready(entry)) is not None:
                 unique.setdefault(ready.shown if isinstance(entry, str) else id(ready.game), ready)

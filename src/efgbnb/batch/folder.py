@@ -1,25 +1,76 @@
-"""The output folder of a batch."""
+"""The output folder of a batch: its records of what it wrote, and each game's name in it."""
 
 from __future__ import annotations
 
 import errno
+import itertools
+import json
 import os
 import sys
-from collections.abc import Iterator, Sequence
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from efgbnb import _checks
 from efgbnb.batch import summary
-from efgbnb.batch.entry import BatchEntry
-from efgbnb.batch.records import read_record
-from efgbnb.batch.sources import file_digest
+from efgbnb.batch.sources import Source, file_digest, file_name
+from efgbnb.batch.summary import BatchEntry
+from efgbnb.common import checks
 from efgbnb.errors import GameError
-from efgbnb.io.atomic import FilePath, check_writable
+from efgbnb.io.atomic import FilePath, check_writable, write_text
+from efgbnb.io.json_file import field, too_new, typed
+
+_FORMAT, _VERSION = "efgbnb-batch-record", 1
 
 SUMMARY = "summary.csv"
 RECORD = "record"
 _STATE, _SUPERSEDED = ".efgbnb-batch", "superseded"
+
+
+class Origin(NamedTuple):
+    game_digest: str
+    warnings: tuple[str, ...]
+
+
+@dataclass
+class Record:
+    source: str | None
+    """The game's path from the output folder; empty if the user named it; None if not known."""
+    origin_of_result: dict[str, Origin]
+    """By the digest of the result file."""
+
+
+def write_record(record: Record, path: Path) -> None:
+    results = [
+        {"sha256": digest, "game_sha256": origin.game_digest, "warnings": origin.warnings}
+        for digest, origin in record.origin_of_result.items()
+    ]
+    data = {"format": _FORMAT, "version": _VERSION, "source": record.source, "results": results}
+    write_text(path, [json.dumps(data, indent=2), "\n"])
+
+
+def read_record(path: Path) -> Record:
+    """A damaged record counts as empty. Raises GameError for one that may be sound."""
+    try:
+        data = json.loads(path.read_bytes())
+        if field(data, "format", str) != _FORMAT:
+            return Record(None, {})
+        if field(data, "version", int) <= _VERSION:
+            origins = dict(map(_origin, field(data, "results", list)))
+            return Record(field(data, "source", str), origins)
+    except OSError as error:
+        raise GameError(f"{path}: cannot read the file: {error.strerror}") from error
+    except (ValueError, RecursionError):
+        return Record(None, {})
+    raise GameError(f"{path}: {too_new('record', data['version'], _VERSION)}")
+
+
+def _origin(entry: object) -> tuple[str, Origin]:
+    warnings = tuple(typed(text, str, "warnings") for text in field(entry, "warnings", list))
+    return field(entry, "sha256", str), Origin(field(entry, "game_sha256", str), warnings)
 
 
 class Folder:
@@ -65,7 +116,7 @@ class Folder:
 @contextmanager
 def open_folder(output: FilePath) -> Iterator[Folder]:
     """Makes the folder if need be, and keeps other batches out of it."""
-    name = _checks.file_name(output, "folder")
+    name = checks.file_name(output, "folder")
     if os.path.lexists(name) and not os.path.isdir(name):
         raise GameError(f"{name}: the output must be a folder, and this is not one")
     state = Path(name, _STATE)
@@ -106,3 +157,84 @@ def _locked(descriptor: int, name: str) -> Iterator[None]:
     finally:
         if held:  # closing is not enough if the host has forked meanwhile
             fcntl.flock(descriptor, fcntl.LOCK_UN)
+
+
+def recorded_path(source: Source, folder: Path) -> str:
+    """Relative, so that the games and the results can move together."""
+    if source.name is not None or source.file is None:
+        return ""
+    return os.path.relpath(source.file, folder)
+
+
+def assign_names(
+    sources: Sequence[Source],
+    digests: Sequence[str | None],
+    records: Mapping[str, Record],
+    folder: Path,
+) -> list[str]:
+    """A name that holds another game's results is left to it, even if that game is not here."""
+    if all(source.name for source in sources):
+        return _chosen([source.name or "" for source in sources], records)
+    paths = [recorded_path(source, folder) for source in sources]
+    name_of_path = {record.source: name for name, record in records.items() if record.source}
+    names = [name_of_path.get(path, "") for path in paths]
+    taken = {_folded(name) for name in names}
+
+    # A game that has moved, or has no file, is known by its content.
+    unclaimed: dict[str | None, list[str]] = {}
+    for name, record in records.items():
+        for origin in record.origin_of_result.values():
+            unclaimed.setdefault(origin.game_digest, []).append(name)
+    for index, source in enumerate(sources):
+        for name in unclaimed.get(digests[index], ()):
+            if not names[index] and _folded(name) not in taken and _could_be(name, source):
+                names[index] = name
+                taken.add(_folded(name))
+
+    taken |= {_folded(name) for name, record in records.items() if record.source is not None}
+    uses = Counter(_folded(_plain(source)) for source in sources)
+    # Games whose file names are unique go first, so that no made-up name takes theirs.
+    for index in sorted(range(len(sources)), key=lambda i: uses[_folded(_plain(sources[i]))]):
+        if not names[index]:
+            shared = uses[_folded(_plain(sources[index]))] > 1
+            choices = _choices(sources[index], shared)
+            names[index] = next(name for name in choices if _folded(name) not in taken)
+            taken.add(_folded(names[index]))
+    return names
+
+
+def _chosen(names: list[str], records: Mapping[str, Record]) -> list[str]:
+    spelling = {_folded(name): name for name in records}
+    for name in names:
+        if spelling.setdefault(_folded(name), name) != name:
+            raise GameError(
+                f"the names {spelling[_folded(name)]!r} and {name!r} would be one file on some "
+                "systems; make them differ by more than case"
+            )
+    return names
+
+
+def _plain(source: Source) -> str:
+    return file_name(source.stem)
+
+
+def _choices(source: Source, shared: bool) -> Iterator[str]:
+    """`shared` says that another game's file is called the same."""
+    if not shared or source.file is None:
+        yield (longer := _plain(source))
+    if source.file is not None:
+        yield (longer := file_name(f"{source.file.parent.name}-{source.stem}"))
+    yield from (f"{longer}-{count}" for count in itertools.count(2))
+
+
+def _could_be(name: str, source: Source) -> bool:
+    """Whether the name was made for a game that is called like this one."""
+    plain, unnumbered = _plain(source), name.rpartition("-")[0]
+    if source.file is None:
+        return plain in (name, unnumbered)
+    return name == plain or any(n.endswith(f"-{plain}") for n in (name, unnumbered))
+
+
+def _folded(name: str) -> str:
+    """Some file systems ignore case, and how an accent is encoded."""
+    return unicodedata.normalize("NFC", name).casefold()

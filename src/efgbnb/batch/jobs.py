@@ -5,17 +5,14 @@ from __future__ import annotations
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import Protocol, TypeAlias
 
-from efgbnb import _checks
-from efgbnb.formats.cards.bucket_file import BucketOptions
-
-if TYPE_CHECKING:
-    from efgbnb.cards.game import CardGame
-    from efgbnb.game.game import Game
-    from efgbnb.limits import Limits
-    from efgbnb.settings import Settings
-    from efgbnb.strategy.result import Result
+from efgbnb.cards.files.buckets import BucketOptions
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits
+from efgbnb.model.game import Game
+from efgbnb.model.result import Result
+from efgbnb.model.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -29,18 +26,18 @@ class Request:
     bucket_options: BucketOptions = field(default_factory=BucketOptions)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "player", _checks.whole_number("player", self.player, 1, 2))
-        interval = _checks.interval("checkpoint_interval", self.checkpoint_interval)
+        object.__setattr__(self, "player", checks.whole_number("player", self.player, 1, 2))
+        interval = checks.interval("checkpoint_interval", self.checkpoint_interval)
         object.__setattr__(self, "checkpoint_interval", interval)
 
 
 @dataclass(frozen=True)
-class Job:
+class BatchJob:
     game: Game | Path
     shown: str
     request: Request
     checkpoint: Path | None
-    buckets_of: CardGame | None = None
+    buckets_of: Game | None = None
     """If the file holds buckets, their game."""
 
 
@@ -69,7 +66,7 @@ class Lost:
 Outcome: TypeAlias = Solved | Failed | Lost
 
 
-class Orders:
+class StopRequests:
     """From the batch to its running jobs."""
 
     def __init__(self) -> None:
@@ -85,7 +82,7 @@ class Pool(Protocol):
     def capacity(self) -> int:
         """How many jobs to run at once. Never blocks; raises GameError if none can ever run."""
 
-    def run(self, job: Job, orders: Orders) -> Outcome:
+    def run(self, job: BatchJob, requests: StopRequests) -> Outcome:
         """Called on a thread for each job."""
 
     def close(self) -> None:

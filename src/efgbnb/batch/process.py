@@ -6,6 +6,7 @@ or run the user's script again, and a Dask worker may not use it at all.
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import queue
@@ -16,11 +17,13 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, cast
 
-from efgbnb._text import printable
-from efgbnb.batch.jobs import Job, Lost, Orders, Outcome, Solved
-from efgbnb.batch.worker import GREETING, PULSE, STOP
+from efgbnb.batch.jobs import BatchJob, Lost, Outcome, Solved, StopRequests
+from efgbnb.batch.worker import GREETING, HEARTBEAT, STOP
+from efgbnb.common.memory import start_thread
+from efgbnb.errors import printable
 
 # Ctrl-C reaches every process on the terminal, but only the batch is to act on it.
 _PROGRAM = """\
@@ -34,7 +37,11 @@ main(int(sys.argv[1]))
 _POLL_SECONDS = 0.05
 # Counted in polls, so that the time for which a whole batch is suspended does not count.
 _SILENT_SECONDS = 300
-_LAST_WORDS_BYTES = 300
+_LAST_ERROR_BYTES = 300
+
+_CGROUP = Path("/sys/fs/cgroup")
+# In versions 2 and 1: microseconds of CPU time, and the period that they are granted for.
+_QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
 
 
 class WorkerProcess:
@@ -53,24 +60,26 @@ class WorkerProcess:
             self._errors.close()
             raise
         # Pipes block, so each has a thread, and None marks the end of its queue.
-        self._sent: queue.SimpleQueue[Job | str | None] = queue.SimpleQueue()
+        self._sent: queue.SimpleQueue[BatchJob | str | None] = queue.SimpleQueue()
         self._received: queue.SimpleQueue[Outcome | str | None] = queue.SimpleQueue()
         self._threads = [
-            threading.Thread(target=duty, name="efgbnb-batch", daemon=True)
-            for duty in (self._write, self._read)
+            threading.Thread(target=target, name="efgbnb-batch", daemon=True)
+            for target in (self._write, self._read)
         ]
         for thread in self._threads:
-            thread.start()
+            start_thread(thread)
 
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, job: Job, orders: Orders, poll: Callable[[], None] = lambda: None) -> Outcome:
+    def run(
+        self, job: BatchJob, requests: StopRequests, poll: Callable[[], None] = lambda: None
+    ) -> Outcome:
         self._sent.put(job)
         silent_polls, told = 0, False
-        while not orders.abandon.is_set():
-            if orders.stop.is_set() and not told:
+        while not requests.abandon.is_set():
+            if requests.stop.is_set() and not told:
                 self._sent.put(STOP)
                 told = True
             try:
@@ -108,7 +117,7 @@ class WorkerProcess:
                 pass
             while True:
                 message = pickle.load(pipe)
-                if message != PULSE or self._received.empty():
+                if message != HEARTBEAT or self._received.empty():
                     self._received.put(message)
         self._received.put(None)
 
@@ -124,7 +133,7 @@ class WorkerProcess:
         cause = f"ended with status {status}"
         if status < 0:
             cause = f"was ended by signal {-status} ({signal.strsignal(-status)})"
-        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - _LAST_WORDS_BYTES))
+        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - _LAST_ERROR_BYTES))
         lines = self._errors.read().decode(errors="replace").strip().splitlines()
         return f"{cause}: {printable(lines[-1])}" if lines else cause
 
@@ -140,14 +149,14 @@ class LocalPool:
     def capacity(self) -> int:
         return self._size
 
-    def run(self, job: Job, orders: Orders) -> Outcome:
+    def run(self, job: BatchJob, requests: StopRequests) -> Outcome:
         try:
             worker = self._take()
         except OSError as error:
             return Lost(f"could not be started: {error.strerror}")
         sound = False
         try:
-            outcome = worker.run(job, orders)
+            outcome = worker.run(job, requests)
             sound = not isinstance(outcome, Lost) and not (
                 isinstance(outcome, Solved) and outcome.result.status == "interrupted"
             )
@@ -168,3 +177,14 @@ class LocalPool:
                 worker.close()
             return worker
         return WorkerProcess()
+
+
+def usable_cores() -> int:
+    """A container sees every core of its host, so its quota counts too."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    for names in _QUOTA_FILES:
+        with suppress(OSError, ValueError):  # no quota is written as "max" or -1
+            quota, period = map(int, " ".join((_CGROUP / n).read_text() for n in names).split())
+            if quota > 0:
+                return min(cores or 1, math.ceil(quota / period))
+    return cores or 1

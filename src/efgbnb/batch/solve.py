@@ -13,27 +13,27 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from efgbnb import _checks
-from efgbnb._signals import sigterm_as_interrupt
-from efgbnb.batch.cores import usable_cores
 from efgbnb.batch.dispatch import Dispatcher
-from efgbnb.batch.entry import BatchEntry
 from efgbnb.batch.finding import BucketFiles, Games, find_sources
-from efgbnb.batch.folder import Folder, open_folder
-from efgbnb.batch.jobs import Orders, Pool, Request
-from efgbnb.batch.naming import assign_names
-from efgbnb.batch.process import LocalPool
-from efgbnb.batch.slot import Slot
+from efgbnb.batch.folder import Folder, assign_names, open_folder
+from efgbnb.batch.game_files import GameFiles
+from efgbnb.batch.jobs import Pool, Request, StopRequests
+from efgbnb.batch.process import LocalPool, usable_cores
 from efgbnb.batch.sources import Source
+from efgbnb.batch.summary import BatchEntry
+from efgbnb.cards.files.buckets import BucketOptions
 from efgbnb.cards.orders import Order
 from efgbnb.cluster.connection import connected
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits, limits_or_default
+from efgbnb.common.memory import start_thread
 from efgbnb.errors import GameError
-from efgbnb.formats.cards.bucket_file import BucketOptions
-from efgbnb.limits import Limits, limits_or_default
-from efgbnb.settings import CHECKPOINT_INTERVAL, Method, settings_among
+from efgbnb.model.settings import CHECKPOINT_INTERVAL, Method, settings_among
+from efgbnb.runtime.signals import sigterm_as_interrupt
 
 if TYPE_CHECKING:
     from distributed import Client
+
 
 _MOST_WORKERS = 4096
 _POLL_SECONDS = 0.05
@@ -114,15 +114,15 @@ def solve_sources(
 ) -> tuple[BatchEntry, ...]:
     """The rest of `solve_batch`, once its jobs are found."""
     if workers is not None:
-        workers = _checks.whole_number("workers", workers, 1, _MOST_WORKERS)
-    _checks.optional_function("progress", progress)
+        workers = checks.whole_number("workers", workers, 1, _MOST_WORKERS)
+    checks.optional_function("progress", progress)
     with _sigterm_deferred(), ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         folder = stack.enter_context(open_folder(output))
-        slots, entries = _plan(sources, folder, request)
+        files_by_game, entries = _plan(sources, folder, request)
         folder.write_summary(entries)
         settled: queue.SimpleQueue[BatchEntry] = queue.SimpleQueue()
-        dispatcher = Dispatcher(folder, slots, entries, settled.put)
+        dispatcher = Dispatcher(folder, files_by_game, entries, settled.put)
 
         def work() -> None:
             try:
@@ -130,13 +130,13 @@ def solve_sources(
             finally:
                 folder.write_summary(entries)
 
-        _supervise(work, dispatcher.orders, settled, progress)
+        _wait_for(work, dispatcher.requests, settled, progress)
     return tuple(entries)
 
 
 def _plan(
     sources: Sequence[Source], folder: Folder, request: Request
-) -> tuple[list[Slot], list[BatchEntry]]:
+) -> tuple[list[GameFiles], list[BatchEntry]]:
     digests: list[str | None] = []
     errors: dict[int, str] = {}
     for index, source in enumerate(sources):
@@ -147,16 +147,18 @@ def _plan(
             errors[index] = str(error)
     names = assign_names(sources, digests, folder.records, folder.path)
     folder.check([name + s.result_ending for name, s in zip(names, sources, strict=True)])
-    slots = [Slot(folder, *game, request) for game in zip(names, sources, digests, strict=True)]
+    files_by_game = [
+        GameFiles(folder, *game, request) for game in zip(names, sources, digests, strict=True)
+    ]
     entries = []
-    for index, slot in enumerate(slots):
+    for index, files in enumerate(files_by_game):
         try:
-            entry = slot.restore()
+            entry = files.restore()
         except GameError as error:
-            entry, errors[index] = slot.blank, str(error)
+            entry, errors[index] = files.blank, str(error)
         failed = replace(entry, status="failed", error=errors.get(index))
         entries.append(failed if index in errors else entry)
-    return slots, entries
+    return files_by_game, entries
 
 
 def _pool(client: Client | None, workers: int | None, threads: int) -> Pool:
@@ -167,9 +169,9 @@ def _pool(client: Client | None, workers: int | None, threads: int) -> Pool:
     return LocalPool(workers or max(1, usable_cores() // threads))
 
 
-def _supervise(
+def _wait_for(
     work: Callable[[], None],
-    orders: Orders,
+    requests: StopRequests,
     settled: queue.SimpleQueue[BatchEntry],
     progress: Callable[[BatchEntry], object] | None,
 ) -> None:
@@ -187,9 +189,9 @@ def _supervise(
 
     thread = threading.Thread(target=guarded, name="efgbnb-batch")
     try:
-        thread.start()
+        start_thread(thread)
     except BaseException:
-        orders.stop.set()
+        requests.stop.set()
         raise
     first_interrupt = math.inf
     while True:
@@ -199,18 +201,18 @@ def _supervise(
                     finished.wait(_POLL_SECONDS)
                     continue
                 entry = settled.get()
-                if progress is not None and _checks.asks_to_stop(progress(entry)):
-                    orders.stop.set()
+                if progress is not None and checks.asks_to_stop(progress(entry)):
+                    requests.stop.set()
             break
         except KeyboardInterrupt:
-            orders.stop.set()
+            requests.stop.set()
             first_interrupt = min(first_interrupt, time.monotonic())
             if time.monotonic() > first_interrupt + _ECHO_SECONDS:
-                orders.abandon.set()
+                requests.abandon.set()
         except BaseException as error:
             errors.append(error)
             progress = None
-            orders.stop.set()
+            requests.stop.set()
     thread.join()
     if errors:
         raise errors[0]

@@ -1,16 +1,18 @@
-"""The summary of a batch as a CSV file."""
+"""What a batch reports about each game, and the CSV file that lists it."""
 
 from __future__ import annotations
 
 import csv
 import io
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
+from typing import Literal
 
-from efgbnb.batch.entry import BatchEntry
 from efgbnb.io.atomic import write_text
 from efgbnb.io.cells import as_text
+from efgbnb.model.result import Status
 
 _VERSION = 1
 _COLUMNS = (
@@ -22,6 +24,39 @@ _HEAD = "\N{ZERO WIDTH NO-BREAK SPACE}" + ",".join(_COLUMNS) + "\r\n"
 
 # A spreadsheet keeps 15 digits, and would round more of them to the nearest.
 _DOWN, _UP = Context(prec=15, rounding=ROUND_FLOOR), Context(prec=15, rounding=ROUND_CEILING)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchEntry:
+    """One game's row in the summary. The numbers are None if there is no result.
+
+    Attributes:
+        name: Unique in the batch. The result file is called after it.
+        game_path: The game's file or, in a batch over buckets, theirs. None if there is no file.
+        status: The result's status, or `failed`, or `pending` if the batch ended first.
+        result_path: The file for `read_result`, or None if there is none.
+        reused: Whether the result comes from an earlier run.
+        error: Why the game failed.
+        warnings: Guesses made in reading the game, and mishaps that cost only time.
+    """
+
+    name: str
+    game_path: Path | None
+    status: Status | Literal["failed", "pending"]
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    nodes: int | None = None
+    seconds: float | None = None
+    result_path: Path | None = None
+    reused: bool = False
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        if self.lower_bound is None or self.upper_bound is None:
+            return None
+        return self.upper_bound - self.lower_bound
 
 
 def write_summary(entries: Sequence[BatchEntry], path: Path) -> None:

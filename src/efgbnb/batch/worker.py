@@ -18,22 +18,25 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn, cast
 
-from efgbnb._memory import is_out_of_memory
-from efgbnb._text import printable
-from efgbnb.batch.jobs import Failed, Job, Lost, Outcome, Solved
+from efgbnb.api import solve
+from efgbnb.batch.jobs import BatchJob, Failed, Lost, Outcome, Solved
 from efgbnb.batch.sources import job_digest
-from efgbnb.errors import GameError, GameWarning, warn
-
-if TYPE_CHECKING:
-    from efgbnb.game.game import Game
-    from efgbnb.strategy.result import Result
+from efgbnb.cards.abstraction import CardPartition
+from efgbnb.cards.files.buckets import read_buckets
+from efgbnb.cards.game import CardGame
+from efgbnb.common.memory import is_out_of_memory
+from efgbnb.errors import GameError, GameWarning, printable, warn
+from efgbnb.io.kinds import is_card_result
+from efgbnb.model.game import Game
+from efgbnb.model.result import Result
+from efgbnb.tree.files.efg import read_game
 
 GREETING = b"efgbnb worker\n"
-STOP, PULSE = "stop", "pulse"
+STOP, HEARTBEAT = "stop", "pulse"
 
-_PULSE_SECONDS = 0.5
+_HEARTBEAT_SECONDS = 0.5
 # A solve that has taken twice its time limit and this much more is stuck.
 _OVERRUN_SECONDS = 60.0
 
@@ -47,7 +50,7 @@ def main(parent: int) -> None:
 class _Worker:
     def __init__(self, parent: int) -> None:
         self._parent = parent
-        self._jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[BatchJob] = queue.SimpleQueue()
         self._sending = threading.Lock()
         self._stopping = False
         self._deadline: float | None = None
@@ -60,8 +63,8 @@ class _Worker:
         # Pre-emption may signal every process, and not only the batch.
         signal.signal(signal.SIGTERM, lambda *unused: self._stop())
         self._replies.write(b"\n" + GREETING)
-        for duty in (self._listen, self._pulse):
-            threading.Thread(target=duty, daemon=True).start()
+        for target in (self._listen, self._heartbeat):
+            threading.Thread(target=target, daemon=True).start()
         while not self._stopping:
             self._send(self._attempt(self._jobs.get()))
             self._deadline = None
@@ -82,13 +85,13 @@ class _Worker:
             print(f"cannot take the job: {error!r}", file=sys.stderr, flush=True)
             os._exit(1)
 
-    def _pulse(self) -> None:
+    def _heartbeat(self) -> None:
         """The parent is watched too, since a fork of it may keep the input open."""
         while os.name != "posix" or os.getppid() == self._parent:
             deadline = self._deadline
             if deadline is None or time.monotonic() < deadline:
-                self._send(PULSE)
-            time.sleep(_PULSE_SECONDS)
+                self._send(HEARTBEAT)
+            time.sleep(_HEARTBEAT_SECONDS)
         os._exit(0)
 
     def _stop(self) -> None:
@@ -105,7 +108,7 @@ class _Worker:
         except OSError:
             os._exit(0)
 
-    def _attempt(self, job: Job) -> Outcome:
+    def _attempt(self, job: BatchJob) -> Outcome:
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", GameWarning)
@@ -120,9 +123,7 @@ class _Worker:
                 return Lost("ran out of memory")
             return Failed(printable(f"{job.shown}: internal error: {error!r}"))
 
-    def _solve(self, game: Game, job: Job) -> Result:
-        from efgbnb.solving import solve
-
+    def _solve(self, game: Game, job: BatchJob) -> Result:
         settings = job.request.settings
         limit = math.inf if settings.time_limit is None else settings.time_limit
         self._deadline = time.monotonic() + 2 * limit + _OVERRUN_SECONDS
@@ -152,7 +153,7 @@ def _is_useless(checkpoint: Path, error: GameError) -> bool:
     return about_it and error.__cause__ is None and not str(error).endswith("upgrade efgbnb")
 
 
-def _load(job: Job) -> tuple[Game, str | None]:
+def _load(job: BatchJob) -> tuple[Game, str | None]:
     if not isinstance(job.game, Path):
         return job.game, None
     digest = job_digest(job.game, job.shown, job.buckets_of, job.request)
@@ -162,24 +163,17 @@ def _load(job: Job) -> tuple[Game, str | None]:
     return game, digest
 
 
-def _read(path: Path, job: Job) -> Game:
+def _read(path: Path, job: BatchJob) -> Game:
     if job.buckets_of is None:
-        from efgbnb.formats.efg.reader import read_game
-
         return read_game(path, limits=job.request.limits)
-    from efgbnb.abstraction.cards import CardAbstraction
-    from efgbnb.formats.cards.bucket_file import read_buckets
-    from efgbnb.formats.kinds import is_card_result
-
     if is_card_result(str(path)):
         raise GameError(f"{job.shown}: this is a saved result or a checkpoint, not buckets")
-    buckets = read_buckets(
-        job.buckets_of, path, limits=job.request.limits, **asdict(job.request.bucket_options)
-    )
-    return CardAbstraction(job.buckets_of, buckets, job.request.player)._game
+    game, options = cast(CardGame, job.buckets_of), asdict(job.request.bucket_options)
+    buckets = read_buckets(game, path, limits=job.request.limits, **options)
+    return CardPartition(game, buckets, job.request.player).game
 
 
-def _as_shown(message: str, job: Job) -> str:
+def _as_shown(message: str, job: BatchJob) -> str:
     """The worker's path to the game means nothing to the user."""
     if not isinstance(job.game, Path):
         return message

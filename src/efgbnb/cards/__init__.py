@@ -1,1 +1,1 @@
-"""Card games: their rules, betting, hands and buckets, and their trees if those are small."""
+"""The back end of card games, which works from the rules and never needs the tree."""

@@ -1,21 +1,34 @@
-"""Checks the buckets that a user gives."""
+"""Checks the buckets that a user gives, in our own order of hands or in another tool's."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb import _checks
-from efgbnb._arrays import Indices
-from efgbnb.cards.bets import entries_of
 from efgbnb.cards.game import CardGame
-from efgbnb.errors import GameError
+from efgbnb.cards.orders import ORDERS, Order, chance_variation, unexplained
+from efgbnb.cards.rules import entries_of
+from efgbnb.common import checks
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.errors import GameError, warn
 from efgbnb.io.frames import in_index_order
 
 MOST_BUCKETS = 2**24
+
+_HANDS_SAMPLED = 20_000
+# With fewer hands, or fewer of them to a bucket, chance can make any order look right.
+_FEWEST_HANDS, _FEWEST_PER_BUCKET = 20, 2
+# No feature counts for more than one of which this share is unexplained.
+_LEAST_UNEXPLAINED = 0.02
+# Another order is suspected if the buckets say this much more about the hands in it: so many times
+# as much, and more than chance explains.
+_CLEARLY_MORE = 1.5
+_LEAST_SIGNAL, _MOST_NOISE = 0.02, 0.25
 
 
 def require_cards(game: object) -> None:
@@ -42,7 +55,7 @@ def checked_counts(game: CardGame, counts: object) -> list[int | None]:
     return [
         None
         if count is None
-        else _checks.whole_number("a number of buckets", count, 1, MOST_BUCKETS)
+        else checks.whole_number("a number of buckets", count, 1, MOST_BUCKETS)
         for count in by_round(game, "counts", counts)
     ]
 
@@ -108,3 +121,140 @@ def checked_buckets(game: CardGame, round_: int, given: object) -> Indices:
         )
     buckets.setflags(write=False)
     return buckets
+
+
+def lengths_of(game: CardGame, round_: int) -> dict[Order | None, int]:
+    """By each order that the round has, its number of hands. None is our own order."""
+    lengths: dict[Order | None, int] = {None: game.num_hands(round_ + 1)}
+    for order in ORDERS:
+        with suppress(GameError):
+            lengths[order] = game.num_hands(round_ + 1, order=order)
+    return lengths
+
+
+def how_to_name(order: Order | None) -> str:
+    return "name no order" if order is None else f'give order="{order}" (--bucket-order {order})'
+
+
+def advice_on_length(game: CardGame, rounds: range | list[int], size: int) -> str:
+    """The end of an error about an array's length; empty if no other tool's order has it."""
+    for round_ in rounds:
+        for order, length in lengths_of(game, round_).items():
+            if length == size:
+                whose = "our own order" if order is None else f"the order {order}"
+                return f". That is round {round_ + 1} in {whose}; if so, {how_to_name(order)}"
+    return ""
+
+
+def buckets_in_order(
+    game: CardGame,
+    round_: int,
+    given: object,
+    order: Order | None,
+    *,
+    commonest: bool = False,
+    source: str | None = None,
+) -> Indices:
+    """The buckets by our own hands, from an array in `order`. The round counts from 0.
+
+    It warns if the array seems to be in another order. `source` names its file, if it has one.
+    """
+    array, size = as_array(round_, given), game.num_hands(round_ + 1, order=order)
+    if array.shape != (size,):
+        advice = advice_on_length(game, [round_], array.size) if array.ndim == 1 else ""
+        raise GameError(
+            f"the buckets of round {round_ + 1} need an entry for each of its {size:,} hands, not "
+            f"the shape {array.shape}{advice}"
+        )
+    buckets = checked_buckets(game, round_, _reordered(game, round_, array, order, commonest))
+    if doubt := _doubt_of_order(game, round_, array, order, source is not None):
+        warn(doubt if source is None else f"{source}: {doubt}")
+    return buckets
+
+
+def _reordered(
+    game: CardGame, round_: int, array: NDArray[Any], order: Order | None, commonest: bool
+) -> NDArray[Any]:
+    if order is None:
+        return array
+    if order != "pio":
+        hands = game._spec.as_dealt(game.hands(round_ + 1))
+        reordered: NDArray[Any] = array[game.index(round_ + 1, hands, order=order)]
+        return reordered
+    # This order lists every hole, so hands that are the same up to suits must agree.
+    spec = game._spec
+    places = np.flatnonzero(spec.weights.any(axis=0) & (spec.masks & spec.board_mask == 0))
+    hands = game.hands(round_ + 1, places, order=order).astype(np.int32)
+    values, label = np.unique(array[places], return_inverse=True)
+
+    def describe(at: int) -> str:
+        return f"{game.text(hands[at])} has {values[label[at]]} at index {places[at]}"
+
+    rows, size = game.index(round_ + 1, hands), game.num_hands(round_ + 1)
+    return values[np.maximum(one_bucket_each(size, rows, label, describe, commonest), 0)]
+
+
+def _doubt_of_order(
+    game: CardGame, round_: int, array: NDArray[Any], order: Order | None, is_foreign: bool
+) -> str:
+    """Buckets say something about their hands' strength, ranks or suits. In a wrong order they say
+    less. Random buckets say nothing in any order, which is suspect only in another tool's file."""
+    places = np.arange(len(array))
+    if len(array) > _HANDS_SAMPLED:
+        places = np.random.default_rng(0).integers(len(array), size=_HANDS_SAMPLED)
+        places = np.unique(places)
+    bucket = np.unique(array[places], return_inverse=True)[1]
+    count = int(bucket.max()) + 1
+    if count == 1 or len(places) < max(_FEWEST_HANDS, _FEWEST_PER_BUCKET * count):
+        return ""
+    rivals = [other for other, size in lengths_of(game, round_).items() if size == len(array)]
+    if len(rivals) == 1 and not is_foreign:
+        return ""
+
+    def explained_in(reading: Order | None) -> list[float]:
+        hands = game.hands(round_ + 1, places, order=reading).astype(np.int32)
+        is_possible = (np.diff(np.sort(hands)) != 0).all(axis=1)
+        features = _features(game, hands[is_possible])
+        return [1 - unexplained(bucket[is_possible], feature) for feature in features]
+
+    explained = {reading: explained_in(reading) for reading in rivals}
+    noise = chance_variation(bucket)
+    best = max(rivals, key=lambda reading: _information(explained[reading]))
+    start = f"the buckets of round {round_ + 1} look shuffled"
+    signal = max(noise, _LEAST_SIGNAL)
+    needed = _CLEARLY_MORE * _information(explained[order]) + 2 * signal
+    if _information(explained[best]) > needed and max(explained[best]) > 1.5 * signal:
+        whose = "our own order" if best is None else f"the order {best}"
+        return f"{start}: they fit their hands far better in {whose}. If so, {how_to_name(best)}"
+    if is_foreign and noise < _MOST_NOISE and max(explained[order]) < signal:
+        return (
+            f"{start}: they say nothing of their hands' strength, ranks or suits. An array must "
+            "follow game.hands(round), unless its order is named; a table of cards needs no order"
+        )
+    return ""
+
+
+def _information(explained: list[float]) -> float:
+    return -sum(math.log(min(max(1 - share, _LEAST_UNEXPLAINED), 1)) for share in explained)
+
+
+def _features(game: CardGame, hands: Indices) -> list[Reals]:
+    """Of each hand, and none of them changed by a permutation of the suits."""
+    hole_cards = game._spec.rules.hole_cards
+    rank, suit = np.divmod(hands, len(game._spec.deck.suits))
+    hole, board = np.hsplit(rank, [hole_cards])
+
+    def matches(values: Indices, first: slice, second: slice) -> NDArray[Any]:
+        return np.asarray((values[:, first, None] == values[:, None, second]).sum(axis=(1, 2)))
+
+    own, shared = slice(hole_cards), slice(hole_cards, None)
+    strength = game.strength(hands)
+    found = [np.searchsorted(np.sort(strength), strength), hole.max(axis=1), hole.min(axis=1)]
+    # Before the board, a pair is worth about as much as the highest two cards, and more.
+    is_pair = hole[:, 0] == hole[:, -1]
+    found.append(hole.sum(axis=1) + is_pair * (rank.max() - hole[:, 0] / 2))
+    parts = [(own, own), (own, shared), (shared, shared)]
+    found += [matches(values, *part) for values in (rank, suit) for part in parts]
+    if board.size:
+        found += [board.max(axis=1), board.min(axis=1)]
+    return [feature.astype(np.float64) for feature in found]

@@ -8,12 +8,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from efgbnb import _checks, _core
-from efgbnb._arrays import Indices, Reals
-from efgbnb._log import INFO, log
+from efgbnb import _core
 from efgbnb.cards.buckets import checked_counts
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.setting import Setting
+from efgbnb.cards.spec import CardSpec
+from efgbnb.common import checks
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.common.log import INFO, log
 
 Distances: TypeAlias = Callable[[Reals, Reals], Reals]
 
@@ -42,7 +43,7 @@ def equity_buckets(game: CardGame, counts: Sequence[int | None]) -> list[Indices
             buckets.append(None)
             continue
         level = np.unique(equity, return_inverse=True)[1]
-        mass = np.bincount(level, game._setting.chances(round_))
+        mass = np.bincount(level, game._spec.chances(round_))
         middle = np.minimum((np.cumsum(mass) - mass / 2) * count, count - 1)
         buckets.append(_numbered(middle.astype(np.int32))[level])
     return buckets
@@ -57,19 +58,19 @@ def potential_aware_buckets(
     the next round's clusters. Buckets are numbered from the lowest mean equity.
     """
     counts = checked_counts(game, counts)
-    random = np.random.default_rng(_checks.whole_number("seed", seed, 0, 2**64 - 1))
+    random = np.random.default_rng(checks.whole_number("seed", seed, 0, 2**64 - 1))
     buckets: list[Indices | None] = [None] * game.rounds
     if not any(counts):
         return buckets
-    setting, equity, last = game._setting, equities(game), game.rounds - 1
+    spec, equity, last = game._spec, equities(game), game.rounds - 1
     first = next(round_ for round_, count in enumerate(counts) if count)
-    chances = setting.chances(last)
+    chances = spec.chances(last)
     cluster, means = _on_a_line(equity[last], chances, counts[last] or _HIDDEN_CLUSTERS)
     distances: Distances = partial(_along_a_line, np.diff(means))
     buckets[last] = cluster if counts[last] else None
     for round_ in reversed(range(first, last)):
-        log(INFO, "clustering the hands of round %d", round_ + 1)
-        points, chances = _histograms(setting, round_, cluster), setting.chances(round_)
+        log(INFO, "clustering the hands of round %d", round_ + 1, is_step=True)
+        points, chances = _histograms(spec, round_, cluster), spec.chances(round_)
         cluster, centres = _k_means(
             points, chances, counts[round_] or _HIDDEN_CLUSTERS, distances, random
         )
@@ -82,16 +83,18 @@ def potential_aware_buckets(
 
 def equities(game: CardGame) -> list[Reals]:
     """By round and hand. Later cards are dealt at random, and a tie counts as a half."""
-    setting, last = game._setting, game.rounds - 1
-    if setting.equities is not None:
-        return setting.equities
-    log(INFO, "finding the equities of %d hands", game.num_hands(game.rounds))
-    found = [game._hands(last).equities(setting.rules.ranking, _core.Stop())]
+    spec, last = game._spec, game.rounds - 1
+    if spec.equities is not None:
+        return spec.equities
+    log(INFO, "finding the equities of %d hands", game.num_hands(game.rounds), is_step=True)
+    found = [game._hands(last).equities(spec.rules.ranking, _core.Stop())]
     for round_ in range(last, 0, -1):
-        hands = setting.hands(round_)
-        found.insert(0, _means(hands.parents(), hands.copies().astype(np.float64), found[0]))
-    setting.equities = [np.round(equity, _EQUITY_PLACES) for equity in found]
-    return setting.equities
+        hands = spec.hands(round_)
+        found.insert(
+            0, _means(hands.parents(), hands.isomorphic_hands().astype(np.float64), found[0])
+        )
+    spec.equities = [np.round(equity, _EQUITY_PLACES) for equity in found]
+    return spec.equities
 
 
 def _numbered(cluster: Indices) -> Indices:
@@ -118,10 +121,10 @@ def _on_a_line(equity: Reals, chances: Reals, count: int) -> tuple[Indices, Real
     return cluster[level], _means(cluster, mass, levels)
 
 
-def _histograms(setting: Setting, round_: int, next_cluster: Indices) -> Reals:
-    following, bins = setting.hands(round_ + 1), int(next_cluster.max()) + 1
+def _histograms(spec: CardSpec, round_: int, next_cluster: Indices) -> Reals:
+    following, bins = spec.hands(round_ + 1), int(next_cluster.max()) + 1
     cell = following.parents().astype(np.int64) * bins + next_cluster
-    counts = np.bincount(cell, following.copies(), setting.num_hands[round_] * bins).reshape(
+    counts = np.bincount(cell, following.isomorphic_hands(), spec.num_hands[round_] * bins).reshape(
         -1, bins
     )
     histograms: Reals = counts / counts.sum(axis=1, keepdims=True)

@@ -6,8 +6,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from efgbnb._memory import container_bytes, machine_bytes, process_bytes
-from efgbnb.cards.setting import Setting
+from efgbnb.cards.spec import CardSpec
+from efgbnb.common.figures import in_bytes, in_time
+from efgbnb.common.memory import container_bytes, machine_bytes, process_bytes
 from efgbnb.errors import GameError, NoRoomError
 
 # For a hand and a way out of its round's betting, in double precision on one core.
@@ -32,14 +33,14 @@ class Cost(NamedTuple):
     full: float
 
 
-def cost_of(setting: Setting, player: int, buckets: Sequence[int | None], threads: int = 1) -> Cost:
+def cost_of(spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int = 1) -> Cost:
     """`buckets` has their number in each round, or None where each hand is its own."""
     own, other = player - 1, 2 - player
-    held = float(setting.weights[:, (setting.masks & setting.board_mask) == 0].any(axis=0).mean())
+    held = float(spec.weights[:, (spec.masks & spec.board_mask) == 0].any(axis=0).mean())
     cells = own_tables = opponent_tables = 0.0
     of_pass, remembered = _BYTES_AT_REST, 1
-    for round_, counts in enumerate(setting.counts.rounds):
-        hands, exits = setting.num_hands[round_], counts.endings + counts.lines
+    for round_, counts in enumerate(spec.counts.rounds):
+        hands, exits = spec.num_hands[round_], counts.endings + counts.lines
         rows, size = hands * held, buckets[round_] or hands
         remembered = min(remembered * size, hands)
         cells += rows * exits
@@ -52,37 +53,37 @@ def cost_of(setting: Setting, player: int, buckets: Sequence[int | None], thread
         own_tables += size * (8 * _DOUBLES_PER_ACTION * counts.actions[own] + 12 * exits)
         own_tables += remembered * (8 * counts.actions[own] + (12 * threads + 4) * exits)
         own_tables += 4 * rows * counts.actions[other] * (round_ + 1 < len(buckets))
-    for locks in setting.locks.values():  # the core has its own copy, and a key for each hand
-        of_pass += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(setting.num_hands)
+    for locks in spec.locks.values():  # the core has its own copy, and a key for each hand
+        of_pass += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(spec.num_hands)
     full = of_pass + own_tables + opponent_tables
     least = full - opponent_tables if any(buckets) else full
     return Cost(cells * _SECONDS_PER_CELL, of_pass, least, full)
 
 
-def require_room(setting: Setting, work: str, needed: float, limit: float | None = None) -> None:
+def require_room(spec: CardSpec, work: str, needed: float, limit: float | None = None) -> None:
     """Raises GameError unless `needed` bytes fit here and in `limit` megabytes.
 
     It is a MemoryError too if only a cap on this process or its container is in the way.
     """
     asked = math.inf if limit is None else limit * 1e6
     room = min(asked, machine_bytes())
-    if needed <= room and max(setting.num_hands) < _MOST_ITEMS:
-        require_betting(setting)
-        _require_caps(f"{work} of {setting.title}", needed)
+    if needed <= room and max(spec.num_hands) < _MOST_ITEMS:
+        require_betting(spec)
+        _require_caps(f"{work} of {spec.title}", needed)
         return
     if room == asked <= _BYTES_AT_REST and needed <= machine_bytes():
         raise GameError(
             f"the memory limit of {limit:.12g} MB leaves no room for any game: the interpreter and "
             f"its libraries take about {in_bytes(_BYTES_AT_REST)} of it. With those, {work} of "
-            f"{setting.title} needs a limit of {math.ceil(needed / 1e6):,} MB"
+            f"{spec.title} needs a limit of {math.ceil(needed / 1e6):,} MB"
         )
-    about = "about" if setting.counts.complete else "more than"
-    seconds = cost_of(setting, 1, [None] * setting.rules.rounds).seconds
+    about = "about" if spec.counts.complete else "more than"
+    seconds = cost_of(spec, 1, [None] * spec.rules.rounds).seconds
     have = (
         f"the memory limit is {limit:,.12g} MB" if room == asked else f"there is {in_bytes(room)}"
     )
     raise GameError(
-        f"{setting.title} is too large: its last round has {setting.num_hands[-1]:,} hands, "
+        f"{spec.title} is too large: its last round has {spec.num_hands[-1]:,} hands, "
         f"{work} takes {about} {in_bytes(needed)} where {have}, and a best "
         f"response takes {about} {in_time(seconds)}. Take a subgame, fewer bets or fewer buckets"
     )
@@ -102,28 +103,28 @@ def _require_caps(work: str, needed: float) -> None:
             )
 
 
-def require_betting(setting: Setting) -> None:
-    if not setting.counts.complete:
+def require_betting(spec: CardSpec) -> None:
+    if not spec.counts.complete:
         raise GameError(
-            f"{setting.title} is too large: its betting has too many lines to count. Take fewer "
+            f"{spec.title} is too large: its betting has too many lines to count. Take fewer "
             "bets, fewer raises or a shorter stack"
         )
 
 
-def require_hands(setting: Setting, round_: int) -> None:
-    if not setting.has_hands(round_):
-        hands = setting.num_hands[round_]
-        require_list(setting, round_, hands, _BYTES_PER_HAND * hands, "take a subgame")
+def require_hands(spec: CardSpec, round_: int) -> None:
+    if not spec.has_hands(round_):
+        hands = spec.num_hands[round_]
+        require_list(spec, round_, hands, _BYTES_PER_HAND * hands, "take a subgame")
 
 
-def require_list(setting: Setting, round_: int, hands: int, size: float, advice: str) -> None:
+def require_list(spec: CardSpec, round_: int, hands: int, size: float, advice: str) -> None:
     """Raises GameError unless a list of so many of the round's hands fits in `size` bytes."""
     if hands >= _MOST_ITEMS or size > machine_bytes():
         raise GameError(
-            f"round {round_ + 1} of {setting.title} has {hands:,} hands, which would take about "
+            f"round {round_ + 1} of {spec.title} has {hands:,} hands, which would take about "
             f"{in_bytes(size)}; {advice}"
         )
-    _require_caps(f"listing round {round_ + 1} of {setting.title}", size)
+    _require_caps(f"listing round {round_ + 1} of {spec.title}", size)
 
 
 def memory_within(megabytes: float | None, threads: int = 0) -> float:
@@ -132,18 +133,3 @@ def memory_within(megabytes: float | None, threads: int = 0) -> float:
     asked = math.inf if megabytes is None else megabytes * 1e6
     process = max(process_bytes() - threads * _BYTES_PER_THREAD, 0)
     return min(asked, machine_bytes(), container_bytes(), process)
-
-
-def in_bytes(size: float) -> str:
-    return _in_units(size, ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")))
-
-
-def in_time(seconds: float) -> str:
-    units = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"), (1e-3, "ms"))
-    return _in_units(seconds, units)
-
-
-def _in_units(amount: float, units: Sequence[tuple[float, str]]) -> str:
-    size, name = next((unit for unit in units if amount >= unit[0]), units[-1])
-    number = float(f"{amount / size:.2g}")
-    return f"{number:,.12g} {name[:-1] if number == 1 and len(name) > 2 else name}"

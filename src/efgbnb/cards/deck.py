@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb._arrays import Indices
+from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError
 
 RANKS, SUITS = "23456789TJQKA", "cdhs"

@@ -12,19 +12,20 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from efgbnb import _checks, _core
-from efgbnb._arrays import Indices
-from efgbnb.cards.bets import CHIP_PLACES, Bets, checked_chips
+from efgbnb import _core
 from efgbnb.cards.cost import cost_of, require_betting, require_hands, require_list, require_room
-from efgbnb.cards.layout import Layout
-from efgbnb.cards.locks import LockedSetting
+from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.orders import Indexer, Order, checked_indices, checked_order
 from efgbnb.cards.ranges import Ranges, given_ranges
-from efgbnb.cards.rules import Rules
-from efgbnb.cards.setting import Setting
+from efgbnb.cards.rules import CHIP_PLACES, Bets, Rules, checked_chips
+from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.tree import count_nodes, expand
+from efgbnb.common import checks
+from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError, warn
-from efgbnb.game.game import Game
+from efgbnb.model.game import Game, Recall
+from efgbnb.model.infosets import Infoset
+from efgbnb.tree.game import TreeGame, explicit
 
 Cards: TypeAlias = str | Sequence[str] | ArrayLike
 
@@ -38,19 +39,21 @@ class CardGame(Game):
     first, which works up to 20 million nodes.
     """
 
-    def __init__(self, setting: Setting, abstracted: Layout | None = None) -> None:
-        if not isinstance(setting, Setting):
+    _kind = "cards"
+
+    def __init__(self, spec: CardSpec, abstracted: Layout | None = None) -> None:
+        if not isinstance(spec, CardSpec):
             raise TypeError("make a CardGame with efgbnb.poker.read_game or efgbnb.poker.game")
-        self._setting, self._source, self._tables = setting, "", {}
+        self._spec = spec
         self._abstracted = None if abstracted is None or abstracted.by_hand else abstracted
         self._layouts = [
-            abstracted if abstracted and abstracted.player == player else Layout(setting, player)
+            abstracted if abstracted and abstracted.player == player else Layout(spec, player)
             for player in (1, 2)
         ]
 
     @property
     def title(self) -> str:
-        return self._setting.title
+        return self._spec.title
 
     @property
     def comment(self) -> str:
@@ -63,22 +66,42 @@ class CardGame(Game):
     @property
     def num_nodes(self) -> int:
         """Of the whole tree, with no use of symmetry."""
-        return count_nodes(self._setting)
+        return count_nodes(self._spec)
 
     @property
     def num_leaves(self) -> int:
-        rounds = zip(self._setting.num_deals, self._setting.counts.rounds, strict=True)
+        rounds = zip(self._spec.num_deals, self._spec.counts.rounds, strict=True)
         return sum(deals * counts.endings for deals, counts in rounds)
 
     @property
+    def is_constant_sum(self) -> bool:
+        return True
+
+    @property
+    def depth(self) -> int:
+        return self._written_out.depth
+
+    def infosets(self, player: int) -> tuple[Infoset, ...]:
+        return self._written_out.infosets(self._player(player))
+
+    def num_sequences(self, player: int) -> int:
+        return self._written_out.num_sequences(self._player(player))
+
+    def recall(self, player: int) -> Recall:
+        return self._written_out.recall(self._player(player))
+
+    def to_arrays(self, *, exact: bool = False, labels: bool = True) -> dict[str, Any]:
+        return self._written_out.to_arrays(exact=exact, labels=labels)
+
+    @property
     def rounds(self) -> int:
-        return self._setting.rules.rounds
+        return self._spec.rules.rounds
 
     def num_hands(self, round: int, *, order: Order | None = None) -> int:
         """Up to suit symmetry, or in another tool's `order`. It is known at once, however large."""
         round_ = self._round(round)
         indexer = self._indexer(round_, order)
-        return self._setting.num_hands[round_] if indexer is None else indexer.size
+        return self._spec.num_hands[round_] if indexer is None else indexer.size
 
     def hands(
         self, round: int, indices: ArrayLike | None = None, *, order: Order | None = None
@@ -92,9 +115,9 @@ class CardGame(Game):
         if (indexer := self._indexer(round_, order)) is None:
             every_hand = self._hands(round_).cards()
             return every_hand if wanted is None else every_hand[wanted]
-        width = self._setting.cards_in_hand(round_)
+        width = self._spec.cards_in_hand(round_)
         if wanted is None:
-            require_list(self._setting, round_, size, size * (width + 8), "give indices")
+            require_list(self._spec, round_, size, size * (width + 8), "give indices")
             wanted = np.arange(size)
         return indexer.unindex(wanted.ravel()).reshape(*wanted.shape, width)
 
@@ -109,20 +132,20 @@ class CardGame(Game):
                 These give 64-bit indices, and list no board, so they work at any size.
         """
         round_, hands = self._round(round), self.cards(cards)
-        if hands.shape[-1] != (wanted := self._setting.cards_in_hand(round_)):
+        if hands.shape[-1] != (wanted := self._spec.cards_in_hand(round_)):
             raise GameError(f"a hand of round {round} has {wanted} card(s), not {hands.shape[-1]}")
         flat, indexer = hands.reshape(-1, wanted), self._indexer(round_, order)
         rows = self._hands(round_).find(flat) if indexer is None else indexer.index(flat)
         if (rows < 0).any():
             hand = flat[rows.argmin()].tolist()
-            cause = f"is not on the board {self.text(self._setting.board)}"
+            cause = f"is not on the board {self.text(self._spec.board)}"
             cause = "has a card twice" if len(set(hand)) < wanted else cause
             raise GameError(f"the hand {self.text(hand)} {cause}")
         return rows.reshape(hands.shape[:-1])[()]
 
     def cards(self, cards: Cards) -> Indices:
         """As numbers: a row for text such as "AsKh", and rows for several texts."""
-        deck = self._setting.deck
+        deck = self._spec.deck
         if isinstance(cards, str):
             return np.array(deck.parse(cards), np.int32)
         try:
@@ -145,11 +168,11 @@ class CardGame(Game):
     def text(self, cards: Iterable[int]) -> str:
         """The inverse of `cards`, for one hand."""
         hand = self.cards(cards if isinstance(cards, str) else list(cards))
-        return self._setting.deck.text(hand.ravel().tolist())
+        return self._spec.deck.text(hand.ravel().tolist())
 
     def strength(self, cards: Cards) -> Indices:
         """A number for each hand. At a showdown the higher one wins."""
-        hands, rules = self.cards(cards), self._setting.rules
+        hands, rules = self.cards(cards), self._spec.rules
         flat = hands.reshape(int(np.prod(hands.shape[:-1])), hands.shape[-1])
         if (twice := (np.diff(np.sort(flat), axis=1) == 0).any(axis=1)).any():
             raise GameError(f"the hand {self.text(flat[twice.argmax()])} has a card twice")
@@ -159,16 +182,16 @@ class CardGame(Game):
     def bettings(self, player: int) -> tuple[str, ...]:
         """Each betting after which the player acts."""
         nodes = self._layout(player).nodes
-        return tuple(self._setting.betting.texts[node] for node in nodes)
+        return tuple(self._spec.betting.texts[node] for node in nodes)
 
     def actions(self, betting: str) -> tuple[str, ...]:
         """The fold if there is a bet to face, the call, and the raises from the smallest."""
-        tree = self._layout(1).setting.betting
+        tree = self._layout(1).spec.betting
         return tree.actions[tree.decision(betting)]
 
     def mbb(self, chips: float) -> float:
         """A value in thousandths of a big blind per game."""
-        return 1000 * chips / self._setting.rules.big_blind
+        return 1000 * chips / self._spec.rules.big_blind
 
     def subgame(
         self,
@@ -198,7 +221,7 @@ class CardGame(Game):
         if self._abstracted:
             raise GameError("take the subgame from the original game, and then abstract it")
         order = checked_order("range_order", range_order)
-        whole = self._setting.rules.with_big_blind(big_blind)
+        whole = self._spec.rules.with_big_blind(big_blind)
         shown, sizes = (
             tuple(self.cards(board).ravel().tolist()),
             list(accumulate(whole.board_cards)),
@@ -233,22 +256,22 @@ class CardGame(Game):
         _warn_of_least_bet(rules)
         if big_blind is not None or pot % 1:
             _warn_of_whole_chips(rules)
-        board_rounds = (*self._setting.board_rounds, *self._setting.dealt[: late + 1])
-        return CardGame(Setting(rules, title, shown, weights, tuple(filter(None, board_rounds))))
+        board_rounds = (*self._spec.board_rounds, *self._spec.dealt[: late + 1])
+        return CardGame(CardSpec(rules, title, shown, weights, tuple(filter(None, board_rounds))))
 
     def to_tree(self, max_nodes: int = MOST_NODES) -> Game:
         """The same game as an explicit Game. A strategy of one is a strategy of the other."""
-        _checks.whole_number("max_nodes", max_nodes, 1, 2**31 - 2)
+        checks.whole_number("max_nodes", max_nodes, 1, 2**31 - 2)
         if self.num_nodes > max_nodes:
             raise GameError(
                 f"{self.title} has {self.num_nodes:,} nodes, and this needs its tree, which is "
                 f"written out only up to {max_nodes:,}"
             )
-        require_betting(self._setting)
-        game = expand(self._layouts)
-        if isinstance(self._setting, LockedSetting):
-            return Game(self._setting.locked_tree(game._tree, self._layouts))
-        return game
+        require_betting(self._spec)
+        tree = expand(self._layouts, self.players)
+        if isinstance(self._spec, LockedSpec):
+            tree = self._spec.locked_tree(tree, self._layouts)
+        return TreeGame(tree)
 
     def __repr__(self) -> str:
         seen = self._abstracted
@@ -256,39 +279,35 @@ class CardGame(Game):
         return f"<CardGame {self.title!r}: {self.num_nodes:.3g} nodes{buckets}>"
 
     def __reduce__(self) -> tuple[type[CardGame], tuple[object, ...]]:
-        return CardGame, (self._setting, self._abstracted)
+        return CardGame, (self._spec, self._abstracted)
 
     @cached_property
-    def _tree(self) -> _core.Tree:  # type: ignore[override]
-        return self.to_tree()._tree
-
-    @cached_property
-    def _unequal_sums(self) -> str:
-        return ""
+    def _written_out(self) -> TreeGame:
+        return explicit(self.to_tree())
 
     @property
     def _largest_payoff(self) -> float:
-        return self._setting.counts.stake
+        return self._spec.counts.stake
 
     def _round(self, round_: int) -> int:
-        return _checks.whole_number("round", round_, 1, self.rounds) - 1
+        return checks.whole_number("round", round_, 1, self.rounds) - 1
 
     def _indexer(self, round_: int, order: Order | None) -> Indexer | None:
         named = checked_order("order", order)
-        return None if named is None else self._setting.indexer(round_, named)
+        return None if named is None else self._spec.indexer(round_, named)
 
     def _hands(self, round_: int) -> _core.Hands:
-        require_hands(self._setting, round_)
-        return self._setting.hands(round_)
+        require_hands(self._spec, round_)
+        return self._spec.hands(round_)
 
     def _layout(self, player: int) -> Layout:
         """Raises GameError if the betting is too large to list."""
-        setting = self._setting
-        if "betting" not in vars(setting):
-            actions = sum(sum(counts.actions) for counts in setting.counts.rounds)
-            if actions > MOST_NODES // 10 or not setting.counts.complete:
-                needed = cost_of(setting, 1, [1] * self.rounds).of_pass
-                require_room(setting, "a pass", needed)
+        spec = self._spec
+        if "betting" not in vars(spec):
+            actions = sum(sum(counts.actions) for counts in spec.counts.rounds)
+            if actions > MOST_NODES // 10 or not spec.counts.complete:
+                needed = cost_of(spec, 1, [1] * self.rounds).of_pass
+                require_room(spec, "a pass", needed)
         return self._layouts[self._player(player) - 1]
 
     def _maximiser(self, player: int) -> Layout:
@@ -305,14 +324,14 @@ class CardGame(Game):
 def _warn_of_least_bet(rules: Rules) -> None:
     """A pot that is counted in other chips than the big blind turns bets into larger ones."""
     pot, least = sum(rules.blinds), rules.raise_sizes[0]
-    shares = [share for some in rules.bets or () for share in some]
-    if not shares or min(shares) * pot >= least:
+    fractions = [fraction for some in rules.bets or () for fraction in some]
+    if not fractions or min(fractions) * pot >= least:
         return
     # No hand has a pot of less than two big blinds once they are matched. In a larger one, a tiny
     # share is a way to ask for the least bet, unless every share is tiny.
-    if pot < 2 * rules.big_blind or 3 * max(shares) * pot <= least:
+    if pot < 2 * rules.big_blind or 3 * max(fractions) * pot <= least:
         warn(
-            f"the least bet is the big blind, {least}, so a bet of {100 * min(shares):.12g}% of "
+            f"the least bet is the big blind, {least}, so a bet of {100 * min(fractions):.12g}% of "
             f"the pot of {pot:.15g} becomes that or all-in. If the pot is counted in other chips, "
             "give big_blind (--big-blind)"
         )
@@ -321,8 +340,10 @@ def _warn_of_least_bet(rules: Rules) -> None:
 def _warn_of_whole_chips(rules: Rules) -> None:
     """A pot that is counted in big blinds leaves few sizes of whole chips."""
     pot, left = sum(rules.blinds), (rules.stack or 0) - rules.blinds[0]
-    shares = rules.bets[0] if rules.bets else ()
-    wanted = [share * pot for share in shares if rules.raise_sizes[0] <= share * pot < left]
+    fractions = rules.bets[0] if rules.bets else ()
+    wanted = [
+        fraction * pot for fraction in fractions if rules.raise_sizes[0] <= fraction * pot < left
+    ]
     sizes = [math.floor(size + 0.5) for size in wanted]
     for exact, size in zip(wanted, sizes, strict=True):
         if abs(size - exact) > 0.1 * exact or (size != exact and sizes.count(size) > 1):

@@ -1,35 +1,43 @@
-"""Where one player's strategy has its probabilities: by betting node, then bucket, then action."""
+"""Where one player's strategy has its probabilities, and which of them are locked.
+
+They lie by betting node, then by bucket, then by action.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb._arrays import Indices
 from efgbnb.cards.cost import Cost, cost_of, require_hands
 from efgbnb.cards.deck import masks_of
-from efgbnb.cards.setting import Setting
+from efgbnb.cards.spec import CardSpec
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.tree.transforms import LockedPlay, locked_tree
 
 Buckets: TypeAlias = tuple[Indices | None, ...]
 """By round, a bucket for each hand; None where each hand is its own."""
 
 
+def count_of(buckets: Indices | None) -> int | None:
+    return None if buckets is None else int(buckets.max()) + 1
+
+
 class Layout:
     """An information set is a node and a bucket. They are numbered in that order, from 1."""
 
-    def __init__(self, setting: Setting, player: int, buckets: Buckets | None = None) -> None:
-        self.setting, self.player = setting, player
-        self.buckets = buckets or (None,) * setting.rules.rounds
-        self.counts = [None if some is None else int(some.max()) + 1 for some in self.buckets]
+    def __init__(self, spec: CardSpec, player: int, buckets: Buckets | None = None) -> None:
+        self.spec, self.player = spec, player
+        self.buckets = buckets or (None,) * spec.rules.rounds
+        self.counts = list(map(count_of, self.buckets))
         self.by_hand = not any(self.counts)
 
     def is_like(self, other: Layout) -> bool:
-        if self.player != other.player or not self.setting.is_like(other.setting):
+        if self.player != other.player or not self.spec.is_like(other.spec):
             return False
         return all(
             a is b or (a is not None and b is not None and np.array_equal(a, b))
@@ -39,22 +47,22 @@ class Layout:
     @cached_property
     def sizes(self) -> list[int]:
         """By round, the number of buckets."""
-        return [a or b for a, b in zip(self.counts, self.setting.num_hands, strict=True)]
+        return [a or b for a, b in zip(self.counts, self.spec.num_hands, strict=True)]
 
     @cached_property
     def nodes(self) -> list[int]:
-        return self.setting.betting.nodes_of(self.player)
+        return self.spec.betting.nodes_of(self.player)
 
     @cached_property
     def first_set(self) -> NDArray[np.int64]:
         """By node, the sets before it; with one entry past the last."""
-        tree = self.setting.betting
+        tree = self.spec.betting
         sets = np.array(self.sizes)[tree.round] * (tree.mover == self.player - 1)
         return np.concatenate([[0], np.cumsum(sets)])
 
     @cached_property
     def first_place(self) -> NDArray[np.int64]:
-        places = np.diff(self.first_set) * self.setting.betting.width
+        places = np.diff(self.first_set) * self.spec.betting.width
         return np.concatenate([[0], np.cumsum(places)])
 
     @property
@@ -64,7 +72,7 @@ class Layout:
     def rows(self, weights: NDArray[Any], node: int) -> NDArray[Any]:
         """A view of one node's part of a strategy, with a row for each bucket."""
         part = weights[self.first_place[node] : self.first_place[node + 1]]
-        return part.reshape(-1, self.setting.betting.width[node])
+        return part.reshape(-1, self.spec.betting.width[node])
 
     def bucket_of(self, round_: int, hands: Indices) -> Indices:
         buckets = self.buckets[round_]
@@ -72,50 +80,62 @@ class Layout:
 
     def sets(self) -> Iterator[tuple[int, Indices]]:
         """Each node of the player, with the buckets that it can hold and that are free there."""
-        locks = self.setting.locks.get(self.player)
+        locks = self.spec.locks.get(self.player)
         for node in self.nodes:
-            held = self._held[self.setting.betting.round[node]]
+            held = self._held[self.spec.betting.round[node]]
             yield node, held if locks is None else held[np.isnan(locks.at(self, node, held)[:, 0])]
 
     def places(self, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
         """Of the actions of the information sets with these numbers, one set after another."""
         nodes = np.searchsorted(self.first_set, numbers - 1, "right") - 1
-        widths = self.setting.betting.width[nodes]
+        widths = self.spec.betting.width[nodes]
         first = self.first_place[nodes] + (numbers - 1 - self.first_set[nodes]) * widths
         shift: NDArray[np.int64] = np.repeat(first - (np.cumsum(widths) - widths), widths)
         return np.arange(len(shift)) + shift
 
     def labels(self, node: int, buckets: Indices) -> list[str]:
         names, text = (
-            self._names[self.setting.betting.round[node]],
-            self.setting.betting.texts[node],
+            self._names[self.spec.betting.round[node]],
+            self.spec.betting.texts[node],
         )
         return [f"{names[bucket]}:{text}" for bucket in buckets.tolist()]
 
-    def cost(self, threads: int = 1) -> Cost:
-        return cost_of(self.setting, self.player, self.counts, threads)
+    def forgets(self) -> bool:
+        """Whether some bucket can follow two different ones of the round before."""
+        for round_, buckets in enumerate(self.buckets):
+            if round_ and buckets is not None:
+                before = self.bucket_of(round_ - 1, self.spec.hands(round_).parents())
+                one_of_them = np.zeros(self.sizes[round_], before.dtype)
+                one_of_them[buckets] = before
+                if (one_of_them[buckets] != before).any():
+                    return True
+        return False
 
-    def seating(self, form: _core.CardForm) -> _core.Seating:
-        return _core.Seating(form, self.player - 1, list(self.buckets))
+    def cost(self, threads: int = 1) -> Cost:
+        return cost_of(self.spec, self.player, self.counts, threads)
+
+    def view(self, form: _core.CardForm) -> _core.PlayerView:
+        """The game as this player sees it, for the core's passes."""
+        return _core.PlayerView(form, self.player - 1, list(self.buckets))
 
     def __reduce__(self) -> tuple[type[Layout], tuple[object, ...]]:
-        return Layout, (self.setting, self.player, self.buckets)
+        return Layout, (self.spec, self.player, self.buckets)
 
     @cached_property
     def _held(self) -> list[Indices]:
         rounds = range(len(self.buckets))
-        require_hands(self.setting, rounds[-1])
+        require_hands(self.spec, rounds[-1])
         return [np.unique(self.bucket_of(round_, self._possible(round_))) for round_ in rounds]
 
     def _possible(self, round_: int) -> Indices:
         """The hands in the player's range that leave the other player some hand of its own."""
-        setting = self.setting
-        if setting.ranges is None:
-            return np.arange(setting.num_hands[round_], dtype=np.int32)
-        hands = setting.hands(round_)
-        unmet = own = np.flatnonzero(setting.weights[self.player - 1][hands.holes()])
+        spec = self.spec
+        if spec.ranges is None:
+            return np.arange(spec.num_hands[round_], dtype=np.int32)
+        hands = spec.hands(round_)
+        unmet = own = np.flatnonzero(spec.weights[self.player - 1][hands.holes()])
         masks = masks_of(hands.cards())
-        for other in setting.masks[setting.weights[2 - self.player] > 0]:
+        for other in spec.masks[spec.weights[2 - self.player] > 0]:
             unmet = unmet[masks[unmet] & other != 0]
         return np.setdiff1d(own, unmet).astype(np.int32)
 
@@ -124,6 +144,81 @@ class Layout:
         return [
             [f"bucket {bucket}" for bucket in range(count)]
             if count
-            else list(map(self.setting.deck.text, self.setting.hands(round_).cards().tolist()))
+            else list(map(self.spec.deck.text, self.spec.hands(round_).cards().tolist()))
             for round_, count in enumerate(self.counts)
         ]
+
+
+class SeatLocks(NamedTuple):
+    """One player's. They may have coarser buckets than the player has."""
+
+    buckets: Buckets
+    rows: Mapping[int, Reals]
+    """By betting node: one row for all buckets, or one for each, which is NaN if that is free."""
+
+    def at(self, layout: Layout, node: int, held: Indices | slice = slice(None)) -> Reals:
+        """A row for each of these buckets of the layout."""
+        tree = layout.spec.betting
+        round_, width = tree.round[node], tree.width[node]
+        rows = self.rows[node] if node in self.rows else np.full((1, width), np.nan)
+        if len(rows) == 1:
+            return np.broadcast_to(rows, (layout.sizes[round_], width))[held]
+        if layout.buckets[round_] is None and (coarser := self.buckets[round_]) is not None:
+            held = coarser[held]
+        return rows[held]
+
+    def imposed(self, layout: Layout, weights: NDArray[Any]) -> Reals:
+        """A copy of a strategy's weights, with the locked rows in their places."""
+        result = weights.astype(np.float64)
+        for node in self.rows:
+            rows = self.at(layout, node)
+            np.copyto(layout.rows(result, node), rows, where=~np.isnan(rows))
+        return result
+
+
+class LockedSpec(CardSpec):
+    """Its passes play the locked rows whatever a strategy says, and in its tree they are chance's.
+
+    A strategy has the same places as in the free game, but a locked bucket is no information set.
+    """
+
+    def __init__(self, free: CardSpec, locks: Mapping[int, SeatLocks]) -> None:
+        vars(self).update(vars(free))  # with all that has been built for it
+        self._free, self._form, self.locks = free, None, locks
+
+    def form(self, stop: _core.Stop) -> _core.CardForm:
+        if self._form is None:
+            self._form = self._free.form(stop).locked(*map(self._for_core, (1, 2)))
+        return self._form
+
+    def __reduce__(self) -> tuple[type[CardSpec], tuple[object, ...]]:
+        return LockedSpec, (self._free, self.locks)
+
+    def locked_tree(self, tree: _core.Tree, layouts: Sequence[Layout]) -> _core.Tree:
+        """From the free game's tree, whose sets are those of the two players' `layouts`."""
+        plays = {}
+        for player, locks in self.locks.items():
+            layout, owned = layouts[player - 1], tree.player_of_infoset == player
+            probabilities = locks.imposed(layout, np.full(layout.size, np.nan))
+            plays[player] = LockedPlay(probabilities[layout.places(tree.number_of_infoset[owned])])
+        return locked_tree(tree, plays)
+
+    def digest(self) -> str:
+        """Tells these locks from any others. Checkpoints hold it."""
+        import hashlib
+
+        digest = hashlib.sha256()
+        for player, (buckets, rows_of_node) in sorted(self.locks.items()):
+            for node, rows in sorted(rows_of_node.items()):
+                digest.update(f"{player} {self.betting.texts[node]} {len(rows)};".encode())
+                digest.update(np.nan_to_num(rows + 0.0, nan=-1).astype("<f8").tobytes())
+                if len(rows) > 1 and (some := buckets[self.betting.round[node]]) is not None:
+                    digest.update(some.astype("<i4").tobytes())
+        return digest.hexdigest()
+
+    def _for_core(self, player: int) -> tuple[Buckets, list[Reals | None]] | None:
+        if player not in self.locks:
+            return None
+        buckets, rows = self.locks[player]
+        nodes = range(len(self.betting.texts))
+        return buckets, [rows[node].ravel() if node in rows else None for node in nodes]

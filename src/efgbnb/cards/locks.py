@@ -1,90 +1,218 @@
-"""Play that is fixed in a card game."""
+"""Locks in a card game, as users give them. No tree is written out."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache, cached_property
+from numbers import Number
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb import _core
-from efgbnb._arrays import Indices, Reals
-from efgbnb.cards.layout import Buckets, Layout
-from efgbnb.cards.setting import Setting
-from efgbnb.game.locking import Fixed, locked_tree
+from efgbnb.cards.cost import require_room
+from efgbnb.cards.deck import masks_of
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import Layout, LockedSpec, SeatLocks
+from efgbnb.cards.play import card_strategy, from_tree, partial_by_betting
+from efgbnb.cards.range_notation import holes_of, parse_range
+from efgbnb.cards.strategy import CardStrategy, Weights
+from efgbnb.common.arrays import Reals
+from efgbnb.errors import GameError
+from efgbnb.model.backend import AnyStrategy
+from efgbnb.model.game import Game
+from efgbnb.model.strategy import Strategy
+
+_BUCKET = re.compile(r"\s*bucket\s*(\d{1,12})\s*", re.IGNORECASE | re.ASCII)
+# By name or position. Only a range of one low card, in a game of one hole card, is spelled so too.
+_ACTION = re.compile(r"[fcr][\d.]*|fold|call|check|raise|bet|\d", re.IGNORECASE | re.ASCII)
 
 
-class SeatLocks(NamedTuple):
-    """One player's. They may have coarser buckets than the player has."""
+class CardLocking:
+    """A `Locking`."""
 
-    buckets: Buckets
-    rows: Mapping[int, Reals]
-    """By betting node: one row for all buckets, or one for each, which is NaN if that is free."""
+    def __init__(self, game: CardGame, plays: Mapping[int, Any]) -> None:
+        found = {player: _seat_locks(game, player, play) for player, play in plays.items()}
+        self._locks = {player: locks for player, locks in found.items() if locks.rows}
+        spec, seen = LockedSpec(game._spec, self._locks), game._abstracted
+        self._free = game
+        self._locked = CardGame(spec, seen and Layout(spec, seen.player, seen.buckets))
+        self.game: Game = self._locked
+        self.players = tuple(self._locks)
 
-    def at(self, layout: Layout, node: int, held: Indices | slice = slice(None)) -> Reals:
-        """A row for each of these buckets of the layout."""
-        tree = layout.setting.betting
-        round_, width = tree.round[node], tree.width[node]
-        rows = self.rows[node] if node in self.rows else np.full((1, width), np.nan)
-        if len(rows) == 1:
-            return np.broadcast_to(rows, (layout.sizes[round_], width))[held]
-        if layout.buckets[round_] is None and (coarser := self.buckets[round_]) is not None:
-            held = coarser[held]
-        return rows[held]
+    def narrowed(self, player: int, strategy: AnyStrategy, *, is_start: bool) -> CardStrategy:
+        given = card_strategy(self._free, player, strategy)
+        if player in self._locks and any(len(r) > 1 for r in self._locks[player].rows.values()):
+            # A strategy of an abstraction may have buckets that the locks split.
+            given = _laid_out(given)
+        return card_strategy(self._locked, player, given)
 
-    def imposed(self, layout: Layout, weights: NDArray[Any]) -> Reals:
-        """A copy of a strategy's weights, with the locked rows in their places."""
-        result = weights.astype(np.float64)
-        for node in self.rows:
-            rows = self.at(layout, node)
-            np.copyto(layout.rows(result, node), rows, where=~np.isnan(rows))
-        return result
+    def restored(self, strategy: Strategy) -> CardStrategy:
+        player, layout = strategy.player, self._free._layouts[strategy.player - 1]
+        if not isinstance(strategy, CardStrategy):
+            strategy = from_tree(self._locked, player, strategy._behaviour)
+
+        def find() -> Weights:
+            weights = strategy._laid_out()
+            return (
+                self._locks[player].imposed(layout, weights) if player in self._locks else weights
+            )
+
+        # A response is found only when it is read.
+        return CardStrategy(layout, find if callable(strategy._source) else find())
 
 
-class LockedSetting(Setting):
-    """Its passes play the locked rows whatever a strategy says, and in its tree they are chance's.
+def _laid_out(strategy: CardStrategy) -> CardStrategy:
+    layout = strategy._layout
+    require_room(layout.spec, "a strategy by hand", 16 * layout.size)
+    return CardStrategy(layout, strategy._laid_out())
 
-    A strategy has the same places as in the free game, but a locked bucket is no information set.
-    """
 
-    def __init__(self, free: Setting, locks: Mapping[int, SeatLocks]) -> None:
-        vars(self).update(vars(free))  # with all that has been built for it
-        self._free, self._form, self.locks = free, None, locks
+def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: ANN401
+    layout = game._layout(player)
+    if isinstance(play, Strategy | np.ndarray):
+        given = card_strategy(game, player, play)
+        stored = given._as_stored()
+        require_room(layout.spec, "such a lock", 16 * given._stored.size)
+        return SeatLocks(given._stored.buckets, {node: stored._at(node) for node in layout.nodes})
+    if not isinstance(play, Mapping):
+        return SeatLocks(layout.buckets, partial_by_betting(layout, play, "lock"))
+    whole, for_some = {}, list[tuple[str, object]]()
+    for key, given in play.items():
+        if isinstance(key, str) and ":" in key:
+            for_some.append((key, given))
+        elif _goes_by_holder(given):
+            for_some += [(f"{holders}:{key}", row) for holders, row in given.items()]
+        else:
+            whole[key] = given
+    rows = _whole_bettings(layout, whole)
+    holders, shared = _Holders(game, layout), dict[tuple[str, str], tuple[int, Reals]]()
+    for key, chosen in for_some:
+        text, _, betting = key.rpartition(":")
+        try:
+            # Many keys have the same play. The text of an array is rounded, and so tells nothing.
+            is_plain = isinstance(chosen, str | list | tuple | dict) and "array" not in repr(chosen)
+            known = betting, repr(chosen) if is_plain else key
+            if known not in shared:
+                shared[known] = _shared_row(layout, betting, chosen)
+            node, row = shared[known]
+            round_ = int(layout.spec.betting.round[node])
+            buckets = holders.buckets_of(round_, text)
+        except GameError as error:
+            raise GameError(f"{key[:60]!r}: {error}") from None
+        # A later key overrides what the rows have for its buckets.
+        if node not in rows or len(rows[node]) < layout.sizes[round_]:
+            earlier = rows.get(node, np.full_like(row, np.nan))
+            rows[node] = np.repeat(earlier, layout.sizes[round_], axis=0)
+        rows[node][buckets] = row
+    return SeatLocks(layout.buckets, rows)
 
-    def form(self, stop: _core.Stop) -> _core.CardForm:
-        if self._form is None:
-            self._form = self._free.form(stop).locked(*map(self._for_core, (1, 2)))
-        return self._form
 
-    def __reduce__(self) -> tuple[type[Setting], tuple[object, ...]]:
-        return LockedSetting, (self._free, self.locks)
+def _goes_by_holder(given: object) -> bool:
+    """As {"QQ+": row} does, and {"call": 1} or {"call": column} does not."""
+    return isinstance(given, Mapping) and any(
+        isinstance(key, str) and not _ACTION.fullmatch(key) and not isinstance(row, Number)
+        for key, row in given.items()
+    )
 
-    def locked_tree(self, tree: _core.Tree, layouts: Sequence[Layout]) -> _core.Tree:
-        """From the free game's tree, whose sets are those of the two players' `layouts`."""
-        fixed = {}
-        for player, locks in self.locks.items():
-            layout, owned = layouts[player - 1], tree.player_of_infoset == player
-            shares = locks.imposed(layout, np.full(layout.size, np.nan))
-            fixed[player] = Fixed(shares[layout.places(tree.number_of_infoset[owned])])
-        return locked_tree(tree, fixed)
 
-    def digest(self) -> str:
-        """Tells these locks from any others. Checkpoints hold it."""
-        import hashlib
+def _whole_bettings(layout: Layout, play: dict[Any, Any]) -> dict[int, Reals]:
+    """Rows that are NaN in an array stay free, and a row for all buckets is kept once."""
+    free: dict[int, Any] = {}
+    for key, given in play.items():
+        if isinstance(given, np.ndarray) and given.ndim == 2 and given.dtype.kind == "f":
+            unset = np.isnan(given).all(axis=1, keepdims=True)
+            if unset.any() and given.size:
+                free[layout.spec.betting.decision(key, layout.player)] = unset
+                play[key] = np.where(unset, 1 / given.shape[1], given)
+    found = {}
+    for node, rows in partial_by_betting(layout, play, "lock").items():
+        rows = np.where(free.get(node, False), np.nan, rows[:1] if rows.strides[0] == 0 else rows)
+        if not np.isnan(rows).all():
+            found[node] = rows
+    return found
 
-        digest = hashlib.sha256()
-        for player, (buckets, rows_of_node) in sorted(self.locks.items()):
-            for node, rows in sorted(rows_of_node.items()):
-                digest.update(f"{player} {self.betting.texts[node]} {len(rows)};".encode())
-                digest.update(np.nan_to_num(rows + 0.0, nan=-1).astype("<f8").tobytes())
-                if len(rows) > 1 and (some := buckets[self.betting.round[node]]) is not None:
-                    digest.update(some.astype("<i4").tobytes())
-        return digest.hexdigest()
 
-    def _for_core(self, player: int) -> tuple[Buckets, list[Reals | None]] | None:
-        if player not in self.locks:
-            return None
-        buckets, rows = self.locks[player]
-        nodes = range(len(self.betting.texts))
-        return buckets, [rows[node].ravel() if node in rows else None for node in nodes]
+def _shared_row(layout: Layout, betting: str, play: object) -> tuple[int, Reals]:
+    node = layout.spec.betting.decision(betting, layout.player)
+    row = _whole_bettings(layout, {betting: play}).get(node)
+    if row is None or len(row) > 1:
+        raise GameError("expected one row of probabilities, which all of those play")
+    return node, row
+
+
+class _Holders:
+    """Finds the buckets that the first part of a key such as "QQ+:r" names."""
+
+    def __init__(self, game: CardGame, layout: Layout) -> None:
+        self._game, self._layout, self._spec = game, layout, layout.spec
+        self._holes_of_hands = cache(lambda round_: game._hands(round_).holes())
+        self._range = self._spec.weights[layout.player - 1]
+
+    @cached_property
+    def _hand_of_text(self) -> dict[str, int]:
+        """Each hole in the range as `text` spells it, with and without a first round's fixed board.
+
+        Programs lock a whole range hand by hand, and a search for each would outlast the solve.
+        """
+        spec = self._spec
+        if spec.dealt[0] or self._layout.buckets[0] is not None:
+            return {}
+        holes = spec.holes[(self._range > 0) & (spec.masks & spec.board_mask == 0)]
+        board = np.tile(np.array(spec.board, np.int32), (len(holes), 1))
+        hands = self._game.index(1, np.hstack([holes, board])).tolist()
+        boards = {"", spec.deck.text(spec.board), spec.deck.text(sorted(spec.board))}
+        return {
+            spec.deck.text(cards) + shown: hand
+            for hole, hand in zip(holes.tolist(), hands, strict=True)
+            for cards in (hole, hole[::-1])
+            for shown in boards
+        }
+
+    def buckets_of(self, round_: int, text: str) -> NDArray[Any] | int:
+        """The text names a bucket, or all of some buckets' hands."""
+        if round_ == 0 and (hand := self._hand_of_text.get(text.replace(" ", ""))) is not None:
+            return hand
+        game, layout = self._game, self._layout
+        buckets, size = layout.buckets[round_], layout.sizes[round_]
+        if named := _BUCKET.fullmatch(text):
+            if buckets is None:
+                raise GameError(f"player {layout.player} has no buckets in round {round_ + 1}")
+            if int(named[1]) >= size:
+                raise GameError(f"the buckets of round {round_ + 1} are 0 to {size - 1}")
+            return np.array([int(named[1])])
+        hands, holes = self._hands_of(round_, text), self._holes_of_hands(round_)
+        if not len(held := hands[self._range[holes[hands]] > 0]):
+            raise GameError(f"player {layout.player} can hold no such hand")
+        if buckets is None:
+            return hands
+        split = np.isin(buckets, chosen := np.unique(buckets[held])) & (self._range[holes] > 0)
+        split[hands] = False
+        if split.any():
+            other = int(split.argmax())
+            raise GameError(
+                f"in round {round_ + 1} player {layout.player} knows only its bucket, and bucket "
+                f"{buckets[other]} also holds {game.text(game.hands(round_ + 1)[other])}; lock "
+                f'whole buckets, as in "bucket {buckets[other]}:..."'
+            )
+        return chosen
+
+    def _hands_of(self, round_: int, text: str) -> NDArray[Any]:
+        """Of the round. The text is one hand with its board, or a range of hole cards."""
+        spec, cards = self._spec, list[int]()
+        if "," not in text:
+            with suppress(GameError):
+                cards = spec.deck.parse(text)
+        hole_cards = spec.rules.hole_cards
+        is_run = "-" in text and len(cards) == 2 * hole_cards != spec.cards_in_hand(round_)
+        if len(cards) > hole_cards and not is_run:
+            return np.array([self._game.index(round_ + 1, cards)])
+        if ":" in text or "@" in text or "[" in text:
+            raise GameError("a hand is locked or it is not, so the range can have no weights")
+        listed = parse_range(spec.rules, text)[np.lexsort(holes_of(spec.rules).T)] > 0
+        # One hand stands for all that differ from it only by suits that the game cannot tell apart.
+        images = (masks_of(image[spec.holes]) for image in spec.dealing.symmetries())
+        alike = np.any([listed[np.searchsorted(spec.masks, some)] for some in images], axis=0)
+        return np.flatnonzero(alike[self._holes_of_hands(round_)])

@@ -9,9 +9,10 @@ from typing import Any, Literal, Protocol, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb import _checks, _core
-from efgbnb._arrays import Indices
+from efgbnb import _core
 from efgbnb.cards.deck import Deck
+from efgbnb.common import checks
+from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError
 
 Order: TypeAlias = Literal["waugh", "waugh-rounds", "pio"]
@@ -32,7 +33,7 @@ class Indexer(Protocol):
 
 def checked_order(name: str, order: object) -> Order | None:
     if order is not None:
-        _checks.one_of(name, order, ORDERS)
+        checks.one_of(name, order, ORDERS)
     return order  # type: ignore[return-value]
 
 
@@ -42,34 +43,13 @@ def waugh_indexer(deck: Deck, group_sizes: tuple[int, ...]) -> Indexer:
     return _core.WaughIndexer(len(deck.ranks), len(deck.suits), groups)
 
 
-class PioIndexer:
-    """PioSOLVER's order of the holes on one fixed board: by the higher card, then by the lower.
-
-    It has a place for every hole, also for those that the board blocks.
-    """
-
-    def __init__(self, deck: Deck, hole_cards: int, board: tuple[int, ...] = ()) -> None:
-        self.size = math.comb(deck.size, hole_cards)
-        self._board = np.array(board, np.int8)
-        high, low = np.tril_indices(deck.size, -1)
-        holes = [np.arange(deck.size)] if hole_cards == 1 else [low, high]
-        self._holes = np.column_stack(holes).astype(np.int8)
-
-    def index(self, hands: Indices, /) -> NDArray[np.int64]:
-        hole, board = np.hsplit(hands.astype(np.int64), [self._holes.shape[1]])
-        high, low = hole.max(axis=1), hole.min(axis=1)
-        places = high if hole.shape[1] == 1 else high * (high - 1) // 2 + low
-        on_board = (np.sort(board) == np.sort(self._board)).all(axis=1)
-        distinct = (np.diff(np.sort(hands)) != 0).all(axis=1)
-        return np.where(on_board & distinct, places, -1)
-
-    def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]:
-        return np.hstack([self._holes[indices], np.tile(self._board, (len(indices), 1))])
+def pio_indexer(deck: Deck, hole_cards: int, board: tuple[int, ...] = ()) -> Indexer:
+    return _core.PioIndexer(len(deck.ranks), len(deck.suits), hole_cards, board)
 
 
 def hole_indexer(deck: Deck, hole_cards: int, order: Order) -> Indexer:
     """For a range, which has a weight for each hole or for each class of holes."""
-    return PioIndexer(deck, hole_cards) if order == "pio" else waugh_indexer(deck, (hole_cards,))
+    return pio_indexer(deck, hole_cards) if order == "pio" else waugh_indexer(deck, (hole_cards,))
 
 
 def checked_indices(given: object, size: int) -> NDArray[np.int64]:

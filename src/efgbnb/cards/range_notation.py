@@ -10,9 +10,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb._arrays import Indices, Reals
 from efgbnb.cards.deck import Deck
 from efgbnb.cards.rules import Rules
+from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError, warn
 
 _CLASS = re.compile(r"([^SO+-]{1,2})([SO]?)(\+|-([^SO+-]{1,2})\2)?")

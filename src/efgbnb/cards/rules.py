@@ -1,24 +1,40 @@
-"""The rules of a heads-up card game."""
+"""The rules of a heads-up card game, amounts of chips and bet sizes, and the usual games."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, Literal, TypeAlias, get_args
 
-from efgbnb import _checks
-from efgbnb.cards.bets import CHIP_PLACES, MOST_CHIPS, Bets, shares_by_round
+from efgbnb import _core
 from efgbnb.cards.deck import RANKS, SUITS, Deck
-from efgbnb.errors import GameError
+from efgbnb.common import checks
+from efgbnb.errors import GameError, warn
 
 Ranking: TypeAlias = Literal["five-card", "three-card", "best-three", "short-deck"]
 
 MOST_RAISES, MOST_ROUNDS = 255, 4
-MOST_ACTIONS = 64
-"""In one round. The ACPC dealer allows no raise whose call would pass this."""
-
 _MOST_BOARD_CARDS, _MOST_BETS = 7, 30
+
+Bets: TypeAlias = str | Iterable[float | str] | Iterable[Iterable[float | str]]
+
+MOST_CHIPS = 2**31 - 1
+CHIP_PLACES = 5
+"""Amounts are rounded to this many decimal places, so that equal sums compare as equal. Those that
+users give have one fewer, which leaves room for half of a pot."""
+
+# A bare number this large is far more often a percentage than so many pots.
+_LEAST_PERCENTAGE = 10
+
+_ALIASES = {
+    "texas": "limit-holdem",
+    "texasholdem": "limit-holdem",
+    "rhodeislandholdem": "rhode-island",
+    "21holdem": "holdem-2-1",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,17 +60,11 @@ class Rules:
     stacks: tuple[float, ...] | None = None
     """By player, if they differ. `stack` is the shorter: chips beyond it are never at stake."""
     old_betting: bool = False
-    """The betting of files of format versions 1 and 2, where that is wrong: see `has_old_twin`."""
+    """The betting of format versions 1 and 2, which `differs_under_old_betting` describes."""
 
     def __post_init__(self) -> None:
         self._check_cards()
         self._check_betting()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle without `old_betting` was made under that betting."""
-        vars(self).update(state)
-        if "old_betting" not in state:
-            vars(self)["old_betting"] = self.has_old_twin
 
     @cached_property
     def deck(self) -> Deck:
@@ -70,23 +80,15 @@ class Rules:
         stacks = self.stacks or (self.stack, self.stack)
         return tuple(seat for seat in (0, 1) if self.blinds[seat] == stacks[seat])
 
-    @cached_property
-    def reaches_most_actions(self) -> bool:
-        """Whether a check and then the smallest raises can fill a round, in some round."""
-        for round_ in range(self.rounds):
-            own = other = max(self.blinds)
-            raises = 0
-            while raises < self.max_raises[round_] and (
-                totals := self.raise_totals(round_, own, other)
-            ):
-                own, other = other, totals[0]
-                raises += 1
-            if 1 + raises + 1 > MOST_ACTIONS:
-                return True
-        return False
+    def of_betting(self) -> _core.BettingRules:
+        seats, bets = (p - 1 for p in self.first_players), self.bets or [()] * self.rounds
+        rounds = list(zip(self.raise_sizes, self.max_raises, seats, bets, strict=True))
+        all_in, stack = [seat in self.all_in_by_blind for seat in (0, 1)], self.stack or math.inf
+        no_limit = self.bets is not None
+        return _core.BettingRules(rounds, self.blinds, stack, no_limit, all_in, self.old_betting)
 
     @property
-    def has_old_twin(self) -> bool:
+    def differs_under_old_betting(self) -> bool:
         """Whether files of format versions 1 and 2 mean another game by these rules.
 
         There, a big blind that opened brought the small blind's stake up to its own, and a round
@@ -95,23 +97,15 @@ class Rules:
         if self.stack is not None and self.stack <= max(self.blinds):
             return False
         opener = self.first_players[0] - 1
-        return self.blinds[opener] > self.blinds[1 - opener] or self.reaches_most_actions
+        return (
+            self.blinds[opener] > self.blinds[1 - opener]
+            or self.of_betting().reaches_action_limit()
+        )
 
     @property
     def is_corrected(self) -> bool:
-        """Whether this is the true game of rules that have an old twin."""
-        return self.has_old_twin and not self.old_betting
-
-    def raise_totals(self, round_: int, own: float, other: float) -> list[float]:
-        """What a player who has paid `own` may raise to, from the least. Rounds count from 0."""
-        top, stack = max(own, other), self.stack or math.inf
-        sizes: list[float] = [self.raise_sizes[round_]]
-        if self.bets is not None:
-            least = max(sizes[0], top - own)
-            wanted = (min(share * (top + other), stack) for share in self.bets[round_])
-            sizes = [stack, *(max(least, math.floor(size + 0.5)) for size in wanted)]
-        totals = {min(round(top + size, CHIP_PLACES), stack) for size in sizes}
-        return sorted(total for total in totals if total > top)
+        """Whether this is the true game of rules that differ under the old betting."""
+        return self.differs_under_old_betting and not self.old_betting
 
     def as_data(self) -> dict[str, Any]:
         """What a file holds. Its format version tells `old_betting`."""
@@ -133,13 +127,13 @@ class Rules:
             return self
         if self.bets is None:
             raise GameError("bets are for no-limit games; this one has fixed raises")
-        return replace(self, bets=shares_by_round(bets, self.rounds))
+        return replace(self, bets=bets_by_round(bets, self.rounds))
 
     def with_big_blind(self, big_blind: int | None) -> Rules:
         """The same game in other chips: the blinds, stacks and fixed raises keep their ratios."""
         if big_blind is None:
             return self
-        chips = _checks.whole_number("big_blind", big_blind, 1, MOST_CHIPS)
+        chips = checks.whole_number("big_blind", big_blind, 1, MOST_CHIPS)
 
         def scaled(amount: float) -> Any:  # noqa: ANN401
             result = float(round(amount * chips / self.big_blind, CHIP_PLACES - 1))
@@ -161,11 +155,11 @@ class Rules:
         for name, letters, known in (("ranks", self.ranks, RANKS), ("suits", self.suits, SUITS)):
             if not isinstance(letters, str) or letters != "".join(c for c in known if c in letters):
                 raise GameError(f"the {name} must be some of {known}, in that order")
-        _checks.one_of("ranking", self.ranking, get_args(Ranking))
-        _checks.whole_number("the number of hole cards", self.hole_cards, 1, 2)
-        _checks.whole_number("the number of rounds", self.rounds, 1, MOST_ROUNDS)
+        checks.one_of("ranking", self.ranking, get_args(Ranking))
+        checks.whole_number("the number of hole cards", self.hole_cards, 1, 2)
+        checks.whole_number("the number of rounds", self.rounds, 1, MOST_ROUNDS)
         for cards in self.board_cards:
-            _checks.whole_number("a round's number of board cards", cards, 0, _MOST_BOARD_CARDS)
+            checks.whole_number("a round's number of board cards", cards, 0, _MOST_BOARD_CARDS)
         if (needed := 2 * self.hole_cards + sum(self.board_cards)) > self.deck.size:
             raise GameError(f"a hand takes {needed} cards, but the deck has {self.deck.size}")
 
@@ -179,16 +173,16 @@ class Rules:
             if len(values) != self.rounds:
                 raise GameError(f"each of the {self.rounds} round(s) needs its {name}")
             for value in values:
-                _checks.whole_number(f"a round's {name}", value, least, most)
+                checks.whole_number(f"a round's {name}", value, least, most)
         if len(self.blinds) != 2 or not any(self.blinds):
             raise GameError("there must be two blinds, and they cannot both be 0")
         for chips in (*self.blinds, *(self.stacks or [self.stack or 0])):
             if (
-                round(_checks.amount("a blind or a stack", chips, MOST_CHIPS + 1), CHIP_PLACES)
+                round(checks.amount("a blind or a stack", chips, MOST_CHIPS + 1), CHIP_PLACES)
                 != chips
             ):
                 raise GameError(f"{chips} is not a number of chips")
-        _checks.whole_number("the big blind", self.big_blind, 1, MOST_CHIPS)
+        checks.whole_number("the big blind", self.big_blind, 1, MOST_CHIPS)
         self._check_stacks()
         if self.bets is None:
             return
@@ -196,8 +190,8 @@ class Rules:
             raise GameError("a no-limit game needs a stack")
         if len(self.bets) != self.rounds:
             raise GameError(f"bets has {len(self.bets)} lists for {self.rounds} round(s)")
-        for shares in self.bets:
-            if len(shares) > _MOST_BETS or not all(_checks.amount("a bet", b) for b in shares):
+        for fractions in self.bets:
+            if len(fractions) > _MOST_BETS or not all(checks.amount("a bet", b) for b in fractions):
                 raise GameError(f"a round takes up to {_MOST_BETS} bets, each a share above 0")
 
     def _check_stacks(self) -> None:
@@ -213,3 +207,120 @@ class Rules:
                 f"a stack of {stacks[seat]:.15g} leaves nothing to bet after "
                 f"{self.blinds[seat]:.15g} is paid"
             )
+
+
+def checked_chips(name: str, value: object) -> float:
+    """An amount above 0, as an int if it is whole."""
+    places = CHIP_PLACES - 1
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and 0 < value <= MOST_CHIPS:  # type: ignore[operator]
+        rounded = round(amount := float(value), places)  # type: ignore[arg-type]
+        if math.isclose(rounded, amount, rel_tol=1e-14):
+            return int(rounded) if rounded.is_integer() else rounded
+    raise GameError(
+        f"{name} must be a number of chips above 0 and up to {MOST_CHIPS}, with at most {places} "
+        f"decimal places, not {value!r}"
+    )
+
+
+def split_bets(text: str) -> list[str] | list[list[str]]:
+    """From "0.5,1" for every round, or "33%,75%/none" by round."""
+    rounds = [
+        [] if some.strip().lower() in ("", "none") else some.split(",") for some in text.split("/")
+    ]
+    return rounds[0] if len(rounds) == 1 else rounds
+
+
+def bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
+    """`bets` is one list of sizes for all rounds, or a list for each."""
+    given: list[Any] = split_bets(bets) if isinstance(bets, str) else _listed(bets)
+    is_flat = all(isinstance(size, Real | str) for size in given)
+    sizes = [given] * rounds if is_flat else list(map(_listed, given))
+    fractions = tuple(tuple(sorted(set(map(pot_fraction, some)))) for some in sizes)
+    bare = [pot_fraction(size) for some in sizes for size in some if "%" not in str(size)]
+    if large := [fraction for fraction in bare if fraction >= _LEAST_PERCENTAGE]:
+        warn(
+            f"the bet {large[0]:g} was read as {large[0]:g} times the pot. If a percentage is "
+            f"meant, write {large[0]:g}% or {large[0] / 100:g}; if not, {100 * large[0]:g}%"
+        )
+    return fractions
+
+
+def pot_fraction(size: object) -> float:
+    """Of the pot, from a number or from text such as "0.75" or "75%"."""
+    if not isinstance(size, str):
+        return checks.amount("a bet", size)
+    number = size.strip()
+    try:
+        # By its exponent, so that "33%" is the very number that 0.33 is.
+        fraction = float(number[:-1].strip() + "e-2" if number.endswith("%") else number)
+    except ValueError:
+        fraction = math.nan
+    if not 0 < fraction < math.inf:
+        raise GameError(f"{size[:40]!r} is not a share of the pot, such as 0.5 or 50%")
+    return fraction
+
+
+def entries_of(given: object) -> list[Any] | None:
+    """None unless it lists things: text does not, nor a mapping, nor an array with no axis."""
+    if isinstance(given, str | bytes | Mapping) or getattr(given, "ndim", 1) == 0:
+        return None
+    return list(given) if isinstance(given, Iterable) else None
+
+
+def _listed(bets: object) -> list[Any]:
+    if (entries := entries_of(bets)) is None:
+        raise GameError(f"bets must list shares of the pot, such as [0.5, 1], not {bets!r}")
+    return entries
+
+
+def _rules(hole: int, board: tuple[int, ...], blinds: tuple[int, int], **rest: Any) -> Rules:  # noqa: ANN401
+    """With unequal blinds the small one, player 2, is first to act in the first round."""
+    first = (1 + (blinds[0] > blinds[1]),) + (1,) * (len(board) - 1)
+    usual: dict[str, Any] = {"ranks": RANKS, "suits": SUITS, "first_players": first}
+    return Rules(
+        hole_cards=hole, board_cards=board, blinds=blinds, big_blind=max(blinds), **usual | rest
+    )
+
+
+GAMES = {
+    "kuhn": _rules(1, (0,), (1, 1), ranks="JQK", suits="s", raise_sizes=(1,), max_raises=(1,)),
+    "leduc": _rules(
+        1, (0, 1), (1, 1), ranks="JQK", suits="hs", raise_sizes=(2, 4), max_raises=(2, 2)
+    ),
+    "rhode-island": _rules(
+        1, (0, 1, 1), (5, 5), raise_sizes=(10, 20, 20), max_raises=(3, 3, 3), ranking="three-card"
+    ),
+    "numeral211": _rules(
+        2,
+        (0, 1, 1),
+        (5, 5),
+        ranks="23456789TA",
+        raise_sizes=(10, 20, 20),
+        max_raises=(4, 4, 4),
+        ranking="best-three",
+    ),
+    "royal-flop": _rules(
+        2, (0, 3), (100, 50), ranks="TJQKA", raise_sizes=(100, 100), max_raises=(3, 3)
+    ),
+    "holdem-2-1": _rules(2, (0, 3), (10, 5), raise_sizes=(10, 10), max_raises=(1, 1)),
+    "flop-holdem": _rules(2, (0, 3), (100, 50), raise_sizes=(100, 100), max_raises=(3, 3)),
+    "limit-holdem": _rules(
+        2, (0, 3, 1, 1), (10, 5), raise_sizes=(10, 10, 20, 20), max_raises=(3, 4, 4, 4)
+    ),
+    "no-limit-holdem": _rules(
+        2,
+        (0, 3, 1, 1),
+        (100, 50),
+        raise_sizes=(100,) * 4,
+        max_raises=(MOST_RAISES,) * 4,
+        stack=20000,
+        bets=((1.0,),) * 4,
+    ),
+}
+
+
+def known_name(text: str) -> str | None:
+    """The key of GAMES that a name stands for, whatever its case and punctuation."""
+    names = {name.replace("-", ""): name for name in GAMES} | _ALIASES
+    return names.get("".join(c for c in text.lower() if c not in " -_'[]"))

@@ -1,1 +1,1 @@
-"""Work on a Dask cluster. Dask is an extra, and slow to import, so it loads only when used."""
+"""Transport to and from a Dask cluster. Dask is an extra, so this loads only when it is used."""

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from efgbnb._extras import require
-from efgbnb._log import DEBUG, log
-from efgbnb.errors import GameError
+from efgbnb.common.log import DEBUG, log
+from efgbnb.errors import GameError, require
 
 if TYPE_CHECKING:
     from distributed import Client
+
 
 Scheduler: TypeAlias = "str | Client"
 
@@ -46,7 +46,7 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
         raise GameError(f"scheduler must be an address or a Dask client, not {scheduler!r}")
     # In two steps, since a client that fails to connect still has a thread to be closed.
     client: Any = Client.__new__(Client)
-    hush = _Hush(client)
+    log_filter = _LogFilter(client)
     try:
         try:
             client.__init__(scheduler.strip(), timeout=timeout, set_as_default=False)
@@ -58,12 +58,14 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
         yield client
     finally:
         # The scheduler may be gone or frozen by now, which must not keep the caller's results.
-        closer = threading.Thread(target=_close, args=(client, hush), name="efgbnb", daemon=True)
+        closer = threading.Thread(
+            target=_close, args=(client, log_filter), name="efgbnb", daemon=True
+        )
         closer.start()
         closer.join(_CLOSE_SECONDS)
 
 
-class _Hush(logging.Filter):
+class _LogFilter(logging.Filter):
     """Turns what Dask logs about our own client, tracebacks and all, into our debug messages."""
 
     def __init__(self, client: Any) -> None:  # noqa: ANN401
@@ -85,7 +87,7 @@ class _Hush(logging.Filter):
             logging.getLogger(name).removeFilter(self)
 
 
-def _close(client: Any, hush: _Hush) -> None:  # noqa: ANN401
+def _close(client: Any, log_filter: _LogFilter) -> None:  # noqa: ANN401
     with suppress(Exception):
         client.close()
-    hush.remove()
+    log_filter.remove()

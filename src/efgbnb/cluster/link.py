@@ -11,8 +11,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
-from efgbnb.cluster.version import DIGEST_NAME, SOURCE_DIGEST
-from efgbnb.cluster.worker_state import create_state, with_state
+from efgbnb.cluster.worker import DIGEST_NAME, SOURCE_DIGEST, create_state, with_state
 
 Call: TypeAlias = Future[Any]
 
@@ -35,7 +34,7 @@ class VersionError(Exception):
 class Link:
     """Each call runs on the client's own event loop. `next_done` gives them back as they end.
 
-    On a worker, `make` sets a station up from a job, and `serve` has a station answer a task.
+    On a worker, `make` sets a state up from a job's description, and `serve` answers a task in it.
     """
 
     def __init__(
@@ -46,14 +45,14 @@ class Link:
     ) -> None:
         self._client, self._make, self._serve = client, make, serve
         self._pending: set[Call] = set()
-        self._stations: set[Any] = set()
+        self._states: set[Any] = set()
         self._done: queue.SimpleQueue[Call] = queue.SimpleQueue()
 
     def list_workers(self) -> Call:
         """Gives a WorkerInfo by address."""
 
         async def ask() -> object:
-            workers = (await _unbroken(self._client.scheduler.identity()))["workers"]
+            workers = (await _shielded(self._client.scheduler.identity()))["workers"]
             return {
                 address: WorkerInfo(
                     info["nthreads"], info["memory_limit"] or 0, info.get("status") == "paused"
@@ -64,15 +63,15 @@ class Link:
         return self._start(ask())
 
     def set_up(self, address: str, job: bytes, number: int, time_limit: float) -> Call:
-        """Gives the future of a station's key. The station lives until `release` or `close`."""
+        """Gives the future of a state's key. The state lives until `release` or `close`."""
 
         async def send() -> object:
             await self._check_version(address)
             data, key = await self._scatter(address, job), _new_key(self._make)
             arguments = key.encode(), self._make, data, number, time_limit
-            self._stations.add(made := self._submit(address, create_state, *arguments, key=key))
+            self._states.add(made := self._submit(address, create_state, *arguments, key=key))
             try:
-                await _unbroken(self._client.gather(made, asynchronous=True))
+                await _shielded(self._client.gather(made, asynchronous=True))
             except BaseException:
                 self.release(made)
                 raise
@@ -82,8 +81,8 @@ class Link:
 
         return self._start(send())
 
-    def search(self, address: str, made: object, task: bytes) -> Call:
-        async def send() -> object:
+    def send(self, address: str, made: object, task: bytes) -> Call:
+        async def request() -> object:
             if len(task) <= _LONGEST_INLINE_TASK:
                 return await self._fetch(self._submit(address, with_state, self._serve, made, task))
             data = await self._scatter(address, task)
@@ -92,7 +91,7 @@ class Link:
             finally:
                 data.release()
 
-        return self._start(send())
+        return self._start(request())
 
     def next_done(self, seconds: float) -> Call | None:
         try:
@@ -107,7 +106,7 @@ class Link:
             call.cancel()
 
     def release(self, made: Any) -> None:  # noqa: ANN401
-        self._stations.discard(made)
+        self._states.discard(made)
         with suppress(RuntimeError):
             made.release()
 
@@ -115,7 +114,7 @@ class Link:
         """Leave nothing on the cluster, without waiting for the garbage collector."""
         for call in self._pending:
             self.cancel(call)
-        for made in list(self._stations):
+        for made in list(self._states):
             self.release(made)
 
     async def _check_version(self, address: str) -> None:
@@ -133,13 +132,13 @@ class Link:
         return self._client.submit(function, *arguments, key=key, workers=[address], retries=0)
 
     async def _scatter(self, address: str, data: bytes) -> Any:  # noqa: ANN401
-        return await _unbroken(
+        return await _shielded(
             self._client.scatter(data, workers=[address], hash=False, asynchronous=True)
         )
 
     async def _fetch(self, future: Any) -> object:  # noqa: ANN401
         try:
-            return await _unbroken(self._client.gather(future, asynchronous=True))
+            return await _shielded(self._client.gather(future, asynchronous=True))
         finally:
             future.release()
 
@@ -159,7 +158,7 @@ def _new_key(function: Callable[..., object]) -> str:
     return f"efgbnb-{function.__name__.lower()}-{uuid.uuid4().hex}"
 
 
-async def _unbroken(request: Awaitable[Any]) -> Any:  # noqa: ANN401
+async def _shielded(request: Awaitable[Any]) -> Any:  # noqa: ANN401
     """If the caller is cancelled, the request runs to its end unheard.
 
     Dask's own cannot be cancelled cleanly: they print tracebacks, or leave data on the cluster.

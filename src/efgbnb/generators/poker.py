@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from efgbnb import _checks
+from efgbnb.common import checks
 from efgbnb.errors import GameError
-from efgbnb.game.game import Game
-from efgbnb.generators.betting import Rules, Spot
-from efgbnb.generators.dealing import NO_BOARD, Dealer, View
+from efgbnb.generators.dealing import NO_BOARD, Dealer, Rules, Spot, View
+from efgbnb.model.game import Game
+from efgbnb.tree.game import TreeGame
 
 _KUHN = Rules(suits=1, bets=(1,), most_bets=1, bet_name="bet")
 _LEDUC = Rules(suits=2, bets=(2, 4), most_bets=2, bet_name="raise")
@@ -22,9 +22,9 @@ def kuhn(ranks: int = 3) -> Game:
     Raises:
         GameError: `ranks` is not from 2 to 1,000.
     """
-    names = _names(_checks.whole_number("ranks", ranks, 2, _MOST_KUHN_RANKS))
+    names = _names(checks.whole_number("ranks", ranks, 2, _MOST_KUHN_RANKS))
     view = _full_view(names)
-    return Game(Dealer(_KUHN, names, (view, view)).tree(f"kuhn(ranks={ranks})", _in_words))
+    return TreeGame(Dealer(_KUHN, names, (view, view)).tree(f"kuhn(ranks={ranks})", _in_words))
 
 
 def leduc(
@@ -48,8 +48,8 @@ def leduc(
     Raises:
         GameError: An argument is out of range.
     """
-    names = _names(_checks.whole_number("ranks", ranks, 2, _MOST_LEDUC_RANKS))
-    seat = _checks.whole_number("seat", seat, 1, 2)
+    names = _names(checks.whole_number("ranks", ranks, 2, _MOST_LEDUC_RANKS))
+    seat = checks.whole_number("seat", seat, 1, 2)
     own = other = _full_view(names)
     title = f"leduc(ranks={ranks})"
     if callable(buckets):
@@ -59,7 +59,7 @@ def leduc(
         own = _strength_view(len(names), before, after)
         title = f"leduc(ranks={ranks}, buckets=({before}, {after}), seat={seat})"
     views = (own, other) if seat == 1 else (other, own)
-    return Game(Dealer(_LEDUC, names, views).tree(title, _in_letters))
+    return TreeGame(Dealer(_LEDUC, names, views).tree(title, _in_letters))
 
 
 def _names(ranks: int) -> list[str]:
@@ -81,8 +81,8 @@ def _bucket_counts(buckets: object, ranks: int) -> tuple[int, int]:
             f"not {buckets!r}"
         )
     return (
-        _checks.whole_number("the number of buckets before the board card", buckets[0], 1, ranks),
-        _checks.whole_number("the number of buckets after the board card", buckets[1], 1, ranks),
+        checks.whole_number("the number of buckets before the board card", buckets[0], 1, ranks),
+        checks.whole_number("the number of buckets after the board card", buckets[1], 1, ranks),
     )
 
 

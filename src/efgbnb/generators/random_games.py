@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import random
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb import _checks, _core
+from efgbnb import _core
+from efgbnb.common import checks
+from efgbnb.common.arrays import Reals
 from efgbnb.errors import GameError
-from efgbnb.game.game import Game
-from efgbnb.generators.draws import Draws
-from efgbnb.generators.merging import merge_at_random
+from efgbnb.model.game import Game
+from efgbnb.tree.game import TreeGame
 
 OpponentRecall: TypeAlias = Literal["perfect", "a-loss", "general"]
 _Integers: TypeAlias = NDArray[np.int64]
@@ -20,6 +23,9 @@ _MOST_NODES = 10_000_000
 _TURN_PASSES = 0.75
 _LARGEST_STEP = 3
 _LARGEST_CHANCE_WEIGHT = 4
+
+# A set that is to be merged tries this many random groups, and stays alone if none will have it.
+_ATTEMPTS = 64
 
 
 class _Nodes(NamedTuple):
@@ -58,12 +64,12 @@ def random_game(
     Raises:
         GameError: An argument is out of range, or the game would have over ten million nodes.
     """
-    branching = _checks.whole_number("branching", branching, 2, 1000)
-    depth = _checks.whole_number("depth", depth, 1, 30)
-    seed = _checks.whole_number("seed", seed, 0, 2**64 - 1)
-    observations = _checks.whole_number("observations", observations, 1, 1000)
-    merge, chance = _checks.probability("merge", merge), _checks.probability("chance", chance)
-    _checks.one_of("opponent", opponent, get_args(OpponentRecall))
+    branching = checks.whole_number("branching", branching, 2, 1000)
+    depth = checks.whole_number("depth", depth, 1, 30)
+    seed = checks.whole_number("seed", seed, 0, 2**64 - 1)
+    observations = checks.whole_number("observations", observations, 1, 1000)
+    merge, chance = checks.probability("merge", merge), checks.probability("chance", chance)
+    checks.one_of("opponent", opponent, get_args(OpponentRecall))
     if (size := _size(branching, depth)) > _MOST_NODES:
         raise GameError(
             f"branching {branching} and depth {depth} make {size:,} nodes; "
@@ -85,7 +91,7 @@ def random_game(
         groups = merge_at_random(indexing.sequences, merge, draws, keep_a_loss=keep_a_loss)
         moves = nodes.mover == player
         nodes.infoset[moves] = np.array(groups, np.int64)[indexing.point_of_node[moves]]
-    return Game(_tree(title, nodes, weights))
+    return TreeGame(_tree(title, nodes, weights))
 
 
 def _size(branching: int, depth: int) -> int:
@@ -172,3 +178,75 @@ def _tree(title: str, nodes: _Nodes, chance_weights: _Integers) -> _core.Tree:
             "payoffs": np.stack([payoffs, -payoffs], axis=1).ravel().astype(np.float64),
         }
     )
+
+
+class Draws:
+    def __init__(self, seed: int) -> None:
+        self.fraction = random.Random(seed).random
+
+    def fractions(self, count: int) -> Reals:
+        return np.fromiter(iter(self.fraction, None), np.float64, count)
+
+    def below(self, end: int) -> int:
+        return int(self.fraction() * end)
+
+    def table_below(self, end: int, rows: int, columns: int) -> NDArray[np.int64]:
+        return (self.fractions(rows * columns) * end).astype(np.int64).reshape(rows, columns)
+
+    def shuffled(self, count: int) -> list[int]:
+        return [int(item) for item in np.argsort(self.fractions(count), kind="stable")]
+
+
+@dataclass
+class _Group:
+    """Decision points that will be one information set. A path runs from a point up to the root."""
+
+    members: set[int] = field(default_factory=set)
+    passed: set[int] = field(default_factory=set)
+    """The points on the members' paths."""
+    point_after: dict[int, int] = field(default_factory=dict)
+    """By sequence on those paths: the point that follows it."""
+
+    def is_on_one_play_with(self, path: dict[int, int], point: int) -> bool:
+        return point in self.passed or not self.members.isdisjoint(path.values())
+
+    def parts_by_observation_from(self, path: dict[int, int]) -> bool:
+        """Whether some member shares a sequence with the path, and then meets another point."""
+        return any(self.point_after.get(s, point) != point for s, point in path.items())
+
+    def add(self, path: dict[int, int], point: int) -> None:
+        self.members.add(point)
+        self.passed.update(path.values())
+        self.point_after.update(path)
+
+
+def merge_at_random(
+    tree: _core.SequenceTree, share: float, draws: Draws, *, keep_a_loss: bool
+) -> list[int]:
+    """For each decision point, its group. No play meets a group twice.
+
+    The player must have perfect recall, and the same number of actions everywhere.
+    """
+    parent_of_point, point_of_sequence = (
+        tree.parent_of_point.tolist(),
+        tree.point_of_sequence.tolist(),
+    )
+    groups: list[_Group] = []
+    group_of_point = [0] * tree.points
+    for point in draws.shuffled(tree.points):
+        path, earlier = {}, point
+        while earlier >= 0:
+            path[parent_of_point[earlier]] = earlier
+            earlier = point_of_sequence[parent_of_point[earlier]]
+        for _ in range(_ATTEMPTS if groups and draws.fraction() < share else 0):
+            group = groups[index := draws.below(len(groups))]
+            if not group.is_on_one_play_with(path, point) and not (
+                keep_a_loss and group.parts_by_observation_from(path)
+            ):
+                break
+        else:
+            index = len(groups)
+            groups.append(_Group())
+        groups[index].add(path, point)
+        group_of_point[point] = index
+    return group_of_point

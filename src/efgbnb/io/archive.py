@@ -16,12 +16,12 @@ from typing import IO, Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb import _checks
-from efgbnb._memory import as_memory_error
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits, limits_or_default
+from efgbnb.common.memory import as_memory_error
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath, replacing
 from efgbnb.io.encoding import check_size, first_bytes
-from efgbnb.limits import Limits, limits_or_default
 
 _ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"
 _DAMAGE = (
@@ -41,7 +41,7 @@ class Pieces(NamedTuple):
 
 def holds_arrays(path: FilePath) -> bool:
     """A pipe is taken not to."""
-    return first_bytes(_checks.file_name(path), len(_NPY)).startswith((_ZIP, _EMPTY_ZIP, _NPY))
+    return first_bytes(checks.file_name(path), len(_NPY)).startswith((_ZIP, _EMPTY_ZIP, _NPY))
 
 
 def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any] | Pieces]) -> None:

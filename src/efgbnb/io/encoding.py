@@ -1,4 +1,4 @@
-"""Turns a text file, however it was saved, into UTF-8, one piece at a time."""
+"""Turns a text file, however it was saved, into UTF-8: whole, in pieces or in lines."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ import os
 import stat
 import zlib
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Literal
 
 import numpy as np
 
-from efgbnb.errors import GameError
-from efgbnb.limits import Limits, flag_of, limits_or_default
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits, flag_of, limits_or_default
+from efgbnb.errors import GameError, warn
+from efgbnb.io.atomic import FilePath
 
 SizeLimit = Literal["max_game_size", "max_data_size"]
 
@@ -185,3 +188,23 @@ def _to_utf8(pieces: Iterator[bytes], guesses: list[str]) -> Iterator[bytes]:
         # Many times quicker than bytes.count, which would take a fifth of all the reading.
         line += int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
         yield text
+
+
+@contextmanager
+def lines_of(path: FilePath, limits: Limits | None) -> Iterator[list[tuple[int, str]]]:
+    """Each line's number and its text before any #, unless that is blank.
+
+    A GameError from reading, or from the block, names the file.
+    """
+    name, guesses = checks.file_name(path), list[str]()
+    try:
+        data, guesses = read_utf8(path, limits)
+        text = data.decode().replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        lines = (line.partition("#")[0].strip().strip("\x1a\ufeff") for line in text.split("\n"))
+        found = [(number, line) for number, line in enumerate(lines, 1) if line]
+        yield found
+    except GameError as error:
+        raise file_error(name, error, guesses) from error.__cause__
+    # What is guessed about a comment does not matter.
+    if guesses and not all(line.isascii() for _, line in found):
+        warn(f"{name}: {guesses[0]}")

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from efgbnb._extras import require
-from efgbnb.errors import GameError, warn
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, require, warn
 from efgbnb.io.encoding import check_size
-from efgbnb.limits import Limits
 
 PARQUET = b"PAR1"
 

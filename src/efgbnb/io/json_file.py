@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any, TypeVar
 
-from efgbnb import _checks
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, warn
 from efgbnb.io.atomic import write_text
 from efgbnb.io.encoding import file_error, read_utf8
-from efgbnb.limits import Limits
 
 Kind = TypeVar("Kind")
 
@@ -35,7 +35,7 @@ def write_json(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
 @contextmanager
 def json_content(path: str | os.PathLike[str], limits: Limits | None = None) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""
-    name = _checks.file_name(path)
+    name = checks.file_name(path)
     guesses: list[str] = []
     try:
         text, guesses = read_utf8(path, limits)

@@ -15,15 +15,16 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from efgbnb import _checks
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits, limits_or_default
 from efgbnb.errors import GameError, warn
-from efgbnb.io.bucket_names import FAILED_FORMULA
+from efgbnb.io.cells import FAILED_FORMULA
 from efgbnb.io.encoding import file_error, first_bytes, read_utf8
 from efgbnb.io.frames import PARQUET, columns_of, read_parquet
-from efgbnb.limits import Limits, limits_or_default
 
 if TYPE_CHECKING:
     import _csv
+
 
 # The earlier wins a tie: in `1,0;low` the comma is a decimal one.
 _DELIMITERS = "\t;|, "
@@ -92,7 +93,7 @@ def content_of(source: Any, limits: Limits | None) -> Iterator[tuple[Any, list[s
     The doubts become warnings if the block ends well. They and any GameError name the file.
     """
     is_file = isinstance(source, str | os.PathLike)
-    name = _checks.file_name(source) if is_file else "the table"
+    name = checks.file_name(source) if is_file else "the table"
     guesses, doubts = list[str](), list[str]()
     try:
         if is_file and name.lower().endswith(_WORKBOOKS):

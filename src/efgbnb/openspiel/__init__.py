@@ -7,19 +7,14 @@ OpenSpiel's player 0 is player 1 here.
 
 from __future__ import annotations
 
-from efgbnb import _adapters
 from efgbnb.cards.game import CardGame
-from efgbnb.game.game import Game
-from efgbnb.limits import Limits
-from efgbnb.openspiel.loading import SpielGame
+from efgbnb.common.limits import Limits
+from efgbnb.model.game import Game
+from efgbnb.model.result import Result, check_result
+from efgbnb.model.strategy import Strategy
 from efgbnb.openspiel.policy import Policy, policy_rows, require_policy, tabular_policy
-from efgbnb.openspiel.tree import SpielTree
-from efgbnb.openspiel.universal_poker import universal_poker
-from efgbnb.strategy.card_fitting import card_strategy
-from efgbnb.strategy.cards import CardStrategy
-from efgbnb.strategy.identity import check_result
-from efgbnb.strategy.result import Result
-from efgbnb.strategy.strategy import Strategy
+from efgbnb.openspiel.tree import SpielGame, SpielTree
+from efgbnb.tree.adapters import imported_strategy, strategy_of_player
 
 __all__ = ["export_policy", "import_game", "import_policy"]
 
@@ -66,9 +61,11 @@ def export_policy(
         GameError: A strategy is for another game, such as an abstraction that it has not been
             lifted from; or it is for a subgame, or for a limit game whose stack can run out.
     """
-    by_player = _adapters.strategy_of_player(strategies)
-    if isinstance(game, CardGame) or any(isinstance(s, CardStrategy) for s in by_player.values()):
-        return _card_policy(game, by_player)
+    by_player = strategy_of_player(strategies)
+    if any(getattr(given, "_kind", None) == "cards" for given in (game, *by_player.values())):
+        from efgbnb.openspiel.universal_poker import card_policy
+
+        return card_policy(game, by_player)
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
     for given in strategies:
         check_result(tree.game, given)
@@ -101,17 +98,4 @@ def import_policy(
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
     player = tree.game._player(player)
     rows = policy_rows(tree, policy, player)
-    return _adapters.imported_strategy(tree.game, player, rows)
-
-
-def _card_policy(game: SpielGame | CardGame | str, strategies: dict[int, Strategy]) -> Policy:
-    from efgbnb.openspiel.card_policy import CardPolicy
-
-    if isinstance(game, CardGame):
-        cards, given = game, None
-    else:
-        first = next(s for s in strategies.values() if isinstance(s, CardStrategy))
-        cards, given = CardGame(first.game._setting), game
-    source, is_swapped = universal_poker(cards._setting, given)
-    fitted = {player: card_strategy(cards, player, s) for player, s in strategies.items()}
-    return CardPolicy(source, cards, fitted, is_swapped)
+    return imported_strategy(tree.game, player, rows)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from efgbnb._adapters import exported_behaviour
-from efgbnb._extras import require
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, require
+from efgbnb.model.keys import number_in
+from efgbnb.model.strategy import Strategy
 from efgbnb.openspiel.tree import InformationState, SpielTree
-from efgbnb.strategy.keys import number_in
-from efgbnb.strategy.strategy import Strategy
+from efgbnb.tree.adapters import exported_behaviour
 
 Policy: TypeAlias = Any
 

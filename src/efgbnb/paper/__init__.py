@@ -10,25 +10,25 @@ from __future__ import annotations
 import os
 from typing import Literal, get_args
 
-from efgbnb import _checks
+from efgbnb.common import checks
 from efgbnb.errors import GameError
-from efgbnb.game.form import sequence_form
-from efgbnb.game.game import Game, require_game
 from efgbnb.io.atomic import write_text
-from efgbnb.paper import program_writer
-from efgbnb.paper.fixed_precision import FixedPrecisionMilp, MilpSolution
-from efgbnb.paper.heuristics import (
+from efgbnb.model.game import Game, require_game
+from efgbnb.model.settings import Settings, settings_among
+from efgbnb.paper.export import ProgramKind, lp_lines, mps_lines, named_program
+from efgbnb.paper.integer import FixedPrecisionMilp, MilpSolution
+from efgbnb.paper.precision import MOST_DIGITS, Stakes
+from efgbnb.paper.program import refuse_absent_minded
+from efgbnb.paper.relaxation import (
+    Action,
+    Conflict,
     ReconstructStrategy,
+    Relaxation,
     SelectAction,
     reconstruct_strategy,
     select_action,
 )
-from efgbnb.paper.mdt_rows import refuse_absent_minded
-from efgbnb.paper.named import ProgramKind, named_program
-from efgbnb.paper.precision import MOST_DIGITS, Stakes
-from efgbnb.paper.relaxation import Action, Conflict, Relaxation
-from efgbnb.settings import Settings
-from efgbnb.solvers.run import Run
+from efgbnb.tree.game import explicit, sequence_form_of
 
 __all__ = [
     "Action",
@@ -46,7 +46,7 @@ __all__ = [
     "upper_bound_milp",
 ]
 
-_WRITERS = {"lp": program_writer.lp_lines, "mps": program_writer.mps_lines}
+_WRITERS = {"lp": lp_lines, "mps": mps_lines}
 
 
 def upper_bound_milp(
@@ -64,8 +64,9 @@ def upper_bound_milp(
     `error_bound(game, precision, player)`. `value` is only HiGHS's estimate of it, and proves
     nothing. The other arguments are those of `solve`.
     """
-    settings = _milp_settings(time_limit, refine_opponent, own_payoffs)
-    return _solve_milp(game, precision, player, settings, remainders=True)
+    settings = settings_among(locals())
+    milp = FixedPrecisionMilp(_checked_precision(precision), remainders=True)
+    return milp.solve(game, player, settings)
 
 
 def lower_bound_milp(
@@ -82,8 +83,9 @@ def lower_bound_milp(
     It looks for the best strategy whose probabilities in forgetful sets have `precision` digits.
     `value` is HiGHS's estimate; the proved bound is `guarantee`.
     """
-    settings = _milp_settings(time_limit, refine_opponent, own_payoffs)
-    return _solve_milp(game, precision, player, settings, remainders=False)
+    settings = settings_among(locals())
+    milp = FixedPrecisionMilp(_checked_precision(precision), remainders=False)
+    return milp.solve(game, player, settings)
 
 
 def error_bound(game: Game, precision: int, player: int = 1) -> float:
@@ -100,7 +102,7 @@ def max_precision(game: Game, epsilon: float, player: int = 1) -> dict[int, int]
     if epsilon == 0:
         raise GameError("epsilon must be above 0: no finite precision is exact")
     stakes = _stakes(game, player)
-    numbers = game._table(player).numbers
+    numbers = explicit(game)._table(player).numbers
     return {numbers[index]: stakes.max_precision(index, epsilon) for index in stakes.forgetful}
 
 
@@ -132,42 +134,31 @@ def export_program(
             A-loss recall and has more than 20,000 pure strategies.
     """
     require_game(game)
-    path = _checks.file_name(path)
-    _checks.one_of("program", program, get_args(ProgramKind))
+    path = checks.file_name(path)
+    checks.one_of("program", program, get_args(ProgramKind))
     if program == "bilinear" and precision is not None:
         raise GameError("the bilinear program is exact, and takes no precision")
     if program != "bilinear" and precision is None:
         raise GameError(f"{program} needs a precision (--precision): its number of decimal digits")
     digits = 0 if precision is None else _checked_precision(precision)
     chosen = _format_of(path) if format is None else format
-    _checks.one_of("format", chosen, tuple(_WRITERS))
+    checks.one_of("format", chosen, tuple(_WRITERS))
     if program == "bilinear" and chosen == "mps":
         raise GameError("the bilinear program can be written only in LP format, not as MPS")
-    settings = _milp_settings(None, refine_opponent, own_payoffs)
-    form = sequence_form(game, player, settings.refine_opponent, settings.own_payoffs)
-    write_text(path, _WRITERS[chosen](named_program(game, player, form, program, digits)))
-
-
-def _milp_settings(time_limit: float | None, refine_opponent: bool, own_payoffs: bool) -> Settings:
-    return Settings(time_limit=time_limit, refine_opponent=refine_opponent, own_payoffs=own_payoffs)
-
-
-def _solve_milp(
-    game: Game, precision: int, player: int, settings: Settings, *, remainders: bool
-) -> MilpSolution:
-    precision = _checked_precision(precision)
-    return FixedPrecisionMilp(Run(game, player, settings), precision, remainders=remainders).solve()
+    settings = Settings(refine_opponent=refine_opponent, own_payoffs=own_payoffs)
+    form = sequence_form_of(game, player, settings.refine_opponent, settings.own_payoffs)
+    write_text(path, _WRITERS[chosen](named_program(explicit(game), player, form, program, digits)))
 
 
 def _stakes(game: Game, player: int) -> Stakes:
     # The theorems hold whatever the opponent remembers, and whatever it is paid.
-    form = sequence_form(game, player, refine_opponent=True, own_payoffs=True)
-    refuse_absent_minded(game, player, form)
-    return Stakes.of(game, player)
+    form = sequence_form_of(game, player, refine_opponent=True, own_payoffs=True)
+    refuse_absent_minded(explicit(game), player, form)
+    return Stakes.of(explicit(game), player)
 
 
 def _checked_precision(precision: int) -> int:
-    return _checks.whole_number("precision", precision, 0, MOST_DIGITS)
+    return checks.whole_number("precision", precision, 0, MOST_DIGITS)
 
 
 def _format_of(path: str) -> str:

@@ -1,15 +1,23 @@
-"""One MILP solved by HiGHS. Unlike an LP's bound, its dual bound cannot be proved afresh."""
+"""The paper's MILPs, solved by HiGHS. Unlike an LP's, their dual bounds cannot be verified."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from efgbnb import _core
-from efgbnb._arrays import Indices, Reals
-from efgbnb.paper.mdt_rows import MdtProgram
-from efgbnb.solvers.lp import MIP_INTERRUPT, LinearProgram
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.model.game import Game
+from efgbnb.model.result import Status
+from efgbnb.model.settings import Settings
+from efgbnb.model.strategy import Strategy
+from efgbnb.paper.program import MdtProgram
+from efgbnb.paper.relaxation import Relaxation, RelaxationContext, reconstruct_strategy
+from efgbnb.runtime.run import run
+from efgbnb.tree.lp import MIP_INTERRUPT, LinearProgram, Outcome
+from efgbnb.tree.solve import TreeJob
 
 # HiGHS's branch and bound is unreliable with a tighter tolerance than the first.
 _TIGHTEST, _LOOSEST = 1e-9, 1e-6
@@ -39,6 +47,9 @@ _ENDINGS: dict[str, Ending] = {
     "kTimeLimit": "stopped",
     "kInterrupt": "stopped",
 }
+
+# In scaled values: tight, and still within what HiGHS's branch and bound handles well.
+_FIXED_TOLERANCE = 1e-8
 
 
 class IntegerSolution(NamedTuple):
@@ -106,3 +117,75 @@ class IntegerProgram(LinearProgram):
         bound = max(-info.mip_dual_bound, float(values[self._value_column]) + gap)
         bound += _TOLERANCES_ALLOWED * self._tolerance * max(1, abs(bound))
         return IntegerSolution(ending, bound if np.isfinite(bound) else np.inf, values, nodes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MilpSolution:
+    """HiGHS's estimate of a MILP's optimum, and the strategy reconstructed from it.
+
+    `value` is not a proved bound, and can be far off where payoffs differ greatly in size; for
+    one, use `solve`. `status` is `optimal` if HiGHS says that it solved the MILP. Otherwise `value`
+    and `relaxation` are None, and `strategy` is the best one met. It is proved to guarantee
+    `guarantee` in either case.
+    """
+
+    status: Status
+    value: float | None
+    relaxation: Relaxation | None
+    strategy: Strategy
+    guarantee: float
+
+
+class FixedPrecisionMilp:
+    def __init__(self, precision: int, *, remainders: bool) -> None:
+        self._precision, self._remainders = precision, remainders
+        self._optimum: Relaxation | None = None
+        self._guarantee = -np.inf
+
+    def solve(self, game: Game, player: int, settings: Settings) -> MilpSolution:
+        job = TreeJob(game, player, settings, baseline=self._search)
+        result = run(job)
+        if (optimum := self._optimum) is None:
+            status: Status = "time_limit" if job.stop.due else "numerical_limit"
+            return MilpSolution(
+                status="interrupted" if job.stop.requested else status,
+                value=None,
+                relaxation=None,
+                strategy=result.strategy,
+                guarantee=result.lower_bound,
+            )
+        return MilpSolution(
+            status="optimal",
+            value=optimum.value,
+            relaxation=optimum,
+            strategy=reconstruct_strategy(optimum),
+            guarantee=job.form.payoff_below(self._guarantee),
+        )
+
+    def _search(self, job: TreeJob) -> None:
+        context = RelaxationContext(job)
+        program, uniform = context.program, job.incumbent.behaviour()
+        program.set_precision(self._precision)
+        while not job.stop.due:
+            solved, values = self._solve_once(program, job.stop)
+            if values is None:
+                return
+            relaxation = Relaxation(context, values, uniform)
+            job.incumbent.offer(relaxation._behaviour)
+            if not solved:
+                return
+            if not program.add_violated_response(values, job.stop, _FIXED_TOLERANCE):
+                plan = job.form.own.realization_plan(relaxation._behaviour)
+                self._guarantee = job.form.best_response(plan, job.stop)[0]
+                # A best response that was cut short may have missed a row.
+                self._optimum = None if job.stop.due else relaxation
+                return
+
+    def _solve_once(self, program: MdtProgram, stop: _core.Stop) -> tuple[bool, Reals | None]:
+        binaries = program.binaries(remainders=self._remainders)
+        milp = IntegerProgram(program, binaries, stop, _FIXED_TOLERANCE)
+        if len(binaries) == 0:
+            relaxed = milp.solve()
+            return (True, relaxed.values) if relaxed.outcome == Outcome.OPTIMAL else (False, None)
+        solution = milp.optimise(_FIXED_TOLERANCE)
+        return solution.ending == "solved", solution.values

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb._arrays import Indices, Reals
-from efgbnb.game.game import Game
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.tree.game import TreeGame
+from efgbnb.tree.nodes import along_paths, ancestor_jumps, move_of_node
 
 # No LP solver can tell apart two probabilities that agree in this many digits.
 MOST_DIGITS = 12
@@ -32,22 +31,24 @@ class Stakes(NamedTuple):
     width_of_infoset: Indices
 
     @classmethod
-    def of(cls, game: Game, player: int) -> Stakes:
+    def of(cls, game: TreeGame, player: int) -> Stakes:
         tree, indexing = game._tree, _core.Indexing(game._tree, player)
         own = indexing.sequences
         forgetful = own.forgetful_infosets()
         # A node without an outcome has outcome -1, which picks the zero.
         payoffs = np.append(tree.payoffs[player - 1 :: len(game.players)], 0.0)
         parents = tree.parents()
-        paid, chance = payoffs[tree.outcome_of_node], _chance_of_last_move(tree, parents)
-        met = np.isin(tree.infoset_of_node, own.tree_infoset[forgetful]).astype(np.int32)
-        for nodes, above in _leaps(parents):
-            paid[nodes] += paid[above]
-            met[nodes] += met[above]
-            chance[nodes] *= chance[above]
+        moves = move_of_node(tree, parents, _core.sibling_positions(tree))
+        by_chance = np.repeat(tree.player_of_infoset == 0, np.diff(tree.first_action))
+        chance = np.append(np.where(by_chance, tree.probability_of_action, 1.0), 1.0)[moves]
+        chance = along_paths(parents, chance, np.multiply)
+        paid = along_paths(parents, payoffs[tree.outcome_of_node], np.add)
+        is_forgetful = np.isin(tree.infoset_of_node, own.tree_infoset[forgetful])
+        met = along_paths(parents, is_forgetful.astype(np.int32), np.add)
+
         is_leaf = tree.infoset_of_node < 0
         low, high = np.where(is_leaf, paid, np.inf), np.where(is_leaf, paid, -np.inf)
-        for nodes, above in _leaps(parents):
+        for nodes, above in ancestor_jumps(parents):
             np.minimum.at(low, above, low[nodes])
             np.maximum.at(high, above, high[nodes])
         ranges = high - low
@@ -77,26 +78,3 @@ class Stakes(NamedTuple):
     def usable_precision(self, infoset: int, epsilon: float) -> int:
         """P_max for a search, which may be asked for a gap of zero."""
         return min(self.max_precision(infoset, max(epsilon, math.ulp(0))), MOST_DIGITS)
-
-
-def _chance_of_last_move(tree: _core.Tree, parents: Indices) -> Reals:
-    """By node: the probability of the move that leads to it if that is chance's, and else 1."""
-    children = 1 + np.argsort(parents[1:], kind="stable")
-    position = np.arange(len(children)) - np.searchsorted(parents[children], parents[children])
-    infoset = tree.infoset_of_node[parents[children]]
-    probability = tree.probability_of_action[tree.first_action[infoset] + position]
-    chance = np.ones(len(parents))
-    chance[children] = np.where(tree.player_of_infoset[infoset] == 0, probability, 1.0)
-    return chance
-
-
-def _leaps(parents: Indices) -> Iterator[tuple[NDArray[np.intp], Indices]]:
-    """The nodes that have an ancestor 1, 2, 4, ... moves up, and those ancestors.
-
-    Combining along each leap in turn covers whole paths, in few passes however deep the tree is.
-    """
-    ancestors = parents.copy()
-    while len(nodes := np.flatnonzero(ancestors >= 0)):
-        above = ancestors[nodes]
-        yield nodes, above
-        ancestors[nodes] = ancestors[above]

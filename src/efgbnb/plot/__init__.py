@@ -4,7 +4,7 @@ The figures are not registered with pyplot and no setting of matplotlib is chang
 drawn without a display, and are freed like any other object.
 """
 
-from efgbnb._extras import require
+from efgbnb.errors import require
 
 require("matplotlib", "plot")
 

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from efgbnb._arrays import Reals
-from efgbnb._figures import Figures
+from efgbnb.common.arrays import Reals
+from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError
+from efgbnb.model.result import Progress, Result
 from efgbnb.plot._canvas import MUTED, Lettering, picture
-from efgbnb.strategy.result import Progress, Result
 
 _UPPER, _LOWER, _GAP = "#d55e00", "#0072b2", "#333333"
 # The first bounds are the extreme payoffs. Within this first share of the run, gaps this many times

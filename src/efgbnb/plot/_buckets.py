@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,14 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from efgbnb.abstraction.cards import CardBuckets, buckets_from
+from efgbnb import _core
+from efgbnb.cards.abstraction import CardBuckets, buckets_from
 from efgbnb.cards.buckets import require_cards
+from efgbnb.cards.clustering import equities
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.hand_chart import cells_of
+from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError
-from efgbnb.plot._bucket_grid import draw_grid, grids_of
-from efgbnb.plot._bucket_profile import Profile
-from efgbnb.plot._canvas import Lettering, picture
-from efgbnb.plot._colours import OTHER, PALETTE
+from efgbnb.plot._canvas import OTHER, PALETTE, Lettering, picture
 from efgbnb.poker.learning import Learned
 
 _MOST_ROWS, _MOST_LABELS = 250, 30
@@ -29,6 +30,17 @@ _COLOUR_OF_CATEGORY = {
     "high card": OTHER, "pair": 0, "two pair": 4, "three of a kind": 2, "straight": 1, "flush": 3,
     "full house": 6, "four of a kind": 7, "straight flush": 8,
 }  # fmt: skip
+
+EQUITY_BINS = 50
+
+# By the core's number. With three cards a flush is worth less than three of a kind.
+_FIVE_CARD = (
+    "high card", "pair", "two pair", "three of a kind", "straight", "flush", "full house",
+    "four of a kind", "straight flush",
+)  # fmt: skip
+_THREE_CARD = (*_FIVE_CARD[:3], "flush", "straight", "three of a kind", *_FIVE_CARD[6:])
+_SHORT_DECK = (*_FIVE_CARD[:5], "full house", "flush", *_FIVE_CARD[7:])
+_CATEGORIES = {"five-card": _FIVE_CARD, "short-deck": _SHORT_DECK}
 
 
 def plot_buckets(
@@ -63,7 +75,7 @@ def plot_buckets(
         for axes, grid in zip(
             parts[0].subplots(1, len(grids), squeeze=False)[0], grids, strict=True
         ):
-            draw_grid(axes, grid, game._setting.deck.ranks, given, by_hand)
+            draw_grid(axes, grid, game._spec.deck.ranks, given, by_hand)
             axes.set_aspect("equal" if len(grids) == 1 else "auto")  # two fill the width
     panels = parts[-1].subplots(1, 3, sharey=True, width_ratios=(5, 2, 4))
     _draw_spread(panels[0], profile)
@@ -120,3 +132,91 @@ def _draw_make_up(axes: Axes, profile: Profile) -> None:
 
 def _thickness(profile: Profile) -> float:
     return 0.8 if len(profile.buckets) <= 2 * _MOST_LABELS else 1
+
+
+class Profile:
+    """A row for each bucket that can be dealt, from the lowest mean equity. Rounds count from 0.
+
+    Past `most_rows`, only the buckets that are dealt most often get one.
+    """
+
+    def __init__(self, game: CardGame, buckets: Indices, round_: int, most_rows: int) -> None:
+        equity = equities(game)[round_]
+        self._chances = game._spec.chances(round_)
+        mass = np.bincount(buckets, self._chances)
+        self.total = int(np.count_nonzero(mass))
+        busiest = np.argsort(-mass, kind="stable")[: min(self.total, most_rows)]
+        means = np.bincount(buckets, self._chances * equity)[busiest] / mass[busiest]
+        self.buckets, self.mean_equity = busiest[np.argsort(means, kind="stable")], np.sort(means)
+        self.share = mass[self.buckets]
+        row_of_bucket = np.full(len(mass), -1)
+        row_of_bucket[self.buckets] = np.arange(len(self.buckets))
+        self.row = row_of_bucket[buckets]
+        """By hand; -1 if its bucket has none."""
+        bins = np.minimum((equity * EQUITY_BINS).astype(np.int32), EQUITY_BINS - 1)
+        self.spread = self._shares(bins, EQUITY_BINS)
+        names = _CATEGORIES.get(game._spec.rules.ranking, _THREE_CARD)
+        category = game.strength(game.hands(round_ + 1)) >> _core.CATEGORY_SHIFT
+        self.make_up = dict(zip(names, self._shares(category, len(names)).T, strict=True))
+        """By category, from the weakest: its share of each bucket."""
+
+    def _shares(self, kind: Indices, kinds: int) -> Reals:
+        cells = (self.row + 1) * kinds + kind
+        table = np.bincount(cells, self._chances, (len(self.buckets) + 1) * kinds)
+        shares: Reals = table.reshape(-1, kinds)[1:] / self.share[:, None]
+        return shares
+
+
+class Grid(NamedTuple):
+    title: str
+    down: str
+    across: str
+    hands: NDArray[np.int64]
+    """By rank and rank, from the highest; -1 where there is no such hand."""
+
+
+def grids_of(game: CardGame, round_: int) -> list[Grid]:
+    """None unless ranks and suitedness tell the hands apart, as they do not in a subgame."""
+    spec = game._spec
+    if spec.cards_in_hand(round_) != 2 or spec.board or spec.ranges is not None:
+        return []
+    ranks, cards = len(spec.deck.ranks), game.hands(round_ + 1)
+    rank, suit = np.divmod(cards, len(spec.deck.suits))
+    first, second = ranks - 1 - rank.T
+    suited = suit[:, 0] == suit[:, 1]
+
+    def cells(down: NDArray[Any], across: NDArray[Any], chosen: NDArray[Any]) -> NDArray[np.int64]:
+        hands = np.full((ranks, ranks), -1, np.int64)
+        hands[down[chosen], across[chosen]] = np.flatnonzero(chosen)
+        return hands
+
+    if spec.rules.hole_cards == 2:
+        hands = cells(*cells_of(ranks, len(spec.deck.suits), cards), np.ones_like(suited))
+        return [Grid("Suited above the diagonal, offsuit below", "Hole card", "Hole card", hands)]
+    return [
+        Grid(title, "Hole card", "Board card", cells(first, second, chosen))
+        for title, chosen in (("Offsuit", ~suited), ("Suited", suited))
+        if chosen.any()
+    ]
+
+
+def draw_grid(
+    axes: Axes, grid: Grid, ranks: str, buckets: NDArray[Any], colours: NDArray[Any]
+) -> None:
+    """`buckets` and `colours` are by hand."""
+    axes.imshow(np.where(grid.hands[..., None] < 0, 1.0, colours[grid.hands]))
+    for down, across in np.argwhere(grid.hands >= 0).tolist():
+        hand = grid.hands[down, across]
+        ink = "white" if colours[hand, :3] @ (0.3, 0.59, 0.11) < 0.5 else "black"
+        axes.text(
+            across, down, str(buckets[hand]), ha="center", va="center", size=7, color=ink,
+            in_layout=False,
+        )  # fmt: skip
+    for axis, label in ((axes.xaxis, grid.across), (axes.yaxis, grid.down)):
+        axis.set_ticks(range(len(ranks)), list(reversed(ranks)))
+        axis.set_ticks(np.arange(len(ranks) + 1) - 0.5, minor=True)
+        axis.set_label_text(label, size=9)
+    axes.grid(which="minor", color="white", linewidth=0.8)
+    axes.tick_params(which="both", length=0, labelsize=9)
+    axes.spines[:].set_visible(False)
+    axes.set_title(grid.title, size=10)

@@ -12,8 +12,12 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextToPath
 
-from efgbnb._text import printable
-from efgbnb.errors import GameError
+from efgbnb.api import backend_of
+from efgbnb.errors import GameError, printable
+from efgbnb.model.game import Game, require_game
+from efgbnb.model.play import Probabilities, check_player
+from efgbnb.model.result import Result, without_result
+from efgbnb.model.strategy import Strategy
 
 MUTED = "#666666"
 POINTS_PER_INCH = 72
@@ -21,6 +25,13 @@ POINTS_PER_INCH = 72
 _DPI = 130
 # No label this long fits anywhere, so the rest need not be measured.
 _LONGEST_LABEL = 300
+
+# The "muted" scheme, which colour-blind readers can tell apart. The last is for all the rest.
+PALETTE = (
+    "#88ccee", "#cc6677", "#ddcc77", "#117733", "#332288", "#44aa99", "#aa4499", "#999933",
+    "#882255", "#cccccc",
+)  # fmt: skip
+OTHER = len(PALETTE) - 1
 
 
 class Picture(Figure):
@@ -34,6 +45,25 @@ class Picture(Figure):
 
 def picture(width: float, height: float) -> Picture:
     return Picture(figsize=(width, height), dpi=_DPI, layout="constrained")
+
+
+def strategy_to_draw(
+    given: Result | Probabilities, game: Game | None, player: int | None
+) -> Strategy:
+    """With a game it is taken as `evaluate` takes it."""
+    strategy = without_result(given)
+    if player is None:
+        player = strategy.player if isinstance(strategy, Strategy) else 1
+    if game is None:
+        if not isinstance(strategy, Strategy):
+            raise TypeError(
+                f"expected a Strategy or a Result, not {type(strategy).__name__}; a strategy of "
+                "your own needs its game, as game="
+            )
+        check_player(strategy.player, player)
+        return strategy
+    require_game(game)
+    return backend_of(game).strategy(game, game._player(player), given)
 
 
 class Lettering:

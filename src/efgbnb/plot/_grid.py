@@ -14,14 +14,11 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from efgbnb.cards.game import CardGame, Cards
-from efgbnb.cards.setting import Setting
-from efgbnb.errors import GameError
-from efgbnb.plot._canvas import MUTED, Lettering, picture
-from efgbnb.plot._given import player_after, strategy_to_draw
-from efgbnb.strategy.behaviour import Probabilities
-from efgbnb.strategy.cards import CardStrategy
-from efgbnb.strategy.hand_chart import HandChart, hand_chart
-from efgbnb.strategy.result import Result
+from efgbnb.cards.hand_chart import HandChart, hand_chart, player_after
+from efgbnb.cards.spec import CardSpec
+from efgbnb.model.play import Probabilities
+from efgbnb.model.result import Result
+from efgbnb.plot._canvas import MUTED, Lettering, picture, strategy_to_draw
 
 _FOLD, _CALL = "#5b9bd5", "#6fbf73"
 _RAISES = LinearSegmentedColormap.from_list("raises", ["#f5a08a", "#e0483e", "#6e1418"])
@@ -58,14 +55,12 @@ def plot_grid(
         game: The game of a strategy of your own.
         title: A line above the picture.
     """
-    player = player_after(game, betting) if isinstance(game, CardGame) else None
-    drawn = strategy_to_draw(strategy, game, player)
-    if not isinstance(drawn, CardStrategy):
-        raise GameError("the grid of hands is for the strategy of a card game, not of a tree")
-    setting, chart = drawn._layout.setting, hand_chart(drawn, betting, board)
+    drawn = strategy_to_draw(strategy, game, player_after(game, betting))
+    chart = hand_chart(drawn, betting, board)
+    spec = chart.spec
     rows, columns = chart.dealt.shape
     cell = max(_CELL_INCHES, _LEAST_GRID_INCHES / columns)
-    colours = _colours(setting.betting.actions[chart.node])
+    colours = _colours(spec.betting.actions[chart.node])
     width = cell * columns + _LEGEND_INCHES
     height = (
         max(cell * rows, 0.2 * (len(colours) + len(_LOOK_OF_STATE))) + 0.55 + 0.25 * bool(title)
@@ -73,10 +68,10 @@ def plot_grid(
     figure = picture(width, height)
     axes, room = figure.subplots(1, 2, width_ratios=[width - _LEGEND_INCHES, _LEGEND_INCHES])
     room.set_axis_off()
-    states, fullest = _draw_cells(axes, chart, setting.deck.ranks, colours)
-    _add_legend(axes, chart, _action_names(setting, chart.node), colours, states)
+    states, fullest = _draw_cells(axes, chart, spec.deck.ranks, colours)
+    _add_legend(axes, chart, _action_names(spec, chart.node), colours, states)
     figure.supxlabel(_footnote(chart, fullest), x=0.012, ha="left", size=8, color=MUTED)
-    Lettering().heading(figure, title, _summary(setting, drawn.player, chart))
+    Lettering().heading(figure, title, _summary(spec, drawn.player, chart))
     return figure
 
 
@@ -88,14 +83,14 @@ def _colours(actions: tuple[str, ...]) -> list[str]:
     return plain + [to_hex(_RAISES(float(shade))) for shade in shades]
 
 
-def _action_names(setting: Setting, node: int) -> list[str]:
-    tree, names = setting.betting, list[str]()
+def _action_names(spec: CardSpec, node: int) -> list[str]:
+    tree, names = spec.betting, list[str]()
     faces_bet, stake = "f" in tree.actions[node], tree.stake[node]
-    follows_blinds = tree.round[node] == 0 and len(set(setting.rules.blinds)) > 1
+    follows_blinds = tree.round[node] == 0 and len(set(spec.rules.blinds)) > 1
     for action, child in zip(tree.actions[node], tree.children[node], strict=True):
         if action[0] != "r":
             name = "Fold" if action == "f" else "Call" if faces_bet else "Check"
-        elif tree.stake[child] == setting.rules.stack:
+        elif tree.stake[child] == spec.rules.stack:
             name = "All-in"
         elif faces_bet or follows_blinds:
             name = "Raise"
@@ -179,11 +174,11 @@ def _add_legend(
     legend.set_in_layout(False)
 
 
-def _summary(setting: Setting, player: int, chart: HandChart) -> str:
-    betting = setting.betting.texts[chart.node]
-    later = setting.deck.text(chart.board[len(setting.board) :])
+def _summary(spec: CardSpec, player: int, chart: HandChart) -> str:
+    betting = spec.betting.texts[chart.node]
+    later = spec.deck.text(chart.board[len(spec.board) :])
     # A subgame's title ends with its own board.
-    place = setting.title + (f" {'' if setting.board else 'on '}{later}" if later else "")
+    place = spec.title + (f" {'' if spec.board else 'on '}{later}" if later else "")
     return f"{place}: player {player} " + (f"after {betting}" if betting else "opens")
 
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.figure import Figure
 
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.errors import GameError
 from efgbnb.plot._canvas import Lettering, picture
 from efgbnb.poker.sizes import Size
-from efgbnb.strategy.cards import CardStrategy
 
 _COLOUR = "#0072b2"
 _MOST_LEVEL_LABELS = 8

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,15 +15,20 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from efgbnb.errors import GameError
-from efgbnb.game.game import Game
-from efgbnb.game.infosets import Infoset
-from efgbnb.plot._canvas import MUTED, POINTS_PER_INCH, Lettering, picture
-from efgbnb.plot._colours import PALETTE, Colouring, Move, moves
-from efgbnb.plot._given import strategy_to_draw
-from efgbnb.strategy.behaviour import Probabilities
-from efgbnb.strategy.partial import set_indices
-from efgbnb.strategy.result import Result
-from efgbnb.strategy.strategy import Strategy
+from efgbnb.model.game import Game
+from efgbnb.model.infosets import Infoset, action_names
+from efgbnb.model.play import Probabilities, set_indices
+from efgbnb.model.result import Result
+from efgbnb.model.strategy import Strategy
+from efgbnb.plot._canvas import (
+    MUTED,
+    OTHER,
+    PALETTE,
+    POINTS_PER_INCH,
+    Lettering,
+    picture,
+    strategy_to_draw,
+)
 
 # Up to _ROWS * _COLUMNS sets have a labelled bar each. More become stripes, of which a column
 # holds as many as it has pixels for.
@@ -53,7 +59,7 @@ def plot_strategy(
     """
     strategy = strategy_to_draw(strategy, game, player)
     chosen = _chosen(strategy, infosets)
-    chart = _Chart(chosen, [moves(infoset.actions, strategy[infoset.number]) for infoset in chosen])
+    chart = _Chart(chosen, [_moves(infoset, strategy[infoset.number]) for infoset in chosen])
     count = f"{len(chosen):,} of " * (len(chosen) < len(strategy)) + f"{len(strategy):,}"
     summary = f"Strategy of player {strategy.player}: {count} information set"
     summary += "s" * (len(strategy) != 1)
@@ -198,3 +204,40 @@ def _box(start: float, end: float, row: int, thickness: float) -> list[tuple[flo
 def _ink_on(colour: str) -> str:
     red, green, blue = to_rgb(colour)
     return "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
+
+
+class Move(NamedTuple):
+    """An action that is played."""
+
+    name: str
+    position: int
+    probability: float
+
+
+def _moves(infoset: Infoset, probabilities: Sequence[float]) -> list[Move]:
+    pairs = enumerate(zip(action_names(infoset), probabilities, strict=True))
+    return [Move(name, position, p) for position, (name, p) in pairs if p > 0]
+
+
+class Colouring:
+    """A colour for each of the most played names, or for each position if names hardly recur."""
+
+    def __init__(self, rows: Sequence[Sequence[Move]]) -> None:
+        weights: dict[str, float] = {}
+        for row in rows:
+            for move in row:
+                weights[move.name] = weights.get(move.name, 0) + move.probability
+        common = sorted(weights, key=weights.__getitem__, reverse=True)[:OTHER]
+        self._by_name = 2 * sum(weights[name] for name in common) >= len(rows)
+        if self._by_name:
+            names = sorted(common)
+        else:
+            names = [f"action {place + 1}" for place in range(OTHER)]
+        self._colour_of_name = {name: colour for colour, name in enumerate(names)}
+        used = sorted({self.colour(move) for row in rows for move in row})
+        self.legend = {colour: names[colour] if colour < OTHER else "others" for colour in used}
+
+    def colour(self, move: Move) -> int:
+        if self._by_name:
+            return self._colour_of_name.get(move.name, OTHER)
+        return min(move.position, OTHER)

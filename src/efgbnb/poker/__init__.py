@@ -4,12 +4,12 @@
 """
 
 from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
+from efgbnb.cards.files.buckets import read_buckets, write_buckets
+from efgbnb.cards.files.games import NAMES, game, read_endgame, read_game
 from efgbnb.cards.game import CardGame
-from efgbnb.formats.cards.bucket_file import read_buckets, write_buckets
-from efgbnb.poker.games import NAMES, game, read_endgame, read_game
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.poker.learning import Learned, learn_buckets
 from efgbnb.poker.sizes import Size, compare_sizes
-from efgbnb.strategy.cards import CardStrategy
 
 __all__ = [
     "NAMES",

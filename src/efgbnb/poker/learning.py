@@ -2,29 +2,43 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from itertools import zip_longest
+from typing import Literal, TypeAlias, cast
 
-from efgbnb import _checks
-from efgbnb._arrays import Indices
-from efgbnb.abstraction.cards import CardBuckets, buckets_from
+from efgbnb.cards.abstraction import CardBuckets, buckets_from
+from efgbnb.cards.backend import CardBackend
 from efgbnb.cards.buckets import checked_counts
 from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
+from efgbnb.cards.learning.job import Candidate, LearningJob
+from efgbnb.cards.learning.regrouping import compacted, fits, regrouped_strategy
+from efgbnb.cards.play import card_strategy
+from efgbnb.cards.solve import card_postprocessor
+from efgbnb.cards.strategy import CardStrategy
+from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath
-from efgbnb.learning.checkpointing import LearningCheckpointer
-from efgbnb.learning.finishing import finished
-from efgbnb.learning.regrouping import carried, compacted, fits
-from efgbnb.learning.run import Learning
-from efgbnb.settings import CHECKPOINT_INTERVAL, settings_among
-from efgbnb.solvers.saving import keeping_of
-from efgbnb.solvers.supervision import ProgressCallback, never_worse
-from efgbnb.strategy.card_fitting import card_strategy
-from efgbnb.strategy.cards import CardStrategy
-from efgbnb.strategy.result import Result
+from efgbnb.model.backend import SolveRequest
+from efgbnb.model.result import Progress, ProgressCallback, Result, with_final
+from efgbnb.model.settings import CHECKPOINT_INTERVAL, checkpoint_config, settings_among
+from efgbnb.runtime import run as runtime
+from efgbnb.runtime.checkpoint import save_finished
+from efgbnb.runtime.postprocessing import (
+    NOISE,
+    allowing_for_loss,
+    postprocess,
+    seconds_to_postprocess,
+)
+from efgbnb.runtime.run import checked_progress
+
+# With no time limit, the final solves get this fraction of the time of learning, and a second.
+_FINAL_FRACTION = 0.2
 
 Players: TypeAlias = int | Literal["both"]
 
@@ -70,14 +84,14 @@ def learn_buckets(
         game: A card game with no buckets.
         counts: For each round the most buckets, or None to keep its hands apart.
         player: 1, 2, or "both" for one set of buckets that serves either seat.
-        epsilon: A run that gains less is fruitless. It is also the gap of the final solve.
+        epsilon: A run that gains less has stalled. It is also the gap of the final solve.
         time_limit: In seconds. The schedule is fitted to it. Without one, learning ends after its
-            first fruitless run.
+            first stalled run.
         threads: They share each pass.
         start: A kind of built-in buckets; buckets as `efgbnb.abstract` takes them; or what an
             earlier learning or solve returned. Busy buckets are split if there are too few.
         memory_limit: In megabytes.
-        seed: For the blur, and for the buckets that each hand tries.
+        seed: For the first soft buckets, and for the buckets that each hand tries.
         checkpoint: A file that keeps the work, as in `efgbnb.solve`.
         checkpoint_interval: Seconds between checkpoints.
         progress: As in `efgbnb.solve`. Until the final solve, the upper bound holds for any
@@ -85,69 +99,109 @@ def learn_buckets(
     """
     settings = settings_among(locals())
     counts = checked_counts(game, counts)
-    _checks.optional_function("progress", progress)
-    progress = never_worse(progress)
+    progress = checked_progress(progress)
     if game._abstracted:
         raise GameError("this game has buckets already; learn them in the original game")
     if not any(counts):
         raise GameError("no round has a number of buckets, so there is nothing to learn")
     players = players_of(game, player)
-    keeping = keeping_of(checkpoint, checkpoint_interval)
-    run = Learning(game, counts, players, settings)
-    saver = None if keeping is None else LearningCheckpointer(run, keeping)
+    config = checkpoint_config(checkpoint, checkpoint_interval)
+    first = partial(_first_strategies, game, counts, players, start, settings.seed)
+    job = LearningJob(game, counts, players, settings, first, isinstance(start, Learned | Result))
+    runtime.run(job, config, allowing_for_loss(progress, job))
 
-    def work() -> None:
-        if saver and saver.strategies:
-            run.start_from(saver.strategies)
-        if not run.best or isinstance(start, Learned | Result):
-            run.start_from(_first_strategies(run, start))
-        if saver is None:
-            return run.work(lambda: None)
-        saver.begin()
-        try:
-            run.work(saver.save_if_due)
-        finally:
-            saver.save_at_end()
-
-    run.supervise([work], progress)
-    before = run.best
-    results = finished(run, progress)
-    if saver is not None and run.best and before and run.best.mean > before.mean:
-        saver.save_at_end()
-    assert run.best is not None
-    return Learned(buckets=list(run.best.buckets), results=results)
+    assert job.best is not None
+    before, results = job.best, _final_solves(job, progress)
+    strategies = tuple(cast(CardStrategy, result.strategy) for result in results)
+    job.best = Candidate(strategies, tuple(result.lower_bound for result in results))
+    if config is not None and job.best.mean > before.mean:
+        save_finished(job, config)
+    return Learned(buckets=list(job.best.buckets), results=results)
 
 
 def players_of(game: CardGame, player: Players) -> tuple[int, ...]:
     return (1, 2) if isinstance(player, str) and player == "both" else (game._player(player),)
 
 
-def _first_strategies(run: Learning, start: Start) -> tuple[CardStrategy, ...]:
+def _first_strategies(
+    game: CardGame, counts: list[int | None], players: tuple[int, ...], start: Start, seed: int
+) -> tuple[CardStrategy, ...]:
     """Uniform, for a seat that `start` has no strategy for."""
-    game, setting, given = run.game, run.game._setting, dict[int, CardStrategy]()
+    given: dict[int, CardStrategy] = {}
     if isinstance(start, Learned | Result):
         for result in start.results if isinstance(start, Learned) else [start]:
             given[result.player] = card_strategy(game, result.player, result)
         buckets = next(iter(given.values()))._stored.buckets
-    elif isinstance(start, str) and start in ("equity", "potential-aware"):
-        made = (
-            equity_buckets(game, run.counts)
-            if start == "equity"
-            else potential_aware_buckets(game, run.counts, seed=run.settings.seed)
-        )
-        buckets = tuple(made)
+    elif isinstance(start, str) and start == "equity":
+        buckets = tuple(equity_buckets(game, counts))
+    elif isinstance(start, str) and start == "potential-aware":
+        buckets = tuple(potential_aware_buckets(game, counts, seed=seed))
     else:
         buckets = buckets_from(game, start)
     buckets, origins = compacted(buckets)
-    layouts = [Layout(setting, player, buckets) for player in run.players]
-    if not fits(layouts[0].counts, run.counts):
+    layouts = [Layout(game._spec, player, buckets) for player in players]
+    if not fits(layouts[0].counts, counts):
         raise GameError(
-            f"the start has {layouts[0].counts} buckets, but counts is {run.counts}; the same "
+            f"the start has {layouts[0].counts} buckets, but counts is {counts}; the same "
             "rounds must have buckets, and the start may not have more"
         )
     return tuple(
-        carried(known._weights, known._stored.sizes, layout, origins)
+        regrouped_strategy(known._weights, known._stored.sizes, layout, origins)
         if (known := given.get(layout.player)) is not None
         else CardStrategy(layout, None)
         for layout in layouts
     )
+
+
+def _final_solves(job: LearningJob, progress: ProgressCallback | None) -> tuple[Result, ...]:
+    """A result for each seat, with bounds on the game that has the learned buckets."""
+    learned = [job.result_of(seat) for seat in range(len(job.players))]
+    games = [cast(CardStrategy, result.strategy).game for result in learned]
+    began, backend, solved = job.progress().seconds, CardBackend(), list[Result]()
+    seconds = max(job.stop.remaining, 0)
+    if seconds == math.inf:
+        seconds = 1 + _FINAL_FRACTION * job.stop.elapsed
+    shown = allowing_for_loss(progress, job)
+
+    def report(now: Progress) -> object:
+        now = _joined(now, learned[0], began) if len(learned) == 1 else job.progress()
+        return shown and shown(now)
+
+    if not job.stop.requested:
+        requests = [SolveRequest(g, r.player, r) for g, r in zip(games, learned, strict=True)]
+        with suppress(KeyboardInterrupt):
+            solved = runtime.solve(
+                backend, requests, replace(job.settings, time_limit=seconds), report
+            )
+    is_interrupted = not solved or any(result.status == "interrupted" for result in solved)
+    results = []
+    for before, after, game in zip_longest(learned, solved, games):
+        result = before if after is None else _better_of(before, after, began)
+        began += 0 if after is None else after.seconds
+        if is_interrupted:
+            result = replace(result, status="interrupted")
+            if result.strategy is (start := before.strategy):
+                grace = seconds_to_postprocess(result, job.settings.time_limit, 0)
+                result = postprocess(
+                    result, card_postprocessor(result, cast(CardStrategy, start)), grace
+                )
+        results.append(replace(result, fingerprint=backend.fingerprint(game, result.player)))
+    return tuple(results)
+
+
+def _joined(sample: Progress, before: Result, began: float) -> Progress:
+    """With the better of each bound, since both are about the same buckets."""
+    return replace(
+        sample,
+        seconds=began + sample.seconds,
+        lower_bound=max(sample.lower_bound, before.lower_bound),
+        upper_bound=min(sample.upper_bound, before.upper_bound),
+    )
+
+
+def _better_of(before: Result, solved: Result, began: float) -> Result:
+    history = (*before.history, *(_joined(s, before, began) for s in solved.history[1:]))
+    # The solve has less only if it had no time to evaluate its start, or by rounding.
+    best = solved if solved.lower_bound >= before.lower_bound - NOISE else before
+    result = replace(solved, strategy=best.strategy, settings=before.settings, history=history)
+    return with_final(result, **asdict(history[-1]) | {"lower_bound": best.lower_bound})

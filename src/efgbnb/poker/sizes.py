@@ -8,20 +8,21 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf, nextafter
 from numbers import Integral
+from typing import Any
 
-from efgbnb import _checks
-from efgbnb.abstraction.exploitability import vouched_original
-from efgbnb.abstraction.guarantee import Interval, guarantee_of, shortfall
+from efgbnb.abstraction.exploitability import guarantee_of, shortfall, verified_original
+from efgbnb.api import solve
 from efgbnb.cards.buckets import checked_counts, require_cards
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.learning.job import require_room_to_learn
+from efgbnb.cards.learning.regrouping import fits
+from efgbnb.common import checks
 from efgbnb.errors import GameError
-from efgbnb.learning.regrouping import fits
-from efgbnb.learning.run import require_room_to_learn
+from efgbnb.model.result import Interval, ProgressCallback, Result
+from efgbnb.model.settings import Settings, settings_among
 from efgbnb.poker.learning import Learned, Players, Start, learn_buckets, players_of
-from efgbnb.settings import Settings, settings_among
-from efgbnb.solvers.supervision import ProgressCallback
-from efgbnb.solving import solve
-from efgbnb.strategy.result import Result
+
+_LIMITS = ("epsilon", "time_limit", "threads", "memory_limit")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,39 +63,23 @@ def compare_sizes(
         on_size: Called with each Size as it is done.
     """
     settings = settings_among(locals())
-    _checks.optional_function("on_size", on_size)
+    checks.optional_function("on_size", on_size)
     all_counts = checked_sizes(game, sizes, player, settings)
     value, found = Interval(0.0, 0.0), list[Size]()
+    limits: dict[str, Any] = {name: getattr(settings, name) for name in _LIMITS}
     players = players_of(game, player)
     if len(players) == 1:
         player = players[0]
         if original_result is None:
-            original_result = solve(
-                game,
-                player,
-                epsilon,
-                time_limit,
-                threads,
-                memory_limit=memory_limit,
-                progress=progress,
-            )
+            original_result = solve(game, player, progress=progress, **limits)
             if original_result.status == "interrupted":
                 return found
-        original = vouched_original(game, player, original_result, original_result.settings)
+        original = verified_original(game, player, original_result, original_result.settings)
         value = Interval(original.lower_bound, original.upper_bound)
     with suppress(KeyboardInterrupt):
         for counts in all_counts:
             start = learn_buckets(
-                game,
-                counts,
-                player,
-                epsilon,
-                time_limit,
-                threads,
-                start=start,
-                memory_limit=memory_limit,
-                seed=seed,
-                progress=progress,
+                game, counts, player, start=start, seed=seed, progress=progress, **limits
             )
             loss, interrupted = _loss(game, start, value, settings)
             found.append(Size(counts=counts, exploitability=loss, learned=start))
@@ -134,11 +119,11 @@ def _loss(
 ) -> tuple[Interval, bool]:
     """And whether Ctrl-C cut it short."""
     found = [guarantee_of(game, result.strategy, settings) for result in learned.results]
-    floors, ceilings = zip(*(guarantee.bounds for guarantee in found), strict=True)
-    floors = tuple(
-        max(floor, r.lower_bound) for floor, r in zip(floors, learned.results, strict=True)
+    lowers, uppers = zip(*(guarantee.bounds for guarantee in found), strict=True)
+    lowers = tuple(
+        max(lower, r.lower_bound) for lower, r in zip(lowers, learned.results, strict=True)
     )
     mean = Interval(
-        nextafter(sum(floors) / len(floors), -inf), nextafter(sum(ceilings) / len(floors), inf)
+        nextafter(sum(lowers) / len(lowers), -inf), nextafter(sum(uppers) / len(lowers), inf)
     )
     return shortfall(value, mean), any(guarantee.status == "interrupted" for guarantee in found)

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from efgbnb import GameError, GameWarning, poker, read_game
-from efgbnb.cards.named import GAMES
-from efgbnb.formats.cards.acpc import fields_of
+from efgbnb.cards.files.games import fields_of
+from efgbnb.cards.rules import GAMES
 
 TEXT = """GAMEDEF
 limit
@@ -29,7 +29,7 @@ def read(tmp_path):
     def rules(content, **options):
         path = tmp_path / "some.game"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return poker.read_game(path, **options)._setting.rules
+        return poker.read_game(path, **options)._spec.rules
 
     return rules
 

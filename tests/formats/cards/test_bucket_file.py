@@ -28,7 +28,7 @@ def table(tmp_path):
 def test_a_round_trip(tmp_path, seed):
     game = random_game(seed)
     buckets = random_buckets(game, np.random.default_rng(seed))
-    for name in ("b.npz", "b.csv", "b.csv.gz")[: 3 if all(game._setting.dealt[1:]) else 1]:
+    for name in ("b.npz", "b.csv", "b.csv.gz")[: 3 if all(game._spec.dealt[1:]) else 1]:
         poker.write_buckets(game, buckets, tmp_path / name)
         assert same(poker.read_buckets(game, tmp_path / name), buckets)
 

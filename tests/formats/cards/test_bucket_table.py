@@ -131,7 +131,7 @@ def test_an_unnamed_series_as_pandas_saves_it(read):
 def test_an_index_that_names_no_hand_is_ignored_with_a_warning():
     with pytest.warns(GameWarning, match="names no hand, and was ignored"):
         found = abstract(LEDUC, [pd.Series(BUCKETS[0], ["one", "two", "three"]), None])
-    assert as_lists(found._layout.buckets) == [BUCKETS[0], None]
+    assert as_lists(found._partition._layout.buckets) == [BUCKETS[0], None]
 
 
 def test_a_thousand_is_not_one(read):
@@ -210,23 +210,27 @@ FRAMES = {
 @pytest.mark.parametrize("name", FRAMES)
 def test_a_data_frame_goes_by_its_labels(name):
     assert as_lists(poker.read_buckets(LEDUC, FRAMES[name])) == BUCKETS
-    assert as_lists(abstract(LEDUC, FRAMES[name])._layout.buckets) == BUCKETS
+    assert as_lists(abstract(LEDUC, FRAMES[name])._partition._layout.buckets) == BUCKETS
 
 
 def test_one_rounds_buckets_by_hand(tmp_path):
     series = pd.Series([2, 0, 1], ["Ks", "Qh", "Js"])
     for given in (series, series.to_dict(), series.to_frame("bucket"), lambda hands: series):
-        assert as_lists(abstract(LEDUC, [given, None])._layout.buckets) == [BUCKETS[0], None]
+        assert as_lists(abstract(LEDUC, [given, None])._partition._layout.buckets) == [
+            BUCKETS[0],
+            None,
+        ]
     poker.write_buckets(LEDUC, [series, None], tmp_path / "b.npz")
     assert as_lists(poker.read_buckets(LEDUC, tmp_path / "b.npz")) == [BUCKETS[0], None]
 
 
 def test_a_series_by_row_number_is_put_back_in_order():
     series = pd.Series(BUCKETS[1])
-    assert abstract(LEDUC, [None, series])._layout.buckets[1].tolist() == BUCKETS[1]
+    assert abstract(LEDUC, [None, series])._partition._layout.buckets[1].tolist() == BUCKETS[1]
     with pytest.warns(GameWarning, match="sorted by their index"):
         assert (
-            abstract(LEDUC, [None, series.sort_values()])._layout.buckets[1].tolist() == BUCKETS[1]
+            abstract(LEDUC, [None, series.sort_values()])._partition._layout.buckets[1].tolist()
+            == BUCKETS[1]
         )
 
 

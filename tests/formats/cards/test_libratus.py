@@ -21,9 +21,9 @@ def read(tmp_path, text, **options):
 )
 def test_the_files_suits_become_ours(tmp_path, text):
     game = read(tmp_path, text, bets=[0.5])
-    rules = game._setting.rules
+    rules = game._spec.rules
     for found, ours in zip(
-        game._setting.ranges, ("2s2h:0.25,AcKd", "3h3c:0.5,QsQd:0.125"), strict=True
+        game._spec.ranges, ("2s2h:0.25,AcKd", "3h3c:0.5,QsQd:0.125"), strict=True
     ):
         assert (found == parse_range(rules, ours)).all()
     assert (game.rounds, game.actions("")) == (2, ("c", "r500", "r20000"))

@@ -16,11 +16,11 @@ from efgbnb import (
     solve,
     write_result,
 )
-from efgbnb.batch.sources import _card_digest
+from efgbnb.cards.backend import CardBackend
 from efgbnb.cli import main
 from efgbnb.openspiel import export_policy
-from efgbnb.strategy.identity import fingerprint_of
 from tests.support.cards import card_game
+from tests.support.identity import fingerprint_of
 from tests.support.samples import ROOT
 
 OLD = ROOT / "tests" / "formats" / "cards" / "version1" / "old-betting"
@@ -147,6 +147,6 @@ def test_stored_digests_stay_unless_the_game_was_corrected(old):
         (poker.game("leduc"), "6540234090b2641c", "fc67e41028a5e128"),
     ):
         assert fingerprint_of(game, 1).startswith(f"cards:{fingerprint}")
-        assert _card_digest(game).startswith(digest)
+        assert CardBackend().digest(game).startswith(digest)
     assert fingerprint_of(GAME, 1) != old.fingerprint
-    assert _card_digest(GAME) != _card_digest(old.strategy.game)
+    assert CardBackend().digest(GAME) != CardBackend().digest(old.strategy.game)

@@ -221,7 +221,7 @@ def test_the_content_tells_it_from_an_acpc_definition(tmp_path, capsys):
     for name in ("bare", "listed.txt", "coins.openspiel", "kept.bak"):
         (tmp_path / name).write_text(DRIVER)
     (tmp_path / "notes.txt").write_text("nodes and sets")
-    found = {s.stem: s.is_cards for s in find_sources(tmp_path, None, Limits())}
+    found = {s.stem: s.kind == "cards" for s in find_sources(tmp_path, None, Limits())}
     assert found == dict.fromkeys(["bare", "coins", "driver", "listed"], False) | {"cards": True}
     assert main(["info", str(tmp_path / "driver.game")]) == 0
     assert "absent-minded" in capsys.readouterr().out

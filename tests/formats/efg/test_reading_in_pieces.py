@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, GameWarning, Limits, _core, read_game, write_game
-from efgbnb.game.game import Game
 from efgbnb.generators import leduc, random_game
 from efgbnb.io import encoding
 from tests.support.samples import EXAMPLES, SAMPLE, read_text
@@ -130,7 +129,7 @@ def test_a_mutated_game_is_refused_or_is_a_whole_game(tmp_path):
             continue
         accepted += 1
         # Unpickling validates the arrays.
-        copy = Game(pickle.loads(pickle.dumps(game._tree)))
+        copy = pickle.loads(pickle.dumps(game))
         assert copy.depth < copy.num_nodes
         assert copy.num_sequences(1) > sum(len(infoset.actions) for infoset in game.infosets(1))
     assert min(accepted, len(messages)) > 200

@@ -15,8 +15,8 @@ from efgbnb import (
     read_game,
     write_game,
 )
-from efgbnb.formats.efg import portable_text
-from efgbnb.game.game import Game
+from efgbnb.tree.files import portable as portable_text
+from efgbnb.tree.game import TreeGame
 from tests.support.plain_games import build, random_plain, random_strategy
 from tests.support.samples import SAMPLE, read_text
 
@@ -159,7 +159,7 @@ def test_rounded_probabilities_still_sum_to_exactly_one(path):
 def test_a_number_without_a_spelling_means_its_shortest_decimal(path, lossless):
     fields = lottery([0.1, 0.9], [0.3, 1e22])._tree.fields()
     fields.update(text_of_probability=[0, 0], text_of_payoff=[0] * 4)
-    game = Game(_core.Tree(fields))
+    game = TreeGame(_core.Tree(fields))
     write_game(game, path, lossless=lossless)
     assert exact_value(game) == exact_value(read_game(path)) == Fraction(3, 100) + 9 * 10**21
 

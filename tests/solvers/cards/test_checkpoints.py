@@ -8,8 +8,7 @@ import pytest
 
 from efgbnb import GameError, abstract, evaluate, poker, solve
 from efgbnb.io.archive import write_arrays
-from efgbnb.solvers.cards import method
-from efgbnb.solvers.cards.checkpointing import CardCheckpointer
+from tests.support.cards import stop_at_pause
 from tests.support.samples import ROOT
 
 SAMPLE = ROOT / "tests" / "formats" / "cards" / "version1" / "solve.checkpoint"
@@ -18,21 +17,12 @@ LEDUC_VALUE = -0.0856064
 
 @pytest.fixture
 def no_tree(monkeypatch):
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
 
 
 @pytest.fixture
 def stop_after(monkeypatch):
-    """Interrupts solves at a given pause, so that nothing depends on the clock."""
-
-    def arrange(pauses):
-        def count(self, made=iter(range(10**9))):  # noqa: B008
-            if next(made) == pauses:
-                self._run.stop.request()
-
-        monkeypatch.setattr(CardCheckpointer, "save_if_due", count)
-
-    return arrange
+    return lambda pauses: stop_at_pause(monkeypatch, pauses + 1)
 
 
 def arrays_of(path):
@@ -137,7 +127,7 @@ def test_tables_outlast_a_solve_that_has_no_room_for_them(
     no_tree, stop_after, monkeypatch, tmp_path
 ):
     path, cost = shutil.copy(SAMPLE, tmp_path), forgetful()._layout(1).cost()
-    monkeypatch.setattr("efgbnb.solvers.cards.run.memory_within", lambda *limits: cost.least)
+    monkeypatch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: cost.least)
     stop_after(5)
     solve(forgetful(), checkpoint=path)
     before, after = arrays_of(SAMPLE), arrays_of(path)

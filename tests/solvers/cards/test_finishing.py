@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from efgbnb import _core, abstract, evaluate, poker, solve
-from efgbnb.solvers.cards import method
-from efgbnb.strategy.card_fitting import card_strategy
-from efgbnb.strategy.cards import CardStrategy
+from efgbnb.cards.play import card_strategy
+from efgbnb.cards.strategy import CardStrategy
 from tests.support.cards import random_buckets, random_game
 
 LEDUC = poker.game("leduc")
@@ -18,7 +17,7 @@ PAIRS = ["JhJs", "QhQs", "KhKs"]
 @pytest.fixture(params=["tree", "passes"])
 def _either_way(request, monkeypatch):
     if request.param == "passes":
-        monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+        monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
 
 
 def with_pairs_apart(player):
@@ -36,8 +35,8 @@ def assert_pairs_play_on(strategy, but=()):
 
 def finished(game, player, weights, least=-np.inf):
     layout, stop = game._layout(player), _core.Stop()
-    form = layout.setting.form(stop)
-    found = _core.finish_cards(_core.Passes(form, 1, stop), layout.seating(form), weights, least)
+    form = layout.spec.form(stop)
+    found = _core.postprocess_cards(_core.Passes(form, 1, stop), layout.view(form), weights, least)
     return found and (CardStrategy(layout, found[0]), found[1])
 
 
@@ -55,7 +54,7 @@ def test_an_unbeatable_pair_never_folds_and_never_just_calls_at_the_end(player, 
 
 
 def test_learned_buckets_are_finished(monkeypatch):
-    monkeypatch.setattr("efgbnb.learning.finishing._SHARE_WITHOUT_LIMIT", 1e6)
+    monkeypatch.setattr("efgbnb.poker.learning._FINAL_FRACTION", 1e6)
     result = poker.learn_buckets(LEDUC, [None, 4], epsilon=0.2).result
     assert result.status == "optimal"
     assert not [p for row in result.strategy.values() for p in row if 0 < p < 1e-7]

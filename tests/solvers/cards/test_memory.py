@@ -8,12 +8,13 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from efgbnb import GameError, _core, _memory, abstract, poker, read_result, solve
+from efgbnb import GameError, _core, abstract, poker, read_result, solve
 from efgbnb.cards import cost
+from efgbnb.cards import snapshot as checkpointing
+from efgbnb.cards.solve import CardJob
 from efgbnb.cli import main
-from efgbnb.solvers.cards import checkpointing, method
-from efgbnb.solvers.cards.run import CardRun
-from tests.support.cards import card_game
+from efgbnb.common import memory as _memory
+from tests.support.cards import card_game, on_pause
 
 LEDUC = poker.game("leduc")
 on_linux = pytest.mark.skipif(
@@ -37,11 +38,11 @@ def test_tables_go_to_the_file_and_back_in_pieces(monkeypatch, tmp_path):
     """With buckets the strategy is small, so the tables are all that is large."""
     monkeypatch.setattr(checkpointing, "_ITEMS_AT_ONCE", 1000)
 
-    def stop_after_an_iteration(saver):
-        if saver._run.solver.regrets().iterations > 4 * len(tables):
-            saver._run.stop.request()
+    def stop_after_an_iteration(job):
+        if job.solver.regrets().iterations > 4 * len(tables):
+            job.stop.request()
 
-    monkeypatch.setattr(checkpointing.CardCheckpointer, "save_if_due", stop_after_an_iteration)
+    on_pause(monkeypatch, stop_after_an_iteration)
     game, path = (
         abstract(card_game(13, 4, 1, (0, 1, 1), raises=2), [2, 2, 2]).game,
         tmp_path / "kept",
@@ -63,19 +64,19 @@ def test_tables_go_to_the_file_and_back_in_pieces(monkeypatch, tmp_path):
 
 def test_a_strategy_by_hand_goes_to_the_file_in_pieces(monkeypatch, tmp_path):
     monkeypatch.setattr(checkpointing, "_ITEMS_AT_ONCE", 1000)
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
-    write, peaks, wanted = checkpointing.CardCheckpointer._write, [], []
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    write, peaks, wanted = CardJob.save, [], []
 
-    def traced(saver, *arguments, **options):
+    def traced(job, *arguments, **options):
         tracemalloc.start()
         try:
-            write(saver, *arguments, **options)
+            write(job, *arguments, **options)
             peaks.append(tracemalloc.get_traced_memory()[1])
         finally:
             tracemalloc.stop()
-        wanted.append(saver._run.proofs.weights())
+        wanted.append(job.certifier.weights())
 
-    monkeypatch.setattr(checkpointing.CardCheckpointer, "_write", traced)
+    monkeypatch.setattr(CardJob, "save", traced)
     solve(card_game(13, 4, 1, (0, 1, 1), raises=2), epsilon=0.5, checkpoint=tmp_path / "kept")
     with np.load(tmp_path / "kept") as stored:
         assert wanted[-1].any()
@@ -127,13 +128,13 @@ def test_a_container_that_is_too_small_is_out_of_memory(monkeypatch, capsys):
 
 
 def test_tables_that_cannot_be_had_are_done_without(monkeypatch):
-    def new_solver(self, proofs, brief):
+    def new_solver(self, certifier):
         if self._stores_opponent:
             raise MemoryError
-        return _core.CardSolver(proofs, 0, False, True)
+        return _core.CardSolver(certifier, 0, False, True)
 
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
-    monkeypatch.setattr(CardRun, "_new_solver", new_solver)
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr(CardJob, "_new_solver", new_solver)
     result = solve(abstract(LEDUC, [None, 3]).game)
     assert -0.21 < result.lower_bound <= -0.19647 <= result.upper_bound
     assert "for lack of room" in result.reason
@@ -185,16 +186,16 @@ def test_no_memory_for_the_last_step_is_no_interruption(monkeypatch):
     def fail(*arguments):
         raise MemoryError
 
-    monkeypatch.setattr("efgbnb.solvers.finishing._BRIEF_SECONDS", 0)
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
-    monkeypatch.setattr(_core, "finish_cards", fail)
+    monkeypatch.setattr("efgbnb.runtime.postprocessing._BRIEF_SECONDS", 0)
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr(_core, "postprocess_cards", fail)
     assert solve(abstract(LEDUC, [None, 3]).game).status == "numerical_limit"
 
 
 # Runs a command with only so many megabytes beyond what the imports took.
 CAPPED = """
 import resource, sys
-import efgbnb.poker, efgbnb.solvers.cards.method, efgbnb.solving
+import efgbnb.poker, efgbnb.cli.cards, efgbnb.cli.commands.solve
 from efgbnb.cli import main
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + int(sys.argv[1]) * 10**6,) * 2)
@@ -223,7 +224,7 @@ def test_no_thread_is_started_whose_stack_would_only_just_fit():
     code = """
 import resource, threading
 from efgbnb import _core
-from efgbnb.solvers.supervision import watch
+from efgbnb.runtime.threads import watch
 threading.Thread.start = lambda self: exit("started")
 resource.setrlimit(resource.RLIMIT_STACK, (8 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1]))
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from efgbnb import _core, abstract, poker, solve
-from efgbnb.settings import Settings
-from efgbnb.solvers.cards import method
-from efgbnb.solvers.cards.run import TABLES, CardRun
+from efgbnb.cards.solve import TABLES, CardJob
+from efgbnb.model.settings import Settings
 from tests.support.cards import card_game, random_buckets, random_game, random_strategy
 
 GAMES = {
@@ -21,12 +20,12 @@ GAMES = {
 def test_the_gains_are_the_slope_of_the_soft_value(seed):
     random, game = np.random.default_rng(seed), random_game(seed)
     game = abstract(game, random_buckets(game, random)).game
-    layout, form = game._layout(1), game._setting.form(_core.Stop())
-    passes, seating = _core.Passes(form, 1, _core.Stop()), layout.seating(form)
+    layout, form = game._layout(1), game._spec.form(_core.Stop())
+    passes, view = _core.Passes(form, 1, _core.Stop()), layout.view(form)
     one, two = (random_strategy(game, 1, random)._weights for _ in range(2))
 
     def answer(share):
-        return passes.answer(seating, (1 - share) * one + share * two, 0.3, True)
+        return passes.against_response(view, (1 - share) * one + share * two, 0.3, True)
 
     slope = (answer(0.51)[0] - answer(0.49)[0]) / 0.02
     assert answer(0.5)[1] @ (two - one) == pytest.approx(
@@ -35,7 +34,7 @@ def test_the_gains_are_the_slope_of_the_soft_value(seed):
 
 
 def test_one_thread_repeats_its_answer_and_two_agree(monkeypatch):
-    monkeypatch.setattr(method, "MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
     game = card_game(7, 4, 1, (0, 1, 1), raises=2)
     one, again, two = (solve(game, epsilon=0.05, threads=threads) for threads in (1, 1, 2))
     assert (one.lower_bound, one.upper_bound) == (again.lower_bound, again.upper_bound)
@@ -52,16 +51,16 @@ class Helpers:
         self.random = np.random.default_rng(0)
 
     def begin(self, form, regrets):
-        boards, self.regrets = len(form.rows_of_shared_boards()), regrets
+        boards, self.regrets = len(form.rows_of_parallel_boards()), regrets
         self.helpers = {
-            part: _core.BoardHelper(_core.Passes(form, 1, _core.Stop()), self.layout.seating(form))
+            part: _core.BoardWorker(_core.Passes(form, 1, _core.Stop()), self.layout.view(form))
             for part in ((0, boards // 3), (boards // 3, boards))
         }
 
     def is_ready(self, continues):
         return True
 
-    def share(self, message, uses_tables):
+    def distribute(self, message, uses_tables):
         left = [part for part in self.helpers if self.random.random() < self.failing]
         answers = [h.serve(message, part) for part, h in self.helpers.items() if part not in left]
         self.answers += len(answers)
@@ -74,10 +73,11 @@ class Helpers:
 
 
 def solved_for(pauses, game, sharing=None):
-    run, made = CardRun(game, 1, Settings(epsilon=0)), iter(range(pauses, -(10**9), -1))
-    run.sharing = sharing
-    run.set_up(False)
-    run.work(lambda: next(made) or run.stop.request())
+    run, made = CardJob(game, 1, Settings(epsilon=0)), iter(range(pauses, -(10**9), -1))
+    run.remote = sharing
+    run.set_up(None)
+    [work] = run.workers(lambda: next(made) or run.stop.request())
+    work()
     if sharing:
         sharing.collect(TABLES)
     return run
@@ -91,7 +91,9 @@ def test_shared_passes_find_what_whole_ones_do(name, buckets):
     # Soon ties are broken otherwise, so only the first steps can be the same.
     alone, shared = solved_for(1, game), solved_for(1, game, Helpers(game._layout(1), 0))
     if buckets:
-        assert shared.solver.place()[2] == pytest.approx(alone.solver.place()[2], abs=0.02)
+        assert shared.solver.annealing_state()[2] == pytest.approx(
+            alone.solver.annealing_state()[2], abs=0.02
+        )
     helpers = Helpers(game._layout(1), 0)
     alone, shared = solved_for(60, game), solved_for(60, game, helpers)
     assert helpers.answers > 200
@@ -106,5 +108,5 @@ def test_bounds_hold_whichever_helpers_fail(buckets, failing):
     game = abstract(poker.game("leduc"), [None, buckets]).game
     run = solved_for(900, game, Helpers(game._layout(1), failing))
     value = -0.196473 if buckets else -0.0856064
-    assert value - 0.05 < run.ledger.lower <= value + 1e-5
-    assert value - 1e-5 <= run.ledger.upper < -0.03
+    assert value - 0.05 < run.bounds.lower <= value + 1e-5
+    assert value - 1e-5 <= run.bounds.upper < -0.03

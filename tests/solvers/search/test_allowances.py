@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from efgbnb import _core
-from efgbnb.solvers.rows import Rows
+from efgbnb.tree.rows import Rows
 from tests.support.regions import GAMES, Bench
 
 

@@ -37,5 +37,5 @@ def test_tightening():
 
 
 def test_poker_in_depth():
-    result, checks = audited_search(leduc(3, (2, 2)), ["tightening"], node_limit=12)
+    result, checks = audited_search(leduc(3, (2, 2)), ["obbt"], node_limit=12)
     assert (result.nodes, checks["split"] > 3) == (12, True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from efgbnb.solvers.search.tuned import TECHNIQUES
+from benchmarks.ablation import TECHNIQUES
 from tests.support.brute_force import (
     BRANCHING,
     OPPONENT_RECALLS,
@@ -54,7 +54,7 @@ def test_a_gap_of_one_millionth_closes(own, opponent):
 
 
 @pytest.mark.parametrize(
-    ("kinds", "without"), [*((k, ()) for k in STUBBORN), *((k, ["tightening"]) for k in BRANCHING)]
+    ("kinds", "without"), [*((k, ()) for k in STUBBORN), *((k, ["obbt"]) for k in BRANCHING)]
 )
 def test_a_gap_of_one_millionth_closes_by_branching(kinds, without):
     result = search(tiny(*kinds).game, without, epsilon=1e-6)
@@ -63,7 +63,7 @@ def test_a_gap_of_one_millionth_closes_by_branching(kinds, without):
 
 
 @pytest.mark.parametrize("threads", [2, 3])
-@pytest.mark.parametrize("without", [(), HEURISTICS, (*HEURISTICS, "tightening")])
+@pytest.mark.parametrize("without", [(), HEURISTICS, (*HEURISTICS, "obbt")])
 def test_several_threads(without, threads):
     for own, opponent in FORGETFUL:
         case = tiny(own, opponent, 3)

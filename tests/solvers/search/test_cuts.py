@@ -36,7 +36,7 @@ def cuts_checked(without):
 
 
 def test_propagation_and_single_point_envelopes_keep_every_strategy_of_the_region():
-    sizes = cuts_checked(without=["shares", "factors"])
+    sizes = cuts_checked(without=["ratios", "factors"])
     assert len(sizes) > 500
     assert max(sizes) <= 3
 
@@ -70,9 +70,9 @@ def test_tightening_keeps_every_strategy_that_beats_the_cutoff():
     for seed, game in enumerate(GAMES):
         bench = Bench(game, seed)
         best = solve(game, node_limit=1).strategy._behaviour
-        bench.run.ledger.offer(0.97 * best + 0.03 * bench.behaviour())
+        bench.run.incumbent.offer(0.97 * best + 0.03 * bench.behaviour())
         nearby = [best] + [(1 - t) * best + t * bench.behaviour() for t in np.linspace(0, 0.05, 40)]
-        better = [b for b in nearby if bench.guarantee(b) > bench.run.ledger.cutoff]
+        better = [b for b in nearby if bench.guarantee(b) > bench.run.incumbent.cutoff]
         for restriction in bench.relax([])[1]:
             narrowed["column" if restriction[1] < 0 else "share"] += len(better) > 0
             assert all(satisfies(bench.columns(behaviour), restriction) for behaviour in better)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from efgbnb import _core
-from efgbnb.solvers.rows import Rows
+from efgbnb.tree.rows import Rows
 
 UNIT_ROUNDOFF = Fraction(1, 2**53)
 # Added to a double in [1, 2), this is rounded away. Twice as much is, in [2, 4).

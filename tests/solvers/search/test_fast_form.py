@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse, special
 
 from efgbnb import _core
-from efgbnb.game.form import sequence_form
 from efgbnb.generators import kuhn, leduc, random_game
+from efgbnb.tree.game import sequence_form_of
 
 GAMES = {
     "loose entries": lambda: (kuhn(), 1),
@@ -26,7 +26,7 @@ def random_plan(tree, rng):
 
 @pytest.fixture(params=GAMES, scope="module")
 def case(request):
-    form, rng = sequence_form(*GAMES[request.param]()), np.random.default_rng(0)
+    form, rng = sequence_form_of(*GAMES[request.param]()), np.random.default_rng(0)
     matrix = sparse.csr_array(
         (form.payoff_of_entry, form.own_sequence_of_entry, form.first_entry),
         (form.opponent.sequences, form.own.sequences),

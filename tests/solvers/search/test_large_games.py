@@ -6,7 +6,6 @@ import pytest
 
 from efgbnb import abstract, evaluate, solve
 from efgbnb.generators import leduc
-from efgbnb.solvers import unindexed
 from tests.support.brute_force import OPPONENT_RECALLS, RECALLS, assert_valid, tiny
 from tests.support.opening import FirstLpError, keep_large, opened, refuse_lps
 
@@ -81,7 +80,7 @@ def test_a_forgetful_opponent_is_annealed_for_the_upper_bound():
 
 
 def test_a_limit_that_ends_during_indexing_gives_uniform_play_and_the_range_of_payoffs(monkeypatch):
-    monkeypatch.setattr(unindexed, "_OVERRUN_SECONDS", 0)
+    monkeypatch.setattr("efgbnb.tree.solve._OVERRUN_SECONDS", 0)
     game = leduc(20, (2, 2))
     result = solve(game, time_limit=0)
     assert (result.status, result.nodes) == ("time_limit", 0)

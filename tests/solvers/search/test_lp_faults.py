@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from efgbnb import _core
-from efgbnb.solvers.lp import LinearProgram, Outcome, Solution
+from efgbnb.tree.lp import LinearProgram, Outcome, Solution
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.tuned_search import HEURISTICS, corrupt_lps, search
 

@@ -43,7 +43,7 @@ def test_a_perfect_recall_game_is_one_lp(models, make, player):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_each_worker_keeps_one_model_and_only_edits_it(models, threads):
     game = tiny("general", "a-loss", 3).game
-    result = search(game, (*HEURISTICS, "tightening"), threads=threads)
+    result = search(game, (*HEURISTICS, "obbt"), threads=threads)
     assert result.status == "optimal"
     assert result.nodes > 3
     assert [len(model.threads) for model in models] == [1] * threads

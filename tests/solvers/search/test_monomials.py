@@ -8,8 +8,8 @@ import pytest
 
 from benchmarks.harness.absent import detection, simulation
 from efgbnb import GameBuilder, evaluate, read_game, solve
-from efgbnb.game.form import sequence_form
-from efgbnb.solvers.lp import LinearProgram
+from efgbnb.tree.game import sequence_form_of
+from efgbnb.tree.lp import LinearProgram
 from tests.support.audit import audited_search, witnesses_of
 from tests.support.opening import refuse_lps
 from tests.support.tuned_search import BRANCHING_ONLY, HEURISTICS, assert_sound, search
@@ -85,7 +85,7 @@ def test_twins_have_one_column(monkeypatch):
 def test_no_deduction_loses_a_witness(also):
     checks = Counter()
     for game in (detection(1, 4, 3), simulation(3, 2, 3), two_draws(3, lambda i, j: i * (i != j))):
-        known = witnesses_of(game, sequence_form(game, 1), size=60, node_limit=1)
+        known = witnesses_of(game, sequence_form_of(game, 1), size=60, node_limit=1)
         for without, nodes in ((BY_LPS, 1), ((*HEURISTICS, "bernstein"), 1)):
             checks += audited_search(game, (*without, *also), known, node_limit=nodes)[1]
     assert min(checks[kind] for kind in ("cut", "bound", "split", "bound on a variable")) > 0

@@ -144,7 +144,7 @@ def test_a_large_team_game_closes_before_any_lp_and_repeats_its_answer(guessing,
     assert 0.5 <= first.upper_bound == second.upper_bound
 
 
-@pytest.mark.parametrize("setting", [{"without": ["pricing"]}, {"memory_limit": 5}])
+@pytest.mark.parametrize("setting", [{"without": ["lagrangian"]}, {"memory_limit": 5}])
 def test_it_is_left_out_if_switched_off_or_short_of_memory(guessing, monkeypatch, setting):
     refuse_lps(monkeypatch)
     with pytest.raises(FirstLpError):

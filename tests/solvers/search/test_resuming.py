@@ -9,11 +9,10 @@ import pytest
 
 from efgbnb import solve
 from efgbnb.generators import leduc, random_game
-from efgbnb.settings import Settings
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.run import Run
-from efgbnb.solvers.search.checkpointing import Checkpointer
-from efgbnb.solvers.search.tuned import TunedSearch
+from efgbnb.model.settings import Settings
+from efgbnb.runtime.threads import watch
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.solve import TreeJob
 from tests.paper.games import DOORS_VALUE, doors
 from tests.support.brute_force import assert_valid, rebuilt, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers, unpack
@@ -26,6 +25,7 @@ from tests.support.tuned_search import (
     assert_sound,
     corrupt_lps,
     search,
+    set_up_with_checkpoint,
 )
 
 HARD = ("general", "a-loss", 2)
@@ -98,9 +98,9 @@ def test_a_snapshot_or_a_stop_in_the_middle_of_any_lp_loses_no_region(
     best = search(case.game).strategy
     for call in (0, 5, 21, 55):
         held, stopped = tmp_path / f"held{call}", tmp_path / f"stopped{call}"
-        run = Run(case.game, 1, Settings(epsilon=1e-6, threads=threads, time_limit=PATIENCE))
-        tuned = TunedSearch(run, without)
-        during, after = (Checkpointer(run, tuned, file, 0) for file in (held, stopped))
+        run = TreeJob(case.game, 1, Settings(epsilon=1e-6, threads=threads, time_limit=PATIENCE))
+        run.without = without
+        during, after = (set_up_with_checkpoint(run, file) for file in (held, stopped))
 
         def interrupt(solution, run=run, during=during):
             during.save_if_due()
@@ -109,7 +109,8 @@ def test_a_snapshot_or_a_stop_in_the_middle_of_any_lp_loses_no_region(
 
         with monkeypatch.context() as patch:
             corrupt_lps(patch, interrupt, call.__eq__)
-            assert run.supervise(tuned.workers(), None).status == "interrupted"
+            assert watch(run.workers(print), run.stop) == []
+        assert run.result().status == "interrupted"
         after.save_at_end()
         for file in (held, stopped):
             assert_covers(file, case, best, samples=6)

@@ -8,18 +8,18 @@ import numpy as np
 import pytest
 
 from efgbnb import GameBuilder, _core, evaluate, refine, solve
-from efgbnb.game.form import sequence_form
 from efgbnb.generators import leduc
-from efgbnb.settings import Settings
-from efgbnb.solvers.lp import LinearProgram
-from efgbnb.solvers.run import Run
+from efgbnb.model.settings import Settings
+from efgbnb.tree.game import sequence_form_of
+from efgbnb.tree.lp import LinearProgram
+from efgbnb.tree.solve import TreeJob
 from tests.support.brute_force import OPPONENT_RECALLS, RECALLS, tiny
 from tests.support.tuned_search import corrupt_lps
 
 
 def bound_by_subgames(game, player=1, effort=3e4):
-    run = Run(game, player, Settings(epsilon=0))
-    bound = _core.inspect_subgames(run.ledger, LinearProgram(run.stop), effort)
+    run = TreeJob(game, player, Settings(epsilon=0))
+    bound = _core.inspect_subgames(run.incumbent, LinearProgram(run.stop), effort)
     return None if bound is None else run.form.payoff_above(bound)
 
 
@@ -87,8 +87,8 @@ def test_it_does_not_rest_on_its_lp(monkeypatch, factor):
 
 def test_a_folded_opponent_responds_as_the_real_one_does():
     for game in (leduc(7, (3, 3)), leduc(8, (2, 4))):
-        whole, folded = sequence_form(game, 1), sequence_form(game, 1)
-        folded.fold_opponent()
+        whole, folded = sequence_form_of(game, 1), sequence_form_of(game, 1)
+        folded.merge_opponent_subtrees()
         rng, own = np.random.default_rng(0), whole.own
         for _ in range(5):
             behaviour = rng.random(own.actions) ** 4

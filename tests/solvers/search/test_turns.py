@@ -8,12 +8,12 @@ import pytest
 
 from efgbnb import _core, merge_team, solve
 from efgbnb.generators import leduc
+from efgbnb.model.settings import Settings
 from efgbnb.openspiel import import_game
-from efgbnb.settings import Settings
-from efgbnb.solvers import lp
-from efgbnb.solvers.lp import LinearProgram, Outcome
-from efgbnb.solvers.run import Run
-from efgbnb.solvers.search.method import tuned_search
+from efgbnb.runtime import run as runtime
+from efgbnb.tree import lp
+from efgbnb.tree.lp import LinearProgram, Outcome
+from efgbnb.tree.solve import TreeJob
 from tests.support.tuned_search import PATIENCE
 
 
@@ -44,11 +44,11 @@ def bucketed_leduc():
 
 def efforts_beside_an_lp(lp_effort, upper_bound=None):
     """What each method is given, as counted, beside an LP that gains nothing. There is no limit."""
-    run = Run(bucketed_leduc(), 1, Settings())
+    run = TreeJob(bucketed_leduc(), 1, Settings())
     if upper_bound is not None:
-        scaled = run.ledger.lower, run.ledger.upper
-        run.ledger.prove(np.interp(upper_bound, run.payoff_bounds(), scaled))
-    return Efforts(*_core.inspect_turns(run.ledger, lp_effort))
+        scaled = run.incumbent.lower, run.incumbent.upper
+        run.incumbent.prove_upper(np.interp(upper_bound, run.payoff_bounds(), scaled))
+    return Efforts(*_core.inspect_scheduler(run.incumbent, lp_effort))
 
 
 def test_pricing_gets_effort_for_its_own_progress_before_its_bound_is_the_best():
@@ -102,13 +102,13 @@ class EnoughError(Exception):
 
 def bounds_around_pauses(game, monkeypatch):
     """Up to the first pause of HiGHS in which a bound moves, which ends the solve with an error."""
-    run, seen, honest = Run(game, 1, Settings(time_limit=PATIENCE)), [], lp._Watch.over
+    run, seen, honest = TreeJob(game, 1, Settings(time_limit=PATIENCE)), [], lp._Watch.over
 
     def over(watch, solve_lp, pause):
         def watched(iterations):
-            before = run.ledger.lower, run.ledger.upper
+            before = run.incumbent.lower, run.incumbent.upper
             goes_on = pause(iterations)
-            seen.append((iterations, run.ledger.lower, run.ledger.upper))
+            seen.append((iterations, run.incumbent.lower, run.incumbent.upper))
             if seen[-1][1:] != before:
                 raise EnoughError
             return goes_on
@@ -118,7 +118,7 @@ def bounds_around_pauses(game, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(lp._Watch, "over", over)
         with pytest.raises(EnoughError):
-            tuned_search(run, None)
+            runtime.run(run)
     return seen
 
 

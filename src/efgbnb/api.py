@@ -1,0 +1,383 @@
+"""The functions that take any game: each checks its arguments, picks the back end and calls it."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from efgbnb.common import checks
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, prefixed
+from efgbnb.io.archive import holds_arrays
+from efgbnb.io.atomic import FilePath
+from efgbnb.model.backend import AnyStrategy, Backend, Locking, SolveRequest
+from efgbnb.model.game import Game, GameKind, require_game, require_two_sides
+from efgbnb.model.keys import number_in
+from efgbnb.model.play import is_entries
+from efgbnb.model.report import Report
+from efgbnb.model.result import (
+    Evaluation,
+    ProgressCallback,
+    Result,
+    Status,
+    check_result,
+    with_final,
+    without_result,
+)
+from efgbnb.model.settings import (
+    CHECKPOINT_INTERVAL,
+    Method,
+    Settings,
+    checkpoint_config,
+    settings_among,
+)
+from efgbnb.model.strategy import Strategy
+from efgbnb.runtime import run as runtime
+from efgbnb.runtime.run import checked_progress
+from efgbnb.tree.backend import TreeBackend
+
+if TYPE_CHECKING:
+    from efgbnb.cluster.connection import Scheduler
+    from efgbnb.paper.relaxation import ReconstructStrategy, SelectAction
+
+# A preparation that takes less is not counted against the time limit.
+_NEGLIGIBLE_SECONDS = 0.02
+
+Locks: TypeAlias = Result | Strategy | Mapping[int, Any]
+
+_FORM_OF_LOCKS = (
+    "a Strategy, a Result, or a mapping from a player to its play, such as {2: {1: [0, 1]}}"
+)
+
+
+def backend_named(kind: GameKind) -> Backend[Any]:
+    """The card back end is imported on first use, so that a tree's solve never loads it."""
+    if kind == "tree":
+        return TreeBackend()
+    from efgbnb.cards.backend import CardBackend
+
+    return CardBackend()
+
+
+def backend_of(subject: Game | Strategy) -> Backend[Any]:
+    return backend_named(subject._kind)
+
+
+def backend_of_file(path: FilePath) -> Backend[Any]:
+    """Of a saved result or strategy, by its content."""
+    return backend_named("cards" if holds_arrays(path) else "tree")
+
+
+def solve(
+    game: Game,
+    player: int = 1,
+    epsilon: float = 1e-3,
+    time_limit: float | None = None,
+    threads: int = 1,
+    method: Method = "auto",
+    *,
+    relative_gap: float = 0.0,
+    node_limit: int | None = None,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    refine_opponent: bool = False,
+    own_payoffs: bool = False,
+    locks: Locks | None = None,
+    initial: AnyStrategy | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float = CHECKPOINT_INTERVAL,
+    scheduler: Scheduler | None = None,
+    progress: ProgressCallback | None = None,
+    reconstruct_strategy: ReconstructStrategy | None = None,
+    select_action: SelectAction | None = None,
+) -> Result:
+    """Find a maxmin behavioural strategy for `player`, with proved bounds on its value.
+
+    Ctrl-C ends the solve with status `interrupted`, the best strategy so far and valid bounds.
+
+    Args:
+        game: A one-player game, a two-player zero-sum or constant-sum game, or a card game.
+        player: The maximiser, 1 or 2. Values are this player's own payoffs.
+        epsilon: Stop once the bounds are at most this far apart.
+        time_limit: In seconds.
+        threads: With one, the same settings give the same answer unless the time limit cuts in.
+        method: `auto` is the tuned search. `mdt` is the paper's Algorithm 1 and `milp` its
+            iterative MILP; both use one thread, and refuse an absent-minded `player`.
+        relative_gap: Also stop once the gap is at most this times the lower bound's size.
+        node_limit: The most branch-and-bound nodes to solve.
+        memory_limit: The most megabytes that the open nodes, or a card game's tables, may take.
+        seed: Seeds the local search.
+        refine_opponent: Play against an opponent who remembers all that it saw and did. Both
+            bounds then refer to that game; the lower one also holds against the real opponent.
+        own_payoffs: Take a game that is not constant-sum, such as one with a rake. The opponent
+            plays to lower the player's payoffs, whatever it is paid itself.
+        locks: Play that is fixed: a Strategy or a Result, whose player is then locked everywhere,
+            or a mapping from a player to its play at some sets, such as `{2: {"Q": "call"}}`. Both
+            bounds then refer to the locked game. The strategy has the player's own locks in it.
+        initial: A strategy to start from. The result guarantees at least as much.
+        checkpoint: For `auto`, a file that keeps the search. If it exists the solve resumes from
+            it, with any settings. Limits apply to each call; the result's nodes, seconds and
+            history cover them all. A write that fails once the solve is under way gives a
+            GameWarning, so that the result is not lost.
+        checkpoint_interval: Seconds between checkpoints. One is also written as the solve ends.
+        scheduler: For `auto`, the address of a Dask scheduler, or a `distributed.Client`. Its
+            workers share the search. The `threads` here solve the root, and go on by themselves
+            whenever no worker is ready. In a large card game they share each pass by boards.
+        progress: Called on this thread about ten times a second. Returning True stops the solve.
+        reconstruct_strategy: For `mdt` and `milp`, replaces `efgbnb.paper.reconstruct_strategy`.
+        select_action: For `mdt` and `milp`, replaces `efgbnb.paper.select_action`. Both are called
+            on the search's own thread, and an error in either is raised from here.
+
+    Raises:
+        GameError: The game is out of scope, a setting is out of range, the checkpoint cannot be
+            used, or the scheduler does not answer.
+    """
+    settings = settings_among(locals())
+    progress = checked_progress(progress)
+    baseline = _baseline(method, reconstruct_strategy, select_action)
+    for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
+        if value is not None and method != "auto":
+            raise GameError(f'{name} needs method="auto"')
+    require_two_sides(game)
+    config = checkpoint_config(checkpoint, checkpoint_interval)
+
+    began, backend, player = time.perf_counter(), backend_of(game), game._player(player)
+    fingerprint = backend.fingerprint(game, player)
+    initial = without_result(initial)  # a start is welcome from any game that it fits
+    if locking := _locking(game, locks, player, settings.refine_opponent):
+        game = locking.game
+        with prefixed("initial"):
+            initial = None if initial is None else locking.narrowed(player, initial, is_start=True)
+    spent = time.perf_counter() - began
+    spent *= spent > _NEGLIGIBLE_SECONDS
+
+    requests = [SolveRequest(game, player, initial, config, baseline)]
+    with _client_of(scheduler) as client:
+        [result] = runtime.solve(
+            backend, requests, settings.with_less_time(spent), progress, client
+        )
+
+    def finished() -> Result:
+        return replace(
+            with_final(result, seconds=result.seconds + spent),
+            strategy=locking.restored(result.strategy) if locking else result.strategy,
+            settings=settings,
+            locked=locking.players if locking else (),
+            fingerprint=fingerprint,
+        )
+
+    try:
+        return finished()
+    except KeyboardInterrupt:  # it asks for a stop, and the solve has stopped
+        return finished()
+
+
+def evaluate(
+    game: Game,
+    strategy: AnyStrategy,
+    player: int | None = None,
+    *,
+    exact: bool = False,
+    time_limit: float | None = None,
+    refine_opponent: bool = False,
+    own_payoffs: bool = False,
+    locks: Locks | None = None,
+) -> Evaluation:
+    """Find what a behavioural strategy guarantees, and the response that holds it there.
+
+    Against an opponent with general recall this is a search, which can take exponential time.
+    The time limit or Ctrl-C ends it with a guarantee that is still valid.
+
+    Args:
+        game: A one-player game, or a two-player zero-sum or constant-sum game.
+        strategy: A Strategy, a Result, a mapping from the number of each of the player's
+            information sets to its actions' probabilities, or an array as `Strategy.to_array`
+            gives. In a card game, also a mapping from each betting to what `at` would give.
+        player: Whose strategy a mapping or an array is; 1 unless given. The others know.
+        exact: Use rational arithmetic on the game's own numbers. A probability may be a Fraction
+            or a string such as "1/3"; a float means its shortest decimal spelling.
+        time_limit: In seconds.
+        refine_opponent: Play against an opponent who remembers all that it saw and did. The
+            response is then a strategy in `refine(game, opponent)`.
+        own_payoffs: Take a game that is not constant-sum, as `solve` does.
+        locks: Play that is fixed, as in `solve`. The response has the opponent's locks in it, and
+            the player's own take the place of what `strategy` has at those sets.
+
+    Raises:
+        GameError: The game is out of scope, the strategy does not fit it, or it is a saved result
+            of another game.
+    """
+    require_game(game)
+    exact = checks.switch("exact", exact)
+    settings, began = settings_among(locals()), time.perf_counter()
+    player = _player_of(game, strategy, player)
+    check_result(game, strategy)
+    strategy = without_result(strategy)
+    if locking := _locking(game, locks, player, settings.refine_opponent):
+        game, strategy = locking.game, locking.narrowed(player, strategy, is_start=False)
+        settings = replace(settings, refine_opponent=False)  # the locking has refined it
+        settings = settings.with_less_time(time.perf_counter() - began)
+    job = backend_of(game).evaluation_job(game, player, strategy, settings, exact)
+    runtime.run(job)
+    found = job.evaluation()
+    if locking is None:
+        return found
+    return replace(found, response=locking.restored(found.response), locked=locking.players)
+
+
+def expected_value(
+    game: Game,
+    strategy1: AnyStrategy,
+    strategy2: AnyStrategy | None = None,
+    *,
+    player: int = 1,
+) -> float:
+    """The expected payoff of `player` when players 1 and 2 play these behavioural strategies.
+
+    The game need not be constant-sum. A one-player game needs no `strategy2`.
+    """
+    require_two_sides(game)
+    player = game._player(player)
+    for given in (strategy1, strategy2):
+        check_result(game, given)
+    return backend_of(game).expected_value(game, (strategy1, strategy2), player)
+
+
+def report(
+    game: Game,
+    strategy: AnyStrategy,
+    player: int | None = None,
+    *,
+    opponent: AnyStrategy | None = None,
+    refine_opponent: bool = False,
+    own_payoffs: bool = False,
+) -> Report:
+    """For each information set: how often it is reached, its value, and each action's value.
+
+    A set that is never reached has the values that it would have if each player took every action
+    with a vanishing probability, and so came there by the fewest mistakes.
+
+    Args:
+        game: A game of one or two players.
+        strategy: As for `evaluate`.
+        player: Whose strategy a mapping or an array is; 1 unless given. The others know.
+        opponent: The other player's strategy. Without it the opponent plays a best response, which
+            against general recall is a search that only Ctrl-C cuts short.
+        refine_opponent: The best response remembers all that it saw and did.
+        own_payoffs: Take a best response in a game that is not constant-sum, as `solve` does.
+
+    Raises:
+        GameError: The game is out of scope or too large, or a strategy does not fit it.
+    """
+    require_two_sides(game)
+    settings = Settings(refine_opponent=refine_opponent, own_payoffs=own_payoffs)
+    player = _player_of(game, strategy, player)
+    check_result(game, strategy)
+    with prefixed("opponent"):
+        check_result(game, opponent)
+    if opponent is not None and len(game.players) == 1:
+        raise GameError("the game has one player, so there is no opponent to give")
+    return backend_of(game).report(game, player, (strategy, opponent), settings)
+
+
+def write_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Save `result.to_dict()` as JSON, compressed if the file's name ends in .gz.
+
+    The result of a card game is saved with its game and its strategy, as an .npz file.
+
+    Raises GameError if the file cannot be written; an earlier file then stays whole.
+    """
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a Result, not {type(result).__name__}")
+    backend_of(result.strategy).write_result(result, path)
+
+
+def read_result(
+    path: str | os.PathLike[str], *, game: Game | None = None, limits: Limits | None = None
+) -> Result:
+    """Load what `write_result` or `efgbnb solve` saved; with a `game`, only if it is that game's.
+
+    Raises GameError for a file that is damaged, is not a result, is in a newer format, or is
+    larger than `limits.max_data_size`; for a card game, than `limits.max_game_size`.
+    """
+    if game is not None:
+        require_game(game)
+
+    def check(result: Result) -> None:
+        if game is None:
+            return
+        with prefixed(os.fspath(path)):
+            check_result(game, result, "read it without the game, and pass the result's .strategy")
+            backend_of(game).check_fit(game, result)
+
+    return backend_of_file(path).read_result(path, limits, check)
+
+
+def _player_of(game: Game, strategy: AnyStrategy, player: int | None) -> int:
+    if player is None:
+        player = strategy.player if isinstance(strategy, Result | Strategy) else 1
+    return game._player(player)
+
+
+def _client_of(scheduler: Scheduler | None) -> AbstractContextManager[object]:
+    if scheduler is None:
+        return nullcontext()
+    from efgbnb.cluster.connection import connected
+
+    return connected(scheduler)
+
+
+def _baseline(
+    method: Method, reconstruct: ReconstructStrategy | None, select: SelectAction | None
+) -> Callable[[Any], Status | None] | None:
+    """The paper's method, if one is asked for."""
+    for name, heuristic in (("reconstruct_strategy", reconstruct), ("select_action", select)):
+        checks.optional_function(name, heuristic)
+        if heuristic is not None and method == "auto":
+            raise GameError(
+                f'{name} needs method="mdt" or method="milp"; auto has its own heuristics'
+            )
+    if method == "auto":
+        return None
+    from efgbnb.paper import mdt, milp, relaxation
+
+    search = mdt.DigitSearch if method == "mdt" else milp.IterativeMilp
+    return lambda job: search(job, relaxation.Heuristics(reconstruct, select)).search()
+
+
+def _locking(game: Game, locks: Locks | None, player: int, refines: bool) -> Locking | None:
+    """For the maximiser `player`. None if nothing is locked."""
+    if locks is None:
+        return None
+    require_two_sides(game)
+    if isinstance(locks, Result | Strategy):
+        locks = {locks.player: locks}
+    if not isinstance(locks, Mapping):
+        raise TypeError(f"locks must be {_FORM_OF_LOCKS}, not {type(locks).__name__}")
+    with prefixed("locks"):
+        locking = backend_of(game).lock(game, _by_player(game, locks), player, refines)
+    return locking if locking.players else None
+
+
+def _by_player(game: Game, locks: Mapping[Any, Any]) -> dict[int, Any]:
+    plays = {}
+    for key, play in locks.items():
+        player = number_in(key)
+        is_play = isinstance(play, Result | Mapping | np.ndarray) or is_entries(play)
+        if player is None or not 0 < player <= len(game.players):
+            raise GameError(f"there is no player {key!r}; expected {_FORM_OF_LOCKS}")
+        if not is_play:
+            raise GameError(
+                f"player {player}'s play is {repr(play)[:60]}; expected {_FORM_OF_LOCKS}"
+            )
+        if player in plays:
+            raise GameError(f"player {player} comes twice")
+        check_result(game, play)
+        plays[player] = without_result(play)
+    return dict(sorted(plays.items()))

@@ -1,0 +1,153 @@
+"""A card game in which one player knows only its buckets."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from numbers import Integral
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from efgbnb import _core
+from efgbnb.cards.buckets import by_round, checked_buckets
+from efgbnb.cards.clustering import equity_buckets
+from efgbnb.cards.cost import require_hands, require_room
+from efgbnb.cards.files.buckets import BucketOptions, buckets_of_round, read_buckets
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import Buckets, Layout
+from efgbnb.cards.play import card_strategy
+from efgbnb.cards.strategy import CardStrategy, reach_by_hand
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.errors import GameError
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.frames import is_labelled, text_index
+from efgbnb.model.backend import AbstractionOptions, AnyStrategy, SplitCandidate
+from efgbnb.runtime.threads import run_to_completion
+
+RoundBuckets: TypeAlias = ArrayLike | Callable[[NDArray[np.int8]], ArrayLike] | FilePath | None
+CardBuckets: TypeAlias = Sequence[RoundBuckets] | FilePath
+
+# So that a bucket that the player never reaches plays the plain mean of its hands.
+_LEAST_REACH = 1e-30
+
+
+def require_original(game: CardGame) -> None:
+    if game._abstracted:
+        raise GameError("this game has buckets already; abstract the original game")
+
+
+def buckets_from(game: CardGame, given: object, options: BucketOptions | None = None) -> Buckets:
+    options = options or BucketOptions()
+    if isinstance(given, str | os.PathLike) or is_labelled(given):
+        return tuple(read_buckets(game, given, order=options.order, commonest=options.commonest))
+    entries = by_round(game, "the list of buckets", given)
+    counts = [entry if isinstance(entry, Integral) else None for entry in entries]
+    found: list[Indices | None] = equity_buckets(game, counts)  # type: ignore[arg-type]
+    for round_, entry in enumerate(entries):
+        if callable(entry):
+            if (made := entry(game.hands(round_ + 1))) is None:
+                raise GameError(f"the function for round {round_ + 1} returned None, not buckets")
+            found[round_] = (
+                checked_buckets(game, round_, made)
+                if text_index(made) is None
+                else buckets_of_round(game, round_, made, options)
+            )
+        elif entry is not None and counts[round_] is None:
+            found[round_] = buckets_of_round(game, round_, entry, options)
+    return tuple(found)
+
+
+def bucketed(
+    game: CardGame, merge: object, player: int, options: AbstractionOptions
+) -> CardPartition:
+    reading = BucketOptions(options.order, options.commonest)
+    if options.by_part is not None:
+        raise GameError("by_part is for explicit games; a card game's buckets go by hands")
+    require_original(game)
+    return CardPartition(game, buckets_from(game, merge, reading), player)
+
+
+class CardPartition:
+    """A `Partition`. It takes over the arrays of buckets, which must have been checked."""
+
+    def __init__(self, original: CardGame, buckets: Sequence[Indices | None], player: int) -> None:
+        for some in buckets:
+            if some is not None:
+                some.setflags(write=False)
+        self.original, self.player = original, player
+        self._layout = Layout(original._spec, player, tuple(buckets))
+        self.game = CardGame(original._spec, self._layout)
+
+    def lift(self, strategy: AnyStrategy) -> CardStrategy:
+        given = card_strategy(self.game, self.player, strategy, "abstract")
+        return card_strategy(self.original, self.player, given)
+
+    def project(self, strategy: AnyStrategy) -> CardStrategy:
+        """Takes a strategy of the original game, or of any of its abstractions."""
+        given = card_strategy(self.original, self.player, strategy)
+        layout, spec = self._layout, self._layout.spec
+        require_hands(spec, spec.rules.rounds - 1)
+        tree, rounds = spec.betting, range(spec.rules.rounds)
+        chances = [spec.chances(round_, (self.player - 1,)) + _LEAST_REACH for round_ in rounds]
+        weights = np.zeros(layout.size)
+        for node, reach, rows in reach_by_hand(layout, np.ones(len(chances[0])), given._at):
+            round_ = int(tree.round[node])
+            held = layout.bucket_of(round_, np.arange(len(reach), dtype=np.int32))
+            for action, play in enumerate(rows.T):
+                mass = (reach + _LEAST_REACH) * chances[round_] * play
+                layout.rows(weights, node)[:, action] = np.bincount(held, mass)
+        return CardStrategy(layout, weights)
+
+    def __str__(self) -> str:
+        return f"{self._layout.spec.num_hands} hands into {self._layout.sizes} buckets"
+
+    def merged_into(self) -> dict[int, int]:
+        old, new = self.original._layout(self.player), self._layout
+        numbers = CardStrategy(old, None)._table.numbers
+        rounds = new.spec.betting.round
+        parts = [new.first_set[n] + 1 + new.bucket_of(rounds[n], hands) for n, hands in old.sets()]
+        return dict(zip(numbers, np.concatenate(parts).tolist(), strict=True))
+
+    def splits(self, strategy: AnyStrategy, own_payoffs: bool) -> list[SplitCandidate]:
+        given = card_strategy(self.game, self.player, strategy, "abstract")
+        layout, stop = self._layout, _core.Stop()
+        require_room(layout.spec, "ranking the buckets", layout.cost().least)
+
+        def work() -> Reals:
+            form = layout.spec.form(stop)
+            passes = _core.Passes(form, 1, stop)
+            return _core.estimate_split_gains(passes, layout.view(form), given._weights)
+
+        if layout.by_hand:
+            return []
+        gains, rounds, splits = run_to_completion(work, stop), layout.spec.betting.round, []
+        for round_, buckets in enumerate(layout.buckets):
+            sets = [(node, held) for node, held in layout.sets() if rounds[node] == round_]
+            if buckets is None or not sets:
+                continue
+            total = sum(layout.rows(gains, node)[:, 0] for node, _ in sets)
+            first, members = layout.first_set[[node for node, _ in sets]] + 1, np.bincount(buckets)
+            splits += [
+                SplitCandidate(
+                    label=f"round {round_ + 1}, bucket {bucket}",
+                    infosets=tuple((first + bucket).tolist()),
+                    members=int(members[bucket]),
+                    estimate=max(float(np.asarray(total)[bucket]), 0.0),
+                    finer=partial(self._with_bucket_apart, round_, bucket),
+                )
+                for bucket in sets[0][1].tolist()
+                if members[bucket] > 1
+            ]
+        return splits
+
+    def _with_bucket_apart(self, round_: int, bucket: int) -> CardPartition:
+        """Its first hand keeps the number, and the others get new ones."""
+        rounds = list(self._layout.buckets)
+        finer = np.array(rounds[round_])
+        hands = np.flatnonzero(finer == bucket)[1:]
+        finer[hands] = finer.max() + 1 + np.arange(len(hands))
+        rounds[round_] = checked_buckets(self.original, round_, finer)
+        return CardPartition(self.original, rounds, self.player)

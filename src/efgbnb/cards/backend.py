@@ -1,0 +1,135 @@
+"""The back end of card games. `Backend` describes each method."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+
+from efgbnb.cards.abstraction import bucketed
+from efgbnb.cards.evaluation import CardEvaluation, value_between
+from efgbnb.cards.files.results import read_card_result, result_arrays
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.locks import CardLocking
+from efgbnb.cards.play import card_strategy
+from efgbnb.cards.report import card_report
+from efgbnb.cards.solve import CardJob, card_job
+from efgbnb.cards.strategy import CardStrategy
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError
+from efgbnb.io.archive import write_arrays
+from efgbnb.io.atomic import FilePath
+from efgbnb.model.backend import (
+    AbstractionOptions,
+    AnyStrategy,
+    Backend,
+    Locking,
+    Partition,
+    SavedStrategy,
+    SolveRequest,
+)
+from efgbnb.model.job import EvaluationJob, SolveJob
+from efgbnb.model.report import Report
+from efgbnb.model.result import Result, mismatch
+from efgbnb.model.settings import Settings
+from efgbnb.model.strategy import Strategy
+from efgbnb.tree.backend import TreeBackend
+from efgbnb.tree.evaluation import TreeEvaluation
+
+
+class CardBackend(Backend[CardGame]):
+    input_endings, result_ending = "game|txt|npz|npy|csv|tsv|parquet", ".npz"
+
+    def fingerprint(self, game: CardGame, player: int) -> str:
+        spec, buckets = game._spec, game._layouts[player - 1].buckets
+        # As floats, since a blind of 1 and one of 1.0 are the same rule.
+        rules = json.loads(json.dumps(spec.rules.facts()), parse_int=float)
+        facts = [rules, sorted(spec.board), [some is None for some in buckets]]
+        digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+        digest.update(np.ascontiguousarray(spec.weights, "<f8").data)
+        for some in buckets:
+            digest.update(b"" if some is None else np.ascontiguousarray(some, "<i4").data)
+        return f"cards:{digest.hexdigest()[:32]}"
+
+    def digest(self, game: CardGame) -> str:
+        spec, layout = game._spec, game._abstracted
+        seen = layout and [layout.player, layout.counts]
+        facts = [spec.rules.facts(), sorted(spec.board), spec.ranges is not None, seen]
+        digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=float).encode())
+        for array in (spec.ranges, *(layout.buckets if layout else ())):
+            if array is not None:
+                digest.update(array.astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    def strategy(self, game: CardGame, player: int, given: AnyStrategy, role: str = "") -> Strategy:
+        return card_strategy(game, player, given, role)
+
+    def check_fit(self, game: CardGame, result: Result) -> None:
+        card_strategy(game, result.player, result.strategy)
+
+    def was_solved_here(self, game: CardGame, result: Result) -> bool:
+        if not isinstance(result.strategy, CardStrategy):
+            raise GameError(
+                "the result is of a tree, which does not say what rules and buckets its bounds are "
+                "for; solve the card game itself"
+            )
+        return result.strategy._layout is game._layout(result.player)
+
+    def lock(self, game: CardGame, plays: dict[int, Any], player: int, refines: bool) -> Locking:
+        return CardLocking(game, plays)  # the opponent has perfect recall already
+
+    def abstract(
+        self, game: CardGame, merge: object, player: int, options: AbstractionOptions
+    ) -> Partition:
+        return bucketed(game, merge, player, options)
+
+    def solve_job(self, request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
+        return card_job(request, settings)
+
+    def evaluation_job(
+        self, game: CardGame, player: int, strategy: AnyStrategy, settings: Settings, exact: bool
+    ) -> EvaluationJob:
+        game._maximiser(player)
+        fitted, settings = (
+            card_strategy(game, player, strategy),
+            replace(settings, refine_opponent=False),
+        )
+        if exact:
+            return TreeEvaluation(game._written_out, player, fitted, settings, exact)
+        return CardEvaluation(fitted, settings)
+
+    def distribute(self, job: SolveJob, client: object) -> AbstractContextManager[None]:
+        from efgbnb.cards.distributed import sharing_passes
+
+        if isinstance(job, CardJob):
+            return sharing_passes(job, client)
+        return TreeBackend().distribute(job, client)
+
+    def expected_value(self, game: CardGame, profile: Sequence[Any], player: int) -> float:
+        both = [card_strategy(game, seat, play) for seat, play in enumerate(profile, 1)]
+        return value_between(both[player - 1], both[2 - player])
+
+    def report(
+        self, game: CardGame, player: int, profile: Sequence[Any], settings: Settings
+    ) -> Report:
+        return card_report(game, player, profile)
+
+    def write_result(self, result: Result, path: FilePath) -> None:
+        write_arrays(path, result_arrays(result.to_dict(), cast(CardStrategy, result.strategy)))
+
+    def read_result(
+        self, path: FilePath, limits: Limits | None, check: Callable[[Result], None]
+    ) -> Result:
+        return read_card_result(path, limits, check)
+
+    def read_strategy(self, path: FilePath, limits: Limits | None) -> SavedStrategy:
+        result = read_card_result(path, limits)
+        return SavedStrategy(
+            result.player, result.strategy, mismatch=partial(mismatch, result=result)
+        )

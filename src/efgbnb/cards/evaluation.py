@@ -1,0 +1,74 @@
+"""What a strategy of a card game guarantees, by one pass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+from efgbnb import _core
+from efgbnb.cards.cost import require_room
+from efgbnb.cards.layout import Layout
+from efgbnb.cards.strategy import CardStrategy, Weights
+from efgbnb.model.job import EvaluationJob, Pause, Worker, cause_of_stop
+from efgbnb.model.result import Evaluation, EvaluationStatus, Status
+from efgbnb.model.settings import Settings
+
+
+class CardEvaluation(EvaluationJob):
+    """Until its pass is complete, the bounds are the least and the greatest payoff."""
+
+    def __init__(self, strategy: CardStrategy, settings: Settings) -> None:
+        super().__init__(settings)
+        self._strategy, layout = strategy, strategy._stored
+        require_room(layout.spec, "a pass", layout.cost().of_pass)
+        stake = layout.spec.counts.stake
+        self._lower, self._value, self._upper = -stake, math.nan, stake
+
+    def workers(self, pause: Pause) -> list[Worker]:
+        return [self._respond]
+
+    def outcome(self, causes: Sequence[Status]) -> EvaluationStatus:
+        return cause_of_stop(self.stop) if math.isnan(self._value) else "optimal"
+
+    def payoff_bounds(self) -> tuple[float, float]:
+        return self._lower, self._upper
+
+    def evaluation(self) -> Evaluation:
+        return Evaluation(
+            status=self.outcome(()),
+            player=self._strategy.player,
+            guarantee=self._lower,
+            response=response_to(self._strategy),
+            response_value=self._value,
+        )
+
+    def _respond(self) -> None:
+        layout, weights = self._strategy._stored, self._strategy._weights
+        with suppress(_core.OutOfTimeError):
+            form = layout.spec.form(self.stop)
+            passes = _core.Passes(form, self.settings.threads, self.stop)
+            self._lower, self._value, self._upper = passes.guarantee(layout.view(form), weights)
+
+
+def response_to(strategy: CardStrategy) -> CardStrategy:
+    """A best one. It may be far larger than the strategy, so it is found when it is first read."""
+    layout = strategy._stored
+    theirs = Layout(layout.spec, 3 - layout.player)
+
+    def find() -> Weights:
+        require_room(layout.spec, "its response", layout.cost().of_pass + 8 * theirs.size)
+        form = layout.spec.form(_core.Stop())
+        return _core.Passes(form, 1, _core.Stop()).best_response(
+            layout.view(form), strategy._weights, 0
+        )
+
+    return CardStrategy(theirs, find)
+
+
+def value_between(own: CardStrategy, other: CardStrategy) -> float:
+    mine, theirs = own._stored, other._stored
+    require_room(mine.spec, "a pass", mine.cost().of_pass + theirs.cost().of_pass)
+    form = mine.spec.form(_core.Stop())
+    passes = _core.Passes(form, 1, _core.Stop())
+    return passes.expected_value(mine.view(form), own._weights, theirs.view(form), other._weights)

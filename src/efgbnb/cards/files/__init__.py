@@ -1,0 +1,1 @@
+"""The files of card games: rules, endgames, buckets, results and checkpoints."""

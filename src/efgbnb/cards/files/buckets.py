@@ -1,0 +1,199 @@
+"""Buckets as NumPy arrays, or as a table of cards and buckets."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from efgbnb.cards.buckets import (
+    advice_on_length,
+    buckets_in_order,
+    by_round,
+    checked_buckets,
+    lengths_of,
+    require_cards,
+)
+from efgbnb.cards.files.bucket_table import table_buckets
+from efgbnb.cards.files.columns import Hands
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.orders import Order, checked_order
+from efgbnb.common import checks
+from efgbnb.common.arrays import Indices
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, warn
+from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
+from efgbnb.io.atomic import FilePath, write_text
+from efgbnb.io.frames import is_frame, is_labelled, text_index
+from efgbnb.io.table import content_of
+
+_VERSION = 1
+_ROWS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class BucketOptions:
+    """How buckets from elsewhere are read. `read_buckets` describes each field."""
+
+    order: Order | None = None
+    commonest: bool = False
+
+    def __post_init__(self) -> None:
+        checked_order("order", self.order)
+        object.__setattr__(self, "commonest", checks.switch("commonest", self.commonest))
+
+
+def read_buckets(
+    game: CardGame,
+    path: FilePath | Any,  # noqa: ANN401
+    *,
+    order: Order | None = None,
+    commonest: bool = False,
+    limits: Limits | None = None,
+) -> list[Indices | None]:
+    """By round, the buckets in a file or a data frame; None for a round that it lacks.
+
+    Args:
+        game: A card game.
+        path: An .npz or .npy file, a table as text or Parquet, a data frame, or a pandas Series.
+        order: Of arrays that another tool has written: "waugh", "waugh-rounds" or "pio". Tables
+            that name their hands, and the files of `write_buckets`, need none.
+        commonest: Where hands that differ only in suits have different buckets, take the one that
+            most of them have. Otherwise that is an error.
+        limits: How large the file may be.
+
+    Raises:
+        GameError: Naming a hand, if a table misses it or gives it two buckets.
+    """
+    require_cards(game)
+    if not is_labelled(path):
+        checks.file_name(path)
+    return _read(game, path, limits, range(game.rounds), BucketOptions(order, commonest))
+
+
+def buckets_of_round(game: CardGame, round_: int, given: Any, options: BucketOptions) -> Indices:  # noqa: ANN401
+    """From an array, or from anything that names its hands. The round counts from 0."""
+    labels = None if is_frame(given) else text_index(given)
+    if labels and not any(map(Hands(game).knows, labels)):
+        warn(f"the index of round {round_ + 1}'s buckets names no hand, and was ignored")
+        given = np.asarray(given)
+    if not _names_hands(given):
+        return buckets_in_order(game, round_, given, options.order, commonest=options.commonest)
+    if (buckets := _read(game, given, None, [round_], options)[round_]) is None:
+        name = (
+            f"{os.fspath(given)}: the file" if isinstance(given, str | os.PathLike) else "the table"
+        )
+        raise GameError(f"{name} has no buckets for round {round_ + 1}")
+    return buckets
+
+
+def write_buckets(game: CardGame, buckets: Sequence[ArrayLike | None], path: FilePath) -> None:
+    """Save the buckets of each round: as .npz if the name ends so, and otherwise as CSV."""
+    given = {
+        round_: buckets_of_round(game, round_, some, BucketOptions())
+        if _names_hands(some)
+        else checked_buckets(game, round_, some)
+        for round_, some in enumerate(by_round(game, "buckets", buckets))
+        if some is not None
+    }
+    if (name := checks.file_name(path).lower()).endswith((".npy", ".parquet")):
+        raise GameError(f"{os.fspath(path)}: buckets are saved as .npz or .csv")
+    if name.endswith(".npz"):
+        arrays = {f"round{round_ + 1}": array for round_, array in given.items()}
+        write_arrays(path, {"version": np.array(_VERSION), **arrays})
+    elif not given:
+        raise GameError("no round has buckets, so the table would be empty")
+    elif not all(game._spec.dealt[1:]):
+        raise GameError("a table cannot tell apart two rounds with the same cards; save as .npz")
+    else:
+        write_text(path, _table(game, given))
+
+
+def _names_hands(given: object) -> bool:
+    """Or may do so, as a file may."""
+    is_table = isinstance(given, str | os.PathLike | Mapping) or is_frame(given)
+    return is_table or text_index(given) is not None
+
+
+def _table(game: CardGame, given: dict[int, Indices]) -> Iterator[str]:
+    yield "cards,bucket\n"
+    for round_, buckets in given.items():
+        hands, names = game.hands(round_ + 1), np.array(game._spec.deck.names)
+        for first in range(0, len(hands), _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            rows = zip(names[hands[part]].tolist(), buckets[part].tolist(), strict=True)
+            yield "".join(f"{''.join(cards)},{bucket}\n" for cards, bucket in rows)
+
+
+def _read(
+    game: CardGame,
+    source: Any,  # noqa: ANN401
+    limits: Limits | None,
+    rounds: Sequence[int],
+    options: BucketOptions,
+) -> list[Indices | None]:
+    """An array that fits several rounds is taken for the one among `rounds`."""
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    if name is not None and holds_arrays(name):
+        with arrays_in(name, limits) as arrays:
+            return _from_arrays(game, arrays, rounds, options, name)
+    with content_of(source, limits) as (content, doubts):
+        found = table_buckets(game, content, options.commonest, doubts)
+        if isinstance(found, list):
+            return found
+        return _from_arrays(game, {"": found}, rounds, options, name)
+
+
+def _from_arrays(
+    game: CardGame,
+    arrays: dict[str, NDArray[Any]],
+    rounds: Sequence[int],
+    options: BucketOptions,
+    source: str | None,
+) -> list[Indices | None]:
+    if not arrays:
+        raise GameError("the file has no buckets")
+    is_ours = "version" in arrays
+    version = arrays.pop("version", np.array(_VERSION))
+    if version.dtype.kind not in "iu" or version.shape or version != _VERSION:
+        raise GameError(f"the buckets are not of format version {_VERSION}; upgrade efgbnb")
+    order = None if is_ours else options.order
+    found: list[Indices | None] = [None] * game.rounds
+    for name, array in arrays.items():
+        round_ = _round_of(game, name, array.size, rounds, order)
+        if found[round_] is not None:
+            raise GameError(f"the file has two arrays for round {round_ + 1}")
+        found[round_] = (
+            checked_buckets(game, round_, array)
+            if is_ours
+            else buckets_in_order(
+                game, round_, array, order, commonest=options.commonest, source=source
+            )
+        )
+    return found
+
+
+def _round_of(
+    game: CardGame, name: str, size: int, rounds: Sequence[int], order: Order | None
+) -> int:
+    """By the array's name, or else by its length."""
+    if named := re.fullmatch(r"round[_ ]?([0-9]{1,3})", name, re.IGNORECASE):
+        if not 1 <= int(named[1]) <= game.rounds:
+            raise GameError(f"the file has {name}, but the game's rounds are 1 to {game.rounds}")
+        return int(named[1]) - 1
+    sizes = [lengths_of(game, round_).get(order) for round_ in range(game.rounds)]
+    fitting = [round_ for round_ in range(game.rounds) if sizes[round_] == size]
+    fitting = [round_ for round_ in fitting if round_ in rounds] or fitting
+    if len(fitting) != 1:
+        advice = "" if fitting else advice_on_length(game, range(game.rounds), size)
+        raise GameError(
+            f"the array {name[:40]!r} has {size:,} entries, and the rounds have "
+            f"{', '.join(str(known) for known in sizes if known)} hands"
+            + (advice or "; name the arrays round1, round2 and so on")
+        )
+    return fitting[0]

@@ -1,0 +1,187 @@
+"""Results and checkpoints of card games, as files of arrays.
+
+A result has its game, its strategy and JSON data about them. A checkpoint is a result with further
+arrays to go on from.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb.cards.buckets import checked_buckets
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import Layout
+from efgbnb.cards.ranges import checked_ranges
+from efgbnb.cards.rules import Rules
+from efgbnb.cards.spec import CardSpec
+from efgbnb.cards.strategy import BETTING_VERSION, OLD_BETTING, RESULT_FORMAT, CardStrategy
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, warn
+from efgbnb.io.archive import Pieces, arrays_in, holds_arrays, write_arrays
+from efgbnb.io.atomic import FilePath
+from efgbnb.io.json_file import check_version, field, parse_json, typed
+from efgbnb.model.result import Result, player_in, result_in
+
+Arrays = dict[str, NDArray[Any]]
+
+_NO_RESULT = "this is not an efgbnb result: it has arrays, but not those of a card game"
+
+SOLVE, LEARNING = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint"
+TABLE_NAMES = ("table0", "table1", "table2", "table3")
+"""The tables of regret matching. They are most of the file, so they are read only in pieces."""
+
+_WORK = {SOLVE: "solving a card game", LEARNING: "learning buckets"}
+
+
+def read_card_result(
+    path: FilePath, limits: Limits | None, check: Callable[[Result], None] = lambda result: None
+) -> Result:
+    with arrays_in(path, limits) as arrays:
+        header = header_in(arrays)
+        strategy = strategy_in(header, arrays, player_in(header))
+        result = result_in(header, strategy)
+    check(result)
+    if strategy._layout.spec.rules.old_betting:
+        warn(
+            f"{os.fspath(path)}: the result was solved under {OLD_BETTING}. Its bounds and its "
+            "strategy are those of that game, not of the true one; solve the game again"
+        )
+    return result
+
+
+def result_arrays(
+    header: dict[str, Any], strategy: CardStrategy, weights: NDArray[Any] | Pieces | None = None
+) -> dict[str, NDArray[Any] | Pieces]:
+    """`header` includes the strategy's own data. `weights` stand in for the strategy's."""
+    layout = strategy._layout
+    arrays = {"weights": strategy._laid_out() if weights is None else weights}
+    if layout.spec.ranges is not None:
+        arrays["ranges"] = layout.spec.ranges
+    arrays |= {f"round{r}": some for r, some in enumerate(layout.buckets, 1) if some is not None}
+    # No checksum covers an archive's list of members, and without its ranges a game is another.
+    text = json.dumps(header | {"arrays": list(arrays)}, allow_nan=False).encode()
+    return {"header": np.frombuffer(text, np.uint8), **arrays}
+
+
+def header_in(
+    arrays: Arrays,
+    kind: str = RESULT_FORMAT,
+    refusal: str = _NO_RESULT,
+) -> dict[str, Any]:
+    text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
+    header = parse_json(text)
+    if not isinstance(header, dict) or header.get("format") != kind:
+        raise GameError(refusal)
+    check_version(header, kind.rpartition("-")[2], BETTING_VERSION)
+    if lost := [name for name in map(str, field(header, "arrays", list)) if name not in arrays]:
+        raise GameError(f"the file is damaged: it lacks the array {lost[0][:40]!r}")
+    return header
+
+
+def strategy_in(header: dict[str, Any], arrays: Arrays, player: int) -> CardStrategy:
+    spec = _spec(field(header, "game", dict), arrays)
+    if header["version"] < BETTING_VERSION and spec.rules.differs_under_old_betting:
+        spec = spec.amended(old_betting=True)
+    game = CardGame(spec)
+    given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
+    buckets = (
+        None if some is None else checked_buckets(game, r, some) for r, some in enumerate(given)
+    )
+    layout = Layout(game._spec, player, tuple(buckets))
+    counts = game._spec.counts
+    size = sum(
+        n * some.actions[player - 1] for n, some in zip(layout.sizes, counts.rounds, strict=True)
+    )
+    weights = arrays.get("weights", np.zeros(0))
+    if weights.shape != (size,) or weights.dtype.kind != "f" or not counts.complete:
+        raise GameError(f"the strategy needs {size:,} floats, but has the shape {weights.shape}")
+    weights = weights.astype(np.float32 if weights.itemsize <= 4 else np.float64, copy=False)
+    if size and not 0 <= weights.min() <= weights.max() < 1e38:
+        raise GameError("the strategy has a weight that is negative or not finite")
+    return CardStrategy(layout, weights)
+
+
+def _spec(data: dict[str, Any], arrays: Arrays) -> CardSpec:
+    try:
+        stored = {"stacks": None} | data | {"old_betting": False}
+        rules = Rules(**{item.name: _frozen(stored[item.name]) for item in fields(Rules)})
+        board_rounds = tuple(typed(n, int, "board_rounds") for n in data.get("board_rounds", ()))
+    except (KeyError, TypeError) as error:
+        raise GameError(f"the rules of the game are damaged: {error}") from None
+    board = tuple(rules.deck.parse(field(data, "board", str, "game")))
+    if board and (
+        len(set(board)) != rules.board_cards[0]
+        or len(set(board)) < len(board)
+        or "ranges" not in arrays
+    ):
+        raise GameError("the board does not fit the game")
+    ranges = checked_ranges(rules, arrays["ranges"], board) if "ranges" in arrays else None
+    return CardSpec(rules, field(data, "title", str, "game"), board, ranges, board_rounds)
+
+
+def _frozen(value: Any) -> Any:  # noqa: ANN401
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+class CardCheckpoint(NamedTuple):
+    result: Result
+    strategy: CardStrategy
+    """That of the result."""
+    state: dict[str, Any]
+    arrays: Arrays
+
+
+def write_card_checkpoint(
+    path: FilePath,
+    kind: str,
+    result: Result,
+    state: dict[str, Any],
+    arrays: Mapping[str, NDArray[Any] | Pieces],
+) -> None:
+    """It has the format version of its result. `arrays` may have the strategy's weights."""
+    assert isinstance(result.strategy, CardStrategy)
+    header = result.to_dict() | {"format": kind, "state": state}
+    write_arrays(path, {**result_arrays(header, result.strategy, arrays.get("weights")), **arrays})
+
+
+@contextmanager
+def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
+    """Any GameError names the file. It is as large as its game needs, so no limit applies."""
+    refusal = f"this is not a checkpoint of {_WORK[kind]}"
+    if not holds_arrays(path):
+        raise GameError(f"{os.fspath(path)}: {refusal}")
+    with arrays_in(path, Limits(max_game_size=1e9), TABLE_NAMES) as arrays:
+        header = header_in(arrays, kind, refusal)
+        strategy = strategy_in(header, arrays, player_in(header))
+        yield CardCheckpoint(
+            result_in(header, strategy), strategy, field(header, "state", dict), arrays
+        )
+
+
+def stored_count(state: dict[str, Any], name: str) -> int:
+    """A counter only steers the method, so one that is absurd is cut down."""
+    return min(max(field(state, name, int, "state"), 0), 2**30)
+
+
+def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArray[Any]:
+    """`kind` is NumPy's letter for floats or integers."""
+    array = arrays.get(name)
+    if (
+        array is None
+        or (array.dtype.kind, array.ndim) != (kind, dimensions)
+        or not np.isfinite(array).all()
+    ):
+        raise unsound(name)
+    return array
+
+
+def unsound(name: str) -> GameError:
+    return GameError(f"the checkpoint is damaged: its array {name} is missing or unsound")

@@ -1,0 +1,373 @@
+"""The solve of a card game: by passes, and then by the search of its tree if that is small."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, Protocol, cast
+
+from efgbnb import _core
+from efgbnb.cards.cost import cost_of, memory_within, require_room
+from efgbnb.cards.files.results import (
+    SOLVE,
+    TABLE_NAMES,
+    card_checkpoint_in,
+    stored_array,
+    stored_count,
+    write_card_checkpoint,
+)
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import LockedSpec
+from efgbnb.cards.play import card_strategy, from_tree
+from efgbnb.cards.snapshot import load_table, start_from_old, table_pieces
+from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
+from efgbnb.common.arrays import Reals
+from efgbnb.common.figures import in_bytes
+from efgbnb.common.log import INFO, log
+from efgbnb.errors import GameError, prefixed, warn
+from efgbnb.io.archive import array_in_pieces, holds_arrays
+from efgbnb.io.atomic import FilePath, is_unused
+from efgbnb.io.json_file import field
+from efgbnb.model.backend import SolveRequest
+from efgbnb.model.job import Pause, Postprocessor, SolveJob, Worker
+from efgbnb.model.result import Progress, Result, Status, with_final
+from efgbnb.model.settings import Settings
+from efgbnb.model.strategy import Strategy
+from efgbnb.runtime.postprocessing import MOST_TIME_FRACTION, allowed_loss, reserving
+from efgbnb.tree.game import explicit
+from efgbnb.tree.solve import TreeJob, postprocessing_seconds
+from efgbnb.tree.strategy import initial_behaviour
+
+MOST_SEARCHED_NODES = 2_000_000
+# To write a tree out and index it, which cannot be cut short; and to load the search.
+_SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_TO_BEGIN = 2.5e-6, 400, 0.3
+# Postprocessing, in the time of best responses: dominance, thresholding and their proof; and that
+# with better play after mistakes.
+_FEWEST_PASSES, _PASSES = 2, 10
+TABLES = range(len(TABLE_NAMES))
+"""Of CFR: each seat's regrets, and then its average strategy."""
+
+
+def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
+    game, player, initial, checkpoint, baseline = request
+    settings = reserving(settings, partial(_postprocessing_seconds, game, settings.threads))
+    game._maximiser(player)
+    if game._spec.rules.old_betting:
+        warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
+    with prefixed("initial"):
+        start = None if initial is None else card_strategy(game, player, initial)
+    starts = [] if start is None else [start]
+    path = checkpoint and checkpoint.path
+    if path and (old := start_from_old(game, player, path)) is not None:
+        starts.insert(0, card_strategy(game, player, old))
+    is_small = game.num_nodes <= MOST_SEARCHED_NODES
+    was_searching = is_small and path and not is_unused(path) and not holds_arrays(path)
+    if baseline is not None or was_searching:
+        return WrittenOutJob(game, player, settings, starts, start is not None, baseline)
+    return CardJob(game, player, settings, starts, start)
+
+
+class RemotePasses(Protocol):
+    """Has other processes walk the boards. The core calls more of it: see `SharedPasses`."""
+
+    def begin(self, form: _core.CardForm, regrets: _core.RegretTables | None) -> None: ...
+
+    def collect(self, tables: Sequence[int]) -> None: ...
+
+
+class CardJob(SolveJob):
+    """Discounted CFR, and annealing if the player forgets. Its bounds are chips.
+
+    Of a checkpoint only the upper bound is taken on trust: the strategy is evaluated again, and the
+    tables only speed the solve up.
+    """
+
+    def __init__(
+        self,
+        game: CardGame,
+        player: int,
+        settings: Settings,
+        starts: Sequence[CardStrategy] = (),
+        initial: CardStrategy | None = None,
+    ) -> None:
+        """`initial` is the user's among the `starts`. The result guarantees at least as much."""
+        super().__init__(int(player), settings)
+        self.game, self.layout, self._initial = game, game._maximiser(player), initial
+        self._starts = list(starts)
+        cost = self.layout.cost(settings.threads)
+        held = 0 if initial is None else initial._weights.nbytes
+        require_room(game._spec, "a solve", cost.least + held, settings.memory_limit)
+        room = memory_within(settings.memory_limit, settings.threads)
+        self._stores_opponent = cost.full + held <= room
+        if not self._stores_opponent:
+            _log_weak_bound(in_bytes(cost.full))
+        self.unit, gaps = game._largest_payoff, (settings.epsilon, settings.relative_gap)
+        self.bounds = _core.Bounds(-self.unit, self.unit, self.stop, *gaps)
+        self.leads_to_tree = (
+            game.num_nodes <= MOST_SEARCHED_NODES
+            and game.num_nodes * _BYTES_PER_NODE < memory_within(settings.memory_limit)
+            and self._seconds_for_tree() < self.stop.remaining / 3
+        )
+        """If so, the passes take only what is quickly had."""
+        self.remote: RemotePasses | None = None
+        self.solver: _core.CardSolver | None = None
+        self.certifier: _core.Certifier | None = None
+        self._has_worked = self._has_annealed = self._file_knows_more = False
+        self._kept_iterations: object = None
+        """Set if the checkpoint has tables that this solve has no room for. They stay in it."""
+
+    @property
+    def bytes_needed(self) -> float:
+        cost = self.layout.cost(self.settings.threads)
+        return cost.full if self._stores_opponent else cost.least
+
+    def set_up(self, checkpoint: FilePath | None) -> bool:
+        """Leaves no solver if the stop comes first."""
+        if checkpoint is None or is_unused(checkpoint) or self._has_worked:
+            self._make_solver()
+            return self._has_worked
+        stored = self._read(checkpoint)
+        self._make_solver()
+        with prefixed(os.fspath(checkpoint)):
+            self._restore(checkpoint, *stored)
+        return True
+
+    def workers(self, pause: Pause) -> list[Worker]:
+        def work() -> None:
+            self._has_worked = True
+            with suppress(_core.OutOfTimeError):
+                if self.solver is not None:
+                    if self.remote is not None:
+                        self.remote.begin(self.layout.spec.form(self.stop), self.solver.regrets())
+                    self.solver.run(pause, self.remote)
+
+        return [work]
+
+    def outcome(self, causes: Sequence[Status]) -> Result:
+        self._has_annealed = self.solver is not None and self.solver.annealing_state() is not None
+        self.solver = None  # its tables make room for the result's copy of the strategy
+        return self.result(causes)
+
+    def successor(self, result: Result) -> SolveJob | None:
+        if not self.leads_to_tree or result.status != "numerical_limit":
+            return None
+        self.leads_to_tree = False
+        if self._seconds_for_tree() > self.stop.remaining:
+            return self
+        try:
+            explicit(self.game)
+        except (GameError, MemoryError) as error:  # no room, or a chance too small for a double
+            log(INFO, "going on without the tree: %r", error, is_step=True)
+            return self
+        log(INFO, "going on with the tree of %d nodes", self.game.num_nodes, is_step=True)
+        left = None if self.settings.time_limit is None else max(self.stop.remaining, 0)
+        settings, has_initial = replace(self.settings, time_limit=left), self._initial is not None
+        job = WrittenOutJob(self.game, self.player, settings, [result.strategy], has_initial)
+        job.continue_from(result, self.progress().seconds)
+        return job
+
+    def postprocessor(self, result: Result) -> Postprocessor:
+        self.certifier = None  # it holds another copy of the strategy
+        return card_postprocessor(result, self._initial)
+
+    def strategy(self) -> CardStrategy:
+        weights = None if self.certifier is None else self.certifier.weights()
+        if weights is None and self._starts:
+            return self._starts[-1]
+        return CardStrategy(self.layout, weights)
+
+    def cause_of_stall(self) -> str:
+        if not self._has_annealed:
+            return "regret matching has stopped gaining: its single precision cannot close the gap"
+        upper = (
+            "is that of a player who remembers its earlier buckets"
+            if self._stores_opponent
+            else "is weak, for lack of room for the opponent's tables"
+        )
+        return f"annealing has stopped gaining, and the upper bound {upper}"
+
+    def save(self, path: FilePath) -> None:
+        if self._file_knows_more:
+            return
+        state, arrays = dict[str, Any](), dict[str, Any]()
+        with ExitStack() as stack:
+            if self._kept_iterations is not None and not is_unused(path):
+                state["iterations"] = self._kept_iterations
+                for name in TABLE_NAMES:
+                    arrays[name] = stack.enter_context(array_in_pieces(path, name))
+            if self.solver is not None and self._has_worked:
+                if (regrets := self.solver.regrets()) is not None:
+                    if self.remote is not None:
+                        self.remote.collect(TABLES)
+                    state["iterations"] = regrets.iterations
+                    for table, name in enumerate(TABLE_NAMES):
+                        store = partial(regrets.store, table)
+                        arrays[name] = table_pieces(regrets.first_of_node(table), store)
+                if (annealing := self.solver.annealing_state()) is not None:
+                    state["run"], state["progress"], arrays["annealed"] = annealing
+            if self._digest_of_locks is not None:
+                state["locks"] = self._digest_of_locks
+            strategy = None
+            if self.certifier is not None and self.certifier.is_by_hand:  # as large as a table
+                arrays["weights"] = table_pieces(self.layout.first_place, self.certifier.store)
+                strategy = CardStrategy(self.layout, None)
+            locked = tuple(self.layout.spec.locks)
+            result = replace(self.result((), strategy), status="interrupted", locked=locked)
+            write_card_checkpoint(path, SOLVE, result, state, arrays)
+
+    def _make_solver(self) -> None:
+        with suppress(_core.OutOfTimeError):
+            if self.certifier is None:
+                form = self.layout.spec.form(self.stop)
+                passes = _core.Passes(form, self.settings.threads, self.stop)
+                self.certifier = _core.Certifier(passes, self.layout.view(form), self.bounds)
+                for place in range(len(self._starts)):
+                    self.certifier.offer(self._starts[place]._laid_out())
+                if self.bounds.lower > -self.unit:
+                    self._starts.clear()  # the certifier holds the best of them
+            try:
+                self.solver = self._new_solver(self.certifier)
+            except MemoryError:
+                if self.layout.by_hand or not self._stores_opponent:
+                    raise
+                _log_weak_bound("the opponent's tables")
+                self._stores_opponent = False
+                self.solver = self._new_solver(self.certifier)
+
+    def _new_solver(self, certifier: _core.Certifier) -> _core.CardSolver:
+        seed = self.settings.seed
+        return _core.CardSolver(certifier, seed, self._stores_opponent, self.leads_to_tree)
+
+    def _read(self, path: FilePath) -> tuple[Sequence[Progress], float, dict[str, Any], Any]:
+        """Adds the stored strategy to the starts. Returns the rest, which `_restore` takes."""
+        with card_checkpoint_in(path, SOLVE) as (result, strategy, state, arrays):
+            if result.player != self.player:
+                raise GameError(
+                    f"the checkpoint is for player {result.player}, not player {self.player}"
+                )
+            if not self.layout.is_like(strategy._layout):
+                is_same_game = self.layout.spec.is_like(strategy._layout.spec)
+                raise GameError(
+                    f"the checkpoint is for {'other buckets' if is_same_game else 'another game'}"
+                )
+            if (locks := state.get("locks")) != (ours := self._digest_of_locks):
+                how = "without" if locks is None else "under other" if ours else "under"
+                raise GameError(f"the checkpoint was made {how} locks, which changes the game")
+            self._starts.append(card_strategy(self.game, self.player, strategy))
+            annealed = stored_array(arrays, "annealed", "f", 1) if "run" in state else None
+            return result.history, result.upper_bound, state, annealed
+
+    def _restore(
+        self,
+        path: FilePath,
+        history: Sequence[Progress],
+        upper: float,
+        state: dict[str, Any],
+        annealed: Reals | None,
+    ) -> None:
+        if upper < self.bounds.lower:
+            raise GameError(
+                "the checkpoint is damaged: its upper bound is below what a strategy guarantees"
+            )
+        self.bounds.prove_upper(upper)
+        self.continue_history(history or self.history())
+        if self.solver is None:  # the stop came before the set-up was over
+            self._file_knows_more = True
+            return
+        if (regrets := self.solver.regrets()) is not None and "iterations" in state:
+            regrets.iterations = stored_count(state, "iterations")
+            for table in TABLES:
+                load_table(path, regrets, table)
+        else:
+            self._kept_iterations = state.get("iterations")
+        if annealed is not None:
+            progress = field(state, "progress", float, "state")
+            self.solver.resume(stored_count(state, "run"), progress, annealed)
+
+    def _seconds_for_tree(self) -> float:
+        return _SECONDS_TO_BEGIN + self.game.num_nodes * _SECONDS_PER_NODE
+
+    @cached_property
+    def _digest_of_locks(self) -> str | None:
+        return spec.digest() if isinstance(spec := self.layout.spec, LockedSpec) else None
+
+
+class WrittenOutJob(TreeJob):
+    """The search of a card game's tree. Its chances are exact, so the two share their bounds."""
+
+    def __init__(
+        self,
+        game: CardGame,
+        player: int,
+        settings: Settings,
+        starts: Sequence[Strategy],
+        keeps_guarantee: bool,
+        baseline: Callable[[TreeJob], Status | None] | None = None,
+    ) -> None:
+        """With `keeps_guarantee`, postprocessing may not go below what the `starts` guarantee."""
+        super().__init__(game, player, settings, baseline=baseline)
+        self._cards, self._upper_of_passes = game, math.inf
+        for start in starts:
+            self.incumbent.offer(initial_behaviour(self.game, player, start))
+        if keeps_guarantee:
+            self._start_value = self.incumbent.lower
+
+    def continue_from(self, passes: Result, seconds: float) -> None:
+        """Takes over the upper bound and the history of the passes, which have run for so long."""
+        form, upper = self.form, passes.upper_bound
+        slack = 4 * sys.float_info.epsilon * (abs(upper) + abs(form.offset))
+        self.incumbent.prove_upper((upper - form.offset + slack) / form.unit)
+        self._upper_of_passes = upper
+        self.continue_history(with_final(passes, seconds=seconds - self.stop.elapsed).history)
+
+    def set_up(self, checkpoint: FilePath | None) -> bool:
+        """The passes' own checkpoint is not read, but replaced."""
+        return super().set_up(None if checkpoint and holds_arrays(checkpoint) else checkpoint)
+
+    def payoff_bounds(self) -> tuple[float, float]:
+        """Scaling the passes' upper bound for the tree has rounded it upward."""
+        lower, upper = super().payoff_bounds()
+        return lower, max(min(upper, self._upper_of_passes), lower)
+
+    def _strategy_of(self, behaviour: Reals) -> CardStrategy:
+        return from_tree(self._cards, self.player, behaviour)
+
+
+def card_postprocessor(result: Result, start: CardStrategy | None) -> Postprocessor:
+    """The guarantee stays at that of `start` or more."""
+    strategy, threads = cast(CardStrategy, result.strategy), result.settings.threads
+    layout = strategy._layout
+
+    def improve(stop: _core.Stop) -> tuple[Strategy, float] | None:
+        try:
+            form = layout.spec.form(stop)
+            passes, room = _core.Passes(form, threads, stop), math.inf
+            if start is not None:
+                promised = passes.guarantee(start._stored.view(form), start._weights)[0]
+                room = result.lower_bound - promised
+        except _core.OutOfTimeError:
+            return None
+        least = result.lower_bound - allowed_loss(result, room, 1)
+        found = _core.postprocess_cards(passes, layout.view(form), strategy._laid_out(), least)
+        return found and (CardStrategy(layout, found[0]), found[1])
+
+    seconds = layout.cost().seconds / threads
+    return Postprocessor(improve, _PASSES * seconds, _FEWEST_PASSES * seconds)
+
+
+def _postprocessing_seconds(game: CardGame, threads: int, time_limit: float) -> float:
+    seconds = cost_of(game._spec, 1, [None] * game.rounds).seconds / threads
+    # Time that would not even pay for the first proof is better left to the solve.
+    if _FEWEST_PASSES * seconds > MOST_TIME_FRACTION * time_limit:
+        return 0
+    searched = game.num_nodes if game.num_nodes <= MOST_SEARCHED_NODES else 0
+    return max(postprocessing_seconds(searched, time_limit), _PASSES * seconds)
+
+
+def _log_weak_bound(tables: str) -> None:
+    log(INFO, "no room for %s; the upper bound will be weak", tables, is_step=True)

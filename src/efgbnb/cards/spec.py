@@ -1,0 +1,201 @@
+"""A card game apart from anybody's buckets, with what the core has built for it so far."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb import _core
+from efgbnb.cards.betting import Betting
+from efgbnb.cards.deck import masks_of
+from efgbnb.cards.orders import Indexer, Order, pio_indexer, waugh_indexer
+from efgbnb.cards.range_notation import holes_of
+from efgbnb.cards.rules import Rules
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.common.log import INFO, log
+from efgbnb.errors import GameError
+
+# A count of the betting stops here, since the game is then far too large anyway.
+_MOST_STATES_COUNTED = 100_000
+
+
+class CardSpec:
+    """Rounds count from 0. A subgame's first round has the fixed `board`, and it has `ranges`.
+
+    `board_rounds` has how many of that board's cards came in each round of the whole game.
+    """
+
+    def __init__(
+        self,
+        rules: Rules,
+        title: str,
+        board: tuple[int, ...] = (),
+        ranges: Reals | None = None,
+        board_rounds: tuple[int, ...] = (),
+    ) -> None:
+        self.rules, self.title, self.board, self.ranges = rules, title, board, ranges
+        self.board_rounds = board_rounds
+        self.deck = rules.deck
+        self.board_mask = sum(1 << card for card in board)
+        self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
+        self._hands: dict[int, _core.Hands] = {}
+        self._form: _core.CardForm | None = None
+        self.equities: list[Reals] | None = None
+        self.locks: Mapping[int, Any] = {}
+        """By player, its SeatLocks. Only a LockedSpec has any."""
+
+    def is_like(self, other: CardSpec) -> bool:
+        return self is other or (
+            (self.rules.facts(), set(self.board)) == (other.rules.facts(), set(other.board))
+            and np.array_equal(self.weights, other.weights)
+        )
+
+    def amended(self, **changes: Any) -> CardSpec:  # noqa: ANN401
+        """With these fields of its rules replaced."""
+        rules = replace(self.rules, **changes)
+        return CardSpec(rules, self.title, self.board, self.ranges, self.board_rounds)
+
+    def indexer(self, round_: int, order: Order) -> Indexer:
+        """Of the round's hands in another tool's order. Waugh's cover all of the game's boards."""
+        hole, dealt = self.rules.hole_cards, self.dealt[: round_ + 1]
+        if order == "waugh":
+            return waugh_indexer(self.deck, (hole, len(self.board) + sum(dealt)))
+        if order == "pio":
+            if any(dealt):
+                raise GameError(
+                    f"the order pio lists hole cards alone, but round {round_ + 1} has many boards"
+                )
+            return pio_indexer(self.deck, hole, self.board)
+        if sum(self.board_rounds) != len(self.board):
+            raise GameError("this saved game does not say in which rounds its board was dealt")
+        return waugh_indexer(self.deck, (hole, *self.board_rounds, *dealt))
+
+    def as_dealt(self, hands: NDArray[np.int8]) -> Indices:
+        """The core's hands, with a subgame's own board in the order in which it was given."""
+        cards = hands.astype(np.int32)
+        cards[:, self.rules.hole_cards : self.rules.hole_cards + len(self.board)] = self.board
+        return cards
+
+    def cards_in_hand(self, round_: int) -> int:
+        return self.rules.hole_cards + sum(self.rules.board_cards[: round_ + 1])
+
+    @cached_property
+    def holes(self) -> Indices:
+        """In the core's order: by the highest card first."""
+        holes = holes_of(self.rules)
+        return holes[np.lexsort(holes.T)]
+
+    @cached_property
+    def weights(self) -> Reals:
+        """By seat and hole. Each range is scaled by a power of two, which changes no chance."""
+        if self.ranges is None:
+            return np.ones((2, len(self.holes)))
+        ranges = self.ranges[:, np.lexsort(holes_of(self.rules).T)]
+        scaled: Reals = np.ldexp(ranges, 1 - np.frexp(ranges.max(axis=1, keepdims=True))[1])
+        return scaled
+
+    @cached_property
+    def masks(self) -> NDArray[np.int64]:
+        """By hole."""
+        return masks_of(self.holes)
+
+    @cached_property
+    def counts(self) -> _core.BettingCounts:
+        return self.rules.of_betting().count(_MOST_STATES_COUNTED)
+
+    @cached_property
+    def betting(self) -> Betting:
+        return Betting(self.rules)
+
+    @cached_property
+    def num_deals(self) -> list[int]:
+        """By round: the ways to deal both players' cards and the board so far."""
+        one, two = (self.masks[weights > 0] for weights in self.weights)
+        ways = [int(np.count_nonzero((one[:, None] & two) == 0))]
+        left = self.deck.size - 2 * self.rules.hole_cards - len(self.board)
+        for cards in self.dealt:
+            ways.append(ways[-1] * math.comb(left, cards))
+            left -= cards
+        return ways[1:]
+
+    @cached_property
+    def num_hands(self) -> list[int]:
+        """By round, without listing them: the mean number that a symmetry fixes (Burnside)."""
+        sizes, unseen = (self.rules.hole_cards, *self.dealt), set(range(self.deck.size))
+        unseen -= set(self.board)
+        images = self.dealing.symmetries()
+        symmetries = Counter(_cycles(image.tolist(), set(unseen)) for image in images)
+        fixed = [0] * self.rules.rounds
+        for cycles, times in symmetries.items():
+            ways = _ways_to_fill(sizes, cycles)
+            for round_ in range(len(fixed)):
+                filled = tuple(size * (place <= round_ + 1) for place, size in enumerate(sizes))
+                fixed[round_] += times * ways[filled]
+        return [total // symmetries.total() for total in fixed]
+
+    def has_hands(self, round_: int) -> bool:
+        return round_ in self._hands
+
+    def hands(self, round_: int, stop: _core.Stop | None = None) -> _core.Hands:
+        stop = stop or _core.Stop()
+        if round_ not in self._hands:
+            self._hands[round_] = (
+                self.hands(round_ - 1, stop).next(stop)
+                if round_
+                else _core.Hands(self.dealing, stop)
+            )
+        return self._hands[round_]
+
+    def form(self, stop: _core.Stop) -> _core.CardForm:
+        """Raises OutOfTimeError once the stop is due."""
+        if self._form is None:
+            log(INFO, "indexing and ranking %d hands", sum(self.num_hands), is_step=True)
+            if "betting" not in vars(self):
+                self.betting = Betting(self.rules, stop)
+            deals = _core.Deals(self.hands(self.rules.rounds - 1, stop), self.rules.ranking, stop)
+            self._form = _core.CardForm(deals, self.betting.core)
+        return self._form
+
+    def chances(self, round_: int, seats: tuple[int, ...] = (0, 1)) -> Reals:
+        """By hand: how likely one of the seats is to hold it, but for the other's cards."""
+        hands = self.hands(round_)
+        by_hole = sum(self.weights[seat] / self.weights[seat].sum() for seat in seats)
+        chances: Reals = np.asarray(by_hole)[hands.holes()] * hands.isomorphic_hands()
+        return chances / float(chances.sum())
+
+    def __reduce__(self) -> tuple[type[CardSpec], tuple[object, ...]]:
+        return CardSpec, (self.rules, self.title, self.board, self.ranges, self.board_rounds)
+
+    @property
+    def dealing(self) -> _core.Dealing:
+        shape = len(self.deck.ranks), len(self.deck.suits), self.rules.hole_cards
+        return _core.Dealing(*shape, self.dealt, self.board_mask, *self.weights)
+
+
+def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:
+    lengths = []
+    while cards:
+        card, length = cards.pop(), 1
+        while (card := image[card]) in cards:
+            cards.remove(card)
+            length += 1
+        lengths.append(length)
+    return tuple(sorted(lengths))
+
+
+def _ways_to_fill(sizes: tuple[int, ...], cycles: tuple[int, ...]) -> Counter[tuple[int, ...]]:
+    """By how full each pile is: the ways to get there by giving whole cycles to the piles."""
+    ways = Counter([(0,) * len(sizes)])
+    for length in cycles:
+        for filled, times in list(ways.items()):
+            for pile, size in enumerate(sizes):
+                if filled[pile] + length <= size:
+                    ways[(*filled[:pile], filled[pile] + length, *filled[pile + 1 :])] += times
+    return ways

@@ -1,0 +1,305 @@
+"""Strategies of card games."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efgbnb import _core
+from efgbnb.cards.cost import require_hands, require_room
+from efgbnb.cards.deck import masks_of
+from efgbnb.cards.game import CardGame, Cards
+from efgbnb.cards.layout import Layout
+from efgbnb.cards.range_notation import holes_of
+from efgbnb.cards.spec import CardSpec
+from efgbnb.common.arrays import Indices, Reals
+from efgbnb.errors import GameError, warn
+from efgbnb.model.game import Game
+from efgbnb.model.infosets import InfosetTable
+from efgbnb.model.strategy import Strategy
+from efgbnb.tree.fingerprint import Fingerprint, tree_mismatch
+
+Weights: TypeAlias = NDArray[np.float32] | Reals
+
+RESULT_FORMAT, RESULT_VERSION = "efgbnb-card-result", 1
+BETTING_VERSION = 3
+"""Of a file whose rules meant another game in earlier versions."""
+
+_MOST_SETS_LISTED = 2_000_000
+
+# A soft response mixes where the opponent hardly cares, as an equilibrium would. With a little more
+# weight on every action it leads everywhere, so that each decision has a best answer.
+_TEMPERATURE, _TREMBLE = 0.003, 1e-3
+
+OLD_BETTING = (
+    "the wrong betting of an earlier efgbnb, in which a big blind that opened also changed the "
+    "small blind's stake, and a round had no limit of 64 actions"
+)
+
+
+class CardStrategy(Strategy):
+    """A strategy of a CardGame. `at` and `look_up` read it at any size.
+
+    As any Strategy it also maps the numbers of information sets, up to two million of them.
+    """
+
+    _kind, _fingerprint_pattern, _names_its_game = "cards", "cards:[0-9a-f]{32}", True
+
+    def __init__(
+        self,
+        layout: Layout,
+        weights: Weights | Callable[[], Weights] | None,
+        stored: Layout | None = None,
+    ) -> None:
+        """A bucket plays in proportion to its weights, or evenly if they are all 0 or None.
+
+        They are laid out as `stored`, which in a lifted strategy is coarser than `layout`.
+        """
+        if not isinstance(layout, Layout):
+            raise TypeError(
+                "only efgbnb makes a CardStrategy; pass a mapping from betting to arrays"
+            )
+        self._player, self._layout, self._stored = layout.player, layout, stored or layout
+        self._source = weights
+
+    @cached_property
+    def game(self) -> CardGame:
+        """The game that it is for, with the player's buckets."""
+        return CardGame(self._layout.spec, self._layout)
+
+    def at(self, betting: str) -> Reals:
+        """A new array: a row for each bucket, and a column for each of `game.actions(betting)`."""
+        return self._at(self._layout.spec.betting.decision(betting, self._player))
+
+    def look_up(self, cards: Cards, betting: str) -> dict[str, float]:
+        """The probability of each action, for the player's hole cards followed by the board.
+
+        A hand outside the player's range draws a warning, since no bound speaks of its play.
+        """
+        spec, tree = self._layout.spec, self._layout.spec.betting
+        node, held = tree.decision(betting, self._player), self.game.cards(cards).ravel()
+        hand = self.game.index(int(tree.round[node]) + 1, held)
+        probabilities = self._of_hands(node, hand)
+        hole = np.searchsorted(spec.masks, masks_of(held[None, : spec.rules.hole_cards]))
+        if not spec.weights[self._player - 1][hole[0]]:
+            probabilities, source = self._out_of_range(node, hand, probabilities)
+            warn(
+                f"{self.game.text(held[: spec.rules.hole_cards])} is not in player "
+                f"{self._player}'s range, so no bound covers its play; this is {source}"
+            )
+        return dict(zip(tree.actions[node], probabilities.tolist(), strict=True))
+
+    def _out_of_range(self, node: int, hand: Indices, stored: Reals) -> tuple[Reals, str]:
+        """The hand's play, and where that comes from."""
+        has_buckets = self._stored.buckets[self._layout.spec.betting.round[node]] is not None
+        if not has_buckets and (stored != stored[0]).any():
+            return stored, "the play that was given for it"
+        if (response := self._response_with_every_hand) is None:
+            return stored, "arbitrary, as there is no room to find a best response"
+        layout, weights = response
+        source = "a best response to the opponent's response to the strategy"
+        return _normalised(layout.rows(weights, node)[hand]), source
+
+    @cached_property
+    def _response_with_every_hand(self) -> tuple[Layout, Weights] | None:
+        try:
+            return response_with_every_hand(self._stored, self._weights)
+        except (GameError, MemoryError):
+            return None
+
+    def __len__(self) -> int:
+        return sum(len(buckets) for _, buckets in self._layout.sets())
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._table.numbers)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, CardStrategy):
+            nodes = self._layout.nodes
+            same = (np.array_equal(self._at(node), other._at(node)) for node in nodes)
+            return self._layout.is_like(other._layout) and all(same)
+        return super().__eq__(other)
+
+    __hash__ = Strategy.__hash__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CardStrategy, (self._layout, self._weights, self._stored)
+
+    def __repr__(self) -> str:
+        return f"<CardStrategy of player {self._player} in {self._layout.spec.title!r}>"
+
+    def _at(self, node: int) -> Reals:
+        probabilities = _normalised(self._stored.rows(self._weights, node))
+        buckets = self._stored.buckets[self._layout.spec.betting.round[node]]
+        return (
+            probabilities
+            if self._stored is self._layout or buckets is None
+            else probabilities[buckets]
+        )
+
+    def _of_hands(self, node: int, hands: Indices) -> Reals:
+        """By these rows of `game.hands`, and by action."""
+        buckets = self._stored.bucket_of(int(self._layout.spec.betting.round[node]), hands)
+        return _normalised(self._stored.rows(self._weights, node)[buckets])
+
+    def _as_stored(self) -> CardStrategy:
+        """A lifted strategy as one of the abstraction that it came from."""
+        return CardStrategy(self._stored, self._weights)
+
+    def _laid_out(self) -> Weights:
+        """The weights for the buckets of its own game."""
+        if self._stored is self._layout:
+            return self._weights
+        return np.concatenate([self._at(node).ravel() for node in self._layout.nodes])
+
+    @cached_property
+    def _weights(self) -> Weights:
+        source = self._source() if callable(self._source) else self._source
+        return np.zeros(self._stored.size, np.float32) if source is None else source
+
+    @cached_property
+    def _table(self) -> InfosetTable:  # type: ignore[override]
+        layout, actions = self._layout, self._layout.spec.betting.actions
+        if len(self) > _MOST_SETS_LISTED:
+            raise GameError(
+                f"the strategy has {len(self):,} information sets, too many to list one by one; "
+                "read it with at() or look_up(), and save it with write_result"
+            )
+        numbers, labels, widths, names = [], [], [0], list[str]()
+        for node, buckets in layout.sets():
+            numbers += (layout.first_set[node] + 1 + buckets).tolist()
+            labels += layout.labels(node, buckets)
+            widths += [len(actions[node])] * len(buckets)
+            names += actions[node] * len(buckets)
+        return InfosetTable(
+            tuple(numbers), tuple(labels), tuple(np.cumsum(widths).tolist()), tuple(names)
+        )
+
+    @cached_property
+    def _behaviour(self) -> Reals:  # type: ignore[override]
+        parts = [self._at(node)[buckets].ravel() for node, buckets in self._layout.sets()]
+        return np.concatenate([np.zeros(0), *parts])
+
+    def _mismatch(self, game: Game, fingerprint: str) -> str:
+        if isinstance(game, CardGame):
+            # The rules and the buckets are compared whenever the strategy is used.
+            is_old = self._layout.spec.rules.old_betting and not game._spec.rules.old_betting
+            return "the wrong betting of an earlier efgbnb" if is_old else ""
+        if self.game.num_nodes != game.num_nodes:
+            return "another tree"
+        return tree_mismatch(
+            game, self._player, str(Fingerprint.of(self.game.to_tree(), self._player))
+        )
+
+    def _is_quick_to_list(self, most: int) -> bool:
+        # Counting the sets lists the hands. Narrow ranges leave most of them out.
+        return self._layout.first_set[-1] <= 1000 * most and len(self) <= most
+
+    def _as_data(self, document: str) -> dict[str, Any]:
+        """The probabilities are left to the binary file."""
+        spec, rules = self._layout.spec, self._layout.spec.rules
+        game = {
+            "title": spec.title,
+            **rules.as_data(),
+            "board": spec.deck.text(spec.board),
+            **({"board_rounds": spec.board_rounds} if spec.board_rounds else {}),
+        }
+        if document == "exploitability":
+            return {"format": "efgbnb-card-exploitability", "game": game}
+        return {
+            "format": RESULT_FORMAT,
+            "version": BETTING_VERSION if rules.is_corrected else RESULT_VERSION,
+            "game": game,
+            "buckets": self._layout.counts,
+        }
+
+
+def _normalised(weights: NDArray[Any]) -> Reals:
+    probabilities: Reals = weights.astype(np.float64)
+    # As in the core, whose bounds are for this very play, a subnormal sum is nothing.
+    probabilities += (
+        probabilities.sum(axis=-1, keepdims=True) < np.finfo(np.float64).smallest_normal
+    )
+    probabilities /= probabilities.sum(axis=-1, keepdims=True)
+    return probabilities
+
+
+def response_with_every_hand(
+    layout: Layout, weights: NDArray[np.float32] | NDArray[np.float64]
+) -> tuple[Layout, NDArray[np.float32]]:
+    """For every hand of the player, a best response to the opponent's response to these weights.
+
+    Raises GameError if there is no room for it.
+    """
+    spec, player, stop = layout.spec, layout.player, _core.Stop()
+    assert spec.ranges is not None
+    # Holes have equal weights here just where they had before, so the game keeps its symmetries,
+    # and with them its list of hands.
+    level = np.unique(spec.ranges[player - 1], return_inverse=True)[1]
+    is_blocked = np.isin(holes_of(spec.rules), spec.board).any(axis=1)
+    ranges = spec.ranges.copy()
+    ranges[player - 1] = np.where(is_blocked, 0, 1 + level / (level.max() + 1))
+    wider = CardSpec(spec.rules, spec.title, spec.board, ranges)
+    own, theirs = Layout(wider, player), Layout(wider, 3 - player)
+    needed = own.cost().of_pass + theirs.cost().of_pass + 32 * max(own.size, theirs.size)
+    require_room(wider, "a best response with every hand", needed)
+
+    form = spec.form(stop)
+    passes = _core.Passes(form, 1, stop)
+    response = passes.best_response(layout.view(form), weights, _TEMPERATURE)
+    response += np.float32(_TREMBLE)
+    form = wider.form(stop)
+    return own, _core.Passes(form, 1, stop).best_response(theirs.view(form), response, 0)
+
+
+def is_under_old_betting(given: CardSpec, wanted: CardSpec) -> bool:
+    """Whether the first game is the second one under the old betting."""
+    if not given.rules.old_betting or wanted.rules.old_betting:
+        return False
+    return given.amended(old_betting=False).is_like(wanted)
+
+
+def carried_over(strategy: CardStrategy, spec: CardSpec) -> CardStrategy:
+    """A strategy of the corrected game, with the same buckets.
+
+    It plays the actions that both games have as before, and evenly where it played none of those.
+    """
+    old, new = strategy._stored, Layout(spec, strategy.player, strategy._stored.buckets)
+    before, after = old.spec.betting, spec.betting
+    old_node_of_text = {before.texts[node]: node for node in old.nodes}
+    weights: NDArray[Any] = np.zeros(new.size, strategy._weights.dtype)
+    for node in new.nodes:
+        if (old_node := old_node_of_text.get(after.texts[node])) is None:
+            continue
+        rows, actions = old.rows(strategy._weights, old_node), before.actions[old_node]
+        for position, action in enumerate(after.actions[node]):
+            if action in actions:
+                new.rows(weights, node)[:, position] = rows[:, actions.index(action)]
+    return CardStrategy(new, weights)
+
+
+def reach_by_hand(
+    layout: Layout, first: NDArray[Any], play: Callable[[int], NDArray[Any]]
+) -> Iterator[tuple[int, NDArray[Any], NDArray[Any]]]:
+    """Each betting node of the player in preorder, its reach by hand, and `play(node)`.
+
+    That has a row for each hand. `first` is the reach before any move, and may be of booleans.
+    """
+    spec, tree = layout.spec, layout.spec.betting
+    require_hands(spec, spec.rules.rounds - 1)
+    parents = [spec.hands(round_).parents() for round_ in range(spec.rules.rounds)]
+    waiting = [(0, 0, first)]
+    while waiting:
+        node, round_, reach = waiting.pop()
+        if tree.round[node] > round_:
+            round_, reach = round_ + 1, reach[parents[round_ + 1]]
+        rows = play(node) if tree.mover[node] == layout.player - 1 else None
+        if rows is not None:
+            yield node, reach, rows
+        for action, child in reversed(list(enumerate(tree.children[node]))):
+            if tree.mover[child] >= 0:
+                waiting.append((child, round_, reach if rows is None else reach * rows[:, action]))

@@ -1,0 +1,361 @@
+"""What a command's flags mean for a card game. `GameArgument` describes the methods."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import math
+import re
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from efgbnb import poker
+from efgbnb.abstraction.abstraction import Abstraction
+from efgbnb.cards import solve as card_solve
+from efgbnb.cards.abstraction import CardPartition
+from efgbnb.cards.cost import cost_of, require_room
+from efgbnb.cards.game import MOST_NODES, CardGame
+from efgbnb.cards.layout import count_of
+from efgbnb.cards.play import card_strategy
+from efgbnb.cards.rules import CHIP_PLACES, Ranking, checked_chips
+from efgbnb.cards.strategy import CardStrategy
+from efgbnb.cli import console
+from efgbnb.cli.game_argument import GameArgument
+from efgbnb.cli.output import print_result, save_result
+from efgbnb.cli.poker_flags import Entry, bucket_options, check_card_flags
+from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text, card_info, show_card_info
+from efgbnb.cli.text import show_row
+from efgbnb.common.arrays import Indices
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, prefixed, printable, warn
+from efgbnb.io.kinds import FileKind
+from efgbnb.model.backend import SavedStrategy
+from efgbnb.model.game import Game
+from efgbnb.model.result import Result
+from efgbnb.model.settings import Settings
+from efgbnb.model.strategy import Strategy
+
+# A smaller game is set up before its steps could be read.
+_FEWEST_NODES_SHOWN = 100_000
+_MOST_TEMPLATE_ROWS = 5_000_000
+
+
+class CardArgument(GameArgument):
+    def __init__(self, arguments: argparse.Namespace, source: str, kind: FileKind) -> None:
+        super().__init__(arguments, source)
+        self._file_kind = kind
+
+    @cached_property
+    def game(self) -> CardGame:
+        check_card_flags(self.arguments)
+        return card_game(self.arguments, self.source, self._file_kind, self.limits)
+
+    def require_tree(self, work: str) -> None:
+        if (game := self.game).num_nodes > MOST_NODES:
+            raise GameError(
+                f"{work} needs the game's tree, which is written out only up to "
+                f"{MOST_NODES:,} nodes; "
+                f"{game.title} has {'' if game._spec.counts.complete else 'more than '}"
+                f"{game.num_nodes:,}"
+            )
+
+    def check_solve(self, settings: Settings) -> None:
+        self.require_solvable(self._bucket_counts(), settings)
+        self.check_output()
+
+    def require_solvable(
+        self, counts: Sequence[int | None], settings: Settings, work: str = "a solve"
+    ) -> None:
+        """Refuse, with the estimate, a game that would not fit with these numbers of buckets."""
+        spec, player = self.game._spec, self.game._player(self.arguments.player)
+        cost = cost_of(spec, player, counts, settings.threads)
+        require_room(spec, work, cost.least, settings.memory_limit)
+        if settings.method != "auto":
+            self.require_tree(f"--method {settings.method}")
+
+    def check_output(self) -> None:
+        """The result is binary, which its user should learn before the solve."""
+        if (path := self.arguments.output) is None:
+            return
+        if console.is_output(path) and sys.stdout.isatty():
+            raise GameError(
+                f"{path}: a card game's result is binary; --json prints all but its strategy"
+            )
+        if path.lower().endswith((".json", ".gz")):
+            warn(
+                f"{path}: a card game's result is saved as .npz, whatever the name; "
+                "--json prints JSON"
+            )
+
+    def note_how_to_stop(self, settings: Settings) -> None:
+        is_endless = settings.time_limit is None and self._is_beyond_search(settings)
+        if is_endless and not self.arguments.quiet:
+            console.note(
+                "with no --time-limit this may run long; Ctrl-C ends it with the best strategy"
+            )
+
+    def steps_shown(self) -> AbstractContextManager[None]:
+        def show(record: logging.LogRecord) -> None:
+            if getattr(record, "is_step", False):
+                text = printable(record.getMessage())
+                console.note(re.sub(r"(?<= )\d{4,}(?= )", lambda n: f"{int(n[0]):,}", text))
+
+        if self.arguments.quiet or self.game.num_nodes < _FEWEST_NODES_SHOWN:
+            return nullcontext()
+        logger = logging.getLogger("efgbnb")
+        return console.listening(logger, min(logger.getEffectiveLevel(), logging.INFO), show)
+
+    def game_for(self, player: int) -> CardGame:
+        if self.arguments.buckets is not None:
+            return self._partition(player).game
+        bucket_options(self.arguments, has_files=False)
+        return self.game
+
+    def load_strategy(self, path: str, player: int | None, any_game: bool) -> tuple[int, Any]:
+        """A saved result must have the rules of the game, but may have any buckets."""
+        game, saved = self.game, self._read(path)
+        return self._fitted(path, saved, game, self._owner(saved, player), any_game)
+
+    def load_with_game(
+        self, path: str, player: int | None, any_game: bool, *, is_start: bool = False
+    ) -> tuple[CardGame, int, Any]:
+        """Another game's file is refused before any bucket is made, where that can be told."""
+        original, saved = self.game, self._read(path)
+        player = self._owner(saved, player)
+        if not isinstance(saved.play, CardStrategy):
+            if saved.infosets or isinstance(saved.play, list):
+                self.require_tree(f"{path}: a strategy in JSON")
+            game = self.game_for(player)
+            return game, *self._fitted(path, saved, game, player, any_game)
+        self._fitted(path, saved, original, player, any_game)
+        game, strategy = self.game_for(player), saved.play
+        if game._abstracted is None or game._abstracted.is_like(strategy._layout):
+            return game, player, strategy
+        if not is_start:
+            raise GameError(
+                f"{path}: the strategy has other buckets; it brings its own, so leave --buckets out"
+            )
+        return (
+            game,
+            player,
+            CardPartition(original, game._abstracted.buckets, player).project(strategy),
+        )
+
+    def check_mapping_flags(self) -> None:
+        """From here on, MAPPING is as if it were given with --buckets."""
+        arguments = self.arguments
+        if arguments.by_part is not None:
+            raise GameError("--by-part is for explicit games; a card game's buckets go by hands")
+        if arguments.by_position:
+            raise GameError(
+                "--by-position is for .efg files; a card game's buckets share all actions"
+            )
+        if arguments.mapping is not None:
+            if arguments.buckets is not None:
+                raise GameError("give the buckets as MAPPING or with --buckets, but not both")
+            arguments.buckets = arguments.mapping
+        elif arguments.buckets is None:
+            raise GameError("--buckets or a MAPPING is needed; --template FILE writes one to edit")
+
+    def abstraction(self, settings: Settings) -> Abstraction:
+        """Refuses at once what would fail only after the buckets, or after the first solve."""
+        arguments, counts = self.arguments, self._bucket_counts()
+        self.check_output()
+        if arguments.write_game is not None:
+            self.require_tree("--write-game")
+        if not arguments.no_solve:
+            self.require_solvable(counts, settings)
+            if arguments.original_result is None:
+                work = "the solve without buckets, which exploitability needs,"
+                self.require_solvable([None] * len(counts), settings, work)
+        return Abstraction(self._partition(arguments.player))
+
+    def write_template(self, path: str) -> None:
+        """Each hand starts in a bucket of its own, so the file is a valid MAPPING as it stands."""
+        game = self.game
+        hands = game._spec.num_hands
+        if path.lower().removesuffix(".gz").endswith((".json", ".tsv")):
+            raise GameError(f"{path}: a card game's template is a .csv or an .npz file")
+        if sum(hands) > _MOST_TEMPLATE_ROWS:
+            raise GameError(
+                f"{game.title} has {sum(hands):,} hands, and a template lists at most "
+                f"{_MOST_TEMPLATE_ROWS:,}; take a subgame"
+            )
+        poker.write_buckets(game, [np.arange(count) for count in hands], path)
+
+    def load_for_report(self) -> tuple[Strategy, Abstraction | None]:
+        original, arguments = self.game, self.arguments
+        if arguments.mapping is not None:
+            raise GameError(
+                "--mapping is for .efg files; a card game's strategy brings its buckets"
+            )
+        game, player, play = self.load_with_game(
+            arguments.strategy, arguments.player, arguments.any_game
+        )
+        with prefixed(arguments.strategy):
+            strategy = card_strategy(game, player, play)
+        if arguments.betting is not None:
+            game._spec.betting.decision(arguments.betting, player)  # now, and not after the passes
+        if not strategy._stored.by_hand:
+            partition = CardPartition(original, strategy._stored.buckets, player)
+            return strategy._as_stored(), Abstraction(partition)
+        if arguments.splits:
+            raise GameError("--splits needs an abstraction, and so a strategy with buckets")
+        return strategy, None
+
+    def info(self) -> dict[str, Any]:
+        player = 1 if self.arguments.player is None else self.arguments.player
+        return card_info(self.game, player, self._bucket_counts(read_files=True))
+
+    def show_info(self, facts: dict[str, Any]) -> None:
+        show_card_info(self.game, facts)
+
+    def units(self, resolution: float = math.inf) -> ChipsAndMbb:
+        return ChipsAndMbb(self.game, resolution)
+
+    def can_list(self, strategy: Strategy, most: int) -> bool:
+        return strategy._is_quick_to_list(most) and len(strategy) <= most
+
+    def show_player(self, game: Game, player: int) -> None:
+        super().show_player(game, player)
+        if (layout := cast(CardGame, game)._abstracted) is not None:
+            show_row("buckets", buckets_text(layout.counts))
+
+    def show_notes(self, game: Game, result: Result, is_listed: bool) -> None:
+        layout = cast(CardGame, game)._abstracted
+        is_open = result.status != "optimal" and self._is_beyond_search(result.settings)
+        if is_open and layout is not None and layout.forgets():
+            upper = "the upper bound is the refinement's (a player who recalls its buckets)"
+            show_row("note", f"{upper}, so the gap stays open")
+        super().show_notes(game, result, is_listed)
+
+    def deliver(self, result: Result, data: dict[str, Any], show: Callable[[bool], None]) -> None:
+        """What is saved is `result`, since `data` lacks a card game's strategy."""
+        arguments = self.arguments
+        if arguments.output is not None:
+            if failure := save_result(result, arguments.output):
+                with suppress(
+                    GameError, BrokenPipeError
+                ):  # the error must still name the spare file
+                    print_result(arguments, data, show)
+                raise GameError(failure)
+            if console.is_output(arguments.output):
+                return
+        print_result(arguments, data, show)
+
+    def _fitted(
+        self, path: str, saved: SavedStrategy, game: CardGame, player: int, any_game: bool
+    ) -> tuple[int, Any]:
+        self._check(path, saved, game, player, any_game)
+        if isinstance(saved.play, CardStrategy):
+            with prefixed(path):
+                card_strategy(game, player, saved.play)
+        return player, saved.play
+
+    def _is_beyond_search(self, settings: Settings) -> bool:
+        """Whether passes are all that a solve has, since the tree is too large to search."""
+        return settings.method == "auto" and self.game.num_nodes > card_solve.MOST_SEARCHED_NODES
+
+    def _partition(self, player: int) -> CardPartition:
+        """Reads and computes the buckets, and saves them for --write-buckets."""
+        game, player, found = self.game, self.game._player(player), self._bucket_files()
+        counts = [entry if isinstance(entry, int) else None for entry in self._bucket_entries()]
+        if self.arguments.bucket_kind == "potential-aware":
+            # Whatever --seed is, so that every command makes the same buckets of the same flags.
+            made = poker.potential_aware_buckets(game, counts, seed=0)
+        else:
+            made = poker.equity_buckets(game, counts)
+        buckets = [read if new is None else new for read, new in zip(found, made, strict=True)]
+        if self.arguments.write_buckets is not None:
+            poker.write_buckets(game, buckets, self.arguments.write_buckets)
+        return CardPartition(game, buckets, player)
+
+    def _bucket_counts(self, *, read_files: bool = False) -> list[int | None]:
+        """By round, the most buckets, without computing any. An unread file counts as one."""
+        entries, counts = self._bucket_entries(), list[int | None]()
+        files = self._bucket_files() if read_files else None
+        for round_, entry in enumerate(entries):
+            if not isinstance(entry, str):
+                counts.append(entry and min(entry, self.game.num_hands(round_ + 1)))
+            else:
+                counts.append(1 if files is None else count_of(files[round_]))
+        return counts
+
+    def _bucket_entries(self) -> list[Entry]:
+        game = self.game
+        entries: str | list[Entry] | None = self.arguments.buckets
+        if not isinstance(entries, list):
+            return [entries] * game.rounds
+        check_rounds(entries, game)
+        return entries
+
+    def _bucket_files(self) -> list[Indices | None]:
+        game, entries = self.game, self._bucket_entries()
+        paths = dict.fromkeys(entry for entry in entries if isinstance(entry, str))
+        options = bucket_options(self.arguments, bool(paths))
+        files = {
+            path: poker.read_buckets(game, path, limits=self.limits, **options) for path in paths
+        }
+        found: list[Indices | None] = [None] * game.rounds
+        for round_, entry in enumerate(entries):
+            if isinstance(entry, str):
+                found[round_] = files[entry][round_]
+                if found[round_] is None and isinstance(self.arguments.buckets, list):
+                    raise GameError(f"{entry}: the file has no buckets for round {round_ + 1}")
+        return found
+
+
+def check_rounds(entries: Sequence[Entry], game: CardGame, flag: str = "--buckets") -> None:
+    if len(entries) != game.rounds:
+        example = ",".join(["all"] * (game.rounds > 1) + ["10"] * max(game.rounds - 1, 1))
+        raise GameError(
+            f"{flag} needs an entry for each of the {game.rounds} round(s) of {game.title}, "
+            f"as in {example}, but has {len(entries)}"
+        )
+
+
+def card_game(
+    arguments: argparse.Namespace, source: str, kind: FileKind, limits: Limits
+) -> CardGame:
+    bets, stack, big_blind = arguments.bets, arguments.stack, arguments.big_blind
+    if arguments.range_order is not None and arguments.ranges is None:
+        raise GameError("--range-order needs --ranges")
+    given = [f"--{n}" for n in ("board", "ranges", "pot") if getattr(arguments, n) is not None]
+    if kind == "endgame":
+        if given := given + ["--big-blind"] * (big_blind is not None):
+            raise GameError(f"{given[0]} does not apply to the endgame {source}, which has its own")
+        game = poker.read_endgame(source, bets=bets, limits=limits)
+        return _amended(game, arguments.ranking, stack, paid=game._spec.rules.blinds[0])
+    if given and arguments.pot is None:
+        raise GameError(f"{given[0]} needs --pot, the chips in the middle as the subgame starts")
+    # In a subgame the bets go by its own rounds, and the stack is what is left.
+    whole = None if given else bets
+    if kind == "name":
+        game = poker.game(source, bets=whole, big_blind=big_blind)
+    else:
+        game = poker.read_game(source, bets=whole, big_blind=big_blind, limits=limits)
+    if not given:
+        return _amended(game, arguments.ranking, stack)
+    return _amended(game, arguments.ranking, None).subgame(
+        board=arguments.board or "",
+        pot=arguments.pot,
+        ranges=arguments.ranges or ("any", "any"),
+        bets=bets,
+        stack=stack,
+        range_order=arguments.range_order,
+    )
+
+
+def _amended(
+    game: CardGame, ranking: Ranking | None, stack: float | None, paid: float = 0
+) -> CardGame:
+    spec = game._spec.amended(ranking=ranking or game._spec.rules.ranking)
+    if stack is not None:
+        total = round(paid + checked_chips("--stack", stack), CHIP_PLACES)
+        spec = spec.amended(stack=total, stacks=None)
+    return CardGame(spec)

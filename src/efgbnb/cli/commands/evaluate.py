@@ -1,0 +1,101 @@
+"""`efgbnb evaluate`: what a saved strategy guarantees."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from efgbnb import api
+from efgbnb.cli import console
+from efgbnb.cli.flags import add_game, add_locks, add_opponent, add_quiet, add_time_limit
+from efgbnb.cli.game_argument import GameArgument
+from efgbnb.cli.games import game_argument
+from efgbnb.cli.parser import Parser, exit_status
+from efgbnb.cli.text import player_name, show_locks, show_row
+from efgbnb.model.result import Evaluation
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+
+_MOST_SETS_IN_JSON = 10_000
+
+
+def add_arguments(parser: Parser) -> None:
+    add_game(parser)
+    add = parser.add_argument
+    add("strategy", metavar="STRATEGY", help="a saved result or strategy of GAME")
+    add(
+        "--player", type=int, metavar="N", help="whose it is, if the file does not say (default: 1)"
+    )
+    add("--exact", action="store_true", help="use rational arithmetic on the files' own numbers")
+    add_time_limit(parser)
+    add_opponent(parser)
+    add_locks(parser)
+    add("--json", action="store_true", help="print JSON")
+    add_quiet(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    given = game_argument(arguments)
+    if arguments.exact:
+        given.require_tree("--exact")
+    with given.steps_shown():
+        game, player, play = given.load_with_game(
+            arguments.strategy, arguments.player, arguments.any_game
+        )
+        evaluation = api.evaluate(
+            game,
+            play,
+            player,
+            exact=arguments.exact,
+            time_limit=arguments.time_limit,
+            refine_opponent=arguments.refine_opponent,
+            own_payoffs=arguments.own_payoffs,
+            locks=given.load_locks(game),
+        )
+    # To read a response may be to compute it, which a pass that was cut short has no time for.
+    has_response = not math.isnan(evaluation.response_value)
+    if arguments.json:
+        is_listed = has_response and given.can_list(evaluation.response, _MOST_SETS_IN_JSON)
+        console.show_json(_facts(evaluation, is_listed))
+    else:
+        _show(given, evaluation, has_response)
+    return exit_status(evaluation.status)
+
+
+def _facts(evaluation: Evaluation, with_response: bool) -> dict[str, Any]:
+    exact, value = evaluation.exact_guarantee, evaluation.response_value
+    return {
+        "format": "efgbnb-evaluation",
+        "version": 1,
+        "status": evaluation.status,
+        "player": evaluation.player,
+        "guarantee": evaluation.guarantee,
+        "exact_guarantee": None if exact is None else _in_full(exact),
+        "response_value": None if math.isnan(value) else value,
+        "response": evaluation.response.to_list() if with_response else None,
+        **({"locked": list(evaluation.locked)} if evaluation.locked else {}),
+    }
+
+
+def _show(given: GameArgument, evaluation: Evaluation, has_response: bool) -> None:
+    units, is_complete = given.units(), evaluation.status == "optimal"
+    if has_response:
+        given.show_if_small("best response" + " so far" * (not is_complete), evaluation.response)
+    show_row("status", evaluation.status)
+    show_row("player", player_name(given.game, evaluation.player))
+    show_locks(evaluation.locked)
+    exact = evaluation.exact_guarantee
+    show_row("guarantee", units.below(evaluation.guarantee if exact is None else exact))
+    if exact is not None:
+        show_row("exact guarantee", _in_full(exact))
+    if has_response and not is_complete:
+        show_row("response value", units.nearest(evaluation.response_value))
+
+
+def _in_full(value: Fraction) -> str:
+    # Decimal prints integers of any length, which str refuses to.
+    return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")

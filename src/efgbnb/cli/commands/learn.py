@@ -1,0 +1,258 @@
+"""`efgbnb learn`: the least exploitable buckets of a card game."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from fractions import Fraction
+
+import numpy as np
+
+from efgbnb import poker
+from efgbnb.api import read_result
+from efgbnb.cards.files.buckets import read_buckets
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.play import card_strategy
+from efgbnb.cli import console
+from efgbnb.cli.cards import CardArgument, check_rounds
+from efgbnb.cli.flags import (
+    add_checkpoint,
+    add_game,
+    add_quiet,
+    interval_of,
+    limits_of,
+    settings_of,
+)
+from efgbnb.cli.games import game_argument
+from efgbnb.cli.learning import (
+    Outputs,
+    Saved,
+    check_flags,
+    compare,
+    counts_used,
+    is_interrupted,
+    learned_data,
+    parse_sizes,
+    seat_tags,
+    size_tags,
+    tagged,
+)
+from efgbnb.cli.output import unsaved_checkpoints
+from efgbnb.cli.parser import Exit, Parser
+from efgbnb.cli.poker_flags import bucket_numbers, bucket_options, input_files
+from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text
+from efgbnb.cli.text import ProgressTable, show_bounds, show_row
+from efgbnb.common.figures import Figures
+from efgbnb.errors import GameError, prefixed
+from efgbnb.io.kinds import is_card_result
+from efgbnb.model.game import require_game
+from efgbnb.model.settings import Settings
+from efgbnb.poker import Learned
+from efgbnb.poker.learning import Start
+from efgbnb.runtime.signals import signals_stop_solves
+
+# The prefix tells a reader of results that the strategy is not here.
+_FORMAT, _VERSION = "efgbnb-card-learning", 1
+
+_START_KINDS = ("equity", "potential-aware")
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.explain(
+        "They come with a strategy and proved bounds. Ctrl-C or SIGTERM ends the learning with the "
+        "best buckets so far.",
+        "Exit status: 0 learning ended or used its time, 2 bad input or a file that could not be "
+        "written, 130 interrupted.",
+    )
+    add_game(parser, buckets=False)
+    one_of = parser.add_mutually_exclusive_group(required=True).add_argument
+    one_of(
+        "--buckets",
+        dest="counts",
+        type=bucket_numbers,
+        metavar="LIST",
+        help="the most buckets in each round, such as all,10,10; 'all' keeps the hands apart",
+    )
+    one_of(
+        "--sizes",
+        type=parse_sizes,
+        metavar="LIST",
+        help="compare growing sizes, each learned from the last: 5,10,20 for every round after "
+        "the first, or all,5,5/all,10,20 by round",
+    )
+    add = parser.add_argument
+    add(
+        "--player",
+        choices=("1", "2", "both"),
+        default="1",
+        help="the seat, or both for one set of buckets that serves either (default: 1)",
+    )
+    add(
+        "--start",
+        default="equity",
+        metavar="FROM",
+        help="equity (the default), potential-aware, a file of buckets, or a saved result",
+    )
+    add("--time-limit", type=float, metavar="S", help="learn for S seconds, or each size for S")
+    add("--threads", type=int, metavar="N", help="threads for each pass (default: %(default)s)")
+    add("--seed", type=int, metavar="N", help="seeds the learning (default: %(default)s)")
+    add(
+        "--epsilon",
+        type=float,
+        metavar="E",
+        help="the least gain that counts, and the final solve's gap (default: %(default)s)",
+    )
+    add("--memory-limit", type=float, metavar="MB", help="refuse a learning that needs more")
+    add_checkpoint(parser, "learning")
+    add(
+        "--write-buckets",
+        dest="bucket_output",
+        metavar="FILE",
+        help="save the buckets, as .npz or else as CSV; with --sizes, b.npz becomes b-5.npz",
+    )
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="save the result; with both seats, r.npz becomes r-player1.npz and r-player2.npz",
+    )
+    add("--json", action="store_true", help="print the outcome as JSON")
+    add_quiet(parser)
+    group = parser.add_argument_group("with --sizes").add_argument
+    group("--plot", metavar="FILE", help="draw exploitability by size, as .png, .svg or .pdf")
+    group("--original-result", metavar="FILE", help="a saved solve of GAME, to spare solving it")
+    parser.set_defaults(epsilon=Settings.epsilon, threads=1, seed=Settings.seed)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = settings_of(arguments)
+    arguments.player = int(arguments.player) if arguments.player.isdigit() else arguments.player
+    check_flags(arguments)
+    inputs = [arguments.game, *start_files(arguments), *input_files(arguments)]
+    inputs += filter(None, [arguments.original_result])
+    outputs = Outputs(arguments, size_tags(arguments.sizes), inputs)
+    given = game_argument(arguments)
+    if not isinstance(given, CardArgument):
+        require_game(given.game)  # if it is no game at all, reading it says why
+        raise GameError(
+            f"{given.source}: buckets are learned for card games, but this is an .efg file"
+        )
+    game = given.game
+    outputs.check_for(game)
+    given.check_output()
+    if arguments.counts is not None:
+        check_rounds(arguments.counts, game)
+    start = load_start(arguments, game)
+    if not arguments.quiet:
+        _advise(arguments)
+
+    with given.steps_shown(), signals_stop_solves(), unsaved_checkpoints() as unsaved:
+        try:
+            if arguments.sizes is None:
+                interrupted = _learn(arguments, settings, game, start, outputs)
+            else:
+                interrupted = compare(given, settings, start, outputs)
+            console.flush()
+        except GameError as error:
+            outputs.failures.append(str(error))
+        except (BrokenPipeError, KeyboardInterrupt):
+            if not outputs.failures:  # which say where the work went
+                raise
+    if failures := unsaved + outputs.failures:
+        raise GameError("; ".join(failures))
+    return Exit.INTERRUPTED if interrupted else Exit.OK
+
+
+def _advise(arguments: argparse.Namespace) -> None:
+    if arguments.time_limit is None:
+        console.note("with no --time-limit this may run long; Ctrl-C ends it with the best buckets")
+    if arguments.output in (None, os.devnull) and arguments.bucket_output is None:
+        console.note("the buckets will not be saved; --write-buckets FILE or -o FILE does that")
+
+
+def _learn(
+    arguments: argparse.Namespace,
+    settings: Settings,
+    game: CardGame,
+    start: Start,
+    outputs: Outputs,
+) -> bool:
+    """Returns whether it was interrupted."""
+
+    table = (
+        None if arguments.quiet else ProgressTable(Figures(game._largest_payoff, settings.epsilon))
+    )
+    learned = poker.learn_buckets(
+        game,
+        arguments.counts,
+        arguments.player,
+        settings.epsilon,
+        settings.time_limit,
+        settings.threads,
+        start=start,
+        memory_limit=settings.memory_limit,
+        seed=settings.seed,
+        checkpoint=arguments.checkpoint,
+        checkpoint_interval=interval_of(arguments),
+        progress=table.update if table else None,
+    )
+    saved = outputs.save(game, learned)
+    if table and len(learned.results) == 1:
+        table.add(learned.result.history[-1])
+    if outputs.take_standard_output:
+        pass
+    elif arguments.json:
+        data = learned_data(arguments.counts, learned, saved)
+        console.show_json({"format": _FORMAT, "version": _VERSION, **data})
+    else:
+        _show(game, learned, saved)
+    return is_interrupted(learned)
+
+
+def _show(game: CardGame, learned: Learned, saved: Saved) -> None:
+    units = ChipsAndMbb(game, learned.result.settings.epsilon)
+    show_row("status", "interrupted" if is_interrupted(learned) else "finished")
+    show_row("buckets", buckets_text(counts_used(learned)))
+    for result in learned.results:
+        show_row("player", result.player)
+        show_bounds(result, units)
+    if len(learned.results) == 2:  # the seats' values cancel
+        loss = -sum(Fraction(result.lower_bound) for result in learned.results) / 2
+        show_row("exploitability", f"at most {units.above(loss)}, the seats' mean")
+    if saved.buckets is not None:
+        show_row("buckets saved in", saved.buckets)
+    for path in filter(None, saved.results):
+        show_row("result saved in", path)
+
+
+def start_files(arguments: argparse.Namespace) -> list[str]:
+    """With both seats, the name that -o was given stands for the two files that it made."""
+    if (start := arguments.start) in _START_KINDS:
+        return []
+    if os.path.exists(start):
+        return [start]
+    if all(map(os.path.exists, seats := [tagged(start, tag) for tag in seat_tags(arguments)])):
+        return seats
+    raise GameError(
+        f"{start}: there is no such file; --start also takes {' and '.join(_START_KINDS)}"
+    )
+
+
+def load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
+
+    paths, limits = start_files(arguments), limits_of(arguments)
+    has_buckets = len(paths) == 1 and not is_card_result(paths[0])
+    options = bucket_options(arguments, has_buckets)
+    if not paths:
+        kind: Start = arguments.start
+        return kind
+    if has_buckets:
+        return read_buckets(game, paths[0], limits=limits, **options)
+    results, buckets = [], []
+    for path in paths:
+        results.append(result := read_result(path, limits=limits))
+        with prefixed(path):
+            buckets.append(list(card_strategy(game, result.player, result)._stored.buckets))
+    if len(paths) == 2 and not all(map(np.array_equal, *buckets)):
+        raise GameError(f"{paths[0]} and {paths[1]} have different buckets; start from one")
+    return Learned(buckets=buckets[0], results=tuple(results))

@@ -1,0 +1,141 @@
+"""`efgbnb plot`: a picture of a saved result."""
+
+from __future__ import annotations
+
+import argparse
+import re
+
+from efgbnb.api import backend_of_file, read_result
+from efgbnb.cards.hand_chart import player_after
+from efgbnb.cli.flags import add_any_game, add_game
+from efgbnb.cli.games import game_argument
+from efgbnb.cli.output import check_output, picture_format, save_picture
+from efgbnb.cli.parser import Exit, Parser
+from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError, prefixed
+from efgbnb.model.strategy import Strategy
+from efgbnb.tree.files.results import whole_strategy
+
+_MOST_CARD_SETS = 200_000
+
+
+def add_arguments(parser: Parser) -> None:
+    add = parser.add_argument
+    add(
+        "result",
+        metavar="RESULT",
+        help="a saved result; for a strategy also a report, or with --game any saved strategy",
+    )
+    add("-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+    add("--strategy", action="store_true", help="draw the strategy instead of the bounds")
+    add("--infosets", type=_ranges, metavar="LIST", help="only these sets, such as 1-20,35")
+    add("--label", metavar="TEXT", help="only the sets whose label contains TEXT")
+    add("--grid", action="store_true", help="draw a card game's strategy as the grid of hands")
+    add("--betting", metavar="LINE", help="with --grid: the betting so far, such as rc/")
+    add("--board", metavar="CARDS", help="with --grid: the board so far, such as QsJhTd")
+    add("--game", metavar="GAME", help="the file or name of the game, for a strategy of your own")
+    add("--player", type=int, metavar="N", help="whose strategy that is (default: 1)")
+    add_any_game(parser)
+    add("--title", metavar="TEXT", help="a line above the picture")
+    add(
+        "--max-data-size",
+        type=float,
+        default=Limits.max_data_size,
+        metavar="MB",
+        help="limit on the size of RESULT, decompressed (default: %(default)s)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    picture_format(arguments.output)
+    _check_flags(arguments)
+    check_output(arguments.output, arguments.result, *filter(None, [arguments.game]))
+
+    limits = Limits(max_data_size=arguments.max_data_size)
+    from efgbnb import plot
+
+    if arguments.grid:
+        strategy, betting = _read_strategy(arguments, limits), arguments.betting or ""
+        figure = plot.plot_grid(strategy, betting, arguments.board, title=arguments.title)
+    elif arguments.strategy:
+        strategy = _read_strategy(arguments, limits)
+        _check_size(strategy)
+        chosen = _chosen(strategy, arguments.infosets, arguments.label)
+        figure = plot.plot_strategy(strategy, infosets=chosen, title=arguments.title)
+    else:
+        result = read_result(arguments.result, limits=limits)
+        figure = plot.plot_bounds(result, title=arguments.title)
+    save_picture(figure, arguments.output)
+    return Exit.OK
+
+
+def _check_flags(arguments: argparse.Namespace) -> None:
+    def given(*names: str) -> bool:
+        return any(getattr(arguments, name) is not None for name in names)
+
+    if arguments.strategy and arguments.grid:
+        raise GameError("--strategy and --grid are two pictures; ask for one")
+    if not arguments.strategy and given("infosets", "label"):
+        raise GameError("--infosets and --label need --strategy")
+    if not arguments.grid and given("betting", "board"):
+        raise GameError("--betting and --board need --grid")
+    if not (arguments.strategy or arguments.grid) and given("game", "player"):
+        raise GameError("--game and --player need --strategy or --grid")
+
+
+def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
+    from efgbnb.plot._canvas import strategy_to_draw
+
+    path, player = arguments.result, arguments.player
+    if arguments.game is None:
+        saved = backend_of_file(path).read_strategy(path, limits)
+        with prefixed(path):
+            if saved.player is None:
+                raise GameError("this is not an efgbnb result; a strategy of your own needs --game")
+            strategy = whole_strategy(saved)
+        return strategy_to_draw(strategy, None, player)
+    add_game(plain := argparse.ArgumentParser())
+    given = game_argument(
+        plain.parse_args([f"--max-data-size={limits.max_data_size}", "--", arguments.game])
+    )
+    if arguments.grid and player is None:
+        player = player_after(given.game, arguments.betting or "")
+    player, play = given.load_strategy(path, player, arguments.any_game)
+    with prefixed(path):
+        return strategy_to_draw(play, given.game, player)
+
+
+def _check_size(strategy: Strategy) -> None:
+    """All the sets are listed first, however few of them are chosen."""
+    if not strategy._is_quick_to_list(_MOST_CARD_SETS):
+        raise GameError(
+            f"--strategy draws a card game's strategy of up to {_MOST_CARD_SETS:,} information "
+            "sets, and this one has more; solve with fewer --buckets, or take a subgame"
+        )
+
+
+def _ranges(text: str) -> list[range]:
+    ranges = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,19})\s*(?:-\s*(\d{1,19})\s*)?", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise argparse.ArgumentTypeError(f"{part!r} is not a number or a range such as 1-20")
+        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return ranges
+
+
+def _chosen(strategy: Strategy, ranges: list[range] | None, text: str | None) -> list[int]:
+    """Sets need not be numbered without gaps, so a range stands for those that lie in it."""
+    numbers = [] if ranges else list(strategy)
+    for span in ranges or ():
+        inside = sorted(number for number in strategy if number in span)
+        if not inside:
+            name = f"{span[0]}" if span[0] == span[-1] else f"from {span[0]} to {span[-1]}"
+            raise GameError(f"player {strategy.player} has no information set {name}")
+        numbers += inside
+    if text is not None:
+        matching = {infoset.number for infoset in strategy.infosets if text in infoset.label}
+        numbers = [number for number in numbers if number in matching]
+        if not numbers:
+            raise GameError(f"no chosen information set has {text!r} in its label")
+    return numbers

@@ -1,0 +1,102 @@
+"""`efgbnb solve`: a maxmin strategy with proved bounds."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from functools import partial
+
+from efgbnb.cli.flags import (
+    add_checkpoint,
+    add_game,
+    add_locks,
+    add_player,
+    add_result_outputs,
+    add_settings,
+    interval_of,
+    settings_of,
+)
+from efgbnb.cli.game_argument import GameArgument
+from efgbnb.cli.games import game_argument
+from efgbnb.cli.output import check_checkpoint, check_distinct, check_output, unsaved_checkpoints
+from efgbnb.cli.parser import Parser, exit_status
+from efgbnb.cli.poker_flags import input_files
+from efgbnb.cli.text import (
+    show_bounds,
+    show_locks,
+    show_status,
+    solve_showing_progress,
+)
+from efgbnb.errors import GameError
+from efgbnb.model.game import Game
+from efgbnb.model.result import Result
+from efgbnb.runtime.signals import signals_stop_solves
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.explain("Ctrl-C or SIGTERM ends the solve with the best strategy so far.")
+    add_game(parser, writes_buckets=True)
+    add_player(parser)
+    add_settings(parser)
+    add = parser.add_argument
+    add("--initial", metavar="FILE", help="start from a saved result or strategy")
+    add_locks(parser)
+    add_checkpoint(parser, "search")
+    add("--scheduler", metavar="ADDRESS", help="share the search among this Dask cluster's workers")
+    add_result_outputs(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, player = settings_of(arguments), arguments.player
+    _check_files(arguments)
+    given = game_argument(arguments)
+    given.check_solve(settings)
+    with given.steps_shown():
+        if arguments.initial is None:
+            game, initial = given.game_for(player), None
+        else:
+            game, _, initial = given.load_with_game(arguments.initial, player, True, is_start=True)
+        given.note_how_to_stop(settings)
+        locks = given.load_locks(game)
+        with signals_stop_solves(), unsaved_checkpoints() as unsaved:
+            result = solve_showing_progress(
+                arguments,
+                game,
+                player,
+                settings,
+                locks=locks,
+                initial=initial,
+                checkpoint=arguments.checkpoint,
+                checkpoint_interval=interval_of(arguments),
+                scheduler=arguments.scheduler,
+            )
+            try:
+                given.deliver(result, result.to_dict(), partial(_show, given, game, result))
+            except GameError as failure:
+                unsaved.append(str(failure))
+    if unsaved:
+        raise GameError("; ".join(unsaved))
+    return exit_status(result.status)
+
+
+def _check_files(arguments: argparse.Namespace) -> None:
+    output, checkpoint = arguments.output, arguments.checkpoint
+    inputs = [path for path in (arguments.game, arguments.initial) if path is not None]
+    inputs += [*input_files(arguments), *(path for _, path in arguments.lock)]
+    if output is not None:
+        check_output(output, *inputs)
+    if (buckets := arguments.write_buckets) is not None:
+        check_output(buckets, *inputs)
+        check_distinct({"--write-buckets": buckets, "--output": output, "--checkpoint": checkpoint})
+    check_checkpoint(arguments, *inputs)
+    if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
+        raise GameError(f"{output}: the result would overwrite the checkpoint")
+
+
+def _show(given: GameArgument, game: Game, result: Result, is_saved: bool) -> None:
+    is_listed = is_saved or given.show_if_small("strategy", result.strategy)
+    show_status(result)
+    given.show_player(game, result.player)
+    show_locks(result.locked)
+    show_bounds(result, given.units(result.settings.epsilon))
+    given.show_notes(game, result, is_listed)

@@ -1,0 +1,159 @@
+"""The GAME of a command. The commands see only this class, and so not the kind of game."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
+from typing import Any
+
+from efgbnb.abstraction.abstraction import Abstraction
+from efgbnb.api import backend_of_file
+from efgbnb.cli.flags import limits_of
+from efgbnb.cli.output import deliver_json
+from efgbnb.cli.text import Units, player_name, show_row, show_strategy
+from efgbnb.common.figures import Figures
+from efgbnb.errors import GameError, prefixed
+from efgbnb.model.backend import SavedStrategy
+from efgbnb.model.game import Game
+from efgbnb.model.play import check_labels, check_player
+from efgbnb.model.result import Result, refuse_mismatch
+from efgbnb.model.settings import Settings
+from efgbnb.model.strategy import Strategy
+from efgbnb.tree.game import explicit
+
+# Of a strategy that is printed as text.
+_MOST_SETS_SHOWN = 300
+
+
+class GameArgument(ABC):
+    """A game, with what the command's flags mean for its kind and how its results are shown.
+
+    The game is read only when it is first used, so that flags and files are checked before that.
+    """
+
+    def __init__(self, arguments: argparse.Namespace, source: str) -> None:
+        self.arguments, self.source, self.limits = arguments, source, limits_of(arguments)
+
+    @cached_property
+    @abstractmethod
+    def game(self) -> Game:
+        """As the file or the name gives it, with no buckets."""
+
+    def require_tree(self, work: str) -> None:
+        """Refuse a game that is too large to write out."""
+        return
+
+    def check_solve(self, settings: Settings) -> None:
+        """Refuse at once a solve that would not fit."""
+        return
+
+    def note_how_to_stop(self, settings: Settings) -> None:
+        return
+
+    def steps_shown(self) -> AbstractContextManager[None]:
+        """Within the block, a long set-up says what it is doing."""
+        return nullcontext()
+
+    def game_for(self, player: int) -> Game:
+        """With the buckets that the flags give this player. Making them may take long."""
+        return self.game
+
+    @abstractmethod
+    def load_strategy(self, path: str, player: int | None, any_game: bool) -> tuple[int, Any]:
+        """Whose it is, and its play in `game`. Without `player` the file says, or it is 1.
+
+        With `any_game`, a result need not have the game's fingerprint.
+        """
+
+    def load_with_game(
+        self, path: str, player: int | None, any_game: bool, *, is_start: bool = False
+    ) -> tuple[Game, int, Any]:
+        """As `load_strategy`, but for `game_for` its player, which comes first."""
+        return self.game, *self.load_strategy(path, player, any_game)
+
+    def load_locks(self, game: Game) -> dict[int, Any] | None:
+        locks: dict[int, Any] = {}
+        for named, path in self.arguments.lock:
+            saved = self._read(path)
+            if (player := saved.player if named is None else named) is None:
+                raise GameError(
+                    f"{path}: the file does not say whose play it is; write --lock 2={path} or 1="
+                )
+            self._check(path, saved, game, player, self.arguments.any_game, "lock")
+            if player in locks:
+                raise GameError(f"--lock is given twice for player {player}; put both in one file")
+            locks[player] = saved.play
+        return locks or None
+
+    @abstractmethod
+    def check_mapping_flags(self) -> None:
+        """Those of `efgbnb abstract`."""
+
+    @abstractmethod
+    def abstraction(self, settings: Settings) -> Abstraction:
+        """The one that `efgbnb abstract` is to solve."""
+
+    @abstractmethod
+    def write_template(self, path: str) -> None: ...
+
+    @abstractmethod
+    def load_for_report(self) -> tuple[Strategy, Abstraction | None]:
+        """The strategy of `efgbnb report`, and the abstraction that it belongs to, if any."""
+
+    @abstractmethod
+    def info(self) -> dict[str, Any]:
+        """The JSON data of `efgbnb info`."""
+
+    @abstractmethod
+    def show_info(self, facts: dict[str, Any]) -> None: ...
+
+    def units(self, resolution: float = math.inf) -> Units:
+        return Figures(self.game._largest_payoff, resolution)
+
+    def can_list(self, strategy: Strategy, most: int) -> bool:
+        """Whether to list all its sets. A kind of game that may have billions heeds `most`."""
+        return True
+
+    def show_if_small(self, heading: str, strategy: Strategy) -> bool:
+        if is_small := self.can_list(strategy, _MOST_SETS_SHOWN):
+            show_strategy(heading, strategy)
+        return is_small
+
+    def show_player(self, game: Game, player: int) -> None:
+        """`game` is the one that was solved."""
+        show_row("player", player_name(game, player))
+
+    def show_notes(self, game: Game, result: Result, is_listed: bool) -> None:
+        """`is_listed` says whether the strategy was printed or saved."""
+        if not is_listed:
+            show_row("strategy", "too large to print; -o FILE saves it")
+
+    def deliver(self, result: Result, data: dict[str, Any], show: Callable[[bool], None]) -> None:
+        """Save and print the outcome of a solve, as `deliver_json` does."""
+        deliver_json(self.arguments, data, show)
+
+    def _read(self, path: str) -> SavedStrategy:
+        return backend_of_file(path).read_strategy(path, self.limits)
+
+    def _owner(self, saved: SavedStrategy, player: int | None) -> int:
+        return self.game._player((saved.player or 1) if player is None else player)
+
+    def _check(
+        self,
+        path: str,
+        saved: SavedStrategy,
+        game: Game,
+        player: int,
+        any_game: bool,
+        noun: str = "strategy",
+    ) -> None:
+        with prefixed(path):
+            check_player(saved.player, game._player(player), noun)
+            if not any_game:
+                refuse_mismatch(saved.mismatch(game), "add --any-game")
+            if saved.infosets:
+                check_labels(explicit(game)._table(player), saved.infosets, noun)

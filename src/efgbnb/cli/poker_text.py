@@ -1,0 +1,137 @@
+"""Card games as text: values in chips and mbb/g, and a game's rules, sizes and cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from efgbnb.cards.cost import cost_of, memory_within, require_room
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.rules import MOST_RAISES
+from efgbnb.cli import console
+from efgbnb.cli.text import show_row
+from efgbnb.common.figures import Figures, in_bytes, in_time
+from efgbnb.errors import GameError
+
+
+class ChipsAndMbb:
+    """Prints a bound both in chips and in mbb/g, each rounded outward from the exact number."""
+
+    def __init__(self, game: CardGame, resolution: float = math.inf) -> None:
+        self._per_chip = Fraction(1000, game._spec.rules.big_blind)
+        self._chips = Figures(game._largest_payoff, resolution)
+        self._mbb = Figures(game.mbb(game._largest_payoff), game.mbb(resolution))
+
+    def below(self, value: float | Fraction) -> str:
+        return _both(self._chips.below(value), self._mbb.below(self._in_mbb(value)))
+
+    def above(self, value: float | Fraction) -> str:
+        return _both(self._chips.above(value), self._mbb.above(self._in_mbb(value)))
+
+    def nearest(self, value: float) -> str:
+        return _both(self._chips.nearest(value), self._mbb.nearest(float(self._in_mbb(value))))
+
+    def between(self, lower: float, upper: float) -> str:
+        return _both(*self.ranges(lower, upper))
+
+    def ranges(self, lower: float, upper: float) -> tuple[str, str]:
+        """In chips and in mbb/g, without the units."""
+        mbb = self._mbb.below(self._in_mbb(lower)), self._mbb.above(self._in_mbb(upper))
+        chips = self._chips.below(lower), self._chips.above(upper)
+        return " to ".join(chips), " to ".join(mbb)
+
+    def _in_mbb(self, chips: float | Fraction) -> Fraction:
+        return Fraction(chips) * self._per_chip
+
+
+def buckets_text(counts: list[int | None]) -> str:
+    return ",".join("all" if count is None else str(count) for count in counts)
+
+
+def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str, Any]:
+    """Nothing is built for it. `counts` has the player's numbers of buckets."""
+    spec = game._spec
+    cost = cost_of(spec, game._player(player), counts)
+    try:
+        require_room(spec, "a solve", cost.least)
+        fits = True
+    except GameError:
+        fits = False
+    return {
+        "format": "efgbnb-card-info",
+        "version": 1,
+        "title": game.title,
+        "rules": spec.rules.as_data(),
+        "board": spec.deck.text(spec.board),
+        "nodes": game.num_nodes,
+        "leaves": game.num_leaves,
+        "counted_in_full": spec.counts.complete,
+        "hands": spec.num_hands,
+        "player": player,
+        "buckets": counts,
+        "pass_seconds": cost.seconds,
+        "pass_bytes": round(cost.of_pass),
+        "solve_bytes": round(cost.full),
+        "least_solve_bytes": round(cost.least),
+        "fits": fits,
+    }
+
+
+def show_card_info(game: CardGame, facts: dict[str, Any]) -> None:
+    show_row("title", game.title)
+    _show_rules(game)
+    console.show()
+    over = "" if facts["counted_in_full"] else "more than "
+    about = over or "about "
+    for size in ("nodes", "leaves"):
+        show_row(size, f"{over}{facts[size]:,}")
+    show_row("hands by round", _by_round(f"{hands:,}" for hands in facts["hands"]))
+    show_row("player", facts["player"])
+    if any(facts["buckets"]):
+        show_row("buckets", buckets_text(facts["buckets"]))
+    seconds = in_time(facts["pass_seconds"])
+    show_row("a pass", f"{about}{in_bytes(facts['pass_bytes'])}, and {seconds} on one thread")
+    full, least = in_bytes(facts["solve_bytes"]), in_bytes(facts["least_solve_bytes"])
+    show_row("a solve", about + full + f", or {least} with a weak upper bound" * (least != full))
+    room = f"there is {in_bytes(memory_within(None))}"
+    advice = "take a subgame, fewer bets or fewer buckets"
+    show_row("fits here", f"yes: {room}" if facts["fits"] else f"no: {room}; {advice}")
+
+
+def _show_rules(game: CardGame) -> None:
+    spec, rules = game._spec, game._spec.rules
+    show_row("deck", f"{spec.deck.size} cards: ranks {rules.ranks}, suits {rules.suits}")
+    show_row("hole cards", rules.hole_cards)
+    show_row("board cards", _by_round(rules.board_cards))
+    show_row("ranking", rules.ranking)
+    if spec.ranges is None:
+        show_row("blinds", " and ".join(f"{blind:.12g}" for blind in rules.blinds))
+    else:
+        show_row("board", spec.deck.text(spec.board) or "none yet")
+        show_row("pot", f"{sum(rules.blinds):.12g}")
+        free = spec.masks & spec.board_mask == 0
+        held = (f"{int((weights[free] > 0).sum()):,}" for weights in spec.weights)
+        show_row("ranges", " and ".join(held) + " holdings")
+    show_row("big blind", rules.big_blind)
+    if rules.stack is not None:
+        paid = 0 if spec.ranges is None else rules.blinds[0]
+        stacks = " and ".join(f"{stack - paid:.12g}" for stack in rules.stacks or [rules.stack])
+        show_row("stack", stacks + " left to bet" * bool(paid))
+    if rules.bets is None:
+        show_row("limit raises", _by_round(rules.raise_sizes))
+    else:
+        bets = (",".join(f"{bet:g}" for bet in some) or "none" for some in rules.bets)
+        show_row("no-limit bets", f"{_by_round(bets)} of the pot, and all-in")
+    if set(rules.max_raises) != {MOST_RAISES}:
+        show_row("most raises", _by_round(rules.max_raises))
+    show_row("first to act", _by_round(rules.first_players))
+
+
+def _by_round(values: Iterable[object]) -> str:
+    return " / ".join(map(str, values))
+
+
+def _both(chips: str, mbb: str) -> str:
+    return f"{chips} chips  ({mbb} mbb/g)"

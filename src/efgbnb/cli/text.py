@@ -1,0 +1,150 @@
+"""Results and progress as text."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any, Protocol
+
+from efgbnb import api
+from efgbnb.cli import console
+from efgbnb.common.figures import Figures
+from efgbnb.errors import printable
+from efgbnb.model.game import Game
+from efgbnb.model.infosets import action_names
+from efgbnb.model.result import Progress, Result
+from efgbnb.model.settings import Settings
+from efgbnb.model.strategy import Strategy
+
+# One long label should not push every other line off the screen.
+_WIDEST_ALIGNED_LABEL = 32
+
+# The wait between rows grows with the run, so that a day's log still fits on a few screens.
+_SHORTEST_WAIT, _LONGEST_WAIT, _WAIT_FRACTION = 0.25, 300.0, 0.1
+# Bounds that stand still get a row this many times more rarely, as a sign of life.
+_IDLE_FACTOR = 8
+
+
+class Units(Protocol):
+    """Prints a game's values. `Figures` does so in plain payoffs."""
+
+    def below(self, value: float | Fraction) -> str: ...
+    def above(self, value: float | Fraction) -> str: ...
+    def nearest(self, value: float) -> str: ...
+    def between(self, lower: float, upper: float) -> str: ...
+
+
+def show_row(name: str, value: object) -> None:
+    console.show(f"{name:<20}{printable(str(value))}".rstrip())
+
+
+def show_status(result: Result) -> None:
+    show_row("status", result.status)
+    if result.reason is not None:
+        show_row("reason", result.reason)
+
+
+def show_bounds(result: Result, figures: Units) -> None:
+    show_row("lower bound", figures.below(result.lower_bound))
+    show_row("upper bound", figures.above(result.upper_bound))
+    show_row("gap", figures.above(Fraction(result.upper_bound) - Fraction(result.lower_bound)))
+    show_row("nodes", f"{result.nodes:,}")
+    show_row("seconds", f"{result.seconds:.2f}")
+
+
+def show_locks(players: Sequence[int]) -> None:
+    if players:
+        whose = "both players'" if len(players) > 1 else f"player {players[0]}'s"
+        show_row("locks", f"{whose}; the values are not those of the free game")
+
+
+def show_aligned(cells: Sequence[str], widths: Sequence[int]) -> None:
+    """A row of a table that is printed as it grows. Only the first cell is text."""
+    rest = (cell.rjust(width) for cell, width in zip(cells[1:], widths[1:], strict=True))
+    console.show("  ".join([cells[0].ljust(widths[0]), *rest]))
+
+
+def ending_of(result: Result) -> str:
+    ending = f"{result.status} after {result.nodes:,} node(s) and {result.seconds:.2f} s"
+    return ending if result.reason is None else f"{ending}: {result.reason}"
+
+
+def player_name(game: Game, player: int) -> str:
+    name = game.players[player - 1]
+    return f"{player}" if name in ("", f"Player {player}") else f"{player} ({name})"
+
+
+def show_strategy(heading: str, strategy: Strategy) -> None:
+    """A line for each information set: its number, its label and the actions that it plays."""
+    if not strategy:
+        return
+    infosets = strategy.infosets
+    labels = [printable(infoset.label) for infoset in infosets]
+    number_width = len(str(max(strategy)))
+    label_width = min(max(map(len, labels)), _WIDEST_ALIGNED_LABEL)
+    console.show(printable(heading))
+    for infoset, label in zip(infosets, labels, strict=True):
+        moves = "  ".join(
+            f"{printable(name)} {probability:.6g}"
+            for name, probability in zip(
+                action_names(infoset), strategy[infoset.number], strict=True
+            )
+            if probability > 0
+        )
+        named = f"{label:<{label_width}}  " if label_width else ""
+        console.show(f"  {infoset.number:>{number_width}}  {named}{moves}")
+    console.show()
+
+
+class ProgressTable:
+    """The table of bounds that a solve prints to standard error."""
+
+    def __init__(self, figures: Figures) -> None:
+        self._figures = figures
+        self._width = max(figures.width, len("lower bound"))
+        self._last: Progress | None = None
+
+    def update(self, progress: Progress) -> None:
+        """Print a row if it is time for one."""
+        if self._last is not None:
+            wait = max(_SHORTEST_WAIT, _WAIT_FRACTION * progress.seconds)
+            if self._bounds(progress) == self._bounds(self._last):
+                wait *= _IDLE_FACTOR
+            if progress.seconds < self._last.seconds + min(wait, _LONGEST_WAIT):
+                return
+        self.add(progress)
+
+    def add(self, progress: Progress) -> None:
+        if self._last is None:
+            self._row("seconds", "nodes", "lower bound", "upper bound", "gap")
+        self._last = progress
+        gap = self._figures.gap(progress.lower_bound, progress.upper_bound)
+        self._row(f"{progress.seconds:.2f}", f"{progress.nodes:,}", *self._bounds(progress), gap)
+
+    def _bounds(self, progress: Progress) -> tuple[str, str]:
+        return self._figures.below(progress.lower_bound), self._figures.above(progress.upper_bound)
+
+    def _row(self, seconds: str, nodes: str, *values: str) -> None:
+        columns = "".join(f"  {value:>{self._width}}" for value in values)
+        console.note(f"{seconds:>9}  {nodes:>11}{columns}")
+
+
+def solve_showing_progress(
+    arguments: argparse.Namespace,
+    game: Game,
+    player: int,
+    settings: Settings,
+    heading: str = "",
+    **more: Any,  # noqa: ANN401
+) -> Result:
+    """`more` has further arguments of `solve`."""
+    if arguments.quiet:
+        return api.solve(game, player, **asdict(settings), **more)
+    if heading:
+        console.note(heading)
+    table = ProgressTable(Figures(game._largest_payoff, settings.epsilon))
+    result = api.solve(game, player, progress=table.update, **asdict(settings), **more)
+    table.add(result.history[-1])
+    return result

@@ -1,1 +1,0 @@
-"""The files of card games: rules, endgames, buckets and results."""

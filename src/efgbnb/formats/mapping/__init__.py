@@ -1,1 +1,0 @@
-"""Files that give a player's information sets their buckets, in CSV or JSON."""

@@ -1,1 +1,0 @@
-"""The explicit game, its builder and its arrays."""

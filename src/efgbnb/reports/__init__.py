@@ -1,1 +1,0 @@
-"""What a strategy does in each information set: as arrays, a table and CSV."""

@@ -1,0 +1,1 @@
+"""The life of a job: its limits, progress, signals, checkpoints and postprocessing."""

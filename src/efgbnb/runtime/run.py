@@ -1,0 +1,144 @@
+"""The life of a job, and of a solve, for any kind of game."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import astuple, replace
+from functools import partial
+
+from efgbnb import _core
+from efgbnb.common import checks
+from efgbnb.common.log import DEBUG, INFO, log
+from efgbnb.model.backend import Backend, OwnGame, SolveRequest
+from efgbnb.model.job import Job, JobOutcome, SolveJob, Worker, stop_after
+from efgbnb.model.result import Progress, ProgressCallback, Result, Status
+from efgbnb.model.settings import CheckpointConfig, Settings
+from efgbnb.runtime.checkpoint import Checkpointer
+from efgbnb.runtime.postprocessing import allowing_for_loss, postprocess, seconds_to_postprocess
+from efgbnb.runtime.signals import on_signal
+from efgbnb.runtime.threads import watch
+
+_LOG_SECONDS = 1.0
+
+
+def run(
+    job: Job[JobOutcome],
+    checkpoint: CheckpointConfig | None = None,
+    progress: ProgressCallback | None = None,
+) -> JobOutcome:
+    """Set the job up and work until it is done, its time is up, or a signal or `progress` ends it.
+
+    This thread only waits, reports, takes Ctrl-C and writes the last checkpoint.
+    """
+    checkpointer, next_log = Checkpointer(job, checkpoint), 0.0
+    on_signal(job.stop.request)
+    job.sample()
+
+    def report() -> None:
+        nonlocal next_log
+        if job.saves_while_working:
+            checkpointer.save_if_due()
+        now = job.sample()
+        if now.seconds >= next_log:
+            next_log = now.seconds + _LOG_SECONDS
+            log(DEBUG, "%.1f s, %d nodes: bounds [%r, %r]", *astuple(now))
+        if progress is not None and checks.asks_to_stop(progress(now)):
+            job.stop.request()
+
+    workers = _after(checkpointer.set_up_job, job.workers(checkpointer.save_if_due))
+    try:
+        if job.is_brief:
+            limits = [limit for worker in workers if (limit := worker())]
+        else:
+            limits = watch(workers, job.stop, report)
+        # Read now: a signal that comes while the checkpoint is written does not change the cause.
+        causes = job.causes_of_end(limits)
+    finally:
+        checkpointer.save_at_end()
+    return job.outcome(causes)
+
+
+def solve(
+    backend: Backend[OwnGame],
+    requests: Sequence[SolveRequest[OwnGame]],
+    settings: Settings,
+    progress: ProgressCallback | None = None,
+    client: object = None,
+) -> list[Result]:
+    """A result for each request's player, in turn. `client` is that of a Dask cluster.
+
+    They share the time limit evenly, and what one leaves goes to the rest. After Ctrl-C the rest
+    get no time, and so return what they start from.
+    """
+    clock, results = stop_after(settings.time_limit), list[Result]()
+    for place, request in enumerate(requests):
+        is_interrupted = any(result.status == "interrupted" for result in results)
+        seconds = 0 if is_interrupted else max(clock.remaining, 0) / (len(requests) - place)
+        own = settings if len(requests) == 1 else replace(settings, time_limit=seconds)
+        result = _solve_for_player(backend, request, own, progress, client)
+        status = "interrupted" if is_interrupted else result.status
+        results.append(replace(result, status=status, settings=settings))
+    return results
+
+
+def _solve_for_player(
+    backend: Backend[OwnGame],
+    request: SolveRequest[OwnGame],
+    settings: Settings,
+    progress: ProgressCallback | None,
+    client: object,
+) -> Result:
+    def run_stage(stage: SolveJob) -> Result:
+        with nullcontext() if client is None else backend.distribute(stage, client):
+            return run(stage, request.checkpoint, allowing_for_loss(progress, stage))
+
+    log(INFO, "solving %r for player %r with %r", request.game, request.player, settings)
+    clock, job = _core.Stop(), backend.solve_job(request, settings)
+    reserve = (settings.time_limit or 0) - (job.settings.time_limit or 0)
+    result = run_stage(job)
+    try:
+        while (successor := job.successor(result)) is not None:
+            result, job = run_stage(successor), successor
+    except KeyboardInterrupt:  # while the successor was being made
+        result = replace(result, status="interrupted")
+
+    resumes = request.checkpoint is not None
+    seconds = seconds_to_postprocess(result, settings.time_limit, clock.elapsed, reserve, resumes)
+    result = postprocess(result, job.postprocessor(result), seconds)
+    ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
+    log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
+    return result
+
+
+def checked_progress(callback: ProgressCallback | None) -> ProgressCallback | None:
+    """A user's callback, which sees no bound get worse, though two stages may round it apart."""
+    checks.optional_function("progress", callback)
+    if callback is None:
+        return None
+    lower, upper = -math.inf, math.inf
+
+    def report(now: Progress) -> object:
+        nonlocal lower, upper
+        lower, upper = max(lower, now.lower_bound), min(upper, now.upper_bound)
+        return callback(replace(now, lower_bound=lower, upper_bound=upper))
+
+    return report
+
+
+def _after(set_up: Callable[[], None], workers: Sequence[Worker]) -> list[Worker]:
+    """The first worker to begin calls `set_up` while the rest wait. If it fails, none works."""
+    lock, has_begun, is_ready = threading.Lock(), False, False
+
+    def work(worker: Worker) -> Status | None:
+        nonlocal has_begun, is_ready
+        with lock:
+            if not has_begun:
+                has_begun = True
+                set_up()
+                is_ready = True
+        return worker() if is_ready else None
+
+    return [partial(work, worker) for worker in workers]

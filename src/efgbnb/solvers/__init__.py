@@ -1,1 +1,0 @@
-"""What all methods share: the run, the LP and its rows."""

@@ -1,1 +1,0 @@
-"""The solve of a card game: passes, their checkpoints, and the way on into a small tree."""

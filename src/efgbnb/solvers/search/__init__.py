@@ -1,1 +1,0 @@
-"""The tuned search, and its checkpoints."""

@@ -1,1 +1,0 @@
-"""Strategies, the results that carry them, the checks on a user's, and what they are worth."""

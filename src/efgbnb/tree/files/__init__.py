@@ -1,0 +1,1 @@
+"""The files of explicit games: games, mappings, results and checkpoints."""
