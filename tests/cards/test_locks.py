@@ -26,7 +26,7 @@ from tests.support.identity import fingerprint_of
 from tests.support.samples import ROOT
 
 LEDUC = poker.game("leduc")
-VERSION2 = ROOT / "tests" / "formats" / "cards" / "version2"
+VERSION2 = ROOT / "tests" / "cards" / "files" / "version2"
 
 
 def drawn(seed):

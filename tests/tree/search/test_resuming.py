@@ -16,7 +16,7 @@ from efgbnb.tree.solve import TreeJob
 from tests.paper.games import DOORS_VALUE, doors
 from tests.support.brute_force import assert_valid, rebuilt, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers, unpack
-from tests.support.opening import keep_large
+from tests.support.portfolio import keep_large
 from tests.support.samples import example, max_cut
 from tests.support.tuned_search import (
     BRANCHING_ONLY,

@@ -186,7 +186,7 @@ def test_a_saved_result_says_that_it_is_under_locks(tmp_path):
 
 
 def test_version_2_opens_and_still_fits_its_game():
-    folder = ROOT / "tests" / "formats" / "version2"
+    folder = ROOT / "tests" / "tree" / "files" / "version2"
     game = read_game(folder / "game.efg")
     result = read_result(folder / "result.json", game=game)
     assert (result.locked, result.fingerprint[:5]) == ((2,), "tree:")

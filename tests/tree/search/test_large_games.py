@@ -7,7 +7,7 @@ import pytest
 from efgbnb import abstract, evaluate, solve
 from efgbnb.generators import leduc
 from tests.support.brute_force import OPPONENT_RECALLS, RECALLS, assert_valid, tiny
-from tests.support.opening import FirstLpError, keep_large, opened, refuse_lps
+from tests.support.portfolio import FirstLpError, keep_large, opened, refuse_lps
 
 
 @pytest.fixture

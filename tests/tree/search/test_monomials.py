@@ -11,11 +11,11 @@ from efgbnb import GameBuilder, evaluate, read_game, solve
 from efgbnb.tree.game import sequence_form_of
 from efgbnb.tree.lp import LinearProgram
 from tests.support.audit import audited_search, witnesses_of
-from tests.support.opening import refuse_lps
+from tests.support.portfolio import refuse_lps
 from tests.support.tuned_search import BRANCHING_ONLY, HEURISTICS, assert_sound, search
 
 BY_LPS = (*BRANCHING_ONLY, "bernstein")
-STORED = Path(__file__).parents[2] / "formats" / "version1"
+STORED = Path(__file__).parents[1] / "files" / "version1"
 
 
 def root_bound(game, *without):

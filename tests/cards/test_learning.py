@@ -14,7 +14,7 @@ from efgbnb.runtime import run as runtime
 from tests.support.cards import card_game, random_game, stop_at_pause
 from tests.support.samples import ROOT
 
-SAMPLE = ROOT / "tests" / "formats" / "cards" / "version1" / "learning.checkpoint"
+SAMPLE = ROOT / "tests" / "cards" / "files" / "version1" / "learning.checkpoint"
 GAME = card_game(8, 2, 1, (0, 1), raises=2)
 
 

@@ -11,7 +11,7 @@ from efgbnb.io.archive import write_arrays
 from tests.support.cards import stop_at_pause
 from tests.support.samples import ROOT
 
-SAMPLE = ROOT / "tests" / "formats" / "cards" / "version1" / "solve.checkpoint"
+SAMPLE = ROOT / "tests" / "cards" / "files" / "version1" / "solve.checkpoint"
 LEDUC_VALUE = -0.0856064
 
 

@@ -23,8 +23,8 @@ from tests.support.cards import card_game
 from tests.support.identity import fingerprint_of
 from tests.support.samples import ROOT
 
-OLD = ROOT / "tests" / "formats" / "cards" / "version1" / "old-betting"
-VERSION3 = ROOT / "tests" / "formats" / "cards" / "version3"
+OLD = ROOT / "tests" / "cards" / "files" / "version1" / "old-betting"
+VERSION3 = ROOT / "tests" / "cards" / "files" / "version3"
 GAME = poker.read_game(VERSION3 / "opens.game")
 COARSE = abstract(GAME, [[0, 0, 1], np.arange(15) % 3]).game
 # The old betting made the game worth about 0.03.

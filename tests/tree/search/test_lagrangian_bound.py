@@ -8,8 +8,8 @@ import pytest
 
 from efgbnb import GameBuilder, solve
 from tests.support.brute_force import OPPONENT_RECALLS, assert_valid, guarantee, tiny
-from tests.support.opening import FirstLpError, opened, refuse_lps
 from tests.support.plain_games import Plain, build, pure_strategies, random_plain, value
+from tests.support.portfolio import FirstLpError, opened, refuse_lps
 from tests.support.samples import read_text
 from tests.support.tuned_search import exact_guarantee, search
 
