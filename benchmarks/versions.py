@@ -6,6 +6,7 @@ that neither solves. Fails if the two versions' bounds contradict each other.
 
 from __future__ import annotations
 
+import argparse
 import json
 import statistics
 import subprocess
@@ -13,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from benchmarks.harness import tables, timing
 from benchmarks.harness.games import Case
@@ -34,14 +36,24 @@ print(json.dumps([r.status, time.perf_counter() - start, r.lower_bound, r.upper_
 """
 
 
+def add_python(parser: argparse.ArgumentParser) -> None:
+    text = "the Python of an environment that has the other version"
+    parser.add_argument("--python", required=True, help=text)
+
+
+def output_of(python: str, program: str, task: object) -> Any:  # noqa: ANN401
+    """The program gets its task, and prints its answer, as JSON."""
+    command = [python, "-c", program, json.dumps(task)]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    if ended.returncode != 0:
+        raise GameError(f"{python} failed: {ended.stderr.strip().rpartition(chr(10))[2]}")
+    return json.loads(ended.stdout)
+
+
 def measure_other(python: str, case: Case, epsilon: float, time_limit: float) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         write_game(case.game, path := Path(folder, "game.efg"), lossless=True)
-        task = json.dumps([str(path), case.player, epsilon, time_limit])
-        ended = subprocess.run([python, "-c", _PROGRAM, task], capture_output=True, text=True)
-    if ended.returncode != 0:
-        raise GameError(f"{python} failed: {ended.stderr.strip().rpartition(chr(10))[2]}")
-    return Outcome(*json.loads(ended.stdout))
+        return Outcome(*output_of(python, _PROGRAM, [str(path), case.player, epsilon, time_limit]))
 
 
 def summary(groups: Sequence[Group], time_limit: float) -> Iterator[list[str]]:
@@ -66,9 +78,7 @@ def race(survey: Survey) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = make_parser(__doc__)
-    parser.add_argument(
-        "--python", required=True, help="the Python of an environment that has the other version"
-    )
+    add_python(parser)
     return run_script(race, parser.parse_args(argv))
 
 

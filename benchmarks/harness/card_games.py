@@ -10,10 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from benchmarks.harness.survey import ContradictionError
-from efgbnb import GameError, Result, _core, poker, solve
+from efgbnb import GameError, Interval, Result, _core, poker, solve
 from efgbnb.abstraction.exploitability import shortfall
 from efgbnb.cards.cost import cost_of, require_room
-from efgbnb.model.result import Interval
 from efgbnb.poker import CardGame
 
 

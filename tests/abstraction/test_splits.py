@@ -2,8 +2,7 @@
 
 import pytest
 
-from efgbnb import GameError, abstract, generators, poker, solve
-from efgbnb.abstraction.abstraction import rank_splits
+from efgbnb import GameError, abstract, generators, poker, rank_splits, solve
 from tests.support.samples import example
 
 

@@ -2,15 +2,15 @@
 
 import itertools
 import math
+import sys
 
 import numpy as np
 import pytest
 
-from benchmarks import cards, learning, passes
+from benchmarks import card_versions, cards, learning, passes
 from benchmarks.harness import card_cfr, card_games, cfr, slumbot
-from efgbnb import abstract, poker
+from efgbnb import Interval, abstract, poker
 from efgbnb.cards.layout import Layout
-from efgbnb.model.result import Interval
 
 LEDUC = -0.0856064
 
@@ -150,3 +150,14 @@ def test_slumbot_must_play_the_same_game(won, status, monkeypatch):
 def test_bad_usage_is_refused_before_any_work(script, flags, message, capsys):
     assert script.main(flags) == 2
     assert message in capsys.readouterr().err
+
+
+def test_versions_race_on_a_card_game_and_their_bounds_must_agree(capsys, monkeypatch):
+    flags = ["--games", "leduc", "--repeats", "1", "--python", sys.executable]
+    assert card_versions.main(flags) == 0
+    [row] = rows(capsys.readouterr().out)
+    assert (row["Game"], row["This version"][-2:], row["The other"][-2:]) == ("leduc", " s", " s")
+    answers = [[["optimal", 1, bound, bound, 0], 1] for bound in (0, 1)]
+    monkeypatch.setattr(card_versions, "output_of", lambda *_: answers.pop())
+    assert card_versions.main(flags) == 1
+    assert "above the upper bound" in capsys.readouterr().err

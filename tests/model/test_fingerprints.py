@@ -22,9 +22,7 @@ from efgbnb import (
     write_result,
 )
 from efgbnb.plot import plot_strategy
-from efgbnb.tree.fingerprint import tree_mismatch
 from tests.support.cards import card_game
-from tests.support.identity import fingerprint_of
 from tests.support.plain_games import build, random_plain
 from tests.support.samples import SAMPLE, example, read_text, uniform
 
@@ -64,6 +62,10 @@ def test_a_saved_result_is_refused_for_another_game(cause, tmp_path):
     assert solve(other, initial=loaded, time_limit=0).lower_bound >= guarantee - 1e-12
 
 
+def fingerprint_of(game, player):
+    return solve(game, player, time_limit=0).fingerprint
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_writing_a_game_or_refining_the_opponent_keeps_its_fingerprint(seed, tmp_path):
     def awkward(plain):
@@ -73,12 +75,14 @@ def test_writing_a_game_or_refining_the_opponent_keeps_its_fingerprint(seed, tmp
     game = build(awkward(random_plain(seed)))
     with warnings.catch_warnings(action="ignore"):
         write_game(game, tmp_path / "game.efg")
+    write_result(solve(game, time_limit=0, refine_opponent=True), path := tmp_path / "result")
     for same in (read_game(tmp_path / "game.efg"), refine(game, 2)):
-        assert tree_mismatch(same, 1, fingerprint_of(game, 1)) == ""
-    assert tree_mismatch(build(random_plain(seed)), 1, fingerprint_of(game, 1))
+        assert read_result(path, game=same) == read_result(path)
+    with pytest.raises(GameError, match="another game"):
+        read_result(path, game=build(random_plain(seed)))
 
 
-def test_a_small_change_shows_beside_a_huge_payoff_and_among_many():
+def test_a_small_change_shows_beside_a_huge_payoff_and_among_many(tmp_path):
     def flat(payoffs):
         parent = np.append(-1, np.zeros(len(payoffs), int))
         return game_from_arrays(
@@ -86,10 +90,12 @@ def test_a_small_change_shows_beside_a_huge_payoff_and_among_many():
         )
 
     payoffs = np.append(np.random.default_rng(0).random(10_000), 1e12)
-    before = fingerprint_of(flat(payoffs), 1)
-    assert tree_mismatch(flat(np.append(payoffs[1::-1], payoffs[2:])), 1, before)
-    assert tree_mismatch(flat(payoffs + 1e-3 * (np.arange(len(payoffs)) == 7)), 1, before)
-    assert not tree_mismatch(flat(np.nextafter(payoffs, np.inf)), 1, before)
+    write_result(solve(flat(payoffs), time_limit=0), path := tmp_path / "result")
+    swapped = np.append(payoffs[1::-1], payoffs[2:])
+    for changed in (swapped, payoffs + 1e-3 * (np.arange(len(payoffs)) == 7)):
+        with pytest.raises(GameError, match="other payoffs"):
+            read_result(path, game=flat(changed))
+    assert read_result(path, game=flat(np.nextafter(payoffs, np.inf))) == read_result(path)
 
 
 def test_abstractions_with_the_same_labels_are_told_apart(tmp_path):

@@ -15,10 +15,10 @@ from efgbnb import (
     evaluate,
     poker,
     read_result,
+    report,
     solve,
     write_result,
 )
-from efgbnb.api import report
 from tests.support import cards
 from tests.support.plain_games import build, random_plain, random_strategy, value
 from tests.support.samples import example, max_cut, uniform
