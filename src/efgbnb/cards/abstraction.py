@@ -24,7 +24,7 @@ from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.frames import is_labelled, text_index
-from efgbnb.model.backend import AbstractionOptions, AnyStrategy, SplitCandidate
+from efgbnb.model.backend import AnyStrategy, SplitCandidate
 from efgbnb.runtime.threads import run_to_completion
 
 RoundBuckets: TypeAlias = ArrayLike | Callable[[NDArray[np.int8]], ArrayLike] | FilePath | None
@@ -32,11 +32,6 @@ CardBuckets: TypeAlias = Sequence[RoundBuckets] | FilePath
 
 # So that a bucket that the player never reaches plays the plain mean of its hands.
 _LEAST_REACH = 1e-30
-
-
-def require_original(game: CardGame) -> None:
-    if game._abstracted:
-        raise GameError("this game has buckets already; abstract the original game")
 
 
 def buckets_from(game: CardGame, given: object, options: BucketOptions | None = None) -> Buckets:
@@ -60,16 +55,6 @@ def buckets_from(game: CardGame, given: object, options: BucketOptions | None = 
     return tuple(found)
 
 
-def bucketed(
-    game: CardGame, merge: object, player: int, options: AbstractionOptions
-) -> CardPartition:
-    reading = BucketOptions(options.order, options.commonest)
-    if options.by_part is not None:
-        raise GameError("by_part is for explicit games; a card game's buckets go by hands")
-    require_original(game)
-    return CardPartition(game, buckets_from(game, merge, reading), player)
-
-
 class CardPartition:
     """A `Partition`. It takes over the arrays of buckets, which must have been checked."""
 
@@ -86,15 +71,15 @@ class CardPartition:
         return card_strategy(self.original, self.player, given)
 
     def project(self, strategy: AnyStrategy) -> CardStrategy:
-        """Takes a strategy of the original game, or of any of its abstractions."""
+        """Each bucket plays its hands' mean, weighted by their reach. Takes lifted ones too."""
         given = card_strategy(self.original, self.player, strategy)
         layout, spec = self._layout, self._layout.spec
         require_hands(spec, spec.rules.rounds - 1)
-        tree, rounds = spec.betting, range(spec.rules.rounds)
+        rounds = range(spec.rules.rounds)
         chances = [spec.chances(round_, (self.player - 1,)) + _LEAST_REACH for round_ in rounds]
         weights = np.zeros(layout.size)
         for node, reach, rows in reach_by_hand(layout, np.ones(len(chances[0])), given._at):
-            round_ = int(tree.round[node])
+            round_ = layout.round_of(node)
             held = layout.bucket_of(round_, np.arange(len(reach), dtype=np.int32))
             for action, play in enumerate(rows.T):
                 mass = (reach + _LEAST_REACH) * chances[round_] * play
@@ -105,10 +90,10 @@ class CardPartition:
         return f"{self._layout.spec.num_hands} hands into {self._layout.sizes} buckets"
 
     def merged_into(self) -> dict[int, int]:
-        old, new = self.original._layout(self.player), self._layout
+        old = self.original._layout(self.player)
+        new = self._layout
         numbers = CardStrategy(old, None)._table.numbers
-        rounds = new.spec.betting.round
-        parts = [new.first_set[n] + 1 + new.bucket_of(rounds[n], hands) for n, hands in old.sets()]
+        parts = [new.numbers(n, new.bucket_of(new.round_of(n), hands)) for n, hands in old.sets()]
         return dict(zip(numbers, np.concatenate(parts).tolist(), strict=True))
 
     def splits(self, strategy: AnyStrategy, own_payoffs: bool) -> list[SplitCandidate]:
@@ -116,20 +101,21 @@ class CardPartition:
         layout, stop = self._layout, _core.Stop()
         require_room(layout.spec, "ranking the buckets", layout.cost().least)
 
-        def work() -> Reals:
-            form = layout.spec.form(stop)
-            passes = _core.Passes(form, 1, stop)
-            return _core.estimate_split_gains(passes, layout.view(form), given._weights)
+        def gains_by_action() -> Reals:
+            passes = layout.spec.passes(stop)
+            return _core.estimate_split_gains(passes, layout.view(), given._weights)
 
         if layout.by_hand:
             return []
-        gains, rounds, splits = run_to_completion(work, stop), layout.spec.betting.round, []
+        gains = run_to_completion(gains_by_action, stop)
+        splits = []
         for round_, buckets in enumerate(layout.buckets):
-            sets = [(node, held) for node, held in layout.sets() if rounds[node] == round_]
+            sets = [(node, held) for node, held in layout.sets() if layout.round_of(node) == round_]
             if buckets is None or not sets:
                 continue
             total = sum(layout.rows(gains, node)[:, 0] for node, _ in sets)
-            first, members = layout.first_set[[node for node, _ in sets]] + 1, np.bincount(buckets)
+            first = layout.first_set[[node for node, _ in sets]] + 1
+            members = np.bincount(buckets)
             splits += [
                 SplitCandidate(
                     label=f"round {round_ + 1}, bucket {bucket}",

@@ -12,8 +12,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from efgbnb.cards.abstraction import bucketed
+from efgbnb.cards.abstraction import CardPartition, buckets_from
 from efgbnb.cards.evaluation import CardEvaluation, value_between
+from efgbnb.cards.files.buckets import BucketOptions
 from efgbnb.cards.files.results import read_card_result, result_arrays
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.locks import CardLocking
@@ -30,7 +31,6 @@ from efgbnb.model.backend import (
     AnyStrategy,
     Backend,
     Locking,
-    Partition,
     SavedStrategy,
     SolveRequest,
 )
@@ -59,8 +59,8 @@ class CardBackend(Backend[CardGame]):
 
     def digest(self, game: CardGame) -> str:
         spec, layout = game._spec, game._abstracted
-        seen = layout and [layout.player, layout.counts]
-        facts = [spec.rules.facts(), sorted(spec.board), spec.ranges is not None, seen]
+        abstraction = layout and [layout.player, layout.counts]
+        facts = [spec.rules.facts(), sorted(spec.board), spec.ranges is not None, abstraction]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=float).encode())
         for array in (spec.ranges, *(layout.buckets if layout else ())):
             if array is not None:
@@ -86,8 +86,13 @@ class CardBackend(Backend[CardGame]):
 
     def abstract(
         self, game: CardGame, merge: object, player: int, options: AbstractionOptions
-    ) -> Partition:
-        return bucketed(game, merge, player, options)
+    ) -> CardPartition:
+        reading = BucketOptions(options.order, options.commonest)
+        if options.by_part is not None:
+            raise GameError("by_part is for explicit games; a card game's buckets go by hands")
+        if game._abstracted:
+            raise GameError("this game has buckets already; abstract the original game")
+        return CardPartition(game, buckets_from(game, merge, reading), player)
 
     def solve_job(self, request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         return card_job(request, settings)
@@ -96,10 +101,8 @@ class CardBackend(Backend[CardGame]):
         self, game: CardGame, player: int, strategy: AnyStrategy, settings: Settings, exact: bool
     ) -> EvaluationJob:
         game._maximiser(player)
-        fitted, settings = (
-            card_strategy(game, player, strategy),
-            replace(settings, refine_opponent=False),
-        )
+        fitted = card_strategy(game, player, strategy)
+        settings = replace(settings, refine_opponent=False)
         if exact:
             return TreeEvaluation(game._written_out, player, fitted, settings, exact)
         return CardEvaluation(fitted, settings)
@@ -130,6 +133,5 @@ class CardBackend(Backend[CardGame]):
 
     def read_strategy(self, path: FilePath, limits: Limits | None) -> SavedStrategy:
         result = read_card_result(path, limits)
-        return SavedStrategy(
-            result.player, result.strategy, mismatch=partial(mismatch, result=result)
-        )
+        differences = partial(mismatch, result=result)
+        return SavedStrategy(result.player, result.strategy, mismatch=differences)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Set
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,10 @@ MOST_BUCKETS = 2**24
 _HANDS_SAMPLED = 20_000
 # With fewer hands, or fewer of them to a bucket, chance can make any order look right.
 _FEWEST_HANDS, _FEWEST_PER_BUCKET = 20, 2
-# No feature counts for more than one of which this share is unexplained.
+# A floor on a feature's unexplained variance, so that no one feature decides alone.
 _LEAST_UNEXPLAINED = 0.02
-# Another order is suspected if the buckets say this much more about the hands in it: so many times
-# as much, and more than chance explains.
+# Another order is suspected if the buckets have this many times the information about the hands in
+# it, and more than chance explains.
 _CLEARLY_MORE = 1.5
 _LEAST_SIGNAL, _MOST_NOISE = 0.02, 0.25
 
@@ -52,15 +53,11 @@ def by_round(game: CardGame, name: str, given: object) -> list[Any]:
 
 def checked_counts(game: CardGame, counts: object) -> list[int | None]:
     """By round, how many buckets there may be."""
-    return [
-        None
-        if count is None
-        else checks.whole_number("a number of buckets", count, 1, MOST_BUCKETS)
-        for count in by_round(game, "counts", counts)
-    ]
+    checked = partial(checks.whole_number, "a number of buckets", least=1, most=MOST_BUCKETS)
+    return [None if n is None else checked(n) for n in by_round(game, "counts", counts)]
 
 
-def as_array(round_: int, given: object) -> NDArray[Any]:
+def _as_array(round_: int, given: object) -> NDArray[Any]:
     name = f"the buckets of round {round_ + 1}"
     try:
         array = np.asarray(in_index_order(given, name))
@@ -83,7 +80,8 @@ def one_bucket_each(
     Entries that disagree are an error, which `describe` quotes. With `commonest`, the bucket that
     most of them give is taken instead, and of several such the lowest.
     """
-    found, given = np.full(size, -1, np.int32), np.flatnonzero(buckets >= 0)
+    found = np.full(size, -1, np.int32)
+    given = np.flatnonzero(buckets >= 0)
     hands, buckets = hands[given], buckets[given]
     found[hands] = buckets
     if not (wrong := found[hands] != buckets).any():
@@ -105,8 +103,9 @@ def one_bucket_each(
 
 def checked_buckets(game: CardGame, round_: int, given: object) -> Indices:
     """A copy that cannot be changed. The round counts from 0."""
-    name, hands = f"the buckets of round {round_ + 1}", game.num_hands(round_ + 1)
-    array = as_array(round_, given)
+    name = f"the buckets of round {round_ + 1}"
+    hands = game.num_hands(round_ + 1)
+    array = _as_array(round_, given)
     if array.shape != (hands,):
         raise GameError(
             f"{name} need an entry for each of its {hands:,} hands, not the shape {array.shape}"
@@ -132,7 +131,7 @@ def lengths_of(game: CardGame, round_: int) -> dict[Order | None, int]:
     return lengths
 
 
-def how_to_name(order: Order | None) -> str:
+def _how_to_name(order: Order | None) -> str:
     return "name no order" if order is None else f'give order="{order}" (--bucket-order {order})'
 
 
@@ -142,7 +141,7 @@ def advice_on_length(game: CardGame, rounds: range | list[int], size: int) -> st
         for order, length in lengths_of(game, round_).items():
             if length == size:
                 whose = "our own order" if order is None else f"the order {order}"
-                return f". That is round {round_ + 1} in {whose}; if so, {how_to_name(order)}"
+                return f". That is round {round_ + 1} in {whose}; if so, {_how_to_name(order)}"
     return ""
 
 
@@ -151,15 +150,15 @@ def buckets_in_order(
     round_: int,
     given: object,
     order: Order | None,
-    *,
-    commonest: bool = False,
+    commonest: bool,
     source: str | None = None,
 ) -> Indices:
     """The buckets by our own hands, from an array in `order`. The round counts from 0.
 
     It warns if the array seems to be in another order. `source` names its file, if it has one.
     """
-    array, size = as_array(round_, given), game.num_hands(round_ + 1, order=order)
+    array = _as_array(round_, given)
+    size = game.num_hands(round_ + 1, order=order)
     if array.shape != (size,):
         advice = advice_on_length(game, [round_], array.size) if array.ndim == 1 else ""
         raise GameError(
@@ -167,8 +166,8 @@ def buckets_in_order(
             f"the shape {array.shape}{advice}"
         )
     buckets = checked_buckets(game, round_, _reordered(game, round_, array, order, commonest))
-    if doubt := _doubt_of_order(game, round_, array, order, source is not None):
-        warn(doubt if source is None else f"{source}: {doubt}")
+    if warning := _order_warning(game, round_, array, order, source is not None):
+        warn(warning if source is None else f"{source}: {warning}")
     return buckets
 
 
@@ -177,56 +176,63 @@ def _reordered(
 ) -> NDArray[Any]:
     if order is None:
         return array
+    spec = game._spec
     if order != "pio":
-        hands = game._spec.as_dealt(game.hands(round_ + 1))
+        # Waugh's rounds need a subgame's board in the order in which it was given.
+        hands = game.hands(round_ + 1).astype(np.int32)
+        hole = spec.rules.hole_cards
+        hands[:, hole : hole + len(spec.board)] = spec.board
         reordered: NDArray[Any] = array[game.index(round_ + 1, hands, order=order)]
         return reordered
     # This order lists every hole, so hands that are the same up to suits must agree.
-    spec = game._spec
-    places = np.flatnonzero(spec.weights.any(axis=0) & (spec.masks & spec.board_mask == 0))
-    hands = game.hands(round_ + 1, places, order=order).astype(np.int32)
-    values, label = np.unique(array[places], return_inverse=True)
+    indices = np.flatnonzero(spec.weights.any(axis=0) & spec.is_off_board)
+    hands = game.hands(round_ + 1, indices, order=order).astype(np.int32)
+    values, label = np.unique(array[indices], return_inverse=True)
 
     def describe(at: int) -> str:
-        return f"{game.text(hands[at])} has {values[label[at]]} at index {places[at]}"
+        return f"{game.text(hands[at])} has {values[label[at]]} at index {indices[at]}"
 
-    rows, size = game.index(round_ + 1, hands), game.num_hands(round_ + 1)
+    rows = game.index(round_ + 1, hands)
+    size = game.num_hands(round_ + 1)
     return values[np.maximum(one_bucket_each(size, rows, label, describe, commonest), 0)]
 
 
-def _doubt_of_order(
-    game: CardGame, round_: int, array: NDArray[Any], order: Order | None, is_foreign: bool
+def _order_warning(
+    game: CardGame, round_: int, array: NDArray[Any], order: Order | None, is_from_file: bool
 ) -> str:
-    """Buckets say something about their hands' strength, ranks or suits. In a wrong order they say
-    less. Random buckets say nothing in any order, which is suspect only in another tool's file."""
-    places = np.arange(len(array))
+    """Empty unless the array seems to be in another order.
+
+    Buckets explain some of the variance of their hands' strength, ranks or suits, and less of it in
+    a wrong order. Random buckets explain none in any order, which is suspect only in a file.
+    """
+    indices = np.arange(len(array))
     if len(array) > _HANDS_SAMPLED:
-        places = np.random.default_rng(0).integers(len(array), size=_HANDS_SAMPLED)
-        places = np.unique(places)
-    bucket = np.unique(array[places], return_inverse=True)[1]
+        indices = np.random.default_rng(0).integers(len(array), size=_HANDS_SAMPLED)
+        indices = np.unique(indices)
+    bucket = np.unique(array[indices], return_inverse=True)[1]
     count = int(bucket.max()) + 1
-    if count == 1 or len(places) < max(_FEWEST_HANDS, _FEWEST_PER_BUCKET * count):
+    if count == 1 or len(indices) < max(_FEWEST_HANDS, _FEWEST_PER_BUCKET * count):
         return ""
-    rivals = [other for other, size in lengths_of(game, round_).items() if size == len(array)]
-    if len(rivals) == 1 and not is_foreign:
+    candidates = [other for other, size in lengths_of(game, round_).items() if size == len(array)]
+    if len(candidates) == 1 and not is_from_file:
         return ""
 
     def explained_in(reading: Order | None) -> list[float]:
-        hands = game.hands(round_ + 1, places, order=reading).astype(np.int32)
+        hands = game.hands(round_ + 1, indices, order=reading).astype(np.int32)
         is_possible = (np.diff(np.sort(hands)) != 0).all(axis=1)
         features = _features(game, hands[is_possible])
         return [1 - unexplained(bucket[is_possible], feature) for feature in features]
 
-    explained = {reading: explained_in(reading) for reading in rivals}
+    explained = {reading: explained_in(reading) for reading in candidates}
     noise = chance_variation(bucket)
-    best = max(rivals, key=lambda reading: _information(explained[reading]))
+    best = max(candidates, key=lambda reading: _information(explained[reading]))
     start = f"the buckets of round {round_ + 1} look shuffled"
     signal = max(noise, _LEAST_SIGNAL)
     needed = _CLEARLY_MORE * _information(explained[order]) + 2 * signal
     if _information(explained[best]) > needed and max(explained[best]) > 1.5 * signal:
         whose = "our own order" if best is None else f"the order {best}"
-        return f"{start}: they fit their hands far better in {whose}. If so, {how_to_name(best)}"
-    if is_foreign and noise < _MOST_NOISE and max(explained[order]) < signal:
+        return f"{start}: they fit their hands far better in {whose}. If so, {_how_to_name(best)}"
+    if is_from_file and noise < _MOST_NOISE and max(explained[order]) < signal:
         return (
             f"{start}: they say nothing of their hands' strength, ranks or suits. An array must "
             "follow game.hands(round), unless its order is named; a table of cards needs no order"
@@ -235,7 +241,8 @@ def _doubt_of_order(
 
 
 def _information(explained: list[float]) -> float:
-    return -sum(math.log(min(max(1 - share, _LEAST_UNEXPLAINED), 1)) for share in explained)
+    """Twice the mutual information of buckets and features, were those independent Gaussians."""
+    return -sum(math.log(min(max(1 - part, _LEAST_UNEXPLAINED), 1)) for part in explained)
 
 
 def _features(game: CardGame, hands: Indices) -> list[Reals]:
@@ -247,13 +254,13 @@ def _features(game: CardGame, hands: Indices) -> list[Reals]:
     def matches(values: Indices, first: slice, second: slice) -> NDArray[Any]:
         return np.asarray((values[:, first, None] == values[:, None, second]).sum(axis=(1, 2)))
 
-    own, shared = slice(hole_cards), slice(hole_cards, None)
+    own, public = slice(hole_cards), slice(hole_cards, None)
     strength = game.strength(hands)
     found = [np.searchsorted(np.sort(strength), strength), hole.max(axis=1), hole.min(axis=1)]
-    # Before the board, a pair is worth about as much as the highest two cards, and more.
+    # Before the board, a pair is about as strong as the highest two cards, or stronger.
     is_pair = hole[:, 0] == hole[:, -1]
     found.append(hole.sum(axis=1) + is_pair * (rank.max() - hole[:, 0] / 2))
-    parts = [(own, own), (own, shared), (shared, shared)]
+    parts = [(own, own), (own, public), (public, public)]
     found += [matches(values, *part) for values in (rank, suit) for part in parts]
     if board.size:
         found += [board.max(axis=1), board.min(axis=1)]

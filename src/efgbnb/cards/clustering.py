@@ -20,10 +20,10 @@ Distances: TypeAlias = Callable[[Reals, Reals], Reals]
 
 # Equities that are equal but for the order of a sum agree to this many places.
 _EQUITY_PLACES = 10
-# What a round with no buckets is clustered into, for the sake of the round before it.
-_HIDDEN_CLUSTERS = 50
+# A round with no buckets is still clustered, into this many, for the earlier round's histograms.
+_AUXILIARY_CLUSTERS = 50
 _MOST_ITERATIONS, _STARTS = 30, 3
-# Of points by centres: the most distances at once, and the most that allow several starts.
+# In pairs of a point and a centre: the most held at once, and the most that allow several starts.
 _DISTANCES_AT_ONCE, _FEW_DISTANCES = 4_000_000, 100_000
 
 
@@ -62,22 +62,25 @@ def potential_aware_buckets(
     buckets: list[Indices | None] = [None] * game.rounds
     if not any(counts):
         return buckets
-    spec, equity, last = game._spec, equities(game), game.rounds - 1
+    spec, last = game._spec, game.rounds - 1
+    equity = equities(game)
     first = next(round_ for round_, count in enumerate(counts) if count)
     chances = spec.chances(last)
-    cluster, means = _on_a_line(equity[last], chances, counts[last] or _HIDDEN_CLUSTERS)
-    distances: Distances = partial(_along_a_line, np.diff(means))
+    cluster, means = _k_means_on_a_line(equity[last], chances, counts[last] or _AUXILIARY_CLUSTERS)
+    distances: Distances = partial(_emd_on_a_line, np.diff(means))
     buckets[last] = cluster if counts[last] else None
     for round_ in reversed(range(first, last)):
         log(INFO, "clustering the hands of round %d", round_ + 1, is_step=True)
-        points, chances = _histograms(spec, round_, cluster), spec.chances(round_)
+        points = _histograms(spec, round_, cluster)
+        chances = spec.chances(round_)
         cluster, centres = _k_means(
-            points, chances, counts[round_] or _HIDDEN_CLUSTERS, distances, random
+            points, chances, counts[round_] or _AUXILIARY_CLUSTERS, distances, random
         )
         order = np.argsort(_means(cluster, chances, equity[round_]), kind="stable")
-        cluster, centres = np.argsort(order).astype(np.int32)[cluster], centres[order]
+        cluster = np.argsort(order).astype(np.int32)[cluster]
+        centres = centres[order]
         buckets[round_] = cluster if counts[round_] else None
-        distances = partial(_over_ground, distances(centres, centres))
+        distances = partial(_emd, distances(centres, centres))
     return buckets
 
 
@@ -90,9 +93,8 @@ def equities(game: CardGame) -> list[Reals]:
     found = [game._hands(last).equities(spec.rules.ranking, _core.Stop())]
     for round_ in range(last, 0, -1):
         hands = spec.hands(round_)
-        found.insert(
-            0, _means(hands.parents(), hands.isomorphic_hands().astype(np.float64), found[0])
-        )
+        weights = hands.isomorphic_hands().astype(np.float64)
+        found.insert(0, _means(hands.parents(), weights, found[0]))
     spec.equities = [np.round(equity, _EQUITY_PLACES) for equity in found]
     return spec.equities
 
@@ -108,7 +110,7 @@ def _means(group: Indices, weights: Reals, values: Reals) -> Reals:
     return np.bincount(group, weights * values) / np.bincount(group, weights).astype(np.float64)
 
 
-def _on_a_line(equity: Reals, chances: Reals, count: int) -> tuple[Indices, Reals]:
+def _k_means_on_a_line(equity: Reals, chances: Reals, count: int) -> tuple[Indices, Reals]:
     levels, level = np.unique(equity, return_inverse=True)
     mass = np.bincount(level, chances).astype(np.float64)
     cluster = _numbered((np.arange(len(levels)) * count // len(levels)).astype(np.int32))
@@ -122,27 +124,28 @@ def _on_a_line(equity: Reals, chances: Reals, count: int) -> tuple[Indices, Real
 
 
 def _histograms(spec: CardSpec, round_: int, next_cluster: Indices) -> Reals:
-    following, bins = spec.hands(round_ + 1), int(next_cluster.max()) + 1
+    """By hand, its distribution over the next round's clusters."""
+    following = spec.hands(round_ + 1)
+    bins = int(next_cluster.max()) + 1
     cell = following.parents().astype(np.int64) * bins + next_cluster
-    counts = np.bincount(cell, following.isomorphic_hands(), spec.num_hands[round_] * bins).reshape(
-        -1, bins
-    )
+    counts = np.bincount(cell, following.isomorphic_hands(), spec.num_hands[round_] * bins)
+    counts = counts.reshape(-1, bins)
     histograms: Reals = counts / counts.sum(axis=1, keepdims=True)
     return histograms
 
 
-def _along_a_line(gaps: Reals, points: Reals, centres: Reals) -> Reals:
-    """On a line the distance is the area between the cumulative distributions."""
+def _emd_on_a_line(gaps: Reals, points: Reals, centres: Reals) -> Reals:
+    """On a line the earth mover's distance is the area between the cumulative distributions."""
     from scipy.spatial.distance import cdist
 
     areas = (np.cumsum(rows, axis=1) * np.append(gaps, 0) for rows in (points, centres))
     return np.asarray(cdist(next(areas), next(areas), "cityblock"), np.float64)
 
 
-def _over_ground(ground: Reals, points: Reals, centres: Reals) -> Reals:
-    found = _core.earth_movers_distances(
-        points.ravel(), centres.ravel(), ground.ravel(), len(ground)
-    )
+def _emd(ground: Reals, points: Reals, centres: Reals) -> Reals:
+    """The earth mover's distances, where `ground` has the distance between each two bins."""
+    bins = len(ground)
+    found = _core.earth_movers_distances(points.ravel(), centres.ravel(), ground.ravel(), bins)
     return found.reshape(len(points), len(centres))
 
 
@@ -154,20 +157,21 @@ def _k_means(
     mass = np.bincount(point, chances).astype(np.float64)
     starts = _STARTS if len(points) * count <= _FEW_DISTANCES else 1
     tries = (
-        _lloyd(points, mass, _seeds(points, mass, count, distances, random), distances)
+        _lloyd(points, mass, _k_means_plus_plus(points, mass, count, distances, random), distances)
         for _ in range(starts)
     )
     _, cluster, centres = min(tries, key=lambda tried: tried[0])
     return cluster[point], centres
 
 
-def _seeds(
+def _k_means_plus_plus(
     points: Reals, mass: Reals, count: int, distances: Distances, random: np.random.Generator
 ) -> Reals:
-    """Each is drawn by its squared distance from the earlier ones, as in k-means++."""
-    chosen, nearest = list[int](), np.full(len(points), 1e3)
-    while len(chosen) < count and (odds := mass * nearest**2).any():
-        chosen.append(int(random.choice(len(points), p=odds / odds.sum())))
+    """The first centres. Each is drawn by its squared distance from the earlier ones."""
+    chosen = list[int]()
+    nearest = np.full(len(points), 1e3)
+    while len(chosen) < count and (weights := mass * nearest**2).any():
+        chosen.append(int(random.choice(len(points), p=weights / weights.sum())))
         nearest = np.minimum(nearest, distances(points, points[chosen[-1:]])[:, 0])
         nearest[chosen[-1]] = 0
     return points[chosen]
@@ -176,12 +180,15 @@ def _seeds(
 def _lloyd(
     points: Reals, mass: Reals, centres: Reals, distances: Distances
 ) -> tuple[float, Indices, Reals]:
-    cluster, cost = np.full(len(points), -1, np.int32), 0.0
+    cluster = np.full(len(points), -1, np.int32)
+    cost = 0.0
     parts = np.array_split(points, 1 + len(points) * len(centres) // _DISTANCES_AT_ONCE)
     for _ in range(_MOST_ITERATIONS):
         found = [(d.argmin(axis=1), d.min(axis=1)) for d in (distances(p, centres) for p in parts)]
         nearest, distance = map(np.concatenate, zip(*found, strict=True))
-        before, cluster, cost = cluster, _numbered(nearest), float(mass @ distance**2)
+        before = cluster
+        cluster = _numbered(nearest)
+        cost = float(mass @ distance**2)
         centres = np.column_stack([_means(cluster, mass, column) for column in points.T])
         if np.array_equal(before, cluster):
             break

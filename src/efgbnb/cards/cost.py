@@ -11,9 +11,9 @@ from efgbnb.common.figures import in_bytes, in_time
 from efgbnb.common.memory import container_bytes, machine_bytes, process_bytes
 from efgbnb.errors import GameError, NoRoomError
 
-# For a hand and a way out of its round's betting, in double precision on one core.
+# A cell is a hand and a sequence that ends its round's betting. In double precision, on one core.
 _SECONDS_PER_CELL = 3.75e-9
-_BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _BYTES_AT_REST = 45, 700, 60e6
+_BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _INTERPRETER_BYTES = 45, 700, 60e6
 # Annealing holds this many doubles for each action of each bucket.
 _DOUBLES_PER_ACTION = 32
 # Of address space, which `ulimit -v` counts: a thread's stack, and its arena of the allocator.
@@ -28,30 +28,32 @@ class Cost(NamedTuple):
     seconds: float
     """Of a best response."""
     of_pass: float
+    """Of one pass, which needs no tables."""
     least: float
     """Of a solve that does without the opponent's tables, if it can."""
     full: float
+    """Of a solve with all of its tables."""
 
 
 def cost_of(spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int = 1) -> Cost:
     """`buckets` has their number in each round, or None where each hand is its own."""
     own, other = player - 1, 2 - player
-    held = float(spec.weights[:, (spec.masks & spec.board_mask) == 0].any(axis=0).mean())
+    in_range = float(spec.weights[:, spec.is_off_board].any(axis=0).mean())
     cells = own_tables = opponent_tables = 0.0
-    of_pass, remembered = _BYTES_AT_REST, 1
+    of_pass, bucket_histories = _INTERPRETER_BYTES, 1
     for round_, counts in enumerate(spec.counts.rounds):
-        hands, exits = spec.num_hands[round_], counts.endings + counts.lines
-        rows, size = hands * held, buckets[round_] or hands
-        remembered = min(remembered * size, hands)
-        cells += rows * exits
+        hands, sequences = spec.num_hands[round_], counts.endings + counts.lines
+        rows, size = hands * in_range, buckets[round_] or hands
+        bucket_histories = min(bucket_histories * size, hands)
+        cells += rows * sequences
         of_pass += _BYTES_PER_HAND * hands + _BYTES_PER_BETTING_NODE * 2 * sum(counts.actions)
         opponent_tables += 8 * rows * counts.actions[other]
         if not any(buckets):
             own_tables += (12 * rows + 4 * hands) * counts.actions[own]
             continue
-        of_pass += size * 8 * (exits + 2 * counts.actions[own])
-        own_tables += size * (8 * _DOUBLES_PER_ACTION * counts.actions[own] + 12 * exits)
-        own_tables += remembered * (8 * counts.actions[own] + (12 * threads + 4) * exits)
+        of_pass += size * 8 * (sequences + 2 * counts.actions[own])
+        own_tables += size * (8 * _DOUBLES_PER_ACTION * counts.actions[own] + 12 * sequences)
+        own_tables += bucket_histories * (8 * counts.actions[own] + (12 * threads + 4) * sequences)
         own_tables += 4 * rows * counts.actions[other] * (round_ + 1 < len(buckets))
     for locks in spec.locks.values():  # the core has its own copy, and a key for each hand
         of_pass += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(spec.num_hands)
@@ -71,10 +73,10 @@ def require_room(spec: CardSpec, work: str, needed: float, limit: float | None =
         require_betting(spec)
         _require_caps(f"{work} of {spec.title}", needed)
         return
-    if room == asked <= _BYTES_AT_REST and needed <= machine_bytes():
+    if room == asked <= _INTERPRETER_BYTES and needed <= machine_bytes():
         raise GameError(
             f"the memory limit of {limit:.12g} MB leaves no room for any game: the interpreter and "
-            f"its libraries take about {in_bytes(_BYTES_AT_REST)} of it. With those, {work} of "
+            f"its libraries take about {in_bytes(_INTERPRETER_BYTES)} of it. With those, {work} of "
             f"{spec.title} needs a limit of {math.ceil(needed / 1e6):,} MB"
         )
     about = "about" if spec.counts.complete else "more than"
@@ -90,11 +92,11 @@ def require_room(spec: CardSpec, work: str, needed: float, limit: float | None =
 
 
 def _require_caps(work: str, needed: float) -> None:
-    """A container that passes its cap is killed. A process only fails to allocate, so it is given
-    the benefit of the doubt about what the interpreter takes."""
+    """A container that passes its cap is killed, so its check is strict. A process only fails to
+    allocate, so the estimate of the interpreter's own memory is not held against it."""
     for owner, cap, slack in (
         ("container", container_bytes(), 0),
-        ("process", process_bytes(), _BYTES_AT_REST),
+        ("process", process_bytes(), _INTERPRETER_BYTES),
     ):
         if needed > max(cap, 0) + slack:
             raise NoRoomError(
@@ -112,7 +114,7 @@ def require_betting(spec: CardSpec) -> None:
 
 
 def require_hands(spec: CardSpec, round_: int) -> None:
-    if not spec.has_hands(round_):
+    if round_ not in spec.listed_hands:
         hands = spec.num_hands[round_]
         require_list(spec, round_, hands, _BYTES_PER_HAND * hands, "take a subgame")
 
@@ -128,8 +130,7 @@ def require_list(spec: CardSpec, round_: int, hands: int, size: float, advice: s
 
 
 def memory_within(megabytes: float | None, threads: int = 0) -> float:
-    """The bytes that the machine, the container and a process of so many threads may have, up to
-    a limit."""
+    """In bytes: the least of this limit and of those on the machine, container and process."""
     asked = math.inf if megabytes is None else megabytes * 1e6
     process = max(process_bytes() - threads * _BYTES_PER_THREAD, 0)
     return min(asked, machine_bytes(), container_bytes(), process)

@@ -39,7 +39,8 @@ class Deck:
 
     def parse(self, text: str) -> list[int]:
         """Takes any letter case, 10 for T, the suits' symbols, and separators between cards."""
-        letters, step = self.letters(text), len(self.names[0])
+        letters = self.letters(text)
+        step = len(self.names[0])
         try:
             return [
                 self._card_of_name[letters[at : at + step]] for at in range(0, len(letters), step)
@@ -80,6 +81,11 @@ def masks_of(cards: NDArray[np.signedinteger]) -> NDArray[np.int64]:
     """By row, with a bit for each of its cards."""
     masks: NDArray[np.int64] = (1 << cards.astype(np.int64)).sum(axis=1)
     return masks
+
+
+def with_board(holes: Indices, board: Sequence[int]) -> Indices:
+    """Each row followed by the same cards."""
+    return np.hstack([holes, np.tile(np.array(board, np.int32), (len(holes), 1))])
 
 
 def _positions(letters: str) -> Indices:

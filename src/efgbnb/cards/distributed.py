@@ -1,8 +1,8 @@
-"""Shares each pass over a card game among a cluster's workers, by boards.
+"""Divides each pass over a card game among a cluster's workers, by boards.
 
-A worker keeps the regrets of its boards. An older copy stays here, and whatever boards a worker
-fails to walk are walked here with that copy. Every pass thus takes each board exactly once, and its
-bound holds whichever regrets it met.
+A worker keeps the regrets of its boards, and this process keeps an older copy. The boards of a
+worker that fails are traversed here with that copy. So every pass takes each board exactly once,
+and its bound is valid, since no bound depends on which regrets were used.
 """
 
 from __future__ import annotations
@@ -56,33 +56,34 @@ def sharing_passes(job: CardJob, client: object) -> Iterator[None]:
 
 
 class SharedPasses:
-    """The core calls `is_ready`, `share` and `collect`, on the thread that makes the passes."""
+    """The core calls `is_ready`, `distribute` and `collect` on the thread of the passes."""
 
     def __init__(self, link: Link, job: CardJob) -> None:
-        self._link, self._stop, cost = link, job.stop, job.layout.cost()
+        self._link, self._stop = link, job.stop
+        cost = job.layout.cost()
         self._pool = WorkerPool(link, pickle.dumps(job.layout), job.stop, job.bytes_needed)
         self._timeout = _TIMEOUT_SECONDS + _TIMEOUT_FACTOR * cost.seconds
         self._transfer_seconds = cost.full / _SLOWEST_TRANSFER
         self._grace = _GRACE_SECONDS + cost.full / _USUAL_TRANSFER
         self._boards: dict[PoolWorker, Boards] = {}
-        self._holders: set[PoolWorker] = set()
+        self._have_tables: set[PoolWorker] = set()
         self._regrets: _core.RegretTables | None = None
         self._rows = np.zeros(1, np.int64)
         self._next_renewal = _RENEWAL_SECONDS
         # So that the workers set up while this process does.
         self._pool.poll()
-        self._listen(_POLL_SECONDS)
+        self._poll(_POLL_SECONDS)
 
     def begin(self, form: _core.CardForm, regrets: _core.RegretTables | None) -> None:
         self._regrets = regrets
         self._rows = np.concatenate([[0], np.cumsum(form.rows_of_parallel_boards())])
-        latest = self._stop.elapsed + min(_LONGEST_WAIT, _WAITING_FRACTION * self._stop.remaining)
-        while not self._pool.is_complete and self._stop.elapsed < latest and not self._stop.due:
-            self._listen(_POLL_SECONDS)
+        deadline = self._stop.elapsed + min(_LONGEST_WAIT, _WAITING_FRACTION * self._stop.remaining)
+        while not self._pool.is_complete and self._stop.elapsed < deadline and not self._stop.due:
+            self._poll(_POLL_SECONDS)
 
     def is_ready(self, continues: bool) -> bool:
         """A pass that continues the last one needs the same workers on the same boards."""
-        self._listen(0)
+        self._poll(0)
         if not continues and self._pool.usable() != list(self._boards):
             self.collect(TABLES)
             self._divide(self._pool.usable())
@@ -95,29 +96,22 @@ class SharedPasses:
 
     def distribute(self, message: bytes, uses_tables: bool) -> tuple[list[bytes], list[Boards]]:
         """The answers, and the boards that none of them covers."""
-        tasks = {
-            worker: PassTask(
-                boards,
-                self._tables_for(worker) if uses_tables else None,
-                message,
-                (),
-                uses_tables and worker in self._holders,
-            )
-            for worker, boards in self._boards.items()
-            if worker.usable
-        }
+        tasks = {}
+        for worker, boards in self._boards.items():
+            if worker.usable:
+                tables = self._tables_for(worker) if uses_tables else None
+                needs_tables = uses_tables and worker in self._have_tables
+                tasks[worker] = PassTask(boards, tables, message, (), needs_tables)
         answers = self._send(tasks, is_last=False)
         if uses_tables:
-            self._holders.update(answers)
+            self._have_tables.update(answers)
         left = [boards for worker, boards in self._boards.items() if worker not in answers]
         return [answer for answer, _ in answers.values()], left
 
     def collect(self, tables: Sequence[int]) -> None:
-        tasks = {
-            m: PassTask(self._boards[m], None, None, tuple(tables), True)
-            for m in self._holders
-            if m.usable
-        }
+        """Copies these tables from the workers to this process."""
+        workers = (worker for worker in self._have_tables if worker.usable)
+        tasks = {w: PassTask(self._boards[w], None, None, tuple(tables), True) for w in workers}
         for worker, (_, found) in self._send(tasks, is_last=self._stop.due).items():
             assert self._regrets is not None
             for table, items in found.items():
@@ -129,12 +123,12 @@ class SharedPasses:
         ends = np.searchsorted(self._rows, self._rows[-1] * threads / max(threads[-1], 1)).tolist()
         ends[-1] = len(self._rows) - 1
         self._boards = dict(zip(workers, pairwise(ends), strict=True))
-        self._holders = set()
+        self._have_tables = set()
 
     def _tables_for(self, worker: PoolWorker) -> dict[int, Any] | None:
-        """A worker starts with zeros, as the first iteration does."""
+        """None if it has its tables already, and empty if they would all be zeros."""
         regrets = self._regrets
-        if regrets is None or worker in self._holders:
+        if regrets is None or worker in self._have_tables:
             return None
         tables = {table: regrets.read(table, self._boards[worker]) for table in TABLES}
         return tables if regrets.iterations > 0 or any(map(np.any, tables.values())) else {}
@@ -142,10 +136,10 @@ class SharedPasses:
     def _send(self, tasks: dict[PoolWorker, PassTask], is_last: bool) -> dict[PoolWorker, Any]:
         """The answers of the workers that give one. The rest are dropped."""
         link, answers = self._link, {}
-        calls = {link.send(m.address, m.state, pickle.dumps(e)): m for m, e in tasks.items()}
+        calls = {link.send(w.address, w.state, pickle.dumps(t)): w for w, t in tasks.items()}
         moves_tables = any(task.tables or task.wanted for task in tasks.values())
-        latest = self._stop.elapsed + self._timeout + moves_tables * self._transfer_seconds
-        latest = self._stop.elapsed + self._grace if is_last else latest
+        deadline = self._stop.elapsed + self._timeout + moves_tables * self._transfer_seconds
+        deadline = self._stop.elapsed + self._grace if is_last else deadline
         while calls:
             if not is_last and self._stop.due:
                 raise _core.OutOfTimeError
@@ -159,12 +153,12 @@ class SharedPasses:
             elif call is not None:
                 self._pool.take(call)
             for waiting, worker in list(calls.items()):
-                if worker.gone or self._stop.elapsed > latest:
+                if worker.gone or self._stop.elapsed > deadline:
                     link.cancel(waiting)
                     self._pool.drop(calls.pop(waiting), RuntimeError("it did not answer in time"))
         return {worker: answers[worker] for worker in tasks if worker in answers}
 
-    def _listen(self, seconds: float) -> None:
+    def _poll(self, seconds: float) -> None:
         self._pool.poll()
         while (call := self._link.next_done(seconds)) is not None:
             self._pool.take(call)
@@ -174,13 +168,13 @@ class SharedPasses:
 class PassTask(NamedTuple):
     """Its parts are done in this order. Tables are those of regret matching, on these boards."""
 
-    boards: tuple[int, int]
+    boards: Boards
     tables: dict[int, NDArray[np.float32]] | None
     """To begin with; those that are missing are zeros."""
     message: bytes | None
     """A pass, as cpp/cards/passes/remote.h describes."""
     wanted: tuple[int, ...]
-    goes_on: bool
+    needs_tables: bool
     """Whether the sender counts on the tables that earlier tasks have left."""
 
 
@@ -189,8 +183,8 @@ class PassWorker:
 
     def __init__(self, job: bytes, number: int, time_limit: float) -> None:
         layout: Layout = pickle.loads(job)
-        form = layout.spec.form(_core.Stop(time_limit))
-        passes = _core.Passes(form, get_worker().state.nthreads, _core.Stop())
+        form = layout.spec.form(_core.Stop(time_limit))  # the limit is for the set-up alone
+        passes = layout.spec.passes(_core.Stop(), get_worker().state.nthreads)
         self._core = _core.BoardWorker(passes, layout.view(form))
         # A task that its sender has given up may still be running.
         self._lock = threading.Lock()
@@ -199,15 +193,14 @@ class PassWorker:
 
 def serve_pass(state: PassWorker, task: bytes) -> bytes:
     """From a PassTask to the answer to its pass, and the tables that it wants."""
-    boards, tables, message, wanted, goes_on = pickle.loads(task)
+    boards, tables, message, wanted, needs_tables = pickle.loads(task)
     with state._lock:
-        if goes_on and state._is_new:
+        if needs_tables and state._is_new:
             raise RuntimeError("Dask has made its state anew, without the tables")
         state._is_new &= tables is None
         core = state._core
         for table, items in (tables or {}).items():
             core.regrets().write(table, boards, items)
         answer = None if message is None else core.serve(message, boards)
-        return pickle.dumps(
-            (answer, {table: core.regrets().read(table, boards) for table in wanted})
-        )
+        found = {table: core.regrets().read(table, boards) for table in wanted}
+        return pickle.dumps((answer, found))

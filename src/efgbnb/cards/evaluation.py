@@ -20,7 +20,8 @@ class CardEvaluation(EvaluationJob):
 
     def __init__(self, strategy: CardStrategy, settings: Settings) -> None:
         super().__init__(settings)
-        self._strategy, layout = strategy, strategy._stored
+        self._strategy = strategy
+        layout = strategy._stored
         require_room(layout.spec, "a pass", layout.cost().of_pass)
         stake = layout.spec.counts.stake
         self._lower, self._value, self._upper = -stake, math.nan, stake
@@ -46,22 +47,18 @@ class CardEvaluation(EvaluationJob):
     def _respond(self) -> None:
         layout, weights = self._strategy._stored, self._strategy._weights
         with suppress(_core.OutOfTimeError):
-            form = layout.spec.form(self.stop)
-            passes = _core.Passes(form, self.settings.threads, self.stop)
-            self._lower, self._value, self._upper = passes.guarantee(layout.view(form), weights)
+            passes = layout.spec.passes(self.stop, self.settings.threads)
+            self._lower, self._value, self._upper = passes.guarantee(layout.view(), weights)
 
 
 def response_to(strategy: CardStrategy) -> CardStrategy:
-    """A best one. It may be far larger than the strategy, so it is found when it is first read."""
+    """A best response. It may be far larger than the strategy, so it is found when first read."""
     layout = strategy._stored
     theirs = Layout(layout.spec, 3 - layout.player)
 
     def find() -> Weights:
         require_room(layout.spec, "its response", layout.cost().of_pass + 8 * theirs.size)
-        form = layout.spec.form(_core.Stop())
-        return _core.Passes(form, 1, _core.Stop()).best_response(
-            layout.view(form), strategy._weights, 0
-        )
+        return layout.spec.passes(_core.Stop()).best_response(layout.view(), strategy._weights, 0)
 
     return CardStrategy(theirs, find)
 
@@ -69,6 +66,5 @@ def response_to(strategy: CardStrategy) -> CardStrategy:
 def value_between(own: CardStrategy, other: CardStrategy) -> float:
     mine, theirs = own._stored, other._stored
     require_room(mine.spec, "a pass", mine.cost().of_pass + theirs.cost().of_pass)
-    form = mine.spec.form(_core.Stop())
-    passes = _core.Passes(form, 1, _core.Stop())
-    return passes.expected_value(mine.view(form), own._weights, theirs.view(form), other._weights)
+    passes = mine.spec.passes(_core.Stop())
+    return passes.expected_value(mine.view(), own._weights, theirs.view(), other._weights)

@@ -110,7 +110,8 @@ class CardGame(Game):
 
         With `indices`, only those rows, which is the inverse of `index`.
         """
-        round_, size = self._round(round), self.num_hands(round, order=order)
+        round_ = self._round(round)
+        size = self.num_hands(round, order=order)
         wanted = None if indices is None else checked_indices(indices, size)
         if (indexer := self._indexer(round_, order)) is None:
             every_hand = self._hands(round_).cards()
@@ -131,10 +132,12 @@ class CardGame(Game):
                 "waugh-rounds" with a group for each round. "pio" is PioSOLVER's order of holes.
                 These give 64-bit indices, and list no board, so they work at any size.
         """
-        round_, hands = self._round(round), self.cards(cards)
+        round_ = self._round(round)
+        hands = self.cards(cards)
         if hands.shape[-1] != (wanted := self._spec.cards_in_hand(round_)):
             raise GameError(f"a hand of round {round} has {wanted} card(s), not {hands.shape[-1]}")
-        flat, indexer = hands.reshape(-1, wanted), self._indexer(round_, order)
+        flat = hands.reshape(-1, wanted)
+        indexer = self._indexer(round_, order)
         rows = self._hands(round_).find(flat) if indexer is None else indexer.index(flat)
         if (rows < 0).any():
             hand = flat[rows.argmin()].tolist()
@@ -172,7 +175,8 @@ class CardGame(Game):
 
     def strength(self, cards: Cards) -> Indices:
         """A number for each hand. At a showdown the higher one wins."""
-        hands, rules = self.cards(cards), self._spec.rules
+        hands = self.cards(cards)
+        rules = self._spec.rules
         flat = hands.reshape(int(np.prod(hands.shape[:-1])), hands.shape[-1])
         if (twice := (np.diff(np.sort(flat), axis=1) == 0).any(axis=1)).any():
             raise GameError(f"the hand {self.text(flat[twice.argmax()])} has a card twice")
@@ -222,16 +226,15 @@ class CardGame(Game):
             raise GameError("take the subgame from the original game, and then abstract it")
         order = checked_order("range_order", range_order)
         whole = self._spec.rules.with_big_blind(big_blind)
-        shown, sizes = (
-            tuple(self.cards(board).ravel().tolist()),
-            list(accumulate(whole.board_cards)),
-        )
+        shown = tuple(self.cards(board).ravel().tolist())
+        sizes = list(accumulate(whole.board_cards))
         if len(set(shown)) < len(shown):
             raise GameError(f"the board {self.text(shown)} has a card twice")
         if len(shown) not in sizes:
             known = " or ".join(map(str, sorted(set(sizes))))
             raise GameError(f"a board has {known} cards, but {self.text(shown)!r} has {len(shown)}")
-        half, late = round(checked_chips("pot", pot) / 2, CHIP_PLACES), sizes.index(len(shown))
+        half = round(checked_chips("pot", pot) / 2, CHIP_PLACES)
+        first = sizes.index(len(shown))
         limit = whole.stack
         if stack is not None:
             limit = round(half + checked_chips("stack", stack), CHIP_PLACES)
@@ -241,14 +244,14 @@ class CardGame(Game):
             )
         rules = replace(
             whole,
-            board_cards=(len(shown), *whole.board_cards[late + 1 :]),
+            board_cards=(len(shown), *whole.board_cards[first + 1 :]),
             blinds=(half, half),
-            raise_sizes=whole.raise_sizes[late:],
-            max_raises=whole.max_raises[late:],
-            first_players=whole.first_players[late:],
+            raise_sizes=whole.raise_sizes[first:],
+            max_raises=whole.max_raises[first:],
+            first_players=whole.first_players[first:],
             stack=limit,
             stacks=whole.stacks if stack is None else None,
-            bets=whole.bets and whole.bets[late:],
+            bets=whole.bets and whole.bets[first:],
             old_betting=False,
         ).with_bets(bets)
         title = f"{self.title} on {self.text(shown)}" if shown else f"{self.title} with ranges"
@@ -256,7 +259,7 @@ class CardGame(Game):
         _warn_of_least_bet(rules)
         if big_blind is not None or pot % 1:
             _warn_of_whole_chips(rules)
-        board_rounds = (*self._spec.board_rounds, *self._spec.dealt[: late + 1])
+        board_rounds = (*self._spec.board_rounds, *self._spec.dealt[: first + 1])
         return CardGame(CardSpec(rules, title, shown, weights, tuple(filter(None, board_rounds))))
 
     def to_tree(self, max_nodes: int = MOST_NODES) -> Game:
@@ -274,8 +277,8 @@ class CardGame(Game):
         return TreeGame(tree)
 
     def __repr__(self) -> str:
-        seen = self._abstracted
-        buckets = f", player {seen.player} with {seen.sizes} buckets" if seen else ""
+        layout = self._abstracted
+        buckets = f", player {layout.player} with {layout.sizes} buckets" if layout else ""
         return f"<CardGame {self.title!r}: {self.num_nodes:.3g} nodes{buckets}>"
 
     def __reduce__(self) -> tuple[type[CardGame], tuple[object, ...]]:
@@ -311,7 +314,7 @@ class CardGame(Game):
         return self._layouts[self._player(player) - 1]
 
     def _maximiser(self, player: int) -> Layout:
-        """The player's layout, if its opponent sees everything."""
+        """The player's layout. Raises GameError if its opponent has buckets."""
         layout = self._layouts[self._player(player) - 1]
         if self._abstracted not in (None, layout):
             raise GameError(
@@ -323,12 +326,13 @@ class CardGame(Game):
 
 def _warn_of_least_bet(rules: Rules) -> None:
     """A pot that is counted in other chips than the big blind turns bets into larger ones."""
-    pot, least = sum(rules.blinds), rules.raise_sizes[0]
+    pot = sum(rules.blinds)
+    least = rules.raise_sizes[0]
     fractions = [fraction for some in rules.bets or () for fraction in some]
     if not fractions or min(fractions) * pot >= least:
         return
-    # No hand has a pot of less than two big blinds once they are matched. In a larger one, a tiny
-    # share is a way to ask for the least bet, unless every share is tiny.
+    # A real pot has at least two big blinds. In such a pot, one tiny fraction is a way to ask for
+    # the least bet, so only a list in which all are tiny is suspect.
     if pot < 2 * rules.big_blind or 3 * max(fractions) * pot <= least:
         warn(
             f"the least bet is the big blind, {least}, so a bet of {100 * min(fractions):.12g}% of "
@@ -339,11 +343,10 @@ def _warn_of_least_bet(rules: Rules) -> None:
 
 def _warn_of_whole_chips(rules: Rules) -> None:
     """A pot that is counted in big blinds leaves few sizes of whole chips."""
-    pot, left = sum(rules.blinds), (rules.stack or 0) - rules.blinds[0]
+    pot = sum(rules.blinds)
+    left = (rules.stack or 0) - rules.blinds[0]
     fractions = rules.bets[0] if rules.bets else ()
-    wanted = [
-        fraction * pot for fraction in fractions if rules.raise_sizes[0] <= fraction * pot < left
-    ]
+    wanted = [f * pot for f in fractions if rules.raise_sizes[0] <= f * pot < left]
     sizes = [math.floor(size + 0.5) for size in wanted]
     for exact, size in zip(wanted, sizes, strict=True):
         if abs(size - exact) > 0.1 * exact or (size != exact and sizes.count(size) > 1):

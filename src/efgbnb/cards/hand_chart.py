@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from efgbnb.cards.deck import with_board
 from efgbnb.cards.game import CardGame, Cards
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import CardStrategy
@@ -19,8 +20,8 @@ from efgbnb.model.strategy import Strategy
 class HandChart(NamedTuple):
     """Its arrays are by row and column, from the highest rank. With one hole card there is one row.
 
-    A combination is one way to hold a cell's hand. It weighs its part of the player's range, whose
-    largest is 1, times the probability of the player's own moves so far.
+    A combination is one way to hold a cell's hand. Its weight is that in the player's range,
+    scaled so that the largest is 1, times the probability of the player's own moves so far.
     """
 
     spec: CardSpec
@@ -62,13 +63,12 @@ def hand_chart(strategy: Strategy, betting: str, board: Cards | None) -> HandCha
     shown = _whole_board(spec, node, [] if board is None else game.cards(board).ravel().tolist())
     free = (spec.masks & sum(1 << card for card in shown)) == 0
     holes, ranges = spec.holes[free], spec.weights[strategy.player - 1]
-    hands = np.hstack([holes, np.tile(np.array(shown, holes.dtype), (len(holes), 1))])
+    hands = with_board(holes, shown)
 
     def play(at: int) -> Reals:
         round_ = int(tree.round[at])
-        return strategy._of_hands(
-            at, game.index(round_ + 1, hands[:, : spec.cards_in_hand(round_)])
-        )
+        dealt = hands[:, : spec.cards_in_hand(round_)]
+        return strategy._of_hands(at, game.index(round_ + 1, dealt))
 
     weight, child = ranges[free] / ranges.max(), node
     while (parent := int(tree.parent[child])) >= 0:

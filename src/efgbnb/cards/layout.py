@@ -1,10 +1,11 @@
-"""Where one player's strategy has its probabilities, and which of them are locked.
+"""How one player's strategy is laid out as a flat array, and which of its rows are locked.
 
-They lie by betting node, then by bucket, then by action.
+The array is ordered by betting node, then by bucket, then by action.
 """
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -51,7 +52,18 @@ class Layout:
 
     @cached_property
     def nodes(self) -> list[int]:
-        return self.spec.betting.nodes_of(self.player)
+        return np.flatnonzero(self.spec.betting.mover == self.player - 1).tolist()
+
+    def round_of(self, node: int) -> int:
+        return int(self.spec.betting.round[node])
+
+    def shape(self, node: int) -> tuple[int, int]:
+        """The node's numbers of buckets and of actions."""
+        return self.sizes[self.round_of(node)], int(self.spec.betting.width[node])
+
+    def numbers(self, node: int, buckets: Indices) -> NDArray[np.int64]:
+        """Of these buckets' information sets at the node."""
+        return buckets.astype(np.int64) + int(self.first_set[node] + 1)
 
     @cached_property
     def first_set(self) -> NDArray[np.int64]:
@@ -62,8 +74,9 @@ class Layout:
 
     @cached_property
     def first_place(self) -> NDArray[np.int64]:
-        places = np.diff(self.first_set) * self.spec.betting.width
-        return np.concatenate([[0], np.cumsum(places)])
+        """By node, the actions of the sets before it; with one entry past the last."""
+        actions = np.diff(self.first_set) * self.spec.betting.width
+        return np.concatenate([[0], np.cumsum(actions)])
 
     @property
     def size(self) -> int:
@@ -82,22 +95,25 @@ class Layout:
         """Each node of the player, with the buckets that it can hold and that are free there."""
         locks = self.spec.locks.get(self.player)
         for node in self.nodes:
-            held = self._held[self.spec.betting.round[node]]
+            held = self._held[self.round_of(node)]
             yield node, held if locks is None else held[np.isnan(locks.at(self, node, held)[:, 0])]
 
-    def places(self, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
-        """Of the actions of the information sets with these numbers, one set after another."""
+    def located(self, numbers: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+        """The inverse of `numbers`: each set's node and bucket."""
         nodes = np.searchsorted(self.first_set, numbers - 1, "right") - 1
+        return nodes, numbers - 1 - self.first_set[nodes]
+
+    def actions_of_sets(self, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Where a strategy has the actions of the sets with these numbers, set after set."""
+        nodes, buckets = self.located(numbers)
         widths = self.spec.betting.width[nodes]
-        first = self.first_place[nodes] + (numbers - 1 - self.first_set[nodes]) * widths
+        first = self.first_place[nodes] + buckets * widths
         shift: NDArray[np.int64] = np.repeat(first - (np.cumsum(widths) - widths), widths)
         return np.arange(len(shift)) + shift
 
     def labels(self, node: int, buckets: Indices) -> list[str]:
-        names, text = (
-            self._names[self.spec.betting.round[node]],
-            self.spec.betting.texts[node],
-        )
+        names = self._names[self.round_of(node)]
+        text = self.spec.betting.texts[node]
         return [f"{names[bucket]}:{text}" for bucket in buckets.tolist()]
 
     def forgets(self) -> bool:
@@ -105,17 +121,18 @@ class Layout:
         for round_, buckets in enumerate(self.buckets):
             if round_ and buckets is not None:
                 before = self.bucket_of(round_ - 1, self.spec.hands(round_).parents())
-                one_of_them = np.zeros(self.sizes[round_], before.dtype)
-                one_of_them[buckets] = before
-                if (one_of_them[buckets] != before).any():
+                some_parent = np.zeros(self.sizes[round_], before.dtype)
+                some_parent[buckets] = before
+                if (some_parent[buckets] != before).any():
                     return True
         return False
 
     def cost(self, threads: int = 1) -> Cost:
         return cost_of(self.spec, self.player, self.counts, threads)
 
-    def view(self, form: _core.CardForm) -> _core.PlayerView:
-        """The game as this player sees it, for the core's passes."""
+    def view(self, form: _core.CardForm | None = None) -> _core.PlayerView:
+        """The game as this player sees it, for the core's passes. By default, the spec's form."""
+        form = form or self.spec.form(_core.Stop())
         return _core.PlayerView(form, self.player - 1, list(self.buckets))
 
     def __reduce__(self) -> tuple[type[Layout], tuple[object, ...]]:
@@ -133,11 +150,11 @@ class Layout:
         if spec.ranges is None:
             return np.arange(spec.num_hands[round_], dtype=np.int32)
         hands = spec.hands(round_)
-        unmet = own = np.flatnonzero(spec.weights[self.player - 1][hands.holes()])
+        blocked = own = np.flatnonzero(spec.weights[self.player - 1][hands.holes()])
         masks = masks_of(hands.cards())
         for other in spec.masks[spec.weights[2 - self.player] > 0]:
-            unmet = unmet[masks[unmet] & other != 0]
-        return np.setdiff1d(own, unmet).astype(np.int32)
+            blocked = blocked[masks[blocked] & other != 0]
+        return np.setdiff1d(own, blocked).astype(np.int32)
 
     @cached_property
     def _names(self) -> list[Sequence[str]]:
@@ -158,17 +175,17 @@ class SeatLocks(NamedTuple):
 
     def at(self, layout: Layout, node: int, held: Indices | slice = slice(None)) -> Reals:
         """A row for each of these buckets of the layout."""
-        tree = layout.spec.betting
-        round_, width = tree.round[node], tree.width[node]
-        rows = self.rows[node] if node in self.rows else np.full((1, width), np.nan)
+        round_ = layout.round_of(node)
+        shape = layout.shape(node)
+        rows = self.rows[node] if node in self.rows else np.full((1, shape[1]), np.nan)
         if len(rows) == 1:
-            return np.broadcast_to(rows, (layout.sizes[round_], width))[held]
+            return np.broadcast_to(rows, shape)[held]
         if layout.buckets[round_] is None and (coarser := self.buckets[round_]) is not None:
             held = coarser[held]
         return rows[held]
 
     def imposed(self, layout: Layout, weights: NDArray[Any]) -> Reals:
-        """A copy of a strategy's weights, with the locked rows in their places."""
+        """A copy of a strategy's weights, with the locked rows in their actions."""
         result = weights.astype(np.float64)
         for node in self.rows:
             rows = self.at(layout, node)
@@ -179,7 +196,7 @@ class SeatLocks(NamedTuple):
 class LockedSpec(CardSpec):
     """Its passes play the locked rows whatever a strategy says, and in its tree they are chance's.
 
-    A strategy has the same places as in the free game, but a locked bucket is no information set.
+    A strategy has the same layout as in the free game, but a locked bucket is no information set.
     """
 
     def __init__(self, free: CardSpec, locks: Mapping[int, SeatLocks]) -> None:
@@ -200,13 +217,13 @@ class LockedSpec(CardSpec):
         for player, locks in self.locks.items():
             layout, owned = layouts[player - 1], tree.player_of_infoset == player
             probabilities = locks.imposed(layout, np.full(layout.size, np.nan))
-            plays[player] = LockedPlay(probabilities[layout.places(tree.number_of_infoset[owned])])
+            plays[player] = LockedPlay(
+                probabilities[layout.actions_of_sets(tree.number_of_infoset[owned])]
+            )
         return locked_tree(tree, plays)
 
     def digest(self) -> str:
         """Tells these locks from any others. Checkpoints hold it."""
-        import hashlib
-
         digest = hashlib.sha256()
         for player, (buckets, rows_of_node) in sorted(self.locks.items()):
             for node, rows in sorted(rows_of_node.items()):

@@ -13,20 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb.cards.cost import require_room
-from efgbnb.cards.deck import masks_of
+from efgbnb.cards.deck import masks_of, with_board
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout, LockedSpec, SeatLocks
 from efgbnb.cards.play import card_strategy, from_tree, partial_by_betting
 from efgbnb.cards.range_notation import holes_of, parse_range
 from efgbnb.cards.strategy import CardStrategy, Weights
 from efgbnb.common.arrays import Reals
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, prefixed
 from efgbnb.model.backend import AnyStrategy
 from efgbnb.model.game import Game
 from efgbnb.model.strategy import Strategy
 
 _BUCKET = re.compile(r"\s*bucket\s*(\d{1,12})\s*", re.IGNORECASE | re.ASCII)
-# By name or position. Only a range of one low card, in a game of one hole card, is spelled so too.
+# An action's name or position. A digit could also be a range of one card; the action wins.
 _ACTION = re.compile(r"[fcr][\d.]*|fold|call|check|raise|bet|\d", re.IGNORECASE | re.ASCII)
 
 
@@ -36,9 +36,12 @@ class CardLocking:
     def __init__(self, game: CardGame, plays: Mapping[int, Any]) -> None:
         found = {player: _seat_locks(game, player, play) for player, play in plays.items()}
         self._locks = {player: locks for player, locks in found.items() if locks.rows}
-        spec, seen = LockedSpec(game._spec, self._locks), game._abstracted
+        spec = LockedSpec(game._spec, self._locks)
+        abstracted = game._abstracted
         self._free = game
-        self._locked = CardGame(spec, seen and Layout(spec, seen.player, seen.buckets))
+        self._locked = CardGame(
+            spec, abstracted and Layout(spec, abstracted.player, abstracted.buckets)
+        )
         self.game: Game = self._locked
         self.players = tuple(self._locks)
 
@@ -46,7 +49,9 @@ class CardLocking:
         given = card_strategy(self._free, player, strategy)
         if player in self._locks and any(len(r) > 1 for r in self._locks[player].rows.values()):
             # A strategy of an abstraction may have buckets that the locks split.
-            given = _laid_out(given)
+            layout = given._layout
+            require_room(layout.spec, "a strategy by hand", 16 * layout.size)
+            given = CardStrategy(layout, given._laid_out())
         return card_strategy(self._locked, player, given)
 
     def restored(self, strategy: Strategy) -> CardStrategy:
@@ -55,19 +60,12 @@ class CardLocking:
             strategy = from_tree(self._locked, player, strategy._behaviour)
 
         def find() -> Weights:
+            locks = self._locks.get(player)
             weights = strategy._laid_out()
-            return (
-                self._locks[player].imposed(layout, weights) if player in self._locks else weights
-            )
+            return weights if locks is None else locks.imposed(layout, weights)
 
         # A response is found only when it is read.
         return CardStrategy(layout, find if callable(strategy._source) else find())
-
-
-def _laid_out(strategy: CardStrategy) -> CardStrategy:
-    layout = strategy._layout
-    require_room(layout.spec, "a strategy by hand", 16 * layout.size)
-    return CardStrategy(layout, strategy._laid_out())
 
 
 def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: ANN401
@@ -79,29 +77,28 @@ def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: A
         return SeatLocks(given._stored.buckets, {node: stored._at(node) for node in layout.nodes})
     if not isinstance(play, Mapping):
         return SeatLocks(layout.buckets, partial_by_betting(layout, play, "lock"))
-    whole, for_some = {}, list[tuple[str, object]]()
+    whole, by_hands = {}, list[tuple[str, object]]()
     for key, given in play.items():
         if isinstance(key, str) and ":" in key:
-            for_some.append((key, given))
-        elif _goes_by_holder(given):
-            for_some += [(f"{holders}:{key}", row) for holders, row in given.items()]
+            by_hands.append((key, given))
+        elif _is_keyed_by_hands(given):
+            by_hands += [(f"{hands}:{key}", row) for hands, row in given.items()]
         else:
             whole[key] = given
     rows = _whole_bettings(layout, whole)
-    holders, shared = _Holders(game, layout), dict[tuple[str, str], tuple[int, Reals]]()
-    for key, chosen in for_some:
+    finder = _BucketFinder(game, layout)
+    cached: dict[tuple[str, str], tuple[int, Reals]] = {}
+    for key, chosen in by_hands:
         text, _, betting = key.rpartition(":")
-        try:
-            # Many keys have the same play. The text of an array is rounded, and so tells nothing.
+        with prefixed(repr(key[:60])):
+            # Many keys have the same play, so rows are cached by its repr. An array's is rounded.
             is_plain = isinstance(chosen, str | list | tuple | dict) and "array" not in repr(chosen)
             known = betting, repr(chosen) if is_plain else key
-            if known not in shared:
-                shared[known] = _shared_row(layout, betting, chosen)
-            node, row = shared[known]
-            round_ = int(layout.spec.betting.round[node])
-            buckets = holders.buckets_of(round_, text)
-        except GameError as error:
-            raise GameError(f"{key[:60]!r}: {error}") from None
+            if known not in cached:
+                cached[known] = _single_row(layout, betting, chosen)
+            node, row = cached[known]
+            round_ = layout.round_of(node)
+            buckets = finder.buckets_of(round_, text)
         # A later key overrides what the rows have for its buckets.
         if node not in rows or len(rows[node]) < layout.sizes[round_]:
             earlier = rows.get(node, np.full_like(row, np.nan))
@@ -110,8 +107,8 @@ def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: A
     return SeatLocks(layout.buckets, rows)
 
 
-def _goes_by_holder(given: object) -> bool:
-    """As {"QQ+": row} does, and {"call": 1} or {"call": column} does not."""
+def _is_keyed_by_hands(given: object) -> bool:
+    """As {"QQ+": row} is, and {"call": 1} or {"call": column} is not."""
     return isinstance(given, Mapping) and any(
         isinstance(key, str) and not _ACTION.fullmatch(key) and not isinstance(row, Number)
         for key, row in given.items()
@@ -135,7 +132,7 @@ def _whole_bettings(layout: Layout, play: dict[Any, Any]) -> dict[int, Reals]:
     return found
 
 
-def _shared_row(layout: Layout, betting: str, play: object) -> tuple[int, Reals]:
+def _single_row(layout: Layout, betting: str, play: object) -> tuple[int, Reals]:
     node = layout.spec.betting.decision(betting, layout.player)
     row = _whole_bettings(layout, {betting: play}).get(node)
     if row is None or len(row) > 1:
@@ -143,7 +140,7 @@ def _shared_row(layout: Layout, betting: str, play: object) -> tuple[int, Reals]
     return node, row
 
 
-class _Holders:
+class _BucketFinder:
     """Finds the buckets that the first part of a key such as "QQ+:r" names."""
 
     def __init__(self, game: CardGame, layout: Layout) -> None:
@@ -153,16 +150,15 @@ class _Holders:
 
     @cached_property
     def _hand_of_text(self) -> dict[str, int]:
-        """Each hole in the range as `text` spells it, with and without a first round's fixed board.
+        """The first round's hand for each plain spelling of a hole, with or without the board.
 
-        Programs lock a whole range hand by hand, and a search for each would outlast the solve.
+        Programs lock a whole range hand by hand, and parsing each key would outlast the solve.
         """
         spec = self._spec
         if spec.dealt[0] or self._layout.buckets[0] is not None:
             return {}
-        holes = spec.holes[(self._range > 0) & (spec.masks & spec.board_mask == 0)]
-        board = np.tile(np.array(spec.board, np.int32), (len(holes), 1))
-        hands = self._game.index(1, np.hstack([holes, board])).tolist()
+        holes = spec.holes[(self._range > 0) & spec.is_off_board]
+        hands = self._game.index(1, with_board(holes, spec.board)).tolist()
         boards = {"", spec.deck.text(spec.board), spec.deck.text(sorted(spec.board))}
         return {
             spec.deck.text(cards) + shown: hand
@@ -172,7 +168,7 @@ class _Holders:
         }
 
     def buckets_of(self, round_: int, text: str) -> NDArray[Any] | int:
-        """The text names a bucket, or all of some buckets' hands."""
+        """The text names one bucket, or hands that make up whole buckets."""
         if round_ == 0 and (hand := self._hand_of_text.get(text.replace(" ", ""))) is not None:
             return hand
         game, layout = self._game, self._layout
@@ -183,7 +179,8 @@ class _Holders:
             if int(named[1]) >= size:
                 raise GameError(f"the buckets of round {round_ + 1} are 0 to {size - 1}")
             return np.array([int(named[1])])
-        hands, holes = self._hands_of(round_, text), self._holes_of_hands(round_)
+        hands = self._hands_of(round_, text)
+        holes = self._holes_of_hands(round_)
         if not len(held := hands[self._range[holes[hands]] > 0]):
             raise GameError(f"player {layout.player} can hold no such hand")
         if buckets is None:

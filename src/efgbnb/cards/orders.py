@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any, Literal, Protocol, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,23 +12,12 @@ from numpy.typing import NDArray
 from efgbnb import _core
 from efgbnb.cards.deck import Deck
 from efgbnb.common import checks
-from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError
 
 Order: TypeAlias = Literal["waugh", "waugh-rounds", "pio"]
 ORDERS: tuple[Order, ...] = get_args(Order)
-
-
-class Indexer(Protocol):
-    """Numbers hands from 0. A hand is a row of cards: its hole, and then the board as dealt."""
-
-    @property
-    def size(self) -> int: ...
-
-    def index(self, hands: Indices, /) -> NDArray[Any]:
-        """Negative for a row that is no hand of this order."""
-
-    def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]: ...
+Indexer: TypeAlias = _core.WaughIndexer | _core.PioIndexer
+"""Numbers hands from 0, and gives a negative number to a row of cards that is no hand."""
 
 
 def checked_order(name: str, order: object) -> Order | None:
@@ -63,7 +52,7 @@ def checked_indices(given: object, size: int) -> NDArray[np.int64]:
 
 
 def unexplained(group: NDArray[Any], values: NDArray[Any]) -> float:
-    """The share of the values' variance that lies within groups, which are numbered from 0.
+    """The fraction of the values' variance that lies within groups, which are numbered from 0.
 
     It is corrected for the number of groups, so it is near 1 if they are drawn at random.
     """

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb.cards.cost import require_room
+from efgbnb.cards.deck import with_board
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.strategy import (
@@ -41,7 +42,7 @@ from efgbnb.model.result import check_result, without_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import checked_behaviour
 
-# Enough for what single precision leaves.
+# Probabilities that were computed in single precision miss 1 by less than this.
 _SUM_TOLERANCE = 1e-5
 
 _WORDS = {"fold": "f", "call": "c", "check": "c", "raise": "r", "bet": "r"}
@@ -63,22 +64,22 @@ def card_strategy(game: CardGame, player: int, given: Any, role: str = "") -> Ca
         _check_fit(layout, strategy._layout, role)
         if layout.is_like(strategy._stored):
             return CardStrategy(layout, strategy._weights)
-        return CardStrategy(
-            layout, strategy._weights, Layout(layout.spec, player, strategy._stored.buckets)
-        )
+        coarser = Layout(layout.spec, player, strategy._stored.buckets)
+        return CardStrategy(layout, strategy._weights, coarser)
     if isinstance(strategy, Strategy | np.ndarray):
         behaviour = checked_behaviour(game._written_out, player, strategy).doubles()
         return from_tree(game, player, behaviour)
     if not isinstance(strategy, Mapping) and not is_entries(strategy):
         raise wrong_kind(strategy, player)
-    return CardStrategy(layout, _written(layout, strategy))
+    return CardStrategy(layout, _weights_from(layout, strategy))
 
 
 def from_tree(game: CardGame, player: int, behaviour: Reals) -> CardStrategy:
     """`behaviour` is by action of the game's tree, in the core's order."""
-    layout, table = game._layout(player), game._written_out._table(player)
+    layout = game._layout(player)
+    table = game._written_out._table(player)
     weights = np.zeros(layout.size)
-    weights[layout.places(np.array(table.numbers, np.int64))] = behaviour
+    weights[layout.actions_of_sets(np.array(table.numbers, np.int64))] = behaviour
     return CardStrategy(layout, weights)
 
 
@@ -100,10 +101,11 @@ def _check_fit(wanted: Layout, given: Layout, role: str) -> None:
         )
 
 
-def _written(layout: Layout, given: BySet) -> Reals:
+def _weights_from(layout: Layout, given: BySet) -> Reals:
     """The weights, which are 0 in the sets that are left out."""
     require_room(layout.spec, "a strategy", 8 * layout.size)
-    weights, is_whole = np.zeros(layout.size), True
+    weights = np.zeros(layout.size)
+    is_whole = True
     found = partial_by_betting(layout, given)
     for node, rows in found.items():
         layout.rows(weights, node)[:] = np.nan_to_num(rows)
@@ -114,22 +116,24 @@ def _written(layout: Layout, given: BySet) -> Reals:
 
 
 def _check_left_out(layout: Layout, weights: Reals) -> None:
-    spec, tree = layout.spec, layout.spec.betting
+    """Raises GameError if the strategy's own moves can reach a set that it leaves out."""
+    spec = layout.spec
     possible = cache(layout._possible)
 
     def played(node: int) -> NDArray[np.bool_]:
-        buckets, rows = layout.buckets[tree.round[node]], layout.rows(weights, node) > 0
+        buckets = layout.buckets[layout.round_of(node)]
+        rows = layout.rows(weights, node) > 0
         return rows if buckets is None else rows[buckets]
 
     for node, reach, rows in reach_by_hand(layout, np.ones(spec.num_hands[0], np.bool_), played):
-        round_ = int(tree.round[node])
+        round_ = layout.round_of(node)
         if not (lacking := reach & ~rows.any(axis=1)).any():
             continue
         if len(hands := possible(round_)[lacking[possible(round_)]]):
             hand = spec.deck.text(spec.hands(round_).cards()[hands[0]].tolist())
             bucket = layout.bucket_of(round_, hands)[0]
             held = f"{hand} (bucket {bucket})" if layout.counts[round_] else hand
-            betting = f"the betting {tree.texts[node]!r}"
+            betting = f"the betting {spec.betting.texts[node]!r}"
             if rows.any():
                 raise GameError(f"after {betting} the strategy lacks {held}, which can get there")
             raise GameError(f"the strategy lacks {betting}, which it can reach with {held}")
@@ -166,27 +170,20 @@ def _is_betting(key: object) -> bool:
     return isinstance(key, str) and ":" not in key and number_in(key) is None
 
 
-def _shape(layout: Layout, node: int) -> tuple[int, int]:
-    tree = layout.spec.betting
-    return layout.sizes[tree.round[node]], int(tree.width[node])
-
-
 def _by_set(layout: Layout, given: BySet, noun: str) -> dict[int, Reals]:
-    table, found = CardStrategy(layout, None)._table, dict[int, Reals]()
+    table = CardStrategy(layout, None)._table
+    found = dict[int, Reals]()
     if isinstance(given, Mapping) and not isinstance(given, CardStrategy):
         labels = set(table.labels)
         keys = [key if key in labels else _label_of(layout, key) for key in given]
         # Two spellings of one label are left as they are, for an error that names them.
-        given = (
-            dict(zip(keys, given.values(), strict=True)) if len(set(keys)) == len(keys) else given
-        )
+        if len(set(keys)) == len(keys):
+            given = dict(zip(keys, given.values(), strict=True))
     rows = partial_rows(table, layout.player, given, noun, _with_letters)
-    places = np.array([table.numbers[index] - 1 for index in rows], np.int64)
-    nodes = np.searchsorted(layout.first_set, places, "right") - 1
-    buckets = places - layout.first_set[nodes]
+    nodes, buckets = layout.located(np.array([table.numbers[index] for index in rows], np.int64))
     for node, bucket, row in zip(nodes.tolist(), buckets.tolist(), rows.values(), strict=True):
         if node not in found:
-            found[node] = np.full(_shape(layout, node), np.nan)
+            found[node] = np.full(layout.shape(node), np.nan)
         found[node][bucket] = row
         found[node][bucket] /= found[node][bucket].sum()
     return found
@@ -194,27 +191,29 @@ def _by_set(layout: Layout, given: BySet, noun: str) -> dict[int, Reals]:
 
 def _label_of(layout: Layout, key: object) -> object:
     """The label of the set that a key such as "Ks:CR" means in other suits or letters."""
-    holder, colon, betting = key.rpartition(":") if isinstance(key, str) else ("", "", "")
+    hand, colon, betting = key.rpartition(":") if isinstance(key, str) else ("", "", "")
     with suppress(GameError):
         node = layout.spec.betting.decision(betting, layout.player)
-        round_ = int(layout.spec.betting.round[node])
+        round_ = layout.round_of(node)
         if colon and layout.buckets[round_] is None:
-            return layout.labels(node, _hands_named(layout, round_, [holder]))[0]
+            return layout.labels(node, _hands_named(layout, round_, [hand]))[0]
     return key
 
 
 def _hands_named(layout: Layout, round_: int, texts: Sequence[str]) -> Indices:
     """A subgame's own board may be left out of a hand of its first round."""
-    game, spec = CardGame(layout.spec), layout.spec
+    game = CardGame(layout.spec)
+    spec = layout.spec
     cards = game.cards(texts)
     if cards.shape[1] == spec.rules.hole_cards and spec.board:
-        cards = np.hstack([cards, np.tile(np.array(spec.board, np.int32), (len(cards), 1))])
+        cards = with_board(cards, spec.board)
     return game.index(round_ + 1, cards)
 
 
 def _from_frame(layout: Layout, node: int, frame: Any) -> object:  # noqa: ANN401
     """A pandas object's labels count: columns by action, and rows by hand or by bucket."""
-    tree, labels = layout.spec.betting, text_index(frame)
+    tree = layout.spec.betting
+    labels = text_index(frame)
     if labels is not None and not is_frame(frame) and all(map(_is_action, labels)):
         return dict(frame.items())
     if labels is None:
@@ -252,14 +251,14 @@ def _with_letters(play: object, actions: Sequence[str]) -> object:
     """One set's play, with a word such as "call" replaced by its letter."""
     if isinstance(play, str):
         return _action_name(play, actions)
-    pairs = keyed(play)
-    return (
-        [(_action_name(key, actions), probability) for key, probability in pairs] if pairs else play
-    )
+    if pairs := keyed(play):
+        return [(_action_name(key, actions), probability) for key, probability in pairs]
+    return play
 
 
 def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
-    actions, shape = layout.spec.betting.actions[node], _shape(layout, node)
+    actions = layout.spec.betting.actions[node]
+    shape = layout.shape(node)
     require_room(layout.spec, f"a {noun}", 8 * shape[0] * shape[1])
     try:
         if is_labelled(play):
@@ -280,23 +279,22 @@ def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
             f"the {noun} needs numbers in the shape {shape}: a row for each bucket, and a column "
             f"for each of {', '.join(actions)}"
         ) from None
-    return np.broadcast_to(
-        _distributions(np.atleast_2d(array), noun, layout.spec.betting.texts[node]), shape
-    )
+    rows = _distributions(np.atleast_2d(array), noun, layout.spec.betting.texts[node])
+    return np.broadcast_to(rows, shape)
 
 
 def _distributions(rows: Reals, noun: str, text: str) -> Reals:
     """Rows that were rounded are divided by their sums, with a warning."""
     sums, width = rows.sum(axis=1), rows.shape[1]
-    unsound = np.flatnonzero(~((rows >= 0) & (rows <= 1 + _SUM_TOLERANCE)).all(axis=1))
+    invalid = np.flatnonzero(~((rows >= 0) & (rows <= 1 + _SUM_TOLERANCE)).all(axis=1))
     rounded = np.flatnonzero(abs(sums - 1) > _SUM_TOLERANCE)
-    if len(rounded) and not len(unsound):
+    if len(rounded) and not len(invalid):
         first = np.arange(len(rounded)) * width
         wrong = _core.first_unexplained_sum(rows[rounded].ravel(), first, first + width)
-        unsound = rounded[[wrong] if wrong >= 0 else []]
-    if len(unsound):
+        invalid = rounded[[wrong] if wrong >= 0 else []]
+    if len(invalid):
         raise GameError(
-            f"row {unsound[0]} is {rows[unsound[0]].tolist()}, which is no distribution"
+            f"row {invalid[0]} is {rows[invalid[0]].tolist()}, which is no distribution"
         )
     if not len(rounded):
         return rows

@@ -21,7 +21,7 @@ from efgbnb.cards.range_notation import (
 )
 from efgbnb.cards.rules import Rules, entries_of
 from efgbnb.common.arrays import Reals
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError, prefixed, warn
 from efgbnb.io.archive import arrays_in, holds_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.encoding import lines_of
@@ -30,16 +30,16 @@ from efgbnb.io.table import Row, check_width, table_in, word_of
 
 Ranges: TypeAlias = ArrayLike | Sequence[FilePath | ArrayLike | Mapping[str, float]]
 
-# Ranges that meet less often would overflow the core's single precision.
-_LEAST_MEETING = 2e-18
+# The core divides by the total weight of the possible deals. Less would overflow single precision.
+_LEAST_DEAL_WEIGHT = 2e-18
 # Fewer holes than this may fall into one class by chance, in whichever order they are read.
 _FEWEST_HOLES_JUDGED = 4
-# Another order is suspected if it leaves less than this share of the variation within classes.
+# Another order is suspected if it leaves less than this fraction of the variation within classes.
 _CLEARLY_LESS = 0.5
 _LIKE_A_PATH = re.compile(r"[^\[\n]*[/\\].*|.*\.[a-zA-Z]{2,4}")
 _HOW_TO_NAME = 'range_order="{0}" (--range-order {0})'
 
-NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 _HAND = re.compile(r"(hand|combo|card|class|hole|holecard|holding)(e?s)?")
 _WEIGHT = re.compile(r"(weight|percent|percentage|frequency|freq|probability|prob|reach)s?")
@@ -51,10 +51,8 @@ def given_ranges(rules: Rules, ranges: Ranges, board: Sequence[int], order: Orde
         raise GameError("ranges must hold two ranges, player 1's and player 2's")
     rows = []
     for player, given in enumerate(both, 1):
-        try:
-            rows.append(_range(rules, given, order, f"player {player}'s range"))
-        except GameError as error:
-            raise GameError(f"player {player}'s range: {error}") from None
+        with prefixed(name := f"player {player}'s range"):
+            rows.append(_range(rules, given, order, name))
     return checked_ranges(rules, np.array(rows), board)
 
 
@@ -74,7 +72,7 @@ def checked_ranges(rules: Rules, ranges: Reals, board: Sequence[int]) -> Reals:
     if (one[:, None] & two).all():
         raise GameError("every hand of one range shares a card with every hand of the other")
     first, second = (row[row > 0] / row.max() for row in rows)
-    if first @ ((one[:, None] & two) == 0) @ second < _LEAST_MEETING:
+    if first @ ((one[:, None] & two) == 0) @ second < _LEAST_DEAL_WEIGHT:
         raise GameError("the ranges share cards in all but a vanishing part of their deals")
     return rows
 
@@ -107,10 +105,10 @@ def _from_file(rules: Rules, path: FilePath, order: Order | None, name: str) -> 
 
 
 def _from_text(rules: Rules, text: str, order: Order | None, name: str) -> Reals:
-    """Notation, unless it is a number for each hole or class, or numbers that are no notation."""
+    """A number for each hole or each class of holes, a table, or else range notation."""
     for separators in (r"[\s,;]+", r"[\s;]+"):  # the second leaves decimal commas
         words = [word.strip("\"'") for word in re.split(separators, text.strip("[] \n")) if word]
-        if not all(map(NUMBER.fullmatch, words)):
+        if not all(map(_NUMBER.fullmatch, words)):
             continue
         sizes = len(holes_of(rules)), hole_indexer(rules.deck, rules.hole_cards, "waugh").size
         is_notation = all(len(word) == rules.hole_cards for word in words) and all(
@@ -121,7 +119,7 @@ def _from_text(rules: Rules, text: str, order: Order | None, name: str) -> Reals
             return _in_order(rules, weights, order, name)
     if len(words := re.split(r"[\s,;]+", text.strip())) > 100 and words[0] in ("0", "1"):
         raise GameError(f"it needs {len(holes_of(rules)):,} weights, but has {len(words):,}")
-    table = range_table(rules, text, name)
+    table = _range_table(rules, text, name)
     return parse_range(rules, text) if table is None else _by_name(rules, *table)
 
 
@@ -136,21 +134,20 @@ def _floats(given: object) -> Reals:
 def _by_name(rules: Rules, names: Sequence[object], weights: Reals) -> Reals:
     if weights.shape != (len(names),):
         raise GameError("it needs one weight for each hand that it names")
-    row, doubts = np.full(len(holes_of(rules)), -np.inf), list[str]()
+    row = np.full(len(holes_of(rules)), -np.inf)
+    warnings = list[str]()
     named = list[NDArray[np.bool_]]()
     for hands, weight in zip(map(str, names), weights.tolist(), strict=True):
-        try:
-            chosen = holes_named(rules, hands, doubts)
-        except GameError as error:
-            raise GameError(f"{hands[:40]!r}: {error}") from None
+        with prefixed(repr(hands[:40])):
+            chosen = holes_named(rules, hands, warnings)
         if not np.isin(row[chosen], (-np.inf, weight)).all() and not all(
             is_exception(chosen, holes) for holes in named if holes[chosen].any()
         ):
             raise GameError(f"{hands[:40]!r} names a hand that has another weight already")
         row[chosen] = weight
         named.append(chosen)
-    for doubt in doubts:
-        warn(f"in a range, {doubt}")
+    for warning in warnings:
+        warn(f"in a range, {warning}")
     return np.where(row == -np.inf, 0, row)
 
 
@@ -205,7 +202,7 @@ class _Holes:
         return all(_column(cells, heading) is not None for heading in (_HAND, _WEIGHT))
 
 
-def range_table(rules: Rules, text: str, name: str) -> tuple[list[str], Reals] | None:
+def _range_table(rules: Rules, text: str, name: str) -> tuple[list[str], Reals] | None:
     """The hands and their weights, or None if the text is no table.
 
     If one weight without a percent sign is over 1, all are percentages.
@@ -246,4 +243,4 @@ def _column(headings: Sequence[str], kind: re.Pattern[str]) -> int | None:
 
 
 def _is_weight(cell: str) -> bool:
-    return NUMBER.fullmatch(cell.removesuffix("%").strip()) is not None
+    return _NUMBER.fullmatch(cell.removesuffix("%").strip()) is not None

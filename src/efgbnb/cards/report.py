@@ -20,18 +20,22 @@ from efgbnb.model.report import Columns, Report
 from efgbnb.runtime.threads import run_to_completion
 from efgbnb.tree.report import OWN_TREMBLE
 
-# Less would be lost in the sums that card removal subtracts. The second is for the sets at which a
-# product of several trembles still is.
+# A set that the opponent avoids gets its values from an opponent who trembles. Card removal
+# subtracts sums, in which a smaller tremble would cancel. The wider one is for sets behind several
+# trembles, whose product cancels even so.
 _OPPONENT_TREMBLE, _WIDER_TREMBLE = 1e-6, 1e-4
-# A reach below this fraction of the one with trembles is what those subtractions leave of 0.
+# A reach below this fraction of the one with trembles is 0 but for rounding.
 _NOISE = 1e-7
 # The arrays by action that are held at once, here and in the core.
 _BYTES_PER_ACTION = 130
 
 
 class _CardSets:
+    """The `Sets` of a report."""
+
     def __init__(self, layout: Layout) -> None:
-        self._layout, self._held = layout, dict(layout.sets())
+        self._layout = layout
+        self._held = dict(layout.sets())
         ends = np.cumsum([len(buckets) for buckets in self._held.values()]).tolist()
         self.rows = dict(zip(self._held, map(range, [0, *ends], ends), strict=False))
 
@@ -40,7 +44,7 @@ class _CardSets:
         for node, own in self.rows.items():
             start, stop = (max(row - own.start, 0) for row in (rows.start, rows.stop))
             if len(buckets := self._held[node][start:stop]):
-                numbers = (layout.first_set[node] + 1 + buckets).tolist()
+                numbers = layout.numbers(node, buckets).tolist()
                 for number, label in zip(numbers, layout.labels(node, buckets), strict=True):
                     yield Infoset(number, label, layout.spec.betting.actions[node])
 
@@ -64,12 +68,11 @@ def card_report(game: CardGame, player: int, profile: Sequence[Any]) -> Report:
 
 def _report(strategy: CardStrategy, opponent: CardStrategy | None, stop: _core.Stop) -> Report:
     layout = strategy._layout
-    form = layout.spec.form(stop)
-    passes, view = _core.Passes(form, 1, stop), layout.view(form)
-    own = _probabilities(strategy)
+    passes = layout.spec.passes(stop)
+    view, own = layout.view(), strategy._probabilities()
     trembling = np.where(own > 0, own, OWN_TREMBLE)
     if opponent is not None:
-        their_view, theirs = opponent._stored.view(form), _probabilities(opponent._as_stored())
+        their_view, theirs = opponent._stored.view(), opponent._as_stored()._probabilities()
 
     def values_with(behaviour: Reals, tremble: float) -> tuple[Reals, Reals]:
         """By action, its counterfactual value and its set's reach, if the opponent so trembles."""
@@ -96,26 +99,15 @@ def _report(strategy: CardStrategy, opponent: CardStrategy | None, stop: _core.S
     sets = _CardSets(layout)
     size = sum(map(len, sets.rows.values()))
     shape = size, int(layout.spec.betting.width[layout.nodes].max(initial=0))
-    met = np.zeros(size)
-    columns = Columns(
-        np.zeros(size, np.int64),
-        met,
-        met,
-        np.zeros(size, bool),
-        np.zeros(shape),
-        np.full(shape, np.nan),
-    )
+    numbers, flags = np.zeros(size, np.int64), np.zeros(size, bool)
+    visits = np.zeros(size)  # no set is met twice in a play, so they are also the reach
+    columns = Columns(numbers, visits, visits, flags, np.zeros(shape), np.full(shape, np.nan))
     for node, buckets in layout.sets():
         rows = slice(sets.rows[node].start, sets.rows[node].stop)
         width = layout.spec.betting.width[node]
-        columns.numbers[rows] = layout.first_set[node] + 1 + buckets
+        columns.numbers[rows] = layout.numbers(node, buckets)
         columns.reach[rows] = layout.rows(reach, node)[buckets, 0]
         columns.unreached[rows] = layout.rows(unreached, node)[buckets, 0]
         columns.probabilities[rows, :width] = layout.rows(own, node)[buckets]
         columns.action_values[rows, :width] = layout.rows(values, node)[buckets]
     return Report(layout.player, sets, columns)
-
-
-def _probabilities(strategy: CardStrategy) -> Reals:
-    rows = (strategy._at(node).ravel() for node in strategy._layout.nodes)
-    return np.concatenate([np.zeros(0), *rows])

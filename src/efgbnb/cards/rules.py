@@ -55,7 +55,7 @@ class Rules:
     stack: float | None = None
     """The most that a player can put in during the hand."""
     bets: tuple[tuple[float, ...], ...] | None = None
-    """The raises beside all-in, as shares of the pot after calling. None in a limit game."""
+    """The raises beside all-in, as fractions of the pot after calling. None in a limit game."""
     ranking: Ranking = "five-card"
     stacks: tuple[float, ...] | None = None
     """By player, if they differ. `stack` is the shorter: chips beyond it are never at stake."""
@@ -81,10 +81,11 @@ class Rules:
         return tuple(seat for seat in (0, 1) if self.blinds[seat] == stacks[seat])
 
     def of_betting(self) -> _core.BettingRules:
-        seats, bets = (p - 1 for p in self.first_players), self.bets or [()] * self.rounds
+        seats = (player - 1 for player in self.first_players)
+        bets = self.bets or [()] * self.rounds
         rounds = list(zip(self.raise_sizes, self.max_raises, seats, bets, strict=True))
-        all_in, stack = [seat in self.all_in_by_blind for seat in (0, 1)], self.stack or math.inf
-        no_limit = self.bets is not None
+        all_in = [seat in self.all_in_by_blind for seat in (0, 1)]
+        stack, no_limit = self.stack or math.inf, self.bets is not None
         return _core.BettingRules(rounds, self.blinds, stack, no_limit, all_in, self.old_betting)
 
     @property
@@ -113,7 +114,7 @@ class Rules:
         return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in left_out}
 
     def facts(self) -> dict[str, Any]:
-        """Equal just if the games are. Digests of it are stored, so a key must never change."""
+        """Equal if and only if the games are. Its digests are stored, so no key may change."""
         facts = self.as_data()
         facts.pop("stacks", None)
         if self.all_in_by_blind:
@@ -127,7 +128,7 @@ class Rules:
             return self
         if self.bets is None:
             raise GameError("bets are for no-limit games; this one has fixed raises")
-        return replace(self, bets=bets_by_round(bets, self.rounds))
+        return replace(self, bets=_bets_by_round(bets, self.rounds))
 
     def with_big_blind(self, big_blind: int | None) -> Rules:
         """The same game in other chips: the blinds, stacks and fixed raises keep their ratios."""
@@ -177,10 +178,8 @@ class Rules:
         if len(self.blinds) != 2 or not any(self.blinds):
             raise GameError("there must be two blinds, and they cannot both be 0")
         for chips in (*self.blinds, *(self.stacks or [self.stack or 0])):
-            if (
-                round(checks.amount("a blind or a stack", chips, MOST_CHIPS + 1), CHIP_PLACES)
-                != chips
-            ):
+            amount = checks.amount("a blind or a stack", chips, MOST_CHIPS + 1)
+            if round(amount, CHIP_PLACES) != chips:
                 raise GameError(f"{chips} is not a number of chips")
         checks.whole_number("the big blind", self.big_blind, 1, MOST_CHIPS)
         self._check_stacks()
@@ -223,21 +222,16 @@ def checked_chips(name: str, value: object) -> float:
     )
 
 
-def split_bets(text: str) -> list[str] | list[list[str]]:
-    """From "0.5,1" for every round, or "33%,75%/none" by round."""
-    rounds = [
-        [] if some.strip().lower() in ("", "none") else some.split(",") for some in text.split("/")
-    ]
-    return rounds[0] if len(rounds) == 1 else rounds
-
-
-def bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
-    """`bets` is one list of sizes for all rounds, or a list for each."""
-    given: list[Any] = split_bets(bets) if isinstance(bets, str) else _listed(bets)
+def _bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
+    """From one list of sizes for all rounds, a list for each, or text such as "33%,75%/none"."""
+    if isinstance(bets, str):
+        lists = [[] if t.strip().lower() in ("", "none") else t.split(",") for t in bets.split("/")]
+        bets = lists[0] if len(lists) == 1 else lists
+    given = _listed(bets)
     is_flat = all(isinstance(size, Real | str) for size in given)
     sizes = [given] * rounds if is_flat else list(map(_listed, given))
-    fractions = tuple(tuple(sorted(set(map(pot_fraction, some)))) for some in sizes)
-    bare = [pot_fraction(size) for some in sizes for size in some if "%" not in str(size)]
+    fractions = tuple(tuple(sorted(set(map(_pot_fraction, some)))) for some in sizes)
+    bare = [_pot_fraction(size) for some in sizes for size in some if "%" not in str(size)]
     if large := [fraction for fraction in bare if fraction >= _LEAST_PERCENTAGE]:
         warn(
             f"the bet {large[0]:g} was read as {large[0]:g} times the pot. If a percentage is "
@@ -246,7 +240,7 @@ def bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
     return fractions
 
 
-def pot_fraction(size: object) -> float:
+def _pot_fraction(size: object) -> float:
     """Of the pot, from a number or from text such as "0.75" or "75%"."""
     if not isinstance(size, str):
         return checks.amount("a bet", size)

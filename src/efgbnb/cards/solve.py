@@ -17,14 +17,16 @@ from efgbnb.cards.files.results import (
     SOLVE,
     TABLE_NAMES,
     card_checkpoint_in,
+    load_table,
     stored_array,
     stored_count,
+    table_pieces,
     write_card_checkpoint,
 )
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import LockedSpec
+from efgbnb.cards.old_checkpoints import start_from_old
 from efgbnb.cards.play import card_strategy, from_tree
-from efgbnb.cards.snapshot import load_table, start_from_old, table_pieces
 from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
 from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import in_bytes
@@ -44,11 +46,11 @@ from efgbnb.tree.solve import TreeJob, postprocessing_seconds
 from efgbnb.tree.strategy import initial_behaviour
 
 MOST_SEARCHED_NODES = 2_000_000
-# To write a tree out and index it, which cannot be cut short; and to load the search.
+# Writing the tree out and indexing it cannot be interrupted, so its cost is estimated first.
 _SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_TO_BEGIN = 2.5e-6, 400, 0.3
-# Postprocessing, in the time of best responses: dominance, thresholding and their proof; and that
-# with better play after mistakes.
-_FEWEST_PASSES, _PASSES = 2, 10
+# Postprocessing takes the time of this many best responses: at the least, to remove dominated
+# actions, threshold and prove the result; and in full, to improve the play after mistakes too.
+_LEAST_PASSES, _FULL_PASSES = 2, 10
 TABLES = range(len(TABLE_NAMES))
 """Of CFR: each seat's regrets, and then its average strategy."""
 
@@ -73,7 +75,7 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
 
 
 class RemotePasses(Protocol):
-    """Has other processes walk the boards. The core calls more of it: see `SharedPasses`."""
+    """Spreads each pass over other processes. `SharedPasses` has the core's methods too."""
 
     def begin(self, form: _core.CardForm, regrets: _core.RegretTables | None) -> None: ...
 
@@ -97,7 +99,9 @@ class CardJob(SolveJob):
     ) -> None:
         """`initial` is the user's among the `starts`. The result guarantees at least as much."""
         super().__init__(int(player), settings)
-        self.game, self.layout, self._initial = game, game._maximiser(player), initial
+        self.game = game
+        self.layout = game._maximiser(player)
+        self._initial = initial
         self._starts = list(starts)
         cost = self.layout.cost(settings.threads)
         held = 0 if initial is None else initial._weights.nbytes
@@ -106,18 +110,19 @@ class CardJob(SolveJob):
         self._stores_opponent = cost.full + held <= room
         if not self._stores_opponent:
             _log_weak_bound(in_bytes(cost.full))
-        self.unit, gaps = game._largest_payoff, (settings.epsilon, settings.relative_gap)
+        self.unit = game._largest_payoff
+        gaps = settings.epsilon, settings.relative_gap
         self.bounds = _core.Bounds(-self.unit, self.unit, self.stop, *gaps)
         self.leads_to_tree = (
             game.num_nodes <= MOST_SEARCHED_NODES
             and game.num_nodes * _BYTES_PER_NODE < memory_within(settings.memory_limit)
             and self._seconds_for_tree() < self.stop.remaining / 3
         )
-        """If so, the passes take only what is quickly had."""
+        """Whether the search of the tree follows. If so, the passes give up sooner."""
         self.remote: RemotePasses | None = None
         self.solver: _core.CardSolver | None = None
         self.certifier: _core.Certifier | None = None
-        self._has_worked = self._has_annealed = self._file_knows_more = False
+        self._has_worked = self._has_annealed = self._keeps_checkpoint = False
         self._kept_iterations: object = None
         """Set if the checkpoint has tables that this solve has no room for. They stay in it."""
 
@@ -138,15 +143,16 @@ class CardJob(SolveJob):
         return True
 
     def workers(self, pause: Pause) -> list[Worker]:
-        def work() -> None:
-            self._has_worked = True
-            with suppress(_core.OutOfTimeError):
-                if self.solver is not None:
-                    if self.remote is not None:
-                        self.remote.begin(self.layout.spec.form(self.stop), self.solver.regrets())
-                    self.solver.run(pause, self.remote)
+        return [partial(self._work, pause)]
 
-        return [work]
+    def _work(self, pause: Pause) -> None:
+        self._has_worked = True
+        if self.solver is None:
+            return
+        with suppress(_core.OutOfTimeError):
+            if self.remote is not None:
+                self.remote.begin(self.layout.spec.form(self.stop), self.solver.regrets())
+            self.solver.run(pause, self.remote)
 
     def outcome(self, causes: Sequence[Status]) -> Result:
         self._has_annealed = self.solver is not None and self.solver.annealing_state() is not None
@@ -154,6 +160,7 @@ class CardJob(SolveJob):
         return self.result(causes)
 
     def successor(self, result: Result) -> SolveJob | None:
+        """The search of the tree; or this job again, in full, if the tree cannot be had."""
         if not self.leads_to_tree or result.status != "numerical_limit":
             return None
         self.leads_to_tree = False
@@ -166,7 +173,8 @@ class CardJob(SolveJob):
             return self
         log(INFO, "going on with the tree of %d nodes", self.game.num_nodes, is_step=True)
         left = None if self.settings.time_limit is None else max(self.stop.remaining, 0)
-        settings, has_initial = replace(self.settings, time_limit=left), self._initial is not None
+        settings = replace(self.settings, time_limit=left)
+        has_initial = self._initial is not None
         job = WrittenOutJob(self.game, self.player, settings, [result.strategy], has_initial)
         job.continue_from(result, self.progress().seconds)
         return job
@@ -192,7 +200,7 @@ class CardJob(SolveJob):
         return f"annealing has stopped gaining, and the upper bound {upper}"
 
     def save(self, path: FilePath) -> None:
-        if self._file_knows_more:
+        if self._keeps_checkpoint:
             return
         state, arrays = dict[str, Any](), dict[str, Any]()
         with ExitStack() as stack:
@@ -223,10 +231,9 @@ class CardJob(SolveJob):
     def _make_solver(self) -> None:
         with suppress(_core.OutOfTimeError):
             if self.certifier is None:
-                form = self.layout.spec.form(self.stop)
-                passes = _core.Passes(form, self.settings.threads, self.stop)
-                self.certifier = _core.Certifier(passes, self.layout.view(form), self.bounds)
-                for place in range(len(self._starts)):
+                passes = self.layout.spec.passes(self.stop, self.settings.threads)
+                self.certifier = _core.Certifier(passes, self.layout.view(), self.bounds)
+                for place in range(len(self._starts)):  # a loop variable would keep one alive
                     self.certifier.offer(self._starts[place]._laid_out())
                 if self.bounds.lower > -self.unit:
                     self._starts.clear()  # the certifier holds the best of them
@@ -276,8 +283,8 @@ class CardJob(SolveJob):
             )
         self.bounds.prove_upper(upper)
         self.continue_history(history or self.history())
-        if self.solver is None:  # the stop came before the set-up was over
-            self._file_knows_more = True
+        if self.solver is None:  # stopped during the set-up, so saving would lose the tables
+            self._keeps_checkpoint = True
             return
         if (regrets := self.solver.regrets()) is not None and "iterations" in state:
             regrets.iterations = stored_count(state, "iterations")
@@ -340,33 +347,34 @@ class WrittenOutJob(TreeJob):
 
 def card_postprocessor(result: Result, start: CardStrategy | None) -> Postprocessor:
     """The guarantee stays at that of `start` or more."""
-    strategy, threads = cast(CardStrategy, result.strategy), result.settings.threads
+    strategy = cast(CardStrategy, result.strategy)
+    threads = result.settings.threads
     layout = strategy._layout
 
     def improve(stop: _core.Stop) -> tuple[Strategy, float] | None:
         try:
-            form = layout.spec.form(stop)
-            passes, room = _core.Passes(form, threads, stop), math.inf
+            passes = layout.spec.passes(stop, threads)
+            room = math.inf
             if start is not None:
-                promised = passes.guarantee(start._stored.view(form), start._weights)[0]
-                room = result.lower_bound - promised
+                of_start = passes.guarantee(start._stored.view(), start._weights)[0]
+                room = result.lower_bound - of_start
         except _core.OutOfTimeError:
             return None
         least = result.lower_bound - allowed_loss(result, room, 1)
-        found = _core.postprocess_cards(passes, layout.view(form), strategy._laid_out(), least)
+        found = _core.postprocess_cards(passes, layout.view(), strategy._laid_out(), least)
         return found and (CardStrategy(layout, found[0]), found[1])
 
     seconds = layout.cost().seconds / threads
-    return Postprocessor(improve, _PASSES * seconds, _FEWEST_PASSES * seconds)
+    return Postprocessor(improve, _FULL_PASSES * seconds, _LEAST_PASSES * seconds)
 
 
 def _postprocessing_seconds(game: CardGame, threads: int, time_limit: float) -> float:
     seconds = cost_of(game._spec, 1, [None] * game.rounds).seconds / threads
     # Time that would not even pay for the first proof is better left to the solve.
-    if _FEWEST_PASSES * seconds > MOST_TIME_FRACTION * time_limit:
+    if _LEAST_PASSES * seconds > MOST_TIME_FRACTION * time_limit:
         return 0
     searched = game.num_nodes if game.num_nodes <= MOST_SEARCHED_NODES else 0
-    return max(postprocessing_seconds(searched, time_limit), _PASSES * seconds)
+    return max(postprocessing_seconds(searched, time_limit), _FULL_PASSES * seconds)
 
 
 def _log_weak_bound(tables: str) -> None:

@@ -1,8 +1,9 @@
-"""A card game apart from anybody's buckets, with what the core has built for it so far."""
+"""A card game without buckets: its betting tree, deals and hands, each built when first needed."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb.cards.betting import Betting
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.orders import Indexer, Order, pio_indexer, waugh_indexer
 from efgbnb.cards.range_notation import holes_of
@@ -24,6 +24,53 @@ from efgbnb.errors import GameError
 
 # A count of the betting stops here, since the game is then far too large anyway.
 _MOST_STATES_COUNTED = 100_000
+
+
+class Betting:
+    """The nodes in preorder, as in cpp/cards/game/betting.h. A stop raises OutOfTimeError."""
+
+    def __init__(self, rules: Rules, stop: _core.Stop | None = None) -> None:
+        self.core = core = _core.Betting(rules.of_betting(), stop or _core.Stop())
+        self.parent, self.round, self.mover = core.parent, core.round, core.mover
+        self.stake, self.texts = core.stake, core.texts()
+        moves = core.moves()
+        self.width = np.bincount(self.parent[1:], minlength=len(moves))
+        self.children: list[list[int]] = [[] for _ in moves]
+        for node, parent in enumerate(self.parent[1:].tolist(), 1):
+            self.children[parent].append(node)
+        self.actions = [tuple(moves[child] for child in children) for children in self.children]
+        self._node_of_text = {text: node for node, text in enumerate(self.texts)}
+
+    def decision(self, text: str, player: int | None = None) -> int:
+        """The node after this betting. Raises GameError unless the player, or someone, acts."""
+        if not isinstance(text, str):
+            raise TypeError(f'expected betting as text, such as "cr", not {type(text).__name__}')
+        node = self._find("".join(text.lower().split()))
+        if self.mover[node] < 0:
+            raise GameError(f"nobody acts after the betting {text!r}")
+        if player is not None and player != self.mover[node] + 1:
+            raise GameError(
+                f"after the betting {text!r} player {3 - player} acts, not player {player}"
+            )
+        return node
+
+    def _find(self, text: str) -> int:
+        """The text may leave out the slashes between rounds."""
+        if text in self._node_of_text:
+            return self._node_of_text[text]
+        known = ""
+        for word in re.findall(r"r[\d.]*|.", text):
+            if word == "/" and known.endswith("/"):
+                continue
+            longer = (known + word + "/" * dealt for dealt in range(4))
+            if (found := next((t for t in longer if t in self._node_of_text), None)) is None:
+                actions = ", ".join(self.actions[self._node_of_text[known]])
+                raise GameError(
+                    f"the betting {text!r} is not in the game: after {known!r} "
+                    + (f"come {actions}, not {word!r}" if actions else "the hand is over")
+                )
+            known = found
+        return self._node_of_text[known]
 
 
 class CardSpec:
@@ -45,7 +92,7 @@ class CardSpec:
         self.deck = rules.deck
         self.board_mask = sum(1 << card for card in board)
         self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
-        self._hands: dict[int, _core.Hands] = {}
+        self.listed_hands: dict[int, _core.Hands] = {}
         self._form: _core.CardForm | None = None
         self.equities: list[Reals] | None = None
         self.locks: Mapping[int, Any] = {}
@@ -77,12 +124,6 @@ class CardSpec:
             raise GameError("this saved game does not say in which rounds its board was dealt")
         return waugh_indexer(self.deck, (hole, *self.board_rounds, *dealt))
 
-    def as_dealt(self, hands: NDArray[np.int8]) -> Indices:
-        """The core's hands, with a subgame's own board in the order in which it was given."""
-        cards = hands.astype(np.int32)
-        cards[:, self.rules.hole_cards : self.rules.hole_cards + len(self.board)] = self.board
-        return cards
-
     def cards_in_hand(self, round_: int) -> int:
         return self.rules.hole_cards + sum(self.rules.board_cards[: round_ + 1])
 
@@ -103,8 +144,13 @@ class CardSpec:
 
     @cached_property
     def masks(self) -> NDArray[np.int64]:
-        """By hole."""
+        """By hole, with a bit for each of its cards."""
         return masks_of(self.holes)
+
+    @cached_property
+    def is_off_board(self) -> NDArray[np.bool_]:
+        """By hole: whether it has none of the fixed board's cards."""
+        return np.asarray(self.masks & self.board_mask == 0)
 
     @cached_property
     def counts(self) -> _core.BettingCounts:
@@ -128,8 +174,8 @@ class CardSpec:
     @cached_property
     def num_hands(self) -> list[int]:
         """By round, without listing them: the mean number that a symmetry fixes (Burnside)."""
-        sizes, unseen = (self.rules.hole_cards, *self.dealt), set(range(self.deck.size))
-        unseen -= set(self.board)
+        sizes = (self.rules.hole_cards, *self.dealt)
+        unseen = set(range(self.deck.size)) - set(self.board)
         images = self.dealing.symmetries()
         symmetries = Counter(_cycles(image.tolist(), set(unseen)) for image in images)
         fixed = [0] * self.rules.rounds
@@ -140,18 +186,15 @@ class CardSpec:
                 fixed[round_] += times * ways[filled]
         return [total // symmetries.total() for total in fixed]
 
-    def has_hands(self, round_: int) -> bool:
-        return round_ in self._hands
-
     def hands(self, round_: int, stop: _core.Stop | None = None) -> _core.Hands:
         stop = stop or _core.Stop()
-        if round_ not in self._hands:
-            self._hands[round_] = (
+        if round_ not in self.listed_hands:
+            self.listed_hands[round_] = (
                 self.hands(round_ - 1, stop).next(stop)
                 if round_
                 else _core.Hands(self.dealing, stop)
             )
-        return self._hands[round_]
+        return self.listed_hands[round_]
 
     def form(self, stop: _core.Stop) -> _core.CardForm:
         """Raises OutOfTimeError once the stop is due."""
@@ -163,8 +206,11 @@ class CardSpec:
             self._form = _core.CardForm(deals, self.betting.core)
         return self._form
 
+    def passes(self, stop: _core.Stop, threads: int = 1) -> _core.Passes:
+        return _core.Passes(self.form(stop), threads, stop)
+
     def chances(self, round_: int, seats: tuple[int, ...] = (0, 1)) -> Reals:
-        """By hand: how likely one of the seats is to hold it, but for the other's cards."""
+        """By hand: how likely one of the seats is to hold it, ignoring card removal."""
         hands = self.hands(round_)
         by_hole = sum(self.weights[seat] / self.weights[seat].sum() for seat in seats)
         chances: Reals = np.asarray(by_hole)[hands.holes()] * hands.isomorphic_hands()
@@ -180,6 +226,7 @@ class CardSpec:
 
 
 def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:
+    """The lengths of a permutation's cycles among these cards. It empties the set."""
     lengths = []
     while cards:
         card, length = cards.pop(), 1
@@ -191,11 +238,14 @@ def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:
 
 
 def _ways_to_fill(sizes: tuple[int, ...], cycles: tuple[int, ...]) -> Counter[tuple[int, ...]]:
-    """By how full each pile is: the ways to get there by giving whole cycles to the piles."""
+    """A permutation fixes a hand if its hole and each round's board are unions of cycles.
+
+    By the number of cards in each of those groups, up to `sizes`: the ways to choose the cycles.
+    """
     ways = Counter([(0,) * len(sizes)])
     for length in cycles:
         for filled, times in list(ways.items()):
-            for pile, size in enumerate(sizes):
-                if filled[pile] + length <= size:
-                    ways[(*filled[:pile], filled[pile] + length, *filled[pile + 1 :])] += times
+            for group, size in enumerate(sizes):
+                if filled[group] + length <= size:
+                    ways[(*filled[:group], filled[group] + length, *filled[group + 1 :])] += times
     return ways

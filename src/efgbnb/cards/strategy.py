@@ -31,8 +31,8 @@ BETTING_VERSION = 3
 
 _MOST_SETS_LISTED = 2_000_000
 
-# A soft response mixes where the opponent hardly cares, as an equilibrium would. With a little more
-# weight on every action it leads everywhere, so that each decision has a best answer.
+# A hand outside the range answers the opponent's softmax response, which mixes between actions of
+# nearly equal value as an equilibrium would. It also trembles, so that every decision is reached.
 _TEMPERATURE, _TREMBLE = 0.003, 1e-3
 
 OLD_BETTING = (
@@ -47,7 +47,9 @@ class CardStrategy(Strategy):
     As any Strategy it also maps the numbers of information sets, up to two million of them.
     """
 
-    _kind, _fingerprint_pattern, _names_its_game = "cards", "cards:[0-9a-f]{32}", True
+    _kind = "cards"
+    _fingerprint_pattern = "cards:[0-9a-f]{32}"
+    _names_its_game = True
 
     def __init__(
         self,
@@ -80,9 +82,10 @@ class CardStrategy(Strategy):
 
         A hand outside the player's range draws a warning, since no bound speaks of its play.
         """
-        spec, tree = self._layout.spec, self._layout.spec.betting
-        node, held = tree.decision(betting, self._player), self.game.cards(cards).ravel()
-        hand = self.game.index(int(tree.round[node]) + 1, held)
+        spec = self._layout.spec
+        node = spec.betting.decision(betting, self._player)
+        held = self.game.cards(cards).ravel()
+        hand = self.game.index(self._layout.round_of(node) + 1, held)
         probabilities = self._of_hands(node, hand)
         hole = np.searchsorted(spec.masks, masks_of(held[None, : spec.rules.hole_cards]))
         if not spec.weights[self._player - 1][hole[0]]:
@@ -91,11 +94,11 @@ class CardStrategy(Strategy):
                 f"{self.game.text(held[: spec.rules.hole_cards])} is not in player "
                 f"{self._player}'s range, so no bound covers its play; this is {source}"
             )
-        return dict(zip(tree.actions[node], probabilities.tolist(), strict=True))
+        return dict(zip(spec.betting.actions[node], probabilities.tolist(), strict=True))
 
     def _out_of_range(self, node: int, hand: Indices, stored: Reals) -> tuple[Reals, str]:
         """The hand's play, and where that comes from."""
-        has_buckets = self._stored.buckets[self._layout.spec.betting.round[node]] is not None
+        has_buckets = self._stored.buckets[self._layout.round_of(node)] is not None
         if not has_buckets and (stored != stored[0]).any():
             return stored, "the play that was given for it"
         if (response := self._response_with_every_hand) is None:
@@ -114,9 +117,6 @@ class CardStrategy(Strategy):
     def __len__(self) -> int:
         return sum(len(buckets) for _, buckets in self._layout.sets())
 
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._table.numbers)
-
     def __eq__(self, other: object) -> bool:
         if isinstance(other, CardStrategy):
             nodes = self._layout.nodes
@@ -134,16 +134,14 @@ class CardStrategy(Strategy):
 
     def _at(self, node: int) -> Reals:
         probabilities = _normalised(self._stored.rows(self._weights, node))
-        buckets = self._stored.buckets[self._layout.spec.betting.round[node]]
-        return (
-            probabilities
-            if self._stored is self._layout or buckets is None
-            else probabilities[buckets]
-        )
+        buckets = self._stored.buckets[self._layout.round_of(node)]
+        if self._stored is self._layout or buckets is None:
+            return probabilities
+        return probabilities[buckets]
 
     def _of_hands(self, node: int, hands: Indices) -> Reals:
         """By these rows of `game.hands`, and by action."""
-        buckets = self._stored.bucket_of(int(self._layout.spec.betting.round[node]), hands)
+        buckets = self._stored.bucket_of(self._layout.round_of(node), hands)
         return _normalised(self._stored.rows(self._weights, node)[buckets])
 
     def _as_stored(self) -> CardStrategy:
@@ -152,9 +150,12 @@ class CardStrategy(Strategy):
 
     def _laid_out(self) -> Weights:
         """The weights for the buckets of its own game."""
-        if self._stored is self._layout:
-            return self._weights
-        return np.concatenate([self._at(node).ravel() for node in self._layout.nodes])
+        return self._weights if self._stored is self._layout else self._probabilities()
+
+    def _probabilities(self) -> Reals:
+        """In the layout of its own game."""
+        rows = (self._at(node).ravel() for node in self._layout.nodes)
+        return np.concatenate([np.zeros(0), *rows])
 
     @cached_property
     def _weights(self) -> Weights:
@@ -171,7 +172,7 @@ class CardStrategy(Strategy):
             )
         numbers, labels, widths, names = [], [], [0], list[str]()
         for node, buckets in layout.sets():
-            numbers += (layout.first_set[node] + 1 + buckets).tolist()
+            numbers += layout.numbers(node, buckets).tolist()
             labels += layout.labels(node, buckets)
             widths += [len(actions[node])] * len(buckets)
             names += actions[node] * len(buckets)
@@ -191,9 +192,8 @@ class CardStrategy(Strategy):
             return "the wrong betting of an earlier efgbnb" if is_old else ""
         if self.game.num_nodes != game.num_nodes:
             return "another tree"
-        return tree_mismatch(
-            game, self._player, str(Fingerprint.of(self.game.to_tree(), self._player))
-        )
+        of_own_tree = Fingerprint.of(self.game.to_tree(), self._player)
+        return tree_mismatch(game, self._player, str(of_own_tree))
 
     def _is_quick_to_list(self, most: int) -> bool:
         # Counting the sets lists the hands. Narrow ranges leave most of them out.
@@ -202,12 +202,9 @@ class CardStrategy(Strategy):
     def _as_data(self, document: str) -> dict[str, Any]:
         """The probabilities are left to the binary file."""
         spec, rules = self._layout.spec, self._layout.spec.rules
-        game = {
-            "title": spec.title,
-            **rules.as_data(),
-            "board": spec.deck.text(spec.board),
-            **({"board_rounds": spec.board_rounds} if spec.board_rounds else {}),
-        }
+        game = {"title": spec.title, **rules.as_data(), "board": spec.deck.text(spec.board)}
+        if spec.board_rounds:
+            game["board_rounds"] = spec.board_rounds
         if document == "exploitability":
             return {"format": "efgbnb-card-exploitability", "game": game}
         return {
@@ -220,25 +217,22 @@ class CardStrategy(Strategy):
 
 def _normalised(weights: NDArray[Any]) -> Reals:
     probabilities: Reals = weights.astype(np.float64)
-    # As in the core, whose bounds are for this very play, a subnormal sum is nothing.
-    probabilities += (
-        probabilities.sum(axis=-1, keepdims=True) < np.finfo(np.float64).smallest_normal
-    )
+    # A row whose sum is subnormal plays uniformly. The core's bounds assume the same.
+    tiny = np.finfo(np.float64).smallest_normal
+    probabilities += probabilities.sum(axis=-1, keepdims=True) < tiny
     probabilities /= probabilities.sum(axis=-1, keepdims=True)
     return probabilities
 
 
-def response_with_every_hand(
-    layout: Layout, weights: NDArray[np.float32] | NDArray[np.float64]
-) -> tuple[Layout, NDArray[np.float32]]:
+def response_with_every_hand(layout: Layout, weights: Weights) -> tuple[Layout, Weights]:
     """For every hand of the player, a best response to the opponent's response to these weights.
 
     Raises GameError if there is no room for it.
     """
     spec, player, stop = layout.spec, layout.player, _core.Stop()
     assert spec.ranges is not None
-    # Holes have equal weights here just where they had before, so the game keeps its symmetries,
-    # and with them its list of hands.
+    # Every hole gets a positive weight, and two weights are equal only if they were before. So the
+    # game keeps its suit symmetries, and with them its list of hands.
     level = np.unique(spec.ranges[player - 1], return_inverse=True)[1]
     is_blocked = np.isin(holes_of(spec.rules), spec.board).any(axis=1)
     ranges = spec.ranges.copy()
@@ -248,12 +242,9 @@ def response_with_every_hand(
     needed = own.cost().of_pass + theirs.cost().of_pass + 32 * max(own.size, theirs.size)
     require_room(wider, "a best response with every hand", needed)
 
-    form = spec.form(stop)
-    passes = _core.Passes(form, 1, stop)
-    response = passes.best_response(layout.view(form), weights, _TEMPERATURE)
+    response = spec.passes(stop).best_response(layout.view(), weights, _TEMPERATURE)
     response += np.float32(_TREMBLE)
-    form = wider.form(stop)
-    return own, _core.Passes(form, 1, stop).best_response(theirs.view(form), response, 0)
+    return own, wider.passes(stop).best_response(theirs.view(), response, 0)
 
 
 def is_under_old_betting(given: CardSpec, wanted: CardSpec) -> bool:
@@ -268,14 +259,16 @@ def carried_over(strategy: CardStrategy, spec: CardSpec) -> CardStrategy:
 
     It plays the actions that both games have as before, and evenly where it played none of those.
     """
-    old, new = strategy._stored, Layout(spec, strategy.player, strategy._stored.buckets)
+    old = strategy._stored
+    new = Layout(spec, strategy.player, strategy._stored.buckets)
     before, after = old.spec.betting, spec.betting
     old_node_of_text = {before.texts[node]: node for node in old.nodes}
     weights: NDArray[Any] = np.zeros(new.size, strategy._weights.dtype)
     for node in new.nodes:
         if (old_node := old_node_of_text.get(after.texts[node])) is None:
             continue
-        rows, actions = old.rows(strategy._weights, old_node), before.actions[old_node]
+        rows = old.rows(strategy._weights, old_node)
+        actions = before.actions[old_node]
         for position, action in enumerate(after.actions[node]):
             if action in actions:
                 new.rows(weights, node)[:, position] = rows[:, actions.index(action)]

@@ -31,8 +31,8 @@ def expand(layouts: Sequence[Layout], players: Sequence[str]) -> _core.Tree:
 
     def infosets(node: int, hands: Indices) -> tuple[NDArray[np.int64], list[str]]:
         layout = layouts[spec.betting.mover[node]]
-        held = layout.bucket_of(spec.betting.round[node], hands)
-        return layout.first_set[node] + held + 1, layout.labels(node, held)
+        held = layout.bucket_of(layout.round_of(node), hands)
+        return layout.numbers(node, held), layout.labels(node, held)
 
     chances = texts.numbers("probability", np.array(["1", *_chances(spec)], object))
     fields = {

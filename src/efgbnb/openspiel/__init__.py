@@ -7,7 +7,10 @@ OpenSpiel's player 0 is player 1 here.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.limits import Limits
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result, check_result
@@ -62,10 +65,10 @@ def export_policy(
             lifted from; or it is for a subgame, or for a limit game whose stack can run out.
     """
     by_player = strategy_of_player(strategies)
-    if any(getattr(given, "_kind", None) == "cards" for given in (game, *by_player.values())):
+    if (cards := _card_game(game, by_player.values())) is not None:
         from efgbnb.openspiel.universal_poker import card_policy
 
-        return card_policy(game, by_player)
+        return card_policy(cards, None if game is cards else game, by_player)
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
     for given in strategies:
         check_result(tree.game, given)
@@ -99,3 +102,10 @@ def import_policy(
     player = tree.game._player(player)
     rows = policy_rows(tree, policy, player)
     return imported_strategy(tree.game, player, rows)
+
+
+def _card_game(game: object, strategies: Iterable[Strategy]) -> CardGame | None:
+    """The one that was given, or else that of a strategy, without its buckets."""
+    if isinstance(game, CardGame):
+        return game
+    return next((CardGame(s.game._spec) for s in strategies if isinstance(s, CardStrategy)), None)

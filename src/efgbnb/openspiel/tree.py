@@ -62,7 +62,8 @@ def named_errors(game: SpielGame | str) -> Iterator[None]:
 
 def refuse_if_far_too_large(game: SpielGame, max_nodes: int) -> None:
     """Spares the user a walk of `max_nodes` nodes that is all but sure to end in a refusal."""
-    rng, size = random.Random(0), _MARGIN * max_nodes
+    rng = random.Random(0)
+    size = _MARGIN * max_nodes
     if all(_seems_larger(game, size, rng) for _ in range(_PROBES)):
         raise too_large(f"an estimated {size:,} or more", max_nodes)
 
@@ -123,7 +124,8 @@ class SpielTree:
     def __init__(
         self, given: SpielGame | str, max_nodes: int, progress_bar: bool, *, keep_states: bool
     ) -> None:
-        self._max_nodes, self._keep_states = checked_cap(max_nodes), keep_states
+        self._max_nodes = checked_cap(max_nodes)
+        self._keep_states = keep_states
         self.source = sequential_game(given)
         self.information_states: dict[int, dict[str, InformationState]] = {
             player + 1: {} for player in range(self.source.num_players())
@@ -135,10 +137,12 @@ class SpielTree:
 
     def _walk(self, count_node: Callable[[], object]) -> Game:
         # A node gets its index when its parent is met, so the cap counts every node that is known.
-        parent, probability, action_label = array("i", [-1]), array("d", [1]), [""]
+        parent = array("i", [-1])
+        probability = array("d", [1])
+        action_label = [""]
         visited, player, infoset, payoffs = array("i"), array("i"), array("i"), array("d")
         infoset_label: list[str] = []
-        nothing, shared = [0.0] * len(self.information_states), dict[str, str]()
+        no_payoffs, interned = [0.0] * len(self.information_states), dict[str, str]()
         waiting: list[tuple[int, SpielState, int | None, bool]]
         waiting = [(0, self.source.new_initial_state(), None, True)]
         while waiting:
@@ -157,7 +161,7 @@ class SpielTree:
                 mover, number, key, actions = 0, -1, "", [move for move, _ in outcomes]
                 probability.extend([chance for _, chance in outcomes])
                 labels = list(map(state.action_to_string, actions))
-                action_label += map(shared.setdefault, labels, labels)
+                action_label += map(interned.setdefault, labels, labels)
             else:
                 mover = state.current_player() + 1
                 known = self._information_state(state, mover)
@@ -167,7 +171,7 @@ class SpielTree:
             player.append(mover)
             infoset.append(number)
             infoset_label.append(key)
-            payoffs.extend(state.returns() if mover < 0 else nothing)
+            payoffs.extend(state.returns() if mover < 0 else no_payoffs)
             if mover < 0:
                 continue
             if not actions:
@@ -195,7 +199,8 @@ class SpielTree:
         if player not in self.information_states:
             raise GameError(f"{_place(state)} belongs to neither chance nor a single player")
         own = self.information_states[player]
-        key, actions = state.information_state_string(player - 1), sorted(state.legal_actions())
+        key = state.information_state_string(player - 1)
+        actions = sorted(state.legal_actions())
         if (known := own.get(key)) is None:
             labels = [state.action_to_string(player - 1, action) for action in actions]
             known = own[key] = InformationState(key, len(own) + 1, actions, labels)

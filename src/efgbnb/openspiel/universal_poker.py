@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -25,12 +24,10 @@ _NAME = "universal_poker"
 _OF_SUBGAMES = ("potSize", "boardCards", "handReaches")
 
 
-def card_policy(game: SpielGame | CardGame | str, strategies: dict[int, Strategy]) -> Policy:
-    if isinstance(game, CardGame):
-        cards, given = game, None
-    else:
-        first = next(s for s in strategies.values() if isinstance(s, CardStrategy))
-        cards, given = CardGame(first.game._spec), game
+def card_policy(
+    cards: CardGame, given: SpielGame | None, strategies: dict[int, Strategy]
+) -> Policy:
+    """`given` is the user's universal_poker game or its name, if there is one."""
     source, is_swapped = universal_poker(cards._spec, given)
     fitted = {player: card_strategy(cards, player, s) for player, s in strategies.items()}
     return CardPolicy(source, cards, fitted, is_swapped)
@@ -40,14 +37,10 @@ class CardPolicy(_Policy):  # type: ignore[misc]
     """It stores nothing by information state. `to_tabular()` lists those of a small game."""
 
     def __init__(
-        self,
-        game: SpielGame,
-        cards: CardGame,
-        strategies: Mapping[int, CardStrategy],
-        is_swapped: bool = False,
+        self, game: SpielGame, cards: CardGame, strategies: dict[int, CardStrategy], swapped: bool
     ) -> None:
         super().__init__(game, [0, 1])
-        self._cards, self._strategies, self._is_swapped = cards, strategies, is_swapped
+        self._cards, self._strategies, self._is_swapped = cards, strategies, swapped
         self._has_every_bet = game.get_parameters()["bettingAbstraction"] == "fullgame"
 
     def action_probabilities(
@@ -93,11 +86,13 @@ class CardPolicy(_Policy):  # type: ignore[misc]
 
     def _betting(self, state: SpielState) -> str:
         """As our game has it, where nobody bets more than the shorter stack."""
-        rules, text = self._cards._spec.rules, str(state.information_state_string(0))
+        rules = self._cards._spec.rules
+        text = str(state.information_state_string(0))
         betting = text.rpartition("[Sequences: ")[2].rstrip("]").replace("|", "/")
         if rules.stack is None:
             return betting
-        stack, can_raise = int(rules.stack), rules.stack > max(rules.blinds)
+        stack = int(rules.stack)
+        can_raise = rules.stack > max(rules.blinds)
         return re.sub(
             r"r(\d+)", lambda bet: f"r{min(int(bet[1]), stack)}" if can_raise else "c", betting
         )
@@ -115,7 +110,13 @@ def universal_poker(spec: CardSpec, given: SpielGame | str | None) -> tuple[Spie
         raise GameError(f"{spec.title} is a subgame, and only a whole game can be exported")
     if rules.bets is None and _stack_matters(rules):
         raise GameError(f"{spec.title} is a limit game with a stack, which {_NAME} ignores")
-    game = _load(rules) if given is None else sequential_game(given)
+    if given is None:
+        # OpenSpiel's reader of definitions has no way to ask for every bet.
+        every_bet = {} if rules.bets is None else {"bettingAbstraction": "fullgame"}
+        with named_errors(_NAME):
+            game = require("pyspiel", "openspiel").load_game(_NAME, _parameters(rules) | every_bet)
+    else:
+        game = sequential_game(given)
     with named_errors(game):
         is_swapped = _check_fit(game, spec)
     if rules.ranking != "five-card":
@@ -139,13 +140,6 @@ def _parameters(rules: Rules) -> dict[str, Any]:
     if rules.bets is None:
         parameters.pop("stack", None)
     return parameters
-
-
-def _load(rules: Rules) -> SpielGame:
-    # OpenSpiel's reader of definitions has no way to ask for every bet.
-    every_bet = {} if rules.bets is None else {"bettingAbstraction": "fullgame"}
-    with named_errors(_NAME):
-        return require("pyspiel", "openspiel").load_game(_NAME, _parameters(rules) | every_bet)
 
 
 def _check_fit(game: SpielGame, spec: CardSpec) -> bool:
@@ -186,9 +180,6 @@ def _has_stacks(rules: Rules, given: list[str]) -> bool:
 
 
 def _with_seats_swapped(rules: Rules) -> Rules:
-    return replace(
-        rules,
-        blinds=rules.blinds[::-1],
-        stacks=rules.stacks and rules.stacks[::-1],
-        first_players=tuple(3 - player for player in rules.first_players),
-    )
+    stacks = rules.stacks and rules.stacks[::-1]
+    first_players = tuple(3 - player for player in rules.first_players)
+    return replace(rules, blinds=rules.blinds[::-1], stacks=stacks, first_players=first_players)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import fields
 from decimal import Decimal
 
 import numpy as np
@@ -14,12 +15,12 @@ from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError
 from efgbnb.model.result import Progress, Result
-from efgbnb.plot._canvas import MUTED, Lettering, picture
+from efgbnb.plot._canvas import MUTED, TextFitter, picture
 
 _UPPER, _LOWER, _GAP = "#d55e00", "#0072b2", "#333333"
-# The first bounds are the extreme payoffs. Within this first share of the run, gaps this many times
-# the typical one run off the upper panel, which would otherwise show two flat lines.
-_EARLY_SHARE, _WIDEST_SHOWN = 0.15, 8
+# The first bounds are the extreme payoffs, and would flatten the rest. So in this first fraction of
+# the run, the upper panel leaves out bounds whose gap is over this many times the median.
+_EARLY_FRACTION, _WIDEST_SHOWN = 0.15, 8
 # Time is logarithmic if the run lasted this many times longer than its first step.
 _LOGARITHMIC_FROM = 30
 _MOST_MARKERS = 25
@@ -41,7 +42,7 @@ def plot_bounds(result: Result, *, title: str | None = None) -> Figure:
     seconds = np.array([round(sample.seconds, _PLAIN_EXPONENT) for sample in samples])
     lower = np.array([_in_units(sample.lower_bound, exponent) for sample in samples])
     upper = np.array([_in_units(sample.upper_bound, exponent) for sample in samples])
-    tolerance = max(result.settings.epsilon, result.settings.relative_gap * abs(result.lower_bound))
+    tolerance = result.settings.allowed_gap(result.lower_bound)
 
     figure = picture(7, 4.6)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(5, 3))
@@ -67,17 +68,12 @@ def plot_bounds(result: Result, *, title: str | None = None) -> Figure:
         axes.grid(alpha=0.25)
         axes.tick_params(labelsize=9)
     figure.align_ylabels()
-    Lettering().heading(figure, title, _summary(result))
+    TextFitter().heading(figure, title, _summary(result))
     return figure
 
 
 def _samples(result: Result) -> list[Progress]:
-    final = Progress(
-        seconds=result.seconds,
-        nodes=result.nodes,
-        lower_bound=result.lower_bound,
-        upper_bound=result.upper_bound,
-    )
+    final = Progress(**{field.name: getattr(result, field.name) for field in fields(Progress)})
     earlier = (sample for sample in result.history if sample != final)
     return sorted([*earlier, final], key=lambda sample: sample.seconds)
 
@@ -97,9 +93,8 @@ def _summary(result: Result) -> str:
         result.status, f"Stopped at the {result.status.replace('_', ' ')}"
     )
     seconds = f"{result.seconds:,.0f}" if result.seconds >= 100 else f"{result.seconds:.3g}"
-    return f"{ending} after {seconds} s and {result.nodes:,} node{'s' * (result.nodes != 1)}" + (
-        ", under locks" if result.locked else ""
-    )
+    nodes = f"{result.nodes:,} node{'s' * (result.nodes != 1)}"
+    return f"{ending} after {seconds} s and {nodes}" + ", under locks" * bool(result.locked)
 
 
 def _steps(axes: Axes, seconds: Reals, values: Reals, colour: str) -> None:
@@ -115,7 +110,7 @@ def _draw_bounds(axes: Axes, seconds: Reals, lower: Reals, upper: Reals) -> None
     gaps = upper - lower
     if len(gaps) > 2:
         shown = gaps <= _WIDEST_SHOWN * np.median(gaps[1:-1])
-        shown[max(1, np.searchsorted(seconds, _EARLY_SHARE * seconds[-1], "right") - 1) :] = True
+        shown[max(1, np.searchsorted(seconds, _EARLY_FRACTION * seconds[-1], "right") - 1) :] = True
         least, most = lower[shown].min(), upper[shown].max()
         if least < most:
             axes.set_ylim(least - 0.15 * (most - least), most + 0.15 * (most - least))

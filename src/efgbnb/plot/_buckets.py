@@ -20,7 +20,7 @@ from efgbnb.cards.game import CardGame
 from efgbnb.cards.hand_chart import cells_of
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError
-from efgbnb.plot._canvas import OTHER, PALETTE, Lettering, picture
+from efgbnb.plot._canvas import OTHER, PALETTE, TextFitter, picture, text_colour_on
 from efgbnb.poker.learning import Learned
 
 _MOST_ROWS, _MOST_LABELS = 250, 30
@@ -31,9 +31,9 @@ _COLOUR_OF_CATEGORY = {
     "full house": 6, "four of a kind": 7, "straight flush": 8,
 }  # fmt: skip
 
-EQUITY_BINS = 50
+_EQUITY_BINS = 50
 
-# By the core's number. With three cards a flush is worth less than three of a kind.
+# By the core's number. With three cards a flush ranks below three of a kind.
 _FIVE_CARD = (
     "high card", "pair", "two pair", "three of a kind", "straight", "flush", "full house",
     "four of a kind", "straight flush",
@@ -63,111 +63,112 @@ def plot_buckets(
     given = buckets_from(game, buckets.buckets if isinstance(buckets, Learned) else buckets)[round_]
     if given is None:
         raise GameError(f"round {round} has no buckets: its hands are kept apart")
-    profile, grids = Profile(game, given, round_, _MOST_ROWS), grids_of(game, round_)
-    rows = len(profile.buckets)
+    table = _BucketRows(game, given, round_)
+    grids = _grids_of(game, round_)
+    rows = len(table.buckets)
     colours = colormaps["turbo"](np.linspace(0.04, 0.96, rows))
 
     heights = [_GRID_INCHES] * bool(grids) + [1.3 + _ROW_INCHES * min(max(rows, 4), _MOST_LABELS)]
     figure = picture(8.6, sum(heights) + 0.6)
     parts = figure.subfigures(len(heights), 1, False, height_ratios=heights)[:, 0]
     if grids:
-        by_hand = np.where(profile.row[:, None] < 0, 1.0, colours[profile.row])
-        for axes, grid in zip(
-            parts[0].subplots(1, len(grids), squeeze=False)[0], grids, strict=True
-        ):
-            draw_grid(axes, grid, game._spec.deck.ranks, given, by_hand)
+        by_hand = np.where(table.row[:, None] < 0, 1.0, colours[table.row])
+        charts = parts[0].subplots(1, len(grids), squeeze=False)[0]
+        for axes, grid in zip(charts, grids, strict=True):
+            _draw_grid(axes, grid, game._spec.deck.ranks, given, by_hand)
             axes.set_aspect("equal" if len(grids) == 1 else "auto")  # two fill the width
     panels = parts[-1].subplots(1, 3, sharey=True, width_ratios=(5, 2, 4))
-    _draw_spread(panels[0], profile)
-    _draw_share(panels[1], profile, colours)
-    _draw_make_up(panels[2], profile)
+    _draw_histograms(panels[0], table)
+    _draw_chances(panels[1], table, colours)
+    _draw_categories(panels[2], table)
     for axes in panels:
-        axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+        axes.xaxis.set_major_formatter(lambda fraction, _: f"{100 * fraction:.3g}%")
         axes.xaxis.label.set_size(9)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=8)
-    summary = (
-        f"Round {round}: {len(given):,} hands in {profile.total:,} "
-        f"bucket{'s' * (profile.total != 1)}"
-    )
-    summary += f", of which the {rows} dealt most often are drawn" * (rows < profile.total)
-    Lettering().heading(figure, title, summary)
+    summary = f"Round {round}: {len(given):,} hands in {table.total:,} bucket"
+    summary += "s" * (table.total != 1)
+    summary += f", of which the {rows} dealt most often are drawn" * (rows < table.total)
+    TextFitter().heading(figure, title, summary)
     return figure
 
 
-def _draw_spread(axes: Axes, profile: Profile) -> None:
-    """The root keeps a bucket's few stray hands in sight."""
-    rows = len(profile.buckets)
-    darkness = np.sqrt(profile.spread / profile.spread.max(axis=1, keepdims=True))
+def _draw_histograms(axes: Axes, table: _BucketRows) -> None:
+    """Darkness goes by the square root, so that a bucket's few outliers stay visible."""
+    rows = len(table.buckets)
+    darkness = np.sqrt(table.histogram / table.histogram.max(axis=1, keepdims=True))
     axes.imshow(
         darkness, cmap="Greys", vmin=0, vmax=1.15, origin="lower", aspect="auto",
         extent=(0, 1, -0.5, rows - 0.5), interpolation="nearest",
     )  # fmt: skip
     size = 4 if rows <= _MOST_LABELS else 1.5
-    axes.plot(profile.mean_equity, range(rows), "o", color="#d55e00", markersize=size)
+    axes.plot(table.mean_equity, range(rows), "o", color="#d55e00", markersize=size)
     labelled = range(0, rows, math.ceil(rows / _MOST_LABELS))
-    axes.set_yticks(labelled, [str(profile.buckets[row]) for row in labelled])
+    axes.set_yticks(labelled, [str(table.buckets[row]) for row in labelled])
     axes.set_ylabel("Bucket", size=9)
     axes.set_xlabel("Equity against a random hand (dot: mean)")
 
 
-def _draw_share(axes: Axes, profile: Profile, colours: NDArray[Any]) -> None:
+def _draw_chances(axes: Axes, table: _BucketRows, colours: NDArray[Any]) -> None:
     """These bars are also the key to the charts' colours."""
-    axes.barh(range(len(colours)), profile.share, _thickness(profile), color=colours)
+    axes.barh(range(len(colours)), table.chance, _thickness(table), color=colours)
     axes.xaxis.set_major_locator(MaxNLocator(2))
     axes.set_xlabel("Share of deals")
 
 
-def _draw_make_up(axes: Axes, profile: Profile) -> None:
-    left = np.zeros(len(profile.buckets))
-    for name, shares in profile.make_up.items():
-        if len(rows := np.flatnonzero(shares)):
+def _draw_categories(axes: Axes, table: _BucketRows) -> None:
+    left = np.zeros(len(table.buckets))
+    for name, fractions in table.categories.items():
+        if len(rows := np.flatnonzero(fractions)):
             colour = PALETTE[_COLOUR_OF_CATEGORY[name]]
-            axes.barh(rows, shares[rows], _thickness(profile), left[rows], color=colour, label=name)
-        left += shares
+            axes.barh(
+                rows, fractions[rows], _thickness(table), left[rows], color=colour, label=name
+            )
+        left += fractions
     axes.set(xlim=(0, 1), ylim=(-0.5, len(left) - 0.5), xlabel="Made hands")
     axes.xaxis.set_major_locator(MaxNLocator(2))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, reverse=True)
 
 
-def _thickness(profile: Profile) -> float:
-    return 0.8 if len(profile.buckets) <= 2 * _MOST_LABELS else 1
+def _thickness(table: _BucketRows) -> float:
+    return 0.8 if len(table.buckets) <= 2 * _MOST_LABELS else 1
 
 
-class Profile:
+class _BucketRows:
     """A row for each bucket that can be dealt, from the lowest mean equity. Rounds count from 0.
 
-    Past `most_rows`, only the buckets that are dealt most often get one.
+    Past _MOST_ROWS, only the buckets that are dealt most often get one.
     """
 
-    def __init__(self, game: CardGame, buckets: Indices, round_: int, most_rows: int) -> None:
+    def __init__(self, game: CardGame, buckets: Indices, round_: int) -> None:
         equity = equities(game)[round_]
         self._chances = game._spec.chances(round_)
         mass = np.bincount(buckets, self._chances)
         self.total = int(np.count_nonzero(mass))
-        busiest = np.argsort(-mass, kind="stable")[: min(self.total, most_rows)]
-        means = np.bincount(buckets, self._chances * equity)[busiest] / mass[busiest]
-        self.buckets, self.mean_equity = busiest[np.argsort(means, kind="stable")], np.sort(means)
-        self.share = mass[self.buckets]
+        likeliest = np.argsort(-mass, kind="stable")[: min(self.total, _MOST_ROWS)]
+        means = np.bincount(buckets, self._chances * equity)[likeliest] / mass[likeliest]
+        self.buckets = likeliest[np.argsort(means, kind="stable")]
+        self.mean_equity = np.sort(means)
+        self.chance = mass[self.buckets]
         row_of_bucket = np.full(len(mass), -1)
         row_of_bucket[self.buckets] = np.arange(len(self.buckets))
         self.row = row_of_bucket[buckets]
         """By hand; -1 if its bucket has none."""
-        bins = np.minimum((equity * EQUITY_BINS).astype(np.int32), EQUITY_BINS - 1)
-        self.spread = self._shares(bins, EQUITY_BINS)
+        bins = np.minimum((equity * _EQUITY_BINS).astype(np.int32), _EQUITY_BINS - 1)
+        self.histogram = self._distributions(bins, _EQUITY_BINS)
         names = _CATEGORIES.get(game._spec.rules.ranking, _THREE_CARD)
         category = game.strength(game.hands(round_ + 1)) >> _core.CATEGORY_SHIFT
-        self.make_up = dict(zip(names, self._shares(category, len(names)).T, strict=True))
-        """By category, from the weakest: its share of each bucket."""
+        self.categories = dict(zip(names, self._distributions(category, len(names)).T, strict=True))
+        """By category, from the weakest: its probability in each bucket."""
 
-    def _shares(self, kind: Indices, kinds: int) -> Reals:
+    def _distributions(self, kind: Indices, kinds: int) -> Reals:
         cells = (self.row + 1) * kinds + kind
         table = np.bincount(cells, self._chances, (len(self.buckets) + 1) * kinds)
-        shares: Reals = table.reshape(-1, kinds)[1:] / self.share[:, None]
-        return shares
+        fractions: Reals = table.reshape(-1, kinds)[1:] / self.chance[:, None]
+        return fractions
 
 
-class Grid(NamedTuple):
+class _Grid(NamedTuple):
     title: str
     down: str
     across: str
@@ -175,12 +176,13 @@ class Grid(NamedTuple):
     """By rank and rank, from the highest; -1 where there is no such hand."""
 
 
-def grids_of(game: CardGame, round_: int) -> list[Grid]:
-    """None unless ranks and suitedness tell the hands apart, as they do not in a subgame."""
+def _grids_of(game: CardGame, round_: int) -> list[_Grid]:
+    """Empty unless ranks and suitedness tell the hands apart, as they do not in a subgame."""
     spec = game._spec
     if spec.cards_in_hand(round_) != 2 or spec.board or spec.ranges is not None:
         return []
-    ranks, cards = len(spec.deck.ranks), game.hands(round_ + 1)
+    ranks = len(spec.deck.ranks)
+    cards = game.hands(round_ + 1)
     rank, suit = np.divmod(cards, len(spec.deck.suits))
     first, second = ranks - 1 - rank.T
     suited = suit[:, 0] == suit[:, 1]
@@ -192,22 +194,22 @@ def grids_of(game: CardGame, round_: int) -> list[Grid]:
 
     if spec.rules.hole_cards == 2:
         hands = cells(*cells_of(ranks, len(spec.deck.suits), cards), np.ones_like(suited))
-        return [Grid("Suited above the diagonal, offsuit below", "Hole card", "Hole card", hands)]
+        return [_Grid("Suited above the diagonal, offsuit below", "Hole card", "Hole card", hands)]
     return [
-        Grid(title, "Hole card", "Board card", cells(first, second, chosen))
+        _Grid(title, "Hole card", "Board card", cells(first, second, chosen))
         for title, chosen in (("Offsuit", ~suited), ("Suited", suited))
         if chosen.any()
     ]
 
 
-def draw_grid(
-    axes: Axes, grid: Grid, ranks: str, buckets: NDArray[Any], colours: NDArray[Any]
+def _draw_grid(
+    axes: Axes, grid: _Grid, ranks: str, buckets: NDArray[Any], colours: NDArray[Any]
 ) -> None:
     """`buckets` and `colours` are by hand."""
     axes.imshow(np.where(grid.hands[..., None] < 0, 1.0, colours[grid.hands]))
     for down, across in np.argwhere(grid.hands >= 0).tolist():
         hand = grid.hands[down, across]
-        ink = "white" if colours[hand, :3] @ (0.3, 0.59, 0.11) < 0.5 else "black"
+        ink = text_colour_on(colours[hand])
         axes.text(
             across, down, str(buckets[hand]), ha="center", va="center", size=7, color=ink,
             in_layout=False,

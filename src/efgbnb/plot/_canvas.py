@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from matplotlib import font_manager, rcParams
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
@@ -47,6 +48,11 @@ def picture(width: float, height: float) -> Picture:
     return Picture(figsize=(width, height), dpi=_DPI, layout="constrained")
 
 
+def text_colour_on(colour: Any) -> str:  # noqa: ANN401
+    red, green, blue = to_rgb(colour)
+    return "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
+
+
 def strategy_to_draw(
     given: Result | Probabilities, game: Game | None, player: int | None
 ) -> Strategy:
@@ -66,7 +72,7 @@ def strategy_to_draw(
     return backend_of(game).strategy(game, game._player(player), given)
 
 
-class Lettering:
+class TextFitter:
     """Shows text as it was written: never as TeX, and never as empty boxes.
 
     A character that the default font lacks comes from any installed font that has it, and is
@@ -90,7 +96,8 @@ class Lettering:
         if len(text) > _LONGEST_LABEL:
             text = text[:half] + text[-half:]
         pieces = [self._show(character) for character in text]
-        shown, kept = "".join(pieces), len(pieces)
+        shown = "".join(pieces)
+        kept = len(pieces)
         while kept and (width := self.width(shown, size)) > points:
             kept = min(kept - 1, int(kept * points / width))
             shown = "".join([*pieces[: kept // 2], "…", *pieces[len(pieces) - (kept + 1) // 2 :]])

@@ -18,7 +18,7 @@ from efgbnb.cards.hand_chart import HandChart, hand_chart, player_after
 from efgbnb.cards.spec import CardSpec
 from efgbnb.model.play import Probabilities
 from efgbnb.model.result import Result
-from efgbnb.plot._canvas import MUTED, Lettering, picture, strategy_to_draw
+from efgbnb.plot._canvas import MUTED, TextFitter, picture, strategy_to_draw
 
 _FOLD, _CALL = "#5b9bd5", "#6fbf73"
 _RAISES = LinearSegmentedColormap.from_list("raises", ["#f5a08a", "#e0483e", "#6e1418"])
@@ -28,7 +28,7 @@ _LOOK_OF_STATE: dict[str, dict[str, Any]] = {
     _OUT_OF_RANGE: {"facecolor": "white", "edgecolor": "#dddddd"},
     _BLOCKED: {"facecolor": "#4a4a4a"},
 }
-# Beside the likeliest hand, one this rare is a solver's noise. Any other stays tall enough to read.
+# Relative to the likeliest hand: a reach that counts as 0, and the least height drawn for others.
 _NOISE, _LEAST_HEIGHT = 1e-6, 0.06
 _CELL_INCHES, _LEAST_GRID_INCHES, _LEGEND_INCHES, _GAP = 0.48, 3.8, 2.2, 0.025
 
@@ -62,16 +62,15 @@ def plot_grid(
     cell = max(_CELL_INCHES, _LEAST_GRID_INCHES / columns)
     colours = _colours(spec.betting.actions[chart.node])
     width = cell * columns + _LEGEND_INCHES
-    height = (
-        max(cell * rows, 0.2 * (len(colours) + len(_LOOK_OF_STATE))) + 0.55 + 0.25 * bool(title)
-    )
+    legend_inches = 0.2 * (len(colours) + len(_LOOK_OF_STATE))
+    height = max(cell * rows, legend_inches) + 0.55 + 0.25 * bool(title)
     figure = picture(width, height)
     axes, room = figure.subplots(1, 2, width_ratios=[width - _LEGEND_INCHES, _LEGEND_INCHES])
     room.set_axis_off()
     states, fullest = _draw_cells(axes, chart, spec.deck.ranks, colours)
     _add_legend(axes, chart, _action_names(spec, chart.node), colours, states)
     figure.supxlabel(_footnote(chart, fullest), x=0.012, ha="left", size=8, color=MUTED)
-    Lettering().heading(figure, title, _summary(spec, drawn.player, chart))
+    TextFitter().heading(figure, title, _summary(spec, drawn.player, chart))
     return figure
 
 
@@ -103,10 +102,11 @@ def _action_names(spec: CardSpec, node: int) -> list[str]:
 def _draw_cells(
     axes: Axes, chart: HandChart, ranks: str, colours: list[str]
 ) -> tuple[set[str], float]:
-    """Returns the kinds of empty cell that there are, and the share that fills a cell."""
+    """Returns the kinds of empty cell that there are, and the reach that fills a cell."""
     weights = chart.played.sum(axis=2)
-    shares = weights / np.maximum(chart.possible, 1)
-    fullest, states = float(shares.max()), set[str]()
+    reach = weights / np.maximum(chart.possible, 1)
+    fullest = float(reach.max())
+    states = set[str]()
     boxes, fills = list[_Box](), list[str]()
     for row, column in np.argwhere(chart.dealt > 0).tolist():
         place, state = (row, column), ""
@@ -114,25 +114,25 @@ def _draw_cells(
             state = _BLOCKED
         elif not chart.in_range[place]:
             state = _OUT_OF_RANGE
-        elif shares[place] <= _NOISE * fullest:
+        elif reach[place] <= _NOISE * fullest:
             state = _UNREACHED
         ground = _LOOK_OF_STATE[state or _UNREACHED]
         axes.fill(*zip(*_box(row, column, 0, 1, 1), strict=True), linewidth=0.5, **ground)
         if state:
             states.add(state)
         else:
-            height = max(shares[place] / fullest, _LEAST_HEIGHT)
+            height = max(reach[place] / fullest, _LEAST_HEIGHT)
             edges = np.cumsum([0, *chart.played[place][::-1]]) / weights[place]
             for (start, end), colour in zip(pairwise(edges), colours[::-1], strict=True):
                 if start < end:
                     boxes.append(_box(row, column, start, end, height))
                     fills.append(colour)
-        # A name may lie across dark and light actions, so it gets a rim.
-        rim = [] if state else [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
+        # A name may lie across dark and light actions, so it is outlined.
+        outline = [] if state else [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
         axes.text(
             column + 0.09, row + 0.1, _hand_name(ranks, place, len(chart.dealt) > 1),
-            color="#999999" if state else "black", path_effects=rim, ha="left", va="top", size=8,
-            in_layout=False,
+            color="#999999" if state else "black", path_effects=outline, ha="left", va="top",
+            size=8, in_layout=False,
         )  # fmt: skip
     axes.add_collection(PolyCollection(boxes, facecolors=fills, linewidths=0, zorder=2))
     axes.set(xlim=(0, len(ranks)), ylim=(len(chart.dealt), 0), aspect="equal", anchor="NW")
@@ -143,11 +143,8 @@ def _draw_cells(
 def _box(row: int, column: int, start: float, end: float, height: float) -> _Box:
     """A part of a cell that stands on its floor."""
     size, floor = 1 - 2 * _GAP, row + 1 - _GAP
-    left, right, top = (
-        column + _GAP + start * size,
-        column + _GAP + end * size,
-        floor - height * size,
-    )
+    left, right = column + _GAP + start * size, column + _GAP + end * size
+    top = floor - height * size
     return [(left, floor), (right, floor), (right, top), (left, top)]
 
 
@@ -164,8 +161,8 @@ def _add_legend(
 ) -> None:
     totals = chart.played.sum(axis=(0, 1))
     if totals.any():
-        shares = totals / totals.sum()
-        names = [f"{name}  {share:.1%}" for name, share in zip(names, shares, strict=True)]
+        fractions = totals / totals.sum()
+        names = [f"{name}  {part:.1%}" for name, part in zip(names, fractions, strict=True)]
     patches = [Patch(facecolor=c, label=name) for name, c in zip(names, colours, strict=True)][::-1]
     patches += [Patch(label=s, **look) for s, look in _LOOK_OF_STATE.items() if s in states]
     legend = axes.legend(

@@ -7,9 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.figure import Figure
 
-from efgbnb.cards.strategy import CardStrategy
 from efgbnb.errors import GameError
-from efgbnb.plot._canvas import Lettering, picture
+from efgbnb.plot._canvas import TextFitter, picture
 from efgbnb.poker.sizes import Size
 
 _COLOUR = "#0072b2"
@@ -31,9 +30,7 @@ def plot_sizes(sizes: Iterable[Size], *, title: str | None = None) -> Figure:
     found.sort(key=_place)
     places = [_place(size) for size in found]
     least, most = np.array([tuple(size.exploitability) for size in found]).T
-    results = found[0].learned.results
-    assert isinstance(results[0].strategy, CardStrategy)
-    per_chip = results[0].strategy.game.mbb(1)
+    strategies = found[0].learned._strategies
 
     figure = picture(7, 4.2)
     axes = figure.subplots()
@@ -52,14 +49,14 @@ def plot_sizes(sizes: Iterable[Size], *, title: str | None = None) -> Figure:
     axes.set_xticks([], minor=True)
     axes.set_ylabel("Exploitability in chips")
     mbb = axes.twinx()
-    mbb.set_ylim(0, per_chip * axes.get_ylim()[1])
+    mbb.set_ylim(0, strategies[0].game.mbb(axes.get_ylim()[1]))
     mbb.set_ylabel("mbb/g")
     axes.grid(alpha=0.25)
     for some in (axes, mbb):
         some.spines["top"].set_visible(False)
         some.tick_params(labelsize=9)
-    seats = "mean of both seats" if len(results) == 2 else f"player {results[0].player}"
-    Lettering().heading(figure, title, f"Learned buckets, {seats}; each bar is a proved interval")
+    seats = "mean of both seats" if len(strategies) == 2 else f"player {strategies[0].player}"
+    TextFitter().heading(figure, title, f"Learned buckets, {seats}; each bar is a proved interval")
     return figure
 
 

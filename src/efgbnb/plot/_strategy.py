@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -25,9 +25,10 @@ from efgbnb.plot._canvas import (
     OTHER,
     PALETTE,
     POINTS_PER_INCH,
-    Lettering,
+    TextFitter,
     picture,
     strategy_to_draw,
+    text_colour_on,
 )
 
 # Up to _ROWS * _COLUMNS sets have a labelled bar each. More become stripes, of which a column
@@ -66,7 +67,7 @@ def plot_strategy(
     if chart.sets_per_row > 1:
         summary += f", each stripe the mean of {chart.sets_per_row:,}"
     figure = chart.draw()
-    chart.lettering.heading(figure, title, summary)
+    chart.fitter.heading(figure, title, summary)
     return figure
 
 
@@ -76,7 +77,9 @@ def _chosen(strategy: Strategy, numbers: Iterable[int | str] | None) -> list[Inf
         raise GameError(f"player {strategy.player} never moves, so there is no strategy to draw")
     if isinstance(numbers, str) or not isinstance(numbers, Iterable | None):
         raise TypeError(f"infosets must be a list of the sets' numbers, not {numbers!r}")
-    keys, table, chosen = list(known if numbers is None else numbers), strategy._table, {}
+    keys = list(known if numbers is None else numbers)
+    table = strategy._table
+    chosen = {}
     labels = list(dict.fromkeys(key for key in keys if isinstance(key, str)))
     index_of = dict(zip(labels, set_indices(table, strategy.player, labels, "choice"), strict=True))
     for key in keys:
@@ -91,8 +94,9 @@ def _chosen(strategy: Strategy, numbers: Iterable[int | str] | None) -> list[Inf
 
 class _Chart:
     def __init__(self, infosets: Sequence[Infoset], rows: Sequence[Sequence[Move]]) -> None:
-        self.lettering = Lettering()
-        self._infosets, self._colouring = infosets, Colouring(rows)
+        self.fitter = TextFitter()
+        self._infosets = infosets
+        self._colouring = Colouring(rows)
         self._striped = len(rows) > _ROWS * _COLUMNS
         self.sets_per_row = math.ceil(len(rows) / (_STRIPES * _COLUMNS))
         self._rows = rows
@@ -118,7 +122,7 @@ class _Chart:
             else:
                 self._draw_bars(axes, column, bar_points)
             axes.set(xlim=(0, 1), ylim=(column[0] + self._height - 0.5, column[0] - 0.5))
-            axes.set_yticks(list(shown), list(shown.values()), **self.lettering.style(_FONT_SIZE))
+            axes.set_yticks(list(shown), list(shown.values()), **self.fitter.style(_FONT_SIZE))
             axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"], fontsize=_FONT_SIZE, color=MUTED)
             axes.set_xlabel("Probability", fontsize=_FONT_SIZE, color=MUTED)
             axes.tick_params(color=MUTED, left=self._striped)
@@ -128,12 +132,12 @@ class _Chart:
 
     def _label(self, row: int) -> str:
         infoset = self._infosets[row * self.sets_per_row]
-        label = self.lettering.fit(infoset.label, _FONT_SIZE, _LABEL_POINTS)
-        number = self.lettering.fit(str(infoset.number), _FONT_SIZE, _LABEL_POINTS)
+        label = self.fitter.fit(infoset.label, _FONT_SIZE, _LABEL_POINTS)
+        number = self.fitter.fit(str(infoset.number), _FONT_SIZE, _LABEL_POINTS)
         return f"{label}  [{number}]" if label.strip() else f"[{number}]"
 
     def _inches(self, texts: Iterable[str]) -> float:
-        return max(self.lettering.width(text, _FONT_SIZE) for text in texts) / POINTS_PER_INCH
+        return max(self.fitter.width(text, _FONT_SIZE) for text in texts) / POINTS_PER_INCH
 
     def _draw_bars(self, axes: Axes, column: range, bar_points: float) -> None:
         boxes, colours = [], []
@@ -145,9 +149,9 @@ class _Chart:
                 colours.append(colour)
                 if caption := self._caption(move, move.probability * bar_points - 4):
                     axes.text(
-                        end - move.probability / 2, row, caption, color=_ink_on(colour),
+                        end - move.probability / 2, row, caption, color=text_colour_on(colour),
                         ha="center", va="center_baseline", in_layout=False,
-                        **self.lettering.style(_FONT_SIZE - 1),
+                        **self.fitter.style(_FONT_SIZE - 1),
                     )  # fmt: skip
         # A white edge parts neighbours of one colour, but would hide a very thin box.
         edges = [0.5 if (box[1][0] - box[0][0]) * bar_points > 2 else 0 for box in boxes]
@@ -160,23 +164,23 @@ class _Chart:
         size = _FONT_SIZE - 1
         if points < 2 * size:
             return ""
-        share = ">99%" if 0.995 <= move.probability < 1 else f"{move.probability:.0%}"
-        room = points - self.lettering.width(f"n{share}", size)
-        name = self.lettering.fit(move.name, size, room) if room > size else "…"
+        percent = ">99%" if 0.995 <= move.probability < 1 else f"{move.probability:.0%}"
+        room = points - self.fitter.width(f"n{percent}", size)
+        name = self.fitter.fit(move.name, size, room) if room > size else "…"
         if name != "…" and (room > 5 * size or "…" not in name):
-            return f"{name} {share}"
-        return share if self.lettering.width(share, size) <= points else ""
+            return f"{name} {percent}"
+        return percent if self.fitter.width(percent, size) <= points else ""
 
     def _draw_stripes(self, axes: Axes, column: range) -> None:
         boxes, colours = [], []
         for row in column:
             members = self._rows[row * self.sets_per_row : (row + 1) * self.sets_per_row]
-            shares = np.zeros(len(PALETTE))
-            for move in (move for member in members for move in member):
-                shares[self._colouring.colour(move)] += move.probability / len(members)
-            for colour, share, end in zip(PALETTE, shares, shares.cumsum(), strict=True):
-                if share > 0:
-                    boxes.append(_box(end - share, end, row, 1))
+            widths = np.zeros(len(PALETTE))
+            for move in chain.from_iterable(members):
+                widths[self._colouring.colour(move)] += move.probability / len(members)
+            for colour, width, end in zip(PALETTE, widths, widths.cumsum(), strict=True):
+                if width > 0:
+                    boxes.append(_box(end - width, end, row, 1))
                     colours.append(colour)
         axes.add_collection(
             PolyCollection(boxes, facecolors=colours, linewidths=0, antialiaseds=False)
@@ -184,7 +188,7 @@ class _Chart:
 
     def _add_legend(self, figure: Figure) -> None:
         entries = self._colouring.legend
-        names = [self.lettering.fit(name, _FONT_SIZE, _LEGEND_POINTS) for name in entries.values()]
+        names = [self.fitter.fit(name, _FONT_SIZE, _LEGEND_POINTS) for name in entries.values()]
         across = max(1, int(figure.get_figwidth() / (self._inches(names) + 0.6)))
         patches = [Patch(color=PALETTE[colour]) for colour in entries]
         # The names go in afterwards, since a legend drops one that starts with an underscore.
@@ -193,17 +197,12 @@ class _Chart:
             ncols=min(across, len(names)), fontsize=_FONT_SIZE, handlelength=1.2,
         )  # fmt: skip
         for text, name in zip(legend.get_texts(), names, strict=True):
-            text.set(text=name, **self.lettering.style(_FONT_SIZE))
+            text.set(text=name, **self.fitter.style(_FONT_SIZE))
 
 
 def _box(start: float, end: float, row: int, thickness: float) -> list[tuple[float, float]]:
     top, bottom = row - thickness / 2, row + thickness / 2
     return [(start, top), (end, top), (end, bottom), (start, bottom)]
-
-
-def _ink_on(colour: str) -> str:
-    red, green, blue = to_rgb(colour)
-    return "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
 
 
 class Move(NamedTuple):
@@ -223,16 +222,12 @@ class Colouring:
     """A colour for each of the most played names, or for each position if names hardly recur."""
 
     def __init__(self, rows: Sequence[Sequence[Move]]) -> None:
-        weights: dict[str, float] = {}
-        for row in rows:
-            for move in row:
-                weights[move.name] = weights.get(move.name, 0) + move.probability
+        weights = defaultdict[str, float](float)
+        for move in chain.from_iterable(rows):
+            weights[move.name] += move.probability
         common = sorted(weights, key=weights.__getitem__, reverse=True)[:OTHER]
         self._by_name = 2 * sum(weights[name] for name in common) >= len(rows)
-        if self._by_name:
-            names = sorted(common)
-        else:
-            names = [f"action {place + 1}" for place in range(OTHER)]
+        names = sorted(common) if self._by_name else [f"action {n + 1}" for n in range(OTHER)]
         self._colour_of_name = {name: colour for colour, name in enumerate(names)}
         used = sorted({self.colour(move) for row in rows for move in row})
         self.legend = {colour: names[colour] if colour < OTHER else "others" for colour in used}

@@ -17,7 +17,7 @@ from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.learning.job import Candidate, LearningJob
-from efgbnb.cards.learning.regrouping import compacted, fits, regrouped_strategy
+from efgbnb.cards.learning.regrouping import compacted, fits, regrouped
 from efgbnb.cards.play import card_strategy
 from efgbnb.cards.solve import card_postprocessor
 from efgbnb.cards.strategy import CardStrategy
@@ -35,7 +35,6 @@ from efgbnb.runtime.postprocessing import (
     postprocess,
     seconds_to_postprocess,
 )
-from efgbnb.runtime.run import checked_progress
 
 # With no time limit, the final solves get this fraction of the time of learning, and a second.
 _FINAL_FRACTION = 0.2
@@ -55,6 +54,10 @@ class Learned:
     def result(self) -> Result:
         """The only one, or player 1's."""
         return self.results[0]
+
+    @property
+    def _strategies(self) -> tuple[CardStrategy, ...]:
+        return tuple(cast(CardStrategy, result.strategy) for result in self.results)
 
 
 Start: TypeAlias = Literal["equity", "potential-aware"] | CardBuckets | Learned | Result
@@ -99,7 +102,7 @@ def learn_buckets(
     """
     settings = settings_among(locals())
     counts = checked_counts(game, counts)
-    progress = checked_progress(progress)
+    progress = runtime.checked_progress(progress)
     if game._abstracted:
         raise GameError("this game has buckets already; learn them in the original game")
     if not any(counts):
@@ -111,12 +114,12 @@ def learn_buckets(
     runtime.run(job, config, allowing_for_loss(progress, job))
 
     assert job.best is not None
-    before, results = job.best, _final_solves(job, progress)
-    strategies = tuple(cast(CardStrategy, result.strategy) for result in results)
-    job.best = Candidate(strategies, tuple(result.lower_bound for result in results))
+    before = job.best
+    learned = Learned(buckets=list(before.buckets), results=_final_solves(job, before, progress))
+    job.best = Candidate(learned._strategies, tuple(r.lower_bound for r in learned.results))
     if config is not None and job.best.mean > before.mean:
         save_finished(job, config)
-    return Learned(buckets=list(job.best.buckets), results=results)
+    return learned
 
 
 def players_of(game: CardGame, player: Players) -> tuple[int, ...]:
@@ -145,19 +148,23 @@ def _first_strategies(
             f"the start has {layouts[0].counts} buckets, but counts is {counts}; the same "
             "rounds must have buckets, and the start may not have more"
         )
-    return tuple(
-        regrouped_strategy(known._weights, known._stored.sizes, layout, origins)
-        if (known := given.get(layout.player)) is not None
-        else CardStrategy(layout, None)
-        for layout in layouts
-    )
+    strategies = []
+    for layout in layouts:
+        old = given.get(layout.player)
+        weights = (
+            None if old is None else regrouped(old._weights, old._stored.sizes, layout, origins)
+        )
+        strategies.append(CardStrategy(layout, weights))
+    return tuple(strategies)
 
 
-def _final_solves(job: LearningJob, progress: ProgressCallback | None) -> tuple[Result, ...]:
+def _final_solves(
+    job: LearningJob, best: Candidate, progress: ProgressCallback | None
+) -> tuple[Result, ...]:
     """A result for each seat, with bounds on the game that has the learned buckets."""
     learned = [job.result_of(seat) for seat in range(len(job.players))]
-    games = [cast(CardStrategy, result.strategy).game for result in learned]
-    began, backend, solved = job.progress().seconds, CardBackend(), list[Result]()
+    backend, solved = CardBackend(), list[Result]()
+    began = job.progress().seconds
     seconds = max(job.stop.remaining, 0)
     if seconds == math.inf:
         seconds = 1 + _FINAL_FRACTION * job.stop.elapsed
@@ -168,29 +175,27 @@ def _final_solves(job: LearningJob, progress: ProgressCallback | None) -> tuple[
         return shown and shown(now)
 
     if not job.stop.requested:
-        requests = [SolveRequest(g, r.player, r) for g, r in zip(games, learned, strict=True)]
+        requests = [SolveRequest(start.game, start.player, start) for start in best.strategies]
+        settings = replace(job.settings, time_limit=seconds)
         with suppress(KeyboardInterrupt):
-            solved = runtime.solve(
-                backend, requests, replace(job.settings, time_limit=seconds), report
-            )
+            solved = runtime.solve(backend, requests, settings, report)
     is_interrupted = not solved or any(result.status == "interrupted" for result in solved)
     results = []
-    for before, after, game in zip_longest(learned, solved, games):
+    for start, before, after in zip_longest(best.strategies, learned, solved):
         result = before if after is None else _better_of(before, after, began)
         began += 0 if after is None else after.seconds
-        if is_interrupted:
+        if is_interrupted and result.strategy is before.strategy:  # not yet postprocessed
             result = replace(result, status="interrupted")
-            if result.strategy is (start := before.strategy):
-                grace = seconds_to_postprocess(result, job.settings.time_limit, 0)
-                result = postprocess(
-                    result, card_postprocessor(result, cast(CardStrategy, start)), grace
-                )
-        results.append(replace(result, fingerprint=backend.fingerprint(game, result.player)))
+            grace = seconds_to_postprocess(result, job.settings.time_limit, 0)
+            result = postprocess(result, card_postprocessor(result, start), grace)
+        status = "interrupted" if is_interrupted else result.status
+        fingerprint = backend.fingerprint(start.game, start.player)
+        results.append(replace(result, status=status, fingerprint=fingerprint))
     return tuple(results)
 
 
 def _joined(sample: Progress, before: Result, began: float) -> Progress:
-    """With the better of each bound, since both are about the same buckets."""
+    """A sample of a final solve, with the bounds of learning wherever those are better."""
     return replace(
         sample,
         seconds=began + sample.seconds,

@@ -65,7 +65,8 @@ def compare_sizes(
     settings = settings_among(locals())
     checks.optional_function("on_size", on_size)
     all_counts = checked_sizes(game, sizes, player, settings)
-    value, found = Interval(0.0, 0.0), list[Size]()
+    value = Interval(0.0, 0.0)
+    found = list[Size]()
     limits: dict[str, Any] = {name: getattr(settings, name) for name in _LIMITS}
     players = players_of(game, player)
     if len(players) == 1:
@@ -81,7 +82,7 @@ def compare_sizes(
             start = learn_buckets(
                 game, counts, player, start=start, seed=seed, progress=progress, **limits
             )
-            loss, interrupted = _loss(game, start, value, settings)
+            loss, interrupted = _exploitability(game, start, value, settings)
             found.append(Size(counts=counts, exploitability=loss, learned=start))
             if on_size is not None:
                 on_size(found[-1])
@@ -93,18 +94,14 @@ def compare_sizes(
 def checked_sizes(
     game: CardGame, sizes: Sequence[int | Sequence[int | None]], player: Players, settings: Settings
 ) -> list[list[int | None]]:
-    """Each size's counts. The largest comes last, so it is tried for room now."""
+    """Each size's counts. The largest comes last, and is refused now if it has no room."""
     require_cards(game)
     if isinstance(sizes, str | Integral) or not len(sizes):
         raise GameError("sizes must list numbers of buckets, such as [5, 10, 20]")
-    kept = [None] * min(game.rounds - 1, 1)
-    found = [
-        checked_counts(
-            game,
-            [*kept, *[size] * (game.rounds - len(kept))] if isinstance(size, Integral) else size,
-        )
-        for size in sizes
-    ]
+    first = [None] if game.rounds > 1 else []  # one number leaves the first round's hands apart
+    later = game.rounds - len(first)
+    by_round = ([*first, *[size] * later] if isinstance(size, Integral) else size for size in sizes)
+    found = [checked_counts(game, counts) for counts in by_round]
     for smaller, larger in pairwise(found):
         if not fits(smaller, larger):
             raise GameError(
@@ -114,16 +111,13 @@ def checked_sizes(
     return found
 
 
-def _loss(
+def _exploitability(
     game: CardGame, learned: Learned, value: Interval, settings: Settings
 ) -> tuple[Interval, bool]:
-    """And whether Ctrl-C cut it short."""
+    """The exploitability, on the mean of the seats, and whether Ctrl-C cut its proof short."""
     found = [guarantee_of(game, result.strategy, settings) for result in learned.results]
-    lowers, uppers = zip(*(guarantee.bounds for guarantee in found), strict=True)
-    lowers = tuple(
-        max(lower, r.lower_bound) for lower, r in zip(lowers, learned.results, strict=True)
-    )
-    mean = Interval(
-        nextafter(sum(lowers) / len(lowers), -inf), nextafter(sum(uppers) / len(lowers), inf)
-    )
+    pairs = zip(found, learned.results, strict=True)
+    lower = sum(max(guarantee.bounds.lower, result.lower_bound) for guarantee, result in pairs)
+    upper = sum(guarantee.bounds.upper for guarantee in found)
+    mean = Interval(nextafter(lower / len(found), -inf), nextafter(upper / len(found), inf))
     return shortfall(value, mean), any(guarantee.status == "interrupted" for guarantee in found)

@@ -18,8 +18,8 @@ from efgbnb.cards.files.columns import (
     card_columns,
     hand_in,
     is_bucket_heading,
-    names_part,
-    without_remarks,
+    part_in,
+    without_trailing_comments,
 )
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.range_notation import holes_named, holes_of
@@ -41,27 +41,26 @@ class _Entry(NamedTuple):
 
 
 def table_buckets(
-    game: CardGame, content: object, commonest: bool, doubts: list[str]
+    game: CardGame, content: object, commonest: bool, warnings: list[str]
 ) -> list[Indices | None] | NDArray[Any]:
-    """By round, the buckets of a table that names its hands. One that only lists numbers gives
-    them as an array. `content` is text or a data frame."""
+    """By round if the table, as text or a frame, names its hands; else its numbers as an array."""
     hands = Hands(game)
     if isinstance(content, str) and "#" in content:
-        content = without_remarks(content, hands.knows, is_bucket_heading, doubts)
+        content = without_trailing_comments(content, hands, warnings)
     table = _without_column_numbers(table_in(content, hands))
     if (listed := _listed_numbers(table, hands)) is not None:
-        return _without_heading_0(game, listed, doubts)
-    entries = _entries(table, hands, doubts)
+        return _without_heading_0(game, listed, warnings)
+    entries = _entries(table, hands, warnings)
     if not entries:
         raise GameError("the file has no row of cards and a bucket")
     found: list[Indices | None] = [None] * game.rounds
-    for cards, places in _by_length(game, entries, doubts):
+    for cards, places in _by_length(game, entries, warnings):
         rounds = [r for r in range(game.rounds) if game._spec.cards_in_hand(r) == cards.shape[1]]
         some = [entries[place] for place in places]
         if not rounds:
             raise GameError(f"{some[0].row.where}: no round has hands of {cards.shape[1]} card(s)")
         for round_ in rounds:
-            found[round_] = _of_round(game, round_, cards, some, commonest, doubts)
+            found[round_] = _of_round(game, round_, cards, some, commonest, warnings)
     return found
 
 
@@ -76,11 +75,13 @@ def _without_column_numbers(table: Table) -> Table:
     return table
 
 
-def _without_heading_0(game: CardGame, listed: NDArray[Any], doubts: list[str]) -> NDArray[Any]:
+def _without_heading_0(game: CardGame, listed: NDArray[Any], warnings: list[str]) -> NDArray[Any]:
     lengths = {size for r in range(game.rounds) for size in lengths_of(game, r).values()}
     if len(listed) in lengths or len(listed) - 1 not in lengths or listed[0]:
         return listed
-    doubts.append("there is one number too many, so the first was taken for the heading of pandas")
+    warnings.append(
+        "there is one number too many, so the first was taken for the heading of pandas"
+    )
     return listed[1:]
 
 
@@ -89,9 +90,8 @@ def _listed_numbers(table: Table, hands: Hands) -> NDArray[Any] | None:
     rows = table.rows
     if rows and not whole_numbers(rows[0].cells[-1]):
         rows = rows[1:]
-    if not rows or not all(
-        whole_numbers(cell) for row in rows[:ROWS_SAMPLED] for cell in row.cells
-    ):
+    sampled = (cell for row in rows[:ROWS_SAMPLED] for cell in row.cells)
+    if not rows or not all(map(whole_numbers, sampled)):
         return None
     widths = {len(row.cells) for row in rows}
     if widths != {1} and (widths != {2} or not any(row.cells[0] == "0" for row in rows)):
@@ -115,14 +115,14 @@ def _listed_numbers(table: Table, hands: Hands) -> NDArray[Any] | None:
     return listed
 
 
-def _entries(table: Table, hands: Hands, doubts: list[str]) -> list[_Entry]:
+def _entries(table: Table, hands: Hands, warnings: list[str]) -> list[_Entry]:
     header, rows = table
     if header is None:
         start = next((at for at, row in enumerate(rows) if _is_entry(row, hands)), len(rows))
         titles, rows = rows[:start], rows[start:]
         header = titles[-1] if titles and _may_be_header(titles[-1], rows) else None
     if header is None:
-        return _without_header(rows, hands, doubts)
+        return _without_header(rows, hands, warnings)
     header = _aligned(header, rows, hands)
     last = len(header.cells) - 1
     buckets = [at for at, heading in enumerate(header.cells) if is_bucket_heading(heading)]
@@ -132,9 +132,9 @@ def _entries(table: Table, hands: Hands, doubts: list[str]) -> list[_Entry]:
             f"{header.cells[buckets[1]]!r} mean the same; rename or remove one"
         )
     bucket = buckets[0] if buckets else last
-    columns = card_columns(header, rows, hands, bucket, doubts)
+    columns = card_columns(header, rows, hands, bucket, warnings)
     if 0 in columns:
-        rows = without_comments(rows, hands, doubts)
+        rows = without_comments(rows, hands, warnings)
     ends_in_bucket = bucket == last == len(columns)
 
     def is_ragged(row: Row) -> bool:
@@ -167,7 +167,7 @@ def _may_be_header(title: Row, rows: list[Row]) -> bool:
         return bool(headings)
     widest = max((len(row.cells) for row in rows), default=0)
     fits = widest == len(title.cells) - (headings[0] == "#") > 2
-    return fits and not buckets and any(map(names_part, headings)) and not names_part(last)
+    return fits and not buckets and any(map(part_in, headings)) and not part_in(last)
 
 
 def _aligned(header: Row, rows: list[Row], hands: Hands) -> Row:
@@ -191,7 +191,7 @@ def _is_entry(row: Row, hands: Hands) -> bool:
     return any(map(hands.knows, filled)) or (len(filled) > 1 and filled[-1].isdecimal())
 
 
-def _without_header(rows: list[Row], hands: Hands, doubts: list[str]) -> list[_Entry]:
+def _without_header(rows: list[Row], hands: Hands, warnings: list[str]) -> list[_Entry]:
     """The bucket comes last, unless the first row shows that it comes first."""
     first = rows[0].filled if rows else []
     lead = len(first) > 1 and not hands.knows(first[0]) and hands.knows(first[1])
@@ -200,7 +200,7 @@ def _without_header(rows: list[Row], hands: Hands, doubts: list[str]) -> list[_E
     counts_rows = lead and first[0].isdecimal()  # as the index of pandas or R does
     return [
         _cards_then_bucket(row, row.filled[counts_rows:], hands)
-        for row in without_comments(rows, hands, doubts)
+        for row in without_comments(rows, hands, warnings)
     ]
 
 
@@ -218,19 +218,20 @@ def _cards_then_bucket(row: Row, cells: list[str], hands: Hands) -> _Entry:
 
 
 def _by_length(
-    game: CardGame, entries: list[_Entry], doubts: list[str]
+    game: CardGame, entries: list[_Entry], warnings: list[str]
 ) -> list[tuple[Indices, list[int]]]:
     """For each number of cards, the hands, and the entry that each comes from."""
     spec, deck = game._spec, game._spec.deck
     hole_letters = spec.rules.hole_cards * len(deck.names[0])
-    board, holes = deck.letters(deck.text(spec.board)), holes_of(spec.rules)
+    board = deck.letters(deck.text(spec.board))
+    holes = holes_of(spec.rules)
     groups = defaultdict[int, tuple[list[str], list[int]]](lambda: ([], []))
     for place, entry in enumerate(entries):
         spelled = [deck.letters(entry.hand)]
         # Hole cards alone, or a class of them such as AKs. A subgame's board goes without saying.
         if len(spelled[0]) <= hole_letters or "-" in entry.hand[2:5] or "+" in entry.hand:
             with suppress(GameError):
-                chosen = holes[holes_named(spec.rules, entry.hand.strip(), doubts)]
+                chosen = holes[holes_named(spec.rules, entry.hand.strip(), warnings)]
                 chosen = chosen[~np.isin(chosen, spec.board).any(axis=1)]
                 spelled = [deck.letters(deck.text(hole)) + board for hole in chosen.tolist()]
         for letters in spelled:
@@ -251,7 +252,7 @@ def _of_round(
     cards: Indices,
     entries: list[_Entry],
     commonest: bool,
-    doubts: list[str],
+    warnings: list[str],
 ) -> Indices:
     """There is an entry for each row of `cards`."""
     first_of_cell = {entry.bucket: entry for entry in reversed(entries)}
@@ -259,9 +260,10 @@ def _of_round(
         cell: "" if _NEGATIVE.fullmatch(cell) else bucket_in(cell, entry.row.where)
         for cell, entry in first_of_cell.items()
     }
-    numbers = _numbered(sorted(set(names.values()) - {""}), doubts) | {"": -1}
+    numbers = _numbered(sorted(set(names.values()) - {""}), warnings) | {"": -1}
     label = np.array([numbers[names[entry.bucket]] for entry in entries], np.int32)
-    hands, is_needed = game.index(round_ + 1, cards), game._spec.chances(round_) > 0
+    hands = game.index(round_ + 1, cards)
+    is_needed = game._spec.chances(round_) > 0
     if (blank := (label < 0) & is_needed[hands]).any():
         entry = entries[at := int(blank.argmax())]
         raise GameError(
@@ -283,16 +285,15 @@ def _of_round(
     return np.maximum(buckets, 0)
 
 
-def _numbered(names: list[str], doubts: list[str]) -> dict[str, int]:
+def _numbered(names: list[str], warnings: list[str]) -> dict[str, int]:
     """Names that are all whole numbers keep them. Others are numbered in their order."""
     readings = [whole_numbers(name) for name in names]
     # `1.000` is 1 with three decimal places, or else a thousand.
     for choose in (min, max) if all(readings) else ():
         numbers = [choose(reading) for reading in readings]
         is_padded = all(name.isdecimal() for name in names)
-        if max(numbers, default=0) < MOST_BUCKETS and (
-            is_padded or len(set(numbers)) == len(names)
-        ):
+        are_distinct = len(set(numbers)) == len(names)
+        if max(numbers, default=0) < MOST_BUCKETS and (is_padded or are_distinct):
             return dict(zip(names, numbers, strict=True))
-    note_lookalikes(names, doubts)
+    note_lookalikes(names, warnings)
     return {name: number for number, name in enumerate(names)}

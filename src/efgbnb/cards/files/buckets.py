@@ -83,11 +83,10 @@ def buckets_of_round(game: CardGame, round_: int, given: Any, options: BucketOpt
         warn(f"the index of round {round_ + 1}'s buckets names no hand, and was ignored")
         given = np.asarray(given)
     if not _names_hands(given):
-        return buckets_in_order(game, round_, given, options.order, commonest=options.commonest)
+        return buckets_in_order(game, round_, given, options.order, options.commonest)
     if (buckets := _read(game, given, None, [round_], options)[round_]) is None:
-        name = (
-            f"{os.fspath(given)}: the file" if isinstance(given, str | os.PathLike) else "the table"
-        )
+        is_file = isinstance(given, str | os.PathLike)
+        name = f"{os.fspath(given)}: the file" if is_file else "the table"
         raise GameError(f"{name} has no buckets for round {round_ + 1}")
     return buckets
 
@@ -115,7 +114,7 @@ def write_buckets(game: CardGame, buckets: Sequence[ArrayLike | None], path: Fil
 
 
 def _names_hands(given: object) -> bool:
-    """Or may do so, as a file may."""
+    """Whether it is a table, or a file that may hold one, and not a plain array."""
     is_table = isinstance(given, str | os.PathLike | Mapping) or is_frame(given)
     return is_table or text_index(given) is not None
 
@@ -123,7 +122,8 @@ def _names_hands(given: object) -> bool:
 def _table(game: CardGame, given: dict[int, Indices]) -> Iterator[str]:
     yield "cards,bucket\n"
     for round_, buckets in given.items():
-        hands, names = game.hands(round_ + 1), np.array(game._spec.deck.names)
+        hands = game.hands(round_ + 1)
+        names = np.array(game._spec.deck.names)
         for first in range(0, len(hands), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
             rows = zip(names[hands[part]].tolist(), buckets[part].tolist(), strict=True)
@@ -142,8 +142,8 @@ def _read(
     if name is not None and holds_arrays(name):
         with arrays_in(name, limits) as arrays:
             return _from_arrays(game, arrays, rounds, options, name)
-    with content_of(source, limits) as (content, doubts):
-        found = table_buckets(game, content, options.commonest, doubts)
+    with content_of(source, limits) as (content, warnings):
+        found = table_buckets(game, content, options.commonest, warnings)
         if isinstance(found, list):
             return found
         return _from_arrays(game, {"": found}, rounds, options, name)
@@ -168,13 +168,10 @@ def _from_arrays(
         round_ = _round_of(game, name, array.size, rounds, order)
         if found[round_] is not None:
             raise GameError(f"the file has two arrays for round {round_ + 1}")
-        found[round_] = (
-            checked_buckets(game, round_, array)
-            if is_ours
-            else buckets_in_order(
-                game, round_, array, order, commonest=options.commonest, source=source
-            )
-        )
+        if is_ours:
+            found[round_] = checked_buckets(game, round_, array)
+        else:
+            found[round_] = buckets_in_order(game, round_, array, order, options.commonest, source)
     return found
 
 

@@ -39,10 +39,7 @@ class Hands:
 
     def __init__(self, game: CardGame) -> None:
         self.rules, self.deck = game._spec.rules, game._spec.deck
-        self._lengths = {
-            self.rules.hole_cards,
-            *map(game._spec.cards_in_hand, range(game.rounds)),
-        }
+        self._lengths = {self.rules.hole_cards, *map(game._spec.cards_in_hand, range(game.rounds))}
         self.knows = cache(self._knows)
 
     def is_cards(self, cell: str) -> bool:
@@ -71,18 +68,13 @@ def is_bucket_heading(heading: str) -> bool:
     return word_of(heading) in BUCKET_HEADINGS or word_of(heading) in ("clusterid", "bucketindex")
 
 
-def names_part(heading: str) -> bool:
-    """Whether it has a word for the hole or for some of the board in it."""
-    return _part_in(heading) is not None
-
-
 def hand_in(cells: Sequence[str], columns: Sequence[int]) -> str:
     parts = (cells[at] for at in columns if at < len(cells))
     return " ".join(part for part in parts if part.casefold() not in NO_VALUE).strip()
 
 
 def card_columns(
-    header: Row, rows: list[Row], hands: Hands, bucket: int, doubts: list[str]
+    header: Row, rows: list[Row], hands: Hands, bucket: int, warnings: list[str]
 ) -> list[int]:
     """In the order of a hand. A column counts by its heading, or else by holding only cards."""
     sample = rows[:: len(rows) // ROWS_SAMPLED + 1] + rows[-1:]
@@ -112,7 +104,7 @@ def card_columns(
         and holds(at, hands.is_cards if named else hands.knows)
         and not (named and holds(at, str.isdecimal))
     ]
-    named |= {at: part for at in others if (part := _part_in(header.cells[at])) is not None}
+    named |= {at: part for at in others if (part := part_in(header.cells[at])) is not None}
     others = [at for at in others if at not in named]
     # Beside the parts of a hand, a column may have the whole of it, or its class.
     for whole in (_HAND, _CARDS):
@@ -131,7 +123,7 @@ def card_columns(
         return [max(wholes, key=lambda at: holds(at, hands.is_cards))]
     if len(others) > 1 or (others and _HOLE in named.values() and max(named.values()) >= _BOARD):
         listed = ", ".join(repr(header.cells[at][:40]) for at in columns)
-        doubts.append(
+        warnings.append(
             f"the columns {listed} were taken for the hole cards and then the board as dealt; if "
             "that is not so, head them hole and board, or flop, turn and river"
         )
@@ -153,57 +145,53 @@ def _kind_of(heading: str) -> int | None:
     return next(kinds, None) if word and not word.isdecimal() else None
 
 
-def _part_in(heading: str) -> int | None:
+def part_in(heading: str) -> int | None:
+    """The kind of cards, the hole or some of the board, that a word in the heading names."""
     parts = (_HOLE, *range(_BOARD, len(_KINDS_OF_CARDS)))
-    return next(
-        (part for part in parts if re.search(_KINDS_OF_CARDS[part], word_of(heading))), None
-    )
+    word = word_of(heading)
+    return next((part for part in parts if re.search(_KINDS_OF_CARDS[part], word)), None)
 
 
-def without_remarks(
-    text: str,
-    names_hand: Callable[[str], bool],
-    is_bucket_heading: Callable[[str], bool],
-    doubts: list[str],
-) -> str:
+def without_trailing_comments(text: str, hands: Hands, warnings: list[str]) -> str:
     """A # starts a comment if it follows a number or stands alone, and not in `cluster #1`.
 
-    Where the other reading would group the hands differently, a doubt is added.
+    Where the other reading would group the hands differently, a warning is added.
     """
-    doubtful: dict[tuple[str, bool], dict[str, int]] = {}
+    ambiguous: dict[tuple[str, bool], dict[str, int]] = {}
 
     def cut(found: re.Match[str]) -> str:
-        before, remark = found.groups()
+        before, comment = found.groups()
         cells = _DELIMITER.split(before.rstrip())
         by_spaces = len(cells) == 1
         cell = re.split(r"[ :]", cells[0])[-1] if by_spaces else cells[-1].strip()
         if not before.strip() or (
-            any(map(is_bucket_heading, _DELIMITER.split(remark)[1:]))
+            any(map(is_bucket_heading, _DELIMITER.split(comment)[1:]))
             and not any(map(is_bucket_heading, cells))
         ):
             return found[0]
-        is_number, is_apart = bool(_BUCKET_NUMBER.fullmatch(cell)), before[-1] in " \t,;"
-        stands_alone = is_apart and not remark[:1].strip()
-        is_cut = is_number or stands_alone or (by_spaces and is_apart and not names_hand(cell))
+        is_number = bool(_BUCKET_NUMBER.fullmatch(cell))
+        is_apart = before[-1] in " \t,;"
+        stands_alone = is_apart and not comment[:1].strip()
+        is_cut = is_number or stands_alone or (by_spaces and is_apart and not hands.knows(cell))
         if is_cut:
-            is_plain = re.match(r"\D*[^\W\d]{2}", remark) is not None
+            is_clear = re.match(r"\D*[^\W\d]{2}", comment) is not None
         else:
-            is_plain = not (cell and is_apart and re.match(r"[^\W\d]{3}", remark))
-        if not is_plain:
-            doubtful.setdefault((cell, is_cut), {}).setdefault(remark, found.start())
+            is_clear = not (cell and is_apart and re.match(r"[^\W\d]{3}", comment))
+        if not is_clear:
+            ambiguous.setdefault((cell, is_cut), {}).setdefault(comment, found.start())
         return before if is_cut else found[0]
 
     cleaned = _FIRST_HASH.sub(cut, text)
-    for (_, is_cut), start_of_remark in doubtful.items():
-        if len(start_of_remark) > 1:
-            remark, start = next(iter(start_of_remark.items()))
+    for (_, is_cut), start_of_comment in ambiguous.items():
+        if len(start_of_comment) > 1:
+            comment, start = next(iter(start_of_comment.items()))
             line = text.count("\n", 0, start) + 1
             reading = (
                 "a comment; if it is part of a bucket's name, put quotes around the name"
                 if is_cut
                 else "part of a bucket's name; if it is a comment, put a space after the #"
             )
-            doubts.append(f"line {line}: {'#' + remark[:40]!r} was taken for {reading}")
+            warnings.append(f"line {line}: {'#' + comment[:40]!r} was taken for {reading}")
             break
     return cleaned
 

@@ -24,7 +24,7 @@ from efgbnb.cards.rules import (
 )
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError, prefixed, warn
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.encoding import lines_of
 from efgbnb.io.kinds import is_lite
@@ -37,6 +37,7 @@ _KEYS = (
 )
 _KEY_OF_WORD = {key.lower(): key for key in _KEYS} | {"blinds": "blind", "stacks": "stack"}
 _LINE = re.compile(r"([^\W\d]*)\s*[=:]?\s*(.*)")
+_ENDGAME_KEY = re.compile(r"(?:^|\s)-(round|board|pot|reach)\b", re.IGNORECASE)
 
 _CARDS, _HOLES = 52, 1326
 
@@ -70,7 +71,7 @@ def read_game(
         ranking: `three-card` has straights and flushes of three cards, as in Rhode Island
             hold'em. In `best-three`, too, only a hand's best three cards count. In `short-deck`
             a flush beats a full house, and the ace also plays below the lowest rank.
-        bets: For a no-limit game, the raises beside all-in, as shares of the pot after calling:
+        bets: For a no-limit game, the raises beside all-in, as fractions of the pot after a call:
             one list such as [0.5, "75%"], or a list for each round. Unless given, the pot.
         big_blind: Counts the game in other chips: its blinds, stacks and fixed raises are scaled.
         limits: How large the file may be.
@@ -78,7 +79,9 @@ def read_game(
     Raises:
         GameError: The file is not such a definition. The message names the line.
     """
-    rules = replace(read_rules(path, limits), ranking=ranking).with_bets(bets)
+    with lines_of(path, limits) as lines:
+        rules = _Definition(lines).rules()
+    rules = replace(rules, ranking=ranking).with_bets(bets)
     title = os.path.basename(path).removesuffix(".gz").removesuffix(".game")
     return CardGame(CardSpec(rules.with_big_blind(big_blind), title or "poker"))
 
@@ -87,14 +90,33 @@ def read_endgame(
     path: FilePath, *, bets: Bets | None = None, limits: Limits | None = None
 ) -> CardGame:
     """Read one of Libratus's endgames, as a subgame of `game("no-limit-holdem")`."""
-    return read_subgame(game("no-limit-holdem"), path, bets, limits)
-
-
-def read_rules(path: FilePath, limits: Limits | None = None) -> Rules:
+    whole = game("no-limit-holdem")
     with lines_of(path, limits) as lines:
-        if lines and is_lite(lines[0][1].encode()):
-            raise GameError("this is a LiteEFG game, not an ACPC definition; see efgbnb.read_game")
-        return _Definition(lines).rules()
+        before, *parts = _ENDGAME_KEY.split(" ".join(text for _, text in lines))
+        keys = [key.lower() for key in parts[::2]]
+        fields = dict(zip(keys, map(str.strip, parts[1::2]), strict=True))
+        if before or len(fields) < len(keys) or not {"board", "pot", "reach"} <= fields.keys():
+            raise GameError("a Libratus endgame has -round, -board, -pot and -reach, once each")
+        if not re.fullmatch(r"[0-9]{1,10}", fields["pot"]):
+            raise GameError(f"-pot takes a whole number, not {fields['pot'][:40]!r}")
+        try:
+            reach = np.array(fields["reach"].split(), np.float64)
+        except ValueError as error:
+            raise GameError(f"-reach takes numbers: {str(error)[:80]}") from None
+        if len(reach) != 2 * _HOLES:
+            raise GameError(f"-reach needs {2 * _HOLES:,} numbers, but has {len(reach):,}")
+        # The file's suits run s, h, d, c, which is ours reversed, so `^ 3` turns a card into ours.
+        low, high = np.triu_indices(_CARDS, 1)
+        square = np.zeros((2, _CARDS, _CARDS))
+        square[:, low ^ 3, high ^ 3] = square[:, high ^ 3, low ^ 3] = reach.reshape(2, -1)
+        subgame = whole.subgame(
+            board=fields["board"], pot=int(fields["pot"]), ranges=square[:, low, high], bets=bets
+        )
+        if fields.get("round", round_ := str(whole.rounds - subgame.rounds + 1)) != round_:
+            raise GameError(
+                f"-round is {fields['round'][:40]!r}, but the board is of round {round_}"
+            )
+    return subgame
 
 
 def fields_of(rules: Rules) -> dict[str, list[int]]:
@@ -118,12 +140,16 @@ def fields_of(rules: Rules) -> dict[str, list[int]]:
 
 
 class _Definition:
+    """The keys and values of an ACPC game definition."""
+
     def __init__(self, lines: list[tuple[int, str]]) -> None:
         self._values: dict[str, list[int]] = {}
         self._line_of_key: dict[str, int] = {}
         self._kind: str | None = None
         if not lines:
             raise GameError("the file is empty")
+        if is_lite(lines[0][1].encode()):
+            raise GameError("this is a LiteEFG game, not an ACPC definition; see efgbnb.read_game")
         if lines[0][1].startswith("EFG"):
             raise GameError("this is an .efg file; see efgbnb.read_game")
         for place, (number, line) in enumerate(lines):
@@ -132,10 +158,8 @@ class _Definition:
                 if place + 1 < len(lines):
                     warn(f"line {lines[place + 1][0]}: the text after END GAMEDEF is ignored")
                 break
-            try:
+            with prefixed(f"line {number}"):
                 self._take(number, line, word)
-            except GameError as error:
-                raise GameError(f"line {number}: {error}") from None
 
     def rules(self) -> Rules:
         if (players := self._one("numPlayers", 1, 10)) != 2:
@@ -218,43 +242,3 @@ class _Definition:
                 f"{where} needs {size} value(s), one for each {owner}, but has {len(values)}"
             )
         return tuple(values[:size])
-
-
-def read_subgame(
-    game: CardGame, path: FilePath, bets: Bets | None, limits: Limits | None
-) -> CardGame:
-    with lines_of(path, limits) as lines:
-        before, *parts = re.split(
-            r"(?:^|\s)-(round|board|pot|reach)\b",
-            " ".join(t for _, t in lines),
-            flags=re.IGNORECASE,
-        )
-        fields = {
-            key.lower(): value.strip() for key, value in zip(parts[::2], parts[1::2], strict=True)
-        }
-        if (
-            before
-            or 2 * len(fields) != len(parts)
-            or not {"board", "pot", "reach"} <= fields.keys()
-        ):
-            raise GameError("a Libratus endgame has -round, -board, -pot and -reach, once each")
-        if not re.fullmatch(r"[0-9]{1,10}", fields["pot"]):
-            raise GameError(f"-pot takes a whole number, not {fields['pot'][:40]!r}")
-        try:
-            reach = np.array(fields["reach"].split(), np.float64)
-        except ValueError as error:
-            raise GameError(f"-reach takes numbers: {str(error)[:80]}") from None
-        if len(reach) != 2 * _HOLES:
-            raise GameError(f"-reach needs {2 * _HOLES:,} numbers, but has {len(reach):,}")
-        # The file's suits run s, h, d, c, which is ours reversed.
-        low, high = np.triu_indices(_CARDS, 1)
-        square = np.zeros((2, _CARDS, _CARDS))
-        square[:, low ^ 3, high ^ 3] = square[:, high ^ 3, low ^ 3] = reach.reshape(2, -1)
-        subgame = game.subgame(
-            board=fields["board"], pot=int(fields["pot"]), ranges=square[:, low, high], bets=bets
-        )
-        if fields.get("round", round_ := str(game.rounds - subgame.rounds + 1)) != round_:
-            raise GameError(
-                f"-round is {fields['round'][:40]!r}, but the board is of round {round_}"
-            )
-    return subgame

@@ -7,15 +7,18 @@ arrays to go on from.
 from __future__ import annotations
 
 import json
+import operator
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from efgbnb import _core
 from efgbnb.cards.buckets import checked_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
@@ -25,7 +28,7 @@ from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import BETTING_VERSION, OLD_BETTING, RESULT_FORMAT, CardStrategy
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, warn
-from efgbnb.io.archive import Pieces, arrays_in, holds_arrays, write_arrays
+from efgbnb.io.archive import Pieces, array_in_pieces, arrays_in, holds_arrays, write_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import check_version, field, parse_json, typed
 from efgbnb.model.result import Result, player_in, result_in
@@ -38,6 +41,9 @@ SOLVE, LEARNING = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint"
 TABLE_NAMES = ("table0", "table1", "table2", "table3")
 """The tables of regret matching. They are most of the file, so they are read only in pieces."""
 
+# A piece of a table ends at the first betting node after this many items.
+_ITEMS_AT_ONCE = 250_000
+
 _WORK = {SOLVE: "solving a card game", LEARNING: "learning buckets"}
 
 
@@ -45,7 +51,7 @@ def read_card_result(
     path: FilePath, limits: Limits | None, check: Callable[[Result], None] = lambda result: None
 ) -> Result:
     with arrays_in(path, limits) as arrays:
-        header = header_in(arrays)
+        header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT)
         strategy = strategy_in(header, arrays, player_in(header))
         result = result_in(header, strategy)
     check(result)
@@ -71,11 +77,7 @@ def result_arrays(
     return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
-def header_in(
-    arrays: Arrays,
-    kind: str = RESULT_FORMAT,
-    refusal: str = _NO_RESULT,
-) -> dict[str, Any]:
+def _header_in(arrays: Arrays, kind: str, refusal: str) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
     header = parse_json(text)
     if not isinstance(header, dict) or header.get("format") != kind:
@@ -92,14 +94,12 @@ def strategy_in(header: dict[str, Any], arrays: Arrays, player: int) -> CardStra
         spec = spec.amended(old_betting=True)
     game = CardGame(spec)
     given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
-    buckets = (
-        None if some is None else checked_buckets(game, r, some) for r, some in enumerate(given)
-    )
-    layout = Layout(game._spec, player, tuple(buckets))
-    counts = game._spec.counts
-    size = sum(
-        n * some.actions[player - 1] for n, some in zip(layout.sizes, counts.rounds, strict=True)
-    )
+    buckets = [b if b is None else checked_buckets(game, r, b) for r, b in enumerate(given)]
+    layout = Layout(spec, player, tuple(buckets))
+    counts = spec.counts
+    # Not `layout.size`, which would build the betting of whatever rules a damaged file has.
+    actions = [in_round.actions[player - 1] for in_round in counts.rounds]
+    size = sum(map(operator.mul, layout.sizes, actions))
     weights = arrays.get("weights", np.zeros(0))
     if weights.shape != (size,) or weights.dtype.kind != "f" or not counts.complete:
         raise GameError(f"the strategy needs {size:,} floats, but has the shape {weights.shape}")
@@ -117,11 +117,8 @@ def _spec(data: dict[str, Any], arrays: Arrays) -> CardSpec:
     except (KeyError, TypeError) as error:
         raise GameError(f"the rules of the game are damaged: {error}") from None
     board = tuple(rules.deck.parse(field(data, "board", str, "game")))
-    if board and (
-        len(set(board)) != rules.board_cards[0]
-        or len(set(board)) < len(board)
-        or "ranges" not in arrays
-    ):
+    is_whole = len(set(board)) == len(board) == rules.board_cards[0]
+    if board and not (is_whole and "ranges" in arrays):
         raise GameError("the board does not fit the game")
     ranges = checked_ranges(rules, arrays["ranges"], board) if "ranges" in arrays else None
     return CardSpec(rules, field(data, "title", str, "game"), board, ranges, board_rounds)
@@ -159,29 +156,54 @@ def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
     if not holds_arrays(path):
         raise GameError(f"{os.fspath(path)}: {refusal}")
     with arrays_in(path, Limits(max_game_size=1e9), TABLE_NAMES) as arrays:
-        header = header_in(arrays, kind, refusal)
+        header = _header_in(arrays, kind, refusal)
         strategy = strategy_in(header, arrays, player_in(header))
-        yield CardCheckpoint(
-            result_in(header, strategy), strategy, field(header, "state", dict), arrays
-        )
+        result = result_in(header, strategy)
+        yield CardCheckpoint(result, strategy, field(header, "state", dict), arrays)
 
 
 def stored_count(state: dict[str, Any], name: str) -> int:
-    """A counter only steers the method, so one that is absurd is cut down."""
+    """No bound depends on a counter, so one that is out of range is clamped."""
     return min(max(field(state, name, int, "state"), 0), 2**30)
 
 
 def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArray[Any]:
     """`kind` is NumPy's letter for floats or integers."""
     array = arrays.get(name)
-    if (
-        array is None
-        or (array.dtype.kind, array.ndim) != (kind, dimensions)
-        or not np.isfinite(array).all()
-    ):
-        raise unsound(name)
+    if array is None or (array.dtype.kind, array.ndim) != (kind, dimensions):
+        raise _damaged(name)
+    if not np.isfinite(array).all():
+        raise _damaged(name)
     return array
 
 
-def unsound(name: str) -> GameError:
+def _node_ranges(first_place: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
+    """The first betting node of each piece of a table, and the one after its last."""
+    marks = np.arange(_ITEMS_AT_ONCE, first_place[-1], _ITEMS_AT_ONCE)
+    cuts = np.searchsorted(first_place, marks).tolist()
+    return pairwise(sorted({0, *cuts, len(first_place) - 1}))
+
+
+def table_pieces(
+    first_place: NDArray[np.int64], store: Callable[[int, int], NDArray[Any]]
+) -> Pieces:
+    pieces = (store(*nodes) for nodes in _node_ranges(first_place))
+    return Pieces(np.dtype(np.float32), (int(first_place[-1]),), pieces)
+
+
+def load_table(path: FilePath, regrets: _core.RegretTables, table: int) -> None:
+    first_place = regrets.first_of_node(table)
+    name = TABLE_NAMES[table]
+    ranges = list(_node_ranges(first_place))
+    sizes = [int(first_place[end] - first_place[first]) for first, end in ranges]
+    with array_in_pieces(path, name, sizes) as (dtype, shape, pieces):
+        if dtype.kind != "f" or shape != (first_place[-1],):
+            raise _damaged(name)
+        for nodes, piece in zip(ranges, pieces, strict=True):
+            if not np.isfinite(piece).all():
+                raise _damaged(name)
+            regrets.load(table, *nodes, piece.astype(np.float32, copy=False))
+
+
+def _damaged(name: str) -> GameError:
     return GameError(f"the checkpoint is damaged: its array {name} is missing or unsound")

@@ -33,11 +33,11 @@ from efgbnb.cards.learning.regrouping import (
     SoftBuckets,
     compacted,
     fits,
-    regrouped_strategy,
+    regrouped,
     softened,
     split_up_to,
 )
-from efgbnb.cards.snapshot import move_aside
+from efgbnb.cards.old_checkpoints import move_aside
 from efgbnb.cards.strategy import CardStrategy, Weights, carried_over, is_under_old_betting
 from efgbnb.common.log import INFO, log
 from efgbnb.errors import GameError
@@ -53,15 +53,13 @@ _FINAL_PASSES, _FINAL_FRACTIONS = 48, (0.08, 0.25)
 _SHORTEST_RUN = 0.3
 _MOST_STALLED_RUNS, _STALLED_WITHOUT_LIMIT = 4, 1
 _STEPS_BETWEEN_PROOFS = 25
-# The core's mixtures, with the copies that Python makes of them; and each thread's scores.
+# For each hand: its soft buckets, in the core and in Python; and its scores in each thread.
 _BYTES_PER_HAND, _BYTES_PER_THREAD = 260, 24
 
-# Each pair is for the start and the end.
-_ASCENT = -0.2, 0.7
-_LENGTH = 0.8, 1.2
-_PENALTY = 0.3, 25.0
-_HARDENING = 0.65, 0.97
-
+# At the start and the end of a run. Cooling starts below 0, which is hotter than a solve starts.
+_COOLING, _STEP_SIZE = (-0.2, 0.7), (0.8, 1.2)
+# The penalty rises from its first value to its last between these points of a run's progress.
+_PENALTY, _HARDENING = (0.3, 25.0), (0.65, 0.97)
 _FIRST_STEPS, _GROWTH, _MOST_STEPS = 800, 1.5, 100_000
 
 
@@ -87,8 +85,8 @@ class SoftState(NamedTuple):
     """A run that is under way."""
 
     progress: float
-    mixtures: list[SoftBuckets | None]
-    behaviours: list[Weights]
+    soft_buckets: list[SoftBuckets | None]
+    behaviours: Sequence[Weights]
 
 
 def require_room_to_learn(
@@ -117,14 +115,16 @@ class LearningJob(SolveJob):
         start: Callable[[], tuple[CardStrategy, ...]],
         overrides_checkpoint: bool = False,
     ) -> None:
-        """`start` gives a strategy for each player, and may take long."""
+        """`start` gives a strategy for each player. After a resume it is called only if asked."""
         super().__init__(players[0], settings)
         self._start, self._overrides_checkpoint = start, overrides_checkpoint
-        self.game, self.counts, self.players = game, list(counts), players
-        self._spec, stake = game._spec, game._largest_payoff
+        self.game = game
+        self.counts = list(counts)
+        self.players = players
+        self._spec, self.unit = game._spec, game._largest_payoff
         require_room_to_learn(game, counts, players, settings)
-        self.bounds = _core.Bounds(-math.inf, stake if len(players) == 1 else 0, self.stop, 0, 0)
-        self.unit = stake
+        upper = self.unit if len(players) == 1 else 0
+        self.bounds = _core.Bounds(-math.inf, upper, self.stop, 0, 0)
         self.best: Candidate | None = None
         self.runs = self.stalled_runs = 0
         self._has_proof = self._is_resumed = False
@@ -137,8 +137,8 @@ class LearningJob(SolveJob):
         self._reserve = min(max(wanted, least), most)
 
     def payoff_bounds(self) -> tuple[float, float]:
-        lowest = -self.game._largest_payoff
-        return lowest if self.best is None else max(self.best.mean, lowest), self.bounds.upper
+        lower = -self.unit if self.best is None else max(self.best.mean, -self.unit)
+        return lower, self.bounds.upper
 
     def strategy(self) -> CardStrategy:
         assert self.best is not None
@@ -152,9 +152,10 @@ class LearningJob(SolveJob):
             return result
         bounds: dict[str, Any] = {
             "lower_bound": self.best.guarantees[seat],
-            "upper_bound": self.game._largest_payoff,
+            "upper_bound": self.unit,
         }
-        now, strategy = replace(result.history[-1], **bounds), self.best.strategies[seat]
+        now = replace(result.history[-1], **bounds)
+        strategy = self.best.strategies[seat]
         return replace(result, player=strategy.player, strategy=strategy, history=(now,), **bounds)
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
@@ -172,14 +173,14 @@ class LearningJob(SolveJob):
     def save(self, path: FilePath) -> None:
         assert self.best is not None
         if self._is_resumed and not self._has_proof:
-            return  # the stop came before anything was proved again, so the file knows more
+            return  # stopped before the stored strategies were proved again: keep their bounds
         state: dict[str, Any] = {"players": self.players, "counts": self.counts, "runs": self.runs}
         arrays: Arrays = {f"weights{s.player}": s._weights for s in self.best.strategies[1:]}
         if (soft := self._soft_state()) is not None:
             state["progress"] = soft.progress
             for player, behaviour in zip(self.players, soft.behaviours, strict=True):
                 arrays[f"soft{player}"] = behaviour
-            for round_, some in enumerate(soft.mixtures, 1):
+            for round_, some in enumerate(soft.soft_buckets, 1):
                 if some is not None:
                     arrays[f"size{round_}"] = np.array(some.buckets)
                     arrays[f"slots{round_}"], arrays[f"shares{round_}"] = some.bucket, some.weight
@@ -218,15 +219,15 @@ class LearningJob(SolveJob):
         return result
 
     def _start_from(self, strategies: tuple[CardStrategy, ...]) -> None:
-        """It is the best until something is proved better, even if its proof is cut short."""
+        """The first start is the best candidate, even if the stop cuts its proof short."""
         if self.best is None:
-            self.best = Candidate(strategies, (-self.game._largest_payoff,) * len(strategies))
+            self.best = Candidate(strategies, (-self.unit,) * len(strategies))
         with suppress(_core.OutOfTimeError):
             self.offer(strategies)
 
     def offer(self, strategies: tuple[CardStrategy, ...]) -> None:
         passes = self._passes
-        lowers = (passes.guarantee(s._layout.view(self._form), s._weights)[0] for s in strategies)
+        lowers = (passes.guarantee(s._layout.view(), s._weights)[0] for s in strategies)
         candidate = Candidate(strategies, tuple(lowers))
         if self.best is None or candidate.mean > self.best.mean:
             self.best = candidate
@@ -245,9 +246,8 @@ class LearningJob(SolveJob):
                 self._run(pause)
                 seconds, after = self.stop.elapsed - began, self.payoff_bounds()[0]
                 self.runs += 1
-                self.stalled_runs = (
-                    0 if after > before + self.settings.epsilon else self.stalled_runs + 1
-                )
+                has_gained = after > before + self.settings.epsilon
+                self.stalled_runs = 0 if has_gained else self.stalled_runs + 1
                 message = "run %d of learning took %.1f s: the guarantee is %r"
                 log(INFO, message, self.runs, seconds, after)
 
@@ -255,100 +255,76 @@ class LearningJob(SolveJob):
         if self._current_run is None:
             return self.resumed
         learner, schedule = self._current_run
-        mixtures = [
+        soft_buckets = [
             SoftBuckets(size, *learner.soft_buckets(r)) if size else None
             for r, size in enumerate(self._sizes)
         ]
-        behaviours: list[Weights] = [learner.behaviour(seat) for seat in range(len(self.players))]
-        return SoftState(min(schedule.progress, 1), mixtures, behaviours)
+        behaviours = [learner.behaviour(seat) for seat in range(len(self.players))]
+        return SoftState(min(schedule.progress, 1), soft_buckets, behaviours)
 
     def _run(self, pause: Pause) -> None:
         state = self.resumed or self._softened_best()
-        learner = _core.Learner(
-            self._passes, state.mixtures, (self.settings.seed + self.runs) % 2**64
-        )
+        seed = (self.settings.seed + self.runs) % 2**64
+        learner = _core.Learner(self._passes, state.soft_buckets, seed)
         for player, behaviour in zip(self.players, state.behaviours, strict=True):
             learner.add_seat(player - 1, behaviour)
         schedule = Schedule(self.runs, state.progress, self.stop, self._reserve)
-        self._sizes = [mixture.buckets if mixture else None for mixture in state.mixtures]
+        self._sizes = [some.buckets if some else None for some in state.soft_buckets]
         self._current_run, self.resumed = (learner, schedule), None
         del state
         while (progress := schedule.progress) < 1:
             learner.step(*step_at(progress))
-            schedule.made += 1
-            if schedule.made % _STEPS_BETWEEN_PROOFS == 0 or schedule.made in (4, 12):
+            schedule.steps_made += 1
+            if schedule.steps_made % _STEPS_BETWEEN_PROOFS == 0 or schedule.steps_made in (4, 12):
                 self._harden(learner)
-            if self.runs == 0 and schedule.made in (12, 50, 200, 800):
+            if self.runs == 0 and schedule.steps_made in (12, 50, 200, 800):
                 self._prove_upper_bound()
             pause()
         self._harden(learner)
         self._current_run = None
 
     def _softened_best(self) -> SoftState:
-        """The best buckets so far, with the busiest split in place of any that have gone idle."""
+        """The best buckets so far, with the likeliest split in place of any that have emptied."""
         assert self.best is not None
-        buckets, origins = split_up_to(
-            self._spec, self.best.buckets, self.counts, equities(self.game)
-        )
+        spec, best = self._spec, self.best
+        buckets, origins = split_up_to(spec, best.buckets, self.counts, equities(self.game))
+        behaviours = []
+        for old in best.strategies:
+            layout = Layout(spec, old.player, buckets)
+            behaviours.append(regrouped(old._weights, old._layout.sizes, layout, origins))
         random = np.random.default_rng([self.settings.seed, self.runs])
-        behaviours = [
-            regrouped_strategy(
-                s._weights, s._layout.sizes, Layout(self._spec, s.player, buckets), origins
-            )._weights
-            for s in self.best.strategies
-        ]
-        return SoftState(
-            0, [None if some is None else softened(some, random) for some in buckets], behaviours
-        )
+        soft = [None if some is None else softened(some, random) for some in buckets]
+        return SoftState(0, soft, behaviours)
 
     def _harden(self, learner: _core.Learner) -> None:
-        buckets, origins = compacted(
-            [learner.hard_assignment(r) if size else None for r, size in enumerate(self._sizes)]
-        )
-        sizes = [
-            size or hands for size, hands in zip(self._sizes, self._spec.num_hands, strict=True)
-        ]
-        layouts = (Layout(self._spec, player, buckets) for player in self.players)
-        self.offer(
-            tuple(
-                regrouped_strategy(learner.behaviour(seat), sizes, layout, origins)
-                for seat, layout in enumerate(layouts)
-            )
-        )
+        """Offers the candidate that puts each hand in its heaviest bucket."""
+        hard = [learner.hard_assignment(r) if size else None for r, size in enumerate(self._sizes)]
+        buckets, origins = compacted(hard)
+        sizes = [a or b for a, b in zip(self._sizes, self._spec.num_hands, strict=True)]
+        strategies = []
+        for seat, player in enumerate(self.players):
+            layout = Layout(self._spec, player, buckets)
+            weights = regrouped(learner.behaviour(seat), sizes, layout, origins)
+            strategies.append(CardStrategy(layout, weights))
+        self.offer(tuple(strategies))
 
     def _prove_upper_bound(self) -> None:
         if len(self.players) == 1:
             strategy = self.strategy()
-            certifier = _core.Certifier(
-                self._passes, strategy._layout.view(self._form), self.bounds
-            )
+            certifier = _core.Certifier(self._passes, strategy._layout.view(), self.bounds)
             certifier.prove_for_any_buckets(strategy._weights)
 
     @cached_property
-    def _form(self) -> _core.CardForm:
-        return self._spec.form(self.stop)
-
-    @cached_property
     def _passes(self) -> _core.Passes:
-        return _core.Passes(self._form, self.settings.threads, self.stop)
+        return self._spec.passes(self.stop, self.settings.threads)
 
 
-class Step(NamedTuple):
-    """The arguments of the core's step."""
-
-    ascent: float
-    """How far the strategies' own cooling has come. They start hotter than a solve's."""
-    length: float
-    penalty: float
-
-
-def step_at(progress: float) -> Step:
+def step_at(progress: float) -> tuple[float, float, float]:
+    """The core's step: how far annealing has cooled, the step size, and the penalty on mixing."""
+    cooling = _COOLING[0] + (_COOLING[1] - _COOLING[0]) * progress
     hardness = min((progress - _HARDENING[0]) / (_HARDENING[1] - _HARDENING[0]), 1)
-    return Step(
-        _ASCENT[0] + (_ASCENT[1] - _ASCENT[0]) * progress,
-        _between(*_LENGTH, progress),
-        _between(*_PENALTY, hardness) if hardness > 0 else 0,
-    )
+    penalty = _geometric(*_PENALTY, hardness) if hardness > 0 else 0
+    return cooling, _geometric(*_STEP_SIZE, progress), penalty
 
 
 class Schedule:
@@ -358,17 +334,15 @@ class Schedule:
         self._steps = min(_FIRST_STEPS * _GROWTH ** min(run, 20), _MOST_STEPS)
         self._first, self._stop, self._began = first, stop, stop.elapsed
         self._seconds = max(stop.remaining - reserve, 1e-9)
-        self.made = 0
+        self.steps_made = 0
 
     @property
     def progress(self) -> float:
-        spent = (
-            0 if self._seconds == math.inf else (self._stop.elapsed - self._began) / self._seconds
-        )
-        return self._first + max(self.made / self._steps, (1 - self._first) * spent)
+        spent = (self._stop.elapsed - self._began) / self._seconds  # 0 without a time limit
+        return self._first + max(self.steps_made / self._steps, (1 - self._first) * spent)
 
 
-def _between(first: float, last: float, fraction: float) -> float:
+def _geometric(first: float, last: float, fraction: float) -> float:
     return float(first * (last / first) ** fraction)
 
 
@@ -378,8 +352,5 @@ def _stored_buckets(arrays: Arrays, round_: int, count: int | None) -> SoftBucke
     size = int(stored_array(arrays, f"size{round_}", "i", 0))
     if not 0 < size <= count:
         raise GameError("the checkpoint is damaged: it has more buckets than it says")
-    return SoftBuckets(
-        size,
-        stored_array(arrays, f"slots{round_}", "i", 2),
-        stored_array(arrays, f"shares{round_}", "f", 2),
-    )
+    bucket = stored_array(arrays, f"slots{round_}", "i", 2)
+    return SoftBuckets(size, bucket, stored_array(arrays, f"shares{round_}", "f", 2))

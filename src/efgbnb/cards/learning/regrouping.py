@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from efgbnb.cards.layout import Buckets, Layout
 from efgbnb.cards.spec import CardSpec
-from efgbnb.cards.strategy import CardStrategy, Weights
+from efgbnb.cards.strategy import Weights
 from efgbnb.common.arrays import Indices, Reals
 
-# A hand has assignment weights for this many buckets, and keeps trying others. The core agrees.
+# A hand has assignment weights for this many buckets at a time, as in the core.
 _SLOTS = 6
 # The part of a hand's weight that is on other buckets at first.
 _FIRST_SPREAD = 0.05
@@ -38,9 +38,10 @@ def fits(sizes: Sequence[int | None], counts: Sequence[int | None]) -> bool:
     return all(size <= count if size and count else size == count for size, count in pairs)
 
 
-def regrouped_strategy(
+def regrouped(
     weights: Weights, old_sizes: Sequence[int], layout: Layout, origins: Origins
-) -> CardStrategy:
+) -> Reals:
+    """A strategy's weights for the new buckets of `layout`."""
     tree, first = layout.spec.betting, 0
     parts: list[NDArray[Any]] = [np.zeros(0)]
     for node in layout.nodes:
@@ -48,40 +49,36 @@ def regrouped_strategy(
         rows = weights[first : first + old_sizes[round_] * width].reshape(-1, width)
         parts.append((rows if (origin := origins[round_]) is None else rows[origin]).ravel())
         first += rows.size
-    return CardStrategy(layout, np.concatenate(parts))
+    return np.concatenate(parts)
 
 
 def compacted(buckets: Sequence[Indices | None]) -> tuple[Buckets, Origins]:
     """Numbered from 0, with no gaps."""
-    origins = [
-        None if some is None else np.flatnonzero(np.bincount(some)).astype(np.int32)
-        for some in buckets
-    ]
-    renumbered = []
-    for some, origin in zip(buckets, origins, strict=True):
-        if some is not None and origin is not None:
-            number = np.zeros(origin[-1] + 1, np.int32)
-            number[origin] = np.arange(len(origin))
-            some = number[some]
-            some.setflags(write=False)
-        renumbered.append(some)
+    renumbered: list[Indices | None] = [None] * len(buckets)
+    origins = list(renumbered)
+    for round_, some in enumerate(buckets):
+        if some is not None:
+            is_used = np.bincount(some) > 0
+            origins[round_] = np.flatnonzero(is_used).astype(np.int32)
+            renumbered[round_] = new = (np.cumsum(is_used, dtype=np.int32) - 1)[some]
+            new.setflags(write=False)
     return tuple(renumbered), origins
 
 
 def split_up_to(
     spec: CardSpec, buckets: Buckets, counts: Sequence[int | None], equities: Sequence[Reals]
 ) -> tuple[Buckets, Origins]:
-    """Splits the busiest buckets by equity until there are `counts`, and numbers all by equity."""
+    """Splits the likeliest buckets by equity up to `counts`, and numbers all by equity."""
     found: list[tuple[Indices | None, Indices | None]] = []
     for round_, (some, count) in enumerate(zip(buckets, counts, strict=True)):
         if some is None or count is None:
             found.append((None, None))
             continue
-        chances, equity = spec.chances(round_) + 1e-30, equities[round_]
+        chances = spec.chances(round_) + 1e-30
+        equity = equities[round_]
         split = _split(some, chances, equity, count)
-        order = np.argsort(
-            np.bincount(split, chances * equity) / np.bincount(split, chances), kind="stable"
-        )
+        means = np.bincount(split, chances * equity) / np.bincount(split, chances)
+        order = np.argsort(means, kind="stable")
         renumbered = np.argsort(order).astype(np.int32)[split]
         origin = np.zeros(len(order), np.int32)
         origin[renumbered] = some
@@ -93,14 +90,11 @@ def softened(buckets: Indices, random: np.random.Generator) -> SoftBuckets:
     """Each hand also gets weight on the buckets whose numbers are near its own."""
     count = int(buckets.max()) + 1
     slots = min(count, _SLOTS)
-    bucket = np.clip(buckets - slots // 2, 0, count - slots)[:, None] + np.arange(
-        slots, dtype=np.int32
-    )
+    lowest = np.clip(buckets - slots // 2, 0, count - slots)
+    bucket = (lowest[:, None] + np.arange(slots, dtype=np.int32)).astype(np.int32, copy=False)
     weight = (1 + random.random(bucket.shape, np.float32)) * np.float32(_FIRST_SPREAD / 1.5 / slots)
     weight[bucket == buckets[:, None]] += 1 - _FIRST_SPREAD
-    return SoftBuckets(
-        count, bucket.astype(np.int32, copy=False), weight / weight.sum(axis=1, keepdims=True)
-    )
+    return SoftBuckets(count, bucket, weight / weight.sum(axis=1, keepdims=True))
 
 
 def _split(buckets: Indices, chances: Reals, equity: Reals, count: int) -> Indices:
