@@ -5,12 +5,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from efgbnb import _core, abstract, evaluate, expected_value, solve
+from efgbnb import abstract, evaluate, expected_value, solve
 from efgbnb.abstraction.exploitability import guarantee_of
 from efgbnb.model.settings import Settings
 from tests.support.cards import (
+    by_passes,
     card_game,
     choose_some_kernels,
+    each_kernel,
     encloses,
     random_buckets,
     random_game,
@@ -33,22 +35,13 @@ def exactly(tree, strategy):
     return evaluate(tree, strategy, exact=True).exact_guarantee
 
 
-def by_passes(game, player, stores_opponent=True, **settings):
-    """The bounds of a small game would otherwise be its tree's."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("efgbnb.cards.solve.CardJob.successor", lambda job, result: None)
-        if not stores_opponent:
-            patch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: 0)
-        return solve(game, player, **settings)
-
-
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_strategy_is_worth_what_it_is_in_the_tree(seed):
+def test_a_strategy_guarantees_what_it_does_in_the_tree(seed):
     game, player, random = drawn(seed)
     tree, strategy = game.to_tree(), random_strategy(game, player, random)
     assert (game.num_nodes, game.num_leaves) == (tree.num_nodes, tree.num_leaves)
     exact = exactly(tree, strategy)
-    for build in filter(_core.choose_kernels, range(3)):
+    for build in each_kernel():
         for threads in (1, 2):
             proved = guarantee_of(game, strategy, Settings(threads=threads)).bounds
             assert encloses(proved.lower, exact, proved.upper), (build, threads)

@@ -3,6 +3,7 @@
 import pytest
 
 from efgbnb import GameError, GameWarning, evaluate, poker, read_result, solve, write_result
+from tests.support.cards import rules_of
 
 HOLDEM = poker.game("no-limit-holdem")
 SPOT = {"board": "Kd9s6h4c2d", "ranges": ["99+,AK,87s", "TT-QQ,KQ,KJ"]}
@@ -20,7 +21,7 @@ def test_a_bet_may_be_a_percentage(bets):
 
 def test_a_percentage_is_the_very_number_that_its_decimal_is():
     for percent in range(20, 100):
-        one, two = (river(bets=[size])._spec.rules for size in (f"{percent}%", percent / 100))
+        one, two = (rules_of(river(bets=[size])) for size in (f"{percent}%", percent / 100))
         assert one == two
 
 
@@ -37,12 +38,12 @@ def test_text_that_is_no_size(bets):
         river(bets=bets)
 
 
-@pytest.mark.parametrize(("pot", "share"), [(12, 0.5), (100, 0.75), (300, 0.1)])
-def test_a_pot_in_other_chips_than_the_big_blind_draws_a_warning(pot, share):
+@pytest.mark.parametrize(("pot", "fraction"), [(12, 0.5), (100, 0.75), (300, 0.1)])
+def test_a_pot_in_other_chips_than_the_big_blind_draws_a_warning(pot, fraction):
     with pytest.warns(GameWarning, match=r"least bet is the big blind, 100.*--big-blind"):
-        assert river(pot=pot, bets=[share]).actions("")[1] == f"r{pot // 2 + 100}"
-    scaled = river(pot=pot, bets=[share], big_blind=1)
-    assert scaled.actions("")[1] == f"r{pot // 2 + int(pot * share)}"
+        assert river(pot=pot, bets=[fraction]).actions("")[1] == f"r{pot // 2 + 100}"
+    scaled = river(pot=pot, bets=[fraction], big_blind=1)
+    assert scaled.actions("")[1] == f"r{pot // 2 + int(pot * fraction)}"
     assert scaled.mbb(1) == 1000
 
 

@@ -11,11 +11,11 @@ BUILT_IN = [poker.equity_buckets, poker.potential_aware_buckets]
 
 
 def brute_equity(game, hand):
-    setting, hole = game._spec, game._spec.rules.hole_cards
-    left = sorted(set(range(setting.deck.size)) - set(hand))
+    spec, hole = game._spec, game._spec.rules.hole_cards
+    left = sorted(set(range(spec.deck.size)) - set(hand))
     deals = [
         (hand + list(more), [*other, *hand[hole:], *more])
-        for more in combinations(left, setting.cards_in_hand(game.rounds - 1) - len(hand))
+        for more in combinations(left, spec.cards_in_hand(game.rounds - 1) - len(hand))
         for other in combinations(sorted(set(left) - set(more)), hole)
     ]
     return (np.sign(np.subtract(*game.strength(np.array(deals)).T)).mean() + 1) / 2

@@ -124,7 +124,7 @@ def test_all_of_texas_holdem_is_refused_before_any_hand_is_listed(entry, name):
     game = poker.game(name)
     with pytest.raises(GameError, match=r"2,428,287,420 hands|nodes, and this needs its tree"):
         ENTRY_POINTS[entry](game)
-    assert not game._spec._hands
+    assert not game._spec.listed_hands
 
 
 def test_betting_without_end_is_refused(monkeypatch):

@@ -1,41 +1,49 @@
 """Learned buckets: better than those they start from, with bounds that are their own."""
 
+import itertools
+import json
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from efgbnb import GameError, _core, abstract, evaluate, poker, solve
-from efgbnb.cards.files.results import LEARNING, card_checkpoint_in
 from efgbnb.cards.learning import job as schedule
 from efgbnb.cards.learning.regrouping import softened, split_up_to
-from efgbnb.runtime import run as runtime
-from tests.support.cards import card_game, random_game, stop_at_pause
+from efgbnb.cards.solve import CardJob
+from tests.support.cards import card_game, each_kernel, random_game, stop_at_pause, without_search
 from tests.support.samples import ROOT
 
 SAMPLE = ROOT / "tests" / "cards" / "files" / "version1" / "learning.checkpoint"
 GAME = card_game(8, 2, 1, (0, 1), raises=2)
+FINAL_PASSES = 150
 
 
 @pytest.fixture(autouse=True)
 def short_runs(monkeypatch):
-    """Runs are counted in steps, and the final solve ends at a count of its reports."""
+    """Runs are counted in steps, and the final solve in passes, so no test depends on a clock."""
     monkeypatch.setattr(schedule, "_FIRST_STEPS", 200)
-    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
-    solve_all = runtime.solve
-    monkeypatch.setattr(
-        runtime,
-        "solve",
-        lambda backend, requests, settings, *rest: solve_all(
-            backend, requests, briefly(settings, requests), *rest
-        ),
-    )
+    monkeypatch.setattr("efgbnb.poker.learning._FINAL_FRACTION", 1e6)
+    without_search(monkeypatch)
+    workers = CardJob.workers
+
+    def with_few_passes(job, pause):
+        pauses = itertools.count(1)
+
+        def counted():
+            pause()
+            if next(pauses) == FINAL_PASSES:
+                raise _core.OutOfTimeError
+
+        is_final = job._initial is not None
+        return workers(job, counted if is_final else pause)
+
+    monkeypatch.setattr(CardJob, "workers", with_few_passes)
 
 
-def briefly(settings, requests):
-    is_final = requests[0].initial is not None
-    return replace(settings, time_limit=0.05 * len(requests)) if is_final else settings
+def header_of(checkpoint):
+    with np.load(checkpoint) as stored:
+        return json.loads(stored["header"].tobytes())
 
 
 def assert_sound(game, learned, counts):
@@ -92,7 +100,7 @@ def test_every_hand_finds_its_bucket_among_more_than_it_has_slots():
 
 def test_the_same_seed_learns_the_same_on_every_build():
     found = []
-    for _ in filter(_core.choose_kernels, range(3)):
+    for _ in each_kernel():
         found.append(poker.learn_buckets(GAME, [None, 20], epsilon=10).buckets[1].tolist())
     assert found == [found[0]] * len(found)
 
@@ -105,6 +113,13 @@ def test_an_interrupted_learning_is_no_worse_than_its_start(steps, monkeypatch, 
     assert learned.result.status == "interrupted"
     assert learned.result.lower_bound >= start.result.lower_bound - 1e-12
     assert_sound(GAME, learned, [None, 4])
+
+
+def test_an_interruption_is_reported_even_if_the_gap_is_closed(monkeypatch):
+    stop_at_pause(monkeypatch, 30)
+    assert poker.learn_buckets(GAME, [None, 3], epsilon=100).result.status == "interrupted"
+    stop_at_pause(monkeypatch, 30)
+    assert len(poker.compare_sizes(GAME, [2, 3], "both", 100)) == 1
 
 
 @pytest.mark.parametrize("player", [2, "both"])
@@ -123,11 +138,12 @@ def test_a_run_resumes_in_its_middle(player, monkeypatch, tmp_path):
     )
     stop_at_pause(monkeypatch, 100)
     first = poker.learn_buckets(GAME, [None, 3], player, checkpoint=path)
+    saved = header_of(path)
     second = poker.learn_buckets(GAME, [None, 3], player, epsilon=100, checkpoint=path)
     assert sorted(set(np.round(progress, 6))) == pytest.approx(np.arange(200) / 200)
     assert len(progress) <= 201
     assert sum(r.lower_bound for r in second.results) > sum(r.lower_bound for r in first.results)
-    assert second.result.seconds > first.result.seconds
+    assert second.result.seconds > saved["seconds"]
     assert_sound(GAME, second, [None, 3])
 
 
@@ -161,16 +177,16 @@ def test_bad_arguments_name_their_cause(arguments, cause, tmp_path):
         poker.learn_buckets(**{"game": poker.game("leduc"), "counts": [None, 3]} | arguments)
 
 
-def test_the_busiest_buckets_are_split_to_fill_the_count():
+def test_the_likeliest_buckets_are_split_to_fill_the_count():
     hands = GAME.num_hands(2)
     buckets, equity = (np.arange(hands) < 8).astype(np.int32) * 2, np.linspace(1, 0, hands)
     (_, split), (_, origin) = split_up_to(GAME._spec, (None, buckets), [None, 5], [None, equity])
     assert origin.tolist() == [0, 0, 0, 0, 2]
     assert np.array_equal(origin[split], buckets)
     assert np.all(np.diff(split) <= 0)
-    mixture = softened(split, np.random.default_rng(0))
-    assert mixture.weight.sum(axis=1) == pytest.approx(1)
-    assert np.array_equal(mixture.bucket[np.arange(hands), mixture.weight.argmax(axis=1)], split)
+    soft = softened(split, np.random.default_rng(0))
+    assert soft.weight.sum(axis=1) == pytest.approx(1)
+    assert np.array_equal(soft.bucket[np.arange(hands), soft.weight.argmax(axis=1)], split)
 
 
 @pytest.mark.parametrize("player", [1, "both"])
@@ -197,9 +213,8 @@ def test_a_checkpoint_of_both_seats_states_one_seats_bounds_and_outlasts_no_time
     stop_at_pause(monkeypatch, 60)
     first = poker.learn_buckets(GAME, [None, 3], "both", checkpoint=path).result
     before = path.read_bytes()
-    with card_checkpoint_in(path, LEARNING) as stored:
-        assert stored.result.lower_bound == first.lower_bound
-        assert stored.result.upper_bound > 0
+    assert header_of(path)["lower_bound"] == first.lower_bound
+    assert header_of(path)["upper_bound"] > 0
     poker.learn_buckets(GAME, [None, 3], "both", time_limit=0, checkpoint=path)
     assert path.read_bytes() == before
 

@@ -10,11 +10,11 @@ import pytest
 from efgbnb import GameError, _core, abstract, evaluate, expected_value, poker, read_result, solve
 from efgbnb import write_result as write
 from efgbnb.api import _locking
-from efgbnb.cards.play import card_strategy
-from tests.cards.test_against_tree import by_passes
 from tests.support.cards import (
+    by_passes,
     card_game,
     choose_some_kernels,
+    each_kernel,
     encloses,
     random_buckets,
     random_game,
@@ -61,11 +61,11 @@ def assert_plays(strategy, by_number):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_strategy_is_worth_what_it_is_in_the_locked_tree(seed):
+def test_a_strategy_guarantees_what_it_does_in_the_locked_tree(seed):
     game, player, locks, by_number, random = drawn(seed)
     strategy = random_strategy(game, player, random)
     exact = exactly(game, strategy, by_number)
-    for _ in filter(_core.choose_kernels, range(3)):
+    for _ in each_kernel():
         found = evaluate(game, strategy, locks=locks)
         assert 0 <= exact - Fraction(found.guarantee) < 1e-6
         assert_plays(found.response, by_number[3 - player])
@@ -120,16 +120,14 @@ def test_a_small_game_closes_in_its_locked_tree(seed, method):
 @pytest.mark.parametrize("seed", [1, 6])
 def test_a_seat_that_is_locked_everywhere_takes_one_response(seed):
     random, game = np.random.default_rng(seed), random_game(seed, 1500)
-    coarse = abstract(game, random_buckets(game, random), 2).game
-    fixed = random_strategy(coarse, 2, random)
-    exact = exactly(game, card_strategy(game, 2, fixed), None)
+    coarse = abstract(game, random_buckets(game, random), 2)
+    fixed = random_strategy(coarse.game, 2, random)
+    exact = exactly(game, coarse.lift(fixed), None)
     for player, value in ((1, -exact), (2, exact)):
         result = by_passes(game, player, epsilon=1e-6, locks=fixed)
         assert (result.status, result.locked) == ("optimal", (2,))
         assert encloses(result.lower_bound, value, result.upper_bound)
-        assert result.lower_bound <= exactly(
-            game, result.strategy, {2: dict(card_strategy(game, 2, fixed))}
-        )
+        assert result.lower_bound <= exactly(game, result.strategy, {2: dict(coarse.lift(fixed))})
 
 
 def locked_hands(game, player, key):
@@ -224,7 +222,7 @@ def test_a_checkpoint_is_resumed_only_under_its_own_locks(tmp_path):
     ):
         with pytest.raises(GameError, match=f"the checkpoint was made {how}"):
             solve(LEDUC, locks=other, checkpoint=path)
-    again = solve(LEDUC, epsilon=0.1, locks=locks, checkpoint=kept, time_limit=1)
+    again = solve(LEDUC, epsilon=0.1, locks=locks, checkpoint=kept)
     assert (again.status, again.upper_bound) == ("optimal", first.upper_bound)
 
 
@@ -248,7 +246,7 @@ def test_version_2_opens_and_resumes(tmp_path):
     assert resumed.lower_bound == pytest.approx(saved.lower_bound, abs=1e-6)
 
 
-def test_a_range_that_is_locked_hand_by_hand_needs_no_search_for_each(monkeypatch):
+def test_a_range_that_is_locked_hand_by_hand_needs_no_parsing_for_each(monkeypatch):
     river = poker.game("no-limit-holdem").subgame(board="Td8s5h3c2c", pot=400, stack=400, bets=[])
     calls = river.strength(river.hands(1)) >> 26 > 0
     rows = np.column_stack([~calls, calls]).astype(float)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, GameWarning, abstract, poker, read_result, solve, write_result
-from tests.support.cards import card_game
+from tests.support.cards import buckets_of, card_game
 
 HOLDEM, ROYAL = poker.game("limit-holdem"), poker.game("royal-flop")
 
@@ -79,7 +79,7 @@ def test_all_of_holdem_goes_there_and_back_with_no_table(order, sizes):
         hands = HOLDEM.hands(round_, indices, order=order)
         in_other_suits = hands // 4 * 4 + random.permutation(4)[hands % 4]
         assert np.array_equal(HOLDEM.index(round_, in_other_suits, order=order), indices)
-        assert not HOLDEM._spec.has_hands(round_ - 1)
+        assert round_ - 1 not in HOLDEM._spec.listed_hands
 
 
 @pytest.mark.parametrize(
@@ -145,10 +145,6 @@ def by_strength(game, hands):
 
 def table_in(game, round_, order):
     return by_strength(game, game.hands(round_, order=order))
-
-
-def buckets_of(game, *given, **options):
-    return abstract(game, *given, **options)._partition._layout.buckets
 
 
 @pytest.mark.parametrize("order", ["waugh", "waugh-rounds"])

@@ -8,10 +8,8 @@ import pandas as pd
 import pytest
 
 from efgbnb import GameError, GameWarning, abstract, evaluate, poker
-from efgbnb.cards.game import MOST_NODES
-from efgbnb.cards.play import card_strategy
 from efgbnb.cli import main
-from tests.support.cards import random_buckets, random_game, random_play
+from tests.support.cards import random_buckets, random_game, random_play, strategy_of
 
 KUHN = poker.game("kuhn")
 
@@ -53,7 +51,7 @@ def test_what_does_not_fit_is_named(form, cause):
 
 def test_rounded_rows_come_with_a_warning_as_in_a_tree():
     with pytest.warns(GameWarning, match="after the betting '': .* renormalised"):
-        rounded = card_strategy(KUHN, 1, {"": [0.33, 0.66], "cr": "f"})
+        rounded = strategy_of(KUHN, 1, {"": [0.33, 0.66], "cr": "f"})
     assert rounded.at("")[2] == pytest.approx([1 / 3, 2 / 3])
 
 
@@ -68,7 +66,8 @@ def test_a_game_too_large_for_a_tree_needs_only_the_bettings_that_are_reached(tm
     (tmp_path / "mine.json").write_text('{"": "r20000"}')
     assert main(["evaluate", "no-limit-holdem", str(tmp_path / "mine.json"), *river]) == 0
     assert json.loads(capsys.readouterr().out)["guarantee"] < -100
-    assert poker.game("no-limit-holdem").subgame(board=river[1], pot=200).num_nodes > MOST_NODES
+    with pytest.raises(GameError, match="written out only up to"):
+        poker.game("no-limit-holdem").subgame(board=river[1], pot=200).to_tree()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -79,7 +78,7 @@ def test_the_same_sets_may_be_left_out_as_in_the_tree(seed):
         game = abstract(game, random_buckets(game, random), player).game
     play = random_play(game, player, random)
     pure = {text: np.eye(rows.shape[1])[rows.argmax(axis=1)] for text, rows in play.items()}
-    whole, tree = card_strategy(game, player, pure), game.to_tree()
+    whole, tree = strategy_of(game, player, pure), game.to_tree()
     needed = {}
     while True:  # the tree asks for them one by one
         try:
@@ -106,15 +105,15 @@ def test_the_same_sets_may_be_left_out_as_in_the_tree(seed):
 )
 def test_words_for_actions_and_labels_of_rows_count_everywhere(answers):
     game = poker.game("kuhn")
-    expected = card_strategy(game, 1, {"": "c", "cr": [[1, 0], [0, 1], [0, 1]]})
-    assert card_strategy(game, 1, {"": "check", **answers}) == expected
+    expected = strategy_of(game, 1, {"": "c", "cr": [[1, 0], [0, 1], [0, 1]]})
+    assert strategy_of(game, 1, {"": "check", **answers}) == expected
 
 
 def test_columns_that_are_no_actions_are_not_taken_in_silence():
     game, columns = poker.game("kuhn"), [[1, 1, 0], [0, 0, 1]]
     with pytest.raises(GameError, match="the column 'bet' is out of place"):
-        card_strategy(game, 1, {"": pd.DataFrame({"bet": columns[1], "pass": columns[0]})})
+        strategy_of(game, 1, {"": pd.DataFrame({"bet": columns[1], "pass": columns[0]})})
     frame = pd.DataFrame({"p_check": columns[0], "p_bet": columns[1]})
     with pytest.warns(GameWarning, match="p_check, p_bet were taken by position for c, r"):
-        strategy = card_strategy(game, 1, {"": frame, "cr": "f"})
+        strategy = strategy_of(game, 1, {"": frame, "cr": "f"})
     assert strategy.at("").T.tolist() == columns

@@ -5,15 +5,14 @@ import pandas as pd
 import pytest
 
 from efgbnb import GameError, GameWarning, poker
-from efgbnb.cards.range_notation import parse_range
-from efgbnb.cards.rules import GAMES
+from tests.support.cards import ranges_of
 
 HOLDEM = poker.game("no-limit-holdem")
 HOLES = list(combinations(range(52), 2))
 
 
-def weights(text):
-    return parse_range(GAMES["no-limit-holdem"], text)
+def first_range(given, game=HOLDEM, **options):
+    return ranges_of(game.subgame(board="", pot=500, ranges=(given, "any"), **options))[0]
 
 
 @pytest.mark.parametrize(
@@ -44,18 +43,18 @@ def weights(text):
     ],
 )
 def test_the_usual_notation(text, same, total):
-    assert np.array_equal(weights(text), weights(same))
-    assert weights(text).sum() == total
+    assert np.array_equal(first_range(text), first_range(same))
+    assert first_range(text).sum() == total
 
 
 def test_weights_are_in_the_order_of_combinations():
-    assert np.flatnonzero(weights("As2d")).tolist() == [HOLES.index((1, 51))]
-    assert all(HOLES[at][0] % 4 == HOLES[at][1] % 4 for at in np.flatnonzero(weights("72s")))
+    assert np.flatnonzero(first_range("As2d")).tolist() == [HOLES.index((1, 51))]
+    assert all(HOLES[at][0] % 4 == HOLES[at][1] % 4 for at in np.flatnonzero(first_range("72s")))
 
 
 def test_one_hole_card():
-    assert parse_range(GAMES["leduc"], "Q+,Js:0.5").tolist() == [0, 0.5, 1, 1, 1, 1]
-    assert parse_range(GAMES["leduc"], "J-Q Kh").tolist() == [1, 1, 1, 1, 1, 0]
+    assert first_range("Q+,Js:0.5", poker.game("leduc")).tolist() == [0, 0.5, 1, 1, 1, 1]
+    assert first_range("J-Q Kh", poker.game("leduc")).tolist() == [1, 1, 1, 1, 1, 0]
 
 
 @pytest.mark.parametrize(
@@ -117,12 +116,8 @@ def test_bad_ranges(ranges, cause):
         HOLDEM.subgame(board="2c3c4c", pot=10, ranges=ranges)
 
 
-def first_range(given, **options):
-    return HOLDEM.subgame(board="", pot=500, ranges=(given, "any"), **options)._spec.ranges[0]
-
-
 @pytest.mark.parametrize(
-    ("text", "doubt", "same"),
+    ("text", "warning", "same"),
     [
         ("KK:0.25,JJ+", "some tools let the earlier entry win", "JJ+"),
         ("AK:0.5,AKs-AQs", "some tools let the earlier entry win", "AKo:0.5,AKs,AQs"),
@@ -132,12 +127,12 @@ def first_range(given, **options):
         ("QQ@0.5", "read as a percentage", "QQ:0.005"),
     ],
 )
-def test_what_other_tools_read_otherwise_draws_a_warning(text, doubt, same):
-    with pytest.warns(GameWarning, match=doubt):
-        assert np.array_equal(first_range(text), weights(same))
+def test_what_other_tools_read_otherwise_draws_a_warning(text, warning, same):
+    with pytest.warns(GameWarning, match=warning):
+        assert np.array_equal(first_range(text), first_range(same))
 
 
-RANGE = weights("TT+,AQs+,AKo:0.5,65s:0.25")
+RANGE = first_range("TT+,AQs+,AKo:0.5,65s:0.25")
 IN_PIO_ORDER = np.array(
     [RANGE[HOLES.index((low, high))] for high in range(52) for low in range(high)]
 )
@@ -172,7 +167,7 @@ def test_a_weight_for_each_of_waughs_classes(tmp_path):
     by_class[[90, 168]] = 1, 0.5  # the last of the 91 that are not suited, and the last of all
     np.save(tmp_path / "range.npy", by_class)
     for given in (by_class, tmp_path / "range.npy"):
-        assert np.array_equal(first_range(given, range_order="waugh"), weights("AA,AKs:0.5"))
+        assert np.array_equal(first_range(given, range_order="waugh"), first_range("AA,AKs:0.5"))
 
 
 def test_a_file_of_notation(tmp_path):
@@ -201,12 +196,12 @@ def test_weights_by_name_go_by_their_names():
     ],
 )
 def test_a_range_as_a_table_of_weights(given):
-    assert np.array_equal(first_range(given), weights("AA:0.75,KK"))
+    assert np.array_equal(first_range(given), first_range("AA:0.75,KK"))
 
 
 def test_weights_that_may_be_hands_draw_a_warning():
     with pytest.warns(GameWarning, match="75 was read as a hand"):
-        assert np.array_equal(first_range("AA,75\nKK,65"), weights("AA,KK,75,65"))
+        assert np.array_equal(first_range("AA,75\nKK,65"), first_range("AA,KK,75,65"))
 
 
 def test_a_table_with_a_weight_that_is_no_number():

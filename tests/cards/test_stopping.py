@@ -51,10 +51,10 @@ def test_an_evaluation_with_no_time_still_gives_a_guarantee():
 def test_an_initial_strategy_is_never_lost(name):
     game = GAMES[name]
     initial = random_strategy(GAMES["buckets"], 1, np.random.default_rng(0))
-    worth = evaluate(game, initial).guarantee
+    guarantee = evaluate(game, initial).guarantee
     hurried = solve(game, time_limit=0, initial=initial)
-    assert evaluate(game, hurried).guarantee >= worth - 1e-9
-    assert solve(game, epsilon=20, initial=initial).lower_bound >= worth - 1e-9
+    assert evaluate(game, hurried).guarantee >= guarantee - 1e-9
+    assert solve(game, epsilon=20, initial=initial).lower_bound >= guarantee - 1e-9
 
 
 def test_an_initial_strategy_of_another_game_is_refused():

@@ -53,9 +53,9 @@ def test_as_a_mapping_it_has_the_sets_of_the_tree(seed):
     for infoset in strategy.infosets[:20]:
         play = strategy.look_up(*infoset.label.split(":"))
         assert play == dict(zip(infoset.actions, strategy[infoset.number], strict=True))
-    worth = evaluate(game, strategy).guarantee
+    guarantee = evaluate(game, strategy).guarantee
     for same in (dict(strategy), strategy.to_array(), strategy.to_array(flat=True)):
-        assert evaluate(game, same, player).guarantee == pytest.approx(worth, abs=1e-12)
+        assert evaluate(game, same, player).guarantee == pytest.approx(guarantee, abs=1e-12)
 
 
 def test_a_large_strategy_is_not_listed():

@@ -200,12 +200,12 @@ def test_a_policy_of_cfr_is_evaluated_and_started_from():
         quick.evaluate_and_update_policy()
     policy = slow.average_policy()
     for player in (1, 2):
-        worth = held_to(source, policy, player)
+        guarantee = held_to(source, policy, player)
         for form in (policy, policy.to_dict(), quick.average_policy()):
             start = import_policy(source, form, player)
-            assert evaluate(game, start).guarantee == pytest.approx(worth, abs=1e-9)
+            assert evaluate(game, start).guarantee == pytest.approx(guarantee, abs=1e-9)
         result = solve(game, player, time_limit=0, initial=start)
-        assert result.lower_bound == pytest.approx(worth, abs=1e-9)
+        assert result.lower_bound == pytest.approx(guarantee, abs=1e-9)
 
 
 def test_a_policy_that_does_not_fit_is_refused():

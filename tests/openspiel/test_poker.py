@@ -7,12 +7,17 @@ from open_spiel.python.algorithms import expected_game_score
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from efgbnb import GameError, GameWarning, abstract, evaluate, expected_value, poker, solve
-from efgbnb.cards.play import card_strategy
 from efgbnb.openspiel import export_policy, import_game
 from efgbnb.openspiel.universal_poker import universal_poker
-from tests.support.cards import card_game, random_buckets, random_strategy, uniform_play
+from tests.support.cards import (
+    card_game,
+    random_buckets,
+    random_strategy,
+    strategy_of,
+    uniform_play,
+)
 
-# With stacks this short, these shares give every legal raise.
+# With stacks this short, these fractions of the pot give every legal raise.
 EVERY_BET = (0.1, 0.5, 0.75, 1.0, 1.5)
 GAMES = {
     "one round": card_game(3, 1, 1, (0,)),
@@ -29,7 +34,7 @@ LEDUC = (
 
 
 def uniform(game, player=1):
-    return card_strategy(game, player, uniform_play(game, player))
+    return strategy_of(game, player, uniform_play(game, player))
 
 
 def after(game, *actions):

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 import efgbnb
-from efgbnb import GameError, poker
-from efgbnb.model.result import Interval
+from efgbnb import GameError, Interval, poker
 
 pytest.importorskip("matplotlib")
-from efgbnb.plot import _buckets, plot_buckets, plot_sizes
+from efgbnb.plot import plot_buckets, plot_sizes
 
 RHODE_ISLAND = poker.game("rhode-island")
 
@@ -56,27 +55,33 @@ def test_two_hole_cards_are_suited_above_the_diagonal():
 
 def test_one_bucket_has_the_known_odds_of_three_cards():
     buckets = [None, None, np.zeros(RHODE_ISLAND.num_hands(3), int)]
-    spread, _, make_up = plot_buckets(RHODE_ISLAND, buckets, 3).axes
-    assert spread.lines[0].get_xdata() == pytest.approx([0.5])
-    assert {name: round(share * 22100) for name, (share,) in bars(make_up).items()} == {
+    histograms, _, categories = plot_buckets(RHODE_ISLAND, buckets, 3).axes
+    assert histograms.lines[0].get_xdata() == pytest.approx([0.5])
+    assert {name: round(chance * 22100) for name, (chance,) in bars(categories).items()} == {
         "high card": 16440, "pair": 3744, "flush": 1096, "straight": 720, "three of a kind": 52,
         "straight flush": 48,
     }  # fmt: skip
 
 
-def test_rows_go_by_equity_and_only_the_busiest_are_drawn(monkeypatch):
-    monkeypatch.setattr(_buckets, "_MOST_ROWS", 2)
+def test_rows_go_by_equity():
     buckets = [np.array([9] * 7 + [4] + [2] * 5), None, None]
     figure = plot_buckets(RHODE_ISLAND, buckets, 1)
-    assert [label.get_text() for label in figure.axes[0].get_yticklabels()] == ["9", "2"]
-    assert [*bars(figure.axes[1]).values()] == [pytest.approx([7 / 13, 5 / 13])]
-    assert "3 buckets, of which the 2 dealt most often" in figure.get_suptitle()
+    assert [label.get_text() for label in figure.axes[0].get_yticklabels()] == ["9", "4", "2"]
+    assert [*bars(figure.axes[1]).values()] == [pytest.approx([7 / 13, 1 / 13, 5 / 13])]
+
+
+def test_only_the_likeliest_buckets_are_drawn():
+    """The 169 offsuit hands are dealt in 12 ways each, and the 156 suited ones in 4."""
+    figure = plot_buckets(RHODE_ISLAND, [None, np.arange(325), None], 2)
+    (chances,) = bars(figure.axes[3]).values()
+    assert sorted(chances) == pytest.approx(np.repeat([4, 12], [81, 169]) / (52 * 51))
+    assert "325 buckets, of which the 250 dealt most often" in figure.get_suptitle()
 
 
 def test_a_subgame_counts_only_the_hands_in_its_ranges():
     game = poker.game("limit-holdem").subgame(board="2c7d9hJsKs", pot=20, ranges=("AA", "KK"))
-    make_up = bars(plot_buckets(game, [1], 1).axes[2])
-    assert make_up == {"pair": [pytest.approx(0.5)], "three of a kind": [pytest.approx(0.5)]}
+    categories = bars(plot_buckets(game, [1], 1).axes[2])
+    assert categories == {"pair": [pytest.approx(0.5)], "three of a kind": [pytest.approx(0.5)]}
 
 
 def test_sizes_are_intervals_in_chips_and_mbb():

@@ -8,16 +8,16 @@ import pytest
 
 from efgbnb import GameError, abstract, poker, solve
 from efgbnb.cards.hand_chart import hand_chart
-from efgbnb.cards.play import card_strategy
 from efgbnb.cli import main
 from efgbnb.generators import kuhn
-from tests.support.cards import card_game, random_play, uniform_play
+from tests.support.cards import card_game, random_play, strategy_of, uniform_play
 
 pytest.importorskip("matplotlib")
 from matplotlib.colors import to_hex
 
-from efgbnb.plot import _grid, plot_grid, plot_strategy
+from efgbnb.plot import plot_grid, plot_strategy
 
+RED, GREEN, BLUE = "#e0483e", "#6fbf73", "#5b9bd5"
 RIVER = poker.game("no-limit-holdem").subgame(
     board="9s9h9c7d2d", pot=200, ranges=["AA,KK,AKs:0.5,AKo,99", "QQ"], bets=[], stack=300
 )
@@ -30,7 +30,7 @@ def cells(figure):
     found = {name: [place[::-1]] for place, name in places.items()}
     (boxes,) = axes.collections
     for path, colour in zip(boxes.get_paths(), boxes.get_facecolors(), strict=False):
-        size = np.ptp(path.vertices, axis=0) / (1 - 2 * _grid._GAP)
+        size = np.ptp(path.vertices, axis=0) / np.ptp(axes.patches[0].get_xy(), axis=0)
         place = tuple(np.floor(path.vertices.min(axis=0)).astype(int))
         found[places[place]].append((to_hex(colour), *size.round(3)))
     return found
@@ -41,21 +41,19 @@ def legend(figure):
 
 
 def test_the_thirteen_by_thirteen_grid():
-    opening = np.tile([1.0, 0.0], (RIVER.num_hands(1), 1))
+    first_move = np.tile([1.0, 0.0], (RIVER.num_hands(1), 1))
     shoved = [f"A{one}A{other}" for one, other in combinations("cdhs", 2)] + ["AdKd"]
-    opening[RIVER.index(1, [hand + "9s9h9c7d2d" for hand in shoved])] = 0, 1
-    play = {"": opening, "cr400": {"fold": 0.25, "call": 0.75}}
-    green, red = _grid._colours(("c", "r"))
-    blue = _grid._FOLD
+    first_move[RIVER.index(1, [hand + "9s9h9c7d2d" for hand in shoved])] = 0, 1
+    play = {"": first_move, "cr400": {"fold": 0.25, "call": 0.75}}
     first = cells(plot_grid(play, game=RIVER))
     assert len(first) == 169
-    assert first["AA"] == [(0, 0), (red, 1, 1)]
-    assert first["AKs"] == [(0, 1), (red, 0.25, 0.5), (green, 0.75, 0.5)]
-    assert first["AKo"] == [(1, 0), (green, 1, 1)]
+    assert first["AA"] == [(0, 0), (RED, 1, 1)]
+    assert first["AKs"] == [(0, 1), (RED, 0.25, 0.5), (GREEN, 0.75, 0.5)]
+    assert first["AKo"] == [(1, 0), (GREEN, 1, 1)]
     assert (first["99"], first["32o"]) == ([(5, 5)], [(12, 11)])
 
     figure = plot_grid(play, "cr400", "2d7d9c9h9s", game=RIVER, title="$\\x$")
-    assert cells(figure)["AKs"] == [(0, 1), (green, 0.75, 0.375), (blue, 0.25, 0.375)]
+    assert cells(figure)["AKs"] == [(0, 1), (GREEN, 0.75, 0.375), (BLUE, 0.25, 0.375)]
     assert cells(figure)["AA"] == [(0, 0)]
     states = ["Never gets here", "Not in the range", "Blocked by the board"]
     assert legend(figure) == ["Call  75.0%", "Fold  25.0%", *states]
@@ -64,7 +62,7 @@ def test_the_thirteen_by_thirteen_grid():
 def test_a_later_round_weighs_each_combination_by_its_own_reach():
     small = card_game(ranks=4, suits=3, hole=2, board=(0, 2))
     game = abstract(small, [None, np.arange(small.num_hands(2)) % 5]).game
-    strategy = card_strategy(game, 1, random_play(game, 1, np.random.default_rng(0)))
+    strategy = strategy_of(game, 1, random_play(game, 1, np.random.default_rng(0)))
     board, wanted = [11, 3], np.zeros((4, 4, 2))
     for low, high in combinations(set(range(12)) - set(board), 2):
         reach = strategy.look_up([low, high], "")["c"] * strategy.look_up([low, high], "cr")["c"]
@@ -97,7 +95,7 @@ def test_one_hole_card_makes_one_row_and_a_line_may_be_dead():
 def test_a_line_and_a_board_must_fit(betting, board, cause):
     game = poker.game("leduc")
     with pytest.raises(GameError, match=cause):
-        plot_grid(card_strategy(game, 1, uniform_play(game, 1)), betting, board)
+        plot_grid(strategy_of(game, 1, uniform_play(game, 1)), betting, board)
 
 
 def test_other_things_that_cannot_be_drawn():

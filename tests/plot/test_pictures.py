@@ -2,7 +2,6 @@ import json
 import sys
 import warnings
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +10,6 @@ import pytest
 import efgbnb
 from efgbnb import GameError, Progress
 from efgbnb.cli import main
-from efgbnb.model.infosets import InfosetTable
-from efgbnb.tree.strategy import TreeStrategy
 from tests.support.samples import example
 
 pytest.importorskip("matplotlib")
@@ -36,12 +33,22 @@ def with_history(result, *samples):
     )
 
 
-def strategy_of(rows):
-    labels, actions, shares = zip(*rows, strict=True)
-    starts = (0, *accumulate(map(len, actions)))
-    names = tuple(name for row in actions for name in row)
-    table = InfosetTable(tuple(range(1, len(rows) + 1)), labels, starts, names)
-    return TreeStrategy(1, table, np.concatenate(shares))
+def plot_rows(rows, **options):
+    """Each row has a set's label, actions and probabilities. Chance picks one of the sets."""
+    labels, actions, probabilities = zip(*rows, strict=True)
+    sets, moves = len(rows), [name for names in actions for name in names]
+    parents = [number for number, names in enumerate(actions, 1) for _ in names]
+    leaves = len(moves)
+    game = efgbnb.game_from_arrays(
+        parent=[-1, *[0] * sets, *parents],
+        player=[0, *[1] * sets, *[-1] * leaves],
+        infoset=[-1, *range(1, sets + 1), *[-1] * leaves],
+        probability=[1, *[1 / sets] * sets, *[1] * leaves],
+        payoffs=np.zeros((1 + sets + leaves, 2)),
+        infoset_label=["", *labels, *[""] * leaves],
+        action_label=["", *[""] * sets, *moves],
+    )
+    return plot_strategy(dict(enumerate(probabilities, 1)), game=game, **options)
 
 
 def drawn(figure):
@@ -104,12 +111,12 @@ def test_an_impossible_time_is_refused(kuhn):
 
 def test_bars_show_the_probabilities_of_the_chosen_sets():
     rows = [("a", ("x", "y"), (0.25, 0.75)), ("b", ("z",), (1,)), ("", ("y", "x"), (1, 0))]
-    figure = plot_strategy(strategy_of(rows), infosets=[3, 1])
+    figure = plot_rows(rows, infosets=[3, 1])
     assert area_of_action(figure) == {"x": 0.25, "y": 1.75}
     assert [label.get_text() for label in figure.axes[0].get_yticklabels()] == ["[3]", "a  [1]"]
     assert "2 of 3 information sets" in figure.get_suptitle()
     with pytest.raises(GameError, match="no information set 4"):
-        plot_strategy(strategy_of(rows), infosets=[4])
+        plot_rows(rows, infosets=[4])
 
 
 def test_a_notebook_gets_a_picture(kuhn):
@@ -119,25 +126,33 @@ def test_a_notebook_gets_a_picture(kuhn):
 def test_labels_stay_text():
     rows = [
         (r"$\frac{$", ("$1 or $2", "_a"), (0.5, 0.5)),
-        ("\x1b[0m\n\U0010fffd\ud800", ("same", "same", ""), (0.25, 0.25, 0.5)),
+        ("\x1b[0m\n\U0010fffd", ("same", "same", ""), (0.25, 0.25, 0.5)),
         ("start" + "x" * 10**5 + "end", ("日本語", "Привет"), (0.5, 0.5)),
     ]
-    figure = drawn(plot_strategy(strategy_of(rows), title="$^$"))
+    figure = drawn(plot_rows(rows, title="$^$"))
     first, second, third = (label.get_text() for label in figure.axes[0].get_yticklabels())
-    assert (first, second) == (r"$\frac{$  [1]", r"\x1b[0m\n\U0010fffd\ud800  [2]")
+    assert (first, second) == (r"$\frac{$  [1]", r"\x1b[0m\n\U0010fffd  [2]")
     assert (third[:5], third[-8:], len(third) < 80) == ("start", "end  [3]", True)
     assert {"$1 or $2", "_a", "same#1", "same#2", "#3", "Привет"} < set(area_of_action(figure))
 
 
+def test_a_label_of_a_file_that_is_no_valid_unicode_is_escaped(kuhn, tmp_path):
+    data = kuhn.to_dict()
+    data["strategy"][0]["label"] = "\ud800"
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    figure = drawn(plot_strategy(efgbnb.read_result(tmp_path / "result.json")))
+    assert figure.axes[0].get_yticklabels()[0].get_text() == r"\ud800  [1]"
+
+
 def test_a_character_that_the_default_font_lacks_comes_from_another():
     letter = "\N{MATHEMATICAL SCRIPT CAPITAL A}"  # in the STIX fonts that come with matplotlib
-    figure = drawn(plot_strategy(strategy_of([(letter, ("a",), (1,))])))
+    figure = drawn(plot_rows([(letter, ("a",), (1,))]))
     assert figure.axes[0].get_yticklabels()[0].get_text() == f"{letter}  [1]"
 
 
 def test_thousands_of_sets_all_count_in_a_picture_of_bounded_size():
     rows = [("", ("fold", "call"), (0, 1) if index % 4 else (1, 0)) for index in range(3200)]
-    figure = plot_strategy(strategy_of(rows))
+    figure = plot_rows(rows)
     assert "each stripe the mean of 2" in figure.get_suptitle()
     assert area_of_action(figure) == pytest.approx({"fold": 400, "call": 1200})
     assert max(figure.get_size_inches()) < 15
@@ -145,7 +160,7 @@ def test_thousands_of_sets_all_count_in_a_picture_of_bounded_size():
 
 def test_actions_whose_labels_never_recur_are_coloured_by_position():
     rows = [("", [f"{row}-{n}" for n in range(10)], [0.1] * 10) for row in range(3)]
-    areas = area_of_action(plot_strategy(strategy_of(rows)))
+    areas = area_of_action(plot_rows(rows))
     assert list(areas) == [*(f"action {n}" for n in range(1, 10)), "others"]
 
 

@@ -3,34 +3,43 @@
 import itertools
 import math
 import pickle
+import tempfile
 import warnings
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
 
 import numpy as np
+import pytest
 
-from efgbnb import GameError, _core, poker
-from efgbnb.cards.deck import RANKS, SUITS
+from efgbnb import GameError, _core, abstract, poker, solve, write_result
 from efgbnb.cards.play import card_strategy
-from efgbnb.cards.rules import Rules
-from efgbnb.cards.spec import CardSpec
 
 
-def card_game(ranks=4, suits=2, hole=1, board=(0, 1), blinds=(1, 1), raises=1, **others):
+def card_game(
+    ranks=4, suits=2, hole=1, board=(0, 1), blinds=(1, 1), raises=1, *,
+    raise_sizes=None, max_raises=None, first_players=None, stack=None, **options,
+):  # fmt: skip
+    """From an ACPC definition, with no limit if the options of `read_game` have `bets`."""
     rounds = len(board)
-    rules = Rules(
-        ranks=RANKS[-ranks:],
-        suits=SUITS[-suits:],
-        hole_cards=hole,
-        board_cards=board,
-        blinds=blinds,
-        big_blind=max(blinds),
-        raise_sizes=(max(blinds),) * rounds,
-        max_raises=(raises,) * rounds,
-        first_players=(1 + (blinds[0] > blinds[1]),) + (1,) * (rounds - 1),
-    )
-    return poker.CardGame(CardSpec(replace(rules, **others), "small"))
+    fields = {
+        "numPlayers": [2],
+        "numRounds": [rounds],
+        "numRanks": [ranks],
+        "numSuits": [suits],
+        "numHoleCards": [hole],
+        "numBoardCards": board,
+        "blind": blinds,
+        "raiseSize": raise_sizes or [max(blinds)] * rounds,
+        "maxRaises": max_raises or [raises] * rounds,
+        "firstPlayer": first_players or [1 + (blinds[0] > blinds[1])],
+        "stack": stack and [stack] * 2,
+    }
+    lines = [f"{key} = {' '.join(map(str, values))}" for key, values in fields.items() if values]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "small.game")
+        path.write_text("\n".join(["nolimit" if options.get("bets") else "limit", *lines]))
+        return poker.read_game(path, **options)
 
 
 def random_game(seed, most_nodes=6000):
@@ -81,6 +90,34 @@ def random_strategy(game, player, random):
     return card_strategy(game, player, random_play(game, player, random))
 
 
+def strategy_of(game, player, play):
+    """The CardStrategy for a mapping: a solve with no time returns its start."""
+    return solve(game, player, time_limit=0, initial=play).strategy
+
+
+def buckets_of(game, *given, **options):
+    """By round, the buckets that `abstract` makes of its arguments, as a result file has them."""
+    result = solve(abstract(game, *given, **options).game, time_limit=0)
+    with tempfile.TemporaryDirectory() as folder:
+        write_result(result, path := Path(folder, "result.npz"))
+        with np.load(path) as stored:
+            return [stored.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
+
+
+def rules_of(game):
+    return game._spec.rules
+
+
+def ranges_of(game):
+    """A subgame's weights, by player and hole. Most subgames are too large for a result file."""
+    return game._spec.ranges
+
+
+def each_kernel():
+    """Chooses in turn each width of vectors that this machine has."""
+    return filter(_core.choose_kernels, range(3))
+
+
 def choose_some_kernels(random):
     """A drawn width of vectors, or the next narrower one that this machine has."""
     assert any(map(_core.choose_kernels, range(int(random.integers(3)), -1, -1)))
@@ -102,8 +139,9 @@ def _drawn(random, hole, no_limit, is_subgame, suits):
         others["bets"] = tuple(some([0.3, 0.5, 1.0, 2.0], random.integers(3)) for _ in board)
     else:
         others["raise_sizes"] = some([1, 2, 5], rounds)
+    ranks = int(random.integers(1, 1 + (13 if hole == 1 or is_subgame else 9) // suits))
     game = card_game(
-        int(random.integers(1, 1 + (13 if hole == 1 or is_subgame else 9) // suits)),
+        ranks,
         suits,
         hole,
         board,
@@ -115,7 +153,7 @@ def _drawn(random, hole, no_limit, is_subgame, suits):
     )
     if not is_subgame:
         return game
-    deck = game._spec.deck.size
+    deck = ranks * suits
     shown = random.permutation(deck)[: sum(board[: random.integers(1, rounds + 1)])]
     ranges = random.choice([0, 0, 1e-3, 0.3, 1, 7], (2, math.comb(deck, hole)))
     if random.random() < 0.5:  # by rank alone, which keeps some of the suits' symmetry
@@ -124,6 +162,20 @@ def _drawn(random, hole, no_limit, is_subgame, suits):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the least bet is the big blind")
         return game.subgame(board=shown, pot=int(random.integers(1, 10)), ranges=ranges)
+
+
+def without_search(monkeypatch):
+    """Solves small games as large ones are: by passes alone."""
+    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+
+
+def by_passes(game, player, stores_opponent=True, **settings):
+    """The bounds of the passes, at the point where a small game would go on to its tree."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("efgbnb.cards.solve.CardJob.successor", lambda job, result: None)
+        if not stores_opponent:
+            patch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: 0)
+        return solve(game, player, **settings)
 
 
 def on_pause(monkeypatch, act):

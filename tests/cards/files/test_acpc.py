@@ -5,7 +5,7 @@ import pytest
 
 from efgbnb import GameError, GameWarning, poker, read_game
 from efgbnb.cards.files.games import fields_of
-from efgbnb.cards.rules import GAMES
+from tests.support.cards import rules_of
 
 TEXT = """GAMEDEF
 limit
@@ -21,7 +21,7 @@ numHoleCards = 1
 numBoardCards = 0 1
 END GAMEDEF
 """
-LEDUC = replace(GAMES["leduc"], ranks="QKA")
+LEDUC = replace(rules_of(poker.game("leduc")), ranks="QKA")
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def read(tmp_path):
     def rules(content, **options):
         path = tmp_path / "some.game"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return poker.read_game(path, **options)._spec.rules
+        return rules_of(poker.read_game(path, **options))
 
     return rules
 
@@ -65,9 +65,9 @@ def definition_of(rules):
     return "\n".join(["GAMEDEF", kind, *lines, "END GAMEDEF", ""])
 
 
-@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("name", poker.NAMES)
 def test_a_definition_reads_back(read, name):
-    rules = GAMES[name]
+    rules = rules_of(poker.game(name))
     found = read(definition_of(rules), ranking=rules.ranking)
     assert len(found.ranks) == len(rules.ranks)
     assert replace(found, ranks=rules.ranks) == rules

@@ -10,7 +10,7 @@ import pytest
 
 from efgbnb import GameError, GameWarning, Limits, abstract, poker
 from efgbnb.generators import kuhn
-from tests.support.cards import card_game
+from tests.support.cards import buckets_of, card_game
 
 LEDUC, ROYAL = poker.game("leduc"), poker.game("royal-flop")
 BUCKETS = [[1, 0, 2], (np.arange(15) * 7 % 4).tolist()]
@@ -130,8 +130,8 @@ def test_an_unnamed_series_as_pandas_saves_it(read):
 
 def test_an_index_that_names_no_hand_is_ignored_with_a_warning():
     with pytest.warns(GameWarning, match="names no hand, and was ignored"):
-        found = abstract(LEDUC, [pd.Series(BUCKETS[0], ["one", "two", "three"]), None])
-    assert as_lists(found._partition._layout.buckets) == [BUCKETS[0], None]
+        found = buckets_of(LEDUC, [pd.Series(BUCKETS[0], ["one", "two", "three"]), None])
+    assert as_lists(found) == [BUCKETS[0], None]
 
 
 def test_a_thousand_is_not_one(read):
@@ -210,13 +210,13 @@ FRAMES = {
 @pytest.mark.parametrize("name", FRAMES)
 def test_a_data_frame_goes_by_its_labels(name):
     assert as_lists(poker.read_buckets(LEDUC, FRAMES[name])) == BUCKETS
-    assert as_lists(abstract(LEDUC, FRAMES[name])._partition._layout.buckets) == BUCKETS
+    assert as_lists(buckets_of(LEDUC, FRAMES[name])) == BUCKETS
 
 
 def test_one_rounds_buckets_by_hand(tmp_path):
     series = pd.Series([2, 0, 1], ["Ks", "Qh", "Js"])
     for given in (series, series.to_dict(), series.to_frame("bucket"), lambda hands: series):
-        assert as_lists(abstract(LEDUC, [given, None])._partition._layout.buckets) == [
+        assert as_lists(buckets_of(LEDUC, [given, None])) == [
             BUCKETS[0],
             None,
         ]
@@ -226,12 +226,9 @@ def test_one_rounds_buckets_by_hand(tmp_path):
 
 def test_a_series_by_row_number_is_put_back_in_order():
     series = pd.Series(BUCKETS[1])
-    assert abstract(LEDUC, [None, series])._partition._layout.buckets[1].tolist() == BUCKETS[1]
+    assert buckets_of(LEDUC, [None, series])[1].tolist() == BUCKETS[1]
     with pytest.warns(GameWarning, match="sorted by their index"):
-        assert (
-            abstract(LEDUC, [None, series.sort_values()])._partition._layout.buckets[1].tolist()
-            == BUCKETS[1]
-        )
+        assert buckets_of(LEDUC, [None, series.sort_values()])[1].tolist() == BUCKETS[1]
 
 
 @pytest.mark.parametrize("name", ["plain", "sorted", "categories", "indexed"])

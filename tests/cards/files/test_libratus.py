@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 
 from efgbnb import GameError, poker
-from efgbnb.cards.range_notation import parse_range
+from tests.support.cards import ranges_of
 
 CARDS = [rank + suit for rank in "23456789TJQKA" for suit in "shdc"]
 RANGES = ({"2s2h": 0.25, "KdAc": 1.0}, {"3h3c": 0.5, "QsQd": 0.125, "7s8s": 1.0})
@@ -21,11 +21,9 @@ def read(tmp_path, text, **options):
 )
 def test_the_files_suits_become_ours(tmp_path, text):
     game = read(tmp_path, text, bets=[0.5])
-    rules = game._spec.rules
-    for found, ours in zip(
-        game._spec.ranges, ("2s2h:0.25,AcKd", "3h3c:0.5,QsQd:0.125"), strict=True
-    ):
-        assert (found == parse_range(rules, ours)).all()
+    ours = ("2s2h:0.25,AcKd", "3h3c:0.5,QsQd:0.125")
+    same = poker.game("no-limit-holdem").subgame(board="7s9h9cTc", pot=500, ranges=ours)
+    assert (ranges_of(game) == ranges_of(same)).all()
     assert (game.rounds, game.actions("")) == (2, ("c", "r500", "r20000"))
 
 

@@ -26,8 +26,9 @@ from tests.support.samples import ROOT
 OLD = ROOT / "tests" / "cards" / "files" / "version1" / "old-betting"
 VERSION3 = ROOT / "tests" / "cards" / "files" / "version3"
 GAME = poker.read_game(VERSION3 / "opens.game")
-COARSE = abstract(GAME, [[0, 0, 1], np.arange(15) % 3]).game
-# The old betting made the game worth about 0.03.
+BUCKETS = [[0, 0, 1], np.arange(15) % 3]
+COARSE = abstract(GAME, BUCKETS).game
+# The old betting gave the game a value of about 0.03.
 VALUE = -0.6
 
 
@@ -68,7 +69,7 @@ def test_an_old_result_never_passes_for_the_true_games(old):
         with pytest.raises(GameError, match="another game"):
             use()
     with pytest.warns(GameWarning, match="carried over"), pytest.raises(GameError, match="not for"):
-        abstract(GAME, COARSE._layout(1).buckets).exploitability(lifted, original_result=old)
+        abstract(GAME, BUCKETS).exploitability(lifted, original_result=old)
     with pytest.raises(GameError, match="wrong betting"):
         export_policy(old.strategy.game, old)
     assert main(["evaluate", str(VERSION3 / "opens.game"), str(OLD / "result.npz")]) == 2
@@ -84,7 +85,7 @@ def test_its_strategy_is_carried_over_on_request(old):
 
 
 @pytest.mark.parametrize(("name", "game"), [("solve", GAME), ("tree", COARSE)])
-def test_an_old_checkpoint_gives_no_bound_and_is_kept(name, game, tmp_path):
+def test_an_old_checkpoint_gives_no_bound_and_is_kept(name, game, tmp_path, caplog):
     path, content = tmp_path / "kept", (OLD / f"{name}.checkpoint").read_bytes()
     fresh = solve(game, epsilon=0.01)
     for aside in ("kept.old-betting", "kept.old-betting-2"):
@@ -95,7 +96,10 @@ def test_an_old_checkpoint_gives_no_bound_and_is_kept(name, game, tmp_path):
         assert result.status == "optimal"
         assert result.lower_bound <= fresh.upper_bound
         assert fresh.lower_bound <= result.upper_bound
-    assert solve(game, epsilon=0.01, checkpoint=path).seconds > result.seconds - 0.05
+    with caplog.at_level("INFO", "efgbnb"):
+        again = solve(game, epsilon=0.01, checkpoint=path)
+    assert "resumed from" in caplog.text
+    assert again.seconds > result.history[-2].seconds
 
 
 def test_an_old_checkpoint_still_resumes_in_the_old_game(old, tmp_path):

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, abstract, evaluate, poker, solve
-from efgbnb.io.archive import write_arrays
-from tests.support.cards import stop_at_pause
+from tests.support.cards import stop_at_pause, without_search
 from tests.support.samples import ROOT
 
 SAMPLE = ROOT / "tests" / "cards" / "files" / "version1" / "solve.checkpoint"
@@ -17,7 +16,7 @@ LEDUC_VALUE = -0.0856064
 
 @pytest.fixture
 def no_tree(monkeypatch):
-    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    without_search(monkeypatch)
 
 
 @pytest.fixture
@@ -28,6 +27,11 @@ def stop_after(monkeypatch):
 def arrays_of(path):
     with np.load(path) as stored:
         return dict(stored)
+
+
+def write_arrays(path, arrays):
+    with open(path, "wb") as file:
+        np.savez(file, **arrays)
 
 
 def forgetful():
@@ -50,12 +54,16 @@ def test_regret_matching_goes_on_exactly_where_it_stopped(no_tree, stop_after, t
 def test_annealing_resumes_no_worse_and_counts_on(no_tree, stop_after, tmp_path):
     stop_after(150)
     first = solve(forgetful(), checkpoint=tmp_path / "kept")
-    assert arrays_of(tmp_path / "kept")["annealed"].size == first.strategy._layout.size
+    assert (
+        arrays_of(tmp_path / "kept")["annealed"].size
+        == arrays_of(tmp_path / "kept")["weights"].size
+    )
+    saved = json.loads(arrays_of(tmp_path / "kept")["header"].tobytes())
     stop_after(600)
     second = solve(forgetful(), checkpoint=tmp_path / "kept")
     assert first.lower_bound < second.lower_bound <= -0.19646
     assert -0.19648 <= second.upper_bound <= first.upper_bound
-    assert second.seconds > first.seconds
+    assert second.seconds > saved["seconds"]
     assert second.history[len(first.history) - 2].seconds <= first.seconds
     assert evaluate(forgetful(), second).guarantee >= second.lower_bound - 1e-12
 

@@ -10,11 +10,11 @@ import pytest
 
 from efgbnb import GameError, _core, abstract, poker, read_result, solve
 from efgbnb.cards import cost
-from efgbnb.cards import snapshot as checkpointing
 from efgbnb.cards.solve import CardJob
 from efgbnb.cli import main
 from efgbnb.common import memory as _memory
-from tests.support.cards import card_game, on_pause
+from efgbnb.common.figures import in_time
+from tests.support.cards import card_game, on_pause, without_search
 
 LEDUC = poker.game("leduc")
 on_linux = pytest.mark.skipif(
@@ -30,13 +30,13 @@ def test_a_limit_that_the_interpreter_uses_up_is_named():
 
 
 def test_one_of_a_unit_is_singular():
-    times = list(map(cost.in_time, [86400, 3601, 62, 1, 1e-3, 2 * 86400, 90]))
+    times = list(map(in_time, [86400, 3601, 62, 1, 1e-3, 2 * 86400, 90]))
     assert times == ["1 day", "1 hour", "1 minute", "1 s", "1 ms", "2 days", "1.5 minutes"]
 
 
 def test_tables_go_to_the_file_and_back_in_pieces(monkeypatch, tmp_path):
     """With buckets the strategy is small, so the tables are all that is large."""
-    monkeypatch.setattr(checkpointing, "_ITEMS_AT_ONCE", 1000)
+    monkeypatch.setattr("efgbnb.cards.files.results._ITEMS_AT_ONCE", 1000)
 
     def stop_after_an_iteration(job):
         if job.solver.regrets().iterations > 4 * len(tables):
@@ -63,8 +63,8 @@ def test_tables_go_to_the_file_and_back_in_pieces(monkeypatch, tmp_path):
 
 
 def test_a_strategy_by_hand_goes_to_the_file_in_pieces(monkeypatch, tmp_path):
-    monkeypatch.setattr(checkpointing, "_ITEMS_AT_ONCE", 1000)
-    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr("efgbnb.cards.files.results._ITEMS_AT_ONCE", 1000)
+    without_search(monkeypatch)
     write, peaks, wanted = CardJob.save, [], []
 
     def traced(job, *arguments, **options):
@@ -133,7 +133,7 @@ def test_tables_that_cannot_be_had_are_done_without(monkeypatch):
             raise MemoryError
         return _core.CardSolver(certifier, 0, False, True)
 
-    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    without_search(monkeypatch)
     monkeypatch.setattr(CardJob, "_new_solver", new_solver)
     result = solve(abstract(LEDUC, [None, 3]).game)
     assert -0.21 < result.lower_bound <= -0.19647 <= result.upper_bound
@@ -166,7 +166,7 @@ def test_a_lack_of_memory_is_not_damage_nor_the_other_way_round(monkeypatch, tmp
     ],
     ids=lambda error: type(error).__name__,
 )
-def test_each_symptom_is_reported_as_out_of_memory(error, monkeypatch, capsys):
+def test_each_failure_to_allocate_is_reported_as_out_of_memory(error, monkeypatch, capsys):
     def fail(*arguments):
         raise error
 
@@ -187,7 +187,7 @@ def test_no_memory_for_the_last_step_is_no_interruption(monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr("efgbnb.runtime.postprocessing._BRIEF_SECONDS", 0)
-    monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+    without_search(monkeypatch)
     monkeypatch.setattr(_core, "postprocess_cards", fail)
     assert solve(abstract(LEDUC, [None, 3]).game).status == "numerical_limit"
 

@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 from efgbnb import _core, abstract, evaluate, poker, solve
-from efgbnb.cards.play import card_strategy
-from efgbnb.cards.strategy import CardStrategy
-from tests.support.cards import random_buckets, random_game
+from tests.support.cards import random_buckets, random_game, strategy_of, without_search
 
 LEDUC = poker.game("leduc")
 PAIRS = ["JhJs", "QhQs", "KhKs"]
@@ -17,7 +15,7 @@ PAIRS = ["JhJs", "QhQs", "KhKs"]
 @pytest.fixture(params=["tree", "passes"])
 def _either_way(request, monkeypatch):
     if request.param == "passes":
-        monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
+        without_search(monkeypatch)
 
 
 def with_pairs_apart(player):
@@ -33,11 +31,11 @@ def assert_pairs_play_on(strategy, but=()):
             assert not ("r" in play and not betting.endswith("/") and play["c"]), betting
 
 
-def finished(game, player, weights, least=-np.inf):
+def postprocessed(game, player, weights, least=-np.inf):
     layout, stop = game._layout(player), _core.Stop()
     form = layout.spec.form(stop)
     found = _core.postprocess_cards(_core.Passes(form, 1, stop), layout.view(form), weights, least)
-    return found and (CardStrategy(layout, found[0]), found[1])
+    return found and (poker.CardStrategy(layout, found[0]), found[1])
 
 
 @pytest.mark.usefixtures("_either_way")
@@ -53,7 +51,7 @@ def test_an_unbeatable_pair_never_folds_and_never_just_calls_at_the_end(player, 
     assert buckets or (result.status, result.gap <= 1e-3) == ("optimal", True)
 
 
-def test_learned_buckets_are_finished(monkeypatch):
+def test_learned_buckets_are_postprocessed(monkeypatch):
     monkeypatch.setattr("efgbnb.poker.learning._FINAL_FRACTION", 1e6)
     result = poker.learn_buckets(LEDUC, [None, 4], epsilon=0.2).result
     assert result.status == "optimal"
@@ -63,12 +61,12 @@ def test_learned_buckets_are_finished(monkeypatch):
 
 
 def test_the_worst_hand_of_kuhn_never_calls():
-    strategy, _ = finished(poker.game("kuhn"), 2, np.ones(12, np.float32))
+    strategy, _ = postprocessed(poker.game("kuhn"), 2, np.ones(12, np.float32))
     assert strategy.at("r")[[0, 2]].tolist() == [[1, 0], [0, 1]]
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_no_strategy_loses_by_being_finished(seed):
+def test_no_strategy_loses_by_being_postprocessed(seed):
     random = np.random.default_rng(seed)
     game, player = random_game(seed, 1500), 1 + seed // 3 % 2
     if seed % 3 == 0:
@@ -77,11 +75,11 @@ def test_no_strategy_loses_by_being_finished(seed):
     weights = random.choice([0, 0, 1, 3], layout.size).astype(
         [np.float64, np.float32][seed % 3 % 2]
     )
-    before = evaluate(game, CardStrategy(layout, weights)).guarantee
-    strategy, floor = finished(game, player, weights)
+    before = evaluate(game, poker.CardStrategy(layout, weights)).guarantee
+    strategy, floor = postprocessed(game, player, weights)
     assert floor >= before - 1e-9
     assert 0 <= evaluate(game, strategy, exact=True).exact_guarantee - Fraction(floor) < 1e-6
-    assert finished(game, player, weights, floor + game._largest_payoff + 1) is None
+    assert postprocessed(game, player, weights, floor + game._largest_payoff + 1) is None
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.float64])
@@ -89,13 +87,13 @@ def test_a_bet_that_is_a_mistake_gets_the_best_reply(kind):
     """Player 2 should never bet. If it does, the tens should call, though they may be beaten."""
     ranges, deep = ("AA,TT:0.1", "44,QQ:0.1"), poker.game("no-limit-holdem")
     game = deep.subgame(board="2c7d8hKs3c", pot=200, ranges=ranges, bets=[], stack=100)
-    before = card_strategy(game, 1, {"": [1, 0], "cr200": [0.5, 0.5]})
-    after, floor = finished(game, 1, before._weights.astype(kind))
+    before = strategy_of(game, 1, {"": [1, 0], "cr200": [0.5, 0.5]})
+    after, floor = postprocessed(game, 1, before._weights.astype(kind))
     assert after.look_up("ThTs2c7d8hKs3c", "cr200") == {"f": 0, "c": 1}
     assert floor >= evaluate(game, before).guarantee
 
 
-def test_play_under_locks_keeps_them_and_is_finished_elsewhere():
+def test_play_under_locks_keeps_them_and_is_postprocessed_elsewhere():
     locks = {1: {"rc/cr": {"f": 1}}, 2: {"r": [0, 1, 0]}}
     result = solve(LEDUC, locks=locks)
     assert result.strategy.look_up("KhKs", "rc/cr") == {"f": 1, "c": 0, "r": 0}
