@@ -133,9 +133,9 @@ class CardJob(SolveJob):
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
         """Leaves no solver if the stop comes first."""
-        if checkpoint is None or is_unused(checkpoint) or self._has_worked:
+        if checkpoint is None or is_unused(checkpoint):
             self._make_solver()
-            return self._has_worked
+            return False
         stored = self._read(checkpoint)
         self._make_solver()
         with prefixed(os.fspath(checkpoint)):
@@ -331,10 +331,6 @@ class WrittenOutJob(TreeJob):
         self.incumbent.prove_upper((upper - form.offset + slack) / form.unit)
         self._upper_of_passes = upper
         self.continue_history(with_final(passes, seconds=seconds - self.stop.elapsed).history)
-
-    def set_up(self, checkpoint: FilePath | None) -> bool:
-        """The passes' own checkpoint is not read, but replaced."""
-        return super().set_up(None if checkpoint and holds_arrays(checkpoint) else checkpoint)
 
     def payoff_bounds(self) -> tuple[float, float]:
         """Scaling the passes' upper bound for the tree has rounded it upward."""

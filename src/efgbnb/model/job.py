@@ -38,6 +38,8 @@ class Job(ABC, Generic[JobOutcome]):
     """Whether the work is over before a thread of its own could pay off."""
     saves_while_working = False
     """Whether another thread may call `save` at any time. If not, the workers call `pause`."""
+    is_successor = False
+    """Whether it goes on from an earlier job of the same solve, whose result must not be lost."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.stop = settings, stop_after(settings.time_limit)

@@ -25,8 +25,11 @@ class Checkpointer:
     def set_up_job(self) -> None:
         """Resumes the job, or else writes the file at once, to learn now if that can be done."""
         job, config = self._job, self._config
-        is_resumed = job.set_up(config and config.path)
+        is_resumed = job.set_up(None if config is None or job.is_successor else config.path)
         if config is None:
+            return
+        if job.is_successor:  # the file is its predecessor's, and a failure may only warn
+            self._due = 0
             return
         if is_resumed:
             name, seconds = printable(os.fspath(config.path)), job.progress().seconds

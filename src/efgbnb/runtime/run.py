@@ -101,6 +101,7 @@ def _solve_for_player(
     result = run_stage(job)
     try:
         while (successor := job.successor(result)) is not None:
+            successor.is_successor = True
             result, job = run_stage(successor), successor
     except KeyboardInterrupt:  # while the successor was being made
         result = replace(result, status="interrupted")

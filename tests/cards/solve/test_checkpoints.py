@@ -1,12 +1,16 @@
 """The solve of a card game, kept in a file."""
 
+import errno
+import itertools
 import json
+import logging
+import os
 import shutil
 
 import numpy as np
 import pytest
 
-from efgbnb import GameError, abstract, evaluate, poker, solve
+from efgbnb import GameError, GameWarning, abstract, evaluate, poker, solve
 from tests.support.cards import stop_at_pause, without_search
 from tests.support.samples import ROOT
 
@@ -186,3 +190,26 @@ def test_a_file_for_a_game_of_the_same_shape_is_refused(other, cause, no_tree, t
         solve(other, checkpoint=tmp_path / "kept")
     with pytest.raises(GameError, match="not for this game"):
         evaluate(other, result)
+
+
+@pytest.mark.parametrize("has_tree", [True, False])
+def test_a_disk_that_fills_during_the_passes_costs_only_the_checkpoint(
+    has_tree, tmp_path, monkeypatch, caplog
+):
+    def fill_up(descriptor, synced=itertools.count()):  # noqa: B008
+        if (tmp_path / "kept").exists() and next(synced):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    def no_room(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr(os, "fsync", fill_up)
+    if not has_tree:
+        monkeypatch.setattr(poker.CardGame, "to_tree", no_room)
+    caplog.set_level(logging.INFO, "efgbnb")
+    with pytest.warns(GameWarning, match="No space left"):
+        result = solve(forgetful(), checkpoint=tmp_path / "kept")
+    assert f"going on {'with' if has_tree else 'without'} the tree" in caplog.text
+    assert "resumed" not in caplog.text
+    assert result.lower_bound > -0.21
+    assert result.upper_bound > -0.19648
