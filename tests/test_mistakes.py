@@ -1,4 +1,4 @@
-"""The slips that a newcomer makes get an error that says what to do instead."""
+"""The mistakes that a newcomer makes get an error that says what to do instead."""
 
 import subprocess
 import sys
@@ -128,7 +128,7 @@ def test_a_public_module_needs_no_import_of_its_own():
 
 
 @pytest.mark.parametrize(
-    ("slip", "advice"),
+    ("mistake", "advice"),
     [
         ("--timelimit 3", "did you mean --time-limit?"),
         ("--time_limit=3", "did you mean --time-limit?"),
@@ -138,11 +138,11 @@ def test_a_public_module_needs_no_import_of_its_own():
         ("2", "--help lists the options"),
     ],
 )
-def test_an_unknown_flag_gets_the_nearest_and_the_usage_of_its_command(capsys, slip, advice):
-    assert main(["solve", KUHN, *slip.split()]) == 2
+def test_an_unknown_flag_gets_the_nearest_and_the_usage_of_its_command(capsys, mistake, advice):
+    assert main(["solve", KUHN, *mistake.split()]) == 2
     assert capsys.readouterr().err.splitlines() == [
         "usage: efgbnb solve GAME [options]",
-        f"efgbnb solve: error: unrecognized arguments: {slip}; {advice}",
+        f"efgbnb solve: error: unrecognized arguments: {mistake}; {advice}",
     ]
 
 

@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 from efgbnb import read_game, solve
-from efgbnb.batch import solve as entry_point
 from efgbnb.batch.jobs import Solved
 
 
@@ -22,12 +21,13 @@ class InProcess:
     def capacity(self):
         return 1
 
-    def run(self, job, orders):
-        game = read_game(job.game) if isinstance(job.game, Path) else job.game
+    def run(self, job, requests):
+        given = job.source.game
+        game = read_game(given) if isinstance(given, Path) else given
         result = solve(game, job.request.player, **asdict(job.request.settings))
-        self.solved.append(job.shown)
+        self.solved.append(job.source.shown)
         if self.status == "interrupted":
-            orders.stop.set()
+            requests.stop.set()
         return Solved(replace(result, status=self.status or result.status), None, ())
 
     def close(self):
@@ -37,5 +37,5 @@ class InProcess:
 @pytest.fixture
 def pool(monkeypatch):
     pool = InProcess()
-    monkeypatch.setattr(entry_point, "_pool", lambda *unused: pool)
+    monkeypatch.setattr("efgbnb.batch.solve._pool", lambda *unused: pool)
     return pool

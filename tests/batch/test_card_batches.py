@@ -13,12 +13,11 @@ import pytest
 
 import efgbnb
 from efgbnb import GameError, poker, read_result, solve_batch
-from efgbnb.batch.sources import Source, file_digest
-from efgbnb.cards.files.results import SOLVE, card_checkpoint_in
 from efgbnb.cli import main
-from tests.support.batches import summary, until, write_constant
+from tests.support.batches import stored_array, stored_header, summary, until, write_constant
 
 KUHN = poker.game("kuhn")
+KUHN_DIGEST = "eda259750a18c6a7713acaf0415b62472c2830af4f7c153cb2fc93b1bab4e026"
 RULES = (
     "GAMEDEF\nlimit\nnumPlayers = 2\nnumRounds = 1\nblind = {0} {0}\nraiseSize = {0}\n"
     "maxRaises = 1\nnumSuits = 1\nnumRanks = 3\nnumHoleCards = 1\nEND GAMEDEF\n"
@@ -70,7 +69,7 @@ def test_the_card_flags_shape_every_card_game(pool, capsys):
     Path("ends/river.txt").write_text(ENDGAME)
     flags = ["-o", "out", "--bets", "none", "--stack", "100", "--epsilon", "50", "-q"]
     assert main(["batch", "ends", *flags]) == 0
-    assert read_result("out/river.npz").strategy.game._spec.rules.stack == 400
+    assert read_result("out/river.npz").to_dict()["game"]["stack"] == 400
     assert main(["batch", str(write_constant("a.efg", 1)), *flags]) == 2
     assert "--bets is for card games" in capsys.readouterr().err
 
@@ -102,10 +101,7 @@ def test_a_result_for_a_table_that_was_misread_is_not_reused(name, is_reused):
     Path("named.csv").write_text(f"J,low\nQ,low\nK,{name}\n")
     solve_batch(KUHN, "out", buckets="named.csv", workers=1)
     # The record as the previous release wrote it.
-    parts = [
-        Source(game=KUHN, shown="").digest(efgbnb.Limits()),
-        file_digest(Path("named.csv"), ""),
-    ]
+    parts = [KUHN_DIGEST, hashlib.sha256(Path("named.csv").read_bytes()).hexdigest()]
     record = json.loads((path := Path("out/.efgbnb-batch/named/record")).read_text())
     record["results"][0]["game_sha256"] = hashlib.sha256(" ".join(parts).encode()).hexdigest()
     path.write_text(json.dumps(record))
@@ -134,9 +130,10 @@ def test_a_batch_over_buckets_that_cannot_start(games, buckets, cause):
     assert not Path("out").exists()
 
 
-def test_the_digest_that_records_keep_of_a_card_game_stays_the_same():
-    digest = Source(game=KUHN, shown="").digest(efgbnb.Limits())
-    assert digest == "eda259750a18c6a7713acaf0415b62472c2830af4f7c153cb2fc93b1bab4e026"
+def test_the_digest_that_records_keep_of_a_card_game_stays_the_same(pool):
+    solve_batch(KUHN, "out")
+    record = json.loads(Path("out/.efgbnb-batch/kuhn/record").read_text())
+    assert record["results"][0]["game_sha256"] == KUHN_DIGEST
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -149,8 +146,7 @@ def test_sigterm_saves_a_card_job_and_the_rerun_goes_on():
 
     def under_way():
         for path in Path("out").glob(".*/four/*.checkpoint"):
-            with card_checkpoint_in(path, SOLVE) as stored:
-                return stored.result.lower_bound > -100
+            return stored_header(path, "card-checkpoint")["lower_bound"] > -100
 
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         try:
@@ -159,7 +155,7 @@ def test_sigterm_saves_a_card_job_and_the_rerun_goes_on():
             process.send_signal(signal.SIGTERM)
     first = read_result("out/four.npz")
     assert (process.returncode, first.status) == (130, "interrupted")
-    assert np.array_equal(first.strategy._layout.buckets[1], buckets[1])
+    assert np.array_equal(stored_array("out/four.npz", "round2"), buckets[1])
     (entry,) = solve_batch(game, "out", buckets="four.npz", epsilon=1000)
     assert entry.lower_bound >= first.lower_bound - 1e-6 > -100
     assert entry.seconds > first.seconds
@@ -170,6 +166,6 @@ def test_a_result_is_reused_only_for_buckets_that_were_read_in_the_same_way():
     np.save("by-board.npy", game.hands(2, order="waugh")[:, 1] // 2)
     for options, reused in (({"order": "waugh"}, False), ({"order": "waugh"}, True), ({}, False)):
         (entry,) = solve_batch(game, "out", buckets="by-board.npy", epsilon=5, **options)
-        buckets = read_result(entry.result_path).strategy._layout.buckets[1]
+        buckets = stored_array(entry.result_path, "round2")
         assert entry.reused == reused
         assert np.array_equal(buckets, game.hands(2)[:, 1] // 2) == bool(options)

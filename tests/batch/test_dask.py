@@ -1,13 +1,14 @@
 """A real cluster on loopback."""
 
 import os
+from dataclasses import astuple
 from pathlib import Path
 
 import pytest
 
 from efgbnb import poker, read_game, read_result, solve_batch
-from efgbnb.tree.files.checkpoint import read_checkpoint
 from tests.support.batches import ENDLESS, ended, until, write_constant, write_endless
+from tests.support.checkpoints import unpack
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -65,7 +66,9 @@ def test_the_workers_need_none_of_the_clients_files(client, monkeypatch):
 
 def test_a_killed_worker_costs_only_time_and_a_stop_saves_the_search(client, caplog):
     def latest():
-        return next(map(read_checkpoint, Path().glob("out/*/endless/*.checkpoint")), None)
+        """The checkpoint's history: seconds, nodes and both bounds."""
+        paths = Path().glob("out/*/endless/*.checkpoint")
+        return next((unpack(path)["history"] for path in paths), None)
 
     def solver():
         pids = client.run(os.getpid, on_error="ignore").values()
@@ -78,8 +81,8 @@ def test_a_killed_worker_costs_only_time_and_a_stop_saves_the_search(client, cap
         first.parent().kill()
         until(lambda: ended(first))
         until(lambda: "left the cluster" in caplog.text)
-        seconds = latest().history[-1].seconds
-        until(lambda: latest().history[-1].seconds != seconds)
+        seconds = latest()[-1][0]
+        until(lambda: latest()[-1][0] != seconds)
         seen.extend([before, solver()])
         return True
 
@@ -89,8 +92,8 @@ def test_a_killed_worker_costs_only_time_and_a_stop_saves_the_search(client, cap
     entry, _ = solve_batch(games, "out", **options, **ENDLESS)
     before, second = seen
     assert entry.status == "interrupted"
-    assert read_result(entry.result_path).history[0] == before.history[0]
-    assert latest().history[-1].upper_bound == pytest.approx(entry.upper_bound)
+    assert list(astuple(read_result(entry.result_path).history[0])) == before[0]
+    assert latest()[-1][3] == pytest.approx(entry.upper_bound)
     assert ended(second)
     assert client.status == "running"
 

@@ -14,8 +14,8 @@ import pytest
 
 from efgbnb import Limits, read_game, read_result, solve_batch
 from efgbnb.batch import process
-from efgbnb.tree.files.checkpoint import read_checkpoint
 from tests.support.batches import ENDLESS, ended, summary, until, write_constant, write_endless
+from tests.support.checkpoints import unpack
 from tests.support.samples import EXAMPLES, SAMPLE
 
 psutil = pytest.importorskip("psutil")
@@ -28,13 +28,14 @@ from efgbnb.batch import worker
 
 def load(job, real=worker._load):
     print("noise", flush=True)
-    first_time = not os.path.exists(job.shown + ".seen")
-    open(job.shown + ".seen", "w").close()
-    if job.shown == "deadly.efg" or (job.shown == "unlucky.efg" and first_time):
+    name = job.source.shown
+    first_time = not os.path.exists(name + ".seen")
+    open(name + ".seen", "w").close()
+    if name == "deadly.efg" or (name == "unlucky.efg" and first_time):
         os.kill(os.getpid(), signal.SIGKILL)
-    if job.shown == "greedy.efg" and first_time:
+    if name == "greedy.efg" and first_time:
         raise MemoryError
-    if job.shown == "frozen.efg" and first_time:
+    if name == "frozen.efg" and first_time:
         os.kill(os.getpid(), signal.SIGSTOP)
     return real(job)
 
@@ -77,15 +78,15 @@ def test_bad_games_fail_alone_in_a_batch_on_a_thread():
 
 
 def test_a_lost_worker_costs_a_retry_and_a_deadly_game_only_itself(faults, monkeypatch, caplog):
-    def lose_patience_once_frozen(self, job, orders, real=process.WorkerProcess.run):
+    def time_out_once_frozen(self, job, requests, real=process.WorkerProcess.run):
         def poll():
             frozen = psutil.Process(self._process.pid).status() == psutil.STATUS_STOPPED
             monkeypatch.setattr(process, "_SILENT_SECONDS", 0 if frozen else 300)
 
         poll()
-        return real(self, job, orders, poll)
+        return real(self, job, requests, poll)
 
-    monkeypatch.setattr(process.WorkerProcess, "run", lose_patience_once_frozen)
+    monkeypatch.setattr(process.WorkerProcess, "run", time_out_once_frozen)
     games = [write_constant(f"{name}.efg", 1) for name in ("deadly", "unlucky", "greedy", "frozen")]
     deadly, *others = solve_batch(games, "out", workers=1)
     assert [entry.status for entry in others] == ["optimal"] * 3
@@ -137,7 +138,7 @@ def test_a_signal_to_every_process_saves_the_work(number):
     assert "1 interrupted, 1 pending" in output
     [checkpoint] = Path().glob("out/*/endless/*.checkpoint")
     saved = read_result("out/endless.json")
-    assert read_checkpoint(checkpoint).history[-1].upper_bound == pytest.approx(saved.upper_bound)
+    assert unpack(checkpoint)["history"][-1][3] == pytest.approx(saved.upper_bound)
 
 
 def test_sigterm_ends_a_script_once_the_work_is_saved_and_a_rerun_resumes_it():
@@ -158,13 +159,32 @@ def test_a_killed_batch_leaves_no_worker_and_a_damaged_checkpoint_costs_only_tim
     until(lambda: ended(worker))
     [checkpoint] = Path().glob("out/*/endless/*.checkpoint")
     newer = checkpoint.read_bytes().replace(b"checkpoint 1", b"checkpoint 9", 1)
-    twins = checkpoint.parent.with_name("twin") / checkpoint.name
-    twins.parent.mkdir()
-    twins.write_bytes(newer)
+    newer_file = checkpoint.parent.with_name("twin") / checkpoint.name
+    newer_file.parent.mkdir()
+    newer_file.write_bytes(newer)
     checkpoint.write_bytes(checkpoint.read_bytes()[:-1])
     games = ["endless.efg", shutil.copy("endless.efg", "twin.efg")]
     entry, twin = solve_batch(games, "out", workers=1, time_limit=0, **ENDLESS)
     assert entry.status == "time_limit"
     assert "started afresh" in entry.warnings[0]
     assert "upgrade efgbnb" in twin.error
-    assert twins.read_bytes() == newer
+    assert newer_file.read_bytes() == newer
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({}, 64),
+        ({"cpu.max": "max 100000\n"}, 64),
+        ({"cpu.max": "250000 100000\n"}, 3),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 64),
+        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
+    ],
+)
+def test_a_containers_quota_caps_the_cores(monkeypatch, files, expected):
+    monkeypatch.setattr(process, "_CGROUP", Path())
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
+    Path("cpu").mkdir()
+    for name, text in files.items():
+        Path(name).write_text(text)
+    assert process.usable_cores() == expected

@@ -62,7 +62,7 @@ def test_a_game_that_has_gone_bad_leaves_no_stale_result(first):
     "other",
     [{"player": 2}, {"refine_opponent": True}, {"method": "mdt"}, {"seed": 1}, {"epsilon": 0}],
 )
-def test_another_question_gets_another_answer_and_the_first_can_come_back(first, other):
+def test_other_settings_get_another_result_and_the_first_can_come_back(first, other):
     assert not solve_batch("a.efg", "out", **other)[0].reused
     assert solve_batch("a.efg", "out")[0].reused
     assert Path("out/a.json").read_bytes() == first
@@ -119,7 +119,7 @@ def test_a_sound_result_past_the_limit_is_reported_and_stays(pool, first):
 
 
 def test_a_game_past_the_limit_is_refused_unread(pool, monkeypatch):
-    monkeypatch.delattr("efgbnb.batch.sources.file_digest")
+    monkeypatch.delattr("efgbnb.batch.jobs.file_digest")
     [entry] = solve_batch(write_constant("a.efg", 1), "out", limits=Limits(max_game_size=1e-5))
     assert entry.error.startswith("a.efg: the file holds more than the limit")
     assert (entry.status, pool.solved) == ("failed", [])

@@ -55,7 +55,7 @@ def test_bounds_are_rounded_outward_to_what_a_spreadsheet_keeps():
         ("interrupted", ["missing.efg"], 130),
     ],
 )
-def test_the_command_prints_a_table_and_exits_with_the_worst_news(
+def test_the_command_prints_a_table_and_exits_with_the_worst_status(
     pool, capsys, ending, more, status
 ):
     pool.status = ending

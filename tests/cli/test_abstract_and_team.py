@@ -9,8 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from efgbnb import GameError, read_game, read_result, solve, write_game, write_result
-from efgbnb.cli import main
+from efgbnb import read_game, read_result, solve, write_game, write_result
 from tests.support.samples import EXAMPLES, max_cut
 
 KUHN = EXAMPLES / "kuhn.efg"
@@ -34,12 +33,11 @@ ABSTRACT = ("abstract", "cards.efg", "map.csv", "--player", 2, "-q")
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run(run):
     Path("cards.efg").write_text(CARDS)
     Path("coins.efg").write_text(COINS)
     Path("map.csv").write_text("A,any\nB,any\n")
-    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+    return run
 
 
 def rows(output):
@@ -109,8 +107,10 @@ def test_a_coarser_abstractions_report_starts_a_finer_one(run):
     Path("coarse.csv").write_text("J,low\nQ,low\nJ check bet,weak\nQ check bet,weak\n")
     Path("fine.csv").write_text("J,low\nQ,low\n")
     coarse = json.loads(run("abstract", KUHN, "coarse.csv", "--json", "-o", "coarse.json")[1])
-    hasty = ("abstract", KUHN, "fine.csv", "--time-limit", 0, "--json")
-    cold, warm = (json.loads(run(*hasty, *more)[1]) for more in ([], ["--initial", "coarse.json"]))
+    flags = ("abstract", KUHN, "fine.csv", "--time-limit", 0, "--json")
+    cold, warm = (
+        json.loads(run(*flags, *more)[1]) for more in ([], ["--initial", "coarse.json"])
+    )
     assert warm["guarantee"] == pytest.approx(coarse["guarantee"], abs=1e-12)
     assert warm["guarantee"]["lower"] > cold["guarantee"]["upper"] + 0.1
     assert (
@@ -147,7 +147,7 @@ def signal_at(monkeypatch):
         ("efgbnb.tree.solve.sequence_form_of", 1, (130, "interrupted")),
         ("efgbnb.tree.solve.sequence_form_of", 2, (130, "interrupted")),
         ("efgbnb.tree.evaluation.sequence_form_of", 1, (0, "optimal")),
-        ("efgbnb.io.json_file.write_text", 1, (0, "optimal")),
+        ("os.fsync", 1, (0, "optimal")),
     ],
 )
 def test_a_signal_at_any_step_gives_a_valid_report(run, signal_at, number, target, call, ending):
@@ -164,7 +164,7 @@ def test_a_signal_at_any_step_gives_a_valid_report(run, signal_at, number, targe
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize(
     ("target", "status"),
-    [("efgbnb.tree.solve.sequence_form_of", 130), ("efgbnb.io.json_file.write_text", 0)],
+    [("efgbnb.tree.solve.sequence_form_of", 130), ("os.fsync", 0)],
 )
 def test_a_signal_at_any_step_gives_a_teams_result(run, signal_at, number, target, status):
     signal_at(number, target)
@@ -216,11 +216,8 @@ def test_every_file_is_read_within_the_limits(run, arguments, name):
     assert f"raise {arguments[-2]}" in errors
 
 
-def test_a_report_that_cannot_be_saved_is_printed(run, monkeypatch):
-    def fail(*arguments):
-        raise GameError("the disk is full")
-
-    monkeypatch.setattr("efgbnb.cli.output.write_json", fail)
+def test_a_report_that_cannot_be_saved_is_printed(run, no_room_for):
+    no_room_for("out.json")
     status, output, errors = run(*ABSTRACT, "-o", "out.json")
     assert (status, json.loads(output)["status"]) == (2, "optimal")
     assert "on standard output instead" in errors

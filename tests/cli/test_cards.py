@@ -5,23 +5,15 @@ import json
 import logging
 import os
 import re
-import signal
 import tempfile
 from fractions import Fraction
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 import pytest
 
 import efgbnb
 from efgbnb import GameError, poker, read_result
-from efgbnb.cards.backend import CardBackend
-from efgbnb.cards.orders import ORDERS
-from efgbnb.cards.rules import Ranking
-from efgbnb.cli import main
-from efgbnb.cli import poker_flags as card_flags
-from efgbnb.cli.text import ProgressTable
 from tests.support.samples import EXAMPLES
 
 KUHN_TREE = EXAMPLES / "kuhn.efg"
@@ -42,13 +34,6 @@ END GAMEDEF
 """
 ENDGAME = "-round 4\n-board 2c7d9hJsKs\n-pot 600\n-reach " + "1 " * 2652
 ROUGH = ("--epsilon", 0.1, "-q")
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Runs a command in an empty folder; gives the status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
 
 
 @pytest.fixture
@@ -122,10 +107,9 @@ def test_flags_make_the_game_that_the_library_makes(run):
     wanted = poker.game("no-limit-holdem", ranking="three-card").subgame(
         board="7s9h9cTc", pot=500, stack=900, bets=[[0.5, 1], []], ranges=("QQ+", "AKs:0.5,JJ")
     )
-    assert read_result("out.npz").strategy.game._spec.is_like(wanted._spec)
+    assert read_result("out.npz").fingerprint == efgbnb.solve(wanted, time_limit=0).fingerprint
     shown = rows(run("info", "no-limit-holdem", *flags)[1])
     assert (shown["ranges"], shown["stack"]) == ("18 and 10 holdings", "900 left to bet")
-    assert get_args(Ranking) == card_flags.RANKINGS
 
 
 def test_the_stack_of_a_whole_game_and_of_an_endgame(facts):
@@ -217,13 +201,9 @@ def test_results_pass_between_a_card_game_and_its_tree(run, facts):
     assert facts("evaluate", *game, "tree.json")["guarantee"] == pytest.approx(tree, abs=1e-4)
 
 
-def test_a_signal_ends_a_large_solve_with_its_best_strategy(run, facts, monkeypatch):
-    def interrupt_once_there_is_a_strategy(table, progress):
-        if progress.lower_bound > -100 and not sent:
-            sent.append(signal.raise_signal(signal.SIGTERM))  # a background job ignores SIGINT
-
-    sent, handlers = [], list(logging.getLogger("efgbnb").handlers)
-    monkeypatch.setattr(ProgressTable, "update", interrupt_once_there_is_a_strategy)
+def test_a_signal_ends_a_large_solve_with_its_best_strategy(run, facts, terminate_above):
+    handlers = list(logging.getLogger("efgbnb").handlers)
+    terminate_above(-100)
     status, output, errors = run("solve", "rhode-island", "--buckets", "all,4,4", "-o", "out.npz")
     assert (status, rows(output)["status"]) == (130, "interrupted")
     assert "the refinement's" in rows(output)["note"]
@@ -246,13 +226,10 @@ def test_a_large_strategy_is_not_printed(run):
     assert "note" not in rows(output)  # these buckets forget nothing
 
 
-def test_a_result_that_cannot_be_saved_goes_to_a_spare_file(run, monkeypatch, tmp_path):
-    def fail_at_first(backend, result, path, write=CardBackend.write_result):
-        if path == "out.npz":
-            raise GameError("out.npz: cannot write the file: No space left on device")
-        write(backend, result, path)
-
-    monkeypatch.setattr(CardBackend, "write_result", fail_at_first)
+def test_a_result_that_cannot_be_saved_goes_to_a_spare_file(
+    run, no_room_for, monkeypatch, tmp_path
+):
+    no_room_for("out.npz")
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     status, output, errors = run("solve", "kuhn", "-q", "-o", "out.npz")
     (spare,) = tmp_path.iterdir()
@@ -308,6 +285,18 @@ def test_plot_draws_a_saved_result(run):
     assert run("plot", "large.npz", "-o", "b.svg")[0] == 0
 
 
+def test_the_size_limit_of_plot_is_for_the_result_and_not_the_game(run):
+    pytest.importorskip("matplotlib")
+    Path("small.game").write_text("#" * 2000 + "\n" + DEFINITION)
+    uniform = {betting: [0.5, 0.5] for betting in poker.read_game("small.game").bettings(1)}
+    Path("play.json").write_text(json.dumps(uniform))
+    command = ("plot", "play.json", "--strategy", "-o", "a.svg")
+    assert 'it lacks "format": "efgbnb-result"; a strategy of your own' in run(*command)[2]
+    command += ("--game", "small.game", "--max-data-size")
+    assert run(*command, 0.001)[0] == 0
+    assert "play.json: the file holds more than the limit" in run(*command, 1e-5)[2]
+
+
 RIVER = ("no-limit-holdem", "--board", "Kd9s6h4c2d", "--ranges", "99+,87s", "TT-QQ,KQ")
 
 
@@ -352,5 +341,14 @@ def test_a_flag_with_nothing_to_apply_to_is_refused(flags, run):
     assert (status, f"{flags[0]} needs" in errors) == (2, True)
 
 
-def test_the_flags_offer_every_order():
-    assert card_flags.ORDERS == ORDERS
+@pytest.mark.parametrize(
+    ("flag", "use"),
+    [
+        ("--ranking", lambda choice: poker.game("kuhn", ranking=choice)),
+        ("--bucket-order", lambda choice: poker.game("kuhn").hands(1, order=choice)),
+    ],
+)
+def test_a_flag_offers_every_choice_of_the_library(run, flag, use):
+    offered = re.search(rf"{flag} {{(.*)}}", run("solve", "--help")[1])[1].split(",")
+    with pytest.raises(GameError, match=f"must be one of {', '.join(offered)}, not 'other'"):
+        use("other")

@@ -9,19 +9,17 @@ from pathlib import Path
 import pytest
 
 import efgbnb
-from efgbnb import GameError, read_result, write_game
-from efgbnb.cli import main
+from efgbnb import read_result, write_game
 from tests.support.samples import EXAMPLES, SAMPLE, max_cut
 
 KUHN, LEDUC = EXAMPLES / "kuhn.efg", EXAMPLES / "forgetful-leduc.efg"
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
+def run(run):
     """Runs a command in a folder that has sample.efg; gives the status, output and errors."""
-    monkeypatch.chdir(tmp_path)
     Path("sample.efg").write_text(SAMPLE)
-    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+    return run
 
 
 def rows(output):
@@ -98,11 +96,8 @@ def test_the_output_is_checked_before_solving(run, monkeypatch, output):
     assert "would overwrite the input" in errors or "folder does not exist" in errors
 
 
-def test_a_result_that_cannot_be_saved_is_printed(run, monkeypatch):
-    def disk_full(data, path):
-        raise GameError("out.json: cannot write the file")
-
-    monkeypatch.setattr("efgbnb.cli.output.write_json", disk_full)
+def test_a_result_that_cannot_be_saved_is_printed(run, no_room_for):
+    no_room_for("out.json")
     status, output, errors = run("solve", KUHN, "-o", "out.json")
     assert (status, json.loads(output)["format"]) == (2, "efgbnb-result")
     assert "on standard output instead" in errors

@@ -6,17 +6,10 @@ from pathlib import Path
 import pytest
 
 from efgbnb import paper, write_game
-from efgbnb.cli import main
 from efgbnb.generators import random_game
 from tests.support.samples import EXAMPLES, example
 
 DOORS = EXAMPLES / "irrational-value.efg"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
 
 
 def flags(options):

@@ -13,32 +13,24 @@ import pytest
 
 import efgbnb
 from efgbnb import poker, read_result
-from efgbnb.cards.files.results import LEARNING, SOLVE, card_checkpoint_in
-from efgbnb.cli import learning as learn_outputs
-from efgbnb.cli import main
-from efgbnb.cli.text import ProgressTable
-from tests.support.batches import until
+from tests.support.batches import stored_array, stored_header, until
 from tests.support.samples import EXAMPLES
 
 LEDUC, LEDUC_VALUE = poker.game("leduc"), -0.0856064240
 BRIEF = ("--time-limit", 0.2)
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+checkpoint_kinds = pytest.mark.parametrize(
+    ("command", "kind"), [("solve", "card-checkpoint"), ("learn", "learning-checkpoint")]
+)
 
 
 def assert_saved(result_file, bucket_file):
     """The two files have the same buckets, and the strategy wins what the result says."""
     result = read_result(result_file)
     game = poker.game(result.strategy.game.title)
-    assert np.array_equal(
-        poker.read_buckets(game, bucket_file)[1], result.strategy._layout.buckets[1]
-    )
+    buckets = poker.read_buckets(game, bucket_file)
+    assert np.array_equal(buckets[1], stored_array(result_file, "round2"))
     assert (
         efgbnb.evaluate(game, result.strategy, result.player).guarantee >= result.lower_bound - 1e-9
     )
@@ -86,13 +78,8 @@ def test_sizes_are_listed_saved_and_drawn(run):
     assert "mbb/g" in Path("p.svg").read_text()
 
 
-def test_ctrl_c_between_sizes_keeps_those_that_are_done(run, monkeypatch):
-    def save(*arguments, real=learn_outputs.Outputs.save):
-        monkeypatch.setattr(learn_outputs.Outputs, "save", real)
-        signal.raise_signal(signal.SIGINT)
-        return real(*arguments)
-
-    monkeypatch.setattr(learn_outputs.Outputs, "save", save)
+def test_ctrl_c_between_sizes_keeps_those_that_are_done(run, before_saving):
+    before_saving("b-all-2.npz", lambda: signal.raise_signal(signal.SIGINT))
     flags = ["--sizes", "all,2/all,3/all,4", "--player", "both", "--write-buckets", "b.npz"]
     status, out, _ = run("learn", "leduc", *flags, *BRIEF, "--json")
     first = json.loads(out)["sizes"][0]
@@ -149,45 +136,40 @@ def test_outputs_that_fail_late_are_saved_elsewhere(run, monkeypatch, tmp_path):
 
 
 @posix
-@pytest.mark.parametrize("command", ["solve", "learn"])
-def test_sigterm_saves_the_best_so_far(run, monkeypatch, command):
-    def update(table, progress):
-        if progress.lower_bound > -100:
-            signal.raise_signal(signal.SIGTERM)
-
-    monkeypatch.setattr(ProgressTable, "update", update)
+@checkpoint_kinds
+def test_sigterm_saves_the_best_so_far(run, terminate_above, command, kind):
+    terminate_above(-100)
     flags = ["-o", "r.npz", "--write-buckets", "b.npz", "--checkpoint", "kept", "--epsilon", 0]
     assert run(command, "royal-flop", "--buckets", "all,4", *flags)[0] == 130
     result = assert_saved("r.npz", "b.npz")
     assert (result.status, result.lower_bound > -100) == ("interrupted", True)
-    with card_checkpoint_in("kept", SOLVE if command == "solve" else LEARNING) as stored:
-        # Finishing comes after the checkpoint, and may spend a millionth of the value.
-        assert -100 < stored.result.lower_bound <= result.lower_bound + 1e-4
-        assert stored.result.upper_bound == result.upper_bound
+    stored = stored_header("kept", kind)
+    # Postprocessing comes after the checkpoint, and may spend a millionth of the value.
+    assert -100 < stored["lower_bound"] <= result.lower_bound + 1e-4
+    assert stored["upper_bound"] == result.upper_bound
 
 
 @posix
-@pytest.mark.parametrize(("command", "kind"), [("solve", SOLVE), ("learn", LEARNING)])
+@checkpoint_kinds
 def test_after_kill_9_the_same_command_resumes_no_worse(run, command, kind):
     flags = [command, "royal-flop", "--buckets", "all,4", "--checkpoint", "kept", "-q"]
     flags += ["-o", "r.npz", "--write-buckets", "b.npz"]
 
     def kept():
-        with card_checkpoint_in("kept", kind) as stored:
-            return stored.result
+        return stored_header("kept", kind)
 
     endless = [sys.executable, "-m", "efgbnb", *flags, "--epsilon=0", "--checkpoint-interval=0"]
     with subprocess.Popen(endless) as process:
         try:
-            until(lambda: Path("kept").exists() and kept().lower_bound > -60)
+            until(lambda: Path("kept").exists() and kept()["lower_bound"] > -60)
         finally:
             process.kill()
     before = kept()
     assert (process.returncode, Path("r.npz").exists()) == (-signal.SIGKILL, False)
     assert run(*flags, "--time-limit", 0.3)[0] in (0, 3)
     after = assert_saved("r.npz", "b.npz")
-    assert after.lower_bound >= before.lower_bound - 1e-6
-    assert after.seconds > before.seconds
+    assert after.lower_bound >= before["lower_bound"] - 1e-6
+    assert after.seconds > before["seconds"]
 
 
 @posix

@@ -32,7 +32,7 @@ def test_a_saved_result_says_whose_play_it_locks(run):
     assert read_result("one.npz").strategy.look_up("Ks", "") == {"c": 0, "r": 1}
 
 
-def test_slips_with_locks_are_named(run):
+def test_mistakes_with_locks_are_named(run):
     Path("calls.json").write_text(json.dumps({"facing": "call"}))
     run("solve", "sample.efg", "-o", "one.json", "-q")
     for flags, message in (

@@ -34,7 +34,7 @@ from efgbnb.runtime.checkpoint import Checkpointer
 from efgbnb.tree import lp
 from efgbnb.tree.solve import TreeJob
 
-def deadly(function):
+def killing(function):
     def call(*arguments):
         if next(calls) == int(sys.argv[1]):
             os.kill(os.getpid(), signal.SIGKILL)
@@ -42,7 +42,7 @@ def deadly(function):
     return call
 
 calls, solve = itertools.count(), lp.LinearProgram._run
-os.chmod, os.fsync, os.replace = map(deadly, (os.chmod, os.fsync, os.replace))
+os.chmod, os.fsync, os.replace = map(killing, (os.chmod, os.fsync, os.replace))
 without = ("local_search", "first_order", "obbt")
 job = TreeJob(pickle.load(open("game", "rb")), 1, Settings(epsilon=1e-7), without=without)
 checkpointer = Checkpointer(job, checkpoint_config("saved", 0))

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from efgbnb import solve_batch
 from tests.support.samples import EXAMPLES, SAMPLE
 
 COMMAND = [sys.executable, "-m", "efgbnb"]
@@ -23,6 +24,34 @@ def test_a_small_solve_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in errors.splitlines()}
     assert "numpy" in imported
     assert not imported & {"scipy", "numba"}
+
+
+# As sitecustomize.py, this lists every module that a new process imports.
+IMPORT_LOG = """
+import os, sys
+
+class Recorder:
+    def find_spec(self, name, *unused):
+        with open(os.path.join(os.path.dirname(__file__), "imports"), "a") as file:
+            print(name, file=file)
+
+sys.meta_path.insert(0, Recorder())
+"""
+
+
+@pytest.mark.parametrize("process", ["command", "worker of a batch"])
+def test_the_solve_of_a_tree_imports_no_card_module(tmp_path, monkeypatch, process):
+    (tmp_path / "sitecustomize.py").write_text(IMPORT_LOG)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    game = EXAMPLES / "irrational-value.efg"
+    if process == "command":
+        flags = ["-o", tmp_path / "out.json", "--checkpoint", tmp_path / "kept"]
+        subprocess.run([*COMMAND, "solve", game, *flags], capture_output=True, check=True)
+    else:
+        assert solve_batch(game, tmp_path / "out")[0].status == "optimal"
+    imported = (tmp_path / "imports").read_text().split()
+    assert "efgbnb.tree" in imported
+    assert [name for name in imported if name.startswith(("efgbnb.cards", "efgbnb.poker"))] == []
 
 
 def test_an_ascii_terminal_gets_escapes(tmp_path):

@@ -36,7 +36,7 @@ def test_a_card_strategy_brings_its_buckets(run):
     assert run("report", "leduc", "r.npz", "--splits")[1].count("round 2, bucket") >= 2
 
 
-def test_slips_are_named(run):
+def test_mistakes_are_named(run):
     run("solve", KUHN, "-o", "r.json", "-q")
     for flags, message in (
         (["--splits"], "needs an abstraction"),

@@ -34,3 +34,21 @@ def shared_passes(monkeypatch):
     monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
     monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
     monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)
+
+
+@pytest.fixture
+def on_pass(monkeypatch):
+    """Has `action` called after each shared pass. Gives the list of how many answered each."""
+
+    def arrange(action):
+        def distribute(self, message, uses_tables, real=passes.SharedPasses.distribute):
+            answers, left = real(self, message, uses_tables)
+            answered.append(len(answers))
+            action(self, len(answered))
+            return answers, left
+
+        answered = []
+        monkeypatch.setattr(passes.SharedPasses, "distribute", distribute)
+        return answered
+
+    return arrange

@@ -6,7 +6,6 @@ import signal
 import pytest
 
 from efgbnb import abstract, evaluate, poker, solve
-from efgbnb.cards import distributed as passes
 from tests.support.tuned_search import PATIENCE
 
 pytestmark = [
@@ -17,23 +16,9 @@ pytestmark = [
 LEDUC_VALUE, FORGETFUL_VALUE = -0.0856064, -0.196473
 
 
-def on_pass(monkeypatch, action):
-    """Calls `action` after each shared pass. Returns the list of how many answered each."""
-    share, answered = passes.SharedPasses.distribute, []
-
-    def shared(self, message, uses_tables):
-        answers, left = share(self, message, uses_tables)
-        answered.append(len(answers))
-        action(self, len(answered))
-        return answers, left
-
-    monkeypatch.setattr(passes.SharedPasses, "distribute", shared)
-    return answered
-
-
-def test_both_workers_anneal_and_their_tables_reach_the_checkpoint(client, monkeypatch, tmp_path):
+def test_both_workers_anneal_and_their_tables_reach_the_checkpoint(client, on_pass, tmp_path):
     game = abstract(poker.game("leduc"), [None, 3]).game
-    answered = on_pass(monkeypatch, lambda self, made: made == 100 and self._stop.request())
+    answered = on_pass(lambda self, made: made == 100 and self._stop.request())
     result = solve(game, scheduler=client, checkpoint=tmp_path / "kept")
     assert (result.status, set(answered)) == ("interrupted", {2})
     assert -0.5 < result.lower_bound <= FORGETFUL_VALUE <= result.upper_bound < 0.5
@@ -42,20 +27,20 @@ def test_both_workers_anneal_and_their_tables_reach_the_checkpoint(client, monke
     assert alone.status == "optimal"
 
 
-@pytest.mark.parametrize("fate", [signal.SIGSTOP, signal.SIGKILL], ids=["frozen", "killed"])
-def test_a_lost_worker_costs_only_time(fate, client, monkeypatch):
+@pytest.mark.parametrize("number", [signal.SIGSTOP, signal.SIGKILL], ids=["frozen", "killed"])
+def test_a_lost_worker_costs_only_time(number, client, on_pass):
     victim = min(client.run(os.getpid).values())
 
-    def strike(self, made):
+    def send_signal(self, made):
         if made == 30:
-            self._patience = 2 if fate == signal.SIGSTOP else PATIENCE
-            os.kill(victim, fate)
+            self._patience = 2 if number == signal.SIGSTOP else PATIENCE
+            os.kill(victim, number)
 
-    answered, game = on_pass(monkeypatch, strike), poker.game("leduc")
+    answered, game = on_pass(send_signal), poker.game("leduc")
     try:
         result = solve(game, epsilon=0.03, scheduler=client)
     finally:
-        if fate == signal.SIGSTOP:
+        if number == signal.SIGSTOP:
             os.kill(victim, signal.SIGCONT)
     assert answered[:31] == [2] * 30 + [1]
     assert result.status == "optimal"
@@ -63,10 +48,10 @@ def test_a_lost_worker_costs_only_time(fate, client, monkeypatch):
     assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-9)
 
 
-def test_workers_play_by_the_locks(client, monkeypatch):
+def test_workers_play_by_the_locks(client, on_pass):
     game, locks = poker.game("leduc"), {1: {"Q:": "raise"}, 2: {"K:r": "fold", "rc/r": "call"}}
     alone = solve(game, epsilon=0.01, locks=locks)
-    answered = on_pass(monkeypatch, lambda self, made: None)
+    answered = on_pass(lambda self, made: None)
     shared = solve(game, epsilon=0.2, locks=locks, scheduler=client)
     assert (shared.status, set(answered)) == ("optimal", {2})
     assert shared.lower_bound <= alone.upper_bound

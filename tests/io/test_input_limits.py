@@ -8,11 +8,17 @@ from fractions import Fraction
 
 import pytest
 
-from efgbnb import GameError, GameWarning, Limits, evaluate, read_game, read_result, write_game
+from efgbnb import (
+    GameError,
+    GameWarning,
+    Limits,
+    evaluate,
+    read_game,
+    read_result,
+    solve,
+    write_game,
+)
 from efgbnb.cli import main
-from efgbnb.common.limits import flag_of
-from efgbnb.io.encoding import read_utf8
-from efgbnb.tree.files.results import read_play
 from tests.support.samples import SAMPLE, read_text
 
 LONG_LABEL = SAMPLE.replace("strong", "s" * 50)
@@ -30,6 +36,10 @@ EDGES = {
     "number": (SAMPLE.replace("1.5,", "1.5" + "0" * 1997 + ","), "max_number_length", 2000, 1999),
     "exponent": (SAMPLE.replace("1.5,", "15e-000001,"), "max_exponent_length", 6, 5),
 }
+
+
+def flag_of(name):
+    return "--" + name.replace("_", "-")
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -79,10 +89,11 @@ def test_a_game_is_refused_as_soon_as_its_actions_promise_too_many_nodes(tmp_pat
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_other_files_have_a_size_limit_of_their_own(tmp_path, pack):
-    (tmp_path / "data").write_bytes(pack(b"x" * 1000))
-    assert read_utf8(tmp_path / "data", Limits(max_data_size=0.001)) == (b"x" * 1000, [])
+    result = solve(read_text(tmp_path, SAMPLE))
+    (tmp_path / "data").write_bytes(pack(json.dumps(result.to_dict()).ljust(100_000).encode()))
+    assert read_result(tmp_path / "data", limits=Limits(max_data_size=0.1)) == result
     with pytest.raises(GameError, match="raise --max-data-size"):
-        read_utf8(tmp_path / "data", Limits(max_data_size=0.000999))
+        read_result(tmp_path / "data", limits=Limits(max_data_size=0.099999))
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Limits)])
@@ -139,9 +150,9 @@ def test_payoffs_too_long_to_add_along_a_path_are_not_moved_to_the_leaves(tmp_pa
         write_game(game, tmp_path / "portable.efg")
 
 
-@pytest.mark.parametrize("opening", ["[", '{"a":', '["]\\\\", "\\"]", '])
-def test_deep_json_is_refused(tmp_path, opening):
-    (tmp_path / "result.json").write_text(opening * 101)
+@pytest.mark.parametrize("level", ["[", '{"a":', '["]\\\\", "\\"]", '])
+def test_deep_json_is_refused(tmp_path, level):
+    (tmp_path / "result.json").write_text(level * 101)
     with pytest.raises(GameError, match="nested too deeply: more than 100 levels"):
         read_result(tmp_path / "result.json")
 
@@ -149,5 +160,7 @@ def test_deep_json_is_refused(tmp_path, opening):
 def test_brackets_in_json_strings_are_not_nesting(tmp_path):
     labels = ["\\", "[" * 200, '"' + "{" * 200, ""]
     entries = [{"infoset": k, "label": s, "probabilities": [1]} for k, s in enumerate(labels)]
-    (tmp_path / "strategy.json").write_text(json.dumps(entries))
-    assert read_play(tmp_path / "strategy.json").play == entries
+    data = solve(read_text(tmp_path, SAMPLE)).to_dict() | {"strategy": entries}
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    listed = read_result(tmp_path / "result.json").strategy.to_list()
+    assert listed == [entry | {"actions": [""]} for entry in entries]

@@ -1,8 +1,11 @@
-"""What the tests of batches share."""
+"""Helpers for the tests of batches and of commands that run long."""
 
 import csv
+import json
 import time
 from pathlib import Path
+
+import numpy as np
 
 from efgbnb import write_game
 from efgbnb.generators import leduc
@@ -30,6 +33,18 @@ def write_endless(path):
 def summary(folder="out"):
     with open(Path(folder, "summary.csv"), encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def stored_array(path, name):
+    """Of a card game's result or checkpoint."""
+    with np.load(path) as arrays:
+        return arrays[name]
+
+
+def stored_header(path, kind):
+    header = json.loads(stored_array(path, "header").tobytes())
+    assert header["format"] == f"efgbnb-{kind}"
+    return header
 
 
 def until(condition):

@@ -19,7 +19,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import distributed
 
@@ -31,6 +31,8 @@ from efgbnb.io.atomic import replacing
 
 _log = logging.getLogger("efgbnb.batch")
 _dask: Any = distributed  # most of it has no annotations
+_Dask: TypeAlias = Any
+"""One of its clients, workers, futures or queues."""
 
 _STOP = "stop"
 _POLL_SECONDS = 0.5
@@ -40,8 +42,10 @@ _NO_WORKERS_SECONDS = 900.0
 
 
 class DaskPool:
-    def __init__(self, client: Any, size: int | None, threads: int) -> None:  # noqa: ANN401
-        self._client, self._size, self._threads_per_job = client, size, threads
+    def __init__(self, client: _Dask, size: int | None, threads: int) -> None:
+        self._client = client
+        self._size = size
+        self._threads_per_job = threads
         self._address = printable(client.scheduler.address)
         self._threads = 0
         self._last_heard = self._last_had_workers = self._last_polled = time.monotonic()
@@ -51,9 +55,8 @@ class DaskPool:
 
     def capacity(self) -> int:
         now = time.monotonic()
-        if (
-            now > self._last_polled + _SILENT_SECONDS / 2
-        ):  # this process was suspended, and heard nothing
+        # After this process was suspended, the scheduler's silence means nothing.
+        if now > self._last_polled + _SILENT_SECONDS / 2:
             self._last_heard = self._last_had_workers = now
         self._last_polled = now
         if self._client.status == "closed" or now > self._last_heard + _SILENT_SECONDS:
@@ -70,12 +73,12 @@ class DaskPool:
         key = f"efgbnb-batch-{uuid.uuid4().hex}"
         try:
             with ExitStack() as stack:
-                down, up = _queues(stack, key, self._client)
-                down.put(packed)
+                queues = _open_queues(stack, key, self._client)
+                queues.to_task.put(packed)
                 del packed
                 future = self._client.submit(_task, key, key=key)
                 stack.callback(future.release)
-                return _follow(future, down, up, job, requests)
+                return _follow(future, queues, job, requests)
         except (OSError, CancelledError, asyncio.CancelledError, _dask.KilledWorker):
             return self._lost("left the cluster", requests)
         except Exception as error:  # raised on the worker, or by a client that is closing
@@ -108,16 +111,25 @@ class DaskPool:
                 return
 
 
-def _queues(stack: ExitStack, key: str, client: Any) -> list[Any]:  # noqa: ANN401
+class _Queues(NamedTuple):
+    to_task: _Dask
+    """The packed job, and perhaps later _STOP."""
+    from_task: _Dask
+    """Checkpoints."""
+
+
+def _open_queues(stack: ExitStack, key: str, client: _Dask) -> _Queues:
     names = (f"{key}-down", f"{key}-up")
-    return [stack.enter_context(closing(_dask.Queue(name, client))) for name in names]
+    return _Queues(*(stack.enter_context(closing(_dask.Queue(name, client))) for name in names))
 
 
 def _pack(job: BatchJob) -> bytes:
+    """With the contents of its files."""
+    source = job.source
     try:
-        game = job.game.read_bytes() if isinstance(job.game, Path) else None
+        game = source.game.read_bytes() if isinstance(source.game, Path) else None
     except OSError as error:
-        raise GameError(f"{job.shown}: cannot read the file: {error.strerror}") from error
+        raise GameError(f"{source.shown}: cannot read the file: {error.strerror}") from error
     checkpoint = None
     if job.checkpoint is not None:
         with suppress(OSError):
@@ -125,13 +137,13 @@ def _pack(job: BatchJob) -> bytes:
     return pickle.dumps((job, game, checkpoint))
 
 
-def _follow(future: Any, down: Any, up: Any, job: BatchJob, requests: StopRequests) -> Outcome:  # noqa: ANN401
-    told = False
+def _follow(future: _Dask, queues: _Queues, job: BatchJob, requests: StopRequests) -> Outcome:
+    is_stop_sent = False
     while not requests.abandon.is_set():
         with suppress(TimeoutError):
             future.exception(timeout=_POLL_SECONDS)
         done = future.done()
-        if (checkpoints := up.get(batch=True)) and job.checkpoint is not None:
+        if (checkpoints := queues.from_task.get(batch=True)) and job.checkpoint is not None:
             try:
                 with replacing(job.checkpoint) as file:
                     file.write(checkpoints[-1])
@@ -140,19 +152,19 @@ def _follow(future: Any, down: Any, up: Any, job: BatchJob, requests: StopReques
         if done:
             outcome: Outcome = future.result()
             return outcome
-        if requests.stop.is_set() and not told:
-            if down.get(batch=True):  # no worker has taken the job, and now none can
+        if requests.stop.is_set() and not is_stop_sent:
+            if queues.to_task.get(batch=True):  # no worker has taken the job, and now none can
                 break
-            down.put(_STOP)
-            told = True
+            queues.to_task.put(_STOP)
+            is_stop_sent = True
     return Lost("was abandoned")
 
 
 def _task(key: str) -> Outcome:
     """Runs on a Dask worker."""
     with ExitStack() as stack:
-        down, up = _queues(stack, key, _dask.get_client())
-        messages = down.get(batch=True)
+        queues = _open_queues(stack, key, _dask.get_client())
+        messages = queues.to_task.get(batch=True)
         if not messages or _STOP in messages:
             return Lost("left the cluster")
         worker = _dask.get_worker()
@@ -162,10 +174,10 @@ def _task(key: str) -> Outcome:
             job = _unpack(messages.pop(), Path(scratch))
         except OSError as error:
             return Failed(f"a Dask worker cannot store the game: {error.strerror}")
-        link = _Link(key, worker, down, up, job.checkpoint)
+        channel = _TaskChannel(key, worker, queues, job.checkpoint)
         with closing(WorkerProcess()) as process:
-            outcome = process.run(job, link.requests, link.poll)
-        link.send_checkpoint()
+            outcome = process.run(job, channel.requests, channel.poll)
+        channel.send_checkpoint()
         return outcome
 
 
@@ -174,20 +186,23 @@ def _unpack(packed: bytes, scratch: Path) -> BatchJob:
     job, game, checkpoint = parts
     if game is not None:
         (scratch / "game").write_bytes(game)
-        job = replace(job, game=scratch / "game")
+        job = job._replace(source=replace(job.source, game=scratch / "game"))
     if checkpoint is not None:
         (scratch / "checkpoint").write_bytes(checkpoint)
-    return replace(job, checkpoint=job.checkpoint and scratch / "checkpoint")
+    return job._replace(checkpoint=job.checkpoint and scratch / "checkpoint")
 
 
-class _Link:
+class _TaskChannel:
     """A task's side of the queues."""
 
-    def __init__(self, key: str, worker: Any, down: Any, up: Any, checkpoint: Path | None) -> None:  # noqa: ANN401
+    def __init__(self, key: str, worker: _Dask, queues: _Queues, checkpoint: Path | None) -> None:
         self.requests = StopRequests()
-        self._key, self._worker, self._down, self._up = key, worker, down, up
+        self._key = key
+        self._worker = worker
+        self._queues = queues
         self._checkpoint = checkpoint
-        self._sent, self._polled = self._stamp(), time.monotonic()
+        self._sent = self._file_version()
+        self._polled = time.monotonic()
 
     def poll(self) -> None:
         if time.monotonic() < self._polled + _POLL_SECONDS:
@@ -197,19 +212,19 @@ class _Link:
         if task is None or task.state == "cancelled" or self._worker.status.name.startswith("clos"):
             self.requests.abandon.set()
             return
-        if self._down.get(batch=True):
+        if self._queues.to_task.get(batch=True):
             self.requests.stop.set()
         self.send_checkpoint()
         self._polled = time.monotonic()
 
     def send_checkpoint(self) -> None:
-        stamp = self._stamp()
-        if self._checkpoint is not None and stamp not in (None, self._sent):
-            self._sent = stamp
+        version = self._file_version()
+        if self._checkpoint is not None and version not in (None, self._sent):
+            self._sent = version
             with suppress(FileNotFoundError):
-                self._up.put(self._checkpoint.read_bytes())
+                self._queues.from_task.put(self._checkpoint.read_bytes())
 
-    def _stamp(self) -> tuple[int, int] | None:
+    def _file_version(self) -> tuple[int, int] | None:
         with suppress(OSError):
             if self._checkpoint is not None:
                 status = self._checkpoint.stat()

@@ -7,7 +7,7 @@ import queue
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from efgbnb.batch.folder import Folder
@@ -22,7 +22,8 @@ _log = logging.getLogger("efgbnb.batch")
 _log.addHandler(logging.NullHandler())
 
 _ATTEMPTS = 3
-_POLL_SECONDS, _SUMMARY_SECONDS = 0.05, 2.0
+_POLL_SECONDS = 0.05
+_SUMMARY_SECONDS = 2.0
 # Schedulers commonly leave 30 seconds between SIGTERM and SIGKILL.
 _GRACE_SECONDS = 20.0
 # A job that is abandoned only has a process to kill, unless its cluster has gone silent.
@@ -33,46 +34,42 @@ class Dispatcher:
     """Runs on a thread of its own, where no Ctrl-C can fall between two steps of a save."""
 
     def __init__(
-        self,
-        folder: Folder,
-        files_by_game: Sequence[GameFiles],
-        entries: list[BatchEntry],
-        report: Callable[[BatchEntry], None],
+        self, folder: Folder, files_by_game: Sequence[GameFiles], entries: list[BatchEntry]
     ) -> None:
+        """`entries` is kept up to date."""
         self.requests = StopRequests()
-        self._folder, self._files_by_game, self._entries, self._report = (
-            folder,
-            files_by_game,
-            entries,
-            report,
-        )
-        self._waiting = deque(index for index, entry in enumerate(entries) if _is_due(entry))
+        self.finished: queue.SimpleQueue[BatchEntry] = queue.SimpleQueue()
+        """Each game's final entry, as it comes."""
+        self._folder = folder
+        self._files_by_game = files_by_game
+        self._entries = entries
+        self._waiting = deque(index for index, entry in enumerate(entries) if _needs_solving(entry))
         self._running: dict[int, threading.Thread] = {}
         self._outcomes: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
         self._losses: Counter[int] = Counter()
-        self._settled = 0
-        self._summarised, self._summary_time = list(entries), time.monotonic()
+        self._num_finished = 0
+        self._summarised = list(entries)
+        self._summary_time = time.monotonic()
 
     def run(self, pool: Pool) -> None:
         try:
             for index, entry in enumerate(self._entries):
-                if not _is_due(entry):
+                if not _needs_solving(entry):
                     self._finish(index, entry)
             while (self._waiting or self._running) and not self.requests.stop.is_set():
                 try:
                     capacity = pool.capacity()
                 except GameError as error:
-                    self._give_up(str(error))
+                    self._fail_remaining(str(error))
                     break
                 while self._waiting and len(self._running) < capacity:
                     self._start(self._waiting.popleft(), pool)
                 self._collect()
-                self._summarise_now_and_then()
+                self._update_summary()
             deadline = time.monotonic() + _GRACE_SECONDS
-            while self._running and not self.requests.abandon.is_set():
+            abandon = self.requests.abandon
+            while self._running and not abandon.is_set() and time.monotonic() < deadline:
                 self._collect()
-                if time.monotonic() > deadline:
-                    break
         finally:
             self._abandon()
             pool.close()
@@ -101,9 +98,9 @@ class Dispatcher:
         start_thread(thread)
         self._running[index] = thread
 
-    def _collect(self, seconds: float = _POLL_SECONDS) -> None:
+    def _collect(self) -> None:
         try:
-            index, outcome = self._outcomes.get(timeout=seconds)
+            index, outcome = self._outcomes.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             return
         self._running.pop(index).join()
@@ -111,9 +108,7 @@ class Dispatcher:
         if isinstance(outcome, Failed):
             self._fail(index, outcome.cause)
         elif isinstance(outcome, Solved):
-            entry = self._files_by_game[index].save(
-                outcome.result, outcome.game_digest, outcome.warnings
-            )
+            entry = self._files_by_game[index].save(outcome)
             self._entries[index] = entry
             if entry.status == "interrupted" and not stopping:
                 self._retry(index, "was told to stop")
@@ -139,20 +134,20 @@ class Dispatcher:
 
     def _finish(self, index: int, entry: BatchEntry) -> None:
         self._entries[index] = entry
-        self._settled += 1
+        self._num_finished += 1
         for warning in entry.warnings:
             _log.warning("%s", warning)
         if entry.error is not None:
             named = entry.error.startswith(printable(self._files_by_game[index].source.shown))
             _log.error("%s%s", "" if named else f"{entry.name}: ", entry.error)
-        news = entry.status + ", from an earlier run" * entry.reused
-        _log.info("%s: %s (%d of %d)", entry.name, news, self._settled, len(self._entries))
-        self._report(entry)
+        status = entry.status + ", from an earlier run" * entry.reused
+        _log.info("%s: %s (%d of %d)", entry.name, status, self._num_finished, len(self._entries))
+        self.finished.put(entry)
 
-    def _give_up(self, cause: str) -> None:
+    def _fail_remaining(self, cause: str) -> None:
         self._abandon()
         for index, entry in enumerate(self._entries):
-            if _is_due(entry):
+            if _needs_solving(entry):
                 self._fail(index, cause)
 
     def _abandon(self) -> None:
@@ -163,7 +158,7 @@ class Dispatcher:
             self._collect()
         self._running.clear()
 
-    def _summarise_now_and_then(self) -> None:
+    def _update_summary(self) -> None:
         if time.monotonic() < self._summary_time + _SUMMARY_SECONDS:
             return
         if self._entries != self._summarised:
@@ -175,5 +170,5 @@ class Dispatcher:
         self._summary_time = time.monotonic()
 
 
-def _is_due(entry: BatchEntry) -> bool:
+def _needs_solving(entry: BatchEntry) -> bool:
     return entry.status in ("pending", "interrupted")

@@ -2,41 +2,47 @@
 
 from __future__ import annotations
 
-import errno
 import itertools
 import json
 import os
-import sys
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from efgbnb.batch import summary
-from efgbnb.batch.sources import Source, file_digest, file_name
+from efgbnb.batch.jobs import Source, file_digest
 from efgbnb.batch.summary import BatchEntry
 from efgbnb.common import checks
 from efgbnb.errors import GameError
-from efgbnb.io.atomic import FilePath, check_writable, write_text
+from efgbnb.io.atomic import FilePath, check_writable, try_lock, unlock, write_text
 from efgbnb.io.json_file import field, too_new, typed
 
 _FORMAT, _VERSION = "efgbnb-batch-record", 1
 
 SUMMARY = "summary.csv"
 RECORD = "record"
-_STATE, _SUPERSEDED = ".efgbnb-batch", "superseded"
+_STATE = ".efgbnb-batch"
+_SUPERSEDED = "superseded"
+# File names have at most 255 bytes, and a name still gets endings.
+_LONGEST_NAME_BYTES = 200
 
 
 class Origin(NamedTuple):
+    """What a result was solved from."""
+
     game_digest: str
     warnings: tuple[str, ...]
 
 
 @dataclass
 class Record:
+    """What batches have written under one name."""
+
     source: str | None
     """The game's path from the output folder; empty if the user named it; None if not known."""
     origin_of_result: dict[str, Origin]
@@ -53,7 +59,7 @@ def write_record(record: Record, path: Path) -> None:
 
 
 def read_record(path: Path) -> Record:
-    """A damaged record counts as empty. Raises GameError for one that may be sound."""
+    """A damaged record counts as empty. Raises GameError for one that is unreadable or too new."""
     try:
         data = json.loads(path.read_bytes())
         if field(data, "format", str) != _FORMAT:
@@ -77,14 +83,15 @@ class Folder:
     """No file of the user's is overwritten or deleted here: it is refused, or set aside."""
 
     def __init__(self, shown: Path) -> None:
-        self.shown, self.path = shown, Path(os.path.realpath(shown))
+        self.shown = shown
+        self.path = Path(os.path.realpath(shown))
         self.state = self.path / _STATE
         self.records = {
             path.parent.name: read_record(path) for path in sorted(self.state.glob(f"*/{RECORD}"))
         }
 
     def check(self, results: Sequence[str]) -> None:
-        """Refuse to start if a file that no batch wrote is in the way of these."""
+        """Refuse to start if these files or the summary would replace what no batch wrote."""
         ours = {file: file.rpartition(".")[0] in self.records for file in results}
         ours[SUMMARY] = bool(self.records) or summary.is_summary(self.path / SUMMARY)
         for name, is_ours in ours.items():
@@ -106,7 +113,7 @@ class Folder:
         return self.path / _SUPERSEDED / f"{path.stem}.{digest[:16]}{path.suffix}"
 
     def set_aside(self, path: Path) -> Path:
-        target = self.superseded(path, file_digest(path, str(path)))
+        target = self.superseded(path, file_digest(path))
         with writing(target):
             target.parent.mkdir(exist_ok=True)
             os.replace(path, target)
@@ -120,11 +127,15 @@ def open_folder(output: FilePath) -> Iterator[Folder]:
     if os.path.lexists(name) and not os.path.isdir(name):
         raise GameError(f"{name}: the output must be a folder, and this is not one")
     state = Path(name, _STATE)
-    with writing(name):
-        state.mkdir(parents=True, exist_ok=True)
-        lock = open(state / ".lock", "ab")  # noqa: SIM115
-    with lock, _locked(lock.fileno(), name):
-        check_writable(Path(name, _STATE, ".lock"))
+    with ExitStack() as stack:
+        with writing(name):
+            state.mkdir(parents=True, exist_ok=True)
+            lock = stack.enter_context(open(state / ".lock", "ab"))
+        # The system drops the lock of a killed batch, so none is ever stale.
+        if not try_lock(lock):
+            raise GameError(f"{name}: another batch is writing to this folder")
+        stack.callback(unlock, lock)
+        check_writable(state / ".lock")
         check_writable(Path(name, f"{_STATE}.probe"))
         yield Folder(Path(name))
 
@@ -135,28 +146,6 @@ def writing(path: FilePath) -> Iterator[None]:
         yield
     except OSError as error:
         raise GameError(f"{os.fspath(path)}: cannot write there: {error.strerror}") from error
-
-
-@contextmanager
-def _locked(descriptor: int, name: str) -> Iterator[None]:
-    """The system drops the lock of a killed batch, so none is ever stale."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    held = False
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        held = True
-    except OSError as error:  # any other means that the file system has no locks
-        if error.errno in (errno.EAGAIN, errno.EACCES):
-            raise GameError(f"{name}: another batch is writing to this folder") from None
-    try:
-        yield
-    finally:
-        if held:  # closing is not enough if the host has forked meanwhile
-            fcntl.flock(descriptor, fcntl.LOCK_UN)
 
 
 def recorded_path(source: Source, folder: Path) -> str:
@@ -174,7 +163,7 @@ def assign_names(
 ) -> list[str]:
     """A name that holds another game's results is left to it, even if that game is not here."""
     if all(source.name for source in sources):
-        return _chosen([source.name or "" for source in sources], records)
+        return _checked_names([source.name or "" for source in sources], records)
     paths = [recorded_path(source, folder) for source in sources]
     name_of_path = {record.source: name for name, record in records.items() if record.source}
     names = [name_of_path.get(path, "") for path in paths]
@@ -192,18 +181,25 @@ def assign_names(
                 taken.add(_folded(name))
 
     taken |= {_folded(name) for name, record in records.items() if record.source is not None}
-    uses = Counter(_folded(_plain(source)) for source in sources)
+    stems = [_folded(safe_name(source.stem)) for source in sources]
+    uses = Counter(stems)
     # Games whose file names are unique go first, so that no made-up name takes theirs.
-    for index in sorted(range(len(sources)), key=lambda i: uses[_folded(_plain(sources[i]))]):
+    for index in sorted(range(len(sources)), key=lambda index: uses[stems[index]]):
         if not names[index]:
-            shared = uses[_folded(_plain(sources[index]))] > 1
-            choices = _choices(sources[index], shared)
+            choices = _choices(sources[index], is_unique=uses[stems[index]] == 1)
             names[index] = next(name for name in choices if _folded(name) not in taken)
             taken.add(_folded(names[index]))
     return names
 
 
-def _chosen(names: list[str], records: Mapping[str, Record]) -> list[str]:
+def safe_name(text: str) -> str:
+    """The text as a name that is visible, short enough, and allowed on common file systems."""
+    safe = "".join(c if c.isprintable() and c not in '/\\:*?"<>|' else "_" for c in text)
+    safe = safe.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore")
+    return re.sub(r"^\.", "_", safe) or "_"
+
+
+def _checked_names(names: list[str], records: Mapping[str, Record]) -> list[str]:
     spelling = {_folded(name): name for name in records}
     for name in names:
         if spelling.setdefault(_folded(name), name) != name:
@@ -214,22 +210,19 @@ def _chosen(names: list[str], records: Mapping[str, Record]) -> list[str]:
     return names
 
 
-def _plain(source: Source) -> str:
-    return file_name(source.stem)
-
-
-def _choices(source: Source, shared: bool) -> Iterator[str]:
-    """`shared` says that another game's file is called the same."""
-    if not shared or source.file is None:
-        yield (longer := _plain(source))
+def _choices(source: Source, is_unique: bool) -> Iterator[str]:
+    """Names in order of preference. `is_unique` says that no other game's file has its stem."""
+    if is_unique or source.file is None:
+        yield (longer := safe_name(source.stem))
     if source.file is not None:
-        yield (longer := file_name(f"{source.file.parent.name}-{source.stem}"))
+        yield (longer := safe_name(f"{source.file.parent.name}-{source.stem}"))
     yield from (f"{longer}-{count}" for count in itertools.count(2))
 
 
 def _could_be(name: str, source: Source) -> bool:
-    """Whether the name was made for a game that is called like this one."""
-    plain, unnumbered = _plain(source), name.rpartition("-")[0]
+    """Whether `_choices` could have given the name to this game, in whatever folder it was."""
+    plain = safe_name(source.stem)
+    unnumbered = name.rpartition("-")[0]
     if source.file is None:
         return plain in (name, unnumbered)
     return name == plain or any(n.endswith(f"-{plain}") for n in (name, unnumbered))

@@ -1,4 +1,4 @@
-"""One game's files in the output folder, and whether they answer the question now asked."""
+"""One game's files in the output folder, and whether an earlier result can be reused."""
 
 from __future__ import annotations
 
@@ -11,46 +11,49 @@ from pathlib import Path
 
 from efgbnb.api import read_result, write_result
 from efgbnb.batch.folder import RECORD, Folder, Origin, Record, recorded_path, write_record, writing
-from efgbnb.batch.jobs import BatchJob, Request
-from efgbnb.batch.sources import RESULT_ENDINGS, Source, file_digest
+from efgbnb.batch.jobs import BatchJob, Request, Solved, Source, file_digest
 from efgbnb.batch.summary import BatchEntry
 from efgbnb.errors import GameError
 from efgbnb.model.result import Result
 
 _log = logging.getLogger("efgbnb.batch")
 
+_RESULT_ENDINGS = (".json", ".npz")
+
 
 class GameFiles:
-    """Once `restore` returns, the game's result file is either absent or answers the request."""
+    """Once `restore` returns, the game's result file is either absent or satisfies the request."""
 
     def __init__(
         self, folder: Folder, name: str, source: Source, digest: str | None, request: Request
     ) -> None:
         self.name, self.source = name, source
-        self._folder, self._digest, self._request = folder, digest, request
-        self._path, self._state = folder.path / (name + source.result_ending), folder.state / name
+        self._folder = folder
+        self._digest = digest
+        self._request = request
+        self._path = folder.path / (name + source.result_ending)
+        self._state = folder.state / name
         self._record = folder.records.get(name, Record(None, {}))
         self._saved: tuple[str, float, float] | None = None
         """The digest and the bounds of the result file."""
         path = None if source.file is None else Path(source.shown)
-        self.blank = BatchEntry(name=name, game_path=path, status="pending")
+        self.pending_entry = BatchEntry(name=name, game_path=path, status="pending")
 
     def restore(self) -> BatchEntry:
-        """The entry that earlier runs have earned. Any other result goes out of the way."""
+        """Put the best reusable result in place, and give its entry. Any other is set aside."""
         self._set_other_kind_aside()
         files = {
             digest: self._folder.superseded(self._path, digest)
             for digest in reversed(self._record.origin_of_result)
         }
-        current = file_digest(self._path, str(self._path)) if self._path.exists() else None
+        current = file_digest(self._path) if self._path.exists() else None
         if current is not None:
             files = {current: self._path} | {d: file for d, file in files.items() if d != current}
         digest, result = self._best(files)
-        if current not in (None, digest):
-            place = self._folder.set_aside(self._path)
-            _log.info("%s: %s, so it is now %s", self.name, self._fault(current), place)
+        if current is not None and current != digest:
+            self._set_aside(self._path, current)
         if result is None:
-            return self.blank
+            return self.pending_entry
         with writing(self._path):
             os.replace(files[digest], self._path)
         if self._record.source != recorded_path(self.source, self._folder.path):
@@ -61,27 +64,26 @@ class GameFiles:
 
     def job(self) -> BatchJob:
         """Each search has a checkpoint of its own, and those of an older game are of no use."""
-        game, settings = (self._digest or "")[:16], self._request.settings
+        prefix = (self._digest or "")[:16]
+        settings = self._request.settings
         with writing(self._state):
             self._state.mkdir(exist_ok=True)
             for path in self._state.iterdir():
-                if path.name != RECORD and not path.name.startswith(game):
+                if path.name != RECORD and not path.name.startswith(prefix):
                     path.unlink()
-        search = f"{game}-player{self._request.player}-seed{settings.seed}"
+        search = f"{prefix}-player{self._request.player}-seed{settings.seed}"
         search += "-refined" * settings.refine_opponent
         checkpoint = self._state / f"{search}.checkpoint" if settings.method == "auto" else None
-        source = self.source
-        return BatchJob(source.game, source.shown, self._request, checkpoint, source.buckets_of)
+        return BatchJob(self.source, self._request, checkpoint)
 
-    def save(
-        self, result: Result, game_digest: str | None, warnings: tuple[str, ...]
-    ) -> BatchEntry:
+    def save(self, solved: Solved) -> BatchEntry:
         """The record goes first, so that a kill at any moment leaves no result unaccounted for."""
+        result, game_digest, warnings = solved
         entry = replace(self._entry(result), warnings=warnings)
         staged = self._state / "staged"
         try:
             write_result(result, staged)
-            digest = file_digest(staged, str(staged))
+            digest = file_digest(staged)
             origin = Origin(game_digest or self._digest or "", warnings)
             self._record.origin_of_result[digest] = origin
             self._write_record()
@@ -99,29 +101,28 @@ class GameFiles:
 
     def _set_other_kind_aside(self) -> None:
         """The name may have stood for a tree and now stand for a card game, or the reverse."""
-        for path in (self._folder.path / (self.name + ending) for ending in RESULT_ENDINGS):
+        for path in (self._folder.path / (self.name + ending) for ending in _RESULT_ENDINGS):
             other = path != self._path and self._record.origin_of_result and path.is_file()
-            if other and (digest := file_digest(path, str(path))) in self._record.origin_of_result:
-                place = self._folder.set_aside(path)
-                _log.info("%s: %s, so it is now %s", self.name, self._fault(digest), place)
+            if other and (digest := file_digest(path)) in self._record.origin_of_result:
+                self._set_aside(path, digest)
 
     def _is_superseded_by(self, result: Result) -> bool:
         """Whether the file is still our interrupted result, and no better in either bound."""
         if self._saved is None:
             return False
         digest, lower, upper = self._saved
-        unchanged = file_digest(self._path, str(self._path)) == digest
+        unchanged = file_digest(self._path) == digest
         return unchanged and lower <= result.lower_bound and result.upper_bound <= upper
 
     def _best(self, files: dict[str, Path]) -> tuple[str, Result | None]:
-        """The first finished answer, or else the first interrupted one."""
+        """Of the results that satisfy the request, the first finished one, or else the first."""
         best: tuple[str, Result | None] = ("", None)
         for digest, file in files.items():
             origin = self._record.origin_of_result.get(digest)
             if origin is None or origin.game_digest != self._digest:
                 continue
             result = self._read(file, digest)
-            if result is None or not _answers(result, self._request):
+            if result is None or not _satisfies(result, self._request):
                 continue
             if result.status != "interrupted":
                 return digest, result
@@ -134,19 +135,22 @@ class GameFiles:
         if file == self._path:
             return read_result(file, limits=self._request.limits)
         with suppress(GameError):
-            if file_digest(file, self.name) == digest:
+            if file_digest(file) == digest:
                 return read_result(file, limits=self._request.limits)
         return None
 
-    def _fault(self, digest: str) -> str:
-        if digest not in self._record.origin_of_result:
-            return "the result file has been damaged or edited"
-        if self._digest is None:
-            return "the earlier result is for a game that cannot be read now"
-        if self._record.origin_of_result[digest].game_digest != self._digest:
-            buckets = " or its buckets" * (self.source.buckets_of is not None)
-            return f"the earlier result is for another version of the game{buckets}"
-        return "the earlier result is for other settings"
+    def _set_aside(self, path: Path, digest: str) -> None:
+        origin = self._record.origin_of_result.get(digest)
+        if origin is None:
+            cause = "the result file has been damaged or edited"
+        elif self._digest is None:
+            cause = "the earlier result is for a game that cannot be read now"
+        elif origin.game_digest != self._digest:
+            buckets = " or its buckets" * (self.source.bucket_reader is not None)
+            cause = f"the earlier result is for another version of the game{buckets}"
+        else:
+            cause = "the earlier result is for other settings"
+        _log.info("%s: %s, so it is now %s", self.name, cause, self._folder.set_aside(path))
 
     def _write_record(self) -> None:
         self._record.source = recorded_path(self.source, self._folder.path)
@@ -154,7 +158,7 @@ class GameFiles:
 
     def _entry(self, result: Result) -> BatchEntry:
         return replace(
-            self.blank,
+            self.pending_entry,
             status=result.status,
             lower_bound=result.lower_bound,
             upper_bound=result.upper_bound,
@@ -164,8 +168,8 @@ class GameFiles:
         )
 
 
-def _answers(result: Result, request: Request) -> bool:
-    """An optimal result outlives a change of limits, and of any tolerance that it still meets."""
+def _satisfies(result: Result, request: Request) -> bool:
+    """An optimal result serves under other limits, and any tolerance that it still meets."""
     old, new = result.settings, request.settings
     if result.player != request.player:
         return False

@@ -77,11 +77,12 @@ class WorkerProcess:
         self, job: BatchJob, requests: StopRequests, poll: Callable[[], None] = lambda: None
     ) -> Outcome:
         self._sent.put(job)
-        silent_polls, told = 0, False
+        silent_polls = 0
+        is_stop_sent = False
         while not requests.abandon.is_set():
-            if requests.stop.is_set() and not told:
+            if requests.stop.is_set() and not is_stop_sent:
                 self._sent.put(STOP)
-                told = True
+                is_stop_sent = True
             try:
                 message = self._received.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -90,7 +91,7 @@ class WorkerProcess:
                     return Lost("stopped responding")
             else:
                 if not isinstance(message, str):
-                    return message or Lost(self._cause_of_death())
+                    return message or Lost(self._exit_cause())
                 silent_polls = 0
             poll()
         return Lost("was abandoned")
@@ -121,13 +122,13 @@ class WorkerProcess:
                     self._received.put(message)
         self._received.put(None)
 
-    def _cause_of_death(self) -> str:
+    def _exit_cause(self) -> str:
         try:
             status = self._process.wait(timeout=5)
         except subprocess.TimeoutExpired:
             return "stopped responding"
         if status == 0:
-            return "was told to stop"
+            return "was is_stop_sent to stop"
         if status == -9:
             return "was killed (SIGKILL), perhaps for lack of memory"
         cause = f"ended with status {status}"
@@ -139,8 +140,7 @@ class WorkerProcess:
 
 
 class LocalPool:
-    """Processes on this machine. Each takes job after job, since starting one costs more than
-    solving a small game."""
+    """Processes on this machine. They are reused, since a start costs more than a small game."""
 
     def __init__(self, size: int) -> None:
         self._size = size
@@ -154,18 +154,18 @@ class LocalPool:
             worker = self._take()
         except OSError as error:
             return Lost(f"could not be started: {error.strerror}")
-        sound = False
         try:
             outcome = worker.run(job, requests)
-            sound = not isinstance(outcome, Lost) and not (
-                isinstance(outcome, Solved) and outcome.result.status == "interrupted"
-            )
-            return outcome
-        finally:
-            if sound:
-                self._idle.append(worker)
-            else:
-                worker.close()
+        except BaseException:
+            worker.close()
+            raise
+        # A worker that was interrupted exits after its answer.
+        is_interrupted = isinstance(outcome, Solved) and outcome.result.status == "interrupted"
+        if is_interrupted or isinstance(outcome, Lost):
+            worker.close()
+        else:
+            self._idle.append(worker)
+        return outcome
 
     def close(self) -> None:
         while self._idle:

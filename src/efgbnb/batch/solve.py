@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import queue
 import signal
 import threading
 import time
@@ -17,9 +16,8 @@ from efgbnb.batch.dispatch import Dispatcher
 from efgbnb.batch.finding import BucketFiles, Games, find_sources
 from efgbnb.batch.folder import Folder, assign_names, open_folder
 from efgbnb.batch.game_files import GameFiles
-from efgbnb.batch.jobs import Pool, Request, StopRequests
+from efgbnb.batch.jobs import Pool, Request, Source
 from efgbnb.batch.process import LocalPool, usable_cores
-from efgbnb.batch.sources import Source
 from efgbnb.batch.summary import BatchEntry
 from efgbnb.cards.files.buckets import BucketOptions
 from efgbnb.cards.orders import Order
@@ -38,7 +36,7 @@ if TYPE_CHECKING:
 _MOST_WORKERS = 4096
 _POLL_SECONDS = 0.05
 # A wrapper that passes Ctrl-C on makes one key press arrive twice.
-_ECHO_SECONDS = 0.5
+_DEBOUNCE_SECONDS = 0.5
 
 
 def solve_batch(
@@ -99,8 +97,8 @@ def solve_batch(
     options = BucketOptions(order, commonest)
     if buckets is None and options != BucketOptions():
         raise GameError("order and commonest need buckets")
-    request = Request(player, settings, limits_or_default(limits), checkpoint_interval, options)
-    sources = find_sources(games, buckets, request.limits)
+    request = Request(player, settings, limits_or_default(limits), checkpoint_interval)
+    sources = find_sources(games, buckets, request.limits, options)
     return solve_sources(sources, output, request, workers, scheduler, progress)
 
 
@@ -121,8 +119,7 @@ def solve_sources(
         folder = stack.enter_context(open_folder(output))
         files_by_game, entries = _plan(sources, folder, request)
         folder.write_summary(entries)
-        settled: queue.SimpleQueue[BatchEntry] = queue.SimpleQueue()
-        dispatcher = Dispatcher(folder, files_by_game, entries, settled.put)
+        dispatcher = Dispatcher(folder, files_by_game, entries)
 
         def work() -> None:
             try:
@@ -130,7 +127,7 @@ def solve_sources(
             finally:
                 folder.write_summary(entries)
 
-        _wait_for(work, dispatcher.requests, settled, progress)
+        _wait_for(work, dispatcher, progress)
     return tuple(entries)
 
 
@@ -141,7 +138,7 @@ def _plan(
     errors: dict[int, str] = {}
     for index, source in enumerate(sources):
         try:
-            digests.append(source.digest(request))
+            digests.append(source.digest(request.limits))
         except GameError as error:
             digests.append(None)
             errors[index] = str(error)
@@ -155,7 +152,8 @@ def _plan(
         try:
             entry = files.restore()
         except GameError as error:
-            entry, errors[index] = files.blank, str(error)
+            entry = files.pending_entry
+            errors[index] = str(error)
         failed = replace(entry, status="failed", error=errors.get(index))
         entries.append(failed if index in errors else entry)
     return files_by_game, entries
@@ -171,11 +169,14 @@ def _pool(client: Client | None, workers: int | None, threads: int) -> Pool:
 
 def _wait_for(
     work: Callable[[], None],
-    requests: StopRequests,
-    settled: queue.SimpleQueue[BatchEntry],
+    dispatcher: Dispatcher,
     progress: Callable[[BatchEntry], object] | None,
 ) -> None:
-    """Whatever is raised on this thread, the work is saved first. A second Ctrl-C cuts it short."""
+    """Run `work` on another thread, and `progress` on this one.
+
+    Whatever is raised here, the games' results are saved first. A second Ctrl-C abandons them.
+    """
+    requests, entries = dispatcher.requests, dispatcher.finished
     errors: list[BaseException] = []
     finished = threading.Event()
 
@@ -196,18 +197,18 @@ def _wait_for(
     first_interrupt = math.inf
     while True:
         try:
-            while not finished.is_set() or not settled.empty():
-                if settled.empty():
+            while not finished.is_set() or not entries.empty():
+                if entries.empty():
                     finished.wait(_POLL_SECONDS)
                     continue
-                entry = settled.get()
+                entry = entries.get()
                 if progress is not None and checks.asks_to_stop(progress(entry)):
                     requests.stop.set()
             break
         except KeyboardInterrupt:
             requests.stop.set()
             first_interrupt = min(first_interrupt, time.monotonic())
-            if time.monotonic() > first_interrupt + _ECHO_SECONDS:
+            if time.monotonic() > first_interrupt + _DEBOUNCE_SECONDS:
                 requests.abandon.set()
         except BaseException as error:
             errors.append(error)
@@ -220,7 +221,7 @@ def _wait_for(
 
 @contextmanager
 def _sigterm_deferred() -> Iterator[None]:
-    """A handler of the host's own is left alone."""
+    """SIGTERM acts as Ctrl-C, and ends the program after the block, unless it has a handler."""
     if signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return

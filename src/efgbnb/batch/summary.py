@@ -10,8 +10,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
 from typing import Literal
 
-from efgbnb.io.atomic import write_text
+from efgbnb.io.atomic import FilePath, write_text
 from efgbnb.io.cells import as_text
+from efgbnb.io.encoding import first_bytes
 from efgbnb.model.result import Status
 
 _VERSION = 1
@@ -37,7 +38,7 @@ class BatchEntry:
         result_path: The file for `read_result`, or None if there is none.
         reused: Whether the result comes from an earlier run.
         error: Why the game failed.
-        warnings: Guesses made in reading the game, and mishaps that cost only time.
+        warnings: What had to be assumed in reading the game, and failures that cost only time.
     """
 
     name: str
@@ -65,15 +66,9 @@ def write_summary(entries: Sequence[BatchEntry], path: Path) -> None:
     write_text(path, [_HEAD, rows.getvalue()])
 
 
-def is_summary(path: Path) -> bool:
+def is_summary(path: FilePath) -> bool:
     head = _HEAD.encode()
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(len(head)) == head
-    except OSError:
-        return False
+    return first_bytes(path, len(head)) == head
 
 
 def _row(entry: BatchEntry) -> list[object]:
@@ -94,6 +89,6 @@ def _number(value: Decimal) -> str:
 
 
 def _path(path: str) -> str:
-    """With an apostrophe before it, a program that reads the table could not open the file."""
+    """Guarded with "./", since no program could open a path that `as_text` had put ' before."""
     needs_guard = as_text(path).startswith("'") and not Path(path).anchor
     return as_text(f"./{path}" if needs_guard else path)

@@ -1,6 +1,6 @@
 """The program of a worker process: jobs come on standard input, and outcomes go out.
 
-Only a process of its own can be killed by a game, or for it, at no cost to the others.
+In a process of its own, a solve can crash or be killed at no cost to the other games.
 """
 
 from __future__ import annotations
@@ -18,23 +18,19 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import NoReturn, cast
+from typing import NoReturn
 
 from efgbnb.api import solve
-from efgbnb.batch.jobs import BatchJob, Failed, Lost, Outcome, Solved
-from efgbnb.batch.sources import job_digest
-from efgbnb.cards.abstraction import CardPartition
-from efgbnb.cards.files.buckets import read_buckets
-from efgbnb.cards.game import CardGame
+from efgbnb.batch.jobs import BatchJob, Failed, Lost, Outcome, Solved, Source
 from efgbnb.common.memory import is_out_of_memory
 from efgbnb.errors import GameError, GameWarning, printable, warn
-from efgbnb.io.kinds import is_card_result
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result
 from efgbnb.tree.files.efg import read_game
 
 GREETING = b"efgbnb worker\n"
-STOP, HEARTBEAT = "stop", "pulse"
+"""The messages start after this line. Start-up scripts may print anything before it."""
+STOP, HEARTBEAT = "stop", "heartbeat"
 
 _HEARTBEAT_SECONDS = 0.5
 # A solve that has taken twice its time limit and this much more is stuck.
@@ -54,7 +50,7 @@ class _Worker:
         self._sending = threading.Lock()
         self._stopping = False
         self._deadline: float | None = None
-        """When the running solve is stuck. None if there is no solve, and so nothing to save."""
+        """When the running solve counts as stuck, and heartbeats stop. None between solves."""
         # Whatever a library prints must not get among the messages.
         self._replies = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
@@ -71,7 +67,7 @@ class _Worker:
         os._exit(0)
 
     def _listen(self) -> None:
-        """The input ends when the batch does, however it does."""
+        """The input closes however the batch ends, and then this process exits."""
         try:
             while True:
                 message = pickle.load(sys.stdin.buffer)
@@ -114,14 +110,14 @@ class _Worker:
                 warnings.simplefilter("always", GameWarning)
                 game, digest = _load(job)
                 result = self._solve(game, job)
-            notes = [str(w.message) for w in caught if issubclass(w.category, GameWarning)]
-            return Solved(result, digest, tuple(_as_shown(note, job) for note in notes))
+            texts = [str(w.message) for w in caught if issubclass(w.category, GameWarning)]
+            return Solved(result, digest, tuple(_as_shown(text, job.source) for text in texts))
         except GameError as error:
-            return Failed(_as_shown(str(error), job))
+            return Failed(_as_shown(str(error), job.source))
         except Exception as error:
             if is_out_of_memory(error):
                 return Lost("ran out of memory")
-            return Failed(printable(f"{job.shown}: internal error: {error!r}"))
+            return Failed(printable(f"{job.source.shown}: internal error: {error!r}"))
 
     def _solve(self, game: Game, job: BatchJob) -> Result:
         settings = job.request.settings
@@ -139,42 +135,36 @@ class _Worker:
         try:
             return search()
         except GameError as error:
-            if job.checkpoint is None or not _is_useless(job.checkpoint, error):
+            if job.checkpoint is None or not _should_discard(job.checkpoint, error):
                 raise
         job.checkpoint.unlink()
-        note = f"{job.shown}: its checkpoint could not be used, so the search started afresh"
-        warn(note)
+        warn(f"{job.source.shown}: its checkpoint could not be used, so the search started afresh")
         return search()
 
 
-def _is_useless(checkpoint: Path, error: GameError) -> bool:
-    """Not so if the disk is at fault, or a newer efgbnb could resume from it."""
+def _should_discard(checkpoint: Path, error: GameError) -> bool:
+    """Whether the error blames the checkpoint's content, and a newer efgbnb would not help."""
     about_it = str(error).startswith(f"{printable(str(checkpoint))}: ")
     return about_it and error.__cause__ is None and not str(error).endswith("upgrade efgbnb")
 
 
 def _load(job: BatchJob) -> tuple[Game, str | None]:
-    if not isinstance(job.game, Path):
-        return job.game, None
-    digest = job_digest(job.game, job.shown, job.buckets_of, job.request)
-    game = _read(job.game, job)
-    if job_digest(job.game, job.shown, job.buckets_of, job.request) != digest:
-        raise GameError(f"{job.shown}: the file changed while it was being read")
+    """The game, and the digest of its file if it has one."""
+    source, limits = job.source, job.request.limits
+    if not isinstance(source.game, Path):
+        return source.game, None
+    digest = source.digest(limits)
+    if source.bucket_reader is None:
+        game = read_game(source.game, limits=limits)
+    else:
+        game = source.bucket_reader.read(source.game, job.request.player, limits)
+    if source.digest(limits) != digest:
+        raise GameError(f"{source.shown}: the file changed while it was being read")
     return game, digest
 
 
-def _read(path: Path, job: BatchJob) -> Game:
-    if job.buckets_of is None:
-        return read_game(path, limits=job.request.limits)
-    if is_card_result(str(path)):
-        raise GameError(f"{job.shown}: this is a saved result or a checkpoint, not buckets")
-    game, options = cast(CardGame, job.buckets_of), asdict(job.request.bucket_options)
-    buckets = read_buckets(game, path, limits=job.request.limits, **options)
-    return CardPartition(game, buckets, job.request.player).game
-
-
-def _as_shown(message: str, job: BatchJob) -> str:
+def _as_shown(message: str, source: Source) -> str:
     """The worker's path to the game means nothing to the user."""
-    if not isinstance(job.game, Path):
+    if not isinstance(source.game, Path):
         return message
-    return message.replace(printable(str(job.game)), printable(job.shown))
+    return message.replace(printable(str(source.game)), printable(source.shown))

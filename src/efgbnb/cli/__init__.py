@@ -35,7 +35,7 @@ _COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """TreeJob one command and return its exit status."""
+    """Run one command and return its exit status."""
     if "numpy" not in sys.modules:
         # No command does dense linear algebra, and starting a thread per core slows the import.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -88,7 +88,7 @@ def _run(argv: Sequence[str] | None) -> int:
 
 
 def _show_warning(shown: set[str], message: Warning | str, *rest: object, **more: object) -> None:
-    """A command may solve one game several times over, but says what it guessed only once."""
+    """A command may solve one game several times over, but shows each warning only once."""
     if str(message) not in shown:
         shown.add(str(message))
         console.note(f"efgbnb: warning: {message}")

@@ -25,16 +25,16 @@ from efgbnb.cards.play import card_strategy
 from efgbnb.cards.rules import CHIP_PLACES, Ranking, checked_chips
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.cli import console
-from efgbnb.cli.game_argument import GameArgument
+from efgbnb.cli.game_argument import GameArgument, Target
 from efgbnb.cli.output import print_result, save_result
-from efgbnb.cli.poker_flags import Entry, bucket_options, check_card_flags
+from efgbnb.cli.parser import flags_given
+from efgbnb.cli.poker_flags import Entry, bucket_options, check_bucket_output, check_card_flags
 from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text, card_info, show_card_info
 from efgbnb.cli.text import show_row
 from efgbnb.common.arrays import Indices
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed, printable, warn
 from efgbnb.io.kinds import FileKind
-from efgbnb.model.backend import SavedStrategy
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
@@ -46,39 +46,54 @@ _MOST_TEMPLATE_ROWS = 5_000_000
 
 
 class CardArgument(GameArgument):
-    def __init__(self, arguments: argparse.Namespace, source: str, kind: FileKind) -> None:
-        super().__init__(arguments, source)
+    def __init__(self, arguments: argparse.Namespace, kind: FileKind) -> None:
+        super().__init__(arguments)
         self._file_kind = kind
 
     @cached_property
     def game(self) -> CardGame:
         check_card_flags(self.arguments)
-        return card_game(self.arguments, self.source, self._file_kind, self.limits)
+        return card_game(self.arguments, self.arguments.game, self._file_kind, self.limits)
 
     def require_tree(self, work: str) -> None:
         if (game := self.game).num_nodes > MOST_NODES:
+            over = "" if game._spec.counts.complete else "more than "
             raise GameError(
-                f"{work} needs the game's tree, which is written out only up to "
-                f"{MOST_NODES:,} nodes; "
-                f"{game.title} has {'' if game._spec.counts.complete else 'more than '}"
-                f"{game.num_nodes:,}"
+                f"{work} needs the game's tree, which is written out only up to {MOST_NODES:,} "
+                f"nodes; {game.title} has {over}{game.num_nodes:,}"
             )
 
     def check_solve(self, settings: Settings) -> None:
-        self.require_solvable(self._bucket_counts(), settings)
-        self.check_output()
+        self._require_solvable(self._bucket_counts(), settings)
+        self._check_output()
 
-    def require_solvable(
+    def check_original_solve(self, settings: Settings, purpose: str) -> None:
+        work = f"the solve without buckets, which {purpose} needs,"
+        self._require_solvable([None] * self.game.rounds, settings, work)
+
+    def check_learning(self) -> None:
+        dealt = self.game._spec.dealt
+        path = self.arguments.bucket_output
+        if path is not None and not path.lower().endswith(".npz"):
+            check_bucket_output(path)
+            if not all(dealt[1:]):
+                raise GameError(
+                    f"{path}: this game has two rounds with the same cards; save as .npz"
+                )
+        self._check_output()
+
+    def _require_solvable(
         self, counts: Sequence[int | None], settings: Settings, work: str = "a solve"
     ) -> None:
         """Refuse, with the estimate, a game that would not fit with these numbers of buckets."""
-        spec, player = self.game._spec, self.game._player(self.arguments.player)
+        spec = self.game._spec
+        player = self.game._player(self.arguments.player)
         cost = cost_of(spec, player, counts, settings.threads)
         require_room(spec, work, cost.least, settings.memory_limit)
         if settings.method != "auto":
             self.require_tree(f"--method {settings.method}")
 
-    def check_output(self) -> None:
+    def _check_output(self) -> None:
         """The result is binary, which its user should learn before the solve."""
         if (path := self.arguments.output) is None:
             return
@@ -116,34 +131,19 @@ class CardArgument(GameArgument):
         bucket_options(self.arguments, has_files=False)
         return self.game
 
-    def load_strategy(self, path: str, player: int | None, any_game: bool) -> tuple[int, Any]:
-        """A saved result must have the rules of the game, but may have any buckets."""
-        game, saved = self.game, self._read(path)
-        return self._fitted(path, saved, game, self._owner(saved, player), any_game)
-
-    def load_with_game(
-        self, path: str, player: int | None, any_game: bool, *, is_start: bool = False
-    ) -> tuple[CardGame, int, Any]:
-        """Another game's file is refused before any bucket is made, where that can be told."""
-        original, saved = self.game, self._read(path)
-        player = self._owner(saved, player)
-        if not isinstance(saved.play, CardStrategy):
-            if saved.infosets or isinstance(saved.play, list):
-                self.require_tree(f"{path}: a strategy in JSON")
-            game = self.game_for(player)
-            return game, *self._fitted(path, saved, game, player, any_game)
-        self._fitted(path, saved, original, player, any_game)
-        game, strategy = self.game_for(player), saved.play
-        if game._abstracted is None or game._abstracted.is_like(strategy._layout):
-            return game, player, strategy
-        if not is_start:
-            raise GameError(
-                f"{path}: the strategy has other buckets; it brings its own, so leave --buckets out"
-            )
-        return (
-            game,
-            player,
-            CardPartition(original, game._abstracted.buckets, player).project(strategy),
+    def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[CardGame, Any]:
+        """It must have the rules of the game, but may have any buckets."""
+        original, player = self.game, strategy.player
+        with prefixed(path):
+            card_strategy(original, player, strategy)
+        game = original if target == "original" else self.game_for(player)
+        layout = game._abstracted
+        if layout is None or layout.is_like(cast(CardStrategy, strategy)._layout):
+            return game, strategy
+        if target == "start":
+            return game, CardPartition(original, layout.buckets, player).project(strategy)
+        raise GameError(
+            f"{path}: the strategy has other buckets; it brings its own, so leave --buckets out"
         )
 
     def check_mapping_flags(self) -> None:
@@ -164,15 +164,15 @@ class CardArgument(GameArgument):
 
     def abstraction(self, settings: Settings) -> Abstraction:
         """Refuses at once what would fail only after the buckets, or after the first solve."""
-        arguments, counts = self.arguments, self._bucket_counts()
-        self.check_output()
+        arguments = self.arguments
+        counts = self._bucket_counts()
+        self._check_output()
         if arguments.write_game is not None:
             self.require_tree("--write-game")
         if not arguments.no_solve:
-            self.require_solvable(counts, settings)
+            self._require_solvable(counts, settings)
             if arguments.original_result is None:
-                work = "the solve without buckets, which exploitability needs,"
-                self.require_solvable([None] * len(counts), settings, work)
+                self.check_original_solve(settings, "exploitability")
         return Abstraction(self._partition(arguments.player))
 
     def write_template(self, path: str) -> None:
@@ -194,13 +194,15 @@ class CardArgument(GameArgument):
             raise GameError(
                 "--mapping is for .efg files; a card game's strategy brings its buckets"
             )
-        game, player, play = self.load_with_game(
-            arguments.strategy, arguments.player, arguments.any_game
+        path = arguments.strategy
+        game, player, play = self.load_strategy(
+            path, arguments.player, arguments.any_game, "buckets"
         )
-        with prefixed(arguments.strategy):
-            strategy = card_strategy(game, player, play)
+        with prefixed(path):
+            strategy = card_strategy(cast(CardGame, game), player, play)
         if arguments.betting is not None:
-            game._spec.betting.decision(arguments.betting, player)  # now, and not after the passes
+            # Refuses a wrong betting now, and not after the passes.
+            original._spec.betting.decision(arguments.betting, player)
         if not strategy._stored.by_hand:
             partition = CardPartition(original, strategy._stored.buckets, player)
             return strategy._as_stored(), Abstraction(partition)
@@ -212,8 +214,8 @@ class CardArgument(GameArgument):
         player = 1 if self.arguments.player is None else self.arguments.player
         return card_info(self.game, player, self._bucket_counts(read_files=True))
 
-    def show_info(self, facts: dict[str, Any]) -> None:
-        show_card_info(self.game, facts)
+    def show_info(self, data: dict[str, Any]) -> None:
+        show_card_info(self.game, data)
 
     def units(self, resolution: float = math.inf) -> ChipsAndMbb:
         return ChipsAndMbb(self.game, resolution)
@@ -236,34 +238,23 @@ class CardArgument(GameArgument):
 
     def deliver(self, result: Result, data: dict[str, Any], show: Callable[[bool], None]) -> None:
         """What is saved is `result`, since `data` lacks a card game's strategy."""
-        arguments = self.arguments
-        if arguments.output is not None:
-            if failure := save_result(result, arguments.output):
-                with suppress(
-                    GameError, BrokenPipeError
-                ):  # the error must still name the spare file
-                    print_result(arguments, data, show)
-                raise GameError(failure)
-            if console.is_output(arguments.output):
-                return
-        print_result(arguments, data, show)
-
-    def _fitted(
-        self, path: str, saved: SavedStrategy, game: CardGame, player: int, any_game: bool
-    ) -> tuple[int, Any]:
-        self._check(path, saved, game, player, any_game)
-        if isinstance(saved.play, CardStrategy):
-            with prefixed(path):
-                card_strategy(game, player, saved.play)
-        return player, saved.play
+        path = self.arguments.output
+        if path is not None and (failure := save_result(result, path)):
+            with suppress(GameError, BrokenPipeError):  # the error must still name the spare file
+                print_result(self.arguments, data, show)
+            raise GameError(failure)
+        if path is None or not console.is_output(path):
+            print_result(self.arguments, data, show)
 
     def _is_beyond_search(self, settings: Settings) -> bool:
-        """Whether passes are all that a solve has, since the tree is too large to search."""
+        """Whether the tree is too large for branch and bound, so that the gap may never close."""
         return settings.method == "auto" and self.game.num_nodes > card_solve.MOST_SEARCHED_NODES
 
     def _partition(self, player: int) -> CardPartition:
         """Reads and computes the buckets, and saves them for --write-buckets."""
-        game, player, found = self.game, self.game._player(player), self._bucket_files()
+        game = self.game
+        player = game._player(player)
+        found = self._bucket_files()
         counts = [entry if isinstance(entry, int) else None for entry in self._bucket_entries()]
         if self.arguments.bucket_kind == "potential-aware":
             # Whatever --seed is, so that every command makes the same buckets of the same flags.
@@ -277,13 +268,13 @@ class CardArgument(GameArgument):
 
     def _bucket_counts(self, *, read_files: bool = False) -> list[int | None]:
         """By round, the most buckets, without computing any. An unread file counts as one."""
-        entries, counts = self._bucket_entries(), list[int | None]()
         files = self._bucket_files() if read_files else None
-        for round_, entry in enumerate(entries):
-            if not isinstance(entry, str):
-                counts.append(entry and min(entry, self.game.num_hands(round_ + 1)))
-            else:
+        counts: list[int | None] = []
+        for round_, entry in enumerate(self._bucket_entries()):
+            if isinstance(entry, str):
                 counts.append(1 if files is None else count_of(files[round_]))
+            else:
+                counts.append(entry and min(entry, self.game.num_hands(round_ + 1)))
         return counts
 
     def _bucket_entries(self) -> list[Entry]:
@@ -295,7 +286,8 @@ class CardArgument(GameArgument):
         return entries
 
     def _bucket_files(self) -> list[Indices | None]:
-        game, entries = self.game, self._bucket_entries()
+        game = self.game
+        entries = self._bucket_entries()
         paths = dict.fromkeys(entry for entry in entries if isinstance(entry, str))
         options = bucket_options(self.arguments, bool(paths))
         files = {
@@ -322,23 +314,26 @@ def check_rounds(entries: Sequence[Entry], game: CardGame, flag: str = "--bucket
 def card_game(
     arguments: argparse.Namespace, source: str, kind: FileKind, limits: Limits
 ) -> CardGame:
-    bets, stack, big_blind = arguments.bets, arguments.stack, arguments.big_blind
+    """The game of a name or a file, as the flags change it."""
+    bets = arguments.bets
+    stack = arguments.stack
+    big_blind = arguments.big_blind
     if arguments.range_order is not None and arguments.ranges is None:
         raise GameError("--range-order needs --ranges")
-    given = [f"--{n}" for n in ("board", "ranges", "pot") if getattr(arguments, n) is not None]
+    given = flags_given(arguments, "board", "ranges", "pot")
     if kind == "endgame":
-        if given := given + ["--big-blind"] * (big_blind is not None):
+        if given := given + flags_given(arguments, "big_blind"):
             raise GameError(f"{given[0]} does not apply to the endgame {source}, which has its own")
         game = poker.read_endgame(source, bets=bets, limits=limits)
         return _amended(game, arguments.ranking, stack, paid=game._spec.rules.blinds[0])
     if given and arguments.pot is None:
         raise GameError(f"{given[0]} needs --pot, the chips in the middle as the subgame starts")
     # In a subgame the bets go by its own rounds, and the stack is what is left.
-    whole = None if given else bets
+    whole_game_bets = None if given else bets
     if kind == "name":
-        game = poker.game(source, bets=whole, big_blind=big_blind)
+        game = poker.game(source, bets=whole_game_bets, big_blind=big_blind)
     else:
-        game = poker.read_game(source, bets=whole, big_blind=big_blind, limits=limits)
+        game = poker.read_game(source, bets=whole_game_bets, big_blind=big_blind, limits=limits)
     if not given:
         return _amended(game, arguments.ranking, stack)
     return _amended(game, arguments.ranking, None).subgame(

@@ -48,7 +48,7 @@ def is_output(path: str) -> bool:
 
 
 def note(line: str) -> None:
-    """Print to standard error. A run is worth more than its notes, so failure is ignored."""
+    """Print to standard error. A failure is ignored, since it is no reason to end a run."""
     if sys.stderr is None:
         return
     try:
@@ -58,15 +58,16 @@ def note(line: str) -> None:
 
 
 @contextmanager
-def listening(log: Logger, level: int, hear: Callable[[LogRecord], None]) -> Iterator[None]:
-    """Within the block, the log has this level and `hear` gets its records."""
+def listening(log: Logger, level: int, handle: Callable[[LogRecord], None]) -> Iterator[None]:
+    """Within the block, the log has this level and `handle` gets its records."""
     import logging
 
     class Listener(logging.Handler):
         def emit(self, record: LogRecord) -> None:
-            hear(record)
+            handle(record)
 
-    handler, before = Listener(), log.level
+    handler = Listener()
+    before = log.level
     log.setLevel(level)
     log.addHandler(handler)
     try:

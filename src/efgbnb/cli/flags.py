@@ -1,4 +1,4 @@
-"""The flags that several commands share."""
+"""The flags that several commands have."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import get_args
 from efgbnb.cli.parser import Parser
 from efgbnb.cli.poker_flags import add_card_flags
 from efgbnb.common.limits import Limits, flag_of
+from efgbnb.errors import GameError
 from efgbnb.model.settings import CHECKPOINT_INTERVAL, Method, Settings, settings_among
 
 _MEANING_OF_LIMIT = {
@@ -79,7 +80,8 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
 def add_limits(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("limits on input files")
     for name, meaning in _MEANING_OF_LIMIT.items():
-        default, is_size = getattr(Limits, name), name.endswith("_size")
+        default = getattr(Limits, name)
+        is_size = name.endswith("_size")
         group.add_argument(
             flag_of(name),
             type=float if is_size else int,
@@ -106,6 +108,11 @@ def add_checkpoint(parser: Parser, work: str) -> None:
         metavar="S",
         help=f"seconds between checkpoints (default: {CHECKPOINT_INTERVAL:g})",
     )
+
+
+def check_interval(arguments: argparse.Namespace) -> None:
+    if arguments.checkpoint is None and arguments.checkpoint_interval is not None:
+        raise GameError("--checkpoint-interval needs --checkpoint")
 
 
 def interval_of(arguments: argparse.Namespace) -> float:

@@ -8,13 +8,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from efgbnb.abstraction.abstraction import Abstraction
 from efgbnb.api import backend_of_file
 from efgbnb.cli.flags import limits_of
 from efgbnb.cli.output import deliver_json
-from efgbnb.cli.text import Units, player_name, show_row, show_strategy
+from efgbnb.cli.text import player_name, show_row, show_strategy
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError, prefixed
 from efgbnb.model.backend import SavedStrategy
@@ -24,6 +24,10 @@ from efgbnb.model.result import Result, refuse_mismatch
 from efgbnb.model.settings import Settings
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.game import explicit
+
+Target: TypeAlias = Literal["original", "buckets", "start"]
+"""What a strategy is loaded for: `game`, or else `game_for` its player. A strategy with other
+buckets than that game's is refused, unless it is only to be the start of a solve."""
 
 # Of a strategy that is printed as text.
 _MOST_SETS_SHOWN = 300
@@ -35,8 +39,9 @@ class GameArgument(ABC):
     The game is read only when it is first used, so that flags and files are checked before that.
     """
 
-    def __init__(self, arguments: argparse.Namespace, source: str) -> None:
-        self.arguments, self.source, self.limits = arguments, source, limits_of(arguments)
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.arguments = arguments
+        self.limits = limits_of(arguments)
 
     @cached_property
     @abstractmethod
@@ -51,7 +56,16 @@ class GameArgument(ABC):
         """Refuse at once a solve that would not fit."""
         return
 
+    def check_original_solve(self, settings: Settings, purpose: str) -> None:
+        """The same for a solve without buckets."""
+        return
+
+    @abstractmethod
+    def check_learning(self) -> None:
+        """Refuse a game whose buckets cannot be learned, or not be saved as the flags ask."""
+
     def note_how_to_stop(self, settings: Settings) -> None:
+        """If the solve is not likely to end by itself."""
         return
 
     def steps_shown(self) -> AbstractContextManager[None]:
@@ -62,18 +76,31 @@ class GameArgument(ABC):
         """With the buckets that the flags give this player. Making them may take long."""
         return self.game
 
-    @abstractmethod
-    def load_strategy(self, path: str, player: int | None, any_game: bool) -> tuple[int, Any]:
-        """Whose it is, and its play in `game`. Without `player` the file says, or it is 1.
-
-        With `any_game`, a result need not have the game's fingerprint.
-        """
-
-    def load_with_game(
-        self, path: str, player: int | None, any_game: bool, *, is_start: bool = False
+    def load_strategy(
+        self, path: str, player: int | None, any_game: bool, target: Target = "original"
     ) -> tuple[Game, int, Any]:
-        """As `load_strategy`, but for `game_for` its player, which comes first."""
-        return self.game, *self.load_strategy(path, player, any_game)
+        """The target game, whose strategy it is, and its play.
+
+        Without `player` the file says, or it is 1. With `any_game`, a result need not have the
+        game's fingerprint. Another game's file is refused before buckets are made, if possible.
+        """
+        game = self.game
+        saved = self._read(path)
+        player = game._player((saved.player or 1) if player is None else player)
+        if isinstance(saved.play, Strategy):
+            self._check(path, saved, game, player, any_game)
+            game, play = self._fit_stored(path, saved.play, target)
+            return game, player, play
+        if target != "original":
+            if saved.infosets or isinstance(saved.play, list):
+                self.require_tree(f"{path}: a strategy in JSON")
+            game = self.game_for(player)
+        self._check(path, saved, game, player, any_game)
+        return game, player, saved.play
+
+    @abstractmethod
+    def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[Game, Any]:
+        """The target game and the play in it, of a strategy that was saved with its own game."""
 
     def load_locks(self, game: Game) -> dict[int, Any] | None:
         locks: dict[int, Any] = {}
@@ -91,7 +118,7 @@ class GameArgument(ABC):
 
     @abstractmethod
     def check_mapping_flags(self) -> None:
-        """Those of `efgbnb abstract`."""
+        """Refuse the flags of `efgbnb abstract` that do not suit the game."""
 
     @abstractmethod
     def abstraction(self, settings: Settings) -> Abstraction:
@@ -109,13 +136,13 @@ class GameArgument(ABC):
         """The JSON data of `efgbnb info`."""
 
     @abstractmethod
-    def show_info(self, facts: dict[str, Any]) -> None: ...
+    def show_info(self, data: dict[str, Any]) -> None: ...
 
-    def units(self, resolution: float = math.inf) -> Units:
+    def units(self, resolution: float = math.inf) -> Figures:
         return Figures(self.game._largest_payoff, resolution)
 
     def can_list(self, strategy: Strategy, most: int) -> bool:
-        """Whether to list all its sets. A kind of game that may have billions heeds `most`."""
+        """Whether to list all its sets. `most` limits only games that may have billions."""
         return True
 
     def show_if_small(self, heading: str, strategy: Strategy) -> bool:
@@ -133,14 +160,11 @@ class GameArgument(ABC):
             show_row("strategy", "too large to print; -o FILE saves it")
 
     def deliver(self, result: Result, data: dict[str, Any], show: Callable[[bool], None]) -> None:
-        """Save and print the outcome of a solve, as `deliver_json` does."""
+        """Save and print the outcome of a solve. `deliver_json` describes `show`."""
         deliver_json(self.arguments, data, show)
 
     def _read(self, path: str) -> SavedStrategy:
         return backend_of_file(path).read_strategy(path, self.limits)
-
-    def _owner(self, saved: SavedStrategy, player: int | None) -> int:
-        return self.game._player((saved.player or 1) if player is None else player)
 
     def _check(
         self,

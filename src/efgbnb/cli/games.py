@@ -1,4 +1,4 @@
-"""The GAME of a command: a tree's file, a card game's name, an ACPC definition or an endgame."""
+"""Tells what a command's GAME is: a tree's file, a card game's name or a card game's file."""
 
 from __future__ import annotations
 
@@ -12,17 +12,16 @@ from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.trees import TreeArgument
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError
-from efgbnb.io.kinds import FileKind, kind_of_file
+from efgbnb.io.kinds import FileKind, kind_of_start, start_of
 
 
 def game_argument(arguments: argparse.Namespace) -> GameArgument:
     """For the arguments of `add_game`. This is where the command learns the kind of game."""
-    source = arguments.game
-    if (kind := _kind_of(source, limits_of(arguments))) == "efg":
-        return TreeArgument(arguments, source)
+    if (kind := _kind_of(arguments.game, limits_of(arguments))) == "efg":
+        return TreeArgument(arguments)
     from efgbnb.cli.cards import CardArgument
 
-    return CardArgument(arguments, source, kind)
+    return CardArgument(arguments, kind)
 
 
 def _kind_of(source: str, limits: Limits) -> FileKind:
@@ -31,7 +30,7 @@ def _kind_of(source: str, limits: Limits) -> FileKind:
     So is a pipe, since a look would use up its start.
     """
     if os.path.isfile(source):
-        return kind_of_file(source, limits)
+        return kind_of_start(start_of(source, limits))
     if os.path.exists(source) and not os.path.isdir(source):
         return "efg"
 

@@ -6,29 +6,27 @@ import argparse
 import os
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from efgbnb import poker
 from efgbnb.api import read_result
-from efgbnb.cards.files.buckets import write_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import count_of
 from efgbnb.cli import console
-from efgbnb.cli.cards import CardArgument, check_rounds
-from efgbnb.cli.flags import limits_of
+from efgbnb.cli.cards import check_rounds
+from efgbnb.cli.flags import check_interval
+from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.output import (
-    check_checkpoint,
-    check_distinct,
-    check_output,
+    check_outputs,
     picture_format,
     refuse_dash,
     save_picture,
     save_result,
-    save_somewhere,
+    save_with_fallback,
 )
+from efgbnb.cli.parser import flags_given
 from efgbnb.cli.poker_flags import bucket_numbers
 from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text
-from efgbnb.cli.text import show_aligned
 from efgbnb.errors import GameError
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
@@ -43,7 +41,7 @@ _HEADER = ("buckets", "exploitability in chips", "in mbb/g", "seconds")
 
 
 class Saved(NamedTuple):
-    """One learning's files. None where there is none."""
+    """The files of one learning. None for one that was not asked for, or could not be written."""
 
     buckets: str | None
     results: list[str | None]
@@ -53,7 +51,7 @@ class Outputs:
     """Checks every file before any work. One that fails later keeps no other from being written."""
 
     def __init__(
-        self, arguments: argparse.Namespace, tags: Sequence[str], inputs: Sequence[str]
+        self, arguments: argparse.Namespace, tags: Sequence[str], inputs: Sequence[str | None]
     ) -> None:
         """`tags` has an entry for each learning, for the names of its files."""
         self.failures: list[str] = []
@@ -71,32 +69,20 @@ class Outputs:
             files |= {_flag("--output", tag + s): r for s, r in zip(seats, results, strict=True)}
         if arguments.plot is not None:
             picture_format(arguments.plot)
-        paths = [path for path in files.values() if path is not None]
-        for path in paths:
-            check_output(path, *inputs)
-        check_checkpoint(arguments, *inputs)
-        check_distinct(files | {"--checkpoint": arguments.checkpoint})
-        self.take_standard_output = any(map(console.is_output, paths))
-
-    def check_for(self, game: CardGame) -> None:
-        if (path := self._planned[0].buckets) is None or path.lower().endswith(".npz"):
-            return
-        if path.lower().endswith(".npy"):
-            raise GameError(f"{path}: buckets are saved as .npz or as CSV")
-        if not all(game._spec.dealt[1:]):
-            raise GameError(f"{path}: this game has two rounds with the same cards; save as .npz")
+        check_outputs(files | {"--checkpoint": arguments.checkpoint}, *inputs)
+        check_interval(arguments)
+        self.take_standard_output = any(map(console.is_output, filter(None, files.values())))
 
     def save(self, game: CardGame, learned: Learned) -> Saved:
         """Write the files of the next learning, and return those that are there."""
-
         buckets, paths = self._planned.pop(0)
         results = [
             path and self._kept(path, save_result(result, path))
             for result, path in zip(learned.results, paths, strict=True)
         ]
         if buckets is not None:
-            write = partial(write_buckets, game, learned.buckets)
-            failure = save_somewhere(write, buckets, "buckets", "the buckets are not saved")
+            write = partial(poker.write_buckets, game, learned.buckets)
+            failure = save_with_fallback(write, buckets, "buckets", "the buckets are not saved")
             buckets = self._kept(buckets, failure)
         return Saved(buckets, results)
 
@@ -151,7 +137,7 @@ def _flag(flag: str, tag: str) -> str:
 
 
 def parse_sizes(text: str) -> Sizes:
-    """Slashes part lists by round, and so does the word 'all' mark one."""
+    """5,10 is two sizes. With a slash or the word 'all', each size is a list by round."""
     lists = [bucket_numbers(part) for part in text.removesuffix("/").split("/")]
     sizes: Sizes = [*lists] if "/" in text or None in lists[0] else [*filter(None, lists[0])]
     if len(set(size_tags(sizes))) < len(sizes):
@@ -168,9 +154,8 @@ def size_tags(sizes: Sizes | None) -> list[str]:
 
 
 def check_flags(arguments: argparse.Namespace) -> None:
-    for name in ("plot", "original_result"):
-        if arguments.sizes is None and getattr(arguments, name) is not None:
-            raise GameError(f"--{name.replace('_', '-')} needs --sizes")
+    if arguments.sizes is None and (flags := flags_given(arguments, "plot", "original_result")):
+        raise GameError(f"{flags[0]} needs --sizes")
     if arguments.sizes is not None and arguments.checkpoint is not None:
         raise GameError(
             "--checkpoint keeps one learning, not --sizes; -o saves each size as it ends, and "
@@ -180,18 +165,18 @@ def check_flags(arguments: argparse.Namespace) -> None:
         raise GameError("--original-result is of no use with both seats, whose values cancel")
 
 
-def compare(given: CardArgument, settings: Settings, start: Start, outputs: Outputs) -> bool:
-    """Returns whether it was interrupted."""
-
-    arguments, game = given.arguments, given.game
-    if arguments.plot is not None:
+def compare(given: GameArgument, settings: Settings, start: Start, outputs: Outputs) -> bool:
+    """Learn each of --sizes. Returns whether it was interrupted."""
+    arguments = given.arguments
+    game = cast(CardGame, given.game)
+    if arguments.plot is not None:  # without matplotlib, fail before the work
         from efgbnb.plot import plot_sizes
     for size in arguments.sizes:
         if isinstance(size, list):
             check_rounds(size, game, "each of --sizes")
     checked_sizes(game, arguments.sizes, arguments.player, settings)
     original = _original_result(given, settings)
-    table = _Table(game, settings, arguments.sizes)
+    table = _SizeTable(game, settings, arguments.sizes)
     entries: list[dict[str, Any]] = []
 
     def on_size(size: Size) -> None:
@@ -231,19 +216,20 @@ def compare(given: CardArgument, settings: Settings, start: Start, outputs: Outp
     return interrupted
 
 
-def _original_result(given: CardArgument, settings: Settings) -> Result | None:
+def _original_result(given: GameArgument, settings: Settings) -> Result | None:
     arguments = given.arguments
     if arguments.original_result is not None:
-        return read_result(arguments.original_result, limits=limits_of(arguments))
+        return read_result(arguments.original_result, limits=given.limits)
     if arguments.player != "both":
-        work = "the solve without buckets, which one seat's exploitability needs,"
-        given.require_solvable([None] * given.game.rounds, settings, work)
+        given.check_original_solve(settings, "one seat's exploitability")
         if not arguments.quiet:
             console.note("solving the game without buckets first, for its value")
     return None
 
 
-class _Table:
+class _SizeTable:
+    """It is printed as it grows, so its columns are as wide as they could ever need to be."""
+
     def __init__(self, game: CardGame, settings: Settings, sizes: Sizes) -> None:
         self._units = ChipsAndMbb(game, settings.epsilon)
         last = sizes[-1]
@@ -255,9 +241,13 @@ class _Table:
 
     def add(self, size: Size) -> None:
         if not self._begun:
-            show_aligned(_HEADER, self._widths)
+            self._row(*_HEADER)
             self._begun = True
-        counts, loss = buckets_text(size.counts), size.exploitability
+        loss = self._units.ranges(*size.exploitability)
         seconds = max(result.seconds for result in size.learned.results)
-        show_aligned([counts, *self._units.ranges(*loss), f"{seconds:.2f}"], self._widths)
+        self._row(buckets_text(size.counts), *loss, f"{seconds:.2f}")
         console.flush()
+
+    def _row(self, buckets: str, *numbers: str) -> None:
+        cells = map(str.rjust, numbers, self._widths[1:])
+        console.show("  ".join([buckets.ljust(self._widths[0]), *cells]))

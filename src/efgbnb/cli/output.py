@@ -7,7 +7,7 @@ import io
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import combinations
@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 from efgbnb import api
 from efgbnb.cli import console
+from efgbnb.cli.parser import flags_given
+from efgbnb.common.limits import flag_of
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import UnsavedWarning, check_writable, replacing
 from efgbnb.io.json_file import write_json
@@ -38,67 +40,54 @@ def refuse_dash(path: str) -> None:
         raise GameError("standard output is /dev/stdout, not '-'; a file of that name is ./-")
 
 
-def check_output(path: str, *inputs: str) -> None:
+def check_output(path: str | None, *inputs: str | None) -> None:
     """Refuse, before any work, an output file that cannot be written or is one of the inputs."""
-
+    if path is None:
+        return
     refuse_dash(path)
-    for source in inputs:
+    for source in filter(None, inputs):
         if os.path.isfile(source) and os.path.isfile(path) and os.path.samefile(source, path):
             raise GameError(f"{path}: the output would overwrite the input {source}")
     check_writable(path)
 
 
-def check_distinct(outputs: Mapping[str, str | None]) -> None:
-    """Refuse two flags that name one file to write."""
-    given = [(flag, path) for flag, path in outputs.items() if path is not None]
+def check_outputs(path_of_flag: Mapping[str, str | None], *inputs: str | None) -> None:
+    """Also refuses two flags that name one file."""
+    given = [(flag, path) for flag, path in path_of_flag.items() if path is not None]
+    for _, path in given:
+        check_output(path, *inputs)
     for (flag, path), (other, other_path) in combinations(given, 2):
         if os.path.realpath(path) == os.path.realpath(other_path) != os.devnull:
             raise GameError(f"{other_path}: {flag} and {other} name the same file")
 
 
-def check_outputs(outputs: Mapping[str, str | None], inputs: Sequence[str | None]) -> None:
-    """`outputs` is by flag."""
-    for path in outputs.values():
-        if path is not None:
-            check_output(path, *filter(None, inputs))
-    check_distinct(outputs)
-
-
-def check_game_outputs(arguments: argparse.Namespace, inputs: Sequence[str | None]) -> None:
+def check_game_outputs(arguments: argparse.Namespace, *inputs: str | None) -> None:
     """For the flags of `add_game_outputs`."""
-    if arguments.no_solve and arguments.write_game is None and arguments.write_buckets is None:
+    if arguments.no_solve and not flags_given(arguments, "write_game", "write_buckets"):
         raise GameError("--no-solve needs --write-game, or there is nothing to do")
-    if arguments.no_solve and (arguments.json or arguments.output is not None):
+    if arguments.no_solve and flags_given(arguments, "json", "output"):
         raise GameError("with --no-solve there is no result for --json or --output")
-    outputs = {
-        "--write-game": arguments.write_game,
-        "--write-buckets": arguments.write_buckets,
-        "--output": arguments.output,
-    }
-    check_outputs(outputs, inputs)
+    check_outputs(paths_of(arguments, "write_game", "write_buckets", "output"), *inputs)
 
 
-def check_checkpoint(arguments: argparse.Namespace, *inputs: str) -> None:
-    if arguments.checkpoint is not None:
-        check_output(arguments.checkpoint, *inputs)
-    elif arguments.checkpoint_interval is not None:
-        raise GameError("--checkpoint-interval needs --checkpoint")
+def paths_of(arguments: argparse.Namespace, *names: str) -> dict[str, str | None]:
+    return {flag_of(name): getattr(arguments, name) for name in names}
 
 
 @contextmanager
 def unsaved_checkpoints() -> Iterator[list[str]]:
-    """What the library only warns of, so as to return the result, is an error to a pipeline."""
+    """Collects the warnings of a failed last checkpoint, which the command turns into an error."""
     messages: list[str] = []
     show = warnings.showwarning
 
-    def sort(message: Warning | str, *details: Any, **more: Any) -> None:  # noqa: ANN401
+    def collect(message: Warning | str, *details: Any, **more: Any) -> None:  # noqa: ANN401
         if isinstance(message, UnsavedWarning):
             messages.append(str(message))
         else:
             show(message, *details, **more)
 
     with warnings.catch_warnings():
-        warnings.showwarning = sort
+        warnings.showwarning = collect
         yield messages
 
 
@@ -125,15 +114,15 @@ def print_result(
         console.show_json(data)
     else:
         show(arguments.output is not None)
-    console.flush()  # while the caller still holds signals off
+    console.flush()  # while the caller still defers signals
 
 
 def save_result(result: Result, path: str) -> str | None:
     write = partial(api.write_result, result)
-    return save_somewhere(write, path, "result", "the strategy is not saved")
+    return save_with_fallback(write, path, "result", "the strategy is not saved")
 
 
-def save_somewhere(write: Callable[[str], None], path: str, what: str, loss: str) -> str | None:
+def save_with_fallback(write: Callable[[str], None], path: str, what: str, loss: str) -> str | None:
     """Write `path`, or else a new .npz file in the temporary folder or the current one.
 
     Returns the message for a failure, which names the new file or ends with `loss`.
@@ -165,7 +154,8 @@ def picture_format(path: str) -> str:
 def save_picture(figure: Figure, path: str) -> None:
     from matplotlib import rc_context
 
-    image, kind = io.BytesIO(), picture_format(path)
+    image = io.BytesIO()
+    kind = picture_format(path)
     with rc_context({"svg.hashsalt": "efgbnb"}):
         figure.savefig(image, format=kind, metadata=_METADATA_OF_FORMAT[kind])
     with replacing(path) as file:

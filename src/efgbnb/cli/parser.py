@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any, NoReturn, TypeAlias
 
 from efgbnb.cli import console
+from efgbnb.common.limits import flag_of
 from efgbnb.errors import printable
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
@@ -50,7 +51,8 @@ class Parser(argparse.ArgumentParser):
 
     def _short_usage(self) -> str:
         """Only what is required. Files come first, since a flag with a list would swallow them."""
-        words, last = ["%(prog)s"], "[options]"
+        words = ["%(prog)s"]
+        last = "[options]"
         for action in sorted(self._actions, key=lambda action: bool(action.option_strings)):
             value = f"{action.metavar}" + "..." * (action.nargs == "+")
             if action.nargs == argparse.PARSER:
@@ -94,6 +96,12 @@ def add_command(commands: Commands, name: str, summary: str) -> Parser:
     return commands.add_parser(
         name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
     )
+
+
+def flags_given(arguments: argparse.Namespace, *names: str) -> list[str]:
+    """The flags of those of these arguments that were given. None of them may have a default."""
+    values = {flag_of(name): getattr(arguments, name) for name in names}
+    return [flag for flag, value in values.items() if value is not None and value is not False]
 
 
 def exit_status(status: str) -> Exit:

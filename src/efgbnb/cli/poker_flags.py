@@ -7,18 +7,20 @@ import os
 import re
 from typing import Any, TypeAlias
 
+from efgbnb.cli.parser import flags_given
 from efgbnb.errors import GameError
 
 Entry: TypeAlias = int | str | None
 """A round's buckets: how many to make, their file, or None to keep its hands apart."""
 
+# Copies of the card back end's lists, which a command on a tree must not import.
 RANKINGS = ("five-card", "three-card", "best-three", "short-deck")
 ORDERS = ("waugh", "waugh-rounds", "pio")
 
 _FLAGS = ("ranking", "bets", "board", "pot", "ranges", "range_order", "stack", "big_blind")
 _BUCKET_FLAGS = ("buckets", "bucket_kind", "write_buckets")
 _BUCKET_FILE_FLAGS = ("bucket_order", "commonest_bucket")
-_APART = ("all", "-", "none")
+_NO_BUCKETS = ("all", "-", "none")
 
 
 def add_card_flags(
@@ -83,9 +85,7 @@ def add_card_flags(
 
 
 def card_flags_given(arguments: argparse.Namespace) -> list[str]:
-    names = _FLAGS + _BUCKET_FLAGS + _BUCKET_FILE_FLAGS
-    given = (name for name in names if _is_given(arguments, name))
-    return ["--" + name.replace("_", "-") for name in given]
+    return flags_given(arguments, *_FLAGS, *_BUCKET_FLAGS, *_BUCKET_FILE_FLAGS)
 
 
 def check_card_flags(arguments: argparse.Namespace) -> None:
@@ -93,22 +93,25 @@ def check_card_flags(arguments: argparse.Namespace) -> None:
     if arguments.write_buckets is not None:
         if arguments.buckets is None:
             raise GameError("--write-buckets needs --buckets")
-        if arguments.write_buckets.lower().endswith(".npy"):
-            raise GameError(f"{arguments.write_buckets}: buckets are saved as .npz or as CSV")
+        check_bucket_output(arguments.write_buckets)
     if arguments.bucket_kind and not any(isinstance(e, int) for e in _entries(arguments)):
         raise GameError("--bucket-kind needs a number in --buckets, as in --buckets all,10")
 
 
+def check_bucket_output(path: str) -> None:
+    if path.lower().endswith(".npy"):
+        raise GameError(f"{path}: buckets are saved as .npz or as CSV")
+
+
 def bucket_options(arguments: argparse.Namespace, has_files: bool = True) -> dict[str, Any]:
     """The arguments of `read_buckets`."""
-    given = [name for name in _BUCKET_FILE_FLAGS if _is_given(arguments, name)]
-    if given and not has_files:
-        raise GameError(f"--{given[0].replace('_', '-')} needs a file of buckets")
+    if not has_files and (flags := flags_given(arguments, *_BUCKET_FILE_FLAGS)):
+        raise GameError(f"{flags[0]} needs a file of buckets")
     return {"order": arguments.bucket_order, "commonest": arguments.commonest_bucket}
 
 
 def input_files(arguments: argparse.Namespace) -> list[str]:
-    """Of buckets and ranges. No output may replace one."""
+    """The files of buckets and ranges, which no output may replace."""
     buckets = [entry for entry in _entries(arguments) if isinstance(entry, str)]
     return [*buckets, *filter(os.path.isfile, arguments.ranges or ())]
 
@@ -125,17 +128,12 @@ def bucket_numbers(text: str) -> list[int | None]:
     """As `bucket_spec`, where no file will do."""
     numbers: list[int | None] = []
     for part in map(str.strip, text.split(",")):
-        if part.lower() not in _APART and not _is_count(part):
+        if part.lower() not in _NO_BUCKETS and not _is_count(part):
             raise argparse.ArgumentTypeError(
                 f"{part!r} is not 'all' or a number of buckets from 1 up; --start takes a file"
             )
         numbers.append(int(part) if _is_count(part) else None)
     return numbers
-
-
-def _is_given(arguments: argparse.Namespace, name: str) -> bool:
-    value = getattr(arguments, name)
-    return value is not None and value is not False
 
 
 def _is_count(text: str) -> bool:
@@ -148,7 +146,7 @@ def _entries(arguments: argparse.Namespace) -> list[Entry]:
 
 
 def _entry(text: str) -> Entry:
-    if text.lower() in _APART:
+    if text.lower() in _NO_BUCKETS:
         return None
     if _is_count(text):
         return int(text)

@@ -16,31 +16,30 @@ from efgbnb.common.figures import Figures, in_bytes, in_time
 from efgbnb.errors import GameError
 
 
-class ChipsAndMbb:
+class ChipsAndMbb(Figures):
     """Prints a bound both in chips and in mbb/g, each rounded outward from the exact number."""
 
     def __init__(self, game: CardGame, resolution: float = math.inf) -> None:
+        super().__init__(game._largest_payoff, resolution)
         self._per_chip = Fraction(1000, game._spec.rules.big_blind)
-        self._chips = Figures(game._largest_payoff, resolution)
         self._mbb = Figures(game.mbb(game._largest_payoff), game.mbb(resolution))
 
     def below(self, value: float | Fraction) -> str:
-        return _both(self._chips.below(value), self._mbb.below(self._in_mbb(value)))
+        return _both(super().below(value), self._mbb.below(self._in_mbb(value)))
 
     def above(self, value: float | Fraction) -> str:
-        return _both(self._chips.above(value), self._mbb.above(self._in_mbb(value)))
+        return _both(super().above(value), self._mbb.above(self._in_mbb(value)))
 
-    def nearest(self, value: float) -> str:
-        return _both(self._chips.nearest(value), self._mbb.nearest(float(self._in_mbb(value))))
+    def nearest(self, value: float | Fraction) -> str:
+        return _both(super().nearest(value), self._mbb.nearest(self._in_mbb(value)))
 
-    def between(self, lower: float, upper: float) -> str:
+    def between(self, lower: float | Fraction, upper: float | Fraction) -> str:
         return _both(*self.ranges(lower, upper))
 
-    def ranges(self, lower: float, upper: float) -> tuple[str, str]:
+    def ranges(self, lower: float | Fraction, upper: float | Fraction) -> tuple[str, str]:
         """In chips and in mbb/g, without the units."""
-        mbb = self._mbb.below(self._in_mbb(lower)), self._mbb.above(self._in_mbb(upper))
-        chips = self._chips.below(lower), self._chips.above(upper)
-        return " to ".join(chips), " to ".join(mbb)
+        chips = f"{super().below(lower)} to {super().above(upper)}"
+        return chips, self._mbb.between(self._in_mbb(lower), self._in_mbb(upper))
 
     def _in_mbb(self, chips: float | Fraction) -> Fraction:
         return Fraction(chips) * self._per_chip
@@ -79,25 +78,25 @@ def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str
     }
 
 
-def show_card_info(game: CardGame, facts: dict[str, Any]) -> None:
+def show_card_info(game: CardGame, data: dict[str, Any]) -> None:
     show_row("title", game.title)
     _show_rules(game)
     console.show()
-    over = "" if facts["counted_in_full"] else "more than "
+    over = "" if data["counted_in_full"] else "more than "
     about = over or "about "
     for size in ("nodes", "leaves"):
-        show_row(size, f"{over}{facts[size]:,}")
-    show_row("hands by round", _by_round(f"{hands:,}" for hands in facts["hands"]))
-    show_row("player", facts["player"])
-    if any(facts["buckets"]):
-        show_row("buckets", buckets_text(facts["buckets"]))
-    seconds = in_time(facts["pass_seconds"])
-    show_row("a pass", f"{about}{in_bytes(facts['pass_bytes'])}, and {seconds} on one thread")
-    full, least = in_bytes(facts["solve_bytes"]), in_bytes(facts["least_solve_bytes"])
+        show_row(size, f"{over}{data[size]:,}")
+    show_row("hands by round", _by_round(f"{hands:,}" for hands in data["hands"]))
+    show_row("player", data["player"])
+    if any(data["buckets"]):
+        show_row("buckets", buckets_text(data["buckets"]))
+    seconds = in_time(data["pass_seconds"])
+    show_row("a pass", f"{about}{in_bytes(data['pass_bytes'])}, and {seconds} on one thread")
+    full, least = in_bytes(data["solve_bytes"]), in_bytes(data["least_solve_bytes"])
     show_row("a solve", about + full + f", or {least} with a weak upper bound" * (least != full))
     room = f"there is {in_bytes(memory_within(None))}"
     advice = "take a subgame, fewer bets or fewer buckets"
-    show_row("fits here", f"yes: {room}" if facts["fits"] else f"no: {room}; {advice}")
+    show_row("fits here", f"yes: {room}" if data["fits"] else f"no: {room}; {advice}")
 
 
 def _show_rules(game: CardGame) -> None:

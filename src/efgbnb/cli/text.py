@@ -5,8 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from dataclasses import asdict
-from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 
 from efgbnb import api
 from efgbnb.cli import console
@@ -22,18 +21,11 @@ from efgbnb.model.strategy import Strategy
 _WIDEST_ALIGNED_LABEL = 32
 
 # The wait between rows grows with the run, so that a day's log still fits on a few screens.
-_SHORTEST_WAIT, _LONGEST_WAIT, _WAIT_FRACTION = 0.25, 300.0, 0.1
+_SHORTEST_WAIT = 0.25
+_LONGEST_WAIT = 300.0
+_WAIT_FRACTION = 0.1
 # Bounds that stand still get a row this many times more rarely, as a sign of life.
 _IDLE_FACTOR = 8
-
-
-class Units(Protocol):
-    """Prints a game's values. `Figures` does so in plain payoffs."""
-
-    def below(self, value: float | Fraction) -> str: ...
-    def above(self, value: float | Fraction) -> str: ...
-    def nearest(self, value: float) -> str: ...
-    def between(self, lower: float, upper: float) -> str: ...
 
 
 def show_row(name: str, value: object) -> None:
@@ -46,10 +38,10 @@ def show_status(result: Result) -> None:
         show_row("reason", result.reason)
 
 
-def show_bounds(result: Result, figures: Units) -> None:
+def show_bounds(result: Result, figures: Figures) -> None:
     show_row("lower bound", figures.below(result.lower_bound))
     show_row("upper bound", figures.above(result.upper_bound))
-    show_row("gap", figures.above(Fraction(result.upper_bound) - Fraction(result.lower_bound)))
+    show_row("gap", figures.gap(result.lower_bound, result.upper_bound))
     show_row("nodes", f"{result.nodes:,}")
     show_row("seconds", f"{result.seconds:.2f}")
 
@@ -58,17 +50,6 @@ def show_locks(players: Sequence[int]) -> None:
     if players:
         whose = "both players'" if len(players) > 1 else f"player {players[0]}'s"
         show_row("locks", f"{whose}; the values are not those of the free game")
-
-
-def show_aligned(cells: Sequence[str], widths: Sequence[int]) -> None:
-    """A row of a table that is printed as it grows. Only the first cell is text."""
-    rest = (cell.rjust(width) for cell, width in zip(cells[1:], widths[1:], strict=True))
-    console.show("  ".join([cells[0].ljust(widths[0]), *rest]))
-
-
-def ending_of(result: Result) -> str:
-    ending = f"{result.status} after {result.nodes:,} node(s) and {result.seconds:.2f} s"
-    return ending if result.reason is None else f"{ending}: {result.reason}"
 
 
 def player_name(game: Game, player: int) -> str:
@@ -86,13 +67,8 @@ def show_strategy(heading: str, strategy: Strategy) -> None:
     label_width = min(max(map(len, labels)), _WIDEST_ALIGNED_LABEL)
     console.show(printable(heading))
     for infoset, label in zip(infosets, labels, strict=True):
-        moves = "  ".join(
-            f"{printable(name)} {probability:.6g}"
-            for name, probability in zip(
-                action_names(infoset), strategy[infoset.number], strict=True
-            )
-            if probability > 0
-        )
+        play = zip(action_names(infoset), strategy[infoset.number], strict=True)
+        moves = "  ".join(f"{printable(name)} {p:.6g}" for name, p in play if p > 0)
         named = f"{label:<{label_width}}  " if label_width else ""
         console.show(f"  {infoset.number:>{number_width}}  {named}{moves}")
     console.show()

@@ -8,11 +8,11 @@ from typing import Any
 
 from efgbnb.abstraction.abstraction import Abstraction, abstract
 from efgbnb.cli import console
-from efgbnb.cli.game_argument import GameArgument
+from efgbnb.cli.game_argument import GameArgument, Target
 from efgbnb.cli.poker_flags import card_flags_given
 from efgbnb.cli.text import show_row
 from efgbnb.errors import GameError, prefixed
-from efgbnb.model.backend import SavedStrategy
+from efgbnb.model.play import check_labels
 from efgbnb.model.settings import Settings
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.buckets import part_pattern
@@ -33,7 +33,7 @@ _RECALL = {
 class TreeArgument(GameArgument):
     @cached_property
     def game(self) -> TreeGame:
-        source = self.source
+        source = self.arguments.game
         if os.path.exists(source) and (flags := card_flags_given(self.arguments)):
             raise self._not_for_trees(flags[0])
         try:
@@ -45,13 +45,17 @@ class TreeArgument(GameArgument):
                 ) from None
             raise
 
-    def load_strategy(self, path: str, player: int | None, any_game: bool) -> tuple[int, Any]:
-        game, saved = self.game, self._read(path)
-        if isinstance(saved.play, Strategy):  # of a card game, whose tree this may be
-            self._check(path, saved, game, self._owner(saved, player), any_game)
-            saved = SavedStrategy(saved.player, dict(saved.play), saved.play.infosets)
-        self._check(path, saved, game, player := self._owner(saved, player), any_game)
-        return player, saved.play
+    def check_learning(self) -> None:
+        _ = self.game  # if it is no game at all, reading it says why
+        raise GameError(
+            f"{self.arguments.game}: buckets are learned for card games, but this is an .efg file"
+        )
+
+    def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[TreeGame, Any]:
+        """The strategy is a card game's, and this may be that game's tree."""
+        with prefixed(path):
+            check_labels(self.game._table(strategy.player), strategy.infosets)
+        return self.game, dict(strategy)
 
     def check_mapping_flags(self) -> None:
         if self.arguments.mapping is None and self.arguments.buckets is None:
@@ -67,8 +71,9 @@ class TreeArgument(GameArgument):
         game, arguments = self.game, self.arguments
         if arguments.betting is not None:
             raise self._not_for_trees("--betting")
-        player, play = self.load_strategy(arguments.strategy, arguments.player, arguments.any_game)
-        with prefixed(arguments.strategy):
+        path = arguments.strategy
+        _, player, play = self.load_strategy(path, arguments.player, arguments.any_game)
+        with prefixed(path):
             strategy = fitted_strategy(game, player, play)
         if arguments.mapping is not None:
             abstraction = self._mapped(player, None)
@@ -81,19 +86,6 @@ class TreeArgument(GameArgument):
         game = self.game
         if self.arguments.player is not None:
             raise self._not_for_trees("--player")
-        players = []
-        for player, name in enumerate(game.players, 1):
-            recall = game.recall(player)
-            players.append(
-                {
-                    "player": player,
-                    "name": name,
-                    "infosets": len(game._table(player)),
-                    "sequences": game.num_sequences(player),
-                    "recall": recall.kind,
-                    "recall_infosets": list(recall.infosets),
-                }
-            )
         return {
             "format": "efgbnb-info",
             "version": 1,
@@ -102,26 +94,38 @@ class TreeArgument(GameArgument):
             "leaves": game.num_leaves,
             "depth": game.depth,
             "constant_sum": game.is_constant_sum,
-            "players": players,
+            "players": [self._player_info(player + 1) for player in range(len(game.players))],
         }
 
-    def show_info(self, facts: dict[str, Any]) -> None:
+    def show_info(self, data: dict[str, Any]) -> None:
         game = self.game
         show_row("title", game.title)
         for size in ("nodes", "leaves", "depth"):
-            show_row(size, f"{facts[size]:,}")
+            show_row(size, f"{data[size]:,}")
         show_row("constant-sum", "yes" if game.is_constant_sum else f"no: {game._sum_violation}")
-        for player in facts["players"]:
+        for player in data["players"]:
             console.show()
             show_row(f"player {player['player']}", player["name"])
             show_row("  information sets", f"{player['infosets']:,}")
             show_row("  sequences", f"{player['sequences']:,}")
             show_row("  recall", _RECALL[player["recall"]])
-            table, numbers = game._table(player["player"]), player["recall_infosets"]
+            table = game._table(player["player"])
+            numbers = player["recall_infosets"]
             for place, number in enumerate(numbers[:_INFOSETS_SHOWN]):
                 show_row("" if place else "  shown by", table[table.index_of_number[number]])
             if len(numbers) > _INFOSETS_SHOWN:
                 show_row("", f"and {len(numbers) - _INFOSETS_SHOWN:,} more; --json lists them all")
+
+    def _player_info(self, player: int) -> dict[str, Any]:
+        recall = self.game.recall(player)
+        return {
+            "player": player,
+            "name": self.game.players[player - 1],
+            "infosets": len(self.game._table(player)),
+            "sequences": self.game.num_sequences(player),
+            "recall": recall.kind,
+            "recall_infosets": list(recall.infosets),
+        }
 
     def _mapped(self, player: int, by_part: str | None) -> Abstraction:
         game, path = self.game, self.arguments.mapping
@@ -132,4 +136,5 @@ class TreeArgument(GameArgument):
             return abstract(game, buckets, player, by_position=by_position, by_part=pattern)
 
     def _not_for_trees(self, flag: str) -> GameError:
-        return GameError(f"{flag} is for card games, but {self.source} is read as an .efg file")
+        source = self.arguments.game
+        return GameError(f"{flag} is for card games, but {source} is read as an .efg file")

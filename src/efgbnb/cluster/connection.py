@@ -1,4 +1,4 @@
-"""The way to a Dask scheduler."""
+"""Connects to a Dask scheduler."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 Scheduler: TypeAlias = "str | Client"
 
-_CONNECT_SECONDS, _CLOSE_SECONDS = 10.0, 0.5
+_CONNECT_SECONDS = 10.0
+_CLOSE_SECONDS = 0.5
 _NOISY_LOGGERS = (
     "distributed.client", "distributed.batched", "distributed.core", "distributed.utils",
     "distributed.comm.tcp", "tornado.application", "asyncio",
@@ -57,7 +58,7 @@ def connected(scheduler: Scheduler, timeout: float = _CONNECT_SECONDS) -> Iterat
             raise GameError(f"{scheduler}: cannot connect to a Dask scheduler: {error}") from error
         yield client
     finally:
-        # The scheduler may be gone or frozen by now, which must not keep the caller's results.
+        # The scheduler may be gone or frozen by now, which must not delay the caller's results.
         closer = threading.Thread(
             target=_close, args=(client, log_filter), name="efgbnb", daemon=True
         )

@@ -43,7 +43,9 @@ class Link:
         make: Callable[[bytes, int, float], object],
         serve: Callable[[Any, bytes], bytes],
     ) -> None:
-        self._client, self._make, self._serve = client, make, serve
+        self._client = client
+        self._make = make
+        self._serve = serve
         self._pending: set[Call] = set()
         self._states: set[Any] = set()
         self._done: queue.SimpleQueue[Call] = queue.SimpleQueue()
@@ -67,27 +69,29 @@ class Link:
 
         async def send() -> object:
             await self._check_version(address)
-            data, key = await self._scatter(address, job), _new_key(self._make)
+            data = await self._scatter(address, job)
+            key = _new_key(self._make)
             arguments = key.encode(), self._make, data, number, time_limit
-            self._states.add(made := self._submit(address, create_state, *arguments, key=key))
+            state = self._submit(address, create_state, *arguments, key=key)
+            self._states.add(state)
             try:
-                await _shielded(self._client.gather(made, asynchronous=True))
+                await _shielded(self._client.gather(state, asynchronous=True))
             except BaseException:
-                self.release(made)
+                self.release(state)
                 raise
             finally:
                 data.release()
-            return made
+            return state
 
         return self._start(send())
 
-    def send(self, address: str, made: object, task: bytes) -> Call:
+    def send(self, address: str, state: object, task: bytes) -> Call:
         async def request() -> object:
             if len(task) <= _LONGEST_INLINE_TASK:
-                return await self._fetch(self._submit(address, with_state, self._serve, made, task))
+                return await self._call(address, with_state, self._serve, state, task)
             data = await self._scatter(address, task)
             try:
-                return await self._fetch(self._submit(address, with_state, self._serve, made, data))
+                return await self._call(address, with_state, self._serve, state, data)
             finally:
                 data.release()
 
@@ -105,21 +109,21 @@ class Link:
         with suppress(RuntimeError):  # the loop has closed, and taken the call with it
             call.cancel()
 
-    def release(self, made: Any) -> None:  # noqa: ANN401
-        self._states.discard(made)
+    def release(self, state: Any) -> None:  # noqa: ANN401
+        self._states.discard(state)
         with suppress(RuntimeError):
-            made.release()
+            state.release()
 
     def close(self) -> None:
         """Leave nothing on the cluster, without waiting for the garbage collector."""
         for call in self._pending:
             self.cancel(call)
-        for made in list(self._states):
-            self.release(made)
+        for state in list(self._states):
+            self.release(state)
 
     async def _check_version(self, address: str) -> None:
         try:
-            theirs = await self._fetch(self._submit(address, pkgutil.resolve_name, DIGEST_NAME))
+            theirs = await self._call(address, pkgutil.resolve_name, DIGEST_NAME)
         except (ImportError, AttributeError):
             theirs = None
         if theirs != SOURCE_DIGEST:
@@ -136,7 +140,8 @@ class Link:
             self._client.scatter(data, workers=[address], hash=False, asynchronous=True)
         )
 
-    async def _fetch(self, future: Any) -> object:  # noqa: ANN401
+    async def _call(self, address: str, function: Callable[..., Any], *arguments: object) -> object:
+        future = self._submit(address, function, *arguments)
         try:
             return await _shielded(self._client.gather(future, asynchronous=True))
         finally:
@@ -159,9 +164,9 @@ def _new_key(function: Callable[..., object]) -> str:
 
 
 async def _shielded(request: Awaitable[Any]) -> Any:  # noqa: ANN401
-    """If the caller is cancelled, the request runs to its end unheard.
+    """If the caller is cancelled, the request still runs to its end, and its result is dropped.
 
-    Dask's own cannot be cancelled cleanly: they print tracebacks, or leave data on the cluster.
+    A Dask request that is cancelled prints a traceback, or leaves data on the cluster.
     """
     task = asyncio.ensure_future(request)
     task.add_done_callback(lambda done: done.cancelled() or done.exception())

@@ -43,13 +43,17 @@ class WorkerPool:
 
     def __init__(self, link: Link, job: bytes, stop: _core.Stop, needed: float = 0) -> None:
         """`needed` is what the job takes on each worker, in bytes, if that is known."""
-        self._link, self._job, self._stop, self._needed = link, job, stop, needed
+        self._link = link
+        self._job = job
+        self._stop = stop
+        self._needed = needed
         self._workers: dict[str, PoolWorker] = {}
-        self._arriving: dict[Call, PoolWorker] = {}
+        self._being_set_up: dict[Call, PoolWorker] = {}
         self._faults: Counter[str] = Counter()
         self._listing: Call | None = None
         self._next_listing, self._set_ups = 0.0, 0
-        self._answering, self._warned = True, set[str]()
+        self._answering = True
+        self._warned: set[str] = set()
 
     def usable(self) -> list[PoolWorker]:
         return [worker for worker in self._workers.values() if worker.usable]
@@ -57,7 +61,7 @@ class WorkerPool:
     @property
     def is_complete(self) -> bool:
         """Whether the workers have been listed, and none is still being set up."""
-        return self._next_listing > 0 and not self._arriving
+        return self._next_listing > 0 and not self._being_set_up
 
     def poll(self) -> None:
         if self._listing is None and self._stop.elapsed >= self._next_listing:
@@ -67,13 +71,14 @@ class WorkerPool:
         """Act on a call that has ended, if it was made here."""
         error = error_of(call)
         if call is self._listing:
-            self._listing, self._next_listing = None, self._stop.elapsed + _LISTING_SECONDS
+            self._listing = None
+            self._next_listing = self._stop.elapsed + _LISTING_SECONDS
             if error is not None and self._answering:
                 log(WARNING, "lost the scheduler: %r", error)
                 warn("the Dask scheduler does not answer; the search goes on here until it does")
             self._answering = error is None
             self._update(call.result() if error is None else {})
-        elif (worker := self._arriving.pop(call, None)) is not None:
+        elif (worker := self._being_set_up.pop(call, None)) is not None:
             if error is not None:
                 self.drop(worker, error)
             elif worker.gone:
@@ -90,8 +95,8 @@ class WorkerPool:
         if worker.state is not None:
             self._link.release(worker.state)
         # A task that is tied to a worker which has left would wait for ever.
-        for call, arriving in self._arriving.items():
-            if arriving is worker:
+        for call, other in self._being_set_up.items():
+            if other is worker:
                 self._link.cancel(call)
         worker.gone, worker.state = True, None
         del self._workers[address]
@@ -126,7 +131,7 @@ class WorkerPool:
                 self._set_ups += 1
                 remaining = max(self._stop.remaining, 0)
                 call = self._link.set_up(address, self._job, self._set_ups, remaining)
-                self._arriving[call] = worker
+                self._being_set_up[call] = worker
 
     def _need_of(self, worker: PoolWorker) -> str:
         limit = in_bytes(worker.memory_limit) if worker.memory_limit else "off"

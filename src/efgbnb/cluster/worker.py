@@ -29,7 +29,8 @@ _state_of_key: dict[str, object] = {}
 
 def _digest() -> str:
     """Messages are pickles and raw memory, so a worker must run the caller's very code."""
-    digest, package = hashlib.sha256(_core.SOURCE_DIGEST.encode()), Path(__file__).parents[1]
+    digest = hashlib.sha256(_core.SOURCE_DIGEST.encode())
+    package = Path(__file__).parents[1]
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         digest.update(name.encode() + (package / name).read_bytes().replace(b"\r", b""))
     return digest.hexdigest()
@@ -43,7 +44,7 @@ class LostStateError(RuntimeError):
 
 
 def create_state(own_key: bytes, make: Callable[..., object], *arguments: object) -> str:
-    """`own_key` is that of the task which runs this. As text, Dask would look its result up."""
+    """`own_key` is this task's key, in bytes because Dask would take a str for a dependency."""
     key = own_key.decode()
     _state_of_key[key] = make(*arguments)
     start_thread(

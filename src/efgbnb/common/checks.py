@@ -62,7 +62,7 @@ def optional_function(name: str, value: object) -> None:
 
 
 def asks_to_stop(answer: object) -> bool:
-    """Whether a callback returned True. One that ends in `file.write(...)` returns a count."""
+    """Whether a callback returned True, and not just something true, as `file.write` does."""
     return _is_boolean(answer) and bool(answer)
 
 

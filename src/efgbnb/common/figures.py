@@ -13,7 +13,7 @@ _PLAIN_EXPONENTS = range(-6, 13)
 
 
 class Figures:
-    """One number of places for a whole run, which suits the payoffs and shows the gap asked for."""
+    """Prints a game's values with one number of places: enough to show a gap of `resolution`."""
 
     def __init__(self, largest_payoff: float, resolution: float = math.inf) -> None:
         exponent = _exponent(largest_payoff or 1)
@@ -24,24 +24,26 @@ class Figures:
         self._places = min(digits, _MOST_DIGITS) - 1 - exponent
         if self._plain:
             self._places = max(self._places, 0)
-        self.width = len(self.below(-10 * min(largest_payoff or 1, 1e300)))
+        widest = -10 * min(largest_payoff or 1, 1e300)
+        self.width = len(self._text(math.floor(self._scaled(widest))))
 
     def below(self, value: float | Fraction) -> str:
-        return self._text(math.floor(self._units(value)))
+        return self._text(math.floor(self._scaled(value)))
 
     def above(self, value: float | Fraction) -> str:
-        return self._text(math.ceil(self._units(value)))
+        return self._text(math.ceil(self._scaled(value)))
 
-    def nearest(self, value: float) -> str:
-        return self._text(round(self._units(value)))
+    def nearest(self, value: float | Fraction) -> str:
+        return self._text(round(self._scaled(value)))
 
     def gap(self, lower: float, upper: float) -> str:
         return self.above(Fraction(upper) - Fraction(lower))
 
-    def between(self, lower: float, upper: float) -> str:
+    def between(self, lower: float | Fraction, upper: float | Fraction) -> str:
         return f"{self.below(lower)} to {self.above(upper)}"
 
-    def _units(self, value: float | Fraction) -> Fraction:
+    def _scaled(self, value: float | Fraction) -> Fraction:
+        """In units of the last place printed."""
         return Fraction(value) * Fraction(10) ** self._places
 
     def _text(self, units: int) -> str:

@@ -57,5 +57,5 @@ def limits_or_default(limits: Limits | None) -> Limits:
 
 
 def flag_of(name: str) -> str:
-    """The command-line flag that sets a field of `Limits`."""
+    """The command-line flag that sets an argument, such as a field of `Limits`."""
     return "--" + name.replace("_", "-")

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from threading import Thread
 
 
-_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_CGROUPS = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 _SPARE_BYTES = 4 << 20
 
 # What Python, the dynamic loader and Numba say when they cannot get memory.
-_SYMPTOMS = re.compile(
+_MESSAGES = re.compile(
     "can't start new thread|can't allocate|cannot allocate memory|failed to map segment"
     "|cannot map zero-fill pages|out of memory|bad_alloc|could not allocate",
     re.IGNORECASE,
@@ -67,11 +68,11 @@ def process_bytes() -> float:
         (resource.RLIMIT_DATA, "VmData", "RssAnon"),
     ):
         if (cap := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
-            room = min(room, cap - max(_status(mapped) - _status(resident), 0))
+            room = min(room, cap - max(_status_bytes(mapped) - _status_bytes(resident), 0))
     return room
 
 
-def _status(name: str) -> int:
+def _status_bytes(name: str) -> int:
     with suppress(OSError):
         if found := re.search(rf"{name}:\s*(\d+) kB", Path("/proc/self/status").read_text()):
             return 1024 * int(found[1])
@@ -97,7 +98,7 @@ def is_out_of_memory(error: BaseException | None) -> bool:
     while error is not None:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             return True
-        if isinstance(error, RuntimeError | ImportError | OSError) and _SYMPTOMS.search(str(error)):
+        if isinstance(error, RuntimeError | ImportError | OSError) and _MESSAGES.search(str(error)):
             return True
         # NumPy's indexing fails without naming a cause.
         if isinstance(error, SystemError) and "without exception set" in str(error):

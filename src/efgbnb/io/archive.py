@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import IO, Any, BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from efgbnb.common import checks
@@ -21,10 +22,10 @@ from efgbnb.common.limits import Limits, limits_or_default
 from efgbnb.common.memory import as_memory_error
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath, replacing
-from efgbnb.io.encoding import check_size, first_bytes
+from efgbnb.io.encoding import NPY_MAGIC, ZIP_MAGIC, check_size, first_bytes
 
-_ZIP, _EMPTY_ZIP, _NPY = b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY"
-_DAMAGE = (
+_EMPTY_ZIP_MAGIC = b"PK\x05\x06"
+_ERRORS_OF_DAMAGE = (
     *(ValueError, EOFError, SyntaxError, TokenError, OverflowError),
     *(TypeError, LookupError, RuntimeError, zipfile.BadZipFile, zlib.error),
 )
@@ -40,21 +41,19 @@ class Pieces(NamedTuple):
 
 
 def holds_arrays(path: FilePath) -> bool:
-    """A pipe is taken not to."""
-    return first_bytes(checks.file_name(path), len(_NPY)).startswith((_ZIP, _EMPTY_ZIP, _NPY))
+    """Whether it is an .npy or .npz file. A pipe is taken not to be."""
+    start = first_bytes(checks.file_name(path), len(NPY_MAGIC))
+    return start.startswith((ZIP_MAGIC, _EMPTY_ZIP_MAGIC, NPY_MAGIC))
 
 
 def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any] | Pieces]) -> None:
     """As .npz, with no time in it, so that the same arrays give the same bytes."""
-    with replacing(path) as file, zipfile.ZipFile(_as_it_is(file), "w") as archive:
+    with replacing(path) as file, zipfile.ZipFile(_seekable_only_if_regular(file), "w") as archive:
         for name, array in arrays.items():
-            dtype, shape, pieces = (
-                array if isinstance(array, Pieces) else (array.dtype, array.shape, [array])
-            )
-            header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
+            header = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                np.lib.format.write_array_header_1_0(member, header)
-                for piece in pieces:
+                npy.write_array_header_1_0(member, header)
+                for piece in array.pieces if isinstance(array, Pieces) else [array]:
                     member.write(piece.reshape(-1).view(np.uint8).data)
 
 
@@ -83,7 +82,8 @@ def array_in_pieces(
     """
 
     def pieces() -> Iterator[NDArray[Any]]:
-        step, items = _BYTES_AT_ONCE // dtype.itemsize, math.prod(shape)
+        step = _BYTES_AT_ONCE // dtype.itemsize
+        items = math.prod(shape)
         for size in sizes or (min(step, items - first) for first in range(0, items, step)):
             with _reading():
                 piece = np.frombuffer(member.read(size * dtype.itemsize), dtype, size)
@@ -97,7 +97,7 @@ def array_in_pieces(
         yield Pieces(dtype, shape, pieces())
 
 
-def _as_it_is(file: BinaryIO) -> Any:  # noqa: ANN401
+def _seekable_only_if_regular(file: BinaryIO) -> Any:  # noqa: ANN401
     """A device such as /dev/null claims that it can seek, and zipfile would trust its positions."""
     if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
         return file
@@ -114,13 +114,13 @@ def _reading() -> Iterator[None]:
         raise
     except OSError as error:
         raise GameError(f"cannot read the file: {error.strerror or error}") from error
-    except _DAMAGE as error:
+    except _ERRORS_OF_DAMAGE as error:
         raise GameError(f"the file is damaged, or holds no plain arrays: {error}") from error
 
 
 def _read(path: FilePath, limits: Limits, skipped: Collection[str]) -> dict[str, NDArray[Any]]:
     with open(path, "rb") as file:
-        if file.read(len(_NPY)) == _NPY:
+        if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
             check_size(size := os.fstat(file.fileno()).st_size, limits, "max_game_size")
             file.seek(0)
             return {"": _array(file, size)}
@@ -135,13 +135,10 @@ def _read(path: FilePath, limits: Limits, skipped: Collection[str]) -> dict[str,
 
 
 def _header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    """A damaged shape must not pass for a lack of memory, so it is held against the `size`."""
-    is_first_version = np.lib.format.read_magic(file) == (1, 0)
-    shape, _, dtype = (
-        np.lib.format.read_array_header_1_0(file)
-        if is_first_version
-        else np.lib.format.read_array_header_2_0(file)
-    )
+    """A damaged shape must not pass for a lack of memory, so it is checked against the `size`."""
+    is_first_version = npy.read_magic(file) == (1, 0)
+    read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+    shape, _, dtype = read(file)
     if dtype.hasobject or not dtype.itemsize:
         raise ValueError("an array holds objects")
     if not 0 <= math.prod(shape) * dtype.itemsize <= size - file.tell():
@@ -152,7 +149,7 @@ def _header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype[Any]]
 def _array(file: IO[bytes], size: int) -> NDArray[Any]:
     _header(file, size)
     file.seek(0)
-    array: NDArray[Any] = np.lib.format.read_array(file, allow_pickle=False)
+    array: NDArray[Any] = npy.read_array(file, allow_pickle=False)
     return array
 
 

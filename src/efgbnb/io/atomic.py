@@ -20,6 +20,9 @@ from typing import BinaryIO, TypeAlias
 from efgbnb.common import checks
 from efgbnb.errors import GameError, GameWarning
 
+if sys.platform != "win32":
+    import fcntl
+
 FilePath: TypeAlias = str | os.PathLike[str]
 
 _MOST_LINKS = 40
@@ -31,7 +34,7 @@ def is_unused(path: FilePath) -> bool:
 
 
 class UnsavedWarning(GameWarning):
-    """A file could not be written for the last time, and raising would have lost a result."""
+    """The final write of a file failed. It is no error, since that would lose a result."""
 
 
 def write_text(path: FilePath, pieces: Iterable[str]) -> None:
@@ -61,7 +64,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
                 yield file
         else:
             target = os.path.realpath(path)
-            with closing(Temporary(target)) as temporary:
+            with closing(_TemporaryFile(target)) as temporary:
                 with suppress(OSError):  # there is no earlier file, or the disk has no permissions
                     os.chmod(temporary.file.name, stat.S_IMODE(os.stat(target).st_mode))
                 yield temporary.file
@@ -79,7 +82,7 @@ def check_writable(path: FilePath, *, streams: bool = True) -> None:
         if (descriptor := _descriptor(path)) is not None:
             os.write(descriptor, b"")
         elif not _is_stream(path):
-            Temporary(os.path.realpath(path)).close()
+            _TemporaryFile(os.path.realpath(path)).close()
 
 
 @contextmanager
@@ -124,11 +127,7 @@ def _is_stream(path: FilePath) -> bool:
     return not stat.S_ISREG(mode)
 
 
-if sys.platform != "win32":
-    import fcntl
-
-
-class Temporary:
+class _TemporaryFile:
     def __init__(self, target: str) -> None:
         folder, name = os.path.split(target)
         self._target, self._committed = target, False
@@ -169,23 +168,28 @@ def _create(stem: str) -> BinaryIO:
             _remove_if_abandoned(name)
         with suppress(FileExistsError):
             file = open(name, "xb")  # noqa: SIM115
-            if _claim(file):
+            # Another writer may have taken the file for abandoned before it was locked.
+            if try_lock(file) and _has_name(file.fileno(), name):
                 return file
             file.close()
     raise AssertionError
 
 
-def _claim(file: BinaryIO) -> bool:
-    """False if another writer took the file for abandoned before it was locked."""
-    if sys.platform == "win32":
-        return True
+def try_lock(file: BinaryIO) -> bool:
+    """False if someone else holds the lock. Where there are no locks, no one does."""
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except OSError:  # the disk has no locks, so no one removes anything
-        return True
-    return _has_name(file.fileno(), file.name)
+        if sys.platform != "win32":
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno not in (errno.EAGAIN, errno.EACCES)
+    return True
+
+
+def unlock(file: BinaryIO) -> None:
+    """Closing the file is not enough if the process has forked meanwhile."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            fcntl.flock(file, fcntl.LOCK_UN)
 
 
 def _remove_if_abandoned(name: str) -> None:

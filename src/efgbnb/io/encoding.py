@@ -5,10 +5,11 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import stat
 import zlib
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import chain
 from typing import Literal
 
@@ -16,7 +17,7 @@ import numpy as np
 
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits, flag_of, limits_or_default
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError, MissingExtraError, warn
 from efgbnb.io.atomic import FilePath
 
 SizeLimit = Literal["max_game_size", "max_data_size"]
@@ -27,7 +28,7 @@ _PACKED_PIECE = 1 << 15
 _GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
+_BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
@@ -41,24 +42,30 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
-_ZIP = b"PK\x03\x04"
-_ARCHIVES = {_ZIP: "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+ZIP_MAGIC, NPY_MAGIC = b"PK\x03\x04", b"\x93NUMPY"
+_ARCHIVES = {ZIP_MAGIC: "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
-def read_utf8(
-    path: str | os.PathLike[str], limits: Limits | None = None
-) -> tuple[bytes, list[str]]:
-    """A file's whole text as UTF-8, within `max_data_size`, and the guesses made.
+def read_utf8(path: FilePath, limits: Limits | None = None) -> tuple[bytes, list[str]]:
+    """A file's whole text as UTF-8, within `max_data_size`, and warnings about its encoding.
 
     A GameError from here leaves naming the file to the caller.
     """
-    guesses: list[str] = []
+    warnings: list[str] = []
     text = io.BytesIO()
-    text.writelines(utf8_pieces(path, limits_or_default(limits), "max_data_size", guesses))
-    return text.getvalue(), guesses
+    text.writelines(utf8_pieces(path, limits_or_default(limits), "max_data_size", warnings))
+    return text.getvalue(), warnings
 
 
-def first_bytes(path: str, count: int) -> bytes:
+def first_piece(path: FilePath, limits: Limits) -> bytes:
+    """The start of a game file's text. Empty for a pipe, since a look would use up its start."""
+    if not os.path.isfile(path):
+        return b""
+    with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
+        return next(pieces, b"")
+
+
+def first_bytes(path: FilePath, count: int) -> bytes:
     """Empty if the file cannot be read, and for a pipe, since a look would use up its start."""
     try:
         if not os.path.isfile(path):
@@ -70,11 +77,11 @@ def first_bytes(path: str, count: int) -> bytes:
 
 
 def utf8_pieces(
-    path: str | os.PathLike[str], limits: Limits, limit: SizeLimit, guesses: list[str]
+    path: FilePath, limits: Limits, limit: SizeLimit, warnings: list[str]
 ) -> Generator[bytes, None, None]:
     """A file's text as UTF-8. Compression and the encoding are found from the content.
 
-    Guesses are added to `guesses` as they are made.
+    If the encoding has to be assumed, `warnings` gets a message.
     """
 
     def counted(pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -91,7 +98,7 @@ def utf8_pieces(
                 check_size(status.st_size, limits, limit)
             # Each step is counted, since each can make much out of little, or nothing out of much.
             stored = counted(iter(lambda: file.read(_PIECE), b""))
-            yield from counted(_to_utf8(counted(_decompressed(stored, regular)), guesses))
+            yield from counted(_to_utf8(counted(_decompressed(stored, regular)), warnings))
     except OSError as error:
         raise GameError(f"cannot read the file: {error.strerror}") from error
 
@@ -104,13 +111,30 @@ def check_size(size: int, limits: Limits, limit: SizeLimit) -> None:
         )
 
 
-def file_error(name: str, error: GameError, guesses: list[str]) -> GameError:
-    """An error with the file's name, and with any guess at the encoding that may be its cause."""
-    hints = "".join(f" ({guess}; if that is wrong, save it as UTF-8)" for guess in guesses)
+def file_error(name: str, error: GameError, warnings: list[str]) -> GameError:
+    """An error with the file's name, and with any assumed encoding, which may be its cause."""
+    hints = "".join(f" ({warning}; if that is wrong, save it as UTF-8)" for warning in warnings)
     return GameError(f"{name}: {error}{hints}")
 
 
-def _open(path: str | os.PathLike[str]) -> io.BufferedReader:
+@contextmanager
+def reading_text(name: str) -> Iterator[list[str]]:
+    """A list for `read_utf8`'s warnings, which are issued if the block ends well.
+
+    They and any GameError of the block name the file.
+    """
+    warnings: list[str] = []
+    try:
+        yield warnings
+    except MissingExtraError:
+        raise
+    except GameError as error:
+        raise file_error(name, error, warnings) from error.__cause__
+    for warning in warnings:
+        warn(f"{name}: {warning}")
+
+
+def _open(path: FilePath) -> io.BufferedReader:
     try:
         return open(os.fspath(path), "rb")
     except ValueError as error:
@@ -120,7 +144,7 @@ def _open(path: str | os.PathLike[str]) -> io.BufferedReader:
 def _starts_arrays(start: bytes) -> bool:
     """An .npy file, or a zip file whose first member is one."""
     member = start[30 : 30 + int.from_bytes(start[26:28], "little")]
-    return start.startswith(b"\x93NUMPY") or (start.startswith(_ZIP) and member.endswith(b".npy"))
+    return start.startswith(NPY_MAGIC) or (start.startswith(ZIP_MAGIC) and member.endswith(b".npy"))
 
 
 def _decompressed(pieces: Iterator[bytes], regular: bool) -> Iterator[bytes]:
@@ -141,7 +165,8 @@ def _decompressed(pieces: Iterator[bytes], regular: bool) -> Iterator[bytes]:
 
 def _gunzipped(pieces: Iterator[bytes]) -> Iterator[bytes]:
     """A gzip file is a series of members, each perhaps padded with zeros."""
-    member, text = zlib.decompressobj(_GZIP_FORMAT), bytearray()
+    member = zlib.decompressobj(_GZIP_FORMAT)
+    text = bytearray()
     for piece in pieces:
         for start in range(0, len(piece), _PACKED_PIECE):
             packed = piece[start : start + _PACKED_PIECE]
@@ -163,9 +188,9 @@ def _gunzipped(pieces: Iterator[bytes]) -> Iterator[bytes]:
         yield bytes(text)
 
 
-def _to_utf8(pieces: Iterator[bytes], guesses: list[str]) -> Iterator[bytes]:
+def _to_utf8(pieces: Iterator[bytes], warnings: list[str]) -> Iterator[bytes]:
     first = next(pieces, b"")
-    mark, encoding = next((pair for pair in _MARKS if first.startswith(pair[0])), (b"", None))
+    mark, encoding = next((pair for pair in _BOMS if first.startswith(pair[0])), (b"", None))
     encoding = encoding or _ZERO_PATTERNS.get(tuple(byte == 0 for byte in first[:4]))
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
     line = 1
@@ -180,7 +205,7 @@ def _to_utf8(pieces: Iterator[bytes], guesses: list[str]) -> Iterator[bytes]:
                 line += error.object[: error.start].decode(error.encoding, "replace").count("\n")
                 if encoding:
                     raise GameError(f"line {line}: the text is not valid {encoding}") from error
-                guesses.append(
+                warnings.append(
                     f"line {line}: the text is not UTF-8, so it was read as Windows-1252"
                 )
                 decoder = codecs.getincrementaldecoder("cp1252")("backslashreplace")
@@ -196,15 +221,15 @@ def lines_of(path: FilePath, limits: Limits | None) -> Iterator[list[tuple[int, 
 
     A GameError from reading, or from the block, names the file.
     """
-    name, guesses = checks.file_name(path), list[str]()
-    try:
-        data, guesses = read_utf8(path, limits)
-        text = data.decode().replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    with reading_text(checks.file_name(path)) as warnings:
+        data, warnings[:] = read_utf8(path, limits)
+        text = with_plain_line_ends(data.decode())
         lines = (line.partition("#")[0].strip().strip("\x1a\ufeff") for line in text.split("\n"))
         found = [(number, line) for number, line in enumerate(lines, 1) if line]
         yield found
-    except GameError as error:
-        raise file_error(name, error, guesses) from error.__cause__
-    # What is guessed about a comment does not matter.
-    if guesses and not all(line.isascii() for _, line in found):
-        warn(f"{name}: {guesses[0]}")
+        if all(line.isascii() for _, line in found):  # the encoding of a comment does not matter
+            warnings.clear()
+
+
+def with_plain_line_ends(text: str) -> str:
+    return re.sub(r"\r\r?\n|\r", "\n", text)

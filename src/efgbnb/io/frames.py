@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, require, warn
 from efgbnb.io.encoding import check_size
 
-PARQUET = b"PAR1"
+PARQUET_MAGIC = b"PAR1"
 
 
 def is_frame(given: object) -> bool:
@@ -58,7 +57,8 @@ def columns_of(frame: Any) -> list[tuple[str, list[str]]]:  # noqa: ANN401
         names = list(getattr(frame, "column_names", frame.columns))
         found = [(name, frame[name]) for name in names]
     else:
-        index, found = frame.index, []
+        index = frame.index
+        found = []
         if index.names != [None] or not np.array_equal(np.asarray(index), np.arange(len(index))):
             # The index of a Series is all that can name its rows.
             names = ["key"] if index.names == [None] and not is_frame(frame) else index.names
@@ -68,7 +68,7 @@ def columns_of(frame: Any) -> list[tuple[str, list[str]]]:  # noqa: ANN401
     return sorted(columns, key=lambda column: bool(column[0]))  # Parquet has an index last
 
 
-def read_parquet(path: str | os.PathLike[str], limits: Limits) -> Any:  # noqa: ANN401
+def read_parquet(path: str, limits: Limits) -> Any:  # noqa: ANN401
     """An Arrow table. A GameError from here leaves naming the file to the caller."""
     parquet, arrow = (require(name, "parquet") for name in ("pyarrow.parquet", "pyarrow"))
     try:

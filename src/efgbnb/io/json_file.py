@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,9 +12,9 @@ from typing import Any, TypeVar
 
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError, warn
-from efgbnb.io.atomic import write_text
-from efgbnb.io.encoding import file_error, read_utf8
+from efgbnb.errors import GameError
+from efgbnb.io.atomic import FilePath, write_text
+from efgbnb.io.encoding import read_utf8, reading_text
 
 Kind = TypeVar("Kind")
 
@@ -27,25 +26,19 @@ _OTHER_BYTES = bytes(set(range(256)) - {*_STEP_OF_BRACKET, ord('"')})
 _GAME_START = re.compile(rb"\s*EFG ", re.IGNORECASE)
 
 
-def write_json(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
+def write_json(data: dict[str, Any], path: FilePath) -> None:
     """Compressed if the file's name ends in .gz."""
     write_text(path, _pieces(data))
 
 
 @contextmanager
-def json_content(path: str | os.PathLike[str], limits: Limits | None = None) -> Iterator[Any]:
+def json_content(path: FilePath, limits: Limits | None = None) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""
-    name = checks.file_name(path)
-    guesses: list[str] = []
-    try:
-        text, guesses = read_utf8(path, limits)
+    with reading_text(checks.file_name(path)) as warnings:
+        text, warnings[:] = read_utf8(path, limits)
         if _GAME_START.match(text):
             raise GameError("this is a game, not a saved result or strategy")
         yield parse_json(text.decode())
-    except GameError as error:
-        raise file_error(name, error, guesses) from error.__cause__
-    for guess in guesses:
-        warn(f"{name}: {guess}")
 
 
 def field(record: object, key: str, kind: type[Kind], where: str = "") -> Kind:
@@ -120,6 +113,7 @@ def _pieces(data: dict[str, Any]) -> Iterator[str]:
 
 
 def _is_too_deep(data: bytes) -> bool:
+    """Drops escapes, then all but quotes and brackets, then strings, and counts what is left."""
     marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _OTHER_BYTES)
     brackets = re.sub(rb'"[^"]*"?', b"", marks.replace(b'""', b""))
     return _DEEPEST + 1 in accumulate(map(_STEP_OF_BRACKET.__getitem__, brackets))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from contextlib import closing
+import zipfile
 from typing import Literal, TypeAlias
 
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError
-from efgbnb.io.encoding import utf8_pieces
+from efgbnb.io.archive import holds_arrays
+from efgbnb.io.encoding import first_piece
 
 FileKind: TypeAlias = Literal["efg", "name", "acpc", "endgame"]
 
@@ -26,11 +27,7 @@ def is_lite(start: bytes) -> bool:
 
 
 def is_card_result(path: str) -> bool:
-    """Or a checkpoint. Like buckets they are .npz files, and are often kept beside them."""
-    import zipfile
-
-    from efgbnb.io.archive import holds_arrays
-
+    """A result or a checkpoint, and not buckets. All are .npz files, often kept side by side."""
     if not holds_arrays(path):
         return False
     try:
@@ -40,16 +37,8 @@ def is_card_result(path: str) -> bool:
         return False
 
 
-def is_lite_file(path: str, limits: Limits) -> bool:
-    return is_lite(_start(path, limits))
-
-
-def kind_of_file(path: str, limits: Limits) -> FileKind:
-    """Whatever is not plainly a card game is "efg", and is left to `read_game` to explain."""
-    return kind_of_start(_start(path, limits))
-
-
 def kind_of_start(start: bytes) -> FileKind:
+    """Whatever is not plainly a card game is "efg", and is left to `read_game` to explain."""
     if start.lstrip().startswith((b"EFG", b"NFG")) or is_lite(start):
         return "efg"
     lines = [line.strip() for line in start.lower().splitlines()]
@@ -58,9 +47,9 @@ def kind_of_start(start: bytes) -> FileKind:
     return "acpc" if any(re.match(_ACPC, line) for line in lines) else "efg"
 
 
-def _start(path: str, limits: Limits) -> bytes:
+def start_of(path: str, limits: Limits) -> bytes:
+    """Empty if the file cannot be read, and for a pipe."""
     try:
-        with closing(utf8_pieces(path, limits, "max_game_size", [])) as pieces:
-            return next(pieces, b"")
+        return first_piece(path, limits)
     except GameError:
         return b""

@@ -1,6 +1,6 @@
 """Finds the rows of a table of buckets, whatever its delimiter and whatever stands above it.
 
-Tree mappings and card tables share this. They differ in their keys: information sets, or hands.
+It serves tree mappings, whose keys are information sets, and card tables, whose keys are hands.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits, limits_or_default
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError
 from efgbnb.io.cells import FAILED_FORMULA
-from efgbnb.io.encoding import file_error, first_bytes, read_utf8
-from efgbnb.io.frames import PARQUET, columns_of, read_parquet
+from efgbnb.io.encoding import first_bytes, read_utf8, reading_text, with_plain_line_ends
+from efgbnb.io.frames import PARQUET_MAGIC, columns_of, read_parquet
 
 if TYPE_CHECKING:
     import _csv
@@ -36,7 +36,7 @@ _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
 class Keys(Protocol):
-    """What a table gives buckets to. Cells are tidy."""
+    """What a table gives buckets to. The cells that it is asked about have been through `tidy`."""
 
     def knows(self, cell: str, /) -> bool:
         """Whether the cell names one."""
@@ -51,7 +51,7 @@ class Keys(Protocol):
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    """Tidy, and without the empty ones at the end."""
+    """After `tidy`, and without the empty ones at the end."""
     noun: str = "line"
 
     @property
@@ -88,29 +88,23 @@ def word_of(heading: str) -> str:
 
 @contextmanager
 def content_of(source: Any, limits: Limits | None) -> Iterator[tuple[Any, list[str]]]:  # noqa: ANN401
-    """A file's text or a data frame, and a list for the doubts about it.
+    """A file's text or a data frame, and a list for warnings about its content.
 
-    The doubts become warnings if the block ends well. They and any GameError name the file.
+    They are issued if the block ends well. They and any GameError name the file.
     """
     is_file = isinstance(source, str | os.PathLike)
     name = checks.file_name(source) if is_file else "the table"
-    guesses, doubts = list[str](), list[str]()
-    try:
+    content_warnings: list[str] = []
+    with reading_text(name) as warnings:
         if is_file and name.lower().endswith(_WORKBOOKS):
             raise GameError("this is a workbook; save its sheet as CSV")
         if is_file and _is_parquet(name):
             source = read_parquet(name, limits_or_default(limits))
         elif is_file:
-            data, guesses = read_utf8(name, limits)
-            source = re.sub(r"\r\r?\n|\r", "\n", data.decode().lstrip("\ufeff").rstrip("\x1a\0"))
-            del data
-        yield source, doubts
-    except GameError as error:
-        if isinstance(error, ImportError):
-            raise
-        raise file_error(name, error, guesses) from error.__cause__
-    for doubt in guesses + doubts:
-        warn(f"{name}: {doubt}")
+            source, warnings[:] = read_utf8(name, limits)
+            source = with_plain_line_ends(source.decode().lstrip("\ufeff").rstrip("\x1a\0"))
+        yield source, content_warnings
+        warnings += content_warnings
 
 
 def table_in(content: Any, keys: Keys) -> Table:  # noqa: ANN401
@@ -118,7 +112,7 @@ def table_in(content: Any, keys: Keys) -> Table:  # noqa: ANN401
     found = _text_rows(content, keys) if isinstance(content, str) else _frame_rows(content)
     rows = [row for row in found if row.cells]
     header = _header(rows, keys)
-    rows = [row for row in rows if len(row.cells) > 1 or not is_comment(row.cells[0], keys)]
+    rows = [row for row in rows if len(row.cells) > 1 or not _is_comment(row.cells[0], keys)]
     if header is None:
         return Table(None, rows)
     above, below = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
@@ -136,27 +130,28 @@ def check_width(row: Row, header: Row) -> None:
         )
 
 
-def without_comments(rows: list[Row], keys: Keys, doubts: list[str]) -> list[Row]:
+def without_comments(rows: list[Row], keys: Keys, warnings: list[str]) -> list[Row]:
     """Only for rows that start with a key or a player: a bucket or a note may start with #."""
-    comments = {row.line: row for row in rows if is_comment(row.cells[0], keys)}
+    comments = {row.line: row for row in rows if _is_comment(row.cells[0], keys)}
     if comments:
         more = f", as were {len(comments) - 1} more" if len(comments) > 1 else ""
-        doubts.append(f"{comments[min(comments)]} was taken for a comment{more}")
+        warnings.append(f"{comments[min(comments)]} was taken for a comment{more}")
     return [row for row in rows if row.line not in comments]
 
 
-def is_comment(cell: str, keys: Keys) -> bool:
+def _is_comment(cell: str, keys: Keys) -> bool:
     marked = cell.startswith(("#", "//")) and cell != "#N/A" and not FAILED_FORMULA.fullmatch(cell)
     return marked and not keys.labelled(cell)
 
 
 def _header(rows: list[Row], keys: Keys) -> Row | None:
-    """A comment serves only if no other row does, and only above every entry."""
-    commented, has_entries = None, False
+    """A commented-out header counts only above every entry, and if no plain one is there too."""
+    commented = None
+    has_entries = False
     for row in rows:
         if not keys.is_header(row.cells):
             has_entries = has_entries or _is_entry(row, keys)
-        elif not is_comment(row.cells[0], keys):
+        elif not _is_comment(row.cells[0], keys):
             return row if commented is None or not has_entries else commented
         elif not has_entries:
             commented = commented or row
@@ -168,8 +163,8 @@ def _is_entry(row: Row, keys: Keys) -> bool:
 
 
 def _is_parquet(path: str) -> bool:
-    start = first_bytes(path, len(PARQUET) + 1)
-    return start.startswith(PARQUET) and not start[len(PARQUET) :].isalnum()
+    start = first_bytes(path, len(PARQUET_MAGIC) + 1)
+    return start.startswith(PARQUET_MAGIC) and not start[len(PARQUET_MAGIC) :].isalnum()
 
 
 def _row(line: int, cells: Sequence[str], noun: str = "line") -> Row:
@@ -192,10 +187,12 @@ def _frame_rows(frame: object) -> Iterator[Row]:
 def _text_rows(text: str, keys: Keys) -> Iterator[Row]:
     """A quote that is left open would swallow the rows after it, so that is an error."""
     if declared := _DECLARATION.match(text):
-        text, delimiter = text[declared.end() - 1 :], declared[1]
+        text = text[declared.end() - 1 :]
+        delimiter = declared[1]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, keys))
-    reader, line = _reader(text, delimiter), 1
+        delimiter = max(_DELIMITERS, key=lambda candidate: _delimiter_score(text, candidate, keys))
+    reader = _reader(text, delimiter)
+    line = 1
     try:
         for cells in reader:
             if reader.line_num > line and _hides_rows(cells, delimiter, keys):
@@ -206,7 +203,7 @@ def _text_rows(text: str, keys: Keys) -> Iterator[Row]:
         raise GameError(f"line {line}: a cell does not end; is a quote left open?") from None
 
 
-def _fit(text: str, delimiter: str, keys: Keys) -> tuple[int, int, bool]:
+def _delimiter_score(text: str, delimiter: str, keys: Keys) -> tuple[int, int, bool]:
     """How well a delimiter splits the first rows: into a header, and into keys with buckets."""
     sample = [found[0] for found in islice(_LINE.finditer(text), _ROWS_SAMPLED)]
     try:

@@ -12,19 +12,13 @@ from efgbnb import api
 from efgbnb.abstraction import Abstraction, Exploitability
 from efgbnb.abstraction.exploitability import settings_for_original, verified_original
 from efgbnb.cli import console
-from efgbnb.cli.flags import (
-    add_game,
-    add_game_outputs,
-    add_player,
-    add_settings,
-    settings_of,
-)
+from efgbnb.cli.flags import add_game, add_game_outputs, add_player, add_settings, settings_of
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.games import game_argument
 from efgbnb.cli.output import check_game_outputs, check_output
 from efgbnb.cli.parser import Exit, Parser, exit_status
 from efgbnb.cli.poker_flags import input_files
-from efgbnb.cli.text import ending_of, show_row, solve_showing_progress
+from efgbnb.cli.text import show_row, solve_showing_progress
 from efgbnb.errors import GameError, prefixed
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
@@ -80,20 +74,21 @@ def run(arguments: argparse.Namespace) -> int:
     given.check_mapping_flags()
     settings = settings_of(arguments)
     inputs = [arguments.game, arguments.mapping, arguments.original_result, arguments.initial]
-    check_game_outputs(arguments, [*inputs, *input_files(arguments)])
+    check_game_outputs(arguments, *inputs, *input_files(arguments))
     with given.steps_shown():
         return _run_on(given, given.abstraction(settings), settings)
 
 
 def _run_on(given: GameArgument, abstraction: Abstraction, settings: Settings) -> int:
-    arguments, player, original, initial = given.arguments, abstraction.player, None, None
+    arguments, player = given.arguments, abstraction.player
+    original = initial = None
     # A saved file that does not fit is refused now, and not after a long solve.
     if (path := arguments.original_result) is not None:
         original = api.read_result(path, limits=given.limits)
         with prefixed(path):
             original = verified_original(abstraction.original, player, original, settings)
     if (path := arguments.initial) is not None:
-        _, play = given.load_strategy(path, player, any_game=True)
+        _, _, play = given.load_strategy(path, player, any_game=True)
         with prefixed(path):
             initial = abstraction.project(play)
     if arguments.write_game is not None:
@@ -109,10 +104,9 @@ def _run_on(given: GameArgument, abstraction: Abstraction, settings: Settings) -
                 abstraction.original, player, settings_for_original(result), "original game"
             )
         loss = abstraction.exploitability(result, original_result=original)
-        given.deliver(
-            result, _facts(result, loss), partial(_show, given, abstraction, result, loss)
-        )
-    # A saved solve that was once interrupted is only a limit now: another run would end the same.
+        show = partial(_show, given, abstraction, result, loss)
+        given.deliver(result, _json_data(result, loss), show)
+    # If only the saved solve was interrupted, a rerun would end the same way, as at a limit.
     if loss.status == "interrupted" and not termination.requested:
         return Exit.LIMIT
     return exit_status(loss.status)
@@ -137,11 +131,11 @@ def _write_template(arguments: argparse.Namespace) -> int:
     return Exit.OK
 
 
-def _facts(result: Result, loss: Exploitability) -> dict[str, Any]:
+def _json_data(result: Result, loss: Exploitability) -> dict[str, Any]:
     def summary(solved: Result) -> dict[str, Any]:
         names = ("status", "lower_bound", "upper_bound", "nodes", "seconds")
-        facts = {name: getattr(solved, name) for name in names}
-        return {"infosets": len(solved.strategy), **facts, "settings": asdict(solved.settings)}
+        data = {name: getattr(solved, name) for name in names}
+        return {"infosets": len(solved.strategy), **data, "settings": asdict(solved.settings)}
 
     data = loss.to_dict()
     strategy = {"strategy": data.pop("strategy")} if "strategy" in data else {}
@@ -160,7 +154,9 @@ def _show(
     show_row("status", loss.status)
     given.show_player(abstraction.game, loss.player)
     for name, solved in (("original game", loss.original_result), ("abstract game", result)):
-        show_row(name, f"{len(solved.strategy):,} information set(s), {ending_of(solved)}")
+        ending = f"{solved.status} after {solved.nodes:,} node(s) and {solved.seconds:.2f} s"
+        reason = "" if solved.reason is None else f": {solved.reason}"
+        show_row(name, f"{len(solved.strategy):,} information set(s), {ending}{reason}")
     units = given.units(result.settings.epsilon)
     show_row("original value", units.between(*loss.value))
     show_row("guarantee", units.between(*loss.guarantee))

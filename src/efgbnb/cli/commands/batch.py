@@ -6,9 +6,7 @@ import argparse
 import logging
 import os
 from collections import Counter
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from functools import partial
 
 from efgbnb.batch.finding import find_sources
 from efgbnb.batch.folder import SUMMARY
@@ -16,6 +14,7 @@ from efgbnb.batch.jobs import Request
 from efgbnb.batch.solve import solve_sources
 from efgbnb.batch.summary import BatchEntry
 from efgbnb.cards.files.buckets import BucketOptions
+from efgbnb.cards.game import CardGame
 from efgbnb.cli import console
 from efgbnb.cli.cards import card_game
 from efgbnb.cli.flags import add_limits, add_player, add_quiet, add_settings, limits_of, settings_of
@@ -23,9 +22,13 @@ from efgbnb.cli.output import refuse_dash
 from efgbnb.cli.parser import Exit, Parser
 from efgbnb.cli.poker_flags import add_card_flags, bucket_options, card_flags_given
 from efgbnb.common.figures import Figures
+from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, printable
+from efgbnb.io.kinds import FileKind
+from efgbnb.model.report import aligned
 from efgbnb.model.settings import CHECKPOINT_INTERVAL
 
+# The names come last, where neither their length nor their script can upset the columns.
 _HEADER = ("status", "lower bound", "upper bound", "gap", "nodes", "seconds", "name")
 
 
@@ -68,20 +71,26 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, limits = settings_of(arguments), limits_of(arguments)
+    settings = settings_of(arguments)
+    limits = limits_of(arguments)
     refuse_dash(arguments.output)
-
     options = BucketOptions(**bucket_options(arguments, arguments.bucket_files is not None))
-    request = Request(arguments.player, settings, limits, arguments.checkpoint_interval, options)
-    read = partial(card_game, arguments)
-    sources = find_sources(arguments.games, arguments.bucket_files, limits, read)
-    if (flags := card_flags_given(arguments)) and not any(s.kind == "cards" for s in sources):
-        raise GameError(f"{flags[0]} is for card games, and the batch has none")
+    request = Request(arguments.player, settings, limits, arguments.checkpoint_interval)
+    unused_flags = card_flags_given(arguments)
+
+    def read_cards(source: str, kind: FileKind, limits: Limits) -> CardGame:
+        unused_flags.clear()
+        return card_game(arguments, source, kind, limits)
+
+    sources = find_sources(arguments.games, arguments.bucket_files, limits, options, read_cards)
+    if unused_flags:
+        raise GameError(f"{unused_flags[0]} is for card games, and the batch has none")
     with _log_shown(arguments.quiet):
         entries = solve_sources(
             sources, arguments.output, request, arguments.workers, arguments.scheduler
         )
-    _show_table(entries, settings.epsilon)
+    rows = [_row(entry, settings.epsilon) for entry in entries]
+    console.show("\n".join(aligned([_HEADER, *rows], ("status", "name"))))
     counts = Counter(entry.status for entry in entries)
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
     reused = sum(entry.reused for entry in entries)
@@ -102,15 +111,6 @@ def _log_shown(quiet: bool) -> AbstractContextManager[None]:
 
     level = logging.WARNING if quiet else logging.INFO
     return console.listening(logging.getLogger("efgbnb.batch"), level, show)
-
-
-def _show_table(entries: Sequence[BatchEntry], epsilon: float) -> None:
-    """The names come last, where neither their length nor their script can upset the columns."""
-    rows = [_HEADER, *(_row(entry, epsilon) for entry in entries)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for status, *numbers, name in rows:
-        cells = (number.rjust(width) for number, width in zip(numbers, widths[1:-1], strict=True))
-        console.show("  ".join([status.ljust(widths[0]), *cells, name]))
 
 
 def _row(entry: BatchEntry, epsilon: float) -> tuple[str, ...]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import math
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import Any
 
 from efgbnb import api
 from efgbnb.cli import console
@@ -15,10 +16,6 @@ from efgbnb.cli.games import game_argument
 from efgbnb.cli.parser import Parser, exit_status
 from efgbnb.cli.text import player_name, show_locks, show_row
 from efgbnb.model.result import Evaluation
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
 
 _MOST_SETS_IN_JSON = 10_000
 
@@ -43,8 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.exact:
         given.require_tree("--exact")
     with given.steps_shown():
-        game, player, play = given.load_with_game(
-            arguments.strategy, arguments.player, arguments.any_game
+        game, player, play = given.load_strategy(
+            arguments.strategy, arguments.player, arguments.any_game, "buckets"
         )
         evaluation = api.evaluate(
             game,
@@ -56,17 +53,17 @@ def run(arguments: argparse.Namespace) -> int:
             own_payoffs=arguments.own_payoffs,
             locks=given.load_locks(game),
         )
-    # To read a response may be to compute it, which a pass that was cut short has no time for.
+    # An evaluation of a card game that was cut short has no response, and no value for one.
     has_response = not math.isnan(evaluation.response_value)
     if arguments.json:
         is_listed = has_response and given.can_list(evaluation.response, _MOST_SETS_IN_JSON)
-        console.show_json(_facts(evaluation, is_listed))
+        console.show_json(_json_data(evaluation, is_listed))
     else:
         _show(given, evaluation, has_response)
     return exit_status(evaluation.status)
 
 
-def _facts(evaluation: Evaluation, with_response: bool) -> dict[str, Any]:
+def _json_data(evaluation: Evaluation, with_response: bool) -> dict[str, Any]:
     exact, value = evaluation.exact_guarantee, evaluation.response_value
     return {
         "format": "efgbnb-evaluation",
@@ -82,7 +79,8 @@ def _facts(evaluation: Evaluation, with_response: bool) -> dict[str, Any]:
 
 
 def _show(given: GameArgument, evaluation: Evaluation, has_response: bool) -> None:
-    units, is_complete = given.units(), evaluation.status == "optimal"
+    units = given.units()
+    is_complete = evaluation.status == "optimal"
     if has_response:
         given.show_if_small("best response" + " so far" * (not is_complete), evaluation.response)
     show_row("status", evaluation.status)

@@ -5,16 +5,16 @@ from __future__ import annotations
 import argparse
 import os
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
 from efgbnb import poker
 from efgbnb.api import read_result
-from efgbnb.cards.files.buckets import read_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.play import card_strategy
 from efgbnb.cli import console
-from efgbnb.cli.cards import CardArgument, check_rounds
+from efgbnb.cli.cards import check_rounds
 from efgbnb.cli.flags import (
     add_checkpoint,
     add_game,
@@ -45,13 +45,12 @@ from efgbnb.cli.text import ProgressTable, show_bounds, show_row
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError, prefixed
 from efgbnb.io.kinds import is_card_result
-from efgbnb.model.game import require_game
 from efgbnb.model.settings import Settings
 from efgbnb.poker import Learned
 from efgbnb.poker.learning import Start
 from efgbnb.runtime.signals import signals_stop_solves
 
-# The prefix tells a reader of results that the strategy is not here.
+# By "efgbnb-card-", `read_result` knows that this only describes a result.
 _FORMAT, _VERSION = "efgbnb-card-learning", 1
 
 _START_KINDS = ("equity", "potential-aware")
@@ -128,21 +127,15 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
     arguments.player = int(arguments.player) if arguments.player.isdigit() else arguments.player
     check_flags(arguments)
-    inputs = [arguments.game, *start_files(arguments), *input_files(arguments)]
-    inputs += filter(None, [arguments.original_result])
+    inputs = [arguments.game, arguments.original_result]
+    inputs += _start_files(arguments) + input_files(arguments)
     outputs = Outputs(arguments, size_tags(arguments.sizes), inputs)
     given = game_argument(arguments)
-    if not isinstance(given, CardArgument):
-        require_game(given.game)  # if it is no game at all, reading it says why
-        raise GameError(
-            f"{given.source}: buckets are learned for card games, but this is an .efg file"
-        )
-    game = given.game
-    outputs.check_for(game)
-    given.check_output()
+    given.check_learning()
+    game = cast(CardGame, given.game)
     if arguments.counts is not None:
         check_rounds(arguments.counts, game)
-    start = load_start(arguments, game)
+    start = _load_start(arguments, game)
     if not arguments.quiet:
         _advise(arguments)
 
@@ -156,7 +149,7 @@ def run(arguments: argparse.Namespace) -> int:
         except GameError as error:
             outputs.failures.append(str(error))
         except (BrokenPipeError, KeyboardInterrupt):
-            if not outputs.failures:  # which say where the work went
+            if not outputs.failures:  # they must be shown, since they name the spare files
                 raise
     if failures := unsaved + outputs.failures:
         raise GameError("; ".join(failures))
@@ -178,10 +171,8 @@ def _learn(
     outputs: Outputs,
 ) -> bool:
     """Returns whether it was interrupted."""
-
-    table = (
-        None if arguments.quiet else ProgressTable(Figures(game._largest_payoff, settings.epsilon))
-    )
+    figures = Figures(game._largest_payoff, settings.epsilon)
+    table = None if arguments.quiet else ProgressTable(figures)
     learned = poker.learn_buckets(
         game,
         arguments.counts,
@@ -225,7 +216,7 @@ def _show(game: CardGame, learned: Learned, saved: Saved) -> None:
         show_row("result saved in", path)
 
 
-def start_files(arguments: argparse.Namespace) -> list[str]:
+def _start_files(arguments: argparse.Namespace) -> list[str]:
     """With both seats, the name that -o was given stands for the two files that it made."""
     if (start := arguments.start) in _START_KINDS:
         return []
@@ -238,16 +229,15 @@ def start_files(arguments: argparse.Namespace) -> list[str]:
     )
 
 
-def load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
-
-    paths, limits = start_files(arguments), limits_of(arguments)
+def _load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
+    paths = _start_files(arguments)
+    limits = limits_of(arguments)
     has_buckets = len(paths) == 1 and not is_card_result(paths[0])
     options = bucket_options(arguments, has_buckets)
     if not paths:
-        kind: Start = arguments.start
-        return kind
+        return cast(Start, arguments.start)
     if has_buckets:
-        return read_buckets(game, paths[0], limits=limits, **options)
+        return poker.read_buckets(game, paths[0], limits=limits, **options)
     results, buckets = [], []
     for path in paths:
         results.append(result := read_result(path, limits=limits))

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import argparse
 import re
+from functools import partial
 
 from efgbnb.api import backend_of_file, read_result
 from efgbnb.cards.hand_chart import player_after
 from efgbnb.cli.flags import add_any_game, add_game
 from efgbnb.cli.games import game_argument
 from efgbnb.cli.output import check_output, picture_format, save_picture
-from efgbnb.cli.parser import Exit, Parser
+from efgbnb.cli.parser import Exit, Parser, flags_given
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed
+from efgbnb.model.result import FORMAT
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.files.results import whole_strategy
 
@@ -49,13 +51,14 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     picture_format(arguments.output)
     _check_flags(arguments)
-    check_output(arguments.output, arguments.result, *filter(None, [arguments.game]))
+    check_output(arguments.output, arguments.result, arguments.game)
 
     limits = Limits(max_data_size=arguments.max_data_size)
     from efgbnb import plot
 
     if arguments.grid:
-        strategy, betting = _read_strategy(arguments, limits), arguments.betting or ""
+        strategy = _read_strategy(arguments, limits)
+        betting = arguments.betting or ""
         figure = plot.plot_grid(strategy, betting, arguments.board, title=arguments.title)
     elif arguments.strategy:
         strategy = _read_strategy(arguments, limits)
@@ -70,9 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_flags(arguments: argparse.Namespace) -> None:
-    def given(*names: str) -> bool:
-        return any(getattr(arguments, name) is not None for name in names)
-
+    given = partial(flags_given, arguments)
     if arguments.strategy and arguments.grid:
         raise GameError("--strategy and --grid are two pictures; ask for one")
     if not arguments.strategy and given("infosets", "label"):
@@ -91,18 +92,21 @@ def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
         saved = backend_of_file(path).read_strategy(path, limits)
         with prefixed(path):
             if saved.player is None:
-                raise GameError("this is not an efgbnb result; a strategy of your own needs --game")
+                raise GameError(
+                    f'this is not an efgbnb result: it lacks "format": "{FORMAT}"; a strategy of '
+                    "your own needs --game"
+                )
             strategy = whole_strategy(saved)
         return strategy_to_draw(strategy, None, player)
     add_game(plain := argparse.ArgumentParser())
-    given = game_argument(
-        plain.parse_args([f"--max-data-size={limits.max_data_size}", "--", arguments.game])
-    )
+    given = game_argument(plain.parse_args(["--", arguments.game]))
+    game = given.game
+    given.limits = limits  # only now, since --max-data-size is for RESULT alone
     if arguments.grid and player is None:
-        player = player_after(given.game, arguments.betting or "")
-    player, play = given.load_strategy(path, player, arguments.any_game)
+        player = player_after(game, arguments.betting or "")
+    _, player, play = given.load_strategy(path, player, arguments.any_game)
     with prefixed(path):
-        return strategy_to_draw(play, given.game, player)
+        return strategy_to_draw(play, game, player)
 
 
 def _check_size(strategy: Strategy) -> None:

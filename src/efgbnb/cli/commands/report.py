@@ -12,7 +12,7 @@ from efgbnb.cli.flags import add_any_game, add_game, add_opponent, add_quiet
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.games import game_argument
 from efgbnb.cli.output import check_output
-from efgbnb.cli.parser import Exit, Parser
+from efgbnb.cli.parser import Exit, Parser, flags_given
 from efgbnb.cli.poker_flags import input_files
 from efgbnb.errors import GameError, printable
 from efgbnb.model.game import Game
@@ -54,24 +54,22 @@ def _check(arguments: argparse.Namespace) -> None:
         raise GameError(f"--rows must be at least 0, not {arguments.rows}")
     if arguments.by_position and arguments.mapping is None:
         raise GameError("--by-position needs --mapping")
-    for flag in ("opponent", "betting", "csv"):
-        if arguments.splits and getattr(arguments, flag) is not None:
-            raise GameError(f"--{flag} does not apply to --splits")
-    if arguments.csv is not None:
-        if arguments.rows is not None:
-            raise GameError("--rows does not apply to --csv, which saves all sets")
-        inputs = [arguments.game, arguments.strategy, arguments.opponent, arguments.mapping]
-        check_output(arguments.csv, *filter(None, [*inputs, *input_files(arguments)]))
+    if arguments.splits and (flags := flags_given(arguments, "opponent", "betting", "csv")):
+        raise GameError(f"{flags[0]} does not apply to --splits")
+    if arguments.csv is not None and arguments.rows is not None:
+        raise GameError("--rows does not apply to --csv, which saves all sets")
+    inputs = [arguments.game, arguments.strategy, arguments.opponent, arguments.mapping]
+    check_output(arguments.csv, *inputs, *input_files(arguments))
 
 
 def _show_report(given: GameArgument, game: Game, strategy: Strategy) -> None:
-    arguments, opponent = given.arguments, None
+    arguments = given.arguments
+    opponent = None
     if arguments.opponent is not None:
         if len(game.players) == 1:
             raise GameError("--opponent needs a game of two players")
-        _, opponent = given.load_strategy(
-            arguments.opponent, 3 - strategy.player, arguments.any_game
-        )
+        other = 3 - strategy.player
+        _, _, opponent = given.load_strategy(arguments.opponent, other, arguments.any_game)
     found = api.report(
         game,
         strategy,
@@ -89,7 +87,6 @@ def _show_report(given: GameArgument, game: Game, strategy: Strategy) -> None:
 def _show_splits(
     arguments: argparse.Namespace, abstraction: Abstraction, strategy: Strategy
 ) -> None:
-
     splits = rank_splits(abstraction, strategy, own_payoffs=arguments.own_payoffs)
     shown = splits[: ROWS_SHOWN if arguments.rows is None else arguments.rows]
     rows = [[printable(s.label), f"{s.members:,}", f"{s.estimate:.4g}"] for s in shown]

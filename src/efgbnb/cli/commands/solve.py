@@ -13,20 +13,16 @@ from efgbnb.cli.flags import (
     add_player,
     add_result_outputs,
     add_settings,
+    check_interval,
     interval_of,
     settings_of,
 )
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.games import game_argument
-from efgbnb.cli.output import check_checkpoint, check_distinct, check_output, unsaved_checkpoints
+from efgbnb.cli.output import check_outputs, paths_of, unsaved_checkpoints
 from efgbnb.cli.parser import Parser, exit_status
 from efgbnb.cli.poker_flags import input_files
-from efgbnb.cli.text import (
-    show_bounds,
-    show_locks,
-    show_status,
-    solve_showing_progress,
-)
+from efgbnb.cli.text import show_bounds, show_locks, show_status, solve_showing_progress
 from efgbnb.errors import GameError
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result
@@ -47,15 +43,17 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, player = settings_of(arguments), arguments.player
+    settings = settings_of(arguments)
+    player = arguments.player
     _check_files(arguments)
     given = game_argument(arguments)
     given.check_solve(settings)
     with given.steps_shown():
         if arguments.initial is None:
-            game, initial = given.game_for(player), None
+            game = given.game_for(player)
+            initial = None
         else:
-            game, _, initial = given.load_with_game(arguments.initial, player, True, is_start=True)
+            game, _, initial = given.load_strategy(arguments.initial, player, True, "start")
         given.note_how_to_stop(settings)
         locks = given.load_locks(game)
         with signals_stop_solves(), unsaved_checkpoints() as unsaved:
@@ -80,15 +78,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_files(arguments: argparse.Namespace) -> None:
+    inputs = [arguments.game, arguments.initial, *input_files(arguments)]
+    inputs += [path for _, path in arguments.lock]
     output, checkpoint = arguments.output, arguments.checkpoint
-    inputs = [path for path in (arguments.game, arguments.initial) if path is not None]
-    inputs += [*input_files(arguments), *(path for _, path in arguments.lock)]
-    if output is not None:
-        check_output(output, *inputs)
-    if (buckets := arguments.write_buckets) is not None:
-        check_output(buckets, *inputs)
-        check_distinct({"--write-buckets": buckets, "--output": output, "--checkpoint": checkpoint})
-    check_checkpoint(arguments, *inputs)
+    check_outputs(paths_of(arguments, "write_buckets", "output"), *inputs)
+    check_outputs(paths_of(arguments, "write_buckets", "checkpoint"), *inputs)
+    check_interval(arguments)
     if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
         raise GameError(f"{output}: the result would overwrite the checkpoint")
 

@@ -46,7 +46,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
-    check_game_outputs(arguments, [arguments.game])
+    check_game_outputs(arguments, arguments.game)
     given = game_argument(arguments)
     given.require_tree("team")
     team = merge_team(given.game, [player for some in arguments.players for player in some])
@@ -56,11 +56,11 @@ def run(arguments: argparse.Namespace) -> int:
         return Exit.OK
     with signals_stop_solves():
         result = solve_showing_progress(arguments, team.game, 1, settings, "team")
-        deliver_json(arguments, _facts(team, result), partial(_show, team, result))
+        deliver_json(arguments, _json_data(team, result), partial(_show, team, result))
     return exit_status(result.status)
 
 
-def _facts(team: Team, result: Result) -> dict[str, Any]:
+def _json_data(team: Team, result: Result) -> dict[str, Any]:
     own = team.split(result).items()
     members = [{"player": player, "strategy": strategy.to_list()} for player, strategy in own]
     return {**result.to_dict(), "members": members}
