@@ -108,9 +108,7 @@ def test_a_coarser_abstractions_report_starts_a_finer_one(run):
     Path("fine.csv").write_text("J,low\nQ,low\n")
     coarse = json.loads(run("abstract", KUHN, "coarse.csv", "--json", "-o", "coarse.json")[1])
     flags = ("abstract", KUHN, "fine.csv", "--time-limit", 0, "--json")
-    cold, warm = (
-        json.loads(run(*flags, *more)[1]) for more in ([], ["--initial", "coarse.json"])
-    )
+    cold, warm = (json.loads(run(*flags, *more)[1]) for more in ([], ["--initial", "coarse.json"]))
     assert warm["guarantee"] == pytest.approx(coarse["guarantee"], abs=1e-12)
     assert warm["guarantee"]["lower"] > cold["guarantee"]["upper"] + 0.1
     assert (

@@ -297,6 +297,12 @@ def test_the_size_limit_of_plot_is_for_the_result_and_not_the_game(run):
     assert "play.json: the file holds more than the limit" in run(*command, 1e-5)[2]
 
 
+def test_plot_sends_a_file_of_arrays_that_is_no_result_to_the_game_flag(run):
+    pytest.importorskip("matplotlib")
+    poker.write_buckets(poker.game("kuhn"), [[0, 0, 1]], "b.npz")
+    assert "needs --game" in run("plot", "b.npz", "--strategy", "-o", "a.svg")[2]
+
+
 RIVER = ("no-limit-holdem", "--board", "Kd9s6h4c2d", "--ranges", "99+,87s", "TT-QQ,KQ")
 
 

@@ -89,15 +89,7 @@ def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
 
     path, player = arguments.result, arguments.player
     if arguments.game is None:
-        saved = backend_of_file(path).read_strategy(path, limits)
-        with prefixed(path):
-            if saved.player is None:
-                raise GameError(
-                    f'this is not an efgbnb result: it lacks "format": "{FORMAT}"; a strategy of '
-                    "your own needs --game"
-                )
-            strategy = whole_strategy(saved)
-        return strategy_to_draw(strategy, None, player)
+        return strategy_to_draw(_solved_strategy(path, limits), None, player)
     add_game(plain := argparse.ArgumentParser())
     given = game_argument(plain.parse_args(["--", arguments.game]))
     game = given.game
@@ -107,6 +99,20 @@ def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
     _, player, play = given.load_strategy(path, player, arguments.any_game)
     with prefixed(path):
         return strategy_to_draw(play, game, player)
+
+
+def _solved_strategy(path: str, limits: Limits) -> Strategy:
+    """From a file that can be read without its game."""
+    try:
+        saved = backend_of_file(path).read_strategy(path, limits)
+        with prefixed(path):
+            if saved.player is None:
+                raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')
+            return whole_strategy(saved)
+    except GameError as error:
+        if "not an efgbnb result" not in str(error):
+            raise
+        raise GameError(f"{error}; a strategy of your own needs --game") from None
 
 
 def _check_size(strategy: Strategy) -> None:
