@@ -52,6 +52,7 @@ Rows to_rows(const py::handle& rows, Index columns);
 
 void bind_game(py::module_& module);
 void bind_arrays(py::module_& module);
+void bind_generators(py::module_& module);
 void bind_form(py::module_& module);
 void bind_lp(py::module_& module);
 void bind_search(py::module_& module);

@@ -21,6 +21,7 @@ PYBIND11_MODULE(_core, module) {
     module.attr("SOURCE_DIGEST") = efgbnb::kSourceDigest;
     efgbnb::bind_game(module);
     efgbnb::bind_arrays(module);
+    efgbnb::bind_generators(module);
     efgbnb::bind_form(module);
     efgbnb::bind_lp(module);
     efgbnb::bind_search(module);

@@ -1,11 +1,15 @@
-// Binds the game tree, and the ways to make one: from files and from arrays.
+// Binds the game tree, its files, and the ways to make one from arrays and from parts.
 #include <algorithm>
+#include <memory>
 
 #include "bindings/bindings.h"
 #include "io/number.h"
+#include "tree/formats/efg_writer.h"
 #include "tree/formats/readers.h"
+#include "tree/game/assembly.h"
 #include "tree/game/fingerprint.h"
 #include "tree/game/node_arrays.h"
+#include "tree/game/paths.h"
 #include "tree/game/payoff_sums.h"
 #include "tree/transforms.h"
 
@@ -50,11 +54,16 @@ std::vector<std::string> to_texts(const py::handle& texts, const char* name) {
     return result;
 }
 
-Tree tree_of_fields(const py::dict& fields) {
+Tree tree_with_header(const py::dict& fields) {
     Tree tree;
     tree.title = to_text(required_field(fields, "title"), "title");
     tree.comment = to_text(required_field(fields, "comment"), "comment");
     tree.player_names = to_texts(required_field(fields, "player_names"), "player_names");
+    return tree;
+}
+
+Tree tree_of_fields(const py::dict& fields) {
+    Tree tree = tree_with_header(fields);
     tree.texts = to_texts(required_field(fields, "texts"), "texts");
     for_each_array([&]<class T>(const char* name, std::vector<T> Tree::* member) {
         tree.*member = checked_vector<T>(required_field(fields, name), name);
@@ -104,6 +113,13 @@ std::pair<Tree, std::vector<std::string>> read_pieces(const py::iterable& source
     return {std::move(reading.tree), std::move(reading.warnings)};
 }
 
+// A function that gives the next piece of the file, and at the end "". It keeps the tree alive.
+py::cpp_function efg_writer(const py::object& tree, EfgWriter::Respellings respellings) {
+    const auto writer =
+        std::make_shared<EfgWriter>(tree.cast<const Tree&>(), std::move(respellings));
+    return py::cpp_function([tree, writer] { return writer->next_piece(); });
+}
+
 }  // namespace
 
 void bind_game(py::module_& module) {
@@ -122,6 +138,18 @@ void bind_game(py::module_& module) {
         .def("lookup", &lookup)
         .def("parents",
              [](const Tree& self) { return to_array(without_gil([&] { return parents(self); })); })
+        .def("moves",
+             [](const Tree& self) { return to_array(without_gil([&] { return moves(self); })); })
+        .def("path_totals",
+             [](const Tree& self) {
+                 const PathTotals totals = without_gil([&] { return path_totals(self); });
+                 return std::tuple(to_array(totals.total_of_node), totals.earlier, totals.outcome);
+             })
+        .def("reached_infosets",
+             [](const Tree& self, Index player, const py::handle& source) {
+                 const Reals played = checked_reals(source, "played");
+                 return without_gil([&] { return reached_infosets(self, player, played); });
+             })
         .def("fingerprint",
              [](const Tree& self, Index player) {
                  const auto [shape, payoffs, chances] =
@@ -147,6 +175,7 @@ void bind_game(py::module_& module) {
 
     module.def("read_efg", &read_pieces<read_efg>);
     module.def("read_lite_efg", &read_pieces<read_lite_efg>);
+    module.def("efg_writer", &efg_writer);
 }
 
 namespace {
@@ -204,6 +233,33 @@ std::pair<Tree, std::vector<std::string>> tree_from_nodes(const py::dict& fields
     return {std::move(tree), std::move(warnings)};
 }
 
+// The members of an InfosetSpec, in their order.
+using InfosetTuple = std::tuple<Index, std::int64_t, py::str, py::object, Reals, py::object>;
+
+Tree tree_from_parts(const py::dict& fields) {
+    Tree tree = tree_with_header(fields);
+    const auto indices = [&](const char* name) {
+        return checked_vector<Index>(required_field(fields, name), name);
+    };
+    tree.infoset_of_node = indices("infoset_of_node");
+    tree.outcome_of_node = indices("outcome_of_node");
+    tree.payoffs = checked_vector<double>(required_field(fields, "payoffs"), "payoffs");
+    const auto spellings = to_texts(required_field(fields, "spellings"), "spellings");
+    std::vector<InfosetSpec> infosets;
+    for (const py::handle& item : required_field(fields, "infosets")) {
+        const auto [player, number, label, actions, chances, texts] = item.cast<InfosetTuple>();
+        InfosetSpec& set = infosets.emplace_back();
+        set.player = player;
+        set.number = number;
+        set.label = label;
+        set.actions = to_texts(actions, "actions");
+        set.probabilities = chances;
+        set.spellings = to_texts(texts, "spellings");
+    }
+    without_gil([&] { assemble(tree, infosets, spellings); });
+    return tree;
+}
+
 // The first row of probabilities whose sum misses 1 by more than rounding explains, or kNone. Row i
 // runs from `first[i]` up to `end[i]`.
 Index first_unexplained_sum(const Array<double>& probabilities, const Array<Index>& first,
@@ -227,9 +283,7 @@ Index first_unexplained_sum(const Array<double>& probabilities, const Array<Inde
 
 void bind_arrays(py::module_& module) {
     module.def("tree_from_nodes", &tree_from_nodes);
-    module.def("sibling_positions", [](const Tree& tree) {
-        return to_array(without_gil([&] { return sibling_positions(parents(tree)); }));
-    });
+    module.def("tree_from_parts", &tree_from_parts);
     module.def("first_unexplained_sum", &first_unexplained_sum);
 }
 

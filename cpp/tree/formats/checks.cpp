@@ -30,7 +30,7 @@ double common_denominator(const Texts& texts, std::span<const Index> weights) {
 }  // namespace
 
 std::optional<double> check_probabilities(const Texts& texts, std::span<const Index> numbers,
-                                          Index line, Guesses& guesses, bool any_sum) {
+                                          Index line, Warnings& warnings, bool any_sum) {
     Index places = 0;
     double sum = 0;
     for (Index number : numbers) {
@@ -41,7 +41,7 @@ std::optional<double> check_probabilities(const Texts& texts, std::span<const In
     }
     const ChanceSum verdict = classify_sum(count(numbers), places, sum);
     if (verdict == ChanceSum::kRounded)
-        guesses.add(Guess::kRounded, line, [] {
+        warnings.add(WarningKind::kRounded, line, [] {
             return "the chance probabilities miss 1 by rounding and were renormalised";
         });
     if (verdict != ChanceSum::kWrong) return std::nullopt;

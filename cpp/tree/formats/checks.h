@@ -1,4 +1,4 @@
-// What the two readers share: warnings about guesses, and checks that throw InputError with the
+// What the two readers share: warnings, and checks that throw InputError with the
 // line.
 #pragma once
 
@@ -13,8 +13,8 @@
 
 namespace efgbnb {
 
-// What a reader may have to guess. Each kind gives at most one warning.
-enum class Guess {
+// The flaws that a reader works around. Each kind gives at most one warning.
+enum class WarningKind {
     kRounded,
     kChanceNumber,
     kOutcomeNumber,
@@ -26,32 +26,32 @@ enum class Guess {
     kChanceWeights
 };
 
-class Guesses {
+class Warnings {
   public:
     // Only the first message of a kind is shown, so only that one is made.
-    void add(Guess kind, Index line, const auto& message) {
-        auto& [first, times] = guesses_[kind];
+    void add(WarningKind kind, Index line, const auto& message) {
+        auto& [first, times] = warnings_[kind];
         if (times++ == 0) first = "line " + std::to_string(line) + ": " + message();
     }
 
-    std::vector<std::string> warnings() const {
+    std::vector<std::string> messages() const {
         std::vector<std::string> result;
-        for (const auto& [kind, guess] : guesses_) {
-            result.push_back(guess.first);
-            if (guess.second > 1)
-                result.back() += " (" + std::to_string(guess.second) + " such cases)";
+        for (const auto& [kind, warning] : warnings_) {
+            result.push_back(warning.first);
+            if (warning.second > 1)
+                result.back() += " (" + std::to_string(warning.second) + " such cases)";
         }
         return result;
     }
 
   private:
-    std::map<Guess, std::pair<std::string, std::int64_t>> guesses_;
+    std::map<WarningKind, std::pair<std::string, std::int64_t>> warnings_;
 };
 
 // Checks one chance node's probabilities. Returns their sum if it misses 1 by more than rounding,
 // which is an error unless `any_sum` is given.
 std::optional<double> check_probabilities(const Texts& texts, std::span<const Index> numbers,
-                                          Index line, Guesses& guesses, bool any_sum = false);
+                                          Index line, Warnings& warnings, bool any_sum = false);
 
 // Divides weights by their `sum`. They become exact fractions, unless those would be long.
 void divide_by_sum(Texts& texts, std::span<Index> weights, double sum, Index line);
@@ -60,7 +60,7 @@ void divide_by_sum(Texts& texts, std::span<Index> weights, double sum, Index lin
 // `earlier_line`. Blank ones match anything. `name()` is the set's.
 bool same_actions(const Texts& texts, std::span<const Index> actions,
                   std::span<const Index> earlier, Index line, Index earlier_line, const auto& name,
-                  Guesses& guesses) {
+                  Warnings& warnings) {
     const auto there = [&] { return " on line " + std::to_string(earlier_line); };
     if (actions.size() != earlier.size())
         fail_at(line, name() + " has " + std::to_string(actions.size()) + " actions here but " +
@@ -74,7 +74,7 @@ bool same_actions(const Texts& texts, std::span<const Index> actions,
         if (std::ranges::binary_search(renamed, action))
             fail_at(line, name() + " lists the action " + excerpt(texts[action]) +
                               " in another position than" + there());
-    guesses.add(Guess::kActionLabel, line, [&] {
+    warnings.add(WarningKind::kActionLabel, line, [&] {
         return name() + " had other action names" + there() + "; actions are matched by position";
     });
     return false;

@@ -87,7 +87,7 @@ class Reader {
             tokens_.blame_lost_quote(error);
             throw;
         }
-        return {take_tree(), guesses_.warnings()};
+        return {take_tree(), warnings_.messages()};
     }
 
   private:
@@ -193,10 +193,11 @@ class Reader {
             if (same) definitions.keep_raw_text(known, tokens_.since(start));
             if (same || player != kChance) return known.index;
         }
-        if (player == kChance) check_probabilities(texts_, copied(numbers_, now_), line_, guesses_);
+        if (player == kChance)
+            check_probabilities(texts_, copied(numbers_, now_), line_, warnings_);
         if (known.index != kNone) {
             known.ambiguous = true;
-            guess(Guess::kChanceNumber, [&] {
+            warn(WarningKind::kChanceNumber, [&] {
                 return name() + " had other probabilities on line " + to_string(known.line) +
                        "; each node keeps its own";
             });
@@ -220,17 +221,17 @@ class Reader {
         if (actions_.size() == 0) fail("the list of actions is empty");
     }
 
-    // Whether a set is described as before, with no guess. Fails if it cannot be the same set.
+    // Whether a set is described as before, with no warning. Fails if it cannot be the same set.
     bool same_names(const Definition& known, Index label, const auto& name) {
         const Index first = tree_.first_action[known.index], width = tree_.width(known.index);
         const auto earlier = [&] { return " on line " + to_string(known.line); };
         before_.clear();
         for (Index a = first; a < first + width; ++a) before_.push_back(label_of_action_[a]);
         const bool alike = same_actions(texts_, copied(actions_, now_), before_, line_, known.line,
-                                        name, guesses_);
+                                        name, warnings_);
         const bool relabelled = label != 0 && label != tree_.label_of_infoset[known.index];
         if (relabelled)
-            guess(Guess::kInfosetLabel, [&] {
+            warn(WarningKind::kInfosetLabel, [&] {
                 return name() + " had another name" + earlier() +
                        "; the number makes it the same set";
             });
@@ -270,11 +271,11 @@ class Reader {
             return known.index;
         }
         if (number == 0) {
-            guess(Guess::kOutcomeNumber,
-                  [] { return "outcome 0 means no payoff, but the payoffs given are used"; });
+            warn(WarningKind::kOutcomeNumber,
+                 [] { return "outcome 0 means no payoff, but the payoffs given are used"; });
         } else if (known.index != kNone) {
             known.ambiguous = true;
-            guess(Guess::kOutcomeNumber, [&] {
+            warn(WarningKind::kOutcomeNumber, [&] {
                 return name() + " had other payoffs on line " + to_string(known.line) +
                        "; each node keeps its own";
             });
@@ -313,7 +314,7 @@ class Reader {
         return known.index;
     }
 
-    // Whether the numbers just read are, beyond doubt, those stored from `first` on.
+    // Whether the numbers just read are certainly those stored from `first` on.
     bool same_numbers(const Column& stored, Index first, Index size) const {
         if (numbers_.size() != size) return false;
         for (Index i = 0; i < size; ++i) {
@@ -353,7 +354,7 @@ class Reader {
         return std::move(tree_);
     }
 
-    void guess(Guess kind, const auto& message) { guesses_.add(kind, line_, message); }
+    void warn(WarningKind kind, const auto& message) { warnings_.add(kind, line_, message); }
 
     [[noreturn]] void fail(const std::string& cause) const { fail_at(line_, cause); }
 
@@ -369,7 +370,7 @@ class Reader {
     Definitions outcomes_;
     Column actions_, numbers_;  // the texts of the list just read
     Indices now_, before_;      // contiguous copies of such lists
-    Guesses guesses_;
+    Warnings warnings_;
 };
 
 }  // namespace

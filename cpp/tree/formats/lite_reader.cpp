@@ -48,7 +48,7 @@ struct LiteLines {
     std::vector<Payoff> payoffs;
     Indices infosets_of_player{0};  // how many; with an entry for chance and for each player
     Texts texts;
-    Guesses guesses;
+    Warnings warnings;
     HashIndex by_name;
 };
 
@@ -256,7 +256,7 @@ class LiteTreeBuilder {
         tree_.probability_of_action = file_.texts.values(tree_.text_of_probability);
         tree_.payoffs = file_.texts.values(tree_.text_of_payoff);
         tree_.texts = file_.texts.take();
-        return {std::move(tree_), file_.guesses.warnings()};
+        return {std::move(tree_), file_.warnings.messages()};
     }
 
   private:
@@ -320,17 +320,17 @@ class LiteTreeBuilder {
     Index add_chance(const Node& node) {
         const auto numbers = std::span(file_.probabilities).subspan(node.first, node.size);
         const std::optional<double> sum =
-            check_probabilities(file_.texts, numbers, node.line, file_.guesses, true);
+            check_probabilities(file_.texts, numbers, node.line, file_.warnings, true);
         const bool falls_short = sum && *sum < 1 && tree_.players() == 1;
         if (sum && !falls_short) {
             divide_by_sum(file_.texts, numbers, *sum, node.line);
-            file_.guesses.add(Guess::kChanceWeights, node.line, [] {
+            file_.warnings.add(WarningKind::kChanceWeights, node.line, [] {
                 return "the chance probabilities do not sum to 1, and were divided by their sum";
             });
         }
         const Index infoset = add_infoset(node, {0, ++file_.infosets_of_player[kChance]});
         if (!falls_short) return infoset;
-        file_.guesses.add(Guess::kShortChances, node.line, [] {
+        file_.warnings.add(WarningKind::kShortChances, node.line, [] {
             return "the chance probabilities sum to less than 1; the rest ends the game with the "
                    "payoff 0";
         });
@@ -343,7 +343,7 @@ class LiteTreeBuilder {
 
     Index infoset_of(const Node& node) {
         if (node.infoset == kNone) {
-            file_.guesses.add(Guess::kNoInfoset, node.line, [] {
+            file_.warnings.add(WarningKind::kNoInfoset, node.line, [] {
                 return "no infoset line has this node, so it is a set of its own";
             });
             const Index label = file_.texts.add_plain(node.name);
@@ -359,7 +359,7 @@ class LiteTreeBuilder {
                 return "the information set " + excerpt(file_.texts[infoset.label]);
             };
             same_actions(file_.texts, file_.actions_of(node), file_.actions_of(*first), node.line,
-                         first->line, name, file_.guesses);
+                         first->line, name, file_.warnings);
         }
         return index;
     }
@@ -383,7 +383,7 @@ class LiteTreeBuilder {
         for (const auto& payoff : std::span(file_.payoffs).subspan(leaf.first, leaf.size))
             numbers_[payoff.player - 1] = payoff.number;
         if (leaf.size < players)
-            file_.guesses.add(Guess::kNoPayoff, leaf.line, [&] {
+            file_.warnings.add(WarningKind::kNoPayoff, leaf.line, [&] {
                 const auto unpaid = std::ranges::find(numbers_, 0) - numbers_.begin() + 1;
                 return "player " + to_string(unpaid) + " has no payoff here, and gets 0";
             });

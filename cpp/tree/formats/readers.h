@@ -10,7 +10,7 @@ namespace efgbnb {
 
 struct Reading {
     Tree tree;
-    std::vector<std::string> warnings;  // one for each kind of guess made
+    std::vector<std::string> warnings;  // one for each kind of flaw worked around
 };
 
 // Both throw InputError with the line and the cause.

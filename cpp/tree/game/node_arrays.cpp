@@ -80,12 +80,6 @@ Preorder preorder(const Indices& parent, std::span<const Index> action) {
     return result;
 }
 
-Indices sibling_positions(const Indices& parent) {
-    Indices position(parent.size(), kNone), children(parent.size());
-    for (Index node = 1; node < count(parent); ++node) position[node] = children[parent[node]]++;
-    return position;
-}
-
 namespace {
 
 using std::to_string;

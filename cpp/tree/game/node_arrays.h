@@ -17,9 +17,6 @@ struct Preorder {
 // naming the entry at fault, unless `parent` is one whole tree and siblings' actions differ.
 Preorder preorder(const Indices& parent, std::span<const Index> action);
 
-// By node of a tree in preorder, its position among its siblings; kNone at the root.
-Indices sibling_positions(const Indices& parent);
-
 // What `game_from_arrays` takes, under the same names. An empty span is an array not given.
 struct NodeArrays {
     Indices parent;

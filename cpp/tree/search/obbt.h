@@ -7,7 +7,7 @@
 namespace efgbnb {
 
 // Minimises and maximises the candidates with the most error, with the value held at the cutoff.
-// Tells the frontier that what it removes may be worth up to that. The box may end up empty.
+// Tells the frontier that what it removes may guarantee up to that. The box may end up empty.
 //
 // For the root only: the workers that help must have no other region to go to in between.
 //

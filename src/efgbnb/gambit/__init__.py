@@ -113,8 +113,7 @@ def import_profile(
         rows[_number_of(infoset)] = row if any(row) else [1 / len(row)] * len(row)
         undefined += not any(row)
     if undefined:
-        guess = f"the profile is undefined at {undefined} information set(s), now played uniformly"
-        warn(guess)
+        warn(f"the profile is undefined at {undefined} information set(s), now played uniformly")
     return imported_strategy(ours, player, rows)
 
 

@@ -17,7 +17,7 @@ from efgbnb.model.game import Game, require_game
 from efgbnb.model.settings import Settings, settings_among
 from efgbnb.paper.export import ProgramKind, lp_lines, mps_lines, named_program
 from efgbnb.paper.integer import FixedPrecisionMilp, MilpSolution
-from efgbnb.paper.precision import MOST_DIGITS, Stakes
+from efgbnb.paper.precision import MOST_DIGITS, PayoffRanges
 from efgbnb.paper.program import refuse_absent_minded
 from efgbnb.paper.relaxation import (
     Action,
@@ -90,7 +90,7 @@ def lower_bound_milp(
 
 def error_bound(game: Game, precision: int, player: int = 1) -> float:
     """Theorem 1: the most that reconstructing a strategy from the upper-bound MILP can lose."""
-    return _stakes(game, player).error_bound(_checked_precision(precision))
+    return _payoff_ranges(game, player).error_bound(_checked_precision(precision))
 
 
 def max_precision(game: Game, epsilon: float, player: int = 1) -> dict[int, int]:
@@ -101,7 +101,7 @@ def max_precision(game: Game, epsilon: float, player: int = 1) -> dict[int, int]
     epsilon = Settings(epsilon=epsilon).epsilon
     if epsilon == 0:
         raise GameError("epsilon must be above 0: no finite precision is exact")
-    stakes = _stakes(game, player)
+    stakes = _payoff_ranges(game, player)
     numbers = explicit(game)._table(player).numbers
     return {numbers[index]: stakes.max_precision(index, epsilon) for index in stakes.forgetful}
 
@@ -150,11 +150,11 @@ def export_program(
     write_text(path, _WRITERS[chosen](named_program(explicit(game), player, form, program, digits)))
 
 
-def _stakes(game: Game, player: int) -> Stakes:
+def _payoff_ranges(game: Game, player: int) -> PayoffRanges:
     # The theorems hold whatever the opponent remembers, and whatever it is paid.
     form = sequence_form_of(game, player, refine_opponent=True, own_payoffs=True)
     refuse_absent_minded(explicit(game), player, form)
-    return Stakes.of(explicit(game), player)
+    return PayoffRanges.of(explicit(game), player)
 
 
 def _checked_precision(precision: int) -> int:

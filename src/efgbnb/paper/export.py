@@ -84,7 +84,7 @@ def _add_all_responses(game: TreeGame, program: MdtProgram) -> None:
 
 
 def _in_payoffs(program: MdtProgram, payoff_columns: slice) -> Rows:
-    """The rows with the value and the worths unscaled. The unit is a power of two: none rounds."""
+    """The rows with v and each v(p) in payoffs. The unit is a power of two, so nothing rounds."""
     form, rows = program.form, program.rows()
     row_of_entry = np.repeat(np.arange(rows.size), np.diff(rows.starts))
     is_payoff = (payoff_columns.start <= rows.columns) & (rows.columns < payoff_columns.stop)

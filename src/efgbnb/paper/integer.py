@@ -95,9 +95,8 @@ class IntegerProgram(LinearProgram):
         highs = self._highs
         self._set("presolve", "on" if presolve else "off")
         self._set("mip_abs_gap", gap)
-        self._set(
-            "mip_max_nodes", _MOST_NODES if node_limit is None else min(node_limit, _MOST_NODES)
-        )
+        most_nodes = _MOST_NODES if node_limit is None else min(node_limit, _MOST_NODES)
+        self._set("mip_max_nodes", most_nodes)
         self._interrupt_on(MIP_INTERRUPT)
         self._set("time_limit", max(self._stop.remaining, 0.0))
         if start is not None:

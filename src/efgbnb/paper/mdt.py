@@ -1,4 +1,4 @@
-"""The linear relaxation of the upper-bound MILP, as one warm model that moves between nodes."""
+"""The paper's branch and bound on digits, over the linear relaxation of the upper-bound MILP."""
 
 from __future__ import annotations
 
@@ -65,20 +65,16 @@ class DigitLp:
         while True:
             solution = self._lp.solve(cutoff)
             bound = min(bound, self._prove(solution))
-            if bound > cutoff and not self._stop.due and self._is_doubtful(solution, bound, cutoff):
+            if bound > cutoff and not self._stop.due and self._lacks_proof(solution, bound, cutoff):
                 solution = self._lp.solve_cold()
                 bound = min(bound, self._prove(solution))
             if solution.outcome != Outcome.OPTIMAL:
                 return Bounded(bound, None)
-            if (
-                bound <= cutoff
-                or self._stop.due
-                or not self._program.add_violated_response(
-                    solution.values, self._stop, self._tolerance
-                )
-            ):
-                return Bounded(bound, solution.values)
-            self._catch_up()
+            values, program = solution.values, self._program
+            is_over = bound <= cutoff or self._stop.due
+            if is_over or not program.add_violated_response(values, self._stop, self._tolerance):
+                return Bounded(bound, values)
+            self._send_additions()
 
     def complete(self, behaviour: Reals) -> Reals | None:
         """The best solution of the MILP that has a behaviour's digits."""
@@ -89,7 +85,7 @@ class DigitLp:
             region[action] = Cells(len(digits), cell, cell)
         return self.solve(region).values
 
-    def answer(self, values: Reals) -> Reals:
+    def with_responses(self, values: Reals) -> Reals:
         """Generate the responses that matter for the digits of a MILP's solution.
 
         Returns the best solution with those digits, which is `values` if no response was missing.
@@ -102,8 +98,8 @@ class DigitLp:
             for digit in digits:
                 cell = BASE * cell + int(np.argmax(values[digit.w]))
             region[action] = Cells(len(digits), cell, cell)
-        answered = self.solve(region).values
-        return values if answered is None else answered
+        repaired = self.solve(region).values
+        return values if repaired is None else repaired
 
     def _prove(self, solution: Solution) -> float:
         if solution.outcome == Outcome.FAILED:
@@ -117,7 +113,7 @@ class DigitLp:
             return -np.inf if bound < 0 else np.inf
         return bound
 
-    def _is_doubtful(self, solution: Solution, bound: float, cutoff: float) -> bool:
+    def _lacks_proof(self, solution: Solution, bound: float, cutoff: float) -> bool:
         """Whether the solver would prune a region that its multipliers leave open."""
         if solution.outcome == Outcome.OPTIMAL:
             return bool(solution.values[self._program.value_column] <= cutoff < bound)
@@ -128,7 +124,7 @@ class DigitLp:
         for action, cells in region.items():
             while len(program.digits[action]) < cells.precision:
                 program.add_digit(action)
-        self._catch_up()
+        self._send_additions()
         upper = self._upper.copy()
         for action in self._region.keys() | region.keys():
             cells = region.get(action, Cells())
@@ -146,12 +142,13 @@ class DigitLp:
             self._lp.set_column_bounds(changed, self._lower[changed], upper[changed])
         self._region, self._upper = region, upper
 
-    def _catch_up(self) -> None:
+    def _send_additions(self) -> None:
         """Send the solver the columns and rows that the program has gained."""
         program, known = self._program, len(self._upper)
         if self._blocks == len(program.blocks):
             return
-        self._objective, (self._lower, upper) = program.objective(), program.intervals()
+        self._objective = program.objective()
+        self._lower, upper = program.intervals()
         if known < program.columns:
             self._lp.add_columns(self._objective[known:], self._lower[known:], upper[known:])
             self._upper = np.append(self._upper, upper[known:])
@@ -234,7 +231,7 @@ class DigitSearch:
             bound = parent_bound
         bound = min(bound, parent_bound)
         if values is None:
-            branching = None if bound <= incumbent.cutoff else self._branch_blindly(region)
+            branching = None if bound <= incumbent.cutoff else self._branch_without_solution(region)
         else:
             relaxation = Relaxation(self._context, values, incumbent.behaviour())
             incumbent.offer(self._heuristics.reconstruct(relaxation))
@@ -246,7 +243,7 @@ class DigitSearch:
 
     def _branch(self, region: Region, relaxation: Relaxation) -> tuple[int, float] | None:
         if relaxation._value <= self._incumbent.cutoff:
-            return self._branch_blindly(region)
+            return self._branch_without_solution(region)
         action = self._heuristics.select(relaxation, lambda a: self._can_split(region, a))
         if action is None:
             # Theorem 2 needs a convex combination, which a user's reconstruction may not be.
@@ -254,7 +251,7 @@ class DigitSearch:
             return None
         return action, float(relaxation._behaviour[action])
 
-    def _branch_blindly(self, region: Region) -> tuple[int, float] | None:
+    def _branch_without_solution(self, region: Region) -> tuple[int, float] | None:
         """For a node whose LP failed, or whose multipliers fail to prove its value."""
         self._failures += 1
         if self._failures > _FAILURES_ALLOWED + self._incumbent.nodes // 10:

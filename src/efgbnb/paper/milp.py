@@ -30,12 +30,11 @@ class IterativeMilp:
         self._context = RelaxationContext(job)
         self._program = self._context.program
         self._lp = DigitLp(self._program, job.stop, job.lp_tolerance)
-        self._caps = self._context.precision_caps(
-            (1 - 2 * _MILP_GAP_FRACTION) * job.settings.epsilon
-        )
+        epsilon = (1 - 2 * _MILP_GAP_FRACTION) * job.settings.epsilon
+        self._caps = self._context.precision_caps(epsilon)
         self._found_responses = False
         self.claim = job.incumbent.upper
-        """The upper bound, on the word of HiGHS."""
+        """The upper bound that HiGHS reports, which is not proved."""
 
     def search(self) -> Status | None:
         job = self._job
@@ -77,9 +76,8 @@ class IterativeMilp:
         job, incumbent = self._job, self._job.incumbent
         if job.settings.node_limit is not None:
             nodes = min(nodes, job.settings.node_limit - incumbent.nodes)
-        proof = _core.Incumbent(
-            job.form, job.stop, (self.claim - incumbent.lower) * job.form.unit, 0
-        )
+        claimed_gap = (self.claim - incumbent.lower) * job.form.unit
+        proof = _core.Incumbent(job.form, job.stop, claimed_gap, 0)
         proof.confirm(incumbent.behaviour(), incumbent.lower)
         proof.prove_upper(incumbent.upper)
         job.auxiliary(proof, threads=1, seed=0, node_limit=max(nodes, 0)).work(0)
@@ -110,7 +108,7 @@ class IterativeMilp:
         incumbent.count_nodes(solution.nodes)
         if solution.values is not None:
             blocks = len(self._program.blocks)
-            values = self._lp.answer(solution.values)
+            values = self._lp.with_responses(solution.values)
             self._found_responses = len(self._program.blocks) > blocks
             relaxation = Relaxation(self._context, values, incumbent.behaviour())
             incumbent.offer(self._heuristics.reconstruct(relaxation))
@@ -151,9 +149,8 @@ class IterativeMilp:
         settings = self._job.settings
         allowances: list[tuple[int, Status]] = []
         if settings.node_limit is not None:
-            allowances.append(
-                (max(0, settings.node_limit - self._job.incumbent.nodes), "node_limit")
-            )
+            left = max(0, settings.node_limit - self._job.incumbent.nodes)
+            allowances.append((left, "node_limit"))
         if settings.memory_limit is not None and (binaries := len(self._program.binaries())):
             node_bytes = _NODE_BYTES + _BYTES_PER_BINARY * binaries
             allowances.append((int(settings.memory_limit / node_bytes * 1e6), "memory_limit"))

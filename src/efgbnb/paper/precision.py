@@ -1,4 +1,4 @@
-"""What is at stake in the forgetful sets, and how many digits that calls for (Theorems 1 and 2)."""
+"""The payoff ranges below forgetful sets, and the digits that they call for (Theorems 1 and 2)."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ import numpy as np
 from efgbnb import _core
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.tree.game import TreeGame
-from efgbnb.tree.nodes import along_paths, ancestor_jumps, move_of_node
+from efgbnb.tree.nodes import along_paths, ancestor_jumps, is_chance_action
 
 # No LP solver can tell apart two probabilities that agree in this many digits.
 MOST_DIGITS = 12
 
 
-class Stakes(NamedTuple):
+class PayoffRanges(NamedTuple):
     """Payoffs here are the player's own, not scaled."""
 
     depth: int
@@ -31,16 +31,15 @@ class Stakes(NamedTuple):
     width_of_infoset: Indices
 
     @classmethod
-    def of(cls, game: TreeGame, player: int) -> Stakes:
+    def of(cls, game: TreeGame, player: int) -> PayoffRanges:
         tree, indexing = game._tree, _core.Indexing(game._tree, player)
         own = indexing.sequences
         forgetful = own.forgetful_infosets()
         # A node without an outcome has outcome -1, which picks the zero.
         payoffs = np.append(tree.payoffs[player - 1 :: len(game.players)], 0.0)
         parents = tree.parents()
-        moves = move_of_node(tree, parents, _core.sibling_positions(tree))
-        by_chance = np.repeat(tree.player_of_infoset == 0, np.diff(tree.first_action))
-        chance = np.append(np.where(by_chance, tree.probability_of_action, 1.0), 1.0)[moves]
+        by_action = np.where(is_chance_action(tree), tree.probability_of_action, 1.0)
+        chance = np.append(by_action, 1.0)[tree.moves()]
         chance = along_paths(parents, chance, np.multiply)
         paid = along_paths(parents, payoffs[tree.outcome_of_node], np.add)
         is_forgetful = np.isin(tree.infoset_of_node, own.tree_infoset[forgetful])

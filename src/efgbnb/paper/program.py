@@ -90,8 +90,8 @@ class MdtProgram:
     ) -> None:
         """Only `raised` payoffs prove bounds; a program for another solver has the plain ones."""
         self._payoffs = sequence_lp.raised_payoffs(form) if raised else form.payoff_of_entry
-        base, self._stop = sequence_lp.assemble(form, stop, self._payoffs), stop
-        self.form, self.products = form, Products.of(form.own)
+        self.form, self._stop, self.products = form, stop, Products.of(form.own)
+        base = sequence_lp.assemble(form, stop, self._payoffs)
         self.first_action_column, self.value_column = base.first_action_column, base.value_column
         self.columns = len(base.lower) if form.refinement_is_exact else base.value_column + 1
         self.digits: dict[int, list[Digit]] = {action: [] for action in self.products.actions}
@@ -216,7 +216,7 @@ def _repeated_entries(
 
 
 class Products(NamedTuple):
-    """Sorted by action, and then by decision point."""
+    """The terms r(s a) = r(s) x(a) of forgetful sets, sorted by action and then by point."""
 
     first_of_action: Indices
     """By action of the player, with one entry past the last."""
@@ -262,10 +262,8 @@ def pure_response_row(
 
 def pure_plans(tree: _core.SequenceTree) -> Iterator[Reals]:
     """The realization plan of every pure strategy, each once. Only a written program needs all."""
-    infoset_of_point, parent_of_point = (
-        tree.infoset_of_point.tolist(),
-        tree.parent_of_point.tolist(),
-    )
+    infoset_of_point = tree.infoset_of_point.tolist()
+    parent_of_point = tree.parent_of_point.tolist()
     first_sequence = tree.first_sequence.tolist()
     # Each entry has played the points before `start`, with these choices by information set.
     pending: list[tuple[int, dict[int, int], set[int]]] = [(0, {}, {0})]

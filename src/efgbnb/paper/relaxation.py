@@ -14,7 +14,7 @@ from efgbnb.common.arrays import Reals
 from efgbnb.errors import GameError
 from efgbnb.model.infosets import Infoset
 from efgbnb.model.strategy import Strategy
-from efgbnb.paper.precision import Stakes
+from efgbnb.paper.precision import PayoffRanges
 from efgbnb.paper.program import MdtProgram, refuse_absent_minded
 from efgbnb.tree.solve import TreeJob
 from efgbnb.tree.strategy import TreeStrategy
@@ -55,7 +55,7 @@ class RelaxationContext:
         game, player, form = job.game, job.player, job.form
         refuse_absent_minded(game, player, form)
         self.player, self.table = player, game._table(player)
-        self.program, self.stakes = MdtProgram(form, job.stop), Stakes.of(game, player)
+        self.program, self.stakes = MdtProgram(form, job.stop), PayoffRanges.of(game, player)
         own, products, stakes = form.own, self.program.products, self.stakes
         self.weight_of_product = np.maximum(
             stakes.stake_of_point[products.point] / (stakes.whole_range or 1), _LEAST_WEIGHT
@@ -142,7 +142,7 @@ class Relaxation:
 
     @cached_property
     def _errors(self) -> Reals:
-        """By action, as a share of the game's payoff range."""
+        """By action, as a fraction of the game's payoff range."""
         products, plan = self._context.program.products, self._plan
         played = plan[products.sequence]
         reach = np.bincount(products.point, played)[products.point]
@@ -164,9 +164,8 @@ def reconstruct_strategy(relaxation: Relaxation) -> Strategy:
     Each forgetful set plays the average of its conflicting behaviours, weighted by reach times
     stake. A set that the relaxation never reaches is played as in the best strategy so far.
     """
-    return TreeStrategy(
-        relaxation._context.player, relaxation._context.table, relaxation._behaviour
-    )
+    context = relaxation._context
+    return TreeStrategy(context.player, context.table, relaxation._behaviour)
 
 
 def select_action(relaxation: Relaxation, candidates: Sequence[Action]) -> Action:

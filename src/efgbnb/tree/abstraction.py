@@ -81,17 +81,19 @@ class TreePartition:
         return TreeStrategy(self.player, self._new, np.minimum(mean, 1))
 
     def splits(self, strategy: AnyStrategy, own_payoffs: bool) -> list[SplitCandidate]:
-        table, group, merged, stop = self._new, self._group, self._merged_action, _core.Stop()
+        table, group, merged = self._new, self._group, self._merged_action
         behaviour = fitted_strategy(self.game, self.player, strategy, "abstract")._behaviour
         coarse = sequence_form_of(self.game, self.player, True, own_payoffs)
         fine = sequence_form_of(self.original, self.player, True, True)
         if len(group) == len(table):
             return []
+        stop = _core.Stop()
         work = partial(_core.split_advantages, coarse, fine, merged, behaviour, stop)
         advantages = run_to_completion(work, stop)
         apart = np.maximum.reduceat(advantages, self._old.starts)
         together = np.maximum.reduceat(np.bincount(merged, advantages), table.starts)
-        gains, members = np.bincount(group, apart) - together, np.bincount(group)
+        gains = np.bincount(group, apart) - together
+        members = np.bincount(group)
         return [
             SplitCandidate(
                 label=table.labels[index],
@@ -133,14 +135,14 @@ def _check_actions(
     def shape(index: int) -> object:
         return len(infosets[index].actions) if by_position else infosets[index].actions
 
-    misfits = [index for index, leader in enumerate(leaders) if shape(index) != shape(leader)]
-    if not misfits:
+    mismatched = [index for index, leader in enumerate(leaders) if shape(index) != shape(leader)]
+    if not mismatched:
         return
-    first, second = infosets[leaders[misfits[0]]], infosets[misfits[0]]
-    others = len({leaders[index] for index in misfits}) - 1
+    first, second = infosets[leaders[mismatched[0]]], infosets[mismatched[0]]
+    others = len({leaders[index] for index in mismatched}) - 1
     more = f" ({others} more bucket(s) have sets that do not match)" if others else ""
     raise GameError(
-        f"the bucket {buckets[misfits[0]]!r} merges {first}, with the actions "
+        f"the bucket {buckets[mismatched[0]]!r} merges {first}, with the actions "
         f"{list(first.actions)}, and {second}, with {list(second.actions)}: "
         f"{_difference(first.actions, second.actions)}{more}"
     )

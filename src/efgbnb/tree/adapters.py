@@ -13,7 +13,7 @@ from efgbnb.model.result import Result, without_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import Behaviour, check_same_game, checked_behaviour
 from efgbnb.tree.game import TreeGame
-from efgbnb.tree.strategy import TreeStrategy
+from efgbnb.tree.strategy import fitted_strategy
 
 
 def checked_cap(max_nodes: int) -> int:
@@ -59,6 +59,4 @@ def exported_behaviour(game: TreeGame, strategy: Strategy) -> Behaviour:
 
 
 def imported_strategy(game: TreeGame, player: int, rows: dict[int, list[Any]]) -> Strategy:
-    return TreeStrategy(
-        player, game._table(player), checked_behaviour(game, player, rows).doubles()
-    )
+    return fitted_strategy(game, player, rows)

@@ -22,7 +22,7 @@ from efgbnb.common.arrays import Column, Indices, Reals
 from efgbnb.errors import GameError, warn
 from efgbnb.model.game import Game
 from efgbnb.model.numbers import parse
-from efgbnb.tree.builder import GameBuilder
+from efgbnb.tree.builder import GameBuilder, negated
 from efgbnb.tree.game import TreeGame
 
 ByNode: TypeAlias = ArrayLike | Sequence[object]
@@ -103,9 +103,9 @@ def game_from_arrays(
     if infoset is not None:
         fields.add_infoset(infoset)
 
-    tree, guesses = _core.tree_from_nodes(fields.finished())
-    for guess in guesses:
-        warn(guess)
+    tree, warnings = _core.tree_from_nodes(fields.finished())
+    for warning in warnings:
+        warn(warning)
     return TreeGame(tree)
 
 
@@ -123,7 +123,7 @@ class _Fields:
     def add_payoffs(
         self, given: object, players: int | Iterable[str] | None, title: str, comment: str
     ) -> None:
-        """And the header, since the payoffs say how many players there are."""
+        """Adds the title, comment and players too, since the payoffs may say how many play."""
         array = as_array("payoffs", given)
         if array.ndim not in (1, 2) or len(array) != self._nodes or array.size == 0:
             raise GameError(
@@ -208,17 +208,22 @@ def holds_strings(array: Column) -> bool:
 
 
 def whole_numbers(name: str, array: Column, dtype: type[np.int32 | np.int64]) -> Column:
-    """In `dtype`, with -1 for None. The core indexes by those of 32 bits, so they are copied."""
+    """In `dtype`, with -1 for None.
+
+    Those of 32 bits are indices, and are copied so that no thread changes them under the core.
+    """
     if array.dtype.kind == "O":
         kinds = set(map(type, _items(array)))
         if not all(map(_is_whole_or_none, kinds)):
-            raise _fault(name, array, lambda i: not _is_whole_or_none(type(i)), "not an integer")
+            raise _entry_error(
+                name, array, lambda i: not _is_whole_or_none(type(i)), "not an integer"
+            )
         array = np.where(array == None, -1, array)  # noqa: E711
     elif array.dtype.kind not in "iu":
-        odd = np.argmax(array != np.floor(array)) if array.dtype.kind == "f" else 0
+        wrong = np.argmax(array != np.floor(array)) if array.dtype.kind == "f" else 0
         raise GameError(
-            f"{name} must hold integers, but its dtype is {array.dtype} and {name}[{odd}] is "
-            f"{_shown(array[odd])}"
+            f"{name} must hold integers, but its dtype is {array.dtype} and {name}[{wrong}] is "
+            f"{_shown(array[wrong])}"
         )
     limits = np.iinfo(dtype)
     for place in (np.argmax(array), np.argmin(array)):
@@ -238,15 +243,18 @@ class TextPool:
         return list(islice(self._index, 1, None))
 
     def labels(self, name: str, array: Column) -> Indices:
-        known, array = len(self._index), _nan_as_none(array)
+        known = len(self._index)
+        array = _nan_as_none(array)
         try:
             indices = _indices(self._index, _items(array), array.size)
-            "".join(islice(self._index, known, None)).encode()
+            "".join(islice(self._index, known, None)).encode()  # raises if a new one is no text
         except TypeError:
             cause = "not a string"
-            raise _fault(name, array, lambda i: not isinstance(i, str | None), cause) from None
+            raise _entry_error(
+                name, array, lambda i: not isinstance(i, str | None), cause
+            ) from None
         except UnicodeEncodeError:
-            raise _fault(name, array, _is_broken_text, "not valid Unicode") from None
+            raise _entry_error(name, array, _is_broken_text, "not valid Unicode") from None
         return indices
 
     def numbers(self, name: str, array: Column, *, with_negation: bool = False) -> Numbers:
@@ -273,7 +281,7 @@ class TextPool:
         try:
             which = _indices(distinct, map(str, _items(array)), array.size)
         except ValueError:  # Python refuses to spell an integer of thousands of digits
-            raise _fault(name, array, _is_unspellable, "too long for a number") from None
+            raise _entry_error(name, array, _is_unspellable, "too long for a number") from None
         values, texts = [], []
         for index, text in enumerate(map(str.strip, distinct)):
             try:
@@ -282,7 +290,7 @@ class TextPool:
                 place = entry(name, array, np.argmax(which == index))
                 raise GameError(f"{place}: {error}") from None
             values.append([value, -value] if with_negation else [value])
-            spelled = [text, "-" * (value > 0) + text.lstrip("+-")][: 1 + with_negation]
+            spelled = [text, negated(text, value)] if with_negation else [text]
             texts.append([0 if text in _MISSING else self._index[item] for item in spelled])
         return Numbers(np.array(values)[which], np.array(texts, dtype=np.int32)[which])
 
@@ -330,6 +338,8 @@ def _shown(item: object) -> str:
     return text if len(text) <= 40 else text[:40] + "..."
 
 
-def _fault(name: str, array: Column, is_wrong: Callable[[Any], bool], cause: str) -> GameError:
+def _entry_error(
+    name: str, array: Column, is_wrong: Callable[[Any], bool], cause: str
+) -> GameError:
     place, item = next(pair for pair in enumerate(_items(array)) if is_wrong(pair[1]))
     return GameError(f"{entry(name, array, place)} is {_shown(item)}, which is {cause}")

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,56 +33,38 @@ from efgbnb.model.play import (
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.arrays import as_array, entry
 from efgbnb.tree.game import TreeGame
-from efgbnb.tree.nodes import along_paths, move_of_node
 
-# What single precision leaves, as in the output of a neural network, is not worth a warning.
+# A sum in single precision, as from a neural network, may miss 1 by this much with no warning.
 _SINGLE_NOISE = 1e-5
 
 
-@dataclass(frozen=True, eq=False)
-class _FlatRows:
-    """Rows of floats that lie in one array."""
+class Behaviour(NamedTuple):
+    """A player's probabilities as they were given, in the order of its table."""
 
     table: InfosetTable
     values: Reals
-
-    def sums(self) -> Reals:
-        return np.add.reduceat(self.values, self.table.starts)
-
-    def is_normalised(self) -> bool:
-        """Whether each set's sum is within the rounding that the core allows for."""
-        return bool(is_within_rounding(self.table, self.sums()).all())
-
-    def __iter__(self) -> Iterator[list[float]]:
-        values = self.values.tolist()
-        return (values[first:end] for first, end in pairwise(self.table.first_action))
-
-
-@dataclass(frozen=True)
-class Behaviour:
-    """A player's probabilities as they were given, by information set in the core's order."""
-
-    rows: Sequence[Sequence[float | Fraction]] | _FlatRows
+    """By action."""
+    rows: Sequence[Row] | None = None
+    """By information set, if they were given so. These may hold fractions."""
 
     def doubles(self) -> Reals:
         """By action, with each set's divided by their sum."""
-        if isinstance(self.rows, _FlatRows):
+        if self.rows is not None:
+            sums: Reals = np.array(list(map(math.fsum, self.rows)))
+        else:
+            sums = np.add.reduceat(self.values, self.table.starts)
             # Dividing by the sums again would move the last digits, and with them the guarantee.
-            if self.rows.is_normalised():
-                return self.rows.values
-            return self.rows.values / np.repeat(self.rows.sums(), self.rows.table.widths)
-        flat: list[float] = []
-        for row in self.rows:
-            total = math.fsum(row)
-            flat += [float(probability) / total for probability in row]
-        return np.array(flat, dtype=np.float64)
+            if is_within_rounding(self.table, sums).all():
+                return self.values
+        return self.values / np.repeat(sums, self.table.widths)
 
     def fractions(self) -> list[Fraction]:
         """Likewise in exact arithmetic, where a float means its shortest decimal spelling."""
         # Strategies repeat their rows. The key is text, since 0.1 == Fraction(0.1) != 1/10.
         known: dict[str, list[Fraction]] = {}
         flat: list[Fraction] = []
-        for row in self.rows:
+        slices = map(self.table.actions, range(len(self.table)))
+        for row in self.rows or (self.values[actions].tolist() for actions in slices):
             if (key := repr(row)) not in known:
                 known[key] = normalised([Fraction(str(probability)) for probability in row])
             flat += known[key]
@@ -102,12 +83,13 @@ def checked_behaviour(game: TreeGame, player: int, strategy: Probabilities) -> B
         values, places = from_array(table, player, strategy)
         single = strategy.dtype.kind == "f" and strategy.itemsize < 8
         return _checked_flat(
-            _FlatRows(table, values),
+            table,
+            values,
             _SINGLE_NOISE if single else SOLVER_NOISE,
             lambda action: f" ({entry('strategy', strategy, places[action])})",
         )
     if isinstance(strategy, Strategy) and strategy._table == table:
-        return _checked_flat(_FlatRows(table, strategy._behaviour), SOLVER_NOISE, lambda action: "")
+        return _checked_flat(table, strategy._behaviour, SOLVER_NOISE, lambda action: "")
     if not isinstance(strategy, Mapping) and not is_entries(strategy):
         raise wrong_kind(strategy, player)
     given = own_part(game, player, strategy) if isinstance(strategy, Mapping) else strategy
@@ -115,7 +97,8 @@ def checked_behaviour(game: TreeGame, player: int, strategy: Probabilities) -> B
     if len(rows) < len(table):
         # efgbnb's own strategies have all their game's sets, so such a one is for another game.
         _complete(game, player, rows, strict=isinstance(strategy, Strategy))
-    return Behaviour([rows[index] for index in range(len(table))])
+    ordered = [rows[index] for index in range(len(table))]
+    return Behaviour(table, np.fromiter(chain.from_iterable(ordered), np.float64), ordered)
 
 
 def is_within_rounding(table: InfosetTable, sums: Reals) -> NDArray[np.bool_]:
@@ -155,9 +138,10 @@ def difference(theirs: InfosetTable, ours: InfosetTable, blanks_match: bool) -> 
     return ""
 
 
-def _checked_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -> Behaviour:
+def _checked_flat(
+    table: InfosetTable, values: Reals, noise: float, source: Callable[[int], str]
+) -> Behaviour:
     """`source` says where an action was given."""
-    table, values = rows.table, rows.values
 
     def error(action: int, cause: str) -> GameError:
         infoset = table[int(np.searchsorted(table.starts, action, side="right")) - 1]
@@ -167,7 +151,7 @@ def _checked_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -
     if not inside.all():
         action = int(np.argmin(inside))
         raise error(action, f"the probability {values[action]} is not between 0 and 1")
-    sums = rows.sums()
+    sums = np.add.reduceat(values, table.starts)
     rounded = np.flatnonzero(np.abs(sums - 1) > noise)
     if len(rounded):
         first = table.starts[rounded]
@@ -176,18 +160,19 @@ def _checked_flat(rows: _FlatRows, noise: float, source: Callable[[int], str]) -
             total = sums[rounded[wrong]]
             raise error(first[wrong], f"the probabilities sum to {total:.15g}, not 1")
     warn_at(table, rounded.tolist(), ROUNDED, "strategy")
-    return Behaviour(rows)
+    return Behaviour(table, values)
 
 
 def _complete(game: TreeGame, player: int, rows: dict[int, Row], strict: bool) -> None:
     """Adds the sets that are left out. Raises GameError if one may be reached, or if `strict`."""
     table = game._table(player)
-    left_out = needed = [index for index in range(len(table)) if index not in rows]
+    left_out = [index for index in range(len(table)) if index not in rows]
+    needed = left_out
     if not strict:
-        played = np.zeros(table.first_action[-1], np.bool_)
+        played = np.zeros(table.first_action[-1])
         for index, row in rows.items():
             played[table.actions(index)] = [probability > 0 for probability in row]
-        needed = np.intersect1d(left_out, reached_sets(game._tree, player, played)).tolist()
+        needed = sorted(set(game._tree.reached_infosets(player, played)) - rows.keys())
     if needed:
         more = f" and {len(needed) - 1} more" if len(needed) > 1 else ""
         reason = "" if strict else ", which it can reach"
@@ -214,10 +199,10 @@ def from_array(
             f"and actions need ({len(table)}, {widest}), or ({actions},) if it is flat"
         )
     where = places(table, array.shape[1] if padded else None)
-    stray = (array != 0).flatten()
-    stray[where] = False
-    if stray.any():
-        place = int(np.argmax(stray))
+    in_padding = (array != 0).flatten()
+    in_padding[where] = False
+    if in_padding.any():
+        place = int(np.argmax(in_padding))
         infoset = table[int(table.by_number[place // array.shape[1]])]
         raise GameError(
             f"{entry('strategy', array, place)} is {array.flat[place]}, not 0, but {infoset} has "
@@ -228,7 +213,7 @@ def from_array(
 
 
 def own_part(game: TreeGame, player: int, given: Mapping[Any, Any]) -> Mapping[Any, Any]:
-    """The mapping as it is, unless its keys are all labels and some are other players'."""
+    """The player's entries, if the mapping is a policy of several players by label; else all."""
     table = game._table(player)
     if not all(isinstance(key, str) for key in given):
         return given
@@ -243,12 +228,14 @@ def own_part(game: TreeGame, player: int, given: Mapping[Any, Any]) -> Mapping[A
 
 
 def _rows_by_number(table: InfosetTable, given: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """OpenSpiel numbers actions across the whole game, and a set has its legal ones in that order.
+    """By label, the rows of the sets whose actions are given by OpenSpiel's numbers.
 
-    A play may list illegal ones with 0, or leave legal ones out. Those that have a number for just
-    each action show what the actions' names stand for in the others.
+    Those number actions across the whole game, and a set has its legal ones in that order. An entry
+    may list illegal ones with 0, or leave legal ones out. The entries with exactly one number for
+    each action show which number each action's name has, and that decides the other entries.
     """
-    rows, unclear, numbers_of_name = {}, [], dict[str, set[int]]()
+    rows, incomplete = {}, []
+    numbers_of_name: dict[str, set[int]] = {}
     for index, (_, label, actions) in enumerate(table):
         if not (play := _numbered_play(given.get(label), actions)):
             continue
@@ -258,20 +245,20 @@ def _rows_by_number(table: InfosetTable, given: Mapping[str, Any]) -> dict[str, 
             for name, number in zip(actions, legal, strict=True):
                 numbers_of_name.setdefault(name, set()).add(number)
         else:
-            unclear.append((index, played))
+            incomplete.append((index, played))
     number_of_name = {name: min(some) for name, some in numbers_of_name.items() if len(some) == 1}
-    doubtful = []
-    for index, played in unclear:
+    by_position = []
+    for index, played in incomplete:
         numbers = [number_of_name.get(name) for name in table[index].actions]
         if all(numbers.count(number) == 1 for number in played):
             rows[table.labels[index]] = [played.get(number, 0) for number in numbers]
         else:
-            doubtful.append(index)
+            by_position.append(index)
     cause = (
         "the actions' numbers are read as positions; if they are OpenSpiel's numbers, list just "
         "the legal actions, or use efgbnb.openspiel.import_policy"
     )
-    warn_at(table, doubtful, cause, "strategy")
+    warn_at(table, by_position, cause, "strategy")
     return rows
 
 
@@ -281,25 +268,3 @@ def _numbered_play(play: object, actions: Sequence[str]) -> dict[Any, Any]:
     found = {number_in(key): probability for key, probability in pairs}
     named = all(key in actions for key, _ in pairs)
     return {} if named or None in found or len(found) < len(pairs) else found
-
-
-def reached_sets(tree: _core.Tree, player: int, played: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """Their indices. `played` is by action; it is no probability, so nothing can underflow."""
-    indexing = _core.Indexing(tree, player)
-    sequences, points = indexing.sequences, indexing.point_of_node
-    plan = sequences.realization_plan(played.astype(np.float64))
-    points = points[(points >= 0) & ~_ruled_out_by_chance(tree)]
-    return np.unique(
-        sequences.infoset_of_point[points[plan[sequences.parent_of_point[points]] > 0]]
-    )
-
-
-def _ruled_out_by_chance(tree: _core.Tree) -> NDArray[np.bool_]:
-    """By node, whether it lies below a chance move of probability 0."""
-    by_chance = np.repeat(tree.player_of_infoset == 0, np.diff(tree.first_action))
-    never = by_chance & (tree.probability_of_action == 0)
-    if not never.any():
-        return np.zeros(len(tree.infoset_of_node), np.bool_)
-    parents = tree.parents()
-    moves = move_of_node(tree, parents, _core.sibling_positions(tree))
-    return along_paths(parents, never[moves] & (moves >= 0), np.logical_or)

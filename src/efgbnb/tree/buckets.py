@@ -77,7 +77,7 @@ class _Finder:
             )
         if not found:
             hint = "; a set's number must be given as an int" if label.isdecimal() else ""
-            hint += way_to_part(label, self.infosets)
+            hint += by_part_hint(label, self.infosets)
             raise GameError(
                 f"player {self._player} has no information set with the label {label!r}{hint}"
             )
@@ -93,8 +93,8 @@ def _looked_up(finder: _Finder, merge: Mapping[Any, Hashable]) -> list[Hashable]
             raise GameError(f"{infoset} is given two buckets, {earlier!r} and {bucket!r}")
     by_label = {key: bucket for key, bucket in merge.items() if isinstance(key, str)}
     left_out = [infoset for infoset in finder.infosets if infoset.number not in bucket_of_number]
-    if doubt := half_matched(by_label, left_out):
-        warn(doubt)
+    if warning := partial_match_warning(by_label, left_out):
+        warn(warning)
     return [bucket_of_number.get(infoset.number) for infoset in finder.infosets]
 
 
@@ -114,7 +114,7 @@ def checked_bucket(owner: object, bucket: Hashable) -> Hashable:
             f"the bucket of {owner} is {bucket!r}, which is not hashable; use a string, a number "
             "or a tuple of them"
         ) from None
-    if not _equals_its_like(bucket):
+    if not _compares_by_value(bucket):
         raise GameError(
             f"the bucket of {owner} is {bucket!r}, which can equal no other; use None to leave "
             "a set alone"
@@ -122,12 +122,12 @@ def checked_bucket(owner: object, bucket: Hashable) -> Hashable:
     return bucket
 
 
-def _equals_its_like(bucket: object) -> bool:
+def _compares_by_value(bucket: object) -> bool:
     """False for NaN and for generators, which would be grouped by identity, and so by accident."""
     if bucket is None or isinstance(bucket, str | int):
         return True
     if isinstance(bucket, tuple | frozenset):
-        return all(map(_equals_its_like, bucket))
+        return all(map(_compares_by_value, bucket))
     try:
         return bool(bucket == bucket) and not isinstance(bucket, Iterator)
     except TypeError:  # the missing value of pandas is neither equal nor unequal
@@ -183,7 +183,7 @@ def _bucket_names(
         if not isinstance(key, str) and not is_whole(key):
             raise GameError(f"with by_part, a key of merge is a part of a label, not {key!r}")
         if (part := str(key)) not in known:
-            raise GameError(lacks_part(player, part, parts, pattern))
+            raise GameError(unknown_part_message(player, part, parts, pattern))
         earlier = bucket_of_part.setdefault(part, checked_bucket(f"the part {part!r}", bucket))
         if earlier != bucket:
             raise GameError(f"the part {part!r} is given two buckets, {earlier!r} and {bucket!r}")
@@ -219,7 +219,7 @@ def parts_of(infosets: Iterable[Infoset], pattern: Pattern) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def lacks_part(player: int, key: str, parts: Sequence[str], pattern: Pattern) -> str:
+def unknown_part_message(player: int, key: str, parts: Sequence[str], pattern: Pattern) -> str:
     shown = ", ".join(map(repr, parts[:8])) + ", ..." * (len(parts) > 8)
     return (
         f"no label of player {player} has the part {key!r}; '{pattern.pattern}' finds "
@@ -227,7 +227,9 @@ def lacks_part(player: int, key: str, parts: Sequence[str], pattern: Pattern) ->
     )
 
 
-def half_matched(bucket_of_key: Mapping[str, Hashable], left_out: Sequence[Infoset]) -> str:
+def partial_match_warning(
+    bucket_of_key: Mapping[str, Hashable], left_out: Sequence[Infoset]
+) -> str:
     """A warning if keys that merge sets are also parts of the labels of sets that are left out."""
     uses = Counter(bucket for bucket in bucket_of_key.values() if bucket is not None)
     keys = {key for key, bucket in bucket_of_key.items() if uses[bucket] > 1}
@@ -242,7 +244,7 @@ def half_matched(bucket_of_key: Mapping[str, Hashable], left_out: Sequence[Infos
     )
 
 
-def way_to_part(key: str, infosets: Sequence[Infoset]) -> str:
+def by_part_hint(key: str, infosets: Sequence[Infoset]) -> str:
     """The end of an error about a key that is no label; empty unless it is a part of one."""
     found = _found_as_parts({key}, infosets)
     return "" if found is None else f". {found[2]}"

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, count
 from typing import Any, TypeAlias
 
 from efgbnb import _core
@@ -39,6 +38,13 @@ class _Infoset:
     key: str | int | None
     actions: tuple[str, ...]
     probabilities: tuple[str, ...] = ()
+
+    def for_core(self, double_of_text: Mapping[str, float]) -> tuple[object, ...]:
+        """An InfosetSpec of cpp/tree/game/assembly.h."""
+        number = self.key if isinstance(self.key, int) else -1
+        label = self.key if isinstance(self.key, str) else ""
+        doubles = [double_of_text[text] for text in self.probabilities]
+        return self.player, number, label, self.actions, doubles, self.probabilities
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +81,7 @@ class GameBuilder:
         self._content_of_node: dict[int, _Content] = {}
         self._infosets: dict[tuple[int, str | int], _Infoset] = {}
         self._values: dict[str, Fraction] = {}
-        self._accepted: set[tuple[str, ...]] = set()  # lists of chance probabilities
+        self._checked_chances: set[tuple[str, ...]] = set()
 
     @property
     def root(self) -> Node:
@@ -92,7 +98,7 @@ class GameBuilder:
 
         Probabilities that miss 1 only by rounding are renormalised, with a GameWarning.
         """
-        index = self._open(node)
+        index = self._undefined_index(node)
         try:
             if isinstance(probabilities, Mapping):
                 actions = _labels(list(probabilities), "probabilities")
@@ -101,14 +107,14 @@ class GameBuilder:
                 spelled = self._numbers(_items(probabilities, "probabilities"))
                 actions = tuple(str(move + 1) for move in range(len(spelled)))
             paid = () if payoffs is None else self._payoffs(payoffs)
-            rounded = spelled not in self._accepted and self._is_rounded(spelled)
+            rounded = spelled not in self._checked_chances and self._is_rounded(spelled)
         except GameError as error:
             raise self._error(index, error) from None
         if rounded:
             cause = "the chance probabilities miss 1 by rounding and were renormalised"
             warn(f"{self._describe(index)}: {cause}")
-        self._accepted.add(spelled)
-        return self._fill(index, _Infoset(_CHANCE, None, actions, spelled), paid)
+        self._checked_chances.add(spelled)
+        return self._define(index, _Infoset(_CHANCE, None, actions, spelled), paid)
 
     def decision(
         self,
@@ -125,7 +131,7 @@ class GameBuilder:
         label, an integer its number. Without one the node is a set of its own. Sets that have no
         number take the lowest free ones, in depth-first order.
         """
-        index = self._open(node)
+        index = self._undefined_index(node)
         try:
             chosen = self._infoset(player, infoset, _labels(actions, "actions"))
             paid = () if payoffs is None else self._payoffs(payoffs)
@@ -133,13 +139,13 @@ class GameBuilder:
             raise self._error(index, error) from None
         if chosen.key is not None:
             self._infosets[chosen.player, chosen.key] = chosen
-        return self._fill(index, chosen, paid)
+        return self._define(index, chosen, paid)
 
     def leaf(self, node: Node, payoffs: Payoffs) -> None:
         """End the game at `node`."""
-        index = self._open(node)
+        index = self._undefined_index(node)
         try:
-            self._fill(index, None, self._payoffs(payoffs))
+            self._define(index, None, self._payoffs(payoffs))
         except GameError as error:
             raise self._error(index, error) from None
 
@@ -148,45 +154,28 @@ class GameBuilder:
         contents = list(self._preorder())
         infosets = _indexed(content.infoset for content in contents)
         outcomes = _indexed(content.payoffs for content in contents)
-        texts = {"": 0}
-
-        def intern(items: Iterable[str]) -> list[int]:
-            return [texts.setdefault(item, len(texts)) for item in items]
-
-        probabilities = [
-            text for item in infosets for text in item.probabilities or [""] * len(item.actions)
-        ]
-        payoffs = [text for outcome in outcomes for text in outcome]
-        doubles = {"": 0.0} | {text: float(value) for text, value in self._values.items()}
+        spellings = [text for outcome in outcomes for text in outcome]
+        doubles = {text: float(value) for text, value in self._values.items()}
         fields = {
             "title": self._title,
             "comment": self._comment,
             "player_names": self._players,
             "infoset_of_node": [infosets.get(content.infoset, -1) for content in contents],
             "outcome_of_node": [outcomes.get(content.payoffs, -1) for content in contents],
-            "label_of_node": [0] * len(contents),
-            "line_of_node": [0] * len(contents),
-            "player_of_infoset": [item.player for item in infosets],
-            "number_of_infoset": self._infoset_numbers(infosets),
-            "label_of_infoset": intern(i.key if isinstance(i.key, str) else "" for i in infosets),
-            "first_action": [0, *accumulate(len(item.actions) for item in infosets)],
-            "label_of_action": intern(action for item in infosets for action in item.actions),
-            "probability_of_action": [doubles[text] for text in probabilities],
-            "text_of_probability": intern(probabilities),
-            "label_of_outcome": [0] * len(outcomes),
-            "payoffs": [doubles[text] for text in payoffs],
-            "text_of_payoff": intern(payoffs),
+            "infosets": (infoset.for_core(doubles) for infoset in infosets),
+            "payoffs": [doubles[text] for text in spellings],
+            "spellings": spellings,
         }
-        return TreeGame(_core.Tree({**fields, "texts": list(texts)}))
+        return TreeGame(_core.tree_from_parts(fields))
 
-    def _open(self, node: Node) -> int:
+    def _undefined_index(self, node: Node) -> int:
         if not isinstance(node, Node) or node._builder is not self:
             raise GameError(f"expected one node of this builder, not {node!r}")
         if node._index in self._content_of_node:
             raise self._error(node._index, "it is already defined")
         return node._index
 
-    def _fill(
+    def _define(
         self, index: int, infoset: _Infoset | None, payoffs: tuple[str, ...]
     ) -> tuple[Node, ...]:
         first = len(self._parent_of_node)
@@ -227,7 +216,7 @@ class GameBuilder:
         single = isinstance(payoffs, str) or not isinstance(payoffs, Iterable)
         spelled = self._numbers([payoffs] if single else _items(payoffs, "payoffs"))
         if single and players == 2:
-            return spelled + self._numbers([_negated(spelled[0], self._values[spelled[0]])])
+            return spelled + self._numbers([negated(spelled[0], self._values[spelled[0]])])
         if len(spelled) != players:
             raise GameError(f"there are {len(spelled)} payoff(s) for {players} player(s)")
         return spelled
@@ -254,13 +243,6 @@ class GameBuilder:
             yield self._content_of_node[index]
             waiting += reversed(self._content_of_node[index].children)
 
-    def _infoset_numbers(self, infosets: Iterable[_Infoset]) -> list[int]:
-        def free(player: int) -> Iterator[int]:
-            return (number for number in count(1) if (player, number) not in self._infosets)
-
-        supply = [free(player) for player in range(len(self._players) + 1)]
-        return [i.key if isinstance(i.key, int) else next(supply[i.player]) for i in infosets]
-
     def _describe(self, index: int) -> str:
         """A node by the last few moves that lead to it."""
         moves: list[str] = []
@@ -278,9 +260,8 @@ class GameBuilder:
 
 
 def _items(items: object, name: str) -> list[object]:
-    if isinstance(items, str | bytes | set | frozenset | Mapping) or not isinstance(
-        items, Iterable
-    ):
+    is_no_list = isinstance(items, str | bytes | set | frozenset | Mapping)
+    if is_no_list or not isinstance(items, Iterable):
         raise GameError(f"{name} must be a list, not {items!r}")
     if listed := list(items):
         return listed
@@ -301,7 +282,8 @@ def _text(text: object, name: str) -> str:
     return str(text)
 
 
-def _negated(text: str, value: Fraction) -> str:
+def negated(text: str, value: float | Fraction) -> str:
+    """The spelling of a number's negative."""
     return "-" * (value > 0) + text.lstrip("+-")
 
 

@@ -150,7 +150,7 @@ class Coordinator:
         self._leases: dict[Call, _Lease] = {}
         self._numbers = (number % 2**31 for number in itertools.count())
         self._slowest = 0.0
-        # Running sums over the latest tasks, and first guesses.
+        # Running sums over the latest tasks, from first estimates.
         self._nodes, self._seconds, self._node_bytes = 1.0, 0.02, 1e4
 
     def work(self) -> None:

@@ -34,12 +34,13 @@ class TreeEvaluation(EvaluationJob):
         if settings.refine_opponent and len(game.players) == 2:
             game = explicit(refine(game, 3 - player))
         self._game, self._player, self._exact = game, player, exact
-        self._form = form = sequence_form_of(game, player, own_payoffs=settings.own_payoffs)
+        form = sequence_form_of(game, player, own_payoffs=settings.own_payoffs)
         self._given = checked_behaviour(game, player, without_result(strategy))
         self._behaviour = self._given.doubles()
         self._plan = form.own.realization_plan(self._behaviour)
-        self.is_brief, self.takes_search = form.refinement_is_exact, not form.refinement_is_exact
-        self._lower, self._is_complete = form.lowest, False
+        self.is_brief = form.refinement_is_exact
+        self.takes_search = not form.refinement_is_exact
+        self._form, self._lower, self._is_complete = form, form.lowest, False
         self._response: Reals | None = None
 
     def workers(self, pause: Pause) -> list[Worker]:
@@ -74,12 +75,13 @@ class TreeEvaluation(EvaluationJob):
 
     def _respond(self) -> None:
         lower, value, self._response = self._form.best_response(self._plan, self.stop)
-        self._lower, self._is_complete = max(lower, self._form.lowest), lower >= value
+        self._lower = max(lower, self._form.lowest)
+        self._is_complete = lower >= value
 
-    def _made_exact(self, found: Evaluation, guess: list[int]) -> Evaluation:
+    def _made_exact(self, found: Evaluation, start: list[int]) -> Evaluation:
         tree, player = self._game._tree, self._player
         try:
-            value, actions = exact_response(tree, player, self._given.fractions(), guess, self.stop)
+            value, actions = exact_response(tree, player, self._given.fractions(), start, self.stop)
         except TimeoutError:
             return replace(found, status=cause_of_stop(self.stop))
         except KeyboardInterrupt:

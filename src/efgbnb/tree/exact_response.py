@@ -13,12 +13,12 @@ Value = int | Fraction
 
 
 def exact_response(
-    tree: _core.Tree, player: int, behaviour: list[Fraction], guess: list[int], stop: _core.Stop
+    tree: _core.Tree, player: int, behaviour: list[Fraction], start: list[int], stop: _core.Stop
 ) -> tuple[Fraction, list[int]]:
     """What `behaviour` guarantees, and the action by information set that holds it there.
 
-    `guess` is a good response to start from. The opponent must not be absent-minded. Raises
-    TimeoutError once `stop` is due.
+    `start` is a good response, and the first incumbent. The opponent must not be absent-minded.
+    Raises TimeoutError once `stop` is due.
     """
     opponent = _core.Indexing(tree, 3 - player)
     payoff: Sequence[Value] = _sequence_payoffs(tree, player, behaviour, opponent, stop)
@@ -27,7 +27,7 @@ def exact_response(
         # A search adds the same numbers many times over, which is far quicker in integers.
         scale = math.lcm(*(value.denominator for value in payoff))
         payoff = [value.numerator * (scale // value.denominator) for value in payoff]
-    value, actions = _Search(opponent.sequences, payoff, stop).run(guess)
+    value, actions = _Search(opponent.sequences, payoff, stop).run(start)
     return Fraction(value, scale), actions
 
 
@@ -93,15 +93,14 @@ class _Search:
             self._points_of_infoset[self._infoset_of_point[point]].append(point)
             self._points_after[self._parent_of_point[point]].append(point)
         self._fixed: list[int | None] = []
-        self._utility: list[
-            Value
-        ] = []  # by sequence: its payoff plus that of the best play after it
+        self._utility: list[Value] = []
+        """By sequence: its payoff plus that of the best play after it."""
         self._point_utility: list[Value] = [0] * tree.points
 
-    def run(self, guess: list[int]) -> tuple[Value, list[int]]:
-        self._backward_induction(list(guess))
-        value, actions = self._utility[0], guess
-        self._backward_induction([None] * len(guess))
+    def run(self, start: list[int]) -> tuple[Value, list[int]]:
+        self._backward_induction(list(start))
+        value, actions = self._utility[0], start
+        self._backward_induction([None] * len(start))
         path: list[tuple[int, list[tuple[Value, int]]]] = []  # each with its options, best last
         while True:
             _check(self._stop)
@@ -109,7 +108,7 @@ class _Search:
                 played, conflict = self._follow()
                 if conflict is None:
                     value = self._utility[0]
-                    actions = [played.get(infoset, 0) for infoset in range(len(guess))]
+                    actions = [played.get(infoset, 0) for infoset in range(len(start))]
                 else:
                     path.append((conflict, self._options(conflict)))
             while path and not (path[-1][1] and path[-1][1][-1][0] < value):

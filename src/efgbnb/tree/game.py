@@ -135,5 +135,5 @@ def _check_sums(game: TreeGame, player: int) -> None:
             "own_payoffs=True (--own-payoffs)"
         )
     if game._unequal_sums:
-        guess = f"{game._unequal_sums}, which was taken for rounding; player {player}'s are used"
-        warn(str(game._error(guess)))
+        cause = f"{game._unequal_sums}, which was taken for rounding; player {player}'s are used"
+        warn(str(game._error(cause)))

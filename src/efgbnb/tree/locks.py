@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from efgbnb.tree.transforms import LockedPlay, locked_tree, refine, refined_lock
 
 
 class TreeLocking:
-    """A `Locking`."""
+    """The `Locking` of an explicit game."""
 
     def __init__(
         self, game: TreeGame, plays: Mapping[int, Any], opponent: int, refines: bool
@@ -31,43 +30,47 @@ class TreeLocking:
         self._locks = {
             p: play for p, play in found.items() if not np.isnan(play.probabilities).all()
         }
-        self._given = self._free = game
+        self._given = game
+        self._unlocked = game
+        """The given game, with the opponent refined if that was asked for."""
         self.game: Game = game
         self._opponent, self.players = opponent, tuple(self._locks)
         if not self.players:
             return
         # Refining comes first, or the opponent would forget what it saw and did at locked sets.
         if refines and opponent <= len(game.players):
-            self._free = explicit(refine(game, opponent))
-            if opponent in self._locks and self._free is not game:
-                trees = game._tree, self._free._tree
+            self._unlocked = explicit(refine(game, opponent))
+            if opponent in self._locks and self._unlocked is not game:
+                trees = game._tree, self._unlocked._tree
                 self._locks[opponent] = refined_locks(self._locks[opponent], *trees, opponent)
-        self.game = locked = TreeGame(locked_tree(self._free._tree, self._locks), game._source)
+        locked = TreeGame(locked_tree(self._unlocked._tree, self._locks), game._source)
         if opponent in self._locks and not np.isnan(self._locks[opponent].probabilities).any():
             locked._unequal_sums = ""  # what it is paid cannot matter to one who has no choice
+        self.game = locked
 
     def narrowed(self, player: int, strategy: Any, *, is_start: bool) -> Any:  # noqa: ANN401
         if is_start and isinstance(strategy, Strategy):
             check_same_game(self._given, player, strategy)
         if player not in self._locks and not _is_partial(strategy):
             return strategy
-        table, free = self._given._table(player), explicit(self.game)._table(player).index_of_number
+        table = self._given._table(player)
         if _is_partial(strategy):
             given = strategy if is_entries(strategy) else own_part(self._given, player, strategy)
             rows = _rows(table, player, given, "strategy")
+            free = explicit(self.game)._table(player).index_of_number
             return {table.numbers[i]: row for i, row in rows.items() if table.numbers[i] in free}
         probabilities = _by_number(table, _whole(self._given, player, strategy))
         return probabilities[np.isnan(self._locked_by_number(player))]
 
     def restored(self, strategy: Strategy) -> Strategy:
         player = strategy.player
-        table = (self._free if player == self._opponent else self._given)._table(player)
+        table = (self._unlocked if player == self._opponent else self._given)._table(player)
         probabilities = self._locked_by_number(player)
         probabilities[np.isnan(probabilities)] = strategy.to_array(flat=True)
         return TreeStrategy(player, table, probabilities[places(table, None)])
 
     def _locked_by_number(self, player: int) -> Reals:
-        table = self._free._table(player)
+        table = self._unlocked._table(player)
         if player not in self._locks:
             return np.full(table.first_action[-1], np.nan)
         return _by_number(table, self._locks[player].probabilities)
@@ -105,9 +108,7 @@ def _rows(table: InfosetTable, player: int, play: Any, noun: str) -> dict[int, R
 
 
 def _whole(game: TreeGame, player: int, strategy: Any) -> Reals:  # noqa: ANN401
-    rows = checked_behaviour(game, player, strategy).rows
-    probabilities = np.fromiter(chain.from_iterable(rows), np.float64)
-    return _with_sums_of_one(game._table(player), probabilities)
+    return _with_sums_of_one(game._table(player), checked_behaviour(game, player, strategy).values)
 
 
 def _with_sums_of_one(table: InfosetTable, probabilities: Reals) -> Reals:

@@ -31,7 +31,7 @@ _NO_REALS, _NO_INDICES = np.empty(0), np.empty(0, np.int32)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _DEVEX_PRICING = 1
 _NO_SCALING, _EQUILIBRATION = 0, 2
-_GUARDS = {
+_CYCLING_GUARDS = {
     "dual_simplex_cost_perturbation_multiplier": 1.0,
     "primal_simplex_bound_perturbation_multiplier": 1.0,
     "rebuild_refactor_solution_error_tolerance": 1e-8,
@@ -65,8 +65,8 @@ class Solution(NamedTuple):
     iterations: int = 0
 
 
-class _Watch:
-    """What HiGHS calls every so many iterations. It keeps its factors and its place meanwhile."""
+class _SimplexCallback:
+    """Lets a `SimplexPause` run in the middle of a solve, while HiGHS keeps its factorisation."""
 
     def __init__(self, stop: _core.Stop) -> None:
         self._stop, self._counted, self._given_up = stop, 0, False
@@ -76,12 +76,13 @@ class _Watch:
     def ended(self) -> bool:
         return self._given_up or self._stop.due
 
-    def over(self, solve: Callable[[], Solution], pause: SimplexPause | None) -> Solution:
+    def run(self, solve: Callable[[], Solution], pause: SimplexPause | None) -> Solution:
         self._pause, self._counted, self._given_up = pause, 0, False
         try:
             solution = solve()
         finally:
-            self._pause, error, self._error = None, self._error, None
+            self._pause = None
+            error, self._error = self._error, None
         if error is not None:
             raise error
         return solution
@@ -94,11 +95,11 @@ class _Watch:
         reply: highspy.cb.HighsCallbackInput,
         _: None,
     ) -> None:
-        made = output.simplex_iteration_count - self._counted
-        if self._pause and made >= _ITERATIONS_AT_ONCE and not self._given_up:
-            self._counted += made
+        iterations = output.simplex_iteration_count - self._counted
+        if self._pause and iterations >= _ITERATIONS_AT_ONCE and not self._given_up:
+            self._counted += iterations
             try:
-                self._given_up = not self._pause(made)
+                self._given_up = not self._pause(iterations)
             except BaseException as error:  # it must not pass through HiGHS
                 self._given_up, self._error = True, error
         reply.user_interrupt = self._given_up or self._stop.requested
@@ -116,8 +117,8 @@ class LinearProgram:
         self, stop: _core.Stop, tolerance: float = 1e-7, *, unguarded_first: bool = False
     ) -> None:
         """`unguarded_first` first tries a small model without HiGHS's guards against cycling."""
-        self._stop, self._tolerance, self._hasty = stop, tolerance, unguarded_first
-        self._watch = _Watch(stop)
+        self._stop, self._tolerance, self._unguarded_first = stop, tolerance, unguarded_first
+        self._callback = _SimplexCallback(stop)
         self._highs: Any = highspy._core._Highs()
         self._options: dict[str, float | str] = {}
         self._interruptible, self._guarded = False, True
@@ -144,18 +145,14 @@ class LinearProgram:
         rows: Indices = _NO_INDICES,
         values: Reals = _NO_REALS,
     ) -> None:
-        self._check(
-            self._highs.addCols(
-                len(objective), -objective, lower, upper, len(rows), starts, rows, values
-            )
-        )
+        entries = len(rows), starts, rows, values
+        self._check(self._highs.addCols(len(objective), -objective, lower, upper, *entries))
 
     def add_rows(
         self, starts: Indices, columns: Indices, values: Reals, lower: Reals, upper: Reals
     ) -> None:
-        self._check(
-            self._highs.addRows(len(lower), lower, upper, len(columns), starts, columns, values)
-        )
+        entries = len(columns), starts, columns, values
+        self._check(self._highs.addRows(len(lower), lower, upper, *entries))
 
     def delete_columns(self, columns: Indices) -> None:
         self._check(self._highs.deleteCols(len(columns), columns))
@@ -174,7 +171,8 @@ class LinearProgram:
         basis = highspy.HighsBasis()
         basis.col_status = _BASIS_STATUSES[columns].tolist()
         basis.row_status = _BASIS_STATUSES[rows].tolist()
-        # An alien basis costs a factorisation of its own, which only a wrong count calls for.
+        # HiGHS repairs a basis that is marked alien, at the cost of one more factorisation. That
+        # is needed only if the basic variables are not as many as the rows.
         basis.alien = bool(np.count_nonzero(columns == 1) != np.count_nonzero(rows != 1))
         self._highs.setBasis(basis)
 
@@ -188,9 +186,9 @@ class LinearProgram:
         """
         self._set("objective_bound", -cutoff)
         self._set("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
-        self._guard(not self._hasty or self._highs.getNumRow() >= _INTERRUPTIBLE_ROWS)
-        solution = self._watch.over(self._run, pause)
-        if solution.outcome == Outcome.FAILED and not self._watch.ended():
+        self._guard(not self._unguarded_first or self._highs.getNumRow() >= _INTERRUPTIBLE_ROWS)
+        solution = self._callback.run(self._run, pause)
+        if solution.outcome == Outcome.FAILED and not self._callback.ended():
             return self.solve_cold(pause)
         return solution
 
@@ -201,20 +199,20 @@ class LinearProgram:
         self._set("objective_bound", np.inf)
         self._set("simplex_strategy", _DUAL_SIMPLEX)
         self._set("simplex_scale_strategy", _EQUILIBRATION)
-        solution = self._watch.over(self._run, pause)
+        solution = self._callback.run(self._run, pause)
         self._set("simplex_scale_strategy", _NO_SCALING)
         return solution
 
     def _guard(self, on: bool) -> None:
-        """A few pivots from the optimum, to perturb and clean up takes more than the pivots."""
+        """Near the optimum, perturbing the LP and undoing that cost more than the few pivots."""
         if on != self._guarded:
             self._guarded = on
-            for option, usual in _GUARDS.items():
+            for option, usual in _CYCLING_GUARDS.items():
                 self._set(option, usual if on else 0.0)
 
     def _run(self) -> Solution:
         highs = self._highs
-        self._arm_limits()
+        self._set_limits()
         status = self._run_highs()
         iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         if status == _Model.kInfeasible:
@@ -225,14 +223,14 @@ class LinearProgram:
         solution = highs.getSolution()
         if status == _Model.kOptimal and solution.value_valid and solution.dual_valid:
             outcome, values = Outcome.OPTIMAL, _reals(solution.col_value)
-        elif solution.dual_valid and (status == _Model.kObjectiveBound or self._watch.ended()):
+        elif solution.dual_valid and (status == _Model.kObjectiveBound or self._callback.ended()):
             outcome, values = Outcome.UNFINISHED, _NO_REALS
         else:
             return Solution(Outcome.FAILED, iterations=iterations)
         return Solution(outcome, values, -_reals(solution.row_dual), self._basic(), iterations)
 
     def _run_highs(self) -> highspy.HighsModelStatus:
-        """A solve may fail on its numbers. One that never began would fail every time."""
+        """A numerical failure is a status. A refusal to begin would recur, so it is raised."""
         clock = self._highs.getRunTime()
         failed = self._highs.run() == highspy.HighsStatus.kError
         status: highspy.HighsModelStatus = self._highs.getModelStatus()
@@ -246,7 +244,7 @@ class LinearProgram:
         status, basic = self._highs.getBasicVariables()
         return _NO_INDICES if status == highspy.HighsStatus.kError else basic
 
-    def _arm_limits(self) -> None:
+    def _set_limits(self) -> None:
         rows = self._highs.getNumRow()
         # Far more than a sound solve takes; it ends the rare one that cycles.
         most = 20_000 + 50_000 * (rows // 1000) if self._guarded else 500 + 300 * (rows // 100)
@@ -259,7 +257,7 @@ class LinearProgram:
 
     def _interrupt_on(self, event: highspy.cb.HighsCallbackType) -> None:
         self._interruptible = True
-        self._highs.setCallback(self._watch.poll, None)
+        self._highs.setCallback(self._callback.poll, None)
         self._highs.startCallback(event)
 
     def _set(self, option: str, value: float | str) -> None:

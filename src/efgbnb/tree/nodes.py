@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import chain
-from typing import Any
+from itertools import accumulate, chain
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb.common.arrays import Column, Indices, Reals
+from efgbnb.common.arrays import Column, Indices, Reals, actions_of_infosets
 from efgbnb.model.numbers import normalised
 
+Converted = TypeVar("Converted")
 
-def move_of_node(tree: _core.Tree, parents: Indices, positions: Indices) -> Indices:
-    """The index of the action that leads to each node; -1 at the root."""
-    move = np.full(len(parents), -1, dtype=np.int32)
-    move[1:] = tree.first_action[tree.infoset_of_node[parents[1:]]] + positions[1:]
-    return move
+
+def is_chance_action(tree: _core.Tree) -> NDArray[np.bool_]:
+    return np.repeat(tree.player_of_infoset == 0, np.diff(tree.first_action))
 
 
 def ancestor_jumps(parents: Indices) -> Iterator[tuple[NDArray[np.intp], Indices]]:
@@ -58,49 +57,60 @@ def spellings(tree: _core.Tree, values: Reals, texts: Indices) -> list[str]:
 
 def exact_payoffs(tree: _core.Tree) -> list[tuple[Fraction, ...]]:
     """Each outcome's payoffs, by player."""
-    flat = _fractions(spellings(tree, tree.payoffs, tree.text_of_payoff))
+    written = spellings(tree, tree.payoffs, tree.text_of_payoff)
+    value_of_text = {text: Fraction(text) for text in set(written)}
+    flat = [value_of_text[text] for text in written]
     players = len(tree.player_names)
     return [tuple(flat[first : first + players]) for first in range(0, len(flat), players)]
 
 
 def exact_probabilities(tree: _core.Tree) -> dict[int, list[Fraction]]:
     """Each chance set's probabilities, divided by their sum, under the set's index in the tree."""
-    first_action = tree.first_action.tolist()
-    values, texts = tree.probability_of_action, tree.text_of_probability
-    known: dict[tuple[str, ...], list[Fraction]] = {}
+    return mapped_probabilities(tree, lambda texts: normalised(list(map(Fraction, texts))))
+
+
+def mapped_probabilities(
+    tree: _core.Tree, convert: Callable[[list[str]], Converted], only: Column | None = None
+) -> dict[int, Converted]:
+    """By chance set, or by each set where `only` is true, the function of its spellings.
+
+    Games repeat their probabilities, so it is called once for each different list.
+    """
+    infosets = np.flatnonzero(tree.player_of_infoset == 0 if only is None else only)
+    actions = actions_of_infosets(tree.first_action, infosets)
+    texts = spellings(tree, tree.probability_of_action[actions], tree.text_of_probability[actions])
+    widths = np.diff(tree.first_action)[infosets].tolist()
+    known: dict[tuple[str, ...], Converted] = {}
     result = {}
-    for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():
-        actions = slice(first_action[infoset], first_action[infoset + 1])
-        written = tuple(spellings(tree, values[actions], texts[actions]))
-        if written not in known:
-            known[written] = normalised([Fraction(text) for text in written])
+    for infoset, width, end in zip(infosets.tolist(), widths, accumulate(widths), strict=True):
+        if (written := tuple(texts[end - width : end])) not in known:
+            known[written] = convert(list(written))
         result[infoset] = known[written]
     return result
 
 
-def _fractions(texts: list[str]) -> list[Fraction]:
-    value_of_text = {text: Fraction(text) for text in set(texts)}
-    return [value_of_text[text] for text in texts]
-
-
 def arrays_of(tree: _core.Tree, exact: bool, labels: bool) -> dict[str, Any]:
     """What `Game.to_arrays` returns."""
-    parent, action, sets = tree.parents(), _core.sibling_positions(tree), tree.infoset_of_node
-    move = move_of_node(tree, parent, action)
+    move, sets, widths = tree.moves(), tree.infoset_of_node, np.diff(tree.first_action)
+    positions = np.arange(widths.sum(), dtype=np.int32) - np.repeat(tree.first_action[:-1], widths)
     numbers = np.where(tree.player_of_infoset == 0, -1, tree.number_of_infoset)
     players = len(tree.player_names)
+    by_chance = is_chance_action(tree)
     if exact:
         paid = np.array([*exact_payoffs(tree), (Fraction(0),) * players], dtype=object)
+        probabilities: Column = np.full(len(by_chance), Fraction(1), dtype=object)
+        probabilities[by_chance] = list(chain.from_iterable(exact_probabilities(tree).values()))
     else:
         paid = np.append(tree.payoffs, np.zeros(players)).reshape(-1, players)
-    probabilities = _exact_probabilities(tree) if exact else _probabilities(tree)
+        divided = tree.probability_of_action / np.repeat(chance_sums(tree), widths)
+        probabilities = np.where(by_chance, divided, 1)
     arrays = {
-        "parent": parent,
+        "parent": tree.parents(),
         "player": _pick(tree.player_of_infoset, sets, -1),
         "payoffs": paid[tree.outcome_of_node],
         "infoset": _pick(numbers, sets, -1),
         "probability": _pick(probabilities, move, Fraction(1) if exact else 1),
-        "action": action,
+        "action": _pick(positions, move, -1),
         "players": tuple(tree.player_names),
         "title": tree.title,
         "comment": tree.comment,
@@ -117,17 +127,3 @@ def _pick(values: Column, indices: Column, default: object) -> Column:
     """The values at the indices, where the index -1 gives the default."""
     picked: Column = np.append(values, np.array([default], dtype=values.dtype))[indices]
     return picked
-
-
-def _probabilities(tree: _core.Tree) -> Reals:
-    """By action, and 1 for a player's. Only those that were rounded are divided by their sum."""
-    given, widths = tree.probability_of_action, np.diff(tree.first_action)
-    chance = np.repeat(tree.player_of_infoset == 0, widths)
-    return np.where(chance, given / np.repeat(chance_sums(tree), widths), 1)
-
-
-def _exact_probabilities(tree: _core.Tree) -> Column:
-    result = np.full(len(tree.probability_of_action), Fraction(1), dtype=object)
-    chance = np.repeat(tree.player_of_infoset == 0, np.diff(tree.first_action))
-    result[chance] = list(chain.from_iterable(exact_probabilities(tree).values()))
-    return result

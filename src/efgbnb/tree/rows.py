@@ -44,14 +44,9 @@ def stack(blocks: Sequence[Rows]) -> Rows:
     """The rows of all blocks, in order."""
     offsets = np.cumsum([0] + [len(block.columns) for block in blocks])
     starts = [block.starts[:-1] + at for block, at in zip(blocks, offsets[:-1], strict=True)]
-    return Rows(
-        np.concatenate([*starts, offsets[-1:]]).astype(np.int32),
-        np.concatenate([block.columns for block in blocks]),
-        np.concatenate([block.values for block in blocks]),
-        np.concatenate([block.lower for block in blocks]),
-        np.concatenate([block.upper for block in blocks]),
-        np.concatenate([block.error for block in blocks]),
-    )
+    _, *other_fields = zip(*blocks, strict=True)
+    all_starts = np.concatenate([*starts, offsets[-1:]]).astype(np.int32)
+    return Rows(all_starts, *map(np.concatenate, other_fields))
 
 
 class Kernel(Generic[Arguments, Returned]):
@@ -69,7 +64,8 @@ class Kernel(Generic[Arguments, Returned]):
             with suppress(Exception):
                 cached: Callable[Arguments, Returned]
                 cached = numba.njit(cache=True, nogil=True)(self.interpreted)
-                returned, self._compiled = cached(*given, **more), cached
+                returned = cached(*given, **more)
+                self._compiled = cached
                 return returned
             self._compiled = numba.njit(nogil=True)(self.interpreted)
         return self._compiled(*given, **more)

@@ -15,10 +15,7 @@ from numpy.typing import ArrayLike
 from efgbnb import _core
 from efgbnb.common.arrays import Indices, Reals, in_order_met
 from efgbnb.tree.files import checkpoint as stored
-from efgbnb.tree.files.checkpoint import (
-    Checkpoint,
-    Table,
-)
+from efgbnb.tree.files.checkpoint import Checkpoint, Table
 
 # A pseudo-cost only guides branching, so one that is absurd may be cut down.
 _HIGHEST_RATE = 1e100

@@ -34,7 +34,7 @@ from efgbnb.tree.sequence_lp import assemble
 from efgbnb.tree.snapshot import NodeBatch, Translation
 from efgbnb.tree.strategy import TreeStrategy, initial_behaviour
 
-# The incumbent divides a strategy by its sums once more, which moves no probability further.
+# The incumbent renormalises a strategy that it is offered. No probability moves by more than this.
 _RENORMALISING = 1e-12
 # Evaluating a strategy again may cost it a few roundings, but not this fraction of the gap.
 _EVALUATION_NOISE = 1e-5
@@ -85,12 +85,14 @@ class TreeJob(SolveJob):
     ) -> None:
         """`without` names fields of `_core.SearchOptions` to switch off, in tests and ablations."""
         super().__init__(int(player), settings)
-        refines, gaps = settings.refine_opponent, (settings.epsilon, settings.relative_gap)
+        refines = settings.refine_opponent
         self.form = sequence_form_of(game, player, refines, settings.own_payoffs, deadline)
         if settings.method == "auto":
             self.form.merge_opponent_subtrees()
-        self.bounds = self.incumbent = _core.Incumbent(self.form, self.stop, *gaps)
-        self.given_game, self.game, self.unit = game, explicit(game), self.form.unit
+        gaps = settings.epsilon, settings.relative_gap
+        self.incumbent = _core.Incumbent(self.form, self.stop, *gaps)
+        self.bounds, self.unit = self.incumbent, self.form.unit
+        self.given_game, self.game = game, explicit(game)
         self.without, self.baseline = tuple(without), baseline
         self.start: Reals | None = None
         """A behaviour to begin with. The result guarantees at least as much."""
@@ -98,7 +100,7 @@ class TreeJob(SolveJob):
         """One more worker, which leases open nodes to a cluster."""
         self.audit: object = None
         """For tests: hears of every deduction, as cpp/bindings/python_audit.h describes."""
-        self._start_value, self._start_is_underrated = -math.inf, False
+        self._start_value, self._start_was_cut_short = -math.inf, False
         self._restored: Checkpoint | None = None
         self._forget_search()
 
@@ -108,7 +110,7 @@ class TreeJob(SolveJob):
             self._start_value = self.incumbent.lower
             # Against general recall the evaluation is a search. If that was cut short, a worse
             # strategy whose bound is easier to prove may become the incumbent.
-            self._start_is_underrated = not self.form.refinement_is_exact and self.stop.due
+            self._start_was_cut_short = not self.form.refinement_is_exact and self.stop.due
         if checkpoint is None or (stored := read_checkpoint(checkpoint)) is None:
             return False
         with prefixed(os.fspath(checkpoint)):
@@ -129,7 +131,8 @@ class TreeJob(SolveJob):
         """The first caller makes it. None if the solve is over before it needs one."""
         with self._lock:
             if not self._has_begun and not self.incumbent.closed and not self.stop.due:
-                self._has_begun, search = True, self.new_search()
+                self._has_begun = True
+                search = self.new_search()
                 if self._restored_nodes is not None:
                     _core.resume(search, self._restored_nodes)
                 self._search = search
@@ -178,7 +181,7 @@ class TreeJob(SolveJob):
         return self._strategy_of(self.incumbent.behaviour())
 
     def outcome(self, causes: Sequence[Status]) -> Result:
-        """An underrated start stays the strategy, unless the incumbent is proved as good."""
+        """A start that was not fully evaluated is kept, unless the incumbent is proved as good."""
         result, form = self.result(causes), self.form
         self._forget_search()
         if self.start is None or not self._start_may_be_better(result):
@@ -194,6 +197,8 @@ class TreeJob(SolveJob):
         )
 
     def postprocessor(self, result: Result) -> Postprocessor | None:
+        if self._start_may_be_better(result):
+            return None
         form, behaviour, lower = self.form, self.incumbent.behaviour(), self.incumbent.lower
         loss = allowed_loss(result, (lower - self._start_value) * form.unit, form.unit) / form.unit
 
@@ -201,24 +206,22 @@ class TreeJob(SolveJob):
             found = _core.postprocess_tree(form, behaviour, lower, lower - loss, result.nodes, stop)
             return found and (self._strategy_of(found[0]), form.payoff_below(found[1]))
 
-        if self._start_may_be_better(result):
-            return None
         seconds = _SECONDS_PER_NODE * len(form.payoff_of_entry)
         return Postprocessor(improve, seconds if form.refinement_is_exact else math.inf)
 
     def save(self, path: FilePath) -> None:
-        # In this order, the strategy is at least as good as any that a region was discarded for,
-        # and at least as good as the lower bound says.
-        nodes, history = self.open_nodes(), self.history()
+        # Workers run meanwhile, so the strategy is read last. It is then at least as good as any
+        # incumbent that pruned a node, and as the history's lower bound.
+        nodes = self.open_nodes()
+        history = self.history()
         members = self._translation.store(nodes, self.incumbent.behaviour(), self.incumbent.upper)
         restored = self._restored
         if restored is not None and self._falls_short(history[-1], restored):
             # The stop may have come before the stored strategy was evaluated to the end.
             members["strategy"] = restored.strategy
-            now = replace(
-                restored.history[-1], seconds=history[-1].seconds, nodes=history[-1].nodes
-            )
-            history = (*restored.history[:-1], now)
+            *earlier, last = restored.history
+            now = replace(last, seconds=history[-1].seconds, nodes=history[-1].nodes)
+            history = (*earlier, now)
         checkpoint = Checkpoint(
             game=self._digest,
             player=self.player,
@@ -267,7 +270,7 @@ class TreeJob(SolveJob):
         return _EVALUATION_NOISE * (self.incumbent.cutoff - self.incumbent.lower)
 
     def _start_may_be_better(self, result: Result) -> bool:
-        return self._start_is_underrated and result.status != "optimal"
+        return self._start_was_cut_short and result.status != "optimal"
 
     def _strategy_of(self, behaviour: Reals) -> Strategy:
         return TreeStrategy(self.player, self.game._table(self.player), behaviour)

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError
 from efgbnb.model.game import Game, require_game
 from efgbnb.model.numbers import LONGEST_SPELLING, parse, spell
@@ -59,14 +58,12 @@ def merge_team(game: Game, players: Iterable[int]) -> Team:
         numbers[owned] = np.argsort(np.lexsort((numbers[owned], owners[owned]))) + 1
         owners[owned] = side
 
-    payoffs, texts = summed_payoffs(explicit(game), members, negated_too=bool(others))
+    _sum_payoffs(explicit(game), fields, members, signs=(1, -1) if others else (1,))
     fields.update(
         player_names=[" + ".join(names[p - 1] for p in merged) for merged in sides],
         player_of_infoset=owners,
         number_of_infoset=numbers,
         label_of_infoset=labels,
-        payoffs=payoffs,
-        text_of_payoff=added_texts(fields, texts.spellings)[texts.index_of_payoff],
     )
     return Team(game, TreeGame(_core.Tree(fields), game._source), members, others)
 
@@ -126,15 +123,10 @@ def _members(game: Game, players: Iterable[int]) -> tuple[int, ...]:
     return tuple(members)
 
 
-class Texts(NamedTuple):
-    spellings: list[str]
-    index_of_payoff: Indices
-
-
-def summed_payoffs(
-    game: TreeGame, members: Sequence[int], negated_too: bool
-) -> tuple[Reals, Texts]:
-    """For each outcome the team's payoff and, if asked, its negative."""
+def _sum_payoffs(
+    game: TreeGame, fields: dict[str, Any], members: Sequence[int], signs: Sequence[int]
+) -> None:
+    """Puts in `fields`, for each outcome, the members' total times each of the signs."""
     tree, columns = game._tree, np.array(members) - 1
     values = tree.payoffs.reshape(-1, len(game.players))[:, columns]
     texts = tree.text_of_payoff.reshape(-1, len(game.players))[:, columns]
@@ -153,7 +145,6 @@ def summed_payoffs(
         sum((exact[text] for text in written[first : first + len(members)]), Fraction())
         for first in range(0, len(written), len(members))
     ]
-    signs = (1, -1) if negated_too else (1,)
     try:
         spelled = ["", *(_spelled(sign * total) for total in totals for sign in signs)]
     except GameError as error:
@@ -162,8 +153,8 @@ def summed_payoffs(
 
     index = np.zeros((len(sums), len(signs)), np.int32)
     index[~plain] = 1 + len(signs) * row_of_outcome[:, None] + np.arange(len(signs))
-    # Adding zero turns -0.0 into 0.0.
-    return (np.outer(sums, signs) + 0.0).ravel(), Texts(spelled, index.ravel())
+    fields["payoffs"] = (np.outer(sums, signs) + 0.0).ravel()  # -0.0 + 0.0 is 0.0
+    fields["text_of_payoff"] = added_texts(fields, spelled)[index.ravel()]
 
 
 def _spelled(value: Fraction) -> str:

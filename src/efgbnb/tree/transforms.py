@@ -45,7 +45,7 @@ class LockedPlay(NamedTuple):
     probabilities: Reals
     """NaN in a set that is free."""
     spellings: Mapping[int, str] = {}
-    """Of the probabilities that no double is exactly."""
+    """By action, for the probabilities that were given as fractions."""
 
 
 def locked_tree(tree: _core.Tree, locks: Mapping[int, LockedPlay]) -> _core.Tree:
@@ -63,7 +63,8 @@ def locked_tree(tree: _core.Tree, locks: Mapping[int, LockedPlay]) -> _core.Tree
     locked = np.zeros(len(probabilities), bool)
     for player, play in locks.items():
         actions, given = _actions_of(tree, player), ~np.isnan(play.probabilities)
-        locked[actions[given]], probabilities[actions[given]] = True, play.probabilities[given]
+        locked[actions[given]] = True
+        probabilities[actions[given]] = play.probabilities[given]
         texts[actions[given]] = 0
         texts[actions[list(play.spellings)]] = added_texts(fields, play.spellings.values())
     movers[locked[tree.first_action[:-1]]] = 0

@@ -66,7 +66,7 @@ def read_mapping(
 
 
 def _read(source: object, names: SetNames, limits: Limits | None) -> dict[int, str]:
-    with content_of(source, limits) as (content, doubts):
+    with content_of(source, limits) as (content, warnings):
         is_text = isinstance(content, str)
         if is_text and not content.strip():
             raise GameError("the file is empty")
@@ -75,8 +75,8 @@ def _read(source: object, names: SetNames, limits: Limits | None) -> dict[int, s
         if is_text and (is_json_name(str(source)) or _JSON_START.match(content)):
             entries = json_entries(parse_json(content))
         else:
-            entries = table_entries(table_in(content, names), names, doubts)
-        return bucket_by_number(entries, names, doubts)
+            entries = table_entries(table_in(content, names), names, warnings)
+        return bucket_by_number(entries, names, warnings)
 
 
 def is_json_name(name: str) -> bool:
@@ -104,9 +104,9 @@ def _template_table(infosets: Sequence[Infoset], player: int, delimiter: str) ->
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerow(["player", "infoset", "label", "actions", "bucket"])
-    inert = partial(without_formulas, delimiter=delimiter)
+    escaped = partial(without_formulas, delimiter=delimiter)
     writer.writerows(
-        [player, number, inert(label), inert(" / ".join(actions)), ""]
+        [player, number, escaped(label), escaped(" / ".join(actions)), ""]
         for number, label, actions in infosets
     )
     return text.getvalue()
@@ -121,11 +121,11 @@ def json_entries(data: object) -> list[Entry]:
         return _template_entries(data)
     if any(isinstance(value, list) for value in data.values()):
         return [entry for bucket, members in data.items() for entry in _group(bucket, members)]
-    places = (f"key {excerpt(key)}" for key in data)
-    return [
-        Entry(where, key=tidy(key), bucket=_text(bucket, where))
-        for where, (key, bucket) in zip(places, data.items(), strict=True)
-    ]
+    entries = []
+    for key, bucket in data.items():
+        where = f"key {excerpt(key)}"
+        entries.append(Entry(where, key=tidy(key), bucket=_text(bucket, where)))
+    return entries
 
 
 def _template_entries(data: dict[str, Any]) -> list[Entry]:
@@ -181,13 +181,13 @@ def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def table_entries(table: Table, names: SetNames, doubts: list[str]) -> list[Entry]:
+def table_entries(table: Table, names: SetNames, warnings: list[str]) -> list[Entry]:
     header, rows = table
     if header is None:
-        return _two_columns(rows, names, doubts)
+        return _two_columns(rows, names, warnings)
     columns = _columns(header)
     if role_of(header.cells[0]) in (*KEY_ROLES, "player"):
-        rows = without_comments(rows, names, doubts)
+        rows = without_comments(rows, names, warnings)
     return [_entry(row, columns, header) for row in rows]
 
 
@@ -199,7 +199,7 @@ def _columns(header: Row) -> dict[str, int]:
                 f"{header.where}: the columns {header.cells[columns[role]]!r} and {heading!r} "
                 "mean the same; rename or remove one"
             )
-    # This also holds in the rows of sets that have no label.
+    # Beside a column of labels the keys are numbers, even in rows whose label is blank.
     if "label" in columns and "key" in columns and "number" not in columns:
         columns["number"] = columns.pop("key")
     return columns
@@ -213,12 +213,12 @@ def _entry(row: Row, columns: dict[str, int], header: Row) -> Entry:
     return Entry(row.where, **cells)
 
 
-def _two_columns(rows: list[Row], names: SetNames, doubts: list[str]) -> list[Entry]:
+def _two_columns(rows: list[Row], names: SetNames, warnings: list[str]) -> list[Entry]:
     """Without a full header the set comes first, unless one known heading says otherwise."""
     roles, heading = ["key", "bucket"], ""
     start = next((at for at, row in enumerate(rows) if _starts_table(row, names)), len(rows))
     if start == len(rows):
-        cause = names.lacks_all(rows[-1].filled[0] if rows else "")
+        cause = names.unknown_table_message(rows[-1].filled[0] if rows else "")
         raise GameError(cause + (f"; the first is {rows[0]}" if rows else ""))
     above, rows = rows[:start], rows[start:]
     if not _names_set(rows[0].filled[0], names):
@@ -234,10 +234,10 @@ def _two_columns(rows: list[Row], names: SetNames, doubts: list[str]) -> list[En
             rows.insert(0, above[-1])  # it has a bucket that is in use, so it is a faulty entry
         else:
             more = f", as were {len(above) - 1} more above it" if len(above) > 1 else ""
-            doubts.append(f"{above[-1]} names no set, and was taken for a heading{more}")
+            warnings.append(f"{above[-1]} names no set, and was taken for a heading{more}")
 
     if roles[0] != "bucket":
-        rows = without_comments(rows, names, doubts)
+        rows = without_comments(rows, names, warnings)
     used = sorted({at for row in rows for at, cell in enumerate(row.cells) if cell})
     if len(used) > 2:
         row = next(row for row in rows if len(row.cells) > used[2])

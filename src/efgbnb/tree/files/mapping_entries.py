@@ -16,7 +16,13 @@ from efgbnb.io.cells import (
 )
 from efgbnb.io.table import tidy, word_of
 from efgbnb.model.infosets import Infoset, some_numbers
-from efgbnb.tree.buckets import Pattern, half_matched, lacks_part, parts_of, way_to_part
+from efgbnb.tree.buckets import (
+    Pattern,
+    by_part_hint,
+    partial_match_warning,
+    parts_of,
+    unknown_part_message,
+)
 
 _WORDS_OF_ROLE = {
     "key": "infoset infosets informationset infostate informationstate set key part",
@@ -37,15 +43,15 @@ def role_of(heading: str) -> str | None:
 
 
 def spellings(infoset: Infoset) -> set[str]:
-    """The tidy cells that are the set's label: bare, or guarded in any of a template's ways."""
+    """The ways a cell may spell the label: as it is, or escaped so as not to be a formula."""
     label = infoset.label
-    guarded = [without_formulas(label, delimiter) for delimiter in ",\t"]
-    at_start_only = "'" * (guarded[0][:1] != printable(label)[:1]) + printable(label)
-    return {tidy(text) for text in (label, at_start_only, *guarded)} - {""}
+    escaped = [without_formulas(label, delimiter) for delimiter in ",\t"]
+    at_start_only = "'" * (escaped[0][:1] != printable(label)[:1]) + printable(label)
+    return {tidy(text) for text in (label, at_start_only, *escaped)} - {""}
 
 
 class SetNames:
-    """Finds all of a player's sets that a tidy cell may name."""
+    """Finds all of a player's sets that a cell may name, once `tidy` has trimmed it."""
 
     def __init__(self, infosets: Sequence[Infoset], player: int) -> None:
         self.infosets, self.player = infosets, player
@@ -68,16 +74,16 @@ class SetNames:
         roles = set(map(role_of, cells))
         return "bucket" in roles and not roles.isdisjoint(KEY_ROLES)
 
-    def lacks(self, text: str, sought: str) -> str:
+    def unknown_cell_message(self, text: str, sought: str) -> str:
         """The error for a cell that names nothing. `sought` is "number", "label" or both."""
         cause = f"player {self.player} has no information set with the {sought} {text!r}"
-        return cause + ("" if sought == "number" else way_to_part(text, self.infosets))
+        return cause + ("" if sought == "number" else by_part_hint(text, self.infosets))
 
-    def lacks_all(self, first: str) -> str:
+    def unknown_table_message(self, first: str) -> str:
         """The error for a table in which no row names anything. `first` is some row's key."""
         return (
             f"no row has an information set of player {self.player}, by number or label, and then "
-            f"its bucket{way_to_part(first, self.infosets)}"
+            f"its bucket{by_part_hint(first, self.infosets)}"
         )
 
 
@@ -97,11 +103,12 @@ class PartNames(SetNames):
         numbers = map(str, sorted(whole_numbers(text)))
         return self.labelled(text) or [part for number in numbers for part in self.labelled(number)]
 
-    def lacks(self, text: str, sought: str) -> str:
-        return lacks_part(self.player, text, self.parts, self._pattern)
+    def unknown_cell_message(self, text: str, sought: str) -> str:
+        return unknown_part_message(self.player, text, self.parts, self._pattern)
 
-    def lacks_all(self, first: str) -> str:
-        return f"no row has a part of a label and then its bucket: {self.lacks(first, '')}"
+    def unknown_table_message(self, first: str) -> str:
+        cause = self.unknown_cell_message(first, "")
+        return f"no row has a part of a label and then its bucket: {cause}"
 
 
 class Entry(NamedTuple):
@@ -118,12 +125,12 @@ class Entry(NamedTuple):
 
 
 def bucket_by_number(
-    entries: Sequence[Entry], names: SetNames, doubts: list[str]
+    entries: Sequence[Entry], names: SetNames, warnings: list[str]
 ) -> dict[int, str]:
-    entries = [_with_roles_settled(entry) for entry in entries if _is_players(entry, names.player)]
+    entries = [_with_key_resolved(entry) for entry in entries if _concerns(entry, names.player)]
     readings = _readings([entry.key for entry in entries if entry.key], names)
     found = [(entry, _infoset(entry, names, readings)) for entry in entries]
-    _check_labels(found, names, doubts)
+    _check_labels(found, names, warnings)
 
     first: dict[int, tuple[str, str]] = {}
     for entry, infoset in found:
@@ -134,19 +141,19 @@ def bucket_by_number(
                 f"{entry.where}: {infoset} gets the bucket {bucket!r}, but {earlier!r} at {where}"
             )
     if missing := [entry for entry in entries if entry.bucket.casefold() in NO_VALUE]:
-        doubts.append(
+        warnings.append(
             f"{missing[0].where}: {missing[0].bucket!r} was read as no bucket{_cases(missing)}; if "
             "it is one, give it another name"
         )
     buckets = {number: bucket for number, (bucket, _) in first.items() if bucket}
-    note_lookalikes(dict.fromkeys(buckets.values()), doubts)
-    _note_respelled([entry for entry, _ in found], doubts)
+    note_lookalikes(dict.fromkeys(buckets.values()), warnings)
+    _note_respelled([entry for entry, _ in found], warnings)
     if not isinstance(names, PartNames):
-        _note_half_matched(found, names, doubts)
+        _note_partial_match(found, names, warnings)
     return buckets
 
 
-def _is_players(entry: Entry, player: int) -> bool:
+def _concerns(entry: Entry, player: int) -> bool:
     """False for an entry that says nothing, or nothing about this player's sets."""
     if entry.player and player not in whole_numbers(entry.player):
         if not whole_numbers(entry.player):
@@ -160,7 +167,7 @@ def _is_players(entry: Entry, player: int) -> bool:
     return any((entry.key, entry.number, entry.label, entry.bucket))
 
 
-def _with_roles_settled(entry: Entry) -> Entry:
+def _with_key_resolved(entry: Entry) -> Entry:
     """Beside a label a key is the number, and beside a number it is the label."""
     if entry.key and (entry.number or entry.label):
         number, label = entry.number or entry.key, entry.label or entry.key
@@ -185,7 +192,7 @@ def _infoset(entry: Entry, names: SetNames, readings: Sequence[_Reading]) -> Inf
     else:
         raise GameError(f"{entry.where}: the bucket {entry.bucket!r} has no information set")
     if not found:
-        raise GameError(f"{entry.where}: {names.lacks(text, what)}")
+        raise GameError(f"{entry.where}: {names.unknown_cell_message(text, what)}")
     if len(found) == 1:
         return found[0]
     if found == names.labelled(text):
@@ -201,54 +208,54 @@ def _infoset(entry: Entry, names: SetNames, readings: Sequence[_Reading]) -> Inf
 
 
 def _check_labels(
-    found: Sequence[tuple[Entry, Infoset]], names: SetNames, doubts: list[str]
+    found: Sequence[tuple[Entry, Infoset]], names: SetNames, warnings: list[str]
 ) -> None:
     """A spreadsheet may turn a label into a date, but not into the label of another set."""
     given = [(entry, infoset) for entry, infoset in found if entry.number and entry.label]
     wrong = [(entry, infoset) for entry, infoset in given if entry.label not in spellings(infoset)]
-    worst = [pair for pair in wrong if names.labelled(pair[0].label)]
+    of_other_sets = [pair for pair in wrong if names.labelled(pair[0].label)]
     if not wrong:
         return
-    entry, infoset = (worst or wrong)[0]
+    entry, infoset = (of_other_sets or wrong)[0]
     cause = (
         f"{entry.where}: the label is {entry.label!r}, but player {names.player}'s information set "
         f"{infoset.number} has the label {tidy(infoset.label)!r}{_cases(wrong)}"
     )
-    if worst or len(wrong) == len(given):
+    if of_other_sets or len(wrong) == len(given):
         raise GameError(
             f"{cause}; the mapping may be for another game or player. To go by the numbers alone, "
             "leave the labels out"
         )
-    doubts.append(f"{cause}; the number decides")
+    warnings.append(f"{cause}; the number decides")
 
 
 def _bucket(entry: Entry) -> str:
     return bucket_in(entry.bucket, entry.where)
 
 
-def _note_half_matched(
-    found: Sequence[tuple[Entry, Infoset]], names: SetNames, doubts: list[str]
+def _note_partial_match(
+    found: Sequence[tuple[Entry, Infoset]], names: SetNames, warnings: list[str]
 ) -> None:
     """Under a heading such as "card", even a set's number may be meant as a part of the labels."""
     bucket_of_key = {}
     for entry, infoset in found:
         is_label = not entry.number and (entry.key or entry.label) in spellings(infoset)
         if is_label or entry.heading:
-            bucket_of_key[infoset.label if is_label else str(infoset.number)] = (
-                _bucket(entry) or None
-            )
+            key = infoset.label if is_label else str(infoset.number)
+            bucket_of_key[key] = _bucket(entry) or None
     listed = {infoset.number for _, infoset in found}
-    if doubt := half_matched(bucket_of_key, [i for i in names.infosets if i.number not in listed]):
-        doubts.append(doubt)
+    left_out = [infoset for infoset in names.infosets if infoset.number not in listed]
+    if warning := partial_match_warning(bucket_of_key, left_out):
+        warnings.append(warning)
 
 
-def _note_respelled(entries: Sequence[Entry], doubts: list[str]) -> None:
+def _note_respelled(entries: Sequence[Entry], warnings: list[str]) -> None:
     """`1` and `1.0` are one number, but may have been meant as a bucket and a part of one."""
     first: dict[str, str] = {}
     for entry in entries:
         bucket = _bucket(entry)
         if bucket and (other := first.setdefault(bucket, entry.bucket)) != entry.bucket:
-            doubts.append(
+            warnings.append(
                 f"{entry.where}: the buckets {other!r} and {entry.bucket!r} were read as one "
                 "number; if they are two, give one another name"
             )

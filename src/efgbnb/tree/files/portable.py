@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from functools import reduce
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -24,7 +24,8 @@ from efgbnb.model.numbers import (
     double_of,
     exact_sum,
 )
-from efgbnb.tree.nodes import spellings
+from efgbnb.tree.nodes import is_chance_action, mapped_probabilities
+from efgbnb.tree.transforms import added_texts
 
 # From here on, Python spells a float with an exponent that has a plus sign.
 _PRINTED_WITH_PLUS = 1e16
@@ -38,22 +39,22 @@ _ROUNDED = Context(prec=20)
 _EXACT = Context(prec=LONGEST_SPELLING - 20)
 _UNROUNDED = Context(prec=MAX_PREC)  # for sums alone
 # The two disagree on a backslash that could be an escape.
-_DOUBTFUL_BACKSLASH = re.compile(r"\\(?=\\|\Z)")
+_AMBIGUOUS_BACKSLASH = re.compile(r"\\(?=\\|\Z)")
 _NOT_PRINTABLE_ASCII = re.compile(r"[^ -~]")
 
 
 def portable_tree(tree: _core.Tree) -> tuple[_core.Tree, list[str]]:
     """The tree to write, and one sentence for each kind of change made."""
-    restating = _Restating(tree)
-    restating.move_payoffs_to_leaves()
-    restating.respell_probabilities()
-    restating.number_infosets()
-    restating.clean_labels()
-    restating.separate_labels()
-    return _core.Tree(restating.fields), list(restating.changes.values())
+    rewriter = _Rewriter(tree)
+    rewriter.move_payoffs_to_leaves()
+    rewriter.respell_probabilities()
+    rewriter.number_infosets()
+    rewriter.clean_labels()
+    rewriter.separate_labels()
+    return _core.Tree(rewriter.fields), list(rewriter.changes.values())
 
 
-class _Restating:
+class _Rewriter:
     """A tree's fields as they are changed, step by step."""
 
     def __init__(self, tree: _core.Tree) -> None:
@@ -61,7 +62,6 @@ class _Restating:
         self.fields = tree.fields()
         self.changes: dict[str, str] = {}
         self._texts: list[str] = self.fields["texts"]
-        self._index_of_text = {"": 0}
 
     def move_payoffs_to_leaves(self) -> None:
         """OpenSpiel wants payoffs at every leaf, and nowhere else."""
@@ -69,21 +69,25 @@ class _Restating:
         leaves = tree.infoset_of_node < 0
         labels = [*tree.label_of_outcome.tolist(), 0]
         values = np.append(tree.payoffs, np.zeros(players)).reshape(-1, players)
-        texts = np.append(tree.text_of_payoff, self._intern("0" * players)).reshape(-1, players)
-        total_of_node = np.where(tree.outcome_of_node < 0, len(labels) - 1, tree.outcome_of_node)
+        zeros = added_texts(self.fields, ["0"] * players)
+        texts = np.append(tree.text_of_payoff, zeros).reshape(-1, players)
+        total_of_node, earlier, outcomes = tree.path_totals()
         sums: list[tuple[Payoff, ...]] = []
         if (tree.outcome_of_node[~leaves] >= 0).any():
             self._note("inner", "the payoffs on inner nodes were added to the leaves")
             sums = self._rows(values, texts)
-            total_of_node = np.array(self._add_along_paths(sums, labels))
+            for total, outcome in zip(earlier, outcomes, strict=True):
+                sums.append(tuple(map(added, sums[total], sums[outcome])))
+                labels.append(labels[outcome])
 
         used, outcome_of_leaf = np.unique(total_of_node[leaves], return_inverse=True)
         if sums:
             values, texts = self._plain_rows([sums[total] for total in used.tolist()])
         else:
             values, texts = values[used], texts[used]
-            if (odd := ~self._are_plain(values, texts).all(axis=1)).any():
-                values[odd], texts[odd] = self._plain_rows(self._rows(values[odd], texts[odd]))
+            if (other := ~self._are_plain(values, texts).all(axis=1)).any():
+                rows = self._rows(values[other], texts[other])
+                values[other], texts[other] = self._plain_rows(rows)
         outcome_of_node = np.full(len(leaves), -1)
         outcome_of_node[leaves] = outcome_of_leaf
         self.fields.update(
@@ -95,16 +99,12 @@ class _Restating:
 
     def respell_probabilities(self) -> None:
         """Gambit wants them to sum to exactly 1."""
-        tree, first_action = self.tree, self.tree.first_action.tolist()
-        written = spellings(tree, tree.probability_of_action, tree.text_of_probability)
-        texts = tree.text_of_probability.copy()
-        known: dict[tuple[str, ...], list[int]] = {}
-        for infoset in np.flatnonzero(tree.player_of_infoset == 0).tolist():
-            actions = slice(first_action[infoset], first_action[infoset + 1])
-            own = tuple(written[actions])
-            if own not in known:
-                known[own] = self._intern(self._noted(*plain_probabilities(written[actions])))
-            texts[actions] = known[own]
+        by_set = mapped_probabilities(
+            self.tree, lambda written: self._noting_rounding(*plain_probabilities(written))
+        )
+        texts = self.tree.text_of_probability.copy()
+        respelled = chain.from_iterable(by_set.values())
+        texts[is_chance_action(self.tree)] = added_texts(self.fields, respelled)
         self.fields["text_of_probability"] = texts
 
     def number_infosets(self) -> None:
@@ -135,26 +135,25 @@ class _Restating:
         for name in ("label_of_node", "label_of_infoset", "label_of_action", "label_of_outcome"):
             used, place = np.unique(fields[name], return_inverse=True)
             labels = [self._texts[index] for index in used.tolist()]
-            plain = self._intern(self._respelled(label, plain_label(label)) for label in labels)
-            fields[name] = np.array(plain, dtype=np.int32)[place]
+            plain = [self._respelled(label, plain_label(label)) for label in labels]
+            fields[name] = added_texts(fields, plain)[place]
 
     def separate_labels(self) -> None:
         """OpenSpiel knows actions by their labels, and Gambit nodes and information sets too."""
         fields = self.fields
-        actions = fields["label_of_action"].tolist()
-        known: dict[tuple[int, ...], list[int]] = {}
+        actions = [self._texts[label] for label in fields["label_of_action"].tolist()]
+        known: dict[tuple[str, ...], list[str]] = {}
         for first, end in pairwise(self.tree.first_action.tolist()):
-            own = tuple(actions[first:end])
-            if own not in known:
-                known[own] = self._separated(own, "actions")
+            if (own := tuple(actions[first:end])) not in known:
+                known[own] = self._distinct(actions[first:end], "actions")
             actions[first:end] = known[own]
-        fields["label_of_action"] = actions
+        fields["label_of_action"] = added_texts(fields, actions)
 
         nodes, infosets = fields["label_of_node"], fields["label_of_infoset"]
-        nodes[nodes > 0] = self._separated(nodes[nodes > 0].tolist(), "nodes")
+        nodes[nodes > 0] = self._separated(nodes[nodes > 0], "nodes")
         for player in range(len(self.tree.player_names) + 1):
             named = (infosets > 0) & (self.tree.player_of_infoset == player)
-            infosets[named] = self._separated(infosets[named].tolist(), "information sets")
+            infosets[named] = self._separated(infosets[named], "information sets")
 
     def _rows(self, values: Reals, texts: Indices) -> list[tuple[Payoff, ...]]:
         pairs = zip(texts.ravel().tolist(), values.ravel().tolist(), strict=True)
@@ -168,58 +167,35 @@ class _Restating:
         return np.where(texts == 0, np.abs(values) < _PRINTED_WITH_PLUS, plain[texts])
 
     def _plain_rows(self, rows: list[tuple[Payoff, ...]]) -> tuple[Reals, Indices]:
-        written = [text for row in rows for text in self._noted(*plain_payoffs(row))]
+        written = [text for row in rows for text in self._noting_rounding(*plain_payoffs(row))]
         try:
             values = np.reshape(list(map(double_of, written)), (len(rows), -1))
         except GameError as error:
             raise GameError(f"the payoffs on one path cannot be added up: {error}") from None
-        return values, np.reshape(self._intern(written), values.shape)
+        return values, added_texts(self.fields, written).reshape(values.shape)
 
-    def _add_along_paths(self, totals: list[tuple[Payoff, ...]], labels: list[int]) -> list[int]:
-        """By node, the index in `totals` of all that is paid up to it. Extends both lists."""
-        nothing = len(totals) - 1
-        sums: dict[tuple[int, int], int] = {}
-        total_of_node: list[int] = []
-        pairs = zip(self.tree.parents().tolist(), self.tree.outcome_of_node.tolist(), strict=True)
-        for parent, outcome in pairs:
-            before = nothing if parent < 0 else total_of_node[parent]
-            if outcome < 0 or before == nothing:
-                total_of_node.append(before if outcome < 0 else outcome)
-                continue
-            if (before, outcome) not in sums:
-                sums[before, outcome] = len(totals)
-                totals.append(tuple(map(added, totals[before], totals[outcome])))
-                labels.append(labels[outcome])
-            total_of_node.append(sums[before, outcome])
-        return total_of_node
-
-    def _noted(self, texts: list[str], exact: bool) -> list[str]:
+    def _noting_rounding(self, texts: list[str], exact: bool) -> list[str]:
         if not exact:
             self._note("rounded", "fractions with parts beyond 32 bits were rounded to 20 digits")
         return texts
 
-    def _separated(self, labels: Iterable[int], owners: str) -> list[int]:
-        old = [self._texts[label] for label in labels]
+    def _separated(self, labels: Indices, owners: str) -> Indices:
+        old = [self._texts[label] for label in labels.tolist()]
+        return added_texts(self.fields, self._distinct(old, owners))
+
+    def _distinct(self, old: list[str], owners: str) -> list[str]:
         new = distinct(old)
         for before, after in zip(old, new, strict=True):
             if before != after:
                 kind = "repeated" if before else "blank"
                 self._note(owners, f"{kind} labels of {owners} were numbered, as in {after!r}")
                 break
-        return self._intern(new)
+        return new
 
     def _respelled(self, before: str, after: str) -> str:
         if before != after:
             self._note("text", f"labels were respelled, as {before[:40]!r} to {after[:40]!r}")
         return after
-
-    def _intern(self, texts: Iterable[str]) -> list[int]:
-        indices = []
-        for text in texts:
-            indices.append(self._index_of_text.setdefault(text, len(self._texts)))
-            if indices[-1] == len(self._texts):
-                self._texts.append(text)
-        return indices
 
     def _note(self, kind: str, change: str) -> None:
         self.changes.setdefault(kind, change)
@@ -227,7 +203,7 @@ class _Restating:
 
 def plain_text(text: str) -> str:
     """A title or a comment that needs no escapes."""
-    return _DOUBTFUL_BACKSLASH.sub("/", text.replace('"', "'").replace("\r\n", "\n"))
+    return _AMBIGUOUS_BACKSLASH.sub("/", text.replace('"', "'").replace("\r\n", "\n"))
 
 
 def plain_label(label: str) -> str:
@@ -295,10 +271,10 @@ def _respelled(values: list[Fraction]) -> tuple[list[str], bool]:
 
 def _summing_to(numbers: list[Decimal], total: Decimal) -> list[str]:
     """The largest makes up the difference, unless that takes too many digits."""
-    miss = _UNROUNDED.subtract(total, reduce(_UNROUNDED.add, numbers))
+    difference = _UNROUNDED.subtract(total, reduce(_UNROUNDED.add, numbers))
     largest = numbers.index(max(numbers, key=Decimal.copy_abs))
-    if is_plain(_spelled(mended := _UNROUNDED.add(numbers[largest], miss))):
-        numbers[largest] = mended
+    if is_plain(_spelled(corrected := _UNROUNDED.add(numbers[largest], difference))):
+        numbers[largest] = corrected
     return list(map(_spelled, numbers))
 
 
