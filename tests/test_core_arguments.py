@@ -16,7 +16,7 @@ from efgbnb.tree.sequence_lp import assemble
 from tests.support.samples import SAMPLE, example
 
 REFUSALS = (ValueError, TypeError, LookupError, AttributeError, RuntimeError, OverflowError)
-STRANGERS = [None, "text", b"\xff", -1, 0, 3, 2**31, 2**70, math.nan, math.inf, [], [None], {}]
+WRONG_VALUES = [None, "text", b"\xff", -1, 0, 3, 2**31, 2**70, math.nan, math.inf, [], [None], {}]
 WILD_INTEGERS = [-2, -1, 0, 1, 2, 5, 10**6, 2**31 - 1, -(2**31), 2**32, 2**32 + 1]
 WILD_REALS = [math.nan, math.inf, -math.inf, -1.0, 0.0, 1e308, -1e308, 5e-324]
 
@@ -40,8 +40,18 @@ NODES = {
     "text_of_payoff": np.full(14, 0),
     **dict.fromkeys(["node_label", "infoset_label", "action_label"], np.full(7, 1)),
 }
+PARTS = {
+    "title": "",
+    "comment": "",
+    "player_names": ["A", "B"],
+    "infoset_of_node": np.array([0, 1, -1, -1, 1, -1, -1]),
+    "outcome_of_node": np.array([-1, -1, 0, 1, -1, 1, 0]),
+    "infosets": [(0, -1, "", ["x", "y"], [0.5, 0.5], ["1/2"] * 2), (1, 3, "z", ["x", "y"], [], [])],
+    "payoffs": np.array([1.0, -1, 2, -2]),
+    "spellings": ["1", "-1", "", ""],
+}
 # Two open nodes that split one variable.
-PARCEL = {
+NODE_BATCH = {
     "parent_of_step": np.array([-1, -1]),
     "first_restriction": np.array([0, 1, 2]),
     "variable_of_restriction": np.array([1, -1, 1, -1]),
@@ -62,7 +72,7 @@ PARCEL = {
 def spoiled(rng, value):
     """The value with one thing in it changed."""
     if rng.random() < 0.15:
-        return rng.choice(STRANGERS)
+        return rng.choice(WRONG_VALUES)
     if isinstance(value, dict):
         key = rng.choice(list(value))
         return {**value, key: spoiled(rng, value[key])}
@@ -73,7 +83,7 @@ def spoiled(rng, value):
         place = rng.randrange(len(value))
         return type(value)([*value[:place], spoiled(rng, value[place]), *value[place + 1 :]])
     if not isinstance(value, np.ndarray):
-        return rng.choice(WILD_REALS if isinstance(value, float) else STRANGERS)
+        return rng.choice(WILD_REALS if isinstance(value, float) else WRONG_VALUES)
     if rng.random() < 0.3:
         return rng.choice([value[1:], value[:0], value[::-1], np.tile(value, 2), value[None, :]])
     whole = value.dtype.kind == "i"
@@ -82,8 +92,13 @@ def spoiled(rng, value):
     return copy
 
 
+def write(tree, respellings):
+    return "".join(iter(_core.efg_writer(tree, respellings), ""))
+
+
 def use(tree):
     tree.parents(), tree.depth(), tree.unequal_sums(True), tree.lookup(tree.label_of_action)
+    tree.moves(), tree.path_totals(), write(tree, {})
     form = _core.SequenceForm(tree, 1, False)
     form.best_response(form.own.realization_plan(np.full(form.own.actions, 0.5)), _core.Stop())
 
@@ -101,14 +116,14 @@ def calls():
     setup += (_core.SearchOptions(), None)
     search, region = _core.Search(*setup), [(1, -1, 0.25, 0.75)]
 
-    def resume_and_lend(parcel, loan, returned, ended):
+    def resume_and_lease(batch, lease, returned, ended):
         resumed = _core.Search(_core.Incumbent(form, stop, 1e-3, 0.0), *setup[1:])
-        _core.resume(resumed, SimpleNamespace(**parcel))
-        lender = _core.LeaseManager(resumed)
-        lender.lease_out(*loan)
-        lender.complete_lease(1, SimpleNamespace(**returned), 1)
-        lender.lease_out(2, 1, 1, 1)
-        lender.cancel_lease(ended)
+        _core.resume(resumed, SimpleNamespace(**batch))
+        manager = _core.LeaseManager(resumed)
+        manager.lease_out(*lease)
+        manager.complete_lease(1, SimpleNamespace(**returned), 1)
+        manager.lease_out(2, 1, 1, 1)
+        manager.cancel_lease(ended)
         _core.snapshot(resumed)
 
     return {
@@ -117,12 +132,22 @@ def calls():
         "report_on_tree": (_core.report_on_tree, (tree, 1, own, plans[1])),
         "best_choices": (_core.best_choices, (form, own, stop)),
         "split_advantages": (_core.split_advantages, (form, form, np.arange(len(own)), own, stop)),
-        "sibling_positions": (_core.sibling_positions, (tree,)),
+        "tree_from_parts": (lambda fields: use(_core.tree_from_parts(fields)), (PARTS,)),
+        "reached_infosets": (tree.reached_infosets, (1, own)),
+        "efg_writer": (write, (TREE, {0: ["1/2", "1/2"]})),
+        "one_card_poker": (
+            lambda *given: use(_core.one_card_poker(*given)),
+            ("", ["Q", "K"], 2, [2, 4], 1, "bet", np.arange(12), lambda *seen: "label"),
+        ),
+        "random_game": (
+            lambda *given: use(_core.random_game(*given)),
+            ("", 2, 3, 2, 0.5, 0.2, "a-loss", random.Random(0).random),
+        ),
         "first_unexplained_sum": (
             _core.first_unexplained_sum,
             (np.full(4, 0.5), np.array([0, 2]), np.array([2, 4])),
         ),
-        "parcels": (resume_and_lend, (PARCEL, (1, 1, 1, 5), PARCEL, 2)),
+        "node batches": (resume_and_lease, (NODE_BATCH, (1, 1, 1, 5), NODE_BATCH, 2)),
         "Tree": (lambda fields: use(_core.Tree(fields)), (TREE.fields(),)),
         "fingerprint": (tree.fingerprint, (1,)),
         "lookup": (tree.lookup, (tree.label_of_action,)),
@@ -139,7 +164,7 @@ def calls():
         "best_response": (form.best_response, (form.own.realization_plan(own), stop, -1.0)),
         "dual_bound": (_core.dual_bound, (ROWS, np.ones(1), np.ones(2), np.zeros(2), np.ones(2))),
         "dual_bound_for": (_core.dual_bound_for, (ROWS, np.ones(1), 0, np.zeros(2), np.ones(2))),
-        "Ledger": (_core.Incumbent, (form, stop, 1e-3, 0.0)),
+        "Incumbent": (_core.Incumbent, (form, stop, 1e-3, 0.0)),
         "offer": (_core.Incumbent(form, stop, 1e-3, 0.0).offer, (own,)),
         "confirm": (_core.Incumbent(form, stop, 1e-3, 0.0).confirm, (own, 0.0)),
         "Search": (_core.Search, setup),
@@ -162,16 +187,19 @@ def calls():
 
 def card_calls():
     game, stop = abstract(poker.game("leduc"), [None, 3]).game, _core.Stop()
-    layout, setting = game._layout(1), game._spec
-    form, hands, tree = setting.form(stop), setting.hands(1), setting.betting
+    layout, spec = game._layout(1), game._spec
+    form, hands, tree = spec.form(stop), spec.hands(1), spec.betting
     passes, view, weights = (
         _core.Passes(form, 1, stop),
         layout.view(form),
         np.ones(layout.size),
     )
     other = game._layout(2).view(form), np.ones(game._layout(2).size)
-    proofs = _core.Certifier(passes, view, _core.Bounds(-13, 13, stop, 0.0, 0.0))
-    solver, deals = _core.CardSolver(proofs, 0, True, True), _core.Deals(hands, "five-card", stop)
+    certifier = _core.Certifier(passes, view, _core.Bounds(-13, 13, stop, 0.0, 0.0))
+    solver, deals = (
+        _core.CardSolver(certifier, 0, True, True),
+        _core.Deals(hands, "five-card", stop),
+    )
     regrets, slots = solver.regrets(), np.tile(np.arange(3), (hands.size, 1))
 
     def deal(*rules):
@@ -180,15 +208,15 @@ def card_calls():
     def bet(*rules):
         made = _core.CardForm(deals, _core.Betting(_core.BettingRules(*rules), stop))
         _core.Certifier(
-            _core.Passes(made, 1, stop), layout.view(made), proofs_bounds
+            _core.Passes(made, 1, stop), layout.view(made), bounds
         ).prove_for_any_buckets(weights)
 
     def lock(buckets, rows):
         made = form.locked((buckets, [rows, *[None] * (len(tree.parent) - 1)]), None)
         _core.Passes(made, 1, stop).against_response(layout.view(made), weights, 0.1, True)
 
-    def learn(size, bucket, share, seat, behaviour, step):
-        mixture = size, bucket.reshape(slots.shape), share.reshape(slots.shape)
+    def learn(size, bucket, weight, seat, behaviour, step):
+        mixture = size, bucket.reshape(slots.shape), weight.reshape(slots.shape)
         learner = _core.Learner(passes, [None, mixture], 0)
         learner.add_seat(seat, behaviour)
         learner.step(*step), learner.hard_assignment(1), learner.soft_buckets(1)
@@ -207,7 +235,7 @@ def card_calls():
         "text_of_probability": np.zeros(32, int),
     }
     waugh, pio = _core.WaughIndexer(3, 2, [1, 1]), _core.PioIndexer(3, 2, 1, [4])
-    proofs_bounds = _core.Bounds(-13, 13, stop, 0.0, 0.0)
+    bounds = _core.Bounds(-13, 13, stop, 0.0, 0.0)
     return {
         "Dealing": (deal, (3, 2, 1, [0, 1], 0, np.ones(6), np.ones(6))),
         "find": (lambda cards: hands.find(cards.reshape(-1, 2)), (np.array([0, 1, 5, 2]),)),
@@ -223,11 +251,11 @@ def card_calls():
         "pio index": (lambda cards: pio.index(cards.reshape(-1, 2)), (np.array([0, 4, 5, 2]),)),
         "pio unindex": (pio.unindex, (np.array([0, 5]),)),
         "locked": (lock, (list(layout.buckets), np.full(6, 0.5))),
-        "Seating": (_core.PlayerView, (form, 0, list(layout.buckets))),
+        "PlayerView": (_core.PlayerView, (form, 0, list(layout.buckets))),
         "guarantee": (passes.guarantee, (view, weights)),
         "card response": (passes.best_response, (view, weights, 0.1)),
-        "answer": (passes.against_response, (view, weights, 0.1, True)),
-        "gains": (passes.cfvs, (view, weights, *other)),
+        "against_response": (passes.against_response, (view, weights, 0.1, True)),
+        "cfvs": (passes.cfvs, (view, weights, *other)),
         "postprocess_cards": (_core.postprocess_cards, (passes, view, weights, -13.0)),
         "infoset_values_against": (_core.infoset_values_against, (passes, view, weights, *other)),
         "infoset_values_against_response": (
@@ -235,7 +263,7 @@ def card_calls():
             (passes, view, weights, 0.1),
         ),
         "estimate_split_gains": (_core.estimate_split_gains, (passes, view, weights)),
-        "card offer": (proofs.offer, (weights,)),
+        "card offer": (certifier.offer, (weights,)),
         "resume": (solver.resume, (0, 0.5, weights)),
         "first_of_node": (regrets.first_of_node, (2,)),
         "store": (regrets.store, (2, 1, 9)),
@@ -256,11 +284,8 @@ CALLS = calls() | card_calls()
 def test_spoiled_arguments_are_refused_or_harmless(name):
     function, good = CALLS[name]
     function(*good)
-    rng, refused, tries = (
-        random.Random(name),
-        0,
-        2000 if name in ("Tree", "tree_from_nodes", "parcels") else 200,
-    )
+    rng, refused = random.Random(name), 0
+    tries = 2000 if name in ("Tree", "tree_from_nodes", "tree_from_parts", "node batches") else 200
     for _ in range(tries):
         arguments = list(good)
         place = rng.randrange(len(good))
@@ -364,12 +389,12 @@ def instances():
     cards = layout.spec.form(stop)
     passes, view = _core.Passes(cards, 1, stop), layout.view(cards)
     bounds = _core.Bounds(-2, 2, stop, 0.1, 0.0)
-    proofs = _core.Certifier(passes, view, bounds)
-    solver = _core.CardSolver(proofs, 0, True, True)
+    certifier = _core.Certifier(passes, view, bounds)
+    solver = _core.CardSolver(certifier, 0, True, True)
     found = [TREE, stop, form, form.own, _core.Indexing(TREE, 1), incumbent, options, searches[0]]
     found += [_core.LeaseManager(searches[0]), _core.LeaseWorker(searches[1], LinearProgram(stop))]
     found += [layout.spec.hands(0), _core.WaughIndexer(3, 1, [1]), cards, passes, view]
-    found += [bounds, proofs, solver, solver.regrets(), _core.BoardWorker(passes, view)]
+    found += [bounds, certifier, solver, solver.regrets(), _core.BoardWorker(passes, view)]
     found += [_core.Learner(passes, [(1, np.zeros((3, 1), int), np.ones((3, 1)))], 0)]
     counts, rules = layout.spec.counts, layout.spec.rules.of_betting()
     found += [layout.spec.dealing, _core.PioIndexer(3, 1, 1, []), layout.spec.betting.core]

@@ -7,9 +7,8 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from efgbnb import GameBuilder, GameError, abstract, evaluate, expected_value, poker
+from efgbnb import GameBuilder, GameError, abstract, evaluate, expected_value, poker, sequence_form
 from efgbnb.generators import kuhn
-from efgbnb.matrices import sequence_form
 from tests.support.cards import random_play
 from tests.support.plain_games import build, random_plain, random_strategy, value
 

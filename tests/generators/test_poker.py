@@ -63,9 +63,18 @@ def test_counted_buckets_go_by_the_strength_of_the_hand():
         hands = sorted(range(4), key=lambda rank: (rank == board, rank))
         return ["b0", "b0", "b1", "b2"][hands.index(card)]
 
+    def placement(game):
+        nodes = game.to_arrays()
+        return [nodes[name].tolist() for name in ("parent", "player", "infoset", "probability")]
+
     counted, chosen = leduc(4, (2, 3)), leduc(4, bucket)
     assert counted.infosets(1) == chosen.infosets(1)
-    assert counted._tree.infoset_of_node.tolist() == chosen._tree.infoset_of_node.tolist()
+    assert placement(counted) == placement(chosen)
+
+
+def test_a_bucket_with_no_name_leaves_the_betting_as_the_label():
+    labels = [infoset.label for infoset in leduc(2, lambda card, board: "").infosets(1)]
+    assert labels[:2] == ["", "cc/"]
 
 
 def test_coarser_buckets_guarantee_less():

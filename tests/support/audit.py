@@ -9,7 +9,7 @@ from efgbnb import solve
 from efgbnb.model.settings import Settings
 from efgbnb.runtime import run as runtime
 from efgbnb.tree.solve import TreeJob
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import PATIENCE, behaviour_of
 
 # Witnesses are known only in floating point. test_allowances.py looks at the last digits.
 NOISE = 1e-12
@@ -20,7 +20,7 @@ def audited_search(game, without=(), witnesses=None, **settings):
     run = TreeJob(game, 1, Settings(**{"time_limit": PATIENCE, **settings}), without=without)
     run.audit = Audit(run, witnesses_of(game, run.form) if witnesses is None else witnesses)
     result = runtime.run(run)
-    # Bernstein's basis, pricing and subgames each deduce one thing: a bound on the whole game.
+    # Bernstein's basis, the Lagrangian bound and subgames deduce only a bound on the whole game.
     assert run.audit.guarantee.max() <= run.incumbent.upper
     return result, run.audit.checks
 
@@ -28,7 +28,7 @@ def audited_search(game, without=(), witnesses=None, **settings):
 def witnesses_of(game, form, size=600, node_limit=500):
     """The optimal strategy first, then ones at every distance from it, in every direction."""
     own, rng = form.own, np.random.default_rng(0)
-    best = solve(game, epsilon=1e-6, node_limit=node_limit).strategy._behaviour
+    best = behaviour_of(solve(game, epsilon=1e-6, node_limit=node_limit))
     others = rng.random((size, own.actions)) ** rng.choice([1, 4, 30], (size, 1)) + 1e-300
     sets = own.infoset_of_action
     others /= np.add.reduceat(others, own.first_action[:-1], axis=1)[:, sets]
@@ -69,10 +69,10 @@ class Audit:
     def tightened(self, box, cutoff, restriction):
         kept = self._inside(box)
         kept = kept[self.guarantee[kept] >= cutoff]
-        kind = "tightening of a " + ("column" if restriction[1] < 0 else "share")
+        kind = "tightening of a " + ("column" if restriction[1] < 0 else "ratio")
         self._require(kind, kept, np.isin(kept, self._meeting(kept, [restriction], NOISE)))
         if restriction[1] >= 0:
-            self._check_share(box, *restriction)
+            self._check_ratio(box, *restriction)
 
     def split(self, box, parts):
         kept = self._inside(box)
@@ -86,8 +86,8 @@ class Audit:
         kept = self._inside(box)
         self._require("discard", kept, self.guarantee[kept] <= bound)
 
-    def _check_share(self, box, first, second, least, most):
-        """Few witnesses have the most extreme share, so it must also follow from the bounds."""
+    def _check_ratio(self, box, first, second, least, most):
+        """Few witnesses have the most extreme ratio, so it must also follow from the bounds."""
         rows = list(self._proved[first, second])
         for *pair, low, high in box[2]:
             if pair == [first, second]:
@@ -95,15 +95,15 @@ class Audit:
         intervals = [(box[0][column], box[1][column]) for column in (first, second)]
         for inside in ((1 - least, -least), (most - 1, most)):
             worst = linprog(inside, *zip(*rows, strict=True), bounds=intervals)
-            assert worst.status == 2 or worst.fun >= -1e-7, "a share's interval does not follow"
+            assert worst.status == 2 or worst.fun >= -1e-7, "a ratio's interval does not follow"
 
     def _inside(self, box, slack=0, among=None):
         among = np.arange(len(self.z)) if among is None else among
         if box is None:
             return among[:0]
-        z, (lower, upper, shares) = self.z[among], box
+        z, (lower, upper, ratios) = self.z[among], box
         within = (lower[: z.shape[1]] - slack <= z) & (z <= upper[: z.shape[1]] + slack)
-        return self._meeting(among[within.all(axis=1)], shares, slack)
+        return self._meeting(among[within.all(axis=1)], ratios, slack)
 
     def _meeting(self, among, restrictions, slack):
         for first, second, lower, upper in restrictions:

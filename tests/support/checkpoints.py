@@ -54,17 +54,17 @@ def pack(data, path):
 
 
 def assert_covers(path, case, near, samples=12):
-    """Each strategy tried is worth no more than what was discarded, or than a region it is in."""
+    """Each strategy tried guarantees at most the discarded bound, or that of a region it is in."""
     data, rng = unpack(path), random.Random(0)
     discarded = float("-inf") if data["discarded"] is None else data["discarded"]
     for sample in range(samples):
         spread = 0.5**sample * 2
         firsts = {n: min(max(p[0] + rng.uniform(-spread, spread), 0), 1) for n, p in near.items()}
         strategy = {n: [Fraction(p), 1 - Fraction(p)] for n, p in firsts.items()}
-        worth = guarantee(case.plain, case.game, strategy) - Fraction(data["offset"])
-        assert worth <= data["upper"]
+        value = guarantee(case.plain, case.game, strategy) - Fraction(data["offset"])
+        assert value <= data["upper"]
         inside = _steps_that_hold(data, *_variables(case.plain, strategy))
-        assert worth <= max(
+        assert value <= max(
             [discarded, *(bound for step, bound in data["regions"] if inside[step])]
         )
 

@@ -8,8 +8,8 @@ from efgbnb.tree.solve import TreeJob
 from tests.support.tuned_search import PATIENCE
 
 
-def opened(game, player=1, threads=1, **settings):
-    """Runs every method that needs no LP, for as long as it has any hope."""
+def without_lps(game, player=1, threads=1, **settings):
+    """Runs every method that needs no LP, until none expects any more gain."""
     run = TreeJob(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
     run.baseline = lambda job: _core.run_portfolio_without_lp(job.incumbent, threads, 0)
     return runtime.run(run)
@@ -26,6 +26,6 @@ def refuse_lps(monkeypatch):
     monkeypatch.setattr(LinearProgram, "solve", refuse)
 
 
-def keep_large(monkeypatch):
-    """Folded, a Leduc game that is quick to test has a first LP too cheap to wait for."""
+def keep_duplicate_subtrees(monkeypatch):
+    """With them merged, a Leduc game that is quick to test reaches its first LP at once."""
     monkeypatch.setattr(_core.SequenceForm, "merge_opponent_subtrees", lambda form: None)

@@ -57,7 +57,7 @@ class Bench:
             plan[first:end] = plan[parent] * self.rng.dirichlet([0.3] * (end - first))
         return np.concatenate([plan, np.zeros(own.actions + 1 + self.run.form.opponent.points)])
 
-    def shares(self):
+    def ratios(self):
         own = self.own
         for infoset in own.forgetful_infosets():
             before = sorted(own.parent_of_point[own.infoset_of_point == infoset].tolist())
@@ -66,7 +66,7 @@ class Bench:
     def region_around(self, z, size):
         """Restrictions of every kind that `z` satisfies, some with nothing to spare."""
         variables = [(int(j), -1) for j in self.rng.choice(len(z), size)]
-        variables += [share for share in self.shares() if self.rng.random() < 0.5]
+        variables += [ratio for ratio in self.ratios() if self.rng.random() < 0.5]
         region = []
         for first, second in variables:
             total = 1 if second < 0 else z[first] + z[second]

@@ -4,6 +4,8 @@ import itertools
 from contextlib import nullcontext
 from functools import cache
 
+import numpy as np
+
 from efgbnb import evaluate
 from efgbnb.generators import random_game
 from efgbnb.model.settings import CHECKPOINT_INTERVAL, Settings, checkpoint_config
@@ -33,6 +35,11 @@ def set_up_with_checkpoint(job, path):
     checkpointer = Checkpointer(job, checkpoint_config(path, 0))
     checkpointer.set_up_job()
     return checkpointer
+
+
+def behaviour_of(result):
+    """By action in the core's order, which is that of the strategy's own sets."""
+    return np.array([probability for row in result.strategy.values() for probability in row])
 
 
 def exact_guarantee(game, result):

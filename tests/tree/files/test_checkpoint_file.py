@@ -12,8 +12,6 @@ from pathlib import Path
 import pytest
 
 from efgbnb import GameError, GameWarning, evaluate, read_game, read_result, solve
-from efgbnb.tree.fingerprint import checkpoint_digest
-from efgbnb.tree.solve import TreeJob
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers, pack, unpack
 from tests.support.samples import SAMPLE, example, read_text
@@ -47,7 +45,7 @@ def test_a_version_1_checkpoint_resumes(game, path):
     _, nodes, lower, upper = stored["history"][-1]
     loaded = solve(game, checkpoint=path, node_limit=0)
     assert (loaded.status, loaded.nodes) == ("node_limit", nodes)
-    # The file keeps the search's own strategy, which finishing improves on.
+    # The file keeps the search's own strategy, which postprocessing improves on.
     assert unpack(path)["history"][-1][2:] == pytest.approx([lower, upper], abs=1e-9)
     assert (loaded.lower_bound > lower, loaded.upper_bound) == (True, pytest.approx(upper))
     result = search(game, HEURISTICS, checkpoint=path, epsilon=stored["epsilon"])
@@ -69,7 +67,8 @@ def test_the_fingerprint_is_as_documented(tmp_path):
     sets = [-1, 0, -1, 1, -1, -1, 2, -1, 1, -1, -1]
     payoffs = [0, 0, 1.5, 0, 1, 4, 0, -1 / 3, 0, 1, -2]
     content = struct.pack("<33i13d", *movers, *widths, *sets, *payoffs, 0.25, 0.75)
-    assert checkpoint_digest(read_text(tmp_path, SAMPLE), 1) == hashlib.sha256(content).hexdigest()
+    solve(read_text(tmp_path, SAMPLE), checkpoint=tmp_path / "file")
+    assert unpack(tmp_path / "file")["game"] == hashlib.sha256(content).hexdigest()
 
 
 def test_labels_and_numbers_of_sets_may_change(tmp_path):
@@ -209,15 +208,18 @@ def test_a_very_long_trail_does_not_overflow_the_stack(game, path):
         ({"checkpoint": "file", "checkpoint_interval": math.nan}, "checkpoint_interval must be"),
     ],
 )
-def test_bad_options_are_refused_before_any_work(game, tmp_path, monkeypatch, options, cause):
+def test_bad_options_are_refused_before_any_work(
+    game, tmp_path, monkeypatch, caplog, options, cause
+):
     monkeypatch.chdir(tmp_path)
-    # Patched on the class, so that it holds in whichever module makes the TreeJob.
-    monkeypatch.setattr(TreeJob, "__init__", lambda *_, **__: pytest.fail("began"))
+    caplog.set_level("INFO", "efgbnb")
     with pytest.raises(GameError, match=cause):
         solve(game, **options)
     assert not list(tmp_path.iterdir())
-    with pytest.raises(pytest.fail.Exception, match="began"):
-        solve(game, checkpoint="file")
+    assert not caplog.messages
+    # A solve logs this before it indexes the game.
+    solve(game, checkpoint="file", node_limit=0)
+    assert caplog.messages[0].startswith("solving")
 
 
 def disk_full(descriptor):

@@ -86,7 +86,7 @@ def test_two_spellings_of_a_number_are_one_bucket_with_a_warning(read, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "doubt", "buckets"),
+    ("content", "warning", "buckets"),
     [
         ("hand,strength\nJ,low\nQ,low\n", r"line 1 \('hand, strength'\) .* a heading", LOW),
         ("1,low\n3,low\n5,NA\n6,NA\n", r"line 3: 'NA' was read as no bucket \(2 such", LOW),
@@ -99,8 +99,8 @@ def test_two_spellings_of_a_number_are_one_bucket_with_a_warning(read, content):
         ("1,faible\xe9\n3,faible\xe9".encode("cp1252"), "1252", dict.fromkeys(LOW, "faible\xe9")),
     ],
 )
-def test_a_guess_comes_with_a_warning(read, content, doubt, buckets):
-    with pytest.warns(GameWarning, match="map.csv: .*" + doubt):
+def test_a_flaw_that_is_worked_around_comes_with_a_warning(read, content, warning, buckets):
+    with pytest.warns(GameWarning, match="map.csv: .*" + warning):
         assert read(content) == buckets
 
 

@@ -40,13 +40,13 @@ def raked():
 )
 def test_sums_that_differ_by_rounding_are_solved_with_a_warning(store, scale):
     rng = random.Random(0)
-    shares = [rng.random() for _ in range(50)]
-    game = choice(*((store(scale * x), store(scale * (2 / 3 - x))) for x in shares))
+    fractions = [rng.random() for _ in range(50)]
+    game = choice(*((store(scale * x), store(scale * (2 / 3 - x))) for x in fractions))
     assert game.is_constant_sum
     with pytest.warns(GameWarning, match="sum to .* taken for rounding") as caught:
         result = efgbnb.solve(game, epsilon=1e-7 * scale)
     assert [warning.filename for warning in caught] == [__file__]
-    assert result.lower_bound <= float(store(scale * max(shares))) <= result.upper_bound
+    assert result.lower_bound <= float(store(scale * max(fractions))) <= result.upper_bound
     assert result.status == "optimal"
 
 

@@ -3,10 +3,9 @@
 from collections import Counter
 from math import prod
 
-import numpy as np
 import pytest
 
-from efgbnb import GameError, Recall, _core, expected_value, refine
+from efgbnb import GameError, Recall, expected_value, refine, sequence_form
 from tests.support.plain_games import (
     build,
     histories,
@@ -51,16 +50,18 @@ def test_the_examples_have_the_recall_that_they_claim():
 def test_sequences_are_histories_and_plans_multiply_along_them(seed):
     plain, player = random_plain(seed), seed % 2 + 1
     game = build(plain)
-    indexing = _core.Indexing(game._tree, player)
-    of_node = [history for _, history in histories(plain, player)]
-    pairs = set(zip(indexing.sequence_of_node.tolist(), of_node, strict=True))
-    assert len(pairs) == len(set(of_node)) == len(dict(pairs)) == game.num_sequences(player)
+    form = sequence_form(game)
+    own = form.first if player == 1 else form.second
+    of_sequence = [()]
+    for sequence in range(1, len(own)):
+        step = own.infoset[sequence], own.action[sequence]
+        of_sequence.append((*of_sequence[own.parent[sequence]], step))
+    assert sorted(of_sequence) == sorted({history for _, history in histories(plain, player)})
+    assert len(of_sequence) == game.num_sequences(player)
 
     strategy = random_strategy(game, player, seed)
-    behaviour = np.array([float(p) for row in strategy.values() for p in row])
-    plan = indexing.sequences.realization_plan(behaviour)
-    for sequence, history in pairs:
-        assert plan[sequence] == pytest.approx(float(prod(strategy[i][a] for i, a in history)))
+    expected = [float(prod(strategy[i][a] for i, a in history)) for history in of_sequence]
+    assert own.plan(strategy) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -69,9 +70,8 @@ def test_the_refinement_splits_sets_by_history_and_no_further(seed):
     game = build(plain)
     refined = refine(game, 1)
     points = [(node.infoset, way) for node, way in histories(plain, 1) if node.player == 1]
-    tree = refined._tree
-    inner = tree.infoset_of_node[tree.infoset_of_node >= 0]
-    numbers = tree.number_of_infoset[inner[tree.player_of_infoset[inner] == 1]].tolist()
+    nodes = refined.to_arrays()
+    numbers = nodes["infoset"][nodes["player"] == 1].tolist()
     origin = dict(zip(numbers, points, strict=True))
     assert len(origin) == len(set(points)) == len(set(zip(numbers, points, strict=True)))
     assert refined.recall(1).kind == "perfect"

@@ -8,7 +8,6 @@ import pytest
 
 from efgbnb import GameBuilder, GameError, evaluate, merge_team, read_game, solve, write_game
 from efgbnb.generators import kuhn
-from efgbnb.tree.nodes import exact_payoffs
 
 
 def coins(players, payoffs):
@@ -102,8 +101,8 @@ def test_payoffs_add_up_exactly(payoffs, tmp_path):
     merged = merge_team(one_leaf(*payoffs, 5), [1, 2]).game
     write_game(merged, tmp_path / "team.efg", lossless=True)
     for game in (merged, read_game(tmp_path / "team.efg")):
-        assert exact_payoffs(game._tree) == [(total, -total)]
-        assert game._tree.payoffs.tolist() == [float(total), -float(total)]
+        assert game.to_arrays(exact=True)["payoffs"].tolist() == [[total, -total]]
+        assert game.to_arrays()["payoffs"].tolist() == [[float(total), -float(total)]]
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def exact_columns(bench):
 
 def touching(bench, z):
     """Restrictions that each have `z` at one end, as nearly as a double can."""
-    variables = [(j, -1) for j in range(1, len(z))] + list(bench.shares())
+    variables = [(j, -1) for j in range(1, len(z))] + list(bench.ratios())
     for first, second in variables:
         total = 1 if second < 0 else z[first] + z[second]
         if total == 0 or bench.rng.random() < 0.5:

@@ -25,14 +25,14 @@ def test_all_techniques_together(kinds, threads):
     assert threads > 1 or (result.nodes > 1 and checks["split"] > 0)
 
 
-def test_tightening():
+def test_obbt():
     """With a poor incumbent, many witnesses beat the cutoff, and some lie at the very edge."""
     games = [leduc(2, (1, 2)), leduc(3, (2, 2)), *(tiny(*kinds).game for kinds in BRANCHING)]
     games += [random_game(2, 6, seed, merge=0.9, chance=0.2) for seed in range(12)]
     checks = Counter()
     for game in games:
         checks += audited_search(game, HEURISTICS, node_limit=3)[1]
-    kinds = ("bound on a variable", "tightening of a column", "tightening of a share")
+    kinds = ("bound on a variable", "tightening of a column", "tightening of a ratio")
     assert min(checks[kind] for kind in kinds) >= 10, checks
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from efgbnb import _core, solve
 from tests.support.regions import GAMES, Bench
+from tests.support.tuned_search import behaviour_of
 
 NOISE = 1e-12
 
@@ -54,7 +55,7 @@ def test_contradictory_restrictions_leave_nothing():
 @pytest.mark.parametrize("index", range(len(GAMES)))
 def test_a_bound_from_generated_rows_and_columns_covers_every_strategy_of_the_region(index):
     bench = Bench(GAMES[index], index)
-    best = solve(GAMES[index], node_limit=1).strategy._behaviour
+    best = behaviour_of(solve(GAMES[index], node_limit=1))
     for behaviour, size in [
         (best, 0),
         (best, 30),
@@ -65,15 +66,15 @@ def test_a_bound_from_generated_rows_and_columns_covers_every_strategy_of_the_re
         assert bench.guarantee(behaviour) <= bound < bench.run.form.highest + 1e-6
 
 
-def test_tightening_keeps_every_strategy_that_beats_the_cutoff():
-    narrowed = {"column": 0, "share": 0}
+def test_obbt_keeps_every_strategy_that_beats_the_cutoff():
+    narrowed = {"column": 0, "ratio": 0}
     for seed, game in enumerate(GAMES):
         bench = Bench(game, seed)
-        best = solve(game, node_limit=1).strategy._behaviour
+        best = behaviour_of(solve(game, node_limit=1))
         bench.run.incumbent.offer(0.97 * best + 0.03 * bench.behaviour())
         nearby = [best] + [(1 - t) * best + t * bench.behaviour() for t in np.linspace(0, 0.05, 40)]
         better = [b for b in nearby if bench.guarantee(b) > bench.run.incumbent.cutoff]
         for restriction in bench.relax([])[1]:
-            narrowed["column" if restriction[1] < 0 else "share"] += len(better) > 0
+            narrowed["column" if restriction[1] < 0 else "ratio"] += len(better) > 0
             assert all(satisfies(bench.columns(behaviour), restriction) for behaviour in better)
     assert min(narrowed.values()) > 0

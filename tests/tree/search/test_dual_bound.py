@@ -52,9 +52,9 @@ def exact_bound(rows, objective, lower, upper):
         total += term + UNIT_ROUNDOFF * abs(term)
         total += abs(Fraction(row.multiplier)) * Fraction(row.error)
     for column, cost in enumerate(objective):
-        coefficient, doubt = exact_column(rows, column)
+        coefficient, rounding = exact_column(rows, column)
         ends = Fraction(lower[column]), Fraction(upper[column])
-        total += max((Fraction(cost) - coefficient) * z + doubt * abs(z) for z in ends)
+        total += max((Fraction(cost) - coefficient) * z + rounding * abs(z) for z in ends)
     return total
 
 
@@ -70,8 +70,8 @@ def assert_bounds_first_column(rows, within=1e-11):
     block = sparse(rows, 1 + others)
     bound = _core.dual_bound_for(*block, 0, [-WIDE, *lower], [WIDE, *upper])
     rest = exact_bound(rows, [0] * (1 + others), [0, *lower], [0, *upper])
-    weight, doubt = exact_column(rows, 0)
-    exact = max(rest / (weight - doubt), rest / (weight + doubt))
+    weight, rounding = exact_column(rows, 0)
+    exact = max(rest / (weight - rounding), rest / (weight + rounding))
     assert 0 <= Fraction(bound) - exact <= within
 
 
@@ -119,7 +119,7 @@ def test_a_reduced_cost_that_is_zero_only_by_rounding_counts_in_the_bound_on_ano
     assert_bounds_first_column([Row([1.0, 0.0]), *rows])
 
 
-def test_the_doubt_costs_nothing_in_a_column_that_is_best_left_at_zero():
+def test_the_rounding_costs_nothing_in_a_column_that_is_best_left_at_zero():
     assert_bounds_objective([Row([2.0])], [1.0], [0.0], [WIDE])
 
 

@@ -43,18 +43,18 @@ def test_both_products_are_right_to_single_precision(case):
     assert np.any(own_gain != 0)
 
 
-@pytest.mark.parametrize("heat", [1e-4, 0.05, 10.0])
-def test_the_soft_response_is_a_soft_maximum_at_every_point(case, heat):
+@pytest.mark.parametrize("temperature", [1e-4, 0.05, 10.0])
+def test_the_soft_response_is_a_soft_maximum_at_every_point(case, temperature):
     form, _, own, opponent = case
-    _, worth, value, response = _core.inspect_fast_form(form, own, opponent, heat)
+    _, utility, value, response = _core.inspect_fast_form(form, own, opponent, temperature)
     tree, plan = form.opponent, np.ones(form.opponent.sequences)
     points = [
         (parent, slice(*tree.first_sequence[point : point + 2]))
         for point, parent in enumerate(tree.parent_of_point)
     ]
     for parent, sequences in reversed(points):
-        worth[parent] += heat * np.logaddexp.reduce(worth[sequences] / heat)
+        utility[parent] += temperature * np.logaddexp.reduce(utility[sequences] / temperature)
     for parent, sequences in points:
-        plan[sequences] = plan[parent] * special.softmax(worth[sequences] / heat)
-    assert value == pytest.approx(-worth[0], rel=0, abs=1e-7 * heat * tree.points + 1e-9)
+        plan[sequences] = plan[parent] * special.softmax(utility[sequences] / temperature)
+    assert value == pytest.approx(-utility[0], rel=0, abs=1e-7 * temperature * tree.points + 1e-9)
     assert response == pytest.approx(plan, rel=0, abs=1e-5)

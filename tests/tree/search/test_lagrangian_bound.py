@@ -1,4 +1,4 @@
-"""Upper bounds below the refinement's value, from prices on the ties between moments."""
+"""Upper bounds below the refinement's value, from multipliers on the RLT constraints."""
 
 import random
 from fractions import Fraction
@@ -9,7 +9,7 @@ import pytest
 from efgbnb import GameBuilder, solve
 from tests.support.brute_force import OPPONENT_RECALLS, assert_valid, guarantee, tiny
 from tests.support.plain_games import Plain, build, pure_strategies, random_plain, value
-from tests.support.portfolio import FirstLpError, opened, refuse_lps
+from tests.support.portfolio import FirstLpError, refuse_lps, without_lps
 from tests.support.samples import read_text
 from tests.support.tuned_search import exact_guarantee, search
 
@@ -57,7 +57,7 @@ def random_team(cards, seed):
 def guessing(tmp_path_factory):
     """The second member wins by guessing the parity of the first's card, which it never sees.
 
-    The refinement shows it that card, and is worth 1. The game is worth 1/2.
+    The refinement shows it that card, and has the value 1. The game's value is 1/2.
     """
     cards = 100
     deals = list(product(range(cards), repeat=2))
@@ -75,7 +75,7 @@ def guessing(tmp_path_factory):
 def test_the_bounds_hold_against_brute_force(own, opponent):
     for seed in range(4, 10):
         case = tiny(own, opponent, seed)
-        result = opened(case.game, epsilon=1e-12)
+        result = without_lps(case.game, epsilon=1e-12)
         assert_valid(result, case)
         if own == "general":
             assert result.upper_bound >= mixed_value(case.plain, case.game)
@@ -88,7 +88,9 @@ def test_they_hold_where_sets_come_in_any_order_or_twice():
         kinds = game.recall(1).kind, game.recall(2).kind
         if kinds[0] in ("general", "absent-minded") and kinds[1] != "absent-minded":
             best = search(game, ["first_order"], epsilon=1e-7, node_limit=100)
-            assert opened(game, epsilon=1e-12).upper_bound >= guarantee(plain, game, best.strategy)
+            assert without_lps(game, epsilon=1e-12).upper_bound >= guarantee(
+                plain, game, best.strategy
+            )
             tried += 1
     assert tried > 25
 
@@ -97,7 +99,7 @@ def test_a_small_teams_bound_comes_down_to_the_value_of_mixed_strategies():
     for seed in range(6):
         game = build(plain := random_team(3, seed))
         mixed = mixed_value(plain, game)
-        assert mixed <= opened(game).upper_bound <= mixed + 0.03
+        assert mixed <= without_lps(game).upper_bound <= mixed + 0.03
 
 
 def test_an_absent_minded_player_is_not_held_to_pure_strategies():
@@ -108,7 +110,7 @@ def test_an_absent_minded_player_is_not_held_to_pure_strategies():
             return Plain(None, None, (), int(made[0] != made[1]), ())
         return Plain(1, 1, (), 0, (moves(*made, 0), moves(*made, 1)))
 
-    assert opened(build(moves()), epsilon=1e-12).upper_bound >= 0.5
+    assert without_lps(build(moves()), epsilon=1e-12).upper_bound >= 0.5
 
 
 @pytest.mark.parametrize("outlier", [10**6, -(10**9), 10**12, 10**200])
@@ -118,7 +120,7 @@ def test_one_huge_payoff_leaves_the_bound_valid(outlier):
         payoffs[7 * seed] = outlier
         game = build(team(2, lambda *_, left=payoffs: left.pop()))
         best = search(game, ["first_order"], epsilon=1e-9, node_limit=100)
-        assert opened(game).upper_bound >= exact_guarantee(game, best)
+        assert without_lps(game).upper_bound >= exact_guarantee(game, best)
 
 
 def test_a_forgetful_opponent_is_held_to_a_real_strategy():
@@ -134,7 +136,7 @@ def test_a_forgetful_opponent_is_held_to_a_real_strategy():
 
     game = build(Plain(0, None, (Fraction(1, 4),) * 4, 0, side(1) + side(2)))
     assert game.recall(1).kind == game.recall(2).kind == "general"
-    assert 0 <= opened(game).upper_bound < 0.01
+    assert 0 <= without_lps(game).upper_bound < 0.01
 
 
 def test_a_large_team_game_closes_before_any_lp_and_repeats_its_answer(guessing, monkeypatch):
@@ -144,8 +146,8 @@ def test_a_large_team_game_closes_before_any_lp_and_repeats_its_answer(guessing,
     assert 0.5 <= first.upper_bound == second.upper_bound
 
 
-@pytest.mark.parametrize("setting", [{"without": ["lagrangian"]}, {"memory_limit": 5}])
-def test_it_is_left_out_if_switched_off_or_short_of_memory(guessing, monkeypatch, setting):
+@pytest.mark.parametrize("options", [{"without": ["lagrangian"]}, {"memory_limit": 5}])
+def test_it_is_left_out_if_switched_off_or_short_of_memory(guessing, monkeypatch, options):
     refuse_lps(monkeypatch)
     with pytest.raises(FirstLpError):
-        search(guessing, epsilon=0.05, **setting)
+        search(guessing, epsilon=0.05, **options)

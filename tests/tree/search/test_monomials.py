@@ -1,4 +1,4 @@
-"""Absent-minded games: merged twins, rows from other factors, squares and Bernstein's basis."""
+"""Absent-minded games: monomials, rows from other factors, squares and Bernstein's basis."""
 
 import shutil
 from collections import Counter
@@ -69,7 +69,7 @@ def test_squares_over_a_whole_set_close_a_concave_game_at_the_root():
     assert 0.8 <= root_bound(game) <= 0.805
 
 
-def test_twins_have_one_column(monkeypatch):
+def test_the_sequences_of_one_monomial_have_one_column(monkeypatch):
     added, honest = [], LinearProgram.add_columns
 
     def counted(program, objective, *rest):
@@ -115,7 +115,7 @@ def test_a_detection_game_closes_in_few_nodes():
     assert result.status == "optimal"
 
 
-def test_a_version_1_checkpoint_of_a_game_with_twins_resumes(tmp_path):
+def test_a_version_1_checkpoint_with_equal_monomials_resumes(tmp_path):
     """The first release wrote it, with restrictions on sequences that now share a column."""
     game, path = read_game(STORED / "twins.efg"), shutil.copy(STORED / "twins.checkpoint", tmp_path)
     result = solve(game, epsilon=0.05, checkpoint=path)

@@ -16,7 +16,7 @@ from efgbnb.tree.solve import TreeJob
 from tests.paper.games import DOORS_VALUE, doors
 from tests.support.brute_force import assert_valid, rebuilt, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers, unpack
-from tests.support.portfolio import keep_large
+from tests.support.portfolio import keep_duplicate_subtrees
 from tests.support.samples import example, max_cut
 from tests.support.tuned_search import (
     BRANCHING_ONLY,
@@ -181,11 +181,11 @@ def test_a_player_who_never_moves(path):
     assert [result.status for result in results[1:]] == ["optimal", "optimal"]
 
 
-def test_a_checkpoint_from_before_the_first_lp_keeps_what_the_opening_found(path, monkeypatch):
+def test_a_checkpoint_from_before_the_first_lp_keeps_what_the_portfolio_found(path, monkeypatch):
     def crash(*arguments):
         raise MemoryError
 
-    keep_large(monkeypatch)
+    keep_duplicate_subtrees(monkeypatch)
     game = leduc(13, (5, 6))
     with monkeypatch.context() as patch:
         patch.setattr(LinearProgram, "solve", crash)

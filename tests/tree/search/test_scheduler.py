@@ -1,4 +1,4 @@
-"""First-order methods and LPs take turns, even in the middle of an LP."""
+"""The scheduler alternates first-order methods and LPs, even in the middle of an LP."""
 
 from functools import cache
 from typing import NamedTuple
@@ -33,12 +33,12 @@ def test_a_team_gets_a_good_strategy_before_its_root_is_solved(threads):
 class Efforts(NamedTuple):
     annealing: float
     regret_matching: float
-    pricing: float
+    lagrangian: float
 
 
 @cache
 def bucketed_leduc():
-    """Its refinement is worth about -0.1221, mixed strategies -0.1225, and the game -0.128."""
+    """The value is about -0.128: -0.1225 with mixed strategies, and -0.1221 in the refinement."""
     return leduc(13, (5, 6))
 
 
@@ -51,13 +51,13 @@ def efforts_beside_an_lp(lp_effort, upper_bound=None):
     return Efforts(*_core.inspect_scheduler(run.incumbent, lp_effort))
 
 
-def test_pricing_gets_effort_for_its_own_progress_before_its_bound_is_the_best():
+def test_the_lagrangian_bound_gets_effort_for_its_own_progress_before_its_bound_is_the_best():
     efforts = efforts_beside_an_lp(2e5)
-    assert efforts.pricing > 1.5 * efforts.regret_matching
+    assert efforts.lagrangian > 1.5 * efforts.regret_matching
 
 
-def test_pricing_gets_less_effort_if_the_upper_bound_is_beyond_its_reach():
-    assert efforts_beside_an_lp(5e5, -0.127).pricing < efforts_beside_an_lp(5e5).pricing / 2
+def test_the_lagrangian_bound_gets_less_effort_if_the_upper_bound_is_beyond_its_reach():
+    assert efforts_beside_an_lp(5e5, -0.127).lagrangian < efforts_beside_an_lp(5e5).lagrangian / 2
 
 
 def test_regret_matching_gives_way_once_the_upper_bound_is_at_the_refinements_value():
@@ -102,9 +102,9 @@ class EnoughError(Exception):
 
 def bounds_around_pauses(game, monkeypatch):
     """Up to the first pause of HiGHS in which a bound moves, which ends the solve with an error."""
-    run, seen, honest = TreeJob(game, 1, Settings(time_limit=PATIENCE)), [], lp._Watch.over
+    run, seen, honest = TreeJob(game, 1, Settings(time_limit=PATIENCE)), [], lp._SimplexCallback.run
 
-    def over(watch, solve_lp, pause):
+    def run_watched(callback, solve_lp, pause):
         def watched(iterations):
             before = run.incumbent.lower, run.incumbent.upper
             goes_on = pause(iterations)
@@ -113,10 +113,10 @@ def bounds_around_pauses(game, monkeypatch):
                 raise EnoughError
             return goes_on
 
-        return honest(watch, solve_lp, pause and watched)
+        return honest(callback, solve_lp, pause and watched)
 
     with monkeypatch.context() as patch:
-        patch.setattr(lp._Watch, "over", over)
+        patch.setattr(lp._SimplexCallback, "run", run_watched)
         with pytest.raises(EnoughError):
             runtime.run(run)
     return seen

@@ -1,4 +1,4 @@
-"""Upper bounds from narrowing each subgame by itself, and the folding of the opponent's repeats."""
+"""Upper bounds from narrowing each subgame by itself, and the merging of duplicate subtrees."""
 
 import random
 from fractions import Fraction
@@ -85,21 +85,21 @@ def test_it_does_not_rest_on_its_lp(monkeypatch, factor):
     assert changed
 
 
-def test_a_folded_opponent_responds_as_the_real_one_does():
+def test_an_opponent_with_merged_subtrees_responds_as_the_real_one_does():
     for game in (leduc(7, (3, 3)), leduc(8, (2, 4))):
-        whole, folded = sequence_form_of(game, 1), sequence_form_of(game, 1)
-        folded.merge_opponent_subtrees()
+        whole, merged = sequence_form_of(game, 1), sequence_form_of(game, 1)
+        merged.merge_opponent_subtrees()
         rng, own = np.random.default_rng(0), whole.own
         for _ in range(5):
             behaviour = rng.random(own.actions) ** 4
             behaviour /= np.add.reduceat(behaviour, own.first_action[:-1])[own.infoset_of_action]
             plan = own.realization_plan(behaviour)
-            floor, exact = (form.best_response(plan, _core.Stop())[0] for form in (folded, whole))
-            assert exact - 1e-8 <= floor <= exact
-        assert folded.opponent.sequences < 0.9 * whole.opponent.sequences
+            lower, exact = (form.best_response(plan, _core.Stop())[0] for form in (merged, whole))
+            assert exact - 1e-8 <= lower <= exact
+        assert merged.opponent.sequences < 0.9 * whole.opponent.sequences
 
 
-def test_folding_costs_no_precision_beside_a_large_common_payoff():
+def test_merging_subtrees_costs_no_precision_beside_a_large_common_payoff():
     builder, actions = GameBuilder(), list("abcdefghijkl")
     payoffs = 10**8 + np.random.default_rng(0).integers(-9, 10, (12, 12))
     for copy, node in enumerate(builder.chance(builder.root, ["1/32"] * 32)):

@@ -15,15 +15,15 @@ from tests.support.tuned_search import PATIENCE
 def test_a_claim_is_proved_if_it_is_true_and_never_believed(seed):
     game = max_cut(12, 40, seed)
 
-    def floor(claimed):
+    def lower(claimed):
         incumbent = TreeJob(game, 1, Settings()).incumbent
         incumbent.confirm(incumbent.behaviour(), claimed)
         return incumbent.lower
 
-    exact = floor(math.inf)
-    floors = [floor(exact * tenths / 10) for tenths in range(13)]
-    assert floors[0] < floors[5] < exact
-    for tenths, proved in enumerate(floors):
+    exact = lower(math.inf)
+    lowers = [lower(exact * tenths / 10) for tenths in range(13)]
+    assert lowers[0] < lowers[5] < exact
+    for tenths, proved in enumerate(lowers):
         assert min(exact * tenths / 10, exact) <= proved <= exact
 
 

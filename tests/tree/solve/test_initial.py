@@ -36,9 +36,9 @@ def test_any_start_is_kept_or_bettered(method):
             continue
         tried += 1
         start = random_strategy(game, player, seed)
-        worth = evaluate(game, start, player).guarantee
+        promised = evaluate(game, start, player).guarantee
         result = solve(game, player, method=method, node_limit=2, initial=start)
-        assert worth - 1e-9 <= result.lower_bound <= result.upper_bound, seed
+        assert promised - 1e-9 <= result.lower_bound <= result.upper_bound, seed
     assert tried >= 10
 
 

@@ -137,7 +137,7 @@ def is_dominated(plain, game, strategy, infoset, worse, better):
     return min(leads, default=-1) >= 0 and max(leads) > 1e-9
 
 
-def test_any_strategy_of_any_recall_is_finished_without_loss():
+def test_any_strategy_of_any_recall_is_postprocessed_without_loss():
     seen, moved = set(), 0
     for seed in range(90):
         game = build(plain := random_plain(seed))
@@ -145,12 +145,12 @@ def test_any_strategy_of_any_recall_is_finished_without_loss():
             continue
         form, table = _core.SequenceForm(game._tree, 1, False), game._table(1)
         before = np.repeat(1 / table.widths, table.widths)
-        floor = form.best_response(form.own.realization_plan(before), _core.Stop())[0]
-        found = _core.postprocess_tree(form, before, floor, floor - 1e-9, 0, _core.Stop())
-        after, proved = found or (before, floor)
+        lower = form.best_response(form.own.realization_plan(before), _core.Stop())[0]
+        found = _core.postprocess_tree(form, before, lower, lower - 1e-9, 0, _core.Stop())
+        after, proved = found or (before, lower)
         strategy = {n: after[table.actions(at)].tolist() for at, n in enumerate(table.numbers)}
         exact = evaluate(game, strategy, exact=True).exact_guarantee
-        assert form.payoff_below(floor) - 1e-8 <= form.payoff_below(proved) <= exact
+        assert form.payoff_below(lower) - 1e-8 <= form.payoff_below(proved) <= exact
         if game.recall(2).kind == "perfect":
             for number, row in strategy.items():
                 for worse, better in permutations(range(len(row)), 2):
@@ -165,14 +165,14 @@ def test_any_strategy_of_any_recall_is_finished_without_loss():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_bound_against_general_recall_is_that_of_the_finished_strategy(seed):
+def test_the_bound_against_general_recall_is_that_of_the_postprocessed_strategy(seed):
     game = generators.random_game(2, 5, seed, opponent="general")
     result = solve(game, node_limit=20)
     assert_consistent(game, result)
     assert solve(game, node_limit=20).strategy == result.strategy
 
 
-def test_a_stopped_solve_is_finished_too():
+def test_a_stopped_solve_is_postprocessed_too():
     game = generators.leduc(3, [3, 2])
     result = solve(game, epsilon=0, progress=lambda now: True)
     assert result.status == "interrupted"
@@ -191,7 +191,7 @@ def test_ctrl_c_in_the_last_step_leaves_the_result_of_the_search(monkeypatch):
     assert_consistent(game, result)
 
 
-def test_a_deep_game_is_finished():
+def test_a_deep_game_is_postprocessed():
     form = _core.SequenceForm(chain(200)._tree, 1, False)
     after, _ = _core.postprocess_tree(form, np.full(200, 0.5), -9, -9, 0, _core.Stop())
     assert after.tolist() == [0, 1] * 100

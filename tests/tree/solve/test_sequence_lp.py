@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from efgbnb import GameBuilder
+from efgbnb import GameBuilder, _core
 from efgbnb.tree import rows as kernel
 from efgbnb.tree.game import sequence_form_of
 from efgbnb.tree.sequence_lp import assemble
-from tests.support.plain_games import build, random_plain
+from tests.support.plain_games import build, histories, random_plain
 from tests.support.samples import example
 
 
@@ -26,6 +26,19 @@ def dense(rows, columns):
         for entry in range(rows.starts[row], rows.starts[row + 1]):
             matrix[row, rows.columns[entry]] += rows.values[entry]
     return matrix
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_each_node_has_the_sequence_of_its_history(seed):
+    plain, player = random_plain(seed), seed % 2 + 1
+    game = build(plain)
+    indexing, infosets = _core.Indexing(game._tree, player), game.infosets(player)
+    own, of_sequence = indexing.sequences, [()]
+    for sequence, point in enumerate(own.point_of_sequence[1:], 1):
+        step = infosets[own.infoset_of_point[point]].number, sequence - own.first_sequence[point]
+        of_sequence.append((*of_sequence[own.parent_of_point[point]], step))
+    of_node = [of_sequence[sequence] for sequence in indexing.sequence_of_node]
+    assert of_node == [history for _, history in histories(plain, player)]
 
 
 def test_the_rows_are_those_of_the_sequence_form():

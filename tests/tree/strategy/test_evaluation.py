@@ -38,7 +38,7 @@ def sample(tmp_path):
     return read_text(tmp_path, SAMPLE)
 
 
-def test_kuhn_poker_is_worth_minus_one_eighteenth():
+def test_kuhn_poker_has_the_value_minus_one_eighteenth():
     game = example("kuhn")
     strategy = {infoset.number: KUHN[infoset.label] for infoset in game.infosets(1)}
     rounded, exact = evaluate(game, strategy), evaluate(game, strategy, exact=True)
@@ -69,11 +69,11 @@ def test_the_best_response_agrees_with_brute_force():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_exact_search_finds_the_optimum_from_a_poor_guess(seed):
+def test_the_exact_search_finds_the_optimum_from_a_poor_start(seed):
     game = max_cut(7, 20, seed)
     least = min(expected_value(game, {}, pure) for pure in pure_strategies(game, 2))
-    guess = [0] * len(game.infosets(2))
-    found, _ = exact_response(game._tree, 1, [], guess, _core.Stop())
+    start = [0] * len(game.infosets(2))
+    found, _ = exact_response(game._tree, 1, [], start, _core.Stop())
     assert found == Fraction(round(least * 20), 20)
     assert evaluate(game, {}).guarantee == pytest.approx(least)
 

@@ -58,8 +58,8 @@ def test_both_bounds_hold_under_locks_of_both_players(kinds, method):
     assert all(result.strategy[number] == tuple(map(float, row)) for number, row in own.items())
     earned = worst(plain, game, exactly(result.strategy), other)
     assert result.lower_bound <= earned <= result.upper_bound
-    for rival in pure_but_for(game, 1, own):
-        assert worst(plain, game, rival, other) <= result.upper_bound
+    for alternative in pure_but_for(game, 1, own):
+        assert worst(plain, game, alternative, other) <= result.upper_bound
 
 
 @pytest.mark.parametrize("seed", range(16))

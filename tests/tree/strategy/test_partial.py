@@ -139,7 +139,7 @@ def test_the_other_keys_settle_whether_text_is_a_number_or_a_label():
         ("x", "ab", {"format": "efgbnb-result", "version": 1}, "read_result"),
     ],
 )
-def test_a_doubtful_key_is_an_error(labels, actions, strategy, cause):
+def test_an_ambiguous_key_is_an_error(labels, actions, strategy, cause):
     with pytest.raises(GameError, match=cause):
         evaluate(choices(list(labels), list(actions)), strategy)
 

@@ -1,26 +1,27 @@
 """LiteEFG's text format."""
 
 import gzip
+import pickle
 import random
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from efgbnb import GameError, GameWarning, Limits, _core, evaluate, poker, read_game, solve
-from efgbnb.batch.finding import find_sources
+from efgbnb import (
+    GameError,
+    GameWarning,
+    Limits,
+    evaluate,
+    poker,
+    read_game,
+    solve,
+    solve_batch,
+)
 from efgbnb.cli import main
 from efgbnb.generators import kuhn, random_game
+from tests.tree.files.efg.lite_games import DRIVER
 
-DRIVER = """\
-# Two junctions
-node / player 1 actions exit on
-node /P1:exit leaf payoffs 1=0
-node /P1:on player 1 actions exit on
-node /P1:on/P1:exit leaf payoffs 1=4
-node /P1:on/P1:on leaf payoffs 1=1
-infoset junction nodes / /P1:on
-"""
 # Here an action is the name of the node that it leads to.
 FROM_OPENSPIEL = """\
 # coins instance with parameters:
@@ -98,16 +99,6 @@ def test_however_it_is_saved(read, content):
     assert evaluate(game, {1: ["1/3", "2/3"]}, exact=True).exact_guarantee == Fraction(4, 3)
 
 
-def test_the_size_of_the_pieces_makes_no_difference():
-    text = DRIVER.replace("\n", "\r\n").encode()
-    whole, cut = (
-        _core.read_lite_efg(pieces, Limits())[0]
-        for pieces in ([text], [piece for byte in text for piece in (bytes([byte]), b"")])
-    )
-    assert cut.texts == whole.texts
-    assert cut.line_of_node.tolist() == whole.line_of_node.tolist() == [2, 3, 4, 5, 6]
-
-
 def test_a_game_that_came_from_openspiel(read):
     game = read(FROM_OPENSPIEL)
     assert (game.title, game.infosets(1)[0].actions) == ("coins", ("3", "7"))
@@ -121,7 +112,7 @@ def test_labels_are_plain_text(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "guess", "value"),
+    ("text", "warning", "value"),
     [
         (DRIVER.partition("infoset")[0], r"line 2: no infoset line .* \(2 such cases\)", 4),
         (SHORT, "line 1: .* less than 1; the rest ends the game with the payoff 0", 3),
@@ -140,8 +131,8 @@ def test_labels_are_plain_text(read):
         ),
     ],
 )
-def test_a_guess_comes_with_a_warning(read, text, guess, value):
-    with pytest.warns(GameWarning, match=guess):
+def test_a_flaw_that_is_worked_around_comes_with_a_warning(read, text, warning, value):
+    with pytest.warns(GameWarning, match=warning):
         game = read(text)
     assert solve(game).lower_bound == pytest.approx(value, abs=1e-3)
 
@@ -197,21 +188,22 @@ def test_limits(read, name, enough):
         read(FROM_OPENSPIEL, **{name: enough - 1})
 
 
-def test_a_spoiled_file_is_refused_or_gives_a_sound_tree():
+@pytest.mark.filterwarnings("ignore::efgbnb.GameWarning")
+def test_a_spoiled_file_is_refused_or_gives_a_sound_tree(read):
     rng, read_ones = random.Random(0), 0
     for _ in range(1500):
         words = rng.choice([DRIVER, FROM_OPENSPIEL]).replace("\n", " \n ").split(" ")
         for _ in range(rng.randint(1, 2)):
             words[rng.randrange(len(words))] = rng.choice([*words, ""])
         try:
-            tree, _ = _core.read_lite_efg([" ".join(words).encode()], Limits())
+            game = read(" ".join(words))
         except GameError:
             continue
-        read_ones += _core.Tree(tree.fields()).depth() > 0  # which validates it
+        read_ones += pickle.loads(pickle.dumps(game)).depth > 0  # unpickling validates the tree
     assert read_ones > 20
 
 
-def test_the_content_tells_it_from_an_acpc_definition(tmp_path, capsys):
+def test_the_content_tells_it_from_an_acpc_definition(tmp_path, tmp_path_factory, capsys):
     # This comment's second line would be an ACPC key, but for its mark.
     (tmp_path / "driver.game").write_text("# limit\n# numPlayers = 2\n" + DRIVER)
     (tmp_path / "cards.game").write_text(
@@ -221,7 +213,9 @@ def test_the_content_tells_it_from_an_acpc_definition(tmp_path, capsys):
     for name in ("bare", "listed.txt", "coins.openspiel", "kept.bak"):
         (tmp_path / name).write_text(DRIVER)
     (tmp_path / "notes.txt").write_text("nodes and sets")
-    found = {s.stem: s.kind == "cards" for s in find_sources(tmp_path, None, Limits())}
+    entries = solve_batch(tmp_path, tmp_path_factory.mktemp("results"), workers=1)
+    # Only a tree's result is JSON.
+    found = {entry.name: entry.result_path.suffix != ".json" for entry in entries}
     assert found == dict.fromkeys(["bare", "coins", "driver", "listed"], False) | {"cards": True}
     assert main(["info", str(tmp_path / "driver.game")]) == 0
     assert "absent-minded" in capsys.readouterr().out

@@ -14,13 +14,13 @@ from tests.support.samples import SAMPLE, read_text
 ACCENTED = SAMPLE.replace("Ann", "Zoë")
 
 
-def worth(game):
+def sample_value(game):
     """A number that depends on all of the sample's chance probabilities and most payoffs."""
     strategy = {infoset.number: ["1/3", "2/3"] for infoset in game.infosets(1)}
     return evaluate(game, strategy, exact=True).exact_guarantee
 
 
-WORTH = Fraction(1, 4) * (Fraction(1, 2) + Fraction(8, 3)) - Fraction(3, 4) * Fraction(13, 9)
+SAMPLE_VALUE = Fraction(1, 4) * (Fraction(1, 2) + Fraction(8, 3)) - Fraction(3, 4) * Fraction(13, 9)
 
 
 def changed(old, new):
@@ -33,7 +33,7 @@ def test_the_sample_reads_as_written(tmp_path):
     assert (game.title, game.comment, game.players) == ("Sample", "A comment", ("Ann", "Bo"))
     assert (game.num_nodes, game.num_leaves, game.depth) == (11, 6, 3)
     assert game.infosets(2) == (Infoset(1, "facing", ("fold", "call")),)
-    assert worth(game) == WORTH
+    assert sample_value(game) == SAMPLE_VALUE
 
 
 DIALECTS = {
@@ -61,7 +61,7 @@ DIALECTS = {
 
 @pytest.mark.parametrize("text", DIALECTS.values(), ids=DIALECTS)
 def test_a_dialect_reads_as_the_sample_does(tmp_path, text):
-    assert worth(read_text(tmp_path, text)) == WORTH
+    assert sample_value(read_text(tmp_path, text)) == SAMPLE_VALUE
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -70,15 +70,15 @@ def test_a_dialect_reads_as_the_sample_does(tmp_path, text):
 )
 def test_the_encoding_and_compression_are_found_from_the_content(tmp_path, encoding, pack):
     game = read_text(tmp_path, pack(ACCENTED.encode(encoding)))
-    assert (game.players[0], worth(game)) == ("Zoë", WORTH)
+    assert (game.players[0], sample_value(game)) == ("Zoë", SAMPLE_VALUE)
 
 
-def test_a_legacy_code_page_is_a_guess(tmp_path):
+def test_a_legacy_code_page_comes_with_a_warning(tmp_path):
     with pytest.warns(GameWarning, match="line 1: .*Windows-1252"):
         assert read_text(tmp_path, ACCENTED.encode("cp1252")).players[0] == "Zoë"
 
 
-def test_an_error_after_a_guessed_encoding_mentions_the_guess(tmp_path):
+def test_an_error_after_a_fallback_encoding_mentions_it(tmp_path):
     # The second byte of this character in Shift JIS is a backslash.
     with pytest.raises(GameError, match="save it as UTF-8"):
         read_text(tmp_path, changed("Ann", "表").encode("cp932"))
@@ -90,7 +90,7 @@ def test_labels_stay_text(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "guess"),
+    ("text", "warning"),
     [
         (changed('1/4 "low" 3/4', '0.249 "low" 0.750'), "line 4: .*renormalised"),
         (changed('t "" 5', 't "" 1'), "line 14: outcome 1 had other payoffs on line 6"),
@@ -99,10 +99,10 @@ def test_labels_stay_text(tmp_path):
         (changed('"facing"', '"other"'), "line 12: .*another name on line 7"),
     ],
 )
-def test_a_guess_comes_with_a_warning(tmp_path, text, guess):
-    with pytest.warns(GameWarning, match=rf"game\.efg: {guess}"):
+def test_a_flaw_that_is_worked_around_comes_with_a_warning(tmp_path, text, warning):
+    with pytest.warns(GameWarning, match=rf"game\.efg: {warning}"):
         game = read_text(tmp_path, text)
-    assert float(worth(game)) == pytest.approx(float(WORTH), abs=5e-3)
+    assert float(sample_value(game)) == pytest.approx(float(SAMPLE_VALUE), abs=5e-3)
 
 
 @pytest.mark.parametrize(

@@ -12,25 +12,10 @@ from efgbnb import GameError, GameWarning, Limits, _core, read_game, write_game
 from efgbnb.generators import leduc, random_game
 from efgbnb.io import encoding
 from tests.support.samples import EXAMPLES, SAMPLE, read_text
+from tests.tree.files.efg.lite_games import DRIVER
 
 SPLICES = ["0", "-1", "2147483648", "9" * 19, "1e308", "1e-320", "0/0", "1/3", "{", "}", '"', '""']
 SPLICES += ["\\", "\r", "\xa0", "\N{MINUS SIGN}", "\0", "c", "p", "t", 't "" 0', '"x" 0']
-
-
-def content(tree):
-    """All that a file says, however its sets, outcomes and texts are indexed."""
-    inner, paid = tree.infoset_of_node >= 0, tree.outcome_of_node >= 0
-    infosets, texts = tree.infoset_of_node[inner], np.array(tree.texts)
-    last_actions = tree.first_action[infosets + 1] - 1
-    return [
-        inner,
-        tree.player_of_infoset[infosets],
-        (tree.number_of_infoset * (tree.player_of_infoset > 0))[infosets],
-        texts[tree.label_of_infoset[infosets]],
-        texts[tree.label_of_action[last_actions]],
-        tree.probability_of_action[last_actions],
-        tree.payoffs.reshape(-1, 2)[tree.outcome_of_node[paid]],
-    ]
 
 
 @pytest.mark.parametrize("make", [lambda: leduc(13, (5, 6)), lambda: random_game(3, 10, 0)])
@@ -40,9 +25,9 @@ def test_a_large_game_reads_back(tmp_path, make):
     # The padding carries the file past the tokenizer's first window.
     path.write_bytes(path.read_bytes().replace(b"\n", b" " * 30 + b"\r\n"))
     assert path.stat().st_size > 5e6
-    tree = read_game(path)._tree
-    assert all(map(np.array_equal, content(tree), content(game._tree)))
-    assert np.array_equal(tree.line_of_node, 4 + np.arange(game.num_nodes))
+    again = read_game(path)
+    np.testing.assert_equal(again.to_arrays(), game.to_arrays())
+    assert np.array_equal(again._tree.line_of_node, 4 + np.arange(game.num_nodes))
 
 
 def test_numbers_may_come_in_any_order_and_size(tmp_path):
@@ -52,9 +37,9 @@ def test_numbers_may_come_in_any_order_and_size(tmp_path):
     described = (f'p "" 1 {n} "{n}" {{ "a" }} {n} "" {{ {k} }}\n' for k, n in enumerate(numbers))
     named = (f'p "" 1 {n} {n}\n' for n in numbers)
     text = 'EFG 2 R "" { "A" }\n' + "".join([*described, *named]) + 't "" 0'
-    tree = read_text(tmp_path, text)._tree
-    assert tree.number_of_infoset[tree.infoset_of_node[:-1]].tolist() == numbers * 2
-    assert tree.payoffs[tree.outcome_of_node[:-1]].tolist() == [*range(len(numbers))] * 2
+    nodes = read_text(tmp_path, text).to_arrays()
+    assert nodes["infoset"][:-1].tolist() == numbers * 2
+    assert nodes["payoffs"][:-1, 0].tolist() == [*range(len(numbers))] * 2
 
 
 def test_a_number_that_changes_its_meaning_is_not_taken_for_the_old_one(tmp_path):
@@ -62,7 +47,7 @@ def test_a_number_that_changes_its_meaning_is_not_taken_for_the_old_one(tmp_path
     leaves = "".join(f't "" 1 "" {{ {payoff} }}\n' for payoff in payoffs)
     with pytest.warns(GameWarning, match=r"line 5: .*\(2 such cases\)"):
         game = read_text(tmp_path, 'EFG 2 R "" { "A" } p "" 1 1 {' + '""' * 8 + "} 0\n" + leaves)
-    assert game._tree.payoffs[game._tree.outcome_of_node[1:]].tolist() == payoffs
+    assert game.to_arrays()["payoffs"][1:, 0].tolist() == payoffs
 
 
 @pytest.mark.parametrize("piece", [5, 7, 64])
@@ -73,12 +58,12 @@ def test_a_character_or_a_gzip_member_may_span_pieces(tmp_path, monkeypatch, pie
     text = SAMPLE.replace("weak", "é€" * 9)
     data = text.encode(codec)
     members = gzip.compress(data[:1]) + b"\0" * 9 + gzip.compress(b"") + gzip.compress(data[1:])
-    guess = "line 10: the text is not UTF-8, so it was read as Windows-1252"
+    warning = "line 10: the text is not UTF-8, so it was read as Windows-1252"
     for stored in (data, members + b"\0" * 9):
         (tmp_path / "text").write_bytes(stored)
         assert encoding.read_utf8(tmp_path / "text") == (
             text.encode(),
-            [guess] * (codec == "cp1252"),
+            [warning] * (codec == "cp1252"),
         )
 
 
@@ -88,6 +73,16 @@ def test_a_character_or_a_gzip_member_may_span_pieces(tmp_path, monkeypatch, pie
 def test_damage_after_the_last_node_is_found(tmp_path, damage):
     with pytest.raises(GameError, match="the gzip data is damaged"):
         read_text(tmp_path, damage(gzip.compress(SAMPLE.encode())))
+
+
+def test_the_size_of_the_pieces_of_a_lite_file_makes_no_difference():
+    text = DRIVER.replace("\n", "\r\n").encode()
+    whole, cut = (
+        _core.read_lite_efg(pieces, Limits())[0]
+        for pieces in ([text], [piece for byte in text for piece in (bytes([byte]), b"")])
+    )
+    assert cut.texts == whole.texts
+    assert cut.line_of_node.tolist() == whole.line_of_node.tolist() == [2, 3, 4, 5, 6]
 
 
 def test_an_interrupt_passes_through_the_reader():

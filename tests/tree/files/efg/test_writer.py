@@ -8,15 +8,13 @@ import pytest
 from efgbnb import (
     GameBuilder,
     GameWarning,
-    _core,
     evaluate,
     expected_value,
     game_from_arrays,
     read_game,
     write_game,
 )
-from efgbnb.tree.files import portable as portable_text
-from efgbnb.tree.game import TreeGame
+from efgbnb.tree.files import portable
 from tests.support.plain_games import build, random_plain, random_strategy
 from tests.support.samples import SAMPLE, read_text
 
@@ -157,11 +155,24 @@ def test_rounded_probabilities_still_sum_to_exactly_one(path):
 
 @pytest.mark.parametrize("lossless", [False, True])
 def test_a_number_without_a_spelling_means_its_shortest_decimal(path, lossless):
-    fields = lottery([0.1, 0.9], [0.3, 1e22])._tree.fields()
-    fields.update(text_of_probability=[0, 0], text_of_payoff=[0] * 4)
-    game = TreeGame(_core.Tree(fields))
+    game = game_from_arrays(
+        parent=[-1, 0, 0], player=[0] * 3, probability=[1, 0.1, 0.9], payoffs=[0, 0.3, 1e22]
+    )
     write_game(game, path, lossless=lossless)
     assert exact_value(game) == exact_value(read_game(path)) == Fraction(3, 100) + 9 * 10**21
+
+
+def test_a_float_is_written_as_python_spells_it(path):
+    rng = np.random.default_rng(0)
+    payoffs = [0.0, 5.0, 1e-4, 9.999e-5, 1e15, 2.0**53 + 2, 9999999999999998.0, 1e16, -2.3e-308]
+    payoffs += (rng.normal(size=300) * 10.0 ** rng.integers(-25, 25, 300)).tolist()
+    parent = [-1] + [0] * len(payoffs)
+    game = game_from_arrays(
+        parent=parent, player=[1] * len(parent), payoffs=[0, *payoffs], players=1
+    )
+    write_game(game, path, lossless=True)
+    leaves = [line for line in path.read_text().splitlines() if line.startswith("t")]
+    assert [line.split()[-2] for line in leaves] == list(map(repr, payoffs))
 
 
 def test_full_precision_floats_are_written_without_a_fraction(path, monkeypatch):
@@ -174,7 +185,7 @@ def test_full_precision_floats_are_written_without_a_fraction(path, monkeypatch)
             parent=parent, player=0 * parent, payoffs=paid, probability=probability
         )
         with monkeypatch.context() as patch, warnings.catch_warnings(action="ignore"):
-            patch.setattr(portable_text, "_exactly", None)
+            patch.setattr(portable, "_exactly", None)
             write_game(game, path)
         assert "+" not in path.read_text()
         assert abs(exact_value(read_game(path)) / exact_value(game) - 1) < 1e-17
