@@ -45,7 +45,7 @@ _TEMPERATURE = 0.01
 _AGREEMENT = 1e-5
 
 
-class NotSharedError(Exception):
+class NotDistributedError(Exception):
     """The game's passes are so quick that a solve does not use the cluster."""
 
 
@@ -80,10 +80,10 @@ def steps_of(
         last = time.perf_counter(), iterations, job.payoff_bounds()
 
     if client is not None:
-        from efgbnb.cards.distributed import sharing_passes
-    with nullcontext() if client is None else sharing_passes(job, client):
+        from efgbnb.cards.distributed import distributing_passes
+    with nullcontext() if client is None else distributing_passes(job, client):
         if client is not None and job.remote is None:
-            raise NotSharedError
+            raise NotDistributedError
         job.set_up(None)
         [work] = job.workers(pause)
         work()
@@ -155,7 +155,7 @@ def by_workers(games: dict[CardGame, CardGame], arguments: argparse.Namespace) -
         for kind, solved in ((GRADIENT, abstracted), (ITERATION, game)):
             try:
                 times = [measure(solved, kind, workers) for workers in (0, 1, arguments.workers)]
-            except NotSharedError:
+            except NotDistributedError:
                 tables.add([game.title, kind, "too quick to be shared", *[""] * 4])
                 continue
             ratios = (tables.times(slower / times[-1]) for slower in times[:-1])

@@ -53,7 +53,7 @@ def within_rounds(layout: Layout) -> cfr.Tree:
             child, above = above, betting.parent[above]
         buckets = np.arange(layout.sizes[round_])
         if above >= 0 and betting.round[above] == round_:
-            first = 1 + layout.first_place[above] + betting.children[above].index(child)
+            first = 1 + layout.first_action[above] + betting.children[above].index(child)
             parents.append(first + buckets * betting.width[above])
         else:
             parents.append(np.zeros_like(buckets))

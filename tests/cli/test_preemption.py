@@ -20,7 +20,7 @@ from efgbnb.tree import solve as tree_solve
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers, unpack
 from tests.support.samples import EXAMPLES
-from tests.support.tuned_search import PATIENCE, corrupt_lps
+from tests.support.tuned_search import TIME_LIMIT, corrupt_lps
 
 LEDUC = EXAMPLES / "forgetful-leduc.efg"
 
@@ -77,7 +77,7 @@ def test_kill_9_at_any_point_of_a_write_leaves_a_checkpoint_and_no_pile_of_files
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM], ids=["kill", "terminate"])
 def test_the_command_saves_as_it_goes_and_the_same_command_resumes(run, number):
     flags = [LEDUC, "--epsilon", "0", "--checkpoint", "saved", "--checkpoint-interval", "0"]
-    flags += ["-o", "out.json", "--time-limit", str(PATIENCE)]
+    flags += ["-o", "out.json", "--time-limit", str(TIME_LIMIT)]
     command = [sys.executable, "-m", "efgbnb", "solve", *flags]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while not Path("saved").exists() or not (nodes := unpack(Path("saved"))["history"][-1][1]):
@@ -104,7 +104,7 @@ def test_a_signal_at_any_step_writes_the_result_and_the_checkpoint(run, monkeypa
 
         return call
 
-    sent, handler, limit = [], signal.getsignal(number), PATIENCE
+    sent, handler, limit = [], signal.getsignal(number), TIME_LIMIT
     if step == "indexing":
         monkeypatch.setattr(tree_solve, "sequence_form_of", signalled(tree_solve.sequence_form_of))
     elif step == "searching":

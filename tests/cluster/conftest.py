@@ -2,7 +2,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from efgbnb.cards import distributed as passes
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import TIME_LIMIT
 
 
 @pytest.fixture(scope="module")
@@ -24,16 +24,16 @@ def cluster(worker_memory):
 @pytest.fixture
 def client(cluster):
     with Client(cluster, set_as_default=False) as opened:
-        opened.wait_for_workers(2, timeout=PATIENCE)
+        opened.wait_for_workers(2, timeout=TIME_LIMIT)
         yield opened
 
 
 @pytest.fixture
-def shared_passes(monkeypatch):
+def distributed_passes(monkeypatch):
     """Even the smallest card game is solved by passes that the workers share."""
     monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
-    monkeypatch.setattr(passes, "_LEAST_SHARED_SECONDS", 0)
-    monkeypatch.setattr(passes, "_LONGEST_WAIT", PATIENCE)
+    monkeypatch.setattr(passes, "_LEAST_DISTRIBUTED_SECONDS", 0)
+    monkeypatch.setattr(passes, "_LONGEST_WAIT", TIME_LIMIT)
 
 
 @pytest.fixture
@@ -41,14 +41,14 @@ def on_pass(monkeypatch):
     """Has `action` called after each shared pass. Gives the list of how many answered each."""
 
     def arrange(action):
-        def distribute(self, message, uses_tables, real=passes.SharedPasses.distribute):
+        def distribute(self, message, uses_tables, real=passes.DistributedPasses.distribute):
             answers, left = real(self, message, uses_tables)
             answered.append(len(answers))
             action(self, len(answered))
             return answers, left
 
         answered = []
-        monkeypatch.setattr(passes.SharedPasses, "distribute", distribute)
+        monkeypatch.setattr(passes.DistributedPasses, "distribute", distribute)
         return answered
 
     return arrange

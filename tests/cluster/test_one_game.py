@@ -21,7 +21,7 @@ from efgbnb.tree import distributed as coordinator
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import assert_covers
 from tests.support.samples import EXAMPLES, example
-from tests.support.tuned_search import BRANCHING_ONLY, PATIENCE, assert_sound, endless, search
+from tests.support.tuned_search import BRANCHING_ONLY, TIME_LIMIT, assert_sound, endless, search
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -59,7 +59,7 @@ def test_the_workers_close_the_gap_and_keep_nothing(cluster, client, kinds):
     result = search(case.game, BRANCHING_ONLY, client=client, epsilon=1e-4)
     assert (result.status, result.nodes > 3) == ("optimal", True)
     assert_valid(result, case)
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIME_LIMIT
     while cluster.scheduler.tasks:
         assert time.monotonic() < deadline
         time.sleep(0.01)
@@ -159,7 +159,7 @@ def test_workers_that_cannot_search_are_reported_and_left_out(client, monkeypatc
         result = solve(
             game,
             epsilon=0,
-            time_limit=PATIENCE,
+            time_limit=TIME_LIMIT,
             scheduler=client,
             progress=lambda _: any(warning.category is GameWarning for warning in caught),
         )
@@ -219,7 +219,7 @@ time.sleep(0.3)
         command = [sys.executable, "-c", code, doomed.scheduler_address]
         user = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         user.stdout.readline()
-    assert (*user.communicate(timeout=PATIENCE), user.returncode) == ("", "", 0)
+    assert (*user.communicate(timeout=TIME_LIMIT), user.returncode) == ("", "", 0)
 
 
 def test_a_scheduler_that_does_not_answer():

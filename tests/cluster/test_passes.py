@@ -6,11 +6,11 @@ import signal
 import pytest
 
 from efgbnb import abstract, evaluate, poker, solve
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import TIME_LIMIT
 
 pytestmark = [
     pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"),
-    pytest.mark.usefixtures("shared_passes"),
+    pytest.mark.usefixtures("distributed_passes"),
 ]
 
 LEDUC_VALUE, FORGETFUL_VALUE = -0.0856064, -0.196473
@@ -33,7 +33,7 @@ def test_a_lost_worker_costs_only_time(number, client, on_pass):
 
     def send_signal(self, made):
         if made == 30:
-            self._patience = 2 if number == signal.SIGSTOP else PATIENCE
+            self._timeout = 2 if number == signal.SIGSTOP else TIME_LIMIT
             os.kill(victim, number)
 
     answered, game = on_pass(send_signal), poker.game("leduc")

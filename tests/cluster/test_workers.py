@@ -16,7 +16,7 @@ from efgbnb.cluster import link, worker
 from tests.cluster.test_passes import LEDUC_VALUE
 from tests.support.batches import until
 
-pytestmark = pytest.mark.usefixtures("shared_passes")
+pytestmark = pytest.mark.usefixtures("distributed_passes")
 
 LEDUC = poker.game("leduc")
 
@@ -104,7 +104,11 @@ def test_the_digest_follows_the_source_and_not_its_place(tmp_path):
 
 def test_the_boards_of_a_worker_that_was_lost_before_a_pass_are_walked_here(client, monkeypatch):
     """The boards are not divided anew between the two passes of one gradient."""
-    ready, distribute, covered = passes.SharedPasses.is_ready, passes.SharedPasses.distribute, []
+    ready, distribute, covered = (
+        passes.DistributedPasses.is_ready,
+        passes.DistributedPasses.distribute,
+        [],
+    )
 
     def lose_one(self, continues):
         is_ready = ready(self, continues)
@@ -118,8 +122,8 @@ def test_the_boards_of_a_worker_that_was_lost_before_a_pass_are_walked_here(clie
         covered.append((len(left), sum(end - first for first, end in [*usable, *left])))
         return answers, left
 
-    monkeypatch.setattr(passes.SharedPasses, "is_ready", lose_one)
-    monkeypatch.setattr(passes.SharedPasses, "distribute", count_boards)
+    monkeypatch.setattr(passes.DistributedPasses, "is_ready", lose_one)
+    monkeypatch.setattr(passes.DistributedPasses, "distribute", count_boards)
     assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
     assert covered[5][0] == 1
     assert {boards for _, boards in covered} == {3}

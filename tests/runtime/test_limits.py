@@ -9,7 +9,7 @@ from efgbnb import solve
 from tests.paper.games import DOORS_VALUE, doors
 from tests.support.brute_force import assert_valid, rebuilt, tiny
 from tests.support.samples import example
-from tests.support.tuned_search import HEURISTICS, PATIENCE, assert_sound, endless, search
+from tests.support.tuned_search import HEURISTICS, TIME_LIMIT, assert_sound, endless, search
 
 BRANCHING_ONLY = (*HEURISTICS, "obbt")
 
@@ -88,7 +88,7 @@ def test_the_bounds_hold_when_memory_is_too_short_to_keep_every_basis(megabytes)
 )
 def test_a_gap_of_zero_ends_as_a_numerical_limit(name, value, threads):
     game = example(name)
-    result = solve(game, epsilon=0, threads=threads, time_limit=PATIENCE)
+    result = solve(game, epsilon=0, threads=threads, time_limit=TIME_LIMIT)
     assert result.status == "numerical_limit"
     assert result.gap < 1e-6
     assert_sound(result, game, value)

@@ -9,7 +9,7 @@ from efgbnb import solve
 from efgbnb.model.settings import Settings
 from efgbnb.runtime import run as runtime
 from efgbnb.tree.solve import TreeJob
-from tests.support.tuned_search import PATIENCE, behaviour_of
+from tests.support.tuned_search import TIME_LIMIT, behaviour_of
 
 # Witnesses are known only in floating point. test_allowances.py looks at the last digits.
 NOISE = 1e-12
@@ -17,7 +17,7 @@ NOISE = 1e-12
 
 def audited_search(game, without=(), witnesses=None, **settings):
     """The result, and how many times each kind of deduction had a witness to keep."""
-    run = TreeJob(game, 1, Settings(**{"time_limit": PATIENCE, **settings}), without=without)
+    run = TreeJob(game, 1, Settings(**{"time_limit": TIME_LIMIT, **settings}), without=without)
     run.audit = Audit(run, witnesses_of(game, run.form) if witnesses is None else witnesses)
     result = runtime.run(run)
     # Bernstein's basis, the Lagrangian bound and subgames deduce only a bound on the whole game.

@@ -5,12 +5,12 @@ from efgbnb.model.settings import Settings
 from efgbnb.runtime import run as runtime
 from efgbnb.tree.lp import LinearProgram
 from efgbnb.tree.solve import TreeJob
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import TIME_LIMIT
 
 
 def without_lps(game, player=1, threads=1, **settings):
     """Runs every method that needs no LP, until none expects any more gain."""
-    run = TreeJob(game, player, Settings(**{"time_limit": PATIENCE, **settings}))
+    run = TreeJob(game, player, Settings(**{"time_limit": TIME_LIMIT, **settings}))
     run.baseline = lambda job: _core.run_portfolio_without_lp(job.incumbent, threads, 0)
     return runtime.run(run)
 

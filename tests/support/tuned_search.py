@@ -16,7 +16,7 @@ from efgbnb.tree.lp import LinearProgram
 from efgbnb.tree.solve import TreeJob
 
 # No test comes near this limit. It turns a search that never ends into a failure.
-PATIENCE = 60
+TIME_LIMIT = 60
 
 # Without these the incumbent is poor, and so cannot hide a region that was wrongly pruned.
 HEURISTICS = ("local_search", "first_order")
@@ -25,7 +25,7 @@ BRANCHING_ONLY = (*HEURISTICS, "obbt")
 
 def search(game, without=(), player=1, *, checkpoint=None, client=None, progress=None, **settings):
     """Like `solve`, with the named techniques switched off."""
-    job = TreeJob(game, player, Settings(**{"time_limit": PATIENCE, **settings}), without=without)
+    job = TreeJob(game, player, Settings(**{"time_limit": TIME_LIMIT, **settings}), without=without)
     with nullcontext() if client is None else TreeBackend().distribute(job, client):
         return run(job, checkpoint_config(checkpoint, CHECKPOINT_INTERVAL), progress)
 

@@ -108,10 +108,10 @@ class CardBackend(Backend[CardGame]):
         return CardEvaluation(fitted, settings)
 
     def distribute(self, job: SolveJob, client: object) -> AbstractContextManager[None]:
-        from efgbnb.cards.distributed import sharing_passes
+        from efgbnb.cards.distributed import distributing_passes
 
         if isinstance(job, CardJob):
-            return sharing_passes(job, client)
+            return distributing_passes(job, client)
         return TreeBackend().distribute(job, client)
 
     def expected_value(self, game: CardGame, profile: Sequence[Any], player: int) -> float:

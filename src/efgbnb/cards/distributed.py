@@ -27,7 +27,7 @@ from efgbnb.cluster.pool import PoolWorker, WorkerPool, error_of
 Boards: TypeAlias = tuple[int, int]
 
 # A quicker pass is over before Dask has handed it out.
-_LEAST_SHARED_SECONDS = 0.2
+_LEAST_DISTRIBUTED_SECONDS = 0.2
 _POLL_SECONDS = 0.05
 # The most that the first pass waits for workers: in seconds, and as a fraction of the time limit.
 _LONGEST_WAIT, _WAITING_FRACTION = 10.0, 0.1
@@ -41,21 +41,21 @@ _RENEWAL_SECONDS, _RENEWAL_FRACTION = 120.0, 0.02
 
 
 @contextmanager
-def sharing_passes(job: CardJob, client: object) -> Iterator[None]:
+def distributing_passes(job: CardJob, client: object) -> Iterator[None]:
     """Does nothing if the game is too small to gain."""
-    if job.leads_to_tree or job.layout.cost().seconds < _LEAST_SHARED_SECONDS:
+    if job.leads_to_tree or job.layout.cost().seconds < _LEAST_DISTRIBUTED_SECONDS:
         yield
         return
     link = Link(client, PassWorker, serve_pass)
     try:
-        job.remote = SharedPasses(link, job)
+        job.remote = DistributedPasses(link, job)
         yield
     finally:
         job.remote = None
         link.close()
 
 
-class SharedPasses:
+class DistributedPasses:
     """The core calls `is_ready`, `distribute` and `collect` on the thread of the passes."""
 
     def __init__(self, link: Link, job: CardJob) -> None:

@@ -73,18 +73,18 @@ class Layout:
         return np.concatenate([[0], np.cumsum(sets)])
 
     @cached_property
-    def first_place(self) -> NDArray[np.int64]:
+    def first_action(self) -> NDArray[np.int64]:
         """By node, the actions of the sets before it; with one entry past the last."""
         actions = np.diff(self.first_set) * self.spec.betting.width
         return np.concatenate([[0], np.cumsum(actions)])
 
     @property
     def size(self) -> int:
-        return int(self.first_place[-1])
+        return int(self.first_action[-1])
 
     def rows(self, weights: NDArray[Any], node: int) -> NDArray[Any]:
         """A view of one node's part of a strategy, with a row for each bucket."""
-        part = weights[self.first_place[node] : self.first_place[node + 1]]
+        part = weights[self.first_action[node] : self.first_action[node + 1]]
         return part.reshape(-1, self.spec.betting.width[node])
 
     def bucket_of(self, round_: int, hands: Indices) -> Indices:
@@ -107,7 +107,7 @@ class Layout:
         """Where a strategy has the actions of the sets with these numbers, set after set."""
         nodes, buckets = self.located(numbers)
         widths = self.spec.betting.width[nodes]
-        first = self.first_place[nodes] + buckets * widths
+        first = self.first_action[nodes] + buckets * widths
         shift: NDArray[np.int64] = np.repeat(first - (np.cumsum(widths) - widths), widths)
         return np.arange(len(shift)) + shift
 

@@ -75,7 +75,7 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
 
 
 class RemotePasses(Protocol):
-    """Spreads each pass over other processes. `SharedPasses` has the core's methods too."""
+    """Spreads each pass over other processes. `DistributedPasses` has the core's methods too."""
 
     def begin(self, form: _core.CardForm, regrets: _core.RegretTables | None) -> None: ...
 
@@ -222,7 +222,7 @@ class CardJob(SolveJob):
                 state["locks"] = self._digest_of_locks
             strategy = None
             if self.certifier is not None and self.certifier.is_by_hand:  # as large as a table
-                arrays["weights"] = table_pieces(self.layout.first_place, self.certifier.store)
+                arrays["weights"] = table_pieces(self.layout.first_action, self.certifier.store)
                 strategy = CardStrategy(self.layout, None)
             locked = tuple(self.layout.spec.locks)
             result = replace(self.result((), strategy), status="interrupted", locked=locked)

@@ -110,8 +110,7 @@ def _show_rules(game: CardGame) -> None:
     else:
         show_row("board", spec.deck.text(spec.board) or "none yet")
         show_row("pot", f"{sum(rules.blinds):.12g}")
-        free = spec.masks & spec.board_mask == 0
-        held = (f"{int((weights[free] > 0).sum()):,}" for weights in spec.weights)
+        held = (f"{int((weights[spec.is_off_board] > 0).sum()):,}" for weights in spec.weights)
         show_row("ranges", " and ".join(held) + " holdings")
     show_row("big blind", rules.big_blind)
     if rules.stack is not None:

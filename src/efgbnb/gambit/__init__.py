@@ -18,15 +18,14 @@ from efgbnb.model.game import Game
 from efgbnb.model.result import Result, check_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.adapters import (
-    checked_cap,
     exported_behaviour,
-    imported_strategy,
     node_counter,
     strategy_of_player,
     too_large,
 )
 from efgbnb.tree.arrays import game_from_arrays
 from efgbnb.tree.game import TreeGame, explicit
+from efgbnb.tree.strategy import fitted_strategy
 
 __all__ = ["export_profile", "import_game", "import_profile"]
 
@@ -114,7 +113,7 @@ def import_profile(
         undefined += not any(row)
     if undefined:
         warn(f"the profile is undefined at {undefined} information set(s), now played uniformly")
-    return imported_strategy(ours, player, rows)
+    return fitted_strategy(ours, player, rows)
 
 
 class _Set(NamedTuple):
@@ -143,7 +142,7 @@ def _tree_game(given: GambitGame | str | os.PathLike[str]) -> GambitGame:
 
 
 def _imported(game: GambitGame, max_nodes: int, progress_bar: bool) -> TreeGame:
-    max_nodes = checked_cap(max_nodes)
+    max_nodes = Limits(max_nodes=max_nodes).max_nodes
     if (nodes := len(game.nodes)) > max_nodes:
         raise too_large(f"{nodes:,}", max_nodes)
     with node_counter(progress_bar, "gambit", nodes) as count_node:

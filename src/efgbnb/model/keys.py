@@ -11,7 +11,7 @@ from efgbnb.common.checks import is_whole
 from efgbnb.errors import GameError
 
 _WHOLE_NUMBER = re.compile(r"-?\d{1,18}", re.ASCII)
-# Looking for a likely slip compares the key with every name.
+# Looking for a likely misspelling compares the key with every name.
 _MOST_NAMES_COMPARED = 5_000
 
 

@@ -72,8 +72,8 @@ def normalised(weights: list[Fraction]) -> list[Fraction]:
     total = exact_sum(weights)
     if total == 1:
         return weights
-    shares = {weight: weight / total for weight in set(weights)}
-    return [shares[weight] for weight in weights]
+    scaled = {weight: weight / total for weight in set(weights)}
+    return [scaled[weight] for weight in weights]
 
 
 def exact_sum(terms: Iterable[Fraction]) -> Fraction:

@@ -17,7 +17,8 @@ from efgbnb.model.result import Result, check_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.openspiel.policy import Policy, policy_rows, require_policy, tabular_policy
 from efgbnb.openspiel.tree import SpielGame, SpielTree
-from efgbnb.tree.adapters import imported_strategy, strategy_of_player
+from efgbnb.tree.adapters import strategy_of_player
+from efgbnb.tree.strategy import fitted_strategy
 
 __all__ = ["export_policy", "import_game", "import_policy"]
 
@@ -101,7 +102,7 @@ def import_policy(
     tree = SpielTree(game, max_nodes, progress_bar, keep_states=True)
     player = tree.game._player(player)
     rows = policy_rows(tree, policy, player)
-    return imported_strategy(tree.game, player, rows)
+    return fitted_strategy(tree.game, player, rows)
 
 
 def _card_game(game: object, strategies: Iterable[Strategy]) -> CardGame | None:

@@ -12,9 +12,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, require
 from efgbnb.model.game import Game
-from efgbnb.tree.adapters import checked_cap, node_counter, too_large
+from efgbnb.tree.adapters import node_counter, too_large
 from efgbnb.tree.arrays import game_from_arrays
 from efgbnb.tree.game import explicit
 
@@ -124,7 +125,7 @@ class SpielTree:
     def __init__(
         self, given: SpielGame | str, max_nodes: int, progress_bar: bool, *, keep_states: bool
     ) -> None:
-        self._max_nodes = checked_cap(max_nodes)
+        self._max_nodes = Limits(max_nodes=max_nodes).max_nodes
         self._keep_states = keep_states
         self.source = sequential_game(given)
         self.information_states: dict[int, dict[str, InformationState]] = {

@@ -19,8 +19,8 @@ from efgbnb.runtime.run import run
 from efgbnb.tree.lp import MIP_INTERRUPT, LinearProgram, Outcome
 from efgbnb.tree.solve import TreeJob
 
-# HiGHS's branch and bound is unreliable with a tighter tolerance than the first.
-_TIGHTEST, _LOOSEST = 1e-9, 1e-6
+# HiGHS's branch and bound is unreliable with a tighter tolerance than this.
+_TIGHTEST_TOLERANCE = 1e-9
 # The dual bound is widened by this many tolerances, relative to its size where that is above 1.
 _TOLERANCES_ALLOWED = 10
 _MOST_NODES = 2**31 - 1
@@ -66,15 +66,15 @@ class IntegerProgram(LinearProgram):
     def __init__(
         self, program: MdtProgram, binaries: Indices, stop: _core.Stop, lp_tolerance: float
     ) -> None:
-        self._tolerance = min(max(10 * lp_tolerance, _TIGHTEST), _LOOSEST)
         super().__init__(stop, lp_tolerance)
+        self._mip_tolerance = max(lp_tolerance, _TIGHTEST_TOLERANCE)
         self._value_column = program.value_column
         rows = program.rows()
         self.add_columns(program.objective(), *program.intervals())
         self.add_rows(rows.starts, rows.columns, rows.values, rows.lower, rows.upper)
         integer = np.ones(len(binaries), np.uint8)
         self._check(self._highs.changeColsIntegrality(len(binaries), binaries, integer))
-        self._set("mip_feasibility_tolerance", self._tolerance)
+        self._set("mip_feasibility_tolerance", self._mip_tolerance)
         self._set("mip_rel_gap", 0.0)
         for option, value in _TUNING.items():
             self._highs.setOptionValue(option, value)
@@ -114,7 +114,7 @@ class IntegerProgram(LinearProgram):
             return IntegerSolution(ending, np.inf, values, nodes)
         # The solver may have pruned anything within the gap of its best solution.
         bound = max(-info.mip_dual_bound, float(values[self._value_column]) + gap)
-        bound += _TOLERANCES_ALLOWED * self._tolerance * max(1, abs(bound))
+        bound += _TOLERANCES_ALLOWED * self._mip_tolerance * max(1, abs(bound))
         return IntegerSolution(ending, bound if np.isfinite(bound) else np.inf, values, nodes)
 
 

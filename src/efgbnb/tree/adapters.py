@@ -4,20 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from efgbnb.common import checks
-from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, require
 from efgbnb.model.result import Result, without_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import Behaviour, check_same_game, checked_behaviour
 from efgbnb.tree.game import TreeGame
-from efgbnb.tree.strategy import fitted_strategy
-
-
-def checked_cap(max_nodes: int) -> int:
-    return Limits(max_nodes=max_nodes).max_nodes
 
 
 def too_large(size: str, max_nodes: int) -> GameError:
@@ -56,7 +49,3 @@ def exported_behaviour(game: TreeGame, strategy: Strategy) -> Behaviour:
     """Raises GameError unless the strategy is for this imported game."""
     check_same_game(game, game._player(strategy.player), strategy)
     return checked_behaviour(game, strategy.player, strategy)
-
-
-def imported_strategy(game: TreeGame, player: int, rows: dict[int, list[Any]]) -> Strategy:
-    return fitted_strategy(game, player, rows)

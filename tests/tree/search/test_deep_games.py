@@ -4,7 +4,7 @@ import pytest
 
 from efgbnb import evaluate, solve
 from tests.support.samples import read_text
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import TIME_LIMIT
 
 DEPTH = 100_000
 HEADER = 'EFG 2 R "" { "1" "2" }\n'
@@ -48,7 +48,9 @@ def forgetful_chain():
 
 
 def test_a_chain_with_perfect_recall(tmp_path):
-    result = solve(read_text(tmp_path, HEADER + "".join(alternating_chain())), time_limit=PATIENCE)
+    result = solve(
+        read_text(tmp_path, HEADER + "".join(alternating_chain())), time_limit=TIME_LIMIT
+    )
     assert result.status == "optimal"
     assert result.lower_bound <= 0.5 <= result.upper_bound
 

@@ -16,7 +16,7 @@ from efgbnb.tree.solve import TreeJob
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.checkpoints import BRANCHING, assert_covers
 from tests.support.samples import example
-from tests.support.tuned_search import BRANCHING_ONLY, PATIENCE, search, set_up_with_checkpoint
+from tests.support.tuned_search import BRANCHING_ONLY, TIME_LIMIT, search, set_up_with_checkpoint
 
 
 class Manager:
@@ -30,14 +30,14 @@ class Manager:
         layout = distributed.layout_of(self.run.form)
         self.job = distributed.SearchSpec(game, 1, self.run.settings, BRANCHING_ONLY, layout)
         self.workers = [
-            distributed.SearchWorker(pickle.dumps(self.job), n, PATIENCE) for n in range(2)
+            distributed.SearchWorker(pickle.dumps(self.job), n, TIME_LIMIT) for n in range(2)
         ]
 
     def lease_out(self, number, size, quota):
         batch, quota = self.core.lease_out(number, size, 2, quota)
         incumbent = self.run.incumbent
         task = distributed.LeaseTask(
-            NodeBatch(**batch), quota, PATIENCE, incumbent.lower, incumbent.behaviour()
+            NodeBatch(**batch), quota, TIME_LIMIT, incumbent.lower, incumbent.behaviour()
         )
         return task if quota else None
 
@@ -116,5 +116,5 @@ def test_a_worker_that_indexes_the_game_differently_is_refused(tmp_path):
     job = Manager(tiny("general", "a-loss", 3).game, tmp_path / "file").job
     with pytest.raises(GameError, match="another version"):
         distributed.SearchWorker(
-            pickle.dumps(job._replace(layout=("0", *job.layout[1:]))), 0, PATIENCE
+            pickle.dumps(job._replace(layout=("0", *job.layout[1:]))), 0, TIME_LIMIT
         )

@@ -10,7 +10,7 @@ from efgbnb import solve
 from efgbnb.generators import leduc
 from tests.support.brute_force import tiny
 from tests.support.samples import example
-from tests.support.tuned_search import HEURISTICS, PATIENCE, search
+from tests.support.tuned_search import HEURISTICS, TIME_LIMIT, search
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def models(monkeypatch):
 @pytest.mark.parametrize("player", [1, 2])
 @pytest.mark.parametrize("make", [lambda: example("kuhn"), leduc], ids=["kuhn", "leduc"])
 def test_a_perfect_recall_game_is_one_lp(models, make, player):
-    result = solve(make(), player, epsilon=1e-6, time_limit=PATIENCE)
+    result = solve(make(), player, epsilon=1e-6, time_limit=TIME_LIMIT)
     assert (result.status, result.nodes) == ("optimal", 1)
     assert [model.calls["run"] for model in models] == [1]
 

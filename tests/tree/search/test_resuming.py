@@ -21,7 +21,7 @@ from tests.support.samples import example, max_cut
 from tests.support.tuned_search import (
     BRANCHING_ONLY,
     HEURISTICS,
-    PATIENCE,
+    TIME_LIMIT,
     assert_sound,
     corrupt_lps,
     search,
@@ -98,7 +98,7 @@ def test_a_snapshot_or_a_stop_in_the_middle_of_any_lp_loses_no_region(
     best = search(case.game).strategy
     for call in (0, 5, 21, 55):
         held, stopped = tmp_path / f"held{call}", tmp_path / f"stopped{call}"
-        run = TreeJob(case.game, 1, Settings(epsilon=1e-6, threads=threads, time_limit=PATIENCE))
+        run = TreeJob(case.game, 1, Settings(epsilon=1e-6, threads=threads, time_limit=TIME_LIMIT))
         run.without = without
         during, after = (set_up_with_checkpoint(run, file) for file in (held, stopped))
 

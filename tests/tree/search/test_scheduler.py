@@ -14,7 +14,7 @@ from efgbnb.runtime import run as runtime
 from efgbnb.tree import lp
 from efgbnb.tree.lp import LinearProgram, Outcome
 from efgbnb.tree.solve import TreeJob
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import TIME_LIMIT
 
 
 @cache
@@ -25,7 +25,7 @@ def team_kuhn():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_team_gets_a_good_strategy_before_its_root_is_solved(threads):
-    options = {"threads": threads, "time_limit": PATIENCE}
+    options = {"threads": threads, "time_limit": TIME_LIMIT}
     result = solve(team_kuhn(), progress=lambda now: now.lower_bound > -0.0225, **options)
     assert (result.status, result.nodes) == ("interrupted", 1)
 
@@ -102,7 +102,11 @@ class EnoughError(Exception):
 
 def bounds_around_pauses(game, monkeypatch):
     """Up to the first pause of HiGHS in which a bound moves, which ends the solve with an error."""
-    run, seen, honest = TreeJob(game, 1, Settings(time_limit=PATIENCE)), [], lp._SimplexCallback.run
+    run, seen, honest = (
+        TreeJob(game, 1, Settings(time_limit=TIME_LIMIT)),
+        [],
+        lp._SimplexCallback.run,
+    )
 
     def run_watched(callback, solve_lp, pause):
         def watched(iterations):

@@ -8,7 +8,7 @@ import pytest
 
 from efgbnb import GameBuilder, game_from_arrays, solve
 from efgbnb.generators import random_game
-from tests.support.tuned_search import PATIENCE, exact_guarantee
+from tests.support.tuned_search import TIME_LIMIT, exact_guarantee
 
 
 def with_outlier(seed):
@@ -25,7 +25,7 @@ def test_they_end_at_once_and_nearly_all_are_closed():
     statuses = Counter()
     for seed in range(200):
         game = with_outlier(seed)
-        result = solve(game, node_limit=300, time_limit=PATIENCE)
+        result = solve(game, node_limit=300, time_limit=TIME_LIMIT)
         assert result.lower_bound <= exact_guarantee(game, result) <= result.upper_bound
         # Where the outlier cannot be avoided, the gap asked for may be below a value's last digit.
         statuses[result.status if abs(result.lower_bound) < 1e6 else "huge value"] += 1

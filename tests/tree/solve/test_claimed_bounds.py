@@ -8,7 +8,7 @@ from efgbnb import solve
 from efgbnb.model.settings import Settings
 from efgbnb.tree.solve import TreeJob
 from tests.support.samples import max_cut
-from tests.support.tuned_search import PATIENCE
+from tests.support.tuned_search import TIME_LIMIT
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -29,8 +29,8 @@ def test_a_claim_is_proved_if_it_is_true_and_never_believed(seed):
 
 def test_a_resume_does_not_wait_for_a_response_that_the_first_run_did_without(tmp_path):
     game = max_cut(200, 600)  # its exact response would take years
-    settings = {"epsilon": 0.6, "checkpoint": tmp_path / "file", "time_limit": PATIENCE}
+    settings = {"epsilon": 0.6, "checkpoint": tmp_path / "file", "time_limit": TIME_LIMIT}
     first, second = (solve(game, **settings) for _ in range(2))
     assert (first.status, second.status) == ("optimal", "optimal")
     assert second.lower_bound >= first.lower_bound
-    assert second.seconds < PATIENCE
+    assert second.seconds < TIME_LIMIT

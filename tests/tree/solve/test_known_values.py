@@ -8,7 +8,7 @@ from efgbnb import GameBuilder, solve
 from efgbnb.generators import leduc
 from tests.paper.games import DOORS_VALUE, forgetful_guesser
 from tests.support.samples import example
-from tests.support.tuned_search import HEURISTICS, PATIENCE, exact_guarantee, search
+from tests.support.tuned_search import HEURISTICS, TIME_LIMIT, exact_guarantee, search
 
 
 @pytest.mark.parametrize("without", [(), HEURISTICS])
@@ -30,7 +30,7 @@ def test_the_examples(name, player, value, without):
 
 
 def test_leduc():
-    result = solve(leduc(), epsilon=1e-6, time_limit=PATIENCE)
+    result = solve(leduc(), epsilon=1e-6, time_limit=TIME_LIMIT)
     assert result.status == "optimal"
     assert result.lower_bound <= -0.08560635
     assert result.upper_bound >= -0.08560645
@@ -38,14 +38,14 @@ def test_leduc():
 
 
 def test_the_driver_goes_on_two_times_in_three():
-    result = solve(example("absent-minded-driver"), epsilon=1e-6, time_limit=PATIENCE)
+    result = solve(example("absent-minded-driver"), epsilon=1e-6, time_limit=TIME_LIMIT)
     (probabilities,) = result.strategy.values()
     assert sorted(probabilities) == pytest.approx([1 / 3, 2 / 3], abs=1e-3)
 
 
 @pytest.mark.parametrize(("refine", "value"), [(False, 0.5), (True, 0)])
 def test_an_opponent_is_only_as_strong_as_its_memory(refine, value):
-    result = solve(forgetful_guesser(), refine_opponent=refine, time_limit=PATIENCE)
+    result = solve(forgetful_guesser(), refine_opponent=refine, time_limit=TIME_LIMIT)
     assert result.status == "optimal"
     assert result.lower_bound <= value <= result.upper_bound
 

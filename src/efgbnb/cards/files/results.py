@@ -177,27 +177,27 @@ def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArr
     return array
 
 
-def _node_ranges(first_place: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
+def _node_ranges(first_action: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
     """The first betting node of each piece of a table, and the one after its last."""
-    marks = np.arange(_ITEMS_AT_ONCE, first_place[-1], _ITEMS_AT_ONCE)
-    cuts = np.searchsorted(first_place, marks).tolist()
-    return pairwise(sorted({0, *cuts, len(first_place) - 1}))
+    marks = np.arange(_ITEMS_AT_ONCE, first_action[-1], _ITEMS_AT_ONCE)
+    cuts = np.searchsorted(first_action, marks).tolist()
+    return pairwise(sorted({0, *cuts, len(first_action) - 1}))
 
 
 def table_pieces(
-    first_place: NDArray[np.int64], store: Callable[[int, int], NDArray[Any]]
+    first_action: NDArray[np.int64], store: Callable[[int, int], NDArray[Any]]
 ) -> Pieces:
-    pieces = (store(*nodes) for nodes in _node_ranges(first_place))
-    return Pieces(np.dtype(np.float32), (int(first_place[-1]),), pieces)
+    pieces = (store(*nodes) for nodes in _node_ranges(first_action))
+    return Pieces(np.dtype(np.float32), (int(first_action[-1]),), pieces)
 
 
 def load_table(path: FilePath, regrets: _core.RegretTables, table: int) -> None:
-    first_place = regrets.first_of_node(table)
+    first_action = regrets.first_of_node(table)
     name = TABLE_NAMES[table]
-    ranges = list(_node_ranges(first_place))
-    sizes = [int(first_place[end] - first_place[first]) for first, end in ranges]
+    ranges = list(_node_ranges(first_action))
+    sizes = [int(first_action[end] - first_action[first]) for first, end in ranges]
     with array_in_pieces(path, name, sizes) as (dtype, shape, pieces):
-        if dtype.kind != "f" or shape != (first_place[-1],):
+        if dtype.kind != "f" or shape != (first_action[-1],):
             raise _damaged(name)
         for nodes, piece in zip(ranges, pieces, strict=True):
             if not np.isfinite(piece).all():
