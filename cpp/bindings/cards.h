@@ -9,7 +9,7 @@ namespace efgbnb {
 Ranking ranking_named(const std::string& name);
 
 inline void require_form(const Passes& passes, const PlayerView& view) {
-    if (&passes.form != &view.form) throw py::value_error("the seating is for another form");
+    if (&passes.form != &view.form) throw py::value_error("the view is for another form");
 }
 
 // NumPy's zeros take no memory until they are written.

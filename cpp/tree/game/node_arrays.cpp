@@ -43,10 +43,11 @@ void sort_siblings(Groups& children, std::span<const Index> action) {
         if (!siblings.empty() && action[siblings[0]] < 0)
             throw InputError("action[" + to_string(siblings[0]) +
                              "] is negative or missing, but only the root has no action");
-        const auto twin = std::ranges::adjacent_find(siblings, {}, action_of);
-        if (twin != siblings.end())
-            throw InputError("action[" + to_string(twin[0]) + "] and action[" + to_string(twin[1]) +
-                             "] are both " + to_string(action[twin[0]]) +
+        const auto repeated = std::ranges::adjacent_find(siblings, {}, action_of);
+        if (repeated != siblings.end())
+            throw InputError("action[" + to_string(repeated[0]) + "] and action[" +
+                             to_string(repeated[1]) + "] are both " +
+                             to_string(action[repeated[0]]) +
                              ", but both nodes are children of node " + to_string(node));
     }
 }
