@@ -380,7 +380,7 @@ def instances():
     program, incumbent = assemble(form), _core.Incumbent(form, stop, 1e-3, 0.0)
     rows = stack([program.flow, program.simplex, program.response])
     options, partial = _core.SearchOptions(), _core.SearchOptions()
-    partial.partial = True
+    partial.leased_only = True
     searches = [
         _core.Search(incumbent, rows, program.lower, program.upper, 1e-9, some, None)
         for some in (options, partial)

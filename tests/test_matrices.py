@@ -7,7 +7,19 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from efgbnb import GameBuilder, GameError, abstract, evaluate, expected_value, poker, sequence_form
+from efgbnb import (
+    GameBuilder,
+    GameError,
+    abstract,
+    evaluate,
+    expected_value,
+    game_from_arrays,
+    poker,
+    read_result,
+    sequence_form,
+    solve,
+    write_result,
+)
 from efgbnb.generators import kuhn
 from tests.support.cards import random_play
 from tests.support.plain_games import build, random_plain, random_strategy, value
@@ -101,3 +113,12 @@ def test_what_has_no_such_form_is_refused():
         side.strategy([1, 0])
     with pytest.raises(GameError, match=r"plan\[0\] is nan"):
         side.strategy([np.nan] * 13)
+
+
+@pytest.mark.parametrize("game", [kuhn(), poker.game("kuhn")], ids=["tree", "cards"])
+def test_a_saved_result_of_another_game_has_no_plan(game, tmp_path):
+    arrays = game.to_arrays()
+    tripled = game_from_arrays(**arrays | {"payoffs": 3 * arrays["payoffs"]})
+    write_result(solve(tripled), tmp_path / "result")
+    with pytest.raises(GameError, match="other payoffs"):
+        sequence_form(game).first.plan(read_result(tmp_path / "result"))

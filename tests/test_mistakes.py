@@ -174,3 +174,11 @@ def test_a_dash_does_not_become_a_file(capsys, tmp_path, command):
     assert main([*command, "-o", "-"]) == 2
     assert "/dev/stdout" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_argument_is_named_by_its_public_class():
+    result = efgbnb.solve(game := efgbnb.generators.kuhn())
+    with pytest.raises(TypeError, match="expected a Game, not Strategy"):
+        efgbnb.solve(result.strategy)
+    with pytest.raises(TypeError, match="expected a Result, not Game"):
+        efgbnb.write_result(game, "never-written.json")

@@ -42,7 +42,7 @@ def add_solving(parser: argparse.ArgumentParser, time_limit: float) -> None:
 def load(name: str) -> CardGame:
     """With its hands indexed and ranked, so that no method pays for that on behalf of the rest."""
     game = poker.game(name)
-    require_room(game._spec, "a pass", cost_of(game._spec, 1, [1] * game.rounds).of_pass)
+    require_room(game._spec, "a pass", cost_of(game._spec, 1, [1] * game.rounds).pass_bytes)
     game._spec.form(_core.Stop())
     return game
 

@@ -10,7 +10,7 @@ namespace {
 
 // An array of what `of(board, hand)` gives for each hand.
 template <class Of>
-auto by_hand(Of of) {
+auto per_hand(Of of) {
     return [of](const Hands& hands) {
         return to_array(without_gil([&] {
             Indices result;
@@ -79,13 +79,13 @@ void bind_hands(py::module_& module) {
              })
         .def_property_readonly("size", method(&Hands::size))
         .def("cards", &cards_of_hands)
-        .def("holes", by_hand([](const Hands& hands, Index, Index hand) {
+        .def("holes", per_hand([](const Hands& hands, Index, Index hand) {
                  return hands.hole_of_hand[hand];
              }))
-        .def("parents", by_hand([](const Hands& hands, Index board, Index hand) {
+        .def("parents", per_hand([](const Hands& hands, Index board, Index hand) {
                  return hands.parent(board, hand);
              }))
-        .def("isomorphic_hands", by_hand([](const Hands& hands, Index board, Index hand) {
+        .def("isomorphic_hands", per_hand([](const Hands& hands, Index board, Index hand) {
                  return hands.isomorphic_boards(board) * hands.isomorphic_holes(board, hand);
              }))
         .def("find",

@@ -79,7 +79,8 @@ void bind_whole_passes(py::module_& module) {
                  const Reals behaviour = behaviour_at(self, view, given);
                  const double value = without_gil(
                      [&] { return self.against_response<double>(view, behaviour, {}, nullptr); });
-                 return std::tuple(self.form.below(value), value, self.form.above(value));
+                 return std::tuple(self.form.lower_bound(value), value,
+                                   self.form.upper_bound(value));
              })
         // With a temperature above 0, a soft best response.
         .def("best_response",
@@ -99,7 +100,7 @@ void bind_whole_passes(py::module_& module) {
                          self.against_response<double>(view, behaviour, {.tiles = &choices},
                                                        nullptr);
                  });
-                 return weights_by_hand(other, choices);
+                 return weights_per_hand(other, choices);
              })
         .def("expected_value",
              [](Passes& self, const PlayerView& one, const py::handle& first, const PlayerView& two,
@@ -131,8 +132,8 @@ void bind_whole_passes(py::module_& module) {
                         theirs = behaviour_at(self, two, second);
             return to_array(without_gil([&] {
                 Table<float> plan, other_plan;
-                tabulate(one, its, plan);
-                tabulate(two, theirs, other_plan);
+                fill_realization_plan(one, its, plan);
+                fill_realization_plan(two, theirs, other_plan);
                 PlayBuckets<float> other(self.form, two.seat, two.buckets, other_plan, false);
                 return action_cfvs(one, its,
                                    self.accumulate_cfvs<float>(one.seat, one.buckets, &plan, false,

@@ -124,9 +124,9 @@ void bind_certifier(py::module_& module) {
              py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
         .def("offer",
              [](Certifier& self, const py::handle& given) {
-                 // A strategy by hand is as large as a table of regrets, so it stays in single
+                 // A strategy per hand is as large as a table of regrets, so it stays in single
                  // precision.
-                 if (self.view.buckets.by_hand && py::isinstance<Array<float>>(given)) {
+                 if (self.view.buckets.per_hand && py::isinstance<Array<float>>(given)) {
                      const auto weights = given.cast<Array<float>>();
                      if (weights.size() != self.view.layout.size())
                          throw InputError("the weights do not fit");
@@ -142,11 +142,11 @@ void bind_certifier(py::module_& module) {
                  self.sets().normalise(behaviour, self.sets().uniform_behaviour());
                  without_gil([&] { self.prove_upper_by_soft_responses(behaviour, true); });
              })
-        .def_property_readonly("is_by_hand",
+        .def_property_readonly("is_per_hand",
                                [](const Certifier& self) { return !self.weights().first.empty(); })
         .def("store",
              [](const Certifier& self, Index first, Index end) {
-                 if (self.weights().first.empty()) throw py::value_error("no weights by hand");
+                 if (self.weights().first.empty()) throw py::value_error("no weights per hand");
                  return make_piece(self.view.layout, {first, end}, [&](std::span<float> piece) {
                      write_weights(self.view, self.weights(), piece, {first, end});
                  });
@@ -154,7 +154,7 @@ void bind_certifier(py::module_& module) {
         .def("weights", [](const Certifier& self) -> py::object {
             if (!self.behaviour().empty()) return to_array(self.behaviour());
             if (self.weights().first.empty()) return py::none();
-            return weights_by_hand(self.view, self.weights());
+            return weights_per_hand(self.view, self.weights());
         });
 }
 

@@ -24,7 +24,7 @@ std::span<const T> items_of(const Array<T>& array) {
     return {array.data(), std::size_t(array.size())};
 }
 
-inline Array<float> weights_by_hand(const PlayerView& view, const Tiles& tiles) {
+inline Array<float> weights_per_hand(const PlayerView& view, const Tiles& tiles) {
     const auto weights = zeros<float>(view.layout.size());
     without_gil([&] { write_weights(view, tiles, weights.second); });
     return weights.first;

@@ -22,13 +22,13 @@ py::object postprocessed_cards(Passes& passes, const PlayerView& view, const py:
     // A best response to locked play is already optimal in every information set.
     Bounds unused(0, 0, passes.stop, 0, 0);
     if (Certifier(passes, view, unused).takes_one_response()) return py::none();
-    if (view.buckets.by_hand && py::isinstance<Array<float>>(given)) {
+    if (view.buckets.per_hand && py::isinstance<Array<float>>(given)) {
         const auto weights = given.cast<Array<float>>();
         if (weights.size() != view.layout.size()) throw InputError("the weights do not fit");
         const auto processed =
             without_gil([&] { return postprocess_cards(passes, view, items_of(weights), least); });
         if (!processed) return py::none();
-        return py::make_tuple(weights_by_hand(view, processed->weights), processed->lower_bound);
+        return py::make_tuple(weights_per_hand(view, processed->weights), processed->lower_bound);
     }
     Reals behaviour = behaviour_at(passes, view, given);
     const auto processed =
@@ -40,7 +40,8 @@ py::object postprocessed_cards(Passes& passes, const PlayerView& view, const py:
 }  // namespace
 
 void bind_postprocessing(py::module_& module) {
-    module.def("postprocess_tree", &postprocessed_tree).def("postprocess_cards", &postprocessed_cards);
+    module.def("postprocess_tree", &postprocessed_tree)
+        .def("postprocess_cards", &postprocessed_cards);
 }
 
 }  // namespace efgbnb

@@ -48,20 +48,21 @@ py::tuple as_arrays(const InfosetValues& found) {
 }
 
 void bind_card_reports(py::module_& module) {
-    module.def("infoset_values_against", [](Passes& passes, const PlayerView& one, const py::handle& first,
-                                    const PlayerView& two, const py::handle& second) {
-        if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
-        const Reals its = behaviour_at(passes, one, first),
-                    theirs = behaviour_at(passes, two, second);
-        return as_arrays(without_gil([&] {
-            Table<double> plan;
-            tabulate(two, theirs, plan);
-            PlayBuckets<double> opponent(passes.form, two.seat, two.buckets, plan, false);
-            return infoset_values(passes, one, its, opponent);
-        }));
-    });
+    module.def(
+        "infoset_values_against", [](Passes& passes, const PlayerView& one, const py::handle& first,
+                                     const PlayerView& two, const py::handle& second) {
+            if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
+            const Reals its = behaviour_at(passes, one, first),
+                        theirs = behaviour_at(passes, two, second);
+            return as_arrays(without_gil([&] {
+                Table<double> plan;
+                fill_realization_plan(two, theirs, plan);
+                PlayBuckets<double> opponent(passes.form, two.seat, two.buckets, plan, false);
+                return infoset_values(passes, one, its, opponent);
+            }));
+        });
     module.def("infoset_values_against_response", [](Passes& passes, const PlayerView& view,
-                                     const py::handle& given, float tremble) {
+                                                     const py::handle& given, float tremble) {
         if (!(0 <= tremble && tremble <= 1)) throw py::value_error("the tremble is out of range");
         const Reals behaviour = behaviour_at(passes, view, given);
         return as_arrays(without_gil([&] {
@@ -71,7 +72,8 @@ void bind_card_reports(py::module_& module) {
             return infoset_values(passes, view, behaviour, opponent);
         }));
     });
-    module.def("estimate_split_gains", [](Passes& passes, const PlayerView& view, const py::handle& given) {
+    module.def("estimate_split_gains", [](Passes& passes, const PlayerView& view,
+                                          const py::handle& given) {
         const Reals behaviour = behaviour_at(passes, view, given);
         return to_array(without_gil([&] { return estimate_split_gains(passes, view, behaviour); }));
     });

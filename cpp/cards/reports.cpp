@@ -67,7 +67,7 @@ class AccumulateHandCfvs : public Visitor<double> {
                 return view_.layout.first_of_node[side.node_of_point[p]] +
                        std::int64_t(bucket) * side.points[p].width;
             };
-            const kernels::Matrix<double> above = frame.above[view_.seat];
+            const kernels::Matrix<double> above = frame.parent_reach[view_.seat];
             plan_.resize(side.sequences);
             cfv_.assign(side.sequences + 1, 0);
             std::copy_n(above.data + frame.hands.parent[row] * above.stride, block.lines,
@@ -102,7 +102,7 @@ Reals cfvs_with(Passes& passes, const PlayerView& view, RealSpan behaviour,
                 Visitor<double>& opponent, Visitor<double>& extra) {
     if (passes.pool().size() > 1) throw InputError("a survey takes one thread");
     Table<double> plan;
-    tabulate(view, behaviour, plan);
+    fill_realization_plan(view, behaviour, plan);
     PlayBuckets<double> own(passes.form, view.seat, view.buckets, plan, false);
     AccumulateBucketCfvs<double> accumulating(passes.form, view.seat, view.buckets, &plan,
                                               &passes.cleared_cfvs<double>(view.buckets), true);

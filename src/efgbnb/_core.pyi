@@ -172,15 +172,15 @@ class SearchOptions:
     node_limit: int
     memory_limit: float
     seed: int
-    partial: bool
+    leased_only: bool
     first_order: bool
     generation: bool
     local_search: bool
     obbt: bool
     strong_branching: bool
     reach_branching: bool
-    merging: bool
-    factors: bool
+    merge_monomials: bool
+    rlt_cuts: bool
     squares: bool
     bernstein: bool
     subgames: bool
@@ -369,7 +369,7 @@ class Certifier:
     def offer(self, weights: _Weights, /) -> float: ...
     def prove_for_any_buckets(self, weights: _Weights, /) -> None: ...
     @property
-    def is_by_hand(self) -> bool: ...
+    def is_per_hand(self) -> bool: ...
     def store(self, first_node: int, end_node: int, /) -> _Floats: ...
     def weights(self) -> _Weights | None: ...
 

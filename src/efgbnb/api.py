@@ -13,7 +13,7 @@ import numpy as np
 
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError, prefixed
+from efgbnb.errors import GameError, prefixed, type_name
 from efgbnb.io.archive import holds_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.model.backend import AnyStrategy, Backend, Locking, SolveRequest
@@ -70,7 +70,7 @@ def backend_of(subject: Game | Strategy) -> Backend[Any]:
 
 
 def backend_of_file(path: FilePath) -> Backend[Any]:
-    """Of a saved result or strategy, by its content."""
+    """The back end that wrote a saved result or strategy, told by the file's content."""
     return backend_named("cards" if holds_arrays(path) else "tree")
 
 
@@ -112,7 +112,7 @@ def solve(
         relative_gap: Also stop once the gap is at most this times the lower bound's size.
         node_limit: The most branch-and-bound nodes to solve.
         memory_limit: The most megabytes that the open nodes, or a card game's tables, may take.
-        seed: Seeds the local search.
+        seed: Seeds annealing and local search.
         refine_opponent: Play against an opponent who remembers all that it saw and did. Both
             bounds then refer to that game; the lower one also holds against the real opponent.
         own_payoffs: Take a game that is not constant-sum, such as one with a rake. The opponent
@@ -138,7 +138,7 @@ def solve(
         GameError: The game is out of scope, a setting is out of range, the checkpoint cannot be
             used, or the scheduler does not answer.
     """
-    settings = settings_among(locals())
+    settings = settings_among(locals())  # each argument that is a field of Settings
     progress = checked_progress(progress)
     baseline = _baseline(method, reconstruct_strategy, select_action)
     for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
@@ -147,7 +147,8 @@ def solve(
     require_two_sides(game)
     config = checkpoint_config(checkpoint, checkpoint_interval)
 
-    began, backend, player = time.perf_counter(), backend_of(game), game._player(player)
+    backend, player = backend_of(game), game._player(player)
+    began = time.perf_counter()
     fingerprint = backend.fingerprint(game, player)
     initial = without_result(initial)  # a start is welcome from any game that it fits
     if locking := _locking(game, locks, player, settings.refine_opponent):
@@ -155,7 +156,8 @@ def solve(
         with prefixed("initial"):
             initial = None if initial is None else locking.narrowed(player, initial, is_start=True)
     spent = time.perf_counter() - began
-    spent *= spent > _NEGLIGIBLE_SECONDS
+    if spent <= _NEGLIGIBLE_SECONDS:
+        spent = 0
 
     requests = [SolveRequest(game, player, initial, config, baseline)]
     with _client_of(scheduler) as client:
@@ -215,7 +217,8 @@ def evaluate(
     """
     require_game(game)
     exact = checks.switch("exact", exact)
-    settings, began = settings_among(locals()), time.perf_counter()
+    settings = settings_among(locals())
+    began = time.perf_counter()
     player = _player_of(game, strategy, player)
     check_result(game, strategy)
     strategy = without_result(strategy)
@@ -294,7 +297,7 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     Raises GameError if the file cannot be written; an earlier file then stays whole.
     """
     if not isinstance(result, Result):
-        raise TypeError(f"expected a Result, not {type(result).__name__}")
+        raise TypeError(f"expected a Result, not {type_name(result)}")
     backend_of(result.strategy).write_result(result, path)
 
 
@@ -352,14 +355,14 @@ def _baseline(
 
 
 def _locking(game: Game, locks: Locks | None, player: int, refines: bool) -> Locking | None:
-    """For the maximiser `player`. None if nothing is locked."""
+    """The locked game in which `player` maximises; None if nothing is locked."""
     if locks is None:
         return None
     require_two_sides(game)
     if isinstance(locks, Result | Strategy):
         locks = {locks.player: locks}
     if not isinstance(locks, Mapping):
-        raise TypeError(f"locks must be {_FORM_OF_LOCKS}, not {type(locks).__name__}")
+        raise TypeError(f"locks must be {_FORM_OF_LOCKS}, not {type_name(locks)}")
     with prefixed("locks"):
         locking = backend_of(game).lock(game, _by_player(game, locks), player, refines)
     return locking if locking.players else None

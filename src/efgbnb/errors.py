@@ -42,6 +42,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def type_name(given: object) -> str:
+    """For a message about a wrong argument. Users know a tree's classes as Game and Strategy."""
+    kind = type(given)
+    is_of_tree = kind.__module__.startswith("efgbnb.tree.")
+    return kind.__name__.removeprefix("Tree") if is_of_tree else kind.__name__
+
+
 @contextmanager
 def prefixed(subject: object) -> Iterator[None]:
     """Puts the name of a file or an argument before any GameError of the block."""

@@ -15,7 +15,7 @@ from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError
 from efgbnb.model.game import Game, require_two_sides
 from efgbnb.model.play import Probabilities
-from efgbnb.model.result import Result, without_result
+from efgbnb.model.result import Result, check_result, without_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import checked_behaviour
 from efgbnb.tree.game import explicit
@@ -119,6 +119,7 @@ class Sequences:
 
     def plan(self, strategy: Result | Probabilities) -> Reals:
         """The realization plan of a strategy of this player."""
+        check_result(self._game, strategy)
         given = backend_of(self._game).strategy(self._game, self._player, without_result(strategy))
         behaviour = checked_behaviour(explicit(self._game), self._player, given).doubles()
         return self._sequences.realization_plan(behaviour)

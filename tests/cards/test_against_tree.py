@@ -95,7 +95,9 @@ def test_a_memory_limit_leaves_the_opponent_unstored(caplog):
     game = abstract(card_game(5, 2, 2, (0, 1)), [2, 3]).game
     cost = game._layout(1).cost()
     with caplog.at_level("INFO", "efgbnb"):
-        result = by_passes(game, 1, memory_limit=(cost.least + cost.full) / 2e6, epsilon=0.1)
+        result = by_passes(
+            game, 1, memory_limit=(cost.least_bytes + cost.full_bytes) / 2e6, epsilon=0.1
+        )
     assert "the upper bound will be weak" in caplog.text
     assert result.lower_bound <= evaluate(game, result).response_value <= result.upper_bound
 

@@ -146,3 +146,8 @@ def test_a_pickled_game_is_the_same_game():
     copy, play = pickle.loads(pickle.dumps(game)), uniform_play(game, 2)
     assert repr(copy) == repr(game)
     assert evaluate(copy, play, 2) == evaluate(game, play, 2)
+
+
+def test_a_count_of_the_betting_that_gives_up_is_the_same_in_every_release():
+    game = poker.game("no-limit-holdem", bets=[0.25, 0.5, 0.75, 1, 2])
+    assert game.num_nodes == 43920707021377900351

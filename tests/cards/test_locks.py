@@ -254,5 +254,5 @@ def test_a_range_that_is_locked_hand_by_hand_needs_no_parsing_for_each(monkeypat
     monkeypatch.setattr("efgbnb.cards.locks.parse_range", None)
     for cards in (slice(1, None, -1), slice(None)):
         keys = [f"{river.text(hand[cards])}:r600" for hand in river.hands(1)]
-        by_hand = {key: "call" if call else [1, 0] for key, call in zip(keys, calls, strict=True)}
-        assert _locking(river, {2: by_hand}, 1, False).game._spec.digest() == expected
+        per_hand = {key: "call" if call else [1, 0] for key, call in zip(keys, calls, strict=True)}
+        assert _locking(river, {2: per_hand}, 1, False).game._spec.digest() == expected

@@ -177,8 +177,8 @@ def test_a_file_of_notation(tmp_path):
 
 def test_weights_by_name_go_by_their_names():
     by_name = {"65s": 0.25, "TT+": 1, "AKo": 0.5, "AQs+": 1}
-    by_hand = pd.Series(RANGE, [HOLDEM.text(hole) for hole in HOLES]).sort_values()
-    for given in (by_name, pd.Series(by_name), by_hand, by_hand.to_frame("weight")):
+    per_hand = pd.Series(RANGE, [HOLDEM.text(hole) for hole in HOLES]).sort_values()
+    for given in (by_name, pd.Series(by_name), per_hand, per_hand.to_frame("weight")):
         assert np.array_equal(first_range(given), RANGE)
     with pytest.warns(GameWarning, match="sorted by their index"):
         assert np.array_equal(first_range(pd.Series(RANGE).sort_values()), RANGE)

@@ -237,7 +237,7 @@ def test_a_strategy_that_does_not_fit_is_not_exported():
         export_policy(HEX[0], dict(result.strategy))
     with pytest.raises(TypeError, match="at least one"):
         export_policy(HEX[0])
-    with pytest.raises(TypeError, match="an OpenSpiel game or its name, not efgbnb's TreeGame"):
+    with pytest.raises(TypeError, match="an OpenSpiel game or its name, not efgbnb's Game"):
         export_policy(game, result)
 
 

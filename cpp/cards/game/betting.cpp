@@ -131,12 +131,12 @@ class BlockBuilder {
 
     void add_line(Block& block, Index node, bool deals) {
         const Index round = block.round + deals, size = exits(node, round);
-        if (block.children.empty() || blocks_.back().deals != deals ||
+        if (block.children.empty() || blocks_.back().deals_cards != deals ||
             filled_ + size > most_exits_) {
             block.children.push_back(count(blocks_));
             Block& next = blocks_.emplace_back();
             next.round = round;
-            next.deals = deals;
+            next.deals_cards = deals;
             next.first_line = block.exits();
             roots_of_block_.emplace_back();
             filled_ = 0;

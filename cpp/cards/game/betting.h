@@ -51,8 +51,8 @@ struct Block {
     Index actions(Index seat) const { return sides[seat].sequences - lines; }
 
     Index round = 0;
-    bool deals = true;     // false if it continues its parent's round and board
-    Index first_line = 0;  // among its parent's exits
+    bool deals_cards = true;  // false if it continues its parent's round and board
+    Index first_line = 0;     // among its parent's exits
     Index lines = 0, showdowns = 0, terminals = 0;
     Indices line_of_exit, children;
     Precisions<ByExit> showdown_stake;

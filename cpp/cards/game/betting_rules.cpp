@@ -115,11 +115,13 @@ std::vector<Move> BettingRules::moves(const BettingState& state, bool counts_act
 BettingCounts count_betting(const BettingRules& rules, Index most_states) {
     BettingCounts counts{std::vector<RoundCounts>(rules.rounds.size())};
     const bool counts_actions = rules.limits_actions();
-    // The states at one depth of the tree, each with its number of nodes.
-    std::map<BettingState, std::int64_t> level{{rules.first_state(), 1}};
+    // The states at one depth of the tree in the order met, each with its number of nodes.
+    using Level = std::vector<std::pair<BettingState, std::int64_t>>;
+    Level level{{rules.first_state(), 1}};
     std::int64_t states = 0, nodes = 0;
     while (!level.empty()) {
-        std::map<BettingState, std::int64_t> following;
+        Level following;
+        std::map<BettingState, Index> place_of_state;
         states += count(level);
         for (const auto& [state, times] : level) {
             if (states + count(following) >= most_states || nodes >= kMostNodesCounted)
@@ -129,7 +131,10 @@ BettingCounts count_betting(const BettingRules& rules, Index most_states) {
             (state.mover < 0 ? here.endings : here.decisions[state.mover]) += times;
             for (const Move& move : rules.moves(state, counts_actions)) {
                 here.actions[state.mover] += times;
-                following[move.next] += times;
+                const auto [known, is_new] =
+                    place_of_state.try_emplace(move.next, count(following));
+                if (is_new) following.emplace_back(move.next, 0);
+                following[known->second].second += times;
                 nodes += times;
                 for (Index passed = state.round; passed < move.next.round; ++passed)
                     counts.rounds[passed].lines += times;

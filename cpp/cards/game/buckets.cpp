@@ -17,7 +17,7 @@ Buckets::Buckets(const Deals& deals, const std::vector<Indices>& bucket_of_hand)
         if (!given.empty() && (count(given) != hands || std::ranges::min(given) < 0 ||
                                std::ranges::max(given) >= 1 << 30))
             throw InputError("each hand needs a bucket");
-        by_hand &= given.empty();
+        per_hand &= given.empty();
         sizes.push_back(given.empty() ? hands : std::ranges::max(given) + 1);
         for (Index& bucket : of_row.emplace_back(round.hand_of_row))
             bucket = bucket == kNone ? 0 : given.empty() ? bucket : given[bucket];

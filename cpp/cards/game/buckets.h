@@ -12,7 +12,7 @@ struct Buckets {
     Buckets(const Deals& deals, const std::vector<Indices>& bucket_of_hand);
     Buckets() = default;
 
-    bool by_hand = true;          // no round is abstracted
+    bool per_hand = true;         // no round is abstracted
     Indices sizes;                // by round
     std::vector<Indices> of_row;  // by round; 0 in the padding
     // By round and bucket, padded to whole tiles: which row of the seat's locks applies to the

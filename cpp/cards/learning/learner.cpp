@@ -49,7 +49,7 @@ class SoftBucketObjective : public CardObjective {
   private:
     double against_response(const Reals& behaviour, ResponseOptions options, Reals& cfvs) override {
         const Index seat = view_.seat;
-        tabulate(view_, behaviour, plan_);
+        fill_realization_plan(view_, behaviour, plan_);
         PlaySoftBuckets own(view_, rounds_, plan_);
         value = -passes_.respond<float>(1 - seat, nullptr, options, own);
         PlayResponse<float> other(passes_.form, passes_.traversal<float>(), 1 - seat, options);

@@ -43,14 +43,17 @@ CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
     for (Index round = count(deals->rounds); round-- > 0;)
         if (deals->rounds[round].boards() > 1) parallel_round = round;
     for (double stake : betting.stake) highest = std::max(highest, std::abs(stake));
-    // The most roundings that lie between a probability or a weight and the end of a pass.
+    // By block, a generous count of the roundings between a probability or a weight and the end of
+    // a pass. A terminal value takes three sums over holes, one whole and one by each card, and
+    // some fixed work. Each block on the way then adds its sums over boards and exits, and a few
+    // operations for each action.
     Reals roundings(blocks.size(), 3.0 * count(deals->rounds[0].hands->dealing->holes) + 100);
     for (Index number = 0; number < count(blocks); ++number) {
         const Block& block = blocks[number];
         const Deals::Round& round = deals->rounds[block.round];
         effort_ += kCellEffort * round.rows() * block.columns() + kVisitEffort * round.boards();
         // A row has a child on each board that follows for each of its holes, of which it has 12 at
-        // most. Sums over threads and machines add no more terms than there are boards.
+        // most. Sums over threads and machines add at most one more term for each board.
         double terms = block.round == 0 ? round.rows() : 0;
         for (Index parent = 0; parent + 1 < count(round.hands->first_board); ++parent)
             terms = std::max(terms, 13.0 * (round.hands->first_board[parent + 1] -
@@ -91,7 +94,7 @@ Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last) con
 // chooses, that reach adds up over one round's exits to at most the other seat's weight. So the
 // magnitudes come to ten stakes times Deals::pair_weight, for every response and therefore for the
 // best.
-double CardForm::below(double value, bool by_buckets) const {
+double CardForm::lower_bound(double value, bool by_buckets) const {
     double roundings = roundings_;
     for (const Deals::Round& round : deals->rounds)
         roundings += by_buckets ? 3.0 * round.rows() : 0;

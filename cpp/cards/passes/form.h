@@ -20,8 +20,10 @@ struct CardForm {
 
     // Lower and upper bounds on the exact value of a pass that gave `value` in double precision.
     // The allowance for rounding is larger if the pass summed hands into buckets.
-    double below(double value, bool by_buckets = false) const;
-    double above(double value, bool by_buckets = false) const { return -below(-value, by_buckets); }
+    double lower_bound(double value, bool by_buckets = false) const;
+    double upper_bound(double value, bool by_buckets = false) const {
+        return -lower_bound(-value, by_buckets);
+    }
 
     // A repeatable estimate, in about microseconds, of a pass in single precision.
     double effort() const { return effort_; }

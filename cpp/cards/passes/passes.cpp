@@ -7,7 +7,7 @@ double Passes::respond(Index seat, const Refinement* buckets, ResponseOptions op
                        Visitor<Real>& other, Visitor<Real>* own) {
     if (buckets) {
         accumulate_cfvs<Real>(seat, *buckets, nullptr, false, own, other);
-        return choose(form, seat, *buckets, options, std::get<Tables<Real>>(cfvs_)[0]);
+        return refined_response(form, seat, *buckets, options, std::get<Tables<Real>>(cfvs_)[0]);
     }
     Visitor<Real> idle;
     Respond<Real> responding(form, seat, options);
@@ -47,7 +47,7 @@ double Passes::against_response(const PlayerView& view, RealSpan behaviour, Resp
                                 Reals* cfvs, bool by_reach) {
     const Index seat = view.seat;
     Table<Real>& plan = std::get<Table<Real>>(plan_);
-    tabulate(view, behaviour, plan);
+    fill_realization_plan(view, behaviour, plan);
     PlayBuckets<Real> own(form, seat, view.buckets, plan, false);
     const double value = -respond<Real>(1 - seat, nullptr, options, own);
     if (cfvs) {
@@ -62,8 +62,8 @@ double Passes::against_response(const PlayerView& view, RealSpan behaviour, Resp
 double Passes::expected_value(const PlayerView& one, RealSpan its, const PlayerView& two,
                               RealSpan theirs) {
     Table<double> plan, other_plan;
-    tabulate(one, its, plan);
-    tabulate(two, theirs, other_plan);
+    fill_realization_plan(one, its, plan);
+    fill_realization_plan(two, theirs, other_plan);
     PlayBuckets<double> other(form, two.seat, two.buckets, other_plan, false);
     AccumulateBucketCfvs<double> own(form, one.seat, one.buckets, &plan, nullptr, false);
     return f64_.run(one.seat, {&other, &own}, stop);

@@ -9,8 +9,8 @@
 namespace efgbnb {
 
 // For one calling thread at a time, which brings in `threads` - 1 more. Values are those of the
-// seat that responds, or whose counterfactual values are summed. CardForm::below and
-// CardForm::above turn those in double precision into bounds.
+// seat that responds, or whose counterfactual values are summed. CardForm::lower_bound and
+// CardForm::upper_bound turn those in double precision into bounds.
 class Passes {
   public:
     Passes(const CardForm& game, Index threads, const Stop& signal)
@@ -18,6 +18,7 @@ class Passes {
 
     // The seat responds to the play of `other`: hand by hand, or by the refined `buckets` if they
     // are given. `own` supplies the seat's own reach, if the other's play depends on it.
+    // With Rule::kRegret in the options, the response is regret matching: one update of CFR.
     template <class Real>
     double respond(Index seat, const Refinement* buckets, ResponseOptions options,
                    Visitor<Real>& other, Visitor<Real>* own = nullptr);

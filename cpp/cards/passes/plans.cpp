@@ -63,7 +63,7 @@ std::vector<const Indices*> hands_of_rows(const CardForm& form) {
 }  // namespace
 
 template <class Real>
-void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& table) {
+void fill_realization_plan(const PlayerView& view, RealSpan behaviour, Table<Real>& table) {
     const std::vector<Block>& blocks = view.form.blocks;
     table.clear(blocks, view.buckets);
     for (Index number = 0; number < count(blocks); ++number) {
@@ -111,8 +111,8 @@ Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>&
 }
 
 template <class Real>
-void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
-                Tiles* average, float average_weight, Table<Real>& plan) {
+void refined_plan(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+                  Tiles* average, float average_weight, Table<Real>& plan) {
     const FlushDenormals flush(std::is_same_v<Real, float>);
     if (plan.first.empty()) plan.clear(form.blocks, buckets);
     const Indices parents = parents_of(form.blocks);
@@ -121,7 +121,7 @@ void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, con
         const Block& block = form.blocks[number];
         make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
         kernels_for<Real>().hand_reach(
-            {buckets.as_board(block.round, block.deals), block.tree(seat),
+            {buckets.as_board(block.round, block.deals_cards), block.tree(seat),
              number ? lines_of(form, plan, parents[number], block)
                     : kernels::Matrix<Real>{ones.data(), 0},
              plan.matrix(form.blocks, number), weights[number],
@@ -131,8 +131,8 @@ void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, con
 }
 
 template <class Real>
-double choose(const CardForm& form, Index seat, const Refinement& buckets, ResponseOptions options,
-              Table<Real>& cfvs) {
+double refined_response(const CardForm& form, Index seat, const Refinement& buckets,
+                        ResponseOptions options, Table<Real>& cfvs) {
     const FlushDenormals flush(std::is_same_v<Real, float>);
     const Indices parents = parents_of(form.blocks);
     Buffer<Real> scratch, sum;
@@ -142,7 +142,7 @@ double choose(const CardForm& form, Index seat, const Refinement& buckets, Respo
                     rows = number ? buckets.sizes[form.blocks[parents[number]].round] : 1;
         make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
         sum.assign(std::size_t(padded(rows)) * stride, 0);
-        kernels_for<Real>().respond({buckets.as_board(block.round, block.deals),
+        kernels_for<Real>().respond({buckets.as_board(block.round, block.deals_cards),
                                      block.tree(seat),
                                      options.rule,
                                      cfvs.matrix(form.blocks, number),
@@ -182,13 +182,13 @@ Tiles read_weights(const PlayerView& view, std::span<const float> weights) {
     return tiles;
 }
 
-#define EFGBNB_INSTANTIATE(Real)                                                              \
-    template void tabulate(const PlayerView&, RealSpan, Table<Real>&);                        \
-    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);        \
-    template void hand_reach(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*, \
-                             float, Table<Real>&);                                            \
-    template double choose(const CardForm&, Index, const Refinement&, ResponseOptions,        \
-                           Table<Real>&);
+#define EFGBNB_INSTANTIATE(Real)                                                                 \
+    template void fill_realization_plan(const PlayerView&, RealSpan, Table<Real>&);              \
+    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);           \
+    template void refined_plan(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*,  \
+                               float, Table<Real>&);                                             \
+    template double refined_response(const CardForm&, Index, const Refinement&, ResponseOptions, \
+                                     Table<Real>&);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)
 #undef EFGBNB_INSTANTIATE

@@ -28,7 +28,7 @@ struct PlayerView {
 // Fills in each bucket's realization plan, starting from 1 in each block. A set's probabilities are
 // divided by their sum.
 template <class Real>
-void tabulate(const PlayerView& view, RealSpan behaviour, Table<Real>& plan);
+void fill_realization_plan(const PlayerView& view, RealSpan behaviour, Table<Real>& plan);
 
 // Backs the `cfvs` at the exits up to a counterfactual value for each action. With `by_reach`, that
 // is multiplied by how often the seat's play leads there from the block's line. A locked action
@@ -37,14 +37,14 @@ template <class Real>
 Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>& cfvs,
                   bool by_reach);
 
-// These do for a refinement's buckets what PlayHands and Respond do for hands. `choose` overwrites
-// `cfvs`, and returns the seat's value.
+// These do for a refinement's buckets what PlayHands and Respond do for hands. `refined_response`
+// overwrites `cfvs`, and returns the seat's value.
 template <class Real>
-void hand_reach(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
-                Tiles* average, float average_weight, Table<Real>& plan);
+void refined_plan(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
+                  Tiles* average, float average_weight, Table<Real>& plan);
 template <class Real>
-double choose(const CardForm& form, Index seat, const Refinement& buckets, ResponseOptions options,
-              Table<Real>& cfvs);
+double refined_response(const CardForm& form, Index seat, const Refinement& buckets,
+                        ResponseOptions options, Table<Real>& cfvs);
 
 // The betting nodes from `first` up to `end`.
 struct NodeRange {
@@ -82,7 +82,7 @@ void for_each_item(const CardForm& form, Index seat, const StrategyLayout& layou
     }
 }
 
-// Copies the positive parts of a seat's tiles by hand into the layout of a strategy. Entries for
+// Copies the positive parts of a seat's tiles per hand into the layout of a strategy. Entries for
 // hands outside both ranges are not written.
 void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
                    NodeRange nodes = {});

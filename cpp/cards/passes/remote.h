@@ -14,7 +14,7 @@ struct PassDescription {
     enum Part : Index { kNothing, kBuckets, kRefined, kRegrets, kAverages, kResponse };
 
     Index f64 = 0, seat = 0;
-    Index above = kNone;  // the block whose exits the boards follow
+    Index parent_block = kNone;  // the block whose exits the boards follow
     Part play[2] = {}, accumulate_cfvs = kNothing;
     kernels::Rule rule = kernels::Rule::kBest;
     Index keeps_choices = 0;

@@ -45,9 +45,9 @@ double Traversal<Real>::run(Index seat, Visitors visitors, const Stop& stop) {
     Block before;
     before.line_of_exit = before.children = {0};
     Frame<Real> top{};
-    top.number = given ? given->above : kNone;
-    top.block = top.number == kNone ? &before : &form_.blocks[top.number];
-    top.hands.rows = top.number == kNone ? 1 : form_.deals->board(top.block->round, 0).rows;
+    top.block_index = given ? given->parent_block : kNone;
+    top.block = top.block_index == kNone ? &before : &form_.blocks[top.block_index];
+    top.hands.rows = top.block_index == kNone ? 1 : form_.deals->board(top.block->round, 0).rows;
     for (Buffer<Real>* buffer : {&top.reach[0], &top.reach[1], &top.value})
         make_room(*buffer, padded(top.hands.rows), top.block->columns());
     std::string_view message = given ? given->message : "";
@@ -64,32 +64,32 @@ double Traversal<Real>::run(Index seat, Visitors visitors, const Stop& stop) {
     return top.value[0];
 }
 
-// Sends the boards under `above` to other processes, and adds up their answers. Returns the boards
+// Sends the boards under `parent` to other processes, and adds up their answers. Returns the boards
 // that are left to traverse here.
 template <class Real>
-std::vector<Remote::Boards> Traversal<Real>::distribute_boards(Frame<Real>& above) {
+std::vector<Remote::Boards> Traversal<Real>::distribute_boards(Frame<Real>& parent) {
     if (stop_->due()) throw OutOfTime();
     RemoteTask<Real>& task = *task_;
-    task.description.above = above.number;
+    task.description.parent_block = parent.block_index;
     std::string message;
     append_bytes(message, &task.description, 1);
     if (task.plan) append_bytes(message, task.plan->items.data(), task.plan->items.size());
-    for (const Buffer<Real>& reach : above.reach)
-        append_bytes(message, reach.data(), above.cells());
+    for (const Buffer<Real>& reach : parent.reach)
+        append_bytes(message, reach.data(), parent.cells());
     // The caller's arithmetic must not depend on what this thread does with subnormal numbers.
     const FlushDenormals plain(false);
     Remote::Outcome outcome = remote->distribute(task.description, message);
     for (std::string_view answer : outcome.answers) {
-        add_from_bytes(answer, above.value.data(), above.cells());
+        add_from_bytes(answer, parent.value.data(), parent.cells());
         if (task.cfvs) add_from_bytes(answer, task.cfvs->items.data(), task.cfvs->items.size());
     }
     return std::move(outcome.left);
 }
 
-// Traverses the child `blocks` on each board that follows that of `above`. Each such pair is a
+// Traverses the child `blocks` on each board that follows that of `parent`. Each such pair is a
 // Step, and threads take steps one at a time.
 template <class Real>
-void Traversal<Real>::traverse_children(Frame<Real>& above, std::span<const Index> blocks,
+void Traversal<Real>::traverse_children(Frame<Real>& parent, std::span<const Index> blocks,
                                         Index depth, bool may_use_threads) {
     std::vector<Step> steps;
     std::optional<std::vector<Remote::Boards>> left;
@@ -101,12 +101,15 @@ void Traversal<Real>::traverse_children(Frame<Real>& above, std::span<const Inde
         const auto add = [&](Index board, Index end) {
             for (; board < end; ++board) steps.push_back({number, board});
         };
-        if (block.deals && block.round == form_.parallel_round && (task_ || assigned_boards_)) {
-            if (!left) left = distribute_boards(above);
+        if (block.deals_cards && block.round == form_.parallel_round &&
+            (task_ || assigned_boards_)) {
+            if (!left) left = distribute_boards(parent);
             for (auto [board, end] : *left) add(board, end);
         } else if (!assigned_boards_ || depth > 0) {
-            block.deals ? add(first[above.board], first[above.board + 1])
-                        : add(above.board, above.board + 1);
+            if (block.deals_cards)
+                add(first[parent.board], first[parent.board + 1]);
+            else
+                add(parent.board, parent.board + 1);
         }
         all_last &= block.children.empty();
     }
@@ -116,40 +119,40 @@ void Traversal<Real>::traverse_children(Frame<Real>& above, std::span<const Inde
         return step < count(steps) ? &steps[step] : nullptr;
     };
     if (!may_use_threads || count(steps) < (all_last ? 2 : kStepsPerThread * pool_.size()))
-        return take_steps(above, above.thread, depth, may_use_threads, next);
+        return take_steps(parent, parent.thread, depth, may_use_threads, next);
     pool_.run([&](Index thread) {
         const FlushDenormals flush(std::is_same_v<Real, float>);
-        take_steps(above, thread, depth, false, next);
+        take_steps(parent, thread, depth, false, next);
     });
 }
 
 template <class Real>
 template <class Next>
-void Traversal<Real>::take_steps(Frame<Real>& above, Index thread, Index depth,
+void Traversal<Real>::take_steps(Frame<Real>& parent, Index thread, Index depth,
                                  bool may_use_threads, Next next) {
     if (count(frames_[thread]) <= depth) frames_[thread].resize(depth + 1);
     Frame<Real>& frame = frames_[thread][depth];
     frame.thread = thread;
     for (const Step* step = next(); step;) {
-        open(frame, above, step->block);
-        for (; step && step->block == frame.number; step = next())
+        open(frame, parent, step->block);
+        for (; step && step->block == frame.block_index; step = next())
             visit_board(frame, step->board, depth, may_use_threads);
         const std::scoped_lock lock(closing_);
-        kernels::Matrix<Real> value = above.by_exit(above.value);
+        kernels::Matrix<Real> value = parent.by_exit(parent.value);
         value.data += frame.block->first_line;
         for (Visitor<Real>* visitor : visitors_) visitor->close(frame, value);
     }
 }
 
 template <class Real>
-void Traversal<Real>::open(Frame<Real>& frame, Frame<Real>& above, Index number) {
+void Traversal<Real>::open(Frame<Real>& frame, Frame<Real>& parent, Index number) {
     const Block& block = form_.blocks[number];
-    frame.number = number;
+    frame.block_index = number;
     frame.block = &block;
-    frame.parents = above.hands.rows;
+    frame.parent_rows = parent.hands.rows;
     for (Index seat : {0, 1}) {
-        frame.above[seat] = above.by_exit(above.reach[seat]);
-        frame.above[seat].data += block.first_line;
+        frame.parent_reach[seat] = parent.by_exit(parent.reach[seat]);
+        frame.parent_reach[seat].data += block.first_line;
     }
     for (Buffer<Real>* buffer : {&frame.reach[0], &frame.reach[1], &frame.value})
         make_room(*buffer, form_.deals->most_rows, block.columns());
@@ -169,10 +172,11 @@ void Traversal<Real>::visit_board(Frame<Real>& frame, Index board, Index depth,
     frame.board = board;
     frame.first_row = deals.rounds[block.round].first_row[board];
     frame.hands =
-        block.deals ? deals.board(block.round, board) : deals.same_board(block.round, board);
+        block.deals_cards ? deals.board(block.round, board) : deals.same_board(block.round, board);
     if (frame.hands.rows == 0) return;
     for (Index seat : {0, 1})
-        frame.locks[seat] = form_.locks[seat].on_rows(frame.number, block.round, frame.first_row);
+        frame.locks[seat] =
+            form_.locks[seat].on_rows(frame.block_index, block.round, frame.first_row);
     for (Visitor<Real>* visitor : visitors_) visitor->descend(frame);
     terminal_values(frame, seat_);
     if (!block.children.empty())

@@ -1,5 +1,7 @@
 // One pass: a depth-first traversal of every block of the betting on every board. Reach
 // probabilities flow down, and counterfactual values come back up.
+//
+// game/betting.h defines blocks, lines and exits; game/deals.h rows; and storage.h tiles.
 #pragma once
 
 #include <deque>
@@ -21,13 +23,14 @@ struct Frame {
     std::size_t cells() const { return std::size_t(hands.rows) * block->columns(); }
     // The start of this board's rows, in tiles that cover all boards.
     float* place(const Tiles& tiles, Index seat) const {
-        return const_cast<float*>(tiles[number]) + std::int64_t(first_row) * block->actions(seat);
+        return const_cast<float*>(tiles[block_index]) +
+               std::int64_t(first_row) * block->actions(seat);
     }
 
-    Index thread, number;
+    Index thread, block_index;
     const Block* block;
-    Index parents;    // the rows of the board before
-    Matrix above[2];  // by seat: the parent's reach, from this block's first line on
+    Index parent_rows;       // of the board before
+    Matrix parent_reach[2];  // by seat: the parent's reach, from this block's first line on
 
     Index board, first_row;
     kernels::Board hands;
@@ -75,7 +78,7 @@ class Traversal {
     // Some boards of a pass that another process leads. The next run traverses only those: it takes
     // the reach from `message`, and appends the values to `answer`.
     struct BoardAssignment {
-        Index above;
+        Index parent_block;
         Remote::Boards boards;
         std::string_view message;
         std::string* answer;
@@ -88,12 +91,13 @@ class Traversal {
         Index block, board;
     };
 
-    std::vector<Remote::Boards> distribute_boards(Frame<Real>& above);
-    void traverse_children(Frame<Real>& above, std::span<const Index> blocks, Index depth,
+    std::vector<Remote::Boards> distribute_boards(Frame<Real>& parent);
+    void traverse_children(Frame<Real>& parent, std::span<const Index> blocks, Index depth,
                            bool may_use_threads);
     template <class Next>
-    void take_steps(Frame<Real>& above, Index thread, Index depth, bool may_use_threads, Next next);
-    void open(Frame<Real>& frame, Frame<Real>& above, Index block);
+    void take_steps(Frame<Real>& parent, Index thread, Index depth, bool may_use_threads,
+                    Next next);
+    void open(Frame<Real>& frame, Frame<Real>& parent, Index block);
     void visit_board(Frame<Real>& frame, Index board, Index depth, bool may_use_threads);
 
     const CardForm& form_;
@@ -114,8 +118,9 @@ void make_room(Buffer<T>& buffer, std::int64_t rows, std::int64_t columns) {
     if (buffer.size() < size) buffer.assign(size, 0);
 }
 
-// While it lives, this thread takes subnormal numbers for zero in single precision, since
-// arithmetic on them is very slow. Double precision proves bounds, and is left alone.
+// While it lives, this thread flushes subnormal numbers to zero if it works in single precision,
+// where they are very slow. In double precision it turns flushing off, since the proofs count on
+// gradual underflow. It does nothing on processors other than x86.
 class FlushDenormals {
   public:
     explicit FlushDenormals(bool f32);

@@ -28,9 +28,10 @@ class PlayBuckets : public Visitor<Real> {
     void open(Frame<Real>& frame) override {
         if (from_root_) return;
         const Block& block = *frame.block;
-        make_room(frame.entry[seat_], frame.parents, block.columns());
-        for (Index row = 0; row < frame.parents; ++row) {
-            const Real* reach = frame.above[seat_].data + row * frame.above[seat_].stride;
+        make_room(frame.entry[seat_], frame.parent_rows, block.columns());
+        for (Index row = 0; row < frame.parent_rows; ++row) {
+            const Real* reach =
+                frame.parent_reach[seat_].data + row * frame.parent_reach[seat_].stride;
             Real* entry = &frame.entry[seat_][std::size_t(row) * block.columns()];
             for (Index exit = 0; exit < block.exits(); ++exit)
                 entry[exit] = reach[block.line_of_exit[exit]];
@@ -51,7 +52,7 @@ class PlayBuckets : public Visitor<Real> {
                 frame.block->columns(),
                 &buckets_.of_row[frame.block->round][frame.first_row],
                 from_root_ ? kernels::Matrix<Real>() : frame.by_exit(frame.entry[seat_]),
-                plan_.matrix(form_.blocks, frame.number),
+                plan_.matrix(form_.blocks, frame.block_index),
                 frame.by_exit(frame.reach[seat_])};
     }
 
@@ -80,15 +81,15 @@ class AccumulateBucketCfvs : public Visitor<Real> {
 
     void open(Frame<Real>& frame) override {
         if (!plan_) return;
-        make_room(frame.sum, frame.parents, frame.block->columns());
-        std::fill_n(frame.sum.begin(), std::size_t(frame.parents) * frame.block->columns(), 0);
+        make_room(frame.sum, frame.parent_rows, frame.block->columns());
+        std::fill_n(frame.sum.begin(), std::size_t(frame.parent_rows) * frame.block->columns(), 0);
     }
 
     void ascend(Frame<Real>& frame) override { kernels_for<Real>().accumulate_cfvs(job(frame)); }
 
     void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
         const Block& block = *frame.block;
-        for (Index row = 0; plan_ && row < frame.parents; ++row) {
+        for (Index row = 0; plan_ && row < frame.parent_rows; ++row) {
             const Real* sum = &frame.sum[std::size_t(row) * block.columns()];
             for (Index exit = 0; exit < block.exits(); ++exit)
                 value.data[row * value.stride + block.line_of_exit[exit]] += sum[exit];
@@ -109,9 +110,9 @@ class AccumulateBucketCfvs : public Visitor<Real> {
                 frame.block->columns(),
                 &buckets_.of_row[frame.block->round][frame.first_row],
                 by_reach_ ? frame.by_exit(frame.entry[seat_]) : none,
-                plan_ ? plan_->matrix(form_.blocks, frame.number) : none,
+                plan_ ? plan_->matrix(form_.blocks, frame.block_index) : none,
                 frame.by_exit(frame.value),
-                cfvs_ ? (*cfvs_)[frame.thread].matrix(form_.blocks, frame.number) : none,
+                cfvs_ ? (*cfvs_)[frame.thread].matrix(form_.blocks, frame.block_index) : none,
                 plan_ ? frame.by_exit(frame.sum) : none};
     }
 
@@ -141,7 +142,8 @@ class PlayHands : public Visitor<Real> {
 
   protected:
     void play(Frame<Real>& frame, const float* weights) const {
-        kernels_for<Real>().hand_reach({frame.hands, frame.block->tree(seat_), frame.above[seat_],
+        kernels_for<Real>().hand_reach({frame.hands, frame.block->tree(seat_),
+                                        frame.parent_reach[seat_],
                                         frame.by_exit(frame.reach[seat_]), weights,
                                         average_ ? frame.place(*average_, seat_) : nullptr,
                                         average_weight_, frame.scratch.data(), frame.locks[seat_]});
@@ -181,20 +183,21 @@ class Respond : public Visitor<Real> {
 
     void open(Frame<Real>& frame) override {
         const Index stride = padded(frame.block->lines);
-        make_room(frame.sum, padded(frame.parents), stride);
-        std::fill_n(frame.sum.begin(), std::size_t(frame.parents) * stride, 0);
+        make_room(frame.sum, padded(frame.parent_rows), stride);
+        std::fill_n(frame.sum.begin(), std::size_t(frame.parent_rows) * stride, 0);
     }
 
     void ascend(Frame<Real>& frame) override {
         const Tiles* tiles = options_.tiles;
-        const bool kept = tiles && tiles->first[frame.number] < tiles->first[frame.number + 1];
+        const bool kept =
+            tiles && tiles->first[frame.block_index] < tiles->first[frame.block_index + 1];
         choose(frame, kept ? frame.place(*tiles, seat_) : nullptr,
                {frame.sum.data(), padded(frame.block->lines)});
     }
 
     void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
         const Index lines = frame.block->lines;
-        for (Index row = 0; row < frame.parents; ++row)
+        for (Index row = 0; row < frame.parent_rows; ++row)
             for (Index line = 0; line < lines; ++line)
                 value.data[row * value.stride + line] +=
                     frame.sum[std::size_t(row) * padded(lines) + line];

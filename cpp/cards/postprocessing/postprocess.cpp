@@ -38,7 +38,8 @@ class OpponentReach : public Visitor<float> {
         for (Index exit = 0; exit < columns; ++exit)
             raise(of_sequence[side.sequence_of_exit[exit]], of_exit[exit]);
         const std::scoped_lock lock(mutex_);
-        float* of_point = reach[frame.number] + (by_board_ ? frame.board : 0) * side.points.size();
+        float* of_point =
+            reach[frame.block_index] + (by_board_ ? frame.board : 0) * side.points.size();
         for (Index p = count(side.points); p-- > 0;) {
             const kernels::Point point = side.points[p];
             const float* first = &of_sequence[point.first];
@@ -71,7 +72,7 @@ struct CardSet {
 // with none if it has no preference; and `reached` with something other than 0 in each set that the
 // seat's own play leads to. `observer` comes after the opponent in the pass.
 
-// Hand by hand in single precision, laid out for the kernels.
+// Hand per hand in single precision, laid out for the kernels.
 struct HandStrategy {
     using Weight = float;
     using Weights = Tiles;
@@ -159,7 +160,7 @@ struct BucketStrategy {
     template <class Real>
     PlayBuckets<Real> visitor(const Reals& behaviour) {
         Table<Real>& plan = std::get<Table<Real>>(plans);
-        tabulate(view, behaviour, plan);
+        fill_realization_plan(view, behaviour, plan);
         return {view.form, view.seat, view.buckets, plan, false};
     }
 
@@ -285,7 +286,8 @@ class CardPostprocessor {
 
     double prove(const Weights& weights) {
         auto own = store_.template visitor<double>(weights);
-        return form_.below(-passes_.respond<double>(1 - seat_, nullptr, {.tiles = &choices_}, own));
+        return form_.lower_bound(
+            -passes_.respond<double>(1 - seat_, nullptr, {.tiles = &choices_}, own));
     }
 
     // The value against the best response that the last proof found, if that trembles.
@@ -315,7 +317,8 @@ class CardPostprocessor {
         if (!reply(weights, best, trial, opponent_reach, mistaken)) return;
         const auto any = [&] { return std::ranges::count(mistaken, true) > 0; };
         const double before = any() ? trembled_value(weights) : 0;
-        least = std::max(least, processed_->lower_bound - (form_.above(0) - form_.below(0)));
+        least = std::max(least,
+                         processed_->lower_bound - (form_.upper_bound(0) - form_.lower_bound(0)));
         for (Index tries = 1;; ++tries) {
             const double lower_bound = prove(trial);
             if (lower_bound >= least && (!any() || trembled_value(trial) >= before)) {

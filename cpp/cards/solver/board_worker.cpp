@@ -15,7 +15,7 @@ const Refinement& BoardWorker::refinement() {
 
 RegretTables& BoardWorker::regrets() {
     if (!regrets_)
-        regrets_.emplace(form, view_.seat, view_.buckets.by_hand ? nullptr : &refinement(),
+        regrets_.emplace(form, view_.seat, view_.buckets.per_hand ? nullptr : &refinement(),
                          passes_.stop);
     return *regrets_;
 }
@@ -26,10 +26,11 @@ std::string BoardWorker::serve(std::string_view message, Remote::Boards boards) 
         throw InputError("a message about a pass is cut short");
     std::memcpy(&description, message.data(), sizeof description);
     message.remove_prefix(sizeof description);
-    const bool follows = description.above == kNone
-                             ? form.parallel_round == 0
-                             : 0 <= description.above && description.above < count(form.blocks) &&
-                                   form.blocks[description.above].round + 1 == form.parallel_round;
+    const bool follows =
+        description.parent_block == kNone
+            ? form.parallel_round == 0
+            : 0 <= description.parent_block && description.parent_block < count(form.blocks) &&
+                  form.blocks[description.parent_block].round + 1 == form.parallel_round;
     if (!follows || (description.seat != 0 && description.seat != 1) ||
         description.play[1 - description.seat] == PassDescription::kNothing)
         throw InputError("a message is not about a pass of this game");
@@ -76,7 +77,7 @@ std::string BoardWorker::serve_in(const PassDescription& description, std::strin
     const auto own = visitor(seat), other = visitor(1 - seat);
     const Buckets& accumulated = buckets(description.accumulate_cfvs);
     std::string answer;
-    passes_.traversal<Real>().assignment = {description.above, boards, message, &answer};
+    passes_.traversal<Real>().assignment = {description.parent_block, boards, message, &answer};
     if (description.accumulate_cfvs == PassDescription::kNothing) {
         passes_.respond<Real>(seat, nullptr, options, *other, own.get());
     } else {

@@ -6,7 +6,7 @@ namespace efgbnb {
 double Certifier::offer(Reals behaviour) {
     sets().normalise(behaviour, sets().uniform_behaviour());
     const double bound =
-        passes.form.below(passes.against_response<double>(view, behaviour, {}, nullptr));
+        passes.form.lower_bound(passes.against_response<double>(view, behaviour, {}, nullptr));
     bounds.prove_lower(bound, [&] {
         behaviour_ = std::move(behaviour);
         weights_ = {};
@@ -14,13 +14,13 @@ double Certifier::offer(Reals behaviour) {
     return bound;
 }
 
-double Certifier::offer(const Tiles& weights_by_hand) {
+double Certifier::offer(const Tiles& weights_per_hand) {
     const Passes::LocalOnly local_only(passes);
-    PlayHands<double> own(view.seat, weights_by_hand);
+    PlayHands<double> own(view.seat, weights_per_hand);
     const double bound =
-        passes.form.below(-passes.respond<double>(1 - view.seat, nullptr, {}, own));
+        passes.form.lower_bound(-passes.respond<double>(1 - view.seat, nullptr, {}, own));
     bounds.prove_lower(bound, [&] {
-        weights_ = weights_by_hand;
+        weights_ = weights_per_hand;
         behaviour_ = {};
     });
     return bound;
@@ -28,7 +28,7 @@ double Certifier::offer(const Tiles& weights_by_hand) {
 
 double Certifier::prove_upper_against(Visitor<double>& opponent, Visitor<double>* own) {
     const double value = passes.respond<double>(view.seat, refinement(), {}, opponent, own);
-    const double bound = passes.form.above(value, refinement());
+    const double bound = passes.form.upper_bound(value, refinement() != nullptr);
     bounds.prove_upper(bound);
     return bound;
 }
@@ -40,7 +40,7 @@ void Certifier::prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_b
     const CardForm& form = passes.form;
     Tiles choices = form.tiles(1 - view.seat, nullptr, false);
     Table<double> plan;
-    tabulate(view, behaviour, plan);
+    fill_realization_plan(view, behaviour, plan);
     PlayBuckets<double> own(form, view.seat, view.buckets, plan, false);
     for (float temperature : kTemperatures) {
         const ResponseOptions options{kernels::Rule::kSoft, &choices, 1, 1, temperature};
@@ -48,7 +48,7 @@ void Certifier::prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_b
         PlayResponse<double> opponent(form, passes.traversal<double>(), 1 - view.seat, options);
         if (for_any_buckets)
             bounds.prove_upper(
-                form.above(passes.respond<double>(view.seat, nullptr, {}, opponent, &own)));
+                form.upper_bound(passes.respond<double>(view.seat, nullptr, {}, opponent, &own)));
         else
             prove_upper_against(opponent, &own);
     }
@@ -57,7 +57,7 @@ void Certifier::prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_b
 bool Certifier::takes_one_response() const {
     const auto& locks = passes.form.locks;
     return locks[view.seat].leave_no_choice() ||
-           (locks[1 - view.seat].leave_no_choice() && view.buckets.by_hand);
+           (locks[1 - view.seat].leave_no_choice() && view.buckets.per_hand);
 }
 
 void Certifier::respond_to_locks() {
@@ -66,22 +66,22 @@ void Certifier::respond_to_locks() {
     if (form.locks[seat].leave_no_choice()) {
         PlayLocks<double> own(seat);
         const double value = -passes.respond<double>(1 - seat, nullptr, {}, own);
-        bounds.prove_lower(form.below(value), [] {});
-        bounds.prove_upper(form.above(value));
+        bounds.prove_lower(form.lower_bound(value), [] {});
+        bounds.prove_upper(form.upper_bound(value));
         return;
     }
     Tiles choices = form.tiles(seat);
     PlayLocks<double> opponent(1 - seat);
     const double value = passes.respond<double>(seat, nullptr, {.tiles = &choices}, opponent);
-    bounds.prove_lower(form.below(value), [&] {
+    bounds.prove_lower(form.lower_bound(value), [&] {
         weights_ = std::move(choices);
         behaviour_ = {};
     });
-    bounds.prove_upper(form.above(value));
+    bounds.prove_upper(form.upper_bound(value));
 }
 
 const Refinement* Certifier::refinement() {
-    if (view.buckets.by_hand) return nullptr;
+    if (view.buckets.per_hand) return nullptr;
     if (!refinement_) refinement_.emplace(*passes.form.deals, view.buckets);
     return &*refinement_;
 }

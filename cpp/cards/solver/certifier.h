@@ -17,7 +17,7 @@ class Certifier {
 
     // Each keeps the strategy if it is the best yet, and returns its guarantee.
     double offer(Reals behaviour);
-    double offer(const Tiles& weights_by_hand);
+    double offer(const Tiles& weights_per_hand);
 
     // Proves and returns an upper bound: the value of the refinement's best response to the
     // opponent's play, which no strategy of the abstraction can beat. `own` supplies the player's
@@ -29,8 +29,9 @@ class Certifier {
     // abstraction.
     void prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_buckets);
 
-    // Whether a seat is locked everywhere and the other plays by hand. One best response then gives
-    // the game's value, and `respond_to_locks` proves it from both sides.
+    // Whether the player is locked everywhere; or the opponent is, and the player has no buckets.
+    // One best response then gives the game's value, and `respond_to_locks` proves it from both
+    // sides.
     bool takes_one_response() const;
     void respond_to_locks();
 

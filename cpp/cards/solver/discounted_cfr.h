@@ -14,14 +14,15 @@ class RegretTables {
   public:
     static constexpr Index kTables = 4;
 
-    // With `buckets`, the player's tables have a row for each of those. Throws OutOfTime once the
-    // stop is due.
-    RegretTables(const CardForm& form, Index player, const Refinement* buckets, const Stop& stop);
+    // With a `refinement`, the player's tables have a row for each of its buckets. Throws OutOfTime
+    // once the stop is due.
+    RegretTables(const CardForm& form, Index player, const Refinement* refinement,
+                 const Stop& stop);
 
     const CardForm& form() const { return form_; }
     Tiles& regret(Index seat) { return tables_[2 * seat]; }
     Tiles& average(Index seat) { return tables_[2 * seat + 1]; }
-    bool is_by_hand(Index table) const { return !buckets_ || table / 2 != player_; }
+    bool is_per_hand(Index table) const { return !refinement_ || table / 2 != player_; }
 
     // For checkpoints: a table in the layout of a strategy, which does not depend on the blocks. It
     // is stored and loaded in pieces, each of which covers a range of betting nodes.
@@ -29,7 +30,7 @@ class RegretTables {
     void store(Index table, NodeRange nodes, std::span<float> piece) const;
     void load(Index table, NodeRange nodes, std::span<const float> piece);
 
-    // For another process: the contiguous parts of a table by hand that lie under these boards of
+    // For another process: the contiguous parts of a table per hand that lie under these boards of
     // the parallel round.
     std::vector<std::span<float>> runs(Index table, Remote::Boards boards);
 
@@ -40,7 +41,7 @@ class RegretTables {
 
     const CardForm& form_;
     const Index player_;
-    const Refinement* const buckets_;
+    const Refinement* const refinement_;
     std::vector<Indices> numbered_;  // by round, the buckets in order
     Tiles tables_[kTables];
 };
@@ -73,7 +74,7 @@ class DiscountedCfr : public SelfPlay {
     Passes& passes_;
     const CardForm& form_;
     const Index player_;
-    const Refinement* const buckets_;
+    const Refinement* const refinement_;
     const std::function<void()> pause_;
     Table<float> plan_;
     std::vector<Reals> chance_;  // by round and bucket of the refinement

@@ -35,34 +35,45 @@ CardSolver::CardSolver(Certifier& proving, const CardOptions& options)
                  [this] { return bounds_.closed() || stop_.remaining() < 1.2 * reserve_; },
                  kAnnealingExpectedGain) {
     if (certifier.takes_one_response()) return;
-    const Refinement* buckets = certifier.refinement();
-    const bool anneals = buckets && !(buckets->adds_nothing && options.stores_opponent);
-    if (anneals && stop_.remaining() < kInfinity) reserve_ = kReservedFraction * stop_.remaining();
-    if (anneals) {
-        const Reals given = certifier.behaviour();
-        certifier.offer(certifier.sets().uniform_behaviour());
-        objective_.emplace(certifier.passes, certifier.view, certifier.sets(),
-                           [this](const Reals& behaviour) { after_evaluation(behaviour); });
-        annealer_.emplace(
-            *objective_, stop_, [this](const Reals& behaviour) { return certify(behaviour); },
-            std::max(kAnnealingTolerance * bounds_.allowed_gap(bounds_.lower()),
-                     kFractionOfGap * bounds_.gap()),
-            [this] { return cfr_ ? cfr_->projected_average() : best(); },
-            Annealer::Runs{0, 1, true}, options.seed);
-        annealer_->resume({0, kProgressOfGiven, given});
-        if (!given.empty())
-            scheduler_.expect_foreground_effort(kEvaluationsOfGiven * objective_->effort());
-    }
-    if (anneals && !options.stores_opponent) {
-        job_ = [this] {
-            certifier.prove_upper_by_soft_responses(best(), false);
-            return Scheduler::Slice{kEvaluationsOfResponses * objective_->effort(),
-                                    kRegretExpectedGain / 2};
-        };
-        return;
-    }
-    regrets_.emplace(certifier.passes.form, certifier.view.seat, buckets, stop_);
-    cfr_.emplace(certifier, *regrets_, [this] { pause_(); }).reserve = reserve_;
+    const Refinement* refinement = certifier.refinement();
+    const bool anneals = refinement && !(refinement->adds_nothing && options.stores_opponent);
+    if (anneals) set_up_annealing();
+    if (anneals && !options.stores_opponent)
+        set_up_soft_responses();
+    else
+        set_up_cfr(anneals);
+}
+
+// Evaluates uniform play, so that the annealer's tolerance comes from a real gap.
+void CardSolver::set_up_annealing() {
+    if (stop_.remaining() < kInfinity) reserve_ = kReservedFraction * stop_.remaining();
+    const Reals given = certifier.behaviour();
+    certifier.offer(certifier.sets().uniform_behaviour());
+    objective_.emplace(certifier.passes, certifier.view, certifier.sets(),
+                       [this](const Reals& behaviour) { after_evaluation(behaviour); });
+    const double tolerance = std::max(kAnnealingTolerance * bounds_.allowed_gap(bounds_.lower()),
+                                      kFractionOfGap * bounds_.gap());
+    annealer_.emplace(
+        *objective_, stop_, [this](const Reals& behaviour) { return certify(behaviour); },
+        tolerance, [this] { return cfr_ ? cfr_->projected_average() : best(); },
+        Annealer::Runs{0, 1, true}, options_.seed);
+    annealer_->resume({0, kProgressOfGiven, given});
+    if (!given.empty())
+        scheduler_.expect_foreground_effort(kEvaluationsOfGiven * objective_->effort());
+}
+
+void CardSolver::set_up_soft_responses() {
+    job_ = [this] {
+        certifier.prove_upper_by_soft_responses(best(), false);
+        return Scheduler::Slice{kEvaluationsOfResponses * objective_->effort(),
+                                kRegretExpectedGain / 2};
+    };
+}
+
+void CardSolver::set_up_cfr(bool anneals) {
+    regrets_.emplace(certifier.passes.form, certifier.view.seat, certifier.refinement(), stop_);
+    cfr_.emplace(certifier, *regrets_, [this] { pause_(); });
+    cfr_->reserve = reserve_;
     const double converged_fraction = anneals ? kConvergedFraction : -kInfinity;
     job_ = [this, converged_fraction,
             job = as_job(*cfr_, bounds_, kRegretExpectedGain, converged_fraction)] {

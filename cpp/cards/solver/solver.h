@@ -33,6 +33,10 @@ class CardSolver {
     Certifier& certifier;
 
   private:
+    void set_up_annealing();
+    // Each of these two makes `job_`, which lowers the upper bound.
+    void set_up_soft_responses();
+    void set_up_cfr(bool anneals);
     void anneal();
     Reals best();
     double certify(const Reals& behaviour);

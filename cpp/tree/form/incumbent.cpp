@@ -49,10 +49,10 @@ double Incumbent::confirm(Reals behaviour, double claimed) {
     return consider(std::move(behaviour), lower(), claimed);
 }
 
-double Incumbent::consider(Reals behaviour, double enough, double sufficient) {
+double Incumbent::consider(Reals behaviour, double reject_below, double accept_above) {
     form.own.normalise(behaviour, this->behaviour());
     const Reals plan = form.own.realization_plan(behaviour);
-    const Response response = best_response(form, plan, stop, enough, sufficient);
+    const Response response = best_response(form, plan, stop, reject_below, accept_above);
     prove_lower(response.lower_bound, [&] {
         allowance_ = total_error(form, plan, pure_plan(form.opponent, response.choice));
         behaviour_ = std::move(behaviour);

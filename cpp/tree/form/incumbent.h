@@ -33,7 +33,9 @@ class Incumbent : public Bounds {
     const SequenceForm& form;
 
   private:
-    double consider(Reals behaviour, double enough, double sufficient);
+    // The best response may stop once it shows the guarantee to be below `reject_below`, or above
+    // `accept_above`.
+    double consider(Reals behaviour, double reject_below, double accept_above);
 
     Reals behaviour_;
     // About what rounding adds to an LP's bound near the incumbent.

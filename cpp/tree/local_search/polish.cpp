@@ -10,7 +10,7 @@ namespace efgbnb {
 namespace {
 
 constexpr Index kMostSteps = 30, kRounds = 20;
-constexpr double kLooseness = 0.05;
+constexpr double kTailingOff = 0.05;
 // Smaller probabilities are dropped at the start; each would need a column.
 constexpr double kLeastProbability = 2e-3;
 // A step's LP must predict a gain of this fraction of the way to the cutoff.
@@ -123,7 +123,7 @@ double polish_by_lp(const Problem& problem, Relaxation& relaxation, Incumbent& i
         relaxation.replace_cuts(tangents.repeat(linearised));
         relaxation.include(tangents.plan, {}, 0);
         const double least_gain = kLeastPredictedGain * (incumbent.cutoff() - value);
-        const Goal goal{{}, value + least_gain, kRounds, kLooseness, effort_limit};
+        const Goal goal{{}, value + least_gain, kRounds, kTailingOff, effort_limit};
         const auto [predicted, solved] =
             relaxation.optimise(lower, upper, goal, std::ref(tangents));
         if (!solved || predicted <= goal.cutoff) break;

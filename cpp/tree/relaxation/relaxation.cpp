@@ -9,7 +9,7 @@ namespace efgbnb {
 namespace {
 
 // Gains below this are within the LP solver's tolerances.
-constexpr double kNoise = 1e-10;
+constexpr double kLeastGain = 1e-10;
 // However a solver misbehaves, the rounds of one call end.
 constexpr Index kMostSolves = 5000;
 // A proved bound this far above the solver's optimum means that the solve went wrong.
@@ -190,7 +190,7 @@ void Relaxation::respect_bounds() {
 bool Relaxation::prepare(RealSpan lower, RealSpan upper, const Goal& goal) {
     const Index value = problem_.value_column();
     std::ranges::fill(objective_, 0);
-    objective_[value] = goal.objective.empty();
+    objective_[value] = goal.objective.empty() ? 1 : 0;
     for (const auto& [column, cost] : goal.objective) objective_[column] += cost;
     lower_.assign(lower.begin(), lower.end());
     upper_.assign(upper.begin(), upper.end());
@@ -234,10 +234,11 @@ void Relaxation::complete_multipliers() {
     };
     for (Index s = own.sequences(); s-- > 1;)
         if (holds(s) && lp_.columns.leader[s] != s) move_up(own.point_of_sequence[s], reduced[s]);
-    // Until the loop below reaches a sequence, excess_ holds minus the reduced cost that the solver
-    // already knew of.
-    for (Index s = 0; s < own.sequences(); ++s)
-        excess_[s] = holds(s) && (reduced[s] > 0 || lower_[s] > 0) ? -reduced[s] : 0;
+    // A sequence's excess is its reduced cost in the end, less the part that the solver knew of.
+    for (Index s = 0; s < own.sequences(); ++s) {
+        const bool is_priced = holds(s) && (reduced[s] > 0 || lower_[s] > 0);
+        excess_[s] = is_priced ? -reduced[s] : 0;
+    }
     for (Index point = own.points(); point-- > 0;) {
         double most = own_.has_point(point) ? 0 : -kInfinity;
         for (Index s = own.first_sequence[point]; s < own.first_sequence[point + 1]; ++s) {
@@ -300,8 +301,11 @@ void Relaxation::generate_columns() {
             const Index first = own.first_sequence[point], end = own.first_sequence[point + 1];
             const double best = *std::max_element(excess_.begin() + first, excess_.begin() + end);
             for (Index s = first; s < end; ++s) {
-                if (!(excess_[s] > kNoise) || excess_[s] < kWorthAColumn * best) continue;
-                own_.has(s) ? open.push_back(s) : own_.use(s);
+                if (!(excess_[s] > kLeastGain) || excess_[s] < kWorthAColumn * best) continue;
+                if (own_.has(s))
+                    open.push_back(s);
+                else
+                    own_.use(s);
             }
         }
     }
@@ -324,7 +328,7 @@ void Relaxation::generate_responses(double tolerance) {
         open.pop_back();
         for (Index point : form.opponent.points_after_sequence[before]) {
             const Index chosen = best.choice[point];
-            if (best.utility[chosen] >= known.utility[known.choice[point]] - kNoise) continue;
+            if (best.utility[chosen] >= known.utility[known.choice[point]] - kLeastGain) continue;
             for (Index t = form.opponent.first_sequence[point];
                  t < form.opponent.first_sequence[point + 1]; ++t) {
                 if (opponent_.has(t) &&
@@ -385,6 +389,33 @@ bool Relaxation::add_rows(const Goal& goal, double tolerance, bool cuts_wanted,
     return lay_out() || grew;
 }
 
+// One round of row and column generation, after an optimal solve whose proved bound is `bound`.
+Relaxation::Round Relaxation::generate(const Goal& goal, double bound, Rounds& rounds,
+                                       const Separator& separate) {
+    const double reached = objective_value(), size = 1 + std::abs(reached);
+    const bool scales_with_gap = goal.objective.empty() && goal.tailing_off > 0;
+    const double distance_to_cutoff = scales_with_gap ? std::max(0.0, reached - goal.cutoff) : 1;
+    const double tolerance = kLeastGain * size + goal.tailing_off * distance_to_cutoff;
+    if (bound > reached + tolerance) generate_columns();
+    respect_bounds();
+    bool grew = lay_out();
+
+    // Cuts that hardly moved the bound last time are not worth another round. Nor are cuts that the
+    // solver's tolerance let it ignore.
+    const bool is_flat = std::abs(rounds.last_value - reached) <= tolerance;
+    rounds.last_value = reached;
+    rounds.flat = is_flat ? rounds.flat + 1 : 0;
+    const Index most_flat =
+        problem_.form.own_recall == Recall::kAbsentMinded ? kFlatRoundsOfSquares : 0;
+    const bool stalled =
+        is_flat && ((goal.tailing_off > 0 && rounds.flat > most_flat) || !lp_.pivoted());
+    if (rounds.made++ < goal.rounds) grew |= add_rows(goal, tolerance, grew || !stalled, separate);
+
+    if (grew) return Round::kModelGrew;
+    return bound <= reached + std::max(tolerance, kSuspicious * size) ? Round::kConverged
+                                                                      : Round::kUnexplainedGap;
+}
+
 RelaxationResult Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal& goal,
                                       const Separator& separate) {
     if (!prepare(lower, upper, goal)) return {-kInfinity, false};
@@ -392,12 +423,10 @@ RelaxationResult Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal
     const double target = for_value ? goal.cutoff : -kInfinity;
     RelaxationResult result;
     LpMethod method = for_value ? LpMethod::kDual : LpMethod::kPrimal;
-    double stop_at = target, previous = kInfinity;
-    const Index most_flat =
-        problem_.form.own_recall == Recall::kAbsentMinded ? kFlatRoundsOfSquares : 0;
+    double stop_at = target;
+    Rounds rounds;
     bool retried = false;
-    for (Index solves = 0, round = 0, flat_rounds = 0;
-         solves < kMostSolves && !stop_.due() && lp_.on_progress(0); ++solves) {
+    for (Index solves = 0; solves < kMostSolves && !stop_.due() && lp_.on_progress(0); ++solves) {
         const LpOutcome outcome =
             lp_.solve(objective_, lower_, upper_, stop_at, std::exchange(method, LpMethod::kDual));
         result.solved = outcome == LpOutcome::kOptimal;
@@ -411,23 +440,9 @@ RelaxationResult Relaxation::optimise(RealSpan lower, RealSpan upper, const Goal
         if (result.bound <= target || effort() > goal.effort_limit) break;
 
         if (result.solved) {
-            const double reached = objective_value(), size = 1 + std::abs(reached);
-            const double way =
-                for_value && goal.looseness > 0 ? std::max(0.0, reached - target) : 1;
-            const double tolerance = kNoise * size + goal.looseness * way;
-            if (bound > reached + tolerance) generate_columns();
-            respect_bounds();
-            bool grew = lay_out();
-            // Cuts that hardly moved the bound last time are not worth another round.
-            // Nor are cuts that the solver's tolerance let it ignore.
-            const bool flat = std::abs(std::exchange(previous, reached) - reached) <= tolerance;
-            flat_rounds = flat ? flat_rounds + 1 : 0;
-            const bool stalled =
-                flat && ((goal.looseness > 0 && flat_rounds > most_flat) || !lp_.pivoted());
-            if (round++ < goal.rounds)
-                grew |= add_rows(goal, tolerance, grew || !stalled, separate);
-            if (grew) continue;
-            if (bound <= reached + std::max(tolerance, kSuspicious * size)) break;
+            const Round round = generate(goal, bound, rounds, separate);
+            if (round == Round::kModelGrew) continue;
+            if (round == Round::kConverged) break;
         } else {
             generate_columns();
             if (lay_out()) continue;

@@ -20,7 +20,7 @@ struct Goal {
     Index rounds = 200;  // of cuts and responses; columns are generated for as long as it takes
     // Stop generating when that could gain no more than this fraction of the way to the cutoff, or,
     // for another objective, no more than this.
-    double looseness = 0;
+    double tailing_off = 0;
     double effort_limit = kInfinity;  // give up once effort() passes this
 };
 
@@ -65,8 +65,9 @@ class Relaxation {
     // Swaps the cuts for others, each of which takes over the basis status of the one with its tag.
     void replace_cuts(const Cuts& cuts);
 
-    // Shows the solver no loss larger than this, which only relaxes the LP. Within its tolerance it
-    // could otherwise win by playing a huge loss with a negative probability.
+    // Shows the solver no loss larger than this, or than 1000 if that is more, which only relaxes
+    // the LP. Within its tolerance it could otherwise win by playing a huge loss with a negative
+    // probability.
     void clip_losses(double largest) { lp_.least_entry = -std::max(largest, 1e3); }
 
     // See WorkingLp::on_progress.
@@ -87,6 +88,15 @@ class Relaxation {
     double effort() const { return lp_.effort(); }
 
   private:
+    enum class Round { kModelGrew, kConverged, kUnexplainedGap };
+    // The rounds of generation in one call of `optimise`.
+    struct Rounds {
+        Index made = 0;
+        Index flat = 0;  // the latest ones, in a row, that hardly moved the objective
+        double last_value = kInfinity;
+    };
+
+    Round generate(const Goal& goal, double bound, Rounds& rounds, const Separator& separate);
     void add_cut(const CutPtr& cut, std::int8_t status = kBasic);
     bool prepare(RealSpan lower, RealSpan upper, const Goal& goal);
     void respect_bounds();

@@ -98,10 +98,10 @@ class Subdivision {
         std::vector<std::pair<Index, Index>> result(axes_.size());
         for (Index a : monomials_.factors(sequence)) {
             for (Index k = 0; k < count(axes_); ++k) {
-                const Index own = axes_[k].action;
-                if (tree_.infoset_of_action[own] != tree_.infoset_of_action[a]) continue;
-                result[k].first += own == a;
-                result[k].second += own < a;
+                const Index axis_action = axes_[k].action;
+                if (tree_.infoset_of_action[axis_action] != tree_.infoset_of_action[a]) continue;
+                result[k].first += axis_action == a;
+                result[k].second += axis_action < a;
             }
         }
         return result;
@@ -109,7 +109,7 @@ class Subdivision {
 
     // The coefficients, over the axes from k on, of terms that agree on the earlier ones. The
     // weight of t^p (1 - t)^q at i is the chance of drawing p white balls and then q black ones,
-    // from an urn in which i are white.
+    // without replacement, from an urn of `degree` balls of which i are white.
     Reals expand(std::span<const Term> terms, Index k, double Term::* amount) const {
         if (k == count(axes_)) {
             Reals sum{0};

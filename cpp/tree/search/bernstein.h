@@ -6,9 +6,10 @@
 
 namespace efgbnb {
 
-// The payoff is a polynomial in the probabilities. Its coefficients in the Bernstein basis of a box
-// bound it there, as an LP with every flow row would, and those at the corners are attained. This
-// halves the box with the highest coefficient until the gap closes, or its memory is used up.
+// The payoff is a polynomial in the probabilities. Its largest coefficient in the Bernstein basis
+// of a box bounds it there, and those at the corners are attained. This halves the box with the
+// highest coefficient until the gap closes, that box cannot be split, or its memory or work is used
+// up.
 //
 // Does nothing if the opponent has a choice, or the basis is large.
 void bound_by_bernstein(Incumbent& incumbent, const Monomials& monomials, double memory_limit);

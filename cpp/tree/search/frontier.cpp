@@ -35,7 +35,7 @@ Node without_cuts(const Node& node) {
 
 Frontier::Frontier(Incumbent& incumbent, const SearchOptions& options, Node root)
     : incumbent_(incumbent), options_(options), held_(options.workers, no_node()) {
-    if (!options.partial) push(std::move(root));
+    if (!options.leased_only) push(std::move(root));
 }
 
 void Frontier::push(Node node) {
@@ -63,7 +63,7 @@ void Frontier::admit(std::vector<Node> nodes) {
 }
 
 void Frontier::publish() {
-    if (options_.partial) return;
+    if (options_.leased_only) return;
     double bound = discarded_;
     for (const Node& node : held_) bound = std::max(bound, node.bound);
     for (const auto& [id, lease] : leases_) bound = std::max(bound, lease.nodes.front().bound);
@@ -96,7 +96,7 @@ void Frontier::restart() {
 
 bool Frontier::can_end() {
     if (incumbent_.must_stop()) return true;
-    if (options_.partial)
+    if (options_.leased_only)
         return !has_work() || taken_ >= quota_ ||
                (taken_ > 0 && incumbent_.stop.elapsed() >= deadline_);
     // The open nodes go first, since until then they lower the bound sooner than a new root would.
@@ -278,7 +278,8 @@ Index Frontier::leasable(Index most) {
 
 Frontier::Lease Frontier::lease_out(Index id, Index size, Index stride, std::int64_t quota) {
     const std::scoped_lock lock(mutex_);
-    if (leases_.contains(id) || stride < 1) throw std::invalid_argument("no such lease can be made");
+    if (leases_.contains(id) || stride < 1)
+        throw std::invalid_argument("no such lease can be made");
     Lease lease{{}, std::min(quota, spare_nodes())};
     std::vector<Node> passed;
     for (std::int64_t rank = 0; count(lease.nodes) < std::min<std::int64_t>(size, lease.quota) &&
@@ -318,7 +319,8 @@ void Frontier::cancel_lease(Index id) {
 
 void Frontier::accept_lease(Lease lease, double seconds) {
     const std::scoped_lock lock(mutex_);
-    if (!options_.partial || busy_ > 0) throw std::logic_error("the search cannot take a lease");
+    if (!options_.leased_only || busy_ > 0)
+        throw std::logic_error("the search cannot take a lease");
     ended_ = false;
     quota_ = lease.quota;
     deadline_ = incumbent_.stop.elapsed() + seconds;

@@ -12,22 +12,22 @@ struct SearchOptions {
     std::uint64_t seed = 0;
     // The search covers only the nodes that another one leases to it, so it proves nothing of the
     // game.
-    bool partial = false;
+    bool leased_only = false;
 
     // Techniques. Users always get all of them; tests and benchmarks switch them off one by one.
-    bool first_order = true;
-    bool generation = true;
+    bool first_order = true;  // the portfolio of CFR and annealing
+    bool generation = true;   // of rows and columns
     bool local_search = true;
-    bool obbt = true;
+    bool obbt = true;  // optimisation-based bound tightening
     bool strong_branching = true;
-    bool reach_branching = true;
-    bool ratios = true;
-    bool lagrangian = true;
-    bool merging = true;
-    bool factors = true;
-    bool squares = true;
-    bool bernstein = true;
-    bool subgames = true;
+    bool reach_branching = true;  // on a sequence's probability
+    bool ratios = true;           // ratio variables, with their envelopes and branching
+    bool lagrangian = true;       // the Lagrangian bound
+    bool merge_monomials = true;  // one column for sequences that are the same product
+    bool rlt_cuts = true;
+    bool squares = true;    // RLT cuts from squares
+    bool bernstein = true;  // the Bernstein bound for one player
+    bool subgames = true;   // the subgame bound
 };
 
 }  // namespace efgbnb

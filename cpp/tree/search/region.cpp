@@ -22,7 +22,7 @@ bool has_other_factors(const Problem& problem) {
 
 Cuts Context::separate(const Box& box, RealSpan values, Index pinned_infoset) const {
     Cuts cuts = separate_envelopes(problem, box, values, {options.ratios, pinned_infoset});
-    if (options.factors && has_other_factors(problem))
+    if (options.rlt_cuts && has_other_factors(problem))
         std::ranges::move(separate_rlt_cuts(problem, box, values, options.squares),
                           std::back_inserter(cuts));
     if (problem.audit) problem.audit->separated(box, cuts);

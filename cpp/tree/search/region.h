@@ -1,4 +1,5 @@
-// The node that a worker is solving, as the steps of the search see it.
+// What the steps of the search work on: the Context that all workers share, and the Region that one
+// of them is solving.
 #pragma once
 
 #include "tree/portfolio/portfolio.h"

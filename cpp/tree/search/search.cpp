@@ -41,12 +41,12 @@ void add_subgame_job(const Context& context, const LpSolver& solver) {
     context.portfolio.add(job, size * kFirstFraction);
 }
 
-// A region is given up, with its bound, after this many LPs in a row on the way to it that failed,
-// or that misplaced no more probability than kNoise.
+// A region is given up, with its bound, after more than this many LPs in a row on the way to it
+// that failed, or that misplaced no more probability than kNegligibleViolation.
 constexpr Index kMostFailures = 4;
-constexpr double kNoise = 1e-7;
-// See Goal::looseness.
-constexpr double kLooseness = 0.003;
+constexpr double kNegligibleViolation = 1e-7;
+// See Goal::tailing_off.
+constexpr double kTailingOff = 0.003;
 // OBBT goes on while a round leaves at most this fraction of the gap, or of the intervals.
 constexpr double kGapLeft = 0.85, kIntervalsLeft = 0.75;
 // Up to this many sequences, one LP is quicker than anything that could come before it.
@@ -54,7 +54,7 @@ constexpr Index kSmallLp = 5000;
 
 LocalSearch::Effort effort_level_of(const SearchOptions& options) {
     using enum LocalSearch::Effort;
-    return !options.local_search ? kOffersOnly : options.partial ? kAnnealedElsewhere : kFull;
+    return !options.local_search ? kOffersOnly : options.leased_only ? kAnnealedElsewhere : kFull;
 }
 
 }  // namespace
@@ -96,17 +96,22 @@ std::vector<Node> Worker::expand(const Node& node) {
         solve_root(node, region);
     } else {
         relaxation_.load(*node.start, node.cuts);
-        relax(region, kLooseness);
+        relax(region, kTailingOff);
         if (!incumbent_.stop.due())
             costs_.record(node.origin, node.bound - region.bound, node.bound - incumbent_.cutoff());
     }
-    const std::vector<Candidate> candidates = conflicts(region);
+    const std::vector<Candidate> candidates = branching_candidates(region);
     if (region.box.empty()) return {};
     const Index failures = region.solved && !is_noise(candidates) ? 0 : node.failures + 1;
-    if (is_open(region) && failures <= kMostFailures && (!candidates.empty() || !region.solved))
-        return make_nodes(node, region, failures,
-                          region.solved ? branch(context_, relaxation_, costs_, region, candidates)
-                                        : branch_on_widest(context_.problem, region));
+    const bool can_branch = !candidates.empty() || !region.solved;
+    if (is_open(region) && can_branch && failures <= kMostFailures) {
+        // After a failed LP, a region with nothing to split is its own only child, and so is
+        // retried.
+        std::vector<Child> children =
+            region.solved ? branch(context_, relaxation_, costs_, region, candidates)
+                          : branch_on_widest(context_.problem, region);
+        return make_nodes(node, region, failures, std::move(children));
+    }
     // A region that was cut short stays open, or a resumed search could never close.
     if (incumbent_.must_stop())
         return {{region.bound, path_of(node, std::move(region.restrictions)), node.start, node.cuts,
@@ -149,7 +154,7 @@ std::shared_ptr<const WarmStart> Worker::start_of(Ancestor& ancestor) {
     }
     if (Box box = root_; !ancestor.path || ancestor.path->apply(box))
         context_.optimise(relaxation_, box,
-                          {.cutoff = incumbent_.cutoff(), .looseness = kLooseness});
+                          {.cutoff = incumbent_.cutoff(), .tailing_off = kTailingOff});
     ancestor.parent = nullptr;
     ancestor.start = frontier_.keep(relaxation_.save(), before);
     return ancestor.start;
@@ -178,29 +183,30 @@ void Worker::solve_root(const Node& root, Region& region) {
     if (incumbent_.must_stop()) return;
     run_portfolio();
     inherit_bound();
-    relax(region, kLooseness);
+    relax(region, kTailingOff);
     // OBBT pays at the root, where every later node gains from it, for as long as it makes
     // progress.
     for (bool progresses = context_.options.obbt; progresses;) {
-        std::vector<Candidate> candidates = conflicts(region);
+        std::vector<Candidate> candidates = branching_candidates(region);
         if (candidates.empty()) return;
         const double gap = region.bound - incumbent_.cutoff();
         const double left = run_obbt(context_, relaxation_, region, std::move(candidates));
         if (region.box.empty()) return;
         frontier_.narrow(index_, path_of(root, region.restrictions));
         relaxation_.load(region.start);
-        relax(region, kLooseness);
+        relax(region, kTailingOff);
         progresses = left < kIntervalsLeft || region.bound - incumbent_.cutoff() < kGapLeft * gap;
     }
 }
 
 // Solves from whatever the relaxation holds, and looks for a better incumbent near the solution.
-void Worker::relax(Region& region, double looseness) {
+void Worker::relax(Region& region, double tailing_off) {
     if (!is_open(region)) return;
     // A game that is one LP is solved to the end, so that its answer is the exact one.
     const bool one_lp =
         incumbent_.form.own_recall == Recall::kPerfect && incumbent_.form.refinement_is_exact();
-    const Goal goal{.cutoff = one_lp ? -kInfinity : incumbent_.cutoff(), .looseness = looseness};
+    const Goal goal{.cutoff = one_lp ? -kInfinity : incumbent_.cutoff(),
+                    .tailing_off = one_lp ? 0 : tailing_off};
     const RelaxationResult relaxed = context_.optimise(relaxation_, region.box, goal);
     region.bound = std::min(region.bound, relaxed.bound);
     frontier_.improve(index_, region.bound);
@@ -213,9 +219,9 @@ void Worker::relax(Region& region, double looseness) {
     local_search_.start_from({region.bound, region.values, region.start});
 }
 
-// What there is to branch on in an open region. If a loose solve shows nothing, the gap may come
-// from its looseness alone.
-std::vector<Candidate> Worker::conflicts(Region& region) {
+// What there is to branch on in an open region. If the solution shows nothing, the gap may come
+// from stopping generation early, so the LP is first solved again to the end.
+std::vector<Candidate> Worker::branching_candidates(Region& region) {
     if (!region.solved || !is_open(region)) return {};
     std::vector<Candidate> candidates = find_candidates(context_, region);
     if (!candidates.empty() || incumbent_.form.own_recall == Recall::kPerfect) return candidates;
@@ -227,7 +233,8 @@ std::vector<Candidate> Worker::conflicts(Region& region) {
 // Whether all that keeps the region open is a huge payoff times the LP's tolerance.
 bool Worker::is_noise(const std::vector<Candidate>& candidates) const {
     return incumbent_.form.is_badly_scaled() &&
-           std::ranges::all_of(candidates, [](const Candidate& c) { return c.error < kNoise; });
+           std::ranges::all_of(candidates,
+                               [](const Candidate& c) { return c.error < kNegligibleViolation; });
 }
 
 bool Worker::is_open(const Region& region) const {

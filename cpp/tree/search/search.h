@@ -6,6 +6,8 @@
 
 namespace efgbnb {
 
+// For each node: apply its path's restrictions to the root's box, solve the relaxation, find the
+// branching candidates, and then branch or discard it.
 class Worker {
   public:
     Worker(const Context& context, const Box& root, PseudoCosts& costs, Index index,
@@ -20,8 +22,8 @@ class Worker {
     void run_portfolio();
     void start_from_incumbent();
     std::shared_ptr<const WarmStart> start_of(Ancestor& ancestor);
-    void relax(Region& region, double looseness);
-    std::vector<Candidate> conflicts(Region& region);
+    void relax(Region& region, double tailing_off);
+    std::vector<Candidate> branching_candidates(Region& region);
     bool is_noise(const std::vector<Candidate>& candidates) const;
     bool is_open(const Region& region) const;
     std::shared_ptr<const RestrictionPath> path_of(const Node& node, Restrictions restrictions);
@@ -67,7 +69,7 @@ class Search {
     // it is better to generate columns and equate them by cuts.
     static Problem laid_out(Problem problem, const SearchOptions& options) {
         constexpr double kMostDistinct = 0.9, kMostColumns = 30'000;
-        problem.merged = options.merging &&
+        problem.merged = options.merge_monomials &&
                          problem.monomials.distinct() <=
                              std::min(kMostDistinct * problem.form.own.sequences(), kMostColumns);
         return problem;

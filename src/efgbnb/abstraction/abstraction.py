@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from efgbnb.abstraction.exploitability import Exploitability, exploitability_of
 from efgbnb.api import backend_of
 from efgbnb.common import checks
+from efgbnb.errors import type_name
 from efgbnb.model.backend import AbstractionOptions, AnyStrategy, Partition
 from efgbnb.model.game import Game, require_game
 from efgbnb.model.result import Result, check_result
@@ -160,7 +161,7 @@ def rank_splits(
         GameError: The game is out of scope, or the strategy is not for the abstract game.
     """
     if not isinstance(abstraction, Abstraction):
-        raise TypeError(f"expected what efgbnb.abstract returns, not {type(abstraction).__name__}")
+        raise TypeError(f"expected what efgbnb.abstract returns, not {type_name(abstraction)}")
     own_payoffs = checks.switch("own_payoffs", own_payoffs)
     check_result(abstraction.game, strategy)
     candidates = abstraction._partition.splits(strategy, own_payoffs)

@@ -36,7 +36,7 @@ class BucketReader:
         return CardPartition(self.game, buckets, player).game
 
     def digest(self, path: Path, file_digest: str, limits: Limits) -> str:
-        """Of the file, together with the game and how the file is read."""
+        """A hash of the file, together with the game and how the file is read."""
         words = [
             backend_of(self.game).digest(self.game),
             file_digest,

@@ -32,7 +32,7 @@ from efgbnb.io.atomic import replacing
 _log = logging.getLogger("efgbnb.batch")
 _dask: Any = distributed  # most of it has no annotations
 _Dask: TypeAlias = Any
-"""One of its clients, workers, futures or queues."""
+"""One of Dask's clients, workers, futures or queues."""
 
 _STOP = "stop"
 _POLL_SECONDS = 0.5

@@ -118,7 +118,7 @@ class Dispatcher:
             self._retry(index, outcome.cause)
 
     def _retry(self, index: int, cause: str) -> None:
-        """At the back of the queue: a lack of memory may have passed by then."""
+        """Puts the job at the back of the queue: a lack of memory may have passed by then."""
         self._losses[index] += 1
         files = self._files_by_game[index]
         if self._losses[index] < _ATTEMPTS:

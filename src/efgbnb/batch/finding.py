@@ -20,7 +20,7 @@ from efgbnb.cards.game import CardGame
 from efgbnb.cards.rules import known_name
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError, printable
+from efgbnb.errors import GameError, printable, type_name
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.kinds import FileKind, is_card_result, is_lite, kind_of_start, start_of
 from efgbnb.model.game import Game
@@ -44,7 +44,7 @@ def find_sources(
     options: BucketOptions | None = None,
     read_cards: CardReader | None = None,
 ) -> list[Source]:
-    """In the order given, and each file once. Raises GameError if there is no job at all."""
+    """The jobs' inputs in the order given, each file once. Raises GameError if there is none."""
     finder = _GameFinder(limits, read_cards or _read_cards, names_first=buckets is not None)
     found = [finder.resolved(source) for source in finder.find(games)]
     if buckets is None:
@@ -108,7 +108,7 @@ class _Finder(ABC):
 
     def _path(self, given: object) -> str:
         if not isinstance(given, str | os.PathLike):
-            kind = type(given).__name__
+            kind = type_name(given)
             raise TypeError(f"expected the path of a {self.noun} or a folder, not {kind}")
         return checks.file_name(os.fsdecode(given))
 

@@ -114,7 +114,7 @@ class BatchJob(NamedTuple):
 class Solved(NamedTuple):
     result: Result
     game_digest: str | None
-    """Of the file as it was read, which may be hours after the batch first looked at it."""
+    """The file's hash when it was read, which may be hours after the batch first saw it."""
     warnings: tuple[str, ...]
 
 
@@ -134,7 +134,7 @@ Outcome: TypeAlias = Solved | Failed | Lost
 
 
 class StopRequests:
-    """From the batch to its running jobs."""
+    """Carries the batch's requests to stop to its running jobs."""
 
     def __init__(self) -> None:
         self.stop = threading.Event()

@@ -99,13 +99,13 @@ class CardPartition:
     def splits(self, strategy: AnyStrategy, own_payoffs: bool) -> list[SplitCandidate]:
         given = card_strategy(self.game, self.player, strategy, "abstract")
         layout, stop = self._layout, _core.Stop()
-        require_room(layout.spec, "ranking the buckets", layout.cost().least)
+        require_room(layout.spec, "ranking the buckets", layout.cost().least_bytes)
 
         def gains_by_action() -> Reals:
             passes = layout.spec.passes(stop)
             return _core.estimate_split_gains(passes, layout.view(), given._weights)
 
-        if layout.by_hand:
+        if layout.per_hand:
             return []
         gains = run_to_completion(gains_by_action, stop)
         splits = []

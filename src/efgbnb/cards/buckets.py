@@ -16,7 +16,7 @@ from efgbnb.cards.orders import ORDERS, Order, chance_variation, unexplained
 from efgbnb.cards.rules import entries_of
 from efgbnb.common import checks
 from efgbnb.common.arrays import Indices, Reals
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError, type_name, warn
 from efgbnb.io.frames import in_index_order
 
 MOST_BUCKETS = 2**24
@@ -34,14 +34,14 @@ _LEAST_SIGNAL, _MOST_NOISE = 0.02, 0.25
 
 def require_cards(game: object) -> None:
     if not isinstance(game, CardGame):
-        raise TypeError(f"expected a game from efgbnb.poker, not {type(game).__name__}")
+        raise TypeError(f"expected a game from efgbnb.poker, not {type_name(game)}")
 
 
 def by_round(game: CardGame, name: str, given: object) -> list[Any]:
     require_cards(game)
     if isinstance(given, Set) or (entries := entries_of(given)) is None:
         raise GameError(
-            f"{name} must be a list with an entry for each round, not {type(given).__name__}"
+            f"{name} must be a list with an entry for each round, not {type_name(given)}"
         )
     if len(entries) != game.rounds:
         raise GameError(
@@ -246,7 +246,7 @@ def _information(explained: list[float]) -> float:
 
 
 def _features(game: CardGame, hands: Indices) -> list[Reals]:
-    """Of each hand, and none of them changed by a permutation of the suits."""
+    """Features of each hand that no permutation of the suits changes."""
     hole_cards = game._spec.rules.hole_cards
     rank, suit = np.divmod(hands, len(game._spec.deck.suits))
     hole, board = np.hsplit(rank, [hole_cards])

@@ -100,12 +100,12 @@ def equities(game: CardGame) -> list[Reals]:
 
 
 def _numbered(cluster: Indices) -> Indices:
-    """From 0, with no gaps."""
+    """Renumbers the clusters from 0, with no gaps."""
     return np.unique(cluster, return_inverse=True)[1].astype(np.int32)
 
 
 def _means(group: Indices, weights: Reals, values: Reals) -> Reals:
-    """Of a group with no weight, the plain mean."""
+    """Each group's weighted mean, or its plain mean if it has no weight."""
     weights = weights + 1e-30
     return np.bincount(group, weights * values) / np.bincount(group, weights).astype(np.float64)
 

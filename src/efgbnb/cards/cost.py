@@ -23,16 +23,14 @@ _MOST_ITEMS = 2**30
 
 
 class Cost(NamedTuple):
-    """Memory is in bytes."""
-
     seconds: float
-    """Of a best response."""
-    of_pass: float
-    """Of one pass, which needs no tables."""
-    least: float
-    """Of a solve that does without the opponent's tables, if it can."""
-    full: float
-    """Of a solve with all of its tables."""
+    """What a best response takes."""
+    pass_bytes: float
+    """The memory of one pass, which needs no tables."""
+    least_bytes: float
+    """That of a solve which does without the opponent's tables, if it can."""
+    full_bytes: float
+    """That of a solve with all of its tables."""
 
 
 def cost_of(spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int = 1) -> Cost:
@@ -40,26 +38,26 @@ def cost_of(spec: CardSpec, player: int, buckets: Sequence[int | None], threads:
     own, other = player - 1, 2 - player
     in_range = float(spec.weights[:, spec.is_off_board].any(axis=0).mean())
     cells = own_tables = opponent_tables = 0.0
-    of_pass, bucket_histories = _INTERPRETER_BYTES, 1
+    pass_bytes, bucket_histories = _INTERPRETER_BYTES, 1
     for round_, counts in enumerate(spec.counts.rounds):
         hands, sequences = spec.num_hands[round_], counts.endings + counts.lines
         rows, size = hands * in_range, buckets[round_] or hands
         bucket_histories = min(bucket_histories * size, hands)
         cells += rows * sequences
-        of_pass += _BYTES_PER_HAND * hands + _BYTES_PER_BETTING_NODE * 2 * sum(counts.actions)
+        pass_bytes += _BYTES_PER_HAND * hands + _BYTES_PER_BETTING_NODE * 2 * sum(counts.actions)
         opponent_tables += 8 * rows * counts.actions[other]
         if not any(buckets):
             own_tables += (12 * rows + 4 * hands) * counts.actions[own]
             continue
-        of_pass += size * 8 * (sequences + 2 * counts.actions[own])
+        pass_bytes += size * 8 * (sequences + 2 * counts.actions[own])
         own_tables += size * (8 * _DOUBLES_PER_ACTION * counts.actions[own] + 12 * sequences)
         own_tables += bucket_histories * (8 * counts.actions[own] + (12 * threads + 4) * sequences)
         own_tables += 4 * rows * counts.actions[other] * (round_ + 1 < len(buckets))
     for locks in spec.locks.values():  # the core has its own copy, and a key for each hand
-        of_pass += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(spec.num_hands)
-    full = of_pass + own_tables + opponent_tables
+        pass_bytes += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(spec.num_hands)
+    full = pass_bytes + own_tables + opponent_tables
     least = full - opponent_tables if any(buckets) else full
-    return Cost(cells * _SECONDS_PER_CELL, of_pass, least, full)
+    return Cost(cells * _SECONDS_PER_CELL, pass_bytes, least, full)
 
 
 def require_room(spec: CardSpec, work: str, needed: float, limit: float | None = None) -> None:

@@ -63,8 +63,8 @@ class DistributedPasses:
         cost = job.layout.cost()
         self._pool = WorkerPool(link, pickle.dumps(job.layout), job.stop, job.bytes_needed)
         self._timeout = _TIMEOUT_SECONDS + _TIMEOUT_FACTOR * cost.seconds
-        self._transfer_seconds = cost.full / _SLOWEST_TRANSFER
-        self._grace = _GRACE_SECONDS + cost.full / _USUAL_TRANSFER
+        self._transfer_seconds = cost.full_bytes / _SLOWEST_TRANSFER
+        self._grace = _GRACE_SECONDS + cost.full_bytes / _USUAL_TRANSFER
         self._boards: dict[PoolWorker, Boards] = {}
         self._have_tables: set[PoolWorker] = set()
         self._regrets: _core.RegretTables | None = None
@@ -192,7 +192,7 @@ class PassWorker:
 
 
 def serve_pass(state: PassWorker, task: bytes) -> bytes:
-    """From a PassTask to the answer to its pass, and the tables that it wants."""
+    """Does a pickled PassTask. Returns the pass's answer and the tables wanted, pickled."""
     boards, tables, message, wanted, needs_tables = pickle.loads(task)
     with state._lock:
         if needs_tables and state._is_new:

@@ -22,7 +22,7 @@ class CardEvaluation(EvaluationJob):
         super().__init__(settings)
         self._strategy = strategy
         layout = strategy._stored
-        require_room(layout.spec, "a pass", layout.cost().of_pass)
+        require_room(layout.spec, "a pass", layout.cost().pass_bytes)
         stake = layout.spec.counts.stake
         self._lower, self._value, self._upper = -stake, math.nan, stake
 
@@ -57,7 +57,7 @@ def response_to(strategy: CardStrategy) -> CardStrategy:
     theirs = Layout(layout.spec, 3 - layout.player)
 
     def find() -> Weights:
-        require_room(layout.spec, "its response", layout.cost().of_pass + 8 * theirs.size)
+        require_room(layout.spec, "its response", layout.cost().pass_bytes + 8 * theirs.size)
         return layout.spec.passes(_core.Stop()).best_response(layout.view(), strategy._weights, 0)
 
     return CardStrategy(theirs, find)
@@ -65,6 +65,6 @@ def response_to(strategy: CardStrategy) -> CardStrategy:
 
 def value_between(own: CardStrategy, other: CardStrategy) -> float:
     mine, theirs = own._stored, other._stored
-    require_room(mine.spec, "a pass", mine.cost().of_pass + theirs.cost().of_pass)
+    require_room(mine.spec, "a pass", mine.cost().pass_bytes + theirs.cost().pass_bytes)
     passes = mine.spec.passes(_core.Stop())
     return passes.expected_value(mine.view(), own._weights, theirs.view(), other._weights)

@@ -45,7 +45,7 @@ class CardGame(Game):
         if not isinstance(spec, CardSpec):
             raise TypeError("make a CardGame with efgbnb.poker.read_game or efgbnb.poker.game")
         self._spec = spec
-        self._abstracted = None if abstracted is None or abstracted.by_hand else abstracted
+        self._abstracted = None if abstracted is None or abstracted.per_hand else abstracted
         self._layouts = [
             abstracted if abstracted and abstracted.player == player else Layout(spec, player)
             for player in (1, 2)
@@ -65,7 +65,7 @@ class CardGame(Game):
 
     @property
     def num_nodes(self) -> int:
-        """Of the whole tree, with no use of symmetry."""
+        """The size of the whole tree, with no use of symmetry."""
         return count_nodes(self._spec)
 
     @property
@@ -147,7 +147,7 @@ class CardGame(Game):
         return rows.reshape(hands.shape[:-1])[()]
 
     def cards(self, cards: Cards) -> Indices:
-        """As numbers: a row for text such as "AsKh", and rows for several texts."""
+        """The cards as numbers: a row for text such as "AsKh", and rows for several texts."""
         deck = self._spec.deck
         if isinstance(cards, str):
             return np.array(deck.parse(cards), np.int32)
@@ -309,7 +309,7 @@ class CardGame(Game):
         if "betting" not in vars(spec):
             actions = sum(sum(counts.actions) for counts in spec.counts.rounds)
             if actions > MOST_NODES // 10 or not spec.counts.complete:
-                needed = cost_of(spec, 1, [1] * self.rounds).of_pass
+                needed = cost_of(spec, 1, [1] * self.rounds).pass_bytes
                 require_room(spec, "a pass", needed)
         return self._layouts[self._player(player) - 1]
 

@@ -30,7 +30,7 @@ class HandChart(NamedTuple):
     dealt: Reals
     """The number of combinations in the deck."""
     possible: Reals
-    """Those that the board leaves."""
+    """The holdings that the board does not block."""
     in_range: Reals
     played: Reals
     """By action too, the weight that plays it."""

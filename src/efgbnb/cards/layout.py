@@ -35,7 +35,7 @@ class Layout:
         self.spec, self.player = spec, player
         self.buckets = buckets or (None,) * spec.rules.rounds
         self.counts = list(map(count_of, self.buckets))
-        self.by_hand = not any(self.counts)
+        self.per_hand = not any(self.counts)
 
     def is_like(self, other: Layout) -> bool:
         if self.player != other.player or not self.spec.is_like(other.spec):
@@ -62,7 +62,7 @@ class Layout:
         return self.sizes[self.round_of(node)], int(self.spec.betting.width[node])
 
     def numbers(self, node: int, buckets: Indices) -> NDArray[np.int64]:
-        """Of these buckets' information sets at the node."""
+        """The numbers of these buckets' information sets at the node."""
         return buckets.astype(np.int64) + int(self.first_set[node] + 1)
 
     @cached_property
@@ -167,7 +167,7 @@ class Layout:
 
 
 class SeatLocks(NamedTuple):
-    """One player's. They may have coarser buckets than the player has."""
+    """One player's locks. They may have coarser buckets than the player has."""
 
     buckets: Buckets
     rows: Mapping[int, Reals]
@@ -212,7 +212,7 @@ class LockedSpec(CardSpec):
         return LockedSpec, (self._free, self.locks)
 
     def locked_tree(self, tree: _core.Tree, layouts: Sequence[Layout]) -> _core.Tree:
-        """From the free game's tree, whose sets are those of the two players' `layouts`."""
+        """Applies the locks to the free game's tree, whose sets are those of the `layouts`."""
         plays = {}
         for player, locks in self.locks.items():
             layout, owned = layouts[player - 1], tree.player_of_infoset == player

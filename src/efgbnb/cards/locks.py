@@ -108,7 +108,7 @@ def _seat_locks(game: CardGame, player: int, play: Any) -> SeatLocks:  # noqa: A
 
 
 def _is_keyed_by_hands(given: object) -> bool:
-    """As {"QQ+": row} is, and {"call": 1} or {"call": column} is not."""
+    """True for {"QQ+": row}; false for {"call": 1} and {"call": column}."""
     return isinstance(given, Mapping) and any(
         isinstance(key, str) and not _ACTION.fullmatch(key) and not isinstance(row, Number)
         for key, row in given.items()
@@ -197,7 +197,7 @@ class _BucketFinder:
         return chosen
 
     def _hands_of(self, round_: int, text: str) -> NDArray[Any]:
-        """Of the round. The text is one hand with its board, or a range of hole cards."""
+        """The round's hands that the text names: one with its board, or a range of holes."""
         spec, cards = self._spec, list[int]()
         if "," not in text:
             with suppress(GameError):

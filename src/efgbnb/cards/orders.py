@@ -37,7 +37,7 @@ def pio_indexer(deck: Deck, hole_cards: int, board: tuple[int, ...] = ()) -> Ind
 
 
 def hole_indexer(deck: Deck, hole_cards: int, order: Order) -> Indexer:
-    """For a range, which has a weight for each hole or for each class of holes."""
+    """Indexes a range, which has a weight for each hole or for each class of holes."""
     return pio_indexer(deck, hole_cards) if order == "pio" else waugh_indexer(deck, (hole_cards,))
 
 

@@ -94,7 +94,7 @@ def _check_fit(wanted: Layout, given: Layout, role: str) -> None:
         raise GameError(
             f"the strategy is not for {game}, but for {theirs.title}; they differ in {cause}"
         )
-    if not wanted.is_like(given) and (role or not wanted.by_hand):
+    if not wanted.is_like(given) and (role or not wanted.per_hand):
         raise GameError(
             f"the strategy is not for {game}: it has other buckets; Abstraction.lift and "
             "Abstraction.project move a strategy from one game to another"

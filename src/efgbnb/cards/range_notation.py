@@ -24,7 +24,7 @@ _DECIMAL_COMMA = re.compile(r"[^\s,;]*[:@]0,\d+%?(?=[\s,;]|$)")
 
 
 def holes_of(rules: Rules) -> Indices:
-    """In the order of itertools.combinations, which is that of a range's weights."""
+    """Every hole, in the order of itertools.combinations and of a range's weights."""
     return _holes(rules.deck.size, rules.hole_cards)
 
 
@@ -153,7 +153,7 @@ def _with_cards(holes: Indices, cards: list[int]) -> NDArray[np.bool_]:
 def _of_classes(
     deck: Deck, holes: Indices, found: re.Match[str], warnings: list[str]
 ) -> NDArray[np.bool_]:
-    """For QQ, AKo, QQ+, A2s+, 76s+, A5s-A2s or T9s-65s."""
+    """The holes of QQ, AKo, QQ+, A2s+, 76s+, A5s-A2s or T9s-65s."""
     first, last = (sorted(map(deck.ranks.index, found[at] or ""), reverse=True) for at in (1, 4))
     ranks, suits = np.divmod(holes[:, ::-1], len(deck.suits))
     chosen = np.zeros(len(holes), bool)
@@ -169,7 +169,7 @@ def _of_classes(
 def _of_suited_run(
     deck: Deck, holes: Indices, run: re.Match[str], warnings: list[str]
 ) -> NDArray[np.bool_]:
-    """For 8s8h+ or 9d8d-6d5d: the ranks move as in a run of classes, and the suits stay."""
+    """The holes of 8s8h+ or 9d8d-6d5d: the ranks move as for classes, and the suits stay."""
     first, last = (sorted(deck.parse(run[at] or ""), reverse=True) for at in (1, 2))
     chosen = np.zeros(len(holes), bool)
     suit_count = len(deck.suits)

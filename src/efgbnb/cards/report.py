@@ -60,8 +60,8 @@ def card_report(game: CardGame, player: int, profile: Sequence[Any]) -> Report:
     with prefixed("opponent"):
         opponent = None if profile[1] is None else card_strategy(game, 3 - player, profile[1])
     layout, stop = strategy._layout, _core.Stop()
-    needed = layout.cost().of_pass + _BYTES_PER_ACTION * layout.size
-    needed += 0 if opponent is None else opponent._stored.cost().of_pass
+    needed = layout.cost().pass_bytes + _BYTES_PER_ACTION * layout.size
+    needed += 0 if opponent is None else opponent._stored.cost().pass_bytes
     require_room(layout.spec, "a report", needed)
     return run_to_completion(lambda: _report(strategy, opponent, stop), stop)
 

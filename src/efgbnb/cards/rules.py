@@ -223,7 +223,7 @@ def checked_chips(name: str, value: object) -> float:
 
 
 def _bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
-    """From one list of sizes for all rounds, a list for each, or text such as "33%,75%/none"."""
+    """Reads one list of sizes for all rounds, a list for each, or text like "33%,75%/none"."""
     if isinstance(bets, str):
         lists = [[] if t.strip().lower() in ("", "none") else t.split(",") for t in bets.split("/")]
         bets = lists[0] if len(lists) == 1 else lists
@@ -241,7 +241,7 @@ def _bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
 
 
 def _pot_fraction(size: object) -> float:
-    """Of the pot, from a number or from text such as "0.75" or "75%"."""
+    """Reads a fraction of the pot from a number or from text such as "0.75" or "75%"."""
     if not isinstance(size, str):
         return checks.amount("a bet", size)
     number = size.strip()

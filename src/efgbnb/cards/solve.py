@@ -52,7 +52,7 @@ _SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_TO_BEGIN = 2.5e-6, 400, 0.3
 # actions, threshold and prove the result; and in full, to improve the play after mistakes too.
 _LEAST_PASSES, _FULL_PASSES = 2, 10
 TABLES = range(len(TABLE_NAMES))
-"""Of CFR: each seat's regrets, and then its average strategy."""
+"""The numbers of CFR's tables: each seat's regrets, and then its average strategy."""
 
 
 def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
@@ -68,8 +68,7 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
     if path and (old := start_from_old(game, player, path)) is not None:
         starts.insert(0, card_strategy(game, player, old))
     is_small = game.num_nodes <= MOST_SEARCHED_NODES
-    was_searching = is_small and path and not is_unused(path) and not holds_arrays(path)
-    if baseline is not None or was_searching:
+    if baseline is not None or (is_small and path and _is_tree_checkpoint(path)):
         return WrittenOutJob(game, player, settings, starts, start is not None, baseline)
     return CardJob(game, player, settings, starts, start)
 
@@ -105,11 +104,11 @@ class CardJob(SolveJob):
         self._starts = list(starts)
         cost = self.layout.cost(settings.threads)
         held = 0 if initial is None else initial._weights.nbytes
-        require_room(game._spec, "a solve", cost.least + held, settings.memory_limit)
+        require_room(game._spec, "a solve", cost.least_bytes + held, settings.memory_limit)
         room = memory_within(settings.memory_limit, settings.threads)
-        self._stores_opponent = cost.full + held <= room
+        self._stores_opponent = self.layout.per_hand or cost.full_bytes + held <= room
         if not self._stores_opponent:
-            _log_weak_bound(in_bytes(cost.full))
+            _log_weak_bound(in_bytes(cost.full_bytes))
         self.unit = game._largest_payoff
         gaps = settings.epsilon, settings.relative_gap
         self.bounds = _core.Bounds(-self.unit, self.unit, self.stop, *gaps)
@@ -129,7 +128,7 @@ class CardJob(SolveJob):
     @property
     def bytes_needed(self) -> float:
         cost = self.layout.cost(self.settings.threads)
-        return cost.full if self._stores_opponent else cost.least
+        return cost.full_bytes if self._stores_opponent else cost.least_bytes
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
         """Leaves no solver if the stop comes first."""
@@ -221,7 +220,7 @@ class CardJob(SolveJob):
             if self._digest_of_locks is not None:
                 state["locks"] = self._digest_of_locks
             strategy = None
-            if self.certifier is not None and self.certifier.is_by_hand:  # as large as a table
+            if self.certifier is not None and self.certifier.is_per_hand:  # as large as a table
                 arrays["weights"] = table_pieces(self.layout.first_action, self.certifier.store)
                 strategy = CardStrategy(self.layout, None)
             locked = tuple(self.layout.spec.locks)
@@ -240,7 +239,7 @@ class CardJob(SolveJob):
             try:
                 self.solver = self._new_solver(self.certifier)
             except MemoryError:
-                if self.layout.by_hand or not self._stores_opponent:
+                if self.layout.per_hand or not self._stores_opponent:
                     raise
                 _log_weak_bound("the opponent's tables")
                 self._stores_opponent = False
@@ -305,7 +304,7 @@ class CardJob(SolveJob):
 
 
 class WrittenOutJob(TreeJob):
-    """The search of a card game's tree. Its chances are exact, so the two share their bounds."""
+    """The search of a card game's tree. It is the same game, so the passes' bounds hold here."""
 
     def __init__(
         self,
@@ -356,7 +355,8 @@ def card_postprocessor(result: Result, start: CardStrategy | None) -> Postproces
                 room = result.lower_bound - of_start
         except _core.OutOfTimeError:
             return None
-        least = result.lower_bound - allowed_loss(result, room, 1)
+        # By the chip, and not by the largest payoff: a start must come back as good as it was.
+        least = result.lower_bound - allowed_loss(result, room, unit=1)
         found = _core.postprocess_cards(passes, layout.view(), strategy._laid_out(), least)
         return found and (CardStrategy(layout, found[0]), found[1])
 
@@ -371,6 +371,10 @@ def _postprocessing_seconds(game: CardGame, threads: int, time_limit: float) -> 
         return 0
     searched = game.num_nodes if game.num_nodes <= MOST_SEARCHED_NODES else 0
     return max(postprocessing_seconds(searched, time_limit), _FULL_PASSES * seconds)
+
+
+def _is_tree_checkpoint(path: FilePath) -> bool:
+    return not is_unused(path) and not holds_arrays(path)
 
 
 def _log_weak_bound(tables: str) -> None:

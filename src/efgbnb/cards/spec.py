@@ -20,7 +20,7 @@ from efgbnb.cards.range_notation import holes_of
 from efgbnb.cards.rules import Rules
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.common.log import INFO, log
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, type_name
 
 # A count of the betting stops here, since the game is then far too large anyway.
 _MOST_STATES_COUNTED = 100_000
@@ -44,7 +44,7 @@ class Betting:
     def decision(self, text: str, player: int | None = None) -> int:
         """The node after this betting. Raises GameError unless the player, or someone, acts."""
         if not isinstance(text, str):
-            raise TypeError(f'expected betting as text, such as "cr", not {type(text).__name__}')
+            raise TypeError(f'expected betting as text, such as "cr", not {type_name(text)}')
         node = self._find("".join(text.lower().split()))
         if self.mover[node] < 0:
             raise GameError(f"nobody acts after the betting {text!r}")
@@ -110,7 +110,7 @@ class CardSpec:
         return CardSpec(rules, self.title, self.board, self.ranges, self.board_rounds)
 
     def indexer(self, round_: int, order: Order) -> Indexer:
-        """Of the round's hands in another tool's order. Waugh's cover all of the game's boards."""
+        """Indexes the round's hands in another tool's order. Waugh's has all boards."""
         hole, dealt = self.rules.hole_cards, self.dealt[: round_ + 1]
         if order == "waugh":
             return waugh_indexer(self.deck, (hole, len(self.board) + sum(dealt)))
@@ -129,7 +129,7 @@ class CardSpec:
 
     @cached_property
     def holes(self) -> Indices:
-        """In the core's order: by the highest card first."""
+        """Every hole, in the core's order: by the highest card first."""
         holes = holes_of(self.rules)
         return holes[np.lexsort(holes.T)]
 

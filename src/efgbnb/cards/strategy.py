@@ -27,7 +27,7 @@ Weights: TypeAlias = NDArray[np.float32] | Reals
 
 RESULT_FORMAT, RESULT_VERSION = "efgbnb-card-result", 1
 BETTING_VERSION = 3
-"""Of a file whose rules meant another game in earlier versions."""
+"""The format version of a file whose rules meant another game in earlier versions."""
 
 _MOST_SETS_LISTED = 2_000_000
 
@@ -153,7 +153,7 @@ class CardStrategy(Strategy):
         return self._weights if self._stored is self._layout else self._probabilities()
 
     def _probabilities(self) -> Reals:
-        """In the layout of its own game."""
+        """The probabilities, in the layout of its own game."""
         rows = (self._at(node).ravel() for node in self._layout.nodes)
         return np.concatenate([np.zeros(0), *rows])
 
@@ -239,7 +239,7 @@ def response_with_every_hand(layout: Layout, weights: Weights) -> tuple[Layout, 
     ranges[player - 1] = np.where(is_blocked, 0, 1 + level / (level.max() + 1))
     wider = CardSpec(spec.rules, spec.title, spec.board, ranges)
     own, theirs = Layout(wider, player), Layout(wider, 3 - player)
-    needed = own.cost().of_pass + theirs.cost().of_pass + 32 * max(own.size, theirs.size)
+    needed = own.cost().pass_bytes + theirs.cost().pass_bytes + 32 * max(own.size, theirs.size)
     require_room(wider, "a best response with every hand", needed)
 
     response = spec.passes(stop).best_response(layout.view(), weights, _TEMPERATURE)

@@ -17,7 +17,7 @@ from efgbnb.tree.arrays import TextPool
 
 
 def count_nodes(spec: CardSpec) -> int:
-    """As `expand` makes them. The board of a first round is dealt with the hole cards."""
+    """The nodes that `expand` makes. A first round's board is dealt with the hole cards."""
     total, rounds = 1, spec.counts.rounds
     for round_, (deals, counts) in enumerate(zip(spec.num_deals, rounds, strict=True)):
         dealing = counts.lines if any(spec.dealt[round_ + 1 : round_ + 2]) else 0
@@ -48,7 +48,7 @@ def expand(layouts: Sequence[Layout], players: Sequence[str]) -> _core.Tree:
 
 
 def _chances(spec: CardSpec) -> list[str]:
-    """In the order that cpp/cards/expansion.h describes."""
+    """The exact probabilities of deals, in the order that cpp/cards/expansion.h describes."""
     one, two = ([Fraction(weight) for weight in row.tolist()] for row in spec.weights)
     can_meet = (spec.masks[:, None] & spec.masks) == 0
     pairs = np.argwhere(can_meet & (spec.weights[0, :, None] > 0) & (spec.weights[1] > 0))

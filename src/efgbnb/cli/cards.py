@@ -89,7 +89,7 @@ class CardArgument(GameArgument):
         spec = self.game._spec
         player = self.game._player(self.arguments.player)
         cost = cost_of(spec, player, counts, settings.threads)
-        require_room(spec, work, cost.least, settings.memory_limit)
+        require_room(spec, work, cost.least_bytes, settings.memory_limit)
         if settings.method != "auto":
             self.require_tree(f"--method {settings.method}")
 
@@ -203,7 +203,7 @@ class CardArgument(GameArgument):
         if arguments.betting is not None:
             # Refuses a wrong betting now, and not after the passes.
             original._spec.betting.decision(arguments.betting, player)
-        if not strategy._stored.by_hand:
+        if not strategy._stored.per_hand:
             partition = CardPartition(original, strategy._stored.buckets, player)
             return strategy._as_stored(), Abstraction(partition)
         if arguments.splits:

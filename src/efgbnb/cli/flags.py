@@ -170,7 +170,7 @@ def add_result_outputs(parser: Parser) -> None:
 
 
 def add_game_outputs(parser: Parser, game: str) -> None:
-    """For a command that makes a game from another, and solves that."""
+    """Adds the outputs of a command that makes a game from another, and solves that."""
     add = parser.add_argument
     add("--write-game", metavar="FILE", help=f"save {game} as .efg (.gz compresses it)")
     add("--no-solve", action="store_true", help="only write the files asked for")

@@ -16,7 +16,7 @@ from efgbnb.io.kinds import FileKind, kind_of_start, start_of
 
 
 def game_argument(arguments: argparse.Namespace) -> GameArgument:
-    """For the arguments of `add_game`. This is where the command learns the kind of game."""
+    """Reads the arguments of `add_game`. Here the command learns the kind of game."""
     if (kind := _kind_of(arguments.game, limits_of(arguments))) == "efg":
         return TreeArgument(arguments)
     from efgbnb.cli.cards import CardArgument

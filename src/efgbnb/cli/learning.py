@@ -146,7 +146,7 @@ def parse_sizes(text: str) -> Sizes:
 
 
 def size_tags(sizes: Sizes | None) -> list[str]:
-    """For the names of each size's files. A single learning needs none."""
+    """What tells each size's files apart. A single learning needs none."""
     if sizes is None:
         return [""]
     lists = ([size] if isinstance(size, int) else size for size in sizes)

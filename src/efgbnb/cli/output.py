@@ -62,7 +62,7 @@ def check_outputs(path_of_flag: Mapping[str, str | None], *inputs: str | None) -
 
 
 def check_game_outputs(arguments: argparse.Namespace, *inputs: str | None) -> None:
-    """For the flags of `add_game_outputs`."""
+    """Checks the flags of `add_game_outputs`."""
     if arguments.no_solve and not flags_given(arguments, "write_game", "write_buckets"):
         raise GameError("--no-solve needs --write-game, or there is nothing to do")
     if arguments.no_solve and flags_given(arguments, "json", "output"):

@@ -37,7 +37,7 @@ class ChipsAndMbb(Figures):
         return _both(*self.ranges(lower, upper))
 
     def ranges(self, lower: float | Fraction, upper: float | Fraction) -> tuple[str, str]:
-        """In chips and in mbb/g, without the units."""
+        """The interval in chips and in mbb/g, without the units."""
         chips = f"{super().below(lower)} to {super().above(upper)}"
         return chips, self._mbb.between(self._in_mbb(lower), self._in_mbb(upper))
 
@@ -54,7 +54,7 @@ def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str
     spec = game._spec
     cost = cost_of(spec, game._player(player), counts)
     try:
-        require_room(spec, "a solve", cost.least)
+        require_room(spec, "a solve", cost.least_bytes)
         fits = True
     except GameError:
         fits = False
@@ -71,9 +71,9 @@ def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str
         "player": player,
         "buckets": counts,
         "pass_seconds": cost.seconds,
-        "pass_bytes": round(cost.of_pass),
-        "solve_bytes": round(cost.full),
-        "least_solve_bytes": round(cost.least),
+        "pass_bytes": round(cost.pass_bytes),
+        "solve_bytes": round(cost.full_bytes),
+        "least_solve_bytes": round(cost.least_bytes),
         "fits": fits,
     }
 

@@ -139,7 +139,7 @@ class WorkerPool:
         return f"its memory limit is {limit}{need}"
 
     def _warn(self, kind: str, address: str, cause: str) -> None:
-        """Once for each kind of cause, however many workers have it."""
+        """Warns once for each kind of cause, however many workers have it."""
         if kind not in self._warned:
             self._warned.add(kind)
             warn(f"the search goes on without worker {address}: {cause}")

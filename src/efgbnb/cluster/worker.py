@@ -20,7 +20,7 @@ from efgbnb import _core
 from efgbnb.common.memory import start_thread
 
 DIGEST_NAME = f"{__name__}:SOURCE_DIGEST"
-"""For `pkgutil.resolve_name`, which a worker can run whatever efgbnb it has, or none."""
+"""The argument of `pkgutil.resolve_name`, which any worker can run, even one without efgbnb."""
 
 _POLL_SECONDS = 0.1
 

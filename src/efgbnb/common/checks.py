@@ -10,7 +10,7 @@ from contextlib import suppress
 from numbers import Integral, Real
 from typing import TypeGuard
 
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, type_name
 
 
 def is_whole(value: object) -> TypeGuard[int]:
@@ -74,7 +74,7 @@ def _is_boolean(value: object) -> bool:
 def file_name(path: object, kind: str = "file") -> str:
     name = os.fspath(path) if isinstance(path, os.PathLike) else path
     if not isinstance(name, str):
-        raise TypeError(f"expected a path as a str or a Path, not {type(name).__name__}")
+        raise TypeError(f"expected a path as a str or a Path, not {type_name(name)}")
     if not name or "\0" in name:
         raise GameError(f"{name!r} is not a {kind} name")
     return name

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from efgbnb.common import checks
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, type_name
 
 _HIGHEST = {
     "max_nodes": 2**31 - 2,  # the core's indices have 32 bits
@@ -52,7 +52,7 @@ class Limits:
 
 def limits_or_default(limits: Limits | None) -> Limits:
     if limits is not None and not isinstance(limits, Limits):
-        raise TypeError(f"limits must be an efgbnb.Limits, not {type(limits).__name__}")
+        raise TypeError(f"limits must be an efgbnb.Limits, not {type_name(limits)}")
     return limits or Limits()
 
 

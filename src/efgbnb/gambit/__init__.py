@@ -13,7 +13,7 @@ import numpy as np
 
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError, require, warn
+from efgbnb.errors import GameError, require, type_name, warn
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result, check_result
 from efgbnb.model.strategy import Strategy
@@ -103,7 +103,7 @@ def import_profile(
         GameError: The probabilities at a set do not sum to 1.
     """
     if not isinstance(profile, require("pygambit", "gambit").MixedBehaviorProfile):
-        raise TypeError(f"expected a MixedBehaviorProfile, not {type(profile).__name__}")
+        raise TypeError(f"expected a MixedBehaviorProfile, not {type_name(profile)}")
     ours = _imported(profile.game, max_nodes, progress_bar)
     player = ours._player(player)
     rows, undefined = {}, 0
@@ -132,7 +132,7 @@ def _tree_game(given: GambitGame | str | os.PathLike[str]) -> GambitGame:
     if not isinstance(game, require("pygambit", "gambit").Game):
         raise TypeError(
             "expected a pygambit game, a file or a name in Gambit's catalog, not "
-            f"{type(game).__module__.partition('.')[0]}'s {type(game).__name__}"
+            f"{type(game).__module__.partition('.')[0]}'s {type_name(game)}"
         )
     if not game.is_tree:
         raise GameError("the game is in strategic form, and only a tree can be imported")

@@ -47,7 +47,7 @@ def holds_arrays(path: FilePath) -> bool:
 
 
 def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any] | Pieces]) -> None:
-    """As .npz, with no time in it, so that the same arrays give the same bytes."""
+    """Writes an .npz file with no time in it, so that the same arrays give the same bytes."""
     with replacing(path) as file, zipfile.ZipFile(_seekable_only_if_regular(file), "w") as archive:
         for name, array in arrays.items():
             header = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}

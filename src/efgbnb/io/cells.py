@@ -75,7 +75,7 @@ def without_formulas(text: str, delimiter: str = ",") -> str:
 
 
 def as_text(text: str) -> str:
-    """For a table with commas. The apostrophe also keeps it from being read as a number or date."""
+    """A CSV cell. The apostrophe also keeps it from being read as a number or a date."""
     shown = _guarded(text, ",")
     plain = not shown or (_STARTS_AS_TEXT.match(shown) and not _DATE_OR_TRUTH.fullmatch(shown))
     return shown if plain else f"'{shown}"

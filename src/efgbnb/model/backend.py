@@ -19,7 +19,7 @@ from efgbnb.model.strategy import Strategy
 
 OwnGame = TypeVar("OwnGame", bound=Game)
 AnyStrategy: TypeAlias = Result | Probabilities | ByBetting
-"""As a user may give one."""
+"""A strategy in any form that a user may give."""
 
 
 class SolveRequest(NamedTuple, Generic[OwnGame]):
@@ -62,10 +62,10 @@ class Locking(Protocol):
     """Those who have locks."""
 
     def narrowed(self, player: int, strategy: AnyStrategy, *, is_start: bool) -> AnyStrategy:
-        """For `game`: what it has at locked sets is dropped. A start must have the right labels."""
+        """Maps a strategy to the locked game. A start must have the right labels."""
 
     def restored(self, strategy: Strategy) -> Strategy:
-        """One of `game` for the user's game, with the locked rows as they were given."""
+        """Maps a strategy of the locked game back, with the locked rows as they were given."""
 
 
 class SplitCandidate(NamedTuple):
@@ -97,17 +97,20 @@ class Backend(Protocol[OwnGame]):
     """All that depends on the kind of game. The caller has checked each `player`."""
 
     input_endings: str
-    """Of the names of its files, as a regular expression."""
+    """The endings of its games' file names, as a regular expression."""
     result_ending: str
 
     def fingerprint(self, game: OwnGame, player: int) -> str:
-        """Of all that the player's maxmin problem depends on. docs/formats.md describes it."""
+        """Identifies the player's maxmin problem in a saved result: see docs/formats.md."""
 
     def digest(self, game: OwnGame) -> str:
-        """Of the whole game. Batches store it, so it depends on no release or machine."""
+        """A hash of the whole game. Batches store it, so it depends on no release or machine."""
 
     def strategy(self, game: OwnGame, player: int, given: AnyStrategy, role: str = "") -> Strategy:
-        """As one of this game. With a `role`, such as "abstract", a related game's is refused."""
+        """Converts `given` to a Strategy of this game.
+
+        With a `role`, which names the game in errors, a related game's strategy is refused.
+        """
 
     def check_fit(self, game: OwnGame, result: Result) -> None:
         """Refuse a saved result of another game by what its fingerprint does not cover."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 from efgbnb.common import checks
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, type_name
 from efgbnb.model.infosets import Infoset
 
 GameKind: TypeAlias = Literal["tree", "cards"]
@@ -123,7 +123,7 @@ def require_game(game: object) -> None:
 
 def _mistaken(given: object) -> str:
     """What was given in place of a game, and the way from there to one."""
-    name = type(given).__name__
+    name = type_name(given)
     libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
     if "pyspiel" in libraries:
         return f"OpenSpiel's {name}; see efgbnb.openspiel.import_game"

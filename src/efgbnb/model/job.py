@@ -16,7 +16,7 @@ from efgbnb.model.strategy import Strategy
 
 JobOutcome = TypeVar("JobOutcome")
 Worker: TypeAlias = Callable[[], Status | None]
-"""Works until it is done or the stop is due. Returns the limit that it hit, if any other."""
+"""Works until it is done or the stop is due. Returns the node or memory limit, if it hit one."""
 Pause: TypeAlias = Callable[[], None]
 """To be called between the steps of a job, when its state may be saved."""
 
@@ -62,7 +62,7 @@ class Job(ABC, Generic[JobOutcome]):
 
     @abstractmethod
     def outcome(self, causes: Sequence[Status]) -> JobOutcome:
-        """Once the workers have ended, with what `causes_of_end` gave at that moment."""
+        """What the job found. `causes` is what `causes_of_end` gave when the workers ended."""
 
     def causes_of_end(self, limits: Sequence[Status] = ()) -> list[Status]:
         """The workers' limits and the stop's own cause, with the one to report first."""
@@ -122,7 +122,7 @@ class EvaluationJob(Job[EvaluationStatus]):
 
     @abstractmethod
     def evaluation(self) -> Evaluation:
-        """Once the job has run."""
+        """The guarantee and the response, once the job has run."""
 
 
 class Postprocessor(NamedTuple):
@@ -149,7 +149,7 @@ class SolveJob(Job[Result]):
 
     @abstractmethod
     def strategy(self) -> Strategy:
-        """One that guarantees the lower bound."""
+        """A strategy that guarantees the lower bound."""
 
     def successor(self, result: Result) -> SolveJob | None:
         """The job that goes on from this one's result by another method, if any does."""
@@ -173,7 +173,7 @@ class SolveJob(Job[Result]):
         return self.result(causes)
 
     def result(self, causes: Sequence[Status] = (), strategy: Strategy | None = None) -> Result:
-        """As things stand."""
+        """A Result from the present bounds and strategy."""
         history = self.history()
         status: Status = next(iter(causes or self.causes_of_end()), "numerical_limit")
         if self.bounds.closed:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from efgbnb.common.checks import is_whole
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError, type_name, warn
 from efgbnb.model.infosets import Infoset, InfosetTable
 from efgbnb.model.keys import Wording, indices_by_name, meanings, number_in, spelling_hint
 from efgbnb.model.numbers import Number, parse, rounding_explains, spell
@@ -238,5 +238,5 @@ def wrong_kind(given: object, player: int) -> TypeError:
     hint = "; see efgbnb.read_result" if isinstance(given, str | os.PathLike) else ""
     return TypeError(
         f"expected a Strategy, a Result, a mapping or a NumPy array as the strategy of player "
-        f"{player}, not {type(given).__name__}{hint}"
+        f"{player}, not {type_name(given)}{hint}"
     )

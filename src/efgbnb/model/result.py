@@ -22,7 +22,7 @@ Status: TypeAlias = Literal[
 FORMAT, VERSION = "efgbnb-result", 1
 EXPLOITABILITY_FORMAT, EXPLOITABILITY_VERSION = "efgbnb-exploitability", 1
 LOCKED_VERSION = 2
-"""Of any file whose bounds are under locks, which a reader of version 1 would not notice."""
+"""The version of any file whose bounds are under locks, which version 1 cannot say."""
 
 EvaluationStatus: TypeAlias = Literal["optimal", "time_limit", "interrupted"]
 
@@ -66,7 +66,7 @@ class Result:
     locked: tuple[int, ...] = ()
     """The players who had locks. If any did, the bounds are not those of the free game."""
     fingerprint: str | None = dataclasses.field(default=None, repr=False)
-    """Of the game, without the locks. A saved result is refused for a game with another."""
+    """Identifies the game, without the locks. A saved result is refused for another game."""
     reason: str | None = None
     """In words, why a solve with the status `numerical_limit` could go no further."""
     _saved: bool = dataclasses.field(default=False, repr=False, compare=False)

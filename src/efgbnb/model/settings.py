@@ -74,7 +74,7 @@ class CheckpointConfig(NamedTuple):
 
 
 def checkpoint_config(path: FilePath | None, interval: float) -> CheckpointConfig | None:
-    """From the arguments of a public function, which it checks."""
+    """Checks a public function's two arguments. None if there is no path."""
     interval = checks.interval("checkpoint_interval", interval)
     if path is None:
         return None
@@ -87,6 +87,6 @@ def checkpoint_config(path: FilePath | None, interval: float) -> CheckpointConfi
 
 
 def settings_among(arguments: Mapping[str, Any]) -> Settings:
-    """From the arguments of a function or a command, which have the fields' names."""
+    """Picks the settings out of a function's or a command's arguments, by the fields' names."""
     names = [field.name for field in fields(Settings) if field.name in arguments]
     return Settings(**{name: arguments[name] for name in names})

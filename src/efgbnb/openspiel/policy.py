@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from efgbnb.errors import GameError, require
+from efgbnb.errors import GameError, require, type_name
 from efgbnb.model.keys import number_in
 from efgbnb.model.strategy import Strategy
 from efgbnb.openspiel.tree import InformationState, SpielTree
@@ -36,7 +36,7 @@ def tabular_policy(tree: SpielTree, strategies: Mapping[int, Strategy]) -> Polic
 
 def require_policy(policy: Policy) -> None:
     if not isinstance(policy, Mapping) and not hasattr(policy, "action_probabilities"):
-        raise TypeError(f"expected an OpenSpiel policy or a mapping, not {type(policy).__name__}")
+        raise TypeError(f"expected an OpenSpiel policy or a mapping, not {type_name(policy)}")
 
 
 def policy_rows(tree: SpielTree, policy: Policy, player: int) -> dict[int, list[Any]]:

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError, require
+from efgbnb.errors import GameError, require, type_name
 from efgbnb.model.game import Game
 from efgbnb.tree.adapters import node_counter, too_large
 from efgbnb.tree.arrays import game_from_arrays
@@ -35,7 +35,7 @@ def sequential_game(given: SpielGame | str) -> SpielGame:
     if not isinstance(game, pyspiel.Game):
         raise TypeError(
             "expected an OpenSpiel game or its name, not "
-            f"{type(game).__module__.partition('.')[0]}'s {type(game).__name__}"
+            f"{type(game).__module__.partition('.')[0]}'s {type_name(game)}"
         )
     kind, kinds = game.get_type(), pyspiel.GameType
     with named_errors(game):

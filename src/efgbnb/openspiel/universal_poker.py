@@ -46,7 +46,7 @@ class CardPolicy(_Policy):  # type: ignore[misc]
     def action_probabilities(
         self, state: SpielState, player_id: int | None = None
     ) -> dict[int, float]:
-        """Of the card game's own actions. Raises GameError after a bet that it lacks."""
+        """The play of the card game's actions. Raises GameError after a bet that it lacks."""
         seat = state.current_player()
         if seat < 0:
             raise GameError("no player acts in this state")
@@ -85,7 +85,7 @@ class CardPolicy(_Policy):  # type: ignore[misc]
         return [known[name] for name in names]
 
     def _betting(self, state: SpielState) -> str:
-        """As our game has it, where nobody bets more than the shorter stack."""
+        """The state's betting in our game, where nobody bets more than the shorter stack."""
         rules = self._cards._spec.rules
         text = str(state.information_state_string(0))
         betting = text.rpartition("[Sequences: ")[2].rstrip("]").replace("|", "/")

@@ -252,7 +252,7 @@ class DigitSearch:
         return action, float(relaxation._behaviour[action])
 
     def _branch_without_solution(self, region: Region) -> tuple[int, float] | None:
-        """For a node whose LP failed, or whose multipliers fail to prove its value."""
+        """Branches at a node whose LP failed, or whose multipliers fail to prove its value."""
         self._failures += 1
         if self._failures > _FAILURES_ALLOWED + self._incumbent.nodes // 10:
             return None

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from efgbnb.common.arrays import Reals
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, type_name
 from efgbnb.model.infosets import Infoset
 from efgbnb.model.strategy import Strategy
 from efgbnb.paper.precision import PayoffRanges
@@ -188,7 +188,7 @@ class Heuristics:
         if not isinstance(answer, Mapping):
             raise GameError(
                 "reconstruct_strategy must return a mapping from information set numbers to "
-                f"probabilities, not {type(answer).__name__}"
+                f"probabilities, not {type_name(answer)}"
             )
         table, behaviour = relaxation._context.table, relaxation._behaviour.copy()
         for number, probabilities in answer.items():

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import Figures
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, type_name
 from efgbnb.model.result import Progress, Result
 from efgbnb.plot._canvas import MUTED, TextFitter, picture
 
@@ -34,7 +34,7 @@ def plot_bounds(result: Result, *, title: str | None = None) -> Figure:
     A bound is drawn level until the next sample, so the value lies in the band at every moment.
     """
     if not isinstance(result, Result):
-        raise TypeError(f"expected a Result, not {type(result).__name__}; see efgbnb.read_result")
+        raise TypeError(f"expected a Result, not {type_name(result)}; see efgbnb.read_result")
     samples = _samples(result)
     exponent = _unit_exponent(samples)
     if samples[-1].seconds > 10.0**_PLAIN_EXPONENT:

@@ -72,10 +72,10 @@ def plot_buckets(
     figure = picture(8.6, sum(heights) + 0.6)
     parts = figure.subfigures(len(heights), 1, False, height_ratios=heights)[:, 0]
     if grids:
-        by_hand = np.where(table.row[:, None] < 0, 1.0, colours[table.row])
+        per_hand = np.where(table.row[:, None] < 0, 1.0, colours[table.row])
         charts = parts[0].subplots(1, len(grids), squeeze=False)[0]
         for axes, grid in zip(charts, grids, strict=True):
-            _draw_grid(axes, grid, game._spec.deck.ranks, given, by_hand)
+            _draw_grid(axes, grid, game._spec.deck.ranks, given, per_hand)
             axes.set_aspect("equal" if len(grids) == 1 else "auto")  # two fill the width
     panels = parts[-1].subplots(1, 3, sharey=True, width_ratios=(5, 2, 4))
     _draw_histograms(panels[0], table)

@@ -14,7 +14,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextToPath
 
 from efgbnb.api import backend_of
-from efgbnb.errors import GameError, printable
+from efgbnb.errors import GameError, printable, type_name
 from efgbnb.model.game import Game, require_game
 from efgbnb.model.play import Probabilities, check_player
 from efgbnb.model.result import Result, without_result
@@ -63,7 +63,7 @@ def strategy_to_draw(
     if game is None:
         if not isinstance(strategy, Strategy):
             raise TypeError(
-                f"expected a Strategy or a Result, not {type(strategy).__name__}; a strategy of "
+                f"expected a Strategy or a Result, not {type_name(strategy)}; a strategy of "
                 "your own needs its game, as game="
             )
         check_player(strategy.player, player)
@@ -104,7 +104,7 @@ class TextFitter:
         return shown
 
     def width(self, shown: str, size: float) -> float:
-        """In points, of text that `fit` has returned."""
+        """The width in points of text that `fit` has returned."""
         font = FontProperties(family=self._families, size=size)
         return self._ruler.get_text_width_height_descent(shown, font, ismath=False)[0]
 

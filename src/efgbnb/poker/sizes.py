@@ -31,7 +31,7 @@ class Size:
 
     counts: list[int | None]
     exploitability: Interval
-    """In chips, of the learned strategy in the real game; with both seats, their mean."""
+    """The learned strategy's loss in the real game, in chips; with both seats, their mean."""
     learned: Learned = field(repr=False)
 
 

@@ -57,7 +57,8 @@ def save_finished(job: Job[Any], config: CheckpointConfig) -> None:
     """A failure is only a warning, since raising would lose the job's result."""
     try:
         error = _try_to_save(job, config)
-    except KeyboardInterrupt:  # it asks for a stop, and the job has stopped
+    except KeyboardInterrupt:
+        job.stop.request()  # this job has ended, but a further stage must not begin
         error = _try_to_save(job, config)
     if error is not None:
         warn(f"{error}; the checkpoint is from earlier in the solve", UnsavedWarning)

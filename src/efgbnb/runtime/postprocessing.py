@@ -21,7 +21,7 @@ from efgbnb.runtime.threads import watch
 NOISE = 1e-12
 """Two proofs of one guarantee differ by less than this fraction of the payoffs' unit."""
 MOST_TIME_FRACTION = 0.1
-"""Of a solve: the most that is kept back from its time limit, or is spent after Ctrl-C."""
+"""The most of a solve's time that is kept back for postprocessing, or is spent after Ctrl-C."""
 _LEAST_GRACE_SECONDS, _MOST_GRACE_SECONDS = 0.02, 0.3
 # Thresholding may cost this fraction of the gap asked for, or of the value if that is more.
 _FRACTION_OF_GAP, _FRACTION_OF_VALUE = 0.01, 1e-6
@@ -63,7 +63,7 @@ def allowing_for_loss(callback: ProgressCallback | None, job: SolveJob) -> Progr
 def seconds_to_postprocess(
     result: Result, limit: float | None, spent: float, reserve: float = 0, resumes: bool = False
 ) -> float:
-    """For a solve that has `spent` some of its `limit`, of which it was to leave the `reserve`."""
+    """The time that postprocessing gets. The solve was to leave it `reserve` of the `limit`."""
     # A method that ran late has not taken all of the reserve with it. And a checkpoint has the raw
     # strategy, which a resumed solve with no time would otherwise hand back.
     least = max(reserve / 2, _MOST_GRACE_SECONDS * resumes)

@@ -33,7 +33,8 @@ def run(
 
     This thread only waits, reports, takes Ctrl-C and writes the last checkpoint.
     """
-    checkpointer, next_log = Checkpointer(job, checkpoint), 0.0
+    checkpointer = Checkpointer(job, checkpoint)
+    next_log = 0.0
     on_signal(job.stop.request)
     job.sample()
 
@@ -48,7 +49,8 @@ def run(
         if progress is not None and checks.asks_to_stop(progress(now)):
             job.stop.request()
 
-    workers = _after(checkpointer.set_up_job, job.workers(checkpointer.save_if_due))
+    # The checkpointer calls `job.set_up`, with the file to resume from if there is one.
+    workers = _with_set_up(checkpointer.set_up_job, job.workers(checkpointer.save_if_due))
     try:
         if job.is_brief:
             limits = [limit for worker in workers if (limit := worker())]
@@ -73,7 +75,8 @@ def solve(
     They share the time limit evenly, and what one leaves goes to the rest. After Ctrl-C the rest
     get no time, and so return what they start from.
     """
-    clock, results = stop_after(settings.time_limit), list[Result]()
+    clock = stop_after(settings.time_limit)
+    results: list[Result] = []
     for place, request in enumerate(requests):
         is_interrupted = any(result.status == "interrupted" for result in results)
         seconds = 0 if is_interrupted else max(clock.remaining, 0) / (len(requests) - place)
@@ -96,7 +99,8 @@ def _solve_for_player(
             return run(stage, request.checkpoint, allowing_for_loss(progress, stage))
 
     log(INFO, "solving %r for player %r with %r", request.game, request.player, settings)
-    clock, job = _core.Stop(), backend.solve_job(request, settings)
+    clock = _core.Stop()
+    job = backend.solve_job(request, settings)
     reserve = (settings.time_limit or 0) - (job.settings.time_limit or 0)
     result = run_stage(job)
     try:
@@ -115,7 +119,7 @@ def _solve_for_player(
 
 
 def checked_progress(callback: ProgressCallback | None) -> ProgressCallback | None:
-    """A user's callback, which sees no bound get worse, though two stages may round it apart."""
+    """Wraps a user's callback so that no bound gets worse, even if a later stage rounds it."""
     checks.optional_function("progress", callback)
     if callback is None:
         return None
@@ -129,7 +133,7 @@ def checked_progress(callback: ProgressCallback | None) -> ProgressCallback | No
     return report
 
 
-def _after(set_up: Callable[[], None], workers: Sequence[Worker]) -> list[Worker]:
+def _with_set_up(set_up: Callable[[], None], workers: Sequence[Worker]) -> list[Worker]:
     """The first worker to begin calls `set_up` while the rest wait. If it fails, none works."""
     lock, has_begun, is_ready = threading.Lock(), False, False
 

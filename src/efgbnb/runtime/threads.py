@@ -43,7 +43,7 @@ def watch(
 
 
 def run_to_completion(work: Callable[[], Answer], stop: _core.Stop) -> Answer:
-    """For work with no partial result. Ctrl-C ends it by `stop`, and raises KeyboardInterrupt."""
+    """Runs work that has no partial result. Ctrl-C stops it, and raises KeyboardInterrupt."""
     on_signal(stop.request)
     with suppress(_core.OutOfTimeError):
         answers = watch([work], stop)
@@ -53,7 +53,7 @@ def run_to_completion(work: Callable[[], Answer], stop: _core.Stop) -> Answer:
 
 
 class _Threads(Generic[Answer]):
-    """One for each worker. An error in one stops the rest, and is kept for the caller to raise."""
+    """A thread for each worker. An error in one stops the rest, and is kept for the caller."""
 
     def __init__(self, workers: Sequence[Callable[[], Answer | None]], stop: _core.Stop) -> None:
         self.answers: list[Answer] = []

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from efgbnb.common import checks
-from efgbnb.errors import GameError, require
+from efgbnb.errors import GameError, require, type_name
 from efgbnb.model.result import Result, without_result
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import Behaviour, check_same_game, checked_behaviour
@@ -36,7 +36,7 @@ def strategy_of_player(given: Iterable[Result | Strategy]) -> dict[int, Strategy
     for item in given:
         strategy = without_result(item)
         if not isinstance(strategy, Strategy):
-            raise TypeError(f"expected a Strategy or a Result, not {type(item).__name__}")
+            raise TypeError(f"expected a Strategy or a Result, not {type_name(item)}")
         if strategy.player in strategies:
             raise GameError(f"there are two strategies for player {strategy.player}")
         strategies[strategy.player] = strategy

@@ -208,7 +208,7 @@ def holds_strings(array: Column) -> bool:
 
 
 def whole_numbers(name: str, array: Column, dtype: type[np.int32 | np.int64]) -> Column:
-    """In `dtype`, with -1 for None.
+    """The entries in `dtype`, with -1 for None.
 
     Those of 32 bits are indices, and are copied so that no thread changes them under the core.
     """
@@ -296,7 +296,7 @@ class TextPool:
 
 
 def _items(array: Column) -> Iterator[Any]:
-    """As Python objects, of which only a few are alive at a time."""
+    """The entries as Python objects, of which only a few are alive at a time."""
     flat = array.reshape(-1)
     return chain.from_iterable(flat[i : i + _PIECE].tolist() for i in range(0, flat.size, _PIECE))
 

@@ -59,7 +59,7 @@ class Behaviour(NamedTuple):
         return self.values / np.repeat(sums, self.table.widths)
 
     def fractions(self) -> list[Fraction]:
-        """Likewise in exact arithmetic, where a float means its shortest decimal spelling."""
+        """The exact probabilities, where a float means its shortest decimal spelling."""
         # Strategies repeat their rows. The key is text, since 0.1 == Fraction(0.1) != 1/10.
         known: dict[str, list[Fraction]] = {}
         flat: list[Fraction] = []

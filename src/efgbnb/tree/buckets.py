@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from efgbnb.common.checks import is_whole
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError, type_name, warn
 from efgbnb.model.infosets import Infoset, some_numbers
 
 Merge: TypeAlias = Mapping[Any, Hashable] | Callable[[Infoset], Hashable]
@@ -32,7 +32,7 @@ def buckets_of(infosets: Sequence[Infoset], merge: Merge, player: int) -> list[H
         return _looked_up(_Finder(infosets, player), merge)
     if callable(merge):
         return [checked_bucket(infoset, _called(merge, infoset)) for infoset in infosets]
-    raise TypeError(f"merge must be a mapping or a function, not {type(merge).__name__}")
+    raise TypeError(f"merge must be a mapping or a function, not {type_name(merge)}")
 
 
 def bucket_label(bucket: object) -> str:
@@ -176,7 +176,7 @@ def _bucket_names(
     infosets: Sequence[Infoset], merge: object, player: int, pattern: Pattern
 ) -> dict[str, str]:
     if not isinstance(merge, Mapping):
-        raise TypeError(f"with by_part, merge must be a mapping, not {type(merge).__name__}")
+        raise TypeError(f"with by_part, merge must be a mapping, not {type_name(merge)}")
     parts = parts_of(infosets, pattern)
     known, bucket_of_part = set(parts), dict[str, Hashable]()
     for key, bucket in merge.items():

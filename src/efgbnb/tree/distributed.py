@@ -65,7 +65,7 @@ class LeaseAnswer(NamedTuple):
     nodes: int
     seconds: float
     upper: float
-    """For the whole game, and proved without the search."""
+    """An upper bound for the whole game, proved without the search."""
     behaviour: Reals | None
     """If it is better than the task's."""
 
@@ -107,7 +107,7 @@ class SearchWorker:
 
 
 def serve(state: SearchWorker, message: bytes) -> bytes:
-    """From a LeaseTask to its LeaseAnswer."""
+    """Does a pickled LeaseTask, and returns its pickled LeaseAnswer."""
     task: LeaseTask = pickle.loads(message)
     incumbent, start = state._job.incumbent, time.perf_counter()
     if task.lower > incumbent.lower:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from efgbnb import _core
 from efgbnb.tree.nodes import exact_payoffs, exact_probabilities
@@ -73,6 +74,17 @@ def _check(stop: _core.Stop) -> None:
         raise TimeoutError
 
 
+class _Option(NamedTuple):
+    bound: Value
+    action: int
+
+
+class _Branch(NamedTuple):
+    infoset: int
+    options: list[_Option]
+    """Those not yet tried, with the lowest bound last."""
+
+
 class _Search:
     """Depth-first branch and bound over the opponent's pure strategies.
 
@@ -101,7 +113,7 @@ class _Search:
         self._backward_induction(list(start))
         value, actions = self._utility[0], start
         self._backward_induction([None] * len(start))
-        path: list[tuple[int, list[tuple[Value, int]]]] = []  # each with its options, best last
+        path: list[_Branch] = []
         while True:
             _check(self._stop)
             if self._utility[0] < value:
@@ -110,12 +122,12 @@ class _Search:
                     value = self._utility[0]
                     actions = [played.get(infoset, 0) for infoset in range(len(start))]
                 else:
-                    path.append((conflict, self._options(conflict)))
-            while path and not (path[-1][1] and path[-1][1][-1][0] < value):
-                self._fix(path.pop()[0], None)
+                    path.append(_Branch(conflict, self._options(conflict)))
+            while path and not any(option.bound < value for option in path[-1].options):
+                self._fix(path.pop().infoset, None)
             if not path:
                 return value, actions
-            self._fix(path[-1][0], path[-1][1].pop()[1])
+            self._fix(path[-1].infoset, path[-1].options.pop().action)
 
     def _backward_induction(self, fixed: list[int | None]) -> None:
         self._fixed, self._utility = fixed, list(self._payoff)
@@ -144,11 +156,11 @@ class _Search:
                 self._utility[self._parent_of_point[point]] += change
                 point = self._point_of_sequence[self._parent_of_point[point]]
 
-    def _options(self, infoset: int) -> list[tuple[Value, int]]:
+    def _options(self, infoset: int) -> list[_Option]:
         options = []
         for action in range(len(self._sequences(self._points_of_infoset[infoset][0]))):
             self._fix(infoset, action)
-            options.append((self._utility[0], action))
+            options.append(_Option(self._utility[0], action))
         return sorted(options, reverse=True)
 
     def _follow(self) -> tuple[dict[int, int], int | None]:

@@ -38,8 +38,8 @@ from efgbnb.tree.strategy import TreeStrategy, initial_behaviour
 _RENORMALISING = 1e-12
 # Evaluating a strategy again may cost it a few roundings, but not this fraction of the gap.
 _EVALUATION_NOISE = 1e-5
-# A solve may overrun its limit by a tenth and a second. Indexing gets part of that second, which
-# leaves the rest for the work that cannot be cut short.
+# A solve may overrun its limit by a tenth and a second. Building the sequence form gets part of
+# that, which leaves the rest for the work that cannot be cut short.
 _OVERRUN_FRACTION, _OVERRUN_SECONDS = 0.1, 0.3
 # Postprocessing takes time by the tree's size, but its proof against general recall is a search.
 _SECONDS_PER_NODE, _SEARCH_FRACTION, _MOST_SEARCH_SECONDS = 1.5e-6, 0.02, 10.0
@@ -55,8 +55,8 @@ def tree_job(request: SolveRequest[TreeGame], settings: Settings) -> SolveJob:
     try:
         job = TreeJob(game, player, settings, deadline, baseline=baseline)
     except _core.OutOfTimeError:
-        log(INFO, "time_limit before the game was indexed")
-        return _UnindexedJob(game, player, settings, deadline)
+        log(INFO, "time_limit before the sequence form was built")
+        return _UniformJob(game, player, settings, deadline)
     job.start = None if initial is None else initial_behaviour(game, player, initial)
     return job
 
@@ -106,7 +106,7 @@ class TreeJob(SolveJob):
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
         if self.start is not None:
-            self.incumbent.confirm(self.start, math.inf)
+            self.incumbent.offer(self.start)
             self._start_value = self.incumbent.lower
             # Against general recall the evaluation is a search. If that was cut short, a worse
             # strategy whose bound is easier to prove may become the incumbent.
@@ -143,7 +143,7 @@ class TreeJob(SolveJob):
         settings, options = self.settings, _core.SearchOptions()
         options.workers, options.seed = settings.threads, settings.seed
         if lease_seed is not None:
-            options.partial, options.seed = True, lease_seed
+            options.leased_only, options.seed = True, lease_seed
         if settings.node_limit is not None:
             options.node_limit = settings.node_limit
         if settings.memory_limit is not None:
@@ -152,8 +152,8 @@ class TreeJob(SolveJob):
             setattr(options, technique, False)
         program = assemble(self.form, self.stop)
         rows = stack([program.flow, program.simplex, program.response])
-        limits = program.lower, program.upper
-        return _core.Search(self.incumbent, rows, *limits, self.lp_tolerance, options, self.audit)
+        columns = program.lower, program.upper
+        return _core.Search(self.incumbent, rows, *columns, self.lp_tolerance, options, self.audit)
 
     def new_lp(self) -> LinearProgram:
         return LinearProgram(
@@ -288,8 +288,8 @@ class TreeJob(SolveJob):
         return checkpoint_digest(self.game, self.player)
 
 
-class _UnindexedJob(SolveJob):
-    """For a solve whose time ran out first: uniform play, between the extreme payoffs."""
+class _UniformJob(SolveJob):
+    """Uniform play between the extreme payoffs, if the sequence form was not built in time."""
 
     def __init__(self, game: TreeGame, player: int, settings: Settings, stop: _core.Stop) -> None:
         super().__init__(player, settings)

@@ -158,7 +158,7 @@ def _sum_payoffs(
 
 
 def _spelled(value: Fraction) -> str:
-    """As a decimal if there is one, since its digits may be too many for a fraction's parts."""
+    """Prefers a decimal spelling, since the digits may be too many for a fraction's parts."""
     decimal = _ALL_DIGITS.divide(Decimal(value.numerator), Decimal(value.denominator))
     text = str(decimal) if Fraction(decimal) == value else spell(value)
     parse(text)

@@ -139,7 +139,7 @@ def test_tables_outlast_a_solve_that_has_no_room_for_them(
     no_tree, stop_after, monkeypatch, tmp_path
 ):
     path, cost = shutil.copy(SAMPLE, tmp_path), forgetful()._layout(1).cost()
-    monkeypatch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: cost.least)
+    monkeypatch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: cost.least_bytes)
     stop_after(5)
     solve(forgetful(), checkpoint=path)
     before, after = arrays_of(SAMPLE), arrays_of(path)
@@ -213,3 +213,18 @@ def test_a_disk_that_fills_during_the_passes_costs_only_the_checkpoint(
     assert "resumed" not in caplog.text
     assert result.lower_bound > -0.21
     assert result.upper_bound > -0.19648
+
+
+def test_ctrl_c_in_the_passes_last_checkpoint_keeps_the_search_from_starting(tmp_path, monkeypatch):
+    replace, writes = os.replace, itertools.count(1)
+
+    def interrupt_second_write(*paths):
+        if next(writes) == 2:
+            raise KeyboardInterrupt
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", interrupt_second_write)
+    result = solve(forgetful(), epsilon=1e-7, checkpoint=tmp_path / "kept", checkpoint_interval=1e6)
+    assert (result.status, result.nodes) == ("interrupted", 0)
+    resumed = solve(forgetful(), time_limit=0, checkpoint=tmp_path / "kept")
+    assert resumed.upper_bound <= result.upper_bound + 1e-12

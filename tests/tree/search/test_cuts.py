@@ -37,7 +37,7 @@ def cuts_checked(without):
 
 
 def test_propagation_and_single_point_envelopes_keep_every_strategy_of_the_region():
-    sizes = cuts_checked(without=["ratios", "factors"])
+    sizes = cuts_checked(without=["ratios", "rlt_cuts"])
     assert len(sizes) > 500
     assert max(sizes) <= 3
 

@@ -40,8 +40,8 @@ def test_a_square_is_never_negative():
 
 def test_one_column_for_each_monomial_closes_a_simulation_at_the_root():
     game = simulation(1, 2, 4)
-    assert root_bound(game, "merging", "factors") > 7.9
-    assert root_bound(game, "factors") == pytest.approx(20 / 3)
+    assert root_bound(game, "merge_monomials", "rlt_cuts") > 7.9
+    assert root_bound(game, "rlt_cuts") == pytest.approx(20 / 3)
     assert solve(game).lower_bound == pytest.approx(20 / 3)
 
 
@@ -59,7 +59,7 @@ def test_a_further_flow_is_added_once_it_is_violated():
     long, short, twice = builder.chance(builder.root, ["1/3"] * 3)
     choose(long, "ABC", 3), choose(short, "AC", -3), choose(twice, "DD", 0)
     game = builder.build()  # it pays a b c - a c
-    assert root_bound(game, "factors") > 0.1
+    assert root_bound(game, "rlt_cuts") > 0.1
     assert root_bound(game) == pytest.approx(0, abs=1e-9)
 
 
@@ -81,7 +81,7 @@ def test_the_sequences_of_one_monomial_have_one_column(monkeypatch):
     assert added[0] == 1 + 8 + 8 * 9 // 2 + 1  # the last is the value
 
 
-@pytest.mark.parametrize("also", [(), ("merging",), ("squares",)], ids=str)
+@pytest.mark.parametrize("also", [(), ("merge_monomials",), ("squares",)], ids=str)
 def test_no_deduction_loses_a_witness(also):
     checks = Counter()
     for game in (detection(1, 4, 3), simulation(3, 2, 3), two_draws(3, lambda i, j: i * (i != j))):

@@ -77,7 +77,7 @@ def read_buckets(
 
 
 def buckets_of_round(game: CardGame, round_: int, given: Any, options: BucketOptions) -> Indices:  # noqa: ANN401
-    """From an array, or from anything that names its hands. The round counts from 0."""
+    """Reads an array of buckets, or anything that names its hands. The round counts from 0."""
     labels = None if is_frame(given) else text_index(given)
     if labels and not any(map(Hands(game).knows, labels)):
         warn(f"the index of round {round_ + 1}'s buckets names no hand, and was ignored")

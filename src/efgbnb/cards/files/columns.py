@@ -76,7 +76,7 @@ def hand_in(cells: Sequence[str], columns: Sequence[int]) -> str:
 def card_columns(
     header: Row, rows: list[Row], hands: Hands, bucket: int, warnings: list[str]
 ) -> list[int]:
-    """In the order of a hand. A column counts by its heading, or else by holding only cards."""
+    """The columns of cards, in a hand's order: by their headings, or else by their content."""
     sample = rows[:: len(rows) // ROWS_SAMPLED + 1] + rows[-1:]
     sample = [row for row in sample if len(row.cells) > bucket]
 

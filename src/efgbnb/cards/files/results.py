@@ -131,7 +131,7 @@ def _frozen(value: Any) -> Any:  # noqa: ANN401
 class CardCheckpoint(NamedTuple):
     result: Result
     strategy: CardStrategy
-    """That of the result."""
+    """The result's strategy."""
     state: dict[str, Any]
     arrays: Arrays
 

@@ -94,7 +94,7 @@ def require_room_to_learn(
 ) -> None:
     spec = game._spec
     hands = sum(n for n, count in zip(spec.num_hands, counts, strict=True) if count)
-    needed = sum(cost_of(spec, player, counts, settings.threads).least for player in players)
+    needed = sum(cost_of(spec, player, counts, settings.threads).least_bytes for player in players)
     needed += hands * (_BYTES_PER_HAND + _BYTES_PER_THREAD * settings.threads)
     require_room(spec, "learning", needed, settings.memory_limit)
 

@@ -102,7 +102,7 @@ def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
 
 
 def _solved_strategy(path: str, limits: Limits) -> Strategy:
-    """From a file that can be read without its game."""
+    """Loads the strategy of a file that can be read without its game."""
     try:
         saved = backend_of_file(path).read_strategy(path, limits)
         with prefixed(path):

@@ -121,7 +121,7 @@ class Entry(NamedTuple):
     bucket: str = ""
     player: str = ""
     heading: str = ""
-    """Of the key's column, if it is no word for a set: "card", perhaps."""
+    """The heading of the key's column, if it is no word for a set: "card", perhaps."""
 
 
 def bucket_by_number(

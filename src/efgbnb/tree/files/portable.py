@@ -240,7 +240,7 @@ def plain_payoffs(payoffs: Sequence[Payoff]) -> tuple[list[str], bool]:
 
 
 def plain_probabilities(written: list[str]) -> tuple[list[str], bool]:
-    """Likewise one node's probabilities, so that they sum to exactly 1."""
+    """Respells one node's probabilities for other readers, so that they sum to exactly 1."""
     weights, whole = common_numerators(written)
     total = sum(weights)
     if total == whole and all(map(is_plain, written)):

@@ -42,7 +42,7 @@ def read_tree_result(path: FilePath, limits: Limits | None) -> Result:
 
 
 def read_play(path: FilePath, limits: Limits | None = None) -> SavedStrategy:
-    """From a result, a report, a list of entries, or a mapping of the user's own.
+    """Reads a strategy from a result, a report, a list of entries, or a mapping of the user's own.
 
     The file may cover any of the sets. Its probabilities are left for `partial_rows` to check.
     """
@@ -95,7 +95,7 @@ def _entries(data: object) -> SavedStrategy:
 
 
 def whole_strategy(saved: SavedStrategy) -> Strategy:
-    """That of a result or a report, which says enough to stand without its game."""
+    """The strategy of a result or a report, which says enough to stand without its game."""
     if isinstance(saved.play, Strategy):
         return saved.play
     assert saved.player is not None
