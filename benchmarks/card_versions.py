@@ -36,12 +36,12 @@ CASES = {
     "royal-flop-buckets": CardCase("royal-flop", 2.5, [None, 20]),
     "rhode-island": CardCase("rhode-island", 0.03),
     "rhode-island-buckets": CardCase("rhode-island", 0.9, [None, 10, 10]),
-    "turn": CardCase("no-limit-holdem", 2, subgame=_TURN),
+    "turn": CardCase("no-limit-holdem", 10, subgame=_TURN),
 }
 
 # Uses only what every release with card games has. The first solve pays for the imports.
 _PROGRAM = """
-import json, sys, time, efgbnb
+import json, sys, time, timeit, efgbnb
 from efgbnb import poker
 name, epsilon, buckets, subgame, limit = json.loads(sys.argv[1])
 efgbnb.evaluate(kuhn := poker.game("kuhn"), efgbnb.solve(efgbnb.abstract(kuhn, [2]).game).strategy)
@@ -49,10 +49,9 @@ start, game = time.perf_counter(), poker.game(name)
 game = game.subgame(**subgame) if subgame else game
 game = efgbnb.abstract(game, buckets).game if buckets else game
 r = efgbnb.solve(game, 1, epsilon, limit)
-solved = time.perf_counter()
-efgbnb.evaluate(game, r)
-outcome = [r.status, solved - start, r.lower_bound, r.upper_bound, r.nodes]
-print(json.dumps([outcome, time.perf_counter() - solved]))
+outcome = [r.status, time.perf_counter() - start, r.lower_bound, r.upper_bound, r.nodes]
+response = min(timeit.repeat(lambda: efgbnb.evaluate(game, r), number=1, repeat=5))
+print(json.dumps([outcome, response]))
 """
 
 
