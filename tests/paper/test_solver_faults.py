@@ -97,3 +97,16 @@ def test_each_milp_starts_from_a_whole_solution_as_good_as_the_incumbent(monkeyp
     for start, accepted in starts:
         assert accepted[value_column] >= start[value_column] - 1e-9
         assert form.payoff_above(start[value_column]) >= 0.25  # what the uniform strategy earns
+
+
+def test_highs_never_branches_with_a_tolerance_at_which_it_is_unreliable(monkeypatch):
+    set_option, tolerances = LinearProgram._set, set()
+
+    def recorded(program, option, value):
+        if option == "mip_feasibility_tolerance":
+            tolerances.add(value)
+        return set_option(program, option, value)
+
+    monkeypatch.setattr(LinearProgram, "_set", recorded)
+    solve(doors(), epsilon=1e-6, method="milp", node_limit=20)
+    assert tolerances == {1e-9}

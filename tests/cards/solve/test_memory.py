@@ -240,3 +240,11 @@ def test_a_cap_on_the_process_chooses_the_weak_upper_bound():
     end = capped(100, "solve", "rhode-island", "--buckets", "all,3,3", "--time-limit", "0")
     assert end.returncode == 3
     assert "no room for" in end.stderr
+
+
+def test_a_game_without_buckets_is_never_said_to_lack_the_opponents_tables(monkeypatch, caplog):
+    monkeypatch.setattr("efgbnb.cards.solve.memory_within", lambda *limits: 0)
+    caplog.set_level("INFO", "efgbnb")
+    assert solve(LEDUC, epsilon=0.1).status == "optimal"
+    assert "solving" in caplog.text
+    assert "no room" not in caplog.text

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from efgbnb import _core
+from efgbnb.generators import kuhn
 from efgbnb.tree.lp import LinearProgram, Outcome, Solution
 from tests.support.brute_force import assert_valid, tiny
 from tests.support.tuned_search import HEURISTICS, corrupt_lps, search
@@ -67,6 +68,14 @@ def test_one_lp_and_its_retry_failing_does_not_keep_the_optimum_away(first, with
         assert_valid(result, case)
         assert result.status == "optimal"
     assert failures
+
+
+def test_wrong_multipliers_are_noticed_in_the_retry_of_a_game_that_is_one_lp(monkeypatch):
+    faults = map(FAULTS.get, ["fails", "fails", "random multipliers"])
+    changed = corrupt_lps(monkeypatch, lambda s: next(faults)(s), lambda call: call < 3)
+    result = search(kuhn(), HEURISTICS)
+    assert (result.status, changed) == ("optimal", [0, 1, 2])
+    assert result.lower_bound <= -1 / 18 <= result.upper_bound
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
