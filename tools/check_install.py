@@ -19,6 +19,7 @@ EPSILON = 1e-3
 
 REQUIRED = {
     "efgbnb/py.typed",
+    "efgbnb/__init__.pyi",
     "efgbnb/_core.pyi",
     "efgbnb/_core" + sysconfig.get_config_var("EXT_SUFFIX"),
 }
