@@ -1,9 +1,9 @@
 #include "cards/expansion.h"
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "tree/game/node_arrays.h"
+#include "tree/game/text_index.h"
 
 namespace efgbnb {
 namespace {
@@ -32,11 +32,10 @@ std::vector<Cards> boards_in_order(const Deck& deck, Index size) {
 class Expander {
   public:
     Expander(Tree& tree, const Betting& betting, const Hands& last, const ExpansionInput& input)
-        : tree_(tree), betting_(betting), dealing_(*last.dealing), input_(input) {
+        : tree_(tree), betting_(betting), dealing_(*last.dealing), input_(input), texts_(tree) {
         for (const Hands* hands = &last; hands; hands = hands->earlier.get())
             hands_.insert(hands_.begin(), hands);
-        for (Index text = 0; text < count(tree.texts); ++text)
-            text_index_.emplace(tree.texts[text], text);
+        texts_.include_existing();
         if (count(hands_) != betting.rounds || betting.rounds != dealing_.rounds() ||
             count(input.card_names) != dealing_.deck.size() ||
             input.probabilities.size() != input.text_of_probability.size())
@@ -58,8 +57,8 @@ class Expander {
         Indices action_label(parent_.size());
         for (const Run& run : runs_)
             for (Index deal = 0; deal < count(deals_[run.round]); ++deal)
-                action_label[run.first + deal] =
-                    add_text(run.move ? *run.move : dealt_text(run.round, deals_[run.round][deal]));
+                action_label[run.first + deal] = texts_.add(
+                    run.move ? *run.move : dealt_text(run.round, deals_[run.round][deal]));
         fill_tree(tree_, {.parent = std::move(parent_),
                           .player = player_,
                           .action = {},
@@ -177,7 +176,7 @@ class Expander {
         if (sets.numbers.size() != held.hands.size() || sets.labels.size() != held.hands.size())
             throw InputError("each hand needs an information set");
         Indices labels;
-        for (const std::string& label : sets.labels) labels.push_back(add_text(label));
+        for (const std::string& label : sets.labels) labels.push_back(texts_.add(label));
         for (Index deal = 0; deal < count(held.place_of_deal); ++deal) {
             player_[first + deal] = betting_.mover[node] + 1;
             infoset_[first + deal] = sets.numbers[held.place_of_deal[deal]];
@@ -212,17 +211,11 @@ class Expander {
         return deal.added ? holes + " " + text_of(deal.added) : holes;
     }
 
-    Index add_text(const std::string& text) {
-        const auto [known, is_new] = text_index_.try_emplace(text, count(tree_.texts));
-        if (is_new) tree_.texts.push_back(text);
-        return known->second;
-    }
-
     Tree& tree_;
     const Betting& betting_;
     const Dealing& dealing_;
     const ExpansionInput& input_;
-    std::unordered_map<std::string, Index> text_index_;
+    TextIndex texts_;
 
     // By round.
     std::vector<const Hands*> hands_;

@@ -1,10 +1,10 @@
 #include "tree/transforms.h"
 
 #include <algorithm>
-#include <unordered_map>
 #include <unordered_set>
 
 #include "tree/form/sequence_tree.h"
+#include "tree/game/text_index.h"
 
 namespace efgbnb {
 namespace {
@@ -99,12 +99,9 @@ Tree merged(const Tree& tree, Index player, const Indices& leader_of_set,
     for (Index& set : result.infoset_of_node)
         if (set != kNone) set = new_set[set];
 
-    std::unordered_map<std::string, Index> text_of_label{{"", 0}};
-    for (const auto& [place, label] : labels) {
-        const auto [known, is_new] = text_of_label.try_emplace(label, count(result.texts));
-        if (is_new) result.texts.push_back(label);
-        result.label_of_infoset[new_set[owned.at(place)]] = known->second;
-    }
+    TextIndex texts(result);
+    for (const auto& [place, label] : labels)
+        result.label_of_infoset[new_set[owned.at(place)]] = texts.add(label);
     Indices by_number = infosets_of(result, player);
     std::ranges::sort(by_number, {}, [&](Index set) { return result.number_of_infoset[set]; });
     for (Index rank = 0; rank < count(by_number); ++rank)

@@ -2,7 +2,8 @@
 
 #include <map>
 #include <set>
-#include <unordered_map>
+
+#include "tree/game/text_index.h"
 
 namespace efgbnb {
 namespace {
@@ -29,11 +30,9 @@ void assemble(Tree& tree, const std::vector<InfosetSpec>& infosets,
               const std::vector<std::string>& payoff_spellings) {
     if (tree.players() == 0) throw InputError("there is no player");
     // A batch's records keep a digest of the texts, so the order of storing them must not change.
-    std::unordered_map<std::string, Index> index_of_text{{"", 0}};
+    TextIndex texts(tree);
     const auto store = [&](Indices& indices, const std::string& text) {
-        const auto [known, is_new] = index_of_text.try_emplace(text, count(tree.texts));
-        if (is_new) tree.texts.push_back(text);
-        indices.push_back(known->second);
+        indices.push_back(texts.add(text));
     };
     for (const InfosetSpec& set : infosets) store(tree.label_of_infoset, set.label);
     for (const InfosetSpec& set : infosets)

@@ -88,7 +88,7 @@ class Rules:
         stack, no_limit = self.stack or math.inf, self.bets is not None
         return _core.BettingRules(rounds, self.blinds, stack, no_limit, all_in, self.old_betting)
 
-    @property
+    @cached_property
     def differs_under_old_betting(self) -> bool:
         """Whether files of format versions 1 and 2 mean another game by these rules.
 
