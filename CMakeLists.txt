@@ -71,8 +71,8 @@ endif()
 target_include_directories(${target} PRIVATE cpp)
 target_link_libraries(${target} PRIVATE Threads::Threads)
 
-# No -march=native, so that wheels are portable. No -ffast-math and no fused multiply-adds: the
-# rounding allowances in the bounds assume plain IEEE arithmetic.
+# No -march=native, so that wheels are portable. No -ffast-math, and multiply-adds are fused only
+# where the code asks: the rounding allowances in the bounds assume plain IEEE arithmetic.
 if(MSVC)
   target_compile_options(${target} PRIVATE /W3 /fp:precise $<$<BOOL:${EFGBNB_WERROR}>:/WX>)
 else()
@@ -82,7 +82,7 @@ endif()
 
 # The passes over card games are compiled again for wider vectors, and chosen when they first run.
 if(NOT MSVC AND NOT APPLE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
-  set_source_files_properties(cpp/${kernel_folder}/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(cpp/${kernel_folder}/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(cpp/${kernel_folder}/avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
 endif()
 

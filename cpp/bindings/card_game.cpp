@@ -1,7 +1,8 @@
 // Binds the cards: hands up to suit isomorphism, their strengths and equities, and their indices.
 #include "bindings/cards.h"
 #include "cards/game/deals.h"
-#include "cards/game/equity.h"
+#include "cards/game/earth_movers.h"
+#include "cards/game/features.h"
 #include "cards/game/isomorphism.h"
 #include "cards/game/pio_index.h"
 
@@ -15,8 +16,7 @@ auto per_hand(Of of) {
         return to_array(without_gil([&] {
             Indices result;
             for (Index board = 0; board < count(hands.boards); ++board)
-                for (Index hand = hands.first_hand[board]; hand < hands.first_hand[board + 1];
-                     ++hand)
+                for (Index hand = hands.first(board); hand < hands.first(board + 1); ++hand)
                     result.push_back(of(hands, board, hand));
             return result;
         }));
@@ -41,9 +41,75 @@ Array<std::int8_t> cards_of_hands(const Hands& hands) {
     std::int8_t* out = result.mutable_data();
     const py::gil_scoped_release release;
     for (Index board = 0; board < count(hands.boards); ++board)
-        for (Index hand = hands.first_hand[board]; hand < hands.first_hand[board + 1]; ++hand)
-            hands.write(board, hand, {out + hand * width, std::size_t(width)});
+        for (Index hand = hands.first(board); hand < hands.first(board + 1); ++hand)
+            hands.write(board, hands.hole_of_hand[hand], {out + hand * width, std::size_t(width)});
     return result;
+}
+
+template <class Indexer>
+Array<std::int8_t> hands_at(Indexer& indexer, const Array<std::int64_t>& indices) {
+    const py::ssize_t width = indexer.cards();
+    Array<std::int8_t> result({indices.size(), width});
+    std::int8_t* out = result.mutable_data();
+    without_gil([&] {
+        for (py::ssize_t row = 0; row < indices.size(); ++row)
+            indexer.unindex(indices.data()[row], {out + row * width, std::size_t(width)});
+    });
+    return result;
+}
+
+Array<std::int8_t> canonical_hands(const Dealing& dealing, Index round, const Array<Index>& cards) {
+    if (round < 0 || round >= dealing.rounds()) throw py::value_error("no such round");
+    if (cards.ndim() != 2) throw py::value_error("cards must have two dimensions");
+    const std::size_t width = cards.shape(1);
+    Array<std::int8_t> result({cards.shape(0), cards.shape(1)});
+    std::int8_t* out = result.mutable_data();
+    without_gil([&] {
+        for (std::size_t at = 0; at < std::size_t(cards.size()); at += width)
+            if (!dealing.canonicalise(round, {cards.data() + at, width}, {out + at, width}))
+                throw InputError("these cards are no hand");
+    });
+    return result;
+}
+
+void bind_boards(py::module_& module) {
+    py::class_<Boards, std::shared_ptr<Boards>>(module, "Boards")
+        .def(py::init([](const Dealing& dealing, const Stop& stop) {
+            return without_gil([&] {
+                return std::make_shared<Boards>(std::make_shared<Dealing>(dealing), nullptr, stop);
+            });
+        }))
+        .def("next",
+             [](std::shared_ptr<Boards> self, const Stop& stop) {
+                 if (!self) throw py::type_error("expected boards");
+                 return without_gil(
+                     [&] { return std::make_shared<Boards>(self->dealing, self, stop); });
+             })
+        .def_property_readonly("size", [](const Boards& self) { return self.first_hand.back(); })
+        .def("masks",
+             [](const Boards& self) {
+                 std::vector<Cards> masks;
+                 for (const Boards::Board& board : self.boards) masks.push_back(board.all);
+                 return to_array(masks);
+             })
+        .def("isomorphic_boards",
+             [](const Boards& self) {
+                 Indices counts;
+                 for (Index board = 0; board < count(self.boards); ++board)
+                     counts.push_back(self.isomorphic_boards(board));
+                 return to_array(counts);
+             })
+        .def("index",
+             [](const Boards& self, const Array<Index>& cards) {
+                 HandIndexer indexer(self);
+                 return by_row(cards,
+                               [&](std::span<const Index> hand) { return indexer.index(hand); });
+             })
+        .def("unindex", [](const Boards& self, const Array<std::int64_t>& indices) {
+            HandIndexer indexer(self);
+            return hands_at(indexer, indices);
+        });
+    refuse_unconstructed<Boards>();
 }
 
 void bind_hands(py::module_& module) {
@@ -53,14 +119,14 @@ void bind_hands(py::module_& module) {
             return Dealing(Deck(ranks, suits), hole_cards, std::move(dealt), start,
                            {checked_reals(one, "range"), checked_reals(two, "range")});
         }))
+        .def("canonical_hands", &canonical_hands)
         .def("symmetries", [](const Dealing& self) {
             // Each as the images of the cards.
             std::vector<Array<Index>> all;
             for_each_bit(self.symmetries, [&](Index permutation) {
                 Indices images;
                 for (Index card = 0; card < self.deck.size(); ++card)
-                    images.push_back(
-                        std::countr_zero(self.deck.permuted(card_bit(card), permutation)));
+                    images.push_back(self.deck.permuted_card(card, permutation));
                 all.push_back(to_array(images));
             });
             return all;
@@ -106,18 +172,6 @@ void bind_hands(py::module_& module) {
     refuse_unconstructed<Dealing, Hands, Deals>();
 }
 
-template <class Indexer>
-Array<std::int8_t> hands_at(const Indexer& indexer, const Array<std::int64_t>& indices) {
-    const py::ssize_t width = indexer.cards();
-    Array<std::int8_t> result({indices.size(), width});
-    std::int8_t* out = result.mutable_data();
-    without_gil([&] {
-        for (py::ssize_t row = 0; row < indices.size(); ++row)
-            indexer.unindex(indices.data()[row], {out + row * width, std::size_t(width)});
-    });
-    return result;
-}
-
 template <class Indexer, class Make>
 void bind_indexer(py::module_& module, const char* name, Make make) {
     py::class_<Indexer>(module, name)
@@ -128,7 +182,7 @@ void bind_indexer(py::module_& module, const char* name, Make make) {
                  return by_row(cards,
                                [&](std::span<const Index> hand) { return self.index(hand); });
              })
-        .def("unindex", &hands_at<Indexer>);
+        .def("unindex", &hands_at<const Indexer>);
     refuse_unconstructed<Indexer>();
 }
 
@@ -144,6 +198,7 @@ Ranking ranking_named(const std::string& name) {
 
 void bind_cards(py::module_& module) {
     bind_hands(module);
+    bind_boards(module);
     bind_indexer<WaughIndexer>(
         module, "WaughIndexer", [](Index ranks, Index suits, Indices groups) {
             return std::make_unique<WaughIndexer>(Deck(ranks, suits), std::move(groups));

@@ -77,10 +77,9 @@ void bind_whole_passes(py::module_& module) {
         .def("guarantee",
              [](Passes& self, const PlayerView& view, const py::handle& given) {
                  const Reals behaviour = behaviour_at(self, view, given);
-                 const double value = without_gil(
-                     [&] { return self.against_response<double>(view, behaviour, {}, nullptr); });
-                 return std::tuple(self.form.lower_bound(value), value,
-                                   self.form.upper_bound(value));
+                 const auto [lower, upper] =
+                     without_gil([&] { return self.guarantee(view, behaviour); });
+                 return std::tuple(lower, (lower + upper) / 2, upper);
              })
         // With a temperature above 0, a soft best response.
         .def("best_response",

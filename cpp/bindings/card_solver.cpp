@@ -6,7 +6,7 @@
 namespace efgbnb {
 namespace {
 
-void check_boards(const CardForm& form, Remote::Boards boards) {
+void check_boards(const CardForm& form, BoardRange boards) {
     if (form.parallel_round == kNone || boards.first < 0 || boards.first > boards.second ||
         boards.second > form.deals->rounds[form.parallel_round].boards())
         throw py::value_error("no such boards");
@@ -31,8 +31,8 @@ class PythonRemote : public Remote {
         const py::gil_scoped_acquire gil;
         auto [answers, left] =
             sharing_.attr("distribute")(py::bytes(message), description.uses_tables())
-                .cast<std::pair<std::vector<std::string>, std::vector<Boards>>>();
-        for (Boards boards : left) check_boards(form_, boards);
+                .cast<std::pair<std::vector<std::string>, std::vector<BoardRange>>>();
+        for (BoardRange boards : left) check_boards(form_, boards);
         return {std::move(answers), std::move(left)};
     }
 
@@ -46,7 +46,7 @@ class PythonRemote : public Remote {
     const py::handle sharing_;
 };
 
-std::vector<std::span<float>> runs_of(RegretTables& regrets, Index table, Remote::Boards boards,
+std::vector<std::span<float>> runs_of(RegretTables& regrets, Index table, BoardRange boards,
                                       std::size_t& size) {
     check_boards(regrets.form(), boards);
     auto runs = regrets.runs(checked_table(table), boards);
@@ -93,7 +93,7 @@ void bind_regrets(py::module_& module) {
                 without_gil([&] { self.load(table, {first, end}, items_of(piece)); });
             })
         .def("read",
-             [](RegretTables& self, Index table, Remote::Boards boards) {
+             [](RegretTables& self, Index table, BoardRange boards) {
                  std::size_t size = 0;
                  const auto runs = runs_of(self, table, boards, size);
                  const auto items = zeros<float>(size);
@@ -102,7 +102,7 @@ void bind_regrets(py::module_& module) {
                  return items.first;
              })
         .def("write",
-             [](RegretTables& self, Index table, Remote::Boards boards, const Array<float>& items) {
+             [](RegretTables& self, Index table, BoardRange boards, const Array<float>& items) {
                  std::size_t size = 0;
                  const auto runs = runs_of(self, table, boards, size);
                  if (size != std::size_t(items.size()))
@@ -209,7 +209,7 @@ void bind_solver(py::module_& module) {
         .def(
             "regrets", [](BoardWorker& self) { return &self.regrets(); },
             py::return_value_policy::reference_internal)
-        .def("serve", [](BoardWorker& self, const std::string& message, Remote::Boards boards) {
+        .def("serve", [](BoardWorker& self, const std::string& message, BoardRange boards) {
             check_boards(self.form, boards);
             return py::bytes(without_gil([&] { return self.serve(message, boards); }));
         });

@@ -40,8 +40,8 @@ class CountDeals : public Visitor<double> {
         kernels_for<double>().terminal_values(
             {frame.hands, 0, block.terminals, block.columns(), ones_.data(), ones_.data(),
              deals_.weights.f64[seat_].data(), deals_.weights.f64[1 - seat_].data(),
-             round.chance * round.hands->isomorphic_boards(frame.board),
-             frame.by_exit(frame.reach[1 - seat_]), frame.by_exit(met_)});
+             round.chance * frame.isomorphic_boards, frame.by_exit(frame.reach[1 - seat_]),
+             frame.by_exit(met_)});
         for (std::size_t at = 0; at < frame.cells(); at += block.columns())
             std::copy_n(&met_[at], block.terminals, &frame.value[at]);
     }

@@ -16,9 +16,14 @@ constexpr Index kMostNodes = 1 << 30;
 
 class BlockBuilder {
   public:
-    BlockBuilder(const Betting& betting, Index most_exits)
-        : betting_(betting), most_exits_(most_exits), exits_of_node_(betting.nodes()) {
+    BlockBuilder(const Betting& betting, Index most_exits, std::vector<bool> is_left_out)
+        : betting_(betting),
+          most_exits_(most_exits),
+          is_left_out_(std::move(is_left_out)),
+          exits_of_node_(betting.nodes()) {
+        is_left_out_.resize(betting.nodes());
         for (Index node = betting.nodes(); node-- > 0;) {
+            if (is_left_out_[node]) continue;
             exits_of_node_[node] += betting.mover[node] < 0;
             const Index parent = betting.parent[node];
             if (parent != kNone) exits_of_node_[parent] += exits(node, betting.round[parent]);
@@ -87,6 +92,7 @@ class BlockBuilder {
             pad(side.fold_payoff, block.columns());
         }
         pad(block.showdown_stake, block.columns());
+        block.line_of_exit.resize(block.columns());
         blocks_[number] = std::move(block);
     }
 
@@ -111,7 +117,7 @@ class BlockBuilder {
             at.node = betting_.children[node][action];
             at.sequence[mover] = point.first + action;
             at.may_cut = size > most_exits_;
-            waiting.push_back(at);
+            if (!is_left_out_[at.node]) waiting.push_back(at);
         }
     }
 
@@ -127,6 +133,7 @@ class BlockBuilder {
         block.terminals += exit.kind <= kFoldExit;
         if (exit.kind > kFoldExit) add_line(block, exit.node, exit.kind == kNextRound);
         block.line_of_exit.push_back(exit.line);
+        block.node_of_exit.push_back(exit.node);
     }
 
     void add_line(Block& block, Index node, bool deals) {
@@ -152,6 +159,7 @@ class BlockBuilder {
 
     const Betting& betting_;
     const Index most_exits_;
+    std::vector<bool> is_left_out_;
     Indices exits_of_node_;  // by node: the exits below it within its round
     Reals smoothing_of_node_[2];
     std::vector<Block> blocks_;
@@ -190,9 +198,14 @@ std::vector<std::string> Betting::texts() const {
     return text;
 }
 
-std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows) {
+std::vector<Block> divide_into_blocks(const Betting& betting, Index most_exits,
+                                      const std::vector<bool>& is_left_out) {
+    return BlockBuilder(betting, most_exits, is_left_out).run();
+}
+
+Index exits_that_fit(Index most_rows) {
     const Index columns = kMostCells / most_rows / kernels::kTile * kernels::kTile;
-    return BlockBuilder(betting, std::clamp(columns, kFewestColumns, kMostColumns)).run();
+    return std::clamp(columns, kFewestColumns, kMostColumns);
 }
 
 }  // namespace efgbnb

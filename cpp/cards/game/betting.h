@@ -47,19 +47,25 @@ struct Block {
                 side.sequences,     side.sequence_of_exit.data(), columns()};
     }
     Index columns() const { return padded(exits()); }
-    Index exits() const { return count(line_of_exit); }
+    Index exits() const { return count(node_of_exit); }
     Index actions(Index seat) const { return sides[seat].sequences - lines; }
 
     Index round = 0;
     bool deals_cards = true;  // false if it continues its parent's round and board
     Index first_line = 0;     // among its parent's exits
     Index lines = 0, showdowns = 0, terminals = 0;
-    Indices line_of_exit, children;
+    Indices line_of_exit;  // 0 in the padding
+    Indices node_of_exit, children;
     Precisions<ByExit> showdown_stake;
     Side sides[2];
 };
 
-// The first block is the root, and each comes after its parent.
-std::vector<Block> divide_into_blocks(const Betting& betting, Index most_rows);
+// The first block is the root, and each comes after its parent. If `is_left_out` has an entry for
+// each node, the subtrees that it marks get no exits.
+std::vector<Block> divide_into_blocks(const Betting& betting, Index most_exits,
+                                      const std::vector<bool>& is_left_out);
+
+// The most exits for which a block's work on a board with so many rows stays in the cache.
+Index exits_that_fit(Index most_rows);
 
 }  // namespace efgbnb

@@ -38,6 +38,32 @@ struct Refinement : Buckets {
     bool adds_nothing = true;  // the abstraction has perfect recall already
 };
 
+// A strategy's weights in either precision, none of them negative or above 1e38. A set plays in
+// proportion to its weights, or uniformly if their sum is zero or subnormal.
+class StrategyWeights {
+  public:
+    StrategyWeights(RealSpan weights) : f64_(weights.data()) {}
+    StrategyWeights(const Reals& weights) : f64_(weights.data()) {}
+    StrategyWeights(std::span<const float> weights) : f32_(weights.data()) {}
+
+    // The probabilities of the set whose `width` actions begin at `first`.
+    void write(std::int64_t first, Index width, double* probabilities) const {
+        double total = 0;
+        for (Index a = 0; a < width; ++a) {
+            probabilities[a] = f64_ ? f64_[first + a] : f32_[first + a];
+            total += probabilities[a];
+        }
+        const bool is_uniform = total < std::numeric_limits<double>::min();
+        const double unit = 1 / (is_uniform ? width : total);
+        for (Index a = 0; a < width; ++a)
+            probabilities[a] = is_uniform ? unit : unit * probabilities[a];
+    }
+
+  private:
+    const double* f64_ = nullptr;
+    const float* f32_ = nullptr;
+};
+
 // Where a strategy has its probabilities: by node in preorder, then by bucket, then by action.
 struct StrategyLayout {
     StrategyLayout(const Betting& betting, Index seat, const Indices& buckets_of_round);

@@ -49,11 +49,23 @@ class Deck {
         return result;
     }
 
+    Index permuted_card(Index card, Index permutation) const {
+        return card - card % suits + permutations_[permutation][card % suits];
+    }
+
     // The least image of the cards under these permutations, and the permutations that give it.
     std::pair<Cards, Symmetries> least_image(Cards cards, Symmetries symmetries) const;
 
     // All sets of `size` cards with none of `taken`, in increasing order.
     std::vector<Cards> combinations(Index size, Cards taken) const;
+
+    // One of each class of those sets that the permutations take to each other: the least, with the
+    // permutations that leave it as it is.
+    std::vector<std::pair<Cards, Symmetries>> canonical_combinations(Index size, Cards taken,
+                                                                     Symmetries symmetries) const;
+    // How many that gives for a `size` of 1 or 2. The permutations must form a group that leaves
+    // `taken` as it is.
+    Index count_canonical(Index size, Cards taken, Symmetries symmetries) const;
 
     const Index ranks, suits;
 

@@ -1,7 +1,7 @@
 // Who wins a showdown.
 #pragma once
 
-#include "cards/game/deck.h"
+#include "cards/game/dealing.h"
 
 namespace efgbnb {
 
@@ -22,5 +22,26 @@ enum class Ranking {
 Index strength(const Deck& deck, Ranking ranking, Cards cards);
 
 inline constexpr Index kCategoryShift = 26;
+
+// Sorts the holes of one board by strength. Holes that have the same ranks and the same cards of
+// any flush tie, so one of them is ranked for all. It serves one thread.
+class HoleSorter {
+  public:
+    HoleSorter(const Dealing& dealing, Ranking ranking);
+
+    // Fills `order` and `end_of_tie`. Holes that tie stay in the order in which they are given.
+    void sort(Cards board, std::span<const std::uint16_t> holes);
+
+    std::vector<std::uint16_t> order;  // positions in `holes`, from the weakest
+    Indices end_of_tie;
+
+  private:
+    const Dealing& dealing_;
+    const Ranking ranking_;
+    std::vector<std::int16_t> kind_of_key_;
+    std::vector<std::uint16_t> kind_of_position_;
+    std::vector<std::int64_t> kinds_;  // each one's strength, with its number in the low 16 bits
+    Indices tie_of_kind_, size_of_kind_, next_of_tie_;
+};
 
 }  // namespace efgbnb

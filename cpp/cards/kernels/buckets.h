@@ -12,7 +12,12 @@ void bucket_reach(const BucketReach<Real>& given) {
     for (int row = 0; row < job.board.rows; ++row) {
         const Real* plan = row_of(job.plan, job.bucket[row]);
         Real* reach = row_of(job.reach, row);
-        if (job.entry.data) {
+        if (job.line_of_exit) {
+            const Real* entry = row_of(job.entry, job.board.parent[row]);
+            for (int at = 0; at < job.columns; at += kLanes<Real>)
+                store<Real>(reach + at,
+                            gather(entry, job.line_of_exit + at) * load<Real>(plan + at));
+        } else if (job.entry.data) {
             const Real* entry = row_of(job.entry, job.board.parent[row]);
             for (int at = 0; at < job.columns; at += kLanes<Real>)
                 store<Real>(reach + at, load<Real>(entry + at) * load<Real>(plan + at));

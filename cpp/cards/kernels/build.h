@@ -3,6 +3,7 @@
 
 #include "cards/kernels/buckets.h"
 #include "cards/kernels/hands.h"
+#include "cards/kernels/last_round.h"
 #include "cards/kernels/soft_buckets.h"
 #include "cards/kernels/terminal_values.h"
 
@@ -11,9 +12,9 @@ namespace {
 
 constexpr Build kThisBuild{
     {bucket_reach<float>, accumulate_cfvs<float>, terminal_values<float>, hand_reach<float>,
-     respond<float>},
+     respond<float>, respond_in_last_round<float>, kLanes<float>},
     {bucket_reach<double>, accumulate_cfvs<double>, terminal_values<double>, hand_reach<double>,
-     respond<double>},
+     respond<double>, respond_in_last_round<double>, kLanes<double>},
     soft_bucket_reach,
     accumulate_soft_cfvs,
 };

@@ -4,7 +4,8 @@
 //
 // The kernels are compiled once for each instruction set. So this header has plain data only: an
 // inline function here might be linked in from a unit that the processor cannot run. Lanes are
-// summed only in a fixed order, so every instruction set gives the same results.
+// summed only in a fixed order, so every instruction set gives the same results, but for the last
+// round's kernel in single precision, which fuses multiplications where it can.
 #pragma once
 
 #include <cstdint>
@@ -77,13 +78,14 @@ struct Locks {
 
 // Reach probabilities at a block's exits for a seat that plays by buckets: reach[row] =
 // entry[parent of row] * plan[bucket of row]. `entry` is the reach into the block, and counts as 1
-// if it is null.
+// if it is null. It has a column for each exit, or with `line_of_exit` one for each line.
 template <class Real>
 struct BucketReach {
     Board board;
     int columns;
     const std::int32_t* bucket;
     Matrix<Real> entry, plan, reach;
+    const std::int32_t* line_of_exit = nullptr;
 };
 
 // Adds each hand's values to its bucket, cfv[bucket] += entry[parent] * value[row], and passes them
@@ -159,6 +161,63 @@ struct Respond {
     Locks locks;  // override the choice; the tiles are of no use where they do
 };
 
+// A decision of the responder within one line of the last round. Its sequences are numbered from
+// `first`, after its `parent`, which is -1 at the top. With `may_fold` it has one more action,
+// which is worth 0 and has no number.
+struct Decision {
+    std::int32_t parent, first, width, may_fold;
+};
+
+// A *class* is some rows of one board that tie and share the other seat's bucket. Each class has
+// its members, and the slots that they hold, after those of the class before.
+struct HandClass {
+    std::int32_t bucket, end_of_members, end_of_slots;
+};
+
+struct Member {
+    std::int32_t parent;
+    Holding holding;
+};
+
+// No sum of the last round's kernel has more terms than these, but for the sums by card.
+inline constexpr int kMostMembers = 32, kMostRecentTerms = 16;
+
+// The classes are in order of strength. With one hole card they list no slots.
+struct ClassedBoard {
+    int ties, classes;
+    const std::int32_t* end_of_tie;  // among the classes
+    const HandClass* hand_class;
+    const Member* member;
+    const std::uint8_t* slot;
+    bool has_unit_weights;  // every weight of every member is 1, for both seats
+};
+
+// The members are followed by this many more, which are only read to be fetched ahead.
+inline constexpr int kMembersAhead = 8;
+
+// A best response in the last round, on as many lines as a vector has lanes, which must all have
+// the same decisions. It adds `scale` times each row's value to sum[parent].
+//
+// The other seat's play is given as *stakes*. For each bucket they are a vector for each sequence,
+// of what that wins from such a hand whatever the cards, and then one for each sequence, of what it
+// wins besides by a tie. Beating the hand wins twice that.
+template <class Real>
+struct RespondInLastRound {
+    ClassedBoard board;
+    const Decision* decision;
+    int decisions, sequences;
+    const Real* stakes;
+    const Real* entry;  // by parent: a vector of the other seat's reach into the lines
+    Real* sum;
+    const Weights<Real>*own, *other;
+    Real scale;
+    // In vectors: one for each class and each listed slot, and kScratchRows times one more than
+    // the sequences.
+    Real* scratch;
+};
+
+inline constexpr int kSlots = 52, kScratchRows = kSlots + 8;
+
 // The kernels of one precision. With doubles, there are no regrets and no averages.
 template <class Real>
 struct Set {
@@ -167,6 +226,8 @@ struct Set {
     void (*terminal_values)(const TerminalValues<Real>&);
     void (*hand_reach)(const HandReach<Real>&);
     void (*respond)(const Respond<Real>&);
+    void (*respond_in_last_round)(const RespondInLastRound<Real>&);
+    int lanes;
 };
 
 // The kernels of one instruction set. All null if the compiler could not make them.

@@ -7,6 +7,10 @@
 
 #include "cards/kernels/kernels.h"
 
+#if defined(__AVX2__)
+#include <immintrin.h>
+#endif
+
 namespace efgbnb::kernels {
 namespace {
 
@@ -76,6 +80,13 @@ EFGBNB_INLINE void add_to(Real* sum, Lanes<Real> lanes) {
 }
 
 template <class Real>
+EFGBNB_INLINE Lanes<Real> gather(const Real* items, const std::int32_t* place) {
+    return [&]<int... kLane>(std::integer_sequence<int, kLane...>) {
+        return Lanes<Real>{items[place[kLane]]...};
+    }(std::make_integer_sequence<int, kLanes<Real>>());
+}
+
+template <class Real>
 EFGBNB_INLINE Lanes<Real> all(Real value) {
     return value - Lanes<Real>{};
 }
@@ -83,6 +94,33 @@ EFGBNB_INLINE Lanes<Real> all(Real value) {
 template <class Vector>
 EFGBNB_INLINE Vector larger(Vector a, Vector b) {
     return a > b ? a : b;
+}
+
+// With one rounding if the vectors hold floats and the processor can do that, and else with two.
+template <class Vector>
+EFGBNB_INLINE Vector multiply_add(Vector a, Vector b, Vector c) {
+#if defined(__AVX512F__)
+    if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm512_fmadd_ps(a, b, c);
+#elif defined(__AVX2__) && defined(__FMA__)
+    if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm256_fmadd_ps(a, b, c);
+#endif
+    return a * b + c;
+}
+
+EFGBNB_INLINE void prefetch([[maybe_unused]] const void* memory) {
+#if defined(__GNUC__)
+    __builtin_prefetch(memory);
+#endif
+}
+
+// The same pointer. The compiler then keeps it in one register, and does not add up its parts again
+// in every access, which costs x86 processors a further operation each time.
+template <class Item>
+EFGBNB_INLINE Item* in_register(Item* pointer) {
+#if defined(__GNUC__)
+    __asm__("" : "+r"(pointer));
+#endif
+    return pointer;
 }
 
 template <class Real>

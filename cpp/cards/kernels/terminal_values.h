@@ -7,8 +7,6 @@
 namespace efgbnb::kernels {
 namespace {
 
-constexpr int kSlots = 52;
-
 // Evaluates a strip of kVectors vectors, from column `first`.
 //
 // Card removal: the opposing reach that a hand can meet is the total, less the sums over the hands

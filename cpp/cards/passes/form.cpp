@@ -17,7 +17,8 @@ const kernels::Build* runnable(Index build) {
     __builtin_cpu_init();
     if (build == 2 && kernels::kAvx512.f32.terminal_values && __builtin_cpu_supports("avx512f"))
         return &kernels::kAvx512;
-    if (build == 1 && kernels::kAvx2.f32.terminal_values && __builtin_cpu_supports("avx2"))
+    if (build == 1 && kernels::kAvx2.f32.terminal_values && __builtin_cpu_supports("avx2") &&
+        __builtin_cpu_supports("fma"))
         return &kernels::kAvx2;
 #endif
     return build == 0 ? &kernels::kPlain : nullptr;
@@ -36,28 +37,24 @@ bool choose_kernels(Index build) {
     return runnable(build);
 }
 
-CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets)
-    : deals(std::move(dealt)),
-      betting(std::move(bets)),
-      blocks(divide_into_blocks(betting, deals->most_rows)) {
+CardForm::CardForm(std::shared_ptr<const Deals> dealt, Betting bets, std::vector<Block> divided)
+    : deals(std::move(dealt)), betting(std::move(bets)), blocks(std::move(divided)) {
     for (Index round = count(deals->rounds); round-- > 0;)
-        if (deals->rounds[round].boards() > 1) parallel_round = round;
+        if (deals->rounds[round].most_following > 1) parallel_round = round;
     for (double stake : betting.stake) highest = std::max(highest, std::abs(stake));
     // By block, a generous count of the roundings between a probability or a weight and the end of
     // a pass. A terminal value takes three sums over holes, one whole and one by each card, and
     // some fixed work. Each block on the way then adds its sums over boards and exits, and a few
     // operations for each action.
-    Reals roundings(blocks.size(), 3.0 * count(deals->rounds[0].hands->dealing->holes) + 100);
+    const double holes = count(deals->dealing->holes);
+    Reals roundings(blocks.size(), 3 * holes + 100);
     for (Index number = 0; number < count(blocks); ++number) {
         const Block& block = blocks[number];
         const Deals::Round& round = deals->rounds[block.round];
         effort_ += kCellEffort * round.rows() * block.columns() + kVisitEffort * round.boards();
         // A row has a child on each board that follows for each of its holes, of which it has 12 at
         // most. Sums over threads and machines add at most one more term for each board.
-        double terms = block.round == 0 ? round.rows() : 0;
-        for (Index parent = 0; parent + 1 < count(round.hands->first_board); ++parent)
-            terms = std::max(terms, 13.0 * (round.hands->first_board[parent + 1] -
-                                            round.hands->first_board[parent]));
+        const double terms = (block.round == 0 ? holes + 1 : 13) * round.most_following;
         roundings[number] +=
             terms + 2 * block.columns() + 6.0 * (block.actions(0) + block.actions(1));
         for (Index child : block.children) roundings[child] = roundings[number];
@@ -92,15 +89,16 @@ Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last) con
 // not to the result. A row's value at an exit is made of at most ten sums, each no more than the
 // stake times the other seat's whole reach there, blocked cards and all. Whatever the responder
 // chooses, that reach adds up over one round's exits to at most the other seat's weight. So the
-// magnitudes come to ten stakes times Deals::pair_weight, for every response and therefore for the
-// best.
+// magnitudes come to ten stakes times the probability of all pairs of holes in all rounds, even of
+// those that share a card. That holds for every response, and therefore for the best.
 double CardForm::lower_bound(double value, bool by_buckets) const {
-    double roundings = roundings_;
-    for (const Deals::Round& round : deals->rounds)
+    double roundings = roundings_, pairs = 0;
+    for (const Deals::Round& round : deals->rounds) {
         roundings += by_buckets ? 3.0 * round.rows() : 0;
+        pairs += 1 + round.overlap;
+    }
     // Underflow is magnified by at most the chance of a deal and the stake.
-    const double allowance =
-        roundings * kRounding * 10 * highest * deals->pair_weight + 1e50 * kUnderflow;
+    const double allowance = roundings * kRounding * 10 * highest * pairs + 1e50 * kUnderflow;
     return std::isfinite(value) ? std::max(-highest, round_down(value - allowance)) : -highest;
 }
 

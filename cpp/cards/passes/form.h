@@ -10,7 +10,9 @@ namespace efgbnb {
 
 // Values are chips.
 struct CardForm {
-    CardForm(std::shared_ptr<const Deals> dealt, Betting bets);
+    CardForm(std::shared_ptr<const Deals> dealt, const Betting& bets)
+        : CardForm(dealt, bets, divide_into_blocks(bets, exits_that_fit(dealt->most_rows), {})) {}
+    CardForm(std::shared_ptr<const Deals> dealt, Betting bets, std::vector<Block> divided);
     // The same game under these locks, which were made for its betting and its blocks.
     CardForm(const CardForm& free, std::array<Locks, 2> fixed);
 

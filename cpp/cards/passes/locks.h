@@ -17,6 +17,7 @@ class Locks {
     // The kernels' points refer to the rows, which a copy would leave behind.
     Locks(Locks&&) = default;
 
+    bool empty() const { return of_node_.empty(); }
     bool leave_no_choice() const { return leave_no_choice_; }
 
     // The same buckets, with `locked_as`. Throws InputError if the locks split one of them.
@@ -41,8 +42,6 @@ class Locks {
     }
 
   private:
-    bool empty() const { return of_node_.empty(); }
-
     Buckets buckets_;
     std::vector<Reals> rows_of_node_;
     std::vector<kernels::Lock> of_node_;

@@ -1,5 +1,7 @@
 #include "cards/passes/passes.h"
 
+#include "cards/passes/best_response.h"
+
 namespace efgbnb {
 
 template <class Real>
@@ -57,6 +59,12 @@ double Passes::against_response(const PlayerView& view, RealSpan behaviour, Resp
                             by_reach);
     }
     return value;
+}
+
+std::pair<double, double> Passes::guarantee(const PlayerView& view, RealSpan behaviour) {
+    // Other processes take plans, and not the last round's stakes.
+    const FixedPlay play(view, behaviour, remote() ? Fusion::kOff : Fusion::kDouble, stop);
+    return play.bounds(BestResponse(play, pool_.size()).value(f64_, stop));
 }
 
 double Passes::expected_value(const PlayerView& one, RealSpan its, const PlayerView& two,

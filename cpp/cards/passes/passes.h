@@ -14,7 +14,12 @@ namespace efgbnb {
 class Passes {
   public:
     Passes(const CardForm& game, Index threads, const Stop& signal)
-        : form(game), stop(signal), pool_(threads), f32_(form, pool_), f64_(form, pool_) {}
+        : form(game),
+          stop(signal),
+          boards_(*form.deals),
+          pool_(threads),
+          f32_(form, boards_, pool_),
+          f64_(form, boards_, pool_) {}
 
     // The seat responds to the play of `other`: hand by hand, or by the refined `buckets` if they
     // are given. `own` supplies the seat's own reach, if the other's play depends on it.
@@ -35,6 +40,9 @@ class Passes {
     template <class Real>
     double against_response(const PlayerView& view, RealSpan behaviour, ResponseOptions options,
                             Reals* cfvs, bool by_reach = true);
+
+    // Bounds on what a strategy guarantees.
+    std::pair<double, double> guarantee(const PlayerView& view, RealSpan behaviour);
 
     // What the first of two seats wins when both play by these.
     double expected_value(const PlayerView& one, RealSpan its, const PlayerView& two,
@@ -80,6 +88,7 @@ class Passes {
     template <class Real>
     using Tables = std::vector<Table<Real>>;
 
+    StoredBoards boards_;
     ThreadPool pool_;
     Traversal<float> f32_;
     Traversal<double> f64_;

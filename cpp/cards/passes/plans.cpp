@@ -20,15 +20,11 @@ class BlockPlan {
         return view_.locked(side_.node_of_point[point], bucket);
     }
 
-    const Reals& of(Index bucket, RealSpan behaviour) {
+    const Reals& of(Index bucket, StrategyWeights strategy) {
         for (Index p = 0; p < count(side_.points); ++p) {
             const kernels::Point point = side_.points[p];
-            const double* probability = locked(p, bucket);
-            if (!probability) probability = &behaviour[place(p, bucket)];
-            double total = 0;
-            for (Index a = 0; a < point.width; ++a) total += probability[a];
-            const double unit = plan_[point.parent] / total;
-            for (Index a = 0; a < point.width; ++a) plan_[point.first + a] = unit * probability[a];
+            view_.play(strategy, side_.node_of_point[p], bucket, &plan_[point.first]);
+            for (Index a = 0; a < point.width; ++a) plan_[point.first + a] *= plan_[point.parent];
         }
         return plan_;
     }
@@ -63,15 +59,17 @@ std::vector<const Indices*> hands_of_rows(const CardForm& form) {
 }  // namespace
 
 template <class Real>
-void fill_realization_plan(const PlayerView& view, RealSpan behaviour, Table<Real>& table) {
+void fill_realization_plan(const PlayerView& view, StrategyWeights strategy, Table<Real>& table,
+                           Index left_out) {
     const std::vector<Block>& blocks = view.form.blocks;
-    table.clear(blocks, view.buckets);
+    table.clear(blocks, view.buckets, left_out);
     for (Index number = 0; number < count(blocks); ++number) {
         const Block& block = blocks[number];
+        if (block.round == left_out) continue;
         BlockPlan plans(view, block);
         Real* entry = table[number];
         for (Index bucket = 0; bucket < view.buckets.sizes[block.round]; ++bucket) {
-            const Reals& plan = plans.of(bucket, behaviour);
+            const Reals& plan = plans.of(bucket, strategy);
             for (Index sequence : block.sides[view.seat].sequence_of_exit)
                 *entry++ = Real(plan[sequence]);
         }
@@ -182,12 +180,12 @@ Tiles read_weights(const PlayerView& view, std::span<const float> weights) {
     return tiles;
 }
 
-#define EFGBNB_INSTANTIATE(Real)                                                                 \
-    template void fill_realization_plan(const PlayerView&, RealSpan, Table<Real>&);              \
-    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);           \
-    template void refined_plan(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*,  \
-                               float, Table<Real>&);                                             \
-    template double refined_response(const CardForm&, Index, const Refinement&, ResponseOptions, \
+#define EFGBNB_INSTANTIATE(Real)                                                                  \
+    template void fill_realization_plan(const PlayerView&, StrategyWeights, Table<Real>&, Index); \
+    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);            \
+    template void refined_plan(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*,   \
+                               float, Table<Real>&);                                              \
+    template double refined_response(const CardForm&, Index, const Refinement&, ResponseOptions,  \
                                      Table<Real>&);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)

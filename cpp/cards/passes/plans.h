@@ -19,16 +19,27 @@ struct PlayerView {
         return form.locks[seat].row(node, form.betting.round[node], buckets, bucket);
     }
 
+    // Writes what the bucket plays at the node: its locks, or else the strategy.
+    void play(StrategyWeights strategy, Index node, Index bucket, double* probabilities) const {
+        const Index width = form.betting.width(node);
+        if (const double* fixed = locked(node, bucket))
+            StrategyWeights(RealSpan(fixed, width)).write(0, width, probabilities);
+        else
+            strategy.write(layout.first_of_node[node] + std::int64_t(bucket) * width, width,
+                           probabilities);
+    }
+
     const CardForm& form;
     const Index seat;
     Buckets buckets;
     const StrategyLayout layout;
 };
 
-// Fills in each bucket's realization plan, starting from 1 in each block. A set's probabilities are
-// divided by their sum.
+// Fills in each bucket's realization plan, starting from 1 in each block, but for those of any
+// round that is `left_out`.
 template <class Real>
-void fill_realization_plan(const PlayerView& view, RealSpan behaviour, Table<Real>& plan);
+void fill_realization_plan(const PlayerView& view, StrategyWeights strategy, Table<Real>& plan,
+                           Index left_out = kNone);
 
 // Backs the `cfvs` at the exits up to a counterfactual value for each action. With `by_reach`, that
 // is multiplied by how often the seat's play leads there from the block's line. A locked action

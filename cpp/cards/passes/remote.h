@@ -4,6 +4,7 @@
 #include <cstring>
 #include <string>
 
+#include "cards/passes/board_source.h"
 #include "cards/passes/storage.h"
 
 namespace efgbnb {
@@ -44,10 +45,9 @@ struct RemoteTask {
 // counterfactual values by bucket.
 class Remote {
   public:
-    using Boards = std::pair<Index, Index>;  // the first and the end
     struct Outcome {
         std::vector<std::string> answers;
-        std::vector<Boards> left;  // that no answer covers
+        std::vector<BoardRange> left;  // that no answer covers
     };
 
     virtual ~Remote() = default;

@@ -52,8 +52,10 @@ using Tiles = ByBlock<float>;
 // A row for each bucket, with a column for each exit.
 template <class Real>
 struct Table : ByBlock<Real> {
-    void clear(const std::vector<Block>& blocks, const Buckets& buckets) {
-        this->lay_out(blocks, [&](const Block& block) {
+    // Blocks of any round that is `left_out` get no room.
+    void clear(const std::vector<Block>& blocks, const Buckets& buckets, Index left_out = kNone) {
+        this->lay_out(blocks, [&](const Block& block) -> std::int64_t {
+            if (block.round == left_out) return 0;
             return std::int64_t(padded(buckets.sizes[block.round])) * block.columns();
         });
     }

@@ -1,7 +1,7 @@
 // One pass: a depth-first traversal of every block of the betting on every board. Reach
 // probabilities flow down, and counterfactual values come back up.
 //
-// game/betting.h defines blocks, lines and exits; game/deals.h rows; and storage.h tiles.
+// game/betting.h defines blocks, lines and exits; game/dealer.h rows; and storage.h tiles.
 #pragma once
 
 #include <deque>
@@ -14,9 +14,9 @@
 namespace efgbnb {
 
 // A frame of one thread's depth-first stack: its buffers for one block, under one board of the
-// parent block.
+// parent block, and the board that it is visiting.
 template <class Real>
-struct Frame {
+struct Frame : BoardView {
     using Matrix = kernels::Matrix<Real>;
 
     Matrix by_exit(Buffer<Real>& buffer) const { return {buffer.data(), block->columns()}; }
@@ -27,13 +27,18 @@ struct Frame {
                std::int64_t(first_row) * block->actions(seat);
     }
 
+    const Index* buckets_of_rows(const Buckets& buckets) const {
+        return bucket_of_row ? bucket_of_row : &buckets.of_row[block->round][first_row];
+    }
+
     Index thread, block_index;
     const Block* block;
+    Index parent_isomorphic_boards;
+    bool is_one_board;       // whether the block is opened anew for each board
     Index parent_rows;       // of the board before
     Matrix parent_reach[2];  // by seat: the parent's reach, from this block's first line on
 
-    Index board, first_row;
-    kernels::Board hands;
+    Index board;
     kernels::Locks locks[2];
     Buffer<Real> reach[2], value;
 
@@ -52,6 +57,8 @@ class Visitor {
     // from this block's first line on.
     virtual void open(Frame<Real>&) {}
     virtual void close(Frame<Real>&, kernels::Matrix<Real> /*value*/) {}
+    // Threads close one at a time, so long work that is left belongs here, just before.
+    virtual void finish(Frame<Real>&) {}
     // Before and after the values at the exits are found.
     virtual void descend(Frame<Real>&) {}
     virtual void ascend(Frame<Real>&) {}
@@ -65,12 +72,16 @@ class Traversal {
   public:
     using Visitors = std::initializer_list<Visitor<Real>*>;
 
-    Traversal(const CardForm& form, ThreadPool& pool)
-        : form_(form), pool_(pool), frames_(pool.size()) {}
+    Traversal(const CardForm& form, BoardSource& boards, ThreadPool& pool)
+        : form_(form), boards_(boards), pool_(pool), frames_(pool.size()) {}
 
     // Computes the values of `seat`, against the reach that a visitor gives the other seat. Returns
     // what the visitors pass up from the root. Throws OutOfTime once the stop is due.
-    double run(Index seat, Visitors visitors, const Stop& stop);
+    //
+    // A `last_round` visitor does all the work of that round by itself. Under each block of the
+    // round before, it visits only the first block that follows, in place of them all.
+    double run(Index seat, Visitors visitors, const Stop& stop,
+               Visitor<Real>* last_round = nullptr);
 
     // Fills the frame's values with what the seat wins in the folds and showdowns.
     void terminal_values(Frame<Real>& frame, Index seat) const;
@@ -79,21 +90,27 @@ class Traversal {
     // the reach from `message`, and appends the values to `answer`.
     struct BoardAssignment {
         Index parent_block;
-        Remote::Boards boards;
+        BoardRange boards;
         std::string_view message;
         std::string* answer;
     };
     std::optional<BoardAssignment> assignment;
     Remote* remote = nullptr;
+    // If set, it gets each frame once its children have added their values. So does a frame above
+    // the root, in round -1, whose one row and one exit lead into the game.
+    std::function<void(Frame<Real>&)> after_children;
 
   private:
     struct Step {
         Index block, board;
     };
 
-    std::vector<Remote::Boards> distribute_boards(Frame<Real>& parent);
-    void traverse_children(Frame<Real>& parent, std::span<const Index> blocks, Index depth,
-                           bool may_use_threads);
+    bool is_fused(const Block& block) const {
+        return last_round_ && block.round + 1 == form_.betting.rounds;
+    }
+    std::vector<BoardRange> distribute_boards(Frame<Real>& parent);
+    std::vector<Step> steps_under(Frame<Real>& parent, Index depth);
+    void traverse_children(Frame<Real>& parent, Index depth, bool may_use_threads);
     template <class Next>
     void take_steps(Frame<Real>& parent, Index thread, Index depth, bool may_use_threads,
                     Next next);
@@ -101,14 +118,16 @@ class Traversal {
     void visit_board(Frame<Real>& frame, Index board, Index depth, bool may_use_threads);
 
     const CardForm& form_;
+    BoardSource& boards_;
     ThreadPool& pool_;
     std::vector<std::deque<Frame<Real>>> frames_;  // by thread and depth
     std::mutex closing_;
     Index seat_ = 0;
     Visitors visitors_;
+    Visitor<Real>* last_round_ = nullptr;
     const Stop* stop_ = nullptr;
-    std::optional<RemoteTask<Real>> task_;           // set while boards go to other processes
-    std::optional<Remote::Boards> assigned_boards_;  // set while working for another process
+    std::optional<RemoteTask<Real>> task_;       // set while boards go to other processes
+    std::optional<BoardRange> assigned_boards_;  // set while working for another process
 };
 
 // Grows a buffer, with room for a vector that is read past its end.

@@ -26,7 +26,7 @@ class PlayBuckets : public Visitor<Real> {
         : form_(form), seat_(seat), buckets_(buckets), plan_(plan), from_root_(from_root) {}
 
     void open(Frame<Real>& frame) override {
-        if (from_root_) return;
+        if (from_root_ || frame.is_one_board) return;
         const Block& block = *frame.block;
         make_room(frame.entry[seat_], frame.parent_rows, block.columns());
         for (Index row = 0; row < frame.parent_rows; ++row) {
@@ -38,7 +38,15 @@ class PlayBuckets : public Visitor<Real> {
         }
     }
 
-    void descend(Frame<Real>& frame) override { kernels_for<Real>().bucket_reach(job(frame)); }
+    void descend(Frame<Real>& frame) override {
+        kernels::BucketReach<Real> reach = job(frame);
+        // A copy of the parent's reach by exit would be read only once.
+        if (frame.is_one_board && !from_root_) {
+            reach.entry = frame.parent_reach[seat_];
+            reach.line_of_exit = frame.block->line_of_exit.data();
+        }
+        kernels_for<Real>().bucket_reach(reach);
+    }
 
     void describe(RemoteTask<Real>& task) const override {
         task.description.play[seat_] =
@@ -50,7 +58,7 @@ class PlayBuckets : public Visitor<Real> {
     kernels::BucketReach<Real> job(Frame<Real>& frame) const {
         return {frame.hands,
                 frame.block->columns(),
-                &buckets_.of_row[frame.block->round][frame.first_row],
+                frame.buckets_of_rows(buckets_),
                 from_root_ ? kernels::Matrix<Real>() : frame.by_exit(frame.entry[seat_]),
                 plan_.matrix(form_.blocks, frame.block_index),
                 frame.by_exit(frame.reach[seat_])};
@@ -108,7 +116,7 @@ class AccumulateBucketCfvs : public Visitor<Real> {
         const kernels::Matrix<Real> none;
         return {frame.hands,
                 frame.block->columns(),
-                &buckets_.of_row[frame.block->round][frame.first_row],
+                frame.buckets_of_rows(buckets_),
                 by_reach_ ? frame.by_exit(frame.entry[seat_]) : none,
                 plan_ ? plan_->matrix(form_.blocks, frame.block_index) : none,
                 frame.by_exit(frame.value),
@@ -205,12 +213,12 @@ class Respond : public Visitor<Real> {
 
     void choose(Frame<Real>& frame, float* tiles, kernels::Matrix<Real> sum) const {
         const Deals::Round& round = form_.deals->rounds[frame.block->round];
-        const double unit = round.hands->isomorphic_boards(frame.board) / round.weight[seat_];
+        const double unit = frame.isomorphic_boards / round.weight[seat_];
         kernels_for<Real>().respond(
             {frame.hands, frame.block->tree(seat_), options_.rule, frame.by_exit(frame.value), sum,
              tiles, options_.positive_discount, options_.negative_discount,
              frame.block->sides[seat_].smoothing.data(), float(options_.temperature * unit),
-             form_.deals->weights.template in<Real>()[seat_].data(), frame.scratch.data(),
+             frame.weights->template in<Real>()[seat_].data(), frame.scratch.data(),
              frame.locks[seat_]});
     }
 

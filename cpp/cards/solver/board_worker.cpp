@@ -20,7 +20,7 @@ RegretTables& BoardWorker::regrets() {
     return *regrets_;
 }
 
-std::string BoardWorker::serve(std::string_view message, Remote::Boards boards) {
+std::string BoardWorker::serve(std::string_view message, BoardRange boards) {
     PassDescription description;
     if (message.size() < sizeof description)
         throw InputError("a message about a pass is cut short");
@@ -40,7 +40,7 @@ std::string BoardWorker::serve(std::string_view message, Remote::Boards boards) 
 
 template <class Real>
 std::string BoardWorker::serve_in(const PassDescription& description, std::string_view message,
-                                  Remote::Boards boards) {
+                                  BoardRange boards) {
     const Index player = view_.seat, seat = description.seat;
     const PassDescription::Part by = description.play[player];
     const auto buckets = [&](PassDescription::Part part) -> const Buckets& {

@@ -11,7 +11,7 @@ class BoardWorker {
     BoardWorker(Passes& passes, const PlayerView& view);
 
     // From a message to its answer; see Remote.
-    std::string serve(std::string_view message, Remote::Boards boards);
+    std::string serve(std::string_view message, BoardRange boards);
 
     // Made when first needed. Only the rows of this worker's own boards mean anything.
     RegretTables& regrets();
@@ -21,7 +21,7 @@ class BoardWorker {
   private:
     template <class Real>
     std::string serve_in(const PassDescription& description, std::string_view message,
-                         Remote::Boards boards);
+                         BoardRange boards);
     const Refinement& refinement();
 
     Passes& passes_;

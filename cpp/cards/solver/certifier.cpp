@@ -5,8 +5,7 @@ namespace efgbnb {
 // The bound must not rest on the caller's arithmetic, where an overflow leaves no distribution.
 double Certifier::offer(Reals behaviour) {
     sets().normalise(behaviour, sets().uniform_behaviour());
-    const double bound =
-        passes.form.lower_bound(passes.against_response<double>(view, behaviour, {}, nullptr));
+    const double bound = passes.guarantee(view, behaviour).first;
     bounds.prove_lower(bound, [&] {
         behaviour_ = std::move(behaviour);
         weights_ = {};

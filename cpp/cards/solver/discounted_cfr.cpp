@@ -58,7 +58,7 @@ void RegretTables::load(Index table, NodeRange nodes, std::span<const float> pie
     for_each_item(form_, table / 2, all, rows(table), tables_[table], take, nodes);
 }
 
-std::vector<std::span<float>> RegretTables::runs(Index table, Remote::Boards boards) {
+std::vector<std::span<float>> RegretTables::runs(Index table, BoardRange boards) {
     std::vector<std::span<float>> found;
     for (Index number = 0; is_per_hand(table) && number < count(form_.blocks); ++number) {
         const Block& block = form_.blocks[number];

@@ -32,7 +32,7 @@ class RegretTables {
 
     // For another process: the contiguous parts of a table per hand that lie under these boards of
     // the parallel round.
-    std::vector<std::span<float>> runs(Index table, Remote::Boards boards);
+    std::vector<std::span<float>> runs(Index table, BoardRange boards);
 
     Index iterations = 0;
 

@@ -1,0 +1,111 @@
+// Binds the best response that is found flop by flop.
+#include "bindings/cards.h"
+#include "cards/evaluation/evaluator.h"
+
+namespace efgbnb {
+namespace {
+
+// Checks the weights, and reads them in place if they are floats or doubles in one run.
+struct GivenWeights {
+    GivenWeights(const py::handle& given, std::int64_t size) {
+        if (py::isinstance<py::array_t<float, py::array::c_style>>(given))
+            take<float>(given, size);
+        else
+            take<double>(given, size);
+    }
+
+    template <class Item>
+    void take(const py::handle& given, std::int64_t size) {
+        auto array = Array<Item>::ensure(given);
+        if (!array || array.ndim() != 1 || array.size() != size)
+            throw InputError("weights must have " + std::to_string(size) + " entries");
+        if (std::uintptr_t(array.data()) % alignof(Item)) array = array.attr("copy")();
+        const std::span<const Item> items = items_of(array);
+        if (!without_gil([&] {
+                return std::ranges::all_of(items, [](Item w) { return 0 <= w && w <= Item(1e38); });
+            }))
+            throw InputError("weights has an entry that is negative or not finite");
+        owner = array;
+        weights.emplace(items);
+    }
+
+    py::object owner;
+    std::optional<StrategyWeights> weights;
+};
+
+bool deals_alike(const Dealing& one, const Dealing& two) {
+    return one.deck.ranks == two.deck.ranks && one.deck.suits == two.deck.suits &&
+           one.hole_cards == two.hole_cards && one.dealt == two.dealt && one.start == two.start &&
+           one.symmetries == two.symmetries;
+}
+
+std::unique_ptr<Evaluator> on_dealt_boards(const Dealing& dealing, const std::string& ranking,
+                                           const Betting& betting, Index seat,
+                                           const py::tuple& given_maps, const py::handle& strategy,
+                                           double most_in_double, const Stop& stop) {
+    if (seat != 0 && seat != 1) throw py::value_error("no such seat");
+    const auto maps = given_maps.cast<std::vector<const BucketMap*>>();
+    if (betting.rounds != dealing.rounds() || count(maps) != dealing.rounds())
+        throw py::value_error("the numbers of rounds differ");
+    Indices sizes;
+    for (const BucketMap* map : maps) {
+        if (map && (map->round != count(sizes) || !deals_alike(*map->dealing, dealing)))
+            throw py::value_error("a map is for another round or game");
+        sizes.push_back(map ? map->size : 1);
+    }
+    const GivenWeights given(strategy, StrategyLayout(betting, seat, sizes).size());
+    const Ranking order = ranking_named(ranking);
+    return without_gil([&] {
+        const auto deals = std::make_shared<Deals>(std::make_shared<Dealing>(dealing), order);
+        return std::make_unique<Evaluator>(deals, betting, seat, maps, *given.weights,
+                                           most_in_double, stop);
+    });
+}
+
+Reals matrix_for(const FlopWalker& walker, const py::handle& given, const char* name) {
+    return to_reals(given, walker.evaluator.rows() * walker.evaluator.columns(), name);
+}
+
+}  // namespace
+
+void bind_evaluator(py::module_& module) {
+    py::class_<Evaluator>(module, "Evaluator")
+        .def(py::init(&on_dealt_boards), py::keep_alive<1, 6>())
+        .def_static(
+            "on_stored_boards",
+            [](const PlayerView& view, const py::handle& strategy, const Stop& stop) {
+                const GivenWeights given(strategy, view.layout.size());
+                return without_gil(
+                    [&] { return std::make_unique<Evaluator>(view, *given.weights, stop); });
+            },
+            py::keep_alive<0, 1>())
+        .def_property_readonly("flops", method(&Evaluator::flops))
+        .def_property_readonly("flop_round", method(&Evaluator::flop_round))
+        .def_property_readonly("cells",
+                               [](const Evaluator& self) { return self.rows() * self.columns(); })
+        .def_property_readonly("is_single", method(&Evaluator::is_single));
+    py::class_<FlopWalker>(module, "FlopWalker")
+        .def(py::init<const Evaluator&, const Stop&>(), py::keep_alive<1, 2>(),
+             py::keep_alive<1, 3>())
+        .def("values",
+             [](FlopWalker& self, Index first, Index end) {
+                 return to_array(without_gil([&] { return self.values({first, end}); }));
+             })
+        .def("chances",
+             [](FlopWalker& self, Index first, Index end) {
+                 return to_array(without_gil([&] { return self.chances({first, end}); }));
+             })
+        .def("value",
+             [](FlopWalker& self, const py::handle& given) {
+                 const Reals values = matrix_for(self, given, "values");
+                 return without_gil([&] { return self.value(values); });
+             })
+        .def("bounds", [](FlopWalker& self, const py::handle& given, const py::handle& walked) {
+            const Reals values = matrix_for(self, given, "values");
+            const Reals chances = walked.is_none() ? Reals() : matrix_for(self, walked, "chances");
+            return without_gil([&] { return self.bounds(values, chances); });
+        });
+    refuse_unconstructed<Evaluator, FlopWalker>();
+}
+
+}  // namespace efgbnb
