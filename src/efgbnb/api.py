@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
@@ -18,11 +18,14 @@ from efgbnb.io.archive import holds_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.model.backend import AnyStrategy, Backend, Locking, SolveRequest
 from efgbnb.model.game import Game, GameKind, require_game, require_two_sides
+from efgbnb.model.job import EvaluationJob
 from efgbnb.model.keys import number_in
 from efgbnb.model.play import is_entries
 from efgbnb.model.report import Report
 from efgbnb.model.result import (
+    Estimate,
     Evaluation,
+    EvaluationCallback,
     ProgressCallback,
     Result,
     Status,
@@ -32,6 +35,8 @@ from efgbnb.model.result import (
 )
 from efgbnb.model.settings import (
     CHECKPOINT_INTERVAL,
+    DEFAULT_FLOPS,
+    CheckpointConfig,
     Method,
     Settings,
     checkpoint_config,
@@ -190,11 +195,18 @@ def evaluate(
     refine_opponent: bool = False,
     own_payoffs: bool = False,
     locks: Locks | None = None,
+    threads: int = 1,
+    memory_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float = CHECKPOINT_INTERVAL,
+    scheduler: Scheduler | None = None,
+    progress: EvaluationCallback | None = None,
 ) -> Evaluation:
     """Find what a behavioural strategy guarantees, and the response that holds it there.
 
     Against an opponent with general recall this is a search, which can take exponential time.
-    The time limit or Ctrl-C ends it with a guarantee that is still valid.
+    In a card game it goes flop by flop, which in hold'em takes about an hour. The time limit or
+    Ctrl-C ends it with a guarantee that is still valid.
 
     Args:
         game: A one-player game, or a two-player zero-sum or constant-sum game.
@@ -210,14 +222,24 @@ def evaluate(
         own_payoffs: Take a game that is not constant-sum, as `solve` does.
         locks: Play that is fixed, as in `solve`. The response has the opponent's locks in it, and
             the player's own take the place of what `strategy` has at those sets.
+        threads: They share a card game's flops.
+        memory_limit: In megabytes. A card game that would need more is refused at once.
+        checkpoint: For a card game, a file that keeps the flops that are done. If it exists, the
+            evaluation goes on from it. The time limit applies to each call.
+        checkpoint_interval: Seconds between checkpoints. One is also written at the end.
+        scheduler: For a card game, the address of a Dask scheduler, or a `distributed.Client`.
+            Its workers take flops beside the `threads` here.
+        progress: Called on this thread about ten times a second. Returning True stops the work.
 
     Raises:
-        GameError: The game is out of scope, the strategy does not fit it, or it is a saved result
-            of another game.
+        GameError: The game is out of scope, the strategy does not fit it, it is a saved result of
+            another game, or the checkpoint is of another strategy.
     """
     require_game(game)
     exact = checks.switch("exact", exact)
     settings = settings_among(locals())
+    config = checkpoint_config(checkpoint, checkpoint_interval)
+    checks.optional_function("progress", progress)
     began = time.perf_counter()
     player = _player_of(game, strategy, player)
     check_result(game, strategy)
@@ -227,11 +249,58 @@ def evaluate(
         settings = replace(settings, refine_opponent=False)  # the locking has refined it
         settings = settings.with_less_time(time.perf_counter() - began)
     job = backend_of(game).evaluation_job(game, player, strategy, settings, exact)
-    runtime.run(job)
+    for name, value in (("checkpoint", checkpoint), ("scheduler", scheduler)):
+        if value is not None and not job.has_parts:
+            raise GameError(f"{name} is for evaluating a card game, without exact")
+    _run_evaluation(game, job, config, scheduler, progress)
     found = job.evaluation()
     if locking is None:
         return found
     return replace(found, response=locking.restored(found.response), locked=locking.players)
+
+
+def estimate(
+    game: Game,
+    strategy: AnyStrategy,
+    player: int | None = None,
+    *,
+    flops: int = DEFAULT_FLOPS,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int = 1,
+    memory_limit: float | None = None,
+    scheduler: Scheduler | None = None,
+    progress: EvaluationCallback | None = None,
+) -> Estimate:
+    """Estimate what a strategy of a card game guarantees, from a random sample of flops.
+
+    The result has a standard error, and is never a bound; `evaluate` gives the proof. The time
+    limit or Ctrl-C ends it with the estimate from the flops that are done.
+
+    Args:
+        game: A card game. Its flops are the boards of the first round that has several.
+        strategy: As for `evaluate`.
+        player: As there.
+        flops: How many to sample. The error falls with the root of this, and to 0 with them all.
+        seed: The same one draws the same flops, whatever the strategy and the threads.
+        time_limit: In seconds.
+        threads: As for `evaluate`.
+        memory_limit: As there.
+        scheduler: As there.
+        progress: As there.
+
+    Raises:
+        GameError: The game is no card game or is too large, or the strategy does not fit it.
+    """
+    require_game(game)
+    settings = settings_among(locals())
+    flops = checks.whole_number("flops", flops, 2, 2**31 - 1)
+    checks.optional_function("progress", progress)
+    player = _player_of(game, strategy, player)
+    check_result(game, strategy)
+    job = backend_of(game).estimate_job(game, player, without_result(strategy), settings, flops)
+    _run_evaluation(game, job, None, scheduler, progress)
+    return job.estimate()
 
 
 def expected_value(
@@ -326,6 +395,20 @@ def _player_of(game: Game, strategy: AnyStrategy, player: int | None) -> int:
     if player is None:
         player = strategy.player if isinstance(strategy, Result | Strategy) else 1
     return game._player(player)
+
+
+def _run_evaluation(
+    game: Game,
+    job: EvaluationJob,
+    checkpoint: CheckpointConfig | None,
+    scheduler: Scheduler | None,
+    progress: EvaluationCallback | None,
+) -> None:
+    with (
+        _client_of(scheduler) as client,
+        nullcontext() if client is None else backend_of(game).distribute(job, client),
+    ):
+        runtime.run(job, checkpoint, cast(ProgressCallback | None, progress))
 
 
 def _client_of(scheduler: Scheduler | None) -> AbstractContextManager[object]:

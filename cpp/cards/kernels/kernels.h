@@ -169,9 +169,9 @@ struct Decision {
 };
 
 // A *class* is some rows of one board that tie and share the other seat's bucket. Each class has
-// its members, and the slots that they hold, after those of the class before.
+// its members, and its runs, after those of the class before.
 struct HandClass {
-    std::int32_t bucket, end_of_members, end_of_slots;
+    std::int32_t bucket, end_of_members, end_of_runs;
 };
 
 struct Member {
@@ -179,17 +179,34 @@ struct Member {
     Holding holding;
 };
 
+// A *run* is the hands of one tie and bucket that hold a card of one slot. If those hands make
+// several classes, the last has the runs. This names a run by its number, with the slot to add it
+// to.
+struct Run {
+    std::int32_t bucket;
+    std::uint16_t number, slot;
+};
+
+struct Tie {
+    std::int32_t end_of_classes, end_of_repeats;
+};
+
 // No sum of the last round's kernel has more terms than these, but for the sums by card.
 inline constexpr int kMostMembers = 32, kMostRecentTerms = 16;
 
-// The classes are in order of strength. With one hole card they list no slots.
+// The classes are in order of strength. With one hole card there are no runs.
 struct ClassedBoard {
-    int ties, classes;
-    const std::int32_t* end_of_tie;  // among the classes
+    int ties, classes, runs;
+    const Tie* tie;
     const HandClass* hand_class;
     const Member* member;
-    const std::uint8_t* slot;
-    bool has_unit_weights;  // every weight of every member is 1, for both seats
+    // For a slot's first run in a tie, its first in the last tie that had one. For any other run,
+    // the number `runs`, which holds no hand.
+    const Run* run_before;
+    const Run* repeat;                // the runs that are not their slot's first in their tie
+    const Run* by_slot;               // all runs, by slot
+    const std::int32_t* end_of_slot;  // in `by_slot`
+    bool has_unit_weights;            // every weight of every member is 1, for both seats
 };
 
 // The members are followed by this many more, which are only read to be fetched ahead.
@@ -211,7 +228,7 @@ struct RespondInLastRound {
     Real* sum;
     const Weights<Real>*own, *other;
     Real scale;
-    // In vectors: one for each class and each listed slot, and kScratchRows times one more than
+    // In vectors: one for each class, one more than the runs, and kScratchRows times one more than
     // the sequences.
     Real* scratch;
 };

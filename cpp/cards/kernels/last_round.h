@@ -56,26 +56,39 @@ class LastRoundSweeps {
   public:
     EFGBNB_INLINE LastRoundSweeps(const RespondInLastRound<Real>& job, Shape shape)
         : job_(job), shape_(shape) {
-        std::memset(job.scratch, 0, sizeof(Vector) * kScratchRows * (shape.sequences + 1));
+        std::memset(row(kSlots), 0, sizeof(Vector) * (reach_of_class() - row(kSlots)));
     }
 
     EFGBNB_INLINE void run() {
         const ClassedBoard& board = job_.board;
+        reach_of_run()[board.runs] = Vector{};
         for (int number = 0; number < board.classes; ++number) {
             sum_reach(number);
-            add_stakes(number, 0);
+            add_to_total(number, kSure);
         }
-        for (int tie = 0, first = 0; tie < board.ties; first = board.end_of_tie[tie++]) {
-            const int end = board.end_of_tie[tie];
-            for (int number = first; number < end; ++number) add_stakes(number, shape_.sequences);
-            for (int number = first; number < end; ++number) choose(number);
-            for (int number = first; number < end; ++number) add_stakes(number, shape_.sequences);
+        add_sure_stakes_by_card();
+        Tie before{};
+        for (int at = 0; at < board.ties; ++at) {
+            const Tie tie = board.tie[at];
+            for (int number = before.end_of_classes; number < tie.end_of_classes; ++number) {
+                add_to_total(number, kTie);
+                add_tie_by_card(number);
+            }
+            for (int number = before.end_of_classes; number < tie.end_of_classes; ++number)
+                choose(number);
+            for (int number = before.end_of_classes; number < tie.end_of_classes; ++number)
+                add_to_total(number, kTie);
+            for (int repeat = before.end_of_repeats; repeat < tie.end_of_repeats; ++repeat)
+                add_again_by_card(board.repeat[repeat]);
+            before = tie;
         }
     }
 
   private:
     using Vector = Lanes<Real>;
     using Vectors = BySequence<Real, Shape>;
+
+    enum Stake { kSure, kTie };
 
     struct Members {
         const Member* begin() const { return first; }
@@ -95,16 +108,14 @@ class LastRoundSweeps {
     }
     EFGBNB_INLINE Vector* pending_by_slot() const { return row(kScratchRows); }
     EFGBNB_INLINE Vector* reach_of_class() const { return pending_by_slot() + kScratchRows; }
-    EFGBNB_INLINE Vector* reach_of_listed_slot() const {
-        return reach_of_class() + job_.board.classes;
-    }
+    EFGBNB_INLINE Vector* reach_of_run() const { return reach_of_class() + job_.board.classes; }
 
     EFGBNB_INLINE HandClass before(int number) const {
         return number ? job_.board.hand_class[number - 1] : HandClass{};
     }
-    EFGBNB_INLINE const Vector* stakes(int number) const {
-        return reinterpret_cast<const Vector*>(job_.stakes) +
-               std::int64_t(job_.board.hand_class[number].bucket) * 2 * shape_.sequences;
+    EFGBNB_INLINE const Vector* stakes(int bucket, Stake which) const {
+        return in_register(reinterpret_cast<const Vector*>(job_.stakes) +
+                           (2 * std::int64_t(bucket) + which) * shape_.sequences);
     }
     EFGBNB_INLINE static Vector* lanes_of(const Real* by_parent, const Member& member) {
         return reinterpret_cast<Vector*>(const_cast<Real*>(by_parent)) + member.parent;
@@ -118,7 +129,7 @@ class LastRoundSweeps {
     // all sequences.
     EFGBNB_INLINE void sum_reach(int number) {
         const HandClass first = before(number), end = job_.board.hand_class[number];
-        Vector whole{}, *pending = pending_by_slot(), *listed = reach_of_listed_slot();
+        Vector whole{}, *pending = pending_by_slot(), *of_run = reach_of_run();
         for (const Member& member : members(number)) {
             prefetch(lanes_of(job_.entry, (&member)[kMembersAhead]));
             const Vector reach = *lanes_of(job_.entry, member);
@@ -135,32 +146,67 @@ class LastRoundSweeps {
             }
         }
         reach_of_class()[number] = whole;
-        for (int at = first.end_of_slots; at < end.end_of_slots; ++at) {
-            const int slot = job_.board.slot[at];
-            listed[at] = pending[slot];
-            pending[slot] = Vector{};
+        for (int run = first.end_of_runs; run < end.end_of_runs; ++run) {
+            Vector& sum = pending[job_.board.run_before[run].slot];
+            of_run[run] = sum;
+            sum = Vector{};
         }
     }
 
-    // Adds a class's stakes, from vector `offset` on, to the total and to the sums by card.
-    EFGBNB_INLINE void add_stakes(int number, int offset) {
-        Vectors stake(row(kSpare));
-        const Vector *given = stakes(number) + offset, *listed = reach_of_listed_slot();
+    EFGBNB_INLINE void add_to_total(int number, Stake which) {
+        const Vector* stake = stakes(job_.board.hand_class[number].bucket, which);
         const Vector whole = reach_of_class()[number];
         EFGBNB_UNROLLED
-        for (int s = 0; s < shape_.sequences; ++s) {
-            stake[s] = given[s];
+        for (int s = 0; s < shape_.sequences; ++s)
             row(kRecent)[s] = multiply_add(whole, stake[s], row(kRecent)[s]);
+        if (++recent_terms_ == kMostRecentTerms) carry_recent_terms();
+    }
+
+    EFGBNB_INLINE void add_sure_stakes_by_card() {
+        const Run* run = job_.board.by_slot;
+        for (int slot = 0; slot < kSlots; ++slot) {
+            Vectors sum(row(slot));
+            EFGBNB_UNROLLED
+            for (int s = 0; s < shape_.sequences; ++s) sum[s] = Vector{};
+            for (const Run* end = job_.board.by_slot + job_.board.end_of_slot[slot]; run < end;
+                 ++run) {
+                const Vector reach = reach_of_run()[run->number],
+                             *stake = stakes(run->bucket, kSure);
+                EFGBNB_UNROLLED
+                for (int s = 0; s < shape_.sequences; ++s)
+                    sum[s] = multiply_add(reach, stake[s], sum[s]);
+            }
+            EFGBNB_UNROLLED
+            for (int s = 0; s < shape_.sequences; ++s) row(slot)[s] = sum[s];
         }
-        const int end = job_.board.hand_class[number].end_of_slots;
-        for (int at = before(number).end_of_slots; at < end; ++at) {
-            Vector* by_card = in_register(row(job_.board.slot[at]));
-            const Vector reach = listed[at];
+    }
+
+    // A sum by card is not read again until its slot's next tie. So a run is added the second time
+    // only then, together with the next run, which halves the stores.
+    EFGBNB_INLINE void add_tie_by_card(int number) {
+        const HandClass hand_class = job_.board.hand_class[number];
+        const Vector* given = stakes(hand_class.bucket, kTie);
+        Vectors stake(const_cast<Vector*>(given));
+        EFGBNB_UNROLLED
+        for (int s = 0; s < Shape::kRegisters; ++s) stake[s] = given[s];
+        for (int run = before(number).end_of_runs; run < hand_class.end_of_runs; ++run) {
+            const Run& last = job_.board.run_before[run];
+            Vector* by_card = in_register(row(last.slot));
+            const Vector reach = reach_of_run()[run], last_reach = reach_of_run()[last.number];
+            const Vector* last_stake = stakes(last.bucket, kTie);
             EFGBNB_UNROLLED
             for (int s = 0; s < shape_.sequences; ++s)
-                by_card[s] = multiply_add(reach, stake[s], by_card[s]);
+                by_card[s] = multiply_add(reach, stake[s],
+                                          multiply_add(last_reach, last_stake[s], by_card[s]));
         }
-        if (++recent_terms_ == kMostRecentTerms) carry_recent_terms();
+    }
+
+    EFGBNB_INLINE void add_again_by_card(const Run& run) {
+        Vector* by_card = in_register(row(run.slot));
+        const Vector reach = reach_of_run()[run.number], *stake = stakes(run.bucket, kTie);
+        EFGBNB_UNROLLED
+        for (int s = 0; s < shape_.sequences; ++s)
+            by_card[s] = multiply_add(reach, stake[s], by_card[s]);
     }
 
     EFGBNB_INLINE void carry_recent_terms() {
@@ -179,7 +225,7 @@ class LastRoundSweeps {
 
     EFGBNB_INLINE void choose(int number) {
         Vectors total(row(kSpare)), own_stake(row(kSpare + 1)), value(row(kSpare + 2));
-        const Vector* given = stakes(number);
+        const Vector* given = stakes(job_.board.hand_class[number].bucket, kSure);
         EFGBNB_UNROLLED
         for (int s = 0; s < shape_.sequences; ++s) {
             total[s] = row(kRounded)[s] + row(kRecent)[s];

@@ -56,9 +56,10 @@ double FixedPlay::allowance_of_kernel(StrategyWeights strategy) const {
     // Its part in double precision has a term for every few of three times the classes.
     const double in_total = shared + kernels::kMostMembers + kernels::kMostRecentTerms + 2;
     const double in_wide_part = 3.0 * count(deals.dealing->holes) / kernels::kMostRecentTerms + 1;
-    // A member may hold a slot twice. No slot is in more classes than there are cards, and each
-    // class is added three times.
-    const double by_card = shared + 2 * kernels::kMostMembers + 3 * deals.dealing->deck.size();
+    // A slot is in no more rows than there are cards. A row adds to its run once, or twice if it
+    // holds the slot twice, and each run is added three times, so a term meets at most three sums
+    // for each such row.
+    const double by_card = shared + 3 * deals.dealing->deck.size() + 3;
 
     const double unit = (stakes->is_single ? std::numeric_limits<float>::epsilon() : kRounding) / 2;
     // The divisor covers the higher-order terms, and the last factor this formula's own rounding.

@@ -2,50 +2,6 @@
 
 namespace efgbnb {
 
-void HandClasses::assign(const BoardView& board, const Index* bucket_of_row) {
-    const kernels::Board& hands = board.hands;
-    serial = kNone;
-    end_of_tie_.clear();
-    classes_.clear();
-    members_.assign(hands.rows + kernels::kMembersAhead, {});
-    slots_.resize(2 * hands.rows);
-    keys_.resize(hands.rows);
-    for (Index row = 0; row < hands.rows; ++row)
-        keys_[row] = std::int64_t(bucket_of_row[row]) << 16 | row;
-    Index listed = 0;
-    for (Index at = 0, tie = 0; at < hands.rows; ++tie) {
-        const Index end = hands.end_of_tie[tie];
-        const auto keys = std::span(keys_).subspan(at, end - at);
-        if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
-        while (at < end) {
-            const Index bucket = Index(keys_[at] >> 16);
-            const Index last = std::min(end, at + kernels::kMostMembers);
-            Cards held = 0;
-            for (; at < last && keys_[at] >> 16 == bucket; ++at) {
-                const Index row = keys_[at] & 0xffff;
-                const kernels::Holding holding = hands.holding[row];
-                members_[at] = {hands.parent[row], holding};
-                held |= card_bit(holding.slot[0]) | card_bit(holding.slot[1]);
-            }
-            for_each_bit(hands.hole_cards == 2 ? held : 0,
-                         [&](Index slot) { slots_[listed++] = std::uint8_t(slot); });
-            classes_.push_back({bucket, at, listed});
-        }
-        end_of_tie_.push_back(count(classes_));
-    }
-    const auto is_unit = [&](const kernels::Holding& holding) {
-        return std::ranges::all_of(board.weights->f64, [&](const auto& of_kind) {
-            const auto [whole, card, self_correction] = of_kind[holding.kind];
-            return whole == 1 && card[0] == 1 && card[1] == 1 && self_correction == 1;
-        });
-    };
-    const auto is_alike = [&](kernels::Holding other) { return other.kind == hands.holding->kind; };
-    has_unit_weights_ = is_unit(*hands.holding) &&
-                        std::ranges::all_of(std::span(hands.holding, hands.rows), is_alike);
-    serial = board.serial;
-    isomorphic_boards = board.isomorphic_boards;
-}
-
 void RespondInLastRound::open(Frame<double>& frame) {
     ThreadState& state = states_[frame.thread];
     stakes_.is_single ? gather_reach<float>(frame, state) : gather_reach<double>(frame, state);

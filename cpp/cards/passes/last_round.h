@@ -1,34 +1,10 @@
 // The visitor that makes a best response in the last round with one kernel.
 #pragma once
 
+#include "cards/passes/hand_classes.h"
 #include "cards/passes/stakes.h"
 
 namespace efgbnb {
-
-// A board's rows as kernels::ClassedBoard has them.
-class HandClasses {
-  public:
-    void assign(const BoardView& board, const Index* bucket_of_row);
-
-    kernels::ClassedBoard view() const {
-        return {count(end_of_tie_), count(classes_), end_of_tie_.data(), classes_.data(),
-                members_.data(),    slots_.data(),   has_unit_weights_};
-    }
-    // The classes and their listed slots.
-    Index sums() const { return count(classes_) + classes_.back().end_of_slots; }
-
-    // Those of the board that it was made from.
-    std::int64_t serial = kNone;
-    Index isomorphic_boards = 0;
-
-  private:
-    Indices end_of_tie_;
-    std::vector<kernels::HandClass> classes_;
-    std::vector<kernels::Member> members_;
-    std::vector<std::uint8_t> slots_;
-    std::vector<std::int64_t> keys_;
-    bool has_unit_weights_ = false;
-};
 
 // For Traversal::run. It collects a batch of boards, and takes each group of lines through them
 // all, so that the group's reach and values stay in the cache.

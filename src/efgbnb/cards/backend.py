@@ -13,7 +13,9 @@ from typing import Any, cast
 import numpy as np
 
 from efgbnb.cards.abstraction import CardPartition, buckets_from
-from efgbnb.cards.evaluation import CardEvaluation, value_between
+from efgbnb.cards.evaluation.estimate import CardEstimate
+from efgbnb.cards.evaluation.job import CardEvaluation
+from efgbnb.cards.evaluation.responses import value_between
 from efgbnb.cards.files.buckets import BucketOptions
 from efgbnb.cards.files.results import read_card_result, result_arrays
 from efgbnb.cards.game import CardGame
@@ -34,7 +36,7 @@ from efgbnb.model.backend import (
     SavedStrategy,
     SolveRequest,
 )
-from efgbnb.model.job import EvaluationJob, SolveJob
+from efgbnb.model.job import EstimateJob, EvaluationJob, Job, SolveJob
 from efgbnb.model.report import Report
 from efgbnb.model.result import Result, mismatch
 from efgbnb.model.settings import Settings
@@ -107,9 +109,18 @@ class CardBackend(Backend[CardGame]):
             return TreeEvaluation(game._written_out, player, fitted, settings, exact)
         return CardEvaluation(fitted, settings)
 
-    def distribute(self, job: SolveJob, client: object) -> AbstractContextManager[None]:
-        from efgbnb.cards.distributed import distributing_passes
+    def estimate_job(
+        self, game: CardGame, player: int, strategy: AnyStrategy, settings: Settings, flops: int
+    ) -> EstimateJob:
+        game._maximiser(player)
+        return CardEstimate(card_strategy(game, player, strategy), settings, flops)
 
+    def distribute(self, job: Job[Any], client: object) -> AbstractContextManager[None]:
+        from efgbnb.cards.distributed import distributing_passes
+        from efgbnb.cards.evaluation.distributed import distributing_flops
+
+        if isinstance(job, CardEvaluation):
+            return distributing_flops(job, client)
         if isinstance(job, CardJob):
             return distributing_passes(job, client)
         return TreeBackend().distribute(job, client)

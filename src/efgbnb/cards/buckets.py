@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, TableMap, whole_buckets
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.orders import ORDERS, Order, chance_variation, unexplained
 from efgbnb.cards.rules import entries_of
@@ -18,8 +19,6 @@ from efgbnb.common import checks
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.errors import GameError, type_name, warn
 from efgbnb.io.frames import in_index_order
-
-MOST_BUCKETS = 2**24
 
 _HANDS_SAMPLED = 20_000
 # With fewer hands, or fewer of them to a bucket, chance can make any order look right.
@@ -60,7 +59,8 @@ def checked_counts(game: CardGame, counts: object) -> list[int | None]:
 def _as_array(round_: int, given: object) -> NDArray[Any]:
     name = f"the buckets of round {round_ + 1}"
     try:
-        array = np.asarray(in_index_order(given, name))
+        # A memory map stays one, so that it can be sent to a cluster by its file's name.
+        array = given if isinstance(given, np.memmap) else np.asarray(in_index_order(given, name))
     except ValueError:
         raise GameError(f"{name} must be a flat array") from None
     if array.dtype.kind not in "biuf":
@@ -110,14 +110,7 @@ def checked_buckets(game: CardGame, round_: int, given: object) -> Indices:
         raise GameError(
             f"{name} need an entry for each of its {hands:,} hands, not the shape {array.shape}"
         )
-    with np.errstate(invalid="ignore"):
-        buckets: Indices = array.astype(np.int32)
-    if (wrong := (buckets != array) | (buckets < 0) | (buckets >= MOST_BUCKETS)).any():
-        hand = game.text(game.hands(round_ + 1)[wrong.argmax()])
-        raise GameError(
-            f"{name} must be whole numbers from 0 to {MOST_BUCKETS - 1:,}, but the hand {hand} has "
-            f"{array[wrong.argmax()]}"
-        )
+    buckets = whole_buckets(array, round_, lambda at: game.text(game.hands(round_ + 1, at)))
     buckets.setflags(write=False)
     return buckets
 
@@ -136,13 +129,18 @@ def _how_to_name(order: Order | None) -> str:
 
 
 def advice_on_length(game: CardGame, rounds: range | list[int], size: int) -> str:
-    """The end of an error about an array's length; empty if no other tool's order has it."""
+    """The end of an error about an array's length: whose it is, or else which would fit."""
     for round_ in rounds:
         for order, length in lengths_of(game, round_).items():
             if length == size:
                 whose = "our own order" if order is None else f"the order {order}"
                 return f". That is round {round_ + 1} in {whose}; if so, {_how_to_name(order)}"
-    return ""
+    fitting = (
+        f"for round {round_ + 1}, "
+        + ", ".join(f"{n:,} ({order or 'ours'})" for order, n in lengths_of(game, round_).items())
+        for round_ in rounds
+    )
+    return f". The lengths that would fit are, {'; '.join(fitting)}"
 
 
 def buckets_in_order(
@@ -152,10 +150,12 @@ def buckets_in_order(
     order: Order | None,
     commonest: bool,
     source: str | None = None,
-) -> Indices:
+    count: int | None = None,
+) -> Indices | BucketMap:
     """The buckets by our own hands, from an array in `order`. The round counts from 0.
 
-    It warns if the array seems to be in another order. `source` names its file, if it has one.
+    In a large round it is a map that reads the array in place. It warns if the array seems to be in
+    another order. `source` names its file, and `count` is the number of buckets that this declares.
     """
     array = _as_array(round_, given)
     size = game.num_hands(round_ + 1, order=order)
@@ -165,7 +165,13 @@ def buckets_in_order(
             f"the buckets of round {round_ + 1} need an entry for each of its {size:,} hands, not "
             f"the shape {array.shape}{advice}"
         )
-    buckets = checked_buckets(game, round_, _reordered(game, round_, array, order, commonest))
+    buckets: Indices | BucketMap
+    if game._spec.is_large(round_) or count is not None:
+        # An array in memory is copied if there is room, as the caller may go on to change it.
+        is_copied = game._spec.is_listable and not isinstance(array, np.memmap)
+        buckets = TableMap(game._spec, round_, array.copy() if is_copied else array, order, count)
+    else:
+        buckets = checked_buckets(game, round_, _reordered(game, round_, array, order, commonest))
     if warning := _order_warning(game, round_, array, order, source is not None):
         warn(warning if source is None else f"{source}: {warning}")
     return buckets

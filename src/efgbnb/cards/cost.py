@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from efgbnb.cards.spec import CardSpec
+from efgbnb.cards.spec import MOST_LISTED, CardSpec
 from efgbnb.common.figures import in_bytes, in_time
 from efgbnb.common.memory import container_bytes, machine_bytes, process_bytes
 from efgbnb.errors import GameError, NoRoomError
@@ -18,8 +18,14 @@ _BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _INTERPRETER_BYTES = 45, 700, 60e6
 _DOUBLES_PER_ACTION = 32
 # Of address space, which `ulimit -v` counts: a thread's stack, and its arena of the allocator.
 _BYTES_PER_THREAD = 76e6
-# The core's indices have 32 bits.
-_MOST_ITEMS = 2**30
+# In an evaluation on dealt boards, on one core: a cell of the last round in single precision with
+# limit betting, what double precision and other betting each multiply that by, and dealing a hand.
+_SECONDS_PER_FUSED_CELL, _DOUBLE_FACTOR, _NO_LIMIT_FACTOR = 0.13e-9, 2, 3
+_SECONDS_PER_DEALT_HAND = 60e-9
+_BYTES_PER_WALKER, _BYTES_PER_BOARD = 40e6, 64
+MOST_CELLS_IN_DOUBLE = 1e13
+"""Of hands times betting nodes that a strategy reaches in the last round. With more, that round is
+evaluated in single precision, which takes half the time and a larger allowance for rounding."""
 
 
 class Cost(NamedTuple):
@@ -60,14 +66,51 @@ def cost_of(spec: CardSpec, player: int, buckets: Sequence[int | None], threads:
     return Cost(cells * _SECONDS_PER_CELL, pass_bytes, least, full)
 
 
-def require_room(spec: CardSpec, work: str, needed: float, limit: float | None = None) -> None:
+class EvaluationCost(NamedTuple):
+    seconds: float
+    """On one thread, if the strategy plays every line."""
+    size: float
+    """In bytes, the strategy included."""
+
+
+def evaluation_cost(
+    spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int = 1
+) -> EvaluationCost:
+    """That of a best response on boards that are dealt on the way. See `cost_of` for `buckets`."""
+    in_range = float(spec.weights[:, spec.is_off_board].any(axis=0).mean())
+    seconds, size = 0.0, _INTERPRETER_BYTES + _BYTES_PER_WALKER * threads * spec.is_large(-1)
+    for round_, counts in enumerate(spec.counts.rounds):
+        rows, sequences = spec.num_hands[round_] * in_range, counts.endings + counts.lines
+        per_cell, bytes_per_plan = _SECONDS_PER_CELL, 8
+        if 0 < round_ == len(buckets) - 1:
+            is_single = spec.num_hands[round_] * sum(counts.actions) > MOST_CELLS_IN_DOUBLE
+            per_cell = _SECONDS_PER_FUSED_CELL * (1 if is_single else _DOUBLE_FACTOR)
+            bytes_per_plan = 5 if is_single else 10
+            if spec.rules.stack is not None:
+                per_cell *= _NO_LIMIT_FACTOR
+                bytes_per_plan *= 2
+        seconds += rows * (sequences * per_cell + _SECONDS_PER_DEALT_HAND)
+        per_bucket = bytes_per_plan * sequences + 8 * counts.actions[player - 1]
+        size += (buckets[round_] or spec.num_hands[round_]) * per_bucket
+        size += _BYTES_PER_BETTING_NODE * 2 * sum(counts.actions)
+    return EvaluationCost(seconds, size)
+
+
+def require_room(
+    spec: CardSpec,
+    work: str,
+    needed: float,
+    limit: float | None = None,
+    *,
+    lists_hands: bool = True,
+) -> None:
     """Raises GameError unless `needed` bytes fit here and in `limit` megabytes.
 
     It is a MemoryError too if only a cap on this process or its container is in the way.
     """
     asked = math.inf if limit is None else limit * 1e6
     room = min(asked, machine_bytes())
-    if needed <= room and max(spec.num_hands) < _MOST_ITEMS:
+    if needed <= room and (spec.is_listable or not lists_hands):
         require_betting(spec)
         _require_caps(f"{work} of {spec.title}", needed)
         return
@@ -78,14 +121,17 @@ def require_room(spec: CardSpec, work: str, needed: float, limit: float | None =
             f"{spec.title} needs a limit of {math.ceil(needed / 1e6):,} MB"
         )
     about = "about" if spec.counts.complete else "more than"
-    seconds = cost_of(spec, 1, [None] * spec.rules.rounds).seconds
+    evaluation = evaluation_cost(spec, 1, [1] * spec.rules.rounds)
+    advice = "Take a subgame, fewer bets or fewer buckets"
+    if lists_hands and spec.is_large(-1) and spec.counts.complete and evaluation.size <= room:
+        advice += ". A strategy with buckets can still be given to evaluate or estimate"
     have = (
         f"the memory limit is {limit:,.12g} MB" if room == asked else f"there is {in_bytes(room)}"
     )
     raise GameError(
         f"{spec.title} is too large: its last round has {spec.num_hands[-1]:,} hands, "
         f"{work} takes {about} {in_bytes(needed)} where {have}, and a best "
-        f"response takes {about} {in_time(seconds)}. Take a subgame, fewer bets or fewer buckets"
+        f"response takes {about} {in_time(evaluation.seconds)}. {advice}"
     )
 
 
@@ -117,9 +163,22 @@ def require_hands(spec: CardSpec, round_: int) -> None:
         require_list(spec, round_, hands, _BYTES_PER_HAND * hands, "take a subgame")
 
 
+def require_boards(spec: CardSpec, round_: int) -> None:
+    """For numbering the round's hands in our own order, which takes a list of the boards."""
+    hands = spec.num_hands[round_]
+    left = spec.deck.size - spec.cards_in_hand(round_) + spec.rules.hole_cards
+    boards = 2 * hands // math.comb(left, spec.rules.hole_cards)  # symmetric ones have fewer hands
+    size = _BYTES_PER_BOARD * boards
+    if boards >= MOST_LISTED or size > machine_bytes():
+        raise GameError(
+            f"round {round_ + 1} of {spec.title} has {hands:,} hands, whose boards alone would take "
+            f"about {in_bytes(size)}; take a subgame, or one of Waugh's orders"
+        )
+
+
 def require_list(spec: CardSpec, round_: int, hands: int, size: float, advice: str) -> None:
     """Raises GameError unless a list of so many of the round's hands fits in `size` bytes."""
-    if hands >= _MOST_ITEMS or size > machine_bytes():
+    if hands >= MOST_LISTED or size > machine_bytes():
         raise GameError(
             f"round {round_ + 1} of {spec.title} has {hands:,} hands, which would take about "
             f"{in_bytes(size)}; {advice}"

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _core
-from efgbnb.cards.cost import cost_of, require_betting, require_hands, require_list, require_room
+from efgbnb.cards.cost import evaluation_cost, require_betting, require_hands, require_list, require_room
 from efgbnb.cards.layout import Layout, LockedSpec
+from efgbnb.cards.bucket_maps import own_index, own_unindex
 from efgbnb.cards.orders import Indexer, Order, checked_indices, checked_order
 from efgbnb.cards.ranges import Ranges, given_ranges
 from efgbnb.cards.rules import CHIP_PLACES, Bets, Rules, checked_chips
@@ -113,10 +114,11 @@ class CardGame(Game):
         round_ = self._round(round)
         size = self.num_hands(round, order=order)
         wanted = None if indices is None else checked_indices(indices, size)
-        if (indexer := self._indexer(round_, order)) is None:
-            every_hand = self._hands(round_).cards()
-            return every_hand if wanted is None else every_hand[wanted]
         width = self._spec.cards_in_hand(round_)
+        if (indexer := self._indexer(round_, order)) is None:
+            if wanted is None:
+                return self._hands(round_).cards()
+            return own_unindex(self._spec, round_, wanted.ravel()).reshape(*wanted.shape, width)
         if wanted is None:
             require_list(self._spec, round_, size, size * (width + 8), "give indices")
             wanted = np.arange(size)
@@ -133,18 +135,22 @@ class CardGame(Game):
                 These give 64-bit indices, and list no board, so they work at any size.
         """
         round_ = self._round(round)
-        hands = self.cards(cards)
-        if hands.shape[-1] != (wanted := self._spec.cards_in_hand(round_)):
-            raise GameError(f"a hand of round {round} has {wanted} card(s), not {hands.shape[-1]}")
-        flat = hands.reshape(-1, wanted)
+        flat, shape = self._checked_hands(round_, cards)
         indexer = self._indexer(round_, order)
-        rows = self._hands(round_).find(flat) if indexer is None else indexer.index(flat)
-        if (rows < 0).any():
-            hand = flat[rows.argmin()].tolist()
-            cause = f"is not on the board {self.text(self._spec.board)}"
-            cause = "has a card twice" if len(set(hand)) < wanted else cause
-            raise GameError(f"the hand {self.text(hand)} {cause}")
-        return rows.reshape(hands.shape[:-1])[()]
+        rows = own_index(self._spec, round_, flat) if indexer is None else indexer.index(flat)
+        self._refuse_hands(flat, rows < 0)
+        return rows.reshape(shape)[()]
+
+    def bucket(self, round: int, cards: Cards) -> NDArray[Any]:
+        """The buckets of hands in any suits, as numbers or as text: their rows in a strategy.
+
+        In a round without buckets it is `index`.
+        """
+        layout = self._abstracted or self._layouts[0]
+        round_ = self._round(round)
+        flat, shape = self._checked_hands(round_, cards)
+        self._refuse_hands(flat, ~self._spec.are_hands(flat))
+        return layout.bucket_of_cards(round_, flat).reshape(shape)[()]
 
     def cards(self, cards: Cards) -> Indices:
         """The cards as numbers: a row for text such as "AsKh", and rows for several texts."""
@@ -295,6 +301,22 @@ class CardGame(Game):
     def _round(self, round_: int) -> int:
         return checks.whole_number("round", round_, 1, self.rounds) - 1
 
+    def _checked_hands(self, round_: int, cards: Cards) -> tuple[Indices, tuple[int, ...]]:
+        """A row for each hand, and the shape in which the hands were given."""
+        hands = self.cards(cards)
+        if hands.shape[-1] != (wanted := self._spec.cards_in_hand(round_)):
+            raise GameError(
+                f"a hand of round {round_ + 1} has {wanted} card(s), not {hands.shape[-1]}"
+            )
+        return hands.reshape(-1, wanted), hands.shape[:-1]
+
+    def _refuse_hands(self, hands: Indices, is_wrong: NDArray[np.bool_]) -> None:
+        if is_wrong.any():
+            hand = hands[is_wrong.argmax()].tolist()
+            cause = f"is not on the board {self.text(self._spec.board)}"
+            cause = "has a card twice" if len(set(hand)) < len(hand) else cause
+            raise GameError(f"the hand {self.text(hand)} {cause}")
+
     def _indexer(self, round_: int, order: Order | None) -> Indexer | None:
         named = checked_order("order", order)
         return None if named is None else self._spec.indexer(round_, named)
@@ -309,8 +331,8 @@ class CardGame(Game):
         if "betting" not in vars(spec):
             actions = sum(sum(counts.actions) for counts in spec.counts.rounds)
             if actions > MOST_NODES // 10 or not spec.counts.complete:
-                needed = cost_of(spec, 1, [1] * self.rounds).pass_bytes
-                require_room(spec, "a pass", needed)
+                needed = evaluation_cost(spec, 1, [1] * self.rounds).size
+                require_room(spec, "a pass", needed, lists_hands=False)
         return self._layouts[self._player(player) - 1]
 
     def _maximiser(self, player: int) -> Layout:

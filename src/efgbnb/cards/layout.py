@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb.cards.bucket_maps import BucketMap, own_index
 from efgbnb.cards.cost import Cost, cost_of, require_hands
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.spec import CardSpec
@@ -23,27 +24,55 @@ from efgbnb.tree.transforms import LockedPlay, locked_tree
 Buckets: TypeAlias = tuple[Indices | None, ...]
 """By round, a bucket for each hand; None where each hand is its own."""
 
+RoundMap: TypeAlias = Indices | BucketMap | None
+Maps: TypeAlias = tuple[RoundMap, ...]
+"""As `Buckets`, but a round may have a BucketMap in place of its array."""
 
-def count_of(buckets: Indices | None) -> int | None:
+
+def count_of(buckets: RoundMap) -> int | None:
+    if isinstance(buckets, BucketMap):
+        return buckets.count
     return None if buckets is None else int(buckets.max()) + 1
+
+
+def as_array(buckets: RoundMap) -> Indices | None:
+    """Raises GameError if a map's round has too many hands to list."""
+    return buckets._array if isinstance(buckets, BucketMap) else buckets
+
+
+def as_arrays_if_listable(spec: CardSpec, maps: Sequence[RoundMap]) -> list[Any]:
+    """For users, who get arrays in any game that is small enough to be solved by them."""
+    return [as_array(some) if spec.is_listable else some for some in maps]
 
 
 class Layout:
     """An information set is a node and a bucket. They are numbered in that order, from 1."""
 
-    def __init__(self, spec: CardSpec, player: int, buckets: Buckets | None = None) -> None:
+    def __init__(self, spec: CardSpec, player: int, maps: Maps | None = None) -> None:
         self.spec, self.player = spec, player
-        self.buckets = buckets or (None,) * spec.rules.rounds
-        self.counts = list(map(count_of, self.buckets))
+        self.maps = maps or (None,) * spec.rules.rounds
+        self.counts = list(map(count_of, self.maps))
         self.per_hand = not any(self.counts)
 
+    @cached_property
+    def buckets(self) -> Buckets:
+        """Raises GameError if a round has too many hands to list."""
+        return tuple(map(as_array, self.maps[::-1]))[::-1]  # the largest round is refused first
+
     def is_like(self, other: Layout) -> bool:
-        if self.player != other.player or not self.spec.is_like(other.spec):
+        if (self.player, self.counts) != (other.player, other.counts):
             return False
-        return all(
-            a is b or (a is not None and b is not None and np.array_equal(a, b))
-            for a, b in zip(self.buckets, other.buckets, strict=True)
-        )
+        return self.spec.is_like(other.spec) and all(map(self._are_alike, self.maps, other.maps))
+
+    def _are_alike(self, one: RoundMap, two: RoundMap) -> bool:
+        if one is two:
+            return True
+        if isinstance(one, BucketMap) and isinstance(two, BucketMap):
+            if one._digest == two._digest:
+                return True
+            if not self.spec.is_listable:
+                return False
+        return np.array_equal(np.asarray(as_array(one)), np.asarray(as_array(two)))
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -88,8 +117,20 @@ class Layout:
         return part.reshape(-1, self.spec.betting.width[node])
 
     def bucket_of(self, round_: int, hands: Indices) -> Indices:
-        buckets = self.buckets[round_]
+        buckets = as_array(self.maps[round_])
         return hands if buckets is None else buckets[hands]
+
+    def bucket_of_cards(self, round_: int, hands: Indices) -> Indices:
+        """For rows of cards, which must be hands."""
+        if isinstance(some := self.maps[round_], BucketMap):
+            return some._of(hands)
+        return self.bucket_of(round_, own_index(self.spec, round_, hands))
+
+    @property
+    def num_sets(self) -> int:
+        if not self.spec.is_listable:  # every bucket is taken to hold some hand
+            return int(self.first_set[-1])
+        return sum(len(buckets) for _, buckets in self.sets())
 
     def sets(self) -> Iterator[tuple[int, Indices]]:
         """Each node of the player, with the buckets that it can hold and that are free there."""
@@ -136,11 +177,11 @@ class Layout:
         return _core.PlayerView(form, self.player - 1, list(self.buckets))
 
     def __reduce__(self) -> tuple[type[Layout], tuple[object, ...]]:
-        return Layout, (self.spec, self.player, self.buckets)
+        return Layout, (self.spec, self.player, self.maps)
 
     @cached_property
     def _held(self) -> list[Indices]:
-        rounds = range(len(self.buckets))
+        rounds = range(len(self.maps))
         require_hands(self.spec, rounds[-1])
         return [np.unique(self.bucket_of(round_, self._possible(round_))) for round_ in rounds]
 

@@ -40,7 +40,7 @@ class CardLocking:
         abstracted = game._abstracted
         self._free = game
         self._locked = CardGame(
-            spec, abstracted and Layout(spec, abstracted.player, abstracted.buckets)
+            spec, abstracted and Layout(spec, abstracted.player, abstracted.maps)
         )
         self.game: Game = self._locked
         self.players = tuple(self._locks)

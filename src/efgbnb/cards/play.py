@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb.cards.bucket_maps import OneBucket
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.deck import with_board
-from efgbnb.cards.game import CardGame
+from efgbnb.cards.game import MOST_NODES, CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.strategy import (
     OLD_BETTING,
     CardStrategy,
+    Weights,
     carried_over,
     is_under_old_betting,
     reach_by_hand,
@@ -44,6 +46,7 @@ from efgbnb.tree.behaviour import checked_behaviour
 
 # Probabilities that were computed in single precision miss 1 by less than this.
 _SUM_TOLERANCE = 1e-5
+_MOST_REPEATED_WEIGHTS = 2**22
 
 _WORDS = {"fold": "f", "call": "c", "check": "c", "raise": "r", "bet": "r"}
 
@@ -64,14 +67,38 @@ def card_strategy(game: CardGame, player: int, given: Any, role: str = "") -> Ca
         _check_fit(layout, strategy._layout, role)
         if layout.is_like(strategy._stored):
             return CardStrategy(layout, strategy._weights)
-        coarser = Layout(layout.spec, player, strategy._stored.buckets)
+        coarser = Layout(layout.spec, player, strategy._stored.maps)
         return CardStrategy(layout, strategy._weights, coarser)
+    if isinstance(strategy, np.ndarray) and game.num_nodes > MOST_NODES:
+        return CardStrategy(layout, checked_weights(layout, strategy))
     if isinstance(strategy, Strategy | np.ndarray):
         behaviour = checked_behaviour(game._written_out, player, strategy).doubles()
         return from_tree(game, player, behaviour)
     if not isinstance(strategy, Mapping) and not is_entries(strategy):
         raise wrong_kind(strategy, player)
-    return CardStrategy(layout, _weights_from(layout, strategy))
+    found = partial_by_betting(layout, strategy)
+    stored = _coarsest(layout, found)
+    return CardStrategy(layout, _weights_from(stored, found), stored)
+
+
+def checked_weights(layout: Layout, given: NDArray[Any]) -> Weights:
+    """A copy of a flat array of weights: by betting, then by bucket, then by action."""
+    if given.shape != (layout.size,) or given.dtype.kind not in "iuf":
+        sizes = ", ".join(f"{size:,}" for size in layout.sizes)
+        raise GameError(
+            f"a strategy of player {layout.player} with {sizes} bucket(s) is a flat array of "
+            f"{layout.size:,} numbers, not {given.dtype} in the shape {given.shape}"
+        )
+    require_room(layout.spec, "a strategy", 8 * layout.size, lists_hands=False)
+    weights: Weights = np.array(given, np.float32 if np.can_cast(given.dtype, np.float32) else np.float64)
+    if layout.size and not 0 <= weights.min() <= weights.max() < 1e38:
+        place = int(np.argmin((weights >= 0) & (weights < 1e38)))
+        node = int(np.searchsorted(layout.first_action, place, "right")) - 1
+        raise GameError(
+            f"entry {place:,} of the strategy, after the betting {layout.spec.betting.texts[node]!r}, "
+            f"is {given[place]}; a weight must be finite and at least 0"
+        )
+    return weights
 
 
 def from_tree(game: CardGame, player: int, behaviour: Reals) -> CardStrategy:
@@ -101,18 +128,48 @@ def _check_fit(wanted: Layout, given: Layout, role: str) -> None:
         )
 
 
-def _weights_from(layout: Layout, given: BySet) -> Reals:
+def _coarsest(layout: Layout, found: dict[int, Reals]) -> Layout:
+    """A large strategy is stored with one bucket in each round where it plays all hands alike."""
+    if not layout.per_hand or layout.size <= _MOST_REPEATED_WEIGHTS:
+        return layout
+    varied = {layout.round_of(node) for node, rows in found.items() if rows.strides[0]}
+    rounds = range(len(layout.maps))
+    maps = tuple(None if r in varied else OneBucket(layout.spec, r) for r in rounds)
+    return layout if len(varied) == len(rounds) else Layout(layout.spec, layout.player, maps)
+
+
+def _weights_from(layout: Layout, found: dict[int, Reals]) -> Reals:
     """The weights, which are 0 in the sets that are left out."""
-    require_room(layout.spec, "a strategy", 8 * layout.size)
+    require_room(layout.spec, "a strategy", 8 * layout.size, lists_hands=False)
     weights = np.zeros(layout.size)
     is_whole = True
-    found = partial_by_betting(layout, given)
-    for node, rows in found.items():
+    for node, given in found.items():
+        rows = given[: layout.shape(node)[0]]
         layout.rows(weights, node)[:] = np.nan_to_num(rows)
         is_whole = is_whole and not np.isnan(rows[:, 0]).any()
     if not is_whole or len(found) < len(layout.nodes):
-        _check_left_out(layout, weights)
+        is_listed = layout.spec.is_listable
+        (_check_left_out if is_listed else _check_left_out_by_bucket)(layout, weights)
     return weights
+
+
+def _check_left_out_by_bucket(layout: Layout, weights: Reals) -> None:
+    """As `_check_left_out`, where any bucket is taken to be able to follow any other."""
+    tree = layout.spec.betting
+    waiting = [(0, np.ones(layout.sizes[0], np.bool_))]
+    while waiting:
+        node, reach = waiting.pop()
+        rows = layout.rows(weights, node) > 0 if tree.mover[node] == layout.player - 1 else None
+        if rows is not None and (lacking := reach & ~rows.any(axis=1)).any():
+            which = f" for row {lacking.argmax()}" if rows.any() else ""
+            raise GameError(
+                f"the strategy lacks the betting {tree.texts[node]!r}{which}, which it can reach"
+            )
+        for action, child in enumerate(tree.children[node]):
+            after = reach if rows is None else reach & rows[:, action]
+            if tree.mover[child] >= 0 and after.any():
+                is_new = tree.round[child] > tree.round[node]
+                waiting.append((child, np.ones(layout.shape(child)[0], np.bool_) if is_new else after))
 
 
 def _check_left_out(layout: Layout, weights: Reals) -> None:
@@ -195,7 +252,7 @@ def _label_of(layout: Layout, key: object) -> object:
     with suppress(GameError):
         node = layout.spec.betting.decision(betting, layout.player)
         round_ = layout.round_of(node)
-        if colon and layout.buckets[round_] is None:
+        if colon and not layout.counts[round_]:
             return layout.labels(node, _hands_named(layout, round_, [hand]))[0]
     return key
 
@@ -218,7 +275,7 @@ def _from_frame(layout: Layout, node: int, frame: Any) -> object:  # noqa: ANN40
         return dict(frame.items())
     if labels is None:
         frame = in_index_order(frame, f"the play after the betting {tree.texts[node]!r}")
-    elif layout.buckets[round_ := int(tree.round[node])] is not None:
+    elif layout.counts[round_ := int(tree.round[node])]:
         raise GameError("the rows are labelled with text, but must be the buckets from 0")
     else:
         hands = _hands_named(layout, round_, labels)
@@ -259,7 +316,6 @@ def _with_letters(play: object, actions: Sequence[str]) -> object:
 def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
     actions = layout.spec.betting.actions[node]
     shape = layout.shape(node)
-    require_room(layout.spec, f"a {noun}", 8 * shape[0] * shape[1])
     try:
         if is_labelled(play):
             play = _from_frame(layout, node, play)

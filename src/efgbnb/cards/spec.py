@@ -24,6 +24,10 @@ from efgbnb.errors import GameError, type_name
 
 # A count of the betting stops here, since the game is then far too large anyway.
 _MOST_STATES_COUNTED = 100_000
+# A round with more hands is listed only for work that cannot do without the list, such as a solve.
+_MOST_LISTED_FREELY = 2**22
+MOST_LISTED = 2**30
+"""The core's indices of hands have 32 bits."""
 
 
 class Betting:
@@ -93,6 +97,7 @@ class CardSpec:
         self.board_mask = sum(1 << card for card in board)
         self.dealt = (rules.board_cards[0] - len(board), *rules.board_cards[1:])
         self.listed_hands: dict[int, _core.Hands] = {}
+        self._boards: dict[int, _core.Boards] = {}
         self._form: _core.CardForm | None = None
         self.equities: list[Reals] | None = None
         self.locks: Mapping[int, Any] = {}
@@ -127,6 +132,12 @@ class CardSpec:
     def cards_in_hand(self, round_: int) -> int:
         return self.rules.hole_cards + sum(self.rules.board_cards[: round_ + 1])
 
+    def are_hands(self, rows: Indices) -> NDArray[np.bool_]:
+        """By row: whether its cards all differ, and its board begins with any fixed one."""
+        fixed = rows[:, self.rules.hole_cards :][:, : len(self.board)]
+        are_distinct = (np.diff(np.sort(rows), axis=1) != 0).all(axis=1)
+        return np.asarray(are_distinct & (np.sort(fixed) == sorted(self.board)).all(axis=1))
+
     @cached_property
     def holes(self) -> Indices:
         """Every hole, in the core's order: by the highest card first."""
@@ -159,6 +170,12 @@ class CardSpec:
     @cached_property
     def betting(self) -> Betting:
         return Betting(self.rules)
+
+    def listed_betting(self, stop: _core.Stop) -> Betting:
+        """`betting`, but listing it raises OutOfTimeError once the stop is due."""
+        if "betting" not in vars(self):
+            self.betting = Betting(self.rules, stop)
+        return self.betting
 
     @cached_property
     def num_deals(self) -> list[int]:
@@ -196,14 +213,31 @@ class CardSpec:
             )
         return self.listed_hands[round_]
 
+    def is_large(self, round_: int) -> bool:
+        return self.num_hands[round_] > _MOST_LISTED_FREELY
+
+    @property
+    def is_listable(self) -> bool:
+        """Whether a machine with enough memory could list the hands of every round."""
+        return max(self.num_hands) < MOST_LISTED
+
+    def boards(self, round_: int) -> _core.Boards:
+        """They number the round's hands as `hands` does, with no list of them."""
+        if round_ not in self._boards:
+            self._boards[round_] = (
+                self.boards(round_ - 1).next(_core.Stop())
+                if round_
+                else _core.Boards(self.dealing, _core.Stop())
+            )
+        return self._boards[round_]
+
     def form(self, stop: _core.Stop) -> _core.CardForm:
         """Raises OutOfTimeError once the stop is due."""
         if self._form is None:
             log(INFO, "indexing and ranking %d hands", sum(self.num_hands), is_step=True)
-            if "betting" not in vars(self):
-                self.betting = Betting(self.rules, stop)
+            betting = self.listed_betting(stop)
             deals = _core.Deals(self.hands(self.rules.rounds - 1, stop), self.rules.ranking, stop)
-            self._form = _core.CardForm(deals, self.betting.core)
+            self._form = _core.CardForm(deals, betting.core)
         return self._form
 
     def passes(self, stop: _core.Stop, threads: int = 1) -> _core.Passes:
@@ -219,10 +253,14 @@ class CardSpec:
     def __reduce__(self) -> tuple[type[CardSpec], tuple[object, ...]]:
         return CardSpec, (self.rules, self.title, self.board, self.ranges, self.board_rounds)
 
-    @property
+    @cached_property
     def dealing(self) -> _core.Dealing:
+        return self.dealing_of(self.dealt)
+
+    def dealing_of(self, dealt: tuple[int, ...]) -> _core.Dealing:
+        """The same deck and ranges, with these numbers of new cards by round."""
         shape = len(self.deck.ranks), len(self.deck.suits), self.rules.hole_cards
-        return _core.Dealing(*shape, self.dealt, self.board_mask, *self.weights)
+        return _core.Dealing(*shape, dealt, self.board_mask, *self.weights)
 
 
 def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ from efgbnb import _core
 from efgbnb.cards.cost import require_hands, require_room
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.game import CardGame, Cards
-from efgbnb.cards.layout import Layout
+from efgbnb.cards.layout import Layout, as_array
 from efgbnb.cards.range_notation import holes_of
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.arrays import Indices, Reals
@@ -85,27 +85,32 @@ class CardStrategy(Strategy):
         spec = self._layout.spec
         node = spec.betting.decision(betting, self._player)
         held = self.game.cards(cards).ravel()
-        hand = self.game.index(self._layout.round_of(node) + 1, held)
-        probabilities = self._of_hands(node, hand)
+        round_ = self._layout.round_of(node) + 1
+        bucket = self._stored_game.bucket(round_, held)
+        probabilities = _normalised(self._stored.rows(self._weights, node)[bucket])
         hole = np.searchsorted(spec.masks, masks_of(held[None, : spec.rules.hole_cards]))
         if not spec.weights[self._player - 1][hole[0]]:
-            probabilities, source = self._out_of_range(node, hand, probabilities)
+            probabilities, source = self._out_of_range(node, held, probabilities)
             warn(
                 f"{self.game.text(held[: spec.rules.hole_cards])} is not in player "
                 f"{self._player}'s range, so no bound covers its play; this is {source}"
             )
         return dict(zip(spec.betting.actions[node], probabilities.tolist(), strict=True))
 
-    def _out_of_range(self, node: int, hand: Indices, stored: Reals) -> tuple[Reals, str]:
+    def _out_of_range(self, node: int, held: Indices, stored: Reals) -> tuple[Reals, str]:
         """The hand's play, and where that comes from."""
-        has_buckets = self._stored.buckets[self._layout.round_of(node)] is not None
-        if not has_buckets and (stored != stored[0]).any():
+        round_ = self._layout.round_of(node)
+        if not self._stored.counts[round_] and (stored != stored[0]).any():
             return stored, "the play that was given for it"
         if (response := self._response_with_every_hand) is None:
             return stored, "arbitrary, as there is no room to find a best response"
         layout, weights = response
         source = "a best response to the opponent's response to the strategy"
-        return _normalised(layout.rows(weights, node)[hand]), source
+        return _normalised(layout.rows(weights, node)[self.game.index(round_ + 1, held)]), source
+
+    @cached_property
+    def _stored_game(self) -> CardGame:
+        return CardGame(self._stored.spec, self._stored)
 
     @cached_property
     def _response_with_every_hand(self) -> tuple[Layout, Weights] | None:
@@ -115,7 +120,7 @@ class CardStrategy(Strategy):
             return None
 
     def __len__(self) -> int:
-        return sum(len(buckets) for _, buckets in self._layout.sets())
+        return self._layout.num_sets
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, CardStrategy):
@@ -134,10 +139,10 @@ class CardStrategy(Strategy):
 
     def _at(self, node: int) -> Reals:
         probabilities = _normalised(self._stored.rows(self._weights, node))
-        buckets = self._stored.buckets[self._layout.round_of(node)]
-        if self._stored is self._layout or buckets is None:
+        if self._stored is self._layout:
             return probabilities
-        return probabilities[buckets]
+        buckets = as_array(self._stored.maps[self._layout.round_of(node)])
+        return probabilities if buckets is None else probabilities[buckets]
 
     def _of_hands(self, node: int, hands: Indices) -> Reals:
         """By these rows of `game.hands`, and by action."""
@@ -260,7 +265,7 @@ def carried_over(strategy: CardStrategy, spec: CardSpec) -> CardStrategy:
     It plays the actions that both games have as before, and evenly where it played none of those.
     """
     old = strategy._stored
-    new = Layout(spec, strategy.player, strategy._stored.buckets)
+    new = Layout(spec, strategy.player, strategy._stored.maps)
     before, after = old.spec.betting, spec.betting
     old_node_of_text = {before.texts[node]: node for node in old.nodes}
     weights: NDArray[Any] = np.zeros(new.size, strategy._weights.dtype)

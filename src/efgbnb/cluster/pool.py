@@ -41,8 +41,9 @@ class PoolWorker:
 class WorkerPool:
     """Sends the game to every worker that appears, and marks those that fail or leave as gone."""
 
-    def __init__(self, link: Link, job: bytes, stop: _core.Stop, needed: float = 0) -> None:
-        """`needed` is what the job takes on each worker, in bytes, if that is known."""
+    def __init__(self, link: Link, job: bytes, stop: _core.Stop, needed: float = 0, name: str = "search") -> None:
+        """`needed` is what the job takes on each worker, in bytes, if known; `name` is the job's."""
+        self._name = name
         self._link = link
         self._job = job
         self._stop = stop
@@ -75,7 +76,7 @@ class WorkerPool:
             self._next_listing = self._stop.elapsed + _LISTING_SECONDS
             if error is not None and self._answering:
                 log(WARNING, "lost the scheduler: %r", error)
-                warn("the Dask scheduler does not answer; the search goes on here until it does")
+                warn(f"the Dask scheduler does not answer; the {self._name} goes on here until it does")
             self._answering = error is None
             self._update(call.result() if error is None else {})
         elif (worker := self._being_set_up.pop(call, None)) is not None:
@@ -85,7 +86,7 @@ class WorkerPool:
                 self._link.release(call.result())
             else:
                 worker.state = call.result()
-                log(INFO, "worker %s joined the search", printable(worker.address))
+                log(INFO, "worker %s joined the %s", printable(worker.address), self._name)
 
     def drop(self, worker: PoolWorker, error: BaseException | None = None) -> None:
         """If the worker is still listed, it is set up afresh."""
@@ -135,14 +136,14 @@ class WorkerPool:
 
     def _need_of(self, worker: PoolWorker) -> str:
         limit = in_bytes(worker.memory_limit) if worker.memory_limit else "off"
-        need = f", and the solve takes about {in_bytes(self._needed)} there" if self._needed else ""
+        need = f", and the job takes about {in_bytes(self._needed)} there" if self._needed else ""
         return f"its memory limit is {limit}{need}"
 
     def _warn(self, kind: str, address: str, cause: str) -> None:
         """Warns once for each kind of cause, however many workers have it."""
         if kind not in self._warned:
             self._warned.add(kind)
-            warn(f"the search goes on without worker {address}: {cause}")
+            warn(f"the {self._name} goes on without worker {address}: {cause}")
 
 
 class _PausedError(Exception):

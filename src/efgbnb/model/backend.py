@@ -10,7 +10,7 @@ from efgbnb.common.limits import Limits
 from efgbnb.io.atomic import FilePath
 from efgbnb.model.game import Game
 from efgbnb.model.infosets import Infoset
-from efgbnb.model.job import EvaluationJob, SolveJob
+from efgbnb.model.job import EstimateJob, EvaluationJob, Job, SolveJob
 from efgbnb.model.play import ByBetting, Probabilities
 from efgbnb.model.report import Report
 from efgbnb.model.result import Result, Status
@@ -132,7 +132,11 @@ class Backend(Protocol[OwnGame]):
         self, game: OwnGame, player: int, strategy: AnyStrategy, settings: Settings, exact: bool
     ) -> EvaluationJob: ...
 
-    def distribute(self, job: SolveJob, client: object) -> AbstractContextManager[None]:
+    def estimate_job(
+        self, game: OwnGame, player: int, strategy: AnyStrategy, settings: Settings, flops: int
+    ) -> EstimateJob: ...
+
+    def distribute(self, job: Job[Any], client: object) -> AbstractContextManager[None]:
         """Within the block, the job hands work to the cluster of this Dask client."""
 
     def expected_value(self, game: OwnGame, profile: Sequence[Any], player: int) -> float:

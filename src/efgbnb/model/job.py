@@ -10,7 +10,7 @@ from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 from efgbnb import _core
 from efgbnb.io.atomic import FilePath
-from efgbnb.model.result import Evaluation, EvaluationStatus, Progress, Result, Status, at_most
+from efgbnb.model.result import (Estimate, Evaluation, EvaluationProgress, EvaluationStatus, Progress, Result, Status, at_most)
 from efgbnb.model.settings import Settings
 from efgbnb.model.strategy import Strategy
 
@@ -36,6 +36,8 @@ class Job(ABC, Generic[JobOutcome]):
 
     is_brief = False
     """Whether the work is over before a thread of its own could pay off."""
+    name = "solve"
+    """For messages."""
     saves_while_working = False
     """Whether another thread may call `save` at any time. If not, the workers call `pause`."""
     is_successor = False
@@ -117,12 +119,26 @@ class Job(ABC, Generic[JobOutcome]):
 class EvaluationJob(Job[EvaluationStatus]):
     """A best response to one strategy. The bounds enclose what that strategy guarantees."""
 
+    name = "evaluation"
+    has_parts = False
+    """Whether the work comes in parts, which a checkpoint can keep and a cluster can share."""
     takes_search = False
     """Whether the response is a branch and bound, and not one pass over the game."""
 
     @abstractmethod
     def evaluation(self) -> Evaluation:
         """The guarantee and the response, once the job has run."""
+
+    def progress(self) -> EvaluationProgress:
+        return EvaluationProgress(**asdict(super().progress()))
+
+
+class EstimateJob(EvaluationJob):
+    """A best response on a sample of the game. Its bounds are valid too, though wide."""
+
+    @abstractmethod
+    def estimate(self) -> Estimate:
+        """Once the job has run."""
 
 
 class Postprocessor(NamedTuple):

@@ -41,7 +41,21 @@ class Progress:
         return self.upper_bound - self.lower_bound
 
 
+@dataclass(frozen=True, kw_only=True)
+class EvaluationProgress(Progress):
+    """The state of an evaluation or an estimate. The bounds enclose what the strategy guarantees.
+
+    In a card game, `nodes` counts the flops that are done.
+    """
+
+    done: float | None = None
+    """The fraction of the work, where that can be told."""
+    seconds_left: float | None = None
+    """At the pace of this call so far, once there is one."""
+
+
 ProgressCallback: TypeAlias = Callable[[Progress], object]
+EvaluationCallback: TypeAlias = Callable[[EvaluationProgress], object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,12 +136,47 @@ class Evaluation:
     response_value: float
     """The expected payoff against `response`: the guarantee, but for rounding, if complete.
 
-    It is NaN if the one pass over a card game was cut short.
+    It is NaN if the pass over a card game was cut short.
     """
     exact_guarantee: Fraction | None = None
     """The guarantee as a fraction, if that was asked for and the evaluation is complete."""
     locked: tuple[int, ...] = ()
     """The players who had locks. If any did, the guarantee is not that of the free game."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A sampled figure for what a strategy guarantees, in chips. None of it is a bound.
+
+    The opponent responds exactly on each sampled flop, but has only the sample to choose its play
+    before the flop by. `biased_low` and `biased_high` bracket the effect of that.
+    """
+
+    status: EvaluationStatus
+    """`optimal` if all the flops that were asked for are in the sample."""
+    player: int
+    value: float
+    """Midway between the two biased figures. It is NaN if the sample has fewer than two flops."""
+    error: float
+    """One standard error of `value`, with an allowance for the bias that may be left."""
+    biased_low: float
+    """With the opponent's early play fitted to the sample: on average the loss is too large."""
+    biased_high: float
+    """With that play chosen without the flop that it is tried on: on average it is too small."""
+    flops: int
+    """How many were sampled, up to suit symmetry."""
+    all_flops: int
+    seconds: float
+    big_blind: float
+
+    def __str__(self) -> str:
+        mbb = 1000 / self.big_blind
+        return (
+            f"an estimated guarantee of {self.value:.5g} +- {self.error:.2g} chips "
+            f"({mbb * self.value:.5g} +- {mbb * self.error:.3g} mbb/g), from {self.flops:,} of "
+            f"{self.all_flops:,} flops. It is midway between {self.biased_low:.5g}, which is "
+            f"biased low, and {self.biased_high:.5g}, which is biased high"
+        )
 
 
 def at_most(history: Iterable[Progress], lower: float) -> tuple[Progress, ...]:

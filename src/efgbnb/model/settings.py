@@ -15,6 +15,8 @@ from efgbnb.io.atomic import FilePath, check_writable
 Method: TypeAlias = Literal["auto", "mdt", "milp"]
 
 CHECKPOINT_INTERVAL = 60.0
+DEFAULT_FLOPS = 64
+"""In the sample of an estimate."""
 
 _MOST_THREADS = 256
 

@@ -44,7 +44,7 @@ class Checkpointer:
             return
         error = _try_to_save(self._job, self._config)
         if error is not None and not self._is_failing:
-            warn(f"{error}; the solve goes on, and will try again")
+            warn(f"{error}; the {self._job.name} goes on, and will try again")
         self._is_failing = error is not None
         self._due = self._job.stop.elapsed + self._config.interval
 
@@ -61,7 +61,7 @@ def save_finished(job: Job[Any], config: CheckpointConfig) -> None:
         job.stop.request()  # this job has ended, but a further stage must not begin
         error = _try_to_save(job, config)
     if error is not None:
-        warn(f"{error}; the checkpoint is from earlier in the solve", UnsavedWarning)
+        warn(f"{error}; the checkpoint is from earlier in the {job.name}", UnsavedWarning)
 
 
 def _save(job: Job[Any], path: FilePath, config: CheckpointConfig) -> None:

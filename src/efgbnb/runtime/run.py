@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import partial
 
 from efgbnb import _core
@@ -45,7 +45,8 @@ def run(
         now = job.sample()
         if now.seconds >= next_log:
             next_log = now.seconds + _LOG_SECONDS
-            log(DEBUG, "%.1f s, %d nodes: bounds [%r, %r]", *astuple(now))
+            state = (now.seconds, now.nodes, now.lower_bound, now.upper_bound)
+            log(DEBUG, "%.1f s, %d nodes: bounds [%r, %r]", *state)
         if progress is not None and checks.asks_to_stop(progress(now)):
             job.stop.request()
 

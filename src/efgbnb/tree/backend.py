@@ -8,6 +8,7 @@ from typing import Any
 
 from efgbnb import _core
 from efgbnb.common.limits import Limits
+from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import write_json
 from efgbnb.model.backend import (
@@ -19,7 +20,7 @@ from efgbnb.model.backend import (
     SavedStrategy,
     SolveRequest,
 )
-from efgbnb.model.job import EvaluationJob, SolveJob
+from efgbnb.model.job import EstimateJob, EvaluationJob, Job, SolveJob
 from efgbnb.model.report import Report
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
@@ -72,7 +73,12 @@ class TreeBackend(Backend[TreeGame]):
     ) -> EvaluationJob:
         return TreeEvaluation(game, player, strategy, settings, exact)
 
-    def distribute(self, job: SolveJob, client: object) -> AbstractContextManager[None]:
+    def estimate_job(
+        self, game: TreeGame, player: int, strategy: AnyStrategy, settings: Settings, flops: int
+    ) -> EstimateJob:
+        raise GameError("an estimate samples the boards of a card game; use evaluate for a tree")
+
+    def distribute(self, job: Job[Any], client: object) -> AbstractContextManager[None]:
         from efgbnb.tree.distributed import leasing_nodes
 
         return leasing_nodes(job, client) if isinstance(job, TreeJob) else nullcontext()

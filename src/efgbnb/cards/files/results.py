@@ -51,7 +51,7 @@ def read_card_result(
     path: FilePath, limits: Limits | None, check: Callable[[Result], None] = lambda result: None
 ) -> Result:
     with arrays_in(path, limits) as arrays:
-        header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT)
+        header = header_in(arrays, RESULT_FORMAT, _NO_RESULT)
         strategy = strategy_in(header, arrays, player_in(header))
         result = result_in(header, strategy)
     check(result)
@@ -77,12 +77,12 @@ def result_arrays(
     return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
-def _header_in(arrays: Arrays, kind: str, refusal: str) -> dict[str, Any]:
+def header_in(arrays: Arrays, kind: str, refusal: str, newest: int = BETTING_VERSION) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
     header = parse_json(text)
     if not isinstance(header, dict) or header.get("format") != kind:
         raise GameError(refusal)
-    check_version(header, kind.rpartition("-")[2], BETTING_VERSION)
+    check_version(header, kind.rpartition("-")[2], newest)
     if lost := [name for name in map(str, field(header, "arrays", list)) if name not in arrays]:
         raise GameError(f"the file is damaged: it lacks the array {lost[0][:40]!r}")
     return header
@@ -156,7 +156,7 @@ def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
     if not holds_arrays(path):
         raise GameError(f"{os.fspath(path)}: {refusal}")
     with arrays_in(path, Limits(max_game_size=1e9), TABLE_NAMES) as arrays:
-        header = _header_in(arrays, kind, refusal)
+        header = header_in(arrays, kind, refusal)
         strategy = strategy_in(header, arrays, player_in(header))
         result = result_in(header, strategy)
         yield CardCheckpoint(result, strategy, field(header, "state", dict), arrays)
@@ -168,7 +168,7 @@ def stored_count(state: dict[str, Any], name: str) -> int:
 
 
 def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArray[Any]:
-    """`kind` is NumPy's letter for floats or integers."""
+    """`kind` is NumPy's letter for the type of its items."""
     array = arrays.get(name)
     if array is None or (array.dtype.kind, array.ndim) != (kind, dimensions):
         raise _damaged(name)

@@ -1,0 +1,128 @@
+"""The parts of a best response. cpp/cards/evaluation/evaluator.h says what a flop's values are."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import threading
+from collections import deque
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from efgbnb import _core
+from efgbnb.cards.bucket_maps import BucketMap
+from efgbnb.cards.cost import MOST_CELLS_IN_DOUBLE, EvaluationCost, evaluation_cost, require_boards
+from efgbnb.cards.layout import Layout, LockedSpec
+from efgbnb.cards.strategy import Weights
+from efgbnb.common.arrays import Reals
+
+Part: TypeAlias = tuple[int, int]
+"""The first of some consecutive flops, and the one after the last."""
+
+_WEIGHTS_AT_ONCE = 2**20
+
+
+class ResponsePass(NamedTuple):
+    """All that another process needs to work on the same best response."""
+
+    layout: Layout
+    weights: Weights
+    is_single: bool | None = None
+    """Whether the last round is in single precision. If None, that goes by its size."""
+
+    def cost(self, threads: int = 1) -> EvaluationCost:
+        layout = self.layout
+        if layout.spec.locks:
+            stored = layout.cost()
+            return EvaluationCost(stored.seconds, stored.pass_bytes)
+        return evaluation_cost(layout.spec, layout.player, layout.counts, threads)
+
+    def evaluator(self, stop: _core.Stop) -> _core.Evaluator:
+        """Raises OutOfTimeError once the stop is due. Only locks need the boards to be stored."""
+        layout, spec = self.layout, self.layout.spec
+        if spec.locks:
+            return _core.Evaluator.on_stored_boards(layout.view(spec.form(stop)), self.weights, stop)
+        maps = tuple(map(self._map_for_core, range(spec.rules.rounds)))
+        by_size = MOST_CELLS_IN_DOUBLE / spec.num_hands[-1]
+        most_in_double = {None: by_size, True: -1.0, False: np.inf}[self.is_single]
+        game = spec.dealing, spec.rules.ranking, spec.listed_betting(stop).core
+        return _core.Evaluator(*game, layout.player - 1, maps, self.weights, most_in_double, stop)
+
+    def values(self, walker: _core.FlopWalker, part: Part) -> Reals:
+        values = walker.values(*part)
+        for some in self.layout.maps:
+            if isinstance(some, BucketMap):
+                some._after_flops()
+        return values
+
+    def digest(self) -> str:
+        """Tells this game and strategy from any other. Checkpoints hold it."""
+        layout, spec = self.layout, self.layout.spec
+        # As floats, since a blind of 1 and one of 1.0 are the same rule.
+        rules = json.loads(json.dumps(spec.rules.facts()), parse_int=float)
+        locks = spec.digest() if isinstance(spec, LockedSpec) else None
+        maps = [some._digest if isinstance(some, BucketMap) else None for some in layout.maps]
+        facts = [rules, sorted(spec.board), layout.player, layout.counts, maps, locks]
+        digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+        arrays = [some for some in layout.maps if isinstance(some, np.ndarray)]
+        for array in (spec.weights.ravel(), *arrays, self.weights):
+            for first in range(0, len(array), _WEIGHTS_AT_ONCE):
+                digest.update(array[first : first + _WEIGHTS_AT_ONCE].astype("<f8").data)
+        return digest.hexdigest()
+
+    def _map_for_core(self, round_: int) -> _core.BucketMap | None:
+        layout, some = self.layout, self.layout.maps[round_]
+        if isinstance(some, BucketMap):
+            return some._for_core()
+        require_boards(layout.spec, round_)
+        table = np.ascontiguousarray(() if some is None else some, np.int32)
+        return _core.table_buckets(layout.spec.boards(round_), table, layout.sizes[round_])
+
+
+class PartQueue:
+    """Hands out parts to threads here and to a cluster's workers, and takes each one's answer once.
+
+    When no other part is left, the threads here do again those that the cluster still holds. So a
+    worker that freezes needs no deadline, and costs only its own parts.
+    """
+
+    def __init__(self, parts: Iterable[Part]) -> None:
+        self._lock = threading.Lock()
+        self._waiting = deque(parts)
+        self._unfinished = set(self._waiting)
+        self._lent: list[Part] = []
+
+    @property
+    def is_done(self) -> bool:
+        return not self._unfinished
+
+    def take(self) -> Part | None:
+        with self._lock:
+            if self._waiting:
+                return self._waiting.popleft()
+            return self._lent.pop(0) if self._lent else None
+
+    def lend(self) -> Part | None:
+        with self._lock:
+            if not self._waiting:
+                return None
+            self._lent.append(self._waiting.popleft())
+            return self._lent[-1]
+
+    def take_back(self, part: Part) -> None:
+        """A part that was lent will get no answer."""
+        with self._lock:
+            if part in self._lent:
+                self._lent.remove(part)
+                self._waiting.appendleft(part)
+
+    def finish(self, part: Part) -> bool:
+        """Whether this is the part's first answer."""
+        with self._lock:
+            if part in self._lent:
+                self._lent.remove(part)
+            is_first = part in self._unfinished
+            self._unfinished.discard(part)
+            return is_first
