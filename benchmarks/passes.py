@@ -187,7 +187,7 @@ def against_caller(game: CardGame) -> float:
     layout = Layout(setting, 1, tuple(np.zeros(hands, np.int32) for hands in setting.num_hands))
     actions = [action for node in layout.nodes for action in setting.betting.actions[node]]
     calls = (np.array(actions) == "c").astype(np.float64)
-    return -_core.Passes(form, 1, _core.Stop()).guarantee(layout.view(form), calls)[1]
+    return -_core.Passes(form, 1, _core.Stop()).guarantee(layout.view(form), calls)[0]
 
 
 def beside_slumbot(arguments: argparse.Namespace) -> None:

@@ -5,6 +5,7 @@
 #include "cards/game/features.h"
 #include "cards/game/isomorphism.h"
 #include "cards/game/pio_index.h"
+#include "cards/game/slumbot_index.h"
 
 namespace efgbnb {
 namespace {
@@ -207,6 +208,11 @@ void bind_cards(py::module_& module) {
         module, "PioIndexer", [](Index ranks, Index suits, Index hole_cards, Indices board) {
             return std::make_unique<PioIndexer>(Deck(ranks, suits), hole_cards, std::move(board));
         });
+    bind_indexer<SlumbotIndexer>(module, "SlumbotIndexer",
+                                 [](Index ranks, Index suits, Index hole_cards, Indices dealt) {
+                                     return std::make_unique<SlumbotIndexer>(
+                                         Deck(ranks, suits), hole_cards, std::move(dealt));
+                                 });
     module.def("strengths", [](Index ranks, Index suits, const std::string& name,
                                const Array<Index>& cards) {
         const Deck deck(ranks, suits);

@@ -77,9 +77,7 @@ void bind_whole_passes(py::module_& module) {
         .def("guarantee",
              [](Passes& self, const PlayerView& view, const py::handle& given) {
                  const Reals behaviour = behaviour_at(self, view, given);
-                 const auto [lower, upper] =
-                     without_gil([&] { return self.guarantee(view, behaviour); });
-                 return std::tuple(lower, (lower + upper) / 2, upper);
+                 return without_gil([&] { return self.guarantee(view, behaviour); });
              })
         // With a temperature above 0, a soft best response.
         .def("best_response",

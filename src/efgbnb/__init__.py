@@ -6,7 +6,15 @@ from importlib import import_module
 # __init__.pyi lists the same names for type checkers.
 _NAMES_OF_MODULE = {
     "abstraction": ("Abstraction", "Exploitability", "Split", "abstract", "rank_splits"),
-    "api": ("estimate", "evaluate", "expected_value", "read_result", "report", "solve", "write_result"),
+    "api": (
+        "estimate",
+        "evaluate",
+        "expected_value",
+        "read_result",
+        "report",
+        "solve",
+        "write_result",
+    ),
     "batch.solve": ("solve_batch",),
     "batch.summary": ("BatchEntry",),
     "common.limits": ("Limits",),
@@ -15,7 +23,14 @@ _NAMES_OF_MODULE = {
     "model.game": ("Game", "Recall"),
     "model.infosets": ("Infoset",),
     "model.report": ("Report",),
-    "model.result": ("Estimate", "Evaluation", "EvaluationProgress", "Interval", "Progress", "Result"),
+    "model.result": (
+        "Estimate",
+        "Evaluation",
+        "EvaluationProgress",
+        "Interval",
+        "Progress",
+        "Result",
+    ),
     "model.strategy": ("Strategy",),
     "tree.arrays": ("game_from_arrays",),
     "tree.builder": ("GameBuilder",),

@@ -3,6 +3,7 @@ from efgbnb.abstraction import Exploitability as Exploitability
 from efgbnb.abstraction import Split as Split
 from efgbnb.abstraction import abstract as abstract
 from efgbnb.abstraction import rank_splits as rank_splits
+from efgbnb.api import estimate as estimate
 from efgbnb.api import evaluate as evaluate
 from efgbnb.api import expected_value as expected_value
 from efgbnb.api import read_result as read_result
@@ -21,7 +22,9 @@ from efgbnb.model.game import Game as Game
 from efgbnb.model.game import Recall as Recall
 from efgbnb.model.infosets import Infoset as Infoset
 from efgbnb.model.report import Report as Report
+from efgbnb.model.result import Estimate as Estimate
 from efgbnb.model.result import Evaluation as Evaluation
+from efgbnb.model.result import EvaluationProgress as EvaluationProgress
 from efgbnb.model.result import Interval as Interval
 from efgbnb.model.result import Progress as Progress
 from efgbnb.model.result import Result as Result

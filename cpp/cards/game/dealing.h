@@ -64,10 +64,4 @@ class Dealing {
     std::vector<std::uint16_t> image_of_hole_;  // by permutation and hole
 };
 
-// Writes the cards in increasing order, and returns the position after the last.
-inline std::int8_t* write_cards(Cards cards, std::int8_t* out) {
-    for_each_bit(cards, [&](Index card) { *out++ = std::int8_t(card); });
-    return out;
-}
-
 }  // namespace efgbnb

@@ -28,6 +28,12 @@ void for_each_bit(Bits bits, Use use) {
     for (; bits; bits &= bits - 1) use(std::countr_zero(bits));
 }
 
+// Writes the cards in increasing order, and returns the position after the last.
+inline std::int8_t* write_cards(Cards cards, std::int8_t* out) {
+    for_each_bit(cards, [&](Index card) { *out++ = std::int8_t(card); });
+    return out;
+}
+
 class Deck {
   public:
     static constexpr Index kMostRanks = 13, kMostSuits = 4, kMostCards = kMostRanks * kMostSuits;

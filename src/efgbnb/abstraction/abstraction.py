@@ -43,7 +43,9 @@ def abstract(
             A data frame or a pandas Series is read as a mapping file is.
             For a card game it is a file or a data frame of buckets, or a list by round. Each entry
             is an array over `game.hands(round)`, a function of that array, a file, buckets by hand,
-            a number of equity buckets, or None to keep the round's hands apart.
+            a BucketMap, a number of equity buckets, or None to keep the round's hands apart. In a
+            large round a function is called on batches of hands; a pair (function, 200) says how
+            many buckets it has, where a sample of hands might miss the last.
         player: Whose sets are merged.
         by_position: Pair the actions of merged sets by position, whatever their labels. Otherwise
             the sets need the same action labels in the same order.

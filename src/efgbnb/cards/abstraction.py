@@ -3,64 +3,66 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from numbers import Integral
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from efgbnb import _core
-from efgbnb.cards.buckets import by_round, checked_buckets
-from efgbnb.cards.clustering import equity_buckets
+from efgbnb.cards.bucket_maps import BucketFunction, BucketMap
+from efgbnb.cards.buckets import by_round, checked_buckets, checked_counts, require_cards
+from efgbnb.cards.clustering import equity_maps
 from efgbnb.cards.cost import require_hands, require_room
-from efgbnb.cards.files.buckets import BucketOptions, buckets_of_round, read_buckets
+from efgbnb.cards.files.buckets import BucketOptions, buckets_of_round, read_maps
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.layout import Buckets, Layout
+from efgbnb.cards.layout import Buckets, Layout, Maps, RoundMap, as_array
 from efgbnb.cards.play import card_strategy
 from efgbnb.cards.strategy import CardStrategy, reach_by_hand
-from efgbnb.common.arrays import Indices, Reals
-from efgbnb.errors import GameError
+from efgbnb.common.arrays import Reals
 from efgbnb.io.atomic import FilePath
-from efgbnb.io.frames import is_labelled, text_index
+from efgbnb.io.frames import is_labelled
 from efgbnb.model.backend import AnyStrategy, SplitCandidate
 from efgbnb.runtime.threads import run_to_completion
 
-RoundBuckets: TypeAlias = ArrayLike | Callable[[NDArray[np.int8]], ArrayLike] | FilePath | None
+RoundBuckets: TypeAlias = (
+    ArrayLike | BucketFunction | tuple[BucketFunction, int] | BucketMap | FilePath | None
+)
 CardBuckets: TypeAlias = Sequence[RoundBuckets] | FilePath
 
 # So that a bucket that the player never reaches plays the plain mean of its hands.
 _LEAST_REACH = 1e-30
 
 
-def buckets_from(game: CardGame, given: object, options: BucketOptions | None = None) -> Buckets:
-    options = options or BucketOptions()
+def buckets_from(game: CardGame, given: object) -> Buckets:
+    """For work that needs an array of each round's buckets."""
+    require_cards(game)
+    require_hands(game._spec, game.rounds - 1)
+    return tuple(map(as_array, maps_from(game, given, BucketOptions())))
+
+
+def maps_from(game: CardGame, given: object, options: BucketOptions) -> Maps:
     if isinstance(given, str | os.PathLike) or is_labelled(given):
-        return tuple(read_buckets(game, given, order=options.order, commonest=options.commonest))
+        return tuple(read_maps(game, given, options))
     entries = by_round(game, "the list of buckets", given)
-    counts = [entry if isinstance(entry, Integral) else None for entry in entries]
-    found: list[Indices | None] = equity_buckets(game, counts)  # type: ignore[arg-type]
-    for round_, entry in enumerate(entries):
-        if callable(entry):
-            if (made := entry(game.hands(round_ + 1))) is None:
-                raise GameError(f"the function for round {round_ + 1} returned None, not buckets")
-            found[round_] = (
-                checked_buckets(game, round_, made)
-                if text_index(made) is None
-                else buckets_of_round(game, round_, made, options)
-            )
-        elif entry is not None and counts[round_] is None:
-            found[round_] = buckets_of_round(game, round_, entry, options)
-    return tuple(found)
+    counts = checked_counts(game, [e if isinstance(e, Integral) else None for e in entries])
+    # What is given comes first, since a fault in it should not wait for the equities.
+    found = [
+        None if entry is None or count else buckets_of_round(game, round_, entry, options)
+        for round_, (entry, count) in enumerate(zip(entries, counts, strict=True))
+    ]
+    made = equity_maps(game, counts)
+    return tuple(some if new is None else new for some, new in zip(found, made, strict=True))
 
 
 class CardPartition:
     """A `Partition`. It takes over the arrays of buckets, which must have been checked."""
 
-    def __init__(self, original: CardGame, buckets: Sequence[Indices | None], player: int) -> None:
+    def __init__(self, original: CardGame, buckets: Sequence[RoundMap], player: int) -> None:
         for some in buckets:
-            if some is not None:
+            if isinstance(some, np.ndarray):
                 some.setflags(write=False)
         self.original, self.player = original, player
         self._layout = Layout(original._spec, player, tuple(buckets))

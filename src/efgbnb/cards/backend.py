@@ -12,7 +12,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from efgbnb.cards.abstraction import CardPartition, buckets_from
+from efgbnb.cards.abstraction import CardPartition, maps_from
 from efgbnb.cards.evaluation.estimate import CardEstimate
 from efgbnb.cards.evaluation.job import CardEvaluation
 from efgbnb.cards.evaluation.responses import value_between
@@ -49,14 +49,14 @@ class CardBackend(Backend[CardGame]):
     input_endings, result_ending = "game|txt|npz|npy|csv|tsv|parquet", ".npz"
 
     def fingerprint(self, game: CardGame, player: int) -> str:
-        spec, buckets = game._spec, game._layouts[player - 1].buckets
+        spec, layout = game._spec, game._layouts[player - 1]
         # As floats, since a blind of 1 and one of 1.0 are the same rule.
         rules = json.loads(json.dumps(spec.rules.facts()), parse_int=float)
-        facts = [rules, sorted(spec.board), [some is None for some in buckets]]
+        facts = [rules, sorted(spec.board), [some is None for some in layout.maps]]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         digest.update(np.ascontiguousarray(spec.weights, "<f8").data)
-        for some in buckets:
-            digest.update(b"" if some is None else np.ascontiguousarray(some, "<i4").data)
+        for part in layout.bytes_of_buckets("<i4"):
+            digest.update(part)
         return f"cards:{digest.hexdigest()[:32]}"
 
     def digest(self, game: CardGame) -> str:
@@ -64,9 +64,10 @@ class CardBackend(Backend[CardGame]):
         abstraction = layout and [layout.player, layout.counts]
         facts = [spec.rules.facts(), sorted(spec.board), spec.ranges is not None, abstraction]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=float).encode())
-        for array in (spec.ranges, *(layout.buckets if layout else ())):
-            if array is not None:
-                digest.update(array.astype("<f8").tobytes())
+        if spec.ranges is not None:
+            digest.update(spec.ranges.astype("<f8").tobytes())
+        for part in layout.bytes_of_buckets("<f8") if layout else ():
+            digest.update(part)
         return digest.hexdigest()
 
     def strategy(self, game: CardGame, player: int, given: AnyStrategy, role: str = "") -> Strategy:
@@ -84,6 +85,11 @@ class CardBackend(Backend[CardGame]):
         return result.strategy._layout is game._layout(result.player)
 
     def lock(self, game: CardGame, plays: dict[int, Any], player: int, refines: bool) -> Locking:
+        if not game._spec.is_listable:
+            raise GameError(
+                f"they need a list of the hands, and the last round of {game.title} has "
+                f"{game._spec.num_hands[-1]:,}; take a subgame"
+            )
         return CardLocking(game, plays)  # the opponent has perfect recall already
 
     def abstract(
@@ -94,7 +100,7 @@ class CardBackend(Backend[CardGame]):
             raise GameError("by_part is for explicit games; a card game's buckets go by hands")
         if game._abstracted:
             raise GameError("this game has buckets already; abstract the original game")
-        return CardPartition(game, buckets_from(game, merge, reading), player)
+        return CardPartition(game, maps_from(game, merge, reading), player)
 
     def solve_job(self, request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         return card_job(request, settings)

@@ -7,8 +7,9 @@ import mmap
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import cached_property, partial
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +19,8 @@ from efgbnb.cards.cost import require_boards, require_hands
 from efgbnb.cards.orders import Order
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.arrays import Indices, Reals
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
+from efgbnb.io.archive import Pieces
 from efgbnb.runtime.threads import run_to_completion
 
 MOST_BUCKETS = 2**24
@@ -71,6 +73,11 @@ def sampled_hands(spec: CardSpec, round_: int) -> Indices:
     return np.hstack([deck[:, :hole], fixed, deck[:, hole:drawn]]).astype(np.int32)
 
 
+def smallest_type(count: int) -> np.dtype[Any]:
+    """For so many buckets."""
+    return np.dtype(next(kind for kind in _TYPES_OF_CORE if count - 1 <= np.iinfo(kind).max))
+
+
 class BucketMap(ABC):
     """Gives any hand of one round a bucket, with no array of all hands in memory.
 
@@ -84,7 +91,8 @@ class BucketMap(ABC):
         self._spec, self._round, self.count = spec, round_, count
 
     def __repr__(self) -> str:
-        return f"<BucketMap of round {self._round + 1} of {self._spec.title!r}: {self.count:,} buckets>"
+        whose = f"round {self._round + 1} of {self._spec.title!r}"
+        return f"<BucketMap of {whose}: {self.count:,} buckets>"
 
     @abstractmethod
     def _of(self, hands: Indices) -> Indices:
@@ -98,8 +106,8 @@ class BucketMap(ABC):
     def _digest(self) -> str:
         """Tells it from another map of the same round. Checkpoints depend on it."""
 
-    def _after_flops(self) -> None:
-        """Called whenever an evaluation has done some flops."""
+    def _release_memory(self) -> None:
+        """Called from time to time during long work."""
         return
 
     @cached_property
@@ -109,8 +117,41 @@ class BucketMap(ABC):
         array = np.empty(self._spec.num_hands[self._round], np.int32)
         for rows, hands in hands_in_batches(self._spec, self._round):
             array[rows] = self._of(hands.astype(np.int32))
+        if (used := int(array.max()) + 1) != self.count:
+            raise GameError(
+                f"round {self._round + 1} should have {self.count:,} buckets, but no hand has "
+                f"one above {used - 1:,}"
+            )
         array.setflags(write=False)
         return array
+
+    def _pieces(self) -> Pieces:
+        """As `_array`, at any size and in the smallest type that holds it."""
+        dtype = smallest_type(self.count)
+        batches = hands_in_batches(self._spec, self._round)
+        pieces = (self._of(hands.astype(np.int32)).astype(dtype) for _, hands in batches)
+        return Pieces(dtype, (self._spec.num_hands[self._round],), pieces)
+
+    def _for_game(self, spec: CardSpec, round_: int) -> Self:
+        """Raises GameError unless that round has the same hands as its own."""
+        own = self._spec
+        if round_ != self._round:
+            raise GameError(
+                f"the buckets for round {round_ + 1} are those of round {self._round + 1}"
+            )
+        if not own.deals_like(spec):
+            raise GameError(
+                f"the buckets for round {round_ + 1} are those of {own.title}, "
+                "which deals other cards"
+            )
+        other = copy(self)
+        other._spec = spec
+        return other
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_array"}
@@ -155,7 +196,9 @@ class FeatureMap(BucketMap):
     @cached_property
     def _digest(self) -> str:
         strong = b"" if self._strong_range is None else self._strong_range.astype("<i4").tobytes()
-        return "features " + hashlib.sha256(self._numbers.astype("<f8").tobytes() + strong).hexdigest()
+        return (
+            "features " + hashlib.sha256(self._numbers.astype("<f8").tobytes() + strong).hexdigest()
+        )
 
 
 class _BatchMap(BucketMap):
@@ -167,7 +210,9 @@ class _BatchMap(BucketMap):
     def _of(self, hands: Indices) -> Indices:
         canonical = self._spec.dealing.canonical_hands(self._round, hands)
         parts = np.array_split(canonical, 1 + len(canonical) // _HANDS_AT_ONCE)
-        return np.concatenate([self._of_canonical(part) for part in parts if len(part)] or [hands[:, 0]])
+        return np.concatenate(
+            [self._of_canonical(part) for part in parts if len(part)] or [hands[:, 0]]
+        )
 
     def _for_core(self) -> _core.BucketMap:
         dealing = self._spec.dealing
@@ -182,8 +227,16 @@ class FunctionMap(_BatchMap):
     ) -> None:
         super().__init__(spec, round_, count or MOST_BUCKETS)
         self._function, self._is_counted = function, count is not None
-        self._sample = self._of(sampled_hands(spec, round_))
+        hands = sampled_hands(spec, round_)
+        self._sample = self._of(hands)
         self.count = count or int(self._sample.max()) + 1
+        as_dealt = called_on(function, spec, round_, hands.astype(np.int8))
+        if (differs := as_dealt != self._sample).any():
+            warn(
+                f"the function for round {round_ + 1} depends on the suits' names or on the order "
+                f"of a round's cards, as for {spec.deck.text(hands[differs.argmax()].tolist())}. "
+                "The results are for its buckets of the hands as game.hands lists them"
+            )
 
     def _of_canonical(self, hands: NDArray[np.int8]) -> Indices:
         buckets = called_on(self._function, self._spec, self._round, hands)
@@ -234,7 +287,8 @@ def whole_buckets(array: NDArray[Any], round_: int, hand_at: Callable[[int], str
 class TableMap(_BatchMap):
     """A bucket for each hand in some `order`. The table is read in place, and checked whole.
 
-    It must have the right length, and must not change. A `count` is what its file declares.
+    It must have the right length, and must not change. Its file may have `declared` a number of
+    buckets, of which the last may be empty.
     """
 
     def __init__(
@@ -243,12 +297,12 @@ class TableMap(_BatchMap):
         round_: int,
         table: NDArray[Any],
         order: Order | None,
-        count: int | None = None,
+        declared: int | None = None,
     ) -> None:
-        super().__init__(spec, round_, count or MOST_BUCKETS)
-        self._table, self._order = table, order
+        super().__init__(spec, round_, declared or MOST_BUCKETS)
+        self._table, self._order, self._declared = table, order, declared
         highest, self._checksum = self._scan()
-        self.count = count or highest + 1
+        self.count = highest + 1
 
     def _scan(self) -> tuple[int, str]:
         table, highest, digest = self._table, 0, hashlib.sha256()
@@ -262,7 +316,7 @@ class TableMap(_BatchMap):
                     f"the hand {self._hand_at(first, int(piece.argmax()))} has {highest}"
                 )
             digest.update(np.ascontiguousarray(piece).data)
-            self._after_flops()
+            self._release_memory()
         return highest, digest.hexdigest()
 
     def _hand_at(self, first: int, offset: int) -> str:
@@ -279,11 +333,26 @@ class TableMap(_BatchMap):
             # Waugh's rounds need a subgame's board in the order in which it was given.
             cards[:, spec.rules.hole_cards :][:, : len(spec.board)] = spec.board
             rows = spec.indexer(self._round, self._order).index(cards)
-        return np.asarray(self._table).take(rows).astype(np.int32)
+        # Not `take`, which would copy a table that is not aligned.
+        buckets: Indices = np.asarray(self._table)[rows].astype(np.int32)
+        return buckets
+
+    def _pieces(self) -> Pieces:
+        """In the table's own order."""
+        table, dtype = self._table, smallest_type(self.count)
+
+        def pieces() -> Iterator[NDArray[Any]]:
+            for first in range(0, len(table), _BYTES_AT_ONCE):
+                yield np.array(table[first : first + _BYTES_AT_ONCE], dtype)
+                self._release_memory()
+
+        return Pieces(dtype, table.shape, pieces())
 
     def _for_core(self) -> _core.BucketMap:
         table = self._table
-        is_plain = table.dtype in _TYPES_OF_CORE and table.flags.c_contiguous and table.flags.aligned
+        is_plain = (
+            table.dtype in _TYPES_OF_CORE and table.flags.c_contiguous and table.flags.aligned
+        )
         if self._order is not None or not is_plain:
             return super()._for_core()
         require_boards(self._spec, self._round)
@@ -298,10 +367,16 @@ class TableMap(_BatchMap):
         """Whether it is a whole map of a file, as the file has it."""
         table = self._table
         is_whole = isinstance(table, np.memmap) and isinstance(table.base, mmap.mmap)
-        return is_whole and getattr(table, "mode", "") == "r" and bool(getattr(table, "filename", ""))
+        return (
+            is_whole and getattr(table, "mode", "") == "r" and bool(getattr(table, "filename", ""))
+        )
 
-    def _after_flops(self) -> None:
-        if self._is_mapped and self._table.nbytes > _MOST_BYTES_KEPT and hasattr(mmap, "MADV_DONTNEED"):
+    def _release_memory(self) -> None:
+        if (
+            self._is_mapped
+            and self._table.nbytes > _MOST_BYTES_KEPT
+            and hasattr(mmap, "MADV_DONTNEED")
+        ):
             self._table.base.madvise(mmap.MADV_DONTNEED)  # type: ignore[union-attr]
 
     def __getstate__(self) -> dict[str, Any]:

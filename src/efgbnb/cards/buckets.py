@@ -103,13 +103,7 @@ def one_bucket_each(
 
 def checked_buckets(game: CardGame, round_: int, given: object) -> Indices:
     """A copy that cannot be changed. The round counts from 0."""
-    name = f"the buckets of round {round_ + 1}"
-    hands = game.num_hands(round_ + 1)
-    array = _as_array(round_, given)
-    if array.shape != (hands,):
-        raise GameError(
-            f"{name} need an entry for each of its {hands:,} hands, not the shape {array.shape}"
-        )
+    array = require_length(game, round_, given, None)
     buckets = whole_buckets(array, round_, lambda at: game.text(game.hands(round_ + 1, at)))
     buckets.setflags(write=False)
     return buckets
@@ -143,6 +137,19 @@ def advice_on_length(game: CardGame, rounds: range | list[int], size: int) -> st
     return f". The lengths that would fit are, {'; '.join(fitting)}"
 
 
+def require_length(game: CardGame, round_: int, given: object, order: Order | None) -> NDArray[Any]:
+    """The buckets as an array of numbers, with one for each of the round's hands in that order."""
+    array = _as_array(round_, given)
+    size = game.num_hands(round_ + 1, order=order)
+    if array.shape != (size,):
+        advice = advice_on_length(game, [round_], array.size) if array.ndim == 1 else ""
+        raise GameError(
+            f"the buckets of round {round_ + 1} need an entry for each of its {size:,} hands, not "
+            f"the shape {array.shape}{advice}"
+        )
+    return array
+
+
 def buckets_in_order(
     game: CardGame,
     round_: int,
@@ -157,14 +164,7 @@ def buckets_in_order(
     In a large round it is a map that reads the array in place. It warns if the array seems to be in
     another order. `source` names its file, and `count` is the number of buckets that this declares.
     """
-    array = _as_array(round_, given)
-    size = game.num_hands(round_ + 1, order=order)
-    if array.shape != (size,):
-        advice = advice_on_length(game, [round_], array.size) if array.ndim == 1 else ""
-        raise GameError(
-            f"the buckets of round {round_ + 1} need an entry for each of its {size:,} hands, not "
-            f"the shape {array.shape}{advice}"
-        )
+    array = require_length(game, round_, given, order)
     buckets: Indices | BucketMap
     if game._spec.is_large(round_) or count is not None:
         # An array in memory is copied if there is room, as the caller may go on to change it.

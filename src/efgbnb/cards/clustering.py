@@ -1,52 +1,98 @@
-"""The built-in buckets. Both kinds go by equity: how often a hand beats a random one."""
+"""The built-in buckets. All go by equity: how often a hand beats a random one."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 
 from efgbnb import _core
+from efgbnb.cards.bucket_maps import FeatureMap
 from efgbnb.cards.buckets import checked_counts
+from efgbnb.cards.features import features_of_round, holes_and_showdowns, strong_range
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.k_means import (
+    MOST_ITERATIONS,
+    Distances,
+    euclidean_centres,
+    k_means,
+    means,
+    numbered,
+)
+from efgbnb.cards.layout import RoundMap, array_if_small, as_arrays_if_listable
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common import checks
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.common.log import INFO, log
+from efgbnb.errors import GameError
 
-Distances: TypeAlias = Callable[[Reals, Reals], Reals]
-
+# Thresholds tell equities apart to one part in this, which is finer than those of a hold'em flop.
+_EQUITY_STEPS = 2**22
+# A round's boards are sampled if they would take more, which with 40 cards none does.
+_MOST_SHOWDOWNS = 2**19
+_SECONDS_PER_RANKED_HAND = 25e-9
+# The sample for k-means on features, and how many times as many hands it is drawn from.
+_POINTS_PER_CENTRE, _FEWEST_POINTS, _MOST_POINTS, _HOLES_PER_POINT = 200, 100_000, 1_000_000, 50
 # Equities that are equal but for the order of a sum agree to this many places.
 _EQUITY_PLACES = 10
 # A round with no buckets is still clustered, into this many, for the earlier round's histograms.
 _AUXILIARY_CLUSTERS = 50
-_MOST_ITERATIONS, _STARTS = 30, 3
-# In pairs of a point and a centre: the most held at once, and the most that allow several starts.
-_DISTANCES_AT_ONCE, _FEW_DISTANCES = 4_000_000, 100_000
 
 
-def equity_buckets(game: CardGame, counts: Sequence[int | None]) -> list[Indices | None]:
+def equity_buckets(game: CardGame, counts: Sequence[int | None]) -> list[Any]:
     """Percentiles of equity, from the weakest. Hands of equal equity stay together.
+
+    A round's buckets are an array over `game.hands(round)`. In a game as large as hold'em they are
+    a BucketMap, which has only the thresholds.
 
     Args:
         game: A card game.
         counts: For each round the most buckets, or None to keep its hands apart.
     """
-    counts = checked_counts(game, counts)
+    maps = equity_maps(game, counts)
+    return as_arrays_if_listable(game._spec, maps)
+
+
+def equity_maps(game: CardGame, counts: Sequence[int | None]) -> list[RoundMap]:
+    counts, spec = checked_counts(game, counts), game._spec
     if not any(counts):
         return [None] * game.rounds
-    buckets: list[Indices | None] = []
-    for round_, (count, equity) in enumerate(zip(counts, equities(game), strict=True)):
+    buckets: list[RoundMap] = []
+    for round_, count in enumerate(counts):
         if count is None:
             buckets.append(None)
-            continue
-        level = np.unique(equity, return_inverse=True)[1]
-        mass = np.bincount(level, game._spec.chances(round_))
-        middle = np.minimum((np.cumsum(mass) - mass / 2) * count, count - 1)
-        buckets.append(_numbered(middle.astype(np.int32))[level])
+        elif spec.is_large(-1):
+            buckets.append(_by_thresholds(spec, round_, count))
+        else:
+            level = np.unique(equities(game)[round_], return_inverse=True)[1]
+            mass = np.bincount(level, spec.chances(round_)).astype(np.float64)
+            buckets.append(_percentiles(mass, count)[level])
     return buckets
+
+
+def feature_buckets(game: CardGame, counts: Sequence[int | None], *, seed: int = 0) -> list[Any]:
+    """Clusters by k-means on equity, its spread, and equity against strong hands.
+
+    They are numbered from the weakest, and come as `equity_buckets` gives them. A BucketMap has
+    only the centres.
+    """
+    maps = feature_maps(game, counts, seed)
+    return as_arrays_if_listable(game._spec, maps)
+
+
+def feature_maps(game: CardGame, counts: Sequence[int | None], seed: int) -> list[RoundMap]:
+    counts, spec = checked_counts(game, counts), game._spec
+    random = np.random.default_rng(checks.whole_number("seed", seed, 0, 2**64 - 1))
+    if not any(counts):
+        return [None] * game.rounds
+    strong = strong_range(spec)
+    return [
+        None if count is None else _by_centres(spec, round_, count, strong, random)
+        for round_, count in enumerate(counts)
+    ]
 
 
 def potential_aware_buckets(
@@ -63,25 +109,42 @@ def potential_aware_buckets(
     if not any(counts):
         return buckets
     spec, last = game._spec, game.rounds - 1
+    if not spec.is_listable:
+        raise GameError(
+            f"potential-aware buckets need a list of the {spec.num_hands[-1]:,} hands of "
+            f"{spec.title}; feature_buckets (--bucket-kind features) need none"
+        )
     equity = equities(game)
     first = next(round_ for round_, count in enumerate(counts) if count)
     chances = spec.chances(last)
-    cluster, means = _k_means_on_a_line(equity[last], chances, counts[last] or _AUXILIARY_CLUSTERS)
-    distances: Distances = partial(_emd_on_a_line, np.diff(means))
+    cluster, middles = _k_means_on_a_line(
+        equity[last], chances, counts[last] or _AUXILIARY_CLUSTERS
+    )
+    distances: Distances = partial(_emd_on_a_line, np.diff(middles))
     buckets[last] = cluster if counts[last] else None
     for round_ in reversed(range(first, last)):
         log(INFO, "clustering the hands of round %d", round_ + 1, is_step=True)
         points = _histograms(spec, round_, cluster)
         chances = spec.chances(round_)
-        cluster, centres = _k_means(
+        cluster, centres = k_means(
             points, chances, counts[round_] or _AUXILIARY_CLUSTERS, distances, random
         )
-        order = np.argsort(_means(cluster, chances, equity[round_]), kind="stable")
+        order = np.argsort(means(cluster, chances, equity[round_]), kind="stable")
         cluster = np.argsort(order).astype(np.int32)[cluster]
         centres = centres[order]
         buckets[round_] = cluster if counts[round_] else None
         distances = partial(_emd, distances(centres, centres))
     return buckets
+
+
+def seconds_for_buckets(spec: CardSpec, counts: Sequence[int | None]) -> float:
+    """About what `equity_maps` or `feature_maps` takes."""
+    symmetries = math.factorial(len(spec.deck.suits)) if spec.ranges is None else 1
+    total = 0.0
+    for round_ in (round_ for round_, count in enumerate(counts) if count):
+        boards = math.comb(spec.deck.size - len(spec.board), sum(spec.dealt[: round_ + 1]))
+        total += min(boards * holes_and_showdowns(spec, round_)[1] / symmetries, _MOST_SHOWDOWNS)
+    return total * holes_and_showdowns(spec, len(counts) - 1)[0] * _SECONDS_PER_RANKED_HAND
 
 
 def equities(game: CardGame) -> list[Reals]:
@@ -94,33 +157,57 @@ def equities(game: CardGame) -> list[Reals]:
     for round_ in range(last, 0, -1):
         hands = spec.hands(round_)
         weights = hands.isomorphic_hands().astype(np.float64)
-        found.insert(0, _means(hands.parents(), weights, found[0]))
+        found.insert(0, means(hands.parents(), weights, found[0]))
     spec.equities = [np.round(equity, _EQUITY_PLACES) for equity in found]
     return spec.equities
 
 
-def _numbered(cluster: Indices) -> Indices:
-    """Renumbers the clusters from 0, with no gaps."""
-    return np.unique(cluster, return_inverse=True)[1].astype(np.int32)
+def _percentiles(mass: Reals, count: int) -> Indices:
+    """By level of equity, from the lowest. A level goes where the middle of its mass lies."""
+    return numbered(np.minimum((np.cumsum(mass) - mass / 2) * count, count - 1).astype(np.int32))
 
 
-def _means(group: Indices, weights: Reals, values: Reals) -> Reals:
-    """Each group's weighted mean, or its plain mean if it has no weight."""
-    weights = weights + 1e-30
-    return np.bincount(group, weights * values) / np.bincount(group, weights).astype(np.float64)
+def _by_thresholds(spec: CardSpec, round_: int, count: int) -> RoundMap:
+    log(INFO, "finding the equities of round %d", round_ + 1, is_step=True)
+    mass = np.zeros(_EQUITY_STEPS + 1)
+    for equity, chances in features_of_round(spec, round_, _MOST_SHOWDOWNS):
+        mass += np.bincount(
+            np.rint(equity[:, 0] * _EQUITY_STEPS).astype(np.intp), chances, len(mass)
+        )
+    levels = np.flatnonzero(mass)
+    lasts = np.flatnonzero(np.diff(_percentiles(mass[levels] / mass.sum(), count)))
+    thresholds = (levels[lasts] + levels[lasts + 1]) / (2 * _EQUITY_STEPS)
+    return array_if_small(FeatureMap(spec, round_, thresholds))
+
+
+def _by_centres(
+    spec: CardSpec, round_: int, count: int, strong: Indices, random: np.random.Generator
+) -> RoundMap:
+    log(INFO, "clustering the hands of round %d", round_ + 1, is_step=True)
+    wanted = min(max(_POINTS_PER_CENTRE * count, _FEWEST_POINTS), _MOST_POINTS)
+    holes, showdowns = holes_and_showdowns(spec, round_)
+    # Many boards with a few holes from each say more than a few boards with all of theirs.
+    boards = max(_HOLES_PER_POINT * wanted // holes, 1)
+    most = min(boards * showdowns, _MOST_SHOWDOWNS * wanted // _FEWEST_POINTS)
+    batches = list(features_of_round(spec, round_, most, strong, random, wanted))
+    points, chances = map(np.concatenate, zip(*batches, strict=True))
+    centres = euclidean_centres(points, chances, count, random)
+    return array_if_small(FeatureMap(spec, round_, centres[np.lexsort(centres.T[::-1])], strong))
 
 
 def _k_means_on_a_line(equity: Reals, chances: Reals, count: int) -> tuple[Indices, Reals]:
     levels, level = np.unique(equity, return_inverse=True)
     mass = np.bincount(level, chances).astype(np.float64)
-    cluster = _numbered((np.arange(len(levels)) * count // len(levels)).astype(np.int32))
-    for _ in range(10 * _MOST_ITERATIONS):
-        means = _means(cluster, mass, levels)
-        nearest = _numbered(np.searchsorted((means[1:] + means[:-1]) / 2, levels).astype(np.int32))
+    cluster = numbered((np.arange(len(levels)) * count // len(levels)).astype(np.int32))
+    for _ in range(10 * MOST_ITERATIONS):
+        middles = means(cluster, mass, levels)
+        nearest = numbered(
+            np.searchsorted((middles[1:] + middles[:-1]) / 2, levels).astype(np.int32)
+        )
         if np.array_equal(nearest, cluster):
             break
         cluster = nearest
-    return cluster[level], _means(cluster, mass, levels)
+    return cluster[level], means(cluster, mass, levels)
 
 
 def _histograms(spec: CardSpec, round_: int, next_cluster: Indices) -> Reals:
@@ -147,49 +234,3 @@ def _emd(ground: Reals, points: Reals, centres: Reals) -> Reals:
     bins = len(ground)
     found = _core.earth_movers_distances(points.ravel(), centres.ravel(), ground.ravel(), bins)
     return found.reshape(len(points), len(centres))
-
-
-def _k_means(
-    points: Reals, chances: Reals, count: int, distances: Distances, random: np.random.Generator
-) -> tuple[Indices, Reals]:
-    points, point = np.unique(points, axis=0, return_inverse=True)
-    point = point.ravel()
-    mass = np.bincount(point, chances).astype(np.float64)
-    starts = _STARTS if len(points) * count <= _FEW_DISTANCES else 1
-    tries = (
-        _lloyd(points, mass, _k_means_plus_plus(points, mass, count, distances, random), distances)
-        for _ in range(starts)
-    )
-    _, cluster, centres = min(tries, key=lambda tried: tried[0])
-    return cluster[point], centres
-
-
-def _k_means_plus_plus(
-    points: Reals, mass: Reals, count: int, distances: Distances, random: np.random.Generator
-) -> Reals:
-    """The first centres. Each is drawn by its squared distance from the earlier ones."""
-    chosen = list[int]()
-    nearest = np.full(len(points), 1e3)
-    while len(chosen) < count and (weights := mass * nearest**2).any():
-        chosen.append(int(random.choice(len(points), p=weights / weights.sum())))
-        nearest = np.minimum(nearest, distances(points, points[chosen[-1:]])[:, 0])
-        nearest[chosen[-1]] = 0
-    return points[chosen]
-
-
-def _lloyd(
-    points: Reals, mass: Reals, centres: Reals, distances: Distances
-) -> tuple[float, Indices, Reals]:
-    cluster = np.full(len(points), -1, np.int32)
-    cost = 0.0
-    parts = np.array_split(points, 1 + len(points) * len(centres) // _DISTANCES_AT_ONCE)
-    for _ in range(_MOST_ITERATIONS):
-        found = [(d.argmin(axis=1), d.min(axis=1)) for d in (distances(p, centres) for p in parts)]
-        nearest, distance = map(np.concatenate, zip(*found, strict=True))
-        before = cluster
-        cluster = _numbered(nearest)
-        cost = float(mass @ distance**2)
-        centres = np.column_stack([_means(cluster, mass, column) for column in points.T])
-        if np.array_equal(before, cluster):
-            break
-    return cost, cluster, centres

@@ -96,6 +96,13 @@ def evaluation_cost(
     return EvaluationCost(seconds, size)
 
 
+def require_evaluation(
+    spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int, limit: float | None
+) -> None:
+    needed = evaluation_cost(spec, player, buckets, threads).size
+    require_room(spec, "a pass", needed, limit, lists_hands=False)
+
+
 def require_room(
     spec: CardSpec,
     work: str,
@@ -171,8 +178,8 @@ def require_boards(spec: CardSpec, round_: int) -> None:
     size = _BYTES_PER_BOARD * boards
     if boards >= MOST_LISTED or size > machine_bytes():
         raise GameError(
-            f"round {round_ + 1} of {spec.title} has {hands:,} hands, whose boards alone would take "
-            f"about {in_bytes(size)}; take a subgame, or one of Waugh's orders"
+            f"round {round_ + 1} of {spec.title} has {hands:,} hands, whose boards alone would "
+            f"take about {in_bytes(size)}; take a subgame, or one of Waugh's orders"
         )
 
 

@@ -13,9 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _core
-from efgbnb.cards.cost import evaluation_cost, require_betting, require_hands, require_list, require_room
-from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.bucket_maps import own_index, own_unindex
+from efgbnb.cards.cost import (
+    evaluation_cost,
+    require_betting,
+    require_hands,
+    require_list,
+    require_room,
+)
+from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.orders import Indexer, Order, checked_indices, checked_order
 from efgbnb.cards.ranges import Ranges, given_ranges
 from efgbnb.cards.rules import CHIP_PLACES, Bets, Rules, checked_chips
@@ -132,7 +138,7 @@ class CardGame(Game):
             cards: One hand, or an array of them.
             order: "waugh" is Waugh's index with two groups of cards, the hole and the board, and
                 "waugh-rounds" with a group for each round. "pio" is PioSOLVER's order of holes.
-                These give 64-bit indices, and list no board, so they work at any size.
+                "slumbot" is the row that slumbot2019 reads. These give 64-bit indices.
         """
         round_ = self._round(round)
         flat, shape = self._checked_hands(round_, cards)

@@ -40,6 +40,13 @@ def as_array(buckets: RoundMap) -> Indices | None:
     return buckets._array if isinstance(buckets, BucketMap) else buckets
 
 
+def array_if_small(buckets: BucketMap) -> Indices | BucketMap:
+    """An array is quicker to look up. In a game with a large round, only the first is worth it."""
+    spec, round_ = buckets._spec, buckets._round
+    is_small = not spec.is_large(-1) or (round_ == 0 and not spec.dealt[0])
+    return buckets._array if is_small else buckets
+
+
 def as_arrays_if_listable(spec: CardSpec, maps: Sequence[RoundMap]) -> list[Any]:
     """For users, who get arrays in any game that is small enough to be solved by them."""
     return [as_array(some) if spec.is_listable else some for some in maps]
@@ -58,6 +65,14 @@ class Layout:
     def buckets(self) -> Buckets:
         """Raises GameError if a round has too many hands to list."""
         return tuple(map(as_array, self.maps[::-1]))[::-1]  # the largest round is refused first
+
+    def bytes_of_buckets(self, dtype: str) -> Iterator[bytes]:
+        """For a digest: each array in this type. In a game too large for arrays, a map's own."""
+        for some in self.buckets if self.spec.is_listable else self.maps:
+            if isinstance(some, BucketMap):
+                yield some._digest.encode()
+            elif some is not None:
+                yield some.astype(dtype).tobytes()
 
     def is_like(self, other: Layout) -> bool:
         if (self.player, self.counts) != (other.player, other.counts):

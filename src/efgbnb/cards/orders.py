@@ -1,4 +1,4 @@
-"""The orders in which other tools list hands. None needs a table of boards."""
+"""The orders in which other tools list hands. None needs a list of the hands."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from efgbnb.cards.deck import Deck
 from efgbnb.common import checks
 from efgbnb.errors import GameError
 
-Order: TypeAlias = Literal["waugh", "waugh-rounds", "pio"]
+Order: TypeAlias = Literal["waugh", "waugh-rounds", "pio", "slumbot"]
 ORDERS: tuple[Order, ...] = get_args(Order)
-Indexer: TypeAlias = _core.WaughIndexer | _core.PioIndexer
+Indexer: TypeAlias = _core.WaughIndexer | _core.PioIndexer | _core.SlumbotIndexer
 """Numbers hands from 0, and gives a negative number to a row of cards that is no hand."""
 
 
@@ -36,9 +36,17 @@ def pio_indexer(deck: Deck, hole_cards: int, board: tuple[int, ...] = ()) -> Ind
     return _core.PioIndexer(len(deck.ranks), len(deck.suits), hole_cards, board)
 
 
+@lru_cache(maxsize=4)
+def slumbot_indexer(deck: Deck, hole_cards: int, dealt: tuple[int, ...]) -> Indexer:
+    """`dealt` has the new board cards of each round after the first."""
+    return _core.SlumbotIndexer(len(deck.ranks), len(deck.suits), hole_cards, dealt)
+
+
 def hole_indexer(deck: Deck, hole_cards: int, order: Order) -> Indexer:
     """Indexes a range, which has a weight for each hole or for each class of holes."""
-    return pio_indexer(deck, hole_cards) if order == "pio" else waugh_indexer(deck, (hole_cards,))
+    if order in ("pio", "slumbot"):
+        return pio_indexer(deck, hole_cards)
+    return waugh_indexer(deck, (hole_cards,))
 
 
 def checked_indices(given: object, size: int) -> NDArray[np.int64]:

@@ -48,6 +48,8 @@ from efgbnb.tree.behaviour import checked_behaviour
 _SUM_TOLERANCE = 1e-5
 _MOST_REPEATED_WEIGHTS = 2**22
 
+NAMED_PLAYS = ("uniform", "call")
+
 _WORDS = {"fold": "f", "call": "c", "check": "c", "raise": "r", "bet": "r"}
 
 
@@ -81,6 +83,15 @@ def card_strategy(game: CardGame, player: int, given: Any, role: str = "") -> Ca
     return CardStrategy(layout, _weights_from(stored, found), stored)
 
 
+def named_play(game: CardGame, player: int, name: str) -> CardStrategy:
+    """One of `NAMED_PLAYS`: every action equally likely, or always the call."""
+    play: dict[str, object] = {}
+    for betting in game.bettings(player):
+        count = len(game.actions(betting))
+        play[betting] = "c" if name == "call" else [1 / count] * count
+    return card_strategy(game, player, play)
+
+
 def checked_weights(layout: Layout, given: NDArray[Any]) -> Weights:
     """A copy of a flat array of weights: by betting, then by bucket, then by action."""
     if given.shape != (layout.size,) or given.dtype.kind not in "iuf":
@@ -90,13 +101,15 @@ def checked_weights(layout: Layout, given: NDArray[Any]) -> Weights:
             f"{layout.size:,} numbers, not {given.dtype} in the shape {given.shape}"
         )
     require_room(layout.spec, "a strategy", 8 * layout.size, lists_hands=False)
-    weights: Weights = np.array(given, np.float32 if np.can_cast(given.dtype, np.float32) else np.float64)
+    is_single = np.can_cast(given.dtype, np.float32)
+    weights: Weights = np.array(given, np.float32) if is_single else np.array(given, np.float64)
     if layout.size and not 0 <= weights.min() <= weights.max() < 1e38:
         place = int(np.argmin((weights >= 0) & (weights < 1e38)))
         node = int(np.searchsorted(layout.first_action, place, "right")) - 1
         raise GameError(
-            f"entry {place:,} of the strategy, after the betting {layout.spec.betting.texts[node]!r}, "
-            f"is {given[place]}; a weight must be finite and at least 0"
+            f"entry {place:,} of the strategy, after the betting "
+            f"{layout.spec.betting.texts[node]!r}, is {given[place]}; a weight must be finite and "
+            "at least 0"
         )
     return weights
 
@@ -169,7 +182,9 @@ def _check_left_out_by_bucket(layout: Layout, weights: Reals) -> None:
             after = reach if rows is None else reach & rows[:, action]
             if tree.mover[child] >= 0 and after.any():
                 is_new = tree.round[child] > tree.round[node]
-                waiting.append((child, np.ones(layout.shape(child)[0], np.bool_) if is_new else after))
+                waiting.append(
+                    (child, np.ones(layout.shape(child)[0], np.bool_) if is_new else after)
+                )
 
 
 def _check_left_out(layout: Layout, weights: Reals) -> None:

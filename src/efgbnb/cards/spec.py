@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb.cards.deck import masks_of
-from efgbnb.cards.orders import Indexer, Order, pio_indexer, waugh_indexer
+from efgbnb.cards.orders import Indexer, Order, pio_indexer, slumbot_indexer, waugh_indexer
 from efgbnb.cards.range_notation import holes_of
 from efgbnb.cards.rules import Rules
 from efgbnb.common.arrays import Indices, Reals
@@ -109,6 +109,15 @@ class CardSpec:
             and np.array_equal(self.weights, other.weights)
         )
 
+    def deals_like(self, other: CardSpec) -> bool:
+        """Whether both games have the same hands, and rank them alike."""
+
+        def facts(spec: CardSpec) -> tuple[object, ...]:
+            cards = spec.deck, spec.rules.hole_cards, spec.rules.ranking, spec.board, spec.dealt
+            return cards, np.array(spec.dealing.symmetries()).tolist()
+
+        return self is other or facts(self) == facts(other)
+
     def amended(self, **changes: Any) -> CardSpec:  # noqa: ANN401
         """With these fields of its rules replaced."""
         rules = replace(self.rules, **changes)
@@ -125,6 +134,10 @@ class CardSpec:
                     f"the order pio lists hole cards alone, but round {round_ + 1} has many boards"
                 )
             return pio_indexer(self.deck, hole, self.board)
+        if order == "slumbot":
+            if self.rules.board_cards[0]:
+                raise GameError("the order slumbot is for games whose first round has no board")
+            return slumbot_indexer(self.deck, hole, dealt[1:])
         if sum(self.board_rounds) != len(self.board):
             raise GameError("this saved game does not say in which rounds its board was dealt")
         return waugh_indexer(self.deck, (hole, *self.board_rounds, *dealt))

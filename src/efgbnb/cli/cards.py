@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import logging
 import math
+import os
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -18,10 +19,13 @@ from efgbnb import poker
 from efgbnb.abstraction.abstraction import Abstraction
 from efgbnb.cards import solve as card_solve
 from efgbnb.cards.abstraction import CardPartition
-from efgbnb.cards.cost import cost_of, require_room
+from efgbnb.cards.clustering import equity_maps, feature_maps
+from efgbnb.cards.cost import cost_of, require_evaluation, require_room
+from efgbnb.cards.files.buckets import BucketOptions, read_maps
+from efgbnb.cards.files.strategies import is_from_other_tool
 from efgbnb.cards.game import MOST_NODES, CardGame
-from efgbnb.cards.layout import count_of
-from efgbnb.cards.play import card_strategy
+from efgbnb.cards.layout import RoundMap, count_of
+from efgbnb.cards.play import NAMED_PLAYS, card_strategy, named_play
 from efgbnb.cards.rules import CHIP_PLACES, Ranking, checked_chips
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.cli import console
@@ -31,7 +35,6 @@ from efgbnb.cli.parser import flags_given
 from efgbnb.cli.poker_flags import Entry, bucket_options, check_bucket_output, check_card_flags
 from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text, card_info, show_card_info
 from efgbnb.cli.text import show_row
-from efgbnb.common.arrays import Indices
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed, printable, warn
 from efgbnb.io.kinds import FileKind
@@ -70,6 +73,13 @@ class CardArgument(GameArgument):
     def check_original_solve(self, settings: Settings, purpose: str) -> None:
         work = f"the solve without buckets, which {purpose} needs,"
         self._require_solvable([None] * self.game.rounds, settings, work)
+
+    def check_evaluation(self, settings: Settings) -> None:
+        """Without --buckets the strategy may bring its own, so this takes the fewest."""
+        game = self.game
+        counts = [1] * game.rounds if self.arguments.buckets is None else self._bucket_counts()
+        player = game._player(self.arguments.player or 1)
+        require_evaluation(game._spec, player, counts, settings.threads, settings.memory_limit)
 
     def check_learning(self) -> None:
         dealt = self.game._spec.dealt
@@ -131,6 +141,26 @@ class CardArgument(GameArgument):
         bucket_options(self.arguments, has_files=False)
         return self.game
 
+    def load_strategy(
+        self, path: str, player: int | None, any_game: bool, target: Target = "original"
+    ) -> tuple[Game, int, Any]:
+        """It may also be another tool's, or one of the plays that have a name."""
+        is_named = path in NAMED_PLAYS and not os.path.lexists(path)
+        iteration = getattr(self.arguments, "iteration", None)
+        if iteration is not None and not os.path.isdir(path):
+            raise GameError("--iteration needs a folder with slumbot2019's strategy")
+        if not is_named and not is_from_other_tool(path):
+            return super().load_strategy(path, player, any_game, target)
+        player = self.game._player(1 if player is None else player)
+        game = self.game_for(player)
+        if is_named:
+            strategy = named_play(game, player, path)
+        else:
+            strategy = poker.read_strategy(
+                game, path, player, iteration=iteration, limits=self.limits
+            )
+        return self.game if target == "original" else game, player, strategy
+
     def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[CardGame, Any]:
         """It must have the rules of the game, but may have any buckets."""
         original, player = self.game, strategy.player
@@ -141,7 +171,7 @@ class CardArgument(GameArgument):
         if layout is None or layout.is_like(cast(CardStrategy, strategy)._layout):
             return game, strategy
         if target == "start":
-            return game, CardPartition(original, layout.buckets, player).project(strategy)
+            return game, CardPartition(original, layout.maps, player).project(strategy)
         raise GameError(
             f"{path}: the strategy has other buckets; it brings its own, so leave --buckets out"
         )
@@ -204,7 +234,7 @@ class CardArgument(GameArgument):
             # Refuses a wrong betting now, and not after the passes.
             original._spec.betting.decision(arguments.betting, player)
         if not strategy._stored.per_hand:
-            partition = CardPartition(original, strategy._stored.buckets, player)
+            partition = CardPartition(original, strategy._stored.maps, player)
             return strategy._as_stored(), Abstraction(partition)
         if arguments.splits:
             raise GameError("--splits needs an abstraction, and so a strategy with buckets")
@@ -256,11 +286,14 @@ class CardArgument(GameArgument):
         player = game._player(player)
         found = self._bucket_files()
         counts = [entry if isinstance(entry, int) else None for entry in self._bucket_entries()]
+        # The seed is not --seed, so that every command makes the same buckets of the same flags.
+        made: Sequence[RoundMap]
         if self.arguments.bucket_kind == "potential-aware":
-            # Whatever --seed is, so that every command makes the same buckets of the same flags.
             made = poker.potential_aware_buckets(game, counts, seed=0)
+        elif self.arguments.bucket_kind == "features":
+            made = feature_maps(game, counts, seed=0)
         else:
-            made = poker.equity_buckets(game, counts)
+            made = equity_maps(game, counts)
         buckets = [read if new is None else new for read, new in zip(found, made, strict=True)]
         if self.arguments.write_buckets is not None:
             poker.write_buckets(game, buckets, self.arguments.write_buckets)
@@ -285,15 +318,13 @@ class CardArgument(GameArgument):
         check_rounds(entries, game)
         return entries
 
-    def _bucket_files(self) -> list[Indices | None]:
+    def _bucket_files(self) -> list[RoundMap]:
         game = self.game
         entries = self._bucket_entries()
         paths = dict.fromkeys(entry for entry in entries if isinstance(entry, str))
-        options = bucket_options(self.arguments, bool(paths))
-        files = {
-            path: poker.read_buckets(game, path, limits=self.limits, **options) for path in paths
-        }
-        found: list[Indices | None] = [None] * game.rounds
+        options = BucketOptions(**bucket_options(self.arguments, bool(paths)))
+        files = {path: read_maps(game, path, options, self.limits) for path in paths}
+        found: list[RoundMap] = [None] * game.rounds
         for round_, entry in enumerate(entries):
             if isinstance(entry, str):
                 found[round_] = files[entry][round_]

@@ -60,6 +60,10 @@ class GameArgument(ABC):
         """The same for a solve without buckets."""
         return
 
+    def check_evaluation(self, settings: Settings) -> None:
+        """The same for an evaluation or an estimate."""
+        return
+
     @abstractmethod
     def check_learning(self) -> None:
         """Refuse a game whose buckets cannot be learned, or not be saved as the flags ask."""

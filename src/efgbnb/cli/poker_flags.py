@@ -15,7 +15,7 @@ Entry: TypeAlias = int | str | None
 
 # Copies of the card back end's lists, which a command on a tree must not import.
 RANKINGS = ("five-card", "three-card", "best-three", "short-deck")
-ORDERS = ("waugh", "waugh-rounds", "pio")
+ORDERS = ("waugh", "waugh-rounds", "pio", "slumbot")
 
 _FLAGS = ("ranking", "bets", "board", "pot", "ranges", "range_order", "stack", "big_blind")
 _BUCKET_FLAGS = ("buckets", "bucket_kind", "write_buckets")
@@ -69,7 +69,7 @@ def add_card_flags(
         )
         add(
             "--bucket-kind",
-            choices=("equity", "potential-aware"),
+            choices=("equity", "features", "potential-aware"),
             help="what a number in --buckets makes (default: equity)",
         )
     add("--bucket-order", choices=ORDERS, help="of buckets in an array that another tool wrote")

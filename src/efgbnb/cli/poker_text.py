@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from efgbnb.cards.cost import cost_of, memory_within, require_room
+from efgbnb.cards.clustering import seconds_for_buckets
+from efgbnb.cards.cost import (
+    cost_of,
+    evaluation_cost,
+    memory_within,
+    require_evaluation,
+    require_room,
+)
+from efgbnb.cards.features import holes_and_showdowns
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.rules import MOST_RAISES
 from efgbnb.cli import console
 from efgbnb.cli.text import show_row
 from efgbnb.common.figures import Figures, in_bytes, in_time
 from efgbnb.errors import GameError
+from efgbnb.model.settings import DEFAULT_FLOPS
+
+# A strategy of a game as large as hold'em needs buckets. If none are named, it is costed with these.
+_USUAL_BUCKETS = 100
 
 
 class ChipsAndMbb(Figures):
@@ -50,14 +63,13 @@ def buckets_text(counts: list[int | None]) -> str:
 
 
 def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str, Any]:
-    """Nothing is built for it. `counts` has the player's numbers of buckets."""
+    """No hands are listed for it. `counts` has the player's numbers of buckets."""
     spec = game._spec
     cost = cost_of(spec, game._player(player), counts)
-    try:
-        require_room(spec, "a solve", cost.least_bytes)
-        fits = True
-    except GameError:
-        fits = False
+    evaluated = counts
+    if not any(counts) and not spec.is_listable:
+        evaluated = [None, *[_USUAL_BUCKETS] * (game.rounds - 1)]
+    proof = evaluation_cost(spec, player, evaluated)
     return {
         "format": "efgbnb-card-info",
         "version": 1,
@@ -74,8 +86,31 @@ def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str
         "pass_bytes": round(cost.pass_bytes),
         "solve_bytes": round(cost.full_bytes),
         "least_solve_bytes": round(cost.least_bytes),
-        "fits": fits,
+        "fits": _fits(partial(require_room, spec, "a solve", cost.least_bytes)),
+        "evaluated_buckets": evaluated,
+        "buckets_seconds": seconds_for_buckets(spec, evaluated),
+        "estimate_seconds": proof.seconds * min(DEFAULT_FLOPS / _flops(game), 1),
+        "proof_seconds": proof.seconds,
+        "proof_bytes": round(proof.size),
+        "proof_fits": _fits(partial(require_evaluation, spec, player, evaluated, 1, None)),
     }
+
+
+def _fits(require: Callable[[], None]) -> bool:
+    try:
+        require()
+    except GameError:
+        return False
+    return True
+
+
+def _flops(game: CardGame) -> float:
+    """About how many boards there are in the first round that has several."""
+    spec = game._spec
+    round_ = next((round_ for round_, cards in enumerate(spec.dealt) if cards), 0)
+    if spec.is_large(round_):
+        return spec.num_hands[round_] / holes_and_showdowns(spec, round_)[0]
+    return len(spec.boards(round_).masks())
 
 
 def show_card_info(game: CardGame, data: dict[str, Any]) -> None:
@@ -90,13 +125,23 @@ def show_card_info(game: CardGame, data: dict[str, Any]) -> None:
     show_row("player", data["player"])
     if any(data["buckets"]):
         show_row("buckets", buckets_text(data["buckets"]))
-    seconds = in_time(data["pass_seconds"])
-    show_row("a pass", f"{about}{in_bytes(data['pass_bytes'])}, and {seconds} on one thread")
+    if game._spec.is_listable:
+        seconds = in_time(data["pass_seconds"])
+        show_row("a pass", f"{about}{in_bytes(data['pass_bytes'])}, and {seconds} on one thread")
+    if data["buckets_seconds"] >= 1:
+        made = buckets_text(data["evaluated_buckets"])
+        show_row("making buckets", f"about {in_time(data['buckets_seconds'])} for {made}")
+    for name, job in (("an estimate", "estimate"), ("a proof", "proof")):
+        seconds = in_time(data[f"{job}_seconds"])
+        show_row(name, f"{about}{in_bytes(data['proof_bytes'])}, and {seconds} on one thread")
     full, least = in_bytes(data["solve_bytes"]), in_bytes(data["least_solve_bytes"])
     show_row("a solve", about + full + f", or {least} with a weak upper bound" * (least != full))
     room = f"there is {in_bytes(memory_within(None))}"
     advice = "take a subgame, fewer bets or fewer buckets"
-    show_row("fits here", f"yes: {room}" if data["fits"] else f"no: {room}; {advice}")
+    if data["proof_fits"] and not data["fits"]:
+        show_row("fits here", f"an estimate and a proof do, but no solve: {room}")
+    else:
+        show_row("fits here", f"yes: {room}" if data["fits"] else f"no: {room}; {advice}")
 
 
 def _show_rules(game: CardGame) -> None:

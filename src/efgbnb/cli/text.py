@@ -77,6 +77,8 @@ def show_strategy(heading: str, strategy: Strategy) -> None:
 class ProgressTable:
     """The table of bounds that a solve prints to standard error."""
 
+    _headings: tuple[str, ...] = ("seconds", "nodes", "lower bound", "upper bound", "gap")
+
     def __init__(self, figures: Figures) -> None:
         self._figures = figures
         self._width = max(figures.width, len("lower bound"))
@@ -94,10 +96,13 @@ class ProgressTable:
 
     def add(self, progress: Progress) -> None:
         if self._last is None:
-            self._row("seconds", "nodes", "lower bound", "upper bound", "gap")
+            self._row(*self._headings)
         self._last = progress
-        gap = self._figures.gap(progress.lower_bound, progress.upper_bound)
-        self._row(f"{progress.seconds:.2f}", f"{progress.nodes:,}", *self._bounds(progress), gap)
+        values = *self._bounds(progress), *self._last_columns(progress)
+        self._row(f"{progress.seconds:.2f}", f"{progress.nodes:,}", *values)
+
+    def _last_columns(self, progress: Progress) -> list[str]:
+        return [self._figures.gap(progress.lower_bound, progress.upper_bound)]
 
     def _bounds(self, progress: Progress) -> tuple[str, str]:
         return self._figures.below(progress.lower_bound), self._figures.above(progress.upper_bound)

@@ -45,6 +45,10 @@ class TreeArgument(GameArgument):
                 ) from None
             raise
 
+    def check_evaluation(self, settings: Settings) -> None:
+        if self.arguments.iteration is not None:
+            raise self._not_for_trees("--iteration")
+
     def check_learning(self) -> None:
         _ = self.game  # if it is no game at all, reading it says why
         raise GameError(

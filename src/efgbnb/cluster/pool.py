@@ -41,8 +41,10 @@ class PoolWorker:
 class WorkerPool:
     """Sends the game to every worker that appears, and marks those that fail or leave as gone."""
 
-    def __init__(self, link: Link, job: bytes, stop: _core.Stop, needed: float = 0, name: str = "search") -> None:
-        """`needed` is what the job takes on each worker, in bytes, if known; `name` is the job's."""
+    def __init__(
+        self, link: Link, job: bytes, stop: _core.Stop, needed: float = 0, name: str = "search"
+    ) -> None:
+        """`needed` is what the job takes on each worker, in bytes, if that is known."""
         self._name = name
         self._link = link
         self._job = job
@@ -76,7 +78,10 @@ class WorkerPool:
             self._next_listing = self._stop.elapsed + _LISTING_SECONDS
             if error is not None and self._answering:
                 log(WARNING, "lost the scheduler: %r", error)
-                warn(f"the Dask scheduler does not answer; the {self._name} goes on here until it does")
+                warn(
+                    f"the Dask scheduler does not answer; the {self._name} goes on here "
+                    "until it does"
+                )
             self._answering = error is None
             self._update(call.result() if error is None else {})
         elif (worker := self._being_set_up.pop(call, None)) is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import stat
+import struct
 import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -15,7 +16,7 @@ from typing import IO, Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from efgbnb.common import checks
 from efgbnb.common.limits import Limits, limits_or_default
@@ -30,6 +31,9 @@ _ERRORS_OF_DAMAGE = (
     *(TypeError, LookupError, RuntimeError, zipfile.BadZipFile, zlib.error),
 )
 _BYTES_AT_ONCE = 1 << 20
+_FEWEST_MAPPED = 1 << 22
+# A member's local header ends with the lengths of its name and of its extra field, which follow.
+_LOCAL_HEADER = struct.Struct("<26x2H")
 
 
 class Pieces(NamedTuple):
@@ -59,13 +63,38 @@ def write_arrays(path: FilePath, arrays: Mapping[str, NDArray[Any] | Pieces]) ->
 
 @contextmanager
 def arrays_in(
-    path: FilePath, limits: Limits | None, skipped: Collection[str] = ()
+    path: FilePath, limits: Limits | None, skipped: Collection[str] = (), *, maps: bool = False
 ) -> Iterator[dict[str, NDArray[Any]]]:
-    """By name; the one array of an .npy file has an empty name. Any GameError names the file."""
-    try:
+    """By name; the one array of an .npy file has an empty name. Any GameError names the file.
+
+    With `maps`, a long flat array is mapped from the file, unless it is compressed.
+    """
+    with naming(path):
         with _reading():
-            arrays = _read(path, limits_or_default(limits), skipped)
+            arrays = _read(path, limits_or_default(limits), skipped, maps)
         yield arrays
+
+
+def mapped(path: FilePath, dtype: DTypeLike, offset: int, items: int) -> NDArray[Any]:
+    """A read-only array of the file's bytes. A short one is a copy, which outlives the file."""
+    with _reading():
+        if items < _FEWEST_MAPPED:
+            return np.fromfile(path, dtype, items, offset=offset)
+        return np.memmap(path, dtype, "r", offset, (items,))
+
+
+def size_of(path: FilePath, limits: Limits | None) -> int:
+    """In bytes. Raises GameError if that is more than `limits.max_game_size`."""
+    with _reading():
+        check_size(size := os.path.getsize(path), limits_or_default(limits), "max_game_size")
+    return size
+
+
+@contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Any GameError of the block names the file, unless memory ran out."""
+    try:
+        yield
     except GameError as error:
         if isinstance(error, MemoryError):
             raise
@@ -118,19 +147,24 @@ def _reading() -> Iterator[None]:
         raise GameError(f"the file is damaged, or holds no plain arrays: {error}") from error
 
 
-def _read(path: FilePath, limits: Limits, skipped: Collection[str]) -> dict[str, NDArray[Any]]:
+def _read(
+    path: FilePath, limits: Limits, skipped: Collection[str], maps: bool
+) -> dict[str, NDArray[Any]]:
     with open(path, "rb") as file:
         if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
             check_size(size := os.fstat(file.fileno()).st_size, limits, "max_game_size")
             file.seek(0)
-            return {"": _array(file, size)}
+            found = _mapped_array(path, file, size, 0) if maps else None
+            return {"": _array(file, size) if found is None else found}
         with zipfile.ZipFile(file) as archive:
             _check_members(archive)
             size = sum(member.file_size for member in archive.infolist())
             check_size(size, limits, "max_game_size")
             names = {name.removesuffix(".npy"): name for name in archive.namelist()}
             return {
-                key: _member(archive, name) for key, name in names.items() if key not in skipped
+                key: _member(archive, name, file if maps else None)
+                for key, name in names.items()
+                if key not in skipped
             }
 
 
@@ -146,7 +180,16 @@ def _header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype[Any]]
     return shape, dtype
 
 
+def _mapped_array(path: FilePath, file: IO[bytes], size: int, start: int) -> NDArray[Any] | None:
+    """`file` reads an .npy file that begins at `start` in `path`. None if it is not worth a map."""
+    shape, dtype = _header(file, size)
+    if len(shape) != 1 or shape[0] < _FEWEST_MAPPED:
+        return None
+    return mapped(path, dtype, start + file.tell(), shape[0])
+
+
 def _array(file: IO[bytes], size: int) -> NDArray[Any]:
+    file.seek(0)
     _header(file, size)
     file.seek(0)
     array: NDArray[Any] = npy.read_array(file, allow_pickle=False)
@@ -159,9 +202,20 @@ def _check_members(archive: zipfile.ZipFile) -> None:
         raise ValueError("its list of members is cut short")
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+def _member(archive: zipfile.ZipFile, name: str, mappable: BinaryIO | None) -> NDArray[Any]:
+    """`mappable` is the archive's own file, if a member may be mapped from it."""
+    entry, array = archive.getinfo(name), None
     with archive.open(name) as member:
-        array = _array(member, archive.getinfo(name).file_size)
+        if mappable is not None and entry.compress_type == zipfile.ZIP_STORED:
+            mappable.seek(entry.header_offset)  # the archive seeks anew for each of its own reads
+            header = mappable.read(_LOCAL_HEADER.size)
+            start = entry.header_offset + len(header) + sum(_LOCAL_HEADER.unpack(header))
+            array = _mapped_array(mappable.name, member, entry.file_size, start)
+        if array is None:
+            array = _array(member, entry.file_size)
+        else:
+            for first in range(0, array.nbytes, _BYTES_AT_ONCE):
+                member.read(min(_BYTES_AT_ONCE, array.nbytes - first))
         if member.read(1):  # the checksum is compared only at the end
             raise ValueError(f"{name} is longer than its array")
         return array

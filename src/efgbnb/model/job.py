@@ -10,7 +10,16 @@ from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 from efgbnb import _core
 from efgbnb.io.atomic import FilePath
-from efgbnb.model.result import (Estimate, Evaluation, EvaluationProgress, EvaluationStatus, Progress, Result, Status, at_most)
+from efgbnb.model.result import (
+    Estimate,
+    Evaluation,
+    EvaluationProgress,
+    EvaluationStatus,
+    Progress,
+    Result,
+    Status,
+    at_most,
+)
 from efgbnb.model.settings import Settings
 from efgbnb.model.strategy import Strategy
 

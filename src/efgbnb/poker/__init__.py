@@ -3,9 +3,11 @@
 `efgbnb.abstract`, `solve`, `evaluate` and the rest take these games as they take any other.
 """
 
-from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
+from efgbnb.cards.bucket_maps import BucketMap
+from efgbnb.cards.clustering import equity_buckets, feature_buckets, potential_aware_buckets
 from efgbnb.cards.files.buckets import read_buckets, write_buckets
 from efgbnb.cards.files.games import NAMES, game, read_endgame, read_game
+from efgbnb.cards.files.strategies import read_strategy
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.poker.learning import Learned, learn_buckets
@@ -13,17 +15,20 @@ from efgbnb.poker.sizes import Size, compare_sizes
 
 __all__ = [
     "NAMES",
+    "BucketMap",
     "CardGame",
     "CardStrategy",
     "Learned",
     "Size",
     "compare_sizes",
     "equity_buckets",
+    "feature_buckets",
     "game",
     "learn_buckets",
     "potential_aware_buckets",
     "read_buckets",
     "read_endgame",
     "read_game",
+    "read_strategy",
     "write_buckets",
 ]

@@ -41,7 +41,8 @@ def _dispatch(link: Link, job: CardEvaluation) -> None:
     if job.queue.is_done:
         return
     try:
-        description = dumps(job.description)  # unlike pickle's own, it can send a lambda
+        # Unlike pickle's own, it can send a lambda.
+        description = dumps(job.description)  # type: ignore[no-untyped-call]
     except Exception as error:  # whatever a user's function holds may fail in its own way
         raise GameError(f"the buckets cannot be sent to the cluster: {error}") from error
     pool = WorkerPool(link, description, job.stop, job.description.cost().size, job.name)

@@ -68,8 +68,8 @@ def _figures(
     """The figure that is biased low, the one that is biased high, and their standard error.
 
     A sum over some flops is scaled up by the share of all deals that they stand for. Each flop is
-    left out in turn, which gives the jackknife's error, and a play before the flop that can be tried
-    on a flop that it has not seen.
+    left out in turn, which gives the jackknife's error, and a play before the flop that can be
+    tried on a flop that it has not seen.
     """
     shares = isomorphic_flops[flops] / isomorphic_flops.sum()
     total, sampled = values.sum(axis=0), shares.sum()

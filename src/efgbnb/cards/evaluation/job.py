@@ -58,7 +58,7 @@ class CardEvaluation(EvaluationJob):
         self._next_bounds = _BOUNDS_SECONDS
         self._isomorphic_flops = np.zeros(0, np.int32)  # also their share of the work
         self._work = self._work_done = self._work_before = 0
-        self._began = 0.0
+        self._began = self._last_answer = 0.0
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
         proof = None
@@ -112,8 +112,10 @@ class CardEvaluation(EvaluationJob):
         now, done = super().progress(), self._work_done
         if not self._work:
             return replace(now, done=0.0)
-        pace = (done - self._work_before) / max(self.stop.elapsed - self._began, 1e-9)
-        left = (self._work - done) / pace if pace else 0.0 if done == self._work else None
+        left = 0.0 if done == self._work else None
+        if done > self._work_before:
+            pace = (self._last_answer - self._began) / (done - self._work_before)
+            left = max((self._work - done) * pace - (self.stop.elapsed - self._last_answer), 0.0)
         return replace(now, done=done / self._work, seconds_left=left)
 
     def evaluation(self) -> Evaluation:
@@ -132,6 +134,7 @@ class CardEvaluation(EvaluationJob):
         return list(_runs(~self._is_done, int(np.clip(most, 1, _MOST_FLOPS_IN_PART))))
 
     def _keep(self, part: Part, values: Reals) -> None:
+        self._last_answer = self.stop.elapsed
         self._values += values
         self._is_done[slice(*part)] = True
         self._work_done += int(self._isomorphic_flops[slice(*part)].sum())
@@ -149,7 +152,10 @@ class CardEvaluation(EvaluationJob):
             if not len(self._is_done):
                 self._is_done = np.zeros(evaluator.flops, np.bool_)
                 self._values = np.zeros(evaluator.cells)
-            self._is_counted, self._chances = np.zeros_like(self._is_done), np.zeros(evaluator.cells)
+            self._is_counted, self._chances = (
+                np.zeros_like(self._is_done),
+                np.zeros(evaluator.cells),
+            )
             boards = self.description.layout.spec.boards(evaluator.flop_round)
             self._isomorphic_flops = flops = boards.isomorphic_boards()
             self.queue = PartQueue(parts := self._parts())

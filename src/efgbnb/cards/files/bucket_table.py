@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.buckets import MOST_BUCKETS, lengths_of, one_bucket_each
+from efgbnb.cards.bucket_maps import MOST_BUCKETS
+from efgbnb.cards.buckets import lengths_of, one_bucket_each
 from efgbnb.cards.files.columns import (
     HEADER_HINT,
     ROWS_SAMPLED,

@@ -77,7 +77,9 @@ def result_arrays(
     return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
-def header_in(arrays: Arrays, kind: str, refusal: str, newest: int = BETTING_VERSION) -> dict[str, Any]:
+def header_in(
+    arrays: Arrays, kind: str, refusal: str, newest: int = BETTING_VERSION
+) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
     header = parse_json(text)
     if not isinstance(header, dict) or header.get("format") != kind:

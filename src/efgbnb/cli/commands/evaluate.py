@@ -10,49 +10,70 @@ from typing import Any
 
 from efgbnb import api
 from efgbnb.cli import console
-from efgbnb.cli.flags import add_game, add_locks, add_opponent, add_quiet, add_time_limit
+from efgbnb.cli.evaluation import add_strategy_and_resources, progress_shown
+from efgbnb.cli.flags import (
+    add_checkpoint,
+    add_locks,
+    add_opponent,
+    add_quiet,
+    check_interval,
+    interval_of,
+    settings_of,
+)
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.games import game_argument
+from efgbnb.cli.output import check_output, unsaved_checkpoints
 from efgbnb.cli.parser import Parser, exit_status
+from efgbnb.cli.poker_flags import input_files
 from efgbnb.cli.text import player_name, show_locks, show_row
+from efgbnb.errors import GameError
 from efgbnb.model.result import Evaluation
 
 _MOST_SETS_IN_JSON = 10_000
 
 
 def add_arguments(parser: Parser) -> None:
-    add_game(parser)
+    parser.explain("Ctrl-C or SIGTERM ends it with a guarantee that is still valid.")
+    add_strategy_and_resources(parser)
     add = parser.add_argument
-    add("strategy", metavar="STRATEGY", help="a saved result or strategy of GAME")
-    add(
-        "--player", type=int, metavar="N", help="whose it is, if the file does not say (default: 1)"
-    )
     add("--exact", action="store_true", help="use rational arithmetic on the files' own numbers")
-    add_time_limit(parser)
     add_opponent(parser)
     add_locks(parser)
+    add_checkpoint(parser, "flops that are done")
     add("--json", action="store_true", help="print JSON")
     add_quiet(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    inputs = [arguments.game, arguments.strategy, *input_files(arguments)]
+    check_output(arguments.checkpoint, *inputs, *(path for _, path in arguments.lock))
+    check_interval(arguments)
     given = game_argument(arguments)
     if arguments.exact:
         given.require_tree("--exact")
+    given.check_evaluation(settings_of(arguments))
     with given.steps_shown():
         game, player, play = given.load_strategy(
             arguments.strategy, arguments.player, arguments.any_game, "buckets"
         )
-        evaluation = api.evaluate(
-            game,
-            play,
-            player,
-            exact=arguments.exact,
-            time_limit=arguments.time_limit,
-            refine_opponent=arguments.refine_opponent,
-            own_payoffs=arguments.own_payoffs,
-            locks=given.load_locks(game),
-        )
+        locks = given.load_locks(game)
+        with unsaved_checkpoints() as unsaved:
+            evaluation = api.evaluate(
+                game,
+                play,
+                player,
+                exact=arguments.exact,
+                time_limit=arguments.time_limit,
+                refine_opponent=arguments.refine_opponent,
+                own_payoffs=arguments.own_payoffs,
+                locks=locks,
+                threads=arguments.threads,
+                memory_limit=arguments.memory_limit,
+                checkpoint=arguments.checkpoint,
+                checkpoint_interval=interval_of(arguments),
+                scheduler=arguments.scheduler,
+                progress=progress_shown(arguments, given),
+            )
     # An evaluation of a card game that was cut short has no response, and no value for one.
     has_response = not math.isnan(evaluation.response_value)
     if arguments.json:
@@ -60,6 +81,8 @@ def run(arguments: argparse.Namespace) -> int:
         console.show_json(_json_data(evaluation, is_listed))
     else:
         _show(given, evaluation, has_response)
+    if unsaved:
+        raise GameError("; ".join(unsaved))
     return exit_status(evaluation.status)
 
 

@@ -1,4 +1,4 @@
-"""`efgbnb info`: a game's sizes, and what each player forgets or what a solve will take."""
+"""`efgbnb info`: a game's sizes, and what each player forgets or what each job will take."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from efgbnb.cli.parser import Exit, Parser
 
 def add_arguments(parser: Parser) -> None:
     cards = add_game(parser)
-    cards.add_argument("--player", type=int, metavar="N", help="whose solve to cost (default: 1)")
+    cards.add_argument("--player", type=int, metavar="N", help="whose jobs to cost (default: 1)")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
