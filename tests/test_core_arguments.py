@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 import re
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -236,7 +237,61 @@ def card_calls():
     }
     waugh, pio = _core.WaughIndexer(3, 2, [1, 1]), _core.PioIndexer(3, 2, 1, [4])
     bounds = _core.Bounds(-13, 13, stop, 0.0, 0.0)
+    boards, table = spec.boards(1), layout.buckets[1]
+    slumbot, centres = _core.SlumbotIndexer(3, 2, 1, [1]), np.arange(9.0)
+    maps = _core.table_buckets(spec.boards(0), table[:0], 3), _core.table_buckets(boards, table, 3)
+    evaluator = _core.Evaluator(spec.dealing, "five-card", tree.core, 0, maps, weights, 0.0, stop)
+    walker = _core.FlopWalker(evaluator, stop)
+    sums = walker.values(0, 2), walker.chances(0, 2)
+
+    def respond(make, *given):
+        both = maps[0], make(*given)
+        made = _core.Evaluator(spec.dealing, "five-card", tree.core, 0, both, weights, 1e9, stop)
+        _core.FlopWalker(made, stop).values(0, 3)
+
+    def answer(buckets):
+        return _core.function_buckets(spec.dealing, 1, 3, lambda hands: buckets[: len(hands)])
+
     return {
+        "Evaluator": (
+            lambda *given: _core.FlopWalker(_core.Evaluator(*given), stop).values(0, 3),
+            (spec.dealing, "five-card", tree.core, 0, maps, weights, 0.0, stop),
+        ),
+        "stored Evaluator": (_core.Evaluator, (view, weights, stop)),
+        "flop values": (walker.values, (0, 2)),
+        "flop chances": (walker.chances, (0, 2)),
+        "flop bounds": (walker.bounds, sums),
+        "table_buckets": (partial(respond, _core.table_buckets), (boards, table, 3)),
+        "function_buckets": (partial(respond, answer), (table,)),
+        "FeatureBuckets": (
+            partial(respond, _core.FeatureBuckets),
+            (spec.dealing, 1, "five-card", np.array([0.3, 0.6]), None),
+        ),
+        "of_hands": (
+            lambda cards, *given: _core.FeatureBuckets(
+                spec.dealing, 1, "five-card", *given
+            ).of_hands(cards.reshape(-1, 2), stop),
+            (np.array([0, 1, 5, 2]), centres, np.ones(6, int)),
+        ),
+        "features_on": (
+            _core.features_on,
+            (spec.dealing, "five-card", np.array([0, 4], np.uint64), np.ones(6, int), stop),
+        ),
+        "canonical_hands": (
+            lambda round_, cards: spec.dealing.canonical_hands(round_, cards.reshape(-1, 2)),
+            (1, np.array([0, 1, 5, 2])),
+        ),
+        "board index": (
+            lambda cards: boards.index(cards.reshape(-1, 2)),
+            (np.array([0, 4, 5, 2]),),
+        ),
+        "board unindex": (boards.unindex, (np.array([0, 14]),)),
+        "SlumbotIndexer": (_core.SlumbotIndexer, (3, 2, 1, [1, 1])),
+        "slumbot index": (
+            lambda cards: slumbot.index(cards.reshape(-1, 2)),
+            (np.array([0, 4, 5, 2]),),
+        ),
+        "slumbot unindex": (slumbot.unindex, (np.array([0, 14]),)),
         "Dealing": (deal, (3, 2, 1, [0, 1], 0, np.ones(6), np.ones(6))),
         "find": (lambda cards: hands.find(cards.reshape(-1, 2)), (np.array([0, 1, 5, 2]),)),
         "WaughIndexer": (_core.WaughIndexer, (3, 2, [1, 1])),
@@ -370,7 +425,7 @@ def test_a_damaged_pickle_makes_no_usable_tree():
 
 
 CLASSES = [member for member in vars(_core).values() if isinstance(member, type)]
-for opaque in (_core.OutOfTimeError, _core.Deals, _core.PlayerView):
+for opaque in (_core.OutOfTimeError, _core.Deals, _core.PlayerView, _core.BucketMap):
     CLASSES.remove(opaque)
 
 
@@ -379,11 +434,11 @@ def instances():
     form, stop = _core.SequenceForm(TREE, 1, False), _core.Stop()
     program, incumbent = assemble(form), _core.Incumbent(form, stop, 1e-3, 0.0)
     rows = stack([program.flow, program.simplex, program.response])
-    options, partial = _core.SearchOptions(), _core.SearchOptions()
-    partial.leased_only = True
+    options, leased = _core.SearchOptions(), _core.SearchOptions()
+    leased.leased_only = True
     searches = [
         _core.Search(incumbent, rows, program.lower, program.upper, 1e-9, some, None)
-        for some in (options, partial)
+        for some in (options, leased)
     ]
     layout = poker.game("kuhn")._layout(1)
     cards = layout.spec.form(stop)
@@ -398,7 +453,10 @@ def instances():
     found += [_core.Learner(passes, [(1, np.zeros((3, 1), int), np.ones((3, 1)))], 0)]
     counts, rules = layout.spec.counts, layout.spec.rules.of_betting()
     found += [layout.spec.dealing, _core.PioIndexer(3, 1, 1, []), layout.spec.betting.core]
-    found += [rules, counts, counts.rounds[0]]
+    found += [rules, counts, counts.rounds[0], layout.spec.boards(0)]
+    evaluator = _core.Evaluator(view, np.ones(layout.size), stop)
+    found += [evaluator, _core.FlopWalker(evaluator, stop), _core.SlumbotIndexer(3, 1, 1, [])]
+    found += [_core.FeatureBuckets(layout.spec.dealing, 0, "five-card", np.zeros(0), None)]
     return {type(instance): instance for instance in found}
 
 

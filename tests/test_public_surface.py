@@ -40,7 +40,10 @@ SIGNATURES = {
     "abstract": "game, merge, player=1, *, by_position=False, by_part=None, order=None, "
     "commonest=False",
     "evaluate": f"game, strategy, player=None, *, exact=False, time_limit=None, {OPPONENT}, "
-    "locks=None",
+    "locks=None, threads=1, memory_limit=None, checkpoint=None, checkpoint_interval=60, "
+    "scheduler=None, progress=None",
+    "estimate": "game, strategy, player=None, *, flops=64, seed=0, time_limit=None, threads=1, "
+    "memory_limit=None, scheduler=None, progress=None",
     "expected_value": "game, strategy1, strategy2=None, *, player=1",
     "game_from_arrays": "*, parent, player, payoffs, infoset=None, probability=None, action=None, "
     "infoset_label=None, action_label=None, node_label=None, players=None, title='', comment=''",
@@ -109,6 +112,7 @@ SIGNATURES = {
     "plot.plot_sizes": "sizes, *, title=None",
     "poker.CardGame.actions": "self, betting",
     "poker.CardGame.bettings": "self, player",
+    "poker.CardGame.bucket": "self, round, cards",
     "poker.CardGame.cards": "self, cards",
     "poker.CardGame.hands": "self, round, indices=None, *, order=None",
     "poker.CardGame.index": "self, round, cards, *, order=None",
@@ -123,12 +127,14 @@ SIGNATURES = {
     "poker.CardStrategy.look_up": "self, cards, betting",
     "poker.compare_sizes": f"game, sizes, {LEARN}, original_result=None, on_size=None",
     "poker.equity_buckets": "game, counts",
+    "poker.feature_buckets": "game, counts, *, seed=0",
     "poker.game": "name, *, ranking=None, bets=None, big_blind=None",
     "poker.learn_buckets": f"game, counts, {LEARN}, checkpoint=None, checkpoint_interval=60",
     "poker.potential_aware_buckets": "game, counts, *, seed=0",
     "poker.read_buckets": "game, path, *, limits=None, order=None, commonest=False",
     "poker.read_endgame": "path, *, bets=None, limits=None",
     "poker.read_game": "path, *, ranking='five-card', bets=None, limits=None, big_blind=None",
+    "poker.read_strategy": "game, path, player=1, *, iteration=None, limits=None",
     "poker.write_buckets": "game, buckets, path",
 }
 
@@ -140,6 +146,9 @@ SETTINGS = (
 ATTRIBUTES = {
     "Abstraction": "original game player merged_into",
     "BatchEntry": f"name game_path status {BOUNDS} gap result_path reused error warnings",
+    "Estimate": "status player value error biased_low biased_high flops all_flops seconds "
+    "big_blind",
+    "EvaluationProgress": f"{BOUNDS} gap done seconds_left",
     "Evaluation": "status player guarantee response response_value exact_guarantee locked",
     "Exploitability": "status player achieved least value guarantee strategy original_result",
     "Game": "title comment players num_nodes num_leaves depth is_constant_sum",
@@ -159,6 +168,7 @@ ATTRIBUTES = {
     "paper.ReconstructStrategy": "",
     "paper.Relaxation": "value conflicts",
     "paper.SelectAction": "",
+    "poker.BucketMap": "count",
     "poker.CardGame": "rounds",
     "poker.CardStrategy": "game",
     "poker.Learned": "buckets result results",
@@ -190,12 +200,17 @@ SOLVER_FLAGS = FILE_FLAGS | {
 RESULT_FLAGS = SOLVER_FLAGS | {"--json": False, "-o --output": None}
 DERIVED_FLAGS = RESULT_FLAGS | {"--write-game": None, "--no-solve": False}
 OUTPUT = {"-o --output": ...}
+EVALUATION_FLAGS = FILE_FLAGS | {"--threads": 1, "--json": False, "-q --quiet": False}
+EVALUATION_FLAGS |= dict.fromkeys(
+    ["--player", "--time-limit", "--iteration", "--memory-limit", "--scheduler"]
+)
 COMMANDS = {
     "solve GAME": RESULT_FLAGS
     | {"--player": 1}
     | dict.fromkeys(["--initial", "--checkpoint", "--checkpoint-interval", "--scheduler"]),
-    "evaluate GAME STRATEGY": FILE_FLAGS
-    | dict.fromkeys(["--player", "--time-limit"])
+    "estimate GAME STRATEGY": EVALUATION_FLAGS | {"--flops": 64, "--seed": 0, "--any-game": False},
+    "evaluate GAME STRATEGY": EVALUATION_FLAGS
+    | dict.fromkeys(["--checkpoint", "--checkpoint-interval"])
     | dict.fromkeys(["--exact", "--refine-opponent", "--own-payoffs", "--json"], False),
     "abstract GAME MAPPING": DERIVED_FLAGS
     | {"--player": 1, "--by-position": False, "--by-part": None}
@@ -235,6 +250,7 @@ for command, more in {
     "solve GAME": "--buckets --bucket-kind --write-buckets",
     "abstract GAME MAPPING": "--buckets --bucket-kind --write-buckets",
     "evaluate GAME STRATEGY": "--buckets --bucket-kind",
+    "estimate GAME STRATEGY": "--buckets --bucket-kind",
     "export GAME": "--buckets --bucket-kind",
     "report GAME STRATEGY": "--buckets --bucket-kind",
     "info GAME": "--buckets",
@@ -294,6 +310,19 @@ OUTPUTS = [
         "solve kuhn",
         "efgbnb-card-result",
         {"": f"status player gap {BOUNDS} game buckets", "settings": SETTINGS, "history": BOUNDS},
+    ),
+    (
+        "estimate leduc uniform",
+        "efgbnb-estimate",
+        {"": "status player value error biased_low biased_high flops all_flops seconds big_blind"},
+    ),
+    (
+        "info limit-holdem",
+        "efgbnb-card-info",
+        {
+            "": "evaluated_buckets buckets_seconds estimate_seconds proof_seconds "
+            "proof_bytes proof_fits"
+        },
     ),
     (
         "learn kuhn --buckets 2 --time-limit 0.1",

@@ -42,6 +42,17 @@ class FunctionBuckets : public BucketMap {
     const py::function function_;
 };
 
+// It holds the array itself, as keep_alive on a result crashes when the arguments do not convert.
+template <class Item>
+struct ArrayBuckets : TableBuckets<Item> {
+    ArrayBuckets(std::shared_ptr<Boards> boards, const py::array& table, Index buckets)
+        : TableBuckets<Item>(
+              boards, {static_cast<const Item*>(table.data()), std::size_t(table.size())}, buckets),
+          owner(table) {}
+
+    const py::array owner;
+};
+
 // Null unless the array has this type of item, and can be read in place.
 template <class Item>
 std::unique_ptr<BucketMap> table_of(std::shared_ptr<Boards> boards, const py::array& table,
@@ -49,8 +60,7 @@ std::unique_ptr<BucketMap> table_of(std::shared_ptr<Boards> boards, const py::ar
     if (!py::isinstance<py::array_t<Item, py::array::c_style>>(table) ||
         std::uintptr_t(table.data()) % alignof(Item))
         return nullptr;
-    const std::span items(static_cast<const Item*>(table.data()), std::size_t(table.size()));
-    return std::make_unique<TableBuckets<Item>>(boards, items, size);
+    return std::make_unique<ArrayBuckets<Item>>(boards, table, size);
 }
 
 template <class... Items>
@@ -113,8 +123,7 @@ void bind_bucket_maps(py::module_& module) {
             return to_array(without_gil([&] { return self.of_hands(items_of(cards), stop); }));
         });
     refuse_unconstructed<BucketMap, FeatureBuckets>();
-    module.def("table_buckets", &table_buckets<std::uint8_t, std::uint16_t, std::int32_t>,
-               py::keep_alive<0, 2>());
+    module.def("table_buckets", &table_buckets<std::uint8_t, std::uint16_t, std::int32_t>);
     module.def("function_buckets",
                [](const Dealing& dealing, Index round, Index size,
                   py::function function) -> std::unique_ptr<BucketMap> {

@@ -71,14 +71,13 @@ Reals matrix_for(const FlopWalker& walker, const py::handle& given, const char* 
 void bind_evaluator(py::module_& module) {
     py::class_<Evaluator>(module, "Evaluator")
         .def(py::init(&on_dealt_boards), py::keep_alive<1, 6>())
-        .def_static(
-            "on_stored_boards",
-            [](const PlayerView& view, const py::handle& strategy, const Stop& stop) {
-                const GivenWeights given(strategy, view.layout.size());
-                return without_gil(
-                    [&] { return std::make_unique<Evaluator>(view, *given.weights, stop); });
-            },
-            py::keep_alive<0, 1>())
+        // On stored boards.
+        .def(py::init([](const PlayerView& view, const py::handle& strategy, const Stop& stop) {
+                 const GivenWeights given(strategy, view.layout.size());
+                 return without_gil(
+                     [&] { return std::make_unique<Evaluator>(view, *given.weights, stop); });
+             }),
+             py::keep_alive<1, 2>())
         .def_property_readonly("flops", method(&Evaluator::flops))
         .def_property_readonly("flop_round", method(&Evaluator::flop_round))
         .def_property_readonly("cells",

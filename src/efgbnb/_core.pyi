@@ -1,7 +1,7 @@
 """The compiled core. The headers under cpp/ document each part."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Final, Literal, TypeAlias
+from typing import Any, Final, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -409,6 +409,7 @@ class Evaluator:
     flop_round: Final[int]
     cells: Final[int]
     is_single: Final[bool]
+    @overload
     def __init__(
         self,
         dealing: Dealing,
@@ -421,8 +422,8 @@ class Evaluator:
         stop: Stop,
         /,
     ) -> None: ...
-    @staticmethod
-    def on_stored_boards(view: PlayerView, weights: _Weights, stop: Stop, /) -> Evaluator: ...
+    @overload
+    def __init__(self, view: PlayerView, weights: _Weights, stop: Stop, /) -> None: ...
 
 class FlopWalker:
     def __init__(self, evaluator: Evaluator, stop: Stop, /) -> None: ...

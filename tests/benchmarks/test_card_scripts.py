@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks import card_versions, cards, learning, passes
+from benchmarks import card_versions, cards, holdem, learning, passes
 from benchmarks.harness import card_cfr, card_games, cfr, slumbot
 from efgbnb import Interval, abstract, poker
 from efgbnb.cards.layout import Layout
@@ -161,3 +161,15 @@ def test_versions_race_on_a_card_game_and_their_bounds_must_agree(capsys, monkey
     monkeypatch.setattr(card_versions, "output_of", lambda *_: answers.pop())
     assert card_versions.main(flags) == 1
     assert "above the upper bound" in capsys.readouterr().err
+
+
+def test_holdem_times_each_kind_of_buckets_and_a_whole_proof(capsys):
+    assert holdem.main(["leduc", "--buckets", "3"]) == 0
+    found = rows(capsys.readouterr().out)
+    assert [row["Strategy"] for row in found][::2] == ["uniform", "equity buckets", "a function"]
+    assert (found[0]["Ratio"], found[0]["Estimate (mbb/g)"]) == (
+        "1.00",
+        "-2660 \N{PLUS-MINUS SIGN} 0",
+    )
+    assert holdem.main(["leduc", "--proof", "call"]) == 0
+    assert rows(capsys.readouterr().out)[0]["Guarantee (mbb/g)"] == "-1466.6667"

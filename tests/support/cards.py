@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, _core, abstract, poker, solve, write_result
+from efgbnb.cards.evaluation.job import CardEvaluation
 from efgbnb.cards.play import card_strategy
 
 
@@ -189,3 +190,27 @@ def stop_at_pause(monkeypatch, number):
     """Interrupts a job at this pause, from 1, so that nothing depends on the clock."""
     pauses = itertools.count(1)
     on_pause(monkeypatch, lambda job: next(pauses) == number and job.stop.request())
+
+
+def as_if_large(monkeypatch, listable=False):
+    """Treats every round with 50 hands or more as hold'em's last ones are treated."""
+    monkeypatch.setattr("efgbnb.cards.spec._MOST_LISTED_FREELY", 49)
+    if not listable:
+        monkeypatch.setattr("efgbnb.cards.spec.MOST_LISTED", 50)
+        monkeypatch.setattr("efgbnb.cards.bucket_functions._MOST_HANDS_IN_TABLE", 49)
+    monkeypatch.setattr("efgbnb.cards.bucket_maps._HANDS_AT_ONCE", 1000)
+    monkeypatch.setattr("efgbnb.cards.bucket_maps._SAMPLED_HANDS", 2000)
+    monkeypatch.setattr("efgbnb.io.archive._FEWEST_MAPPED", 50)
+
+
+def stop_after_parts(monkeypatch, parts):
+    """An evaluation takes one flop at a time, and is interrupted once it has so many."""
+    monkeypatch.setattr("efgbnb.cards.evaluation.job._MOST_FLOPS_IN_PART", 1)
+
+    def add(job, part, values, real=CardEvaluation.add):
+        real(job, part, values)
+        if next(counts.setdefault(job, itertools.count(1))) == parts:
+            job.stop.request()
+
+    counts = {}
+    monkeypatch.setattr(CardEvaluation, "add", add)

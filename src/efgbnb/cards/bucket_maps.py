@@ -84,7 +84,7 @@ class BucketMap(ABC):
     Only efgbnb makes these. They go wherever a round's array of buckets does.
     """
 
-    count: int
+    count: int = 1
     """The number of buckets."""
 
     def __init__(self, spec: CardSpec, round_: int, count: int) -> None:

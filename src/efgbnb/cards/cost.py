@@ -158,9 +158,11 @@ def _require_caps(work: str, needed: float) -> None:
 
 def require_betting(spec: CardSpec) -> None:
     if not spec.counts.complete:
+        least = evaluation_cost(spec, 1, [1] * spec.rules.rounds)
         raise GameError(
-            f"{spec.title} is too large: its betting has too many lines to count. Take fewer "
-            "bets, fewer raises or a shorter stack"
+            f"{spec.title} is too large: its betting has too many lines to count, and a best "
+            f"response takes more than {in_bytes(least.size)} and {in_time(least.seconds)}. Take "
+            "fewer bets, fewer raises or a shorter stack"
         )
 
 

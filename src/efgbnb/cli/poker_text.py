@@ -25,7 +25,7 @@ from efgbnb.common.figures import Figures, in_bytes, in_time
 from efgbnb.errors import GameError
 from efgbnb.model.settings import DEFAULT_FLOPS
 
-# A strategy of a game as large as hold'em needs buckets. If none are named, it is costed with these.
+# A strategy of a game as large as hold'em needs buckets. With none named, it is costed with these.
 _USUAL_BUCKETS = 100
 
 

@@ -71,6 +71,8 @@ def _figures(
     left out in turn, which gives the jackknife's error, and a play before the flop that can be
     tried on a flop that it has not seen.
     """
+    from scipy.special import ndtr, stdtrit
+
     shares = isomorphic_flops[flops] / isomorphic_flops.sum()
     total, sampled = values.sum(axis=0), shares.sum()
     fitted = walker.value(total / sampled)
@@ -84,5 +86,11 @@ def _figures(
         # so that no tie between the opponent's actions is broken by a look at that flop.
         change = (1 - sampled + share) * (own / share - others)
         unseen[at] = without[at] + (without[at] - walker.value(others - _STEP * change)) / _STEP
-    variance = (len(flops) - 1) * without.var() * (1 - len(flops) / len(isomorphic_flops))
-    return fitted, float(np.average(unseen, weights=shares)), math.sqrt(variance)
+    count, rest = len(flops), 1 - len(flops) / len(isomorphic_flops)
+    high = float(np.average(unseen, weights=shares))
+    of_fitted = (count - 1) * without.var() * rest
+    # The deviations of `unseen` already have a factor of about `rest`.
+    of_unseen = np.sum((shares / sampled * (unseen - high)) ** 2) * count / (count - 1) / rest
+    # Widened by Student's t, so that two errors cover as often as with a known variance.
+    widening = float(stdtrit(count - 1, ndtr(2))) / 2
+    return fitted, high, widening * math.sqrt(max(of_fitted, of_unseen))

@@ -43,9 +43,7 @@ class ResponsePass(NamedTuple):
         """Raises OutOfTimeError once the stop is due. Only locks need the boards to be stored."""
         layout, spec = self.layout, self.layout.spec
         if spec.locks:
-            return _core.Evaluator.on_stored_boards(
-                layout.view(spec.form(stop)), self.weights, stop
-            )
+            return _core.Evaluator(layout.view(spec.form(stop)), self.weights, stop)
         maps = tuple(map(self._map_for_core, range(spec.rules.rounds)))
         by_size = MOST_CELLS_IN_DOUBLE / spec.num_hands[-1]
         most_in_double = {None: by_size, True: -1.0, False: np.inf}[self.is_single]

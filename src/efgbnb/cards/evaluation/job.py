@@ -88,6 +88,7 @@ class CardEvaluation(EvaluationJob):
 
     def save(self, path: FilePath) -> None:
         with self._lock:
+            self._update_bounds()
             is_single = self.description.is_single
             sums = self._is_done.copy(), self._values.copy()
             seconds = self._earlier_seconds + self.stop.elapsed

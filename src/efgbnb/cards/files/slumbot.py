@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from efgbnb.cards.bucket_maps import MOST_BUCKETS, TableMap
 from efgbnb.cards.buckets import buckets_in_order
 from efgbnb.cards.cost import require_room
+from efgbnb.cards.features import holes_and_showdowns
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout, RoundMap
 from efgbnb.cards.spec import Betting
@@ -97,7 +98,7 @@ def read_slumbot_strategy(
     for round_, (table, holdings) in sums.items():
         rows: NDArray[Any] | slice = slice(layout.sizes[round_])
         if layout.counts[round_] is None:
-            rows = game.index(round_ + 1, game.hands(round_ + 1), order="slumbot")
+            rows = _rows_of_hands(game, round_)
         first = 0
         for node in nodes_of_round[round_]:
             end = first + holdings * int(tree.width[node])
@@ -111,6 +112,18 @@ def read_slumbot_strategy(
             layout.rows(weights, node)[:, _call_first(tree, node)] = given
             first = end
     return CardStrategy(layout, weights)
+
+
+def _rows_of_hands(game: CardGame, round_: int) -> NDArray[Any]:
+    """In a round without buckets. In the last, each board's holes are sorted by their strength."""
+    rows = game.index(round_ + 1, game.hands(round_ + 1), order="slumbot")
+    if round_ + 1 < game.rounds:
+        return rows
+    holes = holes_and_showdowns(game._spec, round_)[0]
+    strengths = game.strength(game.hands(round_ + 1, order="slumbot")).reshape(-1, holes)
+    places = np.argsort(np.argsort(strengths, kind="stable"))
+    sorted_rows: NDArray[Any] = rows - rows % holes + places.ravel()[rows]
+    return sorted_rows
 
 
 def _call_first(tree: Betting, node: int) -> list[int]:
