@@ -2,6 +2,8 @@
 
 import itertools
 import pickle
+import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,8 @@ import pytest
 from treys import Card, Evaluator
 
 from efgbnb import GameError, GameWarning, _core, abstract, estimate, evaluate, poker, solve
-from efgbnb.cards.play import named_play
+from efgbnb.cards.hand_chart import hand_chart
+from efgbnb.cards.play import card_strategy, named_play
 from tests.support.cards import as_if_large, card_game, random_play
 
 SAMPLE = Path(__file__).parent / "files" / "version2" / "buckets.npz"
@@ -123,16 +126,21 @@ def test_a_function_is_called_on_batches(listable, monkeypatch):
 
 
 def test_a_function_of_all_hands_at_once_still_gets_them(monkeypatch):
+    def renumbered(hands):
+        return np.unique(hands[:, 0] // 3 == hands[:, 1] // 3, return_inverse=True)[1]
+
     def halves(hands):
         return (game.strength(hands) > np.median(game.strength(hands))).astype(int)
 
     game = small()
     arrays = [None, None, halves(game.hands(3)), by_ranks(game.hands(4))]
+    arrays[1] = renumbered(game.hands(2))
     as_if_large(monkeypatch, listable=True)
-    assert_same_buckets([None, None, halves, lambda hands: arrays[3]], arrays)
+    assert_same_buckets([None, renumbered, halves, lambda hands: arrays[3]], arrays)
     as_if_large(monkeypatch)
-    with pytest.raises(GameError, match="changes from one call to another"):
-        abstract(game, [None, None, halves, 1])
+    for function in (halves, renumbered):
+        with pytest.raises(GameError, match="changes from one call to another"):
+            abstract(game, [None, None, function, 1])
 
 
 def test_a_functions_faults_name_their_cause(monkeypatch):
@@ -152,7 +160,7 @@ def test_a_functions_faults_name_their_cause(monkeypatch):
             axis=1
         )
 
-    monkeypatch.setattr("efgbnb.cards.bucket_maps._SAMPLED_HANDS", 20)
+    monkeypatch.setattr("efgbnb.cards.bucket_functions._SAMPLED_HANDS", 20)
     coarse = abstract(game, [1, 1, 1, rare]).game
     with pytest.raises(GameError, match=r"a sample of hands showed only 1 .*\(function, 200\)"):
         evaluate(coarse, named_play(coarse, 1, "uniform"))
@@ -212,13 +220,84 @@ def test_a_mapped_table_that_is_damaged_or_replaced_is_refused(monkeypatch, tmp_
     as_if_large(monkeypatch)
     game, path = small(), tmp_path / "buckets.npz"
     poker.write_buckets(game, [None, None, None, by_ranks], path)
-    sent, content = pickle.dumps(abstract(game, path).game), bytearray(path.read_bytes())
+    mapped, calls = abstract(game, path).game, dict.fromkeys(game.bettings(1), "c")
+    sent, content = pickle.dumps(mapped), bytearray(path.read_bytes())
     content[len(content) // 2] ^= 1
     path.write_bytes(content)
     with pytest.raises(GameError, match="damaged"):
         abstract(game, path)
     with pytest.raises(GameError, match="is not the one that was read"):
         pickle.loads(sent)
+    path.write_bytes(content[:100])
+    for use in (partial(mapped.bucket, 4, "AsAh AdKs Kh Kd"), partial(evaluate, mapped, calls)):
+        with pytest.raises(GameError, match="has changed since it was read"):
+            use()
+
+
+def test_a_table_is_copied_if_the_game_could_have_arrays(monkeypatch, tmp_path):
+    as_if_large(monkeypatch, listable=True)
+    game, path = small(), tmp_path / "last.npy"
+    np.save(path, table := by_ranks(game.hands(4)))
+    games = [abstract(game, [None, None, None, given]).game for given in (path, table)]
+    wanted, table[:] = table.copy(), 0
+    path.write_bytes(b"")
+    assert all(np.array_equal(some.bucket(4, game.hands(4)), wanted) for some in games)
+
+
+def test_a_river_table_is_never_in_memory(tmp_path):
+    game, path = poker.game("limit-holdem"), tmp_path / "river.npy"
+    table = np.lib.format.open_memmap(path, "w+", np.uint8, (game.num_hands(4, order="waugh"),))
+    table[game.index(4, "AsKs QsJsTs 2d 3c", order="waugh")] = 1
+    table.flush()
+    tracemalloc.start()
+    try:
+        coarse = abstract(game, [None, None, None, path], order="waugh").game
+        assert tracemalloc.get_traced_memory()[1] < len(table) / 3
+    finally:
+        tracemalloc.stop()
+    assert coarse.bucket(4, ["KhAh 3s2cQh Jh Th", "KhAh 3s2cQh Jh 9h"]).tolist() == [1, 0]
+
+
+def test_a_strategy_may_have_rows_for_declared_buckets_that_are_empty(tmp_path):
+    game, random = small(), np.random.default_rng(0)
+    poker.write_buckets(game, [(by_ranks, 8)] * 4, tmp_path / "buckets.npz")
+    coarse = abstract(game, tmp_path / "buckets.npz").game
+    play = {b: random.dirichlet([1] * len(game.actions(b)), 8) for b in game.bettings(1)}
+    np.save(tmp_path / "play.npy", np.concatenate(list(play.values()), axis=None))
+    wanted = evaluate(
+        abstract(game, [by_ranks] * 4).game, {b: rows[:5] for b, rows in play.items()}
+    )
+    for given in (play, poker.read_strategy(coarse, tmp_path / "play.npy")):
+        assert evaluate(coarse, given).guarantee == wanted.guarantee
+
+
+def test_functions_that_agree_on_a_sample_are_still_two(monkeypatch, tmp_path):
+    as_if_large(monkeypatch)
+    one, two = (abstract(small(), [1, 1, 1, f]).game for f in (by_ranks, partial(by_ranks)))
+    strategy = named_play(one, 1, "uniform")
+    with pytest.raises(GameError, match="it has other buckets"):
+        evaluate(two, strategy)
+    evaluate(one, strategy, checkpoint=tmp_path / "kept")
+    with pytest.warns(GameWarning, match="only by a sample"):
+        evaluate(one, strategy, checkpoint=tmp_path / "kept")
+
+
+def test_a_holdem_strategy_is_read_without_listing_its_hands():
+    coarse = abstract(poker.game("limit-holdem"), SAMPLE)
+    strategy = card_strategy(coarse.game, 1, random_play(coarse.game, 1, np.random.default_rng(0)))
+    lifted, cards = coarse.lift(strategy), "AsKs QsJsTs 2d 3c"
+    assert (
+        list(lifted.look_up(cards, "cc/cc/cc/").values()) == strategy.at("cc/cc/cc/")[49].tolist()
+    )
+    assert lifted == coarse.lift(strategy) != coarse.lift(named_play(coarse.game, 1, "call"))
+    assert len(strategy.to_array(flat=True)) == coarse.game._layout(1).size
+    assert hand_chart(lifted, "cc/cc/cc/", "QsJsTs2d3c").possible.sum() == 1081
+    found = evaluate(coarse.game, strategy, time_limit=0)
+    assert pickle.loads(pickle.dumps(found)).response == found.response
+    with pytest.raises(GameError, match="use look_up"):
+        lifted.at("cc/cc/")
+    with pytest.raises(GameError, match="a solve takes"):
+        coarse.exploitability(strategy)
 
 
 def test_poker_cfrms_file_is_known_by_its_content(monkeypatch, tmp_path):

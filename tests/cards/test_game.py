@@ -94,35 +94,37 @@ def test_bad_names_and_options():
         poker.game("leduc", ranking="razz")
 
 
+def calls(game, player=1):
+    return dict.fromkeys(game.bettings(player), "c")
+
+
 ENTRY_POINTS = {
     "solve": solve,
     "solve by another method": lambda game: solve(game, method="milp"),
-    "solve from a strategy": lambda game: solve(game, initial={"": [0, 1, 0]}),
+    "solve from a strategy": lambda game: solve(game, initial=calls(game)),
     "solve with buckets": lambda game: solve(
         abstract(game, [np.zeros(169), None, None, None]).game
     ),
-    "evaluate": lambda game: evaluate(game, {"c": [1, 0]}),
-    "evaluate an array": lambda game: evaluate(game, np.ones(3)),
-    "expected_value": lambda game: expected_value(game, {}, {}),
+    "a response": lambda game: evaluate(game, calls(game), time_limit=0).response.at(""),
+    "expected_value": lambda game: expected_value(game, calls(game), calls(game, 2)),
     "to_tree": lambda game: game.to_tree(),
     "infosets": lambda game: game.infosets(1),
     "refine": lambda game: efgbnb.refine(game, 1),
     "hands": lambda game: game.hands(4),
-    "index": lambda game: game.index(4, "AsKs2c3c4c5c6c"),
-    "equity_buckets": lambda game: poker.equity_buckets(game, [5, None, None, None]),
     "potential_aware_buckets": lambda game: poker.potential_aware_buckets(game, [5] * 4),
-    "abstract": lambda game: abstract(game, [None, 5, 5, 5]),
     "merged_into": lambda game: abstract(game, [None] * 4).merged_into,
-    "project": lambda game: abstract(game, [None] * 4).project({}),
-    "exploitability": lambda game: abstract(game, [None] * 4).exploitability({}),
+    "project": lambda game: abstract(game, [None] * 4).project(calls(game)),
+    "exploitability": lambda game: abstract(game, [None] * 4).exploitability(calls(game)),
 }
 
 
 @pytest.mark.parametrize("name", ["limit-holdem", "no-limit-holdem"])
 @pytest.mark.parametrize("entry", ENTRY_POINTS)
-def test_all_of_texas_holdem_is_refused_before_any_hand_is_listed(entry, name):
+def test_what_needs_all_of_holdems_hands_is_refused_before_any_is_listed(entry, name):
     game = poker.game(name)
-    with pytest.raises(GameError, match=r"2,428,287,420 hands|nodes, and this needs its tree"):
+    with pytest.raises(
+        GameError, match=r"2,428,287,420 hands|this needs its tree|too many to list"
+    ):
         ENTRY_POINTS[entry](game)
     assert not game._spec.listed_hands
 

@@ -199,7 +199,7 @@ def as_if_large(monkeypatch, listable=False):
         monkeypatch.setattr("efgbnb.cards.spec.MOST_LISTED", 50)
         monkeypatch.setattr("efgbnb.cards.bucket_functions._MOST_HANDS_IN_TABLE", 49)
     monkeypatch.setattr("efgbnb.cards.bucket_maps._HANDS_AT_ONCE", 1000)
-    monkeypatch.setattr("efgbnb.cards.bucket_maps._SAMPLED_HANDS", 2000)
+    monkeypatch.setattr("efgbnb.cards.bucket_functions._SAMPLED_HANDS", 2000)
     monkeypatch.setattr("efgbnb.io.archive._FEWEST_MAPPED", 50)
 
 

@@ -9,6 +9,10 @@ constexpr Index kExitsOfDealtBlock = 128;
 // Far more than the rounding of an expectation along any line, as a fraction of the highest stake.
 constexpr double kExpectationSlack = 1e-9;
 
+// The weight of the pairs of holes that share a card, over that of the rest. Rounding grows with
+// it.
+constexpr double kMostOverlapInSingle = 100;
+
 // By node: whether the player never goes there, whatever it holds. The last round is kept whole
 // below each line that is reached, so that its lines keep the shapes that they share.
 std::vector<bool> unplayed_nodes(const Betting& betting, Index seat, const Indices& sizes,
@@ -44,7 +48,7 @@ std::unique_ptr<BoardSource> source_of(const Deals& deals,
 
 Evaluator::Evaluator(const PlayerView& view, StrategyWeights strategy, const Stop& stop)
     : view_(&view) {
-    prepare(strategy, Fusion::kDouble, stop);
+    prepare(strategy, stop);
 }
 
 Evaluator::Evaluator(std::shared_ptr<const Deals> deals, const Betting& betting, Index seat,
@@ -63,14 +67,16 @@ Evaluator::Evaluator(std::shared_ptr<const Deals> deals, const Betting& betting,
     double reached = 0;
     for (Index node = 0; node < betting.nodes(); ++node)
         reached += betting.round[node] + 1 == betting.rounds && !is_unplayed[node];
-    prepare(strategy, reached > most_in_double ? Fusion::kSingle : Fusion::kDouble, stop);
+    if (reached > most_in_double && own_form_->deals->rounds.back().overlap < kMostOverlapInSingle)
+        fusion_ = Fusion::kSingle;
+    prepare(strategy, stop);
 }
 
-void Evaluator::prepare(StrategyWeights strategy, Fusion fusion, const Stop& stop) {
+void Evaluator::prepare(StrategyWeights strategy, const Stop& stop) {
     const CardForm& form = view_->form;
     const Betting& betting = form.betting;
     const Index responder = 1 - view_->seat;
-    play_.emplace(*view_, strategy, fusion, stop);
+    play_.emplace(*view_, strategy, fusion_, stop);
 
     flop_round_ = std::max(form.parallel_round, 0);
     DealtBoards boards(*form.deals, std::vector<const BucketMap*>(betting.rounds), stop);

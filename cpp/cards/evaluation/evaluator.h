@@ -18,7 +18,8 @@ class Evaluator {
 
     // On boards that are dealt on the way, without the lines that the strategy never plays. A null
     // map puts all hands in one bucket, and the maps must outlive it. The last round is in single
-    // precision if it has more than `most_in_double` nodes that the strategy reaches.
+    // precision if it has more than `most_in_double` nodes that the strategy reaches, unless the
+    // seats' ranges block each other so often that it would lose most of its digits.
     Evaluator(std::shared_ptr<const Deals> deals, const Betting& betting, Index seat,
               std::vector<const BucketMap*> maps, StrategyWeights strategy, double most_in_double,
               const Stop& stop);
@@ -27,17 +28,20 @@ class Evaluator {
     Index flop_round() const { return flop_round_; }
     Index rows() const { return rows_; }
     Index columns() const { return count(node_of_column_); }
-    bool is_single() const { return play_->stakes && play_->stakes->is_single; }
+    // Whether single precision was chosen. Another evaluator that is told so has the same
+    // allowance.
+    bool is_single() const { return fusion_ == Fusion::kSingle; }
 
   private:
     friend class FlopWalker;
 
-    void prepare(StrategyWeights strategy, Fusion fusion, const Stop& stop);
+    void prepare(StrategyWeights strategy, const Stop& stop);
 
     std::unique_ptr<const CardForm> own_form_;
     std::unique_ptr<const PlayerView> own_view_;
     const PlayerView* view_ = nullptr;
     std::vector<const BucketMap*> maps_;  // empty if the boards are stored
+    Fusion fusion_ = Fusion::kDouble;
     std::optional<FixedPlay> play_;
 
     Index flop_round_ = 0, rows_ = 1;

@@ -5,9 +5,10 @@
 namespace efgbnb {
 namespace {
 
-// Lanes that no line fills take memory. A table of stakes with more numbers than this is used only
-// if it is less than so many times the size of the plans that it replaces.
-constexpr std::int64_t kSmallTable = 1 << 22;
+// Lanes that no line fills take memory. A table of stakes with more bytes than this is used only if
+// it is less than so many times the size of the plans that it replaces. The choice must not depend
+// on the machine, since sums from a worker or a checkpoint share this machine's allowance.
+constexpr std::int64_t kSmallTable = 1 << 25;
 constexpr double kMostGrowth = 2;
 
 bool is_compact(const Stakes& stakes) {
@@ -16,8 +17,8 @@ bool is_compact(const Stakes& stakes) {
     for (const Block& block : view.form.blocks)
         if (block.round + 1 == view.form.betting.rounds)
             plans += double(block.columns()) * view.buckets.sizes.back();
-    return stakes.size() <= kSmallTable ||
-           stakes.size() / (1 + stakes.is_single) <= kMostGrowth * plans;
+    return stakes.nominal_bytes() <= kSmallTable ||
+           stakes.nominal_bytes() <= kMostGrowth * plans * sizeof(double);
 }
 
 }  // namespace

@@ -99,7 +99,9 @@ double CardForm::lower_bound(double value, bool by_buckets) const {
     }
     // Underflow is magnified by at most the chance of a deal and the stake.
     const double allowance = roundings * kRounding * 10 * highest * pairs + 1e50 * kUnderflow;
-    return std::isfinite(value) ? std::max(-highest, round_down(value - allowance)) : -highest;
+    // A stake has at most four decimal places, and only sixteenths among those are exact.
+    const double worst = std::fmod(highest, 0.0625) == 0 ? -highest : -highest * (1 + 1e-14);
+    return std::isfinite(value) ? std::max(worst, round_down(value - allowance)) : worst;
 }
 
 }  // namespace efgbnb

@@ -99,7 +99,7 @@ Stakes::Stakes(const PlayerView& player, bool single_precision)
             block.children, [&](Index child) { return form.blocks[child].round == last; });
         if (block.round == last || first == block.children.end()) continue;
         std::vector<Group>& groups = groups_of_block[*first];
-        std::map<Indices, Index> open_group_of_shape;
+        std::map<Indices, Index> open_group_of_shape, lines_of_shape;
         const Index first_exit = form.blocks[*first].first_line;
         for (Index exit = first_exit; exit < block.exits(); ++exit) {
             LastRoundLine line(form.betting, block.node_of_exit[exit], 1 - view.seat);
@@ -107,6 +107,8 @@ Stakes::Stakes(const PlayerView& player, bool single_precision)
             Indices shape;
             for (const auto [parent, _, width, may_fold] : line.decisions)
                 shape.insert(shape.end(), {parent, width, may_fold});
+            if (lines_of_shape[shape]++ % (is_single ? 8 : 4) == 0)
+                nominal_bytes_ += std::int64_t(view.buckets.sizes[last]) * 2 * line.sequences * 32;
             Index& open = open_group_of_shape.emplace(shape, kNone).first->second;
             if (open == kNone || count(groups[open].lines) == lanes) {
                 open = count(groups);

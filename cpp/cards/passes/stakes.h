@@ -36,7 +36,8 @@ class Stakes {
     // Only arranges the lines. The game must have more than one round.
     Stakes(const PlayerView& view, bool single_precision);
 
-    std::int64_t size() const { return size_; }  // of the table, in numbers
+    // The table's bytes with vectors of 32 bytes. It is the same on every machine.
+    std::int64_t nominal_bytes() const { return nominal_bytes_; }
     // Fills the table. Throws OutOfTime once the stop is due.
     void fill(StrategyWeights strategy, const Stop& stop);
 
@@ -56,7 +57,7 @@ class Stakes {
     template <class Real>
     void fill_group(const Group& group, StrategyWeights strategy, const Stop& stop);
 
-    std::int64_t size_ = 0;
+    std::int64_t size_ = 0, nominal_bytes_ = 0;
 };
 
 }  // namespace efgbnb

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from efgbnb import _core
-from efgbnb.cards.bucket_maps import BucketFunction, BucketMap
+from efgbnb.cards.bucket_functions import BucketFunction
+from efgbnb.cards.bucket_maps import BucketMap
 from efgbnb.cards.buckets import by_round, checked_buckets, checked_counts, require_cards
 from efgbnb.cards.clustering import equity_maps
 from efgbnb.cards.cost import require_hands, require_room

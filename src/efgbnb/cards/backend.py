@@ -13,6 +13,7 @@ from typing import Any, cast
 import numpy as np
 
 from efgbnb.cards.abstraction import CardPartition, maps_from
+from efgbnb.cards.cost import require_room
 from efgbnb.cards.evaluation.estimate import CardEstimate
 from efgbnb.cards.evaluation.job import CardEvaluation
 from efgbnb.cards.evaluation.responses import value_between
@@ -101,6 +102,10 @@ class CardBackend(Backend[CardGame]):
         if game._abstracted:
             raise GameError("this game has buckets already; abstract the original game")
         return CardPartition(game, maps_from(game, merge, reading), player)
+
+    def check_solve(self, game: CardGame, player: int, settings: Settings) -> None:
+        needed = game._layout(player).cost(settings.threads).least_bytes
+        require_room(game._spec, "a solve", needed, settings.memory_limit)
 
     def solve_job(self, request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         return card_job(request, settings)

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, TableMap, whole_buckets
+from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, whole_buckets
+from efgbnb.cards.bucket_tables import TableMap
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.orders import ORDERS, Order, chance_variation, unexplained
 from efgbnb.cards.rules import entries_of
@@ -161,15 +162,13 @@ def buckets_in_order(
 ) -> Indices | BucketMap:
     """The buckets by our own hands, from an array in `order`. The round counts from 0.
 
-    In a large round it is a map that reads the array in place. It warns if the array seems to be in
+    In a large round it is a map, with no reordering. It warns if the array seems to be in
     another order. `source` names its file, and `count` is the number of buckets that this declares.
     """
     array = require_length(game, round_, given, order)
     buckets: Indices | BucketMap
     if game._spec.is_large(round_) or count is not None:
-        # An array in memory is copied if there is room, as the caller may go on to change it.
-        is_copied = game._spec.is_listable and not isinstance(array, np.memmap)
-        buckets = TableMap(game._spec, round_, array.copy() if is_copied else array, order, count)
+        buckets = TableMap(game._spec, round_, array, order, count)
     else:
         buckets = checked_buckets(game, round_, _reordered(game, round_, array, order, commonest))
     if warning := _order_warning(game, round_, array, order, source is not None):
@@ -211,7 +210,7 @@ def _order_warning(
     Buckets explain some of the variance of their hands' strength, ranks or suits, and less of it in
     a wrong order. Random buckets explain none in any order, which is suspect only in a file.
     """
-    indices = np.arange(len(array))
+    indices = np.arange(min(len(array), _HANDS_SAMPLED))
     if len(array) > _HANDS_SAMPLED:
         indices = np.random.default_rng(0).integers(len(array), size=_HANDS_SAMPLED)
         indices = np.unique(indices)

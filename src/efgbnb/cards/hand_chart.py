@@ -66,9 +66,8 @@ def hand_chart(strategy: Strategy, betting: str, board: Cards | None) -> HandCha
     hands = with_board(holes, shown)
 
     def play(at: int) -> Reals:
-        round_ = int(tree.round[at])
-        dealt = hands[:, : spec.cards_in_hand(round_)]
-        return strategy._of_hands(at, game.index(round_ + 1, dealt))
+        dealt = hands[:, : spec.cards_in_hand(int(tree.round[at]))]
+        return strategy._of_hands(at, np.ascontiguousarray(dealt, np.int32))
 
     weight, child = ranges[free] / ranges.max(), node
     while (parent := int(tree.parent[child])) >= 0:

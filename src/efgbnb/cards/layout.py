@@ -44,7 +44,7 @@ def array_if_small(buckets: BucketMap) -> Indices | BucketMap:
     """An array is quicker to look up. In a game with a large round, only the first is worth it."""
     spec, round_ = buckets._spec, buckets._round
     is_small = not spec.is_large(-1) or (round_ == 0 and not spec.dealt[0])
-    return buckets._array if is_small else buckets
+    return buckets._array if is_small and not buckets._declared else buckets
 
 
 def as_arrays_if_listable(spec: CardSpec, maps: Sequence[RoundMap]) -> list[Any]:
@@ -83,7 +83,7 @@ class Layout:
         if one is two:
             return True
         if isinstance(one, BucketMap) and isinstance(two, BucketMap):
-            if one._digest == two._digest:
+            if one._is_like(two):
                 return True
             if not self.spec.is_listable:
                 return False
@@ -93,6 +93,12 @@ class Layout:
     def sizes(self) -> list[int]:
         """By round, the number of buckets."""
         return [a or b for a, b in zip(self.counts, self.spec.num_hands, strict=True)]
+
+    @cached_property
+    def declared_sizes(self) -> list[int]:
+        """As `sizes`, with any empty buckets at the end for which other tools would have rows."""
+        declared = (some._declared if isinstance(some, BucketMap) else None for some in self.maps)
+        return [a or b for a, b in zip(declared, self.sizes, strict=True)]
 
     @cached_property
     def nodes(self) -> list[int]:
@@ -143,7 +149,7 @@ class Layout:
 
     @property
     def num_sets(self) -> int:
-        if not self.spec.is_listable:  # every bucket is taken to hold some hand
+        if not self.spec.is_listable:
             return int(self.first_set[-1])
         return sum(len(buckets) for _, buckets in self.sets())
 
@@ -197,6 +203,8 @@ class Layout:
     @cached_property
     def _held(self) -> list[Indices]:
         rounds = range(len(self.maps))
+        if not self.spec.is_listable and self.counts[-1]:  # every bucket is taken to hold a hand
+            return [np.arange(size, dtype=np.int32) for size in self.sizes]
         require_hands(self.spec, rounds[-1])
         return [np.unique(self.bucket_of(round_, self._possible(round_))) for round_ in rounds]
 

@@ -94,12 +94,20 @@ def named_play(game: CardGame, player: int, name: str) -> CardStrategy:
 
 def checked_weights(layout: Layout, given: NDArray[Any]) -> Weights:
     """A copy of a flat array of weights: by betting, then by bucket, then by action."""
-    if given.shape != (layout.size,) or given.dtype.kind not in "iuf":
-        sizes = ", ".join(f"{size:,}" for size in layout.sizes)
+    tree = layout.spec.betting
+    rows = np.array(layout.declared_sizes)[tree.round[layout.nodes]]
+    ends = np.cumsum([0, *(rows * tree.width[layout.nodes])]).tolist()
+    if given.shape not in ((layout.size,), (ends[-1],)) or given.dtype.kind not in "iuf":
+        sizes = ", ".join(f"{size:,}" for size in layout.declared_sizes)
+        advice = "its buckets (--buckets)" if layout.per_hand else "the right buckets"
         raise GameError(
             f"a strategy of player {layout.player} with {sizes} bucket(s) is a flat array of "
-            f"{layout.size:,} numbers, not {given.dtype} in the shape {given.shape}"
+            f"{ends[-1]:,} numbers, not {given.dtype} in the shape {given.shape}; give its player, "
+            f"and {advice}"
         )
+    if len(given) > layout.size:
+        lengths = np.diff(layout.first_action)[layout.nodes]
+        given = np.concatenate([given[at : at + n] for at, n in zip(ends, lengths, strict=False)])
     require_room(layout.spec, "a strategy", 8 * layout.size, lists_hands=False)
     is_single = np.can_cast(given.dtype, np.float32)
     weights: Weights = np.array(given, np.float32) if is_single else np.array(given, np.float64)
@@ -342,6 +350,8 @@ def _rows(layout: Layout, node: int, play: object, noun: str) -> Reals:
         array = _numbers(_by_position(play, actions))
         if array.shape[-1:] != shape[-1:]:
             raise ValueError  # one number would be spread over the actions
+        if array.ndim == 2 and len(array) == layout.declared_sizes[layout.round_of(node)]:
+            array = array[: shape[0]]
         np.broadcast_to(array, shape)
     except GameError as error:
         raise GameError(f"in the {noun}, {error}") from None

@@ -109,7 +109,7 @@ class CardJob(SolveJob):
         self._stores_opponent = self.layout.per_hand or cost.full_bytes + held <= room
         if not self._stores_opponent:
             _log_weak_bound(in_bytes(cost.full_bytes))
-        self.unit = game._largest_payoff
+        self.unit = game._spec.payoff_bound
         gaps = settings.epsilon, settings.relative_gap
         self.bounds = _core.Bounds(-self.unit, self.unit, self.stop, *gaps)
         self.leads_to_tree = (

@@ -180,6 +180,12 @@ class CardSpec:
     def counts(self) -> _core.BettingCounts:
         return self.rules.of_betting().count(_MOST_STATES_COUNTED)
 
+    @property
+    def payoff_bound(self) -> float:
+        """The highest stake, rounded up if it has decimals that are not exact as a float."""
+        stake = self.counts.stake
+        return stake * (1 + 1e-14) if stake % 0.0625 else stake
+
     @cached_property
     def betting(self) -> Betting:
         return Betting(self.rules)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -123,30 +123,50 @@ class CardStrategy(Strategy):
         return self._layout.num_sets
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, CardStrategy):
-            nodes = self._layout.nodes
-            same = (np.array_equal(self._at(node), other._at(node)) for node in nodes)
-            return self._layout.is_like(other._layout) and all(same)
-        return super().__eq__(other)
+        if not isinstance(other, CardStrategy):
+            return super().__eq__(other)
+        if not self._layout.is_like(other._layout):
+            return False
+        one, two = self._pending, other._pending
+        if one is not None and two is not None and (one.func, one.args) == (two.func, two.args):
+            return True
+        mine, theirs = self, other
+        if not self._layout.spec.is_listable:  # only what is stored can be compared
+            if one or two or not self._stored.is_like(other._stored):
+                return False
+            mine, theirs = self._as_stored(), other._as_stored()
+        return all(np.array_equal(mine._at(node), theirs._at(node)) for node in self._layout.nodes)
 
     __hash__ = Strategy.__hash__
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CardStrategy, (self._layout, self._weights, self._stored)
+        return CardStrategy, (self._layout, self._pending or self._weights, self._stored)
 
     def __repr__(self) -> str:
         return f"<CardStrategy of player {self._player} in {self._layout.spec.title!r}>"
+
+    @property
+    def _pending(self) -> partial[Weights] | None:
+        """The call that will find the weights, if it can be pickled and has not been made."""
+        is_found = "_weights" in vars(self)
+        return self._source if isinstance(self._source, partial) and not is_found else None
 
     def _at(self, node: int) -> Reals:
         probabilities = _normalised(self._stored.rows(self._weights, node))
         if self._stored is self._layout:
             return probabilities
-        buckets = as_array(self._stored.maps[self._layout.round_of(node)])
+        spec, round_ = self._layout.spec, self._layout.round_of(node)
+        if not spec.is_listable and spec.is_large(round_):
+            raise GameError(
+                f"the strategy would have a row for each of {spec.num_hands[round_]:,} hands "
+                "there; use look_up, or the strategy of the abstract game"
+            )
+        buckets = as_array(self._stored.maps[round_])
         return probabilities if buckets is None else probabilities[buckets]
 
     def _of_hands(self, node: int, hands: Indices) -> Reals:
-        """By these rows of `game.hands`, and by action."""
-        buckets = self._stored.bucket_of(self._layout.round_of(node), hands)
+        """By these rows of cards, and by action."""
+        buckets = self._stored.bucket_of_cards(self._layout.round_of(node), hands)
         return _normalised(self._stored.rows(self._weights, node)[buckets])
 
     def _as_stored(self) -> CardStrategy:

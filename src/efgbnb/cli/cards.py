@@ -22,6 +22,7 @@ from efgbnb.cards.abstraction import CardPartition
 from efgbnb.cards.clustering import equity_maps, feature_maps
 from efgbnb.cards.cost import cost_of, require_evaluation, require_room
 from efgbnb.cards.files.buckets import BucketOptions, read_maps
+from efgbnb.cards.files.slumbot import files_of_strategy
 from efgbnb.cards.files.strategies import is_from_other_tool
 from efgbnb.cards.game import MOST_NODES, CardGame
 from efgbnb.cards.layout import RoundMap, count_of
@@ -152,6 +153,9 @@ class CardArgument(GameArgument):
         if not is_named and not is_from_other_tool(path):
             return super().load_strategy(path, player, any_game, target)
         player = self.game._player(1 if player is None else player)
+        if os.path.isdir(path):
+            with prefixed(path):
+                files_of_strategy(self.game, path, player, iteration)  # before the buckets are made
         game = self.game_for(player)
         if is_named:
             strategy = named_play(game, player, path)
@@ -242,7 +246,8 @@ class CardArgument(GameArgument):
 
     def info(self) -> dict[str, Any]:
         player = 1 if self.arguments.player is None else self.arguments.player
-        return card_info(self.game, player, self._bucket_counts(read_files=True))
+        is_read = [isinstance(entry, str) for entry in self._bucket_entries()]
+        return card_info(self.game, player, self._bucket_counts(read_files=True), is_read)
 
     def show_info(self, data: dict[str, Any]) -> None:
         show_card_info(self.game, data)

@@ -62,13 +62,19 @@ def buckets_text(counts: list[int | None]) -> str:
     return ",".join("all" if count is None else str(count) for count in counts)
 
 
-def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str, Any]:
-    """No hands are listed for it. `counts` has the player's numbers of buckets."""
+def card_info(
+    game: CardGame, player: int, counts: list[int | None], is_read: list[bool]
+) -> dict[str, Any]:
+    """No hands are listed for it. `counts` has the player's numbers of buckets.
+
+    `is_read` says by round whether those come from a file.
+    """
     spec = game._spec
     cost = cost_of(spec, game._player(player), counts)
     evaluated = counts
     if not any(counts) and not spec.is_listable:
         evaluated = [None, *[_USUAL_BUCKETS] * (game.rounds - 1)]
+    made = [None if read else count for count, read in zip(evaluated, is_read, strict=True)]
     proof = evaluation_cost(spec, player, evaluated)
     return {
         "format": "efgbnb-card-info",
@@ -88,7 +94,7 @@ def card_info(game: CardGame, player: int, counts: list[int | None]) -> dict[str
         "least_solve_bytes": round(cost.least_bytes),
         "fits": _fits(partial(require_room, spec, "a solve", cost.least_bytes)),
         "evaluated_buckets": evaluated,
-        "buckets_seconds": seconds_for_buckets(spec, evaluated),
+        "buckets_seconds": seconds_for_buckets(spec, made),
         "estimate_seconds": proof.seconds * min(DEFAULT_FLOPS / _flops(game), 1),
         "proof_seconds": proof.seconds,
         "proof_bytes": round(proof.size),

@@ -136,6 +136,10 @@ class Backend(Protocol[OwnGame]):
         self, game: OwnGame, player: int, strategy: AnyStrategy, settings: Settings, flops: int
     ) -> EstimateJob: ...
 
+    def check_solve(self, game: OwnGame, player: int, settings: Settings) -> None:
+        """Raises GameError if a solve is known not to fit, before work that leads up to it."""
+        return
+
     def distribute(self, job: Job[Any], client: object) -> AbstractContextManager[None]:
         """Within the block, the job hands work to the cluster of this Dask client."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
@@ -170,6 +171,8 @@ class Estimate:
     big_blind: float
 
     def __str__(self) -> str:
+        if math.isnan(self.value):
+            return f"no estimate, as only {self.flops} of {self.all_flops:,} flops were done"
         mbb = 1000 / self.big_blind
         return (
             f"an estimated guarantee of {self.value:.5g} +- {self.error:.2g} chips "

@@ -7,12 +7,13 @@ import pickle
 import signal
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from efgbnb import GameError, _core, abstract, evaluate, poker
+from efgbnb import GameError, _core, abstract, evaluate, poker, solve
 from efgbnb.abstraction.exploitability import guarantee_of
 from efgbnb.cards.evaluation.flops import PartQueue
 from efgbnb.cards.play import card_strategy, named_play
@@ -118,6 +119,42 @@ def test_the_bounds_hold_and_close_flop_by_flop(seed, monkeypatch, tmp_path):
 def header_of(path):
     with np.load(path) as arrays:
         return json.loads(arrays["header"].tobytes())
+
+
+@pytest.mark.parametrize("buckets", [1500, 3000, 6000, 12000])
+def test_a_checkpoint_keeps_its_allowance_on_other_vectors(buckets, monkeypatch, tmp_path):
+    """With so many buckets and shapes of betting, the table of stakes is near its largest."""
+    whole = card_game(3, 2, 1, (0, 1), (2, 1), 9, stack=60, bets=[0.5, 1])
+    game = abstract(whole, [None, np.arange(whole.num_hands(2)) * (buckets // 15)]).game
+    strategy = random_strategy(game, 1, np.random.default_rng(0))
+    exact = evaluate(game, strategy).response_value
+    in_single_precision(monkeypatch)
+    found = [
+        evaluate(game, strategy, checkpoint=tmp_path / "kept").guarantee for _ in each_kernel()
+    ]
+    assert max(found) <= exact
+    assert max(found) - min(found) < 1e-12
+
+
+def test_a_stake_with_decimals_is_rounded_outward():
+    whole = card_game(3, 1, 1, (0,), (1, 1), 0)
+    game = whole.subgame(board=[], pot=0.3, ranges=[[1, 0, 0], [0, 0, 1]])
+    for limit in (0, None):
+        assert evaluate(game, named_play(game, 1, "call"), time_limit=limit).guarantee < Fraction(
+            -3, 20
+        )
+        assert solve(game, 1, time_limit=limit).lower_bound < Fraction(-3, 20)
+        assert solve(game, 2, time_limit=limit).upper_bound > Fraction(3, 20)
+
+
+def test_ranges_that_seldom_meet_stay_in_double_precision(monkeypatch):
+    ranges = np.random.default_rng(0).random((2, 15)) * 1e-7
+    ranges[:, -1] = 1
+    game = card_game(3, 2, 2, (1, 1), raises=2).subgame(board=[0], pot=3, ranges=ranges)
+    strategy = random_strategy(game, 1, np.random.default_rng(1))
+    wanted = evaluate(game, strategy).guarantee
+    in_single_precision(monkeypatch)
+    assert evaluate(game, strategy).guarantee == wanted
 
 
 def test_each_flop_raises_the_guarantee(monkeypatch, tmp_path):

@@ -99,7 +99,7 @@ def test_numpys_own_files(tmp_path):
         ({"round1": [0] * 3, "other": [0] * 3}, "two arrays for round 1"),
         ({"round1": [0, 1, -1]}, "the hand Kh has -1"),
         ({"round1": np.array([0, 1, None])}, "no plain arrays"),
-        ({"round1": [0] * 3, "version": 2}, "upgrade efgbnb"),
+        ({"round1": [0] * 3, "version": 3}, "upgrade efgbnb"),
     ],
 )
 def test_bad_arrays(tmp_path, arrays, cause):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from importlib import import_module
 from itertools import takewhile
 
 import numpy as np
@@ -27,6 +28,7 @@ class CardEstimate(CardEvaluation, EstimateJob):
 
     def __init__(self, strategy: CardStrategy, settings: Settings, flops: int) -> None:
         super().__init__(strategy, settings)
+        import_module("scipy.special")  # now, so that the figures come at once after Ctrl-C
         self._wanted = flops
         self._sample: list[int] = []
         self._values_of_flop: dict[int, Reals] = {}

@@ -7,6 +7,7 @@ import json
 import threading
 from collections import deque
 from collections.abc import Iterable
+from contextlib import ExitStack
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -51,11 +52,11 @@ class ResponsePass(NamedTuple):
         return _core.Evaluator(*game, layout.player - 1, maps, self.weights, most_in_double, stop)
 
     def values(self, walker: _core.FlopWalker, part: Part) -> Reals:
-        values = walker.values(*part)
-        for some in self.layout.maps:
-            if isinstance(some, BucketMap):
-                some._release_memory()
-        return values
+        with ExitStack() as stack:
+            for some in self.layout.maps:
+                if isinstance(some, BucketMap):
+                    stack.enter_context(some._in_use())
+            return walker.values(*part)
 
     def digest(self) -> str:
         """Tells this game and strategy from any other. Checkpoints hold it."""

@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb.cards.bucket_functions import FunctionMap
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.evaluation.flops import Part, PartQueue, ResponsePass
 from efgbnb.cards.evaluation.responses import response_to
 from efgbnb.cards.files.proofs import Proof, read_proof, write_proof
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.arrays import Reals
-from efgbnb.errors import GameError
+from efgbnb.errors import GameError, warn
 from efgbnb.io.atomic import FilePath
 from efgbnb.model.job import EvaluationJob, Pause, Worker, cause_of_stop
 from efgbnb.model.result import Evaluation, EvaluationProgress, EvaluationStatus, Status
@@ -50,7 +51,7 @@ class CardEvaluation(EvaluationJob):
         self._lock = threading.RLock()
         self._evaluator: _core.Evaluator | None = None
         self._walker: _core.FlopWalker | None = None  # for sums of values; it never stops
-        self._lower, self._upper, self._value = -spec.counts.stake, spec.counts.stake, math.nan
+        self._lower, self._upper, self._value = -spec.payoff_bound, spec.payoff_bound, math.nan
         self._digest = ""
         self._is_done, self._values = np.zeros(0, np.bool_), np.zeros(0)
         # The sum of the chances of the flops that the bounds know of.
@@ -66,6 +67,11 @@ class CardEvaluation(EvaluationJob):
             self._digest = self.description.digest()
             if os.path.lexists(checkpoint):
                 self._restore(proof := read_proof(checkpoint, self._digest))
+                if any(isinstance(some, FunctionMap) for some in self.description.layout.maps):
+                    warn(
+                        f"{os.fspath(checkpoint)}: the checkpoint knows a function of hands only "
+                        "by a sample; if the function has changed at all, delete the file"
+                    )
         with suppress(_core.OutOfTimeError):
             evaluator = self.description.evaluator(self.stop)
             sizes = (len(self._is_done), len(self._values))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from efgbnb import _core
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.layout import Layout
@@ -10,14 +12,15 @@ from efgbnb.cards.strategy import CardStrategy, Weights
 
 def response_to(strategy: CardStrategy) -> CardStrategy:
     """A best response. It may be far larger than the strategy, so it is found when first read."""
+    theirs = Layout(strategy._stored.spec, 3 - strategy.player)
+    return CardStrategy(theirs, partial(_response_weights, strategy))
+
+
+def _response_weights(strategy: CardStrategy) -> Weights:
     layout = strategy._stored
-    theirs = Layout(layout.spec, 3 - layout.player)
-
-    def find() -> Weights:
-        require_room(layout.spec, "its response", layout.cost().pass_bytes + 8 * theirs.size)
-        return layout.spec.passes(_core.Stop()).best_response(layout.view(), strategy._weights, 0)
-
-    return CardStrategy(theirs, find)
+    size = Layout(layout.spec, 3 - layout.player).size
+    require_room(layout.spec, "its response", layout.cost().pass_bytes + 8 * size)
+    return layout.spec.passes(_core.Stop()).best_response(layout.view(), strategy._weights, 0)
 
 
 def value_between(own: CardStrategy, other: CardStrategy) -> float:

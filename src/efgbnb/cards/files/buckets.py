@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.bucket_functions import function_and_count, map_of_function
-from efgbnb.cards.bucket_maps import BucketFunction, BucketMap, TableMap
+from efgbnb.cards.bucket_functions import BucketFunction, function_and_count, map_of_function
+from efgbnb.cards.bucket_maps import BucketMap
+from efgbnb.cards.bucket_tables import TableMap
 from efgbnb.cards.buckets import (
     advice_on_length,
     buckets_in_order,

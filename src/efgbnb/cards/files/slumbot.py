@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.bucket_maps import MOST_BUCKETS, TableMap
+from efgbnb.cards.bucket_maps import MOST_BUCKETS
 from efgbnb.cards.buckets import buckets_in_order
 from efgbnb.cards.cost import require_room
 from efgbnb.cards.features import holes_and_showdowns
@@ -86,7 +86,7 @@ def read_slumbot_strategy(
         if tree.mover[node] == player - 1 and tree.width[node] > 1:
             nodes_of_round[layout.round_of(node)].append(node)
     with naming(folder):
-        paths = _paths(game, folder, player, iteration)
+        paths = files_of_strategy(game, folder, player, iteration)
     sums = {}
     for round_, nodes in nodes_of_round.items():
         with naming(paths[round_]):
@@ -139,7 +139,7 @@ def _preorder(tree: Betting) -> Iterator[int]:
         waiting += [tree.children[node][action] for action in reversed(_call_first(tree, node))]
 
 
-def _paths(game: CardGame, folder: str, player: int, iteration: int | None) -> list[str]:
+def files_of_strategy(game: CardGame, folder: str, player: int, iteration: int | None) -> list[str]:
     """The player's file for each round: of this iteration, or else of the last whole one."""
     blinds = game._spec.rules.blinds
     seat = int(blinds[player - 1] < blinds[2 - player]) if blinds[0] != blinds[1] else player - 1
@@ -170,8 +170,9 @@ def _sums(
 ) -> tuple[NDArray[Any], int]:
     """The file's numbers, and how many rows each betting has in it."""
     some, dtype = layout.maps[round_], np.dtype(_TYPE_OF_SUFFIX[path[-1]])
-    declared = some._declared if isinstance(some, TableMap) else None
-    holdings = declared or layout.counts[round_] or game.num_hands(round_ + 1, order="slumbot")
+    holdings = layout.declared_sizes[round_]
+    if some is None:
+        holdings = game.num_hands(round_ + 1, order="slumbot")
     if (size := size_of(path, limits)) != holdings * actions * dtype.itemsize:
         rows, rest = divmod(size, actions * dtype.itemsize)
         kind = "hands and no buckets" if some is None else "buckets"

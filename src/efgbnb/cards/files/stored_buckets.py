@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.bucket_maps import BucketMap, FeatureMap, TableMap
+from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, FeatureMap
+from efgbnb.cards.bucket_tables import TableMap
 from efgbnb.cards.buckets import checked_buckets, require_length
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import RoundMap, array_if_small
 from efgbnb.cards.orders import checked_order
+from efgbnb.common import checks
 from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError, prefixed
 from efgbnb.io.archive import Pieces
 
-KINDS = ("round", "order", "thresholds", "centres", "strong_range")
+KINDS = ("round", "order", "count", "thresholds", "centres", "strong_range")
 
 
 def arrays_of(round_: int, buckets: Indices | BucketMap) -> dict[str, NDArray[Any] | Pieces]:
@@ -34,6 +36,8 @@ def arrays_of(round_: int, buckets: Indices | BucketMap) -> dict[str, NDArray[An
         arrays = {"round": buckets._pieces() if isinstance(buckets, BucketMap) else buckets}
     if isinstance(buckets, TableMap) and buckets._order is not None:
         arrays["order"] = np.frombuffer(buckets._order.encode(), np.uint8)
+    if isinstance(buckets, BucketMap) and buckets._declared:
+        arrays["count"] = np.array(buckets._declared)
     return {f"{kind}{round_ + 1}": array for kind, array in arrays.items()}
 
 
@@ -43,14 +47,17 @@ def buckets_in(game: CardGame, round_: int, arrays: Mapping[str, NDArray[Any]]) 
     spec = game._spec
     if not own:
         return None
-    if set(own) in ({"round"}, {"round", "order"}):
+    if set(own) - {"order", "count"} == {"round"}:
         text = own["order"].tobytes().decode(errors="replace") if "order" in own else None
-        order = checked_order(f"order{round_ + 1}", text)
-        if order is None and not spec.is_large(round_):
+        order, count = checked_order(f"order{round_ + 1}", text), None
+        if "count" in own:
+            count = checks.whole_number(
+                f"count{round_ + 1}", own["count"].tolist(), 1, MOST_BUCKETS
+            )
+        if len(own) == 1 and not spec.is_large(round_):
             return checked_buckets(game, round_, own["round"])
-        return array_if_small(
-            TableMap(spec, round_, require_length(game, round_, own["round"], order), order)
-        )
+        table = require_length(game, round_, own["round"], order)
+        return array_if_small(TableMap(spec, round_, table, order, count))
     with prefixed(f"round {round_ + 1}"):
         numbers = own.get("thresholds", own.get("centres", np.zeros(0, np.int8)))
         if numbers.dtype.kind == "f" and set(own) == {"thresholds"} and numbers.ndim == 1:

@@ -121,7 +121,7 @@ class LearningJob(SolveJob):
         self.game = game
         self.counts = list(counts)
         self.players = players
-        self._spec, self.unit = game._spec, game._largest_payoff
+        self._spec, self.unit = game._spec, game._spec.payoff_bound
         require_room_to_learn(game, counts, players, settings)
         upper = self.unit if len(players) == 1 else 0
         self.bounds = _core.Bounds(-math.inf, upper, self.stop, 0, 0)

@@ -14,6 +14,7 @@ from efgbnb.cli.flags import add_any_game, add_quiet, settings_of
 from efgbnb.cli.games import game_argument
 from efgbnb.cli.parser import Parser, exit_status
 from efgbnb.cli.text import player_name, show_row
+from efgbnb.common import checks
 from efgbnb.model.result import Estimate
 from efgbnb.model.settings import DEFAULT_FLOPS
 
@@ -39,6 +40,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    checks.whole_number("--flops", arguments.flops, 2, 2**31 - 1)
     given = game_argument(arguments)
     given.check_evaluation(settings_of(arguments))
     with given.steps_shown():
