@@ -58,6 +58,13 @@ def test_thresholds_and_centres_give_the_buckets_of_the_arrays(make, monkeypatch
     assert_same_buckets(path, arrays)
 
 
+def test_one_bucket_needs_no_equities_and_no_table(tmp_path):
+    game = poker.game("limit-holdem")
+    poker.write_buckets(game, poker.equity_buckets(game, [1] * 4), path := tmp_path / "one.npz")
+    assert path.stat().st_size < 3000
+    assert abstract(game, path).game.bucket(4, "AsKs QsJsTs 2d 3c") == 0
+
+
 def test_a_subgames_thresholds_go_by_its_ranges(monkeypatch):
     def subgame():
         return small().subgame(board="AsKs", pot=4, ranges=["QQ+,JTs:0.3", "any"])

@@ -200,6 +200,7 @@ def as_if_large(monkeypatch, listable=False):
         monkeypatch.setattr("efgbnb.cards.bucket_functions._MOST_HANDS_IN_TABLE", 49)
     monkeypatch.setattr("efgbnb.cards.bucket_maps._HANDS_AT_ONCE", 1000)
     monkeypatch.setattr("efgbnb.cards.bucket_functions._SAMPLED_HANDS", 2000)
+    monkeypatch.setattr("efgbnb.cards.bucket_tables._MOST_BYTES_KEPT", 512)
     monkeypatch.setattr("efgbnb.io.archive._FEWEST_MAPPED", 50)
 
 

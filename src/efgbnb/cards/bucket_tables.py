@@ -91,9 +91,20 @@ class TableMap(BatchMap):
             # Waugh's rounds need a subgame's board in the order in which it was given.
             cards[:, spec.rules.hole_cards :][:, : len(spec.board)] = spec.board
             rows = spec.indexer(self._round, self._order).index(cards)
+        return self._at(rows)
+
+    def _at(self, rows: NDArray[Any]) -> Indices:
+        """A large file is read span by span, so that its pages can be given back on the way."""
         self._require_unchanged()
-        # Not `take`, which would copy a table that is not aligned.
-        buckets: Indices = np.asarray(self._table)[rows].astype(np.int32)
+        table, buckets = np.asarray(self._table), np.empty(len(rows), np.int32)
+        if not self._is_released:
+            buckets[:] = table[rows]  # not `take`, which would copy a table that is not aligned
+            return buckets
+        spans = (rows // (_MOST_BYTES_KEPT // table.itemsize)).astype(np.uint16)
+        places = np.argsort(spans, kind="stable")
+        for some in np.split(places, np.flatnonzero(np.diff(spans[places])) + 1):
+            buckets[some] = table[rows[some]]
+            self._release_memory()
         return buckets
 
     def _pieces(self) -> Pieces:
@@ -149,12 +160,13 @@ class TableMap(BatchMap):
             name = getattr(self._table, "filename", "")
             raise GameError(f"{name}: the table of buckets has changed since it was read")
 
+    @property
+    def _is_released(self) -> bool:
+        is_large = self._table.nbytes > _MOST_BYTES_KEPT
+        return is_large and self._is_mapped and hasattr(mmap, "MADV_DONTNEED")
+
     def _release_memory(self) -> None:
-        if (
-            self._is_mapped
-            and self._table.nbytes > _MOST_BYTES_KEPT
-            and hasattr(mmap, "MADV_DONTNEED")
-        ):
+        if self._is_released:
             self._table.base.madvise(mmap.MADV_DONTNEED)  # type: ignore[union-attr]
 
     def __getstate__(self) -> dict[str, Any]:

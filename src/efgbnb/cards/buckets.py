@@ -167,11 +167,13 @@ def buckets_in_order(
     """
     array = require_length(game, round_, given, order)
     buckets: Indices | BucketMap
+    read: Callable[[NDArray[Any]], NDArray[Any]] = array.__getitem__
     if game._spec.is_large(round_) or count is not None:
         buckets = TableMap(game._spec, round_, array, order, count)
+        read = buckets._at
     else:
         buckets = checked_buckets(game, round_, _reordered(game, round_, array, order, commonest))
-    if warning := _order_warning(game, round_, array, order, source is not None):
+    if warning := _order_warning(game, round_, read, len(array), order, source is not None):
         warn(warning if source is None else f"{source}: {warning}")
     return buckets
 
@@ -203,22 +205,27 @@ def _reordered(
 
 
 def _order_warning(
-    game: CardGame, round_: int, array: NDArray[Any], order: Order | None, is_from_file: bool
+    game: CardGame,
+    round_: int,
+    read: Callable[[NDArray[Any]], NDArray[Any]],
+    length: int,
+    order: Order | None,
+    is_from_file: bool,
 ) -> str:
-    """Empty unless the array seems to be in another order.
+    """Empty unless the array, whose entries `read` gives, seems to be in another order.
 
     Buckets explain some of the variance of their hands' strength, ranks or suits, and less of it in
     a wrong order. Random buckets explain none in any order, which is suspect only in a file.
     """
-    indices = np.arange(min(len(array), _HANDS_SAMPLED))
-    if len(array) > _HANDS_SAMPLED:
-        indices = np.random.default_rng(0).integers(len(array), size=_HANDS_SAMPLED)
+    indices = np.arange(min(length, _HANDS_SAMPLED))
+    if length > _HANDS_SAMPLED:
+        indices = np.random.default_rng(0).integers(length, size=_HANDS_SAMPLED)
         indices = np.unique(indices)
-    bucket = np.unique(array[indices], return_inverse=True)[1]
+    bucket = np.unique(read(indices), return_inverse=True)[1]
     count = int(bucket.max()) + 1
     if count == 1 or len(indices) < max(_FEWEST_HANDS, _FEWEST_PER_BUCKET * count):
         return ""
-    candidates = [other for other, size in lengths_of(game, round_).items() if size == len(array)]
+    candidates = [other for other, size in lengths_of(game, round_).items() if size == length]
     if len(candidates) == 1 and not is_from_file:
         return ""
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.cards.bucket_maps import FeatureMap
+from efgbnb.cards.bucket_maps import FeatureMap, OneBucket
 from efgbnb.cards.buckets import checked_counts
 from efgbnb.cards.features import features_of_round, holes_and_showdowns, strong_range
 from efgbnb.cards.game import CardGame
@@ -168,6 +168,8 @@ def _percentiles(mass: Reals, count: int) -> Indices:
 
 
 def _by_thresholds(spec: CardSpec, round_: int, count: int) -> RoundMap:
+    if count == 1:
+        return array_if_small(OneBucket(spec, round_))
     log(INFO, "finding the equities of round %d", round_ + 1, is_step=True)
     mass = np.zeros(_EQUITY_STEPS + 1)
     for equity, chances in features_of_round(spec, round_, _MOST_SHOWDOWNS):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, FeatureMap
+from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, FeatureMap, OneBucket
 from efgbnb.cards.bucket_tables import TableMap
 from efgbnb.cards.buckets import checked_buckets, require_length
 from efgbnb.cards.game import CardGame
@@ -32,6 +32,8 @@ def arrays_of(round_: int, buckets: Indices | BucketMap) -> dict[str, NDArray[An
             if strong is None
             else {"centres": numbers, "strong_range": strong}
         )
+    elif isinstance(buckets, OneBucket):
+        arrays = {"thresholds": np.zeros(0)}
     else:
         arrays = {"round": buckets._pieces() if isinstance(buckets, BucketMap) else buckets}
     if isinstance(buckets, TableMap) and buckets._order is not None:
@@ -61,6 +63,8 @@ def buckets_in(game: CardGame, round_: int, arrays: Mapping[str, NDArray[Any]]) 
     with prefixed(f"round {round_ + 1}"):
         numbers = own.get("thresholds", own.get("centres", np.zeros(0, np.int8)))
         if numbers.dtype.kind == "f" and set(own) == {"thresholds"} and numbers.ndim == 1:
+            if not len(numbers):
+                return array_if_small(OneBucket(spec, round_))
             return array_if_small(FeatureMap(spec, round_, numbers.astype(np.float64)))
         is_clustered = set(own) == {"centres", "strong_range"} and numbers.shape[1:] == (3,)
         if is_clustered and numbers.dtype.kind == "f" and own["strong_range"].dtype == np.int32:
