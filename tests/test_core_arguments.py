@@ -334,7 +334,7 @@ def card_calls():
 CALLS = calls() | card_calls()
 
 
-@pytest.mark.filterwarnings("ignore:overflow encountered in cast")
+@pytest.mark.filterwarnings("ignore:(overflow|invalid value) encountered in cast")
 @pytest.mark.parametrize("name", CALLS)
 def test_spoiled_arguments_are_refused_or_harmless(name):
     function, good = CALLS[name]
