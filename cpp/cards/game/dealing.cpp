@@ -54,7 +54,8 @@ void Dealing::list_canonical_holes(Cards board, Symmetries among,
     found.resize(size + holes.size());
     for (Index hole = 0; hole < count(holes); ++hole) {
         found[size] = std::uint16_t(hole);
-        size += !(holes[hole] & board) & (least_hole(hole, among) == hole);
+        const bool is_free = !(holes[hole] & board), is_least = least_hole(hole, among) == hole;
+        size += is_free & is_least;
     }
     found.resize(size);
 }
