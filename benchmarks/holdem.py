@@ -40,9 +40,9 @@ def by_strength(game: CardGame, player: int) -> Strategy:
     return card_strategy(game, player, play)
 
 
-def by_ranks(suits: int, hands: NDArray[np.int8]) -> NDArray[np.int8]:
+def by_ranks(suits: int, hole_cards: int, hands: NDArray[np.int8]) -> NDArray[np.int8]:
     """A function that is nearly free, so that the cost of calling it shows."""
-    ranks: NDArray[np.int8] = np.maximum(hands[:, 0], hands[:, 1]) // suits
+    ranks: NDArray[np.int8] = np.maximum(hands[:, 0], hands[:, hole_cards - 1]) // suits
     return ranks
 
 
@@ -54,7 +54,7 @@ def strategies(
     for name in NAMED_PLAYS:
         yield name, 0, named_play(game, player, name)
     counts = [game.num_hands(1), *arguments.buckets][: game.rounds]
-    function = partial(by_ranks, len(game._spec.deck.suits))
+    function = partial(by_ranks, len(game._spec.deck.suits), game._spec.rules.hole_cards)
     makers: dict[str, Callable[[], Sequence[object]]] = {
         "equity buckets": partial(poker.equity_buckets, game, counts),
         "feature buckets": partial(poker.feature_buckets, game, counts),

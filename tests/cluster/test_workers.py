@@ -71,7 +71,7 @@ def test_a_paused_worker_is_named_and_left_out(client, on_pass):
 def test_a_worker_with_too_low_a_limit_is_not_used(client, on_pass, monkeypatch):
     monkeypatch.setattr("efgbnb.cards.solve.CardJob.bytes_needed", 3e9)
     answered = on_pass(lambda *_: None)
-    with pytest.warns(GameWarning, match="memory limit is 2 GB, and the solve takes about 3 GB"):
+    with pytest.warns(GameWarning, match="memory limit is 2 GB, and the job takes about 3 GB"):
         assert_solved(solve(LEDUC, epsilon=0.3, scheduler=client))
     assert not answered
 

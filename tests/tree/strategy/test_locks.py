@@ -173,7 +173,7 @@ def test_a_checkpoint_is_resumed_only_under_its_own_locks(tmp_path):
         with pytest.raises(GameError, match="the checkpoint is for another game"):
             solve(KUHN, locks=other, checkpoint=kept)
     again = solve(KUHN, locks=locks, checkpoint=kept)
-    assert again.seconds > first.seconds
+    assert again.history[0].seconds == first.history[0].seconds
     assert (again.status, again.locked) == ("optimal", (2,))
 
 
