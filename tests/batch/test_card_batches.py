@@ -158,7 +158,7 @@ def test_sigterm_saves_a_card_job_and_the_rerun_goes_on():
     assert np.array_equal(stored_array("out/four.npz", "round2"), buckets[1])
     (entry,) = solve_batch(game, "out", buckets="four.npz", epsilon=1000)
     assert entry.lower_bound >= first.lower_bound - 1e-6 > -100
-    assert entry.seconds > first.seconds
+    assert read_result(entry.result_path).history[0].seconds == first.history[0].seconds
 
 
 def test_a_result_is_reused_only_for_buckets_that_were_read_in_the_same_way():

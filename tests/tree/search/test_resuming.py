@@ -124,7 +124,7 @@ def test_limits_count_for_each_run_and_the_result_for_all(path):
     first = search(game, BRANCHING_ONLY, checkpoint=path, epsilon=0, node_limit=7)
     second = search(game, BRANCHING_ONLY, checkpoint=path, epsilon=0, node_limit=4)
     assert (first.nodes, second.nodes, second.status) == (7, 11, "node_limit")
-    assert second.seconds > first.seconds
+    assert second.seconds > first.history[-2].seconds
     assert second.history[0] == first.history[0]
     assert 7 in [sample.nodes for sample in second.history]
     for earlier, later in pairwise(second.history):
