@@ -51,8 +51,7 @@ class CardBackend(Backend[CardGame]):
 
     def fingerprint(self, game: CardGame, player: int) -> str:
         spec, layout = game._spec, game._layouts[player - 1]
-        # As floats, since a blind of 1 and one of 1.0 are the same rule.
-        rules = json.loads(json.dumps(spec.rules.facts()), parse_int=float)
+        rules = spec.rules.facts_as_floats()
         facts = [rules, sorted(spec.board), [some is None for some in layout.maps]]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         digest.update(np.ascontiguousarray(spec.weights, "<f8").data)

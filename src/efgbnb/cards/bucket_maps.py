@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb.cards.cost import require_boards, require_hands
+from efgbnb.cards.cost import checked_boards, require_hands
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.common.log import INFO, log
@@ -36,14 +36,12 @@ def own_index(spec: CardSpec, round_: int, hands: Indices) -> NDArray[Any]:
     if not spec.is_large(round_) or round_ in spec.listed_hands:
         require_hands(spec, round_)
         return spec.hands(round_).find(hands)
-    require_boards(spec, round_)
-    rows = spec.boards(round_).index(hands)
+    rows = checked_boards(spec, round_).index(hands)
     return rows.astype(np.int32) if spec.num_hands[round_] < 2**31 else rows
 
 
 def own_unindex(spec: CardSpec, round_: int, rows: NDArray[np.int64]) -> NDArray[np.int8]:
-    require_boards(spec, round_)
-    return spec.boards(round_).unindex(rows)
+    return checked_boards(spec, round_).unindex(rows)
 
 
 def hands_in_batches(spec: CardSpec, round_: int) -> Iterator[tuple[slice, NDArray[np.int8]]]:

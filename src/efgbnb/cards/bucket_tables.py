@@ -23,7 +23,7 @@ from efgbnb.cards.bucket_maps import (
     smallest_type,
     whole_buckets,
 )
-from efgbnb.cards.cost import require_boards
+from efgbnb.cards.cost import checked_boards
 from efgbnb.cards.orders import Order
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.arrays import Indices
@@ -84,14 +84,9 @@ class TableMap(BatchMap):
         return spec.deck.text(spec.indexer(self._round, self._order).unindex(row)[0].tolist())
 
     def _of_canonical(self, hands: NDArray[np.int8]) -> Indices:
-        spec, cards = self._spec, hands.astype(np.int32)
         if self._order is None:
-            rows = own_index(spec, self._round, cards)
-        else:
-            # Waugh's rounds need a subgame's board in the order in which it was given.
-            cards[:, spec.rules.hole_cards :][:, : len(spec.board)] = spec.board
-            rows = spec.indexer(self._round, self._order).index(cards)
-        return self._at(rows)
+            return self._at(own_index(self._spec, self._round, hands.astype(np.int32)))
+        return self._at(self._spec.rows_in_order(self._round, hands, self._order))
 
     def _at(self, rows: NDArray[Any]) -> Indices:
         """A large file is read span by span, so that its pages can be given back on the way."""
@@ -123,8 +118,7 @@ class TableMap(BatchMap):
         is_plain = table.dtype in TYPES_OF_CORE and table.flags.c_contiguous and table.flags.aligned
         if self._order is not None or not is_plain:
             return super()._for_core()
-        require_boards(self._spec, self._round)
-        return _core.table_buckets(self._spec.boards(self._round), table, self.count)
+        return _core.table_buckets(checked_boards(self._spec, self._round), table, self.count)
 
     @property
     def _digest(self) -> str:

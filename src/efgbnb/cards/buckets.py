@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, whole_buckets
 from efgbnb.cards.bucket_tables import TableMap
+from efgbnb.cards.deck import are_distinct
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.orders import ORDERS, Order, chance_variation, unexplained
 from efgbnb.cards.rules import entries_of
@@ -185,11 +186,7 @@ def _reordered(
         return array
     spec = game._spec
     if order != "pio":
-        # Waugh's rounds need a subgame's board in the order in which it was given.
-        hands = game.hands(round_ + 1).astype(np.int32)
-        hole = spec.rules.hole_cards
-        hands[:, hole : hole + len(spec.board)] = spec.board
-        reordered: NDArray[Any] = array[game.index(round_ + 1, hands, order=order)]
+        reordered: NDArray[Any] = array[spec.rows_in_order(round_, game.hands(round_ + 1), order)]
         return reordered
     # This order lists every hole, so hands that are the same up to suits must agree.
     indices = np.flatnonzero(spec.weights.any(axis=0) & spec.is_off_board)
@@ -231,7 +228,7 @@ def _order_warning(
 
     def explained_in(reading: Order | None) -> list[float]:
         hands = game.hands(round_ + 1, indices, order=reading).astype(np.int32)
-        is_possible = (np.diff(np.sort(hands)) != 0).all(axis=1)
+        is_possible = are_distinct(hands)
         features = _features(game, hands[is_possible])
         return [1 - unexplained(bucket[is_possible], feature) for feature in features]
 

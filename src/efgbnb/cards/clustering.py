@@ -12,7 +12,7 @@ import numpy as np
 from efgbnb import _core
 from efgbnb.cards.bucket_maps import FeatureMap, OneBucket
 from efgbnb.cards.buckets import checked_counts
-from efgbnb.cards.features import features_of_round, holes_and_showdowns, strong_range
+from efgbnb.cards.features import features_of_round, showdowns_on_board, strong_range
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.k_means import (
     MOST_ITERATIONS,
@@ -143,8 +143,8 @@ def seconds_for_buckets(spec: CardSpec, counts: Sequence[int | None]) -> float:
     total = 0.0
     for round_ in (round_ for round_, count in enumerate(counts) if count):
         boards = math.comb(spec.deck.size - len(spec.board), sum(spec.dealt[: round_ + 1]))
-        total += min(boards * holes_and_showdowns(spec, round_)[1] / symmetries, _MOST_SHOWDOWNS)
-    return total * holes_and_showdowns(spec, len(counts) - 1)[0] * _SECONDS_PER_RANKED_HAND
+        total += min(boards * showdowns_on_board(spec, round_) / symmetries, _MOST_SHOWDOWNS)
+    return total * spec.holes_on_board(len(counts) - 1) * _SECONDS_PER_RANKED_HAND
 
 
 def equities(game: CardGame) -> list[Reals]:
@@ -187,7 +187,7 @@ def _by_centres(
 ) -> RoundMap:
     log(INFO, "clustering the hands of round %d", round_ + 1, is_step=True)
     wanted = min(max(_POINTS_PER_CENTRE * count, _FEWEST_POINTS), _MOST_POINTS)
-    holes, showdowns = holes_and_showdowns(spec, round_)
+    holes, showdowns = spec.holes_on_board(round_), showdowns_on_board(spec, round_)
     # Many boards with a few holes from each say more than a few boards with all of theirs.
     boards = max(_HOLES_PER_POINT * wanted // holes, 1)
     most = min(boards * showdowns, _MOST_SHOWDOWNS * wanted // _FEWEST_POINTS)

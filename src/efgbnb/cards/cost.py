@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from efgbnb import _core
 from efgbnb.cards.spec import MOST_LISTED, CardSpec
 from efgbnb.common.figures import in_bytes, in_time
 from efgbnb.common.memory import container_bytes, machine_bytes, process_bytes
@@ -172,17 +173,17 @@ def require_hands(spec: CardSpec, round_: int) -> None:
         require_list(spec, round_, hands, _BYTES_PER_HAND * hands, "take a subgame")
 
 
-def require_boards(spec: CardSpec, round_: int) -> None:
-    """For numbering the round's hands in our own order, which takes a list of the boards."""
+def checked_boards(spec: CardSpec, round_: int) -> _core.Boards:
+    """`spec.boards(round_)`. Raises GameError if that list would not fit."""
     hands = spec.num_hands[round_]
-    left = spec.deck.size - spec.cards_in_hand(round_) + spec.rules.hole_cards
-    boards = 2 * hands // math.comb(left, spec.rules.hole_cards)  # symmetric ones have fewer hands
+    boards = 2 * hands // spec.holes_on_board(round_)  # symmetric ones have fewer hands
     size = _BYTES_PER_BOARD * boards
     if boards >= MOST_LISTED or size > machine_bytes():
         raise GameError(
             f"round {round_ + 1} of {spec.title} has {hands:,} hands, whose boards alone would "
             f"take about {in_bytes(size)}; take a subgame, or one of Waugh's orders"
         )
+    return spec.boards(round_)
 
 
 def require_list(spec: CardSpec, round_: int, hands: int, size: float, advice: str) -> None:

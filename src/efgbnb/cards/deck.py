@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,6 +76,11 @@ class Deck:
             f"{text[:60]!r} does not spell cards of this deck, which has the ranks {self.ranks} "
             f"and the suits {self.suits}"
         )
+
+
+def are_distinct(rows: NDArray[Any]) -> NDArray[np.bool_]:
+    """By row, whether its cards all differ."""
+    return np.asarray((np.diff(np.sort(rows), axis=1) != 0).all(axis=1))
 
 
 def masks_of(cards: NDArray[np.signedinteger]) -> NDArray[np.int64]:

@@ -21,11 +21,10 @@ _MOST_BOARDS_LISTED = 2**22
 _EQUITY_ONLY = np.zeros(0, np.int32)
 
 
-def holes_and_showdowns(spec: CardSpec, round_: int) -> tuple[int, int]:
-    """On one board of the round: how many holes it leaves, and the ways to complete it."""
-    hole = spec.rules.hole_cards
-    left = spec.deck.size - spec.cards_in_hand(round_) + hole
-    return math.comb(left, hole), math.comb(left, sum(spec.dealt[round_ + 1 :]))
+def showdowns_on_board(spec: CardSpec, round_: int) -> int:
+    """The ways to complete one board of the round."""
+    left = spec.deck.size - spec.cards_in_hand(round_) + spec.rules.hole_cards
+    return math.comb(left, sum(spec.dealt[round_ + 1 :]))
 
 
 def strong_range(spec: CardSpec) -> Indices:
@@ -49,7 +48,7 @@ def features_of_round(
     take more than `most_showdowns`, and their hands if there are more than `most_hands`.
     """
     random = random or np.random.default_rng(0)
-    holes, showdowns = holes_and_showdowns(spec, round_)
+    holes, showdowns = spec.holes_on_board(round_), showdowns_on_board(spec, round_)
     boards, times = _boards(spec, round_, max(most_showdowns // showdowns, 1), random)
     by_hole = (spec.weights / spec.weights.sum(axis=1, keepdims=True)).sum(axis=0)
     kept = most_hands / (len(boards) * holes * np.mean(by_hole[spec.is_off_board] > 0))

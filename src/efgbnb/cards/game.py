@@ -21,6 +21,7 @@ from efgbnb.cards.cost import (
     require_list,
     require_room,
 )
+from efgbnb.cards.deck import are_distinct
 from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.orders import Indexer, Order, checked_indices, checked_order
 from efgbnb.cards.ranges import Ranges, given_ranges
@@ -190,7 +191,7 @@ class CardGame(Game):
         hands = self.cards(cards)
         rules = self._spec.rules
         flat = hands.reshape(int(np.prod(hands.shape[:-1])), hands.shape[-1])
-        if (twice := (np.diff(np.sort(flat), axis=1) == 0).any(axis=1)).any():
+        if (twice := ~are_distinct(flat)).any():
             raise GameError(f"the hand {self.text(flat[twice.argmax()])} has a card twice")
         found = _core.strengths(len(rules.ranks), len(rules.suits), rules.ranking, flat)
         return found.reshape(hands.shape[:-1])[()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -122,6 +123,10 @@ class Rules:
         if self.is_corrected:
             facts["betting"] = "corrected"
         return facts
+
+    def facts_as_floats(self) -> Any:  # noqa: ANN401
+        """For a digest, in which a blind of 1 and one of 1.0 are the same rule."""
+        return json.loads(json.dumps(self.facts()), parse_int=float)
 
     def with_bets(self, bets: Bets | None) -> Rules:
         if bets is None:

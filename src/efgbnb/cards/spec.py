@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb.cards.deck import masks_of
+from efgbnb.cards.deck import are_distinct, masks_of
 from efgbnb.cards.orders import Indexer, Order, pio_indexer, slumbot_indexer, waugh_indexer
 from efgbnb.cards.range_notation import holes_of
 from efgbnb.cards.rules import Rules
@@ -142,14 +142,27 @@ class CardSpec:
             raise GameError("this saved game does not say in which rounds its board was dealt")
         return waugh_indexer(self.deck, (hole, *self.board_rounds, *dealt))
 
+    def rows_in_order(
+        self, round_: int, canonical: NDArray[np.int8], order: Order
+    ) -> NDArray[np.int64]:
+        """Where another tool has these hands, which are as our own order lists them."""
+        hands = canonical.astype(np.int32)
+        # Waugh's rounds need a subgame's board in the order in which it was given.
+        hands[:, self.rules.hole_cards :][:, : len(self.board)] = self.board
+        return self.indexer(round_, order).index(hands)
+
+    def holes_on_board(self, round_: int) -> int:
+        """How many one board of the round leaves."""
+        shown = sum(self.rules.board_cards[: round_ + 1])
+        return math.comb(self.deck.size - shown, self.rules.hole_cards)
+
     def cards_in_hand(self, round_: int) -> int:
         return self.rules.hole_cards + sum(self.rules.board_cards[: round_ + 1])
 
     def are_hands(self, rows: Indices) -> NDArray[np.bool_]:
         """By row: whether its cards all differ, and its board begins with any fixed one."""
         fixed = rows[:, self.rules.hole_cards :][:, : len(self.board)]
-        are_distinct = (np.diff(np.sort(rows), axis=1) != 0).all(axis=1)
-        return np.asarray(are_distinct & (np.sort(fixed) == sorted(self.board)).all(axis=1))
+        return np.asarray(are_distinct(rows) & (np.sort(fixed) == sorted(self.board)).all(axis=1))
 
     @cached_property
     def holes(self) -> Indices:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 from efgbnb.cli.flags import add_game, add_time_limit
 from efgbnb.cli.game_argument import GameArgument
@@ -35,7 +36,16 @@ def add_strategy_and_resources(parser: Parser) -> None:
     add("--scheduler", metavar="ADDRESS", help="share the flops with this Dask cluster's workers")
 
 
-def progress_shown(arguments: argparse.Namespace, given: GameArgument) -> EvaluationCallback | None:
+def resources_of(arguments: argparse.Namespace, given: GameArgument) -> dict[str, Any]:
+    """The keyword arguments that `evaluate` and `estimate` both take."""
+    names = ("time_limit", "threads", "memory_limit", "scheduler")
+    resources = {name: getattr(arguments, name) for name in names}
+    return resources | {"progress": _progress_shown(arguments, given)}
+
+
+def _progress_shown(
+    arguments: argparse.Namespace, given: GameArgument
+) -> EvaluationCallback | None:
     if arguments.quiet:
         return None
     table = _FlopTable(Figures(given.game._largest_payoff))

@@ -16,7 +16,6 @@ from efgbnb.cards.cost import (
     require_evaluation,
     require_room,
 )
-from efgbnb.cards.features import holes_and_showdowns
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.rules import MOST_RAISES
 from efgbnb.cli import console
@@ -115,7 +114,7 @@ def _flops(game: CardGame) -> float:
     spec = game._spec
     round_ = next((round_ for round_, cards in enumerate(spec.dealt) if cards), 0)
     if spec.is_large(round_):
-        return spec.num_hands[round_] / holes_and_showdowns(spec, round_)[0]
+        return spec.num_hands[round_] / spec.holes_on_board(round_)
     return len(spec.boards(round_).masks())
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb.cards.bucket_maps import BucketMap
-from efgbnb.cards.cost import MOST_CELLS_IN_DOUBLE, EvaluationCost, evaluation_cost, require_boards
+from efgbnb.cards.cost import MOST_CELLS_IN_DOUBLE, EvaluationCost, checked_boards, evaluation_cost
 from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.strategy import Weights
 from efgbnb.common.arrays import Reals
@@ -61,8 +61,7 @@ class ResponsePass(NamedTuple):
     def digest(self) -> str:
         """Tells this game and strategy from any other. Checkpoints hold it."""
         layout, spec = self.layout, self.layout.spec
-        # As floats, since a blind of 1 and one of 1.0 are the same rule.
-        rules = json.loads(json.dumps(spec.rules.facts()), parse_int=float)
+        rules = spec.rules.facts_as_floats()
         locks = spec.digest() if isinstance(spec, LockedSpec) else None
         maps = [some._digest if isinstance(some, BucketMap) else None for some in layout.maps]
         facts = [rules, sorted(spec.board), layout.player, layout.counts, maps, locks]
@@ -77,9 +76,8 @@ class ResponsePass(NamedTuple):
         layout, some = self.layout, self.layout.maps[round_]
         if isinstance(some, BucketMap):
             return some._for_core()
-        require_boards(layout.spec, round_)
         table = np.ascontiguousarray(() if some is None else some, np.int32)
-        return _core.table_buckets(layout.spec.boards(round_), table, layout.sizes[round_])
+        return _core.table_buckets(checked_boards(layout.spec, round_), table, layout.sizes[round_])
 
 
 class PartQueue:

@@ -58,7 +58,7 @@ class CardEvaluation(EvaluationJob):
         self._is_counted, self._chances = np.zeros(0, np.bool_), np.zeros(0)
         self._next_bounds = _BOUNDS_SECONDS
         self._isomorphic_flops = np.zeros(0, np.int32)  # also their share of the work
-        self._work = self._work_done = self._work_before = 0
+        self._work = self._work_before = 0
         self._began = self._last_answer = 0.0
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
@@ -116,9 +116,10 @@ class CardEvaluation(EvaluationJob):
         return int(self._is_done.sum())
 
     def progress(self) -> EvaluationProgress:
-        now, done = super().progress(), self._work_done
+        now = super().progress()
         if not self._work:
             return replace(now, done=0.0)
+        done = int(self._isomorphic_flops[self._is_done].sum())
         left = 0.0 if done == self._work else None
         if done > self._work_before:
             pace = (self._last_answer - self._began) / (done - self._work_before)
@@ -144,7 +145,6 @@ class CardEvaluation(EvaluationJob):
         self._last_answer = self.stop.elapsed
         self._values += values
         self._is_done[slice(*part)] = True
-        self._work_done += int(self._isomorphic_flops[slice(*part)].sum())
 
     def _restore(self, proof: Proof) -> None:
         with self._lock:
@@ -166,8 +166,8 @@ class CardEvaluation(EvaluationJob):
             boards = self.description.layout.spec.boards(evaluator.flop_round)
             self._isomorphic_flops = flops = boards.isomorphic_boards()
             self.queue = PartQueue(parts := self._parts())
-            self._work_done = self._work_before = int(flops[self._is_done].sum())
-            self._work = self._work_done + sum(int(flops[slice(*part)].sum()) for part in parts)
+            self._work_before = int(flops[self._is_done].sum())
+            self._work = self._work_before + sum(int(flops[slice(*part)].sum()) for part in parts)
             self._walker = _core.FlopWalker(evaluator, _core.Stop())
             self._evaluator, self._began = evaluator, self.stop.elapsed
 

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import json
-import os
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.files.results import header_in, stored_array
+from efgbnb.cards.files.results import checkpoint_in, stored_array, with_header
 from efgbnb.common.arrays import Reals
-from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError
-from efgbnb.io.archive import arrays_in, holds_arrays, write_arrays
+from efgbnb.io.archive import write_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import field
 
 _FORMAT, _VERSION = "efgbnb-evaluation-checkpoint", 1
-_REFUSAL = "this is not a checkpoint of evaluating a card game"
 
 
 class Proof(NamedTuple):
@@ -44,18 +40,13 @@ def write_proof(path: FilePath, proof: Proof) -> None:
         "seconds": proof.seconds,
         "lower_bound": proof.lower_bound,
         "upper_bound": proof.upper_bound,
-        "arrays": ["done", "values"],
     }
-    text = np.frombuffer(json.dumps(header, allow_nan=False).encode(), np.uint8)
-    write_arrays(path, {"header": text, "done": proof.is_done, "values": proof.values})
+    write_arrays(path, with_header(header, {"done": proof.is_done, "values": proof.values}))
 
 
 def read_proof(path: FilePath, digest: str) -> Proof:
     """Raises GameError, naming the file, unless it has this digest."""
-    if not holds_arrays(path):
-        raise GameError(f"{os.fspath(path)}: {_REFUSAL}")
-    with arrays_in(path, Limits(max_game_size=1e9)) as arrays:
-        header = header_in(arrays, _FORMAT, _REFUSAL, _VERSION)
+    with checkpoint_in(path, _FORMAT, "evaluating a card game", _VERSION) as (header, arrays):
         if field(header, "digest", str) != digest:
             raise GameError(
                 "the checkpoint is of another strategy, or of other buckets or rules; name another "

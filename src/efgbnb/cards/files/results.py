@@ -51,7 +51,7 @@ def read_card_result(
     path: FilePath, limits: Limits | None, check: Callable[[Result], None] = lambda result: None
 ) -> Result:
     with arrays_in(path, limits) as arrays:
-        header = header_in(arrays, RESULT_FORMAT, _NO_RESULT)
+        header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT)
         strategy = strategy_in(header, arrays, player_in(header))
         result = result_in(header, strategy)
     check(result)
@@ -72,12 +72,18 @@ def result_arrays(
     if layout.spec.ranges is not None:
         arrays["ranges"] = layout.spec.ranges
     arrays |= {f"round{r}": some for r, some in enumerate(layout.buckets, 1) if some is not None}
+    return with_header(header, arrays)
+
+
+def with_header(
+    header: dict[str, Any], arrays: Mapping[str, NDArray[Any] | Pieces]
+) -> dict[str, NDArray[Any] | Pieces]:
     # No checksum covers an archive's list of members, and without its ranges a game is another.
     text = json.dumps(header | {"arrays": list(arrays)}, allow_nan=False).encode()
     return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
-def header_in(
+def _header_in(
     arrays: Arrays, kind: str, refusal: str, newest: int = BETTING_VERSION
 ) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
@@ -152,13 +158,23 @@ def write_card_checkpoint(
 
 
 @contextmanager
-def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
-    """Any GameError names the file. It is as large as its game needs, so no limit applies."""
-    refusal = f"this is not a checkpoint of {_WORK[kind]}"
+def checkpoint_in(
+    path: FilePath, kind: str, work: str, newest: int = BETTING_VERSION
+) -> Iterator[tuple[dict[str, Any], Arrays]]:
+    """Its header and arrays. Any GameError names the file.
+
+    It is as large as its game needs, so no limit applies.
+    """
+    refusal = f"this is not a checkpoint of {work}"
     if not holds_arrays(path):
         raise GameError(f"{os.fspath(path)}: {refusal}")
     with arrays_in(path, Limits(max_game_size=1e9), TABLE_NAMES) as arrays:
-        header = header_in(arrays, kind, refusal)
+        yield _header_in(arrays, kind, refusal, newest), arrays
+
+
+@contextmanager
+def card_checkpoint_in(path: FilePath, kind: str) -> Iterator[CardCheckpoint]:
+    with checkpoint_in(path, kind, _WORK[kind]) as (header, arrays):
         strategy = strategy_in(header, arrays, player_in(header))
         result = result_in(header, strategy)
         yield CardCheckpoint(result, strategy, field(header, "state", dict), arrays)

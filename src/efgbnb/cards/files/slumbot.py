@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from efgbnb.cards.bucket_maps import MOST_BUCKETS
 from efgbnb.cards.buckets import buckets_in_order
 from efgbnb.cards.cost import require_room
-from efgbnb.cards.features import holes_and_showdowns
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout, RoundMap
 from efgbnb.cards.spec import Betting
@@ -119,7 +118,7 @@ def _rows_of_hands(game: CardGame, round_: int) -> NDArray[Any]:
     rows = game.index(round_ + 1, game.hands(round_ + 1), order="slumbot")
     if round_ + 1 < game.rounds:
         return rows
-    holes = holes_and_showdowns(game._spec, round_)[0]
+    holes = game._spec.holes_on_board(round_)
     strengths = game.strength(game.hands(round_ + 1, order="slumbot")).reshape(-1, holes)
     places = np.argsort(np.argsort(strengths, kind="stable"))
     sorted_rows: NDArray[Any] = rows - rows % holes + places.ravel()[rows]

@@ -9,7 +9,7 @@ from typing import Any
 
 from efgbnb import api
 from efgbnb.cli import console
-from efgbnb.cli.evaluation import add_strategy_and_resources, progress_shown
+from efgbnb.cli.evaluation import add_strategy_and_resources, resources_of
 from efgbnb.cli.flags import add_any_game, add_quiet, settings_of
 from efgbnb.cli.games import game_argument
 from efgbnb.cli.parser import Parser, exit_status
@@ -53,11 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
             player,
             flops=arguments.flops,
             seed=arguments.seed,
-            time_limit=arguments.time_limit,
-            threads=arguments.threads,
-            memory_limit=arguments.memory_limit,
-            scheduler=arguments.scheduler,
-            progress=progress_shown(arguments, given),
+            **resources_of(arguments, given),
         )
     if arguments.json:
         console.show_json(_json_data(estimate))

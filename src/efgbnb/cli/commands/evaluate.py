@@ -10,7 +10,7 @@ from typing import Any
 
 from efgbnb import api
 from efgbnb.cli import console
-from efgbnb.cli.evaluation import add_strategy_and_resources, progress_shown
+from efgbnb.cli.evaluation import add_strategy_and_resources, resources_of
 from efgbnb.cli.flags import (
     add_checkpoint,
     add_locks,
@@ -63,16 +63,12 @@ def run(arguments: argparse.Namespace) -> int:
                 play,
                 player,
                 exact=arguments.exact,
-                time_limit=arguments.time_limit,
                 refine_opponent=arguments.refine_opponent,
                 own_payoffs=arguments.own_payoffs,
                 locks=locks,
-                threads=arguments.threads,
-                memory_limit=arguments.memory_limit,
                 checkpoint=arguments.checkpoint,
                 checkpoint_interval=interval_of(arguments),
-                scheduler=arguments.scheduler,
-                progress=progress_shown(arguments, given),
+                **resources_of(arguments, given),
             )
     # An evaluation of a card game that was cut short has no response, and no value for one.
     has_response = not math.isnan(evaluation.response_value)
