@@ -122,9 +122,8 @@ ENTRY_POINTS = {
 @pytest.mark.parametrize("entry", ENTRY_POINTS)
 def test_what_needs_all_of_holdems_hands_is_refused_before_any_is_listed(entry, name):
     game = poker.game(name)
-    with pytest.raises(
-        GameError, match=r"2,428,287,420 hands|this needs its tree|too many to list"
-    ):
+    cause = r"2,428,287,420 hands|nodes, and this needs its tree"
+    with pytest.raises(GameError, match="too many to list" if entry == "merged_into" else cause):
         ENTRY_POINTS[entry](game)
     assert not game._spec.listed_hands
 

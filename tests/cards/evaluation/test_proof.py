@@ -121,11 +121,12 @@ def header_of(path):
         return json.loads(arrays["header"].tobytes())
 
 
-@pytest.mark.parametrize("buckets", [1500, 3000, 6000, 12000])
-def test_a_checkpoint_keeps_its_allowance_on_other_vectors(buckets, monkeypatch, tmp_path):
-    """With so many buckets and shapes of betting, the table of stakes is near its largest."""
-    whole = card_game(3, 2, 1, (0, 1), (2, 1), 9, stack=60, bets=[0.5, 1])
-    game = abstract(whole, [None, np.arange(whole.num_hands(2)) * (buckets // 15)]).game
+def test_a_checkpoint_keeps_its_allowance_on_other_vectors(monkeypatch, tmp_path):
+    """With so many buckets the table of stakes is compact for the narrowest vectors alone."""
+    whole = card_game(3, 2, 1, (0, 1), (2, 1), max_raises=(0, 2), stack=30, bets=[0.5, 1])
+    buckets = np.arange(whole.num_hands(2)) % 3
+    buckets[0] = 29_999
+    game = abstract(whole, [None, buckets]).game
     strategy = random_strategy(game, 1, np.random.default_rng(0))
     exact = evaluate(game, strategy).response_value
     in_single_precision(monkeypatch)
