@@ -88,6 +88,27 @@ def exploitability_against_time(
     return figure
 
 
+def estimates_against_time(
+    title: str, curves: Mapping[str, Sequence[tuple[float, float, float]]]
+) -> Figure:
+    """Each point is seconds, mbb/g and one standard error."""
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.add_subplot()
+    for (name, curve), (colour, dashes) in zip(curves.items(), _STYLES, strict=False):
+        seconds, values, errors = zip(*curve, strict=True)
+        minutes = [some / 60 for some in seconds]
+        axes.errorbar(
+            minutes, values, errors, label=name, color=colour, linestyle=dashes, marker="o"
+        )
+    axes.set_title(printable(title), parse_math=False, fontsize="medium")
+    axes.set(xlabel="Minutes on one thread, for both seats", xlim=(0, None), ylim=(0, None))
+    axes.set_ylabel("Estimated exploitability (mbb/g)")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)
+    return figure
+
+
 def _format(path: Path) -> str:
     return path.suffix.removeprefix(".").lower()
 

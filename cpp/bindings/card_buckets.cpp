@@ -99,21 +99,45 @@ Array<double> features_on(const Dealing& dealing, const std::string& ranking,
     return result;
 }
 
+bool deals_alike(const Dealing& one, const Dealing& two) {
+    return one.deck.ranks == two.deck.ranks && one.deck.suits == two.deck.suits &&
+           one.hole_cards == two.hole_cards && one.dealt == two.dealt && one.start == two.start &&
+           one.symmetries == two.symmetries;
+}
+
 }  // namespace
 
+std::vector<const BucketMap*> maps_for(const Dealing& dealing, const py::tuple& given) {
+    const auto maps = given.cast<std::vector<const BucketMap*>>();
+    if (count(maps) != dealing.rounds()) throw py::value_error("the numbers of rounds differ");
+    for (Index round = 0; round < count(maps); ++round)
+        if (maps[round] &&
+            (maps[round]->round != round || !deals_alike(*maps[round]->dealing, dealing)))
+            throw py::value_error("a map is for another round or game");
+    return maps;
+}
+
 void bind_bucket_maps(py::module_& module) {
-    py::class_<BucketMap>(module, "BucketMap");
+    py::class_<BucketMap>(module, "BucketMap")
+        .def_property_readonly("size", [](const BucketMap& self) { return self.size; });
     py::class_<FeatureBuckets, BucketMap>(module, "FeatureBuckets")
         .def(py::init([](const Dealing& dealing, Index round, const std::string& ranking,
-                         const py::handle& numbers, const py::handle& strong_range) {
-            const auto rules = std::make_shared<Dealing>(dealing);
-            const Reals given = checked_reals(numbers, "the thresholds or centres");
-            if (strong_range.is_none())
-                return std::make_unique<FeatureBuckets>(rules, round, ranking_named(ranking),
-                                                        given);
+                         const py::handle& thresholds) {
+            return std::make_unique<FeatureBuckets>(std::make_shared<Dealing>(dealing), round,
+                                                    ranking_named(ranking),
+                                                    checked_reals(thresholds, "the thresholds"));
+        }))
+        .def(py::init([](const Dealing& dealing, Index round, const std::string& ranking,
+                         const py::handle& textures, const py::handle& first_centre,
+                         const py::handle& centres, const py::handle& bucket_of_centre,
+                         const py::handle& strong_range) {
             return std::make_unique<FeatureBuckets>(
-                rules, round, ranking_named(ranking), given,
-                checked_vector<Index>(strong_range, "strong_range"));
+                std::make_shared<Dealing>(dealing), round, ranking_named(ranking),
+                FeatureBuckets::Clusters{checked_reals(textures, "the textures"),
+                                         checked_vector<Index>(first_centre, "first_centre"),
+                                         checked_reals(centres, "the centres"),
+                                         checked_vector<Index>(bucket_of_centre, "the buckets"),
+                                         checked_vector<Index>(strong_range, "strong_range")});
         }))
         .def("of_hands", [](const FeatureBuckets& self, const Array<Index>& cards,
                             const Stop& stop) {

@@ -33,26 +33,15 @@ struct GivenWeights {
     std::optional<StrategyWeights> weights;
 };
 
-bool deals_alike(const Dealing& one, const Dealing& two) {
-    return one.deck.ranks == two.deck.ranks && one.deck.suits == two.deck.suits &&
-           one.hole_cards == two.hole_cards && one.dealt == two.dealt && one.start == two.start &&
-           one.symmetries == two.symmetries;
-}
-
 std::unique_ptr<Evaluator> on_dealt_boards(const Dealing& dealing, const std::string& ranking,
                                            const Betting& betting, Index seat,
                                            const py::tuple& given_maps, const py::handle& strategy,
                                            double most_in_double, const Stop& stop) {
     if (seat != 0 && seat != 1) throw py::value_error("no such seat");
-    const auto maps = given_maps.cast<std::vector<const BucketMap*>>();
-    if (betting.rounds != dealing.rounds() || count(maps) != dealing.rounds())
-        throw py::value_error("the numbers of rounds differ");
+    if (betting.rounds != dealing.rounds()) throw py::value_error("the numbers of rounds differ");
+    const auto maps = maps_for(dealing, given_maps);
     Indices sizes;
-    for (const BucketMap* map : maps) {
-        if (map && (map->round != count(sizes) || !deals_alike(*map->dealing, dealing)))
-            throw py::value_error("a map is for another round or game");
-        sizes.push_back(map ? map->size : 1);
-    }
+    for (const BucketMap* map : maps) sizes.push_back(map ? map->size : 1);
     const GivenWeights given(strategy, StrategyLayout(betting, seat, sizes).size());
     const Ranking order = ranking_named(ranking);
     return without_gil([&] {

@@ -54,21 +54,6 @@ std::vector<std::span<float>> runs_of(RegretTables& regrets, Index table, BoardR
     return runs;
 }
 
-std::int64_t size_of_piece(const StrategyLayout& layout, NodeRange nodes) {
-    const auto& first_place = layout.first_of_node;
-    if (nodes.first < 0 || nodes.first > nodes.end || nodes.end >= count(first_place))
-        throw py::value_error("no such nodes");
-    return first_place[nodes.end] - first_place[nodes.first];
-}
-
-// A new array for the part of a table at these nodes, which `fill` writes without the GIL.
-template <class Fill>
-Array<float> make_piece(const StrategyLayout& layout, NodeRange nodes, Fill fill) {
-    const auto piece = zeros<float>(size_of_piece(layout, nodes));
-    without_gil([&] { fill(piece.second); });
-    return piece.first;
-}
-
 void bind_regrets(py::module_& module) {
     py::class_<RegretTables>(module, "RegretTables")
         .def_property(

@@ -8,6 +8,9 @@ namespace efgbnb {
 
 Ranking ranking_named(const std::string& name);
 
+// One for each round, which may be null. The tuple owns them.
+std::vector<const BucketMap*> maps_for(const Dealing& dealing, const py::tuple& given);
+
 inline void require_form(const Passes& passes, const PlayerView& view) {
     if (&passes.form != &view.form) throw py::value_error("the view is for another form");
 }
@@ -22,6 +25,21 @@ std::pair<Array<T>, std::span<T>> zeros(std::int64_t size) {
 template <class T>
 std::span<const T> items_of(const Array<T>& array) {
     return {array.data(), std::size_t(array.size())};
+}
+
+inline std::int64_t size_of_piece(const StrategyLayout& layout, NodeRange nodes) {
+    const auto& first_place = layout.first_of_node;
+    if (nodes.first < 0 || nodes.first > nodes.end || nodes.end >= count(first_place))
+        throw py::value_error("no such nodes");
+    return first_place[nodes.end] - first_place[nodes.first];
+}
+
+// A new array for the part of a table at these nodes, which `fill` writes without the GIL.
+template <class Fill>
+Array<float> make_piece(const StrategyLayout& layout, NodeRange nodes, Fill fill) {
+    const auto piece = zeros<float>(size_of_piece(layout, nodes));
+    without_gil([&] { fill(piece.second); });
+    return piece.first;
 }
 
 inline Array<float> weights_per_hand(const PlayerView& view, const Tiles& tiles) {

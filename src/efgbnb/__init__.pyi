@@ -28,6 +28,8 @@ from efgbnb.model.result import EvaluationProgress as EvaluationProgress
 from efgbnb.model.result import Interval as Interval
 from efgbnb.model.result import Progress as Progress
 from efgbnb.model.result import Result as Result
+from efgbnb.model.result import SeatProgress as SeatProgress
+from efgbnb.model.solution import Solution as Solution
 from efgbnb.model.strategy import Strategy as Strategy
 from efgbnb.tree.arrays import game_from_arrays as game_from_arrays
 from efgbnb.tree.builder import GameBuilder as GameBuilder

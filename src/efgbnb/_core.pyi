@@ -304,17 +304,12 @@ class SlumbotIndexer:
     def index(self, hands: Indices, /) -> NDArray[np.int64]: ...
     def unindex(self, indices: NDArray[np.int64], /) -> NDArray[np.int8]: ...
 
-class BucketMap: ...
+class BucketMap:
+    size: Final[int]
 
 class FeatureBuckets(BucketMap):
     def __init__(
-        self,
-        dealing: Dealing,
-        round: int,
-        ranking: str,
-        numbers: Reals,
-        strong_range: Indices | None,
-        /,
+        self, dealing: Dealing, round: int, ranking: str, /, *thresholds_or_clusters: NDArray[Any]
     ) -> None: ...
     def of_hands(self, hands: Indices, stop: Stop, /) -> Indices: ...
 
@@ -325,6 +320,45 @@ def function_buckets(
 def features_on(
     dealing: Dealing, ranking: str, boards: NDArray[np.uint64], strong_range: Indices, stop: Stop, /
 ) -> Reals: ...
+
+class FeatureTable:
+    def __init__(
+        self, dealing: Dealing, ranking: str, strong_range: Indices, threads: int, stop: Stop, /
+    ) -> None: ...
+    def sample(
+        self,
+        round: int,
+        boards: int,
+        holes: int,
+        one: tuple[BucketMap | None, ...],
+        two: tuple[BucketMap | None, ...],
+        seed: int,
+        stop: Stop,
+        /,
+    ) -> tuple[Reals, Reals, Indices]: ...
+
+HEDGE_WIDTH: Final[float]
+
+class SampledCfr:
+    boards: int
+    baselines: Reals
+    is_player_fixed: bool
+    def __init__(
+        self,
+        table: FeatureTable,
+        betting: Betting,
+        seat: int,
+        own: tuple[BucketMap, ...],
+        opposing: tuple[BucketMap | None, ...],
+        threads: int,
+        seed: int,
+        /,
+    ) -> None: ...
+    def regroup(self, seat: int, round: int, leader: Indices, mass: Reals, /) -> None: ...
+    def train(self, until: int, stop: Stop, /) -> float: ...
+    def first_of_node(self, table: int, /) -> NDArray[np.int64]: ...
+    def store(self, table: int, first: int, end: int, /) -> NDArray[np.float32]: ...
+    def load(self, table: int, first: int, end: int, piece: NDArray[np.float32], /) -> None: ...
 
 class RoundCounts:
     decisions: Final[list[int]]

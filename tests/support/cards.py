@@ -14,6 +14,7 @@ import pytest
 
 from efgbnb import GameError, _core, abstract, poker, solve, write_result
 from efgbnb.cards.evaluation.job import CardEvaluation
+from efgbnb.cards.method import can_sample
 from efgbnb.cards.play import card_strategy
 
 
@@ -215,3 +216,20 @@ def stop_after_parts(monkeypatch, parts):
 
     counts = {}
     monkeypatch.setattr(CardEvaluation, "add", add)
+
+
+def by_sampling(monkeypatch):
+    """Trains small games on sampled boards, as large ones are."""
+
+    def is_sampled(spec, player, counts, *settings):
+        return can_sample(spec, counts)
+
+    monkeypatch.setattr("efgbnb.cards.method.is_sampled", is_sampled)
+    monkeypatch.setattr("efgbnb.poker.learning.is_sampled", is_sampled)
+    monkeypatch.setattr("efgbnb.cards.sampling.trainer._WARM_UP_BOARDS", 300)
+
+
+def small_holdem(**changes):
+    """Two hole cards and three rounds, on 16 cards. Suits matter, and a proof takes no time."""
+    rules = {"ranks": 4, "suits": 4, "hole": 2, "board": (0, 2, 1), "blinds": (2, 1)}
+    return card_game(**rules | {"ranking": "best-three"} | changes)

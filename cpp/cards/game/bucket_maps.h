@@ -54,36 +54,53 @@ class TableBuckets : public BucketMap {
     const std::span<const Item> table_;
 };
 
-// Buckets that depend on a hand's Features alone.
+// Buckets that depend on a hand's Features, and perhaps on its board's Texture.
 class FeatureBuckets : public BucketMap {
   public:
+    // A hand belongs to the nearest of the centres of its board's texture, and a board to the
+    // nearest texture. Of several, the first counts.
+    struct Clusters {
+        Reals textures;        // Texture after Texture; empty if all boards have the same centres
+        Indices first_centre;  // by texture, with one entry past the last
+        Reals centres;         // Features::point after Features::point
+        Indices bucket_of_centre;
+        Indices strong_range;
+    };
+
     // A hand's bucket is the number of these increasing `thresholds` that its equity exceeds.
     FeatureBuckets(std::shared_ptr<const Dealing> rules, Index number, Ranking ranking,
                    Reals thresholds);
-    // It is the nearest of the `centres` to its Features::point, and of several the first. Each
-    // centre is three numbers.
     FeatureBuckets(std::shared_ptr<const Dealing> rules, Index number, Ranking ranking,
-                   RealSpan centres, Indices strong_range);
+                   Clusters clusters);
 
     void fill(std::span<DealtBoard> boards, const Stop& stop) const override;
 
-    // The buckets of any hands, each a hole and a board. Hands whose
-    // boards differ only in suits or in order share their work.
+    // The buckets of any hands, each a hole and a board. Hands whose boards differ only in suits,
+    // or in an order that does not count, share their work.
     Indices of_hands(std::span<const Index> hands, const Stop& stop) const;
+
+    // The buckets of some holes of one board, whose features are known.
+    void assign(std::span<const Features> features, const Texture& texture,
+                std::span<const std::uint16_t> holes, Index* buckets) const;
+
+    bool has_textures() const { return !clusters_.textures.empty(); }
+    // Empty if equity alone counts.
+    const Indices& strong_range() const { return clusters_.strong_range; }
 
   private:
     struct Centre {
         std::array<double, 3> point;
-        Index bucket;
+        Index number;
     };
+    class Finder;
 
-    // `guess` is a position in `centres_`, and is left at the one that was nearest.
-    Index bucket_of(const Features& features, Index& guess) const;
+    std::span<const Centre> centres_for(const Texture& texture) const;
+    static Index nearest(std::span<const Centre> centres, const std::array<double, 3>& point);
 
     const Ranking ranking_;
     Reals thresholds_;
-    std::vector<Centre> centres_;  // by their first coordinate
-    Indices strong_range_;
+    Clusters clusters_;
+    std::vector<Centre> centres_;  // by texture, and then by their first coordinate
 };
 
 }  // namespace efgbnb

@@ -8,6 +8,30 @@ std::array<double, 3> Features::point() const {
     return {equity - std::sqrt(1 - equity), 2 * spread, strong_equity - equity};
 }
 
+Texture texture_of(const Dealing& dealing, Cards board, std::span<const Features> now,
+                   std::span<const Features> before, std::span<const Index> strong_range) {
+    constexpr Index kByWeight = 5, kGroups = 11;
+    Index sums[kGroups][4] = {};
+    for (Index hole = 0; hole < count(now); ++hole) {
+        if (dealing.holes[hole] & board) continue;
+        const Index steps[4] = {in_steps(now[hole].equity), in_steps(now[hole].spread),
+                                in_steps(now[hole].top), 1};
+        const auto add_to = [&](Index group) {
+            for (Index at = 0; at < 4; ++at) sums[group][at] += steps[at];
+        };
+        const Index weight = strong_range[hole];
+        add_to((weight > 10) + (weight > 40) + (weight > 100) + (weight > 180));
+        if (before.empty()) continue;
+        const Index was = in_steps(before[hole].equity);
+        add_to(kByWeight + (was > 20000) + (was > 30000) + (was > 40000) + (was > 50000) +
+               (was > 58000));
+    }
+    Texture texture;
+    for (Index at = 0; at < count(texture); ++at)
+        texture[at] = sums[at / 3][at % 3] / (double(kFeatureSteps) * std::max(sums[at / 3][3], 1));
+    return texture;
+}
+
 void check_strong_range(const Dealing& dealing, std::span<const Index> strong_range) {
     if (strong_range.empty()) return;
     bool is_sound = strong_range.size() == dealing.holes.size();
@@ -27,14 +51,40 @@ FeatureFinder::FeatureFinder(const Dealing& dealing, Ranking ranking,
     for (Index hole = 0; hole < count(dealing.holes); ++hole)
         weight_of_hole_.push_back(
             1 + (std::int64_t(strong_range.empty() ? 1 : strong_range[hole]) << 32));
+    const Index left =
+        dealing.deck.size() - dealing.board_cards(dealing.rounds() - 1) - dealing.hole_cards;
+    top_score_ = dealing.hole_cards == 2 ? left * (left - 1) : 2 * left;
+    for (Index score = 0; score <= top_score_; ++score) {
+        double power = score / top_score_;
+        for (Index squarings = 0; squarings < 3; ++squarings) power *= power;
+        top_of_score_.push_back(in_steps(power));
+    }
 }
 
-// Completions that differ only in suits are ranked once. Their sums are right on average over the
-// holes that the board's symmetries exchange, so each hole takes the total of those.
+void FeatureFinder::Sums::add(const Sums& more, std::int64_t times) {
+    boards += times * more.boards;
+    score += times * more.score;
+    squares += times * more.squares;
+    strong_score += times * more.strong_score;
+    strong_met += times * more.strong_met;
+    top += times * more.top;
+}
+
+void FeatureFinder::Sums::divide(std::int64_t factor) {
+    for (std::int64_t* sum : {&boards, &score, &squares, &strong_score, &strong_met, &top})
+        *sum /= factor;
+}
+
 const std::vector<Features>& FeatureFinder::on(Cards board, const Stop& stop) {
+    const auto [sums, symmetries] = sums_on(board, stop);
+    return from(board, sums, symmetries);
+}
+
+// Completions that differ only in suits are ranked once.
+std::pair<const std::vector<FeatureFinder::Sums>&, Symmetries> FeatureFinder::sums_on(
+    Cards board, const Stop& stop) {
     const Deck& deck = dealing_.deck;
-    const Index all_cards = dealing_.board_cards(dealing_.rounds() - 1);
-    const Index missing = all_cards - std::popcount(board);
+    const Index missing = dealing_.board_cards(dealing_.rounds() - 1) - std::popcount(board);
     Symmetries symmetries = 1;
     for_each_bit(missing ? deck.all_symmetries() : 0, [&](Index permutation) {
         symmetries |= Symmetries(deck.permuted(board, permutation) == board) << permutation;
@@ -45,24 +95,26 @@ const std::vector<Features>& FeatureFinder::on(Cards board, const Stop& stop) {
         if (done++ % 64 == 0 && stop.due()) throw OutOfTime();
         add_showdown(board | added, std::popcount(symmetries) / std::popcount(kept));
     }
+    return {sums_, symmetries};
+}
 
-    const Index left = deck.size() - all_cards - dealing_.hole_cards;
-    const double top_score = dealing_.hole_cards == 2 ? left * (left - 1) : 2 * left;
-    features_.assign(sums_.size(), {});
-    for (Index hole = 0; hole < count(sums_); ++hole) {
+const std::vector<Features>& FeatureFinder::from(Cards board, std::span<const Sums> sums,
+                                                 Symmetries symmetries) {
+    const bool is_complete = std::popcount(board) == dealing_.board_cards(dealing_.rounds() - 1);
+    features_.assign(sums.size(), {});
+    for (Index hole = 0; hole < count(sums); ++hole) {
         if (dealing_.holes[hole] & board) continue;
-        Sums all = sums_[hole];
+        Sums all = sums[hole];
         for_each_bit(symmetries & ~1u, [&](Index permutation) {
-            const Sums& more = sums_[dealing_.permuted_hole(hole, permutation)];
-            all = {all.boards + more.boards, all.score + more.score, all.squares + more.squares,
-                   all.strong_score + more.strong_score, all.strong_met + more.strong_met};
+            all.add(sums[dealing_.permuted_hole(hole, permutation)]);
         });
         Features& found = features_[hole];
-        const double most = top_score * double(all.boards);
+        const double most = top_score_ * double(all.boards);
         found.equity = double(all.score) / most;
         found.strong_equity = double(all.strong_score) / double(2 * all.strong_met);
-        if (missing == 0) continue;
-        const double mean_square = double(all.squares) / (most * top_score);
+        found.top = double(all.top) / double(kFeatureSteps * all.boards);
+        if (is_complete) continue;
+        const double mean_square = double(all.squares) / (most * top_score_);
         found.spread = std::sqrt(std::max(0.0, mean_square - found.equity * found.equity));
     }
     return features_;
@@ -101,12 +153,9 @@ void FeatureFinder::add_showdown(Cards board, std::int64_t times) {
         // Both sums by card have subtracted the hole itself, which is in the total once.
         const std::int64_t own = is_pair * weight_of_hole_[hole];
         const std::int64_t both = score_of_hole_[hole] + own, score = both & 0xffffffff;
-        Sums& sums = sums_[hole];
-        sums.boards += times;
-        sums.score += times * score;
-        sums.squares += times * score * score;
-        sums.strong_score += times * (both >> 32);
-        sums.strong_met += times * ((apart_from(hole) + own) >> 32);
+        const std::int64_t strong_met = (apart_from(hole) + own) >> 32;
+        sums_[hole].add({1, score, score * score, both >> 32, strong_met, top_of_score_[score]},
+                        times);
     }
 }
 

@@ -20,10 +20,6 @@ Ranks straight(Ranks ranks, Index length, Ranks low_ace) {
     return std::bit_width(run);
 }
 
-Index flush_length(Ranking ranking) {
-    return ranking == Ranking::kFiveCard || ranking == Ranking::kShortDeck ? 5 : 3;
-}
-
 // A card's part of a hole's key is the card itself if its suit can matter, and else this plus its
 // rank.
 constexpr Index kFirstRankKey = Deck::kMostCards, kCardKeys = kFirstRankKey + Deck::kMostRanks;

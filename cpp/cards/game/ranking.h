@@ -17,6 +17,10 @@ enum class Ranking {
     kShortDeck,
 };
 
+inline Index flush_length(Ranking ranking) {
+    return ranking == Ranking::kThreeCard || ranking == Ranking::kBestThree ? 3 : 5;
+}
+
 // The higher one wins. The bits from kCategoryShift on count the category, from 0 for a high card.
 // The ace is also low in a deck of 13 ranks.
 Index strength(const Deck& deck, Ranking ranking, Cards cards);

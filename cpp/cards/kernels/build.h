@@ -4,6 +4,7 @@
 #include "cards/kernels/buckets.h"
 #include "cards/kernels/hands.h"
 #include "cards/kernels/last_round.h"
+#include "cards/kernels/sampled.h"
 #include "cards/kernels/soft_buckets.h"
 #include "cards/kernels/terminal_values.h"
 
@@ -17,6 +18,8 @@ constexpr Build kThisBuild{
      respond<double>, respond_in_last_round<double>, kLanes<double>},
     soft_bucket_reach,
     accumulate_soft_cfvs,
+    {play_rows, sum_reach, leaf_values, read_corrections, respond_by_row, back_up_values,
+     add_regrets, add_products, carry_reach, carry_values},
 };
 
 }  // namespace

@@ -10,6 +10,8 @@
 
 #include <cstdint>
 
+#include "cards/kernels/sampled_jobs.h"
+
 namespace efgbnb::kernels {
 
 // Hands are stored in tiles of this many, and a matrix has a multiple of it in rows and columns.
@@ -255,6 +257,7 @@ struct Build {
     // plan is.
     void (*soft_bucket_reach)(const BucketReach<float>&, const Assignments&);
     void (*accumulate_soft_cfvs)(const AccumulateCfvs<float>&, const Assignments&);
+    SampledSet sampled;
 };
 
 extern const Build kPlain, kAvx2, kAvx512;

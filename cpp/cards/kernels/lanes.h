@@ -1,6 +1,7 @@
 // The widest vectors that this unit is compiled for. Everything here has internal linkage.
 #pragma once
 
+#include <cmath>
 #include <cstring>
 #include <type_traits>
 #include <utility>
@@ -105,6 +106,20 @@ EFGBNB_INLINE Vector multiply_add(Vector a, Vector b, Vector c) {
     if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm256_fmadd_ps(a, b, c);
 #endif
     return a * b + c;
+}
+
+// The square root of each lane.
+EFGBNB_INLINE Lanes<float> root(Lanes<float> lanes) {
+#if defined(__AVX512F__)
+    return _mm512_maskz_sqrt_ps(0xffff, lanes);
+#elif defined(__AVX2__)
+    return _mm256_sqrt_ps(lanes);
+#elif defined(__GNUC__)
+    for (int lane = 0; lane < kLanes<float>; ++lane) lanes[lane] = __builtin_sqrtf(lanes[lane]);
+    return lanes;
+#else
+    return std::sqrt(lanes);
+#endif
 }
 
 EFGBNB_INLINE void prefetch([[maybe_unused]] const void* memory) {

@@ -6,15 +6,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from efgbnb.abstraction.exploitability import Exploitability, exploitability_of
-from efgbnb.api import backend_of
+from efgbnb.api import backend_of, players_of
 from efgbnb.common import checks
 from efgbnb.errors import type_name
 from efgbnb.model.backend import AbstractionOptions, AnyStrategy, Partition
 from efgbnb.model.game import Game, require_game
 from efgbnb.model.result import Result, check_result
+from efgbnb.model.solution import Players
 from efgbnb.model.strategy import Strategy
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 def abstract(
     game: Game,
     merge: Merge | CardBuckets,
-    player: int = 1,
+    player: Players = 1,
     *,
     by_position: bool = False,
     by_part: str | Pattern | None = None,
@@ -46,7 +47,8 @@ def abstract(
             a BucketMap, a number of equity buckets, or None to keep the round's hands apart. In a
             large round a function is called on batches of hands; a pair (function, 200) says how
             many buckets it has, where a sample of hands might miss the last.
-        player: Whose sets are merged.
+        player: Whose sets are merged. In a card game, "both" gives either seat the buckets when
+            it is solved for, against an opponent who has none.
         by_position: Pair the actions of merged sets by position, whatever their labels. Otherwise
             the sets need the same action labels in the same order.
         by_part: A regular expression, such as r"^\\w+" for the first word. The mapping's keys are
@@ -60,7 +62,8 @@ def abstract(
             or the actions in a bucket do not match.
     """
     require_game(game)
-    player = game._player(player)
+    players = players_of(game, player)
+    player = "both" if len(players) == 2 else players[0]
     by_position = checks.switch("by_position", by_position)
     options = AbstractionOptions(by_position, by_part, order, checks.switch("commonest", commonest))
     return Abstraction(backend_of(game).abstract(game, merge, player, options))
@@ -82,7 +85,8 @@ class Abstraction:
         return self._partition.game
 
     @property
-    def player(self) -> int:
+    def player(self) -> int | Any:  # noqa: ANN401
+        """As `abstract` was given it."""
         return self._partition.player
 
     @property
@@ -121,10 +125,12 @@ class Abstraction:
         """
         solved = strategy if isinstance(strategy, Result) else None
         lifted = self.lift(strategy)
-        return exploitability_of(self.original, lifted, self.game, solved, original_result)
+        game = self.game._for_player(lifted.player)
+        return exploitability_of(self.original, lifted, game, solved, original_result)
 
     def __repr__(self) -> str:
-        return f"<Abstraction of player {self.player}: {self._partition}>"
+        whose = "both players" if self.player == "both" else f"player {self.player}"
+        return f"<Abstraction of {whose}: {self._partition}>"
 
     @cached_property
     def _new_number_of_old(self) -> dict[int, int]:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from functools import partial
 from numbers import Integral
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,11 +21,15 @@ from efgbnb.cards.files.buckets import BucketOptions, buckets_of_round, read_map
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Buckets, Layout, Maps, RoundMap, as_array
 from efgbnb.cards.play import card_strategy
+from efgbnb.cards.sampling.projection import projected
 from efgbnb.cards.strategy import CardStrategy, reach_by_hand
 from efgbnb.common.arrays import Reals
+from efgbnb.errors import GameError, type_name
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.frames import is_labelled
 from efgbnb.model.backend import AnyStrategy, SplitCandidate
+from efgbnb.model.result import Result
+from efgbnb.model.strategy import Strategy
 from efgbnb.runtime.threads import run_to_completion
 
 RoundBuckets: TypeAlias = (
@@ -74,9 +78,18 @@ class CardPartition:
         return card_strategy(self.original, self.player, given)
 
     def project(self, strategy: AnyStrategy) -> CardStrategy:
-        """Each bucket plays its hands' mean, weighted by their reach. Takes lifted ones too."""
+        """Each bucket plays its hands' mean, weighted by their reach. Takes lifted ones too.
+
+        In a game as large as hold'em it is the plain mean over a sample of hands.
+        """
         given = card_strategy(self.original, self.player, strategy)
         layout, spec = self._layout, self._layout.spec
+        if layout.is_like(given._stored):
+            return CardStrategy(layout, given._weights)
+        if not spec.is_listable:
+            stop = _core.Stop()
+            work = partial(projected, given, layout, np.random.default_rng(0), 1, stop)
+            return run_to_completion(work, stop)
         require_hands(spec, spec.rules.rounds - 1)
         rounds = range(spec.rules.rounds)
         chances = [spec.chances(round_, (self.player - 1,)) + _LEAST_REACH for round_ in rounds]
@@ -140,3 +153,37 @@ class CardPartition:
         finer[hands] = finer.max() + 1 + np.arange(len(hands))
         rounds[round_] = checked_buckets(self.original, round_, finer)
         return CardPartition(self.original, rounds, self.player)
+
+
+class SharedPartition:
+    """The same buckets for either seat. Each strategy says whose it is."""
+
+    player: Literal["both"] = "both"
+
+    def __init__(self, original: CardGame, buckets: Sequence[RoundMap]) -> None:
+        self._seats = [CardPartition(original, buckets, player) for player in (1, 2)]
+        self.original = original
+        self.game = CardGame(original._spec, self._seats[0]._layout, serves_both=True)
+
+    def lift(self, strategy: AnyStrategy) -> CardStrategy:
+        return self._seat_of(strategy).lift(strategy)
+
+    def project(self, strategy: AnyStrategy) -> CardStrategy:
+        return self._seat_of(strategy).project(strategy)
+
+    def splits(self, strategy: AnyStrategy, own_payoffs: bool) -> list[SplitCandidate]:
+        return self._seat_of(strategy).splits(strategy, own_payoffs)
+
+    def merged_into(self) -> dict[int, int]:
+        raise GameError("each seat numbers its own sets; abstract the game for player 1 or 2")
+
+    def __str__(self) -> str:
+        return str(self._seats[0])
+
+    def _seat_of(self, strategy: AnyStrategy) -> CardPartition:
+        if not isinstance(strategy, Result | Strategy):
+            raise TypeError(
+                "with buckets for both seats, expected one seat's Result or Strategy, not "
+                + type_name(strategy)
+            )
+        return self._seats[strategy.player - 1]

@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from efgbnb.cards.abstraction import CardPartition, maps_from
-from efgbnb.cards.cost import require_room
+from efgbnb.cards.abstraction import CardPartition, SharedPartition, maps_from
 from efgbnb.cards.evaluation.estimate import CardEstimate
 from efgbnb.cards.evaluation.job import CardEvaluation
 from efgbnb.cards.evaluation.responses import value_between
 from efgbnb.cards.files.buckets import BucketOptions
-from efgbnb.cards.files.results import read_card_result, result_arrays
+from efgbnb.cards.files.results import read_card_result, write_card_result
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.locks import CardLocking
+from efgbnb.cards.method import card_job, is_sampled, start_of
 from efgbnb.cards.play import card_strategy
 from efgbnb.cards.report import card_report
-from efgbnb.cards.solve import CardJob, card_job
+from efgbnb.cards.sampling.job import TrainingJob
+from efgbnb.cards.sampling.proof import ProofJob
+from efgbnb.cards.solve import CardJob
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.limits import Limits
-from efgbnb.errors import GameError
-from efgbnb.io.archive import write_arrays
+from efgbnb.errors import GameError, prefixed
 from efgbnb.io.atomic import FilePath
 from efgbnb.model.backend import (
     AbstractionOptions,
@@ -41,6 +43,7 @@ from efgbnb.model.job import EstimateJob, EvaluationJob, Job, SolveJob
 from efgbnb.model.report import Report
 from efgbnb.model.result import Result, mismatch
 from efgbnb.model.settings import Settings
+from efgbnb.model.solution import Players, Solution, result_of_seat
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.backend import TreeBackend
 from efgbnb.tree.evaluation import TreeEvaluation
@@ -93,18 +96,25 @@ class CardBackend(Backend[CardGame]):
         return CardLocking(game, plays)  # the opponent has perfect recall already
 
     def abstract(
-        self, game: CardGame, merge: object, player: int, options: AbstractionOptions
-    ) -> CardPartition:
+        self, game: CardGame, merge: object, player: Players, options: AbstractionOptions
+    ) -> CardPartition | SharedPartition:
         reading = BucketOptions(options.order, options.commonest)
         if options.by_part is not None:
             raise GameError("by_part is for explicit games; a card game's buckets go by hands")
         if game._abstracted:
             raise GameError("this game has buckets already; abstract the original game")
-        return CardPartition(game, maps_from(game, merge, reading), player)
+        maps = maps_from(game, merge, reading)
+        return (
+            SharedPartition(game, maps) if player == "both" else CardPartition(game, maps, player)
+        )
 
     def check_solve(self, game: CardGame, player: int, settings: Settings) -> None:
-        needed = game._layout(player).cost(settings.threads).least_bytes
-        require_room(game._spec, "a solve", needed, settings.memory_limit)
+        is_sampled(game._spec, player, game._layout(player).counts, settings)
+
+    def check_request(self, request: SolveRequest[CardGame], settings: Settings) -> None:
+        request.game._maximiser(request.player)
+        start_of(request)
+        self.check_solve(request.game, request.player, settings)
 
     def solve_job(self, request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         return card_job(request, settings)
@@ -128,7 +138,12 @@ class CardBackend(Backend[CardGame]):
     def distribute(self, job: Job[Any], client: object) -> AbstractContextManager[None]:
         from efgbnb.cards.distributed import distributing_passes
         from efgbnb.cards.evaluation.distributed import distributing_flops
+        from efgbnb.cards.sampling.distributed import distributing_training
 
+        if isinstance(job, TrainingJob):
+            return distributing_training(job, client)
+        if isinstance(job, ProofJob):
+            return distributing_flops(job.evaluation, client)
         if isinstance(job, CardEvaluation):
             return distributing_flops(job, client)
         if isinstance(job, CardJob):
@@ -144,15 +159,19 @@ class CardBackend(Backend[CardGame]):
     ) -> Report:
         return card_report(game, player, profile)
 
-    def write_result(self, result: Result, path: FilePath) -> None:
-        write_arrays(path, result_arrays(result.to_dict(), cast(CardStrategy, result.strategy)))
+    def write_result(self, result: Result | Solution, path: FilePath) -> None:
+        write_card_result(path, result)
 
     def read_result(
         self, path: FilePath, limits: Limits | None, check: Callable[[Result], None]
-    ) -> Result:
+    ) -> Result | Solution:
         return read_card_result(path, limits, check)
 
-    def read_strategy(self, path: FilePath, limits: Limits | None) -> SavedStrategy:
-        result = read_card_result(path, limits)
+    def read_strategy(
+        self, path: FilePath, limits: Limits | None, player: int | None
+    ) -> SavedStrategy:
+        if isinstance(result := read_card_result(path, limits), Solution):
+            with prefixed(os.fspath(path)):
+                result = result_of_seat(result, player)
         differences = partial(mismatch, result=result)
         return SavedStrategy(result.player, result.strategy, mismatch=differences)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,7 @@ from efgbnb.io.archive import Pieces
 from efgbnb.runtime.threads import run_to_completion
 
 MOST_BUCKETS = 2**24
+TEXTURE_WIDTH = 33
 
 _HANDS_AT_ONCE = 2**18
 TYPES_OF_CORE = (np.uint8, np.uint16, np.int32)
@@ -164,17 +165,11 @@ class OneBucket(BucketMap):
 
 
 class FeatureMap(BucketMap):
-    """See FeatureBuckets in cpp/cards/game/bucket_maps.h.
+    """See FeatureBuckets in cpp/cards/game/bucket_maps.h."""
 
-    `numbers` are the centres if there is a `strong_range`, and otherwise the thresholds.
-    """
-
-    def __init__(
-        self, spec: CardSpec, round_: int, numbers: Reals, strong_range: Indices | None = None
-    ) -> None:
-        super().__init__(spec, round_, len(numbers) + (strong_range is None))
-        self._numbers, self._strong_range = numbers, strong_range
-        self._for_core()  # which checks them
+    def __init__(self, spec: CardSpec, round_: int, *arrays: NDArray[Any]) -> None:
+        self._spec, self._round, self._arrays = spec, round_, arrays
+        super().__init__(spec, round_, self._for_core().size)  # which checks the arrays
 
     def _of(self, hands: Indices) -> Indices:
         stop = _core.Stop()
@@ -182,14 +177,45 @@ class FeatureMap(BucketMap):
 
     def _for_core(self) -> _core.FeatureBuckets:
         rules = self._spec.dealing, self._round, self._spec.rules.ranking
-        return _core.FeatureBuckets(*rules, self._numbers.ravel(), self._strong_range)
+        return _core.FeatureBuckets(*rules, *(array.ravel() for array in self._arrays))
 
     @cached_property
     def _digest(self) -> str:
-        strong = b"" if self._strong_range is None else self._strong_range.astype("<i4").tobytes()
-        return (
-            "features " + hashlib.sha256(self._numbers.astype("<f8").tobytes() + strong).hexdigest()
+        digest = hashlib.sha256(str([array.size for array in self._arrays]).encode())
+        for array in self._arrays:
+            digest.update(array.astype("<f8").tobytes())
+        return "features " + digest.hexdigest()
+
+
+class ThresholdMap(FeatureMap):
+    def __init__(self, spec: CardSpec, round_: int, thresholds: Reals) -> None:
+        super().__init__(spec, round_, thresholds)
+        self._thresholds = thresholds
+
+
+class Clusters(NamedTuple):
+    """The members of the core's FeatureBuckets::Clusters, with a row for each texture or centre."""
+
+    textures: Reals
+    first_centre: Indices
+    centres: Reals
+    bucket_of_centre: Indices
+    strong_range: Indices
+
+    @classmethod
+    def of(cls, textures: Reals | None, centres: Sequence[Reals], strong: Indices) -> Clusters:
+        """Each centre is a bucket. `centres` has those of each texture, or of all boards."""
+        first = np.cumsum([0, *map(len, centres)], dtype=np.int32)
+        textures = np.zeros((0, TEXTURE_WIDTH)) if textures is None else textures
+        return cls(
+            textures, first, np.concatenate(centres), np.arange(first[-1], dtype=np.int32), strong
         )
+
+
+class ClusterMap(FeatureMap):
+    def __init__(self, spec: CardSpec, round_: int, clusters: Clusters) -> None:
+        super().__init__(spec, round_, *clusters)
+        self._clusters = clusters
 
 
 class BatchMap(BucketMap):

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.cards.bucket_maps import FeatureMap, OneBucket
+from efgbnb.cards.bucket_maps import ClusterMap, Clusters, OneBucket, ThresholdMap
 from efgbnb.cards.buckets import checked_counts
+from efgbnb.cards.cost import feature_table_bytes, require_room
 from efgbnb.cards.features import features_of_round, showdowns_on_board, strong_range
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.hand_samples import HandSampler
 from efgbnb.cards.k_means import (
     MOST_ITERATIONS,
     Distances,
@@ -28,6 +30,7 @@ from efgbnb.common import checks
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.common.log import INFO, log
 from efgbnb.errors import GameError
+from efgbnb.runtime.threads import run_to_completion
 
 # Thresholds tell equities apart to one part in this, which is finer than those of a hold'em flop.
 _EQUITY_STEPS = 2**22
@@ -93,6 +96,25 @@ def feature_maps(game: CardGame, counts: Sequence[int | None], seed: int) -> lis
         None if count is None else _by_centres(spec, round_, count, strong, random)
         for round_, count in enumerate(counts)
     ]
+
+
+def texture_buckets(game: CardGame, counts: Sequence[int | None], *, seed: int = 0) -> list[Any]:
+    """Clusters the boards by texture, and then each texture's hands as `feature_buckets` does.
+
+    A round gets a texture for each 100 buckets. These are the least exploitable built-in buckets from
+    some thousands up. In a game of more than four million hands they are BucketMaps.
+    """
+    counts, spec, stop = checked_counts(game, counts), game._spec, _core.Stop()
+    random = np.random.default_rng(checks.whole_number("seed", seed, 0, 2**64 - 1))
+    if not any(counts):
+        return [None] * game.rounds
+    require_room(spec, "the table of features", feature_table_bytes(spec), lists_hands=False)
+
+    def cluster() -> list[ClusterMap | None]:
+        sampler = HandSampler.of(spec, 1, stop)
+        return [sampler.clustered(r, n, random, stop) if n else None for r, n in enumerate(counts)]
+
+    return [some and array_if_small(some) for some in run_to_completion(cluster, stop)]
 
 
 def potential_aware_buckets(
@@ -179,7 +201,7 @@ def _by_thresholds(spec: CardSpec, round_: int, count: int) -> RoundMap:
     levels = np.flatnonzero(mass)
     lasts = np.flatnonzero(np.diff(_percentiles(mass[levels] / mass.sum(), count)))
     thresholds = (levels[lasts] + levels[lasts + 1]) / (2 * _EQUITY_STEPS)
-    return array_if_small(FeatureMap(spec, round_, thresholds))
+    return array_if_small(ThresholdMap(spec, round_, thresholds))
 
 
 def _by_centres(
@@ -194,7 +216,8 @@ def _by_centres(
     batches = list(features_of_round(spec, round_, most, strong, random, wanted))
     points, chances = map(np.concatenate, zip(*batches, strict=True))
     centres = euclidean_centres(points, chances, count, random)
-    return array_if_small(FeatureMap(spec, round_, centres[np.lexsort(centres.T[::-1])], strong))
+    clusters = Clusters.of(None, [centres[np.lexsort(centres.T[::-1])]], strong)
+    return array_if_small(ClusterMap(spec, round_, clusters))
 
 
 def _k_means_on_a_line(equity: Reals, chances: Reals, count: int) -> tuple[Indices, Reals]:

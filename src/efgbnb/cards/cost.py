@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from efgbnb import _core
@@ -24,6 +25,9 @@ _BYTES_PER_THREAD = 76e6
 _SECONDS_PER_FUSED_CELL, _DOUBLE_FACTOR, _NO_LIMIT_FACTOR = 0.13e-9, 2, 3
 _SECONDS_PER_DEALT_HAND = 60e-9
 _BYTES_PER_WALKER, _BYTES_PER_BOARD = 40e6, 64
+_BYTES_PER_SAMPLER, _SECONDS_PER_SAMPLED_HOLE = 20e6, 0.85e-6
+OPPONENT_BUCKETS = 10_000
+"""The most that the opponent has in a round of training on sampled boards."""
 MOST_CELLS_IN_DOUBLE = 1e13
 """Of hands times betting nodes that a strategy reaches in the last round. With more, that round is
 evaluated in single precision, which takes half the time and a larger allowance for rounding."""
@@ -97,6 +101,39 @@ def evaluation_cost(
     return EvaluationCost(seconds, size)
 
 
+class TrainingCost(NamedTuple):
+    seconds_per_board: float
+    """On one thread, and only roughly."""
+    size: float
+    """In bytes: the most that the training or the proof that follows it takes."""
+
+
+def training_cost(
+    spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int = 1
+) -> TrainingCost:
+    """That of a solve on sampled boards. See `cost_of` for `buckets`."""
+    shared, tables, lines = feature_table_bytes(spec) + _BYTES_PER_SAMPLER * threads, 0.0, 1
+    for round_, counts in enumerate(spec.counts.rounds):
+        own, other = counts.actions[player - 1], counts.actions[2 - player]
+        # A line's actions are padded to a multiple of 16, which in limit betting adds 3.
+        padding = lines * (3 if spec.rules.stack is None and own == 13 * lines else 15)
+        tables += (buckets[round_] or spec.num_hands[round_]) * (12 * own + 8 * padding)
+        tables += _BYTES_PER_BETTING_NODE * 2 * (own + other)
+        if round_ + 1 < len(buckets):
+            tables += min(spec.num_hands[round_], OPPONENT_BUCKETS) * 8 * (other + 15 * lines)
+        lines = counts.lines
+    proof = evaluation_cost(spec, player, buckets, threads).size
+    seconds = _SECONDS_PER_SAMPLED_HOLE * (len(spec.holes) + 100)
+    return TrainingCost(seconds, shared + max(_INTERPRETER_BYTES + tables, proof))
+
+
+def feature_table_bytes(spec: CardSpec) -> float:
+    """At its peak. Boards with symmetries of their own add about half."""
+    unseen, symmetries = spec.deck.size - len(spec.board), len(spec.dealing.symmetries())
+    boards = [math.comb(unseen, cards) / symmetries for cards in accumulate(spec.dealt[:-1])]
+    return 1.5 * len(spec.holes) * (8 * sum(boards) + 48 * sum(boards[:-1]))
+
+
 def require_evaluation(
     spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int, limit: float | None
 ) -> None:
@@ -132,7 +169,7 @@ def require_room(
     evaluation = evaluation_cost(spec, 1, [1] * spec.rules.rounds)
     advice = "Take a subgame, fewer bets or fewer buckets"
     if lists_hands and spec.is_large(-1) and spec.counts.complete and evaluation.size <= room:
-        advice += ". A strategy with buckets can still be given to evaluate or estimate"
+        advice += ". With buckets in each round after the first, it can be solved and evaluated"
     have = (
         f"the memory limit is {limit:,.12g} MB" if room == asked else f"there is {in_bytes(room)}"
     )

@@ -27,9 +27,9 @@ def showdowns_on_board(spec: CardSpec, round_: int) -> int:
     return math.comb(left, sum(spec.dealt[round_ + 1 :]))
 
 
-def strong_range(spec: CardSpec) -> Indices:
+def strong_range(spec: CardSpec, stop: _core.Stop | None = None) -> Indices:
     """By hole, a weight from 1 to 255 that grows with the cube of its equity's percentile."""
-    equity = _features_on(spec, np.zeros(1, np.uint64), _EQUITY_ONLY).ravel()
+    equity = _features_on(spec, np.zeros(1, np.uint64), _EQUITY_ONLY, stop).ravel()
     percentile = np.searchsorted(np.sort(equity), equity, "right") / len(equity)
     return (1 + np.rint(254 * percentile**3)).astype(np.int32)
 
@@ -79,7 +79,9 @@ def _boards(
     return (masks_of(cards) | spec.board_mask).astype(np.uint64), np.ones(most, np.int32)
 
 
-def _features_on(spec: CardSpec, boards: NDArray[np.uint64], strong: Indices) -> Reals:
-    stop = _core.Stop()
+def _features_on(
+    spec: CardSpec, boards: NDArray[np.uint64], strong: Indices, stop: _core.Stop | None = None
+) -> Reals:
+    stop = stop or _core.Stop()
     work = partial(_core.features_on, spec.dealing, spec.rules.ranking, boards, strong, stop)
     return run_to_completion(work, stop)

@@ -49,13 +49,18 @@ class CardGame(Game):
 
     _kind = "cards"
 
-    def __init__(self, spec: CardSpec, abstracted: Layout | None = None) -> None:
+    def __init__(
+        self, spec: CardSpec, abstracted: Layout | None = None, serves_both: bool = False
+    ) -> None:
+        """With `serves_both` it stands for two games: in each, one seat has those buckets."""
         if not isinstance(spec, CardSpec):
             raise TypeError("make a CardGame with efgbnb.poker.read_game or efgbnb.poker.game")
         self._spec = spec
         self._abstracted = None if abstracted is None or abstracted.per_hand else abstracted
+        self._serves_both = serves_both and self._abstracted is not None
+        maps = abstracted.maps if abstracted and serves_both else None
         self._layouts = [
-            abstracted if abstracted and abstracted.player == player else Layout(spec, player)
+            abstracted if abstracted and abstracted.player == player else Layout(spec, player, maps)
             for player in (1, 2)
         ]
 
@@ -278,6 +283,11 @@ class CardGame(Game):
     def to_tree(self, max_nodes: int = MOST_NODES) -> Game:
         """The same game as an explicit Game. A strategy of one is a strategy of the other."""
         checks.whole_number("max_nodes", max_nodes, 1, 2**31 - 2)
+        if self._serves_both:
+            raise GameError(
+                "each seat has these buckets against an opponent who has none, which makes two "
+                "trees; abstract the game for player 1 or 2"
+            )
         if self.num_nodes > max_nodes:
             raise GameError(
                 f"{self.title} has {self.num_nodes:,} nodes, and this needs its tree, which is "
@@ -291,11 +301,15 @@ class CardGame(Game):
 
     def __repr__(self) -> str:
         layout = self._abstracted
-        buckets = f", player {layout.player} with {layout.sizes} buckets" if layout else ""
+        whose = "each player" if self._serves_both or not layout else f"player {layout.player}"
+        buckets = f", {whose} with {layout.sizes} buckets" if layout else ""
         return f"<CardGame {self.title!r}: {self.num_nodes:.3g} nodes{buckets}>"
 
     def __reduce__(self) -> tuple[type[CardGame], tuple[object, ...]]:
-        return CardGame, (self._spec, self._abstracted)
+        return CardGame, (self._spec, self._abstracted, self._serves_both)
+
+    def _for_player(self, player: int) -> CardGame:
+        return CardGame(self._spec, self._layouts[player - 1]) if self._serves_both else self
 
     @cached_property
     def _written_out(self) -> TreeGame:
@@ -348,7 +362,8 @@ class CardGame(Game):
         if self._abstracted not in (None, layout):
             raise GameError(
                 f"the buckets are player {3 - player}'s, and a card game is solved against an "
-                f"opponent who has none; pass player={3 - player}, or abstract player {player}"
+                f"opponent who has none; pass player={3 - player}, or abstract player {player} "
+                'or "both"'
             )
         return layout
 

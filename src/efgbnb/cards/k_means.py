@@ -19,6 +19,8 @@ MOST_ITERATIONS, _STARTS = 30, 3
 # In pairs of a point and a centre: the most held at once, the most that allow several starts, and
 # the most that are compared for the first centres.
 _DISTANCES_AT_ONCE, _FEW_DISTANCES, _MOST_SEEDING_DISTANCES = 4_000_000, 100_000, 200_000_000
+# Points for each centre that the first centres are drawn from. With more centres, a tree is quicker.
+_SEEDS_PER_ITERATION, _MOST_CENTRES_SCANNED = 2, 250
 
 
 def numbered(cluster: Indices) -> Indices:
@@ -50,23 +52,33 @@ def k_means(
 
 
 def euclidean_centres(
-    points: Reals, chances: Reals, count: int, random: np.random.Generator
+    points: Reals,
+    chances: Reals,
+    count: int,
+    random: np.random.Generator,
+    iterations: int = MOST_ITERATIONS,
 ) -> Reals:
-    """For many points in few dimensions. Each centre is the nearest to some point."""
-    from scipy.spatial import KDTree
+    """For many points. Each centre is the nearest to some point."""
     from scipy.spatial.distance import cdist
-
-    def nearest(some: Reals, centres: Reals) -> tuple[Reals, Indices]:
-        distance, centre = KDTree(centres).query(some)
-        return np.asarray(distance, np.float64), np.asarray(centre, np.int32)
 
     def distances(some: Reals, centres: Reals) -> Reals:
         return np.asarray(cdist(some, centres), np.float64)
 
-    seeds = random.permutation(len(points))[: max(_MOST_SEEDING_DISTANCES // count, 4 * count)]
+    most_seeds = min(_MOST_SEEDING_DISTANCES // count, iterations * count * _SEEDS_PER_ITERATION)
+    seeds = random.permutation(len(points))[: max(most_seeds, 4 * count)]
     first = _k_means_plus_plus(points[seeds], chances[seeds], count, distances, random)
-    centres = _lloyd(points, chances, first, nearest)[2]
-    return centres[np.unique(nearest(points, centres)[1])]
+    centres = _lloyd(points, chances, first, nearest_centres, iterations)[2]
+    return centres[np.unique(nearest_centres(points, centres)[1])]
+
+
+def nearest_centres(points: Reals, centres: Reals) -> tuple[Reals, Indices]:
+    """By point: its Euclidean distance from the nearest centre, and which that is."""
+    from scipy.cluster.vq import vq
+    from scipy.spatial import KDTree
+
+    is_many = len(centres) > _MOST_CENTRES_SCANNED and points.shape[1] <= 3
+    distance, centre = KDTree(centres).query(points) if is_many else vq(points, centres)[::-1]
+    return np.asarray(distance, np.float64), np.asarray(centre, np.int32)
 
 
 def _k_means_plus_plus(
@@ -90,11 +102,11 @@ def _nearest_of_all(distances: Distances, points: Reals, centres: Reals) -> tupl
 
 
 def _lloyd(
-    points: Reals, mass: Reals, centres: Reals, nearest: _Nearest
+    points: Reals, mass: Reals, centres: Reals, nearest: _Nearest, iterations: int = MOST_ITERATIONS
 ) -> tuple[float, Indices, Reals]:
     cluster = np.full(len(points), -1, np.int32)
     cost = 0.0
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(iterations):
         distance, centre = nearest(points, centres)
         before = cluster
         cluster = numbered(centre)

@@ -6,7 +6,9 @@ The array is ordered by betting node, then by bucket, then by action.
 from __future__ import annotations
 
 import hashlib
+import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb.cards.bucket_maps import BucketMap, own_index
-from efgbnb.cards.cost import Cost, cost_of, require_hands
+from efgbnb.cards.cost import Cost, checked_boards, cost_of, require_hands
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.arrays import Indices, Reals
@@ -28,11 +30,19 @@ RoundMap: TypeAlias = Indices | BucketMap | None
 Maps: TypeAlias = tuple[RoundMap, ...]
 """As `Buckets`, but a round may have a BucketMap in place of its array."""
 
+_ITEMS_AT_ONCE = 2**20
+
 
 def count_of(buckets: RoundMap) -> int | None:
     if isinstance(buckets, BucketMap):
         return buckets.count
     return None if buckets is None else int(buckets.max()) + 1
+
+
+def fits(sizes: Sequence[int | None], counts: Sequence[int | None]) -> bool:
+    """Whether the same rounds have buckets, and no more than `counts` allows."""
+    pairs = zip(sizes, counts, strict=True)
+    return all(size <= count if size and count else size == count for size, count in pairs)
 
 
 def as_array(buckets: RoundMap) -> Indices | None:
@@ -66,9 +76,15 @@ class Layout:
         """Raises GameError if a round has too many hands to list."""
         return tuple(map(as_array, self.maps[::-1]))[::-1]  # the largest round is refused first
 
+    @property
+    def keeps_maps(self) -> bool:
+        """Whether its maps are stored as they are, since listing the hands would take long."""
+        spec, has_maps = self.spec, any(isinstance(some, BucketMap) for some in self.maps)
+        return has_maps and spec.is_large(-1) and not spec.rules.old_betting
+
     def bytes_of_buckets(self, dtype: str) -> Iterator[bytes]:
-        """For a digest: each array in this type. In a game too large for arrays, a map's own."""
-        for some in self.buckets if self.spec.is_listable else self.maps:
+        """For a digest: each array in this type, or a map's own if it `keeps_maps`."""
+        for some in self.maps if self.keeps_maps else self.buckets:
             if isinstance(some, BucketMap):
                 yield some._digest.encode()
             elif some is not None:
@@ -77,16 +93,18 @@ class Layout:
     def is_like(self, other: Layout) -> bool:
         if (self.player, self.counts) != (other.player, other.counts):
             return False
-        return self.spec.is_like(other.spec) and all(map(self._are_alike, self.maps, other.maps))
+        return self.spec.is_like(other.spec) and all(map(self.are_alike, self.maps, other.maps))
 
-    def _are_alike(self, one: RoundMap, two: RoundMap) -> bool:
+    def are_alike(self, one: RoundMap, two: RoundMap) -> bool:
         if one is two:
             return True
         if isinstance(one, BucketMap) and isinstance(two, BucketMap):
             if one._is_like(two):
                 return True
-            if not self.spec.is_listable:
+            if self.spec.is_large(-1):
                 return False
+        if one is None or two is None or count_of(one) != count_of(two):
+            return False
         return np.array_equal(np.asarray(as_array(one)), np.asarray(as_array(two)))
 
     @cached_property
@@ -196,6 +214,36 @@ class Layout:
         """The game as this player sees it, for the core's passes. By default, the spec's form."""
         form = form or self.spec.form(_core.Stop())
         return _core.PlayerView(form, self.player - 1, list(self.buckets))
+
+    def core_map(self, round_: int) -> _core.BucketMap | None:
+        """For boards that are dealt on the way. None if all hands have one bucket."""
+        if isinstance(some := self.maps[round_], BucketMap):
+            return some._for_core()
+        table = np.ascontiguousarray(() if some is None else some, np.int32)
+        return _core.table_buckets(checked_boards(self.spec, round_), table, self.sizes[round_])
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Encloses each piece of long work with the core's maps."""
+        with ExitStack() as stack:
+            for some in self.maps:
+                if isinstance(some, BucketMap):
+                    stack.enter_context(some._in_use())
+            yield
+
+    def digest(self, *more: NDArray[Any]) -> str:
+        """Tells this game, player and buckets, and further arrays, from any others."""
+        spec = self.spec
+        rules = spec.rules.facts_as_floats()
+        locks = spec.digest() if isinstance(spec, LockedSpec) else None
+        maps = [some._digest if isinstance(some, BucketMap) else None for some in self.maps]
+        facts = [rules, sorted(spec.board), self.player, self.counts, maps, locks]
+        digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+        arrays: list[NDArray[Any]] = [some for some in self.maps if isinstance(some, np.ndarray)]
+        for array in (spec.weights.ravel(), *arrays, *more):
+            for first in range(0, len(array), _ITEMS_AT_ONCE):
+                digest.update(array[first : first + _ITEMS_AT_ONCE].astype("<f8").data)
+        return digest.hexdigest()
 
     def __reduce__(self) -> tuple[type[Layout], tuple[object, ...]]:
         return Layout, (self.spec, self.player, self.maps)

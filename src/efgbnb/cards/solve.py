@@ -27,11 +27,11 @@ from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import LockedSpec
 from efgbnb.cards.old_checkpoints import start_from_old
 from efgbnb.cards.play import card_strategy, from_tree
-from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import in_bytes
 from efgbnb.common.log import INFO, log
-from efgbnb.errors import GameError, prefixed, warn
+from efgbnb.errors import GameError, prefixed
 from efgbnb.io.archive import array_in_pieces, holds_arrays
 from efgbnb.io.atomic import FilePath, is_unused
 from efgbnb.io.json_file import field
@@ -55,14 +55,12 @@ TABLES = range(len(TABLE_NAMES))
 """The numbers of CFR's tables: each seat's regrets, and then its average strategy."""
 
 
-def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
-    game, player, initial, checkpoint, baseline = request
+def job_by_passes(
+    request: SolveRequest[CardGame], settings: Settings, start: CardStrategy | None
+) -> SolveJob:
+    """`start` is the request's, with the game's own buckets."""
+    game, player, _, checkpoint, baseline, *_ = request
     settings = reserving(settings, partial(_postprocessing_seconds, game, settings.threads))
-    game._maximiser(player)
-    if game._spec.rules.old_betting:
-        warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
-    with prefixed("initial"):
-        start = None if initial is None else card_strategy(game, player, initial)
     starts = [] if start is None else [start]
     path = checkpoint and checkpoint.path
     if path and (old := start_from_old(game, player, path)) is not None:

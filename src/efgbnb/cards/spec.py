@@ -100,6 +100,8 @@ class CardSpec:
         self._boards: dict[int, _core.Boards] = {}
         self._form: _core.CardForm | None = None
         self.equities: list[Reals] | None = None
+        self.sampler: Any = None
+        """Its HandSampler, once that is made."""
         self.locks: Mapping[int, Any] = {}
         """By player, its SeatLocks. Only a LockedSpec has any."""
 
@@ -196,8 +198,13 @@ class CardSpec:
     @property
     def payoff_bound(self) -> float:
         """The highest stake, rounded up if it has decimals that are not exact as a float."""
-        stake = self.counts.stake
-        return stake * (1 + 1e-14) if stake % 0.0625 else stake
+        return _rounded_up(self.counts.stake)
+
+    def most_won(self, player: int) -> float:
+        """Against an opponent who checks when it can and otherwise folds, and so loses its blind."""
+        blinds = self.rules.blinds
+        blind = max(blinds) if self.rules.old_betting else blinds[2 - player]
+        return min(_rounded_up(blind), self.payoff_bound)
 
     @cached_property
     def betting(self) -> Betting:
@@ -293,6 +300,10 @@ class CardSpec:
         """The same deck and ranges, with these numbers of new cards by round."""
         shape = len(self.deck.ranks), len(self.deck.suits), self.rules.hole_cards
         return _core.Dealing(*shape, dealt, self.board_mask, *self.weights)
+
+
+def _rounded_up(chips: float) -> float:
+    return float(chips * (1 + 1e-14) if chips % 0.0625 else chips)
 
 
 def _cycles(image: list[int], cards: set[int]) -> tuple[int, ...]:

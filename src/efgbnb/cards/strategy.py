@@ -28,6 +28,8 @@ Weights: TypeAlias = NDArray[np.float32] | Reals
 RESULT_FORMAT, RESULT_VERSION = "efgbnb-card-result", 1
 BETTING_VERSION = 3
 """The format version of a file whose rules meant another game in earlier versions."""
+MAPS_VERSION = 4
+"""That of a file whose buckets are not all arrays in our own order."""
 
 _MOST_SETS_LISTED = 2_000_000
 
@@ -232,9 +234,10 @@ class CardStrategy(Strategy):
             game["board_rounds"] = spec.board_rounds
         if document == "exploitability":
             return {"format": "efgbnb-card-exploitability", "game": game}
+        version = BETTING_VERSION if rules.is_corrected else RESULT_VERSION
         return {
             "format": RESULT_FORMAT,
-            "version": BETTING_VERSION if rules.is_corrected else RESULT_VERSION,
+            "version": MAPS_VERSION if self._layout.keeps_maps else version,
             "game": game,
             "buckets": self._layout.counts,
         }

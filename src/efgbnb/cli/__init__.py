@@ -31,6 +31,7 @@ _COMMANDS = {
     "plot": "draw a saved result's bounds over time, or its strategy",
     "info": "show a game's sizes and each player's kind of recall, or a card game's cost",
     "generate": "write a game of a built-in family",
+    "bot": "write a card game's saved strategies as a file that a bot in any language can load",
     "export": "write the bilinear program or a MILP for another solver",
 }
 

@@ -17,15 +17,18 @@ import numpy as np
 
 from efgbnb import poker
 from efgbnb.abstraction.abstraction import Abstraction
+from efgbnb.api import players_of
 from efgbnb.cards import solve as card_solve
-from efgbnb.cards.abstraction import CardPartition
+from efgbnb.cards.abstraction import CardPartition, SharedPartition
 from efgbnb.cards.clustering import equity_maps, feature_maps
-from efgbnb.cards.cost import cost_of, require_evaluation, require_room
+from efgbnb.cards.cost import require_evaluation
 from efgbnb.cards.files.buckets import BucketOptions, read_maps
+from efgbnb.cards.files.results import format_of
 from efgbnb.cards.files.slumbot import files_of_strategy
 from efgbnb.cards.files.strategies import is_from_other_tool
 from efgbnb.cards.game import MOST_NODES, CardGame
 from efgbnb.cards.layout import RoundMap, count_of
+from efgbnb.cards.method import is_sampled
 from efgbnb.cards.play import NAMED_PLAYS, card_strategy, named_play
 from efgbnb.cards.rules import CHIP_PLACES, Ranking, checked_chips
 from efgbnb.cards.strategy import CardStrategy
@@ -38,15 +41,18 @@ from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text, card_info, show_car
 from efgbnb.cli.text import show_row
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed, printable, warn
-from efgbnb.io.kinds import FileKind
+from efgbnb.io.kinds import FileKind, is_card_result
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
+from efgbnb.model.solution import SOLUTION_FORMAT, Players, Solution
 from efgbnb.model.strategy import Strategy
 
 # A smaller game is set up before its steps could be read.
 _FEWEST_NODES_SHOWN = 100_000
 _MOST_TEMPLATE_ROWS = 5_000_000
+_UNPROVED = "the proof is incomplete, so the bounds are wide; see efgbnb evaluate and estimate"
+_ONE_SEAT = "training gives no useful upper bound; with --player both each seat bounds the other"
 
 
 class CardArgument(GameArgument):
@@ -79,8 +85,8 @@ class CardArgument(GameArgument):
         """Without --buckets the strategy may bring its own, so this takes the fewest."""
         game = self.game
         counts = [1] * game.rounds if self.arguments.buckets is None else self._bucket_counts()
-        player = game._player(self.arguments.player or 1)
-        require_evaluation(game._spec, player, counts, settings.threads, settings.memory_limit)
+        for player in players_of(game, self.arguments.player or 1):
+            require_evaluation(game._spec, player, counts, settings.threads, settings.memory_limit)
 
     def check_learning(self) -> None:
         dealt = self.game._spec.dealt
@@ -97,10 +103,8 @@ class CardArgument(GameArgument):
         self, counts: Sequence[int | None], settings: Settings, work: str = "a solve"
     ) -> None:
         """Refuse, with the estimate, a game that would not fit with these numbers of buckets."""
-        spec = self.game._spec
-        player = self.game._player(self.arguments.player)
-        cost = cost_of(spec, player, counts, settings.threads)
-        require_room(spec, work, cost.least_bytes, settings.memory_limit)
+        for player in players_of(self.game, self.arguments.player):
+            is_sampled(self.game._spec, player, counts, settings, work)
         if settings.method != "auto":
             self.require_tree(f"--method {settings.method}")
 
@@ -136,9 +140,11 @@ class CardArgument(GameArgument):
         logger = logging.getLogger("efgbnb")
         return console.listening(logger, min(logger.getEffectiveLevel(), logging.INFO), show)
 
-    def game_for(self, player: int) -> CardGame:
+    def game_for(self, player: Players) -> CardGame:
+        if self.arguments.buckets is not None and player == "both":
+            return SharedPartition(self.game, self._maps()).game
         if self.arguments.buckets is not None:
-            return self._partition(player).game
+            return self._partition(cast(int, player)).game
         bucket_options(self.arguments, has_files=False)
         return self.game
 
@@ -165,6 +171,17 @@ class CardArgument(GameArgument):
             )
         return self.game if target == "original" else game, player, strategy
 
+    def has_solution(self, path: str) -> bool:
+        return is_card_result(path) and format_of(path) == SOLUTION_FORMAT
+
+    def show_solution(self, solution: Solution, is_saved: bool) -> None:
+        layout = cast(CardStrategy, solution.results[0].strategy)._layout
+        if not layout.per_hand:
+            show_row("buckets", buckets_text(layout.counts))
+        super().show_solution(solution, is_saved)
+        if any(map(_is_unproved, solution.results)):
+            show_row("note", _UNPROVED)
+
     def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[CardGame, Any]:
         """It must have the rules of the game, but may have any buckets."""
         original, player = self.game, strategy.player
@@ -174,8 +191,8 @@ class CardArgument(GameArgument):
         layout = game._abstracted
         if layout is None or layout.is_like(cast(CardStrategy, strategy)._layout):
             return game, strategy
-        if target == "start":
-            return game, CardPartition(original, layout.maps, player).project(strategy)
+        if target == "start":  # the solve carries it over
+            return game, strategy
         raise GameError(
             f"{path}: the strategy has other buckets; it brings its own, so leave --buckets out"
         )
@@ -266,12 +283,16 @@ class CardArgument(GameArgument):
     def show_notes(self, game: Game, result: Result, is_listed: bool) -> None:
         layout = cast(CardGame, game)._abstracted
         is_open = result.status != "optimal" and self._is_beyond_search(result.settings)
-        if is_open and layout is not None and layout.forgets():
+        if is_open and layout is not None and _is_trained(result):
+            show_row("note", _UNPROVED if _is_unproved(result) else _ONE_SEAT)
+        elif is_open and layout is not None and layout.forgets():
             upper = "the upper bound is the refinement's (a player who recalls its buckets)"
             show_row("note", f"{upper}, so the gap stays open")
         super().show_notes(game, result, is_listed)
 
-    def deliver(self, result: Result, data: dict[str, Any], show: Callable[[bool], None]) -> None:
+    def deliver(
+        self, result: Result | Solution, data: dict[str, Any], show: Callable[[bool], None]
+    ) -> None:
         """What is saved is `result`, since `data` lacks a card game's strategy."""
         path = self.arguments.output
         if path is not None and (failure := save_result(result, path)):
@@ -286,9 +307,12 @@ class CardArgument(GameArgument):
         return settings.method == "auto" and self.game.num_nodes > card_solve.MOST_SEARCHED_NODES
 
     def _partition(self, player: int) -> CardPartition:
+        player = self.game._player(player)
+        return CardPartition(self.game, self._maps(), player)
+
+    def _maps(self) -> list[RoundMap]:
         """Reads and computes the buckets, and saves them for --write-buckets."""
         game = self.game
-        player = game._player(player)
         found = self._bucket_files()
         counts = [entry if isinstance(entry, int) else None for entry in self._bucket_entries()]
         # The seed is not --seed, so that every command makes the same buckets of the same flags.
@@ -297,12 +321,14 @@ class CardArgument(GameArgument):
             made = poker.potential_aware_buckets(game, counts, seed=0)
         elif self.arguments.bucket_kind == "features":
             made = feature_maps(game, counts, seed=0)
+        elif self.arguments.bucket_kind == "textures":
+            made = poker.texture_buckets(game, counts, seed=0)
         else:
             made = equity_maps(game, counts)
         buckets = [read if new is None else new for read, new in zip(found, made, strict=True)]
         if self.arguments.write_buckets is not None:
             poker.write_buckets(game, buckets, self.arguments.write_buckets)
-        return CardPartition(game, buckets, player)
+        return buckets
 
     def _bucket_counts(self, *, read_files: bool = False) -> list[int | None]:
         """By round, the most buckets, without computing any. An unread file counts as one."""
@@ -336,6 +362,20 @@ class CardArgument(GameArgument):
                 if found[round_] is None and isinstance(self.arguments.buckets, list):
                     raise GameError(f"{entry}: the file has no buckets for round {round_ + 1}")
         return found
+
+
+def _is_trained(result: Result) -> bool:
+    """Whether its upper bound is all that training on sampled boards gives."""
+    spec = cast(CardStrategy, result.strategy)._layout.spec
+    return not spec.is_listable or result.upper_bound == spec.most_won(result.player)
+
+
+def _is_unproved(result: Result) -> bool:
+    """Whether the proof that follows a training is incomplete. A whole one leaves only rounding."""
+    spec = cast(CardStrategy, result.strategy)._layout.spec
+    if result._ceiling == math.inf:
+        return result.lower_bound <= -spec.payoff_bound
+    return result._ceiling - result.lower_bound > 1e-4 * spec.payoff_bound
 
 
 def check_rounds(entries: Sequence[Entry], game: CardGame, flag: str = "--buckets") -> None:

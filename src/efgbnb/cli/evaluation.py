@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
+from typing import Any, cast
 
-from efgbnb.cli.flags import add_game, add_time_limit
+from efgbnb.cli.flags import add_game, add_time_limit, player_or_both
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.parser import Parser
 from efgbnb.cli.text import ProgressTable
 from efgbnb.common.figures import Figures, in_time
+from efgbnb.errors import GameError
 from efgbnb.model.result import EvaluationCallback, EvaluationProgress, Progress
+from efgbnb.model.solution import Solution
 
 # Work that ends sooner prints no table.
 _SILENT_SECONDS = 2.0
@@ -26,7 +28,10 @@ def add_strategy_and_resources(parser: Parser) -> None:
         "of slumbot2019's, 'uniform' or 'call'",
     )
     add(
-        "--player", type=int, metavar="N", help="whose it is, if the file does not say (default: 1)"
+        "--player",
+        type=player_or_both,
+        metavar="N",
+        help="whose it is, if the file does not say (default: 1), or one seat of a file with both",
     )
     add_time_limit(parser)
     add = cards.add_argument
@@ -34,6 +39,20 @@ def add_strategy_and_resources(parser: Parser) -> None:
     add("--threads", type=int, default=1, metavar="N", help="to share the flops (default: 1)")
     add("--memory-limit", type=float, metavar="MB", help="refuse at once what would take more")
     add("--scheduler", metavar="ADDRESS", help="share the flops with this Dask cluster's workers")
+
+
+def solution_given(arguments: argparse.Namespace, given: GameArgument) -> Solution | None:
+    """That of STRATEGY, if both of its seats are wanted."""
+    path = arguments.strategy
+    if arguments.player not in (None, "both"):
+        return None
+    if not given.has_solution(path):
+        if arguments.player == "both":
+            raise GameError(f"{path}: --player both needs the file of a solve for both seats")
+        return None
+    if arguments.buckets is not None:
+        raise GameError(f"{path}: the strategies bring their own buckets, so leave --buckets out")
+    return cast(Solution, given.load_solution(path, arguments.any_game))
 
 
 def resources_of(arguments: argparse.Namespace, given: GameArgument) -> dict[str, Any]:
@@ -61,6 +80,12 @@ class _FlopTable(ProgressTable):
     """The bounds enclose the strategy's guarantee."""
 
     _headings = ("seconds", "flops", "lower bound", "upper bound", "done", "time left")
+
+    def update(self, progress: Progress) -> None:
+        last = self._last
+        if last is not None and (progress.seconds < last.seconds or progress.nodes < last.nodes):
+            self._last = None  # it is the next seat's
+        super().update(progress)
 
     def _last_columns(self, progress: Progress) -> list[str]:
         assert isinstance(progress, EvaluationProgress)

@@ -24,9 +24,17 @@ _MEANING_OF_LIMIT = {
 }
 
 
-def add_player(parser: Parser) -> None:
-    meaning = "the maximiser (default: 1)"
-    parser.add_argument("--player", type=int, default=1, metavar="N", help=meaning)
+def add_player(parser: Parser, *, takes_both: bool = False) -> None:
+    meaning = f"the maximiser{', or both seats of a card game' * takes_both} (default: 1)"
+    kind = player_or_both if takes_both else int
+    parser.add_argument("--player", type=kind, default=1, metavar="N", help=meaning)
+
+
+def player_or_both(text: str) -> int | str:
+    try:
+        return text if text == "both" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a player's number or 'both'") from None
 
 
 def add_time_limit(parser: Parser) -> None:
@@ -60,7 +68,12 @@ def add_settings(parser: Parser) -> None:
     add("--epsilon", type=float, metavar="E", help="stop at this gap (default: %(default)s)")
     add("--relative-gap", type=float, metavar="R", help="or at R times the lower bound's size")
     add_time_limit(parser)
-    add("--node-limit", type=int, metavar="N", help="stop after this many search nodes")
+    add(
+        "--node-limit",
+        type=int,
+        metavar="N",
+        help="stop after this many search nodes or sampled boards",
+    )
     add(
         "--memory-limit",
         type=float,
@@ -68,7 +81,12 @@ def add_settings(parser: Parser) -> None:
         help="the most for a search's open nodes, or for the whole solve of a card game",
     )
     add("--threads", type=int, metavar="N", help="threads to search on (default: %(default)s)")
-    add("--seed", type=int, metavar="N", help="seeds the local search (default: %(default)s)")
+    add(
+        "--seed",
+        type=int,
+        metavar="N",
+        help="seeds the local search or the sampling (default: %(default)s)",
+    )
     add_opponent(parser)
     parser.set_defaults(**asdict(Settings()))
 

@@ -11,17 +11,18 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 from efgbnb.abstraction.abstraction import Abstraction
-from efgbnb.api import backend_of_file
+from efgbnb.api import backend_of, backend_of_file, read_result
 from efgbnb.cli.flags import limits_of
 from efgbnb.cli.output import deliver_json
-from efgbnb.cli.text import player_name, show_row, show_strategy
+from efgbnb.cli.text import player_name, show_bounds, show_locks, show_row, show_strategy
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError, prefixed
 from efgbnb.model.backend import SavedStrategy
 from efgbnb.model.game import Game
 from efgbnb.model.play import check_labels, check_player
-from efgbnb.model.result import Result, refuse_mismatch
+from efgbnb.model.result import Result, mismatch, refuse_mismatch
 from efgbnb.model.settings import Settings
+from efgbnb.model.solution import Players, Solution
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.game import explicit
 
@@ -76,7 +77,7 @@ class GameArgument(ABC):
         """Within the block, a long set-up says what it is doing."""
         return nullcontext()
 
-    def game_for(self, player: int) -> Game:
+    def game_for(self, player: Players) -> Game:
         """With the buckets that the flags give this player. Making them may take long."""
         return self.game
 
@@ -89,7 +90,7 @@ class GameArgument(ABC):
         game's fingerprint. Another game's file is refused before buckets are made, if possible.
         """
         game = self.game
-        saved = self._read(path)
+        saved = self._read(path, player)
         player = game._player((saved.player or 1) if player is None else player)
         if isinstance(saved.play, Strategy):
             self._check(path, saved, game, player, any_game)
@@ -102,6 +103,32 @@ class GameArgument(ABC):
         self._check(path, saved, game, player, any_game)
         return game, player, saved.play
 
+    def has_solution(self, path: str) -> bool:
+        """Whether the file has the strategies of both seats."""
+        return False
+
+    def load_solution(self, path: str, any_game: bool) -> Solution | Result:
+        """The file's Solution, or its one Result. Any buckets will do."""
+        found: Solution | Result = read_result(path, limits=self.limits)
+        for result in found.results if isinstance(found, Solution) else [found]:
+            with prefixed(path):
+                if not any_game:
+                    refuse_mismatch(mismatch(self.game, result), "add --any-game")
+                backend_of(self.game).strategy(self.game, result.player, result.strategy)
+        return found
+
+    def show_solution(self, solution: Solution, is_saved: bool) -> None:
+        for result in solution.results:
+            show_row("player", result.player)
+            show_locks(result.locked)
+            show_bounds(result, self.units(result.settings.epsilon))
+        self.show_exploitability(solution)
+        if not is_saved:
+            show_row("strategies", "-o FILE saves them")
+
+    def show_exploitability(self, solution: Solution) -> None:
+        show_row("exploitability", self.units().between(*solution.exploitability))
+
     @abstractmethod
     def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[Game, Any]:
         """The target game and the play in it, of a strategy that was saved with its own game."""
@@ -109,7 +136,7 @@ class GameArgument(ABC):
     def load_locks(self, game: Game) -> dict[int, Any] | None:
         locks: dict[int, Any] = {}
         for named, path in self.arguments.lock:
-            saved = self._read(path)
+            saved = self._read(path, named)
             if (player := saved.player if named is None else named) is None:
                 raise GameError(
                     f"{path}: the file does not say whose play it is; write --lock 2={path} or 1="
@@ -163,12 +190,14 @@ class GameArgument(ABC):
         if not is_listed:
             show_row("strategy", "too large to print; -o FILE saves it")
 
-    def deliver(self, result: Result, data: dict[str, Any], show: Callable[[bool], None]) -> None:
+    def deliver(
+        self, result: Result | Solution, data: dict[str, Any], show: Callable[[bool], None]
+    ) -> None:
         """Save and print the outcome of a solve. `deliver_json` describes `show`."""
         deliver_json(self.arguments, data, show)
 
-    def _read(self, path: str) -> SavedStrategy:
-        return backend_of_file(path).read_strategy(path, self.limits)
+    def _read(self, path: str, player: int | None) -> SavedStrategy:
+        return backend_of_file(path).read_strategy(path, self.limits, player)
 
     def _check(
         self,

@@ -28,6 +28,7 @@ from efgbnb.cli.parser import flags_given
 from efgbnb.cli.poker_flags import bucket_numbers
 from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text
 from efgbnb.errors import GameError
+from efgbnb.io.atomic import tagged
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
 from efgbnb.poker import Learned, Size
@@ -95,12 +96,6 @@ class Outputs:
 
 def seat_tags(arguments: argparse.Namespace) -> list[str]:
     return ["-player1", "-player2"] if arguments.player == "both" else [""]
-
-
-def tagged(path: str, tag: str) -> str:
-    """With the tag before the ending: b-5.npz, b-5.csv.gz."""
-    stem, ending = os.path.splitext(path)
-    return tagged(stem, tag) + ending if ending.lower() == ".gz" else stem + tag + ending
 
 
 def is_interrupted(learned: Learned) -> bool:

@@ -18,9 +18,10 @@ from efgbnb.cli import console
 from efgbnb.cli.parser import flags_given
 from efgbnb.common.limits import flag_of
 from efgbnb.errors import GameError
-from efgbnb.io.atomic import UnsavedWarning, check_writable, replacing
+from efgbnb.io.atomic import UnsavedWarning, check_writable, replacing, tagged
 from efgbnb.io.json_file import write_json
 from efgbnb.model.result import Result
+from efgbnb.model.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,6 +60,20 @@ def check_outputs(path_of_flag: Mapping[str, str | None], *inputs: str | None) -
     for (flag, path), (other, other_path) in combinations(given, 2):
         if os.path.realpath(path) == os.path.realpath(other_path) != os.devnull:
             raise GameError(f"{other_path}: {flag} and {other} name the same file")
+
+
+def check_seat_checkpoints(
+    arguments: argparse.Namespace, has_both: bool, *others: str | None
+) -> None:
+    """With both seats, --checkpoint stands for two files. None may be the output or another file."""
+    if (checkpoint := arguments.checkpoint) is None:
+        return
+    for path in (
+        [tagged(checkpoint, f"-player{seat}") for seat in (1, 2)] if has_both else [checkpoint]
+    ):
+        check_output(path, *others)
+        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(path):
+            raise GameError(f"{arguments.output}: the result would overwrite the checkpoint")
 
 
 def check_game_outputs(arguments: argparse.Namespace, *inputs: str | None) -> None:
@@ -117,7 +132,7 @@ def print_result(
     console.flush()  # while the caller still defers signals
 
 
-def save_result(result: Result, path: str) -> str | None:
+def save_result(result: Result | Solution, path: str) -> str | None:
     write = partial(api.write_result, result)
     return save_with_fallback(write, path, "result", "the strategy is not saved")
 

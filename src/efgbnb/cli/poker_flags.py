@@ -69,7 +69,7 @@ def add_card_flags(
         )
         add(
             "--bucket-kind",
-            choices=("equity", "features", "potential-aware"),
+            choices=("equity", "features", "textures", "potential-aware"),
             help="what a number in --buckets makes (default: equity)",
         )
     add("--bucket-order", choices=ORDERS, help="of buckets in an array that another tool wrote")

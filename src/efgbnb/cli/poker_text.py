@@ -14,15 +14,16 @@ from efgbnb.cards.cost import (
     evaluation_cost,
     memory_within,
     require_evaluation,
-    require_room,
+    training_cost,
 )
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.method import can_sample, is_sampled
 from efgbnb.cards.rules import MOST_RAISES
 from efgbnb.cli import console
 from efgbnb.cli.text import show_row
 from efgbnb.common.figures import Figures, in_bytes, in_time
 from efgbnb.errors import GameError
-from efgbnb.model.settings import DEFAULT_FLOPS
+from efgbnb.model.settings import DEFAULT_FLOPS, Settings
 
 # A strategy of a game as large as hold'em needs buckets. With none named, it is costed with these.
 _USUAL_BUCKETS = 100
@@ -75,6 +76,8 @@ def card_info(
         evaluated = [None, *[_USUAL_BUCKETS] * (game.rounds - 1)]
     made = [None if read else count for count, read in zip(evaluated, is_read, strict=True)]
     proof = evaluation_cost(spec, player, evaluated)
+    is_trained = not spec.is_listable and can_sample(spec, evaluated)
+    training = training_cost(spec, player, evaluated).size
     return {
         "format": "efgbnb-card-info",
         "version": 1,
@@ -89,9 +92,9 @@ def card_info(
         "buckets": counts,
         "pass_seconds": cost.seconds,
         "pass_bytes": round(cost.pass_bytes),
-        "solve_bytes": round(cost.full_bytes),
-        "least_solve_bytes": round(cost.least_bytes),
-        "fits": _fits(partial(require_room, spec, "a solve", cost.least_bytes)),
+        "solve_bytes": round(training if is_trained else cost.full_bytes),
+        "least_solve_bytes": round(training if is_trained else cost.least_bytes),
+        "fits": _fits(partial(is_sampled, spec, player, evaluated, Settings())),
         "evaluated_buckets": evaluated,
         "buckets_seconds": seconds_for_buckets(spec, made),
         "estimate_seconds": proof.seconds * min(DEFAULT_FLOPS / _flops(game), 1),
@@ -101,7 +104,7 @@ def card_info(
     }
 
 
-def _fits(require: Callable[[], None]) -> bool:
+def _fits(require: Callable[[], object]) -> bool:
     try:
         require()
     except GameError:
@@ -140,7 +143,10 @@ def show_card_info(game: CardGame, data: dict[str, Any]) -> None:
         seconds = in_time(data[f"{job}_seconds"])
         show_row(name, f"{about}{in_bytes(data['proof_bytes'])}, and {seconds} on one thread")
     full, least = in_bytes(data["solve_bytes"]), in_bytes(data["least_solve_bytes"])
-    show_row("a solve", about + full + f", or {least} with a weak upper bound" * (least != full))
+    how = f", or {least} with a weak upper bound" * (least != full)
+    if not game._spec.is_listable and can_sample(game._spec, data["evaluated_buckets"]):
+        how = f", on sampled boards with the buckets {buckets_text(data['evaluated_buckets'])}"
+    show_row("a solve", about + full + how)
     room = f"there is {in_bytes(memory_within(None))}"
     advice = "take a subgame, fewer bets or fewer buckets"
     if data["proof_fits"] and not data["fits"]:

@@ -13,8 +13,9 @@ from efgbnb.common.figures import Figures
 from efgbnb.errors import printable
 from efgbnb.model.game import Game
 from efgbnb.model.infosets import action_names
-from efgbnb.model.result import Progress, Result
+from efgbnb.model.result import Progress, Result, SeatProgress
 from efgbnb.model.settings import Settings
+from efgbnb.model.solution import Players, Solution
 from efgbnb.model.strategy import Strategy
 
 # One long label should not push every other line off the screen.
@@ -88,7 +89,7 @@ class ProgressTable:
         """Print a row if it is time for one."""
         if self._last is not None:
             wait = max(_SHORTEST_WAIT, _WAIT_FRACTION * progress.seconds)
-            if self._bounds(progress) == self._bounds(self._last):
+            if self._is_idle(progress):
                 wait *= _IDLE_FACTOR
             if progress.seconds < self._last.seconds + min(wait, _LONGEST_WAIT):
                 return
@@ -101,6 +102,9 @@ class ProgressTable:
         values = *self._bounds(progress), *self._last_columns(progress)
         self._row(f"{progress.seconds:.2f}", f"{progress.nodes:,}", *values)
 
+    def _is_idle(self, progress: Progress) -> bool:
+        return self._last is not None and self._bounds(progress) == self._bounds(self._last)
+
     def _last_columns(self, progress: Progress) -> list[str]:
         return [self._figures.gap(progress.lower_bound, progress.upper_bound)]
 
@@ -112,20 +116,51 @@ class ProgressTable:
         console.note(f"{seconds:>9}  {nodes:>11}{columns}")
 
 
+class SolveTable(ProgressTable):
+    """It starts anew for each seat. In training on sampled boards it ends with the estimate."""
+
+    _seat: int | None = None
+    _has_estimates = False
+
+    def update(self, progress: Progress) -> None:
+        if isinstance(progress, SeatProgress):
+            starts_estimates = progress.estimate is not None and not self._has_estimates
+            if progress.player != self._seat:
+                console.note(f"player {progress.player}")
+                self._seat, self._last, self._has_estimates = progress.player, None, False
+                self._headings = ProgressTable._headings
+            if starts_estimates:
+                console.note(
+                    "the estimate is against the opponent of the training, and is no bound"
+                )
+                self._last, self._has_estimates = None, True
+                self._headings = ("seconds", "boards", "lower bound", "upper bound", "estimate")
+        super().update(progress)
+
+    def _is_idle(self, progress: Progress) -> bool:
+        return getattr(progress, "estimate", None) is None and super()._is_idle(progress)
+
+    def _last_columns(self, progress: Progress) -> list[str]:
+        if not self._has_estimates:
+            return super()._last_columns(progress)
+        estimate = getattr(progress, "estimate", None)
+        return ["" if estimate is None else f"{estimate:.3g}"]
+
+
 def solve_showing_progress(
     arguments: argparse.Namespace,
     game: Game,
-    player: int,
+    player: Players,
     settings: Settings,
     heading: str = "",
     **more: Any,  # noqa: ANN401
-) -> Result:
+) -> Result | Any:  # noqa: ANN401
     """`more` has further arguments of `solve`."""
     if arguments.quiet:
         return api.solve(game, player, **asdict(settings), **more)
     if heading:
         console.note(heading)
-    table = ProgressTable(Figures(game._largest_payoff, settings.epsilon))
+    table = SolveTable(Figures(game._largest_payoff, settings.epsilon))
     result = api.solve(game, player, progress=table.update, **asdict(settings), **more)
-    table.add(result.history[-1])
+    table.add((result.results[-1] if isinstance(result, Solution) else result).history[-1])
     return result

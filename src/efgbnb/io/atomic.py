@@ -211,3 +211,9 @@ def _has_name(descriptor: int, name: str) -> bool:
         return os.path.samestat(os.fstat(descriptor), os.lstat(name))
     except FileNotFoundError:
         return False
+
+
+def tagged(path: str, tag: str) -> str:
+    """With the tag before the ending: b-5.npz, b-5.csv.gz."""
+    stem, ending = os.path.splitext(path)
+    return tagged(stem, tag) + ending if ending.lower() == ".gz" else stem + tag + ending

@@ -15,6 +15,7 @@ from efgbnb.model.play import ByBetting, Probabilities
 from efgbnb.model.report import Report
 from efgbnb.model.result import Result, Status
 from efgbnb.model.settings import CheckpointConfig, Settings
+from efgbnb.model.solution import Players, Solution
 from efgbnb.model.strategy import Strategy
 
 OwnGame = TypeVar("OwnGame", bound=Game)
@@ -31,6 +32,10 @@ class SolveRequest(NamedTuple, Generic[OwnGame]):
     checkpoint: CheckpointConfig | None = None
     baseline: Callable[[Any], Status | None] | None = None
     """One of the paper's methods. It gets the job of the game's tree, and works in its place."""
+    initial_nodes: int = 0
+    """The work that went into `initial`, if that is known."""
+    keeps_initial: bool = True
+    """Whether the result must be as good as `initial`, where it would take time to make sure."""
 
 
 class AbstractionOptions(NamedTuple):
@@ -86,7 +91,7 @@ class Partition(Protocol):
     @property
     def game(self) -> Game: ...
     @property
-    def player(self) -> int: ...
+    def player(self) -> Players: ...
     def merged_into(self) -> dict[int, int]: ...
     def lift(self, strategy: AnyStrategy) -> Strategy: ...
     def project(self, strategy: AnyStrategy) -> Strategy: ...
@@ -122,7 +127,7 @@ class Backend(Protocol[OwnGame]):
         """`refines` gives the opponent of `player` perfect recall first."""
 
     def abstract(
-        self, game: OwnGame, merge: object, player: int, options: AbstractionOptions
+        self, game: OwnGame, merge: object, player: Players, options: AbstractionOptions
     ) -> Partition: ...
 
     def solve_job(self, request: SolveRequest[OwnGame], settings: Settings) -> SolveJob:
@@ -140,6 +145,10 @@ class Backend(Protocol[OwnGame]):
         """Raises GameError if a solve is known not to fit, before work that leads up to it."""
         return
 
+    def check_request(self, request: SolveRequest[OwnGame], settings: Settings) -> None:
+        """Raises what `solve_job` would for a wrong player, start or size."""
+        self.check_solve(request.game, request.player, settings)
+
     def distribute(self, job: Job[Any], client: object) -> AbstractContextManager[None]:
         """Within the block, the job hands work to the cluster of this Dask client."""
 
@@ -151,11 +160,14 @@ class Backend(Protocol[OwnGame]):
     ) -> Report:
         """`profile` has the player's strategy, and the opponent's or None for a best response."""
 
-    def write_result(self, result: Result, path: FilePath) -> None: ...
+    def write_result(self, result: Result | Solution, path: FilePath) -> None: ...
 
     def read_result(
         self, path: FilePath, limits: Limits | None, check: Callable[[Result], None]
-    ) -> Result:
-        """`check` may refuse the result, before any warning about it is given."""
+    ) -> Result | Solution:
+        """`check` may refuse a result, before any warning about it is given."""
 
-    def read_strategy(self, path: FilePath, limits: Limits | None) -> SavedStrategy: ...
+    def read_strategy(
+        self, path: FilePath, limits: Limits | None, player: int | None
+    ) -> SavedStrategy:
+        """`player` only chooses the seat in a file that has both."""

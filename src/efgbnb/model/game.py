@@ -38,7 +38,7 @@ class Game(ABC):
     _source = ""
     """The file that errors name, if there is one."""
 
-    def __new__(cls, *arguments: object) -> Self:
+    def __new__(cls, *arguments: object, **options: object) -> Self:
         if cls is Game:
             raise TypeError("make a Game with efgbnb.read_game, GameBuilder or game_from_arrays")
         return super().__new__(cls)
@@ -104,6 +104,10 @@ class Game(ABC):
     @abstractmethod
     def _written_out(self) -> Game:
         """The same game as an explicit tree. Raises GameError if that is too large."""
+
+    def _for_player(self, player: int) -> Game:
+        """The game in which this player maximises."""
+        return self
 
     def _error(self, cause: str) -> GameError:
         return GameError(f"{self._source}: {cause}" if self._source else cause)

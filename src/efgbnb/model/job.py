@@ -51,6 +51,8 @@ class Job(ABC, Generic[JobOutcome]):
     """Whether another thread may call `save` at any time. If not, the workers call `pause`."""
     is_successor = False
     """Whether it goes on from an earlier job of the same solve, whose result must not be lost."""
+    has_state = True
+    """Whether it has anything to keep in a checkpoint."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.stop = settings, stop_after(settings.time_limit)
@@ -93,6 +95,10 @@ class Job(ABC, Generic[JobOutcome]):
             lower_bound=lower,
             upper_bound=upper,
         )
+
+    def reported(self, now: Progress) -> Progress:
+        """What a user's callback is told."""
+        return now
 
     def history(self) -> tuple[Progress, ...]:
         """The samples so far, and the present."""

@@ -236,6 +236,8 @@ def _from_entries(
 
 def wrong_kind(given: object, player: int) -> TypeError:
     hint = "; see efgbnb.read_result" if isinstance(given, str | os.PathLike) else ""
+    if type_name(given) == "Solution":
+        hint = f"; pass its .results[{player - 1}]"
     return TypeError(
         f"expected a Strategy, a Result, a mapping or a NumPy array as the strategy of player "
         f"{player}, not {type_name(given)}{hint}"

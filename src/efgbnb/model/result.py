@@ -43,6 +43,15 @@ class Progress:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SeatProgress(Progress):
+    """The state of one seat's solve, if both are solved or it trains on sampled boards."""
+
+    player: int
+    estimate: float | None = None
+    """What its latest play wins against the opponent that it trains with. This is no bound."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class EvaluationProgress(Progress):
     """The state of an evaluation or an estimate. The bounds enclose what the strategy guarantees.
 
@@ -85,6 +94,8 @@ class Result:
     reason: str | None = None
     """In words, why a solve with the status `numerical_limit` could go no further."""
     _saved: bool = dataclasses.field(default=False, repr=False, compare=False)
+    _ceiling: float = dataclasses.field(default=math.inf, repr=False, compare=False)
+    """`strategy` itself is proved to guarantee no more."""
 
     def __post_init__(self) -> None:
         if self.status != "numerical_limit":  # as when a copy is made with another status
@@ -194,6 +205,12 @@ def with_final(result: Result, **changes: Any) -> Result:  # noqa: ANN401
     return replace(result, history=history, **changes)
 
 
+def of_seat(now: Progress, player: int, estimate: float | None = None) -> SeatProgress:
+    if isinstance(now, SeatProgress):
+        return now
+    return SeatProgress(**asdict(now), player=player, estimate=estimate)
+
+
 def without_result(given: Any) -> Any:  # noqa: ANN401
     """The strategy of a Result, and anything else as it is."""
     return given.strategy if isinstance(given, Result) else given
@@ -236,7 +253,7 @@ def result_in(data: dict[str, Any], strategy: Strategy) -> Result:
     status = field(data, "status", str)
     if status not in get_args(Status):
         raise GameError(f"the status {excerpt(status)} is unknown")
-    final, history = _progress(data, ""), enumerate(field(data, "history", list))
+    final, history = progress_in(data, ""), enumerate(field(data, "history", list))
     return Result(
         status=cast(Status, status),
         player=strategy.player,
@@ -246,7 +263,7 @@ def result_in(data: dict[str, Any], strategy: Strategy) -> Result:
         nodes=final.nodes,
         seconds=final.seconds,
         settings=_settings(field(data, "settings", dict)),
-        history=tuple(_progress(sample, f"history[{index}]") for index, sample in history),
+        history=tuple(progress_in(sample, f"history[{index}]") for index, sample in history),
         locked=_locked(data),
         fingerprint=fingerprint_in(data, strategy._fingerprint_pattern),
         reason=None if data.get("reason") is None else field(data, "reason", str),
@@ -270,7 +287,7 @@ def player_in(data: object) -> int:
     return player
 
 
-def _progress(record: object, where: str) -> Progress:
+def progress_in(record: object, where: str) -> Progress:
     progress = Progress(
         seconds=field(record, "seconds", float, where),
         nodes=field(record, "nodes", int, where),

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from efgbnb.common import checks
 from efgbnb.errors import GameError
-from efgbnb.io.atomic import FilePath, check_writable
+from efgbnb.io.atomic import FilePath, check_writable, tagged
 
 Method: TypeAlias = Literal["auto", "mdt", "milp"]
 
@@ -73,6 +73,15 @@ class CheckpointConfig(NamedTuple):
     absolute_path: str
     """For later writes, since the host may change its working folder while the job runs."""
     interval: float
+
+    def of_seat(self, player: int) -> CheckpointConfig:
+        """Where both seats are worked on, each has a file of its own."""
+        return self.tagged(f"-player{player}")
+
+    def tagged(self, tag: str) -> CheckpointConfig:
+        """That of a file beside this one."""
+        check_writable(path := tagged(os.fspath(self.path), tag), streams=False)
+        return self._replace(path=path, absolute_path=tagged(self.absolute_path, tag))
 
 
 def checkpoint_config(path: FilePath | None, interval: float) -> CheckpointConfig | None:

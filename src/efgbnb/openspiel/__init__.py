@@ -14,6 +14,7 @@ from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.limits import Limits
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result, check_result
+from efgbnb.model.solution import Solution
 from efgbnb.model.strategy import Strategy
 from efgbnb.openspiel.policy import Policy, policy_rows, require_policy, tabular_policy
 from efgbnb.openspiel.tree import SpielGame, SpielTree
@@ -47,7 +48,7 @@ def import_game(
 
 def export_policy(
     game: SpielGame | CardGame | str,
-    *strategies: Result | Strategy,
+    *strategies: Result | Strategy | Solution,
     max_nodes: int = Limits.max_nodes,
     progress_bar: bool = False,
 ) -> Policy:
@@ -56,7 +57,7 @@ def export_policy(
     A player without a strategy plays uniformly. If the game has simultaneous moves, the policy is
     for its turn-based form, which is the policy's `game`.
 
-    Strategies of a game from `efgbnb.poker`, with or without buckets, give a policy for
+    A Solution, or strategies of a game from `efgbnb.poker` with any buckets, give a policy for
     universal_poker that looks each play up when asked, at any size. `game` is then that card game,
     or a universal_poker game with its rules, perhaps with the seats swapped. Uniform play keeps to
     the card game's own bets, and asking for a play after any other bet is a GameError.

@@ -4,7 +4,13 @@
 """
 
 from efgbnb.cards.bucket_maps import BucketMap
-from efgbnb.cards.clustering import equity_buckets, feature_buckets, potential_aware_buckets
+from efgbnb.cards.clustering import (
+    equity_buckets,
+    feature_buckets,
+    potential_aware_buckets,
+    texture_buckets,
+)
+from efgbnb.cards.files.bots import export_strategy
 from efgbnb.cards.files.buckets import read_buckets, write_buckets
 from efgbnb.cards.files.games import NAMES, game, read_endgame, read_game
 from efgbnb.cards.files.strategies import read_strategy
@@ -22,6 +28,7 @@ __all__ = [
     "Size",
     "compare_sizes",
     "equity_buckets",
+    "export_strategy",
     "feature_buckets",
     "game",
     "learn_buckets",
@@ -30,5 +37,6 @@ __all__ = [
     "read_endgame",
     "read_game",
     "read_strategy",
+    "texture_buckets",
     "write_buckets",
 ]

@@ -8,25 +8,37 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from itertools import zip_longest
-from typing import Literal, TypeAlias, cast
+from typing import Any, Literal, TypeAlias, cast
 
+from efgbnb.api import players_of
 from efgbnb.cards.abstraction import CardBuckets, buckets_from
 from efgbnb.cards.backend import CardBackend
+from efgbnb.cards.bucket_maps import BucketMap
 from efgbnb.cards.buckets import checked_counts
 from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
+from efgbnb.cards.files.results import format_of
+from efgbnb.cards.files.training import STAGE
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.layout import Layout
+from efgbnb.cards.layout import Layout, array_if_small, fits
 from efgbnb.cards.learning.job import Candidate, LearningJob
-from efgbnb.cards.learning.regrouping import compacted, fits, regrouped
+from efgbnb.cards.learning.regrouping import compacted, regrouped
+from efgbnb.cards.method import can_sample, is_sampled
 from efgbnb.cards.play import card_strategy
+from efgbnb.cards.sampling.learning import CellLearning
 from efgbnb.cards.solve import card_postprocessor
 from efgbnb.cards.strategy import CardStrategy
-from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError
-from efgbnb.io.atomic import FilePath
+from efgbnb.io.atomic import FilePath, is_unused
 from efgbnb.model.backend import SolveRequest
 from efgbnb.model.result import Progress, ProgressCallback, Result, with_final
-from efgbnb.model.settings import CHECKPOINT_INTERVAL, checkpoint_config, settings_among
+from efgbnb.model.settings import (
+    CHECKPOINT_INTERVAL,
+    CheckpointConfig,
+    Settings,
+    checkpoint_config,
+    settings_among,
+)
+from efgbnb.model.solution import Players, Solution
 from efgbnb.runtime import run as runtime
 from efgbnb.runtime.checkpoint import save_finished
 from efgbnb.runtime.postprocessing import (
@@ -39,15 +51,13 @@ from efgbnb.runtime.postprocessing import (
 # With no time limit, the final solves get this fraction of the time of learning, and a second.
 _FINAL_FRACTION = 0.2
 
-Players: TypeAlias = int | Literal["both"]
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Learned:
     """Buckets, and for each seat that learned them a solve of the game with those buckets."""
 
-    buckets: list[Indices | None] = field(repr=False)
-    """By round, as `efgbnb.abstract` and `write_buckets` take them."""
+    buckets: list[Any] = field(repr=False)
+    """By round, as `efgbnb.abstract` and `write_buckets` take them: arrays, or BucketMaps."""
     results: tuple[Result, ...]
 
     @property
@@ -60,7 +70,7 @@ class Learned:
         return tuple(cast(CardStrategy, result.strategy) for result in self.results)
 
 
-Start: TypeAlias = Literal["equity", "potential-aware"] | CardBuckets | Learned | Result
+Start: TypeAlias = Literal["equity", "potential-aware"] | CardBuckets | Learned | Result | Solution
 
 
 def learn_buckets(
@@ -82,6 +92,10 @@ def learn_buckets(
 
     The results' bounds refer to the buckets returned. Ctrl-C returns the best ones so far, and
     they never guarantee less than the strategies in `start` do, on the mean of the seats.
+
+    Where exact passes are not affordable, as in hold'em, it trains finer cells on sampled boards
+    and merges those that play alike. That needs a time limit, and `start` is then only a result to
+    go on from, whose guarantee is not promised.
 
     Args:
         game: A card game with no buckets.
@@ -109,6 +123,10 @@ def learn_buckets(
         raise GameError("no round has a number of buckets, so there is nothing to learn")
     players = players_of(game, player)
     config = checkpoint_config(checkpoint, checkpoint_interval)
+    if isinstance(start, Solution):
+        start = Learned(buckets=[], results=start.results)
+    if _is_sampled(game, counts, players, settings, start, config):
+        return _learned_by_sampling(game, counts, players, settings, start, config, progress)
     first = partial(_first_strategies, game, counts, players, start, settings.seed)
     job = LearningJob(game, counts, players, settings, first, isinstance(start, Learned | Result))
     runtime.run(job, config, allowing_for_loss(progress, job))
@@ -122,8 +140,83 @@ def learn_buckets(
     return learned
 
 
-def players_of(game: CardGame, player: Players) -> tuple[int, ...]:
-    return (1, 2) if isinstance(player, str) and player == "both" else (game._player(player),)
+def _is_sampled(
+    game: CardGame,
+    counts: list[int | None],
+    players: tuple[int, ...],
+    settings: Settings,
+    start: Start,
+    checkpoint: CheckpointConfig | None,
+) -> bool:
+    """Where exact passes fit the memory, they alone can keep a start's guarantee."""
+    spec = game._spec
+    if not can_sample(spec, counts):
+        return False
+    if spec.is_listable and checkpoint is not None and not is_unused(checkpoint.path):
+        return format_of(checkpoint.path) == STAGE
+    if spec.is_listable and (settings.time_limit is None or not _is_default(start)):
+        return False
+    each = replace(settings, time_limit=settings.time_limit and settings.time_limit / len(players))
+    return is_sampled(spec, players[0], counts, each, "learning")
+
+
+def _is_default(start: Start) -> bool:
+    return isinstance(start, str) and start == "equity"
+
+
+def _learned_by_sampling(
+    game: CardGame,
+    counts: list[int | None],
+    players: tuple[int, ...],
+    settings: Settings,
+    start: Start,
+    checkpoint: CheckpointConfig | None,
+    progress: ProgressCallback | None,
+) -> Learned:
+    spec, backend = game._spec, CardBackend()
+    if settings.time_limit is None:
+        raise GameError(f"learning buckets for {spec.title} on sampled boards needs a time limit")
+    if not _is_default(start) and not isinstance(start, Learned | Result):
+        raise GameError(
+            f"{spec.title} is too large to move given buckets; start from a result, or from nothing"
+        )
+    given = (
+        start.results
+        if isinstance(start, Learned)
+        else [start]
+        if isinstance(start, Result)
+        else []
+    )
+    starts = {r.player: replace(r, strategy=card_strategy(game, r.player, r)) for r in given}
+    merged = CellLearning(spec, counts, players, settings, checkpoint).run(starts, progress)
+    maps = [array_if_small(m) if isinstance(m, BucketMap) else m for m in merged.maps]
+    requests = []
+    for player in players:
+        layout = Layout(spec, player, merged.maps)
+        config = None if merged.is_interrupted else checkpoint and checkpoint.of_seat(player)
+        first = merged.starts.get(player)
+        requests.append(
+            SolveRequest(CardGame(spec, layout), player, first, config, keeps_initial=False)
+        )
+    left = (
+        replace(settings, time_limit=0)
+        if merged.is_interrupted
+        else settings.with_less_time(merged.seconds)
+    )
+    results = []
+    for result in runtime.solve(backend, requests, left, progress):
+        strategy = cast(CardStrategy, result.strategy)
+        strategy = CardStrategy(Layout(spec, result.player, tuple(maps)), strategy._weights)
+        results.append(
+            replace(
+                with_final(result, seconds=result.seconds + merged.seconds),
+                status="interrupted" if merged.is_interrupted else result.status,
+                strategy=strategy,
+                settings=settings,
+                fingerprint=backend.fingerprint(strategy.game, result.player),
+            )
+        )
+    return Learned(buckets=maps, results=tuple(results))
 
 
 def _first_strategies(

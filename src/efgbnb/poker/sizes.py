@@ -11,16 +11,17 @@ from numbers import Integral
 from typing import Any
 
 from efgbnb.abstraction.exploitability import guarantee_of, shortfall, verified_original
-from efgbnb.api import solve
+from efgbnb.api import players_of, solve
 from efgbnb.cards.buckets import checked_counts, require_cards
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import fits
 from efgbnb.cards.learning.job import require_room_to_learn
-from efgbnb.cards.learning.regrouping import fits
 from efgbnb.common import checks
 from efgbnb.errors import GameError
 from efgbnb.model.result import Interval, ProgressCallback, Result
 from efgbnb.model.settings import Settings, settings_among
-from efgbnb.poker.learning import Learned, Players, Start, learn_buckets, players_of
+from efgbnb.model.solution import Players
+from efgbnb.poker.learning import Learned, Start, learn_buckets
 
 _LIMITS = ("epsilon", "time_limit", "threads", "memory_limit")
 

@@ -14,7 +14,7 @@ from efgbnb.common import checks
 from efgbnb.common.log import DEBUG, INFO, log
 from efgbnb.model.backend import Backend, OwnGame, SolveRequest
 from efgbnb.model.job import Job, JobOutcome, SolveJob, Worker, stop_after
-from efgbnb.model.result import Progress, ProgressCallback, Result, Status
+from efgbnb.model.result import Progress, ProgressCallback, Result, Status, of_seat
 from efgbnb.model.settings import CheckpointConfig, Settings
 from efgbnb.runtime.checkpoint import Checkpointer
 from efgbnb.runtime.postprocessing import allowing_for_loss, postprocess, seconds_to_postprocess
@@ -47,7 +47,7 @@ def run(
             next_log = now.seconds + _LOG_SECONDS
             state = (now.seconds, now.nodes, now.lower_bound, now.upper_bound)
             log(DEBUG, "%.1f s, %d nodes: bounds [%r, %r]", *state)
-        if progress is not None and checks.asks_to_stop(progress(now)):
+        if progress is not None and checks.asks_to_stop(progress(job.reported(now))):
             job.stop.request()
 
     # The checkpointer calls `job.set_up`, with the file to resume from if there is one.
@@ -82,10 +82,15 @@ def solve(
         is_interrupted = any(result.status == "interrupted" for result in results)
         seconds = 0 if is_interrupted else max(clock.remaining, 0) / (len(requests) - place)
         own = settings if len(requests) == 1 else replace(settings, time_limit=seconds)
-        result = _solve_for_player(backend, request, own, progress, client)
+        report = progress if len(requests) == 1 else _naming_seat(progress, request.player)
+        result = _solve_for_player(backend, request, own, report, client)
         status = "interrupted" if is_interrupted else result.status
         results.append(replace(result, status=status, settings=settings))
     return results
+
+
+def _naming_seat(callback: ProgressCallback | None, player: int) -> ProgressCallback | None:
+    return callback and (lambda now: callback(of_seat(now, player)))
 
 
 def _solve_for_player(
@@ -97,7 +102,8 @@ def _solve_for_player(
 ) -> Result:
     def run_stage(stage: SolveJob) -> Result:
         with nullcontext() if client is None else backend.distribute(stage, client):
-            return run(stage, request.checkpoint, allowing_for_loss(progress, stage))
+            checkpoint = request.checkpoint if stage.has_state else None
+            return run(stage, checkpoint, allowing_for_loss(progress, stage))
 
     log(INFO, "solving %r for player %r with %r", request.game, request.player, settings)
     clock = _core.Stop()
@@ -124,11 +130,12 @@ def checked_progress(callback: ProgressCallback | None) -> ProgressCallback | No
     checks.optional_function("progress", callback)
     if callback is None:
         return None
-    lower, upper = -math.inf, math.inf
+    best_of_seat: dict[int | None, tuple[float, float]] = {}
 
     def report(now: Progress) -> object:
-        nonlocal lower, upper
-        lower, upper = max(lower, now.lower_bound), min(upper, now.upper_bound)
+        seat = getattr(now, "player", None)
+        lower, upper = best_of_seat.get(seat, (-math.inf, math.inf))
+        lower, upper = best_of_seat[seat] = max(lower, now.lower_bound), min(upper, now.upper_bound)
         return callback(replace(now, lower_bound=lower, upper_bound=upper))
 
     return report

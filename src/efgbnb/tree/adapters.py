@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 
 from efgbnb.common import checks
 from efgbnb.errors import GameError, require, type_name
 from efgbnb.model.result import Result, without_result
+from efgbnb.model.solution import Solution
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import Behaviour, check_same_game, checked_behaviour
 from efgbnb.tree.game import TreeGame
@@ -31,9 +33,10 @@ def node_counter(shown: bool, extra: str, total: int | None) -> Iterator[Callabl
         yield bar.update
 
 
-def strategy_of_player(given: Iterable[Result | Strategy]) -> dict[int, Strategy]:
+def strategy_of_player(given: Iterable[Result | Strategy | Solution]) -> dict[int, Strategy]:
     strategies: dict[int, Strategy] = {}
-    for item in given:
+    parts = (some.results if isinstance(some, Solution) else [some] for some in given)
+    for item in chain.from_iterable(parts):
         strategy = without_result(item)
         if not isinstance(strategy, Strategy):
             raise TypeError(f"expected a Strategy or a Result, not {type_name(item)}")

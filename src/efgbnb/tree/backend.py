@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, cast
 
 from efgbnb import _core
 from efgbnb.common.limits import Limits
@@ -24,6 +24,7 @@ from efgbnb.model.job import EstimateJob, EvaluationJob, Job, SolveJob
 from efgbnb.model.report import Report
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
+from efgbnb.model.solution import Players, Solution
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.behaviour import check_same_game
 from efgbnb.tree.evaluation import TreeEvaluation
@@ -59,11 +60,11 @@ class TreeBackend(Backend[TreeGame]):
         return TreeLocking(game, plays, 3 - player, refines)
 
     def abstract(
-        self, game: TreeGame, merge: object, player: int, options: AbstractionOptions
+        self, game: TreeGame, merge: object, player: Players, options: AbstractionOptions
     ) -> Partition:
         from efgbnb.tree.abstraction import merged
 
-        return merged(game, merge, player, options)
+        return merged(game, merge, cast(int, player), options)
 
     def solve_job(self, request: SolveRequest[TreeGame], settings: Settings) -> SolveJob:
         return tree_job(request, settings)
@@ -94,7 +95,7 @@ class TreeBackend(Backend[TreeGame]):
     ) -> Report:
         return tree_report(game, player, profile, settings)
 
-    def write_result(self, result: Result, path: FilePath) -> None:
+    def write_result(self, result: Result | Solution, path: FilePath) -> None:
         write_json(result.to_dict(), path)
 
     def read_result(
@@ -103,5 +104,7 @@ class TreeBackend(Backend[TreeGame]):
         check(result := read_tree_result(path, limits))
         return result
 
-    def read_strategy(self, path: FilePath, limits: Limits | None) -> SavedStrategy:
+    def read_strategy(
+        self, path: FilePath, limits: Limits | None, player: int | None
+    ) -> SavedStrategy:
         return read_play(path, limits)

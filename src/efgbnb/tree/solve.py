@@ -46,7 +46,7 @@ _SECONDS_PER_NODE, _SEARCH_FRACTION, _MOST_SEARCH_SECONDS = 1.5e-6, 0.02, 10.0
 
 
 def tree_job(request: SolveRequest[TreeGame], settings: Settings) -> SolveJob:
-    game, player, initial, checkpoint, baseline = request
+    game, player, initial, checkpoint, baseline, *_ = request
     settings = reserving(settings, partial(postprocessing_seconds, game.num_nodes))
     deadline = _core.Stop()
     # An earlier strategy or search must not be answered with less than it already has.

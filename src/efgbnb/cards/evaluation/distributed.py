@@ -37,14 +37,18 @@ def distributing_flops(job: CardEvaluation, client: object) -> Iterator[None]:
         link.close()
 
 
+def sendable(description: object) -> bytes:
+    """Unlike pickle's own, it can send a lambda."""
+    try:
+        return bytes(dumps(description))  # type: ignore[no-untyped-call]
+    except Exception as error:  # whatever a user's function holds may fail in its own way
+        raise GameError(f"the buckets cannot be sent to the cluster: {error}") from error
+
+
 def _dispatch(link: Link, job: CardEvaluation) -> None:
     if job.queue.is_done:
         return
-    try:
-        # Unlike pickle's own, it can send a lambda.
-        description = dumps(job.description)  # type: ignore[no-untyped-call]
-    except Exception as error:  # whatever a user's function holds may fail in its own way
-        raise GameError(f"the buckets cannot be sent to the cluster: {error}") from error
+    description = sendable(job.description)
     pool = WorkerPool(link, description, job.stop, job.description.cost().size, job.name)
     lent: dict[Call, tuple[PoolWorker, Part]] = {}
     while not job.stop.due and not job.queue.is_done:

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import threading
 from collections import deque
 from collections.abc import Iterable
-from contextlib import ExitStack
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.cards.bucket_maps import BucketMap
-from efgbnb.cards.cost import MOST_CELLS_IN_DOUBLE, EvaluationCost, checked_boards, evaluation_cost
-from efgbnb.cards.layout import Layout, LockedSpec
+from efgbnb.cards.cost import MOST_CELLS_IN_DOUBLE, EvaluationCost, evaluation_cost
+from efgbnb.cards.layout import Layout
 from efgbnb.cards.strategy import Weights
 from efgbnb.common.arrays import Reals
 
 Part: TypeAlias = tuple[int, int]
 """The first of some consecutive flops, and the one after the last."""
-
-_WEIGHTS_AT_ONCE = 2**20
 
 
 class ResponsePass(NamedTuple):
@@ -45,39 +39,15 @@ class ResponsePass(NamedTuple):
         layout, spec = self.layout, self.layout.spec
         if spec.locks:
             return _core.Evaluator(layout.view(spec.form(stop)), self.weights, stop)
-        maps = tuple(map(self._map_for_core, range(spec.rules.rounds)))
+        maps = tuple(map(layout.core_map, range(spec.rules.rounds)))
         by_size = MOST_CELLS_IN_DOUBLE / spec.num_hands[-1]
         most_in_double = {None: by_size, True: -1.0, False: np.inf}[self.is_single]
         game = spec.dealing, spec.rules.ranking, spec.listed_betting(stop).core
         return _core.Evaluator(*game, layout.player - 1, maps, self.weights, most_in_double, stop)
 
     def values(self, walker: _core.FlopWalker, part: Part) -> Reals:
-        with ExitStack() as stack:
-            for some in self.layout.maps:
-                if isinstance(some, BucketMap):
-                    stack.enter_context(some._in_use())
+        with self.layout.in_use():
             return walker.values(*part)
-
-    def digest(self) -> str:
-        """Tells this game and strategy from any other. Checkpoints hold it."""
-        layout, spec = self.layout, self.layout.spec
-        rules = spec.rules.facts_as_floats()
-        locks = spec.digest() if isinstance(spec, LockedSpec) else None
-        maps = [some._digest if isinstance(some, BucketMap) else None for some in layout.maps]
-        facts = [rules, sorted(spec.board), layout.player, layout.counts, maps, locks]
-        digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
-        arrays = [some for some in layout.maps if isinstance(some, np.ndarray)]
-        for array in (spec.weights.ravel(), *arrays, self.weights):
-            for first in range(0, len(array), _WEIGHTS_AT_ONCE):
-                digest.update(array[first : first + _WEIGHTS_AT_ONCE].astype("<f8").data)
-        return digest.hexdigest()
-
-    def _map_for_core(self, round_: int) -> _core.BucketMap | None:
-        layout, some = self.layout, self.layout.maps[round_]
-        if isinstance(some, BucketMap):
-            return some._for_core()
-        table = np.ascontiguousarray(() if some is None else some, np.int32)
-        return _core.table_buckets(checked_boards(layout.spec, round_), table, layout.sizes[round_])
 
 
 class PartQueue:

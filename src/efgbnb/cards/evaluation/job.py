@@ -64,7 +64,7 @@ class CardEvaluation(EvaluationJob):
     def set_up(self, checkpoint: FilePath | None) -> bool:
         proof = None
         if checkpoint is not None:
-            self._digest = self.description.digest()
+            self._digest = self.description.layout.digest(self.description.weights)
             if os.path.lexists(checkpoint):
                 self._restore(proof := read_proof(checkpoint, self._digest))
                 if any(isinstance(some, FunctionMap) for some in self.description.layout.maps):

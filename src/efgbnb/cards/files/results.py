@@ -10,28 +10,36 @@ import json
 import operator
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
 from efgbnb.cards.buckets import checked_buckets
+from efgbnb.cards.files.stored_buckets import arrays_of, buckets_in
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.ranges import checked_ranges
 from efgbnb.cards.rules import Rules
 from efgbnb.cards.spec import CardSpec
-from efgbnb.cards.strategy import BETTING_VERSION, OLD_BETTING, RESULT_FORMAT, CardStrategy
+from efgbnb.cards.strategy import (
+    BETTING_VERSION,
+    MAPS_VERSION,
+    OLD_BETTING,
+    RESULT_FORMAT,
+    CardStrategy,
+)
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, warn
 from efgbnb.io.archive import Pieces, array_in_pieces, arrays_in, holds_arrays, write_arrays
 from efgbnb.io.atomic import FilePath
 from efgbnb.io.json_file import check_version, field, parse_json, typed
-from efgbnb.model.result import Result, player_in, result_in
+from efgbnb.model.result import Interval, Result, player_in, result_in
+from efgbnb.model.solution import SOLUTION_FORMAT, SOLUTION_VERSION, Solution
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -49,30 +57,70 @@ _WORK = {SOLVE: "solving a card game", LEARNING: "learning buckets"}
 
 def read_card_result(
     path: FilePath, limits: Limits | None, check: Callable[[Result], None] = lambda result: None
-) -> Result:
-    with arrays_in(path, limits) as arrays:
-        header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT)
-        strategy = strategy_in(header, arrays, player_in(header))
-        result = result_in(header, strategy)
-    check(result)
-    if strategy._layout.spec.rules.old_betting:
+) -> Result | Solution:
+    with arrays_in(path, limits, maps=True) as arrays:
+        is_solution = _stored_header(arrays).get("format") == SOLUTION_FORMAT
+        found = _solution_in(arrays) if is_solution else _result_in(arrays)
+    results = found.results if isinstance(found, Solution) else [found]
+    for result in results:
+        check(result)
+    if cast(CardStrategy, results[0].strategy)._layout.spec.rules.old_betting:
         warn(
             f"{os.fspath(path)}: the result was solved under {OLD_BETTING}. Its bounds and its "
             "strategy are those of that game, not of the true one; solve the game again"
         )
-    return result
+    return found
+
+
+def _result_in(arrays: Arrays) -> Result:
+    header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT, MAPS_VERSION)
+    return result_in(header, strategy_in(header, arrays, player_in(header)))
+
+
+def _solution_in(arrays: Arrays) -> Solution:
+    header = _header_in(arrays, SOLUTION_FORMAT, _NO_RESULT, SOLUTION_VERSION)
+    parts = [typed(part, dict, "each of results") for part in field(header, "results", list)]
+    ends = [typed(end, float, "exploitability") for end in field(header, "exploitability", list)]
+    if list(map(player_in, parts)) != [1, 2] or len(ends) != 2 or not ends[0] <= ends[1]:
+        raise GameError("the file is damaged: it needs a result for each seat, and an interval")
+    for part in parts:
+        check_version(part, "result", MAPS_VERSION)
+    first = strategy_in(parts[0], arrays, 1, "weights1")
+    second = _strategy_on(Layout(first._layout.spec, 2, first._layout.maps), arrays, "weights2")
+    results = result_in(parts[0], first), result_in(parts[1], second)
+    return Solution(results=results, exploitability=Interval(*ends))
+
+
+def write_card_result(path: FilePath, found: Result | Solution) -> None:
+    if isinstance(found, Result):
+        return write_arrays(
+            path, result_arrays(found.to_dict(), cast(CardStrategy, found.strategy))
+        )
+    one, two = (cast(CardStrategy, result.strategy) for result in found.results)
+    layout = one._layout
+    if (one.player, two.player) != (1, 2) or not two._layout.is_like(
+        Layout(layout.spec, 2, layout.maps)
+    ):
+        raise GameError("a Solution needs player 1's and player 2's result, with the same buckets")
+    weights = {"weights1": one._laid_out(), "weights2": two._laid_out()}
+    write_arrays(path, with_header(found.to_dict(), {**weights, **_arrays_of_game(layout)}))
 
 
 def result_arrays(
     header: dict[str, Any], strategy: CardStrategy, weights: NDArray[Any] | Pieces | None = None
 ) -> dict[str, NDArray[Any] | Pieces]:
     """`header` includes the strategy's own data. `weights` stand in for the strategy's."""
-    layout = strategy._layout
-    arrays = {"weights": strategy._laid_out() if weights is None else weights}
+    own = strategy._laid_out() if weights is None else weights
+    return with_header(header, {"weights": own, **_arrays_of_game(strategy._layout)})
+
+
+def _arrays_of_game(layout: Layout) -> dict[str, NDArray[Any] | Pieces]:
+    arrays: dict[str, NDArray[Any] | Pieces] = {}
     if layout.spec.ranges is not None:
         arrays["ranges"] = layout.spec.ranges
-    arrays |= {f"round{r}": some for r, some in enumerate(layout.buckets, 1) if some is not None}
-    return with_header(header, arrays)
+    for round_, some in enumerate(layout.maps if layout.keeps_maps else layout.buckets):
+        arrays |= {} if some is None else arrays_of(round_, some)
+    return arrays
 
 
 def with_header(
@@ -83,12 +131,23 @@ def with_header(
     return {"header": np.frombuffer(text, np.uint8), **arrays}
 
 
-def _header_in(
-    arrays: Arrays, kind: str, refusal: str, newest: int = BETTING_VERSION
-) -> dict[str, Any]:
+def _stored_header(arrays: Arrays) -> dict[str, Any]:
     text = arrays["header"].tobytes().decode(errors="replace") if "header" in arrays else "{}"
-    header = parse_json(text)
-    if not isinstance(header, dict) or header.get("format") != kind:
+    return header if isinstance(header := parse_json(text), dict) else {}
+
+
+def format_of(path: FilePath) -> object:
+    """The format that a file of arrays names; None if it names none, or cannot be read."""
+    with suppress(GameError), array_in_pieces(path, "header") as (_, _, pieces):
+        return _stored_header({"header": np.concatenate([np.zeros(0, np.uint8), *pieces])}).get(
+            "format"
+        )
+    return None
+
+
+def _header_in(arrays: Arrays, kind: str, refusal: str, newest: int) -> dict[str, Any]:
+    header = _stored_header(arrays)
+    if header.get("format") != kind:
         raise GameError(refusal)
     check_version(header, kind.rpartition("-")[2], newest)
     if lost := [name for name in map(str, field(header, "arrays", list)) if name not in arrays]:
@@ -96,22 +155,36 @@ def _header_in(
     return header
 
 
-def strategy_in(header: dict[str, Any], arrays: Arrays, player: int) -> CardStrategy:
+def strategy_in(
+    header: dict[str, Any], arrays: Arrays, player: int, name: str = "weights"
+) -> CardStrategy:
     spec = _spec(field(header, "game", dict), arrays)
     if header["version"] < BETTING_VERSION and spec.rules.differs_under_old_betting:
         spec = spec.amended(old_betting=True)
     game = CardGame(spec)
-    given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
-    buckets = [b if b is None else checked_buckets(game, r, b) for r, b in enumerate(given)]
-    layout = Layout(spec, player, tuple(buckets))
-    counts = spec.counts
+    if header["version"] >= MAPS_VERSION:
+        maps = [buckets_in(game, round_, arrays) for round_ in range(game.rounds)]
+    else:
+        given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
+        maps = [b if b is None else checked_buckets(game, r, b) for r, b in enumerate(given)]
+    return _strategy_on(Layout(spec, player, tuple(maps)), arrays, name)
+
+
+def _strategy_on(layout: Layout, arrays: Arrays, name: str) -> CardStrategy:
+    player, counts = layout.player, layout.spec.counts
     # Not `layout.size`, which would build the betting of whatever rules a damaged file has.
     actions = [in_round.actions[player - 1] for in_round in counts.rounds]
     size = sum(map(operator.mul, layout.sizes, actions))
-    weights = arrays.get("weights", np.zeros(0))
+    weights = arrays.get(name, np.zeros(0))
     if weights.shape != (size,) or weights.dtype.kind != "f" or not counts.complete:
         raise GameError(f"the strategy needs {size:,} floats, but has the shape {weights.shape}")
-    weights = weights.astype(np.float32 if weights.itemsize <= 4 else np.float64, copy=False)
+    # A copy, if it is mapped: the file may change.
+    dtype = np.float32 if weights.itemsize <= 4 else np.float64
+    weights = (
+        np.array(weights, dtype)
+        if isinstance(weights, np.memmap)
+        else weights.astype(dtype, copy=False)
+    )
     if size and not 0 <= weights.min() <= weights.max() < 1e38:
         raise GameError("the strategy has a weight that is negative or not finite")
     return CardStrategy(layout, weights)
@@ -159,7 +232,7 @@ def write_card_checkpoint(
 
 @contextmanager
 def checkpoint_in(
-    path: FilePath, kind: str, work: str, newest: int = BETTING_VERSION
+    path: FilePath, kind: str, work: str, newest: int = MAPS_VERSION
 ) -> Iterator[tuple[dict[str, Any], Arrays]]:
     """Its header and arrays. Any GameError names the file.
 
@@ -195,7 +268,7 @@ def stored_array(arrays: Arrays, name: str, kind: str, dimensions: int) -> NDArr
     return array
 
 
-def _node_ranges(first_action: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
+def node_ranges(first_action: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
     """The first betting node of each piece of a table, and the one after its last."""
     marks = np.arange(_ITEMS_AT_ONCE, first_action[-1], _ITEMS_AT_ONCE)
     cuts = np.searchsorted(first_action, marks).tolist()
@@ -205,14 +278,14 @@ def _node_ranges(first_action: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
 def table_pieces(
     first_action: NDArray[np.int64], store: Callable[[int, int], NDArray[Any]]
 ) -> Pieces:
-    pieces = (store(*nodes) for nodes in _node_ranges(first_action))
+    pieces = (store(*nodes) for nodes in node_ranges(first_action))
     return Pieces(np.dtype(np.float32), (int(first_action[-1]),), pieces)
 
 
-def load_table(path: FilePath, regrets: _core.RegretTables, table: int) -> None:
+def load_table(path: FilePath, regrets: _core.RegretTables | _core.SampledCfr, table: int) -> None:
     first_action = regrets.first_of_node(table)
     name = TABLE_NAMES[table]
-    ranges = list(_node_ranges(first_action))
+    ranges = list(node_ranges(first_action))
     sizes = [int(first_action[end] - first_action[first]) for first, end in ranges]
     with array_in_pieces(path, name, sizes) as (dtype, shape, pieces):
         if dtype.kind != "f" or shape != (first_action[-1],):
@@ -221,6 +294,20 @@ def load_table(path: FilePath, regrets: _core.RegretTables, table: int) -> None:
             if not np.isfinite(piece).all():
                 raise _damaged(name)
             regrets.load(table, *nodes, piece.astype(np.float32, copy=False))
+
+
+def read_table(path: FilePath, table: int, size: int) -> NDArray[np.float32]:
+    name, items = TABLE_NAMES[table], np.empty(size, np.float32)
+    with array_in_pieces(path, name) as (dtype, shape, pieces):
+        if dtype.kind != "f" or shape != (size,):
+            raise _damaged(name)
+        first = 0
+        for piece in pieces:
+            items[first : first + len(piece)] = piece
+            first += len(piece)
+    if not np.isfinite(items).all():
+        raise _damaged(name)
+    return items
 
 
 def _damaged(name: str) -> GameError:

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from efgbnb.cards.bucket_maps import MOST_BUCKETS, BucketMap, FeatureMap, OneBucket
+from efgbnb.cards.bucket_maps import (
+    MOST_BUCKETS,
+    TEXTURE_WIDTH,
+    BucketMap,
+    ClusterMap,
+    Clusters,
+    OneBucket,
+    ThresholdMap,
+)
 from efgbnb.cards.bucket_tables import TableMap
 from efgbnb.cards.buckets import checked_buckets, require_length
 from efgbnb.cards.game import CardGame
@@ -19,19 +27,28 @@ from efgbnb.common.arrays import Indices
 from efgbnb.errors import GameError, prefixed
 from efgbnb.io.archive import Pieces
 
-KINDS = ("round", "order", "count", "thresholds", "centres", "strong_range")
+KINDS = ("round", "order", "count", "thresholds", *Clusters._fields)
+_PLAIN = ("centres", "strong_range")
+"""Clusters with no textures, in which each centre is a bucket, need only these."""
+_FORMS_OF_CLUSTERS = dict.fromkeys(Clusters._fields, ("i", (), 1)) | {
+    "textures": ("f", (TEXTURE_WIDTH,), 2),
+    "centres": ("f", (3,), 2),
+}
 
 
 def arrays_of(round_: int, buckets: Indices | BucketMap) -> dict[str, NDArray[Any] | Pieces]:
     """Anything but a table in our own order needs version 2 of a file of buckets."""
     arrays: dict[str, NDArray[Any] | Pieces]
-    if isinstance(buckets, FeatureMap):
-        numbers, strong = buckets._numbers, buckets._strong_range
-        arrays = (
-            {"thresholds": numbers}
-            if strong is None
-            else {"centres": numbers, "strong_range": strong}
+    if isinstance(buckets, ThresholdMap):
+        arrays = {"thresholds": buckets._thresholds}
+    elif isinstance(buckets, ClusterMap):
+        clusters = buckets._clusters
+        is_plain = not len(clusters.textures) and np.array_equal(
+            clusters.bucket_of_centre, np.arange(len(clusters.centres))
         )
+        arrays = {
+            kind: getattr(clusters, kind) for kind in (_PLAIN if is_plain else Clusters._fields)
+        }
     elif isinstance(buckets, OneBucket):
         arrays = {"thresholds": np.zeros(0)}
     else:
@@ -45,6 +62,12 @@ def arrays_of(round_: int, buckets: Indices | BucketMap) -> dict[str, NDArray[An
 
 def buckets_in(game: CardGame, round_: int, arrays: Mapping[str, NDArray[Any]]) -> RoundMap:
     """The inverse. None if the round has no arrays."""
+    found = stored_map(game, round_, arrays)
+    return array_if_small(found) if isinstance(found, BucketMap) else found
+
+
+def stored_map(game: CardGame, round_: int, arrays: Mapping[str, NDArray[Any]]) -> RoundMap:
+    """As `buckets_in`, but a map is not listed as an array."""
     own = {kind: arrays[name] for kind in KINDS if (name := f"{kind}{round_ + 1}") in arrays}
     spec = game._spec
     if not own:
@@ -59,15 +82,19 @@ def buckets_in(game: CardGame, round_: int, arrays: Mapping[str, NDArray[Any]]) 
         if len(own) == 1 and not spec.is_large(round_):
             return checked_buckets(game, round_, own["round"])
         table = require_length(game, round_, own["round"], order)
-        return array_if_small(TableMap(spec, round_, table, order, count))
+        return TableMap(spec, round_, table, order, count)
     with prefixed(f"round {round_ + 1}"):
-        numbers = own.get("thresholds", own.get("centres", np.zeros(0, np.int8)))
-        if numbers.dtype.kind == "f" and set(own) == {"thresholds"} and numbers.ndim == 1:
-            if not len(numbers):
-                return array_if_small(OneBucket(spec, round_))
-            return array_if_small(FeatureMap(spec, round_, numbers.astype(np.float64)))
-        is_clustered = set(own) == {"centres", "strong_range"} and numbers.shape[1:] == (3,)
-        if is_clustered and numbers.dtype.kind == "f" and own["strong_range"].dtype == np.int32:
-            centres = numbers.astype(np.float64)
-            return array_if_small(FeatureMap(spec, round_, centres, own["strong_range"]))
+        forms = {
+            kind: (array.dtype.kind, array.shape[1:], array.ndim) for kind, array in own.items()
+        }
+        if forms == {"thresholds": ("f", (), 1)}:
+            thresholds = own["thresholds"].astype(np.float64)
+            if not len(thresholds):
+                return OneBucket(spec, round_)
+            return ThresholdMap(spec, round_, thresholds)
+        if forms == _FORMS_OF_CLUSTERS:
+            return ClusterMap(spec, round_, Clusters(**own))
+        if forms == {kind: _FORMS_OF_CLUSTERS[kind] for kind in _PLAIN}:
+            clusters = Clusters.of(None, [own["centres"]], own["strong_range"])
+            return ClusterMap(spec, round_, clusters)
         raise GameError(f"the file is damaged: its {' and '.join(own)} make no buckets")

@@ -28,11 +28,10 @@ from efgbnb.cards.files.results import (
     write_card_checkpoint,
 )
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.layout import Buckets, Layout
+from efgbnb.cards.layout import Buckets, Layout, fits
 from efgbnb.cards.learning.regrouping import (
     SoftBuckets,
     compacted,
-    fits,
     regrouped,
     softened,
     split_up_to,

@@ -32,12 +32,6 @@ Origins: TypeAlias = Sequence[Indices | None]
 """By round and new bucket, the old bucket whose play it takes; None to leave the round as it is."""
 
 
-def fits(sizes: Sequence[int | None], counts: Sequence[int | None]) -> bool:
-    """Whether the same rounds have buckets, and no more than `counts` allows."""
-    pairs = zip(sizes, counts, strict=True)
-    return all(size <= count if size and count else size == count for size, count in pairs)
-
-
 def regrouped(
     weights: Weights, old_sizes: Sequence[int], layout: Layout, origins: Origins
 ) -> Reals:

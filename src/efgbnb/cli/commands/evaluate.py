@@ -10,7 +10,7 @@ from typing import Any
 
 from efgbnb import api
 from efgbnb.cli import console
-from efgbnb.cli.evaluation import add_strategy_and_resources, resources_of
+from efgbnb.cli.evaluation import add_strategy_and_resources, resources_of, solution_given
 from efgbnb.cli.flags import (
     add_checkpoint,
     add_locks,
@@ -22,12 +22,14 @@ from efgbnb.cli.flags import (
 )
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.games import game_argument
-from efgbnb.cli.output import check_output, unsaved_checkpoints
-from efgbnb.cli.parser import Parser, exit_status
+from efgbnb.cli.output import check_output, check_seat_checkpoints, unsaved_checkpoints
+from efgbnb.cli.parser import Parser, exit_status, flags_given
 from efgbnb.cli.poker_flags import input_files
 from efgbnb.cli.text import player_name, show_locks, show_row
 from efgbnb.errors import GameError
 from efgbnb.model.result import Evaluation
+from efgbnb.model.solution import Solution, first_cause
+from efgbnb.runtime.signals import signals_stop_solves
 
 _MOST_SETS_IN_JSON = 10_000
 
@@ -40,6 +42,7 @@ def add_arguments(parser: Parser) -> None:
     add_opponent(parser)
     add_locks(parser)
     add_checkpoint(parser, "flops that are done")
+    add("-o", "--output", metavar="FILE", help="save a file of both seats with its new bounds")
     add("--json", action="store_true", help="print JSON")
     add_quiet(parser)
 
@@ -52,6 +55,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.exact:
         given.require_tree("--exact")
     given.check_evaluation(settings_of(arguments))
+    if (solution := solution_given(arguments, given)) is not None:
+        return _prove_both(arguments, given, solution, inputs)
+    if arguments.output is not None:
+        raise GameError("--output is for both seats of a file that has both")
     with given.steps_shown():
         game, player, play = given.load_strategy(
             arguments.strategy, arguments.player, arguments.any_game, "buckets"
@@ -80,6 +87,46 @@ def run(arguments: argparse.Namespace) -> int:
     if unsaved:
         raise GameError("; ".join(unsaved))
     return exit_status(evaluation.status)
+
+
+def _prove_both(
+    arguments: argparse.Namespace, given: GameArgument, solution: Solution, inputs: list[str]
+) -> int:
+    if flags := flags_given(arguments, "exact") + ["--lock"] * bool(arguments.lock):
+        raise GameError(f"{flags[0]} takes one seat at a time; give --player 1 or 2")
+    check_output(arguments.output, arguments.game)  # it may replace the file that it improves on
+    check_seat_checkpoints(arguments, True, *inputs)
+    with given.steps_shown(), signals_stop_solves(), unsaved_checkpoints() as unsaved:
+        proved: Any = api.evaluate(
+            given.game,
+            solution,
+            checkpoint=arguments.checkpoint,
+            checkpoint_interval=interval_of(arguments),
+            **resources_of(arguments, given),
+        )
+        status = first_cause([evaluation.status for evaluation in proved.evaluations])
+
+        def show(is_saved: bool) -> None:
+            show_row("status", status)
+            for result in proved.results:
+                show_row("player", result.player)
+                show_row("guarantee", given.units().below(result.lower_bound))
+            given.show_exploitability(proved)
+
+        data = {
+            "format": "efgbnb-solution-evaluation",
+            "version": 1,
+            "status": status,
+            "exploitability": list(proved.exploitability),
+            "evaluations": [_json_data(found, False) for found in proved.evaluations],
+        }
+        try:
+            given.deliver(proved, data, show)
+        except GameError as failure:
+            unsaved.append(str(failure))
+    if unsaved:
+        raise GameError("; ".join(unsaved))
+    return exit_status(status)
 
 
 def _json_data(evaluation: Evaluation, with_response: bool) -> dict[str, Any]:

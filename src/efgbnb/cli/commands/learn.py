@@ -7,12 +7,11 @@ import os
 from fractions import Fraction
 from typing import cast
 
-import numpy as np
-
 from efgbnb import poker
 from efgbnb.api import read_result
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.play import card_strategy
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.cli import console
 from efgbnb.cli.cards import check_rounds
 from efgbnb.cli.flags import (
@@ -35,17 +34,19 @@ from efgbnb.cli.learning import (
     parse_sizes,
     seat_tags,
     size_tags,
-    tagged,
 )
 from efgbnb.cli.output import unsaved_checkpoints
 from efgbnb.cli.parser import Exit, Parser
 from efgbnb.cli.poker_flags import bucket_numbers, bucket_options, input_files
 from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text
-from efgbnb.cli.text import ProgressTable, show_bounds, show_row
+from efgbnb.cli.text import SolveTable, show_bounds, show_row
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError, prefixed
+from efgbnb.io.atomic import tagged
 from efgbnb.io.kinds import is_card_result
+from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
+from efgbnb.model.solution import Solution
 from efgbnb.poker import Learned
 from efgbnb.poker.learning import Start
 from efgbnb.runtime.signals import signals_stop_solves
@@ -172,7 +173,7 @@ def _learn(
 ) -> bool:
     """Returns whether it was interrupted."""
     figures = Figures(game._largest_payoff, settings.epsilon)
-    table = None if arguments.quiet else ProgressTable(figures)
+    table = None if arguments.quiet else SolveTable(figures)
     learned = poker.learn_buckets(
         game,
         arguments.counts,
@@ -238,11 +239,14 @@ def _load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
         return cast(Start, arguments.start)
     if has_buckets:
         return poker.read_buckets(game, paths[0], limits=limits, **options)
-    results, buckets = [], []
+    results = list[Result]()
     for path in paths:
-        results.append(result := read_result(path, limits=limits))
-        with prefixed(path):
-            buckets.append(list(card_strategy(game, result.player, result)._stored.buckets))
-    if len(paths) == 2 and not all(map(np.array_equal, *buckets)):
-        raise GameError(f"{paths[0]} and {paths[1]} have different buckets; start from one")
-    return Learned(buckets=buckets[0], results=tuple(results))
+        found = read_result(path, limits=limits)
+        for result in found.results if isinstance(found, Solution) else [found]:
+            with prefixed(path):
+                card_strategy(game, result.player, result)
+            results.append(result)
+    first, *rest = (cast(CardStrategy, result.strategy)._stored for result in results)
+    if not all(all(map(first.are_alike, first.maps, other.maps)) for other in rest):
+        raise GameError(f"{paths[0]} and {paths[-1]} have different buckets; start from one")
+    return Learned(buckets=list(first.maps), results=tuple(results))

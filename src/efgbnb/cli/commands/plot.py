@@ -14,7 +14,9 @@ from efgbnb.cli.output import check_output, picture_format, save_picture
 from efgbnb.cli.parser import Exit, Parser, flags_given
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed
+from efgbnb.io.kinds import is_card_result
 from efgbnb.model.result import FORMAT
+from efgbnb.model.solution import Solution, result_of_seat
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.files.results import whole_strategy
 
@@ -67,6 +69,11 @@ def run(arguments: argparse.Namespace) -> int:
         figure = plot.plot_strategy(strategy, infosets=chosen, title=arguments.title)
     else:
         result = read_result(arguments.result, limits=limits)
+        if isinstance(result, Solution):
+            with prefixed(arguments.result):
+                result = result_of_seat(result, arguments.player)
+        elif arguments.player is not None:
+            raise GameError("--player needs --strategy, --grid or a file with both seats")
         figure = plot.plot_bounds(result, title=arguments.title)
     save_picture(figure, arguments.output)
     return Exit.OK
@@ -80,16 +87,23 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         raise GameError("--infosets and --label need --strategy")
     if not arguments.grid and given("betting", "board"):
         raise GameError("--betting and --board need --grid")
-    if not (arguments.strategy or arguments.grid) and given("game", "player"):
-        raise GameError("--game and --player need --strategy or --grid")
+    if not (arguments.strategy or arguments.grid) and given("game"):
+        raise GameError("--game needs --strategy or --grid")
 
 
 def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
     from efgbnb.plot._canvas import strategy_to_draw
 
     path, player = arguments.result, arguments.player
+    if arguments.game is None and arguments.grid and player is None and is_card_result(path):
+        if isinstance(found := read_result(path, limits=limits), Solution):
+            mover = player_after(
+                getattr(found.results[0].strategy, "game", None), arguments.betting or ""
+            )
+            found = result_of_seat(found, mover)
+        return strategy_to_draw(found.strategy, None, None)
     if arguments.game is None:
-        return strategy_to_draw(_solved_strategy(path, limits), None, player)
+        return strategy_to_draw(_solved_strategy(path, limits, player), None, player)
     add_game(plain := argparse.ArgumentParser())
     given = game_argument(plain.parse_args(["--", arguments.game]))
     game = given.game
@@ -101,10 +115,10 @@ def _read_strategy(arguments: argparse.Namespace, limits: Limits) -> Strategy:
         return strategy_to_draw(play, game, player)
 
 
-def _solved_strategy(path: str, limits: Limits) -> Strategy:
+def _solved_strategy(path: str, limits: Limits, player: int | None) -> Strategy:
     """Loads the strategy of a file that can be read without its game."""
     try:
-        saved = backend_of_file(path).read_strategy(path, limits)
+        saved = backend_of_file(path).read_strategy(path, limits, player)
         with prefixed(path):
             if saved.player is None:
                 raise GameError(f'this is not an efgbnb result: it lacks "format": "{FORMAT}"')

@@ -1,0 +1,109 @@
+"""Chooses how a card game is solved: by exact passes if they are affordable, else by sampling."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from efgbnb import _core
+from efgbnb.cards.abstraction import CardPartition
+from efgbnb.cards.cost import cost_of, memory_within, require_room, training_cost
+from efgbnb.cards.files.results import format_of
+from efgbnb.cards.files.training import TRAINING
+from efgbnb.cards.game import CardGame
+from efgbnb.cards.play import card_strategy
+from efgbnb.cards.sampling.job import TrainingJob
+from efgbnb.cards.sampling.projection import projected
+from efgbnb.cards.solve import job_by_passes
+from efgbnb.cards.spec import CardSpec
+from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
+from efgbnb.errors import GameError, prefixed, warn
+from efgbnb.io.atomic import is_unused
+from efgbnb.model.backend import SolveRequest
+from efgbnb.model.job import SolveJob
+from efgbnb.model.settings import Settings
+from efgbnb.runtime.threads import run_to_completion
+
+# With time for fewer passes, sampling gives the better strategy. It never pays if one is this quick.
+_FEWEST_PASSES, _QUICKEST_SAMPLED_PASS = 100, 0.5
+
+
+def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
+    game, player = request.game, request.player
+    layout, spec = game._maximiser(player), game._spec
+    if spec.rules.old_betting:
+        warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
+    start = start_of(request)
+    if _is_trained(request, settings):
+        job = TrainingJob(layout, settings, start, request.initial_nodes)
+        job.proves_start = request.keeps_initial
+        return job
+    if start is not None and start._layout is not layout:
+        if layout.cost().seconds < _QUICKEST_SAMPLED_PASS or layout.is_like(start._stored):
+            start = CardPartition(CardGame(spec), layout.maps, player).project(start)
+        else:
+            stop, random = _core.Stop(), np.random.default_rng(settings.seed)
+            start = run_to_completion(partial(projected, start, layout, random, 1, stop), stop)
+        start = CardStrategy(layout, start._weights)
+    return job_by_passes(request, settings, start)
+
+
+def start_of(request: SolveRequest[CardGame]) -> CardStrategy | None:
+    """One with other buckets comes as a strategy of the game that has none."""
+    game, given = request.game, request.initial
+    if isinstance(given, CardStrategy) and game._abstracted and not game._spec.locks:
+        game = CardGame(game._spec)
+    with prefixed("initial"):
+        return None if given is None else card_strategy(game, request.player, given)
+
+
+def is_sampled(
+    spec: CardSpec,
+    player: int,
+    counts: Sequence[int | None],
+    settings: Settings,
+    work: str = "a solve",
+) -> bool:
+    """Whether a new solve trains on sampled boards. Raises GameError if neither method has room."""
+    passes = cost_of(spec, player, counts, settings.threads)
+    if (
+        can_sample(spec, counts)
+        and settings.method == "auto"
+        and passes.seconds >= _QUICKEST_SAMPLED_PASS
+    ):
+        room = memory_within(settings.memory_limit)
+        needed = training_cost(spec, player, counts, settings.threads).size
+        has_no_room = not spec.is_listable or passes.least_bytes > max(room, needed)
+        seconds = _FEWEST_PASSES * passes.seconds / settings.threads
+        has_no_time = settings.time_limit is not None and settings.time_limit < seconds
+        if has_no_room or (has_no_time and needed <= room and all(counts[1:])):
+            require_room(spec, work, needed, settings.memory_limit, lists_hands=False)
+            return True
+    require_room(spec, work, passes.least_bytes, settings.memory_limit)
+    return False
+
+
+def can_sample(spec: CardSpec, counts: Sequence[int | None]) -> bool:
+    return (
+        len(counts) > 1 and counts[-1] is not None and not spec.locks and not spec.rules.old_betting
+    )
+
+
+def _is_trained(request: SolveRequest[CardGame], settings: Settings) -> bool:
+    """A solve that is resumed keeps its method."""
+    layout, path = (
+        request.game._maximiser(request.player),
+        request.checkpoint and request.checkpoint.path,
+    )
+    spec, counts = layout.spec, layout.counts
+    if not path or is_unused(path) or not spec.is_listable:
+        return is_sampled(spec, layout.player, counts, settings)
+    if format_of(path) != TRAINING:
+        return False
+    if not can_sample(spec, counts):
+        raise GameError(f"{path}: the checkpoint is for another game, other buckets or no locks")
+    needed = training_cost(spec, layout.player, counts, settings.threads).size
+    require_room(spec, "a solve", needed, settings.memory_limit, lists_hands=False)
+    return True

@@ -1,0 +1,1 @@
+"""Solves on sampled boards, for games in which exact passes are not affordable."""
