@@ -252,6 +252,14 @@ def card_calls():
     def answer(buckets):
         return _core.function_buckets(spec.dealing, 1, 3, lambda hands: buckets[: len(hands)])
 
+    features = _core.FeatureTable(spec.dealing, "five-card", np.ones(6, int), 1, stop)
+    whole_maps = layout.core_map(0), _core.table_buckets(boards, table, 3)
+
+    def then_train(name, *given):
+        cfr = _core.SampledCfr(features, tree.core, 0, whole_maps, (whole_maps[0], None), 1, 0)
+        getattr(cfr, name)(*given)
+        cfr.train(4, stop)
+
     return {
         "Evaluator": (
             lambda *given: _core.FlopWalker(_core.Evaluator(*given), stop).values(0, 3),
@@ -265,14 +273,34 @@ def card_calls():
         "function_buckets": (partial(respond, answer), (table,)),
         "FeatureBuckets": (
             partial(respond, _core.FeatureBuckets),
-            (spec.dealing, 1, "five-card", np.array([0.3, 0.6]), None),
+            (spec.dealing, 1, "five-card", np.array([0.3, 0.6])),
         ),
         "of_hands": (
             lambda cards, *given: _core.FeatureBuckets(
                 spec.dealing, 1, "five-card", *given
             ).of_hands(cards.reshape(-1, 2), stop),
-            (np.array([0, 1, 5, 2]), centres, np.ones(6, int)),
+            (
+                np.array([0, 1, 5, 2]),
+                np.ones(66),
+                np.array([0, 1, 2]),
+                centres[:6],
+                np.array([1, 0]),
+                np.ones(6, int),
+            ),
         ),
+        "FeatureTable": (
+            lambda *given: _core.FeatureTable(*given).sample(1, 2, 2, maps, maps, 0, stop),
+            (spec.dealing, "five-card", np.ones(6, int), 1, stop),
+        ),
+        "sample of hands": (features.sample, (1, 2, 2, maps, maps, 0, stop)),
+        "SampledCfr": (
+            lambda *given: _core.SampledCfr(*given).train(4, stop),
+            (features, tree.core, 0, whole_maps, (whole_maps[0], None), 1, 0),
+        ),
+        "regroup": (partial(then_train, "regroup"), (0, 1, np.array([0, 0, 2]), np.full(3, 0.3))),
+        "load a table": (partial(then_train, "load"), (0, 0, 1, np.ones(6, np.float32))),
+        "store a table": (partial(then_train, "store"), (3, 0, 9)),
+        "baselines": (partial(then_train, "__setattr__", "baselines"), (np.ones(72),)),
         "features_on": (
             _core.features_on,
             (spec.dealing, "five-card", np.array([0, 4], np.uint64), np.ones(6, int), stop),
@@ -456,7 +484,10 @@ def instances():
     found += [rules, counts, counts.rounds[0], layout.spec.boards(0)]
     evaluator = _core.Evaluator(view, np.ones(layout.size), stop)
     found += [evaluator, _core.FlopWalker(evaluator, stop), _core.SlumbotIndexer(3, 1, 1, [])]
-    found += [_core.FeatureBuckets(layout.spec.dealing, 0, "five-card", np.zeros(0), None)]
+    found += [_core.FeatureBuckets(layout.spec.dealing, 0, "five-card", np.zeros(0))]
+    features = _core.FeatureTable(layout.spec.dealing, "five-card", np.ones(3, int), 1, stop)
+    maps = (layout.core_map(0),)
+    found += [features, _core.SampledCfr(features, layout.spec.betting.core, 0, maps, maps, 1, 0)]
     return {type(instance): instance for instance in found}
 
 

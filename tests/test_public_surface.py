@@ -127,6 +127,9 @@ SIGNATURES = {
     "poker.CardStrategy.look_up": "self, cards, betting",
     "poker.compare_sizes": f"game, sizes, {LEARN}, original_result=None, on_size=None",
     "poker.equity_buckets": "game, counts",
+    "poker.export_strategy": "played, path",
+    "poker.texture_buckets": "game, counts, *, seed=0",
+    "Solution.to_dict": "self",
     "poker.feature_buckets": "game, counts, *, seed=0",
     "poker.game": "name, *, ranking=None, bets=None, big_blind=None",
     "poker.learn_buckets": f"game, counts, {LEARN}, checkpoint=None, checkpoint_interval=60",
@@ -157,6 +160,8 @@ ATTRIBUTES = {
     "Progress": f"{BOUNDS} gap",
     "Recall": "kind infosets",
     "Result": f"status player {BOUNDS} gap strategy settings history locked fingerprint reason",
+    "SeatProgress": f"{BOUNDS} gap player estimate",
+    "Solution": "results exploitability status evaluations",
     "Strategy": "player infosets get items keys values",
     "SequenceForm": "payoffs first second",
     "Sequences": "constraints rhs labels row_labels parent infoset action same_action",
@@ -210,7 +215,7 @@ COMMANDS = {
     | dict.fromkeys(["--initial", "--checkpoint", "--checkpoint-interval", "--scheduler"]),
     "estimate GAME STRATEGY": EVALUATION_FLAGS | {"--flops": 64, "--seed": 0, "--any-game": False},
     "evaluate GAME STRATEGY": EVALUATION_FLAGS
-    | dict.fromkeys(["--checkpoint", "--checkpoint-interval"])
+    | dict.fromkeys(["--checkpoint", "--checkpoint-interval", "-o --output"])
     | dict.fromkeys(["--exact", "--refine-opponent", "--own-payoffs", "--json"], False),
     "abstract GAME MAPPING": DERIVED_FLAGS
     | {"--player": 1, "--by-position": False, "--by-part": None}
@@ -227,6 +232,7 @@ COMMANDS = {
     | dict.fromkeys(
         ["--infosets", "--label", "--title", "--betting", "--board", "--game", "--player"]
     ),
+    "bot RESULT": FILE_FLAGS | OUTPUT,
     "info GAME": FILE_FLAGS | {"--json": False},
     "export GAME": FILE_FLAGS
     | OUTPUT
@@ -310,6 +316,11 @@ OUTPUTS = [
         "solve kuhn",
         "efgbnb-card-result",
         {"": f"status player gap {BOUNDS} game buckets", "settings": SETTINGS, "history": BOUNDS},
+    ),
+    (
+        "solve kuhn --player both",
+        "efgbnb-card-solution",
+        {"": "status exploitability", "results": BOUNDS},
     ),
     (
         "estimate leduc uniform",

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks import card_versions, cards, holdem, learning, passes
+from benchmarks import card_versions, cards, holdem, learning, passes, training
 from benchmarks.harness import card_cfr, card_games, cfr, slumbot
 from efgbnb import Interval, abstract, poker
 from efgbnb.cards.layout import Layout
@@ -173,3 +173,11 @@ def test_holdem_times_each_kind_of_buckets_and_a_whole_proof(capsys):
     )
     assert holdem.main(["leduc", "--proof", "call"]) == 0
     assert rows(capsys.readouterr().out)[0]["Guarantee (mbb/g)"] == "-1466.6667"
+
+
+def test_training_is_measured_beside_cfr_and_drawn(capsys, tmp_path):
+    words = ["leduc", "--buckets", "3", "--time-limit", "1", "--plot", str(tmp_path / "a.png")]
+    assert training.main([*words, "--keep", str(tmp_path / "kept")]) == 0
+    rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "±" in line]
+    assert [row[0] for row in rows[:4]] == ["| Sampled CFR"] * 4 and rows[-1][0] == "| efgbnb"
+    assert (tmp_path / "a.png").exists() and (tmp_path / "kept" / "solved.npz").exists()

@@ -82,6 +82,9 @@ def _boards(
 def _features_on(
     spec: CardSpec, boards: NDArray[np.uint64], strong: Indices, stop: _core.Stop | None = None
 ) -> Reals:
-    stop = stop or _core.Stop()
-    work = partial(_core.features_on, spec.dealing, spec.rules.ranking, boards, strong, stop)
-    return run_to_completion(work, stop)
+    """With a `stop` it runs on this thread, and raises OutOfTimeError once that is due."""
+    work = partial(_core.features_on, spec.dealing, spec.rules.ranking, boards, strong)
+    if stop is not None:
+        return work(stop)
+    stop = _core.Stop()
+    return run_to_completion(partial(work, stop), stop)

@@ -68,11 +68,8 @@ def is_sampled(
 ) -> bool:
     """Whether a new solve trains on sampled boards. Raises GameError if neither method has room."""
     passes = cost_of(spec, player, counts, settings.threads)
-    if (
-        can_sample(spec, counts)
-        and settings.method == "auto"
-        and passes.seconds >= _QUICKEST_SAMPLED_PASS
-    ):
+    is_slow = passes.seconds >= _QUICKEST_SAMPLED_PASS or not spec.is_listable
+    if is_slow and can_sample(spec, counts) and settings.method == "auto":
         room = memory_within(settings.memory_limit)
         needed = training_cost(spec, player, counts, settings.threads).size
         has_no_room = not spec.is_listable or passes.least_bytes > max(room, needed)

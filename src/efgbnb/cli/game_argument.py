@@ -22,7 +22,7 @@ from efgbnb.model.game import Game
 from efgbnb.model.play import check_labels, check_player
 from efgbnb.model.result import Result, mismatch, refuse_mismatch
 from efgbnb.model.settings import Settings
-from efgbnb.model.solution import Players, Solution
+from efgbnb.model.solution import Players, Solution, result_of_seat
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.game import explicit
 
@@ -102,6 +102,11 @@ class GameArgument(ABC):
             game = self.game_for(player)
         self._check(path, saved, game, player, any_game)
         return game, player, saved.play
+
+    def load_result(self, path: str, player: int) -> Result:
+        """Of a file with both seats, this player's."""
+        found: Solution | Result = read_result(path, limits=self.limits)
+        return result_of_seat(found, player) if isinstance(found, Solution) else found
 
     def has_solution(self, path: str) -> bool:
         """Whether the file has the strategies of both seats."""

@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias, cast
 
 from efgbnb import poker
-from efgbnb.api import read_result
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import count_of
 from efgbnb.cli import console
@@ -214,7 +213,7 @@ def compare(given: GameArgument, settings: Settings, start: Start, outputs: Outp
 def _original_result(given: GameArgument, settings: Settings) -> Result | None:
     arguments = given.arguments
     if arguments.original_result is not None:
-        return read_result(arguments.original_result, limits=given.limits)
+        return given.load_result(arguments.original_result, arguments.player)
     if arguments.player != "both":
         given.check_original_solve(settings, "one seat's exploitability")
         if not arguments.quiet:

@@ -8,7 +8,6 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from efgbnb import api
 from efgbnb.abstraction import Abstraction, Exploitability
 from efgbnb.abstraction.exploitability import settings_for_original, verified_original
 from efgbnb.cli import console
@@ -84,7 +83,7 @@ def _run_on(given: GameArgument, abstraction: Abstraction, settings: Settings) -
     original = initial = None
     # A saved file that does not fit is refused now, and not after a long solve.
     if (path := arguments.original_result) is not None:
-        original = api.read_result(path, limits=given.limits)
+        original = given.load_result(path, player)
         with prefixed(path):
             original = verified_original(abstraction.original, player, original, settings)
     if (path := arguments.initial) is not None:
