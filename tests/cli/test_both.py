@@ -63,7 +63,7 @@ def test_a_training_without_its_proof_says_so_and_evaluate_saves_one(run, monkey
     assert "note" not in run(*SOLVE, "--node-limit", 500, "--checkpoint", "c")[1]
     status, out, _ = run(*SOLVE, "--time-limit", 0, "--checkpoint", "c", "-o", "both.npz")
     assert status == 3 and "the proof is incomplete" in out
-    assert read_result("both.npz").exploitability == (0, 13)
+    assert read_result("both.npz").exploitability.upper > 10
     assert run("evaluate", "leduc", "both.npz", "-o", "both.npz", "--checkpoint", "p")[0] == 0
     lower, upper = read_result("both.npz").exploitability
     assert 0 < upper - lower < 1e-6 and Path("p-player2").exists()

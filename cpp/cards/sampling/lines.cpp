@@ -29,15 +29,11 @@ Lines::Lines(const Betting& betting) {
         Index node;
         std::array<Index, 2> sequence;
     };
-    double least_stake = std::ranges::max(betting.stake) + 1;
-    for (double stake : betting.stake)
-        if (stake > 0) least_stake = std::min(least_stake, stake);
     std::map<Indices, Index> shape_of_outline;
     std::vector<std::pair<Index, Index>> roots{{0, 0}};  // each line's node and round
     for (Index number = 0; number < count(roots); ++number) {
         const auto [root, round] = roots[number];
-        Line line{round, 0,  float(std::max(std::abs(betting.stake[root]), least_stake)),
-                  {},    {}, count(roots)};
+        Line line{round, 0, float(betting.stake[root]), {}, {}, count(roots)};
         LineShape shape;
         Indices outline;
         std::vector<Visit> visits{{root, {0, 0}}};

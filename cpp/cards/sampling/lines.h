@@ -23,8 +23,8 @@ struct LineShape {
 
 struct Line {
     Index round, shape;
-    float stake;               // the most that a player has put in before it, but never 0
-    Indices node_of_point[2];  // by seat
+    float stake;                           // the most that a player has put in before it
+    Indices node_of_point[2];              // by seat
     std::vector<float> payoff_of_leaf[2];  // by seat, with the worse hand
     Index first_following = 0, exits = 0;  // the lines that its exits lead to are consecutive
 };

@@ -8,7 +8,7 @@ import pytest
 
 from efgbnb import GameError, abstract, evaluate, poker, read_result, solve, write_result
 from efgbnb.cards.sampling.proof import ProofJob
-from tests.support.cards import as_if_large, by_sampling, small_holdem
+from tests.support.cards import as_if_large, by_sampling, card_game, small_holdem
 
 SAMPLES = Path(__file__).parents[1] / "files" / "version1"
 
@@ -19,16 +19,16 @@ def sampled(monkeypatch):
 
 
 def coarse(buckets=8, player=1):
-    return abstract(small_holdem(), [None, buckets, buckets], player).game
+    return abstract(card_game(6, 2, 1, (0, 1, 1), raises=2), [None, buckets, buckets], player).game
 
 
 def test_runs_from_a_checkpoint_add_up_to_one_long_run(sampled, tmp_path):
     game, path = coarse(), tmp_path / "training"
-    runs = [solve(game, node_limit=600, checkpoint=path) for _ in range(10)]
-    whole = solve(game, node_limit=6000)
-    assert runs[-1].nodes == 6000
-    assert runs[-1].lower_bound > runs[0].lower_bound + 0.02
-    assert runs[-1].lower_bound == pytest.approx(whole.lower_bound, abs=0.02)
+    runs = [solve(game, node_limit=300, checkpoint=path) for _ in range(10)]
+    whole = solve(game, node_limit=3000)
+    assert runs[-1].nodes == 3000
+    assert runs[-1].lower_bound > runs[0].lower_bound + 0.01
+    assert runs[-1].lower_bound == pytest.approx(whole.lower_bound, abs=0.01)
 
 
 def test_a_resume_with_no_time_gives_the_strategy_and_leaves_the_file(sampled, tmp_path):
@@ -88,7 +88,7 @@ def test_a_start_with_any_buckets_beats_none(sampled, monkeypatch, tmp_path, ear
     monkeypatch.setattr(ProofJob, "successor", lambda job, result: None)  # so that it cannot win
     write_result(solve(coarse(earlier), node_limit=6000), tmp_path / "night.npz")
     warm = solve(coarse(), node_limit=60, initial=read_result(tmp_path / "night.npz"))
-    assert warm.lower_bound > solve(coarse(), node_limit=360).lower_bound + 0.01
+    assert warm.lower_bound > solve(coarse(), node_limit=60).lower_bound + 0.04
 
 
 def test_training_improves_on_a_start_with_fewer_buckets(sampled):
@@ -107,7 +107,7 @@ def test_the_result_is_at_least_as_good_as_its_start(monkeypatch):
 
 def test_exact_passes_start_from_fewer_buckets_too():
     game = poker.game("leduc")
-    start = solve(abstract(game, [None, np.arange(15) // 6]).game)
+    start = solve(abstract(game, [None, np.arange(15) // 6]).game, epsilon=0.5)
     finer = solve(abstract(game, [None, np.arange(15) // 3]).game, time_limit=0, initial=start)
     assert evaluate(game, finer.strategy).guarantee == pytest.approx(start.lower_bound, abs=1e-9)
 

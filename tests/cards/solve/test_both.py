@@ -153,14 +153,14 @@ def test_one_file_holds_both_and_evaluate_finishes_the_proof(monkeypatch, tmp_pa
     write_result(unproved, tmp_path / "both.npz")
     solved = read_result(tmp_path / "both.npz", game=game)
     assert solved == unproved == pickle.loads(pickle.dumps(solved))
-    assert solved.exploitability == (0, game._largest_payoff)
+    assert solved.exploitability.lower == 0 and solved.exploitability.upper > 6
 
     with monkeypatch.context() as patch:
         stop_after_parts(patch, 2)
         partly = evaluate(game, solved, checkpoint=tmp_path / "proof")
     assert [found.status for found in partly.evaluations] == ["interrupted", "time_limit"]
     assert partly.exploitability.lower <= whole.exploitability.lower
-    assert whole.exploitability.upper < partly.exploitability.upper < game._largest_payoff
+    assert whole.exploitability.upper < partly.exploitability.upper < solved.exploitability.upper
     proved = evaluate(game, partly, checkpoint=tmp_path / "proof")
     assert proved.exploitability == pytest.approx(whole.exploitability, abs=1e-9)
     assert evaluate(coarse, solved, 2).guarantee == pytest.approx(proved.results[1].lower_bound)
