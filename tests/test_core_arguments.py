@@ -499,7 +499,7 @@ def arguments_for(function, real):
         "collections.abc.Sequence": [],
         "str": "five-card",
         "tuple[collections": None,
-        "tuple[": (0, 0),
+        "tuple": (0, 0),
         "typing.Annotated": np.zeros(1, int),
         "typing.Supports": 0,
         **{f"efgbnb._core.{kind.__name__}": real[kind] for kind in (_core.Stop, _core.PlayerView)},

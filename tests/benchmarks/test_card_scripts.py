@@ -179,5 +179,7 @@ def test_training_is_measured_beside_cfr_and_drawn(capsys, tmp_path):
     words = ["leduc", "--buckets", "3", "--time-limit", "1", "--plot", str(tmp_path / "a.png")]
     assert training.main([*words, "--keep", str(tmp_path / "kept")]) == 0
     rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "±" in line]
-    assert [row[0] for row in rows[:4]] == ["| Sampled CFR"] * 4 and rows[-1][0] == "| efgbnb"
-    assert (tmp_path / "a.png").exists() and (tmp_path / "kept" / "solved.npz").exists()
+    assert [row[0] for row in rows[:4]] == ["| Sampled CFR"] * 4
+    assert rows[-1][0] == "| efgbnb"
+    assert (tmp_path / "a.png").exists()
+    assert (tmp_path / "kept" / "solved.npz").exists()

@@ -62,11 +62,13 @@ def test_a_training_without_its_proof_says_so_and_evaluate_saves_one(run, monkey
     by_sampling(monkeypatch)
     assert "note" not in run(*SOLVE, "--node-limit", 500, "--checkpoint", "c")[1]
     status, out, _ = run(*SOLVE, "--time-limit", 0, "--checkpoint", "c", "-o", "both.npz")
-    assert status == 3 and "the proof is incomplete" in out
+    assert status == 3
+    assert "the proof is incomplete" in out
     assert read_result("both.npz").exploitability.upper > 10
     assert run("evaluate", "leduc", "both.npz", "-o", "both.npz", "--checkpoint", "p")[0] == 0
     lower, upper = read_result("both.npz").exploitability
-    assert 0 < upper - lower < 1e-6 and Path("p-player2").exists()
+    assert 0 < upper - lower < 1e-6
+    assert Path("p-player2").exists()
     assert "--player both" in run("solve", "leduc", "--buckets", "all,3", "--node-limit", 500)[1]
 
 
@@ -76,7 +78,8 @@ def test_the_table_marks_the_estimate(capsys):
         state = {"seconds": seconds, "nodes": 0, "lower_bound": -13, "upper_bound": 1}
         table.update(SeatProgress(**state, player=2, estimate=estimate))
     lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "player 2" and "no bound" in lines[3]
+    assert lines[0] == "player 2"
+    assert "no bound" in lines[3]
     assert (lines[4].split()[-1], lines[5].split()[-1]) == ("estimate", "-0.25")
 
 
@@ -99,4 +102,5 @@ def test_the_table_marks_the_estimate(capsys):
 def test_mistakes_are_explained(run, words, cause):
     run(*SOLVE, "--time-limit", 0, "-o", "both.npz")
     status, _, errors = run(*words)
-    assert status == 2 and cause in errors
+    assert status == 2
+    assert cause in errors

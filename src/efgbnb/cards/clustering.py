@@ -101,8 +101,8 @@ def feature_maps(game: CardGame, counts: Sequence[int | None], seed: int) -> lis
 def texture_buckets(game: CardGame, counts: Sequence[int | None], *, seed: int = 0) -> list[Any]:
     """Clusters the boards by texture, and then each texture's hands as `feature_buckets` does.
 
-    A round gets a texture for each 100 buckets. These are the least exploitable built-in buckets from
-    some thousands up. In a game of more than four million hands they are BucketMaps.
+    A round gets a texture for each 100 buckets. Take these from a few thousand buckets up. In a
+    game of more than four million hands they are BucketMaps.
     """
     counts, spec, stop = checked_counts(game, counts), game._spec, _core.Stop()
     random = np.random.default_rng(checks.whole_number("seed", seed, 0, 2**64 - 1))

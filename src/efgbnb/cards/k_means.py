@@ -19,7 +19,8 @@ MOST_ITERATIONS, _STARTS = 30, 3
 # In pairs of a point and a centre: the most held at once, the most that allow several starts, and
 # the most that are compared for the first centres.
 _DISTANCES_AT_ONCE, _FEW_DISTANCES, _MOST_SEEDING_DISTANCES = 4_000_000, 100_000, 200_000_000
-# Points for each centre that the first centres are drawn from. With more centres, a tree is quicker.
+# The first centres are drawn from this many points for each centre and iteration. With more centres
+# than the second figure, a tree finds the nearest more quickly than a scan.
 _SEEDS_PER_ITERATION, _MOST_CENTRES_SCANNED = 2, 250
 
 

@@ -26,7 +26,8 @@ from efgbnb.model.job import SolveJob
 from efgbnb.model.settings import Settings
 from efgbnb.runtime.threads import run_to_completion
 
-# With time for fewer passes, sampling gives the better strategy. It never pays if one is this quick.
+# With time for fewer passes, sampling gives the better strategy. It never pays if a pass takes
+# fewer seconds than the second figure.
 _FEWEST_PASSES, _QUICKEST_SAMPLED_PASS = 100, 0.5
 
 

@@ -201,7 +201,7 @@ class CardSpec:
         return _rounded_up(self.counts.stake)
 
     def most_won(self, player: int) -> float:
-        """Against an opponent who checks when it can and otherwise folds, and so loses its blind."""
+        """An opponent who checks when it can, and otherwise folds, loses only its blind."""
         blinds = self.rules.blinds
         blind = max(blinds) if self.rules.old_betting else blinds[2 - player]
         return min(_rounded_up(blind), self.payoff_bound)

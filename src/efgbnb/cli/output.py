@@ -65,7 +65,7 @@ def check_outputs(path_of_flag: Mapping[str, str | None], *inputs: str | None) -
 def check_seat_checkpoints(
     arguments: argparse.Namespace, has_both: bool, *others: str | None
 ) -> None:
-    """With both seats, --checkpoint stands for two files. None may be the output or another file."""
+    """With both seats, --checkpoint stands for two files. None may be another flag's."""
     if (checkpoint := arguments.checkpoint) is None:
         return
     for path in (

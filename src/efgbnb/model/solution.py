@@ -18,7 +18,7 @@ SOLUTION_FORMAT, SOLUTION_VERSION = "efgbnb-card-solution", 1
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A strategy for each seat of a card game. Each one's guarantee bounds the other's from above."""
+    """A strategy for each seat of a card game. Each guarantee bounds the other from above."""
 
     results: tuple[Result, Result]
     """Player 1's and player 2's."""

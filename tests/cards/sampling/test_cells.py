@@ -47,7 +47,8 @@ def test_texture_buckets_do_not_depend_on_suits_or_on_how_a_hand_is_asked_for(mo
     as_if_large(monkeypatch)
     game = small_holdem()
     maps = poker.texture_buckets(game, counts)
-    assert len(maps[2]._clusters.textures) == 4 and 100 < maps[2].count <= 400
+    assert len(maps[2]._clusters.textures) == 4
+    assert 100 < maps[2].count <= 400
     renamed = hands - hands % 4 + np.array([2, 0, 3, 1])[hands % 4]
     found = abstract(game, maps).game.bucket(3, renamed[::-1][:, [1, 0, 3, 2, 4]])
     assert found[::-1].tolist() == arrays[2].tolist()

@@ -51,7 +51,7 @@ def test_it_comes_near_the_value_of_games_of_every_shape(seed, monkeypatch):
 def test_the_lower_bound_is_what_the_strategy_guarantees(seed, sampled):
     game, player = random_game(seed), 1 + seed // 3 % 2
     coarse = abstract(
-        game, random_buckets(game, np.random.default_rng(seed))[:-1] + [2], player
+        game, [*random_buckets(game, np.random.default_rng(seed))[:-1], 2], player
     ).game
     result = solve(coarse, player, node_limit=300)
     exact = evaluate(game, result.strategy, exact=True).exact_guarantee

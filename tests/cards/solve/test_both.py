@@ -56,7 +56,8 @@ def test_the_interval_holds_the_exact_exploitability_closely(seed, monkeypatch):
     assert upper - lower <= 0.01 + 1e-9
     one, two = solved.results
     assert (one.player, two.player) == (1, 2)
-    assert one.upper_bound <= -two.lower_bound and two.upper_bound <= -one.lower_bound
+    assert one.upper_bound <= -two.lower_bound
+    assert two.upper_bound <= -one.lower_bound
 
 
 def test_each_seat_is_solved_against_an_opponent_with_no_buckets():
@@ -153,7 +154,8 @@ def test_one_file_holds_both_and_evaluate_finishes_the_proof(monkeypatch, tmp_pa
     write_result(unproved, tmp_path / "both.npz")
     solved = read_result(tmp_path / "both.npz", game=game)
     assert solved == unproved == pickle.loads(pickle.dumps(solved))
-    assert solved.exploitability.lower == 0 and solved.exploitability.upper > 6
+    assert solved.exploitability.lower == 0
+    assert solved.exploitability.upper > 6
 
     with monkeypatch.context() as patch:
         stop_after_parts(patch, 2)

@@ -69,7 +69,7 @@ def read_training(path: FilePath, layout: Layout, digest: str) -> Training:
 def write_stage(
     path: FilePath, layout: Layout, counts: list[int | None], players: list[int], is_merged: bool
 ) -> None:
-    """The layout's buckets are the cells that are being trained, or those that they were merged into."""
+    """The layout has the cells that are being trained, or the buckets that they became."""
     header = {"format": STAGE, "version": _VERSION, "digest": Layout(layout.spec, 1).digest()}
     state = {"counts": counts, "players": players, "merged": is_merged}
     write_arrays(path, with_header(header | state, _arrays_of_maps(layout)))

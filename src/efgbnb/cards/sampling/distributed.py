@@ -154,7 +154,7 @@ def restart(trainer: Trainer, snapshot: Snapshot) -> None:
 def merge(
     trainer: Trainer, start: Snapshot, tables: list[NDArray[np.float32]], boards: int
 ) -> None:
-    """Takes in tables that went on from the `start` for so many boards, as the trainer's own did."""
+    """Takes in tables that have gone on from `start` for so many boards."""
     core = trainer.core
     share = np.float32(boards / max(boards + core.boards - start.age, 1))
     for table, before, theirs in zip(TABLES, start.tables, tables, strict=True):

@@ -199,7 +199,7 @@ class TrainingJob(SolveJob):
 
 
 def _age_of(start: Layout, nodes: int, layout: Layout) -> int:
-    """The boards that a start counts as. Without a count, it takes groups as fine as its buckets."""
+    """The boards that a start counts as: enough for groups as fine as its buckets."""
     apart = boards_until_apart(max(map(min, start.sizes[1:], layout.sizes[1:])))
     if nodes and start.is_like(layout):
         return max(nodes, 0)

@@ -43,7 +43,7 @@ class CellPlay(NamedTuple):
 
 
 def merged_cells(seats: Sequence[CellPlay], count: int, random: np.random.Generator) -> Indices:
-    """By cell, one of at most `count` buckets: k-means on the play, with each cell's own weights."""
+    """By cell, one of at most `count` buckets: k-means on the play, with each cell's weights."""
     play, weight = (np.hstack(some) for some in zip(*seats, strict=True))
     if count >= len(play) or not weight.any():
         return numbered((np.arange(len(play)) * count // len(play)).astype(np.int32))

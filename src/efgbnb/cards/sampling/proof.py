@@ -25,14 +25,14 @@ from efgbnb.model.strategy import Strategy
 
 # Whole proofs are planned only if they leave the training the rest of the time.
 _MOST_FRACTION = 0.6
-# A proof that is cut short is of little use, so it gets this much more than a sample of it foretells.
+# A proof that is cut short is of little use, so it gets more time than a sample foretells.
 _MARGIN, _SPARE_SECONDS, _SAMPLED_FRACTION = 1.4, 0.2, 0.03
 # For each weight: to take the average, and to set a proof up.
 _SECONDS_PER_WEIGHT, _MOST_FRACTION_TO_END = 80e-9, 0.1
 
 
 def seconds_for_proofs(layout: Layout, proofs: int, settings: Settings, stop: _core.Stop) -> float:
-    """What a solve keeps back: for so many whole proofs, or for as many as fit, which may be none."""
+    """What a solve keeps back for up to so many whole proofs. There may be time for none."""
     if (limit := settings.time_limit) is None:
         return 0
     to_end = _SPARE_SECONDS + _SECONDS_PER_WEIGHT * layout.size
@@ -47,7 +47,7 @@ def seconds_for_proofs(layout: Layout, proofs: int, settings: Settings, stop: _c
 
 
 def _timed_proof(layout: Layout, stop: _core.Stop) -> float:
-    """Its seconds on one thread of this machine, from a few flops of a strategy that plays all lines."""
+    """Its seconds on one thread, from a few flops of a strategy that plays all lines."""
     description = ResponsePass(layout, np.zeros(layout.size, np.float32))
     evaluator = description.evaluator(stop)
     walker = _core.FlopWalker(evaluator, stop)
@@ -60,7 +60,7 @@ def _timed_proof(layout: Layout, stop: _core.Stop) -> float:
 
 
 class ProofJob(SolveJob):
-    """Evaluates a candidate, which takes the place of the strategy so far if it is proved better."""
+    """Evaluates a candidate, which replaces the strategy so far if it is proved better."""
 
     has_state = False
 

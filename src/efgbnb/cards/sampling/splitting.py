@@ -1,4 +1,4 @@
-"""From coarse to fine: similar buckets learn as one group until there are samples enough for each."""
+"""From coarse to fine: similar buckets learn as one until there are samples enough for each."""
 
 from __future__ import annotations
 

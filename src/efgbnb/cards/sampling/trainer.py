@@ -31,7 +31,7 @@ Groups: TypeAlias = dict[tuple[int, int], tuple[Indices, Reals]]
 
 
 def opponent_of(layout: Layout, buckets: int, seed: int, threads: int, stop: _core.Stop) -> Layout:
-    """It has so many buckets of its own in each round but the last, in which it responds exactly."""
+    """It has so many buckets in each round but the last, in which it responds exactly."""
     spec, random = layout.spec, np.random.default_rng([seed, 1])
     sampler = HandSampler.of(spec, threads, stop)
     maps: list[RoundMap] = [
