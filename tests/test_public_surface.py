@@ -176,7 +176,7 @@ ATTRIBUTES = {
     "poker.BucketMap": "count",
     "poker.CardGame": "rounds",
     "poker.CardStrategy": "game",
-    "poker.Learned": "buckets result results",
+    "poker.Learned": "buckets result results solution",
     "poker.Size": "counts exploitability learned",
 }
 

@@ -72,6 +72,30 @@ def test_a_training_without_its_proof_says_so_and_evaluate_saves_one(run, monkey
     assert "--player both" in run("solve", "leduc", "--buckets", "all,3", "--node-limit", 500)[1]
 
 
+def test_the_two_files_of_a_learning_stand_for_both_seats(run):
+    run(
+        "learn",
+        "leduc",
+        "--buckets",
+        "all,3",
+        "--player",
+        "both",
+        "--time-limit",
+        0.2,
+        "-o",
+        "l.npz",
+    )
+    assert run("evaluate", "leduc", "l.npz", "-o", "both.npz")[0] == 0
+    assert read_result("both.npz").results[1].strategy == read_result("l-player2.npz").strategy
+    assert run("bot", "l.npz", "-o", "bot")[0] == 0
+
+
+def test_an_exploitability_under_locks_says_so(run):
+    run(*SOLVE, "--time-limit", 0, "-o", "both.npz")
+    out = run("solve", "leduc", "--player", "both", "--lock", "2=both.npz")[1]
+    assert row(out, "exploitability")[0].endswith("only under the locks")
+
+
 def test_the_table_marks_the_estimate(capsys):
     table = SolveTable(Figures(13))
     for seconds, estimate in enumerate([None, -0.25]):

@@ -93,7 +93,7 @@ class CardBackend(Backend[CardGame]):
                 f"they need a list of the hands, and the last round of {game.title} has "
                 f"{game._spec.num_hands[-1]:,}; take a subgame"
             )
-        return CardLocking(game, plays)  # the opponent has perfect recall already
+        return CardLocking(game, plays, player)  # the opponent has perfect recall already
 
     def abstract(
         self, game: CardGame, merge: object, player: Players, options: AbstractionOptions

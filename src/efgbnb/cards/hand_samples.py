@@ -10,13 +10,14 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb.cards.bucket_maps import TEXTURE_WIDTH, ClusterMap, Clusters
+from efgbnb.cards.cost import require_room
 from efgbnb.cards.features import strong_range
 from efgbnb.cards.k_means import euclidean_centres, nearest_centres
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.arrays import Indices, Reals
 from efgbnb.common.log import INFO, log
 
-_BUCKETS_PER_TEXTURE = 100
+_BUCKETS_PER_TEXTURE, _MOST_TEXTURES, _BYTES_PER_CENTRE = 100, 1000, 4000
 _BOARDS_PER_TEXTURE, _FEWEST_BOARDS, _POINTS_PER_CENTRE = 120, 2000, 40
 _ITERATIONS = 10
 
@@ -74,7 +75,9 @@ class HandSampler:
     ) -> ClusterMap:
         """At most `count` clusters of hands, over all the textures of boards."""
         log(INFO, "clustering the hands of round %d", round_ + 1, is_step=True)
-        textures = max(count // _BUCKETS_PER_TEXTURE, 1)
+        count = min(count, self.spec.num_hands[round_])
+        require_room(self.spec, "clustering", _BYTES_PER_CENTRE * count, lists_hands=False)
+        textures = int(np.clip(count // _BUCKETS_PER_TEXTURE, 1, _MOST_TEXTURES))
         boards = max(_BOARDS_PER_TEXTURE * textures, _FEWEST_BOARDS)
         hands = min(math.ceil(_POINTS_PER_CENTRE * count / boards), 2000)
         sample = self.sample(round_, (boards, max(hands, 4)), random, stop)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb.cards.bucket_maps import BucketMap, own_index
+from efgbnb.cards.bucket_maps import BucketMap, FeatureMap, own_index
 from efgbnb.cards.cost import Cost, checked_boards, cost_of, require_hands
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.spec import CardSpec
@@ -101,7 +101,8 @@ class Layout:
         if isinstance(one, BucketMap) and isinstance(two, BucketMap):
             if one._is_like(two):
                 return True
-            if self.spec.is_large(-1):
+            by_features = isinstance(one, FeatureMap) and isinstance(two, FeatureMap)
+            if not self.spec.is_listable or (by_features and self.spec.is_large(-1)):
                 return False
         if one is None or two is None or count_of(one) != count_of(two):
             return False

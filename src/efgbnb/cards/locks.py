@@ -33,8 +33,10 @@ _ACTION = re.compile(r"[fcr][\d.]*|fold|call|check|raise|bet|\d", re.IGNORECASE 
 class CardLocking:
     """A `Locking`."""
 
-    def __init__(self, game: CardGame, plays: Mapping[int, Any]) -> None:
-        found = {player: _seat_locks(game, player, play) for player, play in plays.items()}
+    def __init__(self, game: CardGame, plays: Mapping[int, Any], maximiser: int) -> None:
+        """If both seats have buckets, each one's locks go by its own, whoever maximises."""
+        found = {p: _seat_locks(game._for_player(p), p, play) for p, play in plays.items()}
+        game = game._for_player(maximiser)
         self._locks = {player: locks for player, locks in found.items() if locks.rows}
         spec = LockedSpec(game._spec, self._locks)
         abstracted = game._abstracted

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from efgbnb.cards.cost import cost_of, memory_within, require_room, training_cos
 from efgbnb.cards.files.results import format_of
 from efgbnb.cards.files.training import TRAINING
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.layout import Layout
 from efgbnb.cards.play import card_strategy
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.projection import projected
@@ -22,7 +23,7 @@ from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
 from efgbnb.errors import GameError, prefixed, warn
 from efgbnb.io.atomic import is_unused
 from efgbnb.model.backend import SolveRequest
-from efgbnb.model.job import SolveJob
+from efgbnb.model.job import SolveJob, stop_after
 from efgbnb.model.settings import Settings
 from efgbnb.runtime.threads import run_to_completion
 
@@ -44,11 +45,27 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
     if start is not None and start._layout is not layout:
         if layout.cost().seconds < _QUICKEST_SAMPLED_PASS or layout.is_like(start._stored):
             start = CardPartition(CardGame(spec), layout.maps, player).project(start)
-        else:
-            stop, random = _core.Stop(), np.random.default_rng(settings.seed)
-            start = run_to_completion(partial(projected, start, layout, random, 1, stop), stop)
-        start = CardStrategy(layout, start._weights)
+            return job_by_passes(request, settings, CardStrategy(layout, start._weights))
+        stop = stop_after(settings.time_limit)
+        start = _projected_in_time(start, layout, settings, stop)
+        settings = settings.with_less_time(stop.elapsed)
     return job_by_passes(request, settings, start)
+
+
+def _projected_in_time(
+    start: CardStrategy, layout: Layout, settings: Settings, stop: _core.Stop
+) -> CardStrategy | None:
+    """None if the time is up first. Ctrl-C raises KeyboardInterrupt, unless there was no time."""
+    if stop.due:
+        return None
+
+    def work() -> list[CardStrategy]:
+        with suppress(_core.OutOfTimeError):
+            random = np.random.default_rng(settings.seed)
+            return [projected(start, layout, random, settings.threads, stop)]
+        return []
+
+    return next(iter(run_to_completion(work, stop)), None)
 
 
 def start_of(request: SolveRequest[CardGame]) -> CardStrategy | None:

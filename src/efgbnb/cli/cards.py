@@ -37,7 +37,15 @@ from efgbnb.cli.game_argument import GameArgument, Target
 from efgbnb.cli.output import print_result, save_result
 from efgbnb.cli.parser import flags_given
 from efgbnb.cli.poker_flags import Entry, bucket_options, check_bucket_output, check_card_flags
-from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text, card_info, show_card_info
+from efgbnb.cli.poker_text import (
+    UNPROVED,
+    ChipsAndMbb,
+    buckets_text,
+    card_info,
+    is_unproved,
+    show_card_info,
+)
+from efgbnb.cli.seats import files_of_seats
 from efgbnb.cli.text import show_row
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed, printable, warn
@@ -51,8 +59,6 @@ from efgbnb.model.strategy import Strategy
 # A smaller game is set up before its steps could be read.
 _FEWEST_NODES_SHOWN = 100_000
 _MOST_TEMPLATE_ROWS = 5_000_000
-_UNPROVED = "the proof is incomplete, so the bounds are wide; see efgbnb evaluate and estimate"
-_ONE_SEAT = "training gives no useful upper bound; with --player both each seat bounds the other"
 
 
 class CardArgument(GameArgument):
@@ -172,15 +178,16 @@ class CardArgument(GameArgument):
         return self.game if target == "original" else game, player, strategy
 
     def has_solution(self, path: str) -> bool:
-        return is_card_result(path) and format_of(path) == SOLUTION_FORMAT
+        is_one_file = is_card_result(path) and format_of(path) == SOLUTION_FORMAT
+        return is_one_file or bool(files_of_seats(path))
 
     def show_solution(self, solution: Solution, is_saved: bool) -> None:
         layout = cast(CardStrategy, solution.results[0].strategy)._layout
         if not layout.per_hand:
             show_row("buckets", buckets_text(layout.counts))
         super().show_solution(solution, is_saved)
-        if any(map(_is_unproved, solution.results)):
-            show_row("note", _UNPROVED)
+        if any(map(is_unproved, solution.results)):
+            show_row("note", UNPROVED)
 
     def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[CardGame, Any]:
         """It must have the rules of the game, but may have any buckets."""
@@ -283,8 +290,10 @@ class CardArgument(GameArgument):
     def show_notes(self, game: Game, result: Result, is_listed: bool) -> None:
         layout = cast(CardGame, game)._abstracted
         is_open = result.status != "optimal" and self._is_beyond_search(result.settings)
-        if is_open and layout is not None and _is_trained(result):
-            show_row("note", _UNPROVED if _is_unproved(result) else _ONE_SEAT)
+        if is_unproved(result):
+            show_row("note", UNPROVED)
+        elif result._is_trained and result.status != "optimal":
+            show_row("note", "training gives no useful upper bound; --player both does")
         elif is_open and layout is not None and layout.forgets():
             upper = "the upper bound is the refinement's (a player who recalls its buckets)"
             show_row("note", f"{upper}, so the gap stays open")
@@ -362,20 +371,6 @@ class CardArgument(GameArgument):
                 if found[round_] is None and isinstance(self.arguments.buckets, list):
                     raise GameError(f"{entry}: the file has no buckets for round {round_ + 1}")
         return found
-
-
-def _is_trained(result: Result) -> bool:
-    """Whether its upper bound is all that training on sampled boards gives."""
-    spec = cast(CardStrategy, result.strategy)._layout.spec
-    return not spec.is_listable or result.upper_bound == spec.most_won(result.player)
-
-
-def _is_unproved(result: Result) -> bool:
-    """Whether the proof that follows a training is incomplete. A whole one leaves only rounding."""
-    spec = cast(CardStrategy, result.strategy)._layout.spec
-    if result._ceiling == math.inf:
-        return result.lower_bound <= -spec.payoff_bound
-    return result._ceiling - result.lower_bound > 1e-4 * spec.payoff_bound
 
 
 def check_rounds(entries: Sequence[Entry], game: CardGame, flag: str = "--buckets") -> None:

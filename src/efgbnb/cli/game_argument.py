@@ -14,6 +14,7 @@ from efgbnb.abstraction.abstraction import Abstraction
 from efgbnb.api import backend_of, backend_of_file, read_result
 from efgbnb.cli.flags import limits_of
 from efgbnb.cli.output import deliver_json
+from efgbnb.cli.seats import read_seats
 from efgbnb.cli.text import player_name, show_bounds, show_locks, show_row, show_strategy
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError, prefixed
@@ -114,7 +115,7 @@ class GameArgument(ABC):
 
     def load_solution(self, path: str, any_game: bool) -> Solution | Result:
         """The file's Solution, or its one Result. Any buckets will do."""
-        found: Solution | Result = read_result(path, limits=self.limits)
+        found = read_seats(path, self.limits)
         for result in found.results if isinstance(found, Solution) else [found]:
             with prefixed(path):
                 if not any_game:
@@ -132,7 +133,8 @@ class GameArgument(ABC):
             show_row("strategies", "-o FILE saves them")
 
     def show_exploitability(self, solution: Solution) -> None:
-        show_row("exploitability", self.units().between(*solution.exploitability))
+        under = ", only under the locks" * bool(solution.results[0].locked)
+        show_row("exploitability", self.units().between(*solution.exploitability) + under)
 
     @abstractmethod
     def _fit_stored(self, path: str, strategy: Strategy, target: Target) -> tuple[Game, Any]:

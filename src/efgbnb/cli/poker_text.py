@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from efgbnb.cards.clustering import seconds_for_buckets
 from efgbnb.cards.cost import (
@@ -19,14 +19,19 @@ from efgbnb.cards.cost import (
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.method import can_sample, is_sampled
 from efgbnb.cards.rules import MOST_RAISES
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.cli import console
 from efgbnb.cli.text import show_row
 from efgbnb.common.figures import Figures, in_bytes, in_time
 from efgbnb.errors import GameError
+from efgbnb.model.result import Result
 from efgbnb.model.settings import DEFAULT_FLOPS, Settings
 
 # A strategy of a game as large as hold'em needs buckets. With none named, it is costed with these.
 _USUAL_BUCKETS = 100
+# Of the highest stake. A whole proof leaves less than this between its two bounds.
+_MOST_ROUNDING = 1e-4
+UNPROVED = "the proof is incomplete, so the bounds are wide; see efgbnb evaluate and estimate"
 
 
 class ChipsAndMbb(Figures):
@@ -60,6 +65,12 @@ class ChipsAndMbb(Figures):
 
 def buckets_text(counts: list[int | None]) -> str:
     return ",".join("all" if count is None else str(count) for count in counts)
+
+
+def is_unproved(result: Result) -> bool:
+    """Whether it was trained on sampled boards, and the proof that follows is incomplete."""
+    stake = cast(CardStrategy, result.strategy)._layout.spec.payoff_bound
+    return result._is_trained and result._ceiling - result.lower_bound > _MOST_ROUNDING * stake
 
 
 def card_info(

@@ -122,14 +122,16 @@ class SolveTable(ProgressTable):
     _seat: int | None = None
     _has_estimates = False
 
+    def begin_seat(self, player: int) -> None:
+        if player != self._seat:
+            console.note(f"player {player}")
+            self._seat, self._last, self._has_estimates = player, None, False
+            self._headings = ProgressTable._headings
+
     def update(self, progress: Progress) -> None:
         if isinstance(progress, SeatProgress):
-            starts_estimates = progress.estimate is not None and not self._has_estimates
-            if progress.player != self._seat:
-                console.note(f"player {progress.player}")
-                self._seat, self._last, self._has_estimates = progress.player, None, False
-                self._headings = ProgressTable._headings
-            if starts_estimates:
+            self.begin_seat(progress.player)
+            if progress.estimate is not None and not self._has_estimates:
                 console.note(
                     "the estimate is against the opponent of the training, and is no bound"
                 )
@@ -162,5 +164,7 @@ def solve_showing_progress(
         console.note(heading)
     table = SolveTable(Figures(game._largest_payoff, settings.epsilon))
     result = api.solve(game, player, progress=table.update, **asdict(settings), **more)
+    if isinstance(result, Solution):
+        table.begin_seat(2)
     table.add((result.results[-1] if isinstance(result, Solution) else result).history[-1])
     return result

@@ -96,6 +96,8 @@ class Result:
     _saved: bool = dataclasses.field(default=False, repr=False, compare=False)
     _ceiling: float = dataclasses.field(default=math.inf, repr=False, compare=False)
     """`strategy` itself is proved to guarantee no more."""
+    _is_trained: bool = dataclasses.field(default=False, repr=False, compare=False)
+    """Whether it has just come from training on sampled boards."""
 
     def __post_init__(self) -> None:
         if self.status != "numerical_limit":  # as when a copy is made with another status

@@ -23,7 +23,10 @@ class Solution:
     results: tuple[Result, Result]
     """Player 1's and player 2's."""
     exploitability: Interval
-    """Proved, in chips: the mean of what the two strategies lose to their best responses."""
+    """Proved, in chips: the mean of what the two strategies lose to their best responses.
+
+    If the results are `locked`, so are those responses, and it is not the free game's.
+    """
     evaluations: tuple[Evaluation, ...] = field(default=(), repr=False, compare=False)
     """By seat, if it comes from `evaluate`."""
 
@@ -65,6 +68,8 @@ def solution_of(one: Result, two: Result) -> Solution:
     No strategy wins more than it does against the other seat's, and that is at most minus the other
     seat's guarantee.
     """
+    if one.lower_bound > -two.lower_bound:
+        raise GameError("the two seats' guarantees add up to more than 0, so they are of two games")
     results = _below(one, -two.lower_bound), _below(two, -one.lower_bound)
     least = -rounded_up(
         sum(Fraction(min(r.upper_bound, r._ceiling)) for r in results) / Fraction(2)

@@ -13,13 +13,12 @@ from typing import Any, Literal, TypeAlias, cast
 from efgbnb.api import players_of
 from efgbnb.cards.abstraction import CardBuckets, buckets_from
 from efgbnb.cards.backend import CardBackend
-from efgbnb.cards.bucket_maps import BucketMap
 from efgbnb.cards.buckets import checked_counts
 from efgbnb.cards.clustering import equity_buckets, potential_aware_buckets
 from efgbnb.cards.files.results import format_of
 from efgbnb.cards.files.training import STAGE
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.layout import Layout, array_if_small, fits
+from efgbnb.cards.layout import Layout, fits
 from efgbnb.cards.learning.job import Candidate, LearningJob
 from efgbnb.cards.learning.regrouping import compacted, regrouped
 from efgbnb.cards.method import can_sample, is_sampled
@@ -38,7 +37,7 @@ from efgbnb.model.settings import (
     checkpoint_config,
     settings_among,
 )
-from efgbnb.model.solution import Players, Solution
+from efgbnb.model.solution import Players, Solution, solution_of
 from efgbnb.runtime import run as runtime
 from efgbnb.runtime.checkpoint import save_finished
 from efgbnb.runtime.postprocessing import (
@@ -64,6 +63,13 @@ class Learned:
     def result(self) -> Result:
         """The only one, or player 1's."""
         return self.results[0]
+
+    @property
+    def solution(self) -> Solution:
+        """Both seats' results together, to prove, save or export. Raises GameError if it has one."""
+        if len(self.results) != 2:
+            raise GameError('only one seat has learned these buckets; learn with player="both"')
+        return solution_of(*self.results)
 
     @property
     def _strategies(self) -> tuple[CardStrategy, ...]:
@@ -93,9 +99,9 @@ def learn_buckets(
     The results' bounds refer to the buckets returned. Ctrl-C returns the best ones so far, and
     they never guarantee less than the strategies in `start` do, on the mean of the seats.
 
-    Where exact passes are not affordable, as in hold'em, it trains finer cells on sampled boards
-    and merges those that play alike. That needs a time limit, and `start` is then only a result to
-    go on from, whose guarantee is not promised.
+    Where exact passes are not affordable, as in hold'em, it trains on sampled boards with many more
+    buckets, and merges those that play alike. That needs a time limit, and `start` is then only a
+    result to go on from, whose guarantee is not promised.
 
     Args:
         game: A card game with no buckets.
@@ -189,11 +195,10 @@ def _learned_by_sampling(
     )
     starts = {r.player: replace(r, strategy=card_strategy(game, r.player, r)) for r in given}
     merged = CellLearning(spec, counts, players, settings, checkpoint).run(starts, progress)
-    maps = [array_if_small(m) if isinstance(m, BucketMap) else m for m in merged.maps]
     requests = []
     for player in players:
         layout = Layout(spec, player, merged.maps)
-        config = None if merged.is_interrupted else checkpoint and checkpoint.of_seat(player)
+        config = checkpoint.of_seat(player) if checkpoint and merged.is_stored else None
         first = merged.starts.get(player)
         requests.append(
             SolveRequest(CardGame(spec, layout), player, first, config, keeps_initial=False)
@@ -206,17 +211,15 @@ def _learned_by_sampling(
     results = []
     for result in runtime.solve(backend, requests, left, progress):
         strategy = cast(CardStrategy, result.strategy)
-        strategy = CardStrategy(Layout(spec, result.player, tuple(maps)), strategy._weights)
         results.append(
             replace(
                 with_final(result, seconds=result.seconds + merged.seconds),
                 status="interrupted" if merged.is_interrupted else result.status,
-                strategy=strategy,
                 settings=settings,
                 fingerprint=backend.fingerprint(strategy.game, result.player),
             )
         )
-    return Learned(buckets=maps, results=tuple(results))
+    return Learned(buckets=list(merged.maps), results=tuple(results))
 
 
 def _first_strategies(

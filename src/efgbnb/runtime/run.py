@@ -12,6 +12,7 @@ from functools import partial
 from efgbnb import _core
 from efgbnb.common import checks
 from efgbnb.common.log import DEBUG, INFO, log
+from efgbnb.errors import warn
 from efgbnb.model.backend import Backend, OwnGame, SolveRequest
 from efgbnb.model.job import Job, JobOutcome, SolveJob, Worker, stop_after
 from efgbnb.model.result import Progress, ProgressCallback, Result, Status, of_seat
@@ -83,7 +84,13 @@ def solve(
         seconds = 0 if is_interrupted else max(clock.remaining, 0) / (len(requests) - place)
         own = settings if len(requests) == 1 else replace(settings, time_limit=seconds)
         report = progress if len(requests) == 1 else _naming_seat(progress, request.player)
-        result = _solve_for_player(backend, request, own, report, client)
+        try:
+            result = _solve_for_player(backend, request, own, report, client)
+        except KeyboardInterrupt:  # while its job was being made
+            if not results:
+                raise
+            is_interrupted, own = True, replace(settings, time_limit=0)
+            result = _solve_for_player(backend, request, own, None, None)
         status = "interrupted" if is_interrupted else result.status
         results.append(replace(result, status=status, settings=settings))
     return results
@@ -116,6 +123,10 @@ def _solve_for_player(
             result, job = run_stage(successor), successor
     except KeyboardInterrupt:  # while the successor was being made
         result = replace(result, status="interrupted")
+    except MemoryError:
+        if not result._is_trained:
+            raise
+        warn("out of memory in the proof, so the lower bound is weak; evaluate the result later")
 
     resumes = request.checkpoint is not None
     seconds = seconds_to_postprocess(result, settings.time_limit, clock.elapsed, reserve, resumes)

@@ -6,7 +6,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from efgbnb import GameError, abstract, openspiel, plot, poker, read_result, solve, write_result
+from efgbnb import (
+    GameError,
+    GameWarning,
+    abstract,
+    openspiel,
+    plot,
+    poker,
+    read_result,
+    solve,
+    write_result,
+)
 from efgbnb.cards.bucket_maps import ClusterMap, Clusters, ThresholdMap
 from tests.support.cards import as_if_large, card_game, random_strategy
 from tests.support.samples import EXAMPLES, example
@@ -47,9 +57,9 @@ def test_a_bot_finds_the_buckets_of_tables_for_both_seats(tmp_path):
     game = card_game(4, 3, 2, (0, 1, 2), (2, 1), bets=[1], stack=8)
     table = np.random.default_rng(0).integers(0, 300, game.num_hands(3))
     coarse = abstract(game, [3, None, table], "both").game
-    solved = solve(
-        coarse, "both", time_limit=0, initial=random_strategy(coarse, 2, np.random.default_rng(1))
-    )
+    start = random_strategy(coarse, 2, np.random.default_rng(1))
+    with pytest.warns(GameWarning, match="player 1 has no start"):
+        solved = solve(coarse, "both", time_limit=0, initial=start)
     bot = bot_of(game, solved, tmp_path / "bot")
     assert set(bot.bettings) == {*game.bettings(1), *game.bettings(2)}
     assert_plays_alike(bot, solved.results[1].strategy, game.bettings(2), 3)

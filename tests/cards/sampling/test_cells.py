@@ -1,17 +1,21 @@
 """Buckets by texture, and buckets that are learned on sampled boards."""
 
+import os
 import shutil
+import signal
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from efgbnb import GameError, _core, abstract, evaluate, poker, solve
+from efgbnb import GameError, GameWarning, _core, abstract, evaluate, poker, solve
 from efgbnb.cards.bucket_maps import ClusterMap
 from efgbnb.cards.hand_samples import HandSampler
 from efgbnb.cards.sampling import learning
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.merging import CellPlay, merged_cells
+from efgbnb.runtime.signals import signals_stop_solves
 from tests.support.cards import as_if_large, by_sampling, on_pause, small_holdem
 
 SAMPLES = Path(__file__).parents[1] / "files" / "version1"
@@ -126,6 +130,34 @@ def test_learning_goes_on_from_either_stage(by_boards, monkeypatch, tmp_path):
         poker.learn_buckets(small_holdem(), [3, 4, 5], time_limit=9, checkpoint=tmp_path / "l")
 
 
+def test_a_seat_that_had_no_time_still_has_what_its_cells_learned(by_boards, monkeypatch, tmp_path):
+    def learn(seconds):
+        return poker.learn_buckets(
+            small_holdem(), [None, 4, 4], "both", time_limit=seconds, checkpoint=tmp_path / "l"
+        )
+
+    with monkeypatch.context() as patch:
+        on_pause(patch, lambda job: type(job) is TrainingJob and job.stop.request())
+        first = learn(1e4).results[1]
+    assert (first.status, first.nodes) == ("interrupted", 0)
+    assert learn(0).results[1].strategy == first.strategy
+    assert np.ptp(first.strategy.at("")) > 0.9
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_a_signal_in_a_command_leaves_the_buckets_so_far(by_boards, monkeypatch):
+    def terminate(job):
+        if job.nodes > 500 and not job.stop.requested:
+            os.kill(os.getpid(), signal.SIGTERM)
+            while not job.stop.requested:
+                time.sleep(0.01)
+
+    on_pause(monkeypatch, terminate)
+    with signals_stop_solves():
+        learned = poker.learn_buckets(small_holdem(), [None, 4, 4], time_limit=1e4)
+    assert (learned.result.status, learned.buckets[2].max()) == ("interrupted", 3)
+
+
 def test_the_stored_sample_of_a_checkpoint_resumes(by_boards, tmp_path):
     path = shutil.copy(SAMPLES / "sampled-learning.checkpoint", tmp_path)
     learned = poker.learn_buckets(poker.game("leduc"), [None, 3], time_limit=1e4, checkpoint=path)
@@ -138,4 +170,16 @@ def test_holdem_needs_a_time_limit_and_takes_no_buckets_to_start_from():
         poker.learn_buckets(game, counts)
     with pytest.raises(GameError, match="start from a result"):
         poker.learn_buckets(game, counts, time_limit=9, start="potential-aware")
-    assert poker.learn_buckets(game, counts, time_limit=0).result.lower_bound < -44
+    with pytest.warns(GameWarning, match="ended during its set-up"):
+        assert poker.learn_buckets(game, counts, time_limit=0).result.lower_bound < -44
+
+
+def test_learning_with_no_time_returns_its_start(monkeypatch):
+    by_sampling(monkeypatch)
+    start = solve(abstract(small_holdem(), [None, 3, 3], "both").game, "both", node_limit=100)
+    learned = poker.learn_buckets(small_holdem(), [None, 4, 4], "both", time_limit=0, start=start)
+    assert [r.strategy for r in learned.solution.results] == [r.strategy for r in start.results]
+
+
+def test_a_round_gets_no_more_buckets_than_it_has_hands():
+    assert poker.texture_buckets(poker.game("leduc"), [1, 10**7])[1].max() < 15

@@ -121,3 +121,15 @@ def test_a_large_game_projects_by_a_sample(sampled, monkeypatch):
     assert evaluate(game, more.project(start)).guarantee == pytest.approx(
         start.lower_bound, abs=1e-4
     )
+
+
+def test_a_function_in_a_large_round_that_can_be_listed_is_known_in_its_own_files(
+    monkeypatch, tmp_path
+):
+    as_if_large(monkeypatch, listable=True)
+    monkeypatch.setattr("efgbnb.cards.bucket_functions._MOST_HANDS_IN_TABLE", 49)
+    game = abstract(small_holdem(), [None, None, lambda hands: hands[:, :2].max(axis=1) // 4]).game
+    for _ in range(2):
+        result = solve(game, time_limit=0, checkpoint=tmp_path / "passes")
+    write_result(result, tmp_path / "result")
+    assert read_result(tmp_path / "result", game=game).strategy == result.strategy

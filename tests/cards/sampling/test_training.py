@@ -9,6 +9,7 @@ import pytest
 from efgbnb import GameError, SeatProgress, _core, abstract, evaluate, poker, solve
 from efgbnb.cards.method import is_sampled
 from efgbnb.cards.sampling import splitting
+from efgbnb.cards.sampling.proof import ProofJob
 from efgbnb.cards.sampling.trainer import Trainer, average_of, opponent_of
 from efgbnb.model.settings import Settings
 from tests.support.cards import (
@@ -156,6 +157,24 @@ def test_ctrl_c_gives_the_strategy_so_far_with_bounds_that_hold(sampled, monkeyp
     monkeypatch.undo()
     assert result.status == "interrupted"
     assert result.lower_bound < untrained < evaluate(coarse, result.strategy).guarantee
+
+
+@pytest.mark.parametrize(
+    ("where", "failure"), [(ProofJob.set_up, MemoryError), (Trainer.average, KeyboardInterrupt)]
+)
+def test_a_training_outlives_a_failure_that_follows_it(
+    sampled, monkeypatch, recwarn, where, failure
+):
+    def fail_once(self, *given):
+        monkeypatch.setattr(type(self), where.__name__, where)
+        raise failure
+
+    coarse = abstract(poker.game("leduc"), [None, 3]).game
+    whole = solve(coarse, node_limit=100)
+    monkeypatch.setattr(ProofJob if failure is MemoryError else Trainer, where.__name__, fail_once)
+    result = solve(coarse, node_limit=100)
+    assert (result.strategy, result.lower_bound) == (whole.strategy, -13)
+    assert len(recwarn) == (failure is MemoryError)
 
 
 @pytest.mark.parametrize(

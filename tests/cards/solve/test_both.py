@@ -1,6 +1,7 @@
 """One solve for both seats, and the interval that it proves."""
 
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from efgbnb import (
     solve,
     write_result,
 )
+from efgbnb.cards.backend import CardBackend
 from tests.support.cards import (
     as_if_large,
     by_sampling,
@@ -126,7 +128,8 @@ def test_each_seat_has_a_checkpoint_and_a_start_of_its_own(monkeypatch, tmp_path
 
 
 def test_a_wrong_start_for_the_second_seat_is_refused_before_any_work(tmp_path):
-    other = solve(poker.game("kuhn"), 2)
+    both = solve(leduc(), "both", time_limit=0)
+    other = replace(both, results=(both.results[0], solve(poker.game("kuhn"), 2)))
     with pytest.raises(GameError, match="initial: the strategy is not for this game"):
         solve(leduc(), "both", initial=other, checkpoint=tmp_path / "a")
     assert not list(tmp_path.iterdir())
@@ -140,6 +143,27 @@ def test_both_seats_are_solved_under_locks():
     assert solved.exploitability.upper <= 1e-3
     with pytest.raises(GameError, match="one player at a time"):
         evaluate(poker.game("kuhn"), solved)
+
+
+@pytest.mark.parametrize("rows", [[[0, 1], [1, 0], [1, 0]], [[1, 0], [1, 0], [0, 1]]])
+def test_rows_of_locks_go_by_buckets_in_both_seats_games(rows):
+    game = card_game(ranks=3)
+    coarse = abstract(game, [np.array([2, 1, 0]), None], "both").game
+    solved = solve(coarse, "both", epsilon=1e-4, locks={1: {"": np.array(rows, float)}})
+    by_hand = solve(game, 2, epsilon=1e-4, locks={1: {"": np.array(rows[::-1], float)}})
+    assert solved.results[1].lower_bound == pytest.approx(by_hand.lower_bound, abs=1e-4)
+    assert 0 <= solved.exploitability.lower <= solved.exploitability.upper <= 1e-4
+
+
+def test_ctrl_c_as_the_second_seat_is_set_up_keeps_the_first(monkeypatch):
+    def solve_job(backend, request, settings, real=CardBackend.solve_job):
+        if request.player == 2 and settings.time_limit != 0:
+            raise KeyboardInterrupt
+        return real(backend, request, settings)
+
+    monkeypatch.setattr(CardBackend, "solve_job", solve_job)
+    solved = solve(poker.game("kuhn"), "both")
+    assert [result.status for result in solved.results] == ["optimal", "interrupted"]
 
 
 @pytest.mark.parametrize("is_large", [False, True])

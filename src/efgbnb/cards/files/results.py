@@ -86,7 +86,7 @@ def _solution_in(arrays: Arrays) -> Solution:
     for part in parts:
         check_version(part, "result", MAPS_VERSION)
     first = strategy_in(parts[0], arrays, 1, "weights1")
-    second = _strategy_on(Layout(first._layout.spec, 2, first._layout.maps), arrays, "weights2")
+    second = strategy_on(Layout(first._layout.spec, 2, first._layout.maps), arrays, "weights2")
     results = result_in(parts[0], first), result_in(parts[1], second)
     return Solution(results=results, exploitability=Interval(*ends))
 
@@ -167,10 +167,10 @@ def strategy_in(
     else:
         given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
         maps = [b if b is None else checked_buckets(game, r, b) for r, b in enumerate(given)]
-    return _strategy_on(Layout(spec, player, tuple(maps)), arrays, name)
+    return strategy_on(Layout(spec, player, tuple(maps)), arrays, name)
 
 
-def _strategy_on(layout: Layout, arrays: Arrays, name: str) -> CardStrategy:
+def strategy_on(layout: Layout, arrays: Arrays, name: str) -> CardStrategy:
     player, counts = layout.player, layout.spec.counts
     # Not `layout.size`, which would build the betting of whatever rules a damaged file has.
     actions = [in_round.actions[player - 1] for in_round in counts.rounds]

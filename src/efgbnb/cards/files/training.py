@@ -8,11 +8,19 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from efgbnb.cards.files.results import TABLE_NAMES, Arrays, checkpoint_in, stored_array, with_header
+from efgbnb.cards.files.results import (
+    TABLE_NAMES,
+    Arrays,
+    checkpoint_in,
+    stored_array,
+    strategy_on,
+    with_header,
+)
 from efgbnb.cards.files.stored_buckets import arrays_of, stored_map
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout, Maps, count_of, fits
 from efgbnb.cards.spec import CardSpec
+from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.arrays import Reals
 from efgbnb.errors import GameError
 from efgbnb.io.archive import Pieces, write_arrays
@@ -66,18 +74,29 @@ def read_training(path: FilePath, layout: Layout, digest: str) -> Training:
         return Training(progress_in(header, ""), age, opponent, baselines)
 
 
+class Stage(NamedTuple):
+    """How far a learning has come."""
+
+    maps: Maps
+    """The cells that are being trained, or the buckets that they became."""
+    is_merged: bool
+    starts: Mapping[int, CardStrategy]
+    """By player, what its cells have learned, once they are merged."""
+
+
 def write_stage(
-    path: FilePath, layout: Layout, counts: list[int | None], players: list[int], is_merged: bool
+    path: FilePath, spec: CardSpec, counts: list[int | None], players: list[int], stage: Stage
 ) -> None:
-    """The layout has the cells that are being trained, or the buckets that they became."""
-    header = {"format": STAGE, "version": _VERSION, "digest": Layout(layout.spec, 1).digest()}
-    state = {"counts": counts, "players": players, "merged": is_merged}
-    write_arrays(path, with_header(header | state, _arrays_of_maps(layout)))
+    header = {"format": STAGE, "version": _VERSION, "digest": Layout(spec, 1).digest()}
+    state = {"counts": counts, "players": players, "merged": stage.is_merged}
+    weights = {f"weights{player}": start._weights for player, start in stage.starts.items()}
+    arrays = {**_arrays_of_maps(Layout(spec, 1, stage.maps)), **weights}
+    write_arrays(path, with_header(header | state, arrays))
 
 
 def read_stage(
     path: FilePath, spec: CardSpec, counts: list[int | None], players: list[int]
-) -> tuple[Maps, bool]:
+) -> Stage:
     with checkpoint_in(path, STAGE, "learning buckets on sampled boards", _VERSION) as (
         header,
         arrays,
@@ -93,7 +112,12 @@ def read_stage(
             is_merged and not fits(sizes, counts)
         ):
             raise GameError("the checkpoint is damaged: its buckets are not what it says")
-        return maps, is_merged
+        starts = {
+            player: strategy_on(Layout(spec, player, maps), arrays, f"weights{player}")
+            for player in players
+            if f"weights{player}" in arrays
+        }
+        return Stage(maps, is_merged, starts)
 
 
 def _arrays_of_maps(layout: Layout | None) -> dict[str, NDArray[Any] | Pieces]:

@@ -183,7 +183,11 @@ class TrainingJob(SolveJob):
         return CardStrategy(self.layout, None) if self._start is None else self._start
 
     def outcome(self, causes: Sequence[Status]) -> Result:
-        result = self.result(causes)
+        try:
+            result = self.result(causes)
+        except KeyboardInterrupt:  # taking the average can last seconds
+            result = self.result(["interrupted"])
+        result = replace(result, _is_trained=True)
         self.trainer = None  # its tables make room for those of the proof
         return result
 
@@ -199,7 +203,12 @@ class TrainingJob(SolveJob):
 
 
 def _age_of(start: Layout, nodes: int, layout: Layout) -> int:
-    """The boards that a start counts as: enough for groups as fine as its buckets."""
+    """How many boards the training takes to have been sampled already, given a start with these
+    buckets that `nodes` boards have made.
+
+    With the same buckets it is those. Otherwise it is at least enough for the buckets to learn in
+    groups as fine as the start's, so that none of its detail is averaged away.
+    """
     apart = boards_until_apart(max(map(min, start.sizes[1:], layout.sizes[1:])))
     if nodes and start.is_like(layout):
         return max(nodes, 0)

@@ -1,4 +1,4 @@
-"""Learns buckets on sampled boards: trains on finer cells, and merges those that play alike."""
+"""Learns buckets on sampled boards: trains finer ones, the *cells*, and merges similar cells."""
 
 from __future__ import annotations
 
@@ -13,15 +13,16 @@ import numpy as np
 from efgbnb import _core
 from efgbnb.cards.bucket_maps import ClusterMap, OneBucket
 from efgbnb.cards.cost import require_room, training_cost
-from efgbnb.cards.files.training import read_stage, write_stage
+from efgbnb.cards.files.training import Stage, read_stage, write_stage
 from efgbnb.cards.hand_samples import HandSampler
-from efgbnb.cards.layout import Layout, Maps, RoundMap, array_if_small, as_array
+from efgbnb.cards.layout import Layout, Maps, RoundMap, array_if_small, as_array, count_of, fits
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.merging import CellPlay, merged_cells, merged_strategy
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.arrays import Indices
 from efgbnb.common.log import INFO, log
+from efgbnb.errors import warn
 from efgbnb.io.atomic import is_unused
 from efgbnb.model.job import stop_after
 from efgbnb.model.result import ProgressCallback, Result, Status
@@ -44,6 +45,8 @@ class Merged(NamedTuple):
     """By player, a strategy with these buckets to go on from."""
     seconds: float
     is_interrupted: bool
+    is_stored: bool = True
+    """Whether any checkpoint has these buckets, so that the solves with them may keep theirs."""
 
 
 class CellJob(TrainingJob):
@@ -98,27 +101,37 @@ class CellLearning:
             )
 
     def run(self, starts: Mapping[int, Result], progress: ProgressCallback | None) -> Merged:
-        cells, is_merged = self._stored() or (self._new_cells(), False)
+        stored = self._stored()
+        if stored is not None and stored.is_merged:
+            return Merged(stored.maps, stored.starts, self._clock.elapsed, False)
+        cells = self._new_cells() if stored is None else stored.maps
         if cells is None:
-            rounds = enumerate(self._counts)
-            maps = [array_if_small(OneBucket(self._spec, r)) if n else None for r, n in rounds]
-            return Merged(tuple(maps), {}, self._clock.elapsed, self._clock.requested)
-        sizes = Layout(self._spec, 1, cells).sizes
-        if is_merged or all(
-            not n or size <= n for size, n in zip(sizes, self._counts, strict=True)
-        ):
-            self._save(cells, is_merged=True)
+            return self._unlearned(starts)
+        if fits(list(map(count_of, cells)), self._counts):
+            self._save(Stage(cells, True, {}))
             given = {player: cast(CardStrategy, start.strategy) for player, start in starts.items()}
             return Merged(cells, given, self._clock.elapsed, False)
-        self._save(cells, is_merged=False)
+        self._save(Stage(cells, False, {}))
         trained = self._train(cells, starts, progress)
         merged = self._merge(cells, trained)
         if not merged.is_interrupted and self._checkpoint is not None:
-            self._save(merged.maps, is_merged=True)
+            self._save(Stage(merged.maps, True, merged.starts))
             for player in self._players:
                 with suppress(OSError):
                     os.remove(self._checkpoint.tagged(f"-cells{player}").absolute_path)
         return merged
+
+    def _unlearned(self, starts: Mapping[int, Result]) -> Merged:
+        """What there is if no cells could be made: the start, unless it has too many buckets."""
+        given = {p: cast(CardStrategy, start.strategy)._as_stored() for p, start in starts.items()}
+        first = next((strategy._layout for strategy in given.values()), None)
+        if first is not None and fits(first.counts, self._counts):
+            maps = first.maps
+        else:
+            warn("learning ended during its set-up, so each round has one bucket, played evenly")
+            rounds, given = enumerate(self._counts), {}
+            maps = tuple(array_if_small(OneBucket(self._spec, r)) if n else None for r, n in rounds)
+        return Merged(maps, given, self._clock.elapsed, self._clock.requested, is_stored=False)
 
     def _new_cells(self) -> Maps | None:
         """None if the time is up, or Ctrl-C comes, before they are made."""
@@ -138,7 +151,9 @@ class CellLearning:
 
         on_signal(stop.request)
         watch([cluster], stop)
-        return tuple(found) if len(found) == len(self._cells) else None
+        if len(found) < len(self._cells) or stop.requested:
+            return None
+        return tuple(array_if_small(m) if isinstance(m, ClusterMap) else m for m in found)
 
     def _train(
         self, cells: Maps, starts: Mapping[int, Result], progress: ProgressCallback | None
@@ -180,18 +195,17 @@ class CellLearning:
             for result, _ in trained
         }
         is_interrupted = any(result.status == "interrupted" for result, _ in trained)
-        return Merged(maps, starts, self._clock.elapsed, is_interrupted)
+        return Merged(maps, starts, self._clock.elapsed, is_interrupted, not is_interrupted)
 
-    def _stored(self) -> tuple[Maps, bool] | None:
+    def _stored(self) -> Stage | None:
         if self._checkpoint is None or is_unused(self._checkpoint.path):
             return None
         return read_stage(self._checkpoint.path, self._spec, self._counts, self._players)
 
-    def _save(self, maps: Maps, *, is_merged: bool) -> None:
+    def _save(self, stage: Stage) -> None:
         if self._checkpoint is not None:
-            layout = Layout(self._spec, 1, maps)
             write_stage(
-                self._checkpoint.absolute_path, layout, self._counts, self._players, is_merged
+                self._checkpoint.absolute_path, self._spec, self._counts, self._players, stage
             )
 
 

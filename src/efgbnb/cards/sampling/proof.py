@@ -41,7 +41,7 @@ def seconds_for_proofs(layout: Layout, proofs: int, settings: Settings, stop: _c
         one = _MARGIN * _timed_proof(layout, stop) / settings.threads
     if fitting := min(int(_MOST_FRACTION * limit / (one + to_end)), proofs):
         return fitting * (one + to_end)
-    message = "a whole proof would take about %s, so it is left to evaluate"
+    message = "a whole proof would take about %s, which is more than this solve can spare"
     log(INFO, message, in_time(one + to_end), is_step=True)
     return min(to_end, _MOST_FRACTION_TO_END * limit)
 
@@ -83,7 +83,7 @@ class ProofJob(SolveJob):
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
         whose = "the strategy" if self._candidate is self._before.strategy else "the start"
-        log(INFO, "proving what %s guarantees", whose, is_step=True)
+        log(INFO, "evaluating %s, as far as the time allows", whose, is_step=True)
         return self.evaluation.set_up(None)
 
     def workers(self, pause: Pause) -> Sequence[Worker]:
@@ -107,6 +107,7 @@ class ProofJob(SolveJob):
         return replace(
             result,
             status="optimal" if is_closed else result.status,
+            _is_trained=True,
             _ceiling=self.evaluation.payoff_bounds()[1] if is_own else self._before._ceiling,
         )
 

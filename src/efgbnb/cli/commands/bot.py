@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 
 from efgbnb import poker
-from efgbnb.api import read_result
 from efgbnb.cli.flags import add_limits, limits_of
 from efgbnb.cli.output import check_output
 from efgbnb.cli.parser import Exit, Parser
+from efgbnb.cli.seats import files_of_seats, read_seats
+from efgbnb.errors import warn
 
 
 def add_arguments(parser: Parser) -> None:
@@ -20,7 +21,9 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_output(arguments.output, arguments.result)
-    solved = read_result(arguments.result, limits=limits_of(arguments))
+    check_output(arguments.output, arguments.result, *files_of_seats(arguments.result))
+    if arguments.output.lower().endswith((".json", ".gz")):
+        warn(f"{arguments.output}: the file is binary safetensors, whatever the name")
+    solved = read_seats(arguments.result, limits_of(arguments))
     poker.export_strategy(solved, arguments.output)
     return Exit.OK

@@ -32,17 +32,16 @@ from efgbnb.cli.learning import (
     is_interrupted,
     learned_data,
     parse_sizes,
-    seat_tags,
     size_tags,
 )
 from efgbnb.cli.output import unsaved_checkpoints
 from efgbnb.cli.parser import Exit, Parser
 from efgbnb.cli.poker_flags import bucket_numbers, bucket_options, input_files
-from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text
+from efgbnb.cli.poker_text import UNPROVED, ChipsAndMbb, buckets_text, is_unproved
+from efgbnb.cli.seats import files_of_seats
 from efgbnb.cli.text import SolveTable, show_bounds, show_row
 from efgbnb.common.figures import Figures
 from efgbnb.errors import GameError, prefixed
-from efgbnb.io.atomic import tagged
 from efgbnb.io.kinds import is_card_result
 from efgbnb.model.result import Result
 from efgbnb.model.settings import Settings
@@ -211,6 +210,8 @@ def _show(game: CardGame, learned: Learned, saved: Saved) -> None:
     if len(learned.results) == 2:  # the seats' values cancel
         loss = -sum(Fraction(result.lower_bound) for result in learned.results) / 2
         show_row("exploitability", f"at most {units.above(loss)}, the seats' mean")
+    if any(map(is_unproved, learned.results)):
+        show_row("note", UNPROVED)
     if saved.buckets is not None:
         show_row("buckets saved in", saved.buckets)
     for path in filter(None, saved.results):
@@ -223,7 +224,7 @@ def _start_files(arguments: argparse.Namespace) -> list[str]:
         return []
     if os.path.exists(start):
         return [start]
-    if all(map(os.path.exists, seats := [tagged(start, tag) for tag in seat_tags(arguments)])):
+    if arguments.player == "both" and (seats := files_of_seats(start)):
         return seats
     raise GameError(
         f"{start}: there is no such file; --start also takes {' and '.join(_START_KINDS)}"

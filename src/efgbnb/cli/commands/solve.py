@@ -24,6 +24,7 @@ from efgbnb.cli.parser import Parser, exit_status
 from efgbnb.cli.poker_flags import input_files
 from efgbnb.cli.text import show_bounds, show_locks, show_row, show_status, solve_showing_progress
 from efgbnb.errors import GameError
+from efgbnb.io.kinds import is_card_result
 from efgbnb.model.game import Game
 from efgbnb.model.result import Result
 from efgbnb.model.solution import Solution
@@ -55,6 +56,10 @@ def run(arguments: argparse.Namespace) -> int:
             game = given.game_for(player)
             initial = None
         elif player == "both":
+            if not is_card_result(arguments.initial) and not given.has_solution(arguments.initial):
+                raise GameError(
+                    f"{arguments.initial}: with both seats, --initial takes a saved result"
+                )
             initial = given.load_solution(arguments.initial, any_game=True)
             game = given.game_for(player)
         else:
