@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks import card_versions, cards, holdem, learning, passes, training
+from benchmarks import card_versions, cards, holdem, learning, passes, sampling, training
 from benchmarks.harness import card_cfr, card_games, cfr, slumbot
 from efgbnb import Interval, abstract, poker
 from efgbnb.cards.layout import Layout
@@ -183,3 +183,12 @@ def test_training_is_measured_beside_cfr_and_drawn(capsys, tmp_path):
     assert rows[-1][0] == "| efgbnb"
     assert (tmp_path / "a.png").exists()
     assert (tmp_path / "kept" / "solved.npz").exists()
+
+
+def test_sampling_is_ablated_and_timed(capsys):
+    assert sampling.main(["leduc", "--many", "9", "--few", "2", "--time-limit", "0.1"]) == 0
+    guarantees = capsys.readouterr().out.splitlines()[-1].strip("| ").split(" | ")[1:]
+    assert len(guarantees) == 6
+    assert all(float(some) <= -85.6 for some in guarantees)
+    assert sampling.main(["leduc", "--threads", "2"]) == 0
+    assert capsys.readouterr().out.endswith("\N{MULTIPLICATION SIGN} |\n")

@@ -66,7 +66,7 @@ class Learned:
 
     @property
     def solution(self) -> Solution:
-        """Both seats' results together, to prove, save or export. Raises GameError if it has one."""
+        """Both seats' results, to prove, save or export. Raises GameError if it has only one."""
         if len(self.results) != 2:
             raise GameError('only one seat has learned these buckets; learn with player="both"')
         return solution_of(*self.results)
