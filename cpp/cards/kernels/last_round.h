@@ -63,6 +63,7 @@ class LastRoundSweeps {
         const ClassedBoard& board = job_.board;
         reach_of_run()[board.runs] = Vector{};
         for (int number = 0; number < board.classes; ++number) {
+            if (number + kClassesAhead < board.classes) fetch_stakes(number + kClassesAhead);
             sum_reach(number);
             add_to_total(number, kSure);
         }
@@ -123,6 +124,16 @@ class LastRoundSweeps {
     EFGBNB_INLINE Members members(int number) const {
         return {job_.board.member + before(number).end_of_members,
                 job_.board.member + job_.board.hand_class[number].end_of_members};
+    }
+
+    // With thousands of buckets, the stakes are far larger than the cache.
+    static constexpr int kClassesAhead = 6;
+    EFGBNB_INLINE void fetch_stakes(int number) const {
+        const auto* first =
+            reinterpret_cast<const char*>(stakes(job_.board.hand_class[number].bucket, kSure));
+        EFGBNB_UNROLLED
+        for (int at = 0; at < 2 * shape_.sequences * int(sizeof(Vector)); at += 64)
+            prefetch(first + at);
     }
 
     // A class's reach, as a whole and by slot. Its hands have the same stakes, so these sums serve

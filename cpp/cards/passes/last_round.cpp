@@ -45,6 +45,11 @@ void RespondInLastRound::finish(Frame<double>& frame) {
     ThreadState& state = states_[frame.thread];
     if (state.waiting.empty()) return;
     const FlushDenormals flush(stakes_.is_single);
+    // Boards of one texture have the same buckets, whose stakes then stay in the cache.
+    std::ranges::stable_sort(state.waiting, {}, [](const HandClasses* board) {
+        const kernels::ClassedBoard view = board->view();
+        return view.classes ? view.hand_class[0].bucket : 0;
+    });
     for (Index group : state.reached)
         stakes_.is_single ? respond(frame, group, state, stakes_.build.f32)
                           : respond(frame, group, state, stakes_.build.f64);
