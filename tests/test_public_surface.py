@@ -332,7 +332,7 @@ OUTPUTS = [
         "efgbnb-card-info",
         {
             "": "evaluated_buckets buckets_seconds estimate_seconds proof_seconds "
-            "proof_bytes proof_fits"
+            "proof_bytes proof_fits training_bytes"
         },
     ),
     (

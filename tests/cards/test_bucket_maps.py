@@ -114,8 +114,7 @@ def test_released_thresholds_and_centres_keep_their_meaning():
     ]
     assert game.bucket(4, ["AsKs QsJsTs 2d 3c", "3s2h AdKc9h Jd 7c"]).tolist() == [49, 3]
     assert estimate(game, named_play(game, 1, "call"), flops=2).flops == 2
-    with pytest.raises(GameError, match="too large"):
-        solve(game)
+    assert solve(game, time_limit=0).strategy.at("rc/cc/cc/").shape == (50, 2)
 
 
 @pytest.mark.parametrize("listable", [True, False])

@@ -167,7 +167,7 @@ def test_version_1_resumes(tmp_path):
         ({"checkpoint": SAMPLE, "player": "both", "counts": [None, 4]}, "counts"),
         ({"checkpoint": SAMPLE, "game": GAME}, "another game"),
         ({"checkpoint": SAMPLE.with_name("solve.checkpoint")}, "not a checkpoint of learning"),
-        ({"game": poker.game("limit-holdem"), "counts": [None, 9, 9, 9]}, "too large"),
+        ({"game": poker.game("limit-holdem"), "counts": [None, 9, 9, 9]}, "needs a time limit"),
     ],
 )
 def test_bad_arguments_name_their_cause(arguments, cause, tmp_path):

@@ -58,8 +58,8 @@ def test_an_initial_strategy_is_never_lost(name):
 
 
 def test_an_initial_strategy_of_another_game_is_refused():
-    initial = random_strategy(WHOLE, 1, np.random.default_rng(0))
-    with pytest.raises(GameError, match=r"initial: .*other buckets"):
+    initial = random_strategy(poker.game("kuhn"), 1, np.random.default_rng(0))
+    with pytest.raises(GameError, match=r"initial: the strategy is not for this game"):
         solve(GAMES["buckets"], initial=initial)
 
 

@@ -138,7 +138,7 @@ def test_the_stack_of_a_whole_game_and_of_an_endgame(facts):
         ("info no-limit-holdem --bets half", "not a share of the pot"),
         ("info no-limit-holdem --board 7s9h9c", "--board needs --pot"),
         ("solve limit-holdem", "2,428,287,420 hands"),
-        ("solve limit-holdem --buckets all,9,9,9", "2,428,287,420 hands"),
+        ("solve limit-holdem --buckets all,9,9,all", "2,428,287,420 hands"),
         ("solve rhode-island --buckets all,9,9 --method mdt", "needs the game's tree"),
         ("abstract flop-holdem --buckets all,9 --memory-limit 900", "the solve without buckets"),
         ("abstract limit-holdem --template t.csv", "a template lists at most"),

@@ -93,7 +93,7 @@ def test_bad_input_is_refused_before_any_bucket_is_made(words, cause, run, monke
 
 def test_info_costs_each_job(run):
     output = run("info", "limit-holdem")[1]
-    for row in ("making buckets", "an estimate", "a proof"):
+    for row in ("making buckets", "an estimate", "a proof", "a training"):
         assert re.search(rf"^{row} +about \d", output, re.MULTILINE)
     data = json.loads(run("info", "limit-holdem", "--json")[1])
     assert data["proof_fits"]

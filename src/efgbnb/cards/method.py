@@ -29,7 +29,7 @@ from efgbnb.runtime.threads import run_to_completion
 
 # With time for fewer passes, sampling gives the better strategy. It never pays if a pass takes
 # fewer seconds than the second figure.
-_FEWEST_PASSES, _QUICKEST_SAMPLED_PASS = 100, 0.5
+_FEWEST_PASSES, QUICKEST_SAMPLED_PASS = 100, 0.5
 
 
 def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
@@ -43,12 +43,14 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         job.proves_start = request.keeps_initial
         return job
     if start is not None and start._layout is not layout:
-        if layout.cost().seconds < _QUICKEST_SAMPLED_PASS or layout.is_like(start._stored):
+        if layout.cost().seconds < QUICKEST_SAMPLED_PASS or layout.is_like(start._stored):
             start = CardPartition(CardGame(spec), layout.maps, player).project(start)
             return job_by_passes(request, settings, CardStrategy(layout, start._weights))
         stop = stop_after(settings.time_limit)
         start = _projected_in_time(start, layout, settings, stop)
         settings = settings.with_less_time(stop.elapsed)
+        if start is None:
+            warn("the time was up before the start was carried over to these buckets")
     return job_by_passes(request, settings, start)
 
 
@@ -86,7 +88,7 @@ def is_sampled(
 ) -> bool:
     """Whether a new solve trains on sampled boards. Raises GameError if neither method has room."""
     passes = cost_of(spec, player, counts, settings.threads)
-    is_slow = passes.seconds >= _QUICKEST_SAMPLED_PASS or not spec.is_listable
+    is_slow = passes.seconds >= QUICKEST_SAMPLED_PASS or not spec.is_listable
     if is_slow and can_sample(spec, counts) and settings.method == "auto":
         room = memory_within(settings.memory_limit)
         needed = training_cost(spec, player, counts, settings.threads).size

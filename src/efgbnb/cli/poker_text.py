@@ -17,7 +17,7 @@ from efgbnb.cards.cost import (
     training_cost,
 )
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.method import can_sample, is_sampled
+from efgbnb.cards.method import QUICKEST_SAMPLED_PASS, can_sample, is_sampled
 from efgbnb.cards.rules import MOST_RAISES
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.cli import console
@@ -87,8 +87,6 @@ def card_info(
         evaluated = [None, *[_USUAL_BUCKETS] * (game.rounds - 1)]
     made = [None if read else count for count, read in zip(evaluated, is_read, strict=True)]
     proof = evaluation_cost(spec, player, evaluated)
-    is_trained = not spec.is_listable and can_sample(spec, evaluated)
-    training = training_cost(spec, player, evaluated).size
     return {
         "format": "efgbnb-card-info",
         "version": 1,
@@ -103,9 +101,12 @@ def card_info(
         "buckets": counts,
         "pass_seconds": cost.seconds,
         "pass_bytes": round(cost.pass_bytes),
-        "solve_bytes": round(training if is_trained else cost.full_bytes),
-        "least_solve_bytes": round(training if is_trained else cost.least_bytes),
-        "fits": _fits(partial(is_sampled, spec, player, evaluated, Settings())),
+        "solve_bytes": round(cost.full_bytes),
+        "least_solve_bytes": round(cost.least_bytes),
+        "fits": _fits(partial(is_sampled, spec, player, counts, Settings())),
+        "training_bytes": round(training_cost(spec, player, evaluated).size)
+        if can_sample(spec, evaluated)
+        else None,
         "evaluated_buckets": evaluated,
         "buckets_seconds": seconds_for_buckets(spec, made),
         "estimate_seconds": proof.seconds * min(DEFAULT_FLOPS / _flops(game), 1),
@@ -154,16 +155,22 @@ def show_card_info(game: CardGame, data: dict[str, Any]) -> None:
         seconds = in_time(data[f"{job}_seconds"])
         show_row(name, f"{about}{in_bytes(data['proof_bytes'])}, and {seconds} on one thread")
     full, least = in_bytes(data["solve_bytes"]), in_bytes(data["least_solve_bytes"])
-    how = f", or {least} with a weak upper bound" * (least != full)
-    if not game._spec.is_listable and can_sample(game._spec, data["evaluated_buckets"]):
-        how = f", on sampled boards with the buckets {buckets_text(data['evaluated_buckets'])}"
-    show_row("a solve", about + full + how)
-    room = f"there is {in_bytes(memory_within(None))}"
-    advice = "take a subgame, fewer bets or fewer buckets"
-    if data["proof_fits"] and not data["fits"]:
-        show_row("fits here", f"an estimate and a proof do, but no solve: {room}")
+    room, training = memory_within(None), data["training_bytes"]
+    if game._spec.is_listable or training is None:
+        how = f", or {least} with a weak upper bound" * (least != full)
+        show_row("a solve", about + full + how)
+    if training is not None and data["pass_seconds"] >= QUICKEST_SAMPLED_PASS:
+        made = buckets_text(data["evaluated_buckets"])
+        show_row("a training", f"{about}{in_bytes(training)} for {made}, on sampled boards")
+    there = f"there is {in_bytes(room)}"
+    if data["fits"]:
+        show_row("fits here", f"yes: {there}")
+    elif data["proof_fits"] and training is not None and training <= room:
+        show_row("fits here", f"yes, with buckets: {there}")
+    elif data["proof_fits"]:
+        show_row("fits here", f"an estimate and a proof do, but no solve: {there}")
     else:
-        show_row("fits here", f"yes: {room}" if data["fits"] else f"no: {room}; {advice}")
+        show_row("fits here", f"no: {there}; take a subgame, fewer bets or fewer buckets")
 
 
 def _show_rules(game: CardGame) -> None:

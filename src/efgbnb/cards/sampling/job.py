@@ -22,7 +22,7 @@ from efgbnb.cards.sampling.splitting import boards_until_apart, end_of_level, le
 from efgbnb.cards.sampling.trainer import TABLES, Trainer, average_of, opponent_of
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.log import INFO, log
-from efgbnb.errors import prefixed
+from efgbnb.errors import prefixed, warn
 from efgbnb.io.atomic import FilePath, is_unused
 from efgbnb.model.job import Pause, SolveJob, Worker
 from efgbnb.model.result import Progress, Result, Status, of_seat
@@ -187,6 +187,8 @@ class TrainingJob(SolveJob):
             result = self.result(causes)
         except KeyboardInterrupt:  # taking the average can last seconds
             result = self.result(["interrupted"])
+        if self._given is not None and self._start is None and self._stored_in is None:
+            warn("the solve ended before its start was carried over to these buckets")
         result = replace(result, _is_trained=True)
         self.trainer = None  # its tables make room for those of the proof
         return result

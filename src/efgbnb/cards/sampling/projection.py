@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from efgbnb import _core
+from efgbnb.cards.cost import require_room
 from efgbnb.cards.hand_samples import HandSampler
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.strategy import CardStrategy
@@ -24,6 +25,7 @@ def projected(
     given: CardStrategy, layout: Layout, random: np.random.Generator, threads: int, stop: _core.Stop
 ) -> CardStrategy:
     """Each bucket plays the mean of its hands. Raises OutOfTimeError once the stop is due."""
+    require_room(layout.spec, "a strategy", 4 * layout.size, lists_hands=False)
     old, weights = given._as_stored(), np.zeros(layout.size, np.float32)
     for round_ in range(len(layout.maps)):
         overlap = None
