@@ -1,6 +1,6 @@
 """What splitting and learning buckets are worth on sampled boards, and what threads gain.
 
-Every game is trained, whatever its size, and each guarantee is proved. Prints Markdown tables.
+Every game is trained, whatever its size, for player 1. Prints Markdown tables.
 """
 
 from __future__ import annotations
@@ -16,11 +16,11 @@ from unittest.mock import patch
 from benchmarks.harness import card_games, tables
 from benchmarks.harness.survey import exit_status
 from benchmarks.holdem import load
-from efgbnb import Result, _core, abstract, poker, solve
+from efgbnb import Result, _core, abstract, estimate, poker, solve
 from efgbnb.cards.sampling.trainer import Trainer, opponent_of
 from efgbnb.poker import CardGame
 
-_TIMED_BOARDS, _OPPONENT_BUCKETS = 6000, 2400
+_TIMED_BOARDS, _OPPONENT_BUCKETS, _FLOPS = 6000, 2400, 12
 
 
 @contextmanager
@@ -35,13 +35,12 @@ def sampled(*, splits: bool = True) -> Iterator[None]:
 
 def ablate(arguments: argparse.Namespace) -> None:
     many, few = arguments.many, arguments.few
-    fine = [f"{many} by texture", "Never in groups", f"{many} by features"]
+    fine = [f"{many} by texture", f"{many} by features"]
     tables.begin(["Game", *fine, f"{few} learned", f"{few} by features", f"{few} by equity"])
     for source in arguments.games:
         game = load(source)
         results = [
             _solved(game, poker.texture_buckets, many, arguments),
-            _solved(game, poker.texture_buckets, many, arguments, splits=False),
             _solved(game, poker.feature_buckets, many, arguments),
         ]
         with sampled():
@@ -63,11 +62,27 @@ def _solved(
     make: Callable[[CardGame, list[int | None]], Sequence[object]],
     count: int,
     arguments: argparse.Namespace,
-    splits: bool = True,
 ) -> Result:
     coarse = abstract(game, make(game, [None, *[count] * (game.rounds - 1)])).game
-    with sampled(splits=splits):
+    with sampled():
         return solve(coarse, time_limit=arguments.time_limit)
+
+
+def ablate_groups(arguments: argparse.Namespace) -> None:
+    """Only a large game has groups, so these figures are estimates, from the same flops."""
+    tables.begin(["Game", "From coarse to fine", "Never in groups"])
+    for source in arguments.games:
+        game, figures = load(source), []
+        counts = [None, *[arguments.many] * (game.rounds - 1)]
+        coarse = abstract(game, poker.texture_buckets(game, counts)).game
+        layout, stop = coarse._layout(1), _core.Stop()
+        opponent = opponent_of(layout, _OPPONENT_BUCKETS, 0, 1, stop)
+        for splits in (True, False):
+            with sampled(splits=splits):
+                (trainer := Trainer(layout, opponent, 0, 1, stop)).train(arguments.groups, stop)
+            guess = estimate(game, trainer.average(), flops=_FLOPS)
+            figures.append(f"{game.mbb(guess.value):.0f}")
+        tables.add([game.title, *figures])
 
 
 def time_threads(arguments: argparse.Namespace) -> None:
@@ -97,8 +112,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--few", type=count, default=20, metavar="N", help=text)
     add("--time-limit", type=float, default=10, metavar="S", help="for each (default: 10)")
     add("--threads", type=count, metavar="N", help="instead, time so many beside one")
+    add("--groups", type=count, metavar="BOARDS", help="instead, train with groups and without")
     arguments = parser.parse_args(argv)
-    return exit_status(partial(time_threads if arguments.threads else ablate, arguments))
+    work = time_threads if arguments.threads else ablate_groups if arguments.groups else ablate
+    return exit_status(partial(work, arguments))
 
 
 if __name__ == "__main__":

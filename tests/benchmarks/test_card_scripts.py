@@ -188,7 +188,9 @@ def test_training_is_measured_beside_cfr_and_drawn(capsys, tmp_path):
 def test_sampling_is_ablated_and_timed(capsys):
     assert sampling.main(["leduc", "--many", "9", "--few", "2", "--time-limit", "0.1"]) == 0
     guarantees = capsys.readouterr().out.splitlines()[-1].strip("| ").split(" | ")[1:]
-    assert len(guarantees) == 6
+    assert len(guarantees) == 5
     assert all(float(some) <= -85.6 for some in guarantees)
+    assert sampling.main(["leduc", "--groups", "50"]) == 0
+    assert "Never in groups" in capsys.readouterr().out
     assert sampling.main(["leduc", "--threads", "2"]) == 0
     assert capsys.readouterr().out.endswith("\N{MULTIPLICATION SIGN} |\n")

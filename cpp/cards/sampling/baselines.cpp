@@ -3,7 +3,7 @@
 namespace efgbnb {
 namespace {
 
-constexpr Index kBasis = kernels::kBasis;
+using kernels::kBasis;
 // The functions vary in the same way throughout, so only the first boards are looked at.
 constexpr Index kObservedBoards = 512;
 // The functions are nearly collinear, and on a small deck exactly.

@@ -39,9 +39,10 @@ FeatureTable::FeatureTable(std::shared_ptr<const Dealing> rules, Ranking order, 
                 if (stop.due()) throw OutOfTime();
                 const Cards cards = round.boards[board].first;
                 using Found = std::pair<const Sums&, Symmetries>;
-                const auto [sums, symmetries] =
-                    known.empty() ? finder.sums_on(cards, stop)
-                                  : Found(known[board], round.boards[board].second);
+                const Found found = known.empty() ? finder.sums_on(cards, stop)
+                                                  : Found(known[board], round.boards[board].second);
+                const Sums& sums = found.first;
+                const Symmetries symmetries = found.second;
                 std::ranges::fill(whole, FeatureFinder::Sums());
                 for_each_bit(symmetries, [&](Index permutation) {
                     for (Index hole = 0; hole < count(whole); ++hole)

@@ -7,6 +7,8 @@
 namespace efgbnb {
 namespace {
 
+using kernels::kBasis;
+
 // What is sampled for each board of the round before. An earlier round has more rows, so several
 // boards share its work. The last round has one board, and most of the lines.
 constexpr Index kSecondBoards = 2, kThirdBoards = 3;
@@ -258,7 +260,6 @@ void SampledIteration::sum_reach(Index round, Group& group, Index seat, std::spa
 
 void SampledIteration::value_leaves(Index round, Group& group, Index seat,
                                     std::span<const Exit> exits) {
-    constexpr Index kBasis = kernels::kBasis;
     const LineShape::Side& side = side_of(group, seat);
     const Index leaves = count(side.leaves), exits_of_line = count(side.sequence_of_exit);
     float *payoff = room(payoff_, leaves),
@@ -357,7 +358,6 @@ void SampledIteration::add_errors(Index round, Group& group) {
 }
 
 void SampledIteration::carry_values(Index round, Group& group, Index seat) {
-    constexpr Index kBasis = kernels::kBasis;
     alignas(64) float coefficients[kBasis * kernels::kMostLanes] = {},
                                             moments[kBasis * kernels::kMostLanes];
     ByLane weight{};

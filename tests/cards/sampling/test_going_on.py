@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from efgbnb import GameError, abstract, evaluate, poker, read_result, solve, write_result
+from efgbnb import GameError, _core, abstract, evaluate, poker, read_result, solve, write_result
 from efgbnb.cards.sampling.proof import ProofJob
+from efgbnb.cards.sampling.trainer import Trainer, opponent_of
+from efgbnb.cards.strategy import CardStrategy
 from tests.support.cards import as_if_large, by_sampling, card_game, small_holdem
 
 SAMPLES = Path(__file__).parents[1] / "files" / "version1"
@@ -89,6 +91,14 @@ def test_a_start_with_any_buckets_beats_none(sampled, monkeypatch, tmp_path, ear
     write_result(solve(coarse(earlier), node_limit=6000), tmp_path / "night.npz")
     warm = solve(coarse(), node_limit=60, initial=read_result(tmp_path / "night.npz"))
     assert warm.lower_bound > solve(coarse(), node_limit=60).lower_bound + 0.04
+
+
+def test_a_warm_up_ends_when_its_time_does():
+    layout, stop = coarse()._layout(1), _core.Stop()
+    trainer = Trainer(layout, opponent_of(layout, 100, 0, 1, stop), 0, 1, stop)
+    trainer.warm_up(CardStrategy(layout, None), 0, -1, stop)
+    samples_by_line = trainer.core.baselines.reshape(-1, 6)[:, 4]
+    assert samples_by_line.max() == 60
 
 
 def test_training_improves_on_a_start_with_fewer_buckets(sampled):

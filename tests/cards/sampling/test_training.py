@@ -108,6 +108,7 @@ def test_every_kind_of_map_trains_as_its_array_does(sampled, monkeypatch):
 
 
 def test_buckets_learn_in_groups_until_there_are_boards_enough(monkeypatch):
+    as_if_large(monkeypatch, listable=True)
     monkeypatch.setattr(splitting, "_FIRST_GROUPS", 5)
     monkeypatch.setattr(splitting, "_GROUPS_PER_TEXTURE", 10)
     game, stop = small_holdem(), _core.Stop()

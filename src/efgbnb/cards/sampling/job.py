@@ -30,6 +30,8 @@ from efgbnb.model.settings import Settings
 
 # Limits, checkpoints and a cluster are looked after between batches of boards.
 _BATCH_SECONDS, _FEWEST_BOARDS = 0.1, 16
+# Of the time for training.
+_MOST_WARM_UP_FRACTION = 0.25
 # The estimate is a mean over about this fraction of the boards so far, the latest ones.
 _RECENT_FRACTION = 0.2
 # The opponent gets a bucket for this many boards that the solve is expected to sample.
@@ -114,7 +116,8 @@ class TrainingJob(SolveJob):
                 for table in TABLES:
                     load_table(self._stored_in, trainer.core, table)
         elif self._start is not None:
-            trainer.warm_up(self._start, min(self._age_of_start, 2**40), self.stop)
+            seconds = _MOST_WARM_UP_FRACTION * self.seconds_left
+            trainer.warm_up(self._start, min(self._age_of_start, 2**40), seconds, self.stop)
         self.trainer, self._stored_in = trainer, None
         log(INFO, "training on sampled boards", is_step=True)
 

@@ -69,8 +69,9 @@ class Splitter:
         self._means: BucketMeans | None = None
 
     def is_grouped(self, level: int) -> bool:
-        """The first round gets every sample, and so is never grouped."""
-        return self._round > 0 and _are_grouped(self._size, level)
+        """The first round gets every sample, and in a small game all buckets soon have enough."""
+        is_starved = self._round > 0 and self._layout.spec.is_large(-1)
+        return is_starved and _are_grouped(self._size, level)
 
     def groups(self, level: int, stop: _core.Stop) -> tuple[Indices, Reals]:
         """By bucket: the first of its group, and its fraction of the hands."""

@@ -23,7 +23,7 @@ from efgbnb.common.arrays import Indices, Reals
 # the buckets that prefer it take it more often than the third figure.
 _RAREST_FIRST_ACTION, _RAREST_LATER_ACTION, _RAREST_PREFERRED = 0.02, 0.002, 2e-4
 # Boards on which the opponent learns to play against a start.
-_WARM_UP_BOARDS = 4000
+_WARM_UP_BOARDS, _WARM_UP_BATCH = 4000, 60
 TABLES = range(4)
 """The core's. Each seat has two: regrets and sums if it learns, or else errors and weights."""
 Groups: TypeAlias = dict[tuple[int, int], tuple[Indices, Reals]]
@@ -112,11 +112,11 @@ class Trainer:
     def average(self) -> CardStrategy:
         return average_of(self.layout, self.read(self.sums))
 
-    def warm_up(self, start: CardStrategy, boards: int, stop: _core.Stop) -> None:
+    def warm_up(self, start: CardStrategy, boards: int, seconds: float, stop: _core.Stop) -> None:
         """Makes the tables like those of a run that has come to `start` after so many boards.
 
-        The player plays `start` for a while, so that the opponent learns to answer it, and the
-        regrets show their variance. They are then set to those at which Hedge plays `start`.
+        The player plays `start` for at most about `seconds`, so that the opponent learns to answer
+        it, and the regrets show their variance. They are then set to those at which Hedge plays it.
         """
         core, layout = self.core, self.layout
         boards = max(boards, _WARM_UP_BOARDS)
@@ -124,10 +124,14 @@ class Trainer:
         for node in layout.nodes:
             core.load(self.sums, node, node + 1, 1e-12 * start._at(node).astype(np.float32).ravel())
         core.boards, core.is_player_fixed = boards - _WARM_UP_BOARDS, True
+        first, deadline = core.boards, stop.elapsed + seconds
         with layout.in_use():
-            core.train(boards, stop)
-        core.is_player_fixed = False
-        longer = boards / _WARM_UP_BOARDS
+            while core.boards < boards and not stop.due:
+                core.train(min(core.boards + _WARM_UP_BATCH, boards), stop)
+                if stop.elapsed > deadline:
+                    break
+        longer = boards / max(core.boards - first, 1)
+        core.boards, core.is_player_fixed = max(core.boards, boards), False
         for node in layout.nodes:
             if stop.due:
                 raise _core.OutOfTimeError
