@@ -9,7 +9,7 @@ import pytest
 
 from efgbnb import GameError, _core, abstract, evaluate, expected_value, poker, read_result, solve
 from efgbnb import write_result as write
-from efgbnb.api import _locking
+from efgbnb.api.arguments import locking_of
 from tests.support.cards import (
     by_passes,
     card_game,
@@ -92,7 +92,7 @@ def test_the_bounds_of_the_passes_hold_in_the_locked_tree(seed):
 @pytest.mark.parametrize("seed", [1, 5, 10])
 def test_the_gradient_is_that_of_the_locked_game(seed):
     game, player, locks, _, random = drawn(seed)
-    locked = _locking(game, locks, player, False).game
+    locked = locking_of(game, locks, player, False).game
     form = locked._spec.form(_core.Stop())
     passes, view = _core.Passes(form, 1, _core.Stop()), locked._layout(player).view(form)
     here, there = (random_strategy(game, player, random)._weights for _ in range(2))
@@ -250,9 +250,9 @@ def test_a_range_that_is_locked_hand_by_hand_needs_no_parsing_for_each(monkeypat
     river = poker.game("no-limit-holdem").subgame(board="Td8s5h3c2c", pot=400, stack=400, bets=[])
     calls = river.strength(river.hands(1)) >> 26 > 0
     rows = np.column_stack([~calls, calls]).astype(float)
-    expected = _locking(river, {2: {"r600": rows}}, 1, False).game._spec.digest()
+    expected = locking_of(river, {2: {"r600": rows}}, 1, False).game._spec.digest()
     monkeypatch.setattr("efgbnb.cards.locks.parse_range", None)
     for cards in (slice(1, None, -1), slice(None)):
         keys = [f"{river.text(hand[cards])}:r600" for hand in river.hands(1)]
         per_hand = {key: "call" if call else [1, 0] for key, call in zip(keys, calls, strict=True)}
-        assert _locking(river, {2: per_hand}, 1, False).game._spec.digest() == expected
+        assert locking_of(river, {2: per_hand}, 1, False).game._spec.digest() == expected
