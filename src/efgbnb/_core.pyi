@@ -308,8 +308,22 @@ class BucketMap:
     size: Final[int]
 
 class FeatureBuckets(BucketMap):
+    @overload
     def __init__(
-        self, dealing: Dealing, round: int, ranking: str, /, *thresholds_or_clusters: NDArray[Any]
+        self, dealing: Dealing, round: int, ranking: str, thresholds: Reals, /
+    ) -> None: ...
+    @overload
+    def __init__(
+        self,
+        dealing: Dealing,
+        round: int,
+        ranking: str,
+        textures: NDArray[Any],
+        first_centre: NDArray[Any],
+        centres: NDArray[Any],
+        bucket_of_centre: NDArray[Any],
+        strong_range: NDArray[Any],
+        /,
     ) -> None: ...
     def of_hands(self, hands: Indices, stop: Stop, /) -> Indices: ...
 
