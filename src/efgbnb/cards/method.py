@@ -24,7 +24,7 @@ from efgbnb.errors import GameError, prefixed, warn
 from efgbnb.io.atomic import is_unused
 from efgbnb.model.backend import SolveRequest
 from efgbnb.model.job import SolveJob, stop_after
-from efgbnb.model.settings import Settings
+from efgbnb.model.settings import CheckpointConfig, Settings
 from efgbnb.runtime.threads import run_to_completion
 
 # With time for fewer passes, sampling gives the better strategy. It never pays if a pass takes
@@ -38,7 +38,7 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
     if spec.rules.old_betting:
         warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
     start = start_of(request)
-    if _is_trained(request, settings):
+    if _is_trained(layout, request.checkpoint, settings):
         job = TrainingJob(layout, settings, start, request.initial_nodes)
         job.proves_start = request.keeps_initial
         return job
@@ -108,12 +108,9 @@ def can_sample(spec: CardSpec, counts: Sequence[int | None]) -> bool:
     )
 
 
-def _is_trained(request: SolveRequest[CardGame], settings: Settings) -> bool:
+def _is_trained(layout: Layout, checkpoint: CheckpointConfig | None, settings: Settings) -> bool:
     """A solve that is resumed keeps its method."""
-    layout, path = (
-        request.game._maximiser(request.player),
-        request.checkpoint and request.checkpoint.path,
-    )
+    path = checkpoint and checkpoint.path
     spec, counts = layout.spec, layout.counts
     if not path or is_unused(path) or not spec.is_listable:
         return is_sampled(spec, layout.player, counts, settings)

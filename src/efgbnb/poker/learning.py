@@ -170,6 +170,12 @@ def _is_default(start: Start) -> bool:
     return isinstance(start, str) and start == "equity"
 
 
+def _results_in(start: Start) -> tuple[Result, ...]:
+    if isinstance(start, Learned):
+        return start.results
+    return (start,) if isinstance(start, Result) else ()
+
+
 def _learned_by_sampling(
     game: CardGame,
     counts: list[int | None],
@@ -186,14 +192,9 @@ def _learned_by_sampling(
         raise GameError(
             f"{spec.title} is too large to move given buckets; start from a result, or from nothing"
         )
-    given = (
-        start.results
-        if isinstance(start, Learned)
-        else [start]
-        if isinstance(start, Result)
-        else []
-    )
-    starts = {r.player: replace(r, strategy=card_strategy(game, r.player, r)) for r in given}
+    starts = {
+        r.player: replace(r, strategy=card_strategy(game, r.player, r)) for r in _results_in(start)
+    }
     merged = CellLearning(spec, counts, players, settings, checkpoint).run(starts, progress)
     requests = []
     for player in players:
@@ -228,10 +229,10 @@ def _first_strategies(
     """Uniform, for a seat that `start` has no strategy for."""
     given: dict[int, CardStrategy] = {}
     if isinstance(start, Learned | Result):
-        for result in start.results if isinstance(start, Learned) else [start]:
+        for result in _results_in(start):
             given[result.player] = card_strategy(game, result.player, result)
         buckets = next(iter(given.values()))._stored.buckets
-    elif isinstance(start, str) and start == "equity":
+    elif _is_default(start):
         buckets = tuple(equity_buckets(game, counts))
     elif isinstance(start, str) and start == "potential-aware":
         buckets = tuple(potential_aware_buckets(game, counts, seed=seed))

@@ -68,8 +68,7 @@ class ProofJob(SolveJob):
         self, before: Result, candidate: Strategy, rival: Strategy | None, seconds: float
     ) -> None:
         """The `rival` is evaluated next."""
-        limit = None if seconds == math.inf else max(seconds, 0)
-        super().__init__(before.player, replace(before.settings, time_limit=limit))
+        super().__init__(before.player, replace(before.settings, time_limit=max(seconds, 0)))
         self._before, self._candidate, self._rival = before, candidate, rival
         self.evaluation = CardEvaluation(cast(CardStrategy, candidate), self.settings)
         self.stop, self.unit = (
