@@ -5,34 +5,6 @@
 namespace efgbnb {
 namespace {
 
-// Checks the weights, and reads them in place if they are floats or doubles in one run.
-struct GivenWeights {
-    GivenWeights(const py::handle& given, std::int64_t size) {
-        if (py::isinstance<py::array_t<float, py::array::c_style>>(given))
-            take<float>(given, size);
-        else
-            take<double>(given, size);
-    }
-
-    template <class Item>
-    void take(const py::handle& given, std::int64_t size) {
-        auto array = Array<Item>::ensure(given);
-        if (!array || array.ndim() != 1 || array.size() != size)
-            throw InputError("weights must have " + std::to_string(size) + " entries");
-        if (std::uintptr_t(array.data()) % alignof(Item)) array = array.attr("copy")();
-        const std::span<const Item> items = items_of(array);
-        if (!without_gil([&] {
-                return std::ranges::all_of(items, [](Item w) { return 0 <= w && w <= Item(1e38); });
-            }))
-            throw InputError("weights has an entry that is negative or not finite");
-        owner = array;
-        weights.emplace(items);
-    }
-
-    py::object owner;
-    std::optional<StrategyWeights> weights;
-};
-
 std::unique_ptr<Evaluator> on_dealt_boards(const Dealing& dealing, const std::string& ranking,
                                            const Betting& betting, Index seat,
                                            const py::tuple& given_maps, const py::handle& strategy,
