@@ -5,15 +5,27 @@
 namespace efgbnb {
 namespace {
 
-// The raise size, the most raises, the first seat and the pot fractions.
-using GivenRound = std::tuple<double, Index, Index, Reals>;
+// The members of BetSizes, SeatBets and RoundRules, in their order.
+using GivenSizes = std::tuple<Reals, Reals, Indices, double>;
+using GivenSeat = std::tuple<Index, double, GivenSizes, GivenSizes, GivenSizes>;
+using GivenRound = std::tuple<double, Index, GivenSeat, GivenSeat>;
+
+BetSizes bet_sizes(const GivenSizes& given) {
+    const auto& [pot_fractions, multiples, geometric, all_in] = given;
+    return {pot_fractions, multiples, geometric, all_in};
+}
+
+SeatBets seat_bets(const GivenSeat& given) {
+    const auto& [max_raises, threshold, bet, raise, donk] = given;
+    return {max_raises, threshold, bet_sizes(bet), bet_sizes(raise), bet_sizes(donk)};
+}
 
 BettingRules checked_rules(const std::vector<GivenRound>& rounds, std::array<double, 2> blinds,
                            double stack, bool no_limit, std::array<bool, 2> all_in_by_blind,
                            bool old_betting) {
     BettingRules rules{{}, blinds, stack, no_limit, all_in_by_blind, old_betting};
-    for (const auto& [size, raises, seat, fractions] : rounds)
-        rules.rounds.push_back({size, raises, seat, fractions});
+    for (const auto& [size, first_seat, one, two] : rounds)
+        rules.rounds.push_back({size, first_seat, {seat_bets(one), seat_bets(two)}});
     rules.validate();
     return rules;
 }

@@ -74,7 +74,7 @@ def test_a_subgame_deals_by_the_product_of_the_weights():
         ({"bets": 0.5}, "bets must list"),
         ({"bets": "half"}, "not a share of the pot"),
         ({"bets": np.array(0.5)}, "bets must list"),
-        ({"bets": {1: [0.5]}}, "bets must list"),
+        ({"bets": {1: [0.5]}}, "a round or a player"),
         ({"bets": [0]}, "above 0"),
         ({"bets": [np.nan]}, "a bet must be"),
         ({"bets": [[1], [1]]}, "2 lists for 3 round"),

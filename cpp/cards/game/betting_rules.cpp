@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <map>
+#include <utility>
 
 namespace efgbnb {
 namespace {
@@ -24,6 +25,38 @@ std::string raise_to(double total) {
             std::to_chars(text + 1, std::end(text), total, std::chars_format::general, 15).ptr};
 }
 
+double whole_chips(double chips) { return std::floor(chips + 0.5); }
+
+// The chips beyond a call that each fraction and multiple asks for.
+Reals wanted_raises(const BetSizes& sizes, double pot, double bet_faced) {
+    Reals wanted;
+    for (double fraction : sizes.pot_fractions) wanted.push_back(fraction * pot);
+    for (double multiple : sizes.multiples)
+        wanted.push_back(rounded_chips((multiple - 1) * bet_faced));
+    return wanted;
+}
+
+// Each of so many bets, once called, multiplies the pot by the same factor, and the last is all-in.
+double geometric_raise(Index bets, double top, double stack) {
+    return rounded_chips(top * (std::pow(stack / top, 1.0 / bets) - 1));
+}
+
+bool are_sound_sizes(const BetSizes& sizes) {
+    const auto all_above = [](const auto& values, double least) {
+        return count(values) < kMostActions &&
+               std::ranges::all_of(
+                   values, [least](double value) { return least < value && value < kInfinity; });
+    };
+    return all_above(sizes.pot_fractions, 0) && all_above(sizes.multiples, 1) &&
+           all_above(sizes.geometric, 0) && sizes.all_in >= 0;
+}
+
+bool are_sound_bets(const SeatBets& bets) {
+    return 0 <= bets.max_raises && bets.max_raises <= kMostRaises && 0 < bets.all_in_threshold &&
+           bets.all_in_threshold <= 1 && are_sound_sizes(bets.bet) && are_sound_sizes(bets.raise) &&
+           are_sound_sizes(bets.donk);
+}
+
 }  // namespace
 
 double BettingState::stake() const {
@@ -34,11 +67,8 @@ double BettingState::stake() const {
 void BettingRules::validate() const {
     const auto is_chips = [](double chips) { return 0 <= chips && chips <= kMostChips; };
     const auto is_sound = [&](const RoundRules& round) {
-        return round.raise_size >= 1 && is_chips(round.raise_size) && 0 <= round.max_raises &&
-               round.max_raises <= kMostRaises && 0 <= round.first_seat && round.first_seat <= 1 &&
-               count(round.pot_fractions) < kMostActions &&
-               std::ranges::all_of(
-                   round.pot_fractions, [](double f) { return 0 < f && f < kInfinity; });
+        return round.raise_size >= 1 && is_chips(round.raise_size) && 0 <= round.first_seat &&
+               round.first_seat <= 1 && std::ranges::all_of(round.seats, are_sound_bets);
     };
     if (rounds.empty() || count(rounds) > kMostRounds || !std::ranges::all_of(rounds, is_sound) ||
         !std::ranges::all_of(blinds, is_chips) ||
@@ -48,34 +78,69 @@ void BettingRules::validate() const {
 
 BettingState BettingRules::first_state() const {
     const Index seat = rounds[0].first_seat;
-    return {0, all_in_by_blind[seat] ? 1 - seat : seat, blinds};
+    return opening(0, all_in_by_blind[seat] ? 1 - seat : seat, blinds, ante());
 }
 
-Reals BettingRules::raise_totals(Index round, double own, double other) const {
-    const double top = std::max(own, other), least = std::max(rounds[round].raise_size, top - own);
-    Reals sizes{no_limit ? stack : rounds[round].raise_size};
-    for (double fraction : no_limit ? rounds[round].pot_fractions : Reals()) {
-        const double wanted = std::min(fraction * (top + other), stack);
-        sizes.push_back(std::max(least, std::floor(wanted + 0.5)));
-    }
+BettingState BettingRules::opening(Index round, Index seat, std::array<double, 2> paid,
+                                   double paid_before) const {
+    const auto has_multiples = [](const SeatBets& bets) {
+        return !bets.bet.multiples.empty() || !bets.raise.multiples.empty() ||
+               !bets.donk.multiples.empty();
+    };
+    BettingState state{round, seat, paid};
+    if (std::ranges::any_of(rounds[round].seats, has_multiples)) state.paid_before = paid_before;
+    return state;
+}
+
+double BettingRules::legal_total(Index round, double own, double top, double wanted) const {
+    const double fixed = rounds[round].raise_size;
+    const double size =
+        no_limit ? std::max({fixed, top - own, whole_chips(std::min(wanted, stack))}) : fixed;
+    return std::min(rounded_chips(top + size), stack);
+}
+
+Reals BettingRules::raise_totals(const BettingState& state, double other) const {
+    const double own = state.paid[state.mover], top = std::max(own, other), pot = top + other;
+    if (top >= stack) return {};
+    if (!no_limit) return {legal_total(state.round, own, top, 0)};
+
+    const SeatBets& bets = rounds[state.round].seats[state.mover];
+    const BetSizes& sizes = state.raises > 0 ? bets.raise : state.may_donk ? bets.donk : bets.bet;
+    Reals wanted = wanted_raises(sizes, pot, top - state.paid_before);
+    for (Index steps : sizes.geometric) wanted.push_back(geometric_raise(steps, top, stack));
+
+    const double committed = rounded_chips(ante() + bets.all_in_threshold * (stack - ante()));
     Reals totals;
-    for (double size : sizes)
-        if (const double total = std::min(rounded_chips(top + size), stack); total > top)
-            totals.push_back(total);
+    for (double chips : wanted) {
+        const double total = legal_total(state.round, own, top, chips);
+        totals.push_back(total >= committed ? stack : total);
+    }
+    if (sizes.all_in == kInfinity || rounded_chips(top + whole_chips(sizes.all_in * pot)) >= stack)
+        totals.push_back(stack);
     std::ranges::sort(totals);
     totals.erase(std::unique(totals.begin(), totals.end()), totals.end());
     return totals;
 }
 
 bool BettingRules::reaches_action_limit() const {
+    const double blind = std::max(blinds[0], blinds[1]);
     for (Index round = 0; round < count(rounds); ++round) {
-        double own = std::max(blinds[0], blinds[1]), other = own;
+        const auto& seats = rounds[round].seats;
+        const Index most = std::max(seats[0].max_raises, seats[1].max_raises);
+        double own = blind, top = blind;
         Index raises = 0;
-        for (; raises < rounds[round].max_raises; ++raises) {
-            const Reals totals = raise_totals(round, own, other);
-            if (totals.empty()) break;
-            own = other;
-            other = totals[0];
+        for (; raises < most && top < stack; ++raises) {
+            // Fractions and multiples grow with the stakes, so no line has smaller ones than this.
+            // Geometric sizes shrink, and count as the least raise.
+            double smallest = kInfinity;
+            for (const SeatBets& bets : seats) {
+                for (const BetSizes* sizes : {&bets.bet, &bets.raise, &bets.donk}) {
+                    for (double chips : wanted_raises(*sizes, 2 * top, top - blind))
+                        smallest = std::min(smallest, chips);
+                    if (!sizes->geometric.empty()) smallest = 0;
+                }
+            }
+            own = std::exchange(top, legal_total(round, own, top, smallest));
         }
         if (1 + raises + 1 > kMostActions) return true;
     }
@@ -83,7 +148,7 @@ bool BettingRules::reaches_action_limit() const {
 }
 
 std::vector<Move> BettingRules::moves(const BettingState& state, bool counts_actions) const {
-    const auto [round, seat, paid, opened, raises, began_with_call] = state;
+    const auto [round, seat, paid, opened, raises, began_with_call, paid_before, may_donk] = state;
     if (seat < 0) return {};
     const double top = std::max(paid[0], paid[1]), other = old_betting ? top : paid[1 - seat];
     const auto paying = [other, is_first = seat == 0](double total) {
@@ -97,18 +162,23 @@ std::vector<Move> BettingRules::moves(const BettingState& state, bool counts_act
     const Index last = count(rounds) - 1;
     if (!opened && !all_in_by_blind[1 - seat]) {
         const std::array stakes = paying(std::max(matched, paid[seat]));
-        found.push_back({"c", {round, 1 - seat, stakes, true, 0, counts_actions}});
+        found.push_back({"c", {round, 1 - seat, stakes, true, 0, counts_actions, paid_before}});
     } else if (round == last || matched == stack) {
         found.push_back({"c", {last, kShowdown, {matched, matched}}});
     } else {
-        found.push_back({"c", {round + 1, rounds[round + 1].first_seat, {top, top}}});
+        const RoundRules& following = rounds[round + 1];
+        const SeatBets& bets = following.seats[seat];
+        BettingState next = opening(round + 1, following.first_seat, {top, top}, top);
+        next.may_donk = raises > 0 && seat == following.first_seat && bets.donk != bets.bet;
+        found.push_back({"c", next});
     }
 
     const bool is_full = counts_actions && began_with_call + raises + 2 > kMostActions;
-    if (raises >= rounds[round].max_raises || is_full) return found;
-    for (double total : raise_totals(round, paid[seat], other))
-        found.push_back({no_limit ? raise_to(total) : "r",
-                         {round, 1 - seat, paying(total), true, raises + 1, began_with_call}});
+    if (raises >= rounds[round].seats[seat].max_raises || is_full) return found;
+    for (double total : raise_totals(state, other))
+        found.push_back(
+            {no_limit ? raise_to(total) : "r",
+             {round, 1 - seat, paying(total), true, raises + 1, began_with_call, paid_before}});
     return found;
 }
 

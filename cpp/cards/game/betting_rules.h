@@ -26,6 +26,9 @@ struct BettingState {
     Index raises = 0;
     // Set only if the limit on a round's actions can be reached, since it doubles the states.
     bool began_with_call = false;
+    // These two are likewise set only where a size depends on them.
+    double paid_before = 0;  // by each player, before the round's bets
+    bool may_donk = false;   // the mover opens the round, and ended the last by calling a bet
 };
 
 struct Move {
@@ -33,10 +36,27 @@ struct Move {
     BettingState next;
 };
 
+// The raises that a player is offered without a limit. The pot is the one after calling.
+struct BetSizes {
+    bool operator==(const BetSizes&) const = default;
+
+    Reals pot_fractions;
+    Reals multiples;            // of the other player's bet in this round, to raise to
+    Indices geometric;          // numbers of bets, equal as fractions of the pot, that end all-in
+    double all_in = kInfinity;  // offered if a raise of this many pots would be all-in
+};
+
+// What one seat may bet in one round.
+struct SeatBets {
+    Index max_raises;         // it may raise while the round has had fewer bets and raises
+    double all_in_threshold;  // a raise that commits this share of the stack becomes all-in
+    BetSizes bet, raise, donk;
+};
+
 struct RoundRules {
     double raise_size;  // without a limit, the least bet
-    Index max_raises, first_seat;
-    Reals pot_fractions;  // without a limit: the raises beside all-in, by the pot after calling
+    Index first_seat;
+    std::array<SeatBets, 2> seats;
 };
 
 // Amounts are chips, with at most five decimal places.
@@ -48,7 +68,8 @@ struct BettingRules {
     // The fold if there is a bet to face, the call, and the raises from the smallest.
     std::vector<Move> moves(const BettingState& state, bool counts_actions) const;
     // Whether a check and then the smallest raises can pass the dealer's limit on a round's
-    // actions.
+    // actions. Exact if all raises of a round have the same pot fractions; otherwise it may be
+    // true although they cannot.
     bool reaches_action_limit() const;
     // Whether `moves` must count a round's actions.
     bool limits_actions() const { return !old_betting && reaches_action_limit(); }
@@ -63,8 +84,15 @@ struct BettingRules {
     bool old_betting = false;
 
   private:
-    // What a player who has paid `own` may raise to, from the least.
-    Reals raise_totals(Index round, double own, double other) const;
+    // Equal blinds are part of the pot. Unequal ones are bets of the first round.
+    double ante() const { return blinds[0] == blinds[1] ? blinds[0] : 0; }
+    // The state at the start of a round, in which each player has paid `paid_before` already.
+    BettingState opening(Index round, Index seat, std::array<double, 2> paid,
+                         double paid_before) const;
+    // The legal total nearest to a raise by `wanted` chips, for a player who has paid `own`.
+    double legal_total(Index round, double own, double top, double wanted) const;
+    // What the mover may raise to, from the least, if the other player has paid `other`.
+    Reals raise_totals(const BettingState& state, double other) const;
 };
 
 // Of the nodes of one round's betting.

@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _core
+from efgbnb.cards.bet_notation import Bets, with_bets
+from efgbnb.cards.bet_sizes import pot_fractions, seats_of
 from efgbnb.cards.bucket_maps import own_index, own_unindex
 from efgbnb.cards.cost import (
     evaluation_cost,
@@ -25,7 +27,7 @@ from efgbnb.cards.deck import are_distinct
 from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.orders import Indexer, Order, checked_indices, checked_order
 from efgbnb.cards.ranges import Ranges, given_ranges
-from efgbnb.cards.rules import CHIP_PLACES, Bets, Rules, checked_chips
+from efgbnb.cards.rules import CHIP_PLACES, Rules, checked_chips
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.tree import count_nodes, expand
 from efgbnb.common import checks
@@ -234,7 +236,8 @@ class CardGame(Game):
             ranges: One for each player: text such as "QQ+,AKs:0.5", weights by hand such as
                 {"QQ+": 1}, a weight for each of `itertools.combinations(range(cards in the deck),
                 hole cards)`, or the path of a file with the text or the weights.
-            bets: Without a limit, replaces the game's raises; its rounds are the subgame's.
+            bets: As in `read_game`, by the subgame's rounds. A list replaces the game's bets, and
+                a mapping what it names.
             stack: What each player has left to bet, if that is not what the game leaves.
             big_blind: In the chips of `pot` and `stack`, if they are not the game's. Without a
                 limit it is the least bet.
@@ -271,7 +274,8 @@ class CardGame(Game):
             stacks=whole.stacks if stack is None else None,
             bets=whole.bets and whole.bets[first:],
             old_betting=False,
-        ).with_bets(bets)
+        )
+        rules = with_bets(rules, bets)
         title = f"{self.title} on {self.text(shown)}" if shown else f"{self.title} with ranges"
         weights = given_ranges(rules, ranges, shown, order)
         _warn_of_least_bet(rules)
@@ -372,7 +376,8 @@ def _warn_of_least_bet(rules: Rules) -> None:
     """A pot that is counted in other chips than the big blind turns bets into larger ones."""
     pot = sum(rules.blinds)
     least = rules.raise_sizes[0]
-    fractions = [fraction for some in rules.bets or () for fraction in some]
+    seats = [seat for bets in rules.bets or () for seat in seats_of(bets)]
+    fractions = [f for seat in seats for f in pot_fractions(seat.bet + (seat.donk or ()))]
     if not fractions or min(fractions) * pot >= least:
         return
     # A real pot has at least two big blinds. In such a pot, one tiny fraction is a way to ask for
@@ -389,12 +394,15 @@ def _warn_of_whole_chips(rules: Rules) -> None:
     """A pot that is counted in big blinds leaves few sizes of whole chips."""
     pot = sum(rules.blinds)
     left = (rules.stack or 0) - rules.blinds[0]
-    fractions = rules.bets[0] if rules.bets else ()
-    wanted = [f * pot for f in fractions if rules.raise_sizes[0] <= f * pot < left]
-    sizes = [math.floor(size + 0.5) for size in wanted]
-    for exact, size in zip(wanted, sizes, strict=True):
-        if abs(size - exact) > 0.1 * exact or (size != exact and sizes.count(size) > 1):
-            return warn(
-                f"bets are whole chips, so {100 * exact / pot:.6g}% of the pot of {pot:.15g} "
-                f"becomes {size}. For finer sizes, multiply the pot, the stack and big_blind by 100"
-            )
+    for seat in seats_of(rules.bets[0] if rules.bets else ()):
+        wanted = [
+            f * pot for f in pot_fractions(seat.bet) if rules.raise_sizes[0] <= f * pot < left
+        ]
+        sizes = [math.floor(size + 0.5) for size in wanted]
+        for exact, size in zip(wanted, sizes, strict=True):
+            if abs(size - exact) > 0.1 * exact or (size != exact and sizes.count(size) > 1):
+                return warn(
+                    f"bets are whole chips, so {100 * exact / pot:.6g}% of the pot of {pot:.15g} "
+                    f"becomes {size}. For finer sizes, multiply the pot, the stack and big_blind "
+                    "by 100"
+                )

@@ -1,4 +1,4 @@
-"""The rules of a heads-up card game, amounts of chips and bet sizes, and the usual games."""
+"""The rules of a heads-up card game, amounts of chips, and the usual games."""
 
 from __future__ import annotations
 
@@ -11,24 +11,27 @@ from numbers import Real
 from typing import Any, Literal, TypeAlias, get_args
 
 from efgbnb import _core
+from efgbnb.cards.bet_sizes import (
+    MOST_RAISES,
+    BetsBySeat,
+    RoundBets,
+    check_round,
+    round_as_data,
+    seats_of,
+)
 from efgbnb.cards.deck import RANKS, SUITS, Deck
 from efgbnb.common import checks
-from efgbnb.errors import GameError, warn
+from efgbnb.errors import GameError
 
 Ranking: TypeAlias = Literal["five-card", "three-card", "best-three", "short-deck"]
 
-MOST_RAISES, MOST_ROUNDS = 255, 4
-_MOST_BOARD_CARDS, _MOST_BETS = 7, 30
-
-Bets: TypeAlias = str | Iterable[float | str] | Iterable[Iterable[float | str]]
+MOST_ROUNDS = 4
+_MOST_BOARD_CARDS = 7
 
 MOST_CHIPS = 2**31 - 1
 CHIP_PLACES = 5
 """Amounts are rounded to this many decimal places, so that equal sums compare as equal. Those that
 users give have one fewer, which leaves room for half of a pot."""
-
-# A bare number this large is far more often a percentage than so many pots.
-_LEAST_PERCENTAGE = 10
 
 _ALIASES = {
     "texas": "limit-holdem",
@@ -55,8 +58,8 @@ class Rules:
     first_players: tuple[int, ...]
     stack: float | None = None
     """The most that a player can put in during the hand."""
-    bets: tuple[tuple[float, ...], ...] | None = None
-    """The raises beside all-in, as fractions of the pot after calling. None in a limit game."""
+    bets: tuple[RoundBets, ...] | None = None
+    """None in a limit game."""
     ranking: Ranking = "five-card"
     stacks: tuple[float, ...] | None = None
     """By player, if they differ. `stack` is the shorter: chips beyond it are never at stake."""
@@ -81,10 +84,16 @@ class Rules:
         stacks = self.stacks or (self.stack, self.stack)
         return tuple(seat for seat in (0, 1) if self.blinds[seat] == stacks[seat])
 
+    @property
+    def has_bets_by_seat(self) -> bool:
+        """Whether some round needs more than a list of pot fractions, and so a newer format."""
+        return any(isinstance(bets, BetsBySeat) for bets in self.bets or ())
+
     def of_betting(self) -> _core.BettingRules:
-        seats = (player - 1 for player in self.first_players)
-        bets = self.bets or [()] * self.rounds
-        rounds = list(zip(self.raise_sizes, self.max_raises, seats, bets, strict=True))
+        rounds = []
+        for round_, bets in enumerate(self.bets or [()] * self.rounds):
+            one, two = (seat.for_core(self.max_raises[round_]) for seat in seats_of(bets))
+            rounds.append((self.raise_sizes[round_], self.first_players[round_] - 1, one, two))
         all_in = [seat in self.all_in_by_blind for seat in (0, 1)]
         stack, no_limit = self.stack or math.inf, self.bets is not None
         return _core.BettingRules(rounds, self.blinds, stack, no_limit, all_in, self.old_betting)
@@ -94,9 +103,10 @@ class Rules:
         """Whether files of format versions 1 and 2 mean another game by these rules.
 
         There, a big blind that opened brought the small blind's stake up to its own, and a round
-        could have any number of actions. They had no stack that a blind uses up.
+        could have any number of actions. They had no stack that a blind uses up, and no bets by
+        seat.
         """
-        if self.stack is not None and self.stack <= max(self.blinds):
+        if self.has_bets_by_seat or (self.stack is not None and self.stack <= max(self.blinds)):
             return False
         opener = self.first_players[0] - 1
         return (
@@ -112,7 +122,8 @@ class Rules:
     def as_data(self) -> dict[str, Any]:
         """What a file holds. Its format version tells `old_betting`."""
         left_out = ("old_betting",) if self.stacks else ("old_betting", "stacks")
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in left_out}
+        data = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in left_out}
+        return data | {"bets": self.bets and tuple(map(round_as_data, self.bets))}
 
     def facts(self) -> dict[str, Any]:
         """Equal if and only if the games are. Its digests are stored, so no key may change."""
@@ -127,13 +138,6 @@ class Rules:
     def facts_as_floats(self) -> Any:  # noqa: ANN401
         """For a digest, in which a blind of 1 and one of 1.0 are the same rule."""
         return json.loads(json.dumps(self.facts()), parse_int=float)
-
-    def with_bets(self, bets: Bets | None) -> Rules:
-        if bets is None:
-            return self
-        if self.bets is None:
-            raise GameError("bets are for no-limit games; this one has fixed raises")
-        return replace(self, bets=_bets_by_round(bets, self.rounds))
 
     def with_big_blind(self, big_blind: int | None) -> Rules:
         """The same game in other chips: the blinds, stacks and fixed raises keep their ratios."""
@@ -194,9 +198,8 @@ class Rules:
             raise GameError("a no-limit game needs a stack")
         if len(self.bets) != self.rounds:
             raise GameError(f"bets has {len(self.bets)} lists for {self.rounds} round(s)")
-        for fractions in self.bets:
-            if len(fractions) > _MOST_BETS or not all(checks.amount("a bet", b) for b in fractions):
-                raise GameError(f"a round takes up to {_MOST_BETS} bets, each a share above 0")
+        for bets in self.bets:
+            check_round(bets)
 
     def _check_stacks(self) -> None:
         if self.stack is None and self.stacks is None:
@@ -227,50 +230,11 @@ def checked_chips(name: str, value: object) -> float:
     )
 
 
-def _bets_by_round(bets: Bets, rounds: int) -> tuple[tuple[float, ...], ...]:
-    """Reads one list of sizes for all rounds, a list for each, or text like "33%,75%/none"."""
-    if isinstance(bets, str):
-        lists = [[] if t.strip().lower() in ("", "none") else t.split(",") for t in bets.split("/")]
-        bets = lists[0] if len(lists) == 1 else lists
-    given = _listed(bets)
-    is_flat = all(isinstance(size, Real | str) for size in given)
-    sizes = [given] * rounds if is_flat else list(map(_listed, given))
-    fractions = tuple(tuple(sorted(set(map(_pot_fraction, some)))) for some in sizes)
-    bare = [_pot_fraction(size) for some in sizes for size in some if "%" not in str(size)]
-    if large := [fraction for fraction in bare if fraction >= _LEAST_PERCENTAGE]:
-        warn(
-            f"the bet {large[0]:g} was read as {large[0]:g} times the pot. If a percentage is "
-            f"meant, write {large[0]:g}% or {large[0] / 100:g}; if not, {100 * large[0]:g}%"
-        )
-    return fractions
-
-
-def _pot_fraction(size: object) -> float:
-    """Reads a fraction of the pot from a number or from text such as "0.75" or "75%"."""
-    if not isinstance(size, str):
-        return checks.amount("a bet", size)
-    number = size.strip()
-    try:
-        # By its exponent, so that "33%" is the very number that 0.33 is.
-        fraction = float(number[:-1].strip() + "e-2" if number.endswith("%") else number)
-    except ValueError:
-        fraction = math.nan
-    if not 0 < fraction < math.inf:
-        raise GameError(f"{size[:40]!r} is not a share of the pot, such as 0.5 or 50%")
-    return fraction
-
-
 def entries_of(given: object) -> list[Any] | None:
     """None unless it lists things: text does not, nor a mapping, nor an array with no axis."""
     if isinstance(given, str | bytes | Mapping) or getattr(given, "ndim", 1) == 0:
         return None
     return list(given) if isinstance(given, Iterable) else None
-
-
-def _listed(bets: object) -> list[Any]:
-    if (entries := entries_of(bets)) is None:
-        raise GameError(f"bets must list shares of the pot, such as [0.5, 1], not {bets!r}")
-    return entries
 
 
 def _rules(hole: int, board: tuple[int, ...], blinds: tuple[int, int], **rest: Any) -> Rules:  # noqa: ANN401

@@ -30,6 +30,8 @@ BETTING_VERSION = 3
 """The format version of a file whose rules meant another game in earlier versions."""
 MAPS_VERSION = 4
 """That of a file whose buckets are not all arrays in our own order."""
+NEWEST_VERSION = 5
+"""That of a file whose game has bets that lists of pot fractions cannot describe."""
 
 _MOST_SETS_LISTED = 2_000_000
 
@@ -233,11 +235,13 @@ class CardStrategy(Strategy):
         if spec.board_rounds:
             game["board_rounds"] = spec.board_rounds
         if document == "exploitability":
-            return {"format": "efgbnb-card-exploitability", "game": game}
+            newer = {"version": 2} if rules.has_bets_by_seat else {}
+            return {"format": "efgbnb-card-exploitability", "game": game, **newer}
         version = BETTING_VERSION if rules.is_corrected else RESULT_VERSION
+        version = MAPS_VERSION if self._layout.keeps_maps else version
         return {
             "format": RESULT_FORMAT,
-            "version": MAPS_VERSION if self._layout.keeps_maps else version,
+            "version": NEWEST_VERSION if rules.has_bets_by_seat else version,
             "game": game,
             "buckets": self._layout.counts,
         }

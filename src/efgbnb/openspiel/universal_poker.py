@@ -6,10 +6,11 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from efgbnb.cards.bet_sizes import MOST_RAISES
 from efgbnb.cards.files.games import fields_of
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.play import card_strategy
-from efgbnb.cards.rules import MOST_RAISES, Rules
+from efgbnb.cards.rules import Rules
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
 from efgbnb.errors import GameError, require, warn
@@ -165,9 +166,18 @@ def _difference(theirs: dict[str, Any], rules: Rules, title: str) -> str:
     """The first parameter that makes it another game; empty if there is none."""
     for key, value in _parameters(rules).items():
         ours, given = str(value).split(), str(theirs.get(key)).split()
-        if given[: len(ours)] != ours and not (key == "stack" and _has_stacks(rules, given)):
+        is_as_good = (key == "stack" and _has_stacks(rules, given)) or (
+            key == "maxRaises" and _has_raises(rules, given)
+        )
+        if given[: len(ours)] != ours and not is_as_good:
             return f"its {key} is {theirs.get(key)}, but {title} has {value}"
     return ""
+
+
+def _has_raises(rules: Rules, given: list[str]) -> bool:
+    """Without a limit, a raise beyond our cap is one more bet that our game lacks."""
+    pairs = zip(map(int, given), rules.max_raises, strict=False)
+    return rules.bets is not None and all(theirs >= ours for theirs, ours in pairs)
 
 
 def _has_stacks(rules: Rules, given: list[str]) -> bool:

@@ -81,7 +81,7 @@ def rewritten(tmp_path, top=(), game=(), **changes):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"top": {"version": 5}}, "version"),
+        ({"top": {"version": 6}}, "version"),
         ({"top": {"format": "other"}}, "not an efgbnb result"),
         ({"top": {"player": 3}}, "player must be"),
         ({"top": {"lower_bound": 1e9}}, "above upper_bound"),

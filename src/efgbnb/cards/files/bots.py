@@ -23,6 +23,7 @@ from efgbnb.model.strategy import Strategy
 from efgbnb.tree.adapters import strategy_of_player
 
 _FORMAT, _VERSION = "efgbnb-bot", 1
+_BETS_BY_SEAT_VERSION = 2
 _HANDS_AT_ONCE = 2**20
 
 
@@ -61,7 +62,8 @@ def export_strategy(played: Solution | Result | Strategy, path: FilePath) -> Non
             bettings[text] = {"player": strategy.player, "actions": tree.actions[node]}
             tensors[f"play:{text}"] = Pieces(np.dtype(np.float32), shape, map(strategy._at, [node]))
     game = {"title": spec.title, **spec.rules.as_data()}
-    about = {"format": _FORMAT, "version": _VERSION, "game": game, "rounds": rounds}
+    version = _BETS_BY_SEAT_VERSION if spec.rules.has_bets_by_seat else _VERSION
+    about = {"format": _FORMAT, "version": version, "game": game, "rounds": rounds}
     write_tensors(path, tensors, {"efgbnb": json.dumps(about | {"bettings": bettings})})
 
 

@@ -10,18 +10,11 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from efgbnb.cards.bet_notation import Bets, with_bets
+from efgbnb.cards.bet_sizes import MOST_RAISES
 from efgbnb.cards.deck import RANKS, SUITS
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.rules import (
-    GAMES,
-    MOST_CHIPS,
-    MOST_RAISES,
-    MOST_ROUNDS,
-    Bets,
-    Ranking,
-    Rules,
-    known_name,
-)
+from efgbnb.cards.rules import GAMES, MOST_CHIPS, MOST_ROUNDS, Ranking, Rules, known_name
 from efgbnb.cards.spec import CardSpec
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, prefixed, warn
@@ -53,7 +46,7 @@ def game(
     if not isinstance(name, str) or (known := known_name(name)) is None:
         raise GameError(f"there is no game named {name!r}; the names are {', '.join(NAMES)}")
     rules = GAMES[known] if ranking is None else replace(GAMES[known], ranking=ranking)
-    return CardGame(CardSpec(rules.with_bets(bets).with_big_blind(big_blind), known))
+    return CardGame(CardSpec(with_bets(rules, bets).with_big_blind(big_blind), known))
 
 
 def read_game(
@@ -72,7 +65,9 @@ def read_game(
             hold'em. In `best-three`, too, only a hand's best three cards count. In `short-deck`
             a flush beats a full house, and the ace also plays below the lowest rank.
         bets: For a no-limit game, the raises beside all-in, as fractions of the pot after a call:
-            one list such as [0.5, "75%"], or a list for each round. Unless given, the pot.
+            one list such as [0.5, "75%"], or a list for each round. Unless given, the pot. Or a
+            mapping such as {"bet": [0.5], "raise": "2.5x", "river": {"oop": {"bet": [1]}}}, whose
+            other settings are "donk", "max_raises", "all_in" and "all_in_threshold".
         big_blind: Counts the game in other chips: its blinds, stacks and fixed raises are scaled.
         limits: How large the file may be.
 
@@ -81,7 +76,7 @@ def read_game(
     """
     with lines_of(path, limits) as lines:
         rules = _Definition(lines).rules()
-    rules = replace(rules, ranking=ranking).with_bets(bets)
+    rules = with_bets(replace(rules, ranking=ranking), bets)
     title = os.path.basename(path).removesuffix(".gz").removesuffix(".game")
     return CardGame(CardSpec(rules.with_big_blind(big_blind), title or "poker"))
 

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb.cards.bet_sizes import round_in
 from efgbnb.cards.buckets import checked_buckets
 from efgbnb.cards.files.stored_buckets import arrays_of, buckets_in
 from efgbnb.cards.game import CardGame
@@ -29,6 +30,7 @@ from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import (
     BETTING_VERSION,
     MAPS_VERSION,
+    NEWEST_VERSION,
     OLD_BETTING,
     RESULT_FORMAT,
     CardStrategy,
@@ -73,7 +75,7 @@ def read_card_result(
 
 
 def _result_in(arrays: Arrays) -> Result:
-    header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT, MAPS_VERSION)
+    header = _header_in(arrays, RESULT_FORMAT, _NO_RESULT, NEWEST_VERSION)
     return result_in(header, strategy_in(header, arrays, player_in(header)))
 
 
@@ -84,7 +86,7 @@ def _solution_in(arrays: Arrays) -> Solution:
     if list(map(player_in, parts)) != [1, 2] or len(ends) != 2 or not ends[0] <= ends[1]:
         raise GameError("the file is damaged: it needs a result for each seat, and an interval")
     for part in parts:
-        check_version(part, "result", MAPS_VERSION)
+        check_version(part, "result", NEWEST_VERSION)
     first = strategy_in(parts[0], arrays, 1, "weights1")
     second = strategy_on(Layout(first._layout.spec, 2, first._layout.maps), arrays, "weights2")
     results = result_in(parts[0], first), result_in(parts[1], second)
@@ -192,7 +194,9 @@ def strategy_on(layout: Layout, arrays: Arrays, name: str) -> CardStrategy:
 
 def _spec(data: dict[str, Any], arrays: Arrays) -> CardSpec:
     try:
-        stored = {"stacks": None} | data | {"old_betting": False}
+        stored: dict[str, Any] = {"stacks": None} | data | {"old_betting": False}
+        if stored["bets"] is not None:
+            stored["bets"] = tuple(map(round_in, stored["bets"]))
         rules = Rules(**{item.name: _frozen(stored[item.name]) for item in fields(Rules)})
         board_rounds = tuple(typed(n, int, "board_rounds") for n in data.get("board_rounds", ()))
     except (KeyError, TypeError) as error:
@@ -232,7 +236,7 @@ def write_card_checkpoint(
 
 @contextmanager
 def checkpoint_in(
-    path: FilePath, kind: str, work: str, newest: int = MAPS_VERSION
+    path: FilePath, kind: str, work: str, newest: int = NEWEST_VERSION
 ) -> Iterator[tuple[dict[str, Any], Arrays]]:
     """Its header and arrays. Any GameError names the file.
 
