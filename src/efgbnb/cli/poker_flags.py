@@ -8,6 +8,7 @@ import re
 from typing import Any, TypeAlias
 
 from efgbnb.cli.parser import flags_given
+from efgbnb.common.limits import flag_of
 from efgbnb.errors import GameError
 
 Entry: TypeAlias = int | str | None
@@ -18,6 +19,32 @@ RANKINGS = ("five-card", "three-card", "best-three", "short-deck")
 ORDERS = ("waugh", "waugh-rounds", "pio", "slumbot")
 
 _FLAGS = ("ranking", "bets", "board", "pot", "ranges", "range_order", "stack", "big_blind")
+# By the setting in a mapping of bets: the argument, the name of its value, and its help.
+_BET_FLAGS = {
+    "bet": (
+        "bet_sizes",
+        "LIST",
+        "a round's first bets, as 33%%,75%%,e,all-in. This and the next five flags may be "
+        "repeated, each for a round, a player or both: flop=33%% or river,oop=75%%",
+    ),
+    "raise": ("raise_sizes", "LIST", "raises, which may be multiples of the bet faced, as 2.5x"),
+    "donk": (
+        "donk_sizes",
+        "LIST",
+        "the first player's bets after it called in the round before, or none (default: its bets)",
+    ),
+    "max_raises": ("max_raises", "N", "the most bets and raises in a round"),
+    "all_in": (
+        "all_in",
+        "WHEN",
+        "offer all-in always, never, or up to a multiple of the pot (default: always)",
+    ),
+    "all_in_threshold": (
+        "all_in_threshold",
+        "SHARE",
+        "a bet that commits this share of the stack becomes all-in, as 67%%",
+    ),
+}
 _BUCKET_FLAGS = ("buckets", "bucket_kind", "write_buckets")
 _BUCKET_FILE_FLAGS = ("bucket_order", "commonest_bucket")
 _NO_BUCKETS = ("all", "-", "none")
@@ -36,6 +63,8 @@ def add_card_flags(
         help="no-limit raises beside all-in, as fractions of the pot: 0.5,1 in every round, or "
         "50%%,100%%/100%% by round (default: 1)",
     )
+    for name, value, text in _BET_FLAGS.values():
+        add(flag_of(name), action="append", metavar=f"[WHERE=]{value}", help=text)
     add("--board", metavar="CARDS", help="take the subgame from this board, such as 7s9h9cTc")
     add(
         "--pot", type=_chips, metavar="CHIPS", help="the subgame's pot, half of it from each player"
@@ -85,7 +114,31 @@ def add_card_flags(
 
 
 def card_flags_given(arguments: argparse.Namespace) -> list[str]:
-    return flags_given(arguments, *_FLAGS, *_BUCKET_FLAGS, *_BUCKET_FILE_FLAGS)
+    bets = (name for name, _, _ in _BET_FLAGS.values())
+    return flags_given(arguments, *_FLAGS, *bets, *_BUCKET_FLAGS, *_BUCKET_FILE_FLAGS)
+
+
+def bets_given(arguments: argparse.Namespace) -> str | dict[str, Any] | None:
+    """The `bets` argument of a game. Beside other flags for bets, --bets is what they override."""
+    bets: dict[str, Any] = {}
+    for setting, (name, _, _) in _BET_FLAGS.items():
+        for text in getattr(arguments, name) or ():
+            where, _, value = text.rpartition("=")
+            inner = bets
+            for key in where.split(",") if where else ():
+                if key in (*_BET_FLAGS, "sizes"):
+                    raise GameError(f"{flag_of(name)} {text}: {key} is not a round or a player")
+                inner = inner.setdefault(key, {})
+            if setting in inner:
+                raise GameError(
+                    f"{flag_of(name)} is given twice for {where or 'all rounds and players'}"
+                )
+            is_count = setting == "max_raises" and re.fullmatch(r"[0-9]{1,9}", value.strip())
+            inner[setting] = int(value) if is_count else value
+    plain: str | None = arguments.bets
+    if not bets:
+        return plain
+    return bets if plain is None else bets | {"sizes": plain}
 
 
 def check_card_flags(arguments: argparse.Namespace) -> None:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, cast
 
+from efgbnb.cards.bet_sizes import MOST_RAISES, RoundBets, SeatBets, Sizes, seats_of
 from efgbnb.cards.clustering import seconds_for_buckets
 from efgbnb.cards.cost import (
     cost_of,
@@ -18,7 +19,6 @@ from efgbnb.cards.cost import (
 )
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.method import QUICKEST_SAMPLED_PASS, can_sample, is_sampled
-from efgbnb.cards.rules import MOST_RAISES
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.cli import console
 from efgbnb.cli.text import show_row
@@ -89,7 +89,7 @@ def card_info(
     proof = evaluation_cost(spec, player, evaluated)
     return {
         "format": "efgbnb-card-info",
-        "version": 1,
+        "version": 2 if spec.rules.has_bets_by_seat else 1,
         "title": game.title,
         "rules": spec.rules.as_data(),
         "board": spec.deck.text(spec.board),
@@ -193,12 +193,41 @@ def _show_rules(game: CardGame) -> None:
         show_row("stack", stacks + " left to bet" * bool(paid))
     if rules.bets is None:
         show_row("limit raises", _by_round(rules.raise_sizes))
+    elif rules.has_bets_by_seat:
+        _show_bets_by_seat(rules.bets)
     else:
-        bets = (",".join(f"{bet:g}" for bet in some) or "none" for some in rules.bets)
+        bets = (_sizes(seats_of(some)[0].bet) for some in rules.bets)
         show_row("no-limit bets", f"{_by_round(bets)} of the pot, and all-in")
     if set(rules.max_raises) != {MOST_RAISES}:
         show_row("most raises", _by_round(rules.max_raises))
     show_row("first to act", _by_round(rules.first_players))
+
+
+def _show_bets_by_seat(rounds: Iterable[RoundBets]) -> None:
+    for number, bets in enumerate(rounds, 1):
+        one, two = map(_seat_bets, seats_of(bets))
+        if one == two:
+            show_row(f"round {number} bets", one)
+        else:
+            show_row(f"round {number} bets", f"player 1: {one}")
+            show_row("", f"player 2: {two}")
+
+
+def _seat_bets(bets: SeatBets) -> str:
+    parts = [f"bet {_sizes(bets.bet)}", f"raise {_sizes(bets.raise_)}"]
+    if bets.donk is not None:
+        parts.append(f"donk {_sizes(bets.donk)}")
+    if bets.all_in:
+        parts.append("all-in" + f" up to {bets.all_in:g} of the pot" * (bets.all_in < math.inf))
+    if bets.all_in_threshold < 1:
+        parts.append(f"all-in threshold {bets.all_in_threshold:g}")
+    if bets.max_raises < MOST_RAISES:
+        parts.append(f"most raises {bets.max_raises}")
+    return "; ".join(parts)
+
+
+def _sizes(sizes: Sizes) -> str:
+    return ",".join(size if isinstance(size, str) else f"{size:g}" for size in sizes) or "none"
 
 
 def _by_round(values: Iterable[object]) -> str:
