@@ -36,7 +36,13 @@ from efgbnb.cli import console
 from efgbnb.cli.game_argument import GameArgument, Target
 from efgbnb.cli.output import print_result, save_result
 from efgbnb.cli.parser import flags_given
-from efgbnb.cli.poker_flags import Entry, bucket_options, check_bucket_output, check_card_flags
+from efgbnb.cli.poker_flags import (
+    Entry,
+    bets_given,
+    bucket_options,
+    check_bucket_output,
+    check_card_flags,
+)
 from efgbnb.cli.poker_text import (
     UNPROVED,
     ChipsAndMbb,
@@ -386,7 +392,7 @@ def card_game(
     arguments: argparse.Namespace, source: str, kind: FileKind, limits: Limits
 ) -> CardGame:
     """The game of a name or a file, as the flags change it."""
-    bets = arguments.bets
+    bets = bets_given(arguments)
     stack = arguments.stack
     big_blind = arguments.big_blind
     if arguments.range_order is not None and arguments.ranges is None:
