@@ -82,8 +82,8 @@ endif()
 
 # The passes over card games are compiled again for wider vectors, and chosen when they first run.
 if(NOT MSVC AND NOT APPLE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
-  set_source_files_properties(cpp/${kernel_folder}/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-  set_source_files_properties(cpp/${kernel_folder}/avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
+  set_source_files_properties(cpp/${kernel_folder}/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma;-mf16c")
+  set_source_files_properties(cpp/${kernel_folder}/avx512.cpp PROPERTIES COMPILE_OPTIONS "-mavx512f;-mf16c")
 endif()
 
 if(EFGBNB_SANITIZE)

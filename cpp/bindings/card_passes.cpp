@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "bindings/cards.h"
+#include "cards/passes/seat_play.h"
 
 namespace efgbnb {
 namespace {
@@ -62,7 +63,23 @@ void bind_card_form(py::module_& module) {
                  return without_gil(
                      [&] { return std::make_unique<PlayerView>(form, seat, std::move(buckets)); });
              }),
+             py::keep_alive<1, 2>())
+        // With a bucket for each hand in the seat's range.
+        .def(py::init([](const CardForm& form, Index seat) {
+                 if (seat != 0 && seat != 1) throw py::value_error("no such seat");
+                 return without_gil([&] {
+                     return std::make_unique<PlayerView>(form, seat, Buckets(*form.deals, seat));
+                 });
+             }),
              py::keep_alive<1, 2>());
+    module.def("are_weights", [](const py::array& given) {
+        try {
+            GivenWeights(given, given.size());
+        } catch (const InputError&) {
+            return false;
+        }
+        return true;
+    });
     module.def("choose_kernels", &choose_kernels);
 }
 
@@ -76,36 +93,32 @@ void bind_whole_passes(py::module_& module) {
              py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
         .def("guarantee",
              [](Passes& self, const PlayerView& view, const py::handle& given) {
-                 const Reals behaviour = behaviour_at(self, view, given);
-                 return without_gil([&] { return self.guarantee(view, behaviour); });
+                 const GivenWeights its = weights_at(self, view, given);
+                 return without_gil([&] { return self.guarantee(view, *its.weights); });
              })
-        // With a temperature above 0, a soft best response.
+        // By the hands in the responder's range. With a temperature above 0, a soft best response.
         .def("best_response",
              [](Passes& self, const PlayerView& view, const py::handle& given, float temperature) {
-                 const Reals behaviour = behaviour_at(self, view, given);
+                 const GivenWeights its = weights_at(self, view, given);
                  const CardForm& form = self.form;
-                 const PlayerView other(
-                     form, 1 - view.seat,
-                     Buckets(*form.deals, std::vector<Indices>(form.deals->rounds.size())));
-                 Tiles choices = form.tiles(other.seat);
+                 const Index seat = 1 - view.seat;
+                 Tiles choices = form.tiles(seat);
+                 const auto rule = temperature > 0 ? kernels::Rule::kSoft : kernels::Rule::kBest;
                  without_gil([&] {
-                     if (temperature > 0)
-                         self.against_response<float>(
-                             view, behaviour, {kernels::Rule::kSoft, &choices, 1, 1, temperature},
-                             nullptr);
-                     else
-                         self.against_response<double>(view, behaviour, {.tiles = &choices},
-                                                       nullptr);
+                     const SeatPlay play(view, *its.weights);
+                     self.respond<double>(seat, nullptr, {rule, &choices, 1, 1, temperature},
+                                          *play.player());
                  });
-                 return weights_per_hand(other, choices);
+                 return weights_per_hand({form, seat, Buckets(*form.deals, seat)}, choices);
              })
         .def("expected_value",
              [](Passes& self, const PlayerView& one, const py::handle& first, const PlayerView& two,
                 const py::handle& second) {
                  if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
-                 const Reals its = behaviour_at(self, one, first),
-                             theirs = behaviour_at(self, two, second);
-                 return without_gil([&] { return self.expected_value(one, its, two, theirs); });
+                 const GivenWeights its = weights_at(self, one, first),
+                                    theirs = weights_at(self, two, second);
+                 return without_gil(
+                     [&] { return self.expected_value(one, *its.weights, two, *theirs.weights); });
              })
         // For tests and benchmarks: counterfactual values by action, in single precision, against a
         // response or against a strategy.

@@ -59,13 +59,15 @@ void bind_regrets(py::module_& module) {
         .def_property(
             "iterations", [](const RegretTables& self) { return self.iterations; },
             [](RegretTables& self, Index made) { self.iterations = std::clamp(made, 0, 1 << 30); })
+        .def_property_readonly("is_half", method(&RegretTables::is_half))
+        .def("widen", method(&RegretTables::widen), WithoutGil())
         .def("first_of_node",
-             [](const RegretTables& self, Index table) {
+             [](RegretTables& self, Index table) {
                  return to_array(self.layout(checked_table(table)).first_of_node);
              })
         .def("store",
-             [](const RegretTables& self, Index table, Index first, Index end) {
-                 const StrategyLayout layout = self.layout(checked_table(table));
+             [](RegretTables& self, Index table, Index first, Index end) {
+                 const StrategyLayout& layout = self.layout(checked_table(table));
                  return make_piece(layout, {first, end}, [&](std::span<float> piece) {
                      self.store(table, {first, end}, piece);
                  });
@@ -109,18 +111,25 @@ void bind_certifier(py::module_& module) {
              py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
         .def("offer",
              [](Certifier& self, const py::handle& given) {
-                 // A strategy per hand is as large as a table of regrets, so it stays in single
+                 // A strategy per hand is as large as a table of regrets, so it keeps its
                  // precision.
-                 if (self.view.buckets.per_hand && py::isinstance<Array<float>>(given)) {
-                     const auto weights = given.cast<Array<float>>();
-                     if (weights.size() != self.view.layout.size())
-                         throw InputError("the weights do not fit");
+                 if (self.view.buckets.per_hand && is_narrow(given)) {
+                     const GivenWeights its(given, self.view.layout.size());
                      return without_gil(
-                         [&] { return self.offer(read_weights(self.view, items_of(weights))); });
+                         [&] { return self.offer(read_weights(self.view, *its.weights)); });
                  }
                  Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
                  return without_gil([&] { return self.offer(std::move(behaviour)); });
              })
+        .def(
+            "set_opponent",
+            [](Certifier& self, Certifier& other) {
+                if (&self.passes != &other.passes || self.view.seat == other.view.seat ||
+                    !self.view.buckets.per_hand || !other.view.buckets.per_hand)
+                    throw py::value_error("expected the two seats of one game without buckets");
+                self.opponent = &other;
+            },
+            py::keep_alive<1, 2>())
         .def("prove_for_any_buckets",
              [](Certifier& self, const py::handle& given) {
                  Reals behaviour = to_reals(given, self.sets().actions(), "behaviour");
@@ -128,17 +137,15 @@ void bind_certifier(py::module_& module) {
                  without_gil([&] { self.prove_upper_by_soft_responses(behaviour, true); });
              })
         .def_property_readonly("is_per_hand",
-                               [](const Certifier& self) { return !self.weights().first.empty(); })
+                               [](const Certifier& self) { return !self.weights().empty(); })
         .def("store",
              [](const Certifier& self, Index first, Index end) {
-                 if (self.weights().first.empty()) throw py::value_error("no weights per hand");
-                 return make_piece(self.view.layout, {first, end}, [&](std::span<float> piece) {
-                     write_weights(self.view, self.weights(), piece, {first, end});
-                 });
+                 if (self.weights().empty()) throw py::value_error("no weights per hand");
+                 return weights_per_hand(self.view, self.weights(), {first, end});
              })
         .def("weights", [](const Certifier& self) -> py::object {
             if (!self.behaviour().empty()) return to_array(self.behaviour());
-            if (self.weights().first.empty()) return py::none();
+            if (self.weights().empty()) return py::none();
             return weights_per_hand(self.view, self.weights());
         });
 }
@@ -159,13 +166,14 @@ void run_solver(CardSolver& solver, const py::handle& pause, const py::handle& s
 
 void bind_solver(py::module_& module) {
     py::class_<CardSolver>(module, "CardSolver")
-        .def(py::init(
-                 [](Certifier& certifier, std::uint64_t seed, bool stores_opponent, bool brief) {
-                     return without_gil([&] {
-                         return std::make_unique<CardSolver>(
-                             certifier, CardOptions{seed, stores_opponent, brief});
-                     });
-                 }),
+        .def(py::init([](Certifier& certifier, std::uint64_t seed, bool stores_opponent, bool brief,
+                         bool begins_in_half, bool may_widen) {
+                 return without_gil([&] {
+                     return std::make_unique<CardSolver>(
+                         certifier,
+                         CardOptions{seed, stores_opponent, brief, begins_in_half, may_widen});
+                 });
+             }),
              py::keep_alive<1, 2>())
         .def("run", &run_solver)
         .def("regrets", method(&CardSolver::regrets), py::return_value_policy::reference_internal)

@@ -27,25 +27,39 @@ std::span<const T> items_of(const Array<T>& array) {
     return {array.data(), std::size_t(array.size())};
 }
 
-// Checks the weights, and reads them in place if they are floats or doubles in one run.
+template <class Item>
+py::dtype dtype_of() {
+    if constexpr (std::is_same_v<Item, Half>)
+        return py::dtype("float16");
+    else
+        return py::dtype::of<Item>();
+}
+
+// Whether it is an array in half or single precision, which tiles hold exactly.
+inline bool is_narrow(const py::handle& given) {
+    if (!py::isinstance<py::array>(given)) return false;
+    const py::dtype type = given.cast<py::array>().dtype();
+    return type.kind() == 'f' && type.itemsize() <= 4;
+}
+
+// Checks the weights, and reads them in place if they are floating-point numbers in one run.
 struct GivenWeights {
     GivenWeights(const py::handle& given, std::int64_t size) {
-        if (py::isinstance<py::array_t<float, py::array::c_style>>(given))
-            take<float>(given, size);
+        if (!is_narrow(given))
+            take<double>(Array<double>::ensure(given), size);
+        else if (given.cast<py::array>().itemsize() == 4)
+            take<float>(Array<float>::ensure(given), size);
         else
-            take<double>(given, size);
+            take<Half>(py::module_::import("numpy").attr("asarray")(given, "float16", "C"), size);
     }
 
     template <class Item>
-    void take(const py::handle& given, std::int64_t size) {
-        auto array = Array<Item>::ensure(given);
+    void take(py::array array, std::int64_t size) {
         if (!array || array.ndim() != 1 || array.size() != size)
             throw InputError("weights must have " + std::to_string(size) + " entries");
         if (std::uintptr_t(array.data()) % alignof(Item)) array = array.attr("copy")();
-        const std::span<const Item> items = items_of(array);
-        if (!without_gil([&] {
-                return std::ranges::all_of(items, [](Item w) { return 0 <= w && w <= Item(1e38); });
-            }))
+        const std::span items(static_cast<const Item*>(array.data()), size);
+        if (!without_gil([&] { return are_weights(items); }))
             throw InputError("weights has an entry that is negative or not finite");
         owner = array;
         weights.emplace(items);
@@ -70,10 +84,19 @@ Array<float> make_piece(const StrategyLayout& layout, NodeRange nodes, Fill fill
     return piece.first;
 }
 
-inline Array<float> weights_per_hand(const PlayerView& view, const Tiles& tiles) {
-    const auto weights = zeros<float>(view.layout.size());
-    without_gil([&] { write_weights(view, tiles, weights.second); });
-    return weights.first;
+// The part at these nodes of a strategy per hand, in the tiles' own precision.
+inline py::array weights_per_hand(const PlayerView& view, const Tiles& tiles, NodeRange nodes) {
+    const std::size_t size = size_of_piece(view.layout, nodes);
+    return tiles.visit([&]<class Item>(const ByBlock<Item>& items) {
+        py::array array = py::module_::import("numpy").attr("zeros")(size, dtype_of<Item>());
+        const std::span weights(static_cast<Item*>(array.mutable_data()), size);
+        without_gil([&] { write_weights(view, items, weights, nodes); });
+        return array;
+    });
+}
+
+inline py::array weights_per_hand(const PlayerView& view, const Tiles& tiles) {
+    return weights_per_hand(view, tiles, {0, view.form.betting.nodes()});
 }
 
 inline Reals to_probabilities(const py::handle& source, Index size, const char* name) {
@@ -81,6 +104,12 @@ inline Reals to_probabilities(const py::handle& source, Index size, const char* 
     if (!std::ranges::all_of(values, [](double value) { return 0 <= value && value <= 2; }))
         throw InputError(name + std::string(" has an entry that is no probability"));
     return values;
+}
+
+inline GivenWeights weights_at(const Passes& passes, const PlayerView& view,
+                               const py::handle& given) {
+    require_form(passes, view);
+    return {given, view.layout.size()};
 }
 
 inline Reals behaviour_at(const Passes& passes, const PlayerView& view, const py::handle& given) {

@@ -22,11 +22,10 @@ py::object postprocessed_cards(Passes& passes, const PlayerView& view, const py:
     // A best response to locked play is already optimal in every information set.
     Bounds unused(0, 0, passes.stop, 0, 0);
     if (Certifier(passes, view, unused).takes_one_response()) return py::none();
-    if (view.buckets.per_hand && py::isinstance<Array<float>>(given)) {
-        const auto weights = given.cast<Array<float>>();
-        if (weights.size() != view.layout.size()) throw InputError("the weights do not fit");
+    if (view.buckets.per_hand && is_narrow(given)) {
+        const GivenWeights its(given, view.layout.size());
         const auto processed =
-            without_gil([&] { return postprocess_cards(passes, view, items_of(weights), least); });
+            without_gil([&] { return postprocess_cards(passes, view, *its.weights, least); });
         if (!processed) return py::none();
         return py::make_tuple(weights_per_hand(view, processed->weights), processed->lower_bound);
     }

@@ -1,9 +1,9 @@
 // Binds the reports by information set, for both kinds of game.
-#include "cards/reports.h"
-#include "bindings/cards.h"
-#include "cards/passes/passes.h"
-#include "tree/form/best_response.h"
 #include "tree/reports.h"
+#include "bindings/cards.h"
+#include "cards/reports/reporter.h"
+#include "cards/reports/splits.h"
+#include "tree/form/best_response.h"
 
 namespace efgbnb {
 namespace {
@@ -43,35 +43,59 @@ void bind_tree_reports(py::module_& module) {
                });
 }
 
-py::tuple as_arrays(const InfosetValues& found) {
-    return py::make_tuple(to_array(found.cfvs), to_array(found.reach));
+// The array takes the numbers over.
+Array<double> moved_to_array(Reals& items) {
+    auto kept = std::make_unique<Reals>(std::move(items));
+    const py::capsule owner(kept.get(), [](void* own) { delete static_cast<Reals*>(own); });
+    const Reals& numbers = *kept.release();
+    return Array<double>(py::ssize_t(numbers.size()), numbers.data(), owner);
+}
+
+// It keeps the weights alive.
+struct BoundReporter {
+    GivenWeights own;
+    std::optional<GivenWeights> other;
+    std::optional<Reporter> reporter;
+};
+
+std::unique_ptr<BoundReporter> new_reporter(Passes& passes, const PlayerView& sets,
+                                            const PlayerView& view, const py::handle& weights,
+                                            double tremble, const PlayerView* their_view,
+                                            const py::handle& theirs) {
+    require_form(passes, sets);
+    if (sets.seat != view.seat || (their_view && their_view->seat == view.seat))
+        throw py::value_error("the views are for the wrong seats");
+    auto bound =
+        std::make_unique<BoundReporter>(BoundReporter{weights_at(passes, view, weights), {}, {}});
+    std::optional<Reporter::Seat> other;
+    if (their_view) {
+        bound->other = weights_at(passes, *their_view, theirs);
+        other.emplace(Reporter::Seat{*their_view, *bound->other->weights});
+    }
+    const Reporter::Seat own{view, *bound->own.weights};
+    without_gil([&] { bound->reporter.emplace(passes, sets, own, tremble, other); });
+    return bound;
 }
 
 void bind_card_reports(py::module_& module) {
-    module.def(
-        "infoset_values_against", [](Passes& passes, const PlayerView& one, const py::handle& first,
-                                     const PlayerView& two, const py::handle& second) {
-            if (one.seat == two.seat) throw py::value_error("both strategies are one seat's");
-            const Reals its = behaviour_at(passes, one, first),
-                        theirs = behaviour_at(passes, two, second);
-            return as_arrays(without_gil([&] {
-                Table<double> plan;
-                fill_realization_plan(two, theirs, plan);
-                PlayBuckets<double> opponent(passes.form, two.seat, two.buckets, plan, false);
-                return infoset_values(passes, one, its, opponent);
-            }));
+    py::class_<BoundReporter>(module, "Reporter")
+        .def(py::init(&new_reporter), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(),
+             py::keep_alive<1, 4>(), py::keep_alive<1, 7>())
+        .def("sums", [](BoundReporter& self, const py::handle& given, double tremble, bool cfvs,
+                        bool wins) {
+            if (!(0 <= tremble && tremble <= 1))
+                throw py::value_error("the tremble is out of range");
+            const Indices nodes = checked_vector<Index>(given, "nodes");
+            auto found =
+                without_gil([&] { return self.reporter->sums(nodes, tremble, {cfvs, wins}); });
+            py::list arrays;
+            for (NodeSums& sums : found)
+                arrays.append(py::make_tuple(moved_to_array(sums.reach),
+                                             moved_to_array(sums.own_reach),
+                                             moved_to_array(sums.cfvs), moved_to_array(sums.wins)));
+            return arrays;
         });
-    module.def("infoset_values_against_response", [](Passes& passes, const PlayerView& view,
-                                                     const py::handle& given, float tremble) {
-        if (!(0 <= tremble && tremble <= 1)) throw py::value_error("the tremble is out of range");
-        const Reals behaviour = behaviour_at(passes, view, given);
-        return as_arrays(without_gil([&] {
-            Tiles choices = passes.form.tiles(1 - view.seat, nullptr, false);
-            passes.against_response<double>(view, behaviour, {.tiles = &choices}, nullptr);
-            PlayTrembling<double> opponent(passes, 1 - view.seat, {.tiles = &choices}, tremble);
-            return infoset_values(passes, view, behaviour, opponent);
-        }));
-    });
+    refuse_unconstructed<BoundReporter>();
     module.def("estimate_split_gains", [](Passes& passes, const PlayerView& view,
                                           const py::handle& given) {
         const Reals behaviour = behaviour_at(passes, view, given);

@@ -17,7 +17,7 @@ bool apply_threshold(Weight* weight, Index width, Index stride = 1) {
     for (Index a = 0; a < width; ++a) {
         const bool small = weight[a * stride] < kProbabilityThreshold * total;
         found |= small && weight[a * stride] > 0;
-        weight[a * stride] = small ? 0 : weight[a * stride];
+        if (small) weight[a * stride] = 0;
     }
     return found;
 }

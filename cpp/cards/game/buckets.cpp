@@ -24,6 +24,25 @@ Buckets::Buckets(const Deals& deals, const std::vector<Indices>& bucket_of_hand)
     }
 }
 
+Buckets::Buckets(const Deals& deals, Index seat) {
+    const Reals& range = deals.dealing->ranges[seat];
+    for (const Deals::Round& round : deals.rounds) {
+        const std::vector<std::uint16_t>& holes = round.hands->hole_of_hand;
+        const auto is_held = [&](Index hole) { return range[hole] > 0; };
+        const Index held = Index(std::ranges::count_if(holes, is_held));
+        sizes.push_back(held + (held < count(holes)));
+        Indices &buckets = of_row.emplace_back(round.rows()), bucket_of_place;
+        for (Index board = 0, next = 0; board < round.boards(); ++board) {
+            const Index first = round.hands->first(board), row = round.first_row[board];
+            bucket_of_place.clear();
+            for (Index hand = first; hand < round.hands->first(board + 1); ++hand)
+                bucket_of_place.push_back(is_held(holes[hand]) ? next++ : held);
+            for (Index at = row; at < row + round.rows_of_board[board]; ++at)
+                buckets[at] = bucket_of_place[round.hand_of_row[at] - first];
+        }
+    }
+}
+
 Refinement::Refinement(const Deals& deals, const Buckets& buckets) {
     for (Index number = 0; number < count(deals.rounds); ++number) {
         const Deals::Round& round = deals.rounds[number];
@@ -56,6 +75,21 @@ Refinement::Refinement(const Deals& deals, const Buckets& buckets) {
     }
     itself.resize(padded(std::ranges::max(sizes)));
     std::iota(itself.begin(), itself.end(), 0);
+}
+
+bool are_weights(RealSpan items) {
+    return std::ranges::all_of(items, [](double item) { return 0 <= item && item <= 1e38; });
+}
+
+bool are_weights(std::span<const float> items) {
+    return std::ranges::all_of(items, [](float item) { return 0 <= item && item <= 1e38f; });
+}
+
+bool are_weights(std::span<const Half> items) {
+    constexpr std::uint16_t kFirstInfinite = 0x7c00, kMinusZero = 0x8000;
+    std::uint16_t is_wrong = 0;
+    for (Half item : items) is_wrong |= item.bits >= kFirstInfinite && item.bits != kMinusZero;
+    return !is_wrong;
 }
 
 StrategyLayout::StrategyLayout(const Betting& betting, Index seat, const Indices& buckets_of_round)

@@ -32,6 +32,26 @@ double ways_to_choose(Index cards, Index chosen) {
     return ways;
 }
 
+void add_held_rows(const DealtBoard& board, const Reals& range, Deals::Held& held) {
+    const Index first = held.slots();
+    Index row = 0, not_held = kNone;
+    for (Index end : board.end_of_tie) {
+        for (; row < end; ++row) {
+            if (range[board.hole_of_row[row]] > 0)
+                held.row_of_slot.push_back(std::uint16_t(row));
+            else
+                not_held = row;
+        }
+        held.end_of_tie.push_back(count(held.row_of_slot) - first);
+    }
+    const Index size = count(held.row_of_slot) - first;
+    // If the seat holds every row, the board's own padding serves.
+    for (Index slot = size; slot < padded(size); ++slot)
+        held.row_of_slot.push_back(std::uint16_t(not_held == kNone ? slot : not_held));
+    held.slots_of_board.push_back(size);
+    held.first_slot.push_back(count(held.row_of_slot));
+}
+
 }  // namespace
 
 Deals::Deals(std::shared_ptr<const Dealing> rules, Ranking order)
@@ -141,6 +161,7 @@ void Deals::store(Dealer& dealer, std::span<DealtBoard> stack, const DealtBoard*
         round.hand_of_row.resize(round.parent_of_row.size(), kNone);
         round.first_row.push_back(count(round.parent_of_row));
         round.rows_of_board.push_back(dealt.rows());
+        for (Index seat : {0, 1}) add_held_rows(dealt, dealing->ranges[seat], round.held[seat]);
         most_rows = std::max(most_rows, padded(dealt.rows()));
         if (stack.size() > 1) store(dealer, stack.subspan(1), &dealt, board, stop);
     }
@@ -152,6 +173,15 @@ kernels::Board Deals::board(Index round, Index board) const {
     return {dealt.rows_of_board[board], dealt.parent_of_row.data() + first,
             dealt.holding_of_row.data() + first, dealt.end_of_tie.data() + dealt.first_tie[board],
             dealing->hole_cards};
+}
+
+kernels::HeldRows Deals::held_rows(Index round, Index board, Index seat) const {
+    // A null list would stand for every row.
+    static constexpr std::uint16_t kNoRows[1] = {};
+    const Held& held = rounds[round].held[seat];
+    const Index size = held.slots_of_board[board];
+    return {size ? &held.row_of_slot[held.first_slot[board]] : kNoRows, size,
+            held.end_of_tie.data() + rounds[round].first_tie[board]};
 }
 
 Reals Deals::hand_probabilities(Index round, Index seat) const {

@@ -10,6 +10,14 @@ namespace efgbnb {
 // Each board's rows are padded to whole tiles. DealtBoard defines rows.
 class Deals {
   public:
+    // One seat's kernels::HeldRows, for all boards of a round.
+    struct Held {
+        Indices first_slot{0}, slots_of_board, end_of_tie;
+        std::vector<std::uint16_t> row_of_slot;  // within its board
+
+        Index slots() const { return first_slot.back(); }
+    };
+
     struct Round {
         // The probability of dealing one board and two given holes of weight 1.
         double chance = 0;
@@ -26,6 +34,7 @@ class Deals {
         Indices hand_of_row, parent_of_row;  // kNone and 0 in the padding; see kernels::Board
         std::vector<kernels::Holding> holding_of_row;
         Indices end_of_tie;
+        Held held[2];  // by seat
 
         Index boards() const { return count(rows_of_board); }
         Index rows() const { return first_row.back(); }
@@ -37,6 +46,7 @@ class Deals {
     Deals(std::shared_ptr<const Dealing> dealing, Ranking ranking);
 
     kernels::Board board(Index round, Index board) const;
+    kernels::HeldRows held_rows(Index round, Index board, Index seat) const;
     // The same rows, for betting that goes on with no new card.
     kernels::Board on_same_board(kernels::Board rows) const {
         rows.parent = own_row_.data();

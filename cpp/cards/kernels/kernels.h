@@ -51,6 +51,22 @@ struct Board {
     int hole_cards = 0;
 };
 
+// The rows of a board that are in one seat's range, in the same order. Their places in this list
+// are *slots*. It is padded to whole tiles with rows that the seat cannot hold. If it is null, each
+// row is its own slot.
+struct HeldRows {
+    const std::uint16_t* row = nullptr;
+    int size = 0;
+    const std::int32_t* end_of_tie = nullptr;  // a slot for each of the board's ties
+};
+
+// *Tiles* have a number for each action and slot: by tile of slots, then action, then slot. They
+// are floats, or else the bits of half precision.
+struct TileItems {
+    float* f32 = nullptr;
+    std::uint16_t* f16 = nullptr;
+};
+
 // A decision point: the sequence that leads to it, its first sequence, and its number of actions.
 struct Point {
     std::int32_t parent, first, width;
@@ -116,7 +132,8 @@ struct Assignments {
 // Each hand's counterfactual values at a block's leaves, given the other seat's reach. It wins
 // `showdown_stake` from each hand that it beats, loses that to each that beats it, and wins
 // `fold_payoff` from every hand that shares no card with it. Columns before `showdowns` are
-// showdowns, those up to `terminals` are folds, and the rest are set to zero.
+// showdowns, those up to `terminals` are folds, and the rest are set to zero. Only the held rows
+// are read and written, with their padding.
 template <class Real>
 struct TerminalValues {
     Board board;
@@ -125,36 +142,49 @@ struct TerminalValues {
     const Weights<Real>*own, *other;
     Real scale;
     Matrix<Real> reach, value;
+    HeldRows own_rows = {}, other_rows = {};
 };
 
+// An average in half precision is rounded stochastically: toward 0, after a *dither* below this is
+// added to the bits that it loses. So terms that are too small to change it at once still count.
+inline constexpr std::uint32_t kDithers = 1 << 13;
+
 // Reach probabilities at a block's exits for a seat that plays hand by hand. Each hand plays in
-// proportion to the positive parts of its `weight`, or uniformly if it has none. Its realization
-// plan, times `average_weight`, is added to any `average`. Both arrays are *tiles*: indexed by tile
-// of hands, then action, then hand.
+// proportion to the positive parts of its `weight`, or uniformly if it has none, with `tremble`
+// times their sum added to each. Any `average`, which has the weights' precision, is multiplied by
+// `average_kept`, and gains the realization plan times `average_weight`.
 template <class Real>
 struct HandReach {
     Board board;
+    HeldRows held;
     Tree tree;
     Matrix<Real> entry, reach;
-    const float* weight;
-    float *average, average_weight;
+    TileItems weight;
+    Real tremble;
+    TileItems average;
+    float average_kept, average_weight;
+    std::uint32_t dither;
     Real* scratch;  // kTile for each sequence, and kTile squared more
     Locks locks;    // override the weights; the average is of no use where they do
 };
 
-enum class Rule { kBest, kSoft, kRegret };
+enum class Rule { kBest, kSoft, kRegret, kFixed };
 
 // Backs values up from a block's exits to its lines, choosing by `rule`, and adds them to
-// sum[parent]. Under kRegret, `tiles` hold the regrets, which are discounted and updated. Otherwise
-// they receive the probabilities chosen, unless they are null.
+// sum[parent]. Under kRegret, `tiles` hold the regrets, which are discounted and updated. Under
+// kFixed they hold weights, which are played as in HandReach. Otherwise they receive the
+// probabilities chosen, unless they are null.
 template <class Real>
 struct Respond {
     Board board;
+    HeldRows held;
     Tree tree;
     Rule rule;
     Matrix<Real> value, sum;
-    float* tiles;
+    TileItems tiles;
     float positive_discount, negative_discount;
+    // In half precision, a regret is stored times this, and divided by own[kind].whole.
+    float regret_scale;
     // A soft choice is smoothed over smoothing[point] * temperature * own[kind].whole.
     const float* smoothing;
     float temperature;
@@ -237,7 +267,8 @@ struct RespondInLastRound {
 
 inline constexpr int kSlots = 52, kScratchRows = kSlots + 8;
 
-// The kernels of one precision. With doubles, there are no regrets and no averages.
+// The kernels of one precision. With doubles, there are no regrets and no averages, and with floats
+// no fixed rule.
 template <class Real>
 struct Set {
     void (*bucket_reach)(const BucketReach<Real>&);

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "cards/kernels/half.h"
 #include "cards/kernels/kernels.h"
 
 #if defined(__AVX2__)
@@ -75,6 +76,56 @@ EFGBNB_INLINE void store(Item* to, Lanes<Real> lanes) {
     std::memcpy(to, &items, sizeof items);
 }
 
+// A tile's items. Those of half precision are the same in every build.
+template <class Real>
+EFGBNB_INLINE Lanes<Real> load_items(const float* from) {
+    return load<Real>(from);
+}
+
+template <class Real>
+EFGBNB_INLINE Lanes<Real> load_items(const std::uint16_t* from) {
+#if defined(__AVX2__)
+    const auto* const bits = reinterpret_cast<const __m128i*>(from);
+#endif
+#if defined(__AVX512F__)
+    if constexpr (std::is_same_v<Real, float>)
+        return _mm512_maskz_cvtph_ps(0xffff,
+                                     _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from)));
+    else
+        return _mm512_maskz_cvtps_pd(0xff, _mm256_cvtph_ps(_mm_loadu_si128(bits)));
+#elif defined(__AVX2__)
+    if constexpr (std::is_same_v<Real, float>)
+        return _mm256_cvtph_ps(_mm_loadu_si128(bits));
+    else
+        return _mm256_cvtps_pd(_mm_cvtph_ps(_mm_loadl_epi64(bits)));
+#else
+    float items[kLanes<Real>];
+    for (int lane = 0; lane < kLanes<Real>; ++lane) items[lane] = from_half(from[lane]);
+    return load<Real>(items);
+#endif
+}
+
+template <class Real>
+EFGBNB_INLINE void store_items(float* to, Lanes<Real> lanes) {
+    store<Real>(to, lanes);
+}
+
+// No lane's size may be above kLargestHalf.
+template <class Real>
+EFGBNB_INLINE void store_items(std::uint16_t* to, Lanes<Real> lanes) {
+#if defined(__AVX512F__)
+    if constexpr (std::is_same_v<Real, float>)
+        return _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
+                                   _mm512_maskz_cvtps_ph(0xffff, lanes, 0));
+#elif defined(__AVX2__)
+    if constexpr (std::is_same_v<Real, float>)
+        return _mm_storeu_si128(reinterpret_cast<__m128i*>(to), _mm256_cvtps_ph(lanes, 0));
+#endif
+    float items[kLanes<Real>];
+    store<Real>(items, lanes);
+    for (int lane = 0; lane < kLanes<Real>; ++lane) to[lane] = to_half(items[lane]);
+}
+
 template <class Real>
 EFGBNB_INLINE void add_to(Real* sum, Lanes<Real> lanes) {
     store<Real>(sum, load<Real>(sum) + lanes);
@@ -94,7 +145,24 @@ EFGBNB_INLINE Lanes<Real> all(Real value) {
 
 template <class Vector>
 EFGBNB_INLINE Vector larger(Vector a, Vector b) {
+    // The instructions do just what the comparison does, but GCC seldom picks them.
+#if defined(__AVX512F__)
+    if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm512_maskz_max_ps(0xffff, a, b);
+#elif defined(__AVX2__)
+    if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm256_max_ps(a, b);
+    if constexpr (std::is_same_v<Vector, Lanes<double>>) return _mm256_max_pd(a, b);
+#endif
     return a > b ? a : b;
+}
+
+template <class Vector>
+EFGBNB_INLINE Vector smaller(Vector a, Vector b) {
+#if defined(__AVX512F__)
+    if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm512_maskz_min_ps(0xffff, a, b);
+#elif defined(__AVX2__)
+    if constexpr (std::is_same_v<Vector, Lanes<float>>) return _mm256_min_ps(a, b);
+#endif
+    return a < b ? a : b;
 }
 
 // With one rounding if the vectors hold floats and the processor can do that, and else with two.

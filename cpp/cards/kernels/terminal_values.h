@@ -24,6 +24,7 @@ void terminal_strip(const TerminalValues<Real>& given, int first) {
         showdown_stake[k] = job.scale * load<Real>(job.showdown_stake + first + k * kStep);
         fold_payoff[k] = job.scale * load<Real>(job.fold_payoff + first + k * kStep);
     }
+    const HeldRows &own = job.own_rows, &other = job.other_rows;
     const auto count = [&](int row) {
         const Holding hand = job.board.holding[row];
         const Weights<Real> weights = job.other[hand.kind];
@@ -44,28 +45,37 @@ void terminal_strip(const TerminalValues<Real>& given, int first) {
         return total[k];
     };
 
-    for (int row = 0, tie = 0; row < job.board.rows; ++tie) {
-        const int end = kShowdown ? job.board.end_of_tie[tie] : job.board.rows;
-        for (int at = row; kShowdown && at < end; ++at) {
-            const Holding hand = job.board.holding[at];
-            Real* value = row_of(job.value, at) + first;
+    int counted = 0;
+    for (int slot = 0, tie = 0; kShowdown && slot < own.size; ++tie) {
+        const int end = own.end_of_tie[tie];
+        if (end == slot) continue;
+        for (const int weaker = tie ? other.end_of_tie[tie - 1] : 0; counted < weaker; ++counted)
+            count(other.row[counted]);
+        const int end_of_equals = other.end_of_tie[tie];
+        const Real times = end_of_equals == counted ? 2 : 1;
+        for (int at = slot; at < end; ++at) {
+            const Holding hand = job.board.holding[own.row[at]];
+            Real* value = row_of(job.value, own.row[at]) + first;
             EFGBNB_UNROLLED
-            for (int k = 0; k < kVectors; ++k) store<Real>(value + k * kStep, met(hand, k));
+            for (int k = 0; k < kVectors; ++k) store<Real>(value + k * kStep, times * met(hand, k));
         }
-        for (int at = row; at < end; ++at) count(at);
-        for (int at = row; kShowdown && at < end; ++at) {
-            const Holding hand = job.board.holding[at];
-            Real* value = row_of(job.value, at) + first;
+        if (counted == end_of_equals) slot = end;
+        for (; counted < end_of_equals; ++counted) count(other.row[counted]);
+        for (; slot < end; ++slot) {
+            const Holding hand = job.board.holding[own.row[slot]];
+            Real* value = row_of(job.value, own.row[slot]) + first;
             EFGBNB_UNROLLED
             for (int k = 0; k < kVectors; ++k) add_to(value + k * kStep, met(hand, k));
         }
-        row = end;
     }
-    for (int row = 0; row < job.board.rows; ++row) {
+    for (; counted < other.size; ++counted) count(other.row[counted]);
+    for (int slot = 0; slot < own.size; ++slot) {
+        const int row = own.row[slot];
         const Holding hand = job.board.holding[row];
         const Real self_correction = job.other[hand.kind].self_correction,
                    weight = job.own[hand.kind].whole;
-        const Real* reach = row_of(job.reach, row) + first;
+        // A row that the other seat cannot hold has no reach, and any finite one will do.
+        const Real* reach = row_of(job.reach, self_correction != 0 ? row : 0) + first;
         Real* value = row_of(job.value, row) + first;
         EFGBNB_UNROLLED
         for (int k = 0; k < kVectors; ++k) {
@@ -83,6 +93,9 @@ void terminal_strip(const TerminalValues<Real>& given, int first) {
 template <class Real, bool kTwoCards, bool kShowdown>
 int terminal_columns(const TerminalValues<Real>& job, int first, int end) {
     constexpr int kStep = kLanes<Real>;
+    if constexpr (kTwoCards)
+        for (; first + 6 * kStep < end && first + 8 * kStep <= job.columns; first += 8 * kStep)
+            terminal_strip<Real, 8, kTwoCards, kShowdown>(job, first);
     for (; first + 3 * kStep < end; first += 4 * kStep)
         terminal_strip<Real, 4, kTwoCards, kShowdown>(job, first);
     for (; first + kStep < end; first += 2 * kStep)
@@ -97,14 +110,26 @@ int showdowns_and_folds(const TerminalValues<Real>& job) {
     return terminal_columns<Real, kTwoCards, false>(job, folds, job.terminals);
 }
 
+struct EveryRow {
+    constexpr EveryRow() {
+        for (int at = 0; at < kSlots * kSlots / 2; ++at) row[at] = std::uint16_t(at);
+    }
+
+    std::uint16_t row[kSlots * kSlots / 2]{};
+};
+constexpr EveryRow kEveryRow;
+
 template <class Real>
-void terminal_values(const TerminalValues<Real>& job) {
+void terminal_values(const TerminalValues<Real>& given) {
+    TerminalValues<Real> job = given;
+    for (HeldRows* held : {&job.own_rows, &job.other_rows})
+        if (!held->row) *held = {kEveryRow.row, job.board.rows, job.board.end_of_tie};
     const int done = job.board.hole_cards == 2 ? showdowns_and_folds<Real, true>(job)
                                                : showdowns_and_folds<Real, false>(job);
-    for (int row = done < job.columns ? 0 : job.board.rows;
-         row < job.board.rows || row % kTile != 0; ++row)
-        for (int at = row < job.board.rows ? done : 0; at < job.columns; at += kLanes<Real>)
-            store<Real>(row_of(job.value, row) + at, Lanes<Real>{});
+    const HeldRows& own = job.own_rows;
+    for (int slot = done < job.columns ? 0 : own.size; slot < own.size || slot % kTile != 0; ++slot)
+        for (int at = slot < own.size ? done : 0; at < job.columns; at += kLanes<Real>)
+            store<Real>(row_of(job.value, own.row[slot]) + at, Lanes<Real>{});
 }
 
 }  // namespace

@@ -27,11 +27,12 @@ FixedPlay::FixedPlay(const PlayerView& player, StrategyWeights strategy, Fusion 
                      const Stop& stop)
     : view(player) {
     const Index last = view.form.betting.rounds - 1;
-    if (fusion != Fusion::kOff && last > 0 && view.form.locks[1 - view.seat].empty()) {
+    if (fusion != Fusion::kOff && last > 0 && view.form.locks[1 - view.seat].empty() &&
+        !SeatPlay::takes_tiles(view, strategy)) {
         stakes.emplace(view, fusion == Fusion::kSingle);
         if (!is_compact(*stakes)) stakes.reset();
     }
-    fill_realization_plan(view, strategy, plan, stakes ? last : kNone);
+    play.emplace(view, strategy, stakes ? last : kNone);
     if (!stakes) return;
     stakes->fill(strategy, stop);
     allowance_ = allowance_of_kernel(strategy);
@@ -87,13 +88,13 @@ std::pair<double, double> FixedPlay::bounds(double value) const {
 
 BestResponse::BestResponse(const FixedPlay& play, Index threads)
     : responder_(1 - play.view.seat),
-      own_(play.view.form, play.view.seat, play.view.buckets, play.plan, false),
+      own_(play.play->player()),
       other_(play.view.form, responder_, {}) {
     if (play.stakes) last_round_.emplace(*play.stakes, threads);
 }
 
 double BestResponse::value(Traversal<double>& traversal, const Stop& stop) {
-    return -traversal.run(responder_, {&own_, &other_}, stop,
+    return -traversal.run(responder_, {own_.get(), &other_}, stop,
                           last_round_ ? &*last_round_ : nullptr);
 }
 

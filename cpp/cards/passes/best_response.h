@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cards/passes/last_round.h"
+#include "cards/passes/seat_play.h"
 
 namespace efgbnb {
 
@@ -19,7 +20,7 @@ class FixedPlay {
 
     const PlayerView& view;
     std::optional<Stakes> stakes;  // of the last round, if it is fused
-    Table<double> plan;            // of the other rounds
+    std::optional<SeatPlay> play;  // of the other rounds
 
   private:
     double allowance_of_kernel(StrategyWeights strategy) const;
@@ -37,7 +38,7 @@ class BestResponse {
 
   private:
     const Index responder_;
-    PlayBuckets<double> own_;
+    const std::unique_ptr<Visitor<double>> own_;
     Respond<double> other_;
     std::optional<RespondInLastRound> last_round_;
 };

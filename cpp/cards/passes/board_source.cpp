@@ -9,8 +9,13 @@ BoardRange StoredBoards::all_following(Index round, Index parent) {
 
 BoardView StoredBoards::deal(Index round, Index board) {
     const Deals::Round& stored = deals_.rounds[round];
-    return {deals_.board(round, board), &deals_.weights, stored.hands->isomorphic_boards(board),
-            board, stored.first_row[board]};
+    BoardView view{deals_.board(round, board), &deals_.weights,
+                   stored.hands->isomorphic_boards(board), board, stored.first_row[board]};
+    for (Index seat : {0, 1}) {
+        view.held[seat] = deals_.held_rows(round, board, seat);
+        view.first_slot[seat] = stored.held[seat].first_slot[board];
+    }
+    return view;
 }
 
 DealtBoards::DealtBoards(const Deals& deals, std::vector<const BucketMap*> maps, const Stop& stop)

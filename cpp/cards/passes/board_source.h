@@ -19,6 +19,9 @@ struct BoardView {
     // brings the player's buckets itself.
     Index first_row = kNone;
     const Index* bucket_of_row = nullptr;
+    // By seat, on a stored board.
+    kernels::HeldRows held[2] = {};
+    Index first_slot[2] = {};
 };
 
 class BoardSource {

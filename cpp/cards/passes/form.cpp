@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <numeric>
 
 #include "common/rounding.h"
 
@@ -14,6 +15,7 @@ constexpr double kCellEffort = 1.1e-3, kVisitEffort = 0.3;
 
 const kernels::Build* runnable(Index build) {
 #if defined(__x86_64__) && defined(__GNUC__)
+    // Every processor with these has F16C too, which not every compiler can ask for.
     __builtin_cpu_init();
     if (build == 2 && kernels::kAvx512.f32.terminal_values && __builtin_cpu_supports("avx512f"))
         return &kernels::kAvx512;
@@ -74,15 +76,22 @@ CardForm::CardForm(const CardForm& free, std::array<Locks, 2> fixed)
       effort_(free.effort_),
       roundings_(free.roundings_) {}
 
-Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last) const {
-    Tiles result;
-    result.lay_out(blocks, [&](const Block& block) -> std::int64_t {
+Tiles CardForm::tiles(Index seat, const Refinement* buckets, bool with_last, bool is_half) const {
+    const auto size_of = [&](const Block& block) -> std::int64_t {
         if (!with_last && block.children.empty()) return 0;
-        const Index rows =
-            buckets ? padded(buckets->sizes[block.round]) : deals->rounds[block.round].rows();
-        return std::int64_t(rows) * block.actions(seat);
-    });
+        const Index slots = buckets ? padded(buckets->sizes[block.round])
+                                    : deals->rounds[block.round].held[seat].slots();
+        return std::int64_t(slots) * block.actions(seat);
+    };
+    Tiles result;
+    is_half ? result.f16.lay_out(blocks, size_of) : result.f32.lay_out(blocks, size_of);
     return result;
+}
+
+double CardForm::regret_scale(Index seat, Index round) const {
+    const Reals& range = deals->dealing->ranges[1 - seat];
+    const double opposing = std::accumulate(range.begin(), range.end(), 0.0);
+    return 1024 / (deals->rounds[round].chance * opposing * highest);
 }
 
 // Subtracting the sums by card cancels digits, so the error is relative to what is added up, and

@@ -16,9 +16,14 @@ struct CardForm {
     // The same game under these locks, which were made for its betting and its blocks.
     CardForm(const CardForm& free, std::array<Locks, 2> fixed);
 
-    // Zeroed storage for each action of a seat and each row, or each bucket of a refinement. Unless
-    // `with_last`, blocks that have no children get no room.
-    Tiles tiles(Index seat, const Refinement* buckets = nullptr, bool with_last = true) const;
+    // Zeroed storage for each action of a seat and each of its slots, or each bucket of a
+    // refinement. Unless `with_last`, blocks that have no children get no room.
+    Tiles tiles(Index seat, const Refinement* buckets = nullptr, bool with_last = true,
+                bool is_half = false) const;
+
+    // What a regret of the seat in this round is multiplied by in half precision, for a hand of
+    // weight 1. The most that one iteration can add on one board is then a 32nd of the range.
+    double regret_scale(Index seat, Index round) const;
 
     // Lower and upper bounds on the exact value of a pass that gave `value` in double precision.
     // The allowance for rounding is larger if the pass summed hands into buckets.

@@ -45,12 +45,12 @@ Locks::Locks(const Betting& betting, const std::vector<Block>& blocks, Index sea
     }
 }
 
-Buckets Locks::keyed(const Deals& deals, Buckets buckets) const {
+Buckets Locks::keyed(const Deals& deals, Index seat, Buckets buckets) const {
     for (Index round = 0; round < count(by_bucket_); ++round) {
         Indices& keys = buckets.locked_as.emplace_back(padded(buckets.sizes[round]), kNone);
-        const Indices& hand_of_row = deals.rounds[round].hand_of_row;
-        for (Index row = 0; by_bucket_[round] && row < count(hand_of_row); ++row) {
-            if (hand_of_row[row] == kNone) continue;
+        for (Index row = 0; by_bucket_[round] && row < deals.rounds[round].rows(); ++row) {
+            const Index kind = deals.rounds[round].holding_of_row[row].kind;
+            if (deals.weights.f64[seat][kind].whole == 0) continue;
             Index& key = keys[buckets.of_row[round][row]];
             if (key != kNone && key != buckets_.of_row[round][row])
                 throw InputError("the locks tell apart two hands of one bucket");

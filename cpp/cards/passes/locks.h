@@ -20,8 +20,9 @@ class Locks {
     bool empty() const { return of_node_.empty(); }
     bool leave_no_choice() const { return leave_no_choice_; }
 
-    // The same buckets, with `locked_as`. Throws InputError if the locks split one of them.
-    Buckets keyed(const Deals& deals, Buckets buckets) const;
+    // The same buckets, with `locked_as`. Throws InputError if the locks split the hands
+    // in the seat's range that one of them has.
+    Buckets keyed(const Deals& deals, Index seat, Buckets buckets) const;
 
     // For the kernels: on the rows of a board, and on the keyed buckets themselves.
     kernels::Locks on_rows(Index block, Index round, Index first_row) const {

@@ -11,8 +11,8 @@ double Passes::respond(Index seat, const Refinement* buckets, ResponseOptions op
         accumulate_cfvs<Real>(seat, *buckets, nullptr, false, own, other);
         return refined_response(form, seat, *buckets, options, std::get<Tables<Real>>(cfvs_)[0]);
     }
-    Visitor<Real> idle;
     Respond<Real> responding(form, seat, options);
+    IdleVisitor<Real> idle;
     return traversal<Real>().run(seat, {own ? own : &idle, &other, &responding}, stop);
 }
 
@@ -20,7 +20,7 @@ template <class Real>
 const Table<Real>& Passes::accumulate_cfvs(Index seat, const Buckets& buckets,
                                            const Table<Real>* plan, bool by_reach,
                                            Visitor<Real>* own, Visitor<Real>& other) {
-    Visitor<Real> idle;
+    IdleVisitor<Real> idle;
     AccumulateBucketCfvs<Real> accumulating(form, seat, buckets, plan, &cleared_cfvs<Real>(buckets),
                                             by_reach);
     traversal<Real>().run(seat, {own ? own : &idle, &other, &accumulating}, stop);
@@ -61,20 +61,16 @@ double Passes::against_response(const PlayerView& view, RealSpan behaviour, Resp
     return value;
 }
 
-std::pair<double, double> Passes::guarantee(const PlayerView& view, RealSpan behaviour) {
+std::pair<double, double> Passes::guarantee(const PlayerView& view, StrategyWeights strategy) {
     // Other processes take plans, and not the last round's stakes.
-    const FixedPlay play(view, behaviour, remote() ? Fusion::kOff : Fusion::kDouble, stop);
+    const FixedPlay play(view, strategy, remote() ? Fusion::kOff : Fusion::kDouble, stop);
     return play.bounds(BestResponse(play, pool_.size()).value(f64_, stop));
 }
 
-double Passes::expected_value(const PlayerView& one, RealSpan its, const PlayerView& two,
-                              RealSpan theirs) {
-    Table<double> plan, other_plan;
-    fill_realization_plan(one, its, plan);
-    fill_realization_plan(two, theirs, other_plan);
-    PlayBuckets<double> other(form, two.seat, two.buckets, other_plan, false);
-    AccumulateBucketCfvs<double> own(form, one.seat, one.buckets, &plan, nullptr, false);
-    return f64_.run(one.seat, {&other, &own}, stop);
+double Passes::expected_value(const PlayerView& one, StrategyWeights its, const PlayerView& two,
+                              StrategyWeights theirs) {
+    const SeatPlay own(one, its), other(two, theirs);
+    return f64_.run(one.seat, {other.player().get(), own.valuer().get()}, stop);
 }
 
 #define EFGBNB_INSTANTIATE(Real)                                                                   \

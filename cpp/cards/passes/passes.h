@@ -42,11 +42,11 @@ class Passes {
                             Reals* cfvs, bool by_reach = true);
 
     // Bounds on what a strategy guarantees.
-    std::pair<double, double> guarantee(const PlayerView& view, RealSpan behaviour);
+    std::pair<double, double> guarantee(const PlayerView& view, StrategyWeights strategy);
 
     // What the first of two seats wins when both play by these.
-    double expected_value(const PlayerView& one, RealSpan its, const PlayerView& two,
-                          RealSpan theirs);
+    double expected_value(const PlayerView& one, StrategyWeights its, const PlayerView& two,
+                          StrategyWeights theirs);
 
     template <class Real>
     Traversal<Real>& traversal() {
@@ -94,30 +94,6 @@ class Passes {
     Traversal<double> f64_;
     std::tuple<Tables<float>, Tables<double>> cfvs_;  // by thread
     std::tuple<Table<float>, Table<double>> plan_;
-};
-
-// A trembling opponent: it plays the response that an earlier pass found, with `tremble` more
-// weight on every action. That is added in place to the choices that the pass kept.
-template <class Real>
-class PlayTrembling : public PlayResponse<Real> {
-  public:
-    PlayTrembling(Passes& passes, Index seat, ResponseOptions options, float tremble)
-        : PlayResponse<Real>(passes.form, passes.traversal<Real>(), seat, options),
-          tremble_(tremble) {
-        for (float& weight : options.tiles->items) weight += tremble;
-    }
-
-    void descend(Frame<Real>& frame) override {
-        PlayResponse<Real>::descend(frame);
-        if (tremble_ == 0 || !frame.block->children.empty()) return;
-        const std::size_t size =
-            std::size_t(padded(frame.hands.rows)) * frame.block->actions(this->seat_);
-        for (std::size_t at = 0; at < size; ++at) frame.choice[at] += tremble_;
-        this->play(frame, frame.choice.data());
-    }
-
-  private:
-    const float tremble_;
 };
 
 }  // namespace efgbnb

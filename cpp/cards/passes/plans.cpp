@@ -50,13 +50,25 @@ kernels::Matrix<Real> lines_of(const CardForm& form, const Table<Real>& table, I
     return matrix;
 }
 
-std::vector<const Indices*> hands_of_rows(const CardForm& form) {
-    std::vector<const Indices*> hands;
-    for (const Deals::Round& round : form.deals->rounds) hands.push_back(&round.hand_of_row);
-    return hands;
-}
-
 }  // namespace
+
+PlayerView::PlayerView(const CardForm& game, Index which, Buckets known)
+    : form(game),
+      seat(which),
+      buckets(form.locks[seat].keyed(*form.deals, seat, std::move(known))),
+      layout(form.betting, seat, buckets.sizes) {
+    for (Index number = 0; buckets.per_hand && number < count(form.deals->rounds); ++number) {
+        const Deals::Round& round = form.deals->rounds[number];
+        const Deals::Held& held = round.held[seat];
+        Indices& found = bucket_of_slot.emplace_back(held.slots(), kNone);
+        for (Index board = 0; board < round.boards(); ++board) {
+            const Index first = held.first_slot[board];
+            for (Index slot = first; slot < first + held.slots_of_board[board]; ++slot)
+                found[slot] =
+                    buckets.of_row[number][round.first_row[board] + held.row_of_slot[slot]];
+        }
+    }
+}
 
 template <class Real>
 void fill_realization_plan(const PlayerView& view, StrategyWeights strategy, Table<Real>& table,
@@ -110,7 +122,7 @@ Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>&
 
 template <class Real>
 void refined_plan(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
-                  Tiles* average, float average_weight, Table<Real>& plan) {
+                  Averaging average, Table<Real>& plan) {
     const FlushDenormals flush(std::is_same_v<Real, float>);
     if (plan.first.empty()) plan.clear(form.blocks, buckets);
     const Indices parents = parents_of(form.blocks);
@@ -119,11 +131,19 @@ void refined_plan(const CardForm& form, Index seat, const Refinement& buckets, c
         const Block& block = form.blocks[number];
         make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
         kernels_for<Real>().hand_reach(
-            {buckets.as_board(block.round, block.deals_cards), block.tree(seat),
+            {buckets.as_board(block.round, block.deals_cards),
+             {},
+             block.tree(seat),
              number ? lines_of(form, plan, parents[number], block)
                     : kernels::Matrix<Real>{ones.data(), 0},
-             plan.matrix(form.blocks, number), weights[number],
-             average ? (*average)[number] : nullptr, average_weight, scratch.data(),
+             plan.matrix(form.blocks, number),
+             weights.at(number),
+             0,
+             average.tiles ? average.tiles->at(number) : kernels::TileItems(),
+             average.kept,
+             average.weight,
+             0,
+             scratch.data(),
              form.locks[seat].on_buckets(number, block.round, buckets)});
     }
 }
@@ -140,19 +160,22 @@ double refined_response(const CardForm& form, Index seat, const Refinement& buck
                     rows = number ? buckets.sizes[form.blocks[parents[number]].round] : 1;
         make_room(scratch, block.sides[seat].sequences + kernels::kTile, kernels::kTile);
         sum.assign(std::size_t(padded(rows)) * stride, 0);
-        kernels_for<Real>().respond({buckets.as_board(block.round, block.deals_cards),
-                                     block.tree(seat),
-                                     options.rule,
-                                     cfvs.matrix(form.blocks, number),
-                                     {sum.data(), stride},
-                                     options.tiles ? (*options.tiles)[number] : nullptr,
-                                     options.positive_discount,
-                                     options.negative_discount,
-                                     nullptr,
-                                     0,
-                                     nullptr,
-                                     scratch.data(),
-                                     form.locks[seat].on_buckets(number, block.round, buckets)});
+        kernels_for<Real>().respond(
+            {buckets.as_board(block.round, block.deals_cards),
+             {},
+             block.tree(seat),
+             options.rule,
+             cfvs.matrix(form.blocks, number),
+             {sum.data(), stride},
+             options.tiles ? options.tiles->at(number) : kernels::TileItems(),
+             options.positive_discount,
+             options.negative_discount,
+             1,
+             nullptr,
+             0,
+             nullptr,
+             scratch.data(),
+             form.locks[seat].on_buckets(number, block.round, buckets)});
         if (number == 0) break;
         const kernels::Matrix<Real> above = lines_of(form, cfvs, parents[number], block);
         for (Index row = 0; row < rows; ++row)
@@ -162,30 +185,28 @@ double refined_response(const CardForm& form, Index seat, const Refinement& buck
     return sum[0];
 }
 
-void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
-                   NodeRange nodes) {
-    const std::int64_t first = view.layout.first_of_node[nodes.first];
-    const auto put = [&](float weight, std::int64_t place, Index, Index) {
-        weights[place - first] = weight > 0 ? weight : 0;
-    };
-    for_each_item(view.form, view.seat, view.layout, hands_of_rows(view.form), tiles, put, nodes);
-}
-
-Tiles read_weights(const PlayerView& view, std::span<const float> weights) {
-    Tiles tiles = view.form.tiles(view.seat);
-    for_each_item(view.form, view.seat, view.layout, hands_of_rows(view.form), tiles,
-                  [&](float& item, std::int64_t place, Index, Index) {
-                      item = weights[place] > 0 && weights[place] < 1e36f ? weights[place] : 0;
-                  });
+Tiles read_weights(const PlayerView& view, StrategyWeights weights) {
+    Tiles tiles = view.form.tiles(view.seat, nullptr, true, weights.is_half());
+    weights.visit([&]<class Item>(const Item* given) {
+        const auto read = [&](auto& items, auto use) {
+            for_each_item(view.form, view.seat, view.layout, view.bucket_of_slot, items, use);
+        };
+        if constexpr (std::is_same_v<Item, Half>)
+            read(tiles.f16, [&](Half& item, std::int64_t at, Index, Index) { item = given[at]; });
+        else
+            read(tiles.f32, [&](float& item, std::int64_t at, Index, Index) {
+                item = given[at] < Item(1e36) ? float(given[at]) : 0;
+            });
+    });
     return tiles;
 }
 
-#define EFGBNB_INSTANTIATE(Real)                                                                  \
-    template void fill_realization_plan(const PlayerView&, StrategyWeights, Table<Real>&, Index); \
-    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);            \
-    template void refined_plan(const CardForm&, Index, const Refinement&, const Tiles&, Tiles*,   \
-                               float, Table<Real>&);                                              \
-    template double refined_response(const CardForm&, Index, const Refinement&, ResponseOptions,  \
+#define EFGBNB_INSTANTIATE(Real)                                                                   \
+    template void fill_realization_plan(const PlayerView&, StrategyWeights, Table<Real>&, Index);  \
+    template Reals action_cfvs(const PlayerView&, RealSpan, const Table<Real>&, bool);             \
+    template void refined_plan(const CardForm&, Index, const Refinement&, const Tiles&, Averaging, \
+                               Table<Real>&);                                                      \
+    template double refined_response(const CardForm&, Index, const Refinement&, ResponseOptions,   \
                                      Table<Real>&);
 EFGBNB_INSTANTIATE(float)
 EFGBNB_INSTANTIATE(double)

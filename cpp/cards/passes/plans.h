@@ -8,11 +8,7 @@ namespace efgbnb {
 
 // The game as one seat sees it: its buckets, and the layout of its strategies.
 struct PlayerView {
-    PlayerView(const CardForm& game, Index which, Buckets known)
-        : form(game),
-          seat(which),
-          buckets(form.locks[seat].keyed(*form.deals, std::move(known))),
-          layout(form.betting, seat, buckets.sizes) {}
+    PlayerView(const CardForm& game, Index which, Buckets known);
 
     // The bucket's probabilities at the node if they are locked, or else null.
     const double* locked(Index node, Index bucket) const {
@@ -33,6 +29,8 @@ struct PlayerView {
     const Index seat;
     Buckets buckets;
     const StrategyLayout layout;
+    // By round and slot, kNone in the padding. Empty unless the buckets are `per_hand`.
+    std::vector<Indices> bucket_of_slot;
 };
 
 // Fills in each bucket's realization plan, starting from 1 in each block, but for those of any
@@ -52,7 +50,7 @@ Reals action_cfvs(const PlayerView& view, RealSpan behaviour, const Table<Real>&
 // overwrites `cfvs`, and returns the seat's value.
 template <class Real>
 void refined_plan(const CardForm& form, Index seat, const Refinement& buckets, const Tiles& weights,
-                  Tiles* average, float average_weight, Table<Real>& plan);
+                  Averaging average, Table<Real>& plan);
 template <class Real>
 double refined_response(const CardForm& form, Index seat, const Refinement& buckets,
                         ResponseOptions options, Table<Real>& cfvs);
@@ -62,42 +60,55 @@ struct NodeRange {
     Index first = 0, end = std::numeric_limits<Index>::max();
 };
 
-// Calls use(item, place, round, row) for each item of the tiles at these nodes, where `place` is
-// its index in a strategy. Row i of a round has the bucket `bucket_of_row[round][i]`, and is
-// skipped if that is kNone.
-template <class AnyTiles, class Use>
+// Calls use(item, place, round, slot) for each item of the tiles at these nodes, where `place` is
+// its index in a strategy. The padding, whose bucket is kNone, is skipped. `items` is one array of
+// Tiles.
+template <class Items, class Use>
 void for_each_item(const CardForm& form, Index seat, const StrategyLayout& layout,
-                   const std::vector<const Indices*>& bucket_of_row, AnyTiles& tiles, Use use,
+                   const std::vector<Indices>& bucket_of_slot, Items& items, Use use,
                    NodeRange nodes = {}) {
     constexpr Index kTile = kernels::kTile;
     Indices points;
     for (Index number = 0; number < count(form.blocks); ++number) {
         const Block& block = form.blocks[number];
         const Block::Side& side = block.sides[seat];
-        const Indices& buckets = *bucket_of_row[block.round];
+        const Indices& buckets = bucket_of_slot[block.round];
         points.clear();
         for (Index p = 0; p < count(side.points); ++p)
             if (nodes.first <= side.node_of_point[p] && side.node_of_point[p] < nodes.end)
                 points.push_back(p);
         for (Index first = 0; !points.empty() && first < count(buckets); first += kTile) {
-            auto* tile = tiles[number] + std::int64_t(first) * block.actions(seat);
+            auto* tile = items[number] + std::int64_t(first) * block.actions(seat);
+            const Index* bucket = &buckets[first];
+            Index lanes = std::min(kTile, count(buckets) - first);
+            while (lanes > 0 && bucket[lanes - 1] == kNone) --lanes;
             for (Index p : points) {
                 const kernels::Point point = side.points[p];
                 const std::int64_t start = layout.first_of_node[side.node_of_point[p]];
-                for (Index row = first; row < std::min(first + kTile, count(buckets)); ++row)
-                    for (Index a = 0; buckets[row] != kNone && a < point.width; ++a)
-                        use(tile[(point.first - block.lines + a) * kTile + row - first],
-                            start + std::int64_t(buckets[row]) * point.width + a, block.round, row);
+                for (Index a = 0; a < point.width; ++a)
+                    for (Index lane = 0; lane < lanes; ++lane)
+                        use(tile[(point.first - block.lines + a) * kTile + lane],
+                            start + std::int64_t(bucket[lane]) * point.width + a, block.round,
+                            first + lane);
             }
         }
     }
 }
 
-// Copies the positive parts of a seat's tiles per hand into the layout of a strategy. Entries for
-// hands outside both ranges are not written.
-void write_weights(const PlayerView& view, const Tiles& tiles, std::span<float> weights,
-                   NodeRange nodes = {});
-// The inverse. A weight that is negative, or so large that a sum could overflow, is read as 0.
-Tiles read_weights(const PlayerView& view, std::span<const float> weights);
+// Copies the items at these nodes into the layout of a strategy per hand, from the first node's
+// place on. Entries for hands outside the seat's range are not written.
+template <class Item>
+void write_weights(const PlayerView& view, const ByBlock<Item>& items, std::span<Item> weights,
+                   NodeRange nodes = {}) {
+    const std::int64_t first = view.layout.first_of_node[nodes.first];
+    const auto put = [&](Item item, std::int64_t place, Index, Index) {
+        weights[place - first] = item;
+    };
+    for_each_item(view.form, view.seat, view.layout, view.bucket_of_slot, items, put, nodes);
+}
+
+// The inverse, in the weights' own precision, which must be half or single. A weight so large that
+// a sum could overflow is read as 0.
+Tiles read_weights(const PlayerView& view, StrategyWeights weights);
 
 }  // namespace efgbnb

@@ -35,7 +35,7 @@ struct ByBlock {
         first.assign(1, 0);
         for (const Block& block : blocks) first.push_back(first.back() + size_of(block));
         // A line is read as a whole vector, which may go past the end of its row.
-        items.assign(first.back() + kernels::kTile, 0);
+        items.assign(first.back() + kernels::kTile, T{});
     }
 
     T* operator[](Index block) { return items.data() + first[block]; }
@@ -45,9 +45,33 @@ struct ByBlock {
     Buffer<T> items;
 };
 
-// A number for each action of one seat and each row or bucket: by tile of kernels::kTile rows, then
-// by action, then by row.
-using Tiles = ByBlock<float>;
+// A number for each action of one seat and each slot, or each bucket: by tile of kernels::kTile of
+// those, then by action. Only one of the two arrays is laid out.
+struct Tiles {
+    bool empty() const { return f32.first.empty() && !is_half(); }
+    bool is_half() const { return !f16.first.empty(); }
+
+    // Calls `use` with the array that is laid out.
+    template <class Use>
+    auto visit(Use use) {
+        return is_half() ? use(f16) : use(f32);
+    }
+    template <class Use>
+    auto visit(Use use) const {
+        return is_half() ? use(f16) : use(f32);
+    }
+
+    // For the kernels, from this offset in a block's part. Null if the block has no room.
+    kernels::TileItems at(Index block, std::int64_t offset = 0) const {
+        const std::vector<std::int64_t>& first = is_half() ? f16.first : f32.first;
+        if (first[block] == first[block + 1]) return {};
+        if (!is_half()) return {.f32 = const_cast<float*>(f32[block]) + offset};
+        return {.f16 = const_cast<std::uint16_t*>(&(f16[block] + offset)->bits)};
+    }
+
+    ByBlock<float> f32;
+    ByBlock<Half> f16;
+};
 
 // A row for each bucket, with a column for each exit.
 template <class Real>

@@ -30,11 +30,14 @@ FlushDenormals::~FlushDenormals() {}
 
 template <class Real>
 double Traversal<Real>::run(Index seat, Visitors visitors, const Stop& stop,
-                            Visitor<Real>* last_round) {
+                            Visitor<Real>* last_round, std::vector<bool> is_wanted) {
+    is_wanted_ = std::move(is_wanted);
     seat_ = seat;
     last_round_ = last_round;
     visitors_ = visitors;
     stop_ = &stop;
+    clears_every_row_ =
+        after_children || std::ranges::any_of(visitors, &Visitor<Real>::reads_every_row);
     const std::optional<BoardAssignment> given = std::exchange(assignment, std::nullopt);
     assigned_boards_ = given ? std::optional(given->boards) : std::nullopt;
     task_.emplace().description = {.f64 = std::is_same_v<Real, double>, .seat = seat};
@@ -97,6 +100,7 @@ auto Traversal<Real>::steps_under(Frame<Real>& parent, Index depth) -> std::vect
     Indices dealing;
     for (Index number : parent.block->children) {
         const Block& block = form_.blocks[number];
+        if (!is_wanted_.empty() && !is_wanted_[number]) continue;
         if (!block.deals_cards && (!assigned_boards_ || depth > 0))
             steps.push_back({number, parent.board});
         if (block.deals_cards && (dealing.empty() || !is_fused(block))) dealing.push_back(number);
@@ -211,12 +215,17 @@ void Traversal<Real>::terminal_values(Frame<Real>& frame, Index seat) const {
     const Block& block = *frame.block;
     const Deals::Round& round = form_.deals->rounds[block.round];
     const auto& weights = frame.weights->template in<Real>();
+    if (const kernels::HeldRows& own = frame.held[seat];
+        clears_every_row_ && own.row && own.size < frame.hands.rows)
+        std::fill_n(frame.value.begin(), std::size_t(padded(frame.hands.rows)) * block.columns(),
+                    0);
     kernels_for<Real>().terminal_values(
         {frame.hands, block.showdowns, block.terminals, block.columns(),
          block.showdown_stake.template in<Real>().data(),
          block.sides[seat].fold_payoff.template in<Real>().data(), weights[seat].data(),
          weights[1 - seat].data(), Real(round.chance * frame.isomorphic_boards),
-         frame.by_exit(frame.reach[1 - seat]), frame.by_exit(frame.value)});
+         frame.by_exit(frame.reach[1 - seat]), frame.by_exit(frame.value), frame.held[seat],
+         frame.held[1 - seat]});
 }
 
 template class Traversal<float>;

@@ -21,10 +21,9 @@ struct Frame : BoardView {
 
     Matrix by_exit(Buffer<Real>& buffer) const { return {buffer.data(), block->columns()}; }
     std::size_t cells() const { return std::size_t(hands.rows) * block->columns(); }
-    // The start of this board's rows, in tiles that cover all boards.
-    float* place(const Tiles& tiles, Index seat) const {
-        return const_cast<float*>(tiles[block_index]) +
-               std::int64_t(first_row) * block->actions(seat);
+    // The start of this board's slots, in tiles that cover all boards.
+    kernels::TileItems place(const Tiles& tiles, Index seat) const {
+        return tiles.at(block_index, std::int64_t(first_slot[seat]) * block->actions(seat));
     }
 
     const Index* buckets_of_rows(const Buckets& buckets) const {
@@ -63,7 +62,15 @@ class Visitor {
     virtual void descend(Frame<Real>&) {}
     virtual void ascend(Frame<Real>&) {}
 
+    // If none of a pass does, the values of rows that the seat cannot hold are left as they come.
+    virtual bool reads_every_row() const { return true; }
+
     virtual void describe(RemoteTask<Real>&) const {}
+};
+
+template <class Real>
+class IdleVisitor : public Visitor<Real> {
+    bool reads_every_row() const override { return false; }
 };
 
 // Holds the threads and their buffers from pass to pass.
@@ -79,9 +86,10 @@ class Traversal {
     // what the visitors pass up from the root. Throws OutOfTime once the stop is due.
     //
     // A `last_round` visitor does all the work of that round by itself. Under each block of the
-    // round before, it visits only the first block that follows, in place of them all.
-    double run(Index seat, Visitors visitors, const Stop& stop,
-               Visitor<Real>* last_round = nullptr);
+    // round before, it visits only the first block that follows, in place of them all. If
+    // `is_wanted` is not empty, only the blocks that it marks are traversed.
+    double run(Index seat, Visitors visitors, const Stop& stop, Visitor<Real>* last_round = nullptr,
+               std::vector<bool> is_wanted = {});
 
     // Fills the frame's values with what the seat wins in the folds and showdowns.
     void terminal_values(Frame<Real>& frame, Index seat) const;
@@ -123,6 +131,8 @@ class Traversal {
     std::vector<std::deque<Frame<Real>>> frames_;  // by thread and depth
     std::mutex closing_;
     Index seat_ = 0;
+    bool clears_every_row_ = true;
+    std::vector<bool> is_wanted_;
     Visitors visitors_;
     Visitor<Real>* last_round_ = nullptr;
     const Stop* stop_ = nullptr;

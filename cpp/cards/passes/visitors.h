@@ -133,36 +133,48 @@ class AccumulateBucketCfvs : public Visitor<Real> {
     const bool by_reach_;
 };
 
-// Plays each hand by its weights, and adds its plan times `average_weight` to any `average`.
+// How a pass updates an average strategy: it keeps this much of the tiles, and adds the plan times
+// `weight`.
+struct Averaging {
+    Tiles* tiles = nullptr;
+    float kept = 1, weight = 0;
+    std::uint32_t dither = 0;
+};
+
+// Plays each hand by its weights. See kernels::HandReach.
 template <class Real>
 class PlayHands : public Visitor<Real> {
   public:
-    PlayHands(Index seat, const Tiles& weights, Tiles* average = nullptr, float average_weight = 0)
-        : seat_(seat), weights_(weights), average_(average), average_weight_(average_weight) {}
+    PlayHands(Index seat, const Tiles& weights, Averaging average = {}, double tremble = 0)
+        : seat_(seat), weights_(weights), average_(average), tremble_(Real(tremble)) {}
 
     void descend(Frame<Real>& frame) override { play(frame, frame.place(weights_, seat_)); }
 
+    bool reads_every_row() const override { return false; }
+
     void describe(RemoteTask<Real>& task) const override {
+        task.local_only |= tremble_ > 0 || weights_.is_half();
         task.description.play[seat_] =
-            average_ ? PassDescription::kRegrets : PassDescription::kAverages;
-        task.description.average_weight = average_weight_;
+            average_.tiles ? PassDescription::kRegrets : PassDescription::kAverages;
+        task.description.average_weight = average_.weight;
     }
 
   protected:
-    void play(Frame<Real>& frame, const float* weights) const {
-        kernels_for<Real>().hand_reach({frame.hands, frame.block->tree(seat_),
-                                        frame.parent_reach[seat_],
-                                        frame.by_exit(frame.reach[seat_]), weights,
-                                        average_ ? frame.place(*average_, seat_) : nullptr,
-                                        average_weight_, frame.scratch.data(), frame.locks[seat_]});
+    void play(Frame<Real>& frame, kernels::TileItems weights) const {
+        kernels_for<Real>().hand_reach(
+            {frame.hands, frame.held[seat_], frame.block->tree(seat_), frame.parent_reach[seat_],
+             frame.by_exit(frame.reach[seat_]), weights, tremble_,
+             average_.tiles ? frame.place(*average_.tiles, seat_) : kernels::TileItems(),
+             average_.kept, average_.weight, average_.dither, frame.scratch.data(),
+             frame.locks[seat_]});
     }
 
     const Index seat_;
 
   private:
     const Tiles& weights_;
-    Tiles* average_;
-    const float average_weight_;
+    const Averaging average_;
+    const Real tremble_;
 };
 
 // Plays by its locks, which must leave it no choice, and so needs no weights.
@@ -173,7 +185,7 @@ class PlayLocks : public PlayHands<Real> {
 
     void descend(Frame<Real>& frame) override {
         make_room(frame.choice, padded(frame.hands.rows), frame.block->actions(this->seat_));
-        this->play(frame, frame.choice.data());
+        this->play(frame, {frame.choice.data()});
     }
 
     void describe(RemoteTask<Real>& task) const override { task.local_only = true; }
@@ -187,7 +199,10 @@ template <class Real>
 class Respond : public Visitor<Real> {
   public:
     Respond(const CardForm& form, Index seat, ResponseOptions options)
-        : form_(form), seat_(seat), options_(options) {}
+        : form_(form), seat_(seat), options_(options) {
+        for (Index round = 0; round < form.betting.rounds; ++round)
+            regret_scale_.push_back(float(form.regret_scale(seat, round)));
+    }
 
     void open(Frame<Real>& frame) override {
         const Index stride = padded(frame.block->lines);
@@ -196,12 +211,11 @@ class Respond : public Visitor<Real> {
     }
 
     void ascend(Frame<Real>& frame) override {
-        const Tiles* tiles = options_.tiles;
-        const bool kept =
-            tiles && tiles->first[frame.block_index] < tiles->first[frame.block_index + 1];
-        choose(frame, kept ? frame.place(*tiles, seat_) : nullptr,
+        choose(frame, options_.tiles ? frame.place(*options_.tiles, seat_) : kernels::TileItems(),
                {frame.sum.data(), padded(frame.block->lines)});
     }
+
+    bool reads_every_row() const override { return false; }
 
     void close(Frame<Real>& frame, kernels::Matrix<Real> value) override {
         const Index lines = frame.block->lines;
@@ -211,12 +225,13 @@ class Respond : public Visitor<Real> {
                     frame.sum[std::size_t(row) * padded(lines) + line];
     }
 
-    void choose(Frame<Real>& frame, float* tiles, kernels::Matrix<Real> sum) const {
+    void choose(Frame<Real>& frame, kernels::TileItems tiles, kernels::Matrix<Real> sum) const {
         const Deals::Round& round = form_.deals->rounds[frame.block->round];
         const double unit = frame.isomorphic_boards / round.weight[seat_];
         kernels_for<Real>().respond(
-            {frame.hands, frame.block->tree(seat_), options_.rule, frame.by_exit(frame.value), sum,
-             tiles, options_.positive_discount, options_.negative_discount,
+            {frame.hands, frame.held[seat_], frame.block->tree(seat_), options_.rule,
+             frame.by_exit(frame.value), sum, tiles, options_.positive_discount,
+             options_.negative_discount, regret_scale_[frame.block->round],
              frame.block->sides[seat_].smoothing.data(), float(options_.temperature * unit),
              frame.weights->template in<Real>()[seat_].data(), frame.scratch.data(),
              frame.locks[seat_]});
@@ -235,17 +250,18 @@ class Respond : public Visitor<Real> {
     const CardForm& form_;
     const Index seat_;
     const ResponseOptions options_;
+    std::vector<float> regret_scale_;  // by round
 };
 
 // Replays the response that an earlier pass found to the other seat's reach. That pass kept its
 // choices only in blocks with children. In the others, which hold most of the game, they are
-// computed again.
+// computed again. See kernels::HandReach for `tremble`.
 template <class Real>
 class PlayResponse : public PlayHands<Real> {
   public:
     PlayResponse(const CardForm& form, const Traversal<Real>& traversal, Index seat,
-                 ResponseOptions options)
-        : PlayHands<Real>(seat, *options.tiles),
+                 ResponseOptions options, double tremble = 0)
+        : PlayHands<Real>(seat, *options.tiles, {}, tremble),
           traversal_(traversal),
           respond_(form, seat, options) {}
 
@@ -253,11 +269,12 @@ class PlayResponse : public PlayHands<Real> {
         if (!frame.block->children.empty()) return PlayHands<Real>::descend(frame);
         make_room(frame.choice, padded(frame.hands.rows), frame.block->actions(this->seat_));
         traversal_.terminal_values(frame, this->seat_);
-        respond_.choose(frame, frame.choice.data(), {});
-        this->play(frame, frame.choice.data());
+        respond_.choose(frame, {frame.choice.data()}, {});
+        this->play(frame, {frame.choice.data()});
     }
 
     void describe(RemoteTask<Real>& task) const override {
+        PlayHands<Real>::describe(task);
         respond_.describe(task);
         task.description.play[this->seat_] = PassDescription::kResponse;
     }

@@ -27,9 +27,8 @@ class OpponentReach : public Visitor<float> {
         const Block::Side& side = frame.block->sides[seat_];
         const Index columns = frame.block->columns();
         std::vector<float> of_exit(columns), of_sequence(side.sequences + 1);
-        const auto& weights = form_.deals->weights.f64[1 - seat_];
-        for (Index row = 0; row < frame.hands.rows; ++row) {
-            if (weights[frame.hands.holding[row].kind].whole == 0) continue;
+        const kernels::HeldRows held = frame.held[1 - seat_];
+        for (Index row : std::span(held.row, held.size)) {
             const float* theirs = &frame.reach[1 - seat_][std::size_t(row) * columns];
             for (Index exit = 0; exit < columns; ++exit)
                 of_exit[exit] = std::max(of_exit[exit], theirs[exit]);
@@ -48,6 +47,8 @@ class OpponentReach : public Visitor<float> {
             raise(of_point[p], most);
         }
     }
+
+    bool reads_every_row() const override { return false; }
 
     ByBlock<float> reach;  // by board, then point
 
@@ -72,14 +73,20 @@ struct CardSet {
 // with none if it has no preference; and `reached` with something other than 0 in each set that the
 // seat's own play leads to. `observer` comes after the opponent in the pass.
 
-// Hand per hand in single precision, laid out for the kernels.
+// Hand by hand in half or single precision, laid out for the kernels.
+template <class Item>
 struct HandStrategy {
-    using Weight = float;
+    using Weight = Item;
     using Weights = Tiles;
     static constexpr Index kStride = kernels::kTile;
     static constexpr bool kByBoard = true;
 
-    static float* items(Tiles& tiles) { return tiles.items.data(); }
+    static Item* items(Tiles& tiles) {
+        if constexpr (std::is_same_v<Item, Half>)
+            return tiles.f16.items.data();
+        else
+            return tiles.f32.items.data();
+    }
 
     Tiles load() const { return read_weights(view, given); }
 
@@ -92,8 +99,10 @@ struct HandStrategy {
             const Block::Side& side = block.sides[view.seat];
             for (Index board = 0; board < round.boards(); ++board, decision += count(side.points)) {
                 if (passes.stop.due()) throw OutOfTime();
-                const Index* hand = round.hand_of_row.data() + round.first_row[board];
-                for (Index left = round.rows_of_board[board]; left > 0; left -= kStride) {
+                const Deals::Held& held = round.held[view.seat];
+                const Index* hand =
+                    view.bucket_of_slot[block.round].data() + held.first_slot[board];
+                for (Index left = held.slots_of_board[board]; left > 0; left -= kStride) {
                     for (Index p = 0; p < count(side.points); ++p) {
                         if (!wanted(decision + p)) continue;
                         const kernels::Point point = side.points[p];
@@ -116,9 +125,10 @@ struct HandStrategy {
 
     void find_best_replies(const Tiles& weights, Visitor<float>& opponent, Visitor<float>& observer,
                            Tiles& best, Tiles& reached) const {
-        best = view.form.tiles(view.seat);
-        reached = view.form.tiles(view.seat);
-        PlayHands<float> own(view.seat, weights, &reached, 1);
+        best = view.form.tiles(view.seat, nullptr, true, weights.is_half());
+        reached = best;
+        // The largest scale keeps the smallest reach from rounding to 0.
+        PlayHands<float> own(view.seat, weights, {&reached, 1, kernels::kLargestHalf});
         Respond<float> replying(view.form, view.seat, {.tiles = &best});
         passes.traversal<float>().run(view.seat, {&own, &opponent, &observer, &replying},
                                       passes.stop);
@@ -126,7 +136,7 @@ struct HandStrategy {
 
     Passes& passes;
     const PlayerView& view;
-    const std::span<const float> given;
+    const StrategyWeights given;
 };
 
 // As a behaviour in double precision.
@@ -217,12 +227,22 @@ class ExpectedValue : public Visitor<double> {
 
     void ascend(Frame<double>& frame) override {
         double sum = 0;
-        for (std::size_t row = 0; row < frame.cells(); row += frame.block->columns())
-            for (std::size_t at = row; at < row + frame.block->terminals; ++at)
-                sum += frame.reach[seat_][at] * frame.value[at];
+        const kernels::HeldRows held = frame.held[seat_];
+        const Index terminals = frame.block->terminals;
+        // By exit first, so that the compiler can use vectors.
+        Reals by_exit(terminals);
+        for (Index row : std::span(held.row, held.size)) {
+            const std::size_t first = std::size_t(row) * frame.block->columns();
+            const double *reach = &frame.reach[seat_][first], *value = &frame.value[first];
+            for (Index exit = 0; exit < terminals; ++exit)
+                by_exit[exit] += reach[exit] * value[exit];
+        }
+        for (double part : by_exit) sum += part;
         const std::scoped_lock lock(mutex_);
         total += sum;
     }
+
+    bool reads_every_row() const override { return false; }
 
     double total = 0;
 
@@ -263,8 +283,8 @@ class CardPostprocessor {
     }
 
   private:
-    static Weight total(const Weight* weight, Index width) {
-        Weight sum = 0;
+    static double total(const Weight* weight, Index width) {
+        double sum = 0;
         for (Index a = 0; a < width; ++a) sum += weight[a * kStride];
         return sum;
     }
@@ -293,7 +313,8 @@ class CardPostprocessor {
     // The value against the best response that the last proof found, if that trembles.
     double trembled_value(const Weights& weights) {
         auto own = store_.template visitor<double>(weights);
-        PlayTrembling<double> opponent(passes_, 1 - seat_, {.tiles = &choices_}, kTremble);
+        PlayResponse<double> opponent(form_, passes_.traversal<double>(), 1 - seat_,
+                                      {.tiles = &choices_}, kTremble);
         ExpectedValue expected(seat_);
         passes_.traversal<double>().run(seat_, {&own, &opponent, &expected}, passes_.stop);
         return expected.total;
@@ -310,7 +331,8 @@ class CardPostprocessor {
             const ResponseOptions softly{kernels::Rule::kSoft, &soft_choices, 1, 1, kTemperature};
             auto own = store_.template visitor<float>(weights);
             passes_.respond<float>(1 - seat_, nullptr, softly, own);
-            PlayTrembling<float> opponent(passes_, 1 - seat_, softly, kTremble);
+            PlayResponse<float> opponent(form_, passes_.traversal<float>(), 1 - seat_, softly,
+                                         kTremble);
             store_.find_best_replies(weights, opponent, opponent_reach, best, trial);
         }
         std::vector<bool> mistaken(opponent_reach.reach.items.size());
@@ -365,7 +387,8 @@ class CardPostprocessor {
     std::vector<bool> reached_by_response(const Weights& trial) {
         OpponentReach opponent_reach(form_, seat_, Store::kByBoard);
         auto own = store_.template visitor<float>(trial);
-        PlayTrembling<float> opponent(passes_, 1 - seat_, {.tiles = &choices_}, 0);
+        PlayResponse<float> opponent(form_, passes_.traversal<float>(), 1 - seat_,
+                                     {.tiles = &choices_});
         passes_.traversal<float>().run(seat_, {&own, &opponent, &opponent_reach}, passes_.stop);
         return {opponent_reach.reach.items.begin(), opponent_reach.reach.items.end()};
     }
@@ -400,9 +423,10 @@ class CardPostprocessor {
 }  // namespace
 
 std::optional<PostprocessedCards<Tiles>> postprocess_cards(Passes& passes, const PlayerView& view,
-                                                           std::span<const float> weights,
-                                                           double least) {
-    return CardPostprocessor(HandStrategy{passes, view, weights}).run(least);
+                                                           StrategyWeights weights, double least) {
+    if (weights.is_half())
+        return CardPostprocessor(HandStrategy<Half>{passes, view, weights}).run(least);
+    return CardPostprocessor(HandStrategy<float>{passes, view, weights}).run(least);
 }
 
 std::optional<PostprocessedCards<Reals>> postprocess_cards(Passes& passes, const PlayerView& view,

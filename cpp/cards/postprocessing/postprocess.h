@@ -15,10 +15,9 @@ struct PostprocessedCards {
 };
 
 // Nothing, unless a changed strategy is proved to guarantee `least` before the stop. The first
-// overload is for a seat without buckets, whose weights are in the layout of a strategy.
+// overload is for a seat without buckets, whose weights are in half or single precision.
 std::optional<PostprocessedCards<Tiles>> postprocess_cards(Passes& passes, const PlayerView& view,
-                                                           std::span<const float> weights,
-                                                           double least);
+                                                           StrategyWeights weights, double least);
 std::optional<PostprocessedCards<Reals>> postprocess_cards(Passes& passes, const PlayerView& view,
                                                            Reals behaviour, double least);
 

@@ -15,7 +15,7 @@ const Refinement& BoardWorker::refinement() {
 
 RegretTables& BoardWorker::regrets() {
     if (!regrets_)
-        regrets_.emplace(form, view_.seat, view_.buckets.per_hand ? nullptr : &refinement(),
+        regrets_.emplace(form, view_.seat, view_.buckets.per_hand ? nullptr : &refinement(), false,
                          passes_.stop);
     return *regrets_;
 }
@@ -64,14 +64,15 @@ std::string BoardWorker::serve_in(const PassDescription& description, std::strin
                                                            by == PassDescription::kRefined);
             case PassDescription::kRegrets:
                 return std::make_unique<PlayHands<Real>>(
-                    of, regrets().regret(of), &regrets().average(of), description.average_weight);
+                    of, regrets().regret(of),
+                    Averaging{&regrets().average(of), 1, description.average_weight});
             case PassDescription::kAverages:
                 return std::make_unique<PlayHands<Real>>(of, regrets().average(of));
             case PassDescription::kResponse:
                 return std::make_unique<PlayResponse<Real>>(form, passes_.traversal<Real>(), of,
                                                             options);
             default:
-                return std::make_unique<Visitor<Real>>();
+                return std::make_unique<IdleVisitor<Real>>();
         }
     };
     const auto own = visitor(seat), other = visitor(1 - seat);

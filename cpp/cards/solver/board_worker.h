@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cards/passes/passes.h"
-#include "cards/solver/discounted_cfr.h"
+#include "cards/solver/regret_tables.h"
 
 namespace efgbnb {
 

@@ -13,20 +13,35 @@ double Certifier::offer(Reals behaviour) {
     return bound;
 }
 
-double Certifier::offer(const Tiles& weights_per_hand) {
+double Certifier::offer(const Tiles& weights_per_hand, Tiles* movable) {
     const Passes::LocalOnly local_only(passes);
     PlayHands<double> own(view.seat, weights_per_hand);
     const double bound =
         passes.form.lower_bound(-passes.respond<double>(1 - view.seat, nullptr, {}, own));
     bounds.prove_lower(bound, [&] {
-        weights_ = weights_per_hand;
+        if (movable)
+            weights_ = std::move(*movable);
+        else if (weights_.is_half() == weights_per_hand.is_half())
+            weights_ = weights_per_hand;  // into the memory that it has
+        else
+            weights_ = Tiles(weights_per_hand);
         behaviour_ = {};
     });
     return bound;
 }
 
-double Certifier::prove_upper_against(Visitor<double>& opponent, Visitor<double>* own) {
-    const double value = passes.respond<double>(view.seat, refinement(), {}, opponent, own);
+double Certifier::offer_opponent(const Tiles& weights_per_hand) {
+    if (!opponent) {
+        PlayHands<double> play(1 - view.seat, weights_per_hand);
+        return prove_upper_against(play);
+    }
+    const double bound = -opponent->offer(weights_per_hand);
+    bounds.prove_upper(bound);
+    return bound;
+}
+
+double Certifier::prove_upper_against(Visitor<double>& other, Visitor<double>* own) {
+    const double value = passes.respond<double>(view.seat, refinement(), {}, other, own);
     const double bound = passes.form.upper_bound(value, refinement() != nullptr);
     bounds.prove_upper(bound);
     return bound;
@@ -44,12 +59,12 @@ void Certifier::prove_upper_by_soft_responses(RealSpan behaviour, bool for_any_b
     for (float temperature : kTemperatures) {
         const ResponseOptions options{kernels::Rule::kSoft, &choices, 1, 1, temperature};
         passes.against_response<float>(view, behaviour, options, nullptr);
-        PlayResponse<double> opponent(form, passes.traversal<double>(), 1 - view.seat, options);
+        PlayResponse<double> other(form, passes.traversal<double>(), 1 - view.seat, options);
         if (for_any_buckets)
             bounds.prove_upper(
-                form.upper_bound(passes.respond<double>(view.seat, nullptr, {}, opponent, &own)));
+                form.upper_bound(passes.respond<double>(view.seat, nullptr, {}, other, &own)));
         else
-            prove_upper_against(opponent, &own);
+            prove_upper_against(other, &own);
     }
 }
 
@@ -70,8 +85,8 @@ void Certifier::respond_to_locks() {
         return;
     }
     Tiles choices = form.tiles(seat);
-    PlayLocks<double> opponent(1 - seat);
-    const double value = passes.respond<double>(seat, nullptr, {.tiles = &choices}, opponent);
+    PlayLocks<double> other(1 - seat);
+    const double value = passes.respond<double>(seat, nullptr, {.tiles = &choices}, other);
     bounds.prove_lower(form.lower_bound(value), [&] {
         weights_ = std::move(choices);
         behaviour_ = {};

@@ -17,12 +17,17 @@ class Certifier {
 
     // Each keeps the strategy if it is the best yet, and returns its guarantee.
     double offer(Reals behaviour);
-    double offer(const Tiles& weights_per_hand);
+    double offer(const Tiles& weights_per_hand) { return offer(weights_per_hand, nullptr); }
+    double offer(Tiles&& weights_per_hand) { return offer(weights_per_hand, &weights_per_hand); }
+
+    // Proves and returns an upper bound from a strategy of the opponent, which any `opponent` keeps
+    // if it is the best yet.
+    double offer_opponent(const Tiles& weights_per_hand);
 
     // Proves and returns an upper bound: the value of the refinement's best response to the
     // opponent's play, which no strategy of the abstraction can beat. `own` supplies the player's
     // reach, if that play depends on it.
-    double prove_upper_against(Visitor<double>& opponent, Visitor<double>* own = nullptr);
+    double prove_upper_against(Visitor<double>& other, Visitor<double>* own = nullptr);
 
     // A weaker upper bound that needs no stored opponent: it uses soft responses to `behaviour`.
     // With `for_any_buckets` the player answers them hand by hand, so the bound holds for every
@@ -46,8 +51,12 @@ class Certifier {
     Passes& passes;
     const PlayerView& view;
     Bounds& bounds;
+    // The other seat's, if one solve serves both. Neither may have buckets.
+    Certifier* opponent = nullptr;
 
   private:
+    double offer(const Tiles& weights_per_hand, Tiles* movable);
+
     std::optional<Refinement> refinement_;
     std::optional<ActionSets> sets_;
     Reals behaviour_;

@@ -5,77 +5,26 @@
 namespace efgbnb {
 namespace {
 
-// Iteration t keeps t^1.5 / (t^1.5 + 1) of a positive regret, and counts t^4 in the average.
-constexpr double kPositivePower = 1.5, kAveragePower = 4;
+// Iteration t keeps t^1.5 / (t^1.5 + 1) of a positive regret.
+constexpr double kPositivePower = 1.5;
 constexpr float kNegativeDiscount = 0.5;
-// A proof costs about as much as an iteration.
+// Half precision keeps up with single precision for so many iterations. Before that it is left only
+// if the gap stalls below this fraction of the highest stake; a larger gap stalls for other
+// reasons.
+constexpr Index kMostInHalf = 2000;
+constexpr double kFinestGapInHalf = 1e-4;
+// The gap typically falls with this power of the iterations.
+constexpr double kPowerOfGap = 1.7;
+// The most that the iterations grow from one proof to the next. Without buckets they may double at
+// first, when a stop would lose little. With buckets, annealing waits for the proof.
+constexpr double kMostGrowthOfIterations = 0.5, kMostGrowthWithBuckets = 0.25;
+constexpr Index kDoublingIterations = 64;
+// A proof costs about as much as two iterations.
 constexpr Index kFewestBetweenProofs = 4, kMostProofsPerDoubling = 50;
 // Collecting an unabstracted strategy from other processes costs several iterations.
 constexpr Index kFewestBetweenCollections = 25;
 
 }  // namespace
-
-RegretTables::RegretTables(const CardForm& form, Index player, const Refinement* refinement,
-                           const Stop& stop)
-    : form_(form), player_(player), refinement_(refinement) {
-    for (Index table = 0; table < kTables; ++table) {
-        if (stop.due()) throw OutOfTime();
-        tables_[table] = form.tiles(table / 2, is_per_hand(table) ? nullptr : refinement);
-    }
-    for (Index size : refinement ? refinement->sizes : Indices())
-        numbered_.emplace_back(refinement->itself.begin(), refinement->itself.begin() + size);
-}
-
-StrategyLayout RegretTables::layout(Index table) const {
-    Indices hands;
-    for (const Deals::Round& round : form_.deals->rounds) hands.push_back(round.hands->size());
-    return {form_.betting, table / 2, is_per_hand(table) ? hands : refinement_->sizes};
-}
-
-std::vector<const Indices*> RegretTables::rows(Index table) const {
-    std::vector<const Indices*> found;
-    for (const Deals::Round& round : form_.deals->rounds)
-        found.push_back(is_per_hand(table) ? &round.hand_of_row : &numbered_[found.size()]);
-    return found;
-}
-
-void RegretTables::store(Index table, NodeRange nodes, std::span<float> piece) const {
-    const StrategyLayout all = layout(table);
-    const std::int64_t first = all.first_of_node[nodes.first];
-    const auto put = [&](float item, std::int64_t place, Index, Index) {
-        piece[place - first] = item;
-    };
-    for_each_item(form_, table / 2, all, rows(table), tables_[table], put, nodes);
-}
-
-// A proof must never meet a weight that is not finite.
-void RegretTables::load(Index table, NodeRange nodes, std::span<const float> piece) {
-    const StrategyLayout all = layout(table);
-    const std::int64_t first = all.first_of_node[nodes.first];
-    const auto take = [&](float& item, std::int64_t place, Index, Index) {
-        item = std::abs(piece[place - first]) < 1e36f ? piece[place - first] : 0;
-    };
-    for_each_item(form_, table / 2, all, rows(table), tables_[table], take, nodes);
-}
-
-std::vector<std::span<float>> RegretTables::runs(Index table, BoardRange boards) {
-    std::vector<std::span<float>> found;
-    for (Index number = 0; is_per_hand(table) && number < count(form_.blocks); ++number) {
-        const Block& block = form_.blocks[number];
-        if (block.round < form_.parallel_round) continue;
-        auto [first, end] = boards;
-        for (Index round = form_.parallel_round + 1; round <= block.round; ++round) {
-            const Indices& first_board = form_.deals->rounds[round].hands->first_board;
-            first = first_board[first];
-            end = first_board[end];
-        }
-        const Indices& first_row = form_.deals->rounds[block.round].first_row;
-        const std::int64_t actions = block.actions(table / 2);
-        float* items = tables_[table][number];
-        found.emplace_back(items + first_row[first] * actions, items + first_row[end] * actions);
-    }
-    return found;
-}
 
 DiscountedCfr::DiscountedCfr(Certifier& certifier, RegretTables& regrets,
                              std::function<void()> pause)
@@ -115,14 +64,19 @@ double DiscountedCfr::iterate_and_prove() {
     const double start = stop.elapsed();
     prove();
     proof_seconds_ = stop.elapsed() - start;
+    widen_if_stalled();
     return 4 * form_.effort() * (iterations() - before + 1);
 }
 
-// The gap seldom falls faster than with the square of the iterations.
+// The next proof comes when the gap should close.
 Index DiscountedCfr::iterations_to_next_proof() const {
     const Bounds& bounds = certifier_.bounds;
-    const double growth = std::sqrt(bounds.gap() / bounds.allowed_gap(bounds.lower())) - 1;
-    const double fraction = std::clamp(growth, 1.0 / kMostProofsPerDoubling, 0.25);
+    const double excess = bounds.gap() / bounds.allowed_gap(bounds.lower());
+    const double most = refinement_                          ? kMostGrowthWithBuckets
+                        : iterations() < kDoublingIterations ? 1
+                                                             : kMostGrowthOfIterations;
+    const double fraction =
+        std::clamp(std::pow(excess, 1 / kPowerOfGap) - 1, 1.0 / kMostProofsPerDoubling, most);
     const Index usual_minimum =
         passes_.remote() && !refinement_ ? kFewestBetweenCollections : kFewestBetweenProofs;
     const Index fewest = std::clamp(iterations(), kFewestBetweenProofs, usual_minimum);
@@ -133,19 +87,16 @@ Index DiscountedCfr::iterations_to_next_proof() const {
 // Updates one seat's regrets. The same pass adds the other seat's current play to its average.
 void DiscountedCfr::update_regrets(Index seat) {
     const double past = std::pow(iterations(), kPositivePower);
-    // Only the ratios of these weights matter. The divisor keeps them within single precision.
-    const float average_weight = float(std::pow((iterations() + 1) / 1000.0, kAveragePower));
     const ResponseOptions options{kernels::Rule::kRegret, &regrets_.regret(seat),
                                   float(past / (past + 1)), kNegativeDiscount};
     const Index other = 1 - seat;
     if (refinement_ && other == player_) {
-        refined_plan(form_, other, *refinement_, regrets_.regret(other), &regrets_.average(other),
-                     average_weight, plan_);
+        refined_plan(form_, other, *refinement_, regrets_.regret(other), regrets_.averaging(other),
+                     plan_);
         PlayBuckets<float> visitor(form_, other, *refinement_, plan_, true);
         passes_.respond(seat, nullptr, options, visitor);
     } else {
-        PlayHands<float> visitor(other, regrets_.regret(other), &regrets_.average(other),
-                                 average_weight);
+        PlayHands<float> visitor(other, regrets_.regret(other), regrets_.averaging(other));
         passes_.respond(seat, seat == player_ ? refinement_ : nullptr, options, visitor);
     }
 }
@@ -155,21 +106,36 @@ void DiscountedCfr::prove() {
     // What the average guarantees in the refinement. It steers the schedule, and is never a bound.
     double refined_value = refinement_ ? certifier_.offer(projected_average())
                                        : certifier_.offer(regrets_.average(player_));
-    PlayHands<double> opponent(1 - player_, regrets_.average(1 - player_));
-    const double upper = certifier_.prove_upper_against(opponent);
+    if (certifier_.opponent && passes_.remote()) passes_.remote()->collect(3 - 2 * player_);
+    const double upper = certifier_.offer_opponent(regrets_.average(1 - player_));
     if (refinement_ && !refinement_->adds_nothing) {
-        refined_plan(form_, player_, *refinement_, regrets_.average(player_), nullptr, 0, plan_);
+        refined_plan(form_, player_, *refinement_, regrets_.average(player_), {}, plan_);
         PlayBuckets<float> refined(form_, player_, *refinement_, plan_, true);
         refined_value = -passes_.respond(1 - player_, nullptr, {}, refined);
     }
     gap_ = upper - refined_value;
 }
 
+void DiscountedCfr::widen_if_stalled() {
+    if (gap_ < 0.9 * least_gap_) {
+        least_gap_ = gap_;
+        iterations_at_least_gap_ = iterations();
+    }
+    const bool has_stalled = least_gap_ < kFinestGapInHalf * form_.highest &&
+                             iterations() >= 1.4 * iterations_at_least_gap_;
+    if (!may_widen || certifier_.bounds.closed() || (!has_stalled && iterations() < kMostInHalf))
+        return;
+    try {
+        regrets_.widen();
+    } catch (const std::bad_alloc&) {
+        may_widen = false;
+    }
+}
+
 Reals DiscountedCfr::projected_average() const {
-    std::vector<const Indices*> current;
-    for (const Indices& buckets : refinement_->current) current.push_back(&buckets);
     Reals behaviour(certifier_.view.layout.size());
-    for_each_item(form_, player_, certifier_.view.layout, current, regrets_.average(player_),
+    for_each_item(form_, player_, certifier_.view.layout, refinement_->current,
+                  regrets_.average(player_).f32,
                   [&](float weight, std::int64_t place, Index round, Index row) {
                       behaviour[place] += weight * chance_[round][row];
                   });

@@ -71,9 +71,11 @@ void CardSolver::set_up_soft_responses() {
 }
 
 void CardSolver::set_up_cfr(bool anneals) {
-    regrets_.emplace(certifier.passes.form, certifier.view.seat, certifier.refinement(), stop_);
+    regrets_.emplace(certifier.passes.form, certifier.view.seat, certifier.refinement(),
+                     options_.begins_in_half, stop_);
     cfr_.emplace(certifier, *regrets_, [this] { pause_(); });
     cfr_->reserve = reserve_;
+    cfr_->may_widen = options_.may_widen;
     const double converged_fraction = anneals ? kConvergedFraction : -kInfinity;
     job_ = [this, converged_fraction,
             job = as_job(*cfr_, bounds_, kRegretExpectedGain, converged_fraction)] {

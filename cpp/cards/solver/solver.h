@@ -13,6 +13,8 @@ struct CardOptions {
     bool stores_opponent = true;
     // Stop early: the tree will be written out and searched afterwards.
     bool brief = false;
+    // For a game without buckets. See DiscountedCfr::may_widen.
+    bool begins_in_half = false, may_widen = true;
 };
 
 // With perfect recall, discounted CFR closes the gap. Otherwise annealing raises the lower bound,

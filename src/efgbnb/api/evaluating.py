@@ -241,8 +241,8 @@ def report(
         game: A game of one or two players.
         strategy: As for `evaluate`.
         player: Whose strategy a mapping or an array is; 1 unless given. The others know.
-        opponent: The other player's strategy. Without it the opponent plays a best response, which
-            against general recall is a search that only Ctrl-C cuts short.
+        opponent: The other player's strategy. Without it, a Solution's other seat plays, or else a
+            best response, which against general recall is a search that only Ctrl-C cuts short.
         refine_opponent: The best response remembers all that it saw and did.
         own_payoffs: Take a best response in a game that is not constant-sum, as `solve` does.
 
@@ -251,7 +251,10 @@ def report(
     """
     require_two_sides(game)
     settings = Settings(refine_opponent=refine_opponent, own_payoffs=own_payoffs)
+    given = strategy
     game, player, strategy = seat_of(game, strategy, player)
+    if isinstance(given, Solution) and opponent is None:
+        opponent = given.results[2 - player].strategy
     check_result(game, strategy)
     with prefixed("opponent"):
         check_result(game, opponent)

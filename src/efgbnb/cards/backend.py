@@ -21,9 +21,9 @@ from efgbnb.cards.files.buckets import BucketOptions
 from efgbnb.cards.files.results import read_card_result, write_card_result
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.locks import CardLocking
-from efgbnb.cards.method import card_job, is_sampled, start_of
+from efgbnb.cards.method import card_job, is_sampled, solves_at_once, start_of
 from efgbnb.cards.play import card_strategy
-from efgbnb.cards.report import card_report
+from efgbnb.cards.reports.lines import card_report
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.proof import ProofJob
 from efgbnb.cards.solve import CardJob
@@ -115,6 +115,11 @@ class CardBackend(Backend[CardGame]):
         request.game._maximiser(request.player)
         start_of(request)
         self.check_solve(request.game, request.player, settings)
+
+    def solves_at_once(
+        self, requests: Sequence[SolveRequest[CardGame]], settings: Settings
+    ) -> bool:
+        return solves_at_once(requests, settings)
 
     def solve_job(self, request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         return card_job(request, settings)

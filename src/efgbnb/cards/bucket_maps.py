@@ -146,7 +146,9 @@ class BucketMap(ABC):
         return other
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_array"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_array", "_hands")
+        }
 
 
 class OneBucket(BucketMap):
@@ -162,6 +164,43 @@ class OneBucket(BucketMap):
 
     def _for_core(self) -> None:
         return None
+
+
+class RangeMap(BucketMap):
+    """A bucket for each hand in a player's range, in the hands' order, and one for all the rest.
+
+    It forgets nothing that matters, and only keeps a strategy small.
+    """
+
+    def __init__(self, spec: CardSpec, round_: int, player: int) -> None:
+        self._spec, self._round, self._player = spec, round_, player
+        super().__init__(spec, round_, int(np.count_nonzero(self._is_held())) + 1)
+
+    def _is_held(self) -> NDArray[np.bool_]:
+        require_hands(self._spec, self._round)
+        by_hole = self._spec.weights[self._player - 1] > 0
+        return np.asarray(by_hole[self._spec.hands(self._round).holes()])
+
+    @cached_property
+    def _hands(self) -> Indices:
+        """The hand of each bucket but the last."""
+        return np.flatnonzero(self._is_held()).astype(np.int32)
+
+    @cached_property
+    def _array(self) -> Indices:
+        array = np.full(self._spec.num_hands[self._round], self.count - 1, np.int32)
+        array[self._hands] = np.arange(self.count - 1, dtype=np.int32)
+        return array
+
+    def _of(self, hands: Indices) -> Indices:
+        return np.asarray(self._array[own_index(self._spec, self._round, hands)])
+
+    def _for_core(self) -> _core.BucketMap:
+        return _core.table_buckets(checked_boards(self._spec, self._round), self._array, self.count)
+
+    @property
+    def _digest(self) -> str:
+        return f"range of player {self._player}"
 
 
 class FeatureMap(BucketMap):

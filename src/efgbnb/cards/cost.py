@@ -16,6 +16,10 @@ from efgbnb.errors import GameError, NoRoomError
 # A cell is a hand and a sequence that ends its round's betting. In double precision, on one core.
 _SECONDS_PER_CELL = 3.75e-9
 _BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _INTERPRETER_BYTES = 45, 700, 60e6
+# In a pass: of each hand, and of each that is in a range.
+_BYTES_PER_LISTED_HAND, _BYTES_PER_ROW = 7, 38
+# Smaller tables stay in the cache, and gain nothing by half precision.
+_LEAST_BYTES_HALVED = 16e6
 # Annealing holds this many doubles for each action of each bucket.
 _DOUBLES_PER_ACTION = 32
 # Of address space, which `ulimit -v` counts: a thread's stack, and its arena of the allocator.
@@ -39,36 +43,51 @@ class Cost(NamedTuple):
     pass_bytes: float
     """The memory of one pass, which needs no tables."""
     least_bytes: float
-    """That of a solve which does without the opponent's tables, if it can."""
+    """That of a solve which does without the opponent's tables or single precision, if it can."""
     full_bytes: float
-    """That of a solve with all of its tables."""
+    """That of a solve with all of its tables, in single precision."""
 
 
-def cost_of(spec: CardSpec, player: int, buckets: Sequence[int | None], threads: int = 1) -> Cost:
-    """`buckets` has their number in each round, or None where each hand is its own."""
+def cost_of(
+    spec: CardSpec,
+    player: int,
+    buckets: Sequence[int | None],
+    threads: int = 1,
+    keeps_opponent: bool = False,
+) -> Cost:
+    """`buckets` has their number in each round, or None where each hand is its own.
+
+    With `keeps_opponent`, a solve without buckets also gives the other seat's strategy.
+    """
     own, other = player - 1, 2 - player
-    in_range = float(spec.weights[:, spec.is_off_board].any(axis=0).mean())
+    is_held = spec.weights[:, spec.is_off_board] > 0
+    in_range, in_either = is_held.mean(axis=1).tolist(), float(is_held.any(axis=0).mean())
     cells = own_tables = opponent_tables = 0.0
     pass_bytes, bucket_histories = _INTERPRETER_BYTES, 1
     for round_, counts in enumerate(spec.counts.rounds):
         hands, sequences = spec.num_hands[round_], counts.endings + counts.lines
-        rows, size = hands * in_range, buckets[round_] or hands
+        size = buckets[round_] or hands
         bucket_histories = min(bucket_histories * size, hands)
-        cells += rows * sequences
-        pass_bytes += _BYTES_PER_HAND * hands + _BYTES_PER_BETTING_NODE * 2 * sum(counts.actions)
-        opponent_tables += 8 * rows * counts.actions[other]
+        cells += hands * (in_either if any(buckets) else sum(in_range) / 2) * sequences
+        pass_bytes += hands * (_BYTES_PER_LISTED_HAND + in_either * _BYTES_PER_ROW)
+        pass_bytes += _BYTES_PER_BETTING_NODE * 2 * sum(counts.actions)
+        # Each board's slots are padded to a multiple of 16.
+        padding = 8 / spec.holes_on_board(round_) if spec.ranges is not None else 0
+        mine, theirs = (hands * (in_range[s] + padding) * counts.actions[s] for s in (own, other))
+        # Regrets and an average for each seat, and the best strategy so far.
+        opponent_tables += (12 if keeps_opponent else 8) * theirs
         if not any(buckets):
-            own_tables += (12 * rows + 4 * hands) * counts.actions[own]
+            own_tables += (12 if keeps_opponent else 14) * mine
             continue
         pass_bytes += size * 8 * (sequences + 2 * counts.actions[own])
         own_tables += size * (8 * _DOUBLES_PER_ACTION * counts.actions[own] + 12 * sequences)
         own_tables += bucket_histories * (8 * counts.actions[own] + (12 * threads + 4) * sequences)
-        own_tables += 4 * rows * counts.actions[other] * (round_ + 1 < len(buckets))
+        own_tables += 4 * theirs * (round_ + 1 < len(buckets))
     for locks in spec.locks.values():  # the core has its own copy, and a key for each hand
         pass_bytes += 2 * sum(rows.nbytes for rows in locks.rows.values()) + 8 * sum(spec.num_hands)
-    full = pass_bytes + own_tables + opponent_tables
-    least = full - opponent_tables if any(buckets) else full
-    return Cost(cells * _SECONDS_PER_CELL, pass_bytes, least, full)
+    tables = own_tables + opponent_tables
+    least = own_tables if any(buckets) else tables / 2 if tables >= _LEAST_BYTES_HALVED else tables
+    return Cost(cells * _SECONDS_PER_CELL, pass_bytes, pass_bytes + least, pass_bytes + tables)
 
 
 class EvaluationCost(NamedTuple):

@@ -29,6 +29,14 @@ class Deck:
     def size(self) -> int:
         return len(self.ranks) * len(self.suits)
 
+    def texts(self, hands: NDArray[Any]) -> list[str]:
+        """`text` of each row."""
+        if not hands.size:
+            return [""] * len(hands)
+        names = np.array(self.names)
+        joined = np.ascontiguousarray(names[hands]).view(f"U{len(names[0]) * hands.shape[1]}")
+        return list(joined.ravel().tolist())
+
     def text(self, cards: Iterable[int]) -> str:
         return "".join(self.names[card] for card in cards)
 

@@ -19,8 +19,9 @@ from distributed import get_worker
 from numpy.typing import NDArray
 
 from efgbnb import _core
+from efgbnb.cards.files.results import TABLES
 from efgbnb.cards.layout import Layout
-from efgbnb.cards.solve import TABLES, CardJob
+from efgbnb.cards.solve import CardJob
 from efgbnb.cluster.link import Link
 from efgbnb.cluster.pool import PoolWorker, WorkerPool, error_of
 
@@ -42,8 +43,12 @@ _RENEWAL_SECONDS, _RENEWAL_FRACTION = 120.0, 0.02
 
 @contextmanager
 def distributing_passes(job: CardJob, client: object) -> Iterator[None]:
-    """Does nothing if the game is too small to gain."""
-    if job.leads_to_tree or job.layout.cost().seconds < _LEAST_DISTRIBUTED_SECONDS:
+    """Does nothing if the game is too small to gain, or has room only in half precision."""
+    if (
+        job.leads_to_tree
+        or job.needs_half
+        or job.layout.cost().seconds < _LEAST_DISTRIBUTED_SECONDS
+    ):
         yield
         return
     link = Link(client, PassWorker, serve_pass)

@@ -10,13 +10,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efgbnb import _core
-from efgbnb.cards.bucket_maps import BucketMap, FeatureMap, own_index
+from efgbnb.cards.bucket_maps import BucketMap, FeatureMap, RangeMap, own_index, own_unindex
 from efgbnb.cards.cost import Cost, checked_boards, cost_of, require_hands
 from efgbnb.cards.deck import masks_of
 from efgbnb.cards.spec import CardSpec
@@ -70,6 +70,32 @@ class Layout:
         self.maps = maps or (None,) * spec.rules.rounds
         self.counts = list(map(count_of, self.maps))
         self.per_hand = not any(self.counts)
+        self.is_compact = all(isinstance(some, RangeMap) for some in self.maps)
+        """Whether it has a row for each hand in the player's range, and one for the rest."""
+        self._held: dict[int, Indices] = {}
+
+    @cached_property
+    def compact(self) -> Layout:
+        """The layout in which a solve keeps the strategies of this one. It lists the hands."""
+        spec = self.spec
+        if not self.per_hand or spec.weights[self.player - 1][spec.is_off_board].all():
+            return self
+        maps = (RangeMap(spec, round_, self.player) for round_ in range(len(self.maps)))
+        return Layout(spec, self.player, tuple(maps))
+
+    def compacted(self, stored: Layout, weights: NDArray[Any], nodes: range) -> NDArray[Any]:
+        """The part at these nodes of a strategy in this compact layout.
+
+        `weights` has that part as `stored` lays it out.
+        """
+        first, first_stored = self.first_action[nodes.start], stored.first_action[nodes.start]
+        result = np.zeros(self.first_action[nodes.stop] - first, weights.dtype)
+        for node in nodes:
+            if self.spec.betting.mover[node] == self.player - 1:
+                round_ = self.round_of(node)
+                held = stored.bucket_of(round_, cast(RangeMap, self.maps[round_])._hands)
+                self.rows(result, node, first)[:-1] = stored.rows(weights, node, first_stored)[held]
+        return result
 
     @cached_property
     def buckets(self) -> Buckets:
@@ -151,9 +177,12 @@ class Layout:
     def size(self) -> int:
         return int(self.first_action[-1])
 
-    def rows(self, weights: NDArray[Any], node: int) -> NDArray[Any]:
-        """A view of one node's part of a strategy, with a row for each bucket."""
-        part = weights[self.first_action[node] : self.first_action[node + 1]]
+    def rows(self, weights: NDArray[Any], node: int, first: int = 0) -> NDArray[Any]:
+        """A view of one node's part of a strategy, with a row for each bucket.
+
+        `weights` may begin at the strategy's entry `first`.
+        """
+        part = weights[self.first_action[node] - first : self.first_action[node + 1] - first]
         return part.reshape(-1, self.spec.betting.width[node])
 
     def bucket_of(self, round_: int, hands: Indices) -> Indices:
@@ -176,7 +205,7 @@ class Layout:
         """Each node of the player, with the buckets that it can hold and that are free there."""
         locks = self.spec.locks.get(self.player)
         for node in self.nodes:
-            held = self._held[self.round_of(node)]
+            held = self.held(self.round_of(node))
             yield node, held if locks is None else held[np.isnan(locks.at(self, node, held)[:, 0])]
 
     def located(self, numbers: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
@@ -193,9 +222,11 @@ class Layout:
         return np.arange(len(shift)) + shift
 
     def labels(self, node: int, buckets: Indices) -> list[str]:
-        names = self._names[self.round_of(node)]
-        text = self.spec.betting.texts[node]
-        return [f"{names[bucket]}:{text}" for bucket in buckets.tolist()]
+        round_, text = self.round_of(node), self.spec.betting.texts[node]
+        if self.counts[round_]:
+            return [f"bucket {bucket}:{text}" for bucket in buckets.tolist()]
+        hands = own_unindex(self.spec, round_, buckets.astype(np.int64))
+        return [f"{name}:{text}" for name in self.spec.deck.texts(hands)]
 
     def forgets(self) -> bool:
         """Whether some bucket can follow two different ones of the round before."""
@@ -209,11 +240,14 @@ class Layout:
         return False
 
     def cost(self, threads: int = 1) -> Cost:
-        return cost_of(self.spec, self.player, self.counts, threads)
+        counts = [None] * len(self.counts) if self.is_compact else self.counts
+        return cost_of(self.spec, self.player, counts, threads)
 
     def view(self, form: _core.CardForm | None = None) -> _core.PlayerView:
         """The game as this player sees it, for the core's passes. By default, the spec's form."""
         form = form or self.spec.form(_core.Stop())
+        if self.is_compact:
+            return _core.PlayerView(form, self.player - 1)
         return _core.PlayerView(form, self.player - 1, list(self.buckets))
 
     def core_map(self, round_: int) -> _core.BucketMap | None:
@@ -249,13 +283,18 @@ class Layout:
     def __reduce__(self) -> tuple[type[Layout], tuple[object, ...]]:
         return Layout, (self.spec, self.player, self.maps)
 
-    @cached_property
-    def _held(self) -> list[Indices]:
-        rounds = range(len(self.maps))
+    def held(self, round_: int) -> Indices:
+        """The buckets that the player can hold, in increasing order."""
+        if round_ in self._held:
+            return self._held[round_]
         if not self.spec.is_listable and self.counts[-1]:  # every bucket is taken to hold a hand
-            return [np.arange(size, dtype=np.int32) for size in self.sizes]
-        require_hands(self.spec, rounds[-1])
-        return [np.unique(self.bucket_of(round_, self._possible(round_))) for round_ in rounds]
+            return np.arange(self.sizes[round_], dtype=np.int32)
+        require_hands(self.spec, len(self.maps) - 1)
+        hands = self._possible(round_)
+        self._held[round_] = (
+            np.unique(self.bucket_of(round_, hands)) if self.counts[round_] else hands
+        )
+        return self._held[round_]
 
     def _possible(self, round_: int) -> Indices:
         """The hands in the player's range that leave the other player some hand of its own."""
@@ -263,20 +302,20 @@ class Layout:
         if spec.ranges is None:
             return np.arange(spec.num_hands[round_], dtype=np.int32)
         hands = spec.hands(round_)
-        blocked = own = np.flatnonzero(spec.weights[self.player - 1][hands.holes()])
-        masks = masks_of(hands.cards())
-        for other in spec.masks[spec.weights[2 - self.player] > 0]:
+        is_own = (spec.weights[self.player - 1] > 0)[hands.holes()]
+        own = np.flatnonzero(is_own).astype(np.int32)
+        others = spec.masks[(spec.weights[2 - self.player] > 0) & spec.is_off_board]
+        # Each card of a hand blocks at most one of some holes that share no card.
+        taken = apart = 0
+        for other in others.tolist():
+            if not taken & other:
+                taken, apart = taken | other, apart + 1
+        if apart > spec.cards_in_hand(round_) - len(spec.board):
+            return own
+        masks, blocked = masks_of(hands.cards()), own
+        for other in others:
             blocked = blocked[masks[blocked] & other != 0]
         return np.setdiff1d(own, blocked).astype(np.int32)
-
-    @cached_property
-    def _names(self) -> list[Sequence[str]]:
-        return [
-            [f"bucket {bucket}" for bucket in range(count)]
-            if count
-            else list(map(self.spec.deck.text, self.spec.hands(round_).cards().tolist()))
-            for round_, count in enumerate(self.counts)
-        ]
 
 
 class SeatLocks(NamedTuple):

@@ -61,8 +61,11 @@ class CardLocking:
         if not isinstance(strategy, CardStrategy):
             strategy = from_tree(self._locked, player, strategy._behaviour)
 
+        locks = self._locks.get(player)
+        if locks is None and strategy._stored.is_compact:
+            return CardStrategy(layout, strategy._weights, layout.compact)
+
         def find() -> Weights:
-            locks = self._locks.get(player)
             weights = strategy._laid_out()
             return weights if locks is None else locks.imposed(layout, weights)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from efgbnb.cards.layout import Layout
 from efgbnb.cards.play import card_strategy
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.projection import projected
-from efgbnb.cards.solve import job_by_passes
+from efgbnb.cards.solve import MOST_SEARCHED_NODES, job_by_passes, seconds_for_postprocessing
+from efgbnb.cards.solve_both import BothSeatsJob
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
 from efgbnb.errors import GameError, prefixed, warn
@@ -25,6 +27,7 @@ from efgbnb.io.atomic import is_unused
 from efgbnb.model.backend import SolveRequest
 from efgbnb.model.job import SolveJob, stop_after
 from efgbnb.model.settings import CheckpointConfig, Settings
+from efgbnb.runtime.postprocessing import reserving
 from efgbnb.runtime.threads import run_to_completion
 
 # With time for fewer passes, sampling gives the better strategy. It never pays if a pass takes
@@ -38,6 +41,10 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
     if spec.rules.old_betting:
         warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
     start = start_of(request)
+    if request.other_seat is not None:
+        seconds = partial(seconds_for_postprocessing, game, settings.threads)
+        settings = reserving(settings, lambda limit: 2 * seconds(limit / 2))
+        return BothSeatsJob(game, settings, (start, start_of(request.other_seat)))
     if _is_trained(layout, request.checkpoint, settings):
         job = TrainingJob(layout, settings, start, request.initial_nodes)
         job.proves_start = request.keeps_initial
@@ -52,6 +59,20 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         if start is None:
             warn("the time was up before the start was carried over to these buckets")
     return job_by_passes(request, settings, start)
+
+
+def solves_at_once(requests: Sequence[SolveRequest[CardGame]], settings: Settings) -> bool:
+    """Whether one run of CFR serves both seats. A small game's solve may end in its tree."""
+    game = requests[0].game
+    spec = game._spec
+    return (
+        settings.method == "auto"
+        and all(request.game is game for request in requests)
+        and not (game._abstracted or spec.locks or spec.rules.differs_under_old_betting)
+        and game.num_nodes > MOST_SEARCHED_NODES
+        and cost_of(spec, 1, [None] * game.rounds, settings.threads, True).least_bytes
+        <= memory_within(settings.memory_limit, settings.threads)
+    )
 
 
 def _projected_in_time(

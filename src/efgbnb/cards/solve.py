@@ -11,11 +11,16 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Protocol, cast
 
+import numpy as np
+
 from efgbnb import _core
-from efgbnb.cards.cost import cost_of, memory_within, require_room
+from efgbnb.cards.cost import Cost, cost_of, memory_within, require_room
 from efgbnb.cards.files.results import (
+    COMPACT,
     SOLVE,
     TABLE_NAMES,
+    TABLES,
+    CardCheckpoint,
     card_checkpoint_in,
     load_table,
     stored_array,
@@ -24,7 +29,7 @@ from efgbnb.cards.files.results import (
     write_card_checkpoint,
 )
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.layout import LockedSpec
+from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.old_checkpoints import start_from_old
 from efgbnb.cards.play import card_strategy, from_tree
 from efgbnb.cards.strategy import CardStrategy
@@ -32,7 +37,7 @@ from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import in_bytes
 from efgbnb.common.log import INFO, log
 from efgbnb.errors import GameError, prefixed
-from efgbnb.io.archive import array_in_pieces, holds_arrays
+from efgbnb.io.archive import Pieces, array_in_pieces, holds_arrays
 from efgbnb.io.atomic import FilePath, is_unused
 from efgbnb.io.json_file import field
 from efgbnb.model.backend import SolveRequest
@@ -51,8 +56,8 @@ _SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_TO_BEGIN = 2.5e-6, 400, 0.3
 # Postprocessing takes the time of this many best responses: at the least, to remove dominated
 # actions, threshold and prove the result; and in full, to improve the play after mistakes too.
 _LEAST_PASSES, _FULL_PASSES = 2, 10
-TABLES = range(len(TABLE_NAMES))
-"""The numbers of CFR's tables: each seat's regrets, and then its average strategy."""
+# The keys of a checkpoint's state that describe its tables.
+_ABOUT_TABLES = ("iterations", "half", COMPACT)
 
 
 def job_by_passes(
@@ -60,7 +65,7 @@ def job_by_passes(
 ) -> SolveJob:
     """`start` is the request's, with the game's own buckets."""
     game, player, _, checkpoint, baseline, *_ = request
-    settings = reserving(settings, partial(_postprocessing_seconds, game, settings.threads))
+    settings = reserving(settings, partial(seconds_for_postprocessing, game, settings.threads))
     starts = [] if start is None else [start]
     path = checkpoint and checkpoint.path
     if path and (old := start_from_old(game, player, path)) is not None:
@@ -100,11 +105,14 @@ class CardJob(SolveJob):
         self.layout = game._maximiser(player)
         self._initial = initial
         self._starts = list(starts)
-        cost = self.layout.cost(settings.threads)
-        held = 0 if initial is None else initial._weights.nbytes
+        cost, held = self._cost(), 0 if initial is None else initial._weights.nbytes
         require_room(game._spec, "a solve", cost.least_bytes + held, settings.memory_limit)
         room = memory_within(settings.memory_limit, settings.threads)
-        self._stores_opponent = self.layout.per_hand or cost.full_bytes + held <= room
+        has_room = cost.full_bytes + held <= room
+        self._stores_opponent = self.layout.per_hand or has_room
+        self._is_half = self.layout.per_hand and cost.least_bytes < cost.full_bytes
+        self.needs_half = self._is_half and not has_room
+        """Whether there is no room for the tables in single precision."""
         if not self._stores_opponent:
             _log_weak_bound(in_bytes(cost.full_bytes))
         self.unit = game._spec.payoff_bound
@@ -120,17 +128,20 @@ class CardJob(SolveJob):
         self.solver: _core.CardSolver | None = None
         self.certifier: _core.Certifier | None = None
         self._has_worked = self._has_annealed = self._keeps_checkpoint = False
-        self._kept_iterations: object = None
-        """Set if the checkpoint has tables that this solve has no room for. They stay in it."""
+        self._kept_tables: dict[str, Any] = {}
+        """The state of a checkpoint's tables that this solve has no room for. They stay in it."""
+
+    def _cost(self) -> Cost:
+        return self.layout.cost(self.settings.threads)
 
     @property
     def bytes_needed(self) -> float:
-        cost = self.layout.cost(self.settings.threads)
-        return cost.full_bytes if self._stores_opponent else cost.least_bytes
+        return self._cost().full_bytes if self._stores_opponent else self._cost().least_bytes
 
     def set_up(self, checkpoint: FilePath | None) -> bool:
         """Leaves no solver if the stop comes first."""
         if checkpoint is None or is_unused(checkpoint):
+            self._is_half &= self.remote is None
             self._make_solver()
             return False
         stored = self._read(checkpoint)
@@ -153,6 +164,9 @@ class CardJob(SolveJob):
 
     def outcome(self, causes: Sequence[Status]) -> Result:
         self._has_annealed = self.solver is not None and self.solver.annealing_state() is not None
+        regrets = self.solver and self.solver.regrets()
+        self._is_half = regrets is not None and regrets.is_half
+        del regrets
         self.solver = None  # its tables make room for the result's copy of the strategy
         return self.result(causes)
 
@@ -181,12 +195,11 @@ class CardJob(SolveJob):
         return card_postprocessor(result, self._initial)
 
     def strategy(self) -> CardStrategy:
-        weights = None if self.certifier is None else self.certifier.weights()
-        if weights is None and self._starts:
-            return self._starts[-1]
-        return CardStrategy(self.layout, weights)
+        return best_strategy(self.layout, self.certifier, self._starts)
 
     def cause_of_stall(self) -> str:
+        if self._is_half and self.needs_half:
+            return "regret matching has stopped gaining in half precision, and has no room for more"
         if not self._has_annealed:
             return "regret matching has stopped gaining: its single precision cannot close the gap"
         upper = (
@@ -201,8 +214,8 @@ class CardJob(SolveJob):
             return
         state, arrays = dict[str, Any](), dict[str, Any]()
         with ExitStack() as stack:
-            if self._kept_iterations is not None and not is_unused(path):
-                state["iterations"] = self._kept_iterations
+            if self._kept_tables and not is_unused(path):
+                state |= self._kept_tables
                 for name in TABLE_NAMES:
                     arrays[name] = stack.enter_context(array_in_pieces(path, name))
             if self.solver is not None and self._has_worked:
@@ -210,30 +223,44 @@ class CardJob(SolveJob):
                     if self.remote is not None:
                         self.remote.collect(TABLES)
                     state["iterations"] = regrets.iterations
+                    state |= {"half": True} if regrets.is_half else {}
+                    state |= {COMPACT: True} if any(map(self._full_layout, TABLES)) else {}
+                    dtype = np.float16 if regrets.is_half else np.float32
                     for table, name in enumerate(TABLE_NAMES):
                         store = partial(regrets.store, table)
-                        arrays[name] = table_pieces(regrets.first_of_node(table), store)
+                        arrays[name] = table_pieces(regrets.first_of_node(table), store, dtype)
                 if (annealing := self.solver.annealing_state()) is not None:
                     state["run"], state["progress"], arrays["annealed"] = annealing
             if self._digest_of_locks is not None:
                 state["locks"] = self._digest_of_locks
             strategy = None
-            if self.certifier is not None and self.certifier.is_per_hand:  # as large as a table
-                arrays["weights"] = table_pieces(self.layout.first_action, self.certifier.store)
-                strategy = CardStrategy(self.layout, None)
+            if (weights := weights_in_pieces(self.layout, self.certifier)) is not None:
+                arrays["weights"] = weights
+                strategy = CardStrategy(self.layout, None, self.layout.compact)
+            arrays |= self._more_arrays()
             locked = tuple(self.layout.spec.locks)
             result = replace(self.result((), strategy), status="interrupted", locked=locked)
             write_card_checkpoint(path, SOLVE, result, state, arrays)
+
+    def _more_arrays(self) -> dict[str, Any]:
+        """For a checkpoint."""
+        return {}
+
+    def _full_layout(self, table: int) -> Layout | None:
+        """The table's layout with every hand, if it leaves some out."""
+        layout = self.game._layouts[table // 2]
+        return None if layout.compact is layout else layout
+
+    def _make_certifier(self, passes: _core.Passes) -> _core.Certifier:
+        self.certifier = _core.Certifier(passes, self.layout.compact.view(), self.bounds)
+        offer_starts(self.certifier, self.bounds, self._starts)
+        return self.certifier
 
     def _make_solver(self) -> None:
         with suppress(_core.OutOfTimeError):
             if self.certifier is None:
                 passes = self.layout.spec.passes(self.stop, self.settings.threads)
-                self.certifier = _core.Certifier(passes, self.layout.view(), self.bounds)
-                for place in range(len(self._starts)):  # a loop variable would keep one alive
-                    self.certifier.offer(self._starts[place]._laid_out())
-                if self.bounds.lower > -self.unit:
-                    self._starts.clear()  # the certifier holds the best of them
+                self.certifier = self._make_certifier(passes)
             try:
                 self.solver = self._new_solver(self.certifier)
             except MemoryError:
@@ -244,12 +271,13 @@ class CardJob(SolveJob):
                 self.solver = self._new_solver(self.certifier)
 
     def _new_solver(self, certifier: _core.Certifier) -> _core.CardSolver:
-        seed = self.settings.seed
-        return _core.CardSolver(certifier, seed, self._stores_opponent, self.leads_to_tree)
+        options = self._stores_opponent, self.leads_to_tree, self._is_half, not self.needs_half
+        return _core.CardSolver(certifier, self.settings.seed, *options)
 
     def _read(self, path: FilePath) -> tuple[Sequence[Progress], float, dict[str, Any], Any]:
         """Adds the stored strategy to the starts. Returns the rest, which `_restore` takes."""
-        with card_checkpoint_in(path, SOLVE) as (result, strategy, state, arrays):
+        with card_checkpoint_in(path, SOLVE) as stored:
+            result, strategy, state, arrays = stored
             if result.player != self.player:
                 raise GameError(
                     f"the checkpoint is for player {result.player}, not player {self.player}"
@@ -264,7 +292,15 @@ class CardJob(SolveJob):
                 raise GameError(f"the checkpoint was made {how} locks, which changes the game")
             self._starts.append(card_strategy(self.game, self.player, strategy))
             annealed = stored_array(arrays, "annealed", "f", 1) if "run" in state else None
-            return result.history, result.upper_bound, state, annealed
+            if "iterations" in state:
+                self._is_half = state.get("half") is True
+                if self.needs_half and not self._is_half:
+                    needed, limit = self._cost().full_bytes, self.settings.memory_limit
+                    require_room(self.game._spec, "going on from this checkpoint", needed, limit)
+            return result.history, self._stored_upper_bound(stored), state, annealed
+
+    def _stored_upper_bound(self, stored: CardCheckpoint) -> float:
+        return stored.result.upper_bound
 
     def _restore(
         self,
@@ -286,9 +322,13 @@ class CardJob(SolveJob):
         if (regrets := self.solver.regrets()) is not None and "iterations" in state:
             regrets.iterations = stored_count(state, "iterations")
             for table in TABLES:
-                load_table(path, regrets, table)
+                load_table(
+                    path, regrets, table, None if COMPACT in state else self._full_layout(table)
+                )
         else:
-            self._kept_iterations = state.get("iterations")
+            self._kept_tables = {key: state[key] for key in _ABOUT_TABLES if key in state}
+        if regrets is not None and self.remote is not None:
+            regrets.widen()
         if annealed is not None:
             progress = field(state, "progress", float, "state")
             self.solver.resume(stored_count(state, "run"), progress, annealed)
@@ -338,6 +378,32 @@ class WrittenOutJob(TreeJob):
         return from_tree(self._cards, self.player, behaviour)
 
 
+def offer_starts(
+    certifier: _core.Certifier, bounds: _core.Bounds, starts: list[CardStrategy]
+) -> None:
+    """Drops them once the certifier holds the best. Raises OutOfTimeError."""
+    least = bounds.lower
+    for place in range(len(starts)):  # a loop variable would keep one alive
+        certifier.offer(starts[place]._compacted())
+    if bounds.lower > least:
+        starts.clear()
+
+
+def best_strategy(
+    layout: Layout, certifier: _core.Certifier | None, starts: Sequence[CardStrategy]
+) -> CardStrategy:
+    if certifier is not None and (weights := certifier.weights()) is not None:
+        return CardStrategy(layout, weights, layout.compact)
+    return starts[-1] if starts else CardStrategy(layout, None)
+
+
+def weights_in_pieces(layout: Layout, certifier: _core.Certifier | None) -> Pieces | None:
+    """The best strategy, if it is by hand and so as large as a table."""
+    if certifier is None or not certifier.is_per_hand:
+        return None
+    return table_pieces(layout.compact.first_action, certifier.store, certifier.store(0, 0).dtype)
+
+
 def card_postprocessor(result: Result, start: CardStrategy | None) -> Postprocessor:
     """The guarantee stays at that of `start` or more."""
     strategy = cast(CardStrategy, result.strategy)
@@ -355,14 +421,14 @@ def card_postprocessor(result: Result, start: CardStrategy | None) -> Postproces
             return None
         # By the chip, and not by the largest payoff: a start must come back as good as it was.
         least = result.lower_bound - allowed_loss(result, room, unit=1)
-        found = _core.postprocess_cards(passes, layout.view(), strategy._laid_out(), least)
-        return found and (CardStrategy(layout, found[0]), found[1])
+        found = _core.postprocess_cards(passes, layout.compact.view(), strategy._compacted(), least)
+        return found and (CardStrategy(layout, found[0], layout.compact), found[1])
 
     seconds = layout.cost().seconds / threads
     return Postprocessor(improve, _FULL_PASSES * seconds, _LEAST_PASSES * seconds)
 
 
-def _postprocessing_seconds(game: CardGame, threads: int, time_limit: float) -> float:
+def seconds_for_postprocessing(game: CardGame, threads: int, time_limit: float) -> float:
     seconds = cost_of(game._spec, 1, [None] * game.rounds).seconds / threads
     # Time that would not even pay for the first proof is better left to the solve.
     if _LEAST_PASSES * seconds > MOST_TIME_FRACTION * time_limit:

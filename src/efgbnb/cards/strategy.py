@@ -23,7 +23,7 @@ from efgbnb.model.infosets import InfosetTable
 from efgbnb.model.strategy import Strategy
 from efgbnb.tree.fingerprint import Fingerprint, tree_mismatch
 
-Weights: TypeAlias = NDArray[np.float32] | Reals
+Weights: TypeAlias = NDArray[np.float16] | NDArray[np.float32] | Reals
 
 RESULT_FORMAT, RESULT_VERSION = "efgbnb-card-result", 1
 BETTING_VERSION = 3
@@ -31,7 +31,8 @@ BETTING_VERSION = 3
 MAPS_VERSION = 4
 """That of a file whose buckets are not all arrays in our own order."""
 NEWEST_VERSION = 5
-"""That of a file whose game has bets that lists of pot fractions cannot describe."""
+"""That of a file whose game has bets that lists of pot fractions cannot describe, or whose arrays
+leave out the hands outside a range, or have regrets in half precision."""
 
 _MOST_SETS_LISTED = 2_000_000
 
@@ -91,7 +92,7 @@ class CardStrategy(Strategy):
         held = self.game.cards(cards).ravel()
         round_ = self._layout.round_of(node) + 1
         bucket = self._stored_game.bucket(round_, held)
-        probabilities = _normalised(self._stored.rows(self._weights, node)[bucket])
+        probabilities = normalised(self._stored.rows(self._weights, node)[bucket])
         hole = np.searchsorted(spec.masks, masks_of(held[None, : spec.rules.hole_cards]))
         if not spec.weights[self._player - 1][hole[0]]:
             probabilities, source = self._out_of_range(node, held, probabilities)
@@ -110,7 +111,7 @@ class CardStrategy(Strategy):
             return stored, "arbitrary, as there is no room to find a best response"
         layout, weights = response
         source = "a best response to the opponent's response to the strategy"
-        return _normalised(layout.rows(weights, node)[self.game.index(round_ + 1, held)]), source
+        return normalised(layout.rows(weights, node)[self.game.index(round_ + 1, held)]), source
 
     @cached_property
     def _stored_game(self) -> CardGame:
@@ -156,7 +157,7 @@ class CardStrategy(Strategy):
         return self._source if isinstance(self._source, partial) and not is_found else None
 
     def _at(self, node: int) -> Reals:
-        probabilities = _normalised(self._stored.rows(self._weights, node))
+        probabilities = normalised(self._stored.rows(self._weights, node))
         if self._stored is self._layout:
             return probabilities
         spec, round_ = self._layout.spec, self._layout.round_of(node)
@@ -171,7 +172,7 @@ class CardStrategy(Strategy):
     def _of_hands(self, node: int, hands: Indices) -> Reals:
         """By these rows of cards, and by action."""
         buckets = self._stored.bucket_of_cards(self._layout.round_of(node), hands)
-        return _normalised(self._stored.rows(self._weights, node)[buckets])
+        return normalised(self._stored.rows(self._weights, node)[buckets])
 
     def _as_stored(self) -> CardStrategy:
         """A lifted strategy as one of the abstraction that it came from."""
@@ -179,12 +180,30 @@ class CardStrategy(Strategy):
 
     def _laid_out(self) -> Weights:
         """The weights for the buckets of its own game."""
-        return self._weights if self._stored is self._layout else self._probabilities()
+        stored = self._stored
+        if stored is self._layout:
+            return self._weights
+        weights: NDArray[Any] = np.zeros(self._layout.size, self._weights.dtype)
+        for node in self._layout.nodes:
+            rows = stored.rows(self._weights, node)
+            buckets = as_array(stored.maps[stored.round_of(node)])
+            self._layout.rows(weights, node)[:] = rows if buckets is None else rows[buckets]
+        return weights
 
-    def _probabilities(self) -> Reals:
-        """The probabilities, in the layout of its own game."""
-        rows = (self._at(node).ravel() for node in self._layout.nodes)
-        return np.concatenate([np.zeros(0), *rows])
+    def _compacted(self) -> Weights:
+        """The weights in the `compact` layout of its own game."""
+        compact = self._layout.compact
+        if compact is self._layout:
+            return self._laid_out()
+        if self._stored.is_compact:
+            return self._weights
+        return compact.compacted(self._stored, self._weights, range(len(compact.first_set) - 1))
+
+    def _by_buckets(self) -> CardStrategy:
+        """As `_as_stored`, but a compact strategy has no buckets, and so gets every hand."""
+        if self._stored.is_compact:
+            return CardStrategy(self._layout, self._laid_out())
+        return self._as_stored()
 
     @cached_property
     def _weights(self) -> Weights:
@@ -247,7 +266,7 @@ class CardStrategy(Strategy):
         }
 
 
-def _normalised(weights: NDArray[Any]) -> Reals:
+def normalised(weights: NDArray[Any]) -> Reals:
     probabilities: Reals = weights.astype(np.float64)
     # A row whose sum is subnormal plays uniformly. The core's bounds assume the same.
     tiny = np.finfo(np.float64).smallest_normal
@@ -276,7 +295,7 @@ def response_with_every_hand(layout: Layout, weights: Weights) -> tuple[Layout, 
 
     response = spec.passes(stop).best_response(layout.view(), weights, _TEMPERATURE)
     response += np.float32(_TREMBLE)
-    return own, wider.passes(stop).best_response(theirs.view(), response, 0)
+    return own, wider.passes(stop).best_response(theirs.compact.view(), response, 0)
 
 
 def is_under_old_betting(given: CardSpec, wanted: CardSpec) -> bool:

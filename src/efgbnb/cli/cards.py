@@ -258,16 +258,17 @@ class CardArgument(GameArgument):
             raise GameError(
                 "--mapping is for .efg files; a card game's strategy brings its buckets"
             )
-        path = arguments.strategy
-        game, player, play = self.load_strategy(
-            path, arguments.player, arguments.any_game, "buckets"
-        )
+        path, player = arguments.strategy, arguments.player
+        if player is None and arguments.betting is not None and self.has_solution(path):
+            tree = original._layout(1).spec.betting
+            player = int(tree.mover[tree.decision(arguments.betting)]) + 1
+        game, player, play = self.load_strategy(path, player, arguments.any_game, "buckets")
         with prefixed(path):
             strategy = card_strategy(cast(CardGame, game), player, play)
         if arguments.betting is not None:
             # Refuses a wrong betting now, and not after the passes.
             original._spec.betting.decision(arguments.betting, player)
-        if not strategy._stored.per_hand:
+        if not (strategy._stored.per_hand or strategy._stored.is_compact):
             partition = CardPartition(original, strategy._stored.maps, player)
             return strategy._as_stored(), Abstraction(partition)
         if arguments.splits:

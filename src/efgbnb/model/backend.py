@@ -36,6 +36,8 @@ class SolveRequest(NamedTuple, Generic[OwnGame]):
     """The work that went into `initial`, if that is known."""
     keeps_initial: bool = True
     """Whether the result must be as good as `initial`, where it would take time to make sure."""
+    other_seat: SolveRequest[OwnGame] | None = None
+    """If the back end `solves_at_once`."""
 
 
 class AbstractionOptions(NamedTuple):
@@ -129,6 +131,10 @@ class Backend(Protocol[OwnGame]):
     def abstract(
         self, game: OwnGame, merge: object, player: Players, options: AbstractionOptions
     ) -> Partition: ...
+
+    def solves_at_once(self, requests: Sequence[SolveRequest[OwnGame]], settings: Settings) -> bool:
+        """Whether one job can take both seats' requests, the second as `other_seat`."""
+        return False
 
     def solve_job(self, request: SolveRequest[OwnGame], settings: Settings) -> SolveJob:
         """The job's own time limit leaves what postprocessing will need."""

@@ -186,6 +186,10 @@ class SolveJob(Job[Result]):
         """The job that goes on from this one's result by another method, if any does."""
         return None
 
+    def results(self, result: Result) -> list[Result]:
+        """Its own result, and then the other seat's if it has solved for that too."""
+        return [result]
+
     def postprocessor(self, result: Result) -> Postprocessor | None:
         return None
 

@@ -230,7 +230,7 @@ def _first_strategies(
     given: dict[int, CardStrategy] = {}
     if isinstance(start, Learned | Result):
         for result in _results_in(start):
-            given[result.player] = card_strategy(game, result.player, result)
+            given[result.player] = card_strategy(game, result.player, result)._by_buckets()
         buckets = next(iter(given.values()))._stored.buckets
     elif _is_default(start):
         buckets = tuple(equity_buckets(game, counts))

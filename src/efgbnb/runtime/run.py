@@ -74,9 +74,12 @@ def solve(
 ) -> list[Result]:
     """A result for each request's player, in turn. `client` is that of a Dask cluster.
 
-    They share the time limit evenly, and what one leaves goes to the rest. After Ctrl-C the rest
+    Unless one job serves them all, they share the time limit evenly, and what one leaves goes to the rest. After Ctrl-C the rest
     get no time, and so return what they start from.
     """
+    if len(requests) == 2 and backend.solves_at_once(requests, settings):
+        request = requests[0]._replace(other_seat=requests[1])
+        return _solve_request(backend, request, settings, _naming_seat(progress, 1), client)
     clock = stop_after(settings.time_limit)
     results: list[Result] = []
     for place, request in enumerate(requests):
@@ -85,12 +88,12 @@ def solve(
         own = settings if len(requests) == 1 else replace(settings, time_limit=seconds)
         report = progress if len(requests) == 1 else _naming_seat(progress, request.player)
         try:
-            result = _solve_for_player(backend, request, own, report, client)
+            [result] = _solve_request(backend, request, own, report, client)
         except KeyboardInterrupt:  # while its job was being made
             if not results:
                 raise
             is_interrupted, own = True, replace(settings, time_limit=0)
-            result = _solve_for_player(backend, request, own, None, None)
+            [result] = _solve_request(backend, request, own, None, None)
         status = "interrupted" if is_interrupted else result.status
         results.append(replace(result, status=status, settings=settings))
     return results
@@ -100,13 +103,13 @@ def _naming_seat(callback: ProgressCallback | None, player: int) -> ProgressCall
     return callback and (lambda now: callback(of_seat(now, player)))
 
 
-def _solve_for_player(
+def _solve_request(
     backend: Backend[OwnGame],
     request: SolveRequest[OwnGame],
     settings: Settings,
     progress: ProgressCallback | None,
     client: object,
-) -> Result:
+) -> list[Result]:
     def run_stage(stage: SolveJob) -> Result:
         with nullcontext() if client is None else backend.distribute(stage, client):
             checkpoint = request.checkpoint if stage.has_state else None
@@ -129,11 +132,21 @@ def _solve_for_player(
         warn("out of memory in the proof, so the lower bound is weak; evaluate the result later")
 
     resumes = request.checkpoint is not None
-    seconds = seconds_to_postprocess(result, settings.time_limit, clock.elapsed, reserve, resumes)
-    result = postprocess(result, job.postprocessor(result), seconds)
-    ending = (result.status, result.seconds, result.nodes, result.lower_bound, result.upper_bound)
-    log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
-    return result
+    results = job.results(result)
+    del result  # a strategy that is replaced must not stay in memory
+    for place in range(len(results)):
+        is_cut_short = any(earlier.status == "interrupted" for earlier in results[:place])
+        if is_cut_short and results[place].status != "optimal":
+            results[place] = replace(results[place], status="interrupted")
+        limit, spent = settings.time_limit, clock.elapsed
+        seconds = seconds_to_postprocess(results[place], limit, spent, reserve, resumes)
+        seconds /= len(results) - place
+        results[place] = done = postprocess(
+            results[place], job.postprocessor(results[place]), seconds
+        )
+        ending = (done.status, done.seconds, done.nodes, done.lower_bound, done.upper_bound)
+        log(INFO, "%s after %.2f s and %d nodes: bounds [%r, %r]", *ending)
+    return results
 
 
 def checked_progress(callback: ProgressCallback | None) -> ProgressCallback | None:

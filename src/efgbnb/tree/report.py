@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from efgbnb import _core
 from efgbnb.common.arrays import Reals
-from efgbnb.errors import GameError, prefixed
+from efgbnb.errors import prefixed
 from efgbnb.model.backend import AnyStrategy
 from efgbnb.model.infosets import Infoset, InfosetTable, to_array
-from efgbnb.model.report import Columns, Report
+from efgbnb.model.report import Columns, Report, Source
 from efgbnb.model.settings import Settings
 from efgbnb.runtime.threads import run_to_completion
 from efgbnb.tree.game import TreeGame, sequence_form_of
@@ -22,14 +22,19 @@ OWN_TREMBLE = 1e-20
 """On each action that the player never takes. It shows only where nothing else leads."""
 
 
-class _TreeSets(NamedTuple):
-    table: InfosetTable
+class _TreeRows(Source):
+    def __init__(self, table: InfosetTable, columns: Columns) -> None:
+        self._table, self._columns = table, columns
 
-    def named(self, rows: range) -> Iterator[Infoset]:
-        return (self.table[index] for index in self.table.by_number[rows.start : rows.stop])
+    @property
+    def size(self) -> int:
+        return len(self._columns.numbers)
 
-    def rows_at(self, betting: str) -> range:
-        raise GameError("only the report of a card game has bettings; select rows by its numbers")
+    def infosets(self) -> Iterator[Infoset]:
+        return (self._table[index] for index in self._table.by_number)
+
+    def columns(self) -> Columns:
+        return self._columns
 
 
 def tree_report(game: TreeGame, player: int, profile: Sequence[Any], settings: Settings) -> Report:
@@ -46,7 +51,7 @@ def tree_report(game: TreeGame, player: int, profile: Sequence[Any], settings: S
         to_array(table, behaviour, False),
         action_values,
     )
-    return Report(player, _TreeSets(table), columns)
+    return Report(player, _TreeRows(table, columns))
 
 
 def _opponents_play(

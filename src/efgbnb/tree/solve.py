@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,11 +28,13 @@ from efgbnb.runtime.postprocessing import allowed_loss, reserving
 from efgbnb.tree.files.checkpoint import Checkpoint, damaged, read_checkpoint, write_checkpoint
 from efgbnb.tree.fingerprint import checkpoint_digest
 from efgbnb.tree.game import TreeGame, explicit, sequence_form_of
-from efgbnb.tree.lp import LinearProgram
 from efgbnb.tree.rows import stack
 from efgbnb.tree.sequence_lp import assemble
 from efgbnb.tree.snapshot import NodeBatch, Translation
 from efgbnb.tree.strategy import TreeStrategy, initial_behaviour
+
+if TYPE_CHECKING:
+    from efgbnb.tree.lp import LinearProgram
 
 # The incumbent renormalises a strategy that it is offered. No probability moves by more than this.
 _RENORMALISING = 1e-12
@@ -156,6 +158,8 @@ class TreeJob(SolveJob):
         return _core.Search(self.incumbent, rows, *columns, self.lp_tolerance, options, self.audit)
 
     def new_lp(self) -> LinearProgram:
+        from efgbnb.tree.lp import LinearProgram  # a large card game's solve never loads HiGHS
+
         return LinearProgram(
             self.stop, self.lp_tolerance, unguarded_first=not self.form.is_badly_scaled
         )

@@ -131,7 +131,7 @@ def test_tables_that_cannot_be_had_are_done_without(monkeypatch):
     def new_solver(self, certifier):
         if self._stores_opponent:
             raise MemoryError
-        return _core.CardSolver(certifier, 0, False, True)
+        return _core.CardSolver(certifier, 0, False, True, False, True)
 
     without_search(monkeypatch)
     monkeypatch.setattr(CardJob, "_new_solver", new_solver)

@@ -27,17 +27,23 @@ class ResponsePass(NamedTuple):
     is_single: bool | None = None
     """Whether the last round is in single precision. If None, that goes by its size."""
 
+    @property
+    def _stores_boards(self) -> bool:
+        """Locks need that, and it lets a compact strategy be read with no table of plans."""
+        is_read_by_hand = self.layout.is_compact and self.weights.itemsize <= 4
+        return bool(self.layout.spec.locks) or is_read_by_hand
+
     def cost(self, threads: int = 1) -> EvaluationCost:
         layout = self.layout
-        if layout.spec.locks:
+        if self._stores_boards:
             stored = layout.cost()
-            return EvaluationCost(stored.seconds, stored.pass_bytes)
+            return EvaluationCost(stored.seconds, stored.pass_bytes + 2 * self.weights.nbytes)
         return evaluation_cost(layout.spec, layout.player, layout.counts, threads)
 
     def evaluator(self, stop: _core.Stop) -> _core.Evaluator:
-        """Raises OutOfTimeError once the stop is due. Only locks need the boards to be stored."""
+        """Raises OutOfTimeError once the stop is due."""
         layout, spec = self.layout, self.layout.spec
-        if spec.locks:
+        if self._stores_boards:
             return _core.Evaluator(layout.view(spec.form(stop)), self.weights, stop)
         maps = tuple(map(layout.core_map, range(spec.rules.rounds)))
         by_size = MOST_CELLS_IN_DOUBLE / spec.num_hands[-1]

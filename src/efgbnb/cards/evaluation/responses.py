@@ -18,9 +18,10 @@ def response_to(strategy: CardStrategy) -> CardStrategy:
 
 def _response_weights(strategy: CardStrategy) -> Weights:
     layout = strategy._stored
-    size = Layout(layout.spec, 3 - layout.player).size
-    require_room(layout.spec, "its response", layout.cost().pass_bytes + 8 * size)
-    return layout.spec.passes(_core.Stop()).best_response(layout.view(), strategy._weights, 0)
+    theirs = Layout(layout.spec, 3 - layout.player)
+    require_room(layout.spec, "its response", layout.cost().pass_bytes + 8 * theirs.size)
+    found = layout.spec.passes(_core.Stop()).best_response(layout.view(), strategy._weights, 0)
+    return CardStrategy(theirs, found, theirs.compact)._laid_out()
 
 
 def value_between(own: CardStrategy, other: CardStrategy) -> float:

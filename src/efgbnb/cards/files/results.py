@@ -16,7 +16,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from efgbnb import _core
 from efgbnb.cards.bet_sizes import round_in
@@ -34,6 +34,7 @@ from efgbnb.cards.strategy import (
     OLD_BETTING,
     RESULT_FORMAT,
     CardStrategy,
+    Weights,
 )
 from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError, warn
@@ -50,6 +51,11 @@ _NO_RESULT = "this is not an efgbnb result: it has arrays, but not those of a ca
 SOLVE, LEARNING = "efgbnb-card-checkpoint", "efgbnb-learning-checkpoint"
 TABLE_NAMES = ("table0", "table1", "table2", "table3")
 """The tables of regret matching. They are most of the file, so they are read only in pieces."""
+
+TABLES = range(len(TABLE_NAMES))
+"""Their numbers. Each seat has two: regrets and an average, or in training errors and weights."""
+COMPACT = "in_range_only"
+"""The key that says that arrays by hand leave out the hands outside their player's range."""
 
 # A piece of a table ends at the first betting node after this many items.
 _ITEMS_AT_ONCE = 250_000
@@ -88,7 +94,8 @@ def _solution_in(arrays: Arrays) -> Solution:
     for part in parts:
         check_version(part, "result", NEWEST_VERSION)
     first = strategy_in(parts[0], arrays, 1, "weights1")
-    second = strategy_on(Layout(first._layout.spec, 2, first._layout.maps), arrays, "weights2")
+    layout = Layout(first._layout.spec, 2, first._layout.maps)
+    second = strategy_on(layout, arrays, "weights2", _is_compact(parts[1]))
     results = result_in(parts[0], first), result_in(parts[1], second)
     return Solution(results=results, exploitability=Interval(*ends))
 
@@ -104,16 +111,32 @@ def write_card_result(path: FilePath, found: Result | Solution) -> None:
         Layout(layout.spec, 2, layout.maps)
     ):
         raise GameError("a Solution needs player 1's and player 2's result, with the same buckets")
-    weights = {"weights1": one._laid_out(), "weights2": two._laid_out()}
-    write_arrays(path, with_header(found.to_dict(), {**weights, **_arrays_of_game(layout)}))
+    header, weights = found.to_dict(), {}
+    for part, strategy in zip(header["results"], (one, two), strict=True):
+        part |= _about_layout(strategy)
+        weights[f"weights{strategy.player}"] = _written_weights(strategy)
+    write_arrays(path, with_header(header, {**weights, **_arrays_of_game(layout)}))
 
 
 def result_arrays(
     header: dict[str, Any], strategy: CardStrategy, weights: NDArray[Any] | Pieces | None = None
 ) -> dict[str, NDArray[Any] | Pieces]:
     """`header` includes the strategy's own data. `weights` stand in for the strategy's."""
-    own = strategy._laid_out() if weights is None else weights
-    return with_header(header, {"weights": own, **_arrays_of_game(strategy._layout)})
+    own = _written_weights(strategy) if weights is None else weights
+    arrays = {"weights": own, **_arrays_of_game(strategy._layout)}
+    return with_header(header | _about_layout(strategy), arrays)
+
+
+def _about_layout(strategy: CardStrategy) -> dict[str, Any]:
+    return {"version": NEWEST_VERSION, COMPACT: True} if strategy._stored.is_compact else {}
+
+
+def _written_weights(strategy: CardStrategy) -> Weights:
+    return strategy._weights if strategy._stored.is_compact else strategy._laid_out()
+
+
+def _is_compact(header: dict[str, Any]) -> bool:
+    return COMPACT in header and field(header, COMPACT, bool)
 
 
 def _arrays_of_game(layout: Layout) -> dict[str, NDArray[Any] | Pieces]:
@@ -169,27 +192,30 @@ def strategy_in(
     else:
         given = [arrays.get(f"round{round_ + 1}") for round_ in range(game.rounds)]
         maps = [b if b is None else checked_buckets(game, r, b) for r, b in enumerate(given)]
-    return strategy_on(Layout(spec, player, tuple(maps)), arrays, name)
+    return strategy_on(Layout(spec, player, tuple(maps)), arrays, name, _is_compact(header))
 
 
-def strategy_on(layout: Layout, arrays: Arrays, name: str) -> CardStrategy:
+def strategy_on(
+    layout: Layout, arrays: Arrays, name: str, is_compact: bool = False
+) -> CardStrategy:
+    stored = layout.compact if is_compact else layout
     player, counts = layout.player, layout.spec.counts
     # Not `layout.size`, which would build the betting of whatever rules a damaged file has.
     actions = [in_round.actions[player - 1] for in_round in counts.rounds]
-    size = sum(map(operator.mul, layout.sizes, actions))
+    size = sum(map(operator.mul, stored.sizes, actions))
     weights = arrays.get(name, np.zeros(0))
     if weights.shape != (size,) or weights.dtype.kind != "f" or not counts.complete:
         raise GameError(f"the strategy needs {size:,} floats, but has the shape {weights.shape}")
     # A copy, if it is mapped: the file may change.
-    dtype = np.float32 if weights.itemsize <= 4 else np.float64
+    dtype = np.dtype(f"f{min(weights.itemsize, 8)}")
     weights = (
         np.array(weights, dtype)
         if isinstance(weights, np.memmap)
         else weights.astype(dtype, copy=False)
     )
-    if size and not 0 <= weights.min() <= weights.max() < 1e38:
+    if not _core.are_weights(weights):
         raise GameError("the strategy has a weight that is negative or not finite")
-    return CardStrategy(layout, weights)
+    return CardStrategy(layout, weights, stored)
 
 
 def _spec(data: dict[str, Any], arrays: Arrays) -> CardSpec:
@@ -228,9 +254,11 @@ def write_card_checkpoint(
     state: dict[str, Any],
     arrays: Mapping[str, NDArray[Any] | Pieces],
 ) -> None:
-    """It has the format version of its result. `arrays` may have the strategy's weights."""
+    """It has at least the version of its result. `arrays` may have the strategy's weights."""
     assert isinstance(result.strategy, CardStrategy)
     header = result.to_dict() | {"format": kind, "state": state}
+    if state.get(COMPACT) or state.get("half"):
+        header["version"] = NEWEST_VERSION
     write_arrays(path, {**result_arrays(header, result.strategy, arrays.get("weights")), **arrays})
 
 
@@ -280,14 +308,22 @@ def node_ranges(first_action: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
 
 
 def table_pieces(
-    first_action: NDArray[np.int64], store: Callable[[int, int], NDArray[Any]]
+    first_action: NDArray[np.int64],
+    store: Callable[[int, int], NDArray[Any]],
+    dtype: DTypeLike = np.float32,
 ) -> Pieces:
-    pieces = (store(*nodes) for nodes in node_ranges(first_action))
-    return Pieces(np.dtype(np.float32), (int(first_action[-1]),), pieces)
+    pieces = (store(*nodes).astype(dtype, copy=False) for nodes in node_ranges(first_action))
+    return Pieces(np.dtype(dtype), (int(first_action[-1]),), pieces)
 
 
-def load_table(path: FilePath, regrets: _core.RegretTables | _core.SampledCfr, table: int) -> None:
-    first_action = regrets.first_of_node(table)
+def load_table(
+    path: FilePath,
+    regrets: _core.RegretTables | _core.SampledCfr,
+    table: int,
+    stored: Layout | None = None,
+) -> None:
+    """`stored` is the file's layout, if the core's is the compact form of that."""
+    first_action = regrets.first_of_node(table) if stored is None else stored.first_action
     name = TABLE_NAMES[table]
     ranges = list(node_ranges(first_action))
     sizes = [int(first_action[end] - first_action[first]) for first, end in ranges]
@@ -295,9 +331,12 @@ def load_table(path: FilePath, regrets: _core.RegretTables | _core.SampledCfr, t
         if dtype.kind != "f" or shape != (first_action[-1],):
             raise _damaged(name)
         for nodes, piece in zip(ranges, pieces, strict=True):
-            if not np.isfinite(piece).all():
+            items = piece.astype(np.float32, copy=False)
+            if not np.isfinite(items).all():
                 raise _damaged(name)
-            regrets.load(table, *nodes, piece.astype(np.float32, copy=False))
+            if stored is not None:
+                items = stored.compact.compacted(stored, items, range(*nodes))
+            regrets.load(table, *nodes, items)
 
 
 def read_table(path: FilePath, table: int, size: int) -> NDArray[np.float32]:

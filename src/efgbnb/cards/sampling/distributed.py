@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 from efgbnb import _core
 from efgbnb.cards.cost import training_cost
 from efgbnb.cards.evaluation.distributed import sendable
+from efgbnb.cards.files.results import TABLES
 from efgbnb.cards.hand_samples import HandSampler
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.splitting import end_of_level, level_at
-from efgbnb.cards.sampling.trainer import TABLES, Groups, Trainer
+from efgbnb.cards.sampling.trainer import Groups, Trainer
 from efgbnb.cluster.link import Call, Link
 from efgbnb.cluster.pool import PoolWorker, WorkerPool, error_of
 from efgbnb.common.arrays import Reals

@@ -13,13 +13,13 @@ import numpy as np
 
 from efgbnb import _core
 from efgbnb.cards.cost import OPPONENT_BUCKETS, training_cost
-from efgbnb.cards.files.results import load_table, read_table, table_pieces
+from efgbnb.cards.files.results import TABLES, load_table, read_table, table_pieces
 from efgbnb.cards.files.training import Training, read_training, write_training
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.sampling.projection import projected
 from efgbnb.cards.sampling.proof import ProofJob, seconds_for_proofs
 from efgbnb.cards.sampling.splitting import boards_until_apart, end_of_level, level_at
-from efgbnb.cards.sampling.trainer import TABLES, Trainer, average_of, opponent_of
+from efgbnb.cards.sampling.trainer import Trainer, average_of, opponent_of
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.log import INFO, log
 from efgbnb.errors import prefixed, warn

@@ -24,8 +24,6 @@ from efgbnb.common.arrays import Indices, Reals
 _RAREST_FIRST_ACTION, _RAREST_LATER_ACTION, _RAREST_PREFERRED = 0.02, 0.002, 2e-4
 # Boards on which the opponent learns to play against a start.
 _WARM_UP_BOARDS, _WARM_UP_BATCH = 4000, 60
-TABLES = range(4)
-"""The core's. Each seat has two: regrets and sums if it learns, or else errors and weights."""
 Groups: TypeAlias = dict[tuple[int, int], tuple[Indices, Reals]]
 """By seat and round, what `Splitter.groups` gives. A round that was never grouped has none."""
 

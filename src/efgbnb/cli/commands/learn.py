@@ -247,7 +247,7 @@ def _load_start(arguments: argparse.Namespace, game: CardGame) -> Start:
             with prefixed(path):
                 card_strategy(game, result.player, result)
             results.append(result)
-    first, *rest = (cast(CardStrategy, result.strategy)._stored for result in results)
+    first, *rest = (cast(CardStrategy, result.strategy)._by_buckets()._layout for result in results)
     if not all(all(map(first.are_alike, first.maps, other.maps)) for other in rest):
         raise GameError(f"{paths[0]} and {paths[-1]} have different buckets; start from one")
     return Learned(buckets=list(first.maps), results=tuple(results))

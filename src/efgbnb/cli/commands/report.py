@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import get_args
 
 from efgbnb import api
 from efgbnb.abstraction import Abstraction
@@ -16,7 +17,7 @@ from efgbnb.cli.parser import Exit, Parser, flags_given
 from efgbnb.cli.poker_flags import input_files
 from efgbnb.errors import GameError, printable
 from efgbnb.model.game import Game
-from efgbnb.model.report import ROWS_SHOWN, aligned
+from efgbnb.model.report import ROWS_SHOWN, Summed, aligned
 from efgbnb.model.strategy import Strategy
 
 
@@ -25,8 +26,18 @@ def add_arguments(parser: Parser) -> None:
     add = parser.add_argument
     add("strategy", metavar="STRATEGY", help="a saved result or strategy of GAME")
     add("--player", type=int, metavar="N", help="whose strategy it is, if the file does not say")
-    add("--opponent", metavar="FILE", help="the opponent's strategy (default: a best response)")
+    add(
+        "--opponent",
+        metavar="FILE",
+        help="the opponent's strategy (default: STRATEGY's other seat, or else a best response)",
+    )
+    add(
+        "--best-response", action="store_true", help="the opponent plays one, whatever STRATEGY has"
+    )
     add("--betting", metavar="B", help="in a card game, only the sets after this betting")
+    add("--on", metavar="CARDS", help="with --betting, only the hands on this board")
+    add("--sum", choices=get_args(Summed), help="with --betting, merge the rows over these")
+    add("--equities", action="store_true", help="add each hand's equity, and its value from there")
     add("--rows", type=int, metavar="N", help=f"print at most N sets (default: {ROWS_SHOWN})")
     add("--csv", metavar="FILE", help="instead of printing, save all sets (.gz compresses it)")
     add("--mapping", metavar="FILE", help="report on this abstraction of an .efg file")
@@ -54,8 +65,13 @@ def _check(arguments: argparse.Namespace) -> None:
         raise GameError(f"--rows must be at least 0, not {arguments.rows}")
     if arguments.by_position and arguments.mapping is None:
         raise GameError("--by-position needs --mapping")
-    if arguments.splits and (flags := flags_given(arguments, "opponent", "betting", "csv")):
+    of_rows = "opponent", "best_response", "betting", "on", "sum", "equities", "csv"
+    if arguments.splits and (flags := flags_given(arguments, *of_rows)):
         raise GameError(f"{flags[0]} does not apply to --splits")
+    if arguments.betting is None and (flags := flags_given(arguments, "on", "sum")):
+        raise GameError(f"{flags[0]} needs --betting")
+    if arguments.best_response and arguments.opponent is not None:
+        raise GameError("give --opponent or --best-response, not both")
     if arguments.csv is not None and arguments.rows is not None:
         raise GameError("--rows does not apply to --csv, which saves all sets")
     inputs = [arguments.game, arguments.strategy, arguments.opponent, arguments.mapping]
@@ -64,12 +80,14 @@ def _check(arguments: argparse.Namespace) -> None:
 
 def _show_report(given: GameArgument, game: Game, strategy: Strategy) -> None:
     arguments = given.arguments
-    opponent = None
-    if arguments.opponent is not None:
+    opponent, path = None, arguments.opponent
+    if path is None and not arguments.best_response and given.has_solution(arguments.strategy):
+        path = arguments.strategy
+    if path is not None:
         if len(game.players) == 1:
             raise GameError("--opponent needs a game of two players")
         other = 3 - strategy.player
-        _, _, opponent = given.load_strategy(arguments.opponent, other, arguments.any_game)
+        _, _, opponent = given.load_strategy(path, other, arguments.any_game)
     found = api.report(
         game,
         strategy,
@@ -77,11 +95,13 @@ def _show_report(given: GameArgument, game: Game, strategy: Strategy) -> None:
         refine_opponent=arguments.refine_opponent,
         own_payoffs=arguments.own_payoffs,
     )
-    found = found if arguments.betting is None else found.at(arguments.betting)
+    found = found if arguments.betting is None else found.at(arguments.betting, arguments.on)
+    found = found if arguments.sum is None else found.summed(arguments.sum)
     if arguments.csv is None:
-        console.show(found.table(ROWS_SHOWN if arguments.rows is None else arguments.rows))
+        rows = ROWS_SHOWN if arguments.rows is None else arguments.rows
+        console.show(found.table(rows, equities=arguments.equities))
     else:
-        found.write_csv(arguments.csv)
+        found.write_csv(arguments.csv, equities=arguments.equities)
 
 
 def _show_splits(

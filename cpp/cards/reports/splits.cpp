@@ -1,4 +1,4 @@
-#include "cards/reports.h"
+#include "cards/reports/splits.h"
 
 #include <algorithm>
 
@@ -24,32 +24,6 @@ class RecordingObjective : public CardObjective {
         softness = options.temperature;
         return CardObjective::against_response(behaviour, options, cfvs);
     }
-};
-
-// Makes every fold and showdown pay 1, so that the visitors after it add up probabilities.
-class CountDeals : public Visitor<double> {
-  public:
-    CountDeals(const CardForm& form, Index seat) : deals_(*form.deals), seat_(seat) {}
-
-    void ascend(Frame<double>& frame) override {
-        const Block& block = *frame.block;
-        const Deals::Round& round = deals_.rounds[block.round];
-        ones_.assign(block.columns(), 0);
-        std::fill_n(ones_.begin(), block.terminals, 1);
-        make_room(met_, padded(frame.hands.rows), block.columns());
-        kernels_for<double>().terminal_values(
-            {frame.hands, 0, block.terminals, block.columns(), ones_.data(), ones_.data(),
-             deals_.weights.f64[seat_].data(), deals_.weights.f64[1 - seat_].data(),
-             round.chance * frame.isomorphic_boards, frame.by_exit(frame.reach[1 - seat_]),
-             frame.by_exit(met_)});
-        for (std::size_t at = 0; at < frame.cells(); at += block.columns())
-            std::copy_n(&met_[at], block.terminals, &frame.value[at]);
-    }
-
-  private:
-    const Deals& deals_;
-    const Index seat_;
-    Buffer<double> ones_, met_;
 };
 
 // Adds up, by set, the value of each hand's own best action, weighted by the seat's reach.
@@ -112,16 +86,6 @@ Reals cfvs_with(Passes& passes, const PlayerView& view, RealSpan behaviour,
 }
 
 }  // namespace
-
-InfosetValues infoset_values(Passes& passes, const PlayerView& view, RealSpan behaviour,
-                             Visitor<double>& opponent) {
-    Visitor<double> idle;
-    CountDeals counting(passes.form, view.seat);
-    InfosetValues found;
-    found.cfvs = cfvs_with(passes, view, behaviour, opponent, idle);
-    found.reach = cfvs_with(passes, view, behaviour, opponent, counting);
-    return found;
-}
 
 Reals split_gains(Passes& passes, const PlayerView& view, RealSpan behaviour, float temperature) {
     Tiles choices = passes.form.tiles(1 - view.seat, nullptr, false);

@@ -1,18 +1,9 @@
-// What happens in each of a seat's information sets in a card game, found by passes on one thread.
+// What a card abstraction would gain by splitting its sets, found by passes on one thread.
 #pragma once
 
 #include "cards/passes/passes.h"
 
 namespace efgbnb {
-
-// Both are by action, and count each deal by how often the two seats' play leads to the set.
-struct InfosetValues {
-    Reals cfvs;   // what the action wins
-    Reals reach;  // the same for each action of a set, but for rounding
-};
-
-InfosetValues infoset_values(Passes& passes, const PlayerView& view, RealSpan behaviour,
-                             Visitor<double>& opponent);
 
 // By action, in the first place of each set: what the set would gain against a soft response, if
 // each of its hands took its own best action and nothing else changed.

@@ -1,0 +1,1 @@
+"""Reports on a card game's strategy, line by line."""
