@@ -63,6 +63,7 @@ void bind_passes(py::module_& module);
 void bind_bucket_maps(py::module_& module);
 void bind_evaluator(py::module_& module);
 void bind_sampling(py::module_& module);
+void bind_match(py::module_& module);
 void bind_card_solver(py::module_& module);
 void bind_learning(py::module_& module);
 void bind_postprocessing(py::module_& module);

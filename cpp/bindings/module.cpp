@@ -31,6 +31,7 @@ PYBIND11_MODULE(_core, module) {
     efgbnb::bind_bucket_maps(module);
     efgbnb::bind_evaluator(module);
     efgbnb::bind_sampling(module);
+    efgbnb::bind_match(module);
     efgbnb::bind_card_solver(module);
     efgbnb::bind_learning(module);
     efgbnb::bind_postprocessing(module);

@@ -480,6 +480,30 @@ class FlopWalker:
     def value(self, values: Reals, /) -> float: ...
     def bounds(self, values: Reals, chances: Reals | None, /) -> tuple[float, float]: ...
 
+_MapsByStrategy: TypeAlias = tuple[tuple[BucketMap | None, ...], ...]
+
+class MatchSampler:
+    def __init__(
+        self,
+        dealing: Dealing,
+        ranking: str,
+        betting: Betting,
+        maps: _MapsByStrategy,
+        weights: tuple[_Weights, ...],
+        boards: ArrayLike,
+        lines: ArrayLike,
+        most_kept: int,
+        stop: Stop,
+        /,
+    ) -> None: ...
+    def samples(self, seed: int, first: int, many: int, /) -> Reals: ...
+
+class FeatureCache:
+    def __init__(
+        self, dealing: Dealing, ranking: str, maps: _MapsByStrategy, most_kept: int, /
+    ) -> None: ...
+    def bucket(self, strategy: int, round: int, cards: ArrayLike, /) -> int: ...
+
 class Certifier:
     def __init__(self, passes: Passes, view: PlayerView, bounds: Bounds, /) -> None: ...
     def offer(self, weights: _Weights, /) -> float: ...
