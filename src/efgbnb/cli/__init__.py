@@ -23,6 +23,8 @@ _COMMANDS = {
     "solve": "find a maxmin strategy, with proved bounds on its value",
     "evaluate": "find what a saved strategy guarantees, and the opponent's best response",
     "estimate": "estimate what a card game's strategy guarantees, from a sample of flops",
+    "match": "find what strategies of a card game win from each other",
+    "play": "play a card game's saved strategy at an ACPC dealer",
     "report": "show how often a saved strategy reaches each information set, and its values there",
     "abstract": "solve an abstraction, and bound its exploitability in the original game",
     "learn": "learn the least exploitable buckets of a card game",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -31,6 +32,14 @@ _IDLE_FACTOR = 8
 
 def show_row(name: str, value: object) -> None:
     console.show(f"{name:<20}{printable(str(value))}".rstrip())
+
+
+def chips_and_mbb(big_blind: int, *chips: float, finer: int = 0) -> str:
+    """A figure, and any error, to a tenth of an mbb/g or to so many `finer` places."""
+    places = max(4 - math.floor(math.log10(big_blind)), 0) + finer
+    mbb = (f"{1000 * some / big_blind:.{1 + finer}f}" for some in chips)
+    shown = (f"{some:.{places}f}" for some in chips)
+    return f"{' +- '.join(shown)} chips  ({' +- '.join(mbb)} mbb/g)"
 
 
 def show_status(result: Result) -> None:

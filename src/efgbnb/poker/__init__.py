@@ -15,8 +15,10 @@ from efgbnb.cards.files.buckets import read_buckets, write_buckets
 from efgbnb.cards.files.games import NAMES, game, read_endgame, read_game
 from efgbnb.cards.files.strategies import read_strategy
 from efgbnb.cards.game import CardGame
+from efgbnb.cards.match.result import CrossTable, Match
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.poker.learning import Learned, learn_buckets
+from efgbnb.poker.matches import cross_table, match, write_hands
 from efgbnb.poker.sizes import Size, compare_sizes
 
 __all__ = [
@@ -24,14 +26,18 @@ __all__ = [
     "BucketMap",
     "CardGame",
     "CardStrategy",
+    "CrossTable",
     "Learned",
+    "Match",
     "Size",
     "compare_sizes",
+    "cross_table",
     "equity_buckets",
     "export_strategy",
     "feature_buckets",
     "game",
     "learn_buckets",
+    "match",
     "potential_aware_buckets",
     "read_buckets",
     "read_endgame",
@@ -39,4 +45,5 @@ __all__ = [
     "read_strategy",
     "texture_buckets",
     "write_buckets",
+    "write_hands",
 ]

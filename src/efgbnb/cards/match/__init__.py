@@ -1,0 +1,1 @@
+"""Two sides that play each other: exactly, on sampled boards, or one hand at a time."""
