@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from efgbnb import GameError, Limits, _core, abstract, poker
+from efgbnb.cards.layout import Layout
 from efgbnb.tree.lp import LinearProgram
 from efgbnb.tree.rows import Rows, stack
 from efgbnb.tree.sequence_lp import assemble
@@ -260,7 +261,30 @@ def card_calls():
         getattr(cfr, name)(*given)
         cfr.train(4, stop)
 
+    other_weights = np.ones(Layout(spec, 2, layout.maps).size)
+    by_equity = ((None, _core.FeatureBuckets(spec.dealing, 1, "five-card", np.array([0.5]))),)
+
+    def sample_match(*given):
+        *game, one, two, boards, lines, kept = given
+        strategies = (whole_maps,) * 4, (one, two) * 2
+        _core.MatchSampler(*game, *strategies, boards, lines, kept, stop).samples(0, 0, 3)
+
+    match = spec.dealing, "five-card", tree.core
+    plan = np.array([1, 2]), np.array([1, 2]), 5
+    strategies = (whole_maps,) * 4, (weights, other_weights) * 2
+
     return {
+        "match weights": (sample_match, (*match, weights, other_weights, *plan)),
+        "MatchSampler": (_core.MatchSampler, (*match, *strategies, *plan, stop)),
+        "match samples": (_core.MatchSampler(*match, *strategies, *plan, stop).samples, (0, 0, 3)),
+        "FeatureCache": (
+            lambda *given: _core.FeatureCache(*given).bucket(0, 1, [0, 1]),
+            (spec.dealing, "five-card", by_equity, 5),
+        ),
+        "cached bucket": (
+            _core.FeatureCache(spec.dealing, "five-card", by_equity, 5).bucket,
+            (0, 1, np.array([0, 1])),
+        ),
         "Evaluator": (
             lambda *given: _core.FlopWalker(_core.Evaluator(*given), stop).values(0, 3),
             (spec.dealing, "five-card", tree.core, 0, maps, weights, 0.0, stop),
@@ -488,6 +512,12 @@ def instances():
     features = _core.FeatureTable(layout.spec.dealing, "five-card", np.ones(3, int), 1, stop)
     maps = (layout.core_map(0),)
     found += [features, _core.SampledCfr(features, layout.spec.betting.core, 0, maps, maps, 1, 0)]
+    game, plain = (layout.spec.dealing, "five-card"), ((None,),) * 4
+    weights = (np.ones(4),) * 4
+    found += [
+        _core.MatchSampler(*game, layout.spec.betting.core, plain, weights, [1], [1], 0, stop)
+    ]
+    found += [_core.FeatureCache(*game, plain, 0)]
     return {type(instance): instance for instance in found}
 
 

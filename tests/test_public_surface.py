@@ -24,6 +24,7 @@ LEARN = (
     "player=1, epsilon=1e-3, time_limit=None, threads=1, *, start='equity', memory_limit=None, "
     "seed=0, progress=None"
 )
+MATCH = "hands=100_000, seed=0, *, exact=None, time_limit=None, threads=1, progress=None"
 WALK = "max_nodes=100_000_000, progress_bar=False"
 MILP = f"game, precision, player=1, *, time_limit=None, {OPPONENT}"
 LIMITS = {
@@ -139,6 +140,12 @@ SIGNATURES = {
     "poker.read_game": "path, *, ranking='five-card', bets=None, limits=None, big_blind=None",
     "poker.read_strategy": "game, path, player=1, *, iteration=None, limits=None",
     "poker.write_buckets": "game, buckets, path",
+    "poker.match": f"game, first, second, {MATCH}",
+    "poker.cross_table": f"game, sides, {MATCH}",
+    "poker.write_hands": "game, first, second, path, hands=1000, seed=0, *, "
+    "names=('first', 'second'), time_limit=None",
+    "poker.Match.to_dict": "self",
+    "poker.CrossTable.to_dict": "self",
 }
 
 BOUNDS = "lower_bound upper_bound nodes seconds"
@@ -177,6 +184,8 @@ ATTRIBUTES = {
     "poker.CardGame": "rounds",
     "poker.CardStrategy": "game",
     "poker.Learned": "buckets result results solution",
+    "poker.Match": "status mean error exact hands seconds big_blind",
+    "poker.CrossTable": "names matches status",
     "poker.Size": "counts exploitability learned",
 }
 
@@ -232,6 +241,14 @@ COMMANDS = {
     | dict.fromkeys(
         ["--infosets", "--label", "--title", "--betting", "--board", "--game", "--player"]
     ),
+    "match GAME SIDE": FILE_FLAGS
+    | {"--hands": 100_000, "--seed": 0, "--threads": 1}
+    | dict.fromkeys(["--time-limit", "--names", "--log", "--log-hands"])
+    | dict.fromkeys(["--exact", "--sampled", "--any-game", "--json", "-q --quiet"], False),
+    "play GAME STRATEGY": FILE_FLAGS
+    | {"--host": ..., "--port": ..., "--timeout": 600, "--seed": 0}
+    | dict.fromkeys(["--dealer-game", "--hands"])
+    | dict.fromkeys(["--any-game", "--json", "-q --quiet"], False),
     "bot RESULT": FILE_FLAGS | OUTPUT,
     "info GAME": FILE_FLAGS | {"--json": False},
     "export GAME": FILE_FLAGS
@@ -259,6 +276,8 @@ for command, more in {
     "estimate GAME STRATEGY": "--buckets --bucket-kind",
     "export GAME": "--buckets --bucket-kind",
     "report GAME STRATEGY": "--buckets --bucket-kind",
+    "match GAME SIDE": "--buckets --bucket-kind",
+    "play GAME STRATEGY": "--buckets --bucket-kind",
     "info GAME": "--buckets",
     "batch GAMES": "--buckets",
     "team GAME": "",
@@ -326,6 +345,16 @@ OUTPUTS = [
         "estimate leduc uniform",
         "efgbnb-estimate",
         {"": "status player value error biased_low biased_high flops all_flops seconds big_blind"},
+    ),
+    (
+        "match leduc call uniform",
+        "efgbnb-match",
+        {"": "status mean error exact hands seconds big_blind first second"},
+    ),
+    (
+        "match leduc call uniform call",
+        "efgbnb-cross-table",
+        {"": "status names", "matches": "status mean error exact hands first second"},
     ),
     (
         "info limit-holdem",

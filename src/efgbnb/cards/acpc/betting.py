@@ -105,7 +105,9 @@ class DealerBetting:
         if self.is_no_limit != (action.total is not None):
             return "our game has " + ("no limit" if self.is_no_limit else "fixed raises")
         if (allowed := self.raise_range()) is None:
-            return "our game has no raise there"
+            return (
+                "our game has no raise there; if only its cap or stacks differ, give --dealer-game"
+            )
         if action.total is not None and not allowed[0] <= action.total <= allowed[1]:
             return f"in our game a raise there is to between {allowed[0]:.0f} and {allowed[1]:.0f}"
         return None

@@ -56,6 +56,8 @@ def chips_text(chips: float) -> str:
 
 
 class CardReader:
+    """For a game whose first round has no board."""
+
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
         self._card_of_name = {name: card for card, name in enumerate(card_names(rules.deck))}
@@ -67,9 +69,7 @@ class CardReader:
         holes = list(map(self._cards, first.split("|")))
         if len(holes) != 2 or state.seat > 1:
             raise GameError(f"it has {max(len(holes), state.seat + 1)} player(s), and we have 2")
-        # Any board of the first round follows the last hole with no separator.
-        split = max(len(holes[1]) - rules.board_cards[0], 0)
-        holes[1], boards = holes[1][:split], [holes[1][split:], *map(self._cards, later)]
+        boards = [(), *map(self._cards, later)]
         for seat, hole in enumerate(holes):
             if len(hole) != rules.hole_cards and (hole or seat == state.seat):
                 raise GameError(

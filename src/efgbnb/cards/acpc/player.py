@@ -22,6 +22,11 @@ def check_playable(spec: CardSpec, dealer: Rules | None) -> None:
     rules = spec.rules
     if spec.ranges is not None or spec.board:
         raise GameError("the ACPC dealer deals whole games, and this is a subgame")
+    if rules.board_cards[0]:
+        raise GameError(
+            "the ACPC protocol cannot tell a board in the first round from a player's hole cards, "
+            f"and {spec.title} has one"
+        )
     if rules.ranking != "five-card":
         raise GameError(
             f"the ACPC dealer has only the five-card ranking, and {spec.title} has {rules.ranking}"

@@ -77,7 +77,9 @@ def run(arguments: argparse.Namespace) -> int:
         )
         is_whole = True
         try:
-            if arguments.log is not None and not signal.requested:
+            if arguments.log is not None and signal.requested:
+                console.note("the log was not begun")
+            elif arguments.log is not None:
                 is_whole = _write_log(arguments, given, sides)
         finally:  # the figures are shown even if the log cannot be saved
             if arguments.log is None or not console.is_output(arguments.log):
@@ -95,7 +97,7 @@ def _checked_names(arguments: argparse.Namespace) -> list[str]:
         raise GameError("a match needs two sides, or more for a table")
     if names is None:
         times = Counter(sides)
-        names = [f"{word} ({at})" if times[word] > 1 else word for at, word in enumerate(sides, 1)]
+        names = [f"{word}#{at}" if times[word] > 1 else word for at, word in enumerate(sides, 1)]
     if len(set(names)) != len(sides) or len(names) != len(sides):
         raise GameError(f"--names needs a different name for each of the {len(sides)} sides")
     return list(names)
