@@ -58,7 +58,7 @@ def match(
         exact: True sums over all deals, and False samples. By default it is exact if that should
             take up to ten seconds, and up to half of the time limit.
         time_limit: In seconds.
-        threads: They share the boards.
+        threads: They share the boards. An exact match uses up to two.
         progress: Called with the estimate so far. It ends the match by returning True.
 
     Raises:

@@ -113,7 +113,7 @@ def test_holdem_is_sampled_and_a_side_that_folds_loses_its_blinds():
     raises = [{b: game.actions(b)[-1] for b in game.bettings(p)} for p in (1, 2)]
     folds = [{b: game.actions(b)[0] for b in game.bettings(p)} for p in (1, 2)]
     played = poker.match(game, raises, folds, 100)
-    assert (played.mean, played.error, played.exact) == (pytest.approx(7.5), 0, False)
+    assert (played.mean, played.error, played.exact) == pytest.approx((7.5, 0, False))
     with pytest.raises(GameError, match="an exact match needs a list of the hands"):
         poker.match(game, "call", "uniform", exact=True)
 
@@ -128,6 +128,13 @@ def test_a_seed_gives_one_figure_whatever_the_threads(monkeypatch):
     five, six = (poker.match(game, *sides, 2000, seed, exact=False) for seed in (5, 6))
     assert five.mean != six.mean
     assert five.hands >= 2000
+
+
+def test_a_side_ties_with_itself():
+    game = small_holdem()
+    side = random_side(game, 1)
+    played = poker.match(game, side, side, 500, exact=False)
+    assert (played.mean, played.error) == (0, 0)
 
 
 def test_sides_take_every_form():

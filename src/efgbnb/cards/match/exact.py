@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from efgbnb import _core
 from efgbnb.cards.bucket_maps import BucketMap
@@ -46,26 +49,30 @@ def require_exact(sides: tuple[Side, Side]) -> None:
 
 
 def exact_match(sides: tuple[Side, Side], threads: int, stop: _core.Stop) -> Match:
-    """A pass that is cut short leaves no figure."""
-    spec = sides[0][0]._stored.spec
+    """A pass that is cut short leaves no figure.
 
-    def work() -> float | None:
+    Each pass has one thread, since the order of its sums, and so their last bit, depends on that.
+    """
+    spec, lock = sides[0][0]._stored.spec, threading.Lock()
+    value_of_seating: dict[int, float] = {}
+
+    def work(seatings: Sequence[int]) -> None:
         with suppress(_core.OutOfTimeError):
-            passes, values = spec.passes(stop, threads), []
-            for (one, _), (_, two) in (sides, sides[::-1]):
-                if stop.due:
-                    return None
-                first, second = one._stored.view(), two._stored.view()
-                values.append(passes.expected_value(first, one._weights, second, two._weights))
-            return (values[0] - values[1]) / 2
-        return None
+            for seating in seatings:
+                one, two = sides[seating][0], sides[1 - seating][1]
+                with lock:  # the first to come lists the hands for both
+                    passes = spec.passes(stop)
+                    first, second = one._stored.view(), two._stored.view()
+                value = passes.expected_value(first, one._weights, second, two._weights)
+                value_of_seating[seating] = value
 
     on_signal(stop.request)
-    if not (found := watch([work], stop)):
+    watch([partial(work, some) for some in ([(0,), (1,)] if threads > 1 else [(0, 1)])], stop)
+    if len(value_of_seating) < 2:
         return without_figure(stop, spec.rules.big_blind)
     return Match(
         status="optimal",
-        mean=found[0],
+        mean=(value_of_seating[0] - value_of_seating[1]) / 2,
         error=0.0,
         exact=True,
         hands=0,
@@ -75,7 +82,7 @@ def exact_match(sides: tuple[Side, Side], threads: int, stop: _core.Stop) -> Mat
 
 
 def _bytes_needed(sides: tuple[Side, Side]) -> float:
-    return max(
-        sum(s._stored.cost().pass_bytes + _BYTES_PER_WEIGHT * s._stored.size for s in (one, two))
-        for (one, _), (_, two) in (sides, sides[::-1])
-    )
+    """For both passes at once. They share the list of hands, which is most of a pass's bytes."""
+    layouts = stored_layouts(sides)
+    weights = sum(layout.size for layout in layouts)
+    return 2 * max(layout.cost().pass_bytes for layout in layouts) + _BYTES_PER_WEIGHT * weights
