@@ -199,7 +199,7 @@ def card_calls():
     other = game._layout(2).view(form), np.ones(game._layout(2).size)
     certifier = _core.Certifier(passes, view, _core.Bounds(-13, 13, stop, 0.0, 0.0))
     solver, deals = (
-        _core.CardSolver(certifier, 0, True, True),
+        _core.CardSolver(certifier, 0, True, True, False, True),
         _core.Deals(hands, "five-card", stop),
     )
     regrets, slots = solver.regrets(), np.tile(np.arange(3), (hands.size, 1))
@@ -223,11 +223,17 @@ def card_calls():
         learner.add_seat(seat, behaviour)
         learner.step(*step), learner.hard_assignment(1), learner.soft_buckets(1)
 
+    def report(own, nodes, tremble):
+        _core.Reporter(passes, view, view, own, 1e-20, *other).sums(nodes, tremble, True, True)
+
     def infosets(node, held):
         return 100 * node + held, [""] * len(held)
 
-    rules = [(2.0, 2, 0, []), (4.0, 2, 0, [])], [1.0, 1.0], math.inf, False, [False, False], False
-    no_limit = [(2.0, 9, 0, [0.5, 1.0])], [1.0, 2.0], 20.0, True, [False, False], False
+    sizes = [0.5, 1.0], [2.5], [2], 1.5
+    two, nine = ((raises, 0.75, sizes, sizes, sizes) for raises in (2, 9))
+    rounds = [(2.0, 0, two, two), (4.0, 0, two, two)]
+    rules = rounds, [1.0, 1.0], math.inf, False, [False, False], False
+    no_limit = [(2.0, 0, nine, two)], [1.0, 2.0], 20.0, True, [False, False], False
     expansion = {
         "title": "",
         "player_names": ["A", "B"],
@@ -274,6 +280,7 @@ def card_calls():
     strategies = (whole_maps,) * 4, (weights, other_weights) * 2
 
     return {
+        "Reporter": (report, (weights, np.array([0]), 1e-6)),
         "match weights": (sample_match, (*match, weights, other_weights, *plan)),
         "MatchSampler": (_core.MatchSampler, (*match, *strategies, *plan, stop)),
         "match samples": (_core.MatchSampler(*match, *strategies, *plan, stop).samples, (0, 0, 3)),
@@ -497,7 +504,7 @@ def instances():
     passes, view = _core.Passes(cards, 1, stop), layout.view(cards)
     bounds = _core.Bounds(-2, 2, stop, 0.1, 0.0)
     certifier = _core.Certifier(passes, view, bounds)
-    solver = _core.CardSolver(certifier, 0, True, True)
+    solver = _core.CardSolver(certifier, 0, True, True, False, True)
     found = [TREE, stop, form, form.own, _core.Indexing(TREE, 1), incumbent, options, searches[0]]
     found += [_core.LeaseManager(searches[0]), _core.LeaseWorker(searches[1], LinearProgram(stop))]
     found += [layout.spec.hands(0), _core.WaughIndexer(3, 1, [1]), cards, passes, view]
@@ -518,6 +525,7 @@ def instances():
         _core.MatchSampler(*game, layout.spec.betting.core, plain, weights, [1], [1], 0, stop)
     ]
     found += [_core.FeatureCache(*game, plain, 0)]
+    found += [_core.Reporter(passes, view, view, np.ones(layout.size), 1e-20, None, None)]
     return {type(instance): instance for instance in found}
 
 
@@ -532,7 +540,10 @@ def arguments_for(function, real):
         "tuple": (0, 0),
         "typing.Annotated": np.zeros(1, int),
         "typing.Supports": 0,
-        **{f"efgbnb._core.{kind.__name__}": real[kind] for kind in (_core.Stop, _core.PlayerView)},
+        **{
+            f"efgbnb._core.{kind.__name__}": real[kind]
+            for kind in (_core.Stop, _core.PlayerView, _core.Certifier)
+        },
     }
     signature = (function.__doc__ or "").partition("\n")[0].rpartition(" -> ")[0]
     return [

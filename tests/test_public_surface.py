@@ -62,9 +62,10 @@ SIGNATURES = {
     "write_game": "game, path, *, lossless=False",
     "rank_splits": "abstraction, strategy, *, own_payoffs=False",
     "report": f"game, strategy, player=None, *, opponent=None, {OPPONENT}",
-    "Report.at": "self, betting",
-    "Report.table": "self, rows=200",
-    "Report.write_csv": "self, path",
+    "Report.at": "self, betting, board=None",
+    "Report.summed": "self, over",
+    "Report.table": "self, rows=200, *, equities=False",
+    "Report.write_csv": "self, path, *, equities=False",
     "Split.abstraction": "self",
     "write_result": "result, path",
     "Abstraction.exploitability": "self, strategy, *, original_result=None",
@@ -172,7 +173,8 @@ ATTRIBUTES = {
     "Strategy": "player infosets get items keys values",
     "SequenceForm": "payoffs first second",
     "Sequences": "constraints rhs labels row_labels parent infoset action same_action",
-    "Report": "player infosets numbers reach visits unreached values probabilities action_values",
+    "Report": "player infosets numbers reach visits unreached values probabilities action_values "
+    "equities values_from_here",
     "Split": "label infosets members estimate",
     "Team": "original game members opponents",
     "paper.Conflict": "infoset reach stakes behaviours",
@@ -268,6 +270,8 @@ COMMANDS = {
 }
 CARD_FLAGS = dict.fromkeys(["--ranking", "--bets", "--board", "--pot", "--ranges", "--stack"])
 CARD_FLAGS |= dict.fromkeys(["--big-blind", "--range-order", "--bucket-order"])
+CARD_FLAGS |= dict.fromkeys(["--bet-sizes", "--raise-sizes", "--donk-sizes", "--max-raises"])
+CARD_FLAGS |= dict.fromkeys(["--all-in", "--all-in-threshold"])
 CARD_FLAGS["--commonest-bucket"] = False
 for command, more in {
     "solve GAME": "--buckets --bucket-kind --write-buckets",

@@ -385,10 +385,13 @@ class BettingCounts:
     stake: Final[float]
     complete: Final[bool]
 
+_BetSizes: TypeAlias = tuple[Sequence[float], Sequence[float], Sequence[int], float]
+_SeatBets: TypeAlias = tuple[int, float, _BetSizes, _BetSizes, _BetSizes]
+
 class BettingRules:
     def __init__(
         self,
-        rounds: Sequence[tuple[float, int, int, Sequence[float]]],
+        rounds: Sequence[tuple[float, int, _SeatBets, _SeatBets]],
         blinds: Sequence[float],
         stack: float,
         no_limit: bool,
@@ -432,9 +435,14 @@ class CardForm:
     def rows_of_parallel_boards(self) -> Indices: ...
 
 class PlayerView:
+    @overload
     def __init__(self, form: CardForm, seat: int, buckets: list[Indices | None], /) -> None: ...
+    @overload
+    def __init__(self, form: CardForm, seat: int, /) -> None: ...
 
-_Weights: TypeAlias = NDArray[np.float32] | Reals
+_Weights: TypeAlias = NDArray[np.float16] | NDArray[np.float32] | Reals
+
+def are_weights(items: _Weights, /) -> bool: ...
 
 class Passes:
     def __init__(self, form: CardForm, threads: int, stop: Stop, /) -> None: ...
@@ -507,15 +515,18 @@ class FeatureCache:
 class Certifier:
     def __init__(self, passes: Passes, view: PlayerView, bounds: Bounds, /) -> None: ...
     def offer(self, weights: _Weights, /) -> float: ...
+    def set_opponent(self, other: Certifier, /) -> None: ...
     def prove_for_any_buckets(self, weights: _Weights, /) -> None: ...
     @property
     def is_per_hand(self) -> bool: ...
-    def store(self, first_node: int, end_node: int, /) -> _Floats: ...
+    def store(self, first_node: int, end_node: int, /) -> _Weights: ...
     def weights(self) -> _Weights | None: ...
 
 _Floats: TypeAlias = NDArray[np.float32]
 
 class RegretTables:
+    is_half: Final[bool]
+    def widen(self) -> None: ...
     iterations: int
     def first_of_node(self, table: int, /) -> NDArray[np.int64]: ...
     def store(self, table: int, first_node: int, end_node: int, /) -> _Floats: ...
@@ -525,7 +536,14 @@ class RegretTables:
 
 class CardSolver:
     def __init__(
-        self, proofs: Certifier, seed: int, stores_opponent: bool, brief: bool, /
+        self,
+        proofs: Certifier,
+        seed: int,
+        stores_opponent: bool,
+        brief: bool,
+        begins_in_half: bool,
+        may_widen: bool,
+        /,
     ) -> None: ...
     def run(self, pause: Callable[[], None] | None, sharing: object, /) -> None: ...
     def regrets(self) -> RegretTables | None: ...
@@ -564,10 +582,21 @@ def best_choices(form: SequenceForm, behaviour: Reals, stop: Stop, /) -> Indices
 def split_advantages(
     abstract: SequenceForm, original: SequenceForm, merged: object, behaviour: Reals, stop: Stop, /
 ) -> Reals: ...
-def infoset_values_against(
-    passes: Passes, one: PlayerView, its: _Weights, two: PlayerView, theirs: _Weights, /
-) -> tuple[Reals, Reals]: ...
-def infoset_values_against_response(
-    passes: Passes, view: PlayerView, behaviour: _Weights, tremble: float, /
-) -> tuple[Reals, Reals]: ...
+
+class Reporter:
+    def __init__(
+        self,
+        passes: Passes,
+        sets: PlayerView,
+        view: PlayerView,
+        weights: _Weights,
+        own_tremble: float,
+        their_view: PlayerView | None,
+        theirs: _Weights | None,
+        /,
+    ) -> None: ...
+    def sums(
+        self, nodes: ArrayLike, tremble: float, cfvs: bool, wins: bool, /
+    ) -> list[tuple[Reals, Reals, Reals, Reals]]: ...
+
 def estimate_split_gains(passes: Passes, view: PlayerView, behaviour: _Weights, /) -> Reals: ...

@@ -6,6 +6,7 @@ import signal
 import pytest
 
 from efgbnb import abstract, evaluate, poker, solve
+from tests.support.cards import in_half_precision, small_spot
 from tests.support.tuned_search import TIME_LIMIT
 
 pytestmark = [
@@ -56,3 +57,16 @@ def test_workers_play_by_the_locks(client, on_pass):
     assert (shared.status, set(answered)) == ("optimal", {2})
     assert shared.lower_bound <= alone.upper_bound
     assert LEDUC_VALUE + 0.25 < alone.lower_bound <= shared.upper_bound
+
+
+def test_both_seats_of_a_spot_go_from_half_precision_to_the_cluster(
+    client, on_pass, monkeypatch, tmp_path
+):
+    in_half_precision(monkeypatch)
+    game, path = small_spot(), tmp_path / "kept"
+    rough = solve(game, "both", epsilon=0.5, checkpoint=path)
+    answered = on_pass(lambda self, made: None)
+    fine = solve(game, "both", epsilon=rough.results[0].gap / 4, checkpoint=path, scheduler=client)
+    assert (fine.status, set(answered)) == ("optimal", {2})
+    for result in fine.results:
+        assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-8)

@@ -171,6 +171,19 @@ def without_search(monkeypatch):
     monkeypatch.setattr("efgbnb.cards.solve.MOST_SEARCHED_NODES", 0)
 
 
+def in_half_precision(monkeypatch):
+    """Solves small games without buckets as large ones are: by passes, from half precision."""
+    without_search(monkeypatch)
+    monkeypatch.setattr("efgbnb.cards.cost._LEAST_BYTES_HALVED", 0)
+
+
+def small_spot(**changes):
+    """Two rounds of no limit on 20 cards. Two suits are alike, and the ranges overlap in part."""
+    game = card_game(5, 4, 2, (0, 3, 1), (2, 1), raises=2, stack=30, bets=[1])
+    ranges = "AA-QQ,AKs,KJ:0.25,JTs", "QQ-TT,AK:0.5,QJs,ATs"
+    return game.subgame(**{"board": "AsKhTh", "pot": 8, "ranges": ranges} | changes)
+
+
 def by_passes(game, player, stores_opponent=True, **settings):
     """The bounds of the passes, at the point where a small game would go on to its tree."""
     with pytest.MonkeyPatch.context() as patch:

@@ -18,7 +18,7 @@ from efgbnb.cards.layout import Layout
 from efgbnb.cards.play import card_strategy
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.projection import projected
-from efgbnb.cards.solve import MOST_SEARCHED_NODES, job_by_passes, seconds_for_postprocessing
+from efgbnb.cards.solve import is_small, job_by_passes, seconds_for_postprocessing
 from efgbnb.cards.solve_both import BothSeatsJob
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
@@ -62,14 +62,14 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
 
 
 def solves_at_once(requests: Sequence[SolveRequest[CardGame]], settings: Settings) -> bool:
-    """Whether one run of CFR serves both seats. A small game's solve may end in its tree."""
+    """Whether one run of CFR serves both seats."""
     game = requests[0].game
     spec = game._spec
     return (
         settings.method == "auto"
         and all(request.game is game for request in requests)
         and not (game._abstracted or spec.locks or spec.rules.differs_under_old_betting)
-        and game.num_nodes > MOST_SEARCHED_NODES
+        and not is_small(game)
         and cost_of(spec, 1, [None] * game.rounds, settings.threads, True).least_bytes
         <= memory_within(settings.memory_limit, settings.threads)
     )

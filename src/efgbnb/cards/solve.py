@@ -60,6 +60,11 @@ _LEAST_PASSES, _FULL_PASSES = 2, 10
 _ABOUT_TABLES = ("iterations", "half", COMPACT)
 
 
+def is_small(game: CardGame) -> bool:
+    """Whether its solve may end in the search of its tree."""
+    return game.num_nodes <= MOST_SEARCHED_NODES
+
+
 def job_by_passes(
     request: SolveRequest[CardGame], settings: Settings, start: CardStrategy | None
 ) -> SolveJob:
@@ -70,8 +75,7 @@ def job_by_passes(
     path = checkpoint and checkpoint.path
     if path and (old := start_from_old(game, player, path)) is not None:
         starts.insert(0, card_strategy(game, player, old))
-    is_small = game.num_nodes <= MOST_SEARCHED_NODES
-    if baseline is not None or (is_small and path and _is_tree_checkpoint(path)):
+    if baseline is not None or (is_small(game) and path and _is_tree_checkpoint(path)):
         return WrittenOutJob(game, player, settings, starts, start is not None, baseline)
     return CardJob(game, player, settings, starts, start)
 
@@ -119,7 +123,7 @@ class CardJob(SolveJob):
         gaps = settings.epsilon, settings.relative_gap
         self.bounds = _core.Bounds(-self.unit, self.unit, self.stop, *gaps)
         self.leads_to_tree = (
-            game.num_nodes <= MOST_SEARCHED_NODES
+            is_small(game)
             and game.num_nodes * _BYTES_PER_NODE < memory_within(settings.memory_limit)
             and self._seconds_for_tree() < self.stop.remaining / 3
         )
@@ -164,7 +168,7 @@ class CardJob(SolveJob):
 
     def outcome(self, causes: Sequence[Status]) -> Result:
         self._has_annealed = self.solver is not None and self.solver.annealing_state() is not None
-        regrets = self.solver and self.solver.regrets()
+        regrets = None if self.solver is None else self.solver.regrets()
         self._is_half = regrets is not None and regrets.is_half
         del regrets
         self.solver = None  # its tables make room for the result's copy of the strategy
@@ -433,7 +437,7 @@ def seconds_for_postprocessing(game: CardGame, threads: int, time_limit: float) 
     # Time that would not even pay for the first proof is better left to the solve.
     if _LEAST_PASSES * seconds > MOST_TIME_FRACTION * time_limit:
         return 0
-    searched = game.num_nodes if game.num_nodes <= MOST_SEARCHED_NODES else 0
+    searched = game.num_nodes if is_small(game) else 0
     return max(postprocessing_seconds(searched, time_limit), _FULL_PASSES * seconds)
 
 

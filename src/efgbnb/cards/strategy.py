@@ -190,6 +190,11 @@ class CardStrategy(Strategy):
             self._layout.rows(weights, node)[:] = rows if buckets is None else rows[buckets]
         return weights
 
+    @property
+    def _is_read_by_hand(self) -> bool:
+        """Whether passes on stored boards take its weights as they are, with no table of plans."""
+        return (self._stored.per_hand or self._stored.is_compact) and self._weights.itemsize <= 4
+
     def _compacted(self) -> Weights:
         """The weights in the `compact` layout of its own game."""
         compact = self._layout.compact

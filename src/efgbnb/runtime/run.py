@@ -74,8 +74,8 @@ def solve(
 ) -> list[Result]:
     """A result for each request's player, in turn. `client` is that of a Dask cluster.
 
-    Unless one job serves them all, they share the time limit evenly, and what one leaves goes to the rest. After Ctrl-C the rest
-    get no time, and so return what they start from.
+    Unless one job serves them all, they share the time limit evenly, and what one leaves goes to
+    the rest. After Ctrl-C the rest get no time, and so return what they start from.
     """
     if len(requests) == 2 and backend.solves_at_once(requests, settings):
         request = requests[0]._replace(other_seat=requests[1])

@@ -1,5 +1,6 @@
 """Card games within `memory_limit`, within the caps on a process, and beyond them."""
 
+import math
 import os
 import subprocess
 import sys
@@ -86,9 +87,10 @@ def test_a_strategy_by_hand_goes_to_the_file_in_pieces(monkeypatch, tmp_path):
 
 def test_an_initial_strategy_counts_towards_the_limit():
     game = poker.game("rhode-island")
-    initial = solve(game, time_limit=0, memory_limit=185)
-    with pytest.raises(GameError, match="200 MB where the memory limit is 185 MB"):
-        solve(game, time_limit=0, memory_limit=185, initial=initial)
+    limit = math.ceil(game._layout(1).cost().least_bytes / 1e6)
+    initial = solve(game, time_limit=0, memory_limit=limit)
+    with pytest.raises(GameError, match=f"MB where the memory limit is {limit} MB"):
+        solve(game, time_limit=0, memory_limit=limit, initial=initial)
 
 
 @pytest.mark.parametrize(

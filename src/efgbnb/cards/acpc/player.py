@@ -9,9 +9,10 @@ from random import Random
 from efgbnb.cards.acpc.betting import CALL, Action, DealerBetting, actions_in
 from efgbnb.cards.acpc.messages import CardReader, MatchState, Shown
 from efgbnb.cards.acpc.translation import Translation
+from efgbnb.cards.bet_sizes import MOST_RAISES
 from efgbnb.cards.files.games import fields_of
 from efgbnb.cards.match.players import Players, showdown_sign
-from efgbnb.cards.rules import MOST_RAISES, Rules
+from efgbnb.cards.rules import Rules
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.errors import GameError, prefixed

@@ -21,8 +21,8 @@ from efgbnb.runtime.threads import watch
 _MOST_SECONDS = 10.0
 # To list and rank a hand, and to find its bucket in a map.
 _SECONDS_PER_HAND, _SECONDS_PER_MAPPED_HAND = 0.15e-6, 1e-6
-# A pass takes each weight as a probability in double precision, by way of a copy.
-_BYTES_PER_WEIGHT = 24
+# A pass copies the weights: as they are if they are by hand, and else as plans in double precision.
+_BYTES_PER_WEIGHT = 16
 
 
 def is_affordable(sides: tuple[Side, Side], time_limit: float | None) -> bool:
@@ -34,7 +34,8 @@ def is_affordable(sides: tuple[Side, Side], time_limit: float | None) -> bool:
     seconds = layouts[0].cost().seconds * 2 + _SECONDS_PER_HAND * sum(spec.num_hands)
     for layout in layouts:
         for hands, some in zip(spec.num_hands, layout.maps, strict=True):
-            seconds += _SECONDS_PER_MAPPED_HAND * hands * isinstance(some, BucketMap)
+            is_mapped = isinstance(some, BucketMap) and not layout.is_compact
+            seconds += _SECONDS_PER_MAPPED_HAND * hands * is_mapped
     return seconds <= min(_MOST_SECONDS, math.inf if time_limit is None else time_limit / 2)
 
 
@@ -84,5 +85,9 @@ def exact_match(sides: tuple[Side, Side], threads: int, stop: _core.Stop) -> Mat
 def _bytes_needed(sides: tuple[Side, Side]) -> float:
     """For both passes at once. They share the list of hands, which is most of a pass's bytes."""
     layouts = stored_layouts(sides)
-    weights = sum(layout.size for layout in layouts)
-    return 2 * max(layout.cost().pass_bytes for layout in layouts) + _BYTES_PER_WEIGHT * weights
+    copies = sum(
+        play._weights.nbytes if play._is_read_by_hand else _BYTES_PER_WEIGHT * play._stored.size
+        for side in sides
+        for play in side
+    )
+    return 2 * max(layout.cost().pass_bytes for layout in layouts) + copies

@@ -14,7 +14,7 @@ from efgbnb import _core
 from efgbnb.cards.bucket_maps import FeatureMap
 from efgbnb.cards.match.sides import FLOPS_KEPT, core_maps
 from efgbnb.cards.spec import CardSpec
-from efgbnb.cards.strategy import CardStrategy, _normalised
+from efgbnb.cards.strategy import CardStrategy, normalised
 
 Hand: TypeAlias = tuple[int, ...]
 """The hole cards, and then the board as dealt."""
@@ -57,7 +57,7 @@ class Players:
     def _find_sums(self, position: int, node: int, bucket: int) -> list[float]:
         strategy = self._strategies[position]
         row = strategy._stored.rows(strategy._weights, node)[bucket]
-        sums: list[float] = _normalised(row).cumsum().tolist()
+        sums: list[float] = normalised(row).cumsum().tolist()
         return sums
 
 

@@ -167,4 +167,4 @@ class HandRows(Source):
         is_known = ~np.isnan(figures)
         total = self._sum(weights * is_known)
         sums = self._sum(np.where(is_known, weights * figures, 0))
-        return np.divide(sums, total, out=np.full(self.size, np.nan), where=total > 0)
+        return np.asarray(np.divide(sums, total, out=np.full(self.size, np.nan), where=total > 0))

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb.cards.bucket_maps import own_unindex
 from efgbnb.cards.cost import require_room
@@ -44,7 +45,12 @@ def card_report(game: CardGame, player: int, profile: Sequence[Any]) -> Report:
 def _checked_passes(strategy: CardStrategy, opponent: CardStrategy | None) -> ReportPasses:
     given = [play for play in (strategy, opponent) if play is not None]
     needed = max(play._stored.cost().pass_bytes for play in given)
-    require_room(strategy._layout.spec, "a report", needed + sum(4 * p._stored.size for p in given))
+    require_room(strategy._layout.spec, "a report", needed)  # before any weights are made
+    for play in given:
+        needed += (
+            play._weights.nbytes if play._is_read_by_hand else _BYTES_PER_ACTION * play._stored.size
+        )
+    require_room(strategy._layout.spec, "a report", needed)
     return ReportPasses(strategy, opponent)
 
 
@@ -166,8 +172,8 @@ def _empty_columns(width: int) -> Columns:
 
 def _joined(parts: Iterator[Table], size: int, like: Table) -> Table:
     """Each part is let go once it is copied."""
-    arrays: Any = like
-    whole = type(like)._make(np.empty((size, *a.shape[1:]), a.dtype) for a in arrays)
+    arrays: list[NDArray[Any]] = list(like)
+    whole = type(like)._make([np.empty((size, *a.shape[1:]), a.dtype) for a in arrays])
     first = 0
     for part in parts:
         if len(part[0]) == size:

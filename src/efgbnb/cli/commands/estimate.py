@@ -15,7 +15,7 @@ from efgbnb.cli.flags import add_any_game, add_quiet, settings_of
 from efgbnb.cli.game_argument import GameArgument
 from efgbnb.cli.games import game_argument
 from efgbnb.cli.parser import Parser, exit_status
-from efgbnb.cli.text import player_name, show_row
+from efgbnb.cli.text import chips_and_mbb, player_name, show_row
 from efgbnb.common import checks
 from efgbnb.model.result import Estimate
 from efgbnb.model.settings import DEFAULT_FLOPS
@@ -91,7 +91,7 @@ def _estimate_both(arguments: argparse.Namespace, given: GameArgument, solution:
         show_row("player", estimate.player)
         _show(estimate)
     if not math.isnan(loss):
-        show_row("exploitability", f"an estimated {_in_both_units(found[0], loss, error)}")
+        show_row("exploitability", f"an estimated {chips_and_mbb(found[0].big_blind, loss, error)}")
     return exit_status(status)
 
 
@@ -108,17 +108,9 @@ def _show(estimate: Estimate) -> None:
     if math.isnan(estimate.value):
         show_row("estimate", "none: it takes two flops")
         return
-    in_both_units = partial(_in_both_units, estimate)
+    in_both_units = partial(chips_and_mbb, estimate.big_blind)
     show_row("estimate", in_both_units(estimate.value, estimate.error))
     show_row("biased low", in_both_units(estimate.biased_low))
     show_row("biased high", in_both_units(estimate.biased_high))
     show_row("note", "the guarantee is sampled, with one standard error; none of this is a bound")
     show_row("seconds", f"{estimate.seconds:.2f}")
-
-
-def _in_both_units(estimate: Estimate, *chips: float) -> str:
-    """To the places of a tenth of an mbb/g."""
-    places = max(4 - math.floor(math.log10(estimate.big_blind)), 0)
-    mbb = (f"{1000 * some / estimate.big_blind:.1f}" for some in chips)
-    shown = (f"{some:.{places}f}" for some in chips)
-    return f"{' +- '.join(shown)} chips  ({' +- '.join(mbb)} mbb/g)"
