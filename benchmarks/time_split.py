@@ -16,7 +16,7 @@ from benchmarks.harness import tables, timing
 from benchmarks.harness.games import Case
 from benchmarks.harness.survey import Outcomes, Survey, make_parser, run_script
 from efgbnb import _core
-from efgbnb.tree import solve as tuned
+from efgbnb.tree import lp
 from efgbnb.tree.lp import LinearProgram
 
 HEADER = ("Game", "Seconds", "Nodes solved", "HiGHS", "Core", "Python")
@@ -56,7 +56,7 @@ def profile(survey: Survey) -> None:
             program._highs = Timed(program._highs, in_highs)
             return Timed(program, in_program)
 
-        with mock.patch.object(tuned, "LinearProgram", timed_program):
+        with mock.patch.object(lp, "LinearProgram", timed_program):
             outcome = timing.measure(case, survey.settings)
         total, program, highs = outcome.seconds, in_program.seconds, in_highs.seconds
         shares = (f"{part / total:.1%}" for part in (highs, total - program, program - highs))

@@ -371,11 +371,6 @@ def card_calls():
         "against_response": (passes.against_response, (view, weights, 0.1, True)),
         "cfvs": (passes.cfvs, (view, weights, *other)),
         "postprocess_cards": (_core.postprocess_cards, (passes, view, weights, -13.0)),
-        "infoset_values_against": (_core.infoset_values_against, (passes, view, weights, *other)),
-        "infoset_values_against_response": (
-            _core.infoset_values_against_response,
-            (passes, view, weights, 0.1),
-        ),
         "estimate_split_gains": (_core.estimate_split_gains, (passes, view, weights)),
         "card offer": (certifier.offer, (weights,)),
         "resume": (solver.resume, (0, 0.5, weights)),

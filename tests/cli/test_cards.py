@@ -96,7 +96,7 @@ def test_info_sizes_up_holdem_without_computing_buckets(run, facts, no_buckets):
     assert (whole["format"], whole["version"], whole["fits"]) == ("efgbnb-card-info", 1, False)
     assert whole["hands"] == [169, 1_286_792, 55_190_538, 2_428_287_420]
     assert (coarse["player"], coarse["buckets"]) == (2, [None, 10, None, 7])
-    assert coarse["least_solve_bytes"] < whole["least_solve_bytes"] == whole["solve_bytes"]
+    assert coarse["least_solve_bytes"] < whole["least_solve_bytes"] < whole["solve_bytes"]
     assert rows(run("info", "numeral211")[1])["hands by round"] == "100 / 2,260 / 62,020"
 
 

@@ -6,9 +6,10 @@ import signal
 import pytest
 
 from efgbnb import _core, abstract, solve
+from efgbnb.cards.files.results import TABLES
 from efgbnb.cards.sampling import distributed
 from efgbnb.cards.sampling.job import TrainingJob
-from efgbnb.cards.sampling.trainer import TABLES, Trainer, opponent_of
+from efgbnb.cards.sampling.trainer import Trainer, opponent_of
 from tests.support.cards import by_sampling, small_holdem
 from tests.support.tuned_search import TIME_LIMIT
 

@@ -8,17 +8,18 @@ namespace {
 // Iteration t keeps t^1.5 / (t^1.5 + 1) of a positive regret.
 constexpr double kPositivePower = 1.5;
 constexpr float kNegativeDiscount = 0.5;
-// Half precision keeps up with single precision for so many iterations. Before that it is left only
-// if the gap stalls below this fraction of the highest stake; a larger gap stalls for other
-// reasons.
-constexpr Index kMostInHalf = 2000;
-constexpr double kFinestGapInHalf = 1e-4;
-// The gap typically falls with this power of the iterations.
-constexpr double kPowerOfGap = 1.7;
-// The most that the iterations grow from one proof to the next. Without buckets they may double at
-// first, when a stop would lose little. With buckets, annealing waits for the proof.
-constexpr double kMostGrowthOfIterations = 0.5, kMostGrowthWithBuckets = 0.25;
-constexpr Index kDoublingIterations = 64;
+// The gap typically falls with the iterations to the power 1.7, and seldom faster than with their
+// square.
+constexpr double kPowerOfGap = 1.7, kPowerOfSmallGap = 2;
+// The most that the iterations grow from one proof to the next, by the fraction:
+// - at first, when a stop would lose little;
+// - later, while each proof is the best yet;
+// - after one that is not, so that a gap that swings is not taken for one that stalls;
+// - in a game of less effort, whose gap swings widely, or with buckets, where annealing waits.
+constexpr double kFirstGrowth = 1, kSteadyGrowth = 0.5, kUnsteadyGrowth = 0.125,
+                 kSmallGrowth = 0.25;
+constexpr Index kFirstIterations = 64;
+constexpr double kLeastSteadyEffort = 300;
 // A proof costs about as much as two iterations.
 constexpr Index kFewestBetweenProofs = 4, kMostProofsPerDoubling = 50;
 // Collecting an unabstracted strategy from other processes costs several iterations.
@@ -64,7 +65,6 @@ double DiscountedCfr::iterate_and_prove() {
     const double start = stop.elapsed();
     prove();
     proof_seconds_ = stop.elapsed() - start;
-    widen_if_stalled();
     return 4 * form_.effort() * (iterations() - before + 1);
 }
 
@@ -72,11 +72,14 @@ double DiscountedCfr::iterate_and_prove() {
 Index DiscountedCfr::iterations_to_next_proof() const {
     const Bounds& bounds = certifier_.bounds;
     const double excess = bounds.gap() / bounds.allowed_gap(bounds.lower());
-    const double most = refinement_                          ? kMostGrowthWithBuckets
-                        : iterations() < kDoublingIterations ? 1
-                                                             : kMostGrowthOfIterations;
+    const bool is_small = refinement_ || form_.effort() < kLeastSteadyEffort;
+    const double most = is_small                          ? kSmallGrowth
+                        : gap_ > least_gap_               ? kUnsteadyGrowth
+                        : iterations() < kFirstIterations ? kFirstGrowth
+                                                          : kSteadyGrowth;
     const double fraction =
-        std::clamp(std::pow(excess, 1 / kPowerOfGap) - 1, 1.0 / kMostProofsPerDoubling, most);
+        std::clamp(std::pow(excess, 1 / (is_small ? kPowerOfSmallGap : kPowerOfGap)) - 1,
+                   1.0 / kMostProofsPerDoubling, most);
     const Index usual_minimum =
         passes_.remote() && !refinement_ ? kFewestBetweenCollections : kFewestBetweenProofs;
     const Index fewest = std::clamp(iterations(), kFewestBetweenProofs, usual_minimum);
@@ -114,22 +117,7 @@ void DiscountedCfr::prove() {
         refined_value = -passes_.respond(1 - player_, nullptr, {}, refined);
     }
     gap_ = upper - refined_value;
-}
-
-void DiscountedCfr::widen_if_stalled() {
-    if (gap_ < 0.9 * least_gap_) {
-        least_gap_ = gap_;
-        iterations_at_least_gap_ = iterations();
-    }
-    const bool has_stalled = least_gap_ < kFinestGapInHalf * form_.highest &&
-                             iterations() >= 1.4 * iterations_at_least_gap_;
-    if (!may_widen || certifier_.bounds.closed() || (!has_stalled && iterations() < kMostInHalf))
-        return;
-    try {
-        regrets_.widen();
-    } catch (const std::bad_alloc&) {
-        may_widen = false;
-    }
+    least_gap_ = std::min(least_gap_, gap_);
 }
 
 Reals DiscountedCfr::projected_average() const {

@@ -25,13 +25,10 @@ class DiscountedCfr : public SelfPlay {
     // Seconds of the time limit to leave unused. It stops iterating in time to prove its bounds
     // before that.
     double reserve = 0;
-    // Whether there is room to leave half precision, once that holds the gap up.
-    bool may_widen = true;
 
   private:
     void update_regrets(Index seat);
     void prove();
-    void widen_if_stalled();
     Index iterations_to_next_proof() const;
 
     Certifier& certifier_;
@@ -45,7 +42,6 @@ class DiscountedCfr : public SelfPlay {
     std::vector<Reals> chance_;  // by round and bucket of the refinement
     double gap_ = kInfinity, proof_seconds_ = 0;
     double least_gap_ = kInfinity;
-    Index iterations_at_least_gap_ = 0;
 };
 
 }  // namespace efgbnb

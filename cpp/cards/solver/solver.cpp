@@ -10,6 +10,8 @@ constexpr double kConvergedFraction = 0.002;
 // CFR runs at least this long. Its first averages can be lucky, above all under locks, and the next
 // ones then seem to stall.
 constexpr Index kFewestIterations = 100;
+// Half precision keeps up with single precision for about so many.
+constexpr Index kMostIterationsInHalf = 2000;
 // Annealing's tolerance: the first fraction of the gap asked for, or the second of the present gap.
 constexpr double kAnnealingTolerance = 0.005, kFractionOfGap = 1e-6;
 constexpr Index kStallLimit = 9, kBriefStallLimit = 3, kBriefIterations = 3000;
@@ -75,7 +77,10 @@ void CardSolver::set_up_cfr(bool anneals) {
                      options_.begins_in_half, stop_);
     cfr_.emplace(certifier, *regrets_, [this] { pause_(); });
     cfr_->reserve = reserve_;
-    cfr_->may_widen = options_.may_widen;
+    start_cfr_job(anneals);
+}
+
+void CardSolver::start_cfr_job(bool anneals) {
     const double converged_fraction = anneals ? kConvergedFraction : -kInfinity;
     job_ = [this, converged_fraction,
             job = as_job(*cfr_, bounds_, kRegretExpectedGain, converged_fraction)] {
@@ -93,8 +98,24 @@ void CardSolver::run(std::function<void()> pause) {
     if (annealer_) anneal();
     if (cfr_) cfr_->reserve = 0;
     while (cfr_ && job_goes_on_ && !bounds_.closed() &&
-           !(options_.brief && cfr_->iterations() >= kBriefIterations))
+           !(options_.brief && cfr_->iterations() >= kBriefIterations)) {
         job_goes_on_ = job_().expected_gain > 0;
+        widen_if_due();
+    }
+}
+
+// The job then begins anew, so that it does not count the stall against single precision.
+void CardSolver::widen_if_due() {
+    if (!regrets_->is_half() || !options_.may_widen || bounds_.closed() ||
+        (job_goes_on_ && cfr_->iterations() < kMostIterationsInHalf))
+        return;
+    try {
+        regrets_->widen();
+    } catch (const std::bad_alloc&) {
+        return;
+    }
+    start_cfr_job(false);
+    job_goes_on_ = true;
 }
 
 void CardSolver::anneal() {

@@ -13,7 +13,8 @@ struct CardOptions {
     bool stores_opponent = true;
     // Stop early: the tree will be written out and searched afterwards.
     bool brief = false;
-    // For a game without buckets. See DiscountedCfr::may_widen.
+    // For a game without buckets: whether its tables begin in half precision, and whether there is
+    // room to leave that once it holds the gap up.
     bool begins_in_half = false, may_widen = true;
 };
 
@@ -39,6 +40,8 @@ class CardSolver {
     // Each of these two makes `job_`, which lowers the upper bound.
     void set_up_soft_responses();
     void set_up_cfr(bool anneals);
+    void start_cfr_job(bool anneals);
+    void widen_if_due();
     void anneal();
     Reals best();
     double certify(const Reals& behaviour);

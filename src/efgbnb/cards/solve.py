@@ -202,7 +202,7 @@ class CardJob(SolveJob):
         return best_strategy(self.layout, self.certifier, self._starts)
 
     def cause_of_stall(self) -> str:
-        if self._is_half and self.needs_half:
+        if self._is_half:
             return "regret matching has stopped gaining in half precision, and has no room for more"
         if not self._has_annealed:
             return "regret matching has stopped gaining: its single precision cannot close the gap"

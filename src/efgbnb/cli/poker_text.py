@@ -157,7 +157,8 @@ def show_card_info(game: CardGame, data: dict[str, Any]) -> None:
     full, least = in_bytes(data["solve_bytes"]), in_bytes(data["least_solve_bytes"])
     room, training = memory_within(None), data["training_bytes"]
     if game._spec.is_listable or training is None:
-        how = f", or {least} with a weak upper bound" * (least != full)
+        saving = "with a weak upper bound" if any(data["buckets"]) else "in half precision"
+        how = f", or {least} {saving}" * (least != full)
         show_row("a solve", about + full + how)
     if training is not None and data["pass_seconds"] >= QUICKEST_SAMPLED_PASS:
         made = buckets_text(data["evaluated_buckets"])

@@ -34,7 +34,7 @@ def show_row(name: str, value: object) -> None:
     console.show(f"{name:<20}{printable(str(value))}".rstrip())
 
 
-def chips_and_mbb(big_blind: int, *chips: float, finer: int = 0) -> str:
+def chips_and_mbb(big_blind: float, *chips: float, finer: int = 0) -> str:
     """A figure, and any error, to a tenth of an mbb/g or to so many `finer` places."""
     places = max(4 - math.floor(math.log10(big_blind)), 0) + finer
     mbb = (f"{1000 * some / big_blind:.{1 + finer}f}" for some in chips)

@@ -133,21 +133,22 @@ def test_a_table_rounds_as_numpys_half_precision_does():
 def test_widened_tables_are_those_of_single_precision():
     found = []
     for widens_first in (True, False):
-        job = job_of(small_spot(), epsilon=20)
+        job = job_of(small_spot(), epsilon=0)
         regrets = job.solver.regrets()
         assert regrets.is_half
         if widens_first:
             regrets.widen()
-        job.solver.run(None, None)
-        assert regrets.iterations > 1
+        with pytest.raises(_core.OutOfTimeError):
+            job.solver.run(lambda j=job, r=regrets: r.iterations == 2 and j.stop.request(), None)
         regrets.widen()
         found.append(tables_of(regrets))
+    # A regret near 0 may round to either side, so a few hands play otherwise.
     for single, widened in zip(*found, strict=True):
-        assert np.abs(single - widened).sum() < 0.01 * np.abs(single).sum()
+        assert np.quantile(abs(widened[single != 0] / single[single != 0] - 1), 0.75) < 0.01
 
 
-def test_a_gap_that_half_precision_cannot_close_widens_the_tables(monkeypatch):
-    game = small_spot(stack=6)
+@pytest.mark.parametrize("game", [small_spot(), poker.game("leduc")], ids=["slow", "stalled"])
+def test_a_gap_that_half_precision_cannot_close_widens_the_tables(game, monkeypatch):
     wide = solve(game, epsilon=2e-5)
     assert (wide.status, wide.strategy._weights.dtype) == ("optimal", np.float32)
 

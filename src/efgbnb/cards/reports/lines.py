@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from efgbnb.cards.bucket_maps import own_unindex
 from efgbnb.cards.cost import require_room
@@ -20,8 +19,6 @@ from efgbnb.cards.strategy import CardStrategy, normalised
 from efgbnb.errors import GameError, prefixed
 from efgbnb.model.infosets import Infoset
 from efgbnb.model.report import CardColumns, Columns, Piece, Report, Source, Summed
-
-Table = TypeVar("Table", Columns, CardColumns)
 
 # Nodes are worked out together until they have this many actions, or this fraction of all.
 _LEAST_ACTIONS_AT_ONCE, _FRACTION_AT_ONCE = 2**17, 0.02
@@ -87,13 +84,13 @@ class LineRows(Source):
             needed = self.size * (_BYTES_PER_ACTION * self._width + _BYTES_PER_SET)
             require_room(self._layout.spec, "a report of all these lines at once", needed)
             parts = (self._columns_at(*found) for found in self._found(self.size, True, False))
-            self._columns = _joined(parts, self.size, _empty_columns(self._width))
+            self._columns = Columns._make(_joined(parts, self.size, _empty_columns(self._width)))
         return self._columns
 
     def card_columns(self) -> CardColumns:
         if self._card_columns is None:
             parts = (self._card_columns_at(*found) for found in self._found(self.size, False, True))
-            self._card_columns = _joined(parts, self.size, CardColumns(np.zeros(0), np.zeros(0)))
+            self._card_columns = CardColumns._make(_joined(parts, self.size, [np.zeros(0)] * 2))
         return self._card_columns
 
     def pieces(self, rows: int, with_cards: bool) -> Iterator[Piece]:
@@ -170,10 +167,11 @@ def _empty_columns(width: int) -> Columns:
     return Columns(np.zeros(0, np.int64), figures, figures, np.zeros(0, bool), by_action, by_action)
 
 
-def _joined(parts: Iterator[Table], size: int, like: Table) -> Table:
-    """Each part is let go once it is copied."""
-    arrays: list[NDArray[Any]] = list(like)
-    whole = type(like)._make([np.empty((size, *a.shape[1:]), a.dtype) for a in arrays])
+def _joined(
+    parts: Iterator[Sequence[NDArray[Any]]], size: int, like: Sequence[NDArray[Any]]
+) -> Sequence[NDArray[Any]]:
+    """The columns of all parts. Each part is let go once it is copied."""
+    whole = [np.empty((size, *column.shape[1:]), column.dtype) for column in like]
     first = 0
     for part in parts:
         if len(part[0]) == size:
