@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efgbnb.cards.bucket_maps import own_unindex
 from efgbnb.cards.cost import require_room
@@ -83,11 +84,17 @@ class LineRows(Source):
         if self._columns is None:
             needed = self.size * (_BYTES_PER_ACTION * self._width + _BYTES_PER_SET)
             require_room(self._layout.spec, "a report of all these lines at once", needed)
+            if len(self._nodes) == 1:  # the same passes give its equities for little more
+                [piece] = self.pieces(max(self.size, 1), True)
+                self._columns, self._card_columns = piece
+                return piece.columns
             parts = (self._columns_at(*found) for found in self._found(self.size, True, False))
             self._columns = Columns._make(_joined(parts, self.size, _empty_columns(self._width)))
         return self._columns
 
     def card_columns(self) -> CardColumns:
+        if len(self._nodes) == 1:
+            self.columns()
         if self._card_columns is None:
             parts = (self._card_columns_at(*found) for found in self._found(self.size, False, True))
             self._card_columns = CardColumns._make(_joined(parts, self.size, [np.zeros(0)] * 2))

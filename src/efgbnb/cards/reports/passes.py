@@ -64,40 +64,61 @@ class ReportPasses:
         return self._core
 
     def _figures(self, nodes: Sequence[int], values: bool, equities: bool) -> list[NodeFigures]:
+        """Each row takes its figures from the least tremble that gives it a reach."""
         core, layout = self._reporter(), self.layout
-        rows = {node: rows_in(layout.compact, layout, layout.round_of(node)) for node in nodes}
-        found, pending = dict[int, NodeFigures](), dict[int, NDArray[np.bool_]]()
-        trembling = core.sums(nodes, _TREMBLES[1], False, False)
-        for node, (reach, own_reach, *_) in zip(
-            nodes, core.sums(nodes, 0, False, False), strict=True
-        ):
-            reach, unreached = reach[rows[node]], own_reach[rows[node]] == 0
-            pending[node] = reach > _NOISE * trembling.pop(0)[0][rows[node]]
-            reach[unreached | ~pending[node]] = 0
-            shapes = (len(reach), layout.shape(node)[1] * values), len(reach) * equities
-            found[node] = NodeFigures(reach, unreached, *(np.full(s, np.nan) for s in shapes))
-
-        # Each row takes its figures from the least tremble that gives it a reach.
-        is_open = {node: np.ones(len(rows[node]), np.bool_) for node in nodes}
+        found, is_known = dict[int, NodeFigures](), dict[int, NDArray[np.bool_]]()
+        wanted = list(nodes)
         for tremble in _TREMBLES:
-            wanted = [node for node in nodes if pending[node].any()]
             all_sums = core.sums(wanted, tremble, values, equities) if wanted else []
             for node in wanted:
-                reach, _, cfvs, wins = all_sums.pop(0)
-                taken = pending[node] & (reach[rows[node]] > 0)
-                is_open[node] &= ~taken
-                source = rows[node][taken]
-                if values:
-                    by_action = cfvs.reshape(len(reach), -1)[source]
-                    by_action /= reach[source, None]
-                    stake = layout.spec.counts.stake
-                    found[node].action_values[taken] = by_action.clip(-stake, stake, out=by_action)
-                if equities:
-                    found[node].equities[taken] = (0.5 + wins[source] / reach[source] / 2).clip(
-                        0, 1
-                    )
-            pending = is_open
+                reach, own_reach, cfvs, wins = all_sums.pop(0)
+                rows = rows_in(layout.compact, layout, layout.round_of(node))
+                if tremble == 0:
+                    shapes = (len(rows), layout.shape(node)[1] * values), len(rows) * equities
+                    unknown = (np.full(shape, np.nan) for shape in shapes)
+                    found[node] = NodeFigures(reach[rows], own_reach[rows] == 0, *unknown)
+                    is_known[node] = np.zeros(len(rows), np.bool_)
+                elif tremble == _TREMBLES[1]:
+                    is_known[node] &= found[node].reach > _NOISE * reach[rows]
+                    found[node].reach[~is_known[node]] = 0
+                    for column in found[node].action_values, found[node].equities:
+                        column[~is_known[node][: len(column)]] = np.nan
+                taken = ~is_known[node] & (reach[rows] > 0)
+                is_known[node] |= taken
+                self._fill(found[node], taken, rows[taken], reach, cfvs, wins)
+            wanted = [
+                node
+                for node in wanted
+                if (self._follows_opponent(node) if tremble == 0 else not is_known[node].all())
+            ]
+        for figures in found.values():
+            figures.reach[figures.unreached | (figures.reach < 0)] = 0
         return list(found.values())
+
+    def _fill(
+        self,
+        figures: NodeFigures,
+        taken: NDArray[np.bool_],
+        rows: Indices,
+        reach: Reals,
+        cfvs: Reals,
+        wins: Reals,
+    ) -> None:
+        """The figures that are `taken`, from these rows of the core's sums."""
+        if cfvs.size:
+            values, stake = cfvs.reshape(len(reach), -1)[rows], self.layout.spec.counts.stake
+            values /= reach[rows, None]
+            figures.action_values[taken] = values.clip(-stake, stake, out=values)
+        if wins.size:
+            figures.equities[taken] = (0.5 + wins[rows] / reach[rows] / 2).clip(0, 1)
+
+    def _follows_opponent(self, node: int) -> bool:
+        tree = self.layout.spec.betting
+        while node > 0:
+            node = tree.parent[node]
+            if tree.mover[node] != self.layout.player - 1:
+                return True
+        return False
 
 
 def rows_in(stored: Layout, layout: Layout, round_: int) -> Indices:
