@@ -235,7 +235,8 @@ def report(
     """For each information set: how often it is reached, its value, and each action's value.
 
     A set that is never reached has the values that it would have if each player took every action
-    with a vanishing probability, and so came there by the fewest mistakes.
+    with a vanishing probability, and so came there by the fewest mistakes. A card game's rows are
+    worked out when they are read, so a report on one line, by `Report.at`, is quick.
 
     Args:
         game: A game of one or two players.

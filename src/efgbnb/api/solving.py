@@ -73,7 +73,8 @@ def solve(
     Args:
         game: A one-player game, a two-player zero-sum or constant-sum game, or a card game.
         player: The maximiser, 1 or 2. Values are this player's own payoffs. In a card game "both"
-            solves each seat in turn, in half of the time, and returns a Solution.
+            returns a Solution: from one run in a large game without buckets or locks, and else by
+            solving each seat in turn, in half of the time.
         epsilon: Stop once the bounds are at most this far apart.
         time_limit: In seconds.
         threads: With one, the same settings give the same answer unless the time limit cuts in.
@@ -97,7 +98,7 @@ def solve(
             it, with any settings. Limits apply to each call; the result's nodes, seconds and
             history cover them all. A write that fails once the solve is under way gives a
             GameWarning, so that the result is not lost. With both seats, a.checkpoint stands for
-            a-player1.checkpoint and a-player2.checkpoint.
+            a-player1.checkpoint and a-player2.checkpoint; one run for both writes only the first.
         checkpoint_interval: Seconds between checkpoints. One is also written as the solve ends.
         scheduler: For `auto`, the address of a Dask scheduler, or a `distributed.Client`. Its
             workers share the search. The `threads` here solve the root, and go on by themselves

@@ -29,7 +29,7 @@ from efgbnb.cli.poker_text import ChipsAndMbb, buckets_text
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import tagged
 from efgbnb.model.result import Result
-from efgbnb.model.settings import Settings
+from efgbnb.model.settings import Settings, seat_tag
 from efgbnb.poker import Learned, Size
 from efgbnb.poker.learning import Start
 from efgbnb.poker.sizes import checked_sizes
@@ -94,7 +94,7 @@ class Outputs:
 
 
 def seat_tags(arguments: argparse.Namespace) -> list[str]:
-    return ["-player1", "-player2"] if arguments.player == "both" else [""]
+    return [seat_tag(1), seat_tag(2)] if arguments.player == "both" else [""]
 
 
 def is_interrupted(learned: Learned) -> bool:

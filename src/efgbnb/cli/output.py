@@ -21,6 +21,7 @@ from efgbnb.errors import GameError
 from efgbnb.io.atomic import UnsavedWarning, check_writable, replacing, tagged
 from efgbnb.io.json_file import write_json
 from efgbnb.model.result import Result
+from efgbnb.model.settings import seat_tag
 from efgbnb.model.solution import Solution
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def check_seat_checkpoints(
     if (checkpoint := arguments.checkpoint) is None:
         return
     for path in (
-        [tagged(checkpoint, f"-player{seat}") for seat in (1, 2)] if has_both else [checkpoint]
+        [tagged(checkpoint, seat_tag(seat)) for seat in (1, 2)] if has_both else [checkpoint]
     ):
         check_output(path, *others)
         if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(path):

@@ -10,12 +10,13 @@ from efgbnb.common.limits import Limits
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import tagged
 from efgbnb.model.result import Result
+from efgbnb.model.settings import seat_tag
 from efgbnb.model.solution import Solution, solution_of
 
 
 def files_of_seats(path: str) -> list[str]:
     """The two files that a name stands for, if there is no file of that name itself."""
-    paths = [tagged(path, f"-player{player}") for player in (1, 2)]
+    paths = [tagged(path, seat_tag(player)) for player in (1, 2)]
     return paths if not os.path.exists(path) and all(map(os.path.exists, paths)) else []
 
 

@@ -53,6 +53,9 @@ class Settings:
             return self
         return replace(self, time_limit=max(self.time_limit - seconds, 0))
 
+    def _is_closed(self, lower_bound: float, upper_bound: float) -> bool:
+        return upper_bound - lower_bound <= self.allowed_gap(lower_bound)
+
     def allowed_gap(self, lower_bound: float) -> float:
         return max(self.epsilon, self.relative_gap * abs(lower_bound))
 
@@ -67,6 +70,11 @@ class Settings:
             self._check(name, check, *limits)
 
 
+def seat_tag(player: int) -> str:
+    """What a file's name gains where each seat has its own."""
+    return f"-player{player}"
+
+
 class CheckpointConfig(NamedTuple):
     path: FilePath
     """As the user gave it."""
@@ -76,7 +84,7 @@ class CheckpointConfig(NamedTuple):
 
     def of_seat(self, player: int) -> CheckpointConfig:
         """Where both seats are worked on, each has a file of its own."""
-        return self.tagged(f"-player{player}")
+        return self.tagged(seat_tag(player))
 
     def tagged(self, tag: str) -> CheckpointConfig:
         """That of a file beside this one."""

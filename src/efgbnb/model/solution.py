@@ -80,7 +80,7 @@ def solution_of(one: Result, two: Result) -> Solution:
 
 def _below(result: Result, upper: float) -> Result:
     upper = max(min(result.upper_bound, upper + 0.0), result.lower_bound)
-    is_closed = upper - result.lower_bound <= result.settings.allowed_gap(result.lower_bound)
+    is_closed = result.settings._is_closed(result.lower_bound, upper)
     return replace(
         with_final(result, upper_bound=upper), status="optimal" if is_closed else result.status
     )

@@ -97,7 +97,7 @@ def postprocess(result: Result, postprocessor: Postprocessor | None, seconds: fl
         ran_out = True
     strategy, lower = found[-1]
     status = "interrupted" if stop.requested and not ran_out else result.status
-    is_closed = result.upper_bound - lower <= result.settings.allowed_gap(lower)
+    is_closed = result.settings._is_closed(lower, result.upper_bound)
     log(DEBUG, "postprocessing took %.3f s: the guarantee is %r", stop.elapsed, lower)
     return replace(
         with_final(result, lower_bound=lower, seconds=result.seconds + stop.elapsed),

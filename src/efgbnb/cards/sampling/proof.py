@@ -102,7 +102,7 @@ class ProofJob(SolveJob):
         self._is_complete = ending == "optimal"
         result = self.result(["interrupted" if ending == "interrupted" else self._before.status])
         is_own = result.strategy is self._candidate
-        is_closed = result.gap <= self.settings.allowed_gap(result.lower_bound)
+        is_closed = self.settings._is_closed(result.lower_bound, result.upper_bound)
         return replace(
             result,
             status="optimal" if is_closed else result.status,
