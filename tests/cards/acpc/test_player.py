@@ -1,11 +1,13 @@
 """The player's answers, with no socket. OpenSpiel decides what is legal and who wins."""
 
 from collections import Counter
+from random import Random
 
 import numpy as np
 import pytest
 
 from efgbnb import GameError, poker
+from efgbnb.cards.acpc.hand_strength import share_of_favourites
 from efgbnb.cards.acpc.player import AcpcPlayer
 from efgbnb.cards.acpc.translation import pseudo_harmonic
 from efgbnb.cards.match.sides import side_of
@@ -17,6 +19,9 @@ LEDUC = poker.game("leduc")
 
 def no_limit(bets=(0.5, 1), stack=60, raises=255):
     return card_game(6, 2, 1, (0, 1, 1), (2, 1), raises, stack=stack, bets=bets)
+
+
+SPARSE = {"sizes": 0.5, "all_in": False, "donk": [], "round2": {"ip": []}, "max_raises": 2}
 
 
 def player_of(game, side="uniform", seed=0, dealer=None):
@@ -46,6 +51,8 @@ def replies(player, *states, number=0):
         (no_limit([0.1, 3], raises=2), no_limit(raises=2), False),
         (no_limit(raises=1), no_limit(), False),
         (no_limit(raises=0), no_limit(), False),
+        (no_limit(SPARSE), no_limit(), False),
+        (no_limit({"all_in_threshold": 0.2, "oop": {"max_raises": 1}}), no_limit(), False),
         (no_limit(raises=3), no_limit(raises=1), True),
         (no_limit(stack=20), no_limit(stack=90), True),
         (no_limit(stack=90), no_limit(stack=20), True),
@@ -59,7 +66,9 @@ def test_every_action_is_legal_and_the_totals_agree(ours, theirs, is_told):
     assert (player.score.hands, player.score.total, player.open_hand) == (200, total, None)
 
 
-@pytest.mark.parametrize("game", [LEDUC, no_limit(stack=12)], ids=["limit", "no-limit"])
+@pytest.mark.parametrize(
+    "game", [LEDUC, no_limit(stack=12), no_limit(SPARSE)], ids=["limit", "no-limit", "sparse"]
+)
 def test_against_bets_of_its_own_game_it_wins_what_the_match_says(game):
     side, random = random_side(game, 5), np.random.default_rng(0)
     player = player_of(game, side)
@@ -114,11 +123,44 @@ def test_a_bet_is_mapped_at_random_and_keeps_its_meaning_for_the_hand():
     assert seen["r100"] / 600 == pytest.approx(pseudo_harmonic(0.5, 1, 0.75), abs=0.06)
 
 
-def test_after_an_abstract_all_in_it_checks_and_calls_to_the_end():
+def test_after_an_abstract_all_in_it_checks_and_calls_with_a_good_hand():
     game = no_limit([1], stack=1000)
     player = scripted(game, {b: game.actions(b)[0] for b in game.bettings(1) if b != "r1000"})
     states = ":As|", "r999:As|", "r999c/:As|/Ks", "r999c/c:As|/Ks", "r999c/cr1000:As|/Ks"
     assert replies(player, *states) == [None, "c", "c", None, "c"]
+
+
+@pytest.mark.parametrize(
+    ("bets", "bet", "callers"),
+    [
+        ({"max_raises": 0}, "r1000", "A"),
+        ({"max_raises": 0}, "r60", "QKA"),
+        ({"sizes": 1, "all_in": False}, "r1000", "A"),
+        ({"sizes": 1, "all_in": False}, "r100", "JQKA"),
+        ({"sizes": 1, "all_in": False}, "r60", "9TJQKA"),
+        ({"sizes": 1}, "r1000", "9TJQKA"),
+    ],
+)
+def test_only_the_top_hands_go_on_against_a_bet_above_all_of_ours(bets, bet, callers):
+    """The strategy itself always calls. A raise to 60 is the pot."""
+    game = card_game(6, 1, 1, (0,), (20, 10), 255, stack=1000, bets=bets)
+    found = {r: replies(player_of(game, "call"), f":{r}s|", f"{bet}:{r}s|")[1] for r in "9TJQKA"}
+    assert found == {rank: "c" if rank in callers else "f" for rank in found}
+
+
+def test_a_hand_that_has_called_such_a_bet_does_not_fold_to_no_bet():
+    player = player_of(card_game(6, 2, 1, (0, 3), (2, 1), 0, stack=60, bets=[1]), "call")
+    assert replies(player, ":Ks|", "r6:Ks|", "r6c/:Ks|/9hThJh") == [None, "c", "c"]
+
+
+@pytest.mark.parametrize(
+    ("cards", "least", "most"),
+    [("AsAh", 0, 0.001), ("7s2h", 0.85, 1), ("AsKsQsJsTs", 0, 0), ("3c2dAsKsQsJsTs", 0, 0)],
+)
+def test_the_share_of_favourites_in_holdem(cards, least, most):
+    game = poker.game("no-limit-holdem")
+    hand = tuple(game.cards(cards).ravel().tolist())
+    assert least <= share_of_favourites(game._spec, hand, Random(0)) <= most
 
 
 def test_a_raise_against_a_real_all_in_is_a_call():

@@ -74,6 +74,10 @@ class DealerBetting:
             return LIMIT_RAISE
         return Action("r", int(min(max(total + 0.5, allowed[0]), allowed[1])))
 
+    def total_of(self, raise_: Action) -> float:
+        """What the mover has put in after that raise, if its stack allows."""
+        return raise_.total or self.top + self._rules.raise_sizes[self.round]
+
     def check(self, action: Action) -> None:
         """Raises GameError if the action is not legal."""
         if (fault := self._fault(action)) is not None:
@@ -92,7 +96,7 @@ class DealerBetting:
             self.paid[seat] = min(self.top, self.stacks[seat])
             self._end_round_if_due()
         else:
-            total = action.total or self.top + self._rules.raise_sizes[self.round]
+            total = self.total_of(action)
             self._least_step = max(self._least_step, total - self.top)
             self.paid[seat] = min(total, self.stacks[seat])
             self.raises += 1

@@ -6,7 +6,8 @@ import math
 from collections.abc import Mapping
 from random import Random
 
-from efgbnb.cards.acpc.betting import CALL, Action, DealerBetting, actions_in
+from efgbnb.cards.acpc.betting import CALL, FOLD, Action, DealerBetting, actions_in
+from efgbnb.cards.acpc.hand_strength import share_of_favourites
 from efgbnb.cards.acpc.messages import CardReader, MatchState, Shown
 from efgbnb.cards.acpc.translation import Translation
 from efgbnb.cards.bet_sizes import MOST_RAISES
@@ -118,13 +119,16 @@ class AcpcPlayer:
         return _Hand(state, real, Translation(self._spec, real, random), random)
 
     def _decide(self, hand: _Hand, cards: tuple[int, ...]) -> Action:
-        """Where the abstract hand has no decision for us, we check or call."""
+        """Where the abstract hand has no decision for us, we check, or call if we defend."""
         seat, real, translation = hand.state.seat, hand.real, hand.translation
         if (position := self._position_of_seat.get(seat)) is None:
             raise GameError(
                 f"the dealer seats us as player {seat + 1}, and the strategy is player "
                 f"{2 - seat}'s; give one for each seat, or have the dealer fix the seats"
             )
+        defended = translation.defence_frequency if real.can_fold else 1
+        if defended < 1 and share_of_favourites(self._spec, cards, hand.random) > defended:
+            return FOLD
         if not translation.is_in_step():
             return CALL
         action = translation.play(

@@ -32,6 +32,8 @@ class Translation:
             random,
         )
         self.node = 0
+        self.defence_frequency = 1.0
+        """The share of all hole cards that may go on against the opponent's last bet."""
 
     def is_in_step(self) -> bool:
         """Whether the abstract hand waits for the same player, in the same round.
@@ -46,8 +48,10 @@ class Translation:
 
     def observe(self, action: Action) -> None:
         """Takes the opponent's action, before the real hand does."""
-        if action != FOLD and self.is_in_step():
-            self.node = self._call() if action == CALL else self._nearest_bet(action)
+        if action.kind == "r":
+            self._observe_bet(action)
+        elif action == CALL and self.is_in_step():
+            self.node = self._call()
 
     def play(self, position: int) -> Action:
         """Takes our action at `node`, which must be in step. Returns a legal one for the dealer."""
@@ -65,20 +69,29 @@ class Translation:
     def _call(self) -> int:
         return self._tree.children[self.node][self._tree.actions[self.node].index("c")]
 
-    def _nearest_bet(self, action: Action) -> int:
-        """A check or a call counts as a bet of 0, and a bet beyond the largest as that."""
-        tree, real, node = self._tree, self._real, self.node
-        moves = zip(tree.children[node], tree.actions[node], strict=True)
-        children = [self._call(), *(child for child, name in moves if name[0] == "r")]
-        if action.total is None:
-            return children[-1]
-        sizes = [0.0, *(_pot_fraction(tree.stake[node], tree.stake[c]) for c in children[1:])]
-        size = _pot_fraction(real.top, min(action.total, *real.stacks))
+    def _observe_bet(self, action: Action) -> None:
+        """A bet beyond our largest counts as that, but fewer hands go on against it."""
+        real = self._real
+        size = _pot_fraction(real.top, min(real.total_of(action), *real.stacks))
+        sizes, children = self._bets() if self.is_in_step() else ([0.0], [self.node])
+        if size > 0 and sizes[1:] and not real.is_no_limit:
+            size = sizes[1]  # a fixed raise is ours, whatever the pots
+        # Above our largest, this is the limit of `pseudo_harmonic` as the larger bet grows.
+        self.defence_frequency = (1 + sizes[-1]) / (1 + max(size, sizes[-1]))
         above = bisect_left(sizes, size)
         if above in (0, len(sizes)):
-            return children[above and -1]
-        is_smaller = self._random.random() < pseudo_harmonic(sizes[above - 1], sizes[above], size)
-        return children[above - is_smaller]
+            self.node = children[-1 if above else 0]
+        else:
+            chance = pseudo_harmonic(sizes[above - 1], sizes[above], size)
+            self.node = children[above - (self._random.random() < chance)]
+
+    def _bets(self) -> tuple[list[float], list[int]]:
+        """The sizes at `node` in rising order, and their nodes. A check or call is the size 0."""
+        tree, node = self._tree, self.node
+        moves = zip(tree.children[node], tree.actions[node], strict=True)
+        raises = [child for child, name in moves if name[0] == "r"]
+        sizes = [_pot_fraction(tree.stake[node], tree.stake[child]) for child in raises]
+        return [0.0, *sizes], [self._call(), *raises]
 
 
 def _pot_fraction(top: float, total: float) -> float:
