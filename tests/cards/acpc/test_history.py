@@ -112,6 +112,14 @@ def test_the_longer_stack_goes_all_in_by_a_legal_raise():
     assert dealer_text(rules, "cr8r10c/") == "cr8r10c/"
 
 
+@pytest.mark.parametrize("stacks", [(400, 200), (400, 200.5)])
+def test_unequal_stacks_change_no_other_bet_of_a_subgame(stacks):
+    whole = card_game(blinds=(2, 1), raises=1, stack=200, bets=[0.1])
+    spec = whole.subgame(board="As", pot=40)._spec.amended(stack=min(stacks), stacks=stacks)
+    assert "r24c" in spec.betting.texts
+    assert [dealer_text(spec.rules, text) for text in spec.betting.texts] == spec.betting.texts
+
+
 def test_bad_input_is_refused_before_any_hand(tmp_path):
     with pytest.raises(GameError, match="its folder does not exist"):
         poker.write_hands(LEDUC, "call", "call", tmp_path / "no" / "log", 2**32 - 1)

@@ -123,7 +123,7 @@ class DealerBetting:
         first = self._rules.first_players[round_] - 1
         self.round, self.mover = round_, 1 - first if self._is_all_in(first) else first
         self.raises = self._acted = 0
-        self._least_step = max(*self._rules.blinds, 1)
+        self._least_step = self._rules.raise_sizes[round_]
 
     def _end_round_if_due(self) -> None:
         """After a call. A round goes on only if that opened it, and the other player has chips."""
@@ -145,7 +145,9 @@ def dealer_text(rules: Rules, text: str) -> str:
     Our all-in is a raise to the shorter stack. For the player with the longer one that may be less
     than the least raise, which has the same effect.
     """
-    if rules.stacks is None or rules.bets is None or any(chips % 1 for chips in rules.blinds):
+    if rules.stacks is None or rules.bets is None:
+        return text
+    if any(chips % 1 for chips in (*rules.blinds, *rules.stacks)):  # no dealer has such a game
         return text
     betting = DealerBetting(rules)
     for action in actions_in(text):
