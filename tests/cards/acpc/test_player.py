@@ -10,6 +10,7 @@ from efgbnb import GameError, poker
 from efgbnb.cards.acpc.hand_strength import share_of_favourites
 from efgbnb.cards.acpc.player import AcpcPlayer
 from efgbnb.cards.acpc.translation import pseudo_harmonic
+from efgbnb.cards.game import CardGame
 from efgbnb.cards.match.sides import side_of
 from tests.support.cards import card_game, rules_of
 from tests.support.matches import deal_match, random_side
@@ -161,6 +162,15 @@ def test_the_share_of_favourites_in_holdem(cards, least, most):
     game = poker.game("no-limit-holdem")
     hand = tuple(game.cards(cards).ravel().tolist())
     assert least <= share_of_favourites(game._spec, hand, Random(0)) <= most
+
+
+def test_a_fixed_raise_that_only_calls_all_in_is_taken():
+    """The ACPC dealer allows it, and then asks the other player to call."""
+    game = CardGame(card_game(raises=3, raise_sizes=(4, 4))._spec.amended(stack=3, stacks=(9, 3)))
+    player = scripted(game, {"": "r"})
+    states = ":As|", "r:As|", "rr:As|", "rrc/:As|Ks/Qs"
+    assert replies(player, *states) == ["r", None, "c", None]
+    assert player.score.total == 3
 
 
 def test_a_raise_against_a_real_all_in_is_a_call():

@@ -60,15 +60,18 @@ class DealerBetting:
         """The least and the greatest total that the mover may raise to, if it may raise."""
         seat = self.mover
         is_capped = self.raises >= self._most_raises[self.round] or self._acted + 2 > _MOST_ACTIONS
-        if seat is None or is_capped or self._is_all_in(1 - seat) or self.top >= self.stacks[seat]:
+        if seat is None or is_capped or self._is_all_in(1 - seat):
+            return None
+        # With a limit, the dealer lets a player "raise" all-in for no more than a call.
+        if self.is_no_limit and self.top >= self.stacks[seat]:
             return None
         step = self._least_step if self.is_no_limit else self._rules.raise_sizes[self.round]
         least = min(self.top + step, self.stacks[seat])
         return least, self.stacks[seat] if self.is_no_limit else least
 
     def nearest_raise(self, total: float) -> Action:
-        """The legal raise that is nearest to this total, or the call if there is none."""
-        if (allowed := self.raise_range()) is None:
+        """The legal raise that is nearest to this total, or the call if none is more than that."""
+        if (allowed := self.raise_range()) is None or allowed[1] <= self.top:
             return CALL
         if not self.is_no_limit:
             return LIMIT_RAISE
