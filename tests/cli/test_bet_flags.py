@@ -31,6 +31,12 @@ def test_the_flags_give_the_game_of_the_mapping(run):
     assert json.loads(output)["version"] == 2
 
 
+@pytest.mark.parametrize(("word", "meaning"), [("True", "always"), ("false", "never")])
+def test_all_in_takes_true_and_false(run, word, meaning):
+    given, meant = (run("info", *TURN, "--all-in", text, "--json") for text in (word, meaning))
+    assert json.loads(given[1])["rules"] == json.loads(meant[1])["rules"]
+
+
 def test_info_shows_each_players_bets(run):
     output = run("info", *TURN, *FLAGS.split())[1]
     assert "player 1: bet 1; raise 2.5x; donk none; all-in threshold 0.67; most raises 2" in output

@@ -218,10 +218,11 @@ def _values(rules: Rules, entry: _Entry, given: object) -> list[Any]:
 
 
 def _all_in_pots(given: object) -> float:
-    if isinstance(given, bool | np.bool_):
-        return ALL_IN_WORDS["always" if given else "never"]
-    if isinstance(given, str) and given.strip().lower() in ALL_IN_WORDS:
-        return ALL_IN_WORDS[given.strip().lower()]
+    if isinstance(given, str | bool | np.bool_):
+        word = str(given).strip().lower()
+        word = {"true": "always", "false": "never"}.get(word, word)
+        if word in ALL_IN_WORDS:
+            return ALL_IN_WORDS[word]
     if not (pots := _share(given)) >= 0:
         raise GameError(
             f"{given!r:.40} is not True (always), False (never), or a multiple of the pot, such as "
