@@ -98,7 +98,7 @@ def solve(
             it, with any settings. Limits apply to each call; the result's nodes, seconds and
             history cover them all. A write that fails once the solve is under way gives a
             GameWarning, so that the result is not lost. With both seats, a.checkpoint stands for
-            a-player1.checkpoint and a-player2.checkpoint; one run for both writes only the first.
+            a-player1.checkpoint and a-player2.checkpoint.
         checkpoint_interval: Seconds between checkpoints. One is also written as the solve ends.
         scheduler: For `auto`, the address of a Dask scheduler, or a `distributed.Client`. Its
             workers share the search. The `threads` here solve the root, and go on by themselves

@@ -17,7 +17,7 @@ from efgbnb.errors import GameError, NoRoomError
 _SECONDS_PER_CELL = 3.75e-9
 _BYTES_PER_HAND, _BYTES_PER_BETTING_NODE, _INTERPRETER_BYTES = 45, 700, 60e6
 # In a pass: of each hand, and of each that is in a range.
-_BYTES_PER_LISTED_HAND, _BYTES_PER_ROW = 7, 38
+_BYTES_PER_LISTED_HAND, _BYTES_PER_ROW = 7, 48
 # Smaller tables stay in the cache, and gain nothing by half precision.
 _LEAST_BYTES_HALVED = 16e6
 # Annealing holds this many doubles for each action of each bucket.

@@ -332,6 +332,9 @@ class SeatLocks(NamedTuple):
         rows = self.rows[node] if node in self.rows else np.full((1, shape[1]), np.nan)
         if len(rows) == 1:
             return np.broadcast_to(rows, shape)[held]
+        if isinstance(in_range := layout.maps[round_], RangeMap):
+            of_hands = self.at(Layout(layout.spec, layout.player), node, in_range._hands)
+            return np.vstack([of_hands, np.full(shape[1], np.nan)])[held]
         if layout.buckets[round_] is None and (coarser := self.buckets[round_]) is not None:
             held = coarser[held]
         return rows[held]

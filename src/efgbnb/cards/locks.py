@@ -28,6 +28,8 @@ from efgbnb.model.strategy import Strategy
 _BUCKET = re.compile(r"\s*bucket\s*(\d{1,12})\s*", re.IGNORECASE | re.ASCII)
 # An action's name or position. A digit could also be a range of one card; the action wins.
 _ACTION = re.compile(r"[fcr][\d.]*|fold|call|check|raise|bet|\d", re.IGNORECASE | re.ASCII)
+# A larger result stays compact, so a hand outside the range shows only the locks of whole bettings.
+_MOST_WEIGHTS_LOCKED = 2**22
 
 
 class CardLocking:
@@ -62,12 +64,15 @@ class CardLocking:
             strategy = from_tree(self._locked, player, strategy._behaviour)
 
         locks = self._locks.get(player)
-        if locks is None and strategy._stored.is_compact:
-            return CardStrategy(layout, strategy._weights, layout.compact)
+        if strategy._stored.is_compact and (locks is None or layout.size > _MOST_WEIGHTS_LOCKED):
+            weights, compact = strategy._weights, layout.compact
+            return CardStrategy(
+                layout, locks.imposed(compact, weights) if locks else weights, compact
+            )
 
         def find() -> Weights:
-            weights = strategy._laid_out()
-            return weights if locks is None else locks.imposed(layout, weights)
+            whole = strategy._laid_out()
+            return whole if locks is None else locks.imposed(layout, whole)
 
         # A response is found only when it is read.
         return CardStrategy(layout, find if callable(strategy._source) else find())

@@ -44,7 +44,8 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
     if request.other_seat is not None:
         seconds = partial(seconds_for_postprocessing, game, settings.threads)
         settings = reserving(settings, lambda limit: 2 * seconds(limit / 2))
-        return BothSeatsJob(game, settings, (start, start_of(request.other_seat)))
+        starts = start, start_of(request.other_seat)
+        return BothSeatsJob(game, settings, starts, request.other_seat.checkpoint)
     if _is_trained(layout, request.checkpoint, settings):
         job = TrainingJob(layout, settings, start, request.initial_nodes)
         job.proves_start = request.keeps_initial

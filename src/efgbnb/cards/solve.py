@@ -20,7 +20,6 @@ from efgbnb.cards.files.results import (
     SOLVE,
     TABLE_NAMES,
     TABLES,
-    CardCheckpoint,
     card_checkpoint_in,
     load_table,
     stored_array,
@@ -37,7 +36,7 @@ from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import in_bytes
 from efgbnb.common.log import INFO, log
 from efgbnb.errors import GameError, prefixed
-from efgbnb.io.archive import Pieces, array_in_pieces, holds_arrays
+from efgbnb.io.archive import array_in_pieces, holds_arrays
 from efgbnb.io.atomic import FilePath, is_unused
 from efgbnb.io.json_file import field
 from efgbnb.model.backend import SolveRequest
@@ -56,6 +55,9 @@ _SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_TO_BEGIN = 2.5e-6, 400, 0.3
 # Postprocessing takes the time of this many best responses: at the least, to remove dominated
 # actions, threshold and prove the result; and in full, to improve the play after mistakes too.
 _LEAST_PASSES, _FULL_PASSES = 2, 10
+# To prove what a start without buckets guarantees, for each action and by the size of its weights.
+# Doubles are copied several times, and are made into plans.
+_BYTES_TO_OFFER = {2: 0, 4: 6, 8: 56}
 # The keys of a checkpoint's state that describe its tables.
 _ABOUT_TABLES = ("iterations", "half", COMPACT)
 
@@ -109,7 +111,7 @@ class CardJob(SolveJob):
         self.layout = game._maximiser(player)
         self._initial = initial
         self._starts = list(starts)
-        cost, held = self._cost(), 0 if initial is None else initial._weights.nbytes
+        cost, held = self._cost(), self._bytes_of_starts()
         require_room(game._spec, "a solve", cost.least_bytes + held, settings.memory_limit)
         room = memory_within(settings.memory_limit, settings.threads)
         has_room = cost.full_bytes + held <= room
@@ -137,6 +139,9 @@ class CardJob(SolveJob):
 
     def _cost(self) -> Cost:
         return self.layout.cost(self.settings.threads)
+
+    def _bytes_of_starts(self) -> float:
+        return bytes_of_start(self._initial)
 
     @property
     def bytes_needed(self) -> float:
@@ -199,7 +204,12 @@ class CardJob(SolveJob):
         return card_postprocessor(result, self._initial)
 
     def strategy(self) -> CardStrategy:
-        return best_strategy(self.layout, self.certifier, self._starts)
+        weights = None if self.certifier is None else self.certifier.weights()
+        if weights is None and self._starts:
+            return self._starts[-1]
+        # Before there is a certifier, the hands may not be listed.
+        stored = self.layout if self.certifier is None else self.layout.compact
+        return CardStrategy(self.layout, weights, stored)
 
     def cause_of_stall(self) -> str:
         if self._is_half:
@@ -238,17 +248,15 @@ class CardJob(SolveJob):
             if self._digest_of_locks is not None:
                 state["locks"] = self._digest_of_locks
             strategy = None
-            if (weights := weights_in_pieces(self.layout, self.certifier)) is not None:
-                arrays["weights"] = weights
-                strategy = CardStrategy(self.layout, None, self.layout.compact)
-            arrays |= self._more_arrays()
+            if self.certifier is not None and self.certifier.is_per_hand:  # as large as a table
+                compact, store_best = self.layout.compact, self.certifier.store
+                arrays["weights"] = table_pieces(
+                    compact.first_action, store_best, store_best(0, 0).dtype
+                )
+                strategy = CardStrategy(self.layout, None, compact)
             locked = tuple(self.layout.spec.locks)
             result = replace(self.result((), strategy), status="interrupted", locked=locked)
             write_card_checkpoint(path, SOLVE, result, state, arrays)
-
-    def _more_arrays(self) -> dict[str, Any]:
-        """For a checkpoint."""
-        return {}
 
     def _full_layout(self, table: int) -> Layout | None:
         """The table's layout with every hand, if it leaves some out."""
@@ -257,7 +265,10 @@ class CardJob(SolveJob):
 
     def _make_certifier(self, passes: _core.Passes) -> _core.Certifier:
         self.certifier = _core.Certifier(passes, self.layout.compact.view(), self.bounds)
-        offer_starts(self.certifier, self.bounds, self._starts)
+        for place in range(len(self._starts)):  # a loop variable would keep one alive
+            self.certifier.offer(self._starts[place]._compacted())
+        if self.bounds.lower > -self.unit:
+            self._starts.clear()  # the certifier holds the best of them
         return self.certifier
 
     def _make_solver(self) -> None:
@@ -280,8 +291,7 @@ class CardJob(SolveJob):
 
     def _read(self, path: FilePath) -> tuple[Sequence[Progress], float, dict[str, Any], Any]:
         """Adds the stored strategy to the starts. Returns the rest, which `_restore` takes."""
-        with card_checkpoint_in(path, SOLVE) as stored:
-            result, strategy, state, arrays = stored
+        with card_checkpoint_in(path, SOLVE) as (result, strategy, state, arrays):
             if result.player != self.player:
                 raise GameError(
                     f"the checkpoint is for player {result.player}, not player {self.player}"
@@ -301,10 +311,7 @@ class CardJob(SolveJob):
                 if self.needs_half and not self._is_half:
                     needed, limit = self._cost().full_bytes, self.settings.memory_limit
                     require_room(self.game._spec, "going on from this checkpoint", needed, limit)
-            return result.history, self._stored_upper_bound(stored), state, annealed
-
-    def _stored_upper_bound(self, stored: CardCheckpoint) -> float:
-        return stored.result.upper_bound
+            return result.history, result.upper_bound, state, annealed
 
     def _restore(
         self,
@@ -382,30 +389,15 @@ class WrittenOutJob(TreeJob):
         return from_tree(self._cards, self.player, behaviour)
 
 
-def offer_starts(
-    certifier: _core.Certifier, bounds: _core.Bounds, starts: list[CardStrategy]
-) -> None:
-    """Drops them once the certifier holds the best. Raises OutOfTimeError."""
-    least = bounds.lower
-    for place in range(len(starts)):  # a loop variable would keep one alive
-        certifier.offer(starts[place]._compacted())
-    if bounds.lower > least:
-        starts.clear()
-
-
-def best_strategy(
-    layout: Layout, certifier: _core.Certifier | None, starts: Sequence[CardStrategy]
-) -> CardStrategy:
-    if certifier is not None and (weights := certifier.weights()) is not None:
-        return CardStrategy(layout, weights, layout.compact)
-    return starts[-1] if starts else CardStrategy(layout, None)
-
-
-def weights_in_pieces(layout: Layout, certifier: _core.Certifier | None) -> Pieces | None:
-    """The best strategy, if it is by hand and so as large as a table."""
-    if certifier is None or not certifier.is_per_hand:
-        return None
-    return table_pieces(layout.compact.first_action, certifier.store, certifier.store(0, 0).dtype)
+def bytes_of_start(start: CardStrategy | None) -> float:
+    """What a solve needs for it, beyond the tables."""
+    if start is None:
+        return 0
+    layout, weights = start._layout, start._weights
+    if not layout.per_hand:
+        return weights.nbytes
+    held = (layout.spec.weights[layout.player - 1][layout.spec.is_off_board] > 0).mean()
+    return float(weights.nbytes + held * layout.size * _BYTES_TO_OFFER[start._exact_type.itemsize])
 
 
 def card_postprocessor(result: Result, start: CardStrategy | None) -> Postprocessor:

@@ -9,41 +9,52 @@ from typing import Any
 
 from efgbnb import _core
 from efgbnb.cards.cost import Cost, cost_of
-from efgbnb.cards.files.results import CardCheckpoint, strategy_on
 from efgbnb.cards.game import CardGame
-from efgbnb.cards.solve import (
-    CardJob,
-    best_strategy,
-    card_postprocessor,
-    offer_starts,
-    weights_in_pieces,
-)
+from efgbnb.cards.solve import CardJob, bytes_of_start
 from efgbnb.cards.strategy import CardStrategy
+from efgbnb.common.arrays import Reals
+from efgbnb.io.atomic import FilePath, is_unused
 from efgbnb.model.job import Postprocessor
-from efgbnb.model.result import Result
-from efgbnb.model.settings import Settings
-
-_SECOND = "weights2"
+from efgbnb.model.result import Progress, Result
+from efgbnb.model.settings import CheckpointConfig, Settings
 
 
 class BothSeatsJob(CardJob):
-    """Player 1's solve, in which every upper bound is minus the guarantee of a kept strategy."""
+    """Player 1's solve, in which every upper bound is minus the guarantee of a kept strategy.
+
+    A job for player 2, which never works, keeps that strategy. Its checkpoint has no tables. So
+    either file also serves a solve of one seat, and the other way round.
+    """
 
     def __init__(
-        self, game: CardGame, settings: Settings, initial: Sequence[CardStrategy | None]
+        self,
+        game: CardGame,
+        settings: Settings,
+        initial: Sequence[CardStrategy | None],
+        second_checkpoint: CheckpointConfig | None,
     ) -> None:
-        first, self._second_initial = initial
+        starts = [[] if start is None else [start] for start in initial]
+        self._second = CardJob(game, 2, settings, starts[1], initial[1])
+        self._second.needs_half = False  # it loads no tables, whatever their precision
+        self._second_checkpoint = second_checkpoint
         # Player 2's guarantee may be smaller in size than player 1's, by the gap.
         strict = replace(settings, relative_gap=settings.relative_gap / (1 + settings.relative_gap))
-        super().__init__(game, 1, strict, [] if first is None else [first], first)
-        self._second_layout = game._layout(2)
-        self._second_starts = [] if self._second_initial is None else [self._second_initial]
-        self._second_bounds = _core.Bounds(-self.unit, self.unit, self.stop, 0, 0)
-        self._second: _core.Certifier | None = None
+        super().__init__(game, 1, strict, starts[0], initial[0])
+
+    def set_up(self, checkpoint: FilePath | None) -> bool:
+        if self._second_checkpoint and not is_unused(self._second_checkpoint.path):
+            self._second._read(self._second_checkpoint.path)
+        return super().set_up(checkpoint)
+
+    def save(self, path: FilePath) -> None:
+        super().save(path)
+        # Without a solver, the strategy that was read may not have been evaluated.
+        if self._second_checkpoint and self.solver is not None:
+            self._second.bounds.prove_upper(-self.bounds.lower)
+            self._second.save(self._second_checkpoint.absolute_path)
 
     def results(self, result: Result) -> list[Result]:
-        strategy = best_strategy(self._second_layout, self._second, self._second_starts)
-        lower = self._second_bounds.lower
+        strategy, lower = self._second.strategy(), self._second.bounds.lower
         history = tuple(
             replace(now, lower_bound=min(-now.upper_bound, lower), upper_bound=-now.lower_bound)
             for now in result.history
@@ -52,35 +63,29 @@ class BothSeatsJob(CardJob):
         return [result, replace(result, player=2, strategy=strategy, history=history, **bounds)]
 
     def postprocessor(self, result: Result) -> Postprocessor:
-        self._second = None
-        if result.player == 1:
-            return super().postprocessor(result)
-        return card_postprocessor(result, self._second_initial)
+        self._second.certifier = None
+        if result.player == 2:
+            return self._second.postprocessor(result)
+        return super().postprocessor(result)
 
     def _cost(self) -> Cost:
         return cost_of(self.game._spec, 1, self.layout.counts, self.settings.threads, True)
 
+    def _bytes_of_starts(self) -> float:
+        return super()._bytes_of_starts() + bytes_of_start(self._second._initial)
+
     def _make_certifier(self, passes: _core.Passes) -> _core.Certifier:
-        bounds = self._second_bounds
-        self._second = _core.Certifier(passes, self._second_layout.compact.view(), bounds)
         try:
-            offer_starts(self._second, bounds, self._second_starts)
+            second = self._second._make_certifier(passes)
         finally:
-            self.bounds.prove_upper(-bounds.lower)
+            self.bounds.prove_upper(-self._second.bounds.lower)
         certifier = super()._make_certifier(passes)
-        certifier.set_opponent(self._second)
+        certifier.set_opponent(second)
         return certifier
 
-    def _more_arrays(self) -> dict[str, Any]:
-        weights: Any = weights_in_pieces(self._second_layout, self._second)
-        if weights is None and self._second is not None:
-            weights = self._second.weights()
-        return {} if weights is None else {_SECOND: weights}
-
-    def _stored_upper_bound(self, stored: CardCheckpoint) -> float:
-        """Player 2's strategy stands for it, and is evaluated again."""
-        if _SECOND in stored.arrays:
-            self._second_starts.append(
-                strategy_on(self._second_layout, stored.arrays, _SECOND, is_compact=True)
-            )
-        return math.inf
+    def _read(
+        self, path: FilePath
+    ) -> tuple[Sequence[Progress], float, dict[str, Any], Reals | None]:
+        """The stored upper bound is left aside, since player 2's strategy may not attain it."""
+        history, _, state, annealed = super()._read(path)
+        return history, math.inf, state, annealed

@@ -105,7 +105,8 @@ class CardStrategy(Strategy):
     def _out_of_range(self, node: int, held: Indices, stored: Reals) -> tuple[Reals, str]:
         """The hand's play, and where that comes from."""
         round_ = self._layout.round_of(node)
-        if not self._stored.counts[round_] and (stored != stored[0]).any():
+        is_by_hand = self._stored.is_compact or not self._stored.counts[round_]
+        if is_by_hand and (stored != stored[0]).any():
             return stored, "the play that was given for it"
         if (response := self._response_with_every_hand) is None:
             return stored, "arbitrary, as there is no room to find a best response"
@@ -195,14 +196,24 @@ class CardStrategy(Strategy):
         """Whether passes on stored boards take its weights as they are, with no table of plans."""
         return (self._stored.per_hand or self._stored.is_compact) and self._weights.itemsize <= 4
 
+    @cached_property
+    def _exact_type(self) -> np.dtype[Any]:
+        """That of its weights; or single precision, for lifted doubles that it holds exactly."""
+        weights = self._weights
+        if weights.itemsize == 8 and self._layout.per_hand and self._stored is not self._layout:
+            with np.errstate(all="ignore"):
+                if np.array_equal(weights.astype(np.float32), weights):
+                    return np.dtype(np.float32)
+        return weights.dtype
+
     def _compacted(self) -> Weights:
-        """The weights in the `compact` layout of its own game."""
-        compact = self._layout.compact
+        """The weights in the `compact` layout of its own game, and in their `_exact_type`."""
+        compact, weights = self._layout.compact, self._weights.astype(self._exact_type, copy=False)
         if compact is self._layout:
-            return self._laid_out()
+            return CardStrategy(compact, weights, self._stored)._laid_out()
         if self._stored.is_compact:
-            return self._weights
-        return compact.compacted(self._stored, self._weights, range(len(compact.first_set) - 1))
+            return weights
+        return compact.compacted(self._stored, weights, range(len(compact.first_set) - 1))
 
     def _by_buckets(self) -> CardStrategy:
         """As `_as_stored`, but a compact strategy has no buckets, and so gets every hand."""

@@ -201,8 +201,7 @@ def test_a_resumed_solve_of_both_seats_is_the_solve_that_never_stopped(tmp_path)
     with pytest.MonkeyPatch.context() as patch:
         stop_at_pause(patch, 17)
         solve(game, "both", epsilon=0.02, checkpoint=path)
-    [kept] = tmp_path.iterdir()
-    assert header_of(kept)["version"] == 5
+    assert [header_of(kept)["version"] for kept in tmp_path.iterdir()] == [5, 5]
     resumed = solve(game, "both", epsilon=0.02, checkpoint=path)
     assert resumed.status == "optimal"
     for one, two in zip(whole.results, resumed.results, strict=True):
@@ -211,6 +210,40 @@ def test_a_resumed_solve_of_both_seats_is_the_solve_that_never_stopped(tmp_path)
         patch.setattr(_core.CardSolver, "run", lambda *given: None)
         read = solve(game, "both", epsilon=0.02, checkpoint=path)
     assert read.status == "optimal"
+
+
+@pytest.mark.parametrize("kinds", [(True, False), (False, True), (True, False, True)])
+def test_checkpoints_pass_between_one_run_and_seats_in_turn(kinds, monkeypatch, tmp_path):
+    game, path, found = small_spot(), tmp_path / "spot.checkpoint", []
+    for at_once in kinds:
+        monkeypatch.setattr("efgbnb.cards.backend.solves_at_once", lambda *_, so=at_once: so)
+        found.append(solve(game, "both", epsilon=0.02, checkpoint=path))
+        monkeypatch.setattr(_core.CardSolver, "run", lambda *given: None)
+    assert all(solved.exploitability.upper <= 0.0201 for solved in found)
+    assert solve(game, 2, 0.02, checkpoint=tmp_path / "spot-player2.checkpoint").gap <= 0.02
+
+
+@pytest.mark.parametrize("locks", [{"": "c"}, {"QQ+:cc/": "c", "AKs:": "r12"}])
+def test_a_large_result_under_its_own_locks_stays_compact(locks, monkeypatch):
+    game = small_spot()
+    whole = solve(game, epsilon=0.05, locks={1: locks})
+    monkeypatch.setattr("efgbnb.cards.locks._MOST_WEIGHTS_LOCKED", 0)
+    lean = solve(game, epsilon=0.05, locks={1: locks})
+    assert lean.strategy._weights.size < whole.strategy._weights.size / 3
+    assert np.array_equal(lean.strategy._behaviour, whole.strategy._behaviour)
+    assert evaluate(game, lean.strategy).guarantee == pytest.approx(lean.lower_bound, abs=1e-8)
+
+
+def test_the_memory_for_a_start_goes_by_its_precision():
+    game = poker.game("no-limit-holdem").subgame(
+        board="Ah8c3d", pot=200, stack=900, ranges=["99+,AQ+", "QQ-55,AJs+"]
+    )
+    limit, widths = game._layout(1).cost().least_bytes / 1e6 * 1.5, game.actions
+    calls = dict.fromkeys(game.bettings(1), "c")
+    tenths = {b: [0.1] * (len(widths(b)) - 1) + [1.1 - len(widths(b)) / 10] for b in calls}
+    assert solve(game, time_limit=0, memory_limit=limit, initial=calls).status == "time_limit"
+    with pytest.raises(GameError, match="where the memory limit is"):
+        solve(game, time_limit=0, memory_limit=limit, initial=tenths)
 
 
 def test_a_checkpoint_with_every_hand_keeps_its_tables(tmp_path):
@@ -233,7 +266,8 @@ def test_the_samples_of_this_version_load(tmp_path):
     solved = read_result(SAMPLES / "version5/spot.npz")
     for result in solved.results:
         assert evaluate(game, result).guarantee == pytest.approx(result.lower_bound, abs=1e-8)
-    shutil.copy(SAMPLES / "version5/spot-player1.checkpoint", tmp_path)
+    for player in (1, 2):
+        shutil.copy(SAMPLES / f"version5/spot-player{player}.checkpoint", tmp_path)
     job = job_of(game, tmp_path / "spot-player1.checkpoint")
     assert job.solver.regrets().is_half
     assert all(table.any() for table in tables_of(job.solver.regrets()))

@@ -113,6 +113,12 @@ class LineRows(Source):
         if node not in self._nodes:
             return NoRows(_empty_columns(self._width))
         line = LineRows(self._passes, [node], self._width)
+        if (
+            board is None
+            and not self._layout.per_hand
+            and self._layout.size <= _LEAST_ACTIONS_AT_ONCE
+        ):
+            self.columns()  # few buckets: the passes for all lines cost little more than for one
         if self._columns is not None:
             first = sum(self._sizes[: self._nodes.index(node)])
             line._columns = Columns._make(c[first : first + line.size] for c in self._columns)
