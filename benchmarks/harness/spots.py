@@ -43,6 +43,7 @@ SPOTS = {
     "river-wide": Spot("Qs8h5d2cJh", 200, 3000, WIDE, [0.25, 0.5, 0.75, 1, 1.5]),
     "turn-narrow": Spot("Kc9d4d7s", 200, 2000, NARROW, [0.33, 0.75]),
     "turn-medium": Spot("8h7h3cKd", 200, 1500, MEDIUM, [0.33, 0.75]),
+    "turn-deep": Spot("JsTc5c2d", 200, 2000, MEDIUM, [0.33, 0.75]),
     "turn-wide": Spot("Td9d6hQc", 200, 1800, WIDE, _TWO_SIZES),
     "flop-narrow": Spot("Ah8c3d", 200, 900, NARROW, _ONE_SIZE),
     "flop-medium": Spot("Td9d6h", 200, 900, MEDIUM, _ONE_SIZE),

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
 def test_every_spot_is_a_game():
-    assert [spot.game().rounds for spot in SPOTS.values()] == [1, 2, 2, 2, 3, 3, 3]
+    assert [spot.game().rounds for spot in SPOTS.values()] == [1, 2, 2, 2, 2, 3, 3, 3]
 
 
 @pytest.mark.parametrize(

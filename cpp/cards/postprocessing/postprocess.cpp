@@ -16,7 +16,7 @@ class OpponentReach : public Visitor<float> {
   public:
     // Without `by_board`, `reach` has the greatest over all boards.
     OpponentReach(const CardForm& form, Index seat, bool by_board)
-        : form_(form), seat_(seat), by_board_(by_board) {
+        : seat_(seat), by_board_(by_board) {
         reach.lay_out(form.blocks, [&](const Block& block) {
             const Index boards = by_board ? form.deals->rounds[block.round].boards() : 1;
             return std::int64_t(boards) * count(block.sides[seat].points);
@@ -53,7 +53,6 @@ class OpponentReach : public Visitor<float> {
     ByBlock<float> reach;  // by board, then point
 
   private:
-    const CardForm& form_;
     const Index seat_;
     const bool by_board_;
     std::mutex mutex_;
