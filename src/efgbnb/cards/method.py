@@ -16,9 +16,10 @@ from efgbnb.cards.files.training import TRAINING
 from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout
 from efgbnb.cards.play import card_strategy
+from efgbnb.cards.postprocessing import seconds_for_postprocessing
 from efgbnb.cards.sampling.job import TrainingJob
 from efgbnb.cards.sampling.projection import projected
-from efgbnb.cards.solve import is_small, job_by_passes, seconds_for_postprocessing
+from efgbnb.cards.solve import is_small, job_by_passes
 from efgbnb.cards.solve_both import BothSeatsJob
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import OLD_BETTING, CardStrategy
@@ -42,7 +43,7 @@ def card_job(request: SolveRequest[CardGame], settings: Settings) -> SolveJob:
         warn(f"this game has {OLD_BETTING}; for the true game, read its definition again")
     start = start_of(request)
     if request.other_seat is not None:
-        seconds = partial(seconds_for_postprocessing, game, settings.threads)
+        seconds = partial(seconds_for_postprocessing, game, 0, settings.threads)
         settings = reserving(settings, lambda limit: 2 * seconds(limit / 2))
         starts = start, start_of(request.other_seat)
         return BothSeatsJob(game, settings, starts, request.other_seat.checkpoint)

@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, Protocol, cast
+from typing import Any, Protocol
 
 import numpy as np
 
 from efgbnb import _core
-from efgbnb.cards.cost import Cost, cost_of, memory_within, require_room
+from efgbnb.cards.cost import Cost, memory_within, require_room
 from efgbnb.cards.files.results import (
     COMPACT,
     SOLVE,
@@ -31,6 +31,7 @@ from efgbnb.cards.game import CardGame
 from efgbnb.cards.layout import Layout, LockedSpec
 from efgbnb.cards.old_checkpoints import start_from_old
 from efgbnb.cards.play import card_strategy, from_tree
+from efgbnb.cards.postprocessing import card_postprocessor, seconds_for_postprocessing
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.common.arrays import Reals
 from efgbnb.common.figures import in_bytes
@@ -44,17 +45,14 @@ from efgbnb.model.job import Pause, Postprocessor, SolveJob, Worker
 from efgbnb.model.result import Progress, Result, Status, with_final
 from efgbnb.model.settings import Settings
 from efgbnb.model.strategy import Strategy
-from efgbnb.runtime.postprocessing import MOST_TIME_FRACTION, allowed_loss, reserving
+from efgbnb.runtime.postprocessing import reserving
 from efgbnb.tree.game import explicit
-from efgbnb.tree.solve import TreeJob, postprocessing_seconds
+from efgbnb.tree.solve import TreeJob
 from efgbnb.tree.strategy import initial_behaviour
 
 MOST_SEARCHED_NODES = 2_000_000
 # Writing the tree out and indexing it cannot be interrupted, so its cost is estimated first.
 _SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_TO_BEGIN = 2.5e-6, 400, 0.3
-# Postprocessing takes the time of this many best responses: at the least, to remove dominated
-# actions, threshold and prove the result; and in full, to improve the play after mistakes too.
-_LEAST_PASSES, _FULL_PASSES = 2, 10
 # To prove what a start without buckets guarantees, for each action and by the size of its weights.
 # Doubles are copied several times, and are made into plans.
 _BYTES_TO_OFFER = {2: 0, 4: 6, 8: 56}
@@ -72,7 +70,9 @@ def job_by_passes(
 ) -> SolveJob:
     """`start` is the request's, with the game's own buckets."""
     game, player, _, checkpoint, baseline, *_ = request
-    settings = reserving(settings, partial(seconds_for_postprocessing, game, settings.threads))
+    nodes_searched = game.num_nodes if is_small(game) else 0
+    seconds = partial(seconds_for_postprocessing, game, nodes_searched, settings.threads)
+    settings = reserving(settings, seconds)
     starts = [] if start is None else [start]
     path = checkpoint and checkpoint.path
     if path and (old := start_from_old(game, player, path)) is not None:
@@ -398,39 +398,6 @@ def bytes_of_start(start: CardStrategy | None) -> float:
         return weights.nbytes
     held = (layout.spec.weights[layout.player - 1][layout.spec.is_off_board] > 0).mean()
     return float(weights.nbytes + held * layout.size * _BYTES_TO_OFFER[start._exact_type.itemsize])
-
-
-def card_postprocessor(result: Result, start: CardStrategy | None) -> Postprocessor:
-    """The guarantee stays at that of `start` or more."""
-    strategy = cast(CardStrategy, result.strategy)
-    threads = result.settings.threads
-    layout = strategy._layout
-
-    def improve(stop: _core.Stop) -> tuple[Strategy, float] | None:
-        try:
-            passes = layout.spec.passes(stop, threads)
-            room = math.inf
-            if start is not None:
-                of_start = passes.guarantee(start._stored.view(), start._weights)[0]
-                room = result.lower_bound - of_start
-        except _core.OutOfTimeError:
-            return None
-        # By the chip, and not by the largest payoff: a start must come back as good as it was.
-        least = result.lower_bound - allowed_loss(result, room, unit=1)
-        found = _core.postprocess_cards(passes, layout.compact.view(), strategy._compacted(), least)
-        return found and (CardStrategy(layout, found[0], layout.compact), found[1])
-
-    seconds = layout.cost().seconds / threads
-    return Postprocessor(improve, _FULL_PASSES * seconds, _LEAST_PASSES * seconds)
-
-
-def seconds_for_postprocessing(game: CardGame, threads: int, time_limit: float) -> float:
-    seconds = cost_of(game._spec, 1, [None] * game.rounds).seconds / threads
-    # Time that would not even pay for the first proof is better left to the solve.
-    if _LEAST_PASSES * seconds > MOST_TIME_FRACTION * time_limit:
-        return 0
-    searched = game.num_nodes if is_small(game) else 0
-    return max(postprocessing_seconds(searched, time_limit), _FULL_PASSES * seconds)
 
 
 def _is_tree_checkpoint(path: FilePath) -> bool:

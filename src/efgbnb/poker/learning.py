@@ -23,8 +23,8 @@ from efgbnb.cards.learning.job import Candidate, LearningJob
 from efgbnb.cards.learning.regrouping import compacted, regrouped
 from efgbnb.cards.method import can_sample, is_sampled
 from efgbnb.cards.play import card_strategy
+from efgbnb.cards.postprocessing import card_postprocessor
 from efgbnb.cards.sampling.learning import CellLearning
-from efgbnb.cards.solve import card_postprocessor
 from efgbnb.cards.strategy import CardStrategy
 from efgbnb.errors import GameError
 from efgbnb.io.atomic import FilePath, is_unused
