@@ -48,6 +48,19 @@ Index Dealing::board_cards(Index round) const {
     return std::accumulate(dealt.begin(), dealt.begin() + round + 1, std::popcount(start));
 }
 
+double Dealing::weight_of_pairs() const {
+    double total = 0;
+    for (Index one = 0; one < count(holes); ++one) {
+        if (holes[one] & start) continue;
+        const Cards taken = holes[one] | start;
+        double met = 0;
+        for (Index two = 0; two < count(holes); ++two)
+            if (!(holes[two] & taken)) met += ranges[1][two];
+        total += ranges[0][one] * met;
+    }
+    return total;
+}
+
 void Dealing::list_canonical_holes(Cards board, Symmetries among,
                                    std::vector<std::uint16_t>& found) const {
     std::size_t size = found.size();

@@ -22,6 +22,8 @@ class Dealing {
     Index rounds() const { return count(dealt); }
     // The cards on the board by then, `start` included.
     Index board_cards(Index round) const;
+    // The sum, over the pairs of holes that can be dealt together, of the product of their weights.
+    double weight_of_pairs() const;
 
     // The position of these cards in `holes`.
     Index index_of(Cards hole) const {

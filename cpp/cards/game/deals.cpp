@@ -10,21 +10,6 @@ namespace {
 // with less would overflow single precision.
 constexpr double kLeastPairWeight = 1e-18;
 
-double weight_of_all_pairs(const Dealing& dealing) {
-    double total = 0;
-    for (Index one = 0; one < count(dealing.holes); ++one) {
-        const Cards taken = dealing.holes[one] | dealing.start;
-        if (dealing.holes[one] & dealing.start) continue;
-        double met = 0;
-        for (Index two = 0; two < count(dealing.holes); ++two)
-            if (!(dealing.holes[two] & taken)) met += dealing.ranges[1][two];
-        total += dealing.ranges[0][one] * met;
-    }
-    if (total < kLeastPairWeight)
-        throw InputError("no hand of one range can meet a hand of the other");
-    return total;
-}
-
 // The ways to choose so many of these cards.
 double ways_to_choose(Index cards, Index chosen) {
     double ways = 1;
@@ -100,7 +85,9 @@ void Deals::find_chances() {
     for (Index card = 0; card < dealing->deck.size(); ++card)
         one_shared += with_card[0][card] * with_card[1][card];
 
-    weight_of_pairs = weight_of_all_pairs(*dealing);
+    weight_of_pairs = dealing->weight_of_pairs();
+    if (weight_of_pairs < kLeastPairWeight)
+        throw InputError("no hand of one range can meet a hand of the other");
     double chance = 1 / weight_of_pairs;
     Index left = dealing->deck.size() - 2 * hole_cards - std::popcount(dealing->start);
     for (Index number = 0; number < count(rounds); ++number) {
