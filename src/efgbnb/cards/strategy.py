@@ -35,6 +35,7 @@ NEWEST_VERSION = 5
 leave out the hands outside a range, or have regrets in half precision."""
 
 _MOST_SETS_LISTED = 2_000_000
+_BYTES_PER_PLAN_ENTRY = 16
 
 # A hand outside the range answers the opponent's softmax response, which mixes between actions of
 # nearly equal value as an equilibrium would. It also trembles, so that every decision is reached.
@@ -192,9 +193,11 @@ class CardStrategy(Strategy):
         return weights
 
     @property
-    def _is_read_by_hand(self) -> bool:
-        """Whether passes on stored boards take its weights as they are, with no table of plans."""
-        return (self._stored.per_hand or self._stored.is_compact) and self._weights.itemsize <= 4
+    def _bytes_in_pass(self) -> int:
+        """Of a pass's copy of the weights: as they are, or else as plans in double precision."""
+        if (self._stored.per_hand or self._stored.is_compact) and self._weights.itemsize <= 4:
+            return self._weights.nbytes
+        return _BYTES_PER_PLAN_ENTRY * self._stored.size
 
     @cached_property
     def _exact_type(self) -> np.dtype[Any]:

@@ -21,8 +21,6 @@ from efgbnb.runtime.threads import watch
 _MOST_SECONDS = 10.0
 # To list and rank a hand, and to find its bucket in a map.
 _SECONDS_PER_HAND, _SECONDS_PER_MAPPED_HAND = 0.15e-6, 1e-6
-# A pass copies the weights: as they are if they are by hand, and else as plans in double precision.
-_BYTES_PER_WEIGHT = 16
 
 
 def is_affordable(sides: tuple[Side, Side], time_limit: float | None) -> bool:
@@ -85,9 +83,5 @@ def exact_match(sides: tuple[Side, Side], threads: int, stop: _core.Stop) -> Mat
 def _bytes_needed(sides: tuple[Side, Side]) -> float:
     """For both passes at once. They share the list of hands, which is most of a pass's bytes."""
     layouts = stored_layouts(sides)
-    copies = sum(
-        play._weights.nbytes if play._is_read_by_hand else _BYTES_PER_WEIGHT * play._stored.size
-        for side in sides
-        for play in side
-    )
+    copies = sum(play._bytes_in_pass for side in sides for play in side)
     return 2 * max(layout.cost().pass_bytes for layout in layouts) + copies

@@ -44,10 +44,7 @@ def _checked_passes(strategy: CardStrategy, opponent: CardStrategy | None) -> Re
     given = [play for play in (strategy, opponent) if play is not None]
     needed = max(play._stored.cost().pass_bytes for play in given)
     require_room(strategy._layout.spec, "a report", needed)  # before any weights are made
-    for play in given:
-        needed += (
-            play._weights.nbytes if play._is_read_by_hand else _BYTES_PER_ACTION * play._stored.size
-        )
+    needed += sum(play._bytes_in_pass for play in given)
     require_room(strategy._layout.spec, "a report", needed)
     return ReportPasses(strategy, opponent)
 
