@@ -196,12 +196,10 @@ class CardGame(Game):
     def strength(self, cards: Cards) -> Indices:
         """A number for each hand. At a showdown the higher one wins."""
         hands = self.cards(cards)
-        rules = self._spec.rules
         flat = hands.reshape(int(np.prod(hands.shape[:-1])), hands.shape[-1])
         if (twice := ~are_distinct(flat)).any():
             raise GameError(f"the hand {self.text(flat[twice.argmax()])} has a card twice")
-        found = _core.strengths(len(rules.ranks), len(rules.suits), rules.ranking, flat)
-        return found.reshape(hands.shape[:-1])[()]
+        return self._spec.strengths(flat).reshape(hands.shape[:-1])[()]
 
     def bettings(self, player: int) -> tuple[str, ...]:
         """Each betting after which the player acts."""

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from efgbnb import _core
 from efgbnb.cards.deck import are_distinct, masks_of
@@ -165,6 +165,11 @@ class CardSpec:
         """By row: whether its cards all differ, and its board begins with any fixed one."""
         fixed = rows[:, self.rules.hole_cards :][:, : len(self.board)]
         return np.asarray(are_distinct(rows) & (np.sort(fixed) == sorted(self.board)).all(axis=1))
+
+    def strengths(self, hands: ArrayLike) -> Indices:
+        """By row of cards. The greater wins a showdown."""
+        rules, rows = self.rules, np.ascontiguousarray(hands, np.int32)
+        return _core.strengths(len(rules.ranks), len(rules.suits), rules.ranking, rows)
 
     @cached_property
     def holes(self) -> Indices:

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from efgbnb.cards.deck import masks_of
-from efgbnb.cards.match.players import Hand, strengths
+from efgbnb.cards.match.players import Hand
 from efgbnb.cards.spec import CardSpec
 
 # A favourite by 60 to 40 is then taken for one 99 times in 100.
@@ -28,7 +28,7 @@ def share_of_favourites(spec: CardSpec, hand: Hand, random: Random) -> float:
     holes = spec.holes[is_possible]
     board_of_deal, hole_of_deal = np.nonzero(masks_of(boards)[:, None] & masks_of(holes) == 0)
 
-    ours = strengths(spec, np.hstack([np.tile(hand[:size], (len(boards), 1)), boards]))
-    theirs = strengths(spec, np.hstack([holes[hole_of_deal], boards[board_of_deal]]))
+    ours = spec.strengths(np.hstack([np.tile(hand[:size], (len(boards), 1)), boards]))
+    theirs = spec.strengths(np.hstack([holes[hole_of_deal], boards[board_of_deal]]))
     lead_of_hole = np.bincount(hole_of_deal, np.sign(theirs - ours[board_of_deal]), len(holes))
     return float((lead_of_hole > 0).mean())

@@ -15,7 +15,6 @@ from efgbnb.cards.bucket_maps import FeatureMap
 from efgbnb.cards.match.sides import FLOPS_KEPT, core_maps
 from efgbnb.cards.spec import CardSpec
 from efgbnb.cards.strategy import CardStrategy, normalised
-from efgbnb.common.arrays import Indices
 
 Hand: TypeAlias = tuple[int, ...]
 """The hole cards, and then the board as dealt."""
@@ -67,13 +66,7 @@ def draw(sums: Sequence[float], random: Random) -> int:
     return bisect_right(sums, random.random() * sums[-1])
 
 
-def strengths(spec: CardSpec, hands: Sequence[Hand] | Indices) -> Indices:
-    """Of hands with a whole board. The greater wins."""
-    shape = len(spec.deck.ranks), len(spec.deck.suits)
-    return _core.strengths(*shape, spec.rules.ranking, np.ascontiguousarray(hands, np.int32))
-
-
 def showdown_sign(spec: CardSpec, hands: Sequence[Hand]) -> int:
     """1 if the first hand wins, -1 if the second does, and 0 for a tie."""
-    one, two = strengths(spec, hands).tolist()
+    one, two = spec.strengths(hands).tolist()
     return int(one > two) - int(one < two)
