@@ -31,6 +31,14 @@ def write_json(data: dict[str, Any], path: FilePath) -> None:
     write_text(path, _pieces(data))
 
 
+def finite_or_none(record: dict[str, Any]) -> dict[str, Any]:
+    """A copy with None for each figure that is not finite, since JSON has no such numbers."""
+    return {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in record.items()
+    }
+
+
 @contextmanager
 def json_content(path: FilePath, limits: Limits | None = None) -> Iterator[Any]:
     """A file's data. A GameError from reading it, or from the block, names the file."""

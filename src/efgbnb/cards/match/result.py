@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeAlias, cast
 
 from efgbnb import _core
+from efgbnb.io.json_file import finite_or_none
 from efgbnb.model.job import cause_of_stop
 from efgbnb.model.result import EvaluationStatus
 from efgbnb.model.solution import first_cause
@@ -32,11 +33,7 @@ class Match:
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON data, in which a figure that is not finite is None."""
-        figures = {
-            name: None if isinstance(value, float) and not math.isfinite(value) else value
-            for name, value in asdict(self).items()
-        }
-        return {"format": "efgbnb-match", "version": 1, **figures}
+        return {"format": "efgbnb-match", "version": 1, **finite_or_none(asdict(self))}
 
 
 def without_figure(stop: _core.Stop, big_blind: int) -> Match:

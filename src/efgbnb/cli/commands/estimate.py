@@ -17,6 +17,7 @@ from efgbnb.cli.games import game_argument
 from efgbnb.cli.parser import Parser, exit_status
 from efgbnb.cli.text import chips_and_mbb, player_name, show_row
 from efgbnb.common import checks
+from efgbnb.io.json_file import finite_or_none
 from efgbnb.model.result import Estimate
 from efgbnb.model.settings import DEFAULT_FLOPS
 from efgbnb.model.solution import Solution, first_cause
@@ -96,11 +97,7 @@ def _estimate_both(arguments: argparse.Namespace, given: GameArgument, solution:
 
 
 def _json_data(estimate: Estimate) -> dict[str, Any]:
-    figures = {
-        name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in asdict(estimate).items()
-    }
-    return {"format": "efgbnb-estimate", "version": 1, **figures}
+    return {"format": "efgbnb-estimate", "version": 1, **finite_or_none(asdict(estimate))}
 
 
 def _show(estimate: Estimate) -> None:

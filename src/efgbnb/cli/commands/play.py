@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 
 from efgbnb import poker
 from efgbnb.cards.acpc.client import play_at_dealer
@@ -16,6 +15,7 @@ from efgbnb.cli.sides import SIDE_HELP, card_argument, load_seats
 from efgbnb.cli.text import chips_and_mbb, show_row
 from efgbnb.common import checks
 from efgbnb.errors import GameError
+from efgbnb.io.json_file import finite_or_none
 
 _LONGEST_TIMEOUT = 10**6
 
@@ -85,9 +85,8 @@ def _check_flags(arguments: argparse.Namespace) -> None:
 
 def _show(status: str, score: Score, big_blind: int, as_json: bool) -> None:
     if as_json:
-        mean, error = (x if math.isfinite(x) else None for x in (score.mean, score.error))
         data = {"status": status, "hands": score.hands, "total": score.total}
-        figures = {"mean": mean, "error": error, "big_blind": big_blind}
+        figures = finite_or_none({"mean": score.mean, "error": score.error, "big_blind": big_blind})
         console.show_json({"format": "efgbnb-play", "version": 1, **data, **figures})
     else:
         show_row("status", status)
